@@ -1,0 +1,235 @@
+"""What an emulator hands back. Times are picoseconds, currents are mA, and unknown is None."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from .facts import UNDECIDED
+from .units import SECOND, format_current, format_frequency, format_limits, format_time
+
+
+class Write(NamedTuple):
+    """A command that set a register. It takes effect at `end_ps`."""
+
+    start_ps: int
+    end_ps: int
+    register: str
+    value: int | None
+    text: str
+    kind: str = "write"
+
+
+class Read(NamedTuple):
+    """The host read a register."""
+
+    start_ps: int
+    end_ps: int
+    register: str
+    value: int | None
+    text: str
+    kind: str = "read"
+
+
+class Transfer(NamedTuple):
+    """One I2C address phase and its data. `ack` is the answer to the address."""
+
+    start_ps: int
+    end_ps: int
+    address: int
+    read: bool
+    ack: bool | None
+    data: tuple[int | None, ...]
+    ten_bit: bool = False
+    kind: str = "transfer"
+
+    @property
+    def text(self) -> str:
+        verb = "read from" if self.read else "write to"
+        address = f"0x{self.address:03X} (10-bit)" if self.ten_bit else f"0x{self.address:02X} (7-bit)"
+        answer = {True: "", False: ", NACK", None: ", answer not seen"}[self.ack]
+        data = " ".join("??" if byte is None else f"{byte:02X}" for byte in self.data)
+        return f"{verb} {address}{answer}" + (f": {data}" if data else "")
+
+
+class Registers(NamedTuple):
+    """Every register, from `start_ps` until the next such event. The text names those that changed."""
+
+    start_ps: int
+    end_ps: int
+    names: tuple[str, ...]
+    values: tuple[int | None, ...]
+    text: str
+    kind: str = "registers"
+
+    @property
+    def registers(self) -> dict[str, int | None]:
+        return dict(zip(self.names, self.values))
+
+
+class Power(NamedTuple):
+    """Whether the chip is "on" or "off", from `start_ps` until the next such event."""
+
+    start_ps: int
+    end_ps: int
+    power: str | None
+    cause: str
+    kind: str = "power"
+
+    @property
+    def text(self) -> str:
+        return (self.power or "unknown") + ": " + self.cause
+
+
+class Current(NamedTuple):
+    """Every LED's current, from `start_ps` until the next such event. Under PWM it is the mean."""
+
+    start_ps: int
+    end_ps: int
+    leds: tuple[str, ...]
+    milliamps: tuple[float | None, ...]
+    tolerance: tuple[float, float]  # the lowest and highest current of a real part, as shares of the nominal
+    pwm: bool  # a dimming pin is in a PWM train
+    kind: str = "current"
+
+    @property
+    def led_ma(self) -> dict[str, float | None]:
+        return dict(zip(self.leds, self.milliamps))
+
+    @property
+    def text(self) -> str:
+        distinct = sorted(set(self.milliamps), key=self.milliamps.index)
+        if len(distinct) == 1:
+            return "all LEDs " + format_current(distinct[0])
+        return ", ".join(
+            " ".join(led for led, ma in zip(self.leds, self.milliamps) if ma == value) + " " + format_current(value)
+            for value in distinct
+        )
+
+
+class Pump(NamedTuple):
+    """The converter's mode ("1x", "1.5x", "boost", "off" and so on), until the next such event."""
+
+    start_ps: int
+    end_ps: int
+    pump: str | None
+    kind: str = "pump"
+
+    @property
+    def text(self) -> str:
+        return "converter " + (self.pump or "unknown")
+
+
+class Pwm(NamedTuple):
+    """A stretch of PWM with a steady period and duty."""
+
+    start_ps: int
+    end_ps: int
+    pin: str
+    frequency_hz: float
+    duty: float
+    kind: str = "pwm"
+
+    @property
+    def text(self) -> str:
+        return f"PWM on {self.pin}: {self.duty * 100:.4g}% at {format_frequency(self.frequency_hz, 4)}"
+
+
+class Flicker(NamedTuple):
+    """LEDs went out and came back, outside PWM."""
+
+    start_ps: int
+    end_ps: int
+    leds: tuple[str, ...]
+    cause: str
+    kind: str = "flicker"
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.leds) + f" dark for {format_time(self.end_ps - self.start_ps, 4)}: {self.cause}"
+
+
+class Note(NamedTuple):
+    """A step with no data of its own: "mode", "soft-start", "ack", or in a decoder "bit" and "field"."""
+
+    start_ps: int
+    end_ps: int
+    text: str
+    brief: str
+    kind: str
+
+
+class Measurement(NamedTuple):
+    """An interval against its limits."""
+
+    length_ps: int
+    min_ps: int | None
+    max_ps: int | None
+    resolution_ps: int
+    as_frequency: bool
+
+    @property
+    def margin_ps(self) -> int:
+        """The distance to the nearer limit; negative outside the limits."""
+        margins = [] if self.min_ps is None else [self.length_ps - self.min_ps]
+        return min(margins + ([] if self.max_ps is None else [self.max_ps - self.length_ps]))
+
+    @property
+    def value(self) -> str:
+        if self.as_frequency and self.length_ps:
+            return format_frequency(SECOND / self.length_ps)
+        return format_time(self.length_ps)
+
+    @property
+    def allowed(self) -> str:
+        return format_limits(self.min_ps, self.max_ps, self.as_frequency)
+
+    @property
+    def miss(self) -> str:
+        short = self.min_ps is not None and self.length_ps < self.min_ps
+        subject = "period " if self.as_frequency else ""
+        return subject + format_time(-self.margin_ps, 3) + (" too short" if short else " too long")
+
+
+def sampling_advice(resolution_ps: int, distance_ps: int) -> str:
+    """Which sample rate would decide a measurement that lies `distance_ps` from its limit."""
+    step = distance_ps if distance_ps * 10 > resolution_ps else resolution_ps / 10
+    rate = next(n * 10**power for power in range(14) for n in (1, 2, 5) if n * 10**power * step >= SECOND * 0.999)
+    return (
+        f"Samples {format_time(resolution_ps, 3)} apart cannot decide this; "
+        f"{format_frequency(rate)} would, unless it is within {format_time(SECOND / rate, 3)} of the limit."
+    )
+
+
+class Finding(NamedTuple):
+    """A broken rule. The span and `measurement` are those of the first of `count` repeats."""
+
+    start_ps: int
+    end_ps: int
+    rule: str
+    severity: str
+    cause: str  # holds {} for the value where there is a measurement
+    effect: str
+    count: int  # type: ignore[assignment]
+    last_ps: int  # where the last repeat ends
+    measurement: Measurement | None = None
+    worst: Measurement | None = None
+    kind: str = "finding"
+
+    @property
+    def message(self) -> str:
+        first = self.measurement
+        if first is None:
+            return f"{self.cause}. {self.effect}".strip()
+        said = self.cause.format(first.value) + "; allowed " + first.allowed
+        if self.severity == UNDECIDED:
+            return f"{said}. {sampling_advice(first.resolution_ps, abs(first.margin_ps))}"
+        worst = f"; at worst {self.worst.value}" if self.worst and self.worst.value != first.value else ""
+        return f"{said} ({first.miss}{worst}). {self.effect}".strip()
+
+    @property
+    def text(self) -> str:
+        return f"{self.severity} {self.rule}" + (f" ×{self.count}" if self.count > 1 else "") + ": " + self.message
+
+
+if TYPE_CHECKING:
+    Event = Write | Read | Transfer | Registers | Power | Current | Pump | Pwm | Flicker | Note | Finding

@@ -1,0 +1,106 @@
+"""The shapes in which a datasheet's facts are written down."""
+
+from __future__ import annotations
+
+from typing import Final, NamedTuple
+
+from .units import SECOND, format_limits
+
+ERROR: Final = "error"
+WARNING: Final = "warning"
+UNDECIDED: Final = "undecided"
+
+# What a rule is about.
+TIME: Final = "time"
+FREQUENCY: Final = "frequency"  # measured and stored as a period
+LOGIC: Final = "logic"
+ANALOG: Final = "analog"  # a logic capture cannot show it
+
+
+class Pin(NamedTuple):
+    name: str
+    meaning: str
+    pull: int = 0  # the level of a floating pin
+    tied: int | None = None  # the level assumed when it is not captured; None: it must be given
+    aliases: tuple[str, ...] = ()
+
+
+class Rule(NamedTuple):
+    symbol: str
+    meaning: str
+    source: str
+    phrase: str = ""  # a finding's wording, with {} for the measured value
+    min_ps: int | None = None
+    max_ps: int | None = None
+    severity: str = ERROR
+    about: str = TIME
+    error_below_ps: int | None = None  # a miss of the minimum that is no shorter is only a warning
+    applies_above_ps: int | None = None  # shorter intervals mean something else
+    applies_below_ps: int | None = None  # and so do longer ones
+    limit_text: str = ""  # for a limit that the numbers above do not tell whole
+
+    @property
+    def limits(self) -> str:
+        return self.limit_text or format_limits(self.min_ps, self.max_ps, self.about == FREQUENCY)
+
+
+def frequency_rule(symbol: str, meaning: str, source: str, min_hz: int | None, max_hz: int) -> Rule:
+    longest = None if min_hz is None else round(SECOND / min_hz)
+    return Rule(symbol, meaning, source, "the " + meaning + " was {}", SECOND // max_hz, longest, about=FREQUENCY)
+
+
+def logic_rule(symbol: str, meaning: str, source: str, severity: str = ERROR) -> Rule:
+    return Rule(symbol, meaning, source, severity=severity, about=LOGIC)
+
+
+class Register(NamedTuple):
+    name: str
+    meaning: str
+    default: int
+    lowest: int
+    highest: int
+    address: int | None = None
+    hexadecimal: bool = False
+
+    def show(self, value: int | None) -> str:
+        if value is None:
+            return "unknown"
+        return f"0x{value:02X}" if self.hexadecimal else str(value)
+
+
+class Setting(NamedTuple):
+    name: str
+    meaning: str
+    default: str  # as a user would type it; empty for none
+    unit: str = ""
+    lowest: float = 0.0  # of what is physically possible, not of what the datasheet allows
+    highest: float = 1e9
+    choices: tuple[str, ...] = ()
+    timed: bool = False  # may change during a capture
+
+
+class Spread(NamedTuple):
+    """A figure that differs from part to part. Where the datasheet has no bound, the typical value stands in."""
+
+    min: float
+    typ: float
+    max: float
+
+
+def exactly(value: float) -> Spread:
+    return Spread(value, value, value)
+
+
+class Chip(NamedTuple):
+    id: str
+    name: str
+    summary: str
+    pins: tuple[Pin, ...]
+    rules: tuple[Rule, ...]
+    settings: tuple[Setting, ...]
+    registers: tuple[Register, ...] = ()
+    leds: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    advised_rate_hz: int = 1_000_000  # decides the rules for a driver with mid-range timing
+    answers: bool = False  # it pulls a pin low itself
+    accuracy: str = ""  # what the range beside each current rests on

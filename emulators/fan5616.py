@@ -1,0 +1,150 @@
+"""FAN5616: three LEDs on a charge pump. EN1 and EN2 are a 2-bit DAC, and either may carry PWM."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from .driver import OFF, LedDriver
+from .errors import UsageError
+from .facts import Chip, Pin, Setting, Spread, exactly, frequency_rule, logic_rule
+from .protection import PROTECTION_RULES, Protection, protection_settings
+from .pump import PumpFacts, Stage
+from .pwm import PwmRules
+from .units import MS, US, format_current, format_time
+
+if TYPE_CHECKING:
+    from .settings import Setup
+
+EN1: Final = 1
+EN2: Final = 2
+
+# Electrical Characteristics; Smart Soft-Start.
+SHUTDOWN: Final = 5 * MS
+SOFT_START: Final = Spread(200 * US, 250 * US, 500 * US)  # the table's range around the text's 250 µs
+RATIO: Final = Spread(230, 260, 280)  # I_LED / I_SET
+REFERENCE_V: Final = Spread(0.588, 0.6, 0.612)
+MAXIMUM_RANGE_MA: Final = (2.0, 40.0)  # Recommended Operating Conditions
+
+F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", "Recommended Operating Conditions", 200, 50_000)
+R_SET: Final = logic_rule("R_SET", "the maximum current is 2 mA to 40 mA", "Recommended Operating Conditions")
+
+LEDS: Final = ("LED1", "LED2", "LED3")
+
+# The datasheet gives no output resistance, so these put the transitions where its table has them:
+# 3.9 V and 2.9 V for 3 × 20 mA at 3.5 V, with the typical 170 mV at the cathode.
+_OHMS_1X: Final = (3.9 - 3.5 - 0.17) / 0.06
+_OHMS_PUMPING: Final = (1.5 * 2.9 - 3.5 - 0.17) / 0.06
+PROTECTION: Final = Protection(
+    vin_range_v=(2.5, 5.5),
+    uvlo_rising_v=exactly(2.3),
+    uvlo_falling_v=exactly(1.6),
+    tsd_c=150,
+    tsd_hysteresis_c=15,
+    restart_ps=int(SOFT_START.typ),
+    pump=PumpFacts(
+        (Stage("1x", 1.0, _OHMS_1X), Stage("1.5x", 1.5, _OHMS_PUMPING), Stage("2x", 2.0, _OHMS_PUMPING)),
+        step_up_v=Spread(0.17, 0.17, 0.25),
+        step_down_hysteresis_v=0.1,  # the text names a hysteresis but no figure
+    ),
+    open_effect="It is dark; the pump climbs to 2x and its output is held under 6 V.",
+    short_effect="It is dark; its regulator takes the current instead.",
+    output_short_effect="The LEDs are dark, and the output current is held to 65 mA.",
+)
+
+CHIP: Final = Chip(
+    id="fan5616",
+    name="FAN5616",
+    summary="3-LED charge pump with a 2-bit DAC and PWM",
+    pins=(Pin("EN1", "enable and PWM: a third of the current"), Pin("EN2", "enable and PWM: two thirds")),
+    rules=(F_PWM, R_SET, *PROTECTION_RULES),
+    settings=(
+        Setting("rset", "resistor on R_SET", "7.8k", "Ω", 1, timed=True),
+        Setting("r1", "with a control voltage: resistor from R_SET to ground", "", "Ω", 1),
+        Setting("r2", "with a control voltage: resistor from R_SET to it", "", "Ω", 1),
+        Setting("vext", "the control voltage", "", "V", 0, 20, timed=True),
+        *protection_settings(LEDS, PROTECTION),
+    ),
+    leds=LEDS,
+    advised_rate_hz=4_000_000,
+    accuracy="the spread of the current ratio and of the reference: -13% to +10%",
+)
+
+
+class Fan5616(LedDriver):
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(CHIP, setup, PROTECTION, enable_pins=EN1 | EN2)
+        given = self.settings.given
+        named = given | {change.name for change in setup.changes}
+        self.has_control_voltage = bool(named & {"r1", "r2", "vext"})
+        if self.has_control_voltage and ("rset" in named or not given >= {"r1", "r2", "vext"}):
+            raise UsageError("FAN5616 takes either rset, or all of r1, r2 and vext. Set one or the other.")
+        if self.has_control_voltage:
+            del self.settings.values["rset"]
+        rules = PwmRules(self.judge.meter(F_PWM))
+        self.gate1 = self.light.gate("EN1", rules, 1 / 3)  # Table 2
+        self.gate2 = self.light.gate("EN2", rules, 2 / 3)
+        self.shutdown = self.low_shutdown(SHUTDOWN + self.judge.slack, self._power_down)
+        self.soft_start_began = 0
+        self.soft_start_left = 0
+        self.judged_ma: float | None = None
+
+    def currents(self, time: int) -> tuple[float | None, ...]:
+        ma = self._maximum_ma()
+        low, high = MAXIMUM_RANGE_MA
+        if ma != self.judged_ma and not self.judge.holds(R_SET, low <= ma <= high):
+            cause = f"the settings give a maximum of {format_current(ma)}; allowed 2 mA to 40 mA"
+            effect = "The current is not guaranteed." if ma > 0 else "vext must stay under 0.6 V·(1 + r2/r1)."
+            self.judge.fail(R_SET, time, time, cause, effect)
+            self.judge.meter(R_SET).flush()
+        self.judged_ma = ma
+        return (max(ma, 0.0),) * len(LEDS)
+
+    def tolerance(self) -> tuple[float, float]:
+        nominal = RATIO.typ * REFERENCE_V.typ
+        return RATIO.min * REFERENCE_V.min / nominal, RATIO.max * REFERENCE_V.max / nominal
+
+    def on_begin(self, time: int, running: bool) -> None:
+        self.gate1.begin(time, bool(self.levels & EN1))
+        self.gate2.begin(time, bool(self.levels & EN2))
+        self.shutdown.begin(time, running and not self.levels)
+
+    def on_shutdown(self, time: int) -> None:
+        self.shutdown.cancel()
+
+    def on_edge(self, time: int, changed: int) -> None:
+        self.reached = True
+        levels = self.levels
+        if changed & EN1:
+            self.gate1.edge(time, bool(levels & EN1))
+        if changed & EN2:
+            self.gate2.edge(time, bool(levels & EN2))
+        if not levels:
+            self.shutdown.fall(time)
+            if self.startup.running():  # the soft start counts enabled time only
+                self.soft_start_left = self.startup.at - time
+                self.startup.cancel()
+        elif levels == changed:
+            self.shutdown.cancel()
+            if not self.started:
+                self._go_on_starting(time)
+
+    def complete_startup(self, time: int) -> None:
+        length = format_time(time - self.soft_start_began, 4)
+        self.note("soft-start", self.soft_start_began, time, f"soft start: {length}", "soft start")
+        super().complete_startup(time)
+
+    def _go_on_starting(self, time: int) -> None:
+        if self.power == OFF:
+            self.soft_start_began, self.soft_start_left = time, int(self.settings.at_corner(SOFT_START))
+        self.power_up(time, "an enable pin rose", self.soft_start_left)
+
+    def _power_down(self, time: int) -> None:
+        self.shut_down(time - self.judge.slack, "EN1 and EN2 low for more than 5 ms")
+
+    def _maximum_ma(self) -> float:
+        number, reference = self.settings.number, REFERENCE_V.typ
+        if self.has_control_voltage:
+            amperes = reference / number("r1") + (reference - number("vext")) / number("r2")
+        else:
+            amperes = reference / number("rset")
+        return round(1000 * RATIO.typ * amperes, 9)

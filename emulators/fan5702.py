@@ -1,0 +1,380 @@
+"""FAN5702: six LEDs on a charge pump, programmed over I2C. EN resets the chip, or dims group A."""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import TYPE_CHECKING, Final
+
+from .clock import Timer
+from .driver import OFF, ON, LedDriver
+from .events import Read
+from .facts import WARNING, Chip, Pin, Register, Rule, Setting, Spread, exactly, frequency_rule, logic_rule
+from .i2c import BUS_PINS
+from .i2c_bus import SCL, SDA, Bus
+from .i2c_framing import NO_VALUE, Target
+from .i2c_timing import bus_rules
+from .protection import PROTECTION_RULES, Protection, protection_settings
+from .pump import PumpFacts, Stage
+from .pwm import LONGEST_PERIOD, PwmRules
+from .units import MS, US, format_current, format_time
+
+if TYPE_CHECKING:
+    from .settings import Setup
+
+EN: Final = 4
+
+DEVICE_ADDRESS: Final = 0x36  # Table 3; the text's 6CH is its 8-bit form
+STARTUP: Final = 250 * US  # t_START
+
+_TABLE: Final = "Electrical Specifications"
+F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", _TABLE, None, 20_000)
+T_ON: Final = Rule("t_ON", "a PWM high", _TABLE, "a PWM high lasted {}", 15 * US)
+ADDRESS: Final = logic_rule("address", "the 8-bit form 0x6C is not used as a 7-bit address", "Table 3", WARNING)
+DISABLED: Final = logic_rule("disabled", "the chip is on when it is addressed", "IC Enable")
+ACK: Final = logic_rule("ack", "the wire shows the ACKs that the chip must give", "Figure 23")
+REGISTER: Final = logic_rule("register", "a transfer is one byte of a register that exists", "Table 4")
+READBACK: Final = logic_rule("readback", "a read gives what the register holds", "Figure 24")
+
+# Table 4 and Register Descriptions. Bits 7:6 of a brightness register always read 11.
+GENERAL: Final = Register("GENERAL", "PWM, full scale and enables", 0x00, 0x00, 0xFF, 0x10, True)
+CONFIG: Final = Register("CONFIG", "grouping and ramp rate", 0x00, 0x00, 0xFF, 0x20, True)
+CHA: Final = Register("CHA", "brightness of group A", 0xFF, 0xC0, 0xFF, 0xA0, True)
+CH3: Final = Register("CH3", "brightness of D3", 0xFF, 0xC0, 0xFF, 0x30, True)
+CH4: Final = Register("CH4", "brightness of D4", 0xFF, 0xC0, 0xFF, 0x40, True)
+CH5: Final = Register("CH5", "brightness of D5", 0xFF, 0xC0, 0xFF, 0x50, True)
+CH6: Final = Register("CH6", "brightness of D6", 0xFF, 0xC0, 0xFF, 0x60, True)
+REGISTERS: Final = (GENERAL, CONFIG, CHA, CH3, CH4, CH5, CH6)
+BY_ADDRESS: Final = {register.address: register for register in REGISTERS}
+CODE_BITS: Final = 0x3F
+PWM_BIT: Final = 0x80  # GENERAL
+ENA: Final = 0x01
+FULL_SCALE_MA: Final = (None, 30.0, 15.0, 8.0)  # by GENERAL bits 6:5; None is the ordered I_SET
+LEDS: Final = ("D1A", "D2A", "D3", "D4", "D5", "D6")
+# D3 to D6: enable in GENERAL; SxA, the pair's two SxA, and Txx in CONFIG; own register; register when tied.
+CHANNELS: Final = (
+    (0x02, 0x04, 0x0C, 0x40, CH3, CH3),
+    (0x04, 0x08, 0x0C, 0x40, CH4, CH3),
+    (0x08, 0x10, 0x30, 0x80, CH5, CH5),
+    (0x10, 0x20, 0x30, 0x80, CH6, CH5),
+)
+_EVERY_GROUPING: Final = tuple(tie | group for tie in (0x00, 0xC0) for group in (0x00, 0x14, 0x28, 0x3C))
+
+# Table 1: per cent of full scale, by code.
+PERCENT: Final = (
+    0.125, 0.188, 0.249, 0.312, 0.374, 0.438, 0.499, 0.560, 0.622, 0.692, 0.750, 0.810, 0.875, 0.938, 1.004, 1.124,
+    1.250, 1.375, 1.499, 1.625, 1.750, 1.881, 2.063, 2.249, 2.438, 2.687, 2.939, 3.186, 3.562, 3.936, 4.310, 4.813,
+    5.314, 5.936, 6.565, 7.313, 8.059, 8.938, 9.876, 10.874, 12.005, 13.253, 14.618, 16.124, 17.881, 19.875, 22.121,
+    24.621, 27.376, 30.373, 33.623, 37.124, 40.873, 44.875, 49.124, 53.624, 58.375, 63.378, 68.625, 74.122, 79.874,
+    85.873, 92.373, 100.0,
+)  # fmt: skip
+RAMP_STEPS: Final = (100 * US, 25 * MS, 50 * MS, 100 * MS)  # Table 2, by CONFIG bits 1:0
+
+# Electrical Specifications; Charge Pump; the two V_OUT protection sections.
+PROTECTION: Final = Protection(
+    vin_range_v=(2.7, 5.5),
+    uvlo_rising_v=Spread(2.55, 2.55, 2.70),
+    uvlo_falling_v=Spread(2.20, 2.40, 2.40),
+    tsd_c=150,
+    tsd_hysteresis_c=20,
+    restart_ps=STARTUP,
+    pump=PumpFacts((Stage("1x", 1.0, 0.9), Stage("1.5x", 1.5, 2.4)), exactly(0.1), to_1x_above_cathode_v=1.8),
+    open_effect="It is dark, and the pump stays at 1.5x.",
+    short_effect="It is dark; its current sink takes the current instead.",
+    output_short_effect="With the output under 2 V the LEDs are off; the chip restarts once that has passed.",
+    pauses_above_v=6.0,
+)
+
+CHIP: Final = Chip(
+    id="fan5702",
+    name="FAN5702",
+    summary="6-LED charge pump with I2C and PWM dimming",
+    pins=(*BUS_PINS, Pin("EN", "enable, or PWM for group A", tied=1, aliases=("EN/PWM", "PWM"))),
+    rules=(*bus_rules("fast"), F_PWM, T_ON, ADDRESS, DISABLED, ACK, REGISTER, READBACK, *PROTECTION_RULES),
+    settings=(
+        Setting("iset", "full scale as ordered", "20mA", "A", choices=("20mA", "30mA", "15mA", "8mA")),
+        Setting("i2c_mode", "whose bus limits apply", "fast", choices=("fast", "standard")),
+        *protection_settings(LEDS, PROTECTION),
+    ),
+    registers=REGISTERS,
+    leds=LEDS,
+    advised_rate_hz=20_000_000,
+    answers=True,
+    accuracy="I_LED: ±10%, specified at full scale",
+)
+
+
+class Fan5702(LedDriver):
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(CHIP, setup, PROTECTION, enable_pins=EN)
+        self.port = Port(self)
+        self.bus = Bus(self, self.port)
+        self.pwm_rules = PwmRules(self.judge.meter(F_PWM), self.judge.meter(T_ON))
+        self.gate = self.light.gate("EN", self.pwm_rules)
+        self.ramp = Timer(self.clock, self._ramp_step)
+        self.en_stayed_high = Timer(self.clock, self.shown_to_be_on)
+        # The code that group A shows lies between these two; they differ while that is unknown.
+        self.lowest_code = 0
+        self.highest_code = CODE_BITS
+        self.in_group_a = (True,) * len(LEDS)
+
+    def currents(self, time: int) -> tuple[float | None, ...]:
+        general, config = self.registers.get(GENERAL), self.registers.get(CONFIG)
+        if general is None:
+            self.in_group_a = (False,) * len(LEDS)
+            return (None,) * len(LEDS)
+        group_a = self._led(general, ENA, self.lowest_code if self.lowest_code == self.highest_code else None)
+        leds = [(group_a, True)] * 2
+        for enable, joins, pair_joins, tie, own, shared in CHANNELS:
+            outcomes = set()
+            for grouping in _EVERY_GROUPING if config is None else (config,):
+                if grouping & joins:
+                    outcomes.add((group_a, bool(general & PWM_BIT and group_a)))
+                else:
+                    register = shared if grouping & tie and not grouping & pair_joins else own
+                    outcomes.add((self._led(general, enable, self.registers.get(register)), False))
+            follows_a = config is not None and bool(config & joins)
+            leds.append((group_a, True) if follows_a else outcomes.pop() if len(outcomes) == 1 else (None, False))
+        self.in_group_a = tuple(member for _, member in leds)
+        return tuple(ma for ma, _ in leds)
+
+    def dimmed(self) -> tuple[bool, ...]:
+        return self.in_group_a if self.power == ON else (False,) * len(LEDS)
+
+    def tolerance(self) -> tuple[float, float]:
+        return 0.9, 1.1
+
+    def on_begin(self, time: int, running: bool) -> None:
+        self.bus.begin(self.levels)
+        self.port.reset()
+        self.gate.begin(time, bool(self.levels & EN))
+        self._skip_ramp()
+        if running and not self.levels & EN:
+            general = self.registers.get(GENERAL)
+            self.power = None if general is None else ON if general & PWM_BIT else OFF
+            self.started = self.power != OFF
+            if self.power == OFF:
+                self.registers.reset()
+
+    def on_shutdown(self, time: int) -> None:
+        self.registers.reset()
+        self.port.reset()
+        self.en_stayed_high.cancel()
+        self._skip_ramp()
+
+    def on_edge(self, time: int, changed: int) -> None:
+        if changed & EN:
+            self.pwm_rules.apply = self.registers.get(GENERAL) is not None
+            self.gate.edge(time, bool(self.levels & EN))
+            if self.levels & EN:
+                self._en_rise(time)
+            else:
+                self.en_stayed_high.cancel()
+                self._obey_low_en(time, "EN fell")
+        if changed & (SCL | SDA):
+            self.bus.edge(time, changed & (SCL | SDA))
+
+    def on_finish(self, time: int, rests: bool) -> None:
+        if self.port.step == Step.VALUE and self.port.pointer is not None and not rests:
+            self.cut_short(time, self.port.pointer)
+        self.bus.finish(time)
+
+    # EN.
+
+    def _en_rise(self, time: int) -> None:
+        if self.power == OFF:
+            self.power_up(time, "EN rose", STARTUP)
+        elif self.power is None and self.gate.run is None:
+            self.shown_to_be_on(time)
+        elif self.power is None:  # under PWM, do not flip between on and unknown in every cycle
+            self.en_stayed_high.set(time + LONGEST_PERIOD)
+
+    def shown_to_be_on(self, time: int) -> None:
+        if self.power is None:
+            self.set_power(time, ON, "EN is high" if self.levels & EN else "the chip answered")
+            self.refresh(time, "EN rose")
+
+    def _obey_low_en(self, time: int, cause: str) -> None:
+        general = self.registers.get(GENERAL)
+        if general is not None and not general & PWM_BIT:
+            self.shut_down(time, cause)
+        elif general is None and self.power is not None:
+            self.set_power(time, None, "EN fell while the PWM bit is unknown")
+            self.registers.forget()
+            self.port.pointer = None
+            self._skip_ramp()
+            self.refresh(time, cause)
+
+    # Registers.
+
+    def write(self, start: int, end: int, register: Register, byte: int) -> None:
+        before = self.registers.get(GENERAL)
+        value = byte | register.lowest
+        self.registers.set(register, value)
+        self._review_ramp(end, register, before)
+        self.announce_write(start, end, register, self._meaning(register, value))
+        if register == GENERAL and not self.levels & EN:
+            self._obey_low_en(end, "the PWM bit was cleared while EN is low")
+
+    def read(self, start: int, end: int, register: Register, byte: int | None) -> None:
+        held = self.registers.get(register)
+        text = f"read {register.name} = {register.show(byte)}"
+        self.events.append(Read(start, end, register.name, byte, text))
+        if byte is None:
+            return
+        value = byte | register.lowest
+        if not self.judge.holds(READBACK, byte == (value if held is None else held)):
+            expected = "its top two bits always read 1" if held is None else f"it should hold {register.show(held)}"
+            cause = f"{register.name} read as {register.show(byte)}, but {expected}"
+            self.judge.fail(READBACK, start, end, cause, "The value on the wire is adopted.")
+        if value != held:
+            before = self.registers.get(GENERAL)
+            self.registers.set(register, value)
+            if register == CHA:
+                self._skip_ramp()
+            self._review_ramp(end, register, before)
+            self.refresh(end, register.name + " was read")
+
+    def _full_scale(self, general: int) -> float:
+        return FULL_SCALE_MA[general >> 5 & 3] or 1000 * self.settings.number("iset")
+
+    def _led(self, general: int, enable: int, code: int | None) -> float | None:
+        if not general & enable:
+            return 0.0
+        return None if code is None else self._full_scale(general) * PERCENT[code & CODE_BITS] / 100
+
+    def _meaning(self, register: Register, value: int) -> str:
+        if register == GENERAL:
+            names = ("group A", "D3", "D4", "D5", "D6")
+            enabled = " ".join(name for bit, name in enumerate(names) if value >> bit & 1) or "nothing"
+            pin = ", EN is PWM" if value & PWM_BIT else ""
+            return f"full scale {format_current(self._full_scale(value))}, {enabled} on{pin}"
+        if register == CONFIG:
+            flags = ("D3 in group A", "D4 in group A", "D5 in group A", "D6 in group A", "D3+D4 tied", "D5+D6 tied")
+            parts = [name for bit, name in enumerate(flags) if value >> (bit + 2) & 1]
+            return ", ".join([*parts, f"ramp {format_time(RAMP_STEPS[value & 3])} a step"])
+        return f"code {value & CODE_BITS}, {PERCENT[value & CODE_BITS]:g}% of full scale"
+
+    # The ramp of group A.
+
+    def _skip_ramp(self) -> None:
+        target = self.registers.get(CHA)
+        self.lowest_code = 0 if target is None else target & CODE_BITS
+        self.highest_code = CODE_BITS if target is None else target & CODE_BITS
+        self.ramp.cancel()
+
+    def _review_ramp(self, time: int, changed: Register, general_before: int | None) -> None:
+        general, target = self.registers.get(GENERAL), self.registers.get(CHA)
+        dark = any(value is not None and not value & ENA for value in (general_before, general))
+        if target is None or dark or not self.started:
+            self._skip_ramp()
+            return
+        if general is None:  # if the group is dark, it is at the target already
+            self.lowest_code = min(self.lowest_code, target & CODE_BITS)
+            self.highest_code = max(self.highest_code, target & CODE_BITS)
+        if changed in (CHA, CONFIG):
+            self._schedule_ramp(time, target & CODE_BITS)
+
+    def _schedule_ramp(self, time: int, target: int) -> None:
+        config = self.registers.get(CONFIG)
+        self.ramp.cancel()
+        if config is None:  # at an unknown rate it may be anywhere on its way
+            self.lowest_code, self.highest_code = min(self.lowest_code, target), max(self.highest_code, target)
+        if not self.lowest_code == self.highest_code == target:
+            self.ramp.set(time + RAMP_STEPS[-1 if config is None else config & 3])
+
+    def _ramp_step(self, time: int) -> None:
+        value = self.registers.get(CHA)
+        if value is not None:
+            target = value & CODE_BITS
+            self.lowest_code += (target > self.lowest_code) - (target < self.lowest_code)
+            self.highest_code += (target > self.highest_code) - (target < self.highest_code)
+            self._schedule_ramp(time, target)
+            self.refresh(time, "the ramp")
+
+
+class Step(Enum):
+    IDLE = 1
+    POINTER = 2
+    VALUE = 3
+    READ = 4
+    SURPLUS = 5
+
+
+class Port(Target):
+    """The chip's side of a transfer: a pointer byte, then one byte written or read (Figures 23 and 24)."""
+
+    def __init__(self, chip: Fan5702) -> None:
+        self.chip = chip
+        self.step = Step.IDLE
+        self.pointer: Register | None = None
+        self.began = 0
+
+    def reset(self) -> None:
+        self.step, self.pointer = Step.IDLE, None
+        self.pull_sda(False)
+
+    def acknowledges(self, byte: int, is_address: bool) -> bool:
+        if is_address:
+            return byte >> 1 == DEVICE_ADDRESS and self.chip.power != OFF
+        return self.step != Step.IDLE
+
+    def sends(self) -> int | None:
+        if self.step != Step.READ:
+            return None
+        value = None if self.pointer is None else self.chip.registers.get(self.pointer)
+        return NO_VALUE if value is None else value
+
+    def pull_sda(self, low: bool) -> None:
+        self.chip.pulls_low = SDA if low else 0
+
+    def on_transfer_end(self) -> None:
+        self.step = Step.IDLE
+
+    def on_address(self, start: int, end: int, address: int, read: bool, ack: bool) -> None:
+        chip, judge = self.chip, self.chip.judge
+        self.began = start
+        if not judge.holds(ADDRESS, ack or address != DEVICE_ADDRESS << 1):
+            effect = "The datasheet's 6CH is the 8-bit form; the 7-bit address is 0x36."
+            judge.fail(ADDRESS, start, end, "nothing answered the 7-bit address 0x6C", effect)
+        if address != DEVICE_ADDRESS:
+            return
+        chip.reached = True
+        if not judge.holds(DISABLED, chip.power != OFF):
+            why = "in under-voltage lockout" if chip.guard.locked_out else "off, with EN low"
+            judge.fail(DISABLED, start, end, f"the chip was addressed while {why}", "The transfer was lost.")
+        elif (ack or chip.power is not None) and self._acknowledged(start, end, ack, "its address"):
+            chip.shown_to_be_on(end)
+            self.step = Step.READ if read else Step.POINTER
+
+    def on_data(self, start: int, end: int, byte: int | None, ack: bool) -> None:
+        judge, step, pointer = self.chip.judge, self.step, self.pointer
+        if step == Step.IDLE:
+            return
+        self.step = Step.IDLE if pointer is None else Step.SURPLUS
+        if step == Step.SURPLUS:
+            effect = "The chip has no auto-increment, so the further bytes are ignored."
+            judge.fail(REGISTER, start, end, "the transfer goes on after one data byte", effect, WARNING)
+        elif step == Step.READ:
+            if pointer is not None:
+                self.chip.read(self.began, end, pointer, byte)
+        elif byte is not None and step == Step.POINTER:
+            self._point(start, end, byte, ack)
+        elif byte is not None and pointer is not None and self._acknowledged(start, end, ack, "a data byte"):
+            self.chip.write(self.began, end, pointer, byte)
+
+    def _point(self, start: int, end: int, byte: int, ack: bool) -> None:
+        judge = self.chip.judge
+        self.step = Step.IDLE
+        if not judge.holds(REGISTER, byte in BY_ADDRESS):
+            self.pointer = None
+            judge.fail(REGISTER, start, end, f"there is no register 0x{byte:02X}", "The command was lost.")
+        elif self._acknowledged(start, end, ack, "a register address"):
+            self.pointer, self.step = BY_ADDRESS[byte], Step.VALUE
+            self.chip.recognised += 1
+
+    def _acknowledged(self, start: int, end: int, ack: bool, what: str) -> bool:
+        if not self.chip.judge.holds(ACK, ack):
+            self.step = Step.IDLE
+            effect = "The command was lost. If the capture holds only the host's side, use --host-only."
+            self.chip.judge.fail(ACK, start, end, f"the chip must ACK {what}, but the wire shows a NACK", effect)
+        return ack

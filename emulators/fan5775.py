@@ -1,0 +1,278 @@
+"""FAN5775: five LED strings on a boost converter. EN enables and dims; SEL picks and programs the current.
+
+A low on SEL is told by its length: a programming pulse up to 25 µs, a switch to RSET mode from 100 µs.
+The first pulse opens a window, whose count of rising edges sets the FULL current when it closes.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from .clock import Timer
+from .driver import OFF, LedDriver
+from .facts import WARNING, Chip, Pin, Register, Rule, Setting, Spread, frequency_rule, logic_rule
+from .protection import PROTECTION_RULES, Protection, protection_settings
+from .pump import PumpFacts
+from .pwm import LONGEST_PERIOD, TRAIN_PERIODS, PwmRules, continues_train
+from .units import MS, NEVER, US, format_resistance, format_time, plural
+
+if TYPE_CHECKING:
+    from .settings import Setup
+
+EN: Final = 1
+SEL: Final = 2
+
+_TABLE: Final = "Electrical Specifications"
+STARTUP: Final = 1200 * US  # t_STARTUP
+SHUTDOWN: Final = Spread(30 * MS, 33 * MS, 36 * MS)  # t_SHUTDOWN
+INIT: Final = 120 * US
+WINDOW: Final = 500 * US
+LONGEST_PHASE: Final = 25 * US
+SHORTEST_COUNTED: Final = 1 * US  # FULL Mode: "1 µs to 25 µs"
+MODE_SWITCH: Final = 100 * US  # FULL Mode: "longer than 0.1 ms"
+RSET_VOLTS: Final = 500  # Equation 1
+RSET_RANGE: Final = (18e3, 200e3)  # Table 1
+OVER_CURRENT_OHMS: Final = Spread(15.6e3, 15.6e3, RSET_VOLTS / 39e-3)  # the text's 15.6 kΩ; I_LED_OCP is at most 39 mA
+LEAST_DUTY_PER_MILLE: Final = 4
+
+T_INIT: Final = Rule("t_INIT", "SEL high before the first pulse", _TABLE, "SEL was high for {} before a pulse", INIT)
+T_LOW: Final = Rule(
+    "t_LOW", "a low on SEL", _TABLE, "SEL was low for {}", 2 * US, LONGEST_PHASE,
+    applies_below_ps=MODE_SWITCH, limit_text="2 µs to 25 µs, or at least 100 µs",
+)  # fmt: skip
+T_HIGH: Final = Rule(
+    "t_HIGH", "the high between pulses", _TABLE, "SEL was high for {} between pulses", 2 * US, LONGEST_PHASE
+)
+T_WINDOW: Final = Rule("t_WINDOW", "a burst of pulses", _TABLE, "the pulses on SEL ran for {}", None, WINDOW)
+T_SHUTDOWN: Final = Rule(
+    "t_SHUTDOWN", "a low on EN that shuts down", _TABLE, "EN was low for {}", 36 * MS,
+    severity=WARNING, applies_above_ps=30 * MS, limit_text="at most 30 ms, or at least 36 ms",
+)  # fmt: skip
+F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", _TABLE, 100, 1600)
+T_ON: Final = Rule(
+    "t_ON", "a PWM high", "PWM Dimming", "a PWM high lasted {}", 5 * US, limit_text="at least 5 µs and 0.4%"
+)
+R_SET: Final = logic_rule("R_SET", "RSET is 18 kΩ to 200 kΩ in RSET mode", "Table 1")
+SEL_PWM: Final = logic_rule("SEL", "SEL carries no PWM", "PWM Dimming", WARNING)
+DISABLED: Final = logic_rule("disabled", "the chip is on while it is programmed", "FULL Mode")
+
+FULL_MA: Final = Register("FULL_MA", "current while SEL is high, in mA", 28, 25, 28)
+LEDS: Final = ("LED1", "LED2", "LED3", "LED4", "LED5")
+
+# Electrical Specifications, and the protection sections of Circuit Description.
+PROTECTION: Final = Protection(
+    vin_range_v=(2.3, 4.8),
+    uvlo_rising_v=Spread(2.1, 2.1, 2.2),
+    uvlo_falling_v=Spread(1.8, 1.9, 1.9),
+    tsd_c=150,
+    tsd_hysteresis_c=25,
+    restart_ps=STARTUP,
+    pump=PumpFacts(),
+    open_effect="The string stays off until a shutdown.",
+    short_effect="The string stays off until a shutdown.",
+    latches_leds=True,
+    retry_ps=10 * MS,
+    leds_in_series=2,
+    string_window_v=(Spread(0.70, 1.00, 1.25), Spread(8.0, 8.3, 8.5)),
+)
+
+CHIP: Final = Chip(
+    id="fan5775",
+    name="FAN5775",
+    summary="5-string boost driver with PWM and 1-wire programming",
+    pins=(Pin("EN", "enable and PWM", aliases=("EN/PWM", "PWM")), Pin("SEL", "mode select and 1-wire input")),
+    rules=(T_INIT, T_LOW, T_HIGH, T_WINDOW, T_SHUTDOWN, F_PWM, T_ON, R_SET, SEL_PWM, DISABLED, *PROTECTION_RULES),
+    settings=(Setting("rset", "resistor on ISET", "25k", "Ω", timed=True), *protection_settings(LEDS, PROTECTION)),
+    registers=(FULL_MA,),
+    leds=LEDS,
+    advised_rate_hz=4_000_000,
+    accuracy="I_LED_ACC: ±7% to ±9%, by current",
+)
+
+
+class Fan5775(LedDriver):
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(CHIP, setup, PROTECTION, enable_pins=EN)
+        judge = self.judge
+        self.gate = self.light.gate("EN", PwmRules(judge.meter(F_PWM), judge.meter(T_ON), LEAST_DUTY_PER_MILLE))
+        self.shutdown = self.low_shutdown(int(self.settings.at_corner(SHUTDOWN)), self._power_down)
+        self.mode_switch = Timer(self.clock, self._enter_rset_mode)
+        self.window = Timer(self.clock, self._close_window)
+        self.quiet = Timer(self.clock, self._sel_rested)
+        self.full_mode = False
+        self.judged_rset = -1.0
+        self.sel_fell = NEVER
+        self.sel_rose = 0  # or the power-up, if that came later
+        self.rise_captured = False
+        self.window_start = NEVER  # kept after the window closes, until SEL has rested
+        self.edges = 0
+        self.spoiled = False
+        self.ignoring_burst = False
+        self.sel_period_start = -NEVER
+        self.sel_period = 0
+        self.sel_periods = 0
+
+    def currents(self, time: int) -> tuple[float | None, ...]:
+        if self.full_mode:
+            self.judged_rset = -1.0
+            full = self.registers.get(FULL_MA)
+            return (None if full is None else float(full),) * len(LEDS)
+        self._judge_rset(time)
+        return (self._rset_ma(),) * len(LEDS)
+
+    def over_current(self) -> bool:
+        return not self.full_mode and self.settings.number("rset") <= self.settings.at_corner(OVER_CURRENT_OHMS)
+
+    def tolerance(self) -> tuple[float, float]:
+        ma = 28.0 if self.full_mode else self._rset_ma()
+        share = 0.09 if ma < 8 else 0.075 if ma <= 20 else 0.07
+        return 1 - share, 1 + share
+
+    def on_begin(self, time: int, running: bool) -> None:
+        self.full_mode = bool(self.levels & SEL)
+        self.sel_fell, self.sel_rose, self.rise_captured = NEVER, time, False
+        self._abandon_window()
+        self.gate.begin(time, bool(self.levels & EN))
+        self.shutdown.begin(time, running and not self.levels & EN)
+
+    def on_shutdown(self, time: int) -> None:
+        self._abandon_window()
+        self.judged_rset = -1.0
+
+    def on_edge(self, time: int, changed: int) -> None:
+        self.reached = True
+        if changed & EN:
+            self._en_edge(time, bool(self.levels & EN))
+        if changed & SEL and self.levels & SEL:
+            self._sel_rise(time)
+        elif changed & SEL:
+            self.sel_fell = time
+            self.mode_switch.set(time + MODE_SWITCH)
+
+    def on_finish(self, time: int, rests: bool) -> None:
+        if self.window.running():
+            self.cut_short(time, FULL_MA)
+
+    # EN.
+
+    def _en_edge(self, time: int, high: bool) -> None:
+        if high:
+            outcome = "shut down" if self.power == OFF else "stayed on"
+            self.shutdown.rise(time, self.judge.meter(T_SHUTDOWN), f"This part {outcome}; parts take 30 to 36 ms.")
+            self.judge.meter(T_SHUTDOWN).flush()
+            if self.power == OFF:
+                self.power_up(time, "EN rose", STARTUP)
+                self.sel_rose, self.rise_captured = time, True
+        elif self.power != OFF:
+            self.shutdown.fall(time)
+        self.gate.edge(time, high)
+
+    def _power_down(self, time: int) -> None:
+        self.shut_down(time, f"EN low for {format_time(self.shutdown.after)}")
+
+    # SEL.
+
+    def _sel_rise(self, time: int) -> None:
+        fell = self.sel_fell
+        self._watch_for_pwm(time)
+        self.quiet.set(time + LONGEST_PERIOD + self.judge.slack)
+        if self.mode_switch.running():
+            self.mode_switch.cancel()
+            if time - fell + self.judge.slack <= MODE_SWITCH:
+                self._pulse(fell, time)
+                return
+            self._abandon_window()
+        if fell != NEVER:
+            self.judge.check(T_LOW, fell, time)
+        self.sel_rose, self.rise_captured = time, True
+        if not self.full_mode:
+            self.full_mode = True
+            self.note("mode", time, time, "FULL mode: SEL rose", "FULL")
+            self.refresh(time, "SEL rose")
+
+    def _enter_rset_mode(self, time: int) -> None:
+        abandoned = ", which abandons the pulses before it" if self.window.running() else ""
+        self._abandon_window()
+        self.full_mode = False
+        self.note("mode", self.sel_fell, time, "RSET mode: SEL stayed low" + abandoned, "RSET")
+        self.refresh(time, "SEL stayed low")
+
+    def _pulse(self, fall: int, rise: int) -> None:
+        judge = self.judge
+        if not judge.holds(DISABLED, self.power != OFF):
+            judge.fail(DISABLED, fall, rise, "SEL was pulsed while the chip was off", "FULL_MA was not programmed.")
+            return
+        too_long = not judge.check(T_LOW, fall, rise) and rise - fall > LONGEST_PHASE
+        if rise - fall + judge.slack <= SHORTEST_COUNTED:
+            judge.explain(T_LOW, "The pulse was not counted.")
+            return
+        rose, self.sel_rose = min(self.sel_rose, fall), rise
+        if self.window.running():
+            judge.check(T_HIGH, rose, fall, "The pulse is counted even so.")
+        elif fall - rose + judge.slack > INIT or not (self.ignoring_burst or self.window_start != NEVER):
+            self._open_window(rose, fall)
+        elif not self.ignoring_burst:
+            judge.check(T_WINDOW, self.window_start, rise, "The pulses after the window were not counted.")
+        self.rise_captured = True
+        if self.window.running():
+            self.edges += 1
+            if self.detail:
+                self.note("bit", fall, rise, f"pulse {self.edges}", str(self.edges))
+        if too_long:
+            judge.explain(T_LOW, "That is too long for a pulse and too short for RSET mode, so FULL_MA is unknown.")
+            self.spoiled = True
+            self.registers.set(FULL_MA, None)
+            self.refresh(rise, "t_LOW was broken")
+
+    def _open_window(self, rose: int, fall: int) -> None:
+        self._abandon_window()
+        if not self.rise_captured and fall - rose < INIT:
+            self.assume("SEL is taken to have been high for t_INIT before the capture began.")
+        elif not self.judge.check(T_INIT, rose, fall, "The burst was ignored."):
+            self.ignoring_burst = True
+            return
+        self.window_start, self.edges, self.spoiled = fall, 0, False
+        self.window.set(fall + WINDOW + self.judge.slack)
+
+    def _close_window(self, time: int) -> None:
+        self.judge.check(T_WINDOW, self.window_start, self.sel_rose)
+        self.recognised += not self.spoiled
+        count = plural(self.edges, "rising edge")
+        if self.detail:
+            self.note("field", self.window_start, self.sel_rose, count, str(self.edges))
+        self.registers.set(FULL_MA, None if self.spoiled else min(FULL_MA.lowest + self.edges - 1, FULL_MA.highest))
+        self.announce_write(self.window_start, time - self.judge.slack, FULL_MA, count)
+        self.judge.flush()
+
+    def _abandon_window(self) -> None:
+        self.window.cancel()
+        self.window_start, self.ignoring_burst = NEVER, False
+
+    def _sel_rested(self, time: int) -> None:
+        self.judge.flush()
+
+    def _watch_for_pwm(self, rise: int) -> None:
+        start, period, q = self.sel_period_start, rise - self.sel_period_start, self.judge.resolution
+        slower_than_programming = 2 * LONGEST_PHASE + q < period <= LONGEST_PERIOD + q
+        regular = continues_train(period, self.sel_period, q)
+        self.sel_periods = 0 if not slower_than_programming else self.sel_periods + 1 if regular else 1
+        self.sel_period_start, self.sel_period = rise, period
+        if not self.judge.holds(SEL_PWM, self.sel_periods < TRAIN_PERIODS):
+            effect = "SEL settles too slowly to dim; use EN."
+            self.judge.fail(SEL_PWM, start, rise, "SEL carries a PWM train", effect)
+
+    # RSET.
+
+    def _rset_ma(self) -> float:
+        return 1000 * RSET_VOLTS / max(self.settings.number("rset"), 1.0)
+
+    def _judge_rset(self, time: int) -> None:
+        ohms = self.settings.number("rset")
+        if ohms != self.judged_rset and not self.judge.holds(R_SET, RSET_RANGE[0] <= ohms <= RSET_RANGE[1]):
+            cause = f"RSET mode is used with rset = {format_resistance(ohms)}; allowed 18 kΩ to 200 kΩ"
+            effect = "The current is not guaranteed."
+            if self.over_current():
+                effect = "The over-current protection keeps the LEDs dark."
+            self.judge.fail(R_SET, time, time, cause, effect)
+            self.judge.meter(R_SET).flush()
+        self.judged_rset = ohms

@@ -1,0 +1,55 @@
+"""A bare I2C bus: transfers and timing, with no device emulated."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from .emulator import Emulator
+from .facts import Chip, Pin, Setting
+from .i2c_bus import Bus
+from .i2c_timing import AUTO, MODES, bus_rules
+
+if TYPE_CHECKING:
+    from .settings import Setup
+
+BUS_PINS: Final = (Pin("SCL", "I2C clock", pull=1, aliases=("SCK",)), Pin("SDA", "I2C data", pull=1))
+
+CHIP: Final = Chip(
+    id="i2c",
+    name="I2C",
+    summary="any I2C bus: transfers and timing",
+    pins=BUS_PINS,
+    rules=bus_rules("fast"),
+    settings=(Setting("i2c_mode", "whose limits apply; auto follows the median clock", AUTO, choices=(AUTO, *MODES)),),
+    aliases=("I²C", "i2c_timing"),
+    advised_rate_hz=20_000_000,
+)
+
+
+class I2c(Emulator):
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(CHIP, setup)
+        self.bus = Bus(self, None)
+
+    def may_use_hindsight(self) -> bool:
+        return self.bus.timing.follows_clock
+
+    def hindsight(self) -> str:
+        timing = self.bus.timing
+        return timing.mode if timing.mode_changed else ""
+
+    def on_start(self, time: int) -> None:
+        self.bus.begin(self.levels)
+
+    def on_edge(self, time: int, changed: int) -> None:
+        self.bus.edge(time, changed)
+
+    def on_finish(self, time: int, rests: bool) -> None:
+        self.bus.finish(time)
+        self.reached = self.bus.framer.transfers > 0
+        self.recognised = self.bus.framer.whole_transfers
+        if self.bus.timing.lenient:
+            self.assume(
+                f"The bus is judged as {self.bus.timing.mode} mode, by its median clock; a miss that a faster "
+                "mode allows is only a warning. Set i2c_mode to hold it to one mode."
+            )

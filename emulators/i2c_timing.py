@@ -1,0 +1,191 @@
+"""I2C bus timing, judged from bus conditions between a START and its STOP."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from .facts import ANALOG, WARNING, Rule, frequency_rule, logic_rule
+from .units import NEVER, NS, SECOND
+
+if TYPE_CHECKING:
+    from .judge import Judge
+
+# Bus conditions.
+START: Final = 0
+STOP: Final = 1
+SCL_RISE: Final = 2
+SCL_FALL: Final = 3
+DATA_CHANGE: Final = 4
+
+MODES: Final = ("standard", "fast", "fast-plus")
+AUTO: Final = "auto"
+
+_SOURCE: Final = "UM10204, characteristics of the bus lines"
+_TOP_RATES_HZ: Final = (100_000, 400_000, 1_000_000)
+_LONGEST_HOLDS_NS: Final = (3450, 900, 450)
+_MINIMA_NS: Final = (  # symbol, meaning, wording, the minimum in each mode
+    ("t_LOW", "SCL low", "SCL was low for {}", (4700, 1300, 500)),
+    ("t_HIGH", "SCL high", "SCL was high for {}", (4000, 600, 260)),
+    ("t_HD;STA", "START hold", "SCL fell {} after a START", (4000, 600, 260)),
+    ("t_SU;STA", "repeated START set-up", "a repeated START came {} after SCL rose", (4700, 600, 260)),
+    ("t_SU;STO", "STOP set-up", "a STOP came {} after SCL rose", (4000, 600, 260)),
+    ("t_BUF", "bus free time", "the bus was free for {}", (4700, 1300, 500)),
+    ("t_SU;DAT", "data set-up", "SCL rose {} after SDA changed", (250, 100, 50)),
+)
+T_SP: Final = logic_rule("t_SP", "no pulse is shorter than 50 ns", _SOURCE, WARNING)
+FRAMING: Final = logic_rule("framing", "no START or STOP cuts a byte", "UM10204, byte format", WARNING)
+_UNSEEN: Final = (
+    Rule("t_r", "rise time of SCL and SDA", _SOURCE, about=ANALOG),
+    Rule("t_f", "fall time of SCL and SDA", _SOURCE, about=ANALOG),
+)
+_PERIODS_TO_CHOOSE: Final = 32  # under `auto`, judging waits for this many clocks or the first STOP
+
+
+def bus_rules(mode: str, lenient: bool = False) -> tuple[Rule, ...]:
+    """The rules of one mode. With `lenient`, a miss that the fastest mode allows is only a warning."""
+    column = MODES.index(mode)
+    clock = frequency_rule("f_SCL", "clock frequency", _SOURCE, None, _TOP_RATES_HZ[column])
+    rules = [clock._replace(error_below_ps=SECOND // _TOP_RATES_HZ[-1] if lenient else None)]
+    for symbol, meaning, phrase, minima in _MINIMA_NS:
+        error_below = minima[-1] * NS if lenient else None
+        rules.append(Rule(symbol, meaning, _SOURCE, phrase, minima[column] * NS, error_below_ps=error_below))
+    longest_hold = _LONGEST_HOLDS_NS[column] * NS
+    hold = Rule("t_HD;DAT", "data hold", _SOURCE, "SDA changed {} after SCL fell", 0, longest_hold, WARNING)
+    return (*rules, hold, T_SP, FRAMING, *_UNSEEN)
+
+
+class ClockMedian:
+    """The slowest mode whose top rate, plus 10%, covers the median clock so far."""
+
+    def __init__(self) -> None:
+        self.standard_from = SECOND * 10 // (_TOP_RATES_HZ[0] * 11)
+        self.fast_from = SECOND * 10 // (_TOP_RATES_HZ[1] * 11)
+        self.periods = 0
+        self.standard = 0
+        self.fast = 0
+
+    def add(self, period: int) -> None:
+        self.periods += 1
+        if period > self.standard_from:
+            self.standard += 1
+        elif period > self.fast_from:
+            self.fast += 1
+
+    def mode(self) -> str:
+        if 2 * self.standard >= self.periods:
+            return MODES[0]
+        return MODES[1] if 2 * (self.standard + self.fast) >= self.periods else MODES[2]
+
+
+class BusTiming:
+    def __init__(self, judge: Judge, setting: str, hindsight: str) -> None:
+        self.judge = judge
+        meters = judge.by_symbol
+        self.period = meters["f_SCL"]
+        self.low = meters["t_LOW"]
+        self.high = meters["t_HIGH"]
+        self.start_hold = meters["t_HD;STA"]
+        self.start_setup = meters["t_SU;STA"]
+        self.stop_setup = meters["t_SU;STO"]
+        self.free = meters["t_BUF"]
+        self.data_setup = meters["t_SU;DAT"]
+        self.data_hold = meters["t_HD;DAT"]
+        self.lenient = setting == AUTO
+        self.follows_clock = self.lenient and not hindsight
+        self.median = ClockMedian()
+        self.median_rose = NEVER
+        self.backlog: list[tuple[int, int]] = []
+        self.waiting = self.follows_clock
+        self.mode = ""
+        self.mode_changed = False
+        self.effect = ""
+        self.forget()
+        if not self.waiting:
+            self._adopt(hindsight or setting)
+
+    def forget(self) -> None:
+        self.started = NEVER  # a START whose hold time is still running
+        self.stopped = NEVER
+        self.rose = NEVER
+        self.fell = NEVER
+        self.first_change = NEVER  # of SDA in this low
+        self.last_change = NEVER
+
+    def observe(self, condition: int, time: int) -> None:
+        if self.follows_clock:
+            self._follow_clock(condition, time)
+        else:
+            self._judge(condition, time)
+
+    def finish(self) -> None:
+        if self.follows_clock:
+            self._choose_mode()
+
+    def _follow_clock(self, condition: int, time: int) -> None:
+        if condition == SCL_RISE:
+            if self.median_rose != NEVER:
+                self.median.add(time - self.median_rose)
+            self.median_rose = time
+        elif condition <= STOP:
+            self.median_rose = NEVER
+        if not self.waiting:
+            self._judge(condition, time)
+            if condition == STOP:
+                self._choose_mode()
+            return
+        self.backlog.append((condition, time))
+        enough = self.median.periods >= (8 if condition == STOP else _PERIODS_TO_CHOOSE)
+        if enough or len(self.backlog) > 16 * _PERIODS_TO_CHOOSE:
+            self._choose_mode()
+
+    def _choose_mode(self) -> None:
+        mode = self.median.mode()
+        if mode != self.mode:
+            self.mode_changed = bool(self.mode)
+            self._adopt(mode)
+        if self.waiting:
+            self.waiting = False
+            for condition, time in self.backlog:
+                self._judge(condition, time)
+            self.backlog = []
+
+    def _adopt(self, mode: str) -> None:
+        self.judge.flush()
+        self.mode = mode
+        self.effect = f"A {mode}-mode device may misread the transfer."
+        for rule in bus_rules(mode, self.lenient):
+            self.judge.meter(rule).adopt(rule)
+
+    def _judge(self, condition: int, time: int) -> None:
+        effect = self.effect
+        if condition == SCL_FALL:
+            if self.started != NEVER:
+                self.start_hold.check(self.started, time, effect)
+                self.started = NEVER
+            elif self.rose != NEVER:
+                self.high.check(self.rose, time, effect)
+            self.fell, self.first_change = time, NEVER
+        elif condition == SCL_RISE:
+            self.low.check(self.fell, time, effect)
+            if self.rose != NEVER:
+                self.period.check(self.rose, time, effect)
+            if self.first_change != NEVER:
+                self.data_setup.check(self.last_change, time, effect)
+                # A stretched clock owes only the set-up time.
+                if time - self.fell < self.period.minimum or self.first_change < self.fell:
+                    self.data_hold.check(self.fell, self.first_change, effect)
+            self.rose = time
+        elif condition == DATA_CHANGE:
+            self.last_change = time
+            if self.first_change == NEVER:
+                self.first_change = time
+        elif condition == START:
+            if self.stopped != NEVER:
+                self.free.check(self.stopped, time, effect)
+            elif self.rose != NEVER:
+                self.start_setup.check(self.rose, time, effect)
+            self.started, self.stopped, self.rose = time, NEVER, NEVER
+        else:
+            if self.rose != NEVER:
+                self.stop_setup.check(self.rose, time, effect)
+            self.started, self.stopped, self.rose = NEVER, time, NEVER

@@ -1,0 +1,204 @@
+"""Judging intervals against limits, with the sample period q allowed for.
+
+A measurement less than q from a limit is undecided, and counts as legal. Repeats of a finding are
+folded until the chip says that the command is over.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from .events import Finding, Measurement, sampling_advice
+from .facts import ERROR, FREQUENCY, UNDECIDED, WARNING, Rule
+from .units import NEVER, format_time
+
+if TYPE_CHECKING:
+    from .events import Event
+
+_MAX_OPEN_FOLDS: Final = 32
+
+
+class Fold:
+    """A finding that may still repeat."""
+
+    def __init__(self, start: int, end: int, severity: str, cause: str, effect: str) -> None:
+        self.start = start
+        self.end = end
+        self.severity = severity
+        self.cause = cause
+        self.effect = effect
+        self.count = 1
+        self.last = end
+        self.first: Measurement | None = None
+        self.worst: Measurement | None = None
+        self.worst_margin = 0
+        self.side = 0  # -1 at the minimum, 1 at the maximum, 0 with no measurement
+
+
+class Meter:
+    """One rule: its limits, what was measured, and its open findings."""
+
+    def __init__(self, rule: Rule, resolution: int, events: list[Event]) -> None:
+        self.rule = rule
+        self.resolution = resolution
+        self.events = events
+        self.folds: list[Fold] = []
+        self.measured = 0
+        self.errors = 0
+        self.warnings = 0
+        self.undecided = 0
+        self.shortest = NEVER
+        self.longest = -NEVER
+        self.margin = NEVER  # the least distance to a limit, and the interval that had it
+        self.margin_start = 0
+        self.margin_end = 0
+        self.margin_minimum = -NEVER
+        self.adopt(rule)
+
+    def adopt(self, rule: Rule) -> None:
+        """Judge by these limits from now on."""
+        self.rule = rule
+        self.phrase = rule.phrase
+        self.severity = rule.severity
+        self.minimum = -NEVER if rule.min_ps is None else rule.min_ps
+        self.maximum = NEVER if rule.max_ps is None else rule.max_ps
+        self.error_below = NEVER if rule.error_below_ps is None else rule.error_below_ps
+        self.applies_above = -NEVER if rule.applies_above_ps is None else rule.applies_above_ps
+        self.applies_below = NEVER if rule.applies_below_ps is None else rule.applies_below_ps
+        self.safe_from = NEVER  # lengths between two that were clearly legal need only be counted
+        self.safe_to = -NEVER
+
+    def check(self, start: int, end: int, effect: str = "") -> bool:
+        """False if the interval certainly misses a limit."""
+        length = end - start
+        if self.safe_from <= length <= self.safe_to:
+            self.measured += 1
+            return True
+        if length - self.resolution < self.applies_above or length == self.applies_above:
+            return self._at_border(start, end, self.applies_above, length - self.applies_above)
+        if length + self.resolution > self.applies_below or length == self.applies_below:
+            return self._at_border(start, end, self.applies_below, self.applies_below - length)
+        legal = self.check_above(start, end, self.minimum, effect)
+        if self.minimum + self.resolution <= length <= self.maximum - self.resolution:
+            self.safe_from = min(self.safe_from, length)
+            self.safe_to = max(self.safe_to, length)
+        return legal
+
+    def check_above(self, start: int, end: int, minimum: int, effect: str = "") -> bool:
+        """As `check`, for a minimum that depends on another interval."""
+        length = end - start
+        q = self.resolution
+        low = length - minimum
+        high = self.maximum - length
+        margin = min(low, high)
+        self.measured += 1
+        if length < self.shortest:
+            self.shortest = length
+        if length > self.longest:
+            self.longest = length
+        if margin < self.margin:
+            self.margin, self.margin_start, self.margin_end, self.margin_minimum = margin, start, end, minimum
+        if minimum == 0 and low >= 0:  # no sample rate can put this in doubt
+            low = NEVER
+            margin = high
+        if margin >= q:
+            return True
+        side = -1 if low < high else 1
+        if margin > -q and not (minimum == 0 and side < 0):
+            self._miss(start, end, UNDECIDED, side, minimum, margin, "")
+            return True
+        tolerated = side < 0 and length + max(q, 1) > self.error_below
+        self._miss(start, end, WARNING if tolerated else self.severity, side, minimum, margin, effect)
+        return False
+
+    def fail(self, start: int, end: int, cause: str, effect: str = "", severity: str = "") -> None:
+        """Report a finding that is not a plain interval."""
+        severity = severity or self.severity
+        self._tally(severity)
+        for fold in self.folds:
+            if fold.side == 0 and fold.severity == severity and fold.cause == cause:
+                fold.count += 1
+                fold.last = end
+                return
+        if len(self.folds) >= _MAX_OPEN_FOLDS:
+            self.flush()
+        self.folds.append(Fold(start, end, severity, cause, effect))
+
+    def open_findings(self) -> list[Finding]:
+        return [
+            Finding(f.start, f.end, self.rule.symbol, f.severity, f.cause, f.effect, f.count, f.last, f.first, f.worst)
+            for f in self.folds
+        ]
+
+    def flush(self) -> None:
+        if self.folds:
+            self.events.extend(self.open_findings())
+            self.folds = []
+
+    def _at_border(self, start: int, end: int, border: int, inside: int) -> bool:
+        """The interval is at or beyond a border past which it has another, legal meaning."""
+        if inside > -self.resolution:
+            cause = self.phrase.format(f"about {format_time(border)}") + ", where its meaning changes"
+            self.measured += 1
+            self.fail(start, end, cause, sampling_advice(self.resolution, abs(inside)), UNDECIDED)
+        return True
+
+    def _miss(self, start: int, end: int, severity: str, side: int, minimum: int, margin: int, effect: str) -> None:
+        self._tally(severity)
+        for fold in self.folds:
+            if fold.side == side and fold.severity == severity:
+                fold.count += 1
+                fold.last = end
+                if margin < fold.worst_margin:
+                    fold.worst, fold.worst_margin = self._measurement(end - start, minimum), margin
+                return
+        fold = Fold(min(start, end), max(start, end), severity, self.phrase, effect)
+        fold.side, fold.worst_margin = side, margin
+        fold.first = fold.worst = self._measurement(end - start, minimum)
+        self.folds.append(fold)
+
+    def _measurement(self, length: int, minimum: int) -> Measurement:
+        min_ps = None if minimum == -NEVER else minimum
+        return Measurement(length, min_ps, self.rule.max_ps, self.resolution, self.rule.about == FREQUENCY)
+
+    def _tally(self, severity: str) -> None:
+        if severity == ERROR:
+            self.errors += 1
+        elif severity == WARNING:
+            self.warnings += 1
+        else:
+            self.undecided += 1
+
+
+class Judge:
+    """A meter for each of a chip's rules."""
+
+    def __init__(self, rules: tuple[Rule, ...], resolution: int, events: list[Event]) -> None:
+        self.resolution = resolution
+        self.slack = max(resolution, 1)  # an interval this much over a maximum is certainly over it
+        self.meters = [Meter(rule, resolution, events) for rule in rules]
+        self.by_symbol = {meter.rule.symbol: meter for meter in self.meters}
+
+    def meter(self, rule: Rule) -> Meter:
+        return self.by_symbol[rule.symbol]
+
+    def check(self, rule: Rule, start: int, end: int, effect: str = "") -> bool:
+        return self.meter(rule).check(start, end, effect)
+
+    def holds(self, rule: Rule, condition: bool) -> bool:
+        """Count the rule as exercised; the caller reports it if the condition is false."""
+        self.meter(rule).measured += 1
+        return condition
+
+    def fail(self, rule: Rule, start: int, end: int, cause: str, effect: str = "", severity: str = "") -> None:
+        self.meter(rule).fail(start, end, cause, effect, severity)
+
+    def explain(self, rule: Rule, effect: str) -> None:
+        """Give the rule's latest finding an effect that became known after it."""
+        folds = self.meter(rule).folds
+        if folds:
+            folds[-1].effect = effect
+
+    def flush(self) -> None:
+        for meter in self.meters:
+            meter.flush()

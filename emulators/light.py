@@ -1,0 +1,120 @@
+"""LED currents: what the chip drives, times what its dimming pins let through."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import TYPE_CHECKING, NamedTuple
+
+from .clock import Clock, Timer
+from .events import Current
+from .flicker import SHUTDOWN, FlickerWatch
+from .pwm import Gate, PwmRules
+from .units import MS, NEVER
+
+if TYPE_CHECKING:
+    from .events import Event
+
+
+class Drive(NamedTuple):
+    peaks: tuple[float | None, ...]  # mA with every dimming pin high
+    dimmed: tuple[bool, ...]
+    tolerance: tuple[float, float]
+    cause: str
+
+
+class Dimmer:
+    """A gate's share of the current, and its level as far as the light has been worked out."""
+
+    def __init__(self, pin: str, share: float, steps: deque[tuple[int, float]], level: float) -> None:
+        self.pin = pin
+        self.share = share
+        self.steps = steps
+        self.level = level
+
+
+class Light:
+    """Merges drives and gate levels in time order, as soon as no gate can still revise them."""
+
+    def __init__(self, leds: tuple[str, ...], clock: Clock, events: list[Event]) -> None:
+        self.leds = leds
+        self.clock = clock
+        self.events = events
+        self.wake = Timer(clock, self._settle)
+        self.flicker = FlickerWatch(leds, events)
+        self.gates: list[Gate] = []
+        self.dimmers: list[Dimmer] = []
+        self.drives: deque[tuple[int, Drive]] = deque()
+        self.driven = Drive((0.0,) * len(leds), (False,) * len(leds), (1.0, 1.0), "")
+        self.shown: tuple[float | None, ...] = ()
+        self.shown_at = -NEVER
+
+    def gate(self, pin: str, rules: PwmRules, share: float = 1.0) -> Gate:
+        gate = Gate(pin, self.clock, self.wake, rules, self.events)
+        self.gates.append(gate)
+        self.dimmers.append(Dimmer(pin, share, gate.steps, 0.0))
+        return gate
+
+    def drive(self, time: int, drive: Drive) -> None:
+        self.drives.append((time, drive))
+        self.wake.set(time + 1)  # not now: more may change at this same instant
+
+    def finish(self, time: int) -> None:
+        for gate in self.gates:
+            gate.finish(time)
+        self._merge(NEVER)
+
+    def preview(self, time: int) -> list[Event]:
+        """The current events that `finish` would add."""
+        twin = Light(self.leds, Clock(), [])
+        twin.drives, twin.driven, twin.shown, twin.shown_at = deque(self.drives), self.driven, self.shown, self.shown_at
+        for gate, dimmer in zip(self.gates, self.dimmers):
+            steps = deque(list(gate.steps) + gate.preview(time))
+            twin.dimmers.append(Dimmer(dimmer.pin, dimmer.share, steps, dimmer.level))
+        twin._merge(NEVER)
+        return [event for event in twin.events if isinstance(event, Current)]
+
+    def _settle(self, now: int) -> None:
+        horizon = now
+        for gate in self.gates:
+            horizon = min(horizon, gate.held_from())
+        self._merge(horizon)
+        if self._next_change() != NEVER:
+            self.wake.set(now + MS)
+
+    def _next_change(self) -> int:
+        time = self.drives[0][0] if self.drives else NEVER
+        for dimmer in self.dimmers:
+            if dimmer.steps:
+                time = min(time, dimmer.steps[0][0])
+        return time
+
+    def _merge(self, horizon: int) -> None:
+        time = self._next_change()
+        while time < horizon:
+            cause = ""
+            level = 0.0 if self.dimmers else 1.0
+            for dimmer in self.dimmers:
+                while dimmer.steps and dimmer.steps[0][0] <= time:
+                    dimmer.level = dimmer.steps.popleft()[1]
+                    cause = dimmer.pin + " was low"
+                level += dimmer.share * dimmer.level
+            while self.drives and self.drives[0][0] <= time:
+                self.driven = self.drives.popleft()[1]
+                cause = cause if cause == SHUTDOWN else self.driven.cause
+            self._show(max(time, self.shown_at), level, cause)
+            time = self._next_change()
+
+    def _show(self, time: int, level: float, cause: str) -> None:
+        drive = self.driven
+        milliamps = tuple([_dim(peak, level if dimmed else 1.0) for peak, dimmed in zip(drive.peaks, drive.dimmed)])
+        self.flicker.see(time, milliamps, cause)
+        if milliamps != self.shown:
+            pwm = any(0 < dimmer.level < 1 for dimmer in self.dimmers)
+            self.events.append(Current(time, time, self.leds, milliamps, drive.tolerance, pwm))
+            self.shown, self.shown_at = milliamps, time
+
+
+def _dim(peak: float | None, level: float) -> float | None:
+    if level == 0:
+        return 0.0
+    return None if peak is None else int(peak * level * 1e5 + 0.5) / 1e5

@@ -1,0 +1,232 @@
+"""Supply, temperature and LED faults: one mechanism, with each chip's figures as data.
+
+It runs when a condition or the wanted current changes, never for an edge.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final, NamedTuple
+
+from .clock import Clock, Timer
+from .facts import WARNING, Rule, Setting, Spread, exactly, logic_rule
+from .pump import Converter, PumpFacts
+from .settings import CORNERS, Settings
+from .units import NEVER
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from .events import Event
+    from .judge import Judge
+
+VIN: Final = logic_rule("VIN", "the supply stays in the operating range", "Recommended Operating Conditions", WARNING)
+UVLO: Final = logic_rule("UVLO", "the supply stays above the under-voltage lockout", "Electrical specifications")
+TSD: Final = logic_rule("TSD", "the die stays below thermal shutdown", "Electrical specifications")
+OVP: Final = logic_rule("OVP", "the output stays below its over-voltage limit", "Protection features")
+LED: Final = logic_rule("LED", "no LED is open or shorted", "Protection features")
+PROTECTION_RULES: Final[tuple[Rule, ...]] = (VIN, UVLO, TSD, OVP, LED)
+
+CONDITIONS: Final = ("vin", "temp", "vf")
+
+
+class Protection(NamedTuple):
+    vin_range_v: tuple[float, float]
+    uvlo_rising_v: Spread
+    uvlo_falling_v: Spread
+    tsd_c: float | None  # None: the `tsd` setting
+    tsd_hysteresis_c: float
+    restart_ps: int  # from the end of a fault to light
+    pump: PumpFacts
+    open_effect: str
+    short_effect: str
+    output_short_effect: str = ""  # empty: the chip has no `vout` setting
+    latches_leds: bool = False  # a failed string stays off until a shutdown
+    retry_ps: int = 0  # between restarts with every string failed, or over-current
+    leds_in_series: int = 1  # 0: the `series` setting
+    string_window_v: tuple[Spread, Spread] | None = None  # a string outside it counts as shorted or open
+    pauses_above_v: float | None = None  # the output is off for as long as it would be higher
+    shuts_down_above_v: Spread | None = None  # and here until the chip is restarted
+    # The output less a string's voltage: normally, and with another string open.
+    string_overhead_v: tuple[Spread, Spread] = (exactly(0.0), exactly(0.0))
+
+
+def protection_settings(leds: tuple[str, ...], facts: Protection) -> tuple[Setting, ...]:
+    settings = [
+        Setting("corner", "which part to emulate where the datasheet gives a range", "typ", choices=CORNERS),
+        Setting("vin", "supply voltage", "3.6V", "V", 0, 20, timed=True),
+        Setting("temp", "die temperature", "25C", "°C", -100, 400, timed=True),
+        Setting("vf", "forward voltage of one LED", "3.3V", "V", 0.1, 10, timed=True),
+    ]
+    if facts.output_short_effect:
+        settings.append(Setting("vout", "state of the output pin", "ok", choices=("ok", "short"), timed=True))
+    faults = ("ok", "open", "short")
+    return tuple(settings + [Setting(led, f"state of {led}", "ok", choices=faults, timed=True) for led in leds])
+
+
+class Guard:
+    """Stands between the current that the registers ask for and the current that flows."""
+
+    def __init__(
+        self,
+        facts: Protection,
+        leds: tuple[str, ...],
+        settings: Settings,
+        judge: Judge,
+        clock: Clock,
+        events: list[Event],
+        on_restart: Callable[[int], None],
+    ) -> None:
+        self.facts = facts
+        self.leds = leds
+        self.settings = settings
+        self.judge = judge
+        self.converter = Converter(facts.pump, settings, clock, events)
+        self.restart = Timer(clock, on_restart)
+        self.armed = False  # until the user gives a condition, there is nothing to trip on
+        self.locked_out = False
+        self.hot = False
+        self.demands_shutdown = False
+        self.failed = [False] * len(leds)
+        self.stopped_at = NEVER
+        self.stopped_by = ""
+        self.retries = False
+        self.standing: set[str] = set()  # reported, and still true
+
+    def review_supply(self, time: int, rising: bool) -> None:
+        """Follow VIN and the temperature. With `rising` the supply has just come up from 0 V."""
+        facts, settings = self.facts, self.settings
+        vin, temp = settings.number("vin"), settings.number("temp")
+        threshold = settings.at_corner(facts.uvlo_rising_v if rising or self.locked_out else facts.uvlo_falling_v)
+        self.locked_out = vin < threshold
+        if self._newly(UVLO, "UVLO", self.locked_out):
+            cause = f"VIN was {vin:g} V, under the lockout at {threshold:g} V"
+            self._report(UVLO, time, cause, "The chip turned off and lost its registers.")
+        low, high = facts.vin_range_v
+        if not self.locked_out and self._newly(VIN, "VIN", not low <= vin <= high):
+            cause = f"VIN was {vin:g} V; allowed {low:g} V to {high:g} V"
+            self._report(VIN, time, cause, "The datasheet guarantees nothing there.")
+        trips = settings.number("tsd") if facts.tsd_c is None else facts.tsd_c
+        cools = trips - facts.tsd_hysteresis_c
+        self.hot = temp > (cools if self.hot else trips)
+        if self._newly(TSD, "TSD", self.hot):
+            cause = f"the die was at {temp:g} °C, over the thermal shutdown at {trips:g} °C"
+            self._report(TSD, time, cause, f"The LEDs are dark until it cools to {cools:g} °C.")
+
+    def release(self) -> None:
+        """A shutdown clears every latch."""
+        self.failed = [False] * len(self.leds)
+        self.standing &= {"UVLO", "VIN", "TSD"}
+        self.stopped_at, self.stopped_by, self.demands_shutdown = NEVER, "", False
+        self.restart.cancel()
+
+    def limit(self, time: int, wanted: tuple[float | None, ...], over_current: bool) -> tuple[float | None, ...]:
+        """The currents that flow in a chip that has started."""
+        flowing = wanted
+        stop, retries = ("over-current protection", True) if over_current else ("", False)
+        led_open = False
+        if self.armed:
+            faults = self._led_faults(time, wanted)
+            if self.facts.retry_ps and all(self.failed):
+                self._stop(time, "every string failed", True)
+                self.failed = [fault != "ok" for fault in faults]  # a retry tests each string anew
+                if all(self.failed):
+                    stop, retries = self.stopped_by, True
+            flowing = tuple(0.0 if failed else ma for ma, failed in zip(wanted, self.failed))
+            led_open = any(fault == "open" and ma != 0 for fault, ma in zip(faults, wanted))
+            self._check_string_voltage(time, faults)
+            if self.hot:
+                stop, retries = "thermal shutdown", False
+            elif self._output_shorted(time):
+                stop, retries = "the output was shorted", False
+            elif self._output_too_high(time, flowing, led_open):
+                stop, retries = "over-voltage protection", False
+        if stop:
+            self._stop(time, stop, retries)
+        elif self.stopped_at != NEVER:
+            wait = -(time - self.stopped_at) % self.facts.retry_ps if self.retries else 0
+            if self.retries and time == self.stopped_at:
+                wait = self.facts.retry_ps
+            self.stopped_at = NEVER
+            self.restart.set(time + wait + self.facts.restart_ps)
+        if stop or self.restart.running() or (self.facts.shuts_down_above_v and all(self.failed)):
+            self.converter.stop(time)
+            return (0.0,) * len(wanted)
+        self.stopped_by = ""
+        self.converter.run(time, flowing, led_open)
+        return self._with_headroom(time, flowing) if self.armed else flowing
+
+    def _stop(self, time: int, reason: str, retries: bool) -> None:
+        self.stopped_at = min(self.stopped_at, time)
+        self.stopped_by, self.retries = reason, retries
+        self.restart.cancel()
+
+    def _string_v(self) -> float:
+        return round(self.settings.number("vf") * (self.facts.leds_in_series or self.settings.number("series")), 6)
+
+    def _led_faults(self, time: int, wanted: tuple[float | None, ...]) -> list[str]:
+        facts = self.facts
+        by_voltage, why = "ok", ""
+        if facts.string_window_v is not None:
+            volts = self._string_v()
+            low, high = [self.settings.at_corner(bound) for bound in facts.string_window_v]
+            by_voltage = "short" if volts < low else "open" if volts > high else "ok"
+            why = f": its string needs {volts:g} V, outside {low:g} V to {high:g} V"
+        faults = []
+        for index, led in enumerate(self.leds):
+            given = self.settings.word(led)
+            fault = by_voltage if given == "ok" else given
+            faults.append(fault)
+            self.failed[index] = fault != "ok" or (facts.latches_leds and self.failed[index])
+            if self._newly(LED, led, fault != "ok" and wanted[index] != 0):
+                cause = led + (" is open" if fault == "open" else " is shorted") + (why if given == "ok" else "")
+                self._report(LED, time, cause, facts.open_effect if fault == "open" else facts.short_effect)
+        return faults
+
+    def _check_string_voltage(self, time: int, faults: list[str]) -> None:
+        """A boost converter raises its output for an open string until something limits it."""
+        if self.facts.shuts_down_above_v is None or all(fault == "short" for fault in faults):
+            return
+        limit = self.settings.at_corner(self.facts.shuts_down_above_v)
+        normal, with_open = self.facts.string_overhead_v
+        output = self._string_v() + self.settings.at_corner(with_open if "open" in faults else normal)
+        self.demands_shutdown = not self.judge.holds(OVP, "ok" in faults and output <= limit)
+        if self.demands_shutdown:
+            cause = f"the output rose above {limit:g} V for 8 cycles"
+            self._report(OVP, time, cause, "The chip shut down, and stays so until EN rises again.")
+
+    def _output_shorted(self, time: int) -> bool:
+        shorted = bool(self.facts.output_short_effect) and self.settings.word("vout") == "short"
+        if self._newly(LED, "vout", shorted):
+            self._report(LED, time, "the output is shorted to ground", self.facts.output_short_effect)
+        return shorted
+
+    def _output_too_high(self, time: int, flowing: tuple[float | None, ...], led_open: bool) -> bool:
+        limit = self.facts.pauses_above_v
+        if limit is None:
+            return False
+        output = self.converter.settled_output_v(flowing, led_open)
+        if self._newly(OVP, "OVP", output > limit):
+            cause = f"the output would reach {output:.3g} V, over its limit of {limit:g} V"
+            self._report(OVP, time, cause, "The LEDs are dark until that has passed; then the chip restarts.")
+        return output > limit
+
+    def _with_headroom(self, time: int, flowing: tuple[float | None, ...]) -> tuple[float | None, ...]:
+        starved = self.converter.starved()
+        if self._newly(VIN, "headroom", starved):
+            vin, vf = self.settings.number("vin"), self.settings.number("vf")
+            cause = f"VIN of {vin:g} V is too low for LEDs of {vf:g} V, even at the highest gain"
+            self._report(VIN, time, cause, "The current falls out of regulation by an unknown amount.")
+        return tuple(None if ma else ma for ma in flowing) if starved else flowing
+
+    def _newly(self, rule: Rule, key: str, wrong: bool) -> bool:
+        """Whether something is wrong now that was not wrong at the last look."""
+        if self.judge.holds(rule, not wrong):
+            self.standing.discard(key)
+            return False
+        new = key not in self.standing
+        self.standing.add(key)
+        return new
+
+    def _report(self, rule: Rule, time: int, cause: str, effect: str) -> None:
+        self.judge.fail(rule, time, time, cause, effect)
+        self.judge.meter(rule).flush()

@@ -1,0 +1,107 @@
+"""A chip's settings, and all else that is fixed before the first edge."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final, NamedTuple
+
+from .errors import UsageError, pick
+from .facts import Chip, Register, Setting, Spread
+from .units import format_resistance, parse_integer, parse_quantity, parse_time
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+CORNERS: Final = ("min", "typ", "max")
+INITIAL_STATES: Final = ("auto", "reset", "unknown")
+
+
+class Change(NamedTuple):
+    time_ps: int
+    name: str
+    value: float | str
+
+
+class Setup(NamedTuple):
+    changes: tuple[Change, ...] = ()  # settings that change in time, in order
+    given: tuple[tuple[str, float | str], ...] = ()  # settings that hold from the start
+    presets: tuple[tuple[str, int], ...] = ()
+    initial: str = "auto"
+    resolution_ps: int = 0
+    host_only: bool = False
+    detail: bool = False  # also emit bits and fields
+    hindsight: str = ""  # what `Emulator.hindsight` said after an earlier pass over the same capture
+
+
+def parse_value(setting: Setting, text: str) -> float | str:
+    if not setting.unit and setting.choices:
+        return pick("value", text, setting.choices, setting.name)
+    try:
+        value = parse_quantity(text, setting.unit)
+    except UsageError as error:
+        raise UsageError(f"{setting.name}: {error}") from None
+    if setting.choices and value not in [parse_quantity(choice, setting.unit) for choice in setting.choices]:
+        raise UsageError(f"{setting.name} cannot be {text}. Choose one of: " + ", ".join(setting.choices) + ".")
+    if not setting.lowest <= float(value) <= setting.highest:
+        show = format_resistance if setting.unit == "Ω" else lambda bound: f"{bound:g} {setting.unit}".strip()
+        raise UsageError(f"{setting.name} cannot be {text}. Give {show(setting.lowest)} to {show(setting.highest)}.")
+    return float(value)
+
+
+def find_setting(chip: Chip, name: str) -> Setting:
+    names = [setting.name for setting in chip.settings]
+    return chip.settings[names.index(pick("setting", name, names, chip.name))]
+
+
+def parse_preset(chip: Chip, name: str, text: str) -> tuple[str, int]:
+    names = [register.name for register in chip.registers]
+    register = chip.registers[names.index(pick("register", name, names, chip.name))]
+    return register.name, parse_register_value(register, text)
+
+
+def parse_register_value(register: Register, text: str) -> int:
+    value = parse_integer(text)
+    if not register.lowest <= value <= register.highest:
+        span = register.show(register.lowest) + " to " + register.show(register.highest)
+        raise UsageError(f"{register.name} cannot hold {text}. Give {span}.")
+    return value
+
+
+def parse_setup(
+    chip: Chip, settings: Iterable[tuple[str, str]], presets: Iterable[tuple[str, str]] = (), initial: str = "auto"
+) -> Setup:
+    """Read settings such as ("rset", "25k") and ("vin", "1.8V@10ms"), and presets such as ("REG1", "0xF")."""
+    given = []
+    changes = []
+    for name, text in settings:
+        setting = find_setting(chip, name)
+        value, at, time = text.partition("@")
+        if not at:
+            given.append((setting.name, parse_value(setting, value)))
+        elif setting.timed:
+            changes.append(Change(parse_time(time), setting.name, parse_value(setting, value)))
+        else:
+            raise UsageError(f"{setting.name} cannot change during a capture. Leave out '@{time}'.")
+    return Setup(
+        tuple(sorted(changes, key=lambda change: change.time_ps)),
+        tuple(given),
+        tuple(parse_preset(chip, name, text) for name, text in presets),
+        pick("choice", initial, INITIAL_STATES, "initial"),
+    )
+
+
+class Settings:
+    """The values that hold now."""
+
+    def __init__(self, chip: Chip, setup: Setup) -> None:
+        self.values = {s.name: parse_value(s, s.default) for s in chip.settings if s.default}
+        self.values.update(setup.given)
+        self.given = {name for name, _ in setup.given}
+
+    def number(self, name: str) -> float:
+        return float(self.values[name])
+
+    def word(self, name: str) -> str:
+        return str(self.values[name])
+
+    def at_corner(self, spread: Spread) -> float:
+        return spread[CORNERS.index(self.word("corner"))]

@@ -1,0 +1,112 @@
+"""Quantities as people type and read them. Time is whole picoseconds."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from typing import Final
+
+from .errors import UsageError
+
+NS: Final = 1_000
+US: Final = 1_000_000
+MS: Final = 1_000_000_000
+SECOND: Final = 1_000_000_000_000
+NEVER: Final = 2_305_843_009_213_693_952  # 2**61 ps, 26 days: sums of two times still fit a machine word
+
+# unit: (spellings in lower case, an example)
+_UNITS: Final = {
+    "s": (("seconds", "second", "sec", "s"), "12ms"),
+    "Hz": (("sa/s", "s/s", "sps", "hz"), "24MHz"),
+    "Ω": (("ohms", "ohm", "ω", "r"), "25k"),
+    "V": (("volts", "volt", "v"), "1.2V"),
+    "A": (("a",), "20mA"),
+    "°C": (("degc", "°c", "℃", "c"), "25C"),
+    "%": (("%",), "25%"),
+    "": ((), "5"),
+}
+_EXPONENTS: Final = {"": 0, "f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "k": 3, "meg": 6, "g": 9}
+_NUMBER: Final = re.compile(r"([-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[eE][-+]?\d{1,2})?)\s*(.*)$", re.ASCII)
+_INFIX: Final = re.compile(r"^(\d+)([kKMRrVv])(\d+)")  # 7k8, 3V3
+
+
+def parse_quantity(text: str, unit: str) -> Fraction:
+    """The value in `unit`. A bare current is in mA, and only 0 may be a bare time."""
+    spellings, example = _UNITS[unit]
+    match = _NUMBER.match(_INFIX.sub(r"\1.\3\2", text.strip().replace("\N{MINUS SIGN}", "-")))
+    if match:
+        number, suffix = Fraction(match.group(1)), match.group(2).strip().lower()
+        if not suffix and unit == "s" and number:
+            raise UsageError(f"'{text}' has no unit. Write it like {example}.")
+        if not suffix and unit == "A":
+            suffix = "m"
+        prefix = next((suffix[: -len(s)].strip() for s in spellings if suffix.endswith(s)), suffix)
+        if prefix == "m" and unit in ("Hz", "Ω"):  # no rate or resistor here is given in thousandths
+            prefix = "meg"
+        if prefix in _EXPONENTS:
+            return number * Fraction(10) ** _EXPONENTS[prefix]
+    hint = ", with a decimal point" if "," in text else ""
+    raise UsageError(f"cannot read '{text}'. Write it like {example}{hint}.")
+
+
+def parse_time(text: str) -> int:
+    time = round(parse_quantity(text, "s") * SECOND)
+    if abs(time) >= NEVER:
+        raise UsageError(f"'{text}' is beyond the 26 days that ledwire can count. Give a shorter time.")
+    return time
+
+
+def parse_integer(text: str) -> int:
+    """Decimal, 0x hexadecimal or 0b binary."""
+    digits = text.strip().lower()
+    try:
+        return int(digits, 0 if digits.startswith(("0x", "0b")) else 10)
+    except ValueError:
+        raise UsageError(f"cannot read '{text}'. Write a whole number like 15 or 0xF.") from None
+
+
+def _scaled(value: float, steps: tuple[tuple[float, str], ...], digits: int) -> str:
+    size, unit = next((step for step in steps if abs(value) >= step[0]), steps[-1])
+    number = value / size
+    decimals = max(0, digits - len(str(int(abs(number)))))
+    text = format(number, f".{decimals}f")
+    return (text.rstrip("0").rstrip(".") if decimals else text) + " " + unit
+
+
+def format_time(ps: float, digits: int = 5) -> str:
+    if not ps:
+        return "0 s"
+    return _scaled(ps, ((SECOND, "s"), (MS, "ms"), (US, "µs"), (NS, "ns"), (1, "ps")), digits)
+
+
+def format_instant(ps: int) -> str:
+    """A place on the time axis, to the microsecond however late it is."""
+    return format_time(ps, max(4, len(str(abs(ps) // US))))
+
+
+def format_frequency(hz: float, digits: int = 5) -> str:
+    return _scaled(hz, ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"), (1, "Hz")), digits)
+
+
+def format_resistance(ohms: float) -> str:
+    return _scaled(ohms, ((1e6, "MΩ"), (1e3, "kΩ"), (1, "Ω")), 4)
+
+
+def format_current(ma: float | None) -> str:
+    return "unknown" if ma is None else _scaled(ma, ((1, "mA"),), 4)
+
+
+def format_limits(min_ps: int | None, max_ps: int | None, as_frequency: bool = False) -> str:
+    if as_frequency:
+        low, high = [format_frequency(SECOND / ps) if ps else "" for ps in (max_ps, min_ps)]
+    else:
+        low, high = ["" if ps is None else format_time(ps) for ps in (min_ps, max_ps)]
+    if low and high:
+        return f"{low} to {high}"
+    if low:
+        return f"at least {low}"
+    return f"at most {high}" if high else ""
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")

@@ -1,0 +1,354 @@
+"""W-5636 (and CAT3636): six LEDs in three banks, programmed by counting low pulses on EN/SET.
+
+    OFF --EN rises--> SETUP --pulse--> ADDRESS --high 100 µs--> AWAIT_DATA --pulse--> DATA
+                                          ^                         | 1 ms              | high 100 µs
+                                          +------pulse--------- CLEARED             WRITTEN --pulse--> ADDRESS
+
+A broken rule leads to LOST, which 2 ms of high line ends. A low is judged when it ends, because only then
+is it known whether it was a pulse or a shutdown.
+"""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import TYPE_CHECKING, Final
+
+from .clock import Timer
+from .driver import OFF, LedDriver
+from .facts import WARNING, Chip, Pin, Register, Rule, Spread, exactly, logic_rule
+from .protection import PROTECTION_RULES, Protection, protection_settings
+from .pump import PumpFacts, Stage
+from .units import MS, NEVER, NS, US, format_current, format_time, plural
+
+if TYPE_CHECKING:
+    from .settings import Setup
+
+_TIMING: Final = "Recommended EN/SET Timing"
+LONGEST_PHASE: Final = 100 * US
+LATEST_DATA: Final = 1000 * US
+SHORTEST_REST: Final = 1500 * US  # the text's figure
+FULL_REST: Final = 2 * MS  # the table's
+POWER_DOWN: Final = Spread(1 * MS, 1 * MS, 1500 * US)  # "about 1ms"; T_OFF bounds the slowest part
+
+T_SETUP: Final = Rule(
+    "T_SETUP", "from power-up to the first pulse", _TIMING, "the first pulse came {} after power-up",
+    10 * US, 100 * US, applies_below_ps=FULL_REST, limit_text="10 µs to 100 µs, or at least 2 ms",
+)  # fmt: skip
+T_LO: Final = Rule("T_LO", "a low pulse", _TIMING, "a low pulse lasted {}", 200 * NS, LONGEST_PHASE)
+T_HI: Final = Rule(
+    "T_HI", "the high between pulses", _TIMING, "a high between pulses lasted {}", 200 * NS, LONGEST_PHASE
+)
+T_DATADELAY: Final = Rule(
+    "T_DATADELAY", "from the address to its data", _TIMING, "data began {} after the address", 500 * US, LATEST_DATA
+)
+T_RESETDELAY: Final = Rule(
+    "T_RESETDELAY", "from one command to the next", _TIMING, "a pulse came {} after the last command",
+    FULL_REST, error_below_ps=SHORTEST_REST,
+)  # fmt: skip
+T_OFF: Final = Rule("T_OFF", "a low that shuts down", _TIMING, "a low meant to shut down lasted {}", 1500 * US)
+ADDRESS: Final = logic_rule("address", "an address is 1 to 6 pulses", "Table 1")
+DATA: Final = logic_rule("data", "data is at most 16 pulses, or 2 for REG6", "Tables 2 and 3", WARNING)
+
+# Table 1. The address is the number of pulses.
+REG1: Final = Register("REG1", "IMODE (bit 3) and bank enables A, B, C (bits 2 to 0)", 0, 0, 15, 1)
+REG2: Final = Register("REG2", "current of every bank", 0, 0, 15, 2)
+REG3: Final = Register("REG3", "current of bank A", 0, 0, 15, 3)
+REG4: Final = Register("REG4", "current of bank B", 0, 0, 15, 4)
+REG5: Final = Register("REG5", "current of bank C", 0, 0, 15, 5)
+REG6: Final = Register("REG6", "RTLKO: the pump may not return to 1x", 0, 0, 1, 6)
+REGISTERS: Final = (REG1, REG2, REG3, REG4, REG5, REG6)
+IMODE: Final = 8
+BANKS: Final = (("A", 4, REG3), ("B", 2, REG4), ("C", 1, REG5))  # name, enable bit in REG1, current
+LEDS: Final = ("LEDA1", "LEDA2", "LEDB1", "LEDB2", "LEDC1", "LEDC2")
+
+# Electrical Operating Characteristics; Protection Mode; Unused LED Channels.
+PROTECTION: Final = Protection(
+    vin_range_v=(2.5, 5.5),
+    uvlo_rising_v=exactly(2.0),
+    uvlo_falling_v=exactly(2.0),
+    tsd_c=150,
+    tsd_hysteresis_c=20,
+    restart_ps=0,
+    pump=PumpFacts(
+        (Stage("1x", 1.0, 0.5), Stage("1.33x", 4 / 3, 4.5), Stage("1.5x", 1.5, 3.5), Stage("2x", 2.0, 6.0)),
+        step_up_v=exactly(0.15),
+        delay_ps=500 * US,
+        to_1x_with_spare_v=0.4,
+    ),
+    open_effect="It is dark; the pump climbs to 2x and its output clamps at 5.5 V.",
+    short_effect="Its pin is at the output voltage, so the channel is off.",
+    output_short_effect="The LEDs are dark, and the output current is held to 80 mA.",
+)
+
+CHIP: Final = Chip(
+    id="w5636",
+    name="W-5636",
+    summary="6-LED charge pump with 1-wire EZDim programming",
+    pins=(Pin("EN", "enable and 1-wire input (EN/SET)", aliases=("EN/SET", "ENSET", "SET", "EN/DIM")),),
+    rules=(T_SETUP, T_LO, T_HI, T_DATADELAY, T_RESETDELAY, T_OFF, ADDRESS, DATA, *PROTECTION_RULES),
+    settings=protection_settings(LEDS, PROTECTION),
+    registers=REGISTERS,
+    leds=LEDS,
+    aliases=("CAT3636",),
+    advised_rate_hz=10_000_000,
+    accuracy="±3% typical; the datasheet guarantees no bound",
+)
+
+
+def bank_ma(value: int, imode: bool) -> float:
+    """Table 3."""
+    return 2.0 * (value + 1) if imode else value / 4
+
+
+class Phase(Enum):
+    SETUP = 1
+    IDLE = 2
+    ADDRESS = 3
+    AWAIT_DATA = 4
+    DATA = 5
+    CLEARED = 6
+    WRITTEN = 7
+    LOST = 8
+
+
+class W5636(LedDriver):
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(CHIP, setup, PROTECTION, enable_pins=1)
+        self.shutdown = self.low_shutdown(int(self.settings.at_corner(POWER_DOWN)), self._power_down)
+        self.high_timeout = Timer(self.clock, self._high_lasted)
+        self.quiet = Timer(self.clock, self._line_rested)
+        self.phase = Phase.IDLE
+        self.rose = NEVER  # where the present high began, not counting lows too short to count
+        self.command_start = 0
+        self.burst_start = 0
+        self.pulses = 0
+        self.selected: Register | None = None
+        self.late_for: Register | None = None  # whose late data is being taken as an address
+        self.unsure_until = -NEVER  # pulses before this may be the data of an address that was not captured
+
+    def currents(self, time: int) -> tuple[float | None, ...]:
+        mode = self.registers.get(REG1)
+        leds: list[float | None] = []
+        for _, enable, register in BANKS:
+            value = self.registers.get(register)
+            if mode is not None and not mode & enable:
+                leds += [0.0, 0.0]
+            elif mode is None or value is None:
+                leds += [None, None]
+            else:
+                leds += [bank_ma(value, bool(mode & IMODE))] * 2
+        lockout = self.registers.get(REG6)
+        self.guard.converter.may_return = None if lockout is None else not lockout
+        return tuple(leds)
+
+    def tolerance(self) -> tuple[float, float]:
+        return 0.97, 1.03
+
+    def on_begin(self, time: int, running: bool) -> None:
+        self.phase, self.rose, self.selected, self.late_for = Phase.IDLE, time, None, None
+        self.shutdown.begin(time, running and not self.levels)
+        if running and self.setup.initial != "reset":
+            self.unsure_until = time + LATEST_DATA + 1
+
+    def on_shutdown(self, time: int) -> None:
+        self.registers.reset()
+        self.phase, self.selected, self.late_for, self.unsure_until = Phase.IDLE, None, None, -NEVER
+        self.high_timeout.cancel()
+
+    def on_edge(self, time: int, changed: int) -> None:
+        self.reached = True
+        if not self.levels:
+            self.high_timeout.cancel()
+            self.quiet.cancel()
+            if self.power != OFF:
+                self.shutdown.fall(time)
+            return
+        fell = self.shutdown.fell
+        if self.power == OFF or time - fell >= POWER_DOWN.min:
+            self._long_low(time)
+        else:
+            self.shutdown.cancel()
+            if fell == NEVER:  # the capture began inside this low
+                self.rose = time
+            else:
+                self._pulse(fell, time)
+        self._watch_high()
+        self.quiet.set(time + FULL_REST)
+
+    def on_finish(self, time: int, rests: bool) -> None:
+        if self.phase in (Phase.ADDRESS, Phase.AWAIT_DATA, Phase.DATA):
+            self.cut_short(time, self._put_at_risk())
+
+    # Lows.
+
+    def _power_down(self, time: int) -> None:
+        self.shut_down(time, f"EN low for {format_time(self.shutdown.after)}")
+
+    def _long_low(self, rise: int) -> None:
+        outcome = "shut down and lost its registers" if self.power == OFF else "stayed on, with its registers unknown"
+        self.shutdown.rise(rise, self.judge.meter(T_OFF), f"This part {outcome}; another part may differ.")
+        self.rose = rise
+        if self.power == OFF:
+            self.power_up(rise, "EN rose", 0)
+            self.phase = Phase.SETUP
+        else:
+            self.selected = None
+            self._lose(rise, None)
+        self.judge.flush()
+
+    def _pulse(self, fall: int, rise: int) -> None:
+        if self.phase == Phase.LOST:
+            if fall - self.rose + self.judge.slack <= FULL_REST:
+                self.rose = rise
+                return
+            self.phase = Phase.IDLE
+        if not self.judge.check(T_LO, fall, rise, "The pulse was not counted."):
+            if rise - fall > LONGEST_PHASE:
+                self.rose = rise
+                self._lose(rise, T_LO)
+            return
+        broken = self._judge_high(fall)
+        self.rose = rise
+        if broken is not None:
+            self._lose(rise, broken)
+            return
+        if self.phase == Phase.AWAIT_DATA:
+            self.phase, self.pulses, self.burst_start = Phase.DATA, 0, fall
+        elif self.phase not in (Phase.ADDRESS, Phase.DATA):
+            self.phase, self.pulses, self.burst_start, self.command_start = Phase.ADDRESS, 0, fall, fall
+        self.pulses += 1
+        if self.detail:
+            self.note("bit", fall, rise, f"pulse {self.pulses}", str(self.pulses))
+
+    def _judge_high(self, fall: int) -> Rule | None:
+        """Judge the high before a pulse. Returns the rule if breaking it loses the chip."""
+        judge, phase, rose = self.judge, self.phase, self.rose
+        too_soon_for_address = fall - rose + judge.slack <= SHORTEST_REST
+        if phase == Phase.IDLE:
+            return None
+        if phase == Phase.CLEARED and too_soon_for_address:
+            judge.check(T_DATADELAY, rose, fall)
+            self.late_for, self.selected = self.selected, None
+            return None
+        if phase in (Phase.CLEARED, Phase.WRITTEN):
+            self.selected = None
+            judge.check(T_RESETDELAY, rose, fall, "It works by the datasheet's text (1.5 ms), but not by its table.")
+            return T_RESETDELAY if too_soon_for_address else None
+        rule = T_SETUP if phase == Phase.SETUP else T_DATADELAY if phase == Phase.AWAIT_DATA else T_HI
+        return None if judge.check(rule, rose, fall) else rule
+
+    # Highs.
+
+    def _watch_high(self) -> None:
+        if self.phase in (Phase.ADDRESS, Phase.DATA):
+            self.high_timeout.set(self.rose + LONGEST_PHASE + self.judge.slack)
+        elif self.phase == Phase.AWAIT_DATA:
+            self.high_timeout.set(self.rose + LATEST_DATA + self.judge.slack)
+
+    def _high_lasted(self, time: int) -> None:
+        time -= self.judge.slack
+        if self.phase == Phase.ADDRESS:
+            self._end_address(time)
+            self._watch_high()
+        elif self.selected is not None:
+            self._end_command(time, self.selected)
+
+    def _line_rested(self, time: int) -> None:
+        self.judge.flush()
+
+    def _end_address(self, time: int) -> None:
+        count = plural(self.pulses, "pulse")
+        exists = self.pulses <= len(REGISTERS)
+        if not exists and self.command_start < self.unsure_until:
+            self._ignore_first_burst(time)
+        elif not self.judge.holds(ADDRESS, exists):
+            self.phase = Phase.LOST
+            if self.late_for is None:
+                cause = f"an address of {count} selects no register; there are 6"
+                self.judge.fail(ADDRESS, self.burst_start, self.rose, cause, "The command was lost.")
+            self._explain_late_data(f"the {count} that followed selected no register")
+        else:
+            self.selected = REGISTERS[self.pulses - 1]
+            self.phase = Phase.AWAIT_DATA
+            if self.detail:
+                self.note("field", self.burst_start, self.rose, f"address: {self.selected.name}", self.selected.name)
+            if self.selected == REG6:
+                self.guard.converter.restart()
+                self.refresh(time, "REG6 was addressed")
+
+    def _end_command(self, time: int, register: Register) -> None:
+        has_data = self.phase == Phase.DATA
+        if self.command_start < self.unsure_until:
+            if not has_data:
+                self._ignore_first_burst(time)
+                return
+            self.assume("The first pulses come soon after the capture starts, and are taken as a whole address.")
+        self.recognised += has_data
+        pulses = self.pulses if has_data else 0
+        cycle = register.highest + 1
+        value = -pulses % cycle
+        if has_data and not self.judge.holds(DATA, pulses <= cycle):
+            cause = f"{pulses} data pulses went to {register.name}, whose table ends at {cycle}"
+            self.judge.fail(DATA, self.burst_start, self.rose, cause, f"The count is taken to wrap, giving {value}.")
+        if has_data and self.detail:
+            self.note("field", self.burst_start, self.rose, f"data: {plural(pulses, 'pulse')} = {value}", str(value))
+        before = self.currents(time)
+        self._store(register, value)
+        self.phase = Phase.WRITTEN if has_data else Phase.CLEARED
+        meaning = self._meaning(register, value)
+        self.announce_write(self.command_start, time, register, meaning if has_data else "no data; " + meaning)
+        if self.late_for is not None:
+            went_dark = any(before) and all(ma == 0 for ma in self.currents(time))
+            outcome = "turned every LED off" if went_dark else f"became {value}"
+            self._explain_late_data(f"the late data selected {register.name}, which {outcome}")
+        self.judge.flush()
+
+    # Registers.
+
+    def _store(self, register: Register, value: int | None) -> None:
+        for target in (REG2, REG3, REG4, REG5) if register == REG2 else (register,):
+            self.registers.set(target, value)
+
+    def _meaning(self, register: Register, value: int) -> str:
+        if register == REG1:
+            banks = " ".join(name for name, enable, _ in BANKS if value & enable)
+            return (
+                ("high" if value & IMODE else "low") + " range, " + (f"banks {banks} on" if banks else "all banks off")
+            )
+        if register == REG6:
+            return "the pump may not return to 1x" if value else "the pump may return to 1x"
+        where = next((f"bank {name}" for name, _, own in BANKS if own == register), "every bank")
+        mode = self.registers.get(REG1)
+        ranges = (True, False) if mode is None else (bool(mode & IMODE),)
+        return where + " " + " or ".join(format_current(bank_ma(value, imode)) for imode in ranges)
+
+    def _put_at_risk(self) -> Register | None:
+        """Make unknown what an unfinished command could have hit. Returns the register, or None for all."""
+        register = self.selected if self.phase in (Phase.AWAIT_DATA, Phase.DATA) else None
+        if register is None:
+            self.registers.forget()
+        else:
+            self._store(register, None)
+        return register
+
+    def _lose(self, time: int, rule: Rule | None) -> None:
+        split_data = self.phase == Phase.WRITTEN and rule == T_RESETDELAY
+        register = self._put_at_risk()
+        self._explain_late_data("the late data was taken as an address")
+        self.phase, self.selected = Phase.LOST, None
+        if rule is not None:
+            what = "Every register" if register is None else register.name
+            hint = " (If this was more data, the high before it broke T_HI.)" if split_data else ""
+            self.judge.explain(rule, f"{what} is unknown, and the line is ignored until it rests for 2 ms.{hint}")
+        self.refresh(time, "a timing rule was broken")
+
+    def _ignore_first_burst(self, time: int) -> None:
+        self.assume("The first pulses may be the data of an address sent before the capture, so they are not decoded.")
+        self.phase, self.selected = Phase.IDLE, None
+        self.registers.forget()
+        self.refresh(time, "a command was only partly captured")
+
+    def _explain_late_data(self, outcome: str) -> None:
+        if self.late_for is not None:
+            self.judge.explain(T_DATADELAY, f"{self.late_for.name} was cleared and {outcome}.")
+            self.late_for = None
