@@ -1,0 +1,130 @@
+"""Zip members as streams of bytes, and the key files that describe them."""
+
+from __future__ import annotations
+
+import re
+import struct
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from . import limits
+from .model import CaptureError
+from .text import decode_name
+
+try:
+    from isal import isal_zlib as inflater
+except ImportError:
+    import zlib as inflater  # type: ignore[no-redef]
+
+_PIECE_BYTES = 1 << 19  # fits the cache, so finding the edges does not go back to memory
+_READ_BYTES = 1 << 14
+_UNPACK_ERRORS: tuple[Any, ...] = (inflater.error, zlib.error, struct.error, OSError, ValueError, OverflowError)
+_RATE = re.compile(r"(\d{1,20}(?:\.\d{0,20})?(?:e[-+]?\d{1,2})?)([kmgt]?)(?:hz|s/s|sa/s)?", re.ASCII)
+
+
+def parse_rate(text: str) -> Fraction | None:
+    """A sample rate as analyzers write it, where m is mega. None if there is none, or it is 0."""
+    match = _RATE.fullmatch(text.replace(" ", "").replace(",", ".").lower())
+    if match is None:
+        return None
+    scale: int = 1000 ** " kmgt".index(match[2] or " ")
+    return Fraction(match[1]) * scale or None
+
+
+class Archive:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            self._check_index_size()
+            with zipfile.ZipFile(path) as archive:
+                self.members = {member.filename: member for member in archive.infolist()}
+        except (zipfile.BadZipFile, NotImplementedError, UnicodeError, struct.error, OverflowError) as error:
+            raise self._damaged(str(error)) from None
+
+    def key_file(self, name: str) -> dict[str, dict[str, str]]:
+        """Sections of key=value lines. configparser would fold indented lines and expand % signs."""
+        if self.members[name].file_size > limits.METADATA_BYTES:
+            raise CaptureError(f"{self.path}: its {name} is over the limit of 1 MB. Save the capture again.")
+        sections: dict[str, dict[str, str]] = {}
+        section: dict[str, str] = {}
+        for raw in b"".join(self.pieces([name])).removeprefix(b"\xef\xbb\xbf").splitlines():
+            line = decode_name(raw).strip()
+            if line.startswith("["):
+                section = sections.setdefault(line.strip("[]").lower(), {})
+            elif "=" in line and not line.startswith("#"):
+                key, _, value = line.partition("=")
+                section[key.strip().lower()] = value.strip()
+        return sections
+
+    def numbered(self, prefix: str, first: int) -> list[str]:
+        """The members `prefix` + number, in order. A missing one would shift every later time."""
+        tails = (name.removeprefix(prefix) for name in self.members if name.startswith(prefix))
+        count = sum(tail.isdecimal() for tail in tails)
+        names = [f"{prefix}{number}" for number in range(first, first + count)]
+        for name in names:
+            if name not in self.members:
+                raise self._damaged(f"{name} is missing")
+        return names
+
+    def size(self, names: Iterable[str]) -> int:
+        return sum(self.members[name].file_size for name in names)
+
+    def pieces(self, names: Iterable[str], unit: int = 1) -> Iterator[bytes]:
+        """The members' bytes, one after another, in pieces that hold whole units."""
+        rest = b""
+        with self.path.open("rb") as file:
+            for name in names:
+                for piece in self._member(file, self.members[name]):
+                    whole = rest + piece if rest else piece
+                    cut = len(whole) - len(whole) % unit
+                    rest = whole[cut:]
+                    if cut:
+                        yield whole[:cut] if rest else whole
+
+    def _member(self, file: BinaryIO, member: zipfile.ZipInfo) -> Iterator[bytes]:
+        if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise self._damaged(f"{member.filename} is encrypted or packed in an unusual way")
+        size = checksum = 0
+        try:
+            file.seek(member.header_offset + 26)
+            file.seek(sum(struct.unpack("<HH", file.read(4))), 1)  # past the name and the extra field
+            for piece in _unpacked(file, member):
+                size += len(piece)
+                if size > member.file_size:
+                    break
+                checksum = inflater.crc32(piece, checksum)
+                yield piece
+        except _UNPACK_ERRORS as error:
+            raise self._damaged(f"{member.filename}: {error}") from None
+        if (size, checksum) != (member.file_size, member.CRC):
+            raise self._damaged(f"{member.filename} fails its checksum")
+
+    def _check_index_size(self) -> None:
+        """zipfile reads the whole index into memory, so look at its size first."""
+        with self.path.open("rb") as file:
+            file.seek(max(0, self.path.stat().st_size - (1 << 16) - 100))
+            tail = file.read()
+        at, at64 = tail.rfind(b"PK\x05\x06"), tail.rfind(b"PK\x06\x06")
+        size = tail[at64 + 40 : at64 + 48] if at64 >= 0 else tail[at + 12 : at + 16] if at >= 0 else b""
+        if int.from_bytes(size, "little") > limits.ARCHIVE_INDEX_BYTES:
+            raise CaptureError(f"{self.path}: its zip index is over the limit of 16 MB. Save a shorter capture.")
+
+    def _damaged(self, cause: str) -> CaptureError:
+        return CaptureError(f"{self.path}: the zip archive is damaged or cut off ({cause}). Save or copy it again.")
+
+
+def _unpacked(file: BinaryIO, member: zipfile.ZipInfo) -> Iterator[bytes]:
+    stream = inflater.decompressobj(-15)
+    left = member.compress_size
+    while left and (data := file.read(min(left, _READ_BYTES))):
+        left -= len(data)
+        if member.compress_type == zipfile.ZIP_STORED:
+            yield data
+            continue
+        while not stream.eof and ((piece := stream.decompress(data, _PIECE_BYTES)) or stream.unconsumed_tail):
+            data = stream.unconsumed_tail
+            yield piece

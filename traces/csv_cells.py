@@ -1,0 +1,82 @@
+"""Single cells of a table: numbers, times and levels as analyzers and spreadsheets write them."""
+
+from __future__ import annotations
+
+import re
+from datetime import UTC, datetime
+from fractions import Fraction
+from functools import lru_cache
+
+from .model import FLOATING, HIGH, LOW, PS_PER_SECOND, UNKNOWN
+
+LEVELS = {
+    **dict.fromkeys(("0", "0.0", "0,0", "l", "low", "false"), LOW),
+    **dict.fromkeys(("1", "1.0", "1,0", "h", "high", "true"), HIGH),
+    **dict.fromkeys(("x", "u", "-", ""), UNKNOWN),
+    "z": FLOATING,
+}
+UNITS_PS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 10**12),
+    **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), 10**9),
+    **dict.fromkeys(("us", "µs", "μs", "usec", "microsecond", "microseconds"), 10**6),
+    **dict.fromkeys(("ns", "nsec", "nanosecond", "nanoseconds"), 10**3),
+    **dict.fromkeys(("ps", "picosecond", "picoseconds"), 1),
+}
+_NUMBER = r"[-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:e[-+]?\d{1,3})?"
+_PLAIN = re.compile(_NUMBER, re.ASCII)
+_WITH_UNIT = re.compile(f"({_NUMBER})([mnpuµμ]?s)", re.ASCII)
+_ISO = re.compile(r"(\d{4}-\d\d-\d\d[t ]\d\d:\d\d:\d\d)(?:\.(\d{1,12}))?(z|[-+]\d\d:?\d\d)?", re.ASCII)
+_WORD = re.compile(r"(?:0x|h)([0-9a-f]{1,15})|0b([01]{1,60})")
+
+
+def tidy(cell: str) -> str:
+    """In lower case, with a decimal point and an ASCII minus."""
+    return cell.strip().lower().replace(",", ".").replace("\N{MINUS SIGN}", "-")
+
+
+def number(cell: str) -> Fraction | None:
+    text = tidy(cell)
+    return Fraction(text) if _PLAIN.fullmatch(text) else None
+
+
+def level(cell: str) -> int | None:
+    state = LEVELS.get(cell.strip().lower())
+    if state is None and (value := number(cell)) in (0, 1):
+        return HIGH if value else LOW
+    return state
+
+
+def word(cell: str) -> int | None:
+    """Several channels in one number."""
+    if match := _WORD.fullmatch(tidy(cell)):
+        return int(match[1], 16) if match[1] else int(match[2], 2)
+    value = number(cell)
+    return int(value) if value is not None and value.denominator == 1 and 0 <= value < 2**60 else None
+
+
+def is_date(cell: str) -> bool:
+    return _ISO.fullmatch(tidy(cell)) is not None
+
+
+def spelled_time(cell: str) -> int | None:
+    """Picoseconds from a cell that needs no header: `4.647 800 ms`, or an ISO date and time."""
+    text = tidy(cell)
+    if match := _ISO.fullmatch(text):
+        seconds = _epoch_seconds(match[1] + (match[3] or ""))
+        return None if seconds is None else seconds * PS_PER_SECOND + int((match[2] or "").ljust(12, "0"))
+    if match := _WITH_UNIT.fullmatch(text.replace(" ", "")):
+        return round(Fraction(match[1]) * UNITS_PS[match[2]])
+    return None
+
+
+def is_value(cell: str) -> bool:
+    return any(parse(cell) is not None for parse in (level, number, word, spelled_time))
+
+
+@lru_cache(maxsize=16)
+def _epoch_seconds(text: str) -> int | None:
+    try:
+        moment = datetime.fromisoformat(text.upper())
+        return int(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
+    except (ValueError, OverflowError):
+        return None

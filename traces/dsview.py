@@ -1,0 +1,72 @@
+"""DSView sessions (.dsl): a zip of `header` and one bit stream a channel."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from . import limits
+from .archive import Archive, parse_rate
+from .model import NOTHING, Block, Channel, Overrides, Series, Trace, side_by_side
+
+_BLOCK_BYTES = 1 << 15
+
+
+class DsviewTrace(Trace):
+    format = "dsl"
+
+    def __init__(self, archive: Archive, overrides: Overrides) -> None:
+        super().__init__(str(archive.path))
+        self.archive = archive
+        header = archive.key_file("header").get("header", {})
+        if header.get("device mode", "0") != "0" or not any(name.startswith("L-") for name in archive.members):
+            raise self.error("it is a scope, analog or version 1 DSView session. Export it from DSView as CSV.")
+        self.period_ps = self.use_sample_rate(parse_rate(header.get("samplerate", "")), overrides)
+        for key, name in header.items():
+            if (match := re.fullmatch(r"probe(\d{1,8})", key)) and f"L-{match[1]}/0" in archive.members:
+                self.channels.append(Channel(name, int(match[1])))
+        if not 0 < len(self.channels) <= limits.CHANNELS:
+            raise self.error(f"it must name 1 to the limit of {limits.CHANNELS} channels. Export it as CSV.")
+        # Saving a cursor range still writes the whole capture's count.
+        self.samples = min(8 * archive.size(self._members(channel)) for channel in self.channels)
+        stated = header.get("total samples", "")
+        if stated.isdecimal() and len(stated) < 20:
+            self.samples = min(self.samples, int(stated))
+        self._read_roles()
+
+    def _members(self, channel: Channel) -> list[str]:
+        return self.archive.numbered(f"L-{channel.key}/", 0)
+
+    def _read_roles(self) -> None:
+        """The channels that the user gave to DSView's own decoders."""
+        if "decoders" not in self.archive.members or self.archive.size(["decoders"]) > limits.METADATA_BYTES:
+            return
+        names = {channel.key: channel.name for channel in self.channels}
+        content = b"".join(self.archive.pieces(["decoders"]))
+        try:
+            for decoder in json.loads(content):
+                for assignment in decoder["channel"]:
+                    self.roles.update({pin.upper(): names[index] for pin, index in assignment.items()})
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+            self.roles = {}  # only a hint: pins can still be found by behaviour
+
+    def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:
+        if not channels:
+            return iter([Block([], 0, self.picosecond(self.samples, self.period_ps), 1.0)])
+        return side_by_side([self._bit_stream(channel) for channel in channels])
+
+    def _bit_stream(self, channel: Channel) -> Iterator[Block]:
+        done = 0
+        for piece in self.archive.pieces(self._members(channel)):
+            for at in range(0, len(piece), _BLOCK_BYTES):
+                packed = np.frombuffer(piece, np.uint8)[at : at + _BLOCK_BYTES]
+                bits = np.unpackbits(packed, bitorder="little")[: self.samples - done]
+                if len(bits):
+                    index = np.append(0, np.flatnonzero(bits[1:] != bits[:-1]) + 1)
+                    series = Series(self.to_picoseconds(index + done, self.period_ps), bits[index])
+                    done += len(bits)
+                    yield Block([series], 0, self.picosecond(done, self.period_ps), done / self.samples)
+        yield Block([NOTHING], 0, self.picosecond(done, self.period_ps), 1.0)

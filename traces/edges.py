@@ -1,0 +1,130 @@
+"""Channels merged into the one stream that an emulator takes: times, and every pin's level as a bit mask."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .analog import comparators, logic_blocks
+from .model import FLOATING, NOT_RECORDED, NOTHING, UNKNOWN, Block, Channel, Series, Times, Trace, joined, split
+from .model import without_repeats as changes_of
+
+GAP = 0x10  # levels from here up mean that nothing was recorded
+
+
+class Wire(NamedTuple):
+    channel: Channel | None  # None for a pin that is tied
+    level: int  # what it is tied to, or pulled to when it floats
+
+
+class Edges(NamedTuple):
+    times: Times
+    levels: NDArray[np.uint8]
+    until_ps: int
+    progress: float
+
+
+class EdgeStream:
+    """Iterate once. `start_ps` and `initial` are known at once, `end_ps` and `open_ended` afterwards."""
+
+    def __init__(
+        self, trace: Trace, wires: Sequence[Wire], threshold_v: float | None = None, deglitch_ps: int = 0
+    ) -> None:
+        self.trace = trace
+        self.captured = [(bit, wire.channel, wire.level) for bit, wire in enumerate(wires) if wire.channel]
+        self.channels = [channel for _, channel, _ in self.captured]
+        self.comparators = comparators(trace, self.channels, threshold_v)
+        self.assumptions = [comparator.assumption for comparator in self.comparators.values()]
+        self.shortest_ps = max(deglitch_ps, 1)  # of several values at one time, the last one counts
+        self.first_unknown: dict[str, int] = {}
+        blocks = self._clean_blocks()
+        first = next(blocks)
+        self._blocks = chain([first], blocks)
+        self.start_ps = self.end_ps = first.start_ps
+        self.open_ended = False
+        self._states = self._first_levels(first)
+        self.initial = sum(wire.level << bit for bit, wire in enumerate(wires) if wire.channel is None)
+        self.initial += sum(state << bit for (bit, _, _), state in zip(self.captured, self._states))
+
+    def __iter__(self) -> Iterator[Edges]:
+        levels = self.initial
+        for block in self._blocks:
+            parts = [self._toggles(index, series) for index, series in enumerate(block.series)]
+            times, toggles = _merged([part for part in parts if len(part.times)])
+            words = np.bitwise_xor.accumulate(toggles) ^ np.uint8(levels)
+            if len(times):
+                levels = int(words[-1])
+                last_at_its_time = np.append(times[1:] != times[:-1], True)
+                if not last_at_its_time.all():
+                    times, words = times[last_at_its_time], words[last_at_its_time]
+            self.end_ps, self.open_ended = block.end_ps, block.open_ended
+            yield Edges(times, words, block.end_ps, block.progress)
+
+    def _toggles(self, index: int, series: Series) -> Series:
+        """The bits of the mask that change with each value of one channel."""
+        if not len(series.times):
+            return series
+        states = np.concatenate([np.array([self._states[index]], np.uint8), series.values])
+        self._states[index] = int(states[-1])
+        if states.max() == NOT_RECORDED:
+            states[states == NOT_RECORDED] = GAP
+        toggles = (states[1:] ^ states[:-1]) << np.uint8(self.captured[index][0])
+        first = int(toggles[0] == 0)  # only the first can repeat the level before it
+        return Series(series.times[first:], toggles[first:])
+
+    def _first_levels(self, first: Block) -> list[int]:
+        """The first known level is no edge, however late it comes."""
+        found: dict[int, int] = {}
+        for block in chain([first], self._clean_blocks()):
+            for index, series in enumerate(block.series):
+                if index not in found and len(known := series.values[series.values != NOT_RECORDED]):
+                    found[index] = int(known[0])
+            if len(found) == len(self.channels):
+                return [found[index] for index in range(len(found))]
+        blank = next(channel for index, channel in enumerate(self.channels) if index not in found)
+        raise self.trace.error(f"{blank.name} never has a level. Choose another channel, or tie the pin with --pin.")
+
+    def _clean_blocks(self) -> Iterator[Block]:
+        """Each channel as changes between known levels, with too short pulses dropped."""
+        held = [NOTHING] * len(self.channels)
+        known = [False] * len(self.channels)
+        for block in logic_blocks(self.trace, self.channels, self.comparators):
+            cut = max(block.end_ps - self.shortest_ps + 1, block.start_ps)
+            ready = []
+            for index, series in enumerate(block.series):
+                series = changes_of(joined(held[index], self._resolved(index, series, known[index])))
+                known[index] |= len(series.times) > 0
+                done, held[index] = split(self._without_glitches(series), cut)
+                ready.append(changes_of(done))
+            yield block._replace(series=ready, end_ps=min(cut, block.end_ps))
+        yield block._replace(series=[changes_of(series) for series in held])
+
+    def _resolved(self, index: int, series: Series, had_level: bool) -> Series:
+        times, states = series
+        if not len(states) or states.max() < FLOATING:
+            return series
+        _, channel, pull = self.captured[index]
+        unknown = states == UNKNOWN
+        lost = unknown & (had_level | np.logical_or.accumulate(~unknown))
+        if lost.any():
+            self.first_unknown.setdefault(channel.name, int(times[lost][0]))
+        return Series(times[~unknown], np.where(states == FLOATING, np.uint8(pull), states)[~unknown])
+
+    def _without_glitches(self, series: Series) -> Series:
+        lasts = np.diff(series.times) >= self.shortest_ps
+        if lasts.all():
+            return series
+        lasts = np.append(lasts, True)
+        return Series(series.times[lasts], series.values[lasts])
+
+
+def _merged(parts: list[Series]) -> Series:
+    if len(parts) < 2:
+        return parts[0] if parts else NOTHING
+    times = np.concatenate([part.times for part in parts])
+    order = np.argsort(times, kind="stable")
+    return Series(times.take(order), np.concatenate([part.values for part in parts]).take(order))

@@ -1,0 +1,99 @@
+"""Text files as people save them: gzipped, with a byte-order mark, or as UTF-16."""
+
+from __future__ import annotations
+
+import codecs
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from .model import CaptureError
+
+GZIP_MAGIC = b"\x1f\x8b"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode_name(raw: bytes) -> str:
+    """Only names and comments can hold other than ASCII, so a wrong code page changes no result."""
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "replace")
+
+
+def quoted(raw: bytes | str) -> str:
+    """A short piece of a file, for a message."""
+    text = decode_name(raw[:41]) if isinstance(raw, bytes) else raw
+    return "'" + (text[:40] + "…" if len(text) > 40 else text) + "'"
+
+
+class TextFile:
+    """Yields the content in an ASCII-compatible encoding, with no byte-order mark."""
+
+    def __init__(self, path: Path, warn: Callable[[str], None] | None = None) -> None:
+        self.path = path
+        self.warn = warn
+        self.progress = 0.0
+
+    def head(self, size: int) -> bytes:
+        head = b""
+        for piece in self.pieces(size):
+            head += piece
+            if len(head) >= size:
+                break
+        return head[:size]
+
+    def pieces(self, size: int) -> Iterator[bytes]:
+        decoder = None
+        for count, piece in enumerate(self._raw(size)):
+            if count == 0:
+                encoding = _wide_encoding(piece)
+                decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
+                while piece.startswith(codecs.BOM_UTF8):
+                    piece = piece[3:]
+            yield decoder.decode(piece).encode() if decoder else piece
+
+    def _raw(self, size: int) -> Iterator[bytes]:
+        total = max(self.path.stat().st_size, 1)
+        with self.path.open("rb") as file:
+            zipped = file.read(2) == GZIP_MAGIC
+            file.seek(0)
+            for piece in self._inflated(file, size) if zipped else iter(lambda: file.read(size), b""):
+                self.progress = file.tell() / total
+                yield piece
+
+    def _inflated(self, file: BinaryIO, size: int) -> Iterator[bytes]:
+        stream = zlib.decompressobj(31)
+        data = b""
+        try:
+            while data := data or file.read(1 << 16):
+                if stream.eof:
+                    if not data.startswith(GZIP_MAGIC[:1]):
+                        return
+                    stream = zlib.decompressobj(31)
+                if piece := stream.decompress(data, size):
+                    yield piece
+                data = stream.unused_data if stream.eof else stream.unconsumed_tail
+            if piece := stream.flush():
+                yield piece
+        except zlib.error as error:
+            raise CaptureError(f"{self.path}: the gzip data is damaged ({error}). Copy it again.") from None
+        if not stream.eof and self.warn:
+            self.warn("The gzip file is cut off; what came before the cut is used.")
+
+
+def _wide_encoding(start: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    sample = start[:256]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) // 3 and min(even, odd) < len(sample) // 16:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return ""
