@@ -1,0 +1,1 @@
+"""The `ledwire` command. Private; `ledwire.harness` is the public face."""

@@ -1,0 +1,90 @@
+"""ledwire check"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..emulators.registry import find_chip
+from ..harness._batch import Unusable, check_one, expand, outcomes
+from ..harness._observer import Progress
+from ..harness._options import Options, setup_of
+from ..harness._result import Result
+from . import check_text, options, terminal
+
+_EXIT_STATUS = {"error": 2, "fail": 1, "empty": 1, "pass": 0}  # worst first
+
+
+@click.command("check")
+@click.argument("captures", nargs=-1, required=True, type=options.PATH)
+@options.checking
+@click.option("--jobs", "-j", metavar="N", type=click.IntRange(1), default=1, help="Check N captures at a time.")
+@options.formats("json", "junit")
+def command(
+    captures: tuple[Path, ...],
+    chip: str | None,
+    no_record: bool,
+    jobs: int,
+    output_format: str,
+    **given: Any,
+) -> None:
+    """Judge captures against the datasheet, and against their records.
+
+    CAPTURES are files, .ledwire.toml records, or folders of them.
+    """
+    chosen = options.api_options(given)
+    if chip is not None:  # say it once, not for every capture
+        setup_of(find_chip(chip), chosen)
+    paths, passed_over = expand(list(captures), chip is not None, not no_record)
+    for path in passed_over:
+        terminal.note(f"note: {path} has no record, so it is not checked. Run `ledwire record` on it.")
+    found = list(_run(paths, chip, chosen, jobs, not no_record))
+    verdict = next(verdict for verdict in _EXIT_STATUS if any(outcome.verdict == verdict for outcome in found))
+    if output_format == "junit":
+        from .junit import junit_xml
+
+        terminal.write(junit_xml(found))
+    elif len(found) == 1 and isinstance(found[0], Unusable):
+        pass
+    elif output_format == "json":
+        _write_json(verdict, found)
+    elif len(found) == 1 and isinstance(found[0], Result):
+        terminal.write_lines(check_text.in_full(found[0]))
+    else:
+        terminal.write_lines(check_text.in_brief(verdict, found))
+    terminal.flush()
+    for outcome in found:
+        if isinstance(outcome, Unusable):
+            terminal.complain(outcome.message)
+    sys.exit(_EXIT_STATUS[verdict])
+
+
+def _run(
+    paths: list[Path], chip: str | None, chosen: Options, jobs: int, use_records: bool
+) -> Iterator[Result | Unusable]:
+    with terminal.progress_bar(paths[0].name if len(paths) == 1 else f"{len(paths)} captures") as show:
+        if jobs == 1 or len(paths) == 1:
+            for done, path in enumerate(paths):
+                progress = Progress(lambda share, done=done: show((done + share) / len(paths)))  # type: ignore[misc]
+                yield check_one(path, chip, chosen, use_records, progress)
+            return
+        from concurrent.futures import ProcessPoolExecutor
+
+        with ProcessPoolExecutor(min(jobs, len(paths), 61)) as pool:  # Windows allows no more
+            for done, outcome in enumerate(outcomes(paths, chip, chosen, pool, use_records), 1):
+                show(done / len(paths))
+                yield outcome
+
+
+def _write_json(verdict: str, found: list[Result | Unusable]) -> None:
+    from ..harness._json import SCHEMA
+
+    results = [
+        one.as_dict() if isinstance(one, Result) else {"capture": one.capture, "verdict": "error", "error": one.message}
+        for one in found
+    ]
+    terminal.write_json({"schema": SCHEMA, "verdict": verdict, "results": results})

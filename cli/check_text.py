@@ -1,0 +1,124 @@
+"""A result as text: the verdict first, then findings, margins, state and assumptions."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from ..emulators.events import Finding
+from ..emulators.registry import find_chip
+from ..emulators.units import format_frequency, format_instant, format_time, plural
+from ..harness import _summary as summary
+from ..harness._batch import Unusable
+from ..harness._result import Result
+from ..harness._text import printable
+from .terminal import COLOURS, styled, table, wrapped
+from .waveform import draw
+
+_MOST_FLICKERS = 5
+
+
+def in_full(result: Result) -> list[str]:
+    pins = " ".join(f"{pin}={printable(name)}" for pin, name in result.pins.items())
+    rate = f"sampled at {format_frequency(result._sample_rate_hz)}" if result._sample_rate_hz else "exact times"
+    start, end = result._span_ps
+    facts = [pins, format_time(end - start, 4), rate]
+    if result._record and not result._diff:
+        facts.append(f"as recorded in {printable(result._record)}")
+    lines = [_headline(result), styled("  " + ", ".join(facts), dim=True)]
+    drawn = set()
+    for finding in result.findings:
+        lines += ["", *_finding(result, finding)]
+        sketch = result._sketches.get((finding.rule, finding.start_ps))
+        if sketch and finding.rule not in drawn:
+            drawn.add(finding.rule)
+            lines += draw(sketch, finding, find_chip(result.chip), result.pins)
+    lines += _section("Against the record", _diff(result))
+    lines += _section("Flicker", _flicker(result))
+    lines += _section("Corners", _corners(result))
+    lines += _section("Rules", _rules(result))
+    for time, state in result.probes:
+        lines += _section(
+            f"State at {format_instant(time)}", ["  " + line for line in summary.state_lines(result, state)]
+        )
+    lines += _section("Final state", ["  " + line for line in summary.state_lines(result, result.final)])
+    return lines + _section("Assumptions", [line for said in result.assumptions for line in _bullet(printable(said))])
+
+
+def in_brief(verdict: str, found: list[Result | Unusable]) -> list[str]:
+    counts = Counter(outcome.verdict for outcome in found)
+    names = {"pass": "passed", "fail": "failed", "empty": "empty", "error": "unusable"}
+    tally = ", ".join(f"{counts[kind]} {name}" for kind, name in names.items() if counts[kind])
+    lines = [f"{_verdict(verdict)}  {plural(len(found), 'capture')}: {tally}", ""]
+    for outcome in found:
+        if isinstance(outcome, Unusable):
+            lines.append(f"{_verdict('error')}  {printable(outcome.capture)} could not be checked")
+            continue
+        lines.append(_headline(outcome))
+        lines += ["  " + line for finding in outcome.findings for line in _finding(outcome, finding)]
+        lines += _diff(outcome)
+        for time, state in outcome.probes:
+            lines.append(f"  at {format_instant(time)}: " + "; ".join(summary.state_lines(outcome, state)))
+    return [*lines, "", styled("Check one capture alone for its margins, state and assumptions.", dim=True)]
+
+
+def _verdict(verdict: str) -> str:
+    return styled(verdict.upper(), COLOURS[verdict], bold=True)
+
+
+def _headline(result: Result) -> str:
+    return f"{_verdict(result.verdict)}  {summary.headline(result)}"
+
+
+def _section(title: str, lines: list[str]) -> list[str]:
+    return ["", styled(title, bold=True), *lines] if lines else []
+
+
+def _bullet(text: str) -> list[str]:
+    return wrapped("  - ", text, 4)
+
+
+def _finding(result: Result, finding: Finding) -> list[str]:
+    label, place = summary.finding_label(result, finding), summary.finding_place(finding)
+    lead = f"{styled(label, COLOURS.get(label), bold=True)}  {styled(finding.rule, bold=True)}  {place}  "
+    indent = len(f"{label}  {finding.rule}  {place}  ")
+    message = printable(finding.message) + summary.finding_repeats(finding)
+    effect = printable(finding.effect)
+    if not effect or effect not in message:
+        return wrapped(lead, message, indent)
+    cause = message[: message.index(effect)]
+    return wrapped(lead, cause.strip(), indent) + wrapped(" " * indent, message[len(cause) :], indent)
+
+
+def _diff(result: Result) -> list[str]:
+    return ["  " + styled(line, {"-": "red", "+": "green"}.get(line[0])) for line in summary.diff_lines(result)]
+
+
+def _flicker(result: Result) -> list[str]:
+    shown = result.flicker[:_MOST_FLICKERS]
+    lines = [line for gap in shown for line in _bullet(f"at {format_instant(gap.start_ps)}, {gap.text}")]
+    more = result._flicker_count - len(shown)
+    return lines + _bullet(f"and {more:,} more; `ledwire decode` lists them") * (more > 0)
+
+
+def _corners(result: Result) -> list[str]:
+    if result._differences is None:
+        return []
+    lines = []
+    for _, start, end, text, only_timing in result._differences:
+        kind = " (the same happens, only at another time)" if only_timing else ""
+        lines += _bullet(f"from {format_instant(start)} for {format_time(end - start, 4)}, {text}{kind}")
+    return lines or ["  The min, typ and max parts behave alike."]
+
+
+def _rules(result: Result) -> list[str]:
+    rows = [("rule", "limit", "shortest", "longest", "margin", "result")]
+    rows += [(one.rule.symbol, one.rule.limits, *summary.rule_cells(one)) for one in result._rules]
+    heading, *lines = table(rows, right=[2, 3, 4])
+    for index, one in enumerate(result._rules):
+        worst = "error" if one.errors else "warning" if one.warnings else "undecided" if one.undecided else ""
+        lines[index] = (
+            styled(lines[index], COLOURS.get(worst), dim=not one.measured)
+            if worst or not one.measured
+            else lines[index]
+        )
+    return [heading, *lines]

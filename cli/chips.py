@@ -1,0 +1,98 @@
+"""ledwire chips"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from ..emulators.facts import ANALOG, Chip
+from ..emulators.registry import CHIPS, find_chip
+from ..emulators.units import SECOND, format_frequency
+from . import options, terminal
+
+
+@click.command("chips")
+@click.argument("name", metavar="[CHIP]", required=False)
+@options.formats("json")
+def command(name: str | None, output_format: str) -> None:
+    """List the chips, or one chip's pins, settings, registers and limits."""
+    chosen = CHIPS if name is None else (find_chip(name),)
+    if output_format == "json":
+        from ..harness._json import SCHEMA
+
+        terminal.write_json({"schema": SCHEMA, "chips": [_json(chip) for chip in chosen]})
+    elif name is None:
+        rows = [(chip.id, " ".join(pin.name for pin in chip.pins), chip.summary) for chip in chosen]
+        terminal.write_lines(terminal.table([("chip", "pins", "what it is"), *rows]))
+    else:
+        terminal.write_lines(_text(chosen[0]))
+
+
+def tables(chip: Chip) -> dict[str, list[tuple[str, ...]]]:
+    """The chip's facts, each table with its heading first. The docs hold the same tables."""
+    absent = {None: "must be given", 0: "tied low", 1: "tied high"}
+    registers: list[tuple[str, ...]] = [
+        (
+            r.name,
+            r.show(r.address) if r.address else "",
+            f"{r.show(r.lowest)} to {r.show(r.highest)}",
+            r.show(r.default),
+            r.meaning,
+        )
+        for r in chip.registers
+    ]
+    settings: list[tuple[str, ...]] = [
+        (s.name, s.default, s.meaning + (": " + ", ".join(s.choices) if s.choices else ""), "yes" * s.timed)
+        for s in chip.settings
+    ]
+    rules: list[tuple[str, ...]] = [
+        (r.symbol, r.limits, "not checked" if r.about == ANALOG else r.severity, r.meaning, r.source)
+        for r in chip.rules
+    ]
+    found: dict[str, list[tuple[str, ...]]] = {
+        "Pins": [("pin", "if not captured", "meaning"), *((p.name, absent[p.tied], p.meaning) for p in chip.pins)],
+        "Settings": [("setting", "default", "meaning", "takes @time"), *settings],
+        "Registers": [("register", "address", "range", "default", "meaning"), *registers],
+        "Rules": [("rule", "limit", "severity", "meaning", "source"), *rules],
+    }
+    return {title: rows for title, rows in found.items() if len(rows) > 1}
+
+
+def _text(chip: Chip) -> list[str]:
+    lines = [f"{terminal.styled(chip.name, bold=True)} (--chip {chip.id}): {chip.summary}"]
+    lines += [f"  LEDs: {' '.join(chip.leds)}. Accuracy: {chip.accuracy}."] * bool(chip.leds)
+    lines.append(f"  Sample at {format_frequency(chip.advised_rate_hz)} or more.")
+    for title, rows in tables(chip).items():
+        lines += ["", terminal.styled(title, bold=True), *terminal.table(rows)]
+    return lines
+
+
+def _json(chip: Chip) -> dict[str, Any]:
+    return {
+        "id": chip.id,
+        "name": chip.name,
+        "summary": chip.summary,
+        "pins": [{"name": pin.name, "meaning": pin.meaning, "required": pin.tied is None} for pin in chip.pins],
+        "settings": [
+            {"name": s.name, "meaning": s.meaning, "default": s.default or None, "choices": s.choices, "timed": s.timed}
+            for s in chip.settings
+        ],
+        "registers": [
+            {"name": r.name, "meaning": r.meaning, "address": r.address, "default": r.default} for r in chip.registers
+        ],
+        "leds": chip.leds,
+        "rules": [
+            {
+                "rule": rule.symbol,
+                "meaning": rule.meaning,
+                "min_s": rule.min_ps and rule.min_ps / SECOND,
+                "max_s": rule.max_ps and rule.max_ps / SECOND,
+                "limit": rule.limits,
+                "severity": rule.severity,
+                "checked": rule.about != ANALOG,
+                "source": rule.source,
+            }
+            for rule in chip.rules
+        ],
+    }

@@ -1,0 +1,49 @@
+"""ledwire generate"""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from ..harness._generate import generate
+from ..harness._text import printable
+from . import options, terminal
+
+
+@click.command("generate")
+@click.argument("steps", nargs=-1, required=True)
+@click.option("--chip", metavar="CHIP", required=True, help="See `ledwire chips`.")
+@click.option("--output", "-o", required=True, type=options.PATH, help="The .vcd or .sr to write.")
+@click.option("--sample-rate", metavar="RATE", help="For a .sr, like 24MHz.")
+@click.option("--timing", metavar="RULE=VALUE", multiple=True, help="Bend a rule, like T_DATADELAY=1.2ms. Repeatable.")
+@click.option("--jitter", metavar="PERCENT", default="0%", help="Vary every other interval by up to this, like 5%.")
+@click.option("--seed", type=int, default=0, help="For the jitter.")
+@options.settings
+def command(
+    steps: tuple[str, ...],
+    chip: str,
+    output: Path,
+    sample_rate: str | None,
+    timing: tuple[str, ...],
+    jitter: str,
+    seed: int,
+    settings: tuple[str, ...],
+) -> None:
+    """Write a simulated capture: the host follows STEPS from power-up, and the chip answers.
+
+    \b
+    REGISTER=VALUE   write a register, like REG1=15, CODE=128 or CH3=0x20
+    wait=5ms         let time pass; PWM goes on
+    on, off          power up (any other step does so too), shut down
+    pwm=25%[@1kHz]   start PWM; 0% and 100% stop it
+    SEL=0|1          fan5775: RSET or FULL mode
+    EN1=0|1, EN2=0|1 fan5616: the DAC's inputs
+    ack=0|1          lv52207: later frames ask for an ACK
+    read=REGISTER    fan5702
+    write=0x50:1,2   i2c: a transfer; read=0x50:1,2 gives the bytes that the device sends
+    """
+    bends = dict(options.pairs("--timing", timing))
+    capture = generate(chip, steps, timing=bends, jitter=jitter, seed=seed, settings=options.settings_of(settings))
+    capture.save(output, sample_rate=sample_rate)
+    terminal.note(f"Wrote {printable(str(output))} (simulated)")

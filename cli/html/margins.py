@@ -1,0 +1,33 @@
+"""A rule's measured spread against its limits, as positions from 0 to 100."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from ...emulators.facts import FREQUENCY
+from ...harness._result import RuleSummary
+
+
+class Plot(NamedTuple):
+    allowed: tuple[float, float]
+    measured: tuple[float, float]
+    uncertain: tuple[float, float]  # the measured spread, widened by a sample each way
+
+
+def plot(summary: RuleSummary, resolution_ps: float) -> Plot | None:
+    """The axis is logarithmic where it can be, since limits often span decades. Frequencies rise to the right."""
+    if summary.shortest_ps is None or summary.longest_ps is None:
+        return None
+    least, most = summary.shortest_ps - resolution_ps, summary.longest_ps + resolution_ps
+    points = [least, most, *(limit for limit in (summary.min_ps, summary.max_ps) if limit is not None)]
+    scale = math.log if min(points) > 0 else float
+    low, high = scale(min(points)), scale(max(points))
+    flipped = summary.rule.about == FREQUENCY
+
+    def span(first: float | None, last: float | None) -> tuple[float, float]:
+        left = 0 if first is None else 12 + 76 * (scale(first) - low) / (high - low) if high > low else 50
+        right = 100 if last is None else 12 + 76 * (scale(last) - low) / (high - low) if high > low else 50
+        return (round(100 - right, 2), round(100 - left, 2)) if flipped else (round(left, 2), round(right, 2))
+
+    return Plot(span(summary.min_ps, summary.max_ps), span(summary.shortest_ps, summary.longest_ps), span(least, most))

@@ -1,0 +1,116 @@
+"""The report's page: a result and its timeline, filled into the template."""
+
+from __future__ import annotations
+
+from importlib.metadata import version
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from ...emulators.facts import TIME
+from ...emulators.registry import find_chip
+from ...emulators.units import SECOND, format_frequency, format_instant, format_resistance, format_time
+from ...harness import _summary as summary
+from ...harness._result import Result, RuleSummary, failing
+from ...harness._text import printable
+from .margins import plot
+from .timeline import Timeline
+
+
+def render(result: Result, timeline: Timeline, command: str) -> str:
+    environment = Environment(
+        loader=PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters.update(instant=format_instant, duration=format_time, printable=printable)
+    data, start = timeline.data(), result._span_ps[0]
+    rate = result._sample_rate_hz
+    blamed = failing(result.findings, result.allowed, result._strict)
+    data["targets"] = _targets(result, start)
+    return environment.get_template("report.html").render(
+        result=result,
+        chip=find_chip(result.chip),
+        summary=summary,
+        first=result.findings.index(blamed[0]) if blamed else None,
+        sampling=f"sampled at {format_frequency(rate)}" if rate else "exact times",
+        rules=[(one, summary.rule_cells(one), plot(one, SECOND / rate if rate else 0)) for one in result._rules],
+        history=timeline.history,
+        history_count=timeline.census.kinds["registers"],
+        settings=_settings(timeline),
+        dropped=timeline.dropped(),
+        command=command,
+        version=version("ledwire"),
+        data=data,
+        style=_own_file("report.css"),
+        script=_own_file("report.js"),
+    )
+
+
+def _own_file(name: str) -> Markup:
+    return Markup(files(__package__).joinpath(name).read_text("utf-8"))
+
+
+def _targets(result: Result, origin: int) -> dict[str, dict[str, Any]]:
+    """What a click zooms to: a span, and the limits of its length if it is a measured one."""
+    targets = {}
+    for index, finding in enumerate(result.findings):
+        measured = finding.measurement
+        targets[f"finding-{index}"] = {
+            "span": [finding.start_ps - origin, finding.end_ps - origin],
+            "limits": measured and measured.length_ps > 0 and [measured.min_ps, measured.max_ps],
+            "label": finding.rule + (f": {measured.value}" if measured else ""),
+            "allowed": measured and measured.allowed,
+            "style": finding.severity,
+        }
+    for index, rule in enumerate(result._rules):
+        if rule.margin_span_ps:
+            targets[f"rule-{index}"] = _worst_case(rule, *rule.margin_span_ps, origin)
+    return targets
+
+
+def _worst_case(rule: RuleSummary, start: int, end: int, origin: int) -> dict[str, Any]:
+    value = format_time(end - start) if rule.rule.about == TIME else format_frequency(SECOND / max(end - start, 1))
+    return {
+        "span": sorted([start - origin, end - origin]),
+        "limits": end > start and [rule.min_ps, rule.max_ps],
+        "label": f"{rule.rule.symbol}: {value}",
+        "allowed": rule.rule.limits,
+        "style": "error" if rule.errors else "warning" if rule.warnings else "undecided" if rule.undecided else "pass",
+    }
+
+
+def _settings(timeline: Timeline) -> list[tuple[str, str, str]]:
+    """Name, value and meaning. LEDs that stay in order are left out."""
+    replay, rows = timeline.replay, []
+    given = dict(replay.setup.given)
+    for setting in replay.wiring.chip.settings:
+
+        def shown(value: float | str, unit: str = setting.unit) -> str:
+            if isinstance(value, str):
+                return value
+            return (
+                format_resistance(value)
+                if unit == "Ω"
+                else f"{value * 1000:g} mA"
+                if unit == "A"
+                else f"{value:g} {unit}"
+            )
+
+        changes = [
+            f"{shown(c.value)} from {format_instant(c.time_ps)}" for c in replay.setup.changes if c.name == setting.name
+        ]
+        if setting.name in replay.wiring.supplies:
+            rows.append(
+                (setting.name, f"follows {printable(replay.wiring.supplies[setting.name].name)}", setting.meaning)
+            )
+        elif setting.name in given:
+            rows.append((setting.name, ", then ".join([shown(given[setting.name]), *changes]), setting.meaning))
+        elif changes or (setting.default != "ok" and setting.name in replay.emulator.settings.values):
+            rows.append((setting.name, ", then ".join([f"{setting.default} (default)", *changes]), setting.meaning))
+    return rows

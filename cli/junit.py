@@ -1,0 +1,34 @@
+"""Outcomes as JUnit XML: one test case a capture."""
+
+from __future__ import annotations
+
+from xml.etree import ElementTree
+
+from ..harness._batch import Unusable
+from ..harness._result import Result
+from ..harness._summary import failure_lines, tally
+from ..harness._text import printable
+
+
+def junit_xml(found: list[Result | Unusable]) -> str:
+    counts = {
+        "tests": str(len(found)),
+        "failures": str(sum(outcome.verdict in ("fail", "empty") for outcome in found)),
+        "errors": str(sum(isinstance(outcome, Unusable) for outcome in found)),
+    }
+    root = ElementTree.Element("testsuites", counts)
+    suite = ElementTree.SubElement(root, "testsuite", counts, name="ledwire", skipped="0")
+    for outcome in found:
+        group = f"ledwire.{outcome.chip}" if isinstance(outcome, Result) else "ledwire"
+        case = ElementTree.SubElement(suite, "testcase", classname=group, name=printable(outcome.capture))
+        if isinstance(outcome, Unusable):
+            lines = [printable(line) for line in outcome.message.split("\n")]
+            ElementTree.SubElement(case, "error", message=lines[0]).text = "\n".join(lines)
+            continue
+        if not outcome.passed:
+            ElementTree.SubElement(case, "failure", message=tally(outcome)).text = "\n".join(failure_lines(outcome))
+        assumed = [f"  assumed: {printable(said)}" for said in outcome.assumptions]
+        ElementTree.SubElement(case, "system-out").text = "\n".join([str(outcome), *assumed])
+    ElementTree.indent(root)
+    # ASCII with character references is valid UTF-8 whatever the console's encoding.
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root).decode("ascii") + "\n"

@@ -1,0 +1,79 @@
+"""The entry point. Each command is imported only when it runs: start-up is most of a short run."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from ..emulators.errors import UsageError, nearest
+from . import terminal
+
+_COMMANDS = ("info", "decode", "check", "report", "record", "generate", "chips", "install-decoders")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in _COMMANDS:
+            ctx.fail(f"No such command '{cmd_name}'.{nearest(cmd_name, _COMMANDS)}")
+        command: click.Command = import_module("." + cmd_name.replace("-", "_"), __package__).command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except ValueError as error:
+            from ..traces.model import CaptureError
+
+            if not isinstance(error, UsageError | CaptureError):
+                raise
+            terminal.complain(str(error))
+        except OSError as error:
+            terminal.complain(f"{error.filename or 'input or output'}: {error.strerror}. Check it, and try again.")
+        ctx.exit(2)
+
+
+def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        from ..emulators import judge
+
+        core = "interpreted" if judge.__file__.endswith(".py") else "compiled"
+        click.echo(f"ledwire {version('ledwire')} ({core} core)")
+        ctx.exit()
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version, and whether the core is compiled.",
+)
+def ledwire() -> None:
+    """See what an LED driver made of a capture, and which datasheet rule was broken.
+
+    Exit status: 0 pass; 1 fail, or nothing reached the chip; 2 unusable input or usage.
+    """
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no linear algebra here, and its threads slow numpy's import
+    gc.set_threshold(100_000)  # imports and events make many objects and next to no cycles
+    terminal.prepare()
+    try:
+        ledwire(prog_name="ledwire")
+    finally:
+        terminal.flush()
+        gc.freeze()  # spares the collections at exit
+        sys.stderr.flush()

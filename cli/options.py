@@ -1,0 +1,98 @@
+"""Options that several commands share, and their way into the API's."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import click
+
+from ..emulators.errors import UsageError
+from ..harness._options import Options
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
+    def decorate(command: _Command) -> _Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _many(flag: str, name: str, metavar: str, text: str) -> Callable[[Any], Any]:
+    return click.option(flag, name, metavar=metavar, multiple=True, help=text + " Repeatable.")
+
+
+def formats(*names: str) -> Callable[[_Command], _Command]:
+    choice = click.Choice(("text", *names), case_sensitive=False)
+    return click.option("--format", "output_format", type=choice, default="text", help="The form of the output.")
+
+
+settings = _many("--set", "settings", "NAME=VALUE", "A board or chip setting, like rset=25k or vin=1.8V@10ms.")
+no_record = click.option("--no-record", is_flag=True, help="Ignore the capture's .ledwire.toml.")
+
+reading = _together(
+    click.option("--sample-rate", metavar="RATE", help="The sample rate, like 24MHz, where the file lacks it."),
+    click.option("--timescale", metavar="TIME", help="The unit of the file's times, like 1ns, where it lacks one."),
+    click.option("--threshold", metavar="VOLTS", help="Where analog channels turn high. Default: midway."),
+)
+
+emulating = _together(
+    click.option("--chip", metavar="CHIP", help="See `ledwire chips`. Default: the one that explains the traffic."),
+    _many("--pin", "pins", "PIN=CHANNEL", "A pin's channel, like EN=D0 or EN=PORTB[2], or high or low."),
+    settings,
+    click.option(
+        "--initial", metavar="reset|unknown", help="The chip's state at the start. Default: by its enable pin."
+    ),
+    _many("--preset", "presets", "REGISTER=VALUE", "A register's value at the start."),
+    click.option("--host-only", is_flag=True, help="The capture lacks the chip's ACKs and read data."),
+    reading,
+    click.option("--deglitch", metavar="TIME", help="Drop shorter pulses on every pin, like 200ns."),
+)
+
+judging = _together(
+    _many("--expect", "expect", "NAME=VALUE[@TIME]", "An LED, a register, power or pump, like LEDA1=20mA@12ms."),
+    _many("--allow", "allow", "RULE", "Show this rule's findings, but pass."),
+    click.option("--strict", is_flag=True, help="Fail on warnings and undecided rules too."),
+    click.option("--corners", is_flag=True, help="Also emulate a min and a max part, and warn where they differ."),
+)
+
+checking = _together(
+    emulating,
+    _many("--at", "at", "TIME", "Also show the state at this time, like 12ms."),
+    judging,
+    no_record,
+)
+
+
+def pairs(flag: str, texts: Sequence[str]) -> list[tuple[str, str]]:
+    found = []
+    for text in texts:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value):
+            raise UsageError(f"{flag}: cannot read '{text}'. Write it as NAME=VALUE.")
+        found.append((name, value))
+    return found
+
+
+def settings_of(texts: Sequence[str]) -> dict[str, str | list[str]]:
+    grouped: dict[str, list[str]] = {}
+    for name, value in pairs("--set", texts):
+        grouped.setdefault(name, []).append(value)
+    return {name: values[0] if len(values) == 1 else values for name, values in grouped.items()}
+
+
+def api_options(given: dict[str, Any]) -> Options:
+    """Only what the user typed, so that a record can supply the rest."""
+    options = {name: value for name, value in given.items() if value not in (None, False, ())}
+    for name, flag in (("pins", "--pin"), ("presets", "--preset")):
+        if name in options:
+            options[name] = dict(pairs(flag, options[name]))
+    if "settings" in options:
+        options["settings"] = settings_of(options["settings"])
+    return cast(Options, options)

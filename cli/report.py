@@ -1,0 +1,41 @@
+"""ledwire report"""
+
+from __future__ import annotations
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..emulators.errors import UsageError
+from ..harness._files import replacing
+from ..harness._observer import Progress
+from ..harness._record import Job
+from ..harness._summary import headline
+from ..harness._text import printable
+from . import options, terminal
+
+
+@click.command("report")
+@click.argument("capture", type=options.PATH)
+@click.option("--output", "-o", required=True, type=options.PATH, help="The HTML file to write.")
+@options.checking
+def command(capture: Path, output: Path, chip: str | None, no_record: bool, **given: Any) -> None:
+    """Write what `check` finds as one offline HTML file, with a timeline. Exits as `check` does."""
+    from .html.page import render
+    from .html.timeline import Census, Timeline
+
+    job = Job(capture, chip, options.api_options(given), not no_record)
+    if output.exists() and any(output.samefile(path) for path in (capture, job.capture)):
+        raise UsageError(f"{output}: that is the capture itself. Choose another name for the report.")
+    with replacing(output) as file, terminal.progress_bar(capture.name) as show:
+        census = Census()
+        result = job.check(census, Progress(lambda share: show(share / 2)))
+        timeline = Timeline(result, census)
+        job.session.watch(census.setup, timeline, Progress(lambda share: show(0.5 + share / 2)))
+        file.write(render(result, timeline, shlex.join(["ledwire", *sys.argv[1:]])).encode())
+    verdict = terminal.styled(result.verdict.upper(), terminal.COLOURS[result.verdict], bold=True)
+    terminal.write_lines([f"{verdict}  {headline(result)}", f"Wrote {printable(str(output))}"])
+    sys.exit(0 if result.passed else 1)

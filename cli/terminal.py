@@ -1,0 +1,140 @@
+"""Writing to the terminal: colour, tables, progress, narrow encodings and closed pipes."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from ..harness._text import printable
+
+COLOURS = {"error": "red", "fail": "red", "warning": "yellow", "empty": "yellow", "undecided": "cyan", "pass": "green"}
+_PLAIN = dict(zip("µ─┐└┘┌├┤│╥╨×…·²", "u-++++|||##x~*2")) | {"Ω": "Ohm", "±": "+/-", "°": " deg"}
+_PROGRESS_AFTER_S = 0.5
+
+
+def prepare() -> None:
+    codecs.register_error("ledwire", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="ledwire")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    unprintable = error.object[error.start : error.end]
+    return "".join(_PLAIN.get(c) or c.encode("ascii", "backslashreplace").decode() for c in unprintable), error.end
+
+
+def write(text: str) -> bool:
+    """False once nobody reads any more, which is no error."""
+    try:
+        sys.stdout.write(text)
+    except BrokenPipeError:
+        _discard_output()
+        return False
+    return True
+
+
+def write_lines(lines: Sequence[str]) -> None:
+    write("".join(line.rstrip() + "\n" for line in lines))
+
+
+def write_json(content: Any) -> None:
+    import json
+
+    write(json.dumps(content, indent=2) + "\n")
+
+
+def flush() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError as error:
+        _discard_output()
+        if not isinstance(error, BrokenPipeError):
+            complain(f"cannot write the output: {error.strerror}. Make room, or send it elsewhere.")
+            sys.exit(2)
+
+
+def _discard_output() -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def note(message: str) -> None:
+    sys.stderr.write("\n".join(map(printable, message.split("\n"))) + "\n")
+
+
+def complain(message: str) -> None:
+    note("ledwire: " + message)
+
+
+def styled(text: str, colour: str | None = None, bold: bool = False, dim: bool = False) -> str:
+    if not sys.stdout.isatty() or os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb" or not _has_ansi():
+        return text
+    return click.style(text, fg=colour, bold=bold or None, dim=dim or None)
+
+
+def _has_ansi() -> bool:
+    return os.name != "nt" or "WT_SESSION" in os.environ or "TERM_PROGRAM" in os.environ
+
+
+def width() -> int:
+    try:
+        return min(max(os.get_terminal_size().columns, 60), 120)
+    except OSError:
+        return 120
+
+
+def wrapped(first: str, text: str, indent: int) -> list[str]:
+    """`text` after `first`, with further lines indented. A number keeps its unit."""
+    lines, line = [], ""
+    for word in text.split(" "):
+        is_unit = line[-1:].isdigit() and len(word) <= 5
+        if line and indent + len(line) + len(word) >= width() - 5 and not is_unit:
+            lines.append(line)
+            line = word
+        else:
+            line = f"{line} {word}" if line else word
+    return [(" " * indent if count else first) + part for count, part in enumerate([*lines, line])]
+
+
+def table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:
+    """The first row is the heading."""
+    widths = [max(len(row[column]) for row in rows) for column in range(len(rows[0]))]
+    lines = [
+        "  " + "  ".join(cell.rjust(widths[n]) if n in right else cell.ljust(widths[n]) for n, cell in enumerate(row))
+        for row in rows
+    ]
+    return [styled(lines[0].rstrip(), dim=True), *(line.rstrip() for line in lines[1:])]
+
+
+@contextmanager
+def progress_bar(label: str, wanted: bool = True) -> Iterator[Callable[[float], None]]:
+    """Appears on a terminal once the work has taken a while."""
+    began = time.monotonic()
+    bars: list[tuple[Any, Any]] = []
+
+    def show(share: float) -> None:
+        if not bars and wanted and time.monotonic() - began > _PROGRESS_AFTER_S and sys.stderr.isatty():
+            from rich.console import Console
+            from rich.markup import escape
+            from rich.progress import Progress
+
+            bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+            bars.append((bar, bar.add_task(escape(printable(label)), total=1)))
+            bar.start()
+        for bar, task in bars:
+            bar.update(task, completed=share)
+
+    try:
+        yield show
+    finally:
+        for bar, _ in bars:
+            bar.stop()

@@ -1,0 +1,37 @@
+"""A few lines of waveform under a finding."""
+
+from __future__ import annotations
+
+from ..emulators.events import Finding
+from ..emulators.facts import Chip
+from ..emulators.units import format_time
+from ..harness._sketch import Sketch
+from .terminal import COLOURS, styled
+
+_COLUMNS = 64
+_INDENT = 12
+# By the level before a column and its number of edges (none, one, more): the upper and the lower character.
+_GLYPHS = {(0, 0): " ─", (1, 0): "─ ", (0, 1): "┌┘", (1, 1): "┐└", (0, 2): "╥╨", (1, 2): "╥╨"}
+
+
+def draw(sketch: Sketch, finding: Finding, chip: Chip, pins: dict[str, str]) -> list[str]:
+    def column(time: int) -> int:
+        return min((time - sketch.start_ps) * _COLUMNS // (sketch.end_ps - sketch.start_ps), _COLUMNS - 1)
+
+    lines = []
+    for bit, pin in enumerate(chip.pins):
+        if pins[pin.name] in ("high", "low"):
+            continue
+        counts = [0] * _COLUMNS
+        for time, before, after in zip(sketch.times, [sketch.initial, *sketch.levels], sketch.levels):
+            counts[column(time)] += (before ^ after) >> bit & 1
+        level, glyphs = sketch.initial >> bit & 1, []
+        for count in counts:
+            glyphs.append(_GLYPHS[level, min(count, 2)])
+            level ^= count & 1
+        upper, lower = ("".join(row) for row in zip(*glyphs))
+        lines += [f"{pin.name} ".rjust(_INDENT) + upper, " " * _INDENT + lower]
+    first, last = column(finding.start_ps), column(finding.end_ps)
+    length = format_time(finding.end_ps - finding.start_ps)
+    bracket = "├" + f" {length} ".center(last - first - 1, "─") + "┤"
+    return [*lines, " " * (_INDENT + first) + styled(bracket, COLOURS[finding.severity])]

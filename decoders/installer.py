@@ -1,0 +1,84 @@
+"""Installing the decoders as self-contained folders.
+
+sigrok loads every folder of its directory as a decoder and sees no pip packages, so each folder gets its own
+copy of the core.
+"""
+
+from __future__ import annotations
+
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from ..emulators.errors import UsageError
+from .catalog import ENTRIES, Entry
+from .lowering import lower
+
+_MARKER = "LEDWIRE"
+_MARKER_TEXT = "Written by `ledwire install-decoders`, which replaces or removes this whole folder. MIT licence.\n"
+_HOST_MODULES = ("annotations", "catalog", "display", "host")
+
+
+def user_directory() -> Path:
+    """Where libsigrokdecode looks: under GLib's user data directory, which on macOS is XDG's too."""
+    variable, fallback = (
+        ("LOCALAPPDATA", "AppData/Local") if sys.platform == "win32" else ("XDG_DATA_HOME", ".local/share")
+    )
+    return Path(os.environ.get(variable) or Path.home() / fallback) / "libsigrokdecode" / "decoders"
+
+
+def install(directory: Path) -> list[str]:
+    for entry in ENTRIES:
+        target = directory / entry.id
+        if os.path.lexists(target) and not _is_ours(target):
+            raise UsageError(f"{target} was not installed by ledwire, so nothing was changed. Move it away first.")
+    core = _lowered_core()
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".ledwire", dir=directory) as scratch:
+            for entry in ENTRIES:
+                for name, text in (core | _own_files(entry)).items():
+                    path = Path(scratch, entry.id, name)
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    path.write_text(text, "utf-8")
+            for entry in ENTRIES:  # only complete folders move into place
+                target = directory / entry.id
+                if target.exists():
+                    target.rename(Path(scratch, entry.id + ".old"))
+                Path(scratch, entry.id).rename(target)
+    except OSError as error:
+        raise UsageError(
+            f"{directory}: cannot install there ({error.strerror}). Name a folder that you can write."
+        ) from None
+    return [entry.id for entry in ENTRIES]
+
+
+def remove(directory: Path) -> list[str]:
+    ours = [entry.id for entry in ENTRIES if _is_ours(directory / entry.id)]
+    for name in ours:
+        shutil.rmtree(directory / name)
+    return ours
+
+
+def _is_ours(folder: Path) -> bool:
+    return not folder.is_symlink() and (folder / _MARKER).is_file()
+
+
+def _lowered_core() -> dict[str, str]:
+    here = Path(__file__).parent
+    sources = [*sorted((here.parent / "emulators").glob("*.py")), *(here / f"{name}.py" for name in _HOST_MODULES)]
+    core = {f"core/{path.parent.name}/{path.name}": lower(path.read_text("utf-8"), path.name) for path in sources}
+    return core | {"core/__init__.py": "", "core/decoders/__init__.py": ""}
+
+
+def _own_files(entry: Entry) -> dict[str, str]:
+    about = f"{entry.name}: {entry.desc}\n\nRuns ledwire's model of the datasheet, which is untried against silicon."
+    if entry.stacked:
+        about += " It sees neither timing nor EN; set 'initial' to 'reset' if the capture starts on a fresh chip."
+    return {
+        _MARKER: _MARKER_TEXT,
+        "__init__.py": f'"""{about}\n"""\n\nfrom .pd import Decoder\n',
+        "pd.py": f"from .core.decoders.host import decoder_class\n\nDecoder = decoder_class({entry.id!r})\n",
+    }

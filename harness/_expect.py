@@ -1,0 +1,57 @@
+"""Expectations such as LEDA1=20mA@12ms."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..emulators.errors import UsageError, pick
+from ..emulators.events import Finding
+from ..emulators.facts import ERROR, Chip
+from ..emulators.settings import parse_preset
+from ..emulators.units import format_current
+from ._options import picoseconds, quantity
+from ._state import State
+
+RULE = "expect"
+CURRENT_TOLERANCE = 0.01
+_PUMP_MODES = ("off", "1x", "1.33x", "1.5x", "2x", "boost")
+
+
+class Expectation(NamedTuple):
+    name: str
+    value: float | str
+    time_ps: int | None  # None: at the end
+
+    def miss(self, chip: Chip, state: State, time: int) -> Finding | None:
+        actual: float | str | None
+        if self.name in state.led_ma:
+            ma = actual = state.led_ma[self.name]
+            met = ma is not None and abs(ma - float(self.value)) <= CURRENT_TOLERANCE * float(self.value) + 1e-9
+            got, wanted = format_current(ma), format_current(float(self.value))
+        elif self.name in state.registers:
+            register = next(register for register in chip.registers if register.name == self.name)
+            value = actual = state.registers[self.name]
+            met, got, wanted = value == self.value, register.show(value), register.show(int(self.value))
+        else:
+            actual = state.power if self.name == "power" else state.pump
+            met, got, wanted = actual == self.value, actual or "unknown", str(self.value)
+        if met:
+            return None
+        cause = f"{self.name} is {got}{' at the end' if self.time_ps is None else ''}; expected {wanted}"
+        hint = "If the capture starts on a running chip, give --preset or --initial." if actual is None else ""
+        return Finding(time, time, RULE, ERROR, cause, hint, 1, time)
+
+
+def parse_expectation(chip: Chip, text: str) -> Expectation:
+    claim, at, when = text.partition("@")
+    typed, equals, value = claim.partition("=")
+    if not equals:
+        raise UsageError(f"--expect: cannot read '{text}'. Write it like LED1=20mA@12ms, REG1=0xF or power=off.")
+    known = [*chip.leds, *(register.name for register in chip.registers), *(["power", "pump"] if chip.leds else [])]
+    name = pick("LED, register or state", typed, known, chip.name)
+    time = picoseconds(when, "--expect") if at else None
+    if name in chip.leds:
+        return Expectation(name, float(quantity(value, "A", "--expect") * 1000), time)
+    if name in ("power", "pump"):
+        return Expectation(name, pick("value", value, ("on", "off") if name == "power" else _PUMP_MODES, name), time)
+    return Expectation(name, parse_preset(chip, name, value)[1], time)
