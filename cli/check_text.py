@@ -114,7 +114,10 @@ def _rules(result: Result) -> list[str]:
     rows = [("rule", "limit", "shortest", "longest", "margin", "result")]
     rows += [(one.rule.symbol, one.rule.limits, *summary.rule_cells(one)) for one in result._rules]
     heading, *lines = table(rows, right=[2, 3, 4])
+    first, last = (heading.index(title) - heading.index("rule") + 2 for title in ("limit", "result"))
     for index, one in enumerate(result._rules):
+        if not one.rule.limits:  # its meaning takes the place of the numbers
+            lines[index] = lines[index][:first] + one.rule.meaning.ljust(last - first - 2) + "  " + rows[index + 1][-1]
         worst = "error" if one.errors else "warning" if one.warnings else "undecided" if one.undecided else ""
         lines[index] = (
             styled(lines[index], COLOURS.get(worst), dim=not one.measured)

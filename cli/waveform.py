@@ -20,11 +20,11 @@ def draw(sketch: Sketch, finding: Finding, chip: Chip, pins: dict[str, str]) -> 
 
     lines = []
     for bit, pin in enumerate(chip.pins):
-        if pins[pin.name] in ("high", "low"):
-            continue
         counts = [0] * _COLUMNS
         for time, before, after in zip(sketch.times, [sketch.initial, *sketch.levels], sketch.levels):
             counts[column(time)] += (before ^ after) >> bit & 1
+        if not any(counts) and not (pin.pull and pins[pin.name] not in ("high", "low")):  # a bus shows both wires
+            continue
         level, glyphs = sketch.initial >> bit & 1, []
         for count in counts:
             glyphs.append(_GLYPHS[level, min(count, 2)])

@@ -166,12 +166,8 @@ class Measurement(NamedTuple):
     max_ps: int | None
     resolution_ps: int
     as_frequency: bool
-
-    @property
-    def margin_ps(self) -> int:
-        """The distance to the nearer limit; negative outside the limits."""
-        margins = [] if self.min_ps is None else [self.length_ps - self.min_ps]
-        return min(margins + ([] if self.max_ps is None else [self.max_ps - self.length_ps]))
+    margin_ps: int  # the distance to the nearer limit; negative outside the limits
+    near_minimum: bool
 
     @property
     def value(self) -> str:
@@ -185,9 +181,8 @@ class Measurement(NamedTuple):
 
     @property
     def miss(self) -> str:
-        short = self.min_ps is not None and self.length_ps < self.min_ps
         subject = "period " if self.as_frequency else ""
-        return subject + format_time(-self.margin_ps, 3) + (" too short" if short else " too long")
+        return subject + format_time(-self.margin_ps, 3) + (" too short" if self.near_minimum else " too long")
 
 
 def sampling_advice(resolution_ps: int, distance_ps: int) -> str:

@@ -48,7 +48,12 @@ BY_ADDRESS: Final = {register.address: register for register in REGISTERS}
 CODE_BITS: Final = 0x3F
 PWM_BIT: Final = 0x80  # GENERAL
 ENA: Final = 0x01
-FULL_SCALE_MA: Final = (None, 30.0, 15.0, 8.0)  # by GENERAL bits 6:5; None is the ordered I_SET
+FULL_SCALE_MA: Final[tuple[float | None, ...]] = (
+    None,
+    30.0,
+    15.0,
+    8.0,
+)  # by GENERAL bits 6:5; None is the ordered I_SET
 LEDS: Final = ("D1A", "D2A", "D3", "D4", "D5", "D6")
 # D3 to D6: enable in GENERAL; SxA, the pair's two SxA, and Txx in CONFIG; own register; register when tied.
 CHANNELS: Final = (
@@ -60,7 +65,7 @@ CHANNELS: Final = (
 _EVERY_GROUPING: Final = tuple(tie | group for tie in (0x00, 0xC0) for group in (0x00, 0x14, 0x28, 0x3C))
 
 # Table 1: per cent of full scale, by code.
-PERCENT: Final = (
+PERCENT: Final[tuple[float, ...]] = (
     0.125, 0.188, 0.249, 0.312, 0.374, 0.438, 0.499, 0.560, 0.622, 0.692, 0.750, 0.810, 0.875, 0.938, 1.004, 1.124,
     1.250, 1.375, 1.499, 1.625, 1.750, 1.881, 2.063, 2.249, 2.438, 2.687, 2.939, 3.186, 3.562, 3.936, 4.310, 4.813,
     5.314, 5.936, 6.565, 7.313, 8.059, 8.938, 9.876, 10.874, 12.005, 13.253, 14.618, 16.124, 17.881, 19.875, 22.121,

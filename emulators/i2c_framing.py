@@ -176,7 +176,8 @@ class Framer:
             self.framing.fail(self.byte_start, time, cause, "The byte was dropped.")
         if self.bytes and not (self.awaits_low_address and self.bits > 1):
             self.transfers += 1
-            self.whole_transfers += self.bits == 1 and self.address_ack is not None
+            ends_well = self.bits == 1 if condition else bool(self.address_ack and self.data)
+            self.whole_transfers += ends_well and self.address_ack is not None
             self.owner.events.append(
                 Transfer(self.began, time, self.address, self.read, self.address_ack, tuple(self.data), self.ten_bit)
             )

@@ -150,16 +150,18 @@ class Meter:
                 fold.count += 1
                 fold.last = end
                 if margin < fold.worst_margin:
-                    fold.worst, fold.worst_margin = self._measurement(end - start, minimum), margin
+                    fold.worst, fold.worst_margin = self._measurement(end - start, minimum, margin, side), margin
                 return
         fold = Fold(min(start, end), max(start, end), severity, self.phrase, effect)
         fold.side, fold.worst_margin = side, margin
-        fold.first = fold.worst = self._measurement(end - start, minimum)
+        fold.first = fold.worst = self._measurement(end - start, minimum, margin, side)
         self.folds.append(fold)
 
-    def _measurement(self, length: int, minimum: int) -> Measurement:
+    def _measurement(self, length: int, minimum: int, margin: int, side: int) -> Measurement:
         min_ps = None if minimum == -NEVER else minimum
-        return Measurement(length, min_ps, self.rule.max_ps, self.resolution, self.rule.about == FREQUENCY)
+        return Measurement(
+            length, min_ps, self.rule.max_ps, self.resolution, self.rule.about == FREQUENCY, margin, side < 0
+        )
 
     def _tally(self, severity: str) -> None:
         if severity == ERROR:

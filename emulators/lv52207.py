@@ -75,8 +75,8 @@ CODE: Final = Register("CODE", "brightness code", 255, 0, 255)
 LEDS: Final = ("LEDO1", "LEDO2")
 
 # Table 2, in mA at a full scale of 20 mA. It leaves out codes 11 to 245.
-FIRST_CODES_MA: Final = (0.0, 0.22, 0.30, 0.38, 0.47, 0.55, 0.63, 0.70, 0.78, 0.86, 0.94)
-LAST_CODES_MA: Final = (19.30, 19.38, 19.46, 19.54, 19.61, 19.69, 19.77, 19.84, 19.93, 20.0)
+FIRST_CODES_MA: Final[tuple[float, ...]] = (0.0, 0.22, 0.30, 0.38, 0.47, 0.55, 0.63, 0.70, 0.78, 0.86, 0.94)
+LAST_CODES_MA: Final[tuple[float, ...]] = (19.30, 19.38, 19.46, 19.54, 19.61, 19.69, 19.77, 19.84, 19.93, 20.0)
 FULL_SCALE_VOLTS: Final = 2113 * 0.6  # LED Current Setting
 
 # Electrical Characteristics, and the protection sections.

@@ -283,9 +283,9 @@ class W5636(LedDriver):
                 self._ignore_first_burst(time)
                 return
             self.assume("The first pulses come soon after the capture starts, and are taken as a whole address.")
-        self.recognised += has_data
         pulses = self.pulses if has_data else 0
         cycle = register.highest + 1
+        self.recognised += 0 < pulses <= cycle
         value = -pulses % cycle
         if has_data and not self.judge.holds(DATA, pulses <= cycle):
             cause = f"{pulses} data pulses went to {register.name}, whose table ends at {cycle}"

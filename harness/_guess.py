@@ -48,6 +48,7 @@ class Guesser:
         self.trace = trace
         self.options = options
         self.trials: dict[tuple[object, ...], Evidence] = {}
+        self.bus: Wiring | None = None  # an I2C bus that was found, whose channels no other protocol is tried on
         if survey is not None:
             self.survey = survey
 
@@ -74,7 +75,8 @@ class Guesser:
         return wiring.with_default_ties()
 
     def _active(self, wiring: Wiring) -> list[Channel]:
-        return [channel for channel, edges in self.survey.edges.items() if edges and not wiring.uses(channel)]
+        taken = [wiring] if self.bus is None or wiring.chip.pins[0].name == "SCL" else [wiring, self.bus]
+        return [c for c, edges in self.survey.edges.items() if edges and not any(one.uses(c) for one in taken)]
 
     def _wire_required(self, wiring: Wiring, pins: list[Pin]) -> Wiring:
         active = self._active(wiring)
@@ -160,10 +162,12 @@ class Guesser:
     def _guess_chip(self) -> Wiring:
         candidates: list[tuple[Evidence, Wiring]] = []
         refusals: list[UsageError] = []
-        for chip in CHIPS:
+        for chip in sorted(CHIPS, key=lambda chip: bool(chip.leds)):
             try:
                 wiring = self._wire(chip)
                 candidates.append((self._try(wiring), wiring))
+                if not chip.leds and self._try(wiring).score:
+                    self.bus = wiring
             except UsageError as refusal:
                 refusals.append(refusal)
         if not candidates and not any(isinstance(refusal, Unclear) for refusal in refusals):
@@ -172,7 +176,8 @@ class Guesser:
         # A device that is recognised on an I2C bus explains more than the bare bus does.
         if any("SCL" in wiring.wires and wiring.chip.leds for _, wiring in ranked):
             ranked = [entry for entry in ranked if entry[1].chip.leds]
-        if not ranked or (len(ranked) > 1 and ranked[1][0].score * _CLEAR_LEAD >= ranked[0][0].score):
+        beside_a_bus = len(ranked) > 1 and self.bus is not None  # its traffic says nothing about what is wanted
+        if not ranked or beside_a_bus or (len(ranked) > 1 and ranked[1][0].score * _CLEAR_LEAD >= ranked[0][0].score):
             raise self._unclear_chip([wiring for _, wiring in ranked or candidates])
         wiring = ranked[0][1]
         reason = f"The chip is taken to be {wiring.chip.name}: no other protocol explains the traffic (--chip)."

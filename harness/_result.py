@@ -59,8 +59,7 @@ class FindingFolder:
 
     def see(self, finding: Finding) -> None:
         first = finding.measurement
-        short = first is not None and first.min_ps is not None and first.margin_ps == first.length_ps - first.min_ps
-        key = (finding.rule, finding.severity, finding.cause, finding.effect, short)
+        key = (finding.rule, finding.severity, finding.cause, first and first.near_minimum)
         fold = self.folds.get(key)
         if fold is None:
             kinds = self.kinds.setdefault((finding.rule, finding.severity), [])

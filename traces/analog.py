@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .model import HIGH, LOW, Block, Channel, Series, Trace, without_repeats
+from .model import HIGH, LOW, Block, Channel, Series, Times, Trace, without_repeats
 
-_BINS_PER_VOLT = 100
-_RANGE_V = 100
-_LEAST_SWING_V = 0.4  # less is noise on a steady level
+_OUT_OF_RANGE_V = 60_000  # scopes mark a clipped sample with a huge number
+_LEAST_SWING_V = 0.4  # less is usually noise on a steady level
 _STEADY_THRESHOLD_V = 0.9  # between every chip's highest low and lowest high
 _HYSTERESIS = 0.1  # of the swing
 
@@ -36,53 +36,55 @@ def comparators(trace: Trace, channels: Sequence[Channel], threshold_v: float | 
     analog = list(dict.fromkeys(channel for channel in channels if channel.analog))
     if not analog:
         return {}
-    size = 2 * _RANGE_V * _BINS_PER_VOLT + 1
-    counts: list[dict[int, int]] = [{} for _ in analog]
+    # A bin for each half-precision number: 0.1% wide at any probe scale.
+    histograms = np.zeros((len(analog), 1 << 16), np.int64)
     for block in trace.blocks(analog):
-        for tally, series in zip(counts, block.series):
-            volts = series.values[np.isfinite(series.values)].astype(float).clip(-_RANGE_V, _RANGE_V)
-            histogram = np.bincount(np.rint(volts * _BINS_PER_VOLT).astype(np.int64) + size // 2)
-            for place in np.flatnonzero(histogram).tolist():
-                tally[place - size // 2] = tally.get(place - size // 2, 0) + int(histogram[place])
-    return {channel: _comparator(channel.name, tally, threshold_v) for channel, tally in zip(analog, counts)}
+        for histogram, series in zip(histograms, block.series):
+            volts = series.values[np.abs(series.values) < _OUT_OF_RANGE_V].astype(np.float16)
+            counts = np.bincount(volts.view(np.uint16))
+            histogram[: len(counts)] += counts
+    return {channel: _comparator(channel.name, one, threshold_v) for channel, one in zip(analog, histograms)}
 
 
-def _comparator(name: str, tally: dict[int, int], given_v: float | None) -> Comparator:
-    low, high = _two_levels(tally)
-    hysteresis = max(high - low, _LEAST_SWING_V) * _HYSTERESIS
+def _comparator(name: str, histogram: Times, given_v: float | None) -> Comparator:
+    bins = np.flatnonzero(histogram)
+    volts = bins.astype(np.uint16).view(np.float16).astype(float)
+    order = np.argsort(volts)
+    low, high = _two_levels(volts[order], histogram[bins][order])
+    hysteresis = (high - low or _LEAST_SWING_V) * _HYSTERESIS
     if given_v is not None:
         room = min(high - given_v, given_v - low)  # the band must leave both levels outside it
         hysteresis = min(hysteresis, room) if room > 0 else hysteresis
         threshold, why = given_v, "as given"
-    elif high - low < _LEAST_SWING_V:
-        threshold, why = _STEADY_THRESHOLD_V, f"since it stays near {(low + high) / 2:.2f} V (set --threshold)"
+    elif low == high:
+        threshold, why = _STEADY_THRESHOLD_V, f"since it stays near {low:.2f} V (set --threshold)"
     else:
         threshold, why = (low + high) / 2, f"midway between {low:.2f} V and {high:.2f} V (set --threshold)"
-    assumption = f"{name} is analog: high from {threshold:.2f} V, {why}, with {hysteresis:.2f} V of hysteresis."
+    assumption = f"{name} is analog: its threshold is {threshold:.3g} V, {why}, with {hysteresis:.2g} V of hysteresis."
     return Comparator(threshold, hysteresis, assumption)
 
 
-def _two_levels(tally: dict[int, int]) -> tuple[float, float]:
-    """The medians on both sides of a split that lies midway between them."""
-    if len(tally) < 2:
-        steady = next(iter(tally), 0) / _BINS_PER_VOLT
-        return steady, steady
-    volts = np.array(sorted(tally)) / _BINS_PER_VOLT
-    weights = np.array([tally[place] for place in sorted(tally)])
+def _two_levels(volts: NDArray[np.float64], weights: Times) -> tuple[float, float]:
+    """The medians on both sides of the best split. For a steady signal, its median twice."""
+    if len(volts) < 2:
+        return float(volts.sum()), float(volts.sum())
 
     def median(part: slice) -> float:
         cumulative = np.cumsum(weights[part])
         return float(volts[part][np.searchsorted(cumulative, cumulative[-1] / 2)])
 
-    # The best split by Otsu's measure, which a lone spike cannot pull aside.
-    below, moment = np.cumsum(weights)[:-1], np.cumsum(weights * volts)[:-1]
+    below, moment = np.cumsum(weights)[:-1].astype(float), np.cumsum(weights * volts)[:-1]
     total, mean = weights.sum(), (weights * volts).sum() / weights.sum()
-    cut = int(np.argmax((moment - below * mean) ** 2 / (below * (total - below).astype(float)))) + 1
-    low, high = median(slice(cut)), median(slice(cut, None))
-    if high - low < _LEAST_SWING_V:  # rare pulses weigh less than the noise on the resting level
-        cut = int(np.searchsorted(volts, (volts[0] + volts[-1]) / 2))
+    by_variance = int(np.argmax((moment - below * mean) ** 2 / (below * (total - below)))) + 1  # Otsu's split
+    by_range = max(int(np.searchsorted(volts, (volts[0] + volts[-1]) / 2)), 1)  # for pulses too rare to weigh
+    for cut in (by_variance, by_range):
         low, high = median(slice(cut)), median(slice(cut, None))
-    return low, high
+        between = weights[np.abs(volts - (low + high) / 2) < (high - low) / 4].sum()
+        # A small swing counts only with a clear valley, and more values than an ADC's last bits make.
+        distinct = len(volts) > 16 and between * 10 < min(below[cut - 1], total - below[cut - 1]) > 10
+        if high - low >= _LEAST_SWING_V or (distinct and high - low > abs(high + low) / 4 and cut == by_variance):
+            return low, high
+    return median(slice(None)), median(slice(None))
 
 
 def logic_blocks(trace: Trace, channels: Sequence[Channel], chosen: dict[Channel, Comparator]) -> Iterator[Block]:

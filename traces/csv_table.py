@@ -62,7 +62,7 @@ class CsvTrace(Trace):
         if layout.time_column is not None and len(first) > layout.time_column:
             time = self._exact_time(first[layout.time_column]) or 0
             self.zero_ps = time if cells.is_date(first[layout.time_column]) or abs(time) > LATEST_PS // 2 else 0
-        self.every_sample = layout.time_source == TimeSource.ROW or any(c.analog for c in self.channels)
+        self.every_sample = layout.ends_on_a_sample or any(c.analog for c in self.channels)
         if not self.missing_time_base:
             self._find_sample_rate(overrides)
 

@@ -125,6 +125,8 @@ class EdgeStream:
 def _merged(parts: list[Series]) -> Series:
     if len(parts) < 2:
         return parts[0] if parts else NOTHING
+    if len(parts) == 2 and np.array_equal(parts[0].times, parts[1].times):  # two pins on one wire
+        return Series(parts[0].times, parts[0].values | parts[1].values)
     times = np.concatenate([part.times for part in parts])
     order = np.argsort(times, kind="stable")
     return Series(times.take(order), np.concatenate([part.values for part in parts]).take(order))

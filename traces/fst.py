@@ -32,7 +32,7 @@ class FstTrace(Trace):
             self.waveform = pywellen.Waveform(str(path))
             keys: dict[str, int] = {}
             for variable in self.waveform.all_vars():
-                if variable.is_string or str(variable.var_type) == "Event":
+                if variable.is_string:
                     continue
                 key = keys.setdefault(str(variable.signal_ref), len(self.variables))
                 self.variables.append(variable)

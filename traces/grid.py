@@ -45,8 +45,9 @@ def adopt_grid(trace: Trace, times: Times, every_sample: bool = False) -> None:
             period, trace.rounding_ps = candidate, error
             break
     trace.sample_rate = PS_PER_SECOND / period
+    step = f"{float(period) / 10**6:g} µs" if period >= 10**6 else f"{float(period) / 1000:g} ns"
     trace.assumptions.append(
-        f"The file states no sample rate; its times lie on a grid of {float(period) / 1000:g} ns, which is "
+        f"The file states no sample rate; its times lie on a grid of {step}, which is "
         "taken as the sample period. Give --sample-rate if that is wrong."
     )
 

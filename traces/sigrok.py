@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from . import limits
 from .archive import Archive, parse_rate
 from .model import NOTHING, Block, Channel, Overrides, Series, Times, Trace, reordered, side_by_side, without_repeats
+from .read_ahead import read_ahead
 
 _BLOCK_CHANGES = 1 << 15
 _BLOCK_BYTES = 1 << 25
@@ -71,7 +72,8 @@ class SigrokTrace(Trace):
         places: list[Times] = []
         rows: list[NDArray[np.uint8]] = []
         done = changes = block_start = 0
-        for piece in self.archive.pieces(self.logic_members, size):
+        pieces = self.archive.pieces(self.logic_members, size)
+        for piece in read_ahead(pieces) if total > _BLOCK_BYTES else pieces:
             samples = np.frombuffer(piece, np.uint8).reshape(-1, size)
             index = _changed_rows(samples, mask)
             places.append(index + done)

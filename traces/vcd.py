@@ -28,7 +28,7 @@ from .vcd_header import Header
 from .vcd_tokens import JUNK, KEYWORD, KINDS, PAD, SCALAR, TIME, WORD, Tokens
 
 _PIECE_BYTES = 1 << 18  # keeps the arrays of one piece in the cache
-_REMARK = re.compile(rb"(?<![^\x00-\x20])\$(?:comment|date|version|attrbegin)(?![^\x00-\x20])")
+_REMARK = re.compile(rb"\$(?<![^\x00-\x20]\$)(?:comment|date|version|attrbegin)(?![^\x00-\x20])")
 _REMARK_END = re.compile(rb"[\x00-\x20]\$end(?![^\x00-\x20])")
 _NUMBER = re.compile(rb"-?\d{1,40}(\.\d{0,40})?([eE][-+]?\d{1,2})?")
 _PLAIN_KEYWORDS = (b"$end", b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", b"$enddefinitions", b"$attrend")

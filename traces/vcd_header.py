@@ -14,6 +14,7 @@ from .text import TextFile, decode_name, quoted
 _TOKEN = re.compile(rb"[^\x00-\x20]+")
 _TIMESCALE = re.compile(r"(\d{1,20}(?:\.\d{0,20})?)?([munpf]?)s", re.ASCII)
 _RANGE = re.compile(r"\s*\[(-?\d{1,9}):(-?\d{1,9})\]$", re.ASCII)
+_SIGROK_RATE = re.compile(rb"Acquisition with \S+ channels at ([\d.,]+ ?[kMG]?Hz)")
 _REAL_TYPES = (b"real", b"realtime", b"shortreal", b"real_parameter")
 _BODY_KEYWORDS = (b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff")
 
@@ -25,7 +26,7 @@ class Header:
         self.tick_ps: Fraction | None = None
         self.sample_rate: Fraction | None = None
         self.channels: list[Channel] = []
-        self.keys: dict[bytes, int] = {}  # every identifier, including those of strings and events
+        self.keys: dict[bytes, int] = {}  # every identifier, including those of strings
         self.body_offset = 0
         self.line = 1
         self._scopes: list[str] = []
@@ -83,8 +84,8 @@ class Header:
             text = decode_name(b"".join(words)).lower().replace("µ", "u").replace("μ", "u")
             if match := _TIMESCALE.fullmatch(text):
                 self.tick_ps = Fraction(match[1] or 1) * Fraction(1000) ** ("fpnum ".index(match[2] or " ") - 1) or None
-        elif keyword == b"$comment" and words[:2] == [b"Acquisition", b"with"] and b"at" in words:
-            self.sample_rate = parse_rate(decode_name(b"".join(words[words.index(b"at") + 1 :])))
+        elif keyword == b"$comment" and (stated := _SIGROK_RATE.match(b" ".join(words[:10]))):
+            self.sample_rate = parse_rate(stated[1].decode())
 
     def _variable(self, words: list[bytes]) -> None:
         if len(words) < 4 or not words[1].isdigit() or len(words[1]) > 9:
@@ -100,7 +101,7 @@ class Header:
             raise self.trace.error(cause, self.line)
         if kind in _REAL_TYPES:
             self.channels.append(Channel(name, key, analog=True))
-        elif kind not in (b"string", b"event") and 0 < width <= limits.VECTOR_BITS:
+        elif kind != b"string" and 0 < width <= limits.VECTOR_BITS:
             self.channels.append(vector_channel(name, key, width))
 
 
