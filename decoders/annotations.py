@@ -12,10 +12,11 @@ if TYPE_CHECKING:
     from ..emulators.events import Event
     from ..emulators.facts import Chip
 
-# Row, its title, and its classes: an event's kind, or a finding's severity.
+# Row, its title, and its classes: an event's kind, or a finding's severity. Warnings sit near the waveform.
 _ROWS: Final = (
     ("bits", "Bits", (("bit", "Bit or pulse"),)),
     ("fields", "Fields", (("field", "Field"), ("ack", "Acknowledge"))),
+    ("warnings", "Warnings", (("error", "Error"), ("warning", "Warning"), (UNDECIDED, "Undecided"))),
     ("transfers", "Transfers", (("transfer", "I²C transfer"),)),
     ("commands", "Commands", (("write", "Register write"), ("read", "Register read"))),
     ("modes", "Modes", (("mode", "Mode"), ("pwm", "PWM"), ("soft-start", "Soft start"))),
@@ -23,7 +24,6 @@ _ROWS: Final = (
     ("powers", "Power", (("power", "Power state"),)),
     ("pumps", "Converter", (("pump", "Converter mode"),)),
     ("flickers", "Flicker", (("flicker", "Dark gap"),)),
-    ("warnings", "Warnings", (("error", "Error"), ("warning", "Warning"), (UNDECIDED, "Undecided"))),
 )
 _BUS_ROWS: Final = ("bits", "fields", "transfers", "warnings")
 HELD_KINDS: Final = ("current", "power", "pump")  # each holds until the next of its kind
@@ -32,7 +32,7 @@ HELD_KINDS: Final = ("current", "power", "pump")  # each holds until the next of
 def rows_of(chip: Chip, stacked: bool) -> list[tuple[str, str, tuple[tuple[str, str], ...]]]:
     if not chip.leds:
         return [row for row in _ROWS if row[0] in _BUS_ROWS]
-    absent = ["bits", "fields", "transfers", "modes"] if stacked else []
+    absent = ["bits", "fields", "transfers", "modes", "powers", "pumps"] if stacked else []
     absent += [] if chip.registers else ["bits", "fields", "commands"]
     absent += [] if chip.pins[0].name == "SCL" else ["transfers"]
     return [row for row in _ROWS if row[0] not in absent]
@@ -43,13 +43,13 @@ def class_of(event: Event) -> str:
 
 
 def texts(event: Event) -> list[str]:
-    if isinstance(event, Note):
-        return [event.text, event.brief]
     found = [event.text, *_shorter(event)]
     return [text for index, text in enumerate(found) if not index or len(text) < min(map(len, found[:index]))]
 
 
 def _shorter(event: Event) -> list[str]:
+    if isinstance(event, Note):
+        return [event.brief]
     if isinstance(event, Finding):
         first, mark = event.measurement, "?" if event.severity == UNDECIDED else "!"
         if first is None:

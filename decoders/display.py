@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
-from ..emulators.events import Finding
+from ..emulators.events import DATA_FIELDS, Finding, Note
 from ..emulators.units import SECOND
 from .annotations import HELD_KINDS, class_of, texts
 
@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     import sigrokdecode as srd
 
     from ..emulators.events import Event
+
+_DETAIL_KINDS: Final = ("bit", "field")
+_HALF: Final = SECOND // 2
 
 
 class Display:
@@ -23,19 +26,23 @@ class Display:
         self.held: dict[str, Event] = {}
 
     def time(self, sample: int) -> int:
-        return (2 * sample * SECOND + self.rate) // (2 * self.rate)
+        return (sample * SECOND + self.rate // 2) // self.rate
 
     def sample(self, time: int) -> int:
-        return (2 * time * self.rate + SECOND) // (2 * SECOND)
+        return (time * self.rate + _HALF) // SECOND
 
     def show(self, events: list[Event]) -> bool:
         """True if a new span began."""
-        news = False
+        news, rate = False, self.rate
         for event in events:
             kind = event.kind
+            if isinstance(event, Note) and kind in _DETAIL_KINDS:  # nearly all events, so spare them every call
+                if kind in self.classes:
+                    start, end = (event.start_ps * rate + _HALF) // SECOND, (event.end_ps * rate + _HALF) // SECOND
+                    self.put(start, end, self.annotations, [self.classes[kind], [event.text, event.brief]])
+                continue
             start, end = self.sample(event.start_ps), self.sample(_end(event))
-            if kind != "bit" and kind != "field":
-                self.put(start, end, self.python, [kind.upper(), _fields(event)])
+            self.put(start, end, self.python, [kind.upper(), _fields(event)])
             if kind not in HELD_KINDS:
                 self._annotate(start, end, event)
                 continue
@@ -70,9 +77,4 @@ def _end(event: Event) -> int:
 
 def _fields(event: Event) -> dict[str, object]:
     """Plain values only: a stacked decoder cannot import our classes."""
-    names = ("register", "value", "address", "read", "ack", "data", "registers", "led_ma", "power", "pump", "pin")
-    more = ("frequency_hz", "duty", "rule", "severity", "text")
-    fields = {name: getattr(event, name) for name in names + more if hasattr(event, name)}
-    if isinstance(event, Finding):
-        fields["count"] = event.count
-    return fields
+    return {name: getattr(event, name) for name in (*DATA_FIELDS.get(event.kind, ()), "text")}

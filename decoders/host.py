@@ -80,6 +80,7 @@ class LogicHost(Host):
         emulator, pins = self.prepare(), self.entry.chip.pins
         self.connected = [index for index in range(len(pins)) if self.has_channel(index)]
         self.tied = sum((pin.tied or 0) << index for index, pin in enumerate(pins) if index not in self.connected)
+        self.masks: dict[tuple[int, ...], int] = {}
         emulator.start(0, self._mask(self.wait()))
         self.now = 0
         try:
@@ -101,6 +102,7 @@ class LogicHost(Host):
         levels = self.tied
         for index in self.connected:
             levels |= pins[index] << index
+        self.masks[pins] = levels
         return levels
 
     def _follow(self, emulator: Emulator) -> None:
@@ -108,16 +110,18 @@ class LogicHost(Host):
         edges: list[dict[int | str, str | int]] = [{index: "e"} for index in self.connected]
         least = max(display.sample(_LEAST_WAIT), 1)
         now = last_edge = last_news = next_look = 0
+        wait, clock, rate, masks = self.wait, emulator.clock, display.rate, self.masks
         while True:
             # Nothing says where the data ends, so a span can only be drawn as far as a wait has come back.
             wake = now + max((now - last_edge) // 32, least) if has_spans else NEVER
-            if emulator.clock.earliest != NEVER:
-                wake = min(wake, max(display.sample(emulator.clock.earliest) + 1, now + least))
-            levels = self._mask(self.wait(edges if wake == NEVER else [*edges, {"skip": wake - now}]))
+            if clock.earliest != NEVER:
+                wake = min(wake, max(display.sample(clock.earliest) + 1, now + least))
+            pins = wait(edges if wake == NEVER else [*edges, {"skip": wake - now}])
+            levels = masks[pins] if pins in masks else self._mask(pins)
             now = self.now = self.samplenum
             if levels != emulator.wire:
                 last_edge = now
-            emulator.edge(display.time(now), levels)
+            emulator.edge((now * SECOND + rate // 2) // rate, levels)
             if emulator.events and display.show(emulator.take()):
                 last_news, next_look = now, now + least
             if self.grows_spans and now >= next_look:

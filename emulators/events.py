@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from .facts import UNDECIDED
 from .units import SECOND, format_current, format_frequency, format_limits, format_time
@@ -225,6 +225,20 @@ class Finding(NamedTuple):
     def text(self) -> str:
         return f"{self.severity} {self.rule}" + (f" ×{self.count}" if self.count > 1 else "") + ": " + self.message
 
+
+# What each kind of event holds besides its times and text, for JSON and for decoders stacked on ours.
+DATA_FIELDS: Final = {
+    "write": ("register", "value"),
+    "read": ("register", "value"),
+    "transfer": ("address", "read", "ack", "data", "ten_bit"),
+    "registers": ("registers",),
+    "power": ("power",),
+    "current": ("led_ma",),
+    "pump": ("pump",),
+    "pwm": ("pin", "frequency_hz", "duty"),
+    "flicker": ("leds", "cause"),
+    "finding": ("rule", "severity", "count", "message"),
+}
 
 if TYPE_CHECKING:
     Event = Write | Read | Transfer | Registers | Power | Current | Pump | Pwm | Flicker | Note | Finding

@@ -116,6 +116,7 @@ class Fan5702(LedDriver):
         self.pwm_rules = PwmRules(self.judge.meter(F_PWM), self.judge.meter(T_ON))
         self.gate = self.light.gate("EN", self.pwm_rules)
         self.ramp = Timer(self.clock, self._ramp_step)
+        self.ramp_plan = (0, 0)  # CHA and the step time; writing the same again does not hold the ramp back
         self.en_stayed_high = Timer(self.clock, self.shown_to_be_on)
         # The code that group A shows lies between these two; they differ while that is unknown.
         self.lowest_code = 0
@@ -161,6 +162,8 @@ class Fan5702(LedDriver):
                 self.registers.reset()
 
     def on_shutdown(self, time: int) -> None:
+        if self.port.step in (Step.POINTER, Step.VALUE, Step.READ):
+            self.judge.fail(DISABLED, self.port.began, time, "the chip was reset inside a transfer", "It was lost.")
         self.registers.reset()
         self.port.reset()
         self.en_stayed_high.cancel()
@@ -205,7 +208,8 @@ class Fan5702(LedDriver):
         elif general is None and self.power is not None:
             self.set_power(time, None, "EN fell while the PWM bit is unknown")
             self.registers.forget()
-            self.port.pointer = None
+            if self.port.step == Step.IDLE:  # an open transfer's next ACK will show whether the chip was reset
+                self.port.pointer = None
             self._skip_ramp()
             self.refresh(time, cause)
 
@@ -215,7 +219,7 @@ class Fan5702(LedDriver):
         before = self.registers.get(GENERAL)
         value = byte | register.lowest
         self.registers.set(register, value)
-        self._review_ramp(end, register, before)
+        self._review_ramp(end, before)
         self.announce_write(start, end, register, self._meaning(register, value))
         if register == GENERAL and not self.levels & EN:
             self._obey_low_en(end, "the PWM bit was cleared while EN is low")
@@ -236,7 +240,7 @@ class Fan5702(LedDriver):
             self.registers.set(register, value)
             if register == CHA:
                 self._skip_ramp()
-            self._review_ramp(end, register, before)
+            self._review_ramp(end, before)
             self.refresh(end, register.name + " was read")
 
     def _full_scale(self, general: int) -> float:
@@ -267,7 +271,7 @@ class Fan5702(LedDriver):
         self.highest_code = CODE_BITS if target is None else target & CODE_BITS
         self.ramp.cancel()
 
-    def _review_ramp(self, time: int, changed: Register, general_before: int | None) -> None:
+    def _review_ramp(self, time: int, general_before: int | None) -> None:
         general, target = self.registers.get(GENERAL), self.registers.get(CHA)
         dark = any(value is not None and not value & ENA for value in (general_before, general))
         if target is None or dark or not self.started:
@@ -276,16 +280,21 @@ class Fan5702(LedDriver):
         if general is None:  # if the group is dark, it is at the target already
             self.lowest_code = min(self.lowest_code, target & CODE_BITS)
             self.highest_code = max(self.highest_code, target & CODE_BITS)
-        if changed in (CHA, CONFIG):
-            self._schedule_ramp(time, target & CODE_BITS)
+        if self.ramp_plan != (target, self._ramp_step_length()) or not self.ramp.running():
+            self._schedule_ramp(time, target)
 
-    def _schedule_ramp(self, time: int, target: int) -> None:
+    def _ramp_step_length(self) -> int:
         config = self.registers.get(CONFIG)
+        return RAMP_STEPS[-1 if config is None else config & 3]
+
+    def _schedule_ramp(self, time: int, value: int) -> None:
+        target = value & CODE_BITS
+        self.ramp_plan = (value, self._ramp_step_length())
         self.ramp.cancel()
-        if config is None:  # at an unknown rate it may be anywhere on its way
+        if self.registers.get(CONFIG) is None:  # at an unknown rate it may be anywhere on its way
             self.lowest_code, self.highest_code = min(self.lowest_code, target), max(self.highest_code, target)
         if not self.lowest_code == self.highest_code == target:
-            self.ramp.set(time + RAMP_STEPS[-1 if config is None else config & 3])
+            self.ramp.set(time + self._ramp_step_length())
 
     def _ramp_step(self, time: int) -> None:
         value = self.registers.get(CHA)
@@ -293,7 +302,7 @@ class Fan5702(LedDriver):
             target = value & CODE_BITS
             self.lowest_code += (target > self.lowest_code) - (target < self.lowest_code)
             self.highest_code += (target > self.highest_code) - (target < self.highest_code)
-            self._schedule_ramp(time, target)
+            self._schedule_ramp(time, value)
             self.refresh(time, "the ramp")
 
 
@@ -347,8 +356,7 @@ class Port(Target):
         if not judge.holds(DISABLED, chip.power != OFF):
             why = "in under-voltage lockout" if chip.guard.locked_out else "off, with EN low"
             judge.fail(DISABLED, start, end, f"the chip was addressed while {why}", "The transfer was lost.")
-        elif (ack or chip.power is not None) and self._acknowledged(start, end, ack, "its address"):
-            chip.shown_to_be_on(end)
+        elif self._acknowledged(start, end, ack, "its address"):
             self.step = Step.READ if read else Step.POINTER
 
     def on_data(self, start: int, end: int, byte: int | None, ack: bool) -> None:
@@ -360,7 +368,7 @@ class Port(Target):
             effect = "The chip has no auto-increment, so the further bytes are ignored."
             judge.fail(REGISTER, start, end, "the transfer goes on after one data byte", effect, WARNING)
         elif step == Step.READ:
-            if pointer is not None:
+            if pointer is not None and (self.chip.power is not None or byte != 0xFF):  # an absent chip reads 0xFF
                 self.chip.read(self.began, end, pointer, byte)
         elif byte is not None and step == Step.POINTER:
             self._point(start, end, byte, ack)
@@ -378,8 +386,14 @@ class Port(Target):
             self.chip.recognised += 1
 
     def _acknowledged(self, start: int, end: int, ack: bool, what: str) -> bool:
-        if not self.chip.judge.holds(ACK, ack):
-            self.step = Step.IDLE
+        chip = self.chip
+        if chip.power is None:  # it may be off, and an emulated ACK is no evidence
+            ack = ack and not (chip.setup.host_only and not chip.levels & EN)
+        elif not chip.judge.holds(ACK, ack):
             effect = "The command was lost. If the capture holds only the host's side, use --host-only."
-            self.chip.judge.fail(ACK, start, end, f"the chip must ACK {what}, but the wire shows a NACK", effect)
+            chip.judge.fail(ACK, start, end, f"the chip must ACK {what}, but the wire shows a NACK", effect)
+        if ack:
+            chip.shown_to_be_on(end)
+        else:
+            self.step = Step.IDLE
         return ack

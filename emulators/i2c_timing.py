@@ -111,17 +111,14 @@ class BusTiming:
         self.first_change = NEVER  # of SDA in this low
         self.last_change = NEVER
 
-    def observe(self, condition: int, time: int) -> None:
-        if self.follows_clock:
-            self._follow_clock(condition, time)
-        else:
-            self._judge(condition, time)
-
     def finish(self) -> None:
         if self.follows_clock:
             self._choose_mode()
 
-    def _follow_clock(self, condition: int, time: int) -> None:
+    def observe(self, condition: int, time: int) -> None:
+        if not self.follows_clock:
+            self._judge(condition, time)
+            return
         if condition == SCL_RISE:
             if self.median_rose != NEVER:
                 self.median.add(time - self.median_rose)

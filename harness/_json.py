@@ -4,22 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..emulators.events import Current, Finding, Registers
+from ..emulators.events import DATA_FIELDS, Finding
 from ..emulators.facts import ANALOG
 from ..emulators.units import SECOND
 from ._result import Result, RuleSummary
 from ._state import Event, State
 
 SCHEMA = 1
-_PLAIN_FIELDS = {
-    "write": ("register", "value"),
-    "read": ("register", "value"),
-    "transfer": ("address", "read", "ack", "data", "ten_bit"),
-    "power": ("power",),
-    "pump": ("pump",),
-    "pwm": ("pin", "frequency_hz", "duty"),
-    "flicker": ("leds", "cause"),
-}
 
 
 def seconds(ps: int | None) -> float | None:
@@ -30,11 +21,7 @@ def event_json(event: Event) -> dict[str, Any]:
     fields = {"kind": event.kind, "start_s": event.start_ps / SECOND, "end_s": event.end_ps / SECOND}
     if isinstance(event, Finding):
         return fields | _finding_json(event) | {"text": event.text}
-    if isinstance(event, Current):
-        return fields | {"led_ma": event.led_ma, "text": event.text}
-    if isinstance(event, Registers):
-        return fields | {"registers": event.registers, "text": event.text}
-    return fields | {name: getattr(event, name) for name in _PLAIN_FIELDS.get(event.kind, ())} | {"text": event.text}
+    return fields | {name: getattr(event, name) for name in DATA_FIELDS.get(event.kind, ())} | {"text": event.text}
 
 
 def result_json(result: Result) -> dict[str, Any]:

@@ -46,10 +46,13 @@ def level(cell: str) -> int | None:
     return state
 
 
-def word(cell: str) -> int | None:
+def word(cell: str, radix: int = 10) -> int | None:
     """Several channels in one number."""
-    if match := _WORD.fullmatch(tidy(cell)):
+    if (match := _WORD.fullmatch(tidy(cell).replace(" ", ""))) and (match[1] or radix != 16):
         return int(match[1], 16) if match[1] else int(match[2], 2)
+    if radix != 10:
+        digits = tidy(cell).replace(" ", "")
+        return int(digits, radix) if re.fullmatch("[01]{1,60}" if radix == 2 else "[0-9a-f]{1,15}", digits) else None
     value = number(cell)
     return int(value) if value is not None and value.denominator == 1 and 0 <= value < 2**60 else None
 

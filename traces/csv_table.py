@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -234,8 +235,8 @@ class CsvTrace(Trace):
             if volts is None:
                 volts = np.array(self._parsed(column, rows.lines, _volts, "a voltage"))
             return Series(rows.times, volts * self.layout.volts_per_unit.get(channel.key, 1.0))
-        if any(whole.key == channel.key and whole.width > 1 for whole in self.channels):
-            words = np.array(self._parsed(column, rows.lines, _word, "a whole number"), np.int64)
+        if radix := self.layout.radix.get(channel.key):
+            words = np.array(self._parsed(column, rows.lines, partial(_word, radix), "a whole number"), np.int64)
             states = np.where(words < 0, UNKNOWN, words >> channel.bit & 1)
         else:
             states = np.array(self._parsed(column, rows.lines, cells.level, "a level (0, 1 or X)"), np.uint8)
@@ -256,5 +257,5 @@ def _volts(cell: str) -> float | None:
         return None
 
 
-def _word(cell: str) -> int | None:
-    return -1 if cells.level(cell) == UNKNOWN else cells.word(cell)
+def _word(radix: int, cell: str) -> int | None:
+    return -1 if cells.level(cell) == UNKNOWN else cells.word(cell, radix)

@@ -32,7 +32,8 @@ def _open_folder(path: Path, overrides: Overrides) -> Trace:
 
     if files := saleae_files(path):
         return SaleaeTrace(path, files, overrides)
-    raise CaptureError(f"{path}: it is a folder with no Saleae binary export (digital_0.bin). Name a capture file.")
+    hint = f", like {path / 'digital.csv'}" if (path / "digital.csv").exists() else ""
+    raise CaptureError(f"{path}: it is a folder with no Saleae binary export in it. Name a capture file{hint}.")
 
 
 def _open_file(path: Path, overrides: Overrides) -> Trace:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from importlib.metadata import version
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -31,12 +32,13 @@ def render(result: Result, timeline: Timeline, command: str) -> str:
     environment.filters.update(instant=format_instant, duration=format_time, printable=printable)
     data, start = timeline.data(), result._span_ps[0]
     rate = result._sample_rate_hz
-    blamed = failing(result.findings, result.allowed, result._strict)
+    blamed = failing(result.findings, result.allowed, strict=True)
     data["targets"] = _targets(result, start)
     return environment.get_template("report.html").render(
         result=result,
         chip=find_chip(result.chip),
         summary=summary,
+        file_name=Path(result.capture).name,
         first=result.findings.index(blamed[0]) if blamed else None,
         sampling=f"sampled at {format_frequency(rate)}" if rate else "exact times",
         rules=[(one, summary.rule_cells(one), plot(one, SECOND / rate if rate else 0)) for one in result._rules],

@@ -78,7 +78,8 @@ function pinLane(pin) {
     name: pin.name, height: 38,
     draw(top, height) {
       const y = (high) => top + (high ? 9.5 : height - 6.5);
-      let index = Math.max(countUpTo(items, from) - 1, 0), left = GUTTER;
+      const begin = Math.max(countUpTo(items, from) - 1, 0);
+      let index = begin, left = GUTTER;
       const dropped = [];
       pen.beginPath();
       while (index < items.length && items[index][0] <= to) {
@@ -92,9 +93,9 @@ function pinLane(pin) {
         left = last; index = next;
       }
       pen.moveTo(left, y(levelBefore(index))); pen.lineTo(width, y(levelBefore(index)));
-      pen.strokeStyle = colour.ink; pen.stroke();
+      pen.strokeStyle = index - begin > width / 2 ? colour.muted : colour.ink; pen.stroke();
       for (const [first, last, burst] of dropped) {
-        box(first, last, y(1), y(0) - y(1), last - first > 3 ? colour.rule : colour.ink);
+        box(first, last, y(1), y(0) - y(1), last - first > 3 ? colour.rule : colour.muted);
         if (last - first <= 3) continue;
         box(x(burst[3]), x(burst[3] + burst[4]), y(1), y(0) - y(1), colour.paper, colour.muted);
         label(`${burst[2]} edges, not kept`, first, last, (y(0) + y(1)) / 2, colour.ink);
@@ -115,16 +116,18 @@ function pinLane(pin) {
 }
 
 function spanLane(name, spans) {
+  const rank = (span) => ["undecided", "warning", "error"].indexOf(span[3]);
+  const worstLast = [...spans].sort((a, b) => rank(a) - rank(b));
   return {
     name, height: 28,
     draw(top, height) {
       let drawnTo = -Infinity;
-      for (const [start, end, text, style] of spans) {
-        if (start > to) break;
+      for (const [start, end, text, style] of worstLast) {
+        if (start > to) continue;
         const left = x(start), right = x(end);
-        if (end < from || (right < drawnTo + 0.5 && right - left < 2 && style !== "error")) continue;
+        if (end < from || (right < drawnTo + 0.5 && right - left < 2 && !style)) continue;
         drawnTo = right;
-        box(left, Math.max(right, left + (style ? 3 : 2)), top + 4, height - 8, style ? colour.paper : colour.span, colour[style || "link"]);
+        box(left, Math.max(right, left + (style ? 3 : 2)), top + 4, height - 8, !style ? colour.span : right - left < 18 ? colour[style] : colour.paper, colour[style || "link"]);
         label((MARKS[style] || "") + text, left, right, top + height / 2, style ? colour[style] : colour.ink);
       }
     },
@@ -184,10 +187,16 @@ function currentLanes() {
   });
 }
 
+/** A lane for each pin, since two can carry PWM at once. Thinned spans name no pin. */
+function pwmSpans() {
+  const pinOf = (span) => span[2].match(/^PWM on (\w+)/)?.[1] || "";
+  return [...new Set(data.lanes.pwm.map(pinOf))].map((pin) => [`PWM ${pin}`, data.lanes.pwm.filter((span) => pinOf(span) === pin)]);
+}
+
 const lanes = [
   ...data.pins.map(pinLane),
-  ...[["I2C", "bus"], ["commands", "commands"], ["mode, PWM", "modes"]]
-    .filter(([, key]) => data.lanes[key].length).map(([name, key]) => spanLane(name, data.lanes[key])),
+  ...[["I2C", data.lanes.bus], ["commands", data.lanes.commands], ["mode", data.lanes.modes], ...pwmSpans()]
+    .filter(([, spans]) => spans.length).map(([name, spans]) => spanLane(name, spans)),
   ...currentLanes(),
   ...(data.lanes.flicker.length ? [spanLane("flicker", data.lanes.flicker)] : []),
   ...(data.leds.length ? [stateLane("power", data.lanes.power), stateLane("converter", data.lanes.pump)] : []),

@@ -16,20 +16,22 @@ import numpy as np
 from ...emulators.events import Current, Finding, Power, Pump, Registers
 from ...harness._observer import Observer
 from ...harness._replay import Replay
-from ...harness._result import Result
+from ...harness._result import SEVERITIES, Result
 from ...harness._state import Event
 from ...traces.edges import GAP, Edges
 from ...traces.model import Times
 
 _MOST_EDGES = 150_000  # kept exactly, of all pins together; as many again around findings
 _MOST_EVENTS = 4_000  # in one lane
+_FIRST_EDGES = 30_000  # of each pin
 _SLICES = 4_000
+_FIRST_EVENTS = 1_000
 _EVENT_SLICES = 1_000
 _FEW_EDGES = 4  # a slice with no more keeps them all
 _CONTEXT_EDGES = 400  # on each side of a finding
 _MOST_HISTORY = 500
 _LONGEST_TEXT = 90
-_LANES = {"write": "commands", "read": "commands", "transfer": "bus", "pwm": "modes", "mode": "modes"}
+_LANES = {"write": "commands", "read": "commands", "transfer": "bus", "pwm": "pwm", "mode": "modes"}
 _LANES |= {"soft-start": "modes", "ack": "modes", "flicker": "flicker"}
 
 
@@ -74,7 +76,7 @@ class PinLane:
         self.exact: list[Times] = []
         self.bursts: list[list[int]] = []  # first, last, edges, start of the shortest pulse, its length
         self.held = np.empty(0, np.int64)
-        self.owed = 0  # edges after a finding that are still to be kept
+        self.owed = _FIRST_EDGES  # edges that are still to be kept, at the start or after a finding
         self.done_ps = -(2**62)  # findings up to here have had their edges marked
 
     def add(self, times: Times, last: bool = False) -> None:
@@ -141,7 +143,7 @@ class EventLane:
         self.merged = 0
 
     def joins_last(self, start: int, end: int) -> bool:
-        if not self.thinned:
+        if not self.thinned or len(self.items) < _FIRST_EVENTS:
             return False
         if self.spare and self.focus.covers(start, end):
             self.spare, self.open_slice = self.spare - 1, None
@@ -156,7 +158,7 @@ class EventLane:
         origin = self.focus.start
         if self.joins_last(start, end):
             last = self.items[-1]
-            style = "error" if "error" in (style, last[3]) else style
+            style = min(style, last[3], key=(*SEVERITIES, "").index)
             last[:] = [
                 min(last[0], start - origin),
                 max(last[1], end - origin),
@@ -186,7 +188,7 @@ class Timeline(Observer):
         self.result = result
         self.census = census
         self.focus = Focus(result)
-        names = ("bus", "commands", "modes", "flicker", "finding", "current", "power", "pump")
+        names = ("bus", "commands", "modes", "pwm", "flicker", "finding", "current", "power", "pump")
         self.lanes = {name: EventLane(self.focus, census.kinds[name]) for name in names}
         self.history: list[Registers] = []
 
@@ -224,7 +226,7 @@ class Timeline(Observer):
     def dropped(self) -> list[str]:
         """What is not all there."""
         pins = [pin.name for pin, lane in zip(self.replay.wiring.chip.pins, self.pins) if lane.bursts]
-        return pins + [name.replace("finding", "findings") for name, lane in self.lanes.items() if lane.thinned]
+        return pins + [f"the {name} lane" for name, lane in self.lanes.items() if lane.thinned]
 
     def data(self) -> dict[str, Any]:
         chip, (start, end) = self.replay.wiring.chip, self.result._span_ps
@@ -234,7 +236,7 @@ class Timeline(Observer):
         last = max([end - start, *(items[-1][0] for items in lanes.values() if items)])
         return {
             "origin": start,
-            "length": max(last + (last // 50 if self.replay.stream.open_ended else 0), 1000),
+            "length": max(last + (last // 12 if self.replay.stream.open_ended else 0), 1000),
             "pins": [lane.data(pin.name) for pin, lane in zip(chip.pins, self.pins)],
             "gaps": [[first - start, last - start] for first, last in self.replay.gaps[:1000]],
             "leds": chip.leds,
