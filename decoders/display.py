@@ -24,6 +24,7 @@ class Display:
         self.classes = {name: index for index, name in enumerate(classes)}
         self.rate = rate
         self.held: dict[str, Event] = {}
+        self.drawn_to: dict[tuple[str, int], int] = {}  # open spans, by class and first sample
 
     def time(self, sample: int) -> int:
         return (sample * SECOND + self.rate // 2) // self.rate
@@ -31,9 +32,8 @@ class Display:
     def sample(self, time: int) -> int:
         return (time * self.rate + _HALF) // SECOND
 
-    def show(self, events: list[Event]) -> bool:
-        """True if a new span began."""
-        news, rate = False, self.rate
+    def show(self, events: list[Event]) -> None:
+        rate = self.rate
         for event in events:
             kind = event.kind
             if isinstance(event, Note) and kind in _DETAIL_KINDS:  # nearly all events, so spare them every call
@@ -49,21 +49,34 @@ class Display:
             before = self.held.get(kind)
             if before is not None and self.sample(before.start_ps) < start:
                 self._annotate(self.sample(before.start_ps), start, before)
-            self.held[kind], news = event, True
-        return news
+            self.held[kind] = event
 
-    def show_open(self, pending: list[Event], until: int) -> None:
-        """Draw what has not ended yet. The final annotation starts at the same sample, and covers this one."""
+    def grow(self, pending: list[Event], until: int, only_news: bool = False) -> None:
+        """Draw what has not ended yet, anew each time that it has grown by an eighth.
+
+        Each drawing starts at the same sample as the one before, and so covers it.
+        """
+        drawn_to = {}
+        for start, end, event in self._open_spans(pending, until):
+            key = (event.rule if isinstance(event, Finding) else event.kind, start)
+            drawn_to[key] = before = self.drawn_to.get(key, start)
+            if before == start or (not only_news and 8 * (end - before) > before - start):
+                self._annotate(start, end, event)
+                drawn_to[key] = end
+        self.drawn_to = drawn_to
+
+    def close(self, until: int) -> None:
+        for start, end, event in self._open_spans([], until):
+            self._annotate(start, end, event)
+
+    def _open_spans(self, pending: list[Event], until: int) -> list[tuple[int, int, Event]]:
+        spans = [(self.sample(e.start_ps), self.sample(_end(e)), e) for e in pending if e.kind not in HELD_KINDS]
         for kind in HELD_KINDS:
             events = [self.held[kind]] if kind in self.held else []
             events += [event for event in pending if event.kind == kind]
             starts = [self.sample(event.start_ps) for event in events]
-            for event, start, end in zip(events, starts, [*starts[1:], until]):
-                if start < end:
-                    self._annotate(start, end, event)
-        for event in pending:
-            if event.kind not in HELD_KINDS:
-                self._annotate(self.sample(event.start_ps), self.sample(_end(event)), event)
+            spans += zip(starts, [*starts[1:], until], events)
+        return [span for span in spans if span[0] < span[1]]
 
     def _annotate(self, start: int, end: int, event: Event) -> None:
         index = self.classes.get(class_of(event))

@@ -96,7 +96,7 @@ class LogicHost(Host):
             # The data ended somewhere in the last wait, so its start is all that is certain.
             emulator.finish(self.display.time(self.now + 1))
             self.display.show(emulator.take())
-            self.display.show_open([], self.now + 1)
+            self.display.close(self.now + 1)
 
     def _mask(self, pins: tuple[int, ...]) -> int:
         levels = self.tied
@@ -109,7 +109,7 @@ class LogicHost(Host):
         display, has_spans = self.display, bool(self.entry.chip.leds)
         edges: list[dict[int | str, str | int]] = [{index: "e"} for index in self.connected]
         least = max(display.sample(_LEAST_WAIT), 1)
-        now = last_edge = last_news = next_look = 0
+        now = last_edge = next_look = 0
         wait, clock, rate, masks = self.wait, emulator.clock, display.rate, self.masks
         while True:
             # Nothing says where the data ends, so a span can only be drawn as far as a wait has come back.
@@ -122,11 +122,11 @@ class LogicHost(Host):
             if levels != emulator.wire:
                 last_edge = now
             emulator.edge((now * SECOND + rate // 2) // rate, levels)
-            if emulator.events and display.show(emulator.take()):
-                last_news, next_look = now, now + least
+            if emulator.events:
+                display.show(emulator.take())
             if self.grows_spans and now >= next_look:
-                display.show_open(emulator.preview(display.time(now)), now)
-                next_look = now + max((now - last_news) // 4, 5 * least)
+                display.grow(emulator.preview(display.time(now)), now)
+                next_look = now + 10 * least
 
 
 class StackedHost(Host):
@@ -152,11 +152,9 @@ class StackedHost(Host):
             framer.byte(time, display.time(end), self._address_byte(value, int(kind == "ADDRESS READ")))
         elif kind in ("DATA READ", "DATA WRITE"):
             framer.byte(time, display.time(end), value)
-        if display.show(emulator.take()):
-            self.last_news = self.next_look = start
-        if kind == "STOP" and start >= self.next_look:  # any STOP may be the last thing that this decoder hears
-            display.show_open(emulator.preview(time), max(end, start + 1))
-            self.next_look = start + (start - self.last_news) // 4 if self.grows_spans else NEVER
+        display.show(emulator.take())
+        if kind == "STOP":  # any STOP may be the last thing that this decoder hears
+            display.grow(emulator.preview(time), max(end, start + 1), only_news=not self.grows_spans)
 
     def _begin(self) -> Emulator:
         emulator = self.prepare()
@@ -164,7 +162,6 @@ class StackedHost(Host):
         emulator.start(0, (1 << len(pins)) - 1)
         self.framer: Framer = getattr(emulator, "bus").framer  # noqa: B009
         self.bits = []
-        self.last_news = self.next_look = 0
         return emulator
 
     def _address_byte(self, address: int, read: int) -> int:

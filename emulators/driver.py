@@ -187,6 +187,8 @@ class LedDriver(Emulator):
         for shutdown in self.shutdowns:
             shutdown.cancel()
         for gate in self.light.gates:
+            if gate.still_in_train(time):
+                self.assume(f"The PWM on {gate.pin} runs up to the last change, and is taken to go on.")
             gate.finish(time)
 
     def _meet(self, time: int, running: bool, fresh: bool) -> None:
@@ -216,6 +218,9 @@ class LedDriver(Emulator):
         reached = self.reached
         self.sense(time)
         self.reached = reached
+        if self.guard.locked_out:  # the low that it seems to see is not the host's
+            for shutdown in self.shutdowns:
+                shutdown.cancel()
         self.refresh(time, "an LED or the supply changed")
 
     def _relight(self, time: int) -> None:

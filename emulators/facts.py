@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
-from .units import SECOND, format_limits
+from .units import SECOND, format_limits, format_time
 
 ERROR: Final = "error"
 WARNING: Final = "warning"
@@ -47,6 +47,14 @@ class Rule(NamedTuple):
 def frequency_rule(symbol: str, meaning: str, source: str, min_hz: int | None, max_hz: int) -> Rule:
     longest = None if min_hz is None else round(SECOND / min_hz)
     return Rule(symbol, meaning, source, "the " + meaning + " was {}", SECOND // max_hz, longest, about=FREQUENCY)
+
+
+def timeout_rule(symbol: str, what: str, source: str, after_ps: int) -> Rule:
+    """A low may be shorter or longer than this time-out, so the only possible finding is that it is undecided."""
+    return Rule(
+        symbol, "a low that shuts down", source, what + " low for {}", after_ps,
+        severity=UNDECIDED, applies_above_ps=after_ps, limit_text="shuts down at " + format_time(after_ps),
+    )  # fmt: skip
 
 
 def logic_rule(symbol: str, meaning: str, source: str, severity: str = ERROR) -> Rule:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from .clock import Timer
 from .driver import OFF, LedDriver
 from .errors import UsageError
-from .facts import Chip, Pin, Setting, Spread, exactly, frequency_rule, logic_rule
+from .facts import Chip, Pin, Setting, Spread, exactly, frequency_rule, logic_rule, timeout_rule
 from .protection import PROTECTION_RULES, Protection, protection_settings
 from .pump import PumpFacts, Stage
-from .pwm import PwmRules
+from .pwm import LONGEST_PERIOD, PwmRules
 from .units import MS, US, format_current, format_time
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ REFERENCE_V: Final = Spread(0.588, 0.6, 0.612)
 MAXIMUM_RANGE_MA: Final = (2.0, 40.0)  # Recommended Operating Conditions
 
 F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", "Recommended Operating Conditions", 200, 50_000)
+T_OFF: Final = timeout_rule("shutdown", "EN1 and EN2 were", "Smart Soft-Start", SHUTDOWN)
 R_SET: Final = logic_rule("R_SET", "the maximum current is 2 mA to 40 mA", "Recommended Operating Conditions")
 
 LEDS: Final = ("LED1", "LED2", "LED3")
@@ -56,7 +58,7 @@ CHIP: Final = Chip(
     name="FAN5616",
     summary="3-LED charge pump with a 2-bit DAC and PWM",
     pins=(Pin("EN1", "enable and PWM: a third of the current"), Pin("EN2", "enable and PWM: two thirds")),
-    rules=(F_PWM, R_SET, *PROTECTION_RULES),
+    rules=(F_PWM, T_OFF, R_SET, *PROTECTION_RULES),
     settings=(
         Setting("rset", "resistor on R_SET", "7.8k", "Ω", 1, timed=True),
         Setting("r1", "with a control voltage: resistor from R_SET to ground", "", "Ω", 1),
@@ -84,6 +86,11 @@ class Fan5616(LedDriver):
         self.gate1 = self.light.gate("EN1", rules, 1 / 3)  # Table 2
         self.gate2 = self.light.gate("EN2", rules, 2 / 3)
         self.shutdown = self.low_shutdown(SHUTDOWN + self.judge.slack, self._power_down)
+        self.low_time = self.judge.meter(T_OFF)
+        # The pump must carry the highest DAC code of a PWM period, so its load falls only after the longest one.
+        self.load_falls = Timer(self.clock, self._lower_load)
+        self.load_code = 0
+        self.lesser_code = 0  # the highest since load_code was last seen
         self.soft_start_began = 0
         self.soft_start_left = 0
         self.judged_ma: float | None = None
@@ -97,6 +104,7 @@ class Fan5616(LedDriver):
             self.judge.fail(R_SET, time, time, cause, effect)
             self.judge.meter(R_SET).flush()
         self.judged_ma = ma
+        self.guard.converter.load_share = self.load_code / 3
         return (max(ma, 0.0),) * len(LEDS)
 
     def tolerance(self) -> tuple[float, float]:
@@ -104,12 +112,14 @@ class Fan5616(LedDriver):
         return RATIO.min * REFERENCE_V.min / nominal, RATIO.max * REFERENCE_V.max / nominal
 
     def on_begin(self, time: int, running: bool) -> None:
+        self.load_code = self.levels
         self.gate1.begin(time, bool(self.levels & EN1))
         self.gate2.begin(time, bool(self.levels & EN2))
         self.shutdown.begin(time, running and not self.levels)
 
     def on_shutdown(self, time: int) -> None:
-        self.shutdown.cancel()
+        self.load_code = 0
+        self.load_falls.cancel()
 
     def on_edge(self, time: int, changed: int) -> None:
         self.reached = True
@@ -118,12 +128,15 @@ class Fan5616(LedDriver):
             self.gate1.edge(time, bool(levels & EN1))
         if changed & EN2:
             self.gate2.edge(time, bool(levels & EN2))
+        self._follow_load(time, levels)
         if not levels:
             self.shutdown.fall(time)
             if self.startup.running():  # the soft start counts enabled time only
                 self.soft_start_left = self.startup.at - time
                 self.startup.cancel()
         elif levels == changed:
+            if time - self.shutdown.fell + self.judge.slack > SHUTDOWN:
+                self.low_time.check(self.shutdown.fell, time)
             self.shutdown.cancel()
             if not self.started:
                 self._go_on_starting(time)
@@ -137,6 +150,23 @@ class Fan5616(LedDriver):
         if self.power == OFF:
             self.soft_start_began, self.soft_start_left = time, int(self.settings.at_corner(SOFT_START))
         self.power_up(time, "an enable pin rose", self.soft_start_left)
+
+    def _follow_load(self, time: int, code: int) -> None:
+        if code >= self.load_code:
+            self.load_falls.cancel()
+            if code > self.load_code:
+                self.load_code = code
+                self.refresh(time, "an enable pin rose")
+        elif self.load_falls.running():
+            self.lesser_code = max(self.lesser_code, code)
+        else:
+            self.lesser_code = code
+            self.load_falls.set(time + LONGEST_PERIOD)
+
+    def _lower_load(self, time: int) -> None:
+        self.load_code = self.lesser_code
+        self._follow_load(time, self.levels)
+        self.refresh(time, "an enable pin fell")
 
     def _power_down(self, time: int) -> None:
         self.shut_down(time - self.judge.slack, "EN1 and EN2 low for more than 5 ms")

@@ -207,9 +207,11 @@ class Fan5775(LedDriver):
             judge.explain(T_LOW, "The pulse was not counted.")
             return
         rose, self.sel_rose = min(self.sel_rose, fall), rise
+        rested = fall - rose + judge.slack > INIT
+        began_in_window = self.window_start <= fall < self.window_start + WINDOW
         if self.window.running():
             judge.check(T_HIGH, rose, fall, "The pulse is counted even so.")
-        elif fall - rose + judge.slack > INIT or not (self.ignoring_burst or self.window_start != NEVER):
+        elif not (self.ignoring_burst or self.window_start != NEVER) or (rested and not began_in_window):
             self._open_window(rose, fall)
         elif not self.ignoring_burst:
             judge.check(T_WINDOW, self.window_start, rise, "The pulses after the window were not counted.")
@@ -226,12 +228,15 @@ class Fan5775(LedDriver):
 
     def _open_window(self, rose: int, fall: int) -> None:
         self._abandon_window()
-        if not self.rise_captured and fall - rose < INIT:
+        maybe_cut = not self.rise_captured and fall - rose <= LONGEST_PHASE and self.setup.initial != "reset"
+        if maybe_cut:
+            self.assume("The capture may start inside a burst on SEL, so its count of pulses is not trusted.")
+        elif not self.rise_captured and fall - rose < INIT:
             self.assume("SEL is taken to have been high for t_INIT before the capture began.")
         elif not self.judge.check(T_INIT, rose, fall, "The burst was ignored."):
             self.ignoring_burst = True
             return
-        self.window_start, self.edges, self.spoiled = fall, 0, False
+        self.window_start, self.edges, self.spoiled = fall, 0, maybe_cut
         self.window.set(fall + WINDOW + self.judge.slack)
 
     def _close_window(self, time: int) -> None:
@@ -253,11 +258,11 @@ class Fan5775(LedDriver):
 
     def _watch_for_pwm(self, rise: int) -> None:
         start, period, q = self.sel_period_start, rise - self.sel_period_start, self.judge.resolution
-        slower_than_programming = 2 * LONGEST_PHASE + q < period <= LONGEST_PERIOD + q
         regular = continues_train(period, self.sel_period, q)
-        self.sel_periods = 0 if not slower_than_programming else self.sel_periods + 1 if regular else 1
+        self.sel_periods = 0 if period > LONGEST_PERIOD + q else self.sel_periods + 1 if regular else 1
         self.sel_period_start, self.sel_period = rise, period
-        if not self.judge.holds(SEL_PWM, self.sel_periods < TRAIN_PERIODS):
+        outlasts_a_burst = self.sel_periods * period > (WINDOW if period > 2 * LONGEST_PHASE else 2 * WINDOW)
+        if not self.judge.holds(SEL_PWM, not (self.sel_periods >= TRAIN_PERIODS and outlasts_a_burst)):
             effect = "SEL settles too slowly to dim; use EN."
             self.judge.fail(SEL_PWM, start, rise, "SEL carries a PWM train", effect)
 

@@ -12,7 +12,20 @@ from typing import TYPE_CHECKING, Final
 from .clock import Timer
 from .driver import OFF, LedDriver
 from .events import sampling_advice
-from .facts import UNDECIDED, WARNING, Chip, Pin, Register, Rule, Setting, Spread, exactly, frequency_rule, logic_rule
+from .facts import (
+    UNDECIDED,
+    WARNING,
+    Chip,
+    Pin,
+    Register,
+    Rule,
+    Setting,
+    Spread,
+    exactly,
+    frequency_rule,
+    logic_rule,
+    timeout_rule,
+)
 from .protection import PROTECTION_RULES, Protection, protection_settings
 from .pump import PumpFacts
 from .pwm import PwmRules
@@ -57,6 +70,7 @@ TOFFEN: Final = Rule(
     "Toffen", "a low on EN that shuts down", _TIMING, "EN was low for {}", EN_OFF,
     severity=WARNING, applies_above_ps=LONGEST_PHASE, limit_text="at most 360 µs, or at least 2.5 ms",
 )  # fmt: skip
+TOFFPWM: Final = timeout_rule("Toffpwm", "PWM was", _TIMING, PWM_OFF)
 FPWM: Final = frequency_rule("Fpwm", "PWM frequency", _OPERATING, 300, 100_000)
 DMINPWM: Final = Rule("Dminpwm", "a PWM high", _OPERATING, "a PWM high lasted {}", limit_text="at least 0.9%")
 RATIO: Final = logic_rule("ratio", "a bit's longer phase is at least twice its shorter", _TIMING)
@@ -101,7 +115,7 @@ CHIP: Final = Chip(
     summary="2-string boost driver with 1-wire and PWM dimming",
     pins=(Pin("EN", "enable and 1-wire input", aliases=("SWIRE",)), Pin("PWM", "PWM dimming", tied=1)),
     rules=(
-        TSEL, TW0, TW1, TSTART, TH0, TL0, TH1, TL1, TEND, TACK, TOFFEN, FPWM, DMINPWM,
+        TSEL, TW0, TW1, TSTART, TH0, TL0, TH1, TL1, TEND, TACK, TOFFEN, TOFFPWM, FPWM, DMINPWM,
         RATIO, FRAME, ADDRESS, MODE, RESERVED, CODE_ZERO, *PROTECTION_RULES,
     ),
     settings=(
@@ -149,6 +163,9 @@ class Frame:
         self.address_start = start
         self.acknowledged = False
 
+    def last_low_rule(self) -> Rule:
+        return TACK if self.word & ACK_REQUEST else TEND
+
 
 class Lv52207(LedDriver):
     def __init__(self, setup: Setup) -> None:
@@ -157,6 +174,7 @@ class Lv52207(LedDriver):
         self.gate = self.light.gate("PWM", PwmRules(judge.meter(FPWM), judge.meter(DMINPWM), LEAST_DUTY_PER_MILLE))
         self.en_shutdown = self.low_shutdown(EN_OFF, self._en_timeout)
         self.pwm_shutdown = self.low_shutdown(PWM_OFF, self._pwm_timeout)
+        self.pwm_low = judge.meter(TOFFPWM)
         self.detection = Timer(self.clock, self._detection_timeout)
         self.frame_gap = Timer(self.clock, self._frame_broke_off)
         self.ack = Timer(self.clock, self._toggle_ack)
@@ -167,6 +185,8 @@ class Lv52207(LedDriver):
         self.fell = NEVER
         self.rose = -NEVER
         self.frame: Frame | None = None
+        self.missing_pulses = 0  # of a frame that broke off; they are the same fault if they come soon
+        self.broke_off_at = 0
         self.unsure_until = -NEVER  # a frame that begins before this may have begun before the capture
 
     def currents(self, time: int) -> tuple[float | None, ...]:
@@ -196,7 +216,7 @@ class Lv52207(LedDriver):
         if changed & PWM:
             self.gate.edge(time, bool(levels & PWM))
             if levels & PWM:
-                self.pwm_shutdown.cancel()
+                self.pwm_shutdown.rise(time, self.pwm_low, "")
             else:
                 self.pwm_shutdown.fall(time)
                 self.pwm_fell = min(self.pwm_fell, time)
@@ -215,7 +235,7 @@ class Lv52207(LedDriver):
         if frame is None or self.power == OFF:
             return
         if frame.bits == FRAME_BITS:
-            rule = TACK if frame.acknowledged else TEND
+            rule = frame.last_low_rule()
             if time - self.fell >= self.judge.meter(rule).maximum + self.judge.slack:
                 self.judge.check(rule, self.fell, time, "It was still low when the capture ended.")
         elif frame.bits == 0 and self.levels & EN and self.rose - self.fell > LONGEST_PHASE:
@@ -229,7 +249,7 @@ class Lv52207(LedDriver):
         frame = self.frame
         if frame is not None and frame.bits == FRAME_BITS:
             effect = "EN stayed low, and the chip shut down."
-            self.judge.check(TACK if frame.acknowledged else TEND, self.fell, time, effect)
+            self.judge.check(frame.last_low_rule(), self.fell, time, effect)
         elif frame is not None and frame.bits:
             self._report_short_frame(frame, self.fell, "a shutdown")
         self.frame = None
@@ -344,6 +364,7 @@ class Lv52207(LedDriver):
         judge, word, start = self.judge, frame.word, frame.start
         address, code = word >> 16, word >> 1 & 0xFF
         judge.holds(FRAME, True)
+        self.missing_pulses = 0
         self.recognised += 3 * (address == DEVICE_ADDRESS)  # outweighs any finding about the same frame
         if self.detail:
             self.note("field", start, frame.address_start, f"data 0x{word & 0xFFFF:04X}: code {code}", str(code))
@@ -359,7 +380,6 @@ class Lv52207(LedDriver):
                 state = "off"
             judge.fail(MODE, start, time, f"a frame came while the chip was {state}", "The frame was ignored.")
         elif frame.doubtful:
-            frame.acknowledged = bool(word & ACK_REQUEST)
             self.registers.set(CODE, None)
             self.announce_write(start, time, CODE, f"meant as {code}, but the frame's timing leaves doubt")
         else:
@@ -391,10 +411,10 @@ class Lv52207(LedDriver):
     def _end_frame(self, frame: Frame, fall: int, rise: int) -> None:
         judge, low = self.judge, rise - fall
         if not frame.acknowledged:
-            judge.check(TEND, fall, rise, "The frame had been applied by then.")
+            judge.check(frame.last_low_rule(), fall, rise, "The frame had ended by then.")
         elif self.setup.host_only:
             self.note("ack", fall, fall + int(self.settings.at_corner(ACK_LENGTH)), "ACK, as emulated", "ACK")
-        elif judge.check(TACK, fall, rise, "The frame had been applied by then.") and not frame.doubtful:
+        elif judge.check(TACK, fall, rise, "The frame had ended by then."):
             if low < min(LONGEST_PHASE, 2 * frame.longest_low):
                 cause = f"the frame asks for an ACK, but EN rose after {format_time(low)}"
                 judge.fail(TACK, fall, rise, cause, "No ACK is visible; a push-pull host would hide it.", WARNING)
@@ -405,7 +425,10 @@ class Lv52207(LedDriver):
 
     def _frame_broke_off(self, time: int) -> None:
         frame, judge, self.frame = self.frame, self.judge, None
-        if frame is not None and frame.bits:
+        if frame is not None and frame.bits < self.missing_pulses and frame.start - self.broke_off_at < PWM_OFF:
+            self.missing_pulses -= frame.bits + 1
+        elif frame is not None and frame.bits:
+            self.missing_pulses, self.broke_off_at = FRAME_BITS - frame.bits, time
             self._report_short_frame(frame, self.rose, "a high of over 360 µs")
         elif frame is not None and self.power != OFF:
             judge.check(TOFFEN, self.fell, self.rose, "That is too short to shut the chip down for certain.")

@@ -41,6 +41,7 @@ class Converter:
         self.filter = Timer(clock, self._switch)
         self.stage = 0
         self.load_a = 0.0
+        self.load_share = 1.0  # of the peak currents, where a chip scales them by other means
         self.led_open = False
         self.may_return: bool | None = True
         self.published: str | None = ""
@@ -73,7 +74,7 @@ class Converter:
         return bool(stages) and self.published is not None and self.load_a > 0 and self._spare_v(len(stages) - 1) < 0
 
     def _load(self, milliamps: tuple[float | None, ...], led_open: bool) -> None:
-        self.load_a = sum(ma or 0.0 for ma in milliamps) / 1000
+        self.load_a = sum(ma or 0.0 for ma in milliamps) * self.load_share / 1000
         self.led_open = led_open
 
     def _output_v(self, index: int) -> float:

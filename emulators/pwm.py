@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 LONGEST_PERIOD: Final = 20_000_000_000
 TRAIN_PERIODS: Final = 3
 _STEADY_WITHIN: Final = 400  # one part in this, plus a sample, is jitter and not a new duty
-_PERIODS_TO_AVERAGE: Final = 256  # bounds how long events wait for a steady duty
+_PERIODS_TO_AVERAGE: Final = 256  # averaging resolves a fraction of a sample, but events must wait for it
 
 
 def continues_train(period: int, previous: int, resolution: int) -> bool:
@@ -39,15 +39,20 @@ class PwmRules:
         self.judged_until = -NEVER
         self.judged_period = 0
 
-    def judge(self, rise: int, fall: int, end: int) -> None:
+    def allows(self, period: int) -> bool:
+        return self.frequency.minimum <= period <= self.frequency.maximum
+
+    def judge_period(self, rise: int, end: int) -> None:
         period = end - rise
         if not self.apply or (end <= self.judged_until and continues_train(period, self.judged_period, 0)):
             return  # two pins on one wire are one signal
         self.judged_until, self.judged_period = end, period
         self.frequency.check(rise, end, "The mean current may not follow the duty.")
+
+    def judge_high(self, rise: int, fall: int, end: int) -> None:
         on_time = self.on_time
-        if on_time is not None:
-            least = max(on_time.minimum, period // 1000 * self.least_per_mille)
+        if self.apply and on_time is not None:
+            least = max(on_time.minimum, (end - rise) // 1000 * self.least_per_mille)
             on_time.check_above(rise, fall, least, "The LEDs may be dimmer than the duty says, or dark.")
 
     def flush(self) -> None:
@@ -82,6 +87,15 @@ class Run:
         self.total += period
         return True
 
+    def continues(self, earlier: Run, resolution: int) -> bool:
+        """Whether the mean is still that of an earlier run, as far as this many periods can tell."""
+        noise = min(resolution // 8 + 2 * resolution // self.periods, resolution) + 2
+        high, period = earlier.total_high // earlier.periods, earlier.total // earlier.periods
+        return (
+            abs(self.total_high // self.periods - high) <= noise + high // _STEADY_WITHIN
+            and abs(self.total // self.periods - period) <= noise + period // _STEADY_WITHIN
+        )
+
     def duty(self) -> float:
         return self.total_high / max(self.total, 1)
 
@@ -101,8 +115,11 @@ class Gate:
         self.rose = NEVER  # the pulse whose period is not yet complete
         self.fell = NEVER
         self.period = 0
+        self.last_fall = NEVER
+        self.doubtful_rise = NEVER
         self.candidates: list[tuple[int, int, int]] = []  # periods too few to be a train
         self.run: Run | None = None  # set while in a train
+        self.steady: Run | None = None  # the run whose duty has held up to the present one
         self.ended: Run | None = None  # the run whose last pulse is still held
         self.lead = NEVER  # a fall that may turn out to be a train's first low phase
 
@@ -128,7 +145,7 @@ class Gate:
         self.lead = NEVER
 
     def finish(self, time: int) -> None:
-        if self._still_in_train(time):
+        if self.still_in_train(time):
             self._end_train(time)
             self.rose = NEVER
         self.interrupt(time)
@@ -136,7 +153,7 @@ class Gate:
     def held_from(self) -> int:
         run = self.run
         if run is not None:
-            return run.start if run.periods < _PERIODS_TO_AVERAGE else self.rose
+            return run.start
         return min(self.lead, self.candidates[0][0] if self.candidates else self.rose)
 
     def preview(self, time: int) -> list[tuple[int, float]]:
@@ -144,10 +161,10 @@ class Gate:
         run = self.run
         if run is None:
             return self._plain_steps([*self.candidates, (self.rose, self.fell, NEVER)], self.ended)
-        steps = [(run.start, run.duty())] if run.periods < _PERIODS_TO_AVERAGE else []
-        return steps if self._still_in_train(time) else steps + self._plain_steps([(self.rose, self.fell, NEVER)], run)
+        steps = [] if self._is_steady(run) else [(run.start, run.duty())]
+        return steps if self.still_in_train(time) else steps + self._plain_steps([(self.rose, self.fell, NEVER)], run)
 
-    def _still_in_train(self, time: int) -> bool:
+    def still_in_train(self, time: int) -> bool:
         return self.run is not None and time - self.rose <= self.period + self.period // 4 + self.resolution
 
     def _complete(self, rise: int, fall: int, end: int) -> None:
@@ -170,30 +187,54 @@ class Gate:
         start = rise
         if self.lead != NEVER and rise - self.lead <= (end - fall) * 5 // 4 + self.resolution:
             start = self.steps.pop()[0]
-        self.lead = NEVER
-        self.rules.judge(rise, fall, end)
+        self.lead = self.last_fall = self.doubtful_rise = NEVER
+        self._judge(rise, fall, end)
         self.run = Run(start, fall - rise, end - rise, self.resolution)
         for rise, fall, end in periods[1:]:
             self._count(rise, fall, end)
 
+    def _judge(self, rise: int, fall: int, end: int) -> None:
+        """A period out of range counts only if the falling edges next to it agree.
+
+        A train's start, its end and a change of duty can move a rising edge while the frequency stays the same.
+        """
+        rules = self.rules
+        falls_agree = self.last_fall != NEVER and not rules.allows(fall - self.last_fall)
+        if falls_agree and self.doubtful_rise != NEVER:
+            rules.judge_period(self.doubtful_rise, rise)
+        self.last_fall, self.doubtful_rise = fall, NEVER
+        if falls_agree or rules.allows(end - rise):
+            rules.judge_period(rise, end)
+        else:
+            self.doubtful_rise = rise
+        rules.judge_high(rise, fall, end)
+
     def _count(self, rise: int, fall: int, end: int) -> None:
-        self.rules.judge(rise, fall, end)
+        self._judge(rise, fall, end)
         run = self.run
         assert run is not None
-        if not run.add(fall - rise, end - rise):
-            self._close(run, rise)
+        if run.periods == _PERIODS_TO_AVERAGE or not run.add(fall - rise, end - rise):
+            self._close(run)
             self.run = Run(rise, fall - rise, end - rise, self.resolution)
-        elif run.periods == _PERIODS_TO_AVERAGE:
-            self._step(run.start, run.duty(), end)
 
-    def _close(self, run: Run, end: int) -> None:
-        if run.periods < _PERIODS_TO_AVERAGE:
-            self._step(run.start, run.duty(), max(end, self.rose))
-        self.events.append(Pwm(run.start, end, self.pin, SECOND / max(run.total / run.periods, 1.0), run.duty()))
+    def _is_steady(self, run: Run) -> bool:
+        return self.steady is not None and run.continues(self.steady, self.resolution)
+
+    def _close(self, run: Run) -> None:
+        if not self._is_steady(run):
+            self._announce(run.start)
+            self._step(run.start, run.duty(), self.rose)
+            self.steady = run
+
+    def _announce(self, end: int) -> None:
+        run, self.steady = self.steady, None
+        if run is not None:
+            self.events.append(Pwm(run.start, end, self.pin, SECOND / max(run.total / run.periods, 1.0), run.duty()))
 
     def _end_train(self, end: int) -> None:
         if self.run is not None:
-            self._close(self.run, end)
+            self._close(self.run)
+            self._announce(end)
             self.ended, self.run = self.run, None
             self.rules.flush()
 

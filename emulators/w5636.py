@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _TIMING: Final = "Recommended EN/SET Timing"
 LONGEST_PHASE: Final = 100 * US
+EARLIEST_DATA: Final = 500 * US
 LATEST_DATA: Final = 1000 * US
 SHORTEST_REST: Final = 1500 * US  # the text's figure
 FULL_REST: Final = 2 * MS  # the table's
@@ -39,7 +40,12 @@ T_HI: Final = Rule(
     "T_HI", "the high between pulses", _TIMING, "a high between pulses lasted {}", 200 * NS, LONGEST_PHASE
 )
 T_DATADELAY: Final = Rule(
-    "T_DATADELAY", "from the address to its data", _TIMING, "data began {} after the address", 500 * US, LATEST_DATA
+    "T_DATADELAY",
+    "from an address to its data",
+    _TIMING,
+    "data began {} after the address",
+    EARLIEST_DATA,
+    LATEST_DATA,
 )
 T_RESETDELAY: Final = Rule(
     "T_RESETDELAY", "from one command to the next", _TIMING, "a pulse came {} after the last command",
@@ -124,7 +130,7 @@ class W5636(LedDriver):
         self.pulses = 0
         self.selected: Register | None = None
         self.late_for: Register | None = None  # whose late data is being taken as an address
-        self.unsure_until = -NEVER  # pulses before this may be the data of an address that was not captured
+        self.met_at = -NEVER  # when the capture met a running chip, perhaps inside a command
 
     def currents(self, time: int) -> tuple[float | None, ...]:
         mode = self.registers.get(REG1)
@@ -148,11 +154,11 @@ class W5636(LedDriver):
         self.phase, self.rose, self.selected, self.late_for = Phase.IDLE, time, None, None
         self.shutdown.begin(time, running and not self.levels)
         if running and self.setup.initial != "reset":
-            self.unsure_until = time + LATEST_DATA + 1
+            self.met_at = time
 
     def on_shutdown(self, time: int) -> None:
         self.registers.reset()
-        self.phase, self.selected, self.late_for, self.unsure_until = Phase.IDLE, None, None, -NEVER
+        self.phase, self.selected, self.late_for, self.met_at = Phase.IDLE, None, None, -NEVER
         self.high_timeout.cancel()
 
     def on_edge(self, time: int, changed: int) -> None:
@@ -230,6 +236,10 @@ class W5636(LedDriver):
             judge.check(T_DATADELAY, rose, fall)
             self.late_for, self.selected = self.selected, None
             return None
+        if phase == Phase.WRITTEN and self.selected is not None and fall - rose < EARLIEST_DATA:
+            self.phase = Phase.DATA  # too soon to be meant as an address, so it is more data, sent too slowly
+            judge.check(T_HI, rose, fall)
+            return T_HI
         if phase in (Phase.CLEARED, Phase.WRITTEN):
             self.selected = None
             judge.check(T_RESETDELAY, rose, fall, "It works by the datasheet's text (1.5 ms), but not by its table.")
@@ -259,7 +269,7 @@ class W5636(LedDriver):
     def _end_address(self, time: int) -> None:
         count = plural(self.pulses, "pulse")
         exists = self.pulses <= len(REGISTERS)
-        if not exists and self.command_start < self.unsure_until:
+        if not exists and self.command_start - self.met_at <= LATEST_DATA:
             self._ignore_first_burst(time)
         elif not self.judge.holds(ADDRESS, exists):
             self.phase = Phase.LOST
@@ -278,11 +288,10 @@ class W5636(LedDriver):
 
     def _end_command(self, time: int, register: Register) -> None:
         has_data = self.phase == Phase.DATA
-        if self.command_start < self.unsure_until:
-            if not has_data:
-                self._ignore_first_burst(time)
-                return
-            self.assume("The first pulses come soon after the capture starts, and are taken as a whole address.")
+        # Soon after the start, pulses with no data may be data themselves; sooner still, some may be missing.
+        if self.command_start - self.met_at <= (LONGEST_PHASE if has_data else LATEST_DATA):
+            self._ignore_first_burst(time)
+            return
         pulses = self.pulses if has_data else 0
         cycle = register.highest + 1
         self.recognised += 0 < pulses <= cycle
@@ -332,19 +341,17 @@ class W5636(LedDriver):
         return register
 
     def _lose(self, time: int, rule: Rule | None) -> None:
-        split_data = self.phase == Phase.WRITTEN and rule == T_RESETDELAY
         register = self._put_at_risk()
         self._explain_late_data("the late data was taken as an address")
         self.phase, self.selected = Phase.LOST, None
         if rule is not None:
             what = "Every register" if register is None else register.name
-            hint = " (If this was more data, the high before it broke T_HI.)" if split_data else ""
-            self.judge.explain(rule, f"{what} is unknown, and the line is ignored until it rests for 2 ms.{hint}")
+            self.judge.explain(rule, f"{what} is unknown, and the line is ignored until it rests for 2 ms.")
         self.refresh(time, "a timing rule was broken")
 
     def _ignore_first_burst(self, time: int) -> None:
-        self.assume("The first pulses may be the data of an address sent before the capture, so they are not decoded.")
-        self.phase, self.selected = Phase.IDLE, None
+        self.assume("The first pulses may belong to a command that began before the capture, and are not decoded.")
+        self.phase, self.selected = Phase.WRITTEN, None
         self.registers.forget()
         self.refresh(time, "a command was only partly captured")
 

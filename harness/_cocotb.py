@@ -46,17 +46,19 @@ class CocotbChip:
         self._driven: frozenset[str] | None = None
         self.events: list[Event] = []
         self._drive()
-        self._task = cocotb.start_soon(self._run())
+        self._finished = False
+        cocotb.start_soon(self._run())
 
     @property
     def state(self) -> State:
-        if not self._task.done():
+        if not self._finished:
             self.events += self._emulator.advance(_now_ps())
         return self._emulator.state
 
     def finish(self) -> list[Finding]:
         """Stop emulating, and return every finding."""
-        if self._task.cancel():
+        if not self._finished:
+            self._finished = True
             self.events += self._emulator.finish(_now_ps())
         return [event for event in self.events if isinstance(event, Finding)]
 
@@ -67,6 +69,8 @@ class CocotbChip:
         signals = [signal for signal in self._pins.values() if not isinstance(signal, int)]
         while True:
             await ReadOnly()  # the wires have settled, so a delta cycle is no edge
+            if self._finished:
+                return
             self.events += emulator.set(_now_ps(), **self._levels())
             triggers = [signal.value_change for signal in signals]
             if emulator.pulls_low != self._driven:  # nothing can be written in this phase
@@ -74,8 +78,9 @@ class CocotbChip:
             elif emulator.deadline_ps is not None:
                 triggers.append(Timer(max(emulator.deadline_ps - _now_ps(), 1), "ps", round_mode="ceil"))
             await First(*triggers)
-            self.events += emulator.advance(_now_ps())
-            self._drive()
+            if not self._finished:
+                self.events += emulator.advance(_now_ps())
+                self._drive()
 
     def _levels(self) -> dict[str, int]:
         """x and the like are left out, so they keep the last level."""

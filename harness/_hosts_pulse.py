@@ -45,6 +45,7 @@ class W5636Host(Host):
         self.wait(self.span("T_DATADELAY"))
         self.pulses("EN", register.highest + 1 - value, "T_LO", "T_HI")
         self.wait(self.span("T_RESETDELAY"))
+        self.ready_at = self.now
 
 
 class Fan5775Host(Host):

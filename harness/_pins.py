@@ -63,9 +63,8 @@ def wire_by_name(trace: Trace, chip: Chip, given: Mapping[str, str]) -> Wiring:
             wiring.wires[spellings[name].name] = Wire(None, TIES[target.strip().lower()])
         else:
             wiring = wiring.connected(spellings[name], find_channel(trace, target), "")
-    if len({wire.channel for name, wire in wiring.wires.items() if name in ("SCL", "SDA")}) == 1 and (
-        wiring.wires.keys() >= {"SCL", "SDA"}
-    ):
+    clock, data = (wiring.wires.get(name, Wire(None, 0)).channel for name in ("SCL", "SDA"))
+    if clock and data and _same_signal(clock, data):
         raise UsageError("SCL and SDA cannot be the same signal. Give each its own channel.")
     for closeness in range(3):
         for pin in wiring.open_pins():

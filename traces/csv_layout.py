@@ -19,12 +19,13 @@ _TIME_NAMES = ("time", "times", "timestamp", "t", "x-axis", "x")
 _COUNT_NAMES = ("sample", "samples", "sample number", "sample #", "index")
 _UNIT_IN_LABEL = re.compile(r"(.*?)\s*(?:[\[(]\s*(?:in )?([^\[\]()]{1,12}?)\s*[\])]|(?:[_/ ]| in )(\w{1,12}))")
 _VOLT_UNITS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3}
+_SPREADSHEET_ERROR = re.compile(r'[" ]*#(?:[A-Z/0]+[!?]|N/A|#+["\t,;])')
 _RADIXES = {"bin": 2, "dec": 10, "hex": 16}
 _BIT_RANGE = re.compile(r"[a-z]*(\d\d?)\s*-\s*[a-z]*(\d\d?)")
 
 
 def is_remark(line: str) -> bool:
-    return line.lstrip('" ').startswith(("#", ";", "META "))
+    return line.lstrip('" ').startswith(("#", ";", "META ")) and not _SPREADSHEET_ERROR.match(line)
 
 
 class TimeSource(Enum):
@@ -117,7 +118,8 @@ class Layout:
     def _find_labels(self, listed: list[str]) -> tuple[list[str], list[str]]:
         """Find the first row of values, and return the labels and units above it."""
         rows = [(n, row) for n, row in enumerate(self.rows) if row and n not in self.ignored]
-        numeric = [(n, row) for n, row in rows if row != listed and all(map(cells.is_value, row)) and _has_digit(row)]
+        telling = 1 if any("[hex]" in cell.lower() for _, row in rows[:20] for cell in row) else 2  # 8F is no number
+        numeric = [(n, row) for n, row in rows if row != listed and _are_values(row[:telling])]
         if not numeric:
             raise self.trace.error(
                 "it is empty, or holds no rows of times and levels. Export the capture as CSV, VCD or .sr."
@@ -131,7 +133,7 @@ class Layout:
                 return above[at - 1][1], labels
             if _has_time(labels):
                 self.first_row = line + 1  # so that a damaged first row is reported, not skipped
-                self.width = max(self.width, max(n for n, label in enumerate(labels) if label) + 1)
+                self.width = max(n for n, label in enumerate(labels) if label) + 1  # a row with more is refused
                 return labels, [""] * len(labels)
         labels = above[-1][1] if above and all(above[-1][1][: self.width]) else [""] * self.width
         return labels, [""] * len(labels)
@@ -281,5 +283,5 @@ def _is_units(row: list[str]) -> bool:
     return first in cells.UNITS_PS or first == "sequence"
 
 
-def _has_digit(row: list[str]) -> bool:
-    return any(character.isdigit() for cell in row for character in cell)
+def _are_values(row: list[str]) -> bool:
+    return all(map(cells.is_value, row)) and any(character.isdigit() for cell in row for character in cell)

@@ -81,7 +81,7 @@ def _open_text(path: Path, overrides: Overrides) -> Trace:
         from .vcd import VcdTrace
 
         return VcdTrace(path, overrides)
-    if _CONTROL.search(head[:1024].rstrip(b"\0")):
+    if _CONTROL.search(head[:1024]):
         raise CaptureError(f"{path}: it is not a capture in a known format. {_KNOWN} Export it as one of those.")
     from .csv_table import CsvTrace
 

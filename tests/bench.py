@@ -1,0 +1,159 @@
+"""A test bench: pins driven step by step in microseconds, written apart from ledwire's own generator."""
+
+import pytest
+from ledwire.harness import Capture, check, events
+
+US = 10**6
+MS = 10**9
+
+
+class Bench:
+    def __init__(self, chip, **levels):
+        self.chip = chip
+        self.now = 0
+        self.edges = {pin: [(0, level)] for pin, level in levels.items()}
+
+    def __call__(self, us=0, **levels):
+        """Set pins, then let time pass."""
+        for pin, level in levels.items():
+            self.edges[pin].append((self.now, level))
+        self.now += round(us * US)
+        return self
+
+    def lows(self, pin, count, low=10, high=10):
+        for number in range(count):
+            self(high if number else 0)(low, **{pin: 0})(**{pin: 1})
+        return self
+
+    def pwm(self, pins, period, high, periods):
+        for _ in range(periods):
+            self(high, **dict.fromkeys(pins.split(), 1))(period - high, **dict.fromkeys(pins.split(), 0))
+        return self
+
+    def capture(self, rate=None, ends=True):
+        def sampled(time):
+            return -(-time * rate // 10**12) * 10**12 // rate if rate else time
+
+        edges = {pin: [(sampled(time), level) for time, level in changes] for pin, changes in self.edges.items()}
+        return Capture.from_edges(edges, end=sampled(self.now) if ends else None, sample_rate=rate)
+
+    def check(self, rate=None, ends=True, **options):
+        return check(self.capture(rate, ends), self.chip, **options)
+
+    def events(self, kind, rate=None, **options):
+        return [event for event in events(self.capture(rate), self.chip, **options) if event.kind == kind]
+
+    def state(self, at=None, **options):
+        """Power, pump, registers and currents in one dict."""
+        result = self.check(at=[] if at is None else [round(at * US)], **options)
+        state = result.final if at is None else result.probes[0][1]
+        return {"power": state.power, "pump": state.pump, **state.registers, **state.led_ma}
+
+    def shows(self, at=None, options=None, **expected):
+        state = self.state(at, **options or {})
+        for name, value in expected.items():
+            is_current = isinstance(state[name], float) and value is not None
+            assert state[name] == (pytest.approx(value, rel=2e-3, abs=1e-3) if is_current else value), name
+        return self
+
+    def found(self, **options):
+        return found(self.check(**options))
+
+
+def found(result):
+    return [f"{finding.severity} {finding.rule}" for finding in result.findings]
+
+
+class W5636(Bench):
+    def __init__(self, running_for=None):
+        super().__init__("w5636", EN=int(running_for is not None))
+        self(running_for) if running_for is not None else self(2000)(50, EN=1)
+
+    def send(self, address, data, delay=750, rest=2500, **timing):
+        self.lows("EN", address)
+        return self(delay).lows("EN", data, **timing)(rest) if data else self(rest)
+
+    def lit(self):
+        """The datasheet's example: six LEDs at 20 mA."""
+        return self.send(1, 1).send(2, 7)
+
+
+class Fan5775(Bench):
+    def __init__(self):
+        super().__init__("fan5775", EN=0, SEL=0)
+        self(1000)(2000, EN=1)
+
+    def program(self, edges, init=200, **timing):
+        return self(init, SEL=1).lows("SEL", edges, **timing)(1000)
+
+
+class Fan5616(Bench):
+    def __init__(self):
+        super().__init__("fan5616", EN1=0, EN2=0)
+        self(1000)(30_000, EN1=1, EN2=1)
+
+
+class Lv52207(Bench):
+    def __init__(self, high=150, low=300):
+        """With `low=None` the chip is left in PWM mode."""
+        super().__init__("lv52207", EN=0, PWM=1)
+        self(1000)(high, EN=1)
+        if low:
+            self(low, EN=0)
+        self(6000, EN=1)
+
+    def bits(self, word, count=24, short=10, long=30):
+        for place in range(count):
+            low, high = (short, long) if word >> place & 1 else (long, short)
+            self(low, EN=0)(high, EN=1)
+        return self
+
+    def send(self, code, flags=0, address=0x8F, end=10, **timing):
+        return self.bits(address << 16 | flags | code << 1, **timing)(end, EN=0)(1000, EN=1)
+
+
+class Bus(Bench):
+    """I2C at 333 kHz unless `scale` slows it, with the device's answers on the wire."""
+
+    scale = 1
+
+    def __init__(self, chip="i2c", **levels):
+        super().__init__(chip, **{"SCL": 1, "SDA": 1} | levels)
+        self(100)
+
+    def clock(self, *bits):
+        for bit in bits:
+            self(0.4 * self.scale, SCL=0)(1.2 * self.scale, SDA=bit)(1.4 * self.scale, SCL=1)
+        return self
+
+    def start(self):
+        return self(1.2 * self.scale, SDA=0)
+
+    def restart(self):
+        return self.clock(1).start()
+
+    def stop(self):
+        return self.clock(0)(20, SDA=1)
+
+    def bytes(self, *values, ack=True):
+        for value in values:
+            self.clock(*(value >> place & 1 for place in range(7, -1, -1)), int(not ack))
+        return self
+
+    def send(self, address, *data):
+        return self.start().bytes(address << 1, *data).stop()
+
+
+class Fan5702(Bus):
+    def __init__(self, running=False):
+        super().__init__("fan5702", EN=int(running))
+        self(1000, EN=1)
+
+    def write(self, register, *values):
+        return self.send(0x36, register, *values)
+
+    def read(self, register, answer):
+        return self.start().bytes(0x6C, register).restart().bytes(0x6D).bytes(answer, ack=False).stop()
+
+    def lit(self):
+        return self.write(0x10, 0x1F)

@@ -1,0 +1,46 @@
+"""cocotb tests, which run inside the simulator."""
+
+import cocotb
+from cocotb.triggers import RisingEdge, Timer
+from cocotbext.i2c import I2cMaster
+from ledwire.harness import CocotbChip
+
+
+@cocotb.test()
+async def fan5702(dut):
+    chip = CocotbChip("fan5702", {"SCL": dut.scl, "SDA": dut.sda, "EN": dut.en}, drives={"SDA": dut.chip_sda})
+    host = I2cMaster(sda=dut.sda, sda_o=dut.host_sda, scl=dut.scl, scl_o=dut.host_scl, speed=200e3)
+
+    async def answers(address):
+        await host.send_start()
+        nack = await host.send_byte(address << 1)
+        await host.send_stop()
+        return not nack
+
+    await Timer(10, "us")
+    assert not await answers(0x36)  # EN is low
+    dut.en.value = 1
+    await Timer(300, "us")
+    assert await answers(0x36)
+    assert not await answers(0x50)
+    for register, value in ((0x30, 54), (0x10, 0x02)):
+        await host.write(0x36, [register, value])
+        await host.send_stop()
+    await host.write(0x36, [0x30])
+    assert await host.read(0x36, 1) == bytes([0xC0 | 54])
+    await host.send_stop()
+    assert abs(chip.state.led_ma["D3"] - 9.825) < 0.001
+    assert [finding.rule for finding in chip.finish() if finding.severity == "error"] == ["disabled"]
+
+
+@cocotb.test()
+async def lv52207(dut):
+    chip = CocotbChip("lv52207", {"EN": dut.en, "PWM": 1}, drives={"EN": dut.chip_en})
+    await Timer(6, "ms")
+    for frame, acked, code in ((0x8F0414, 1, 10), (0x8F000A, 0, 5), (0x720414, 0, 5)):
+        dut.frame.value, dut.go.value = frame, 1
+        await RisingEdge(dut.done)
+        dut.go.value = 0
+        await Timer(1, "us")
+        assert (dut.acked.value, chip.state.registers["CODE"]) == (acked, code)
+    assert [finding.rule for finding in chip.finish()] == ["address"]

@@ -1,0 +1,23 @@
+"""Live emulation under Icarus Verilog."""
+
+from pathlib import Path
+
+import pytest
+from conftest import module, program
+
+SIMULATION = Path(__file__).parent / "simulation"
+
+
+@pytest.mark.parametrize(("bench", "board"), [("fan5702", "i2c_board"), ("lv52207", "onewire_board")])
+def test_the_chip_answers_a_simulated_host(tmp_path, monkeypatch, bench, board):
+    program("iverilog")
+    module("cocotb", "the cocotb extra")
+    module("cocotbext", "cocotbext-i2c")
+    from cocotb_tools.check_results import get_results
+    from cocotb_tools.runner import get_runner
+
+    monkeypatch.syspath_prepend(SIMULATION)
+    runner = get_runner("icarus")
+    runner.build(sources=[SIMULATION / "board.v"], hdl_toplevel=board, build_dir=tmp_path)
+    results = runner.test("benches", board, testcase=bench, build_dir=tmp_path)
+    assert get_results(results) == (1, 0)  # tests, failures

@@ -1,0 +1,133 @@
+import pytest
+from bench import Bus, Fan5702
+
+# Table 1's last column: mA at a full scale of 20 mA. The emulator holds the column in per cent,
+# which differs from this one by up to 0.0014 mA.
+TABLE_1_MA = [
+    0.025, 0.038, 0.050, 0.063, 0.075, 0.088, 0.100, 0.113, 0.125, 0.138, 0.150, 0.163, 0.175, 0.188, 0.200, 0.225,
+    0.250, 0.275, 0.300, 0.325, 0.350, 0.375, 0.413, 0.450, 0.488, 0.538, 0.588, 0.638, 0.713, 0.788, 0.863, 0.963,
+    1.063, 1.188, 1.313, 1.463, 1.613, 1.788, 1.975, 2.175, 2.400, 2.650, 2.925, 3.225, 3.575, 3.975, 4.425, 4.925,
+    5.475, 6.075, 6.725, 7.425, 8.175, 8.975, 9.825, 10.725, 11.675, 12.675, 13.725, 14.825, 15.975, 17.175, 18.475,
+    20.000,
+]  # fmt: skip
+GENERAL, CONFIG, CHA, CH3, CH4, CH5, CH6 = 0x10, 0x20, 0xA0, 0x30, 0x40, 0x50, 0x60
+
+
+def test_table_1():
+    bench = Fan5702().lit()
+    for code in range(64):
+        bench.write(CH6, code)
+    assert [event.led_ma["D6"] for event in bench.events("current")[2:]] == pytest.approx(TABLE_1_MA, abs=0.0015)
+
+
+def test_table_4_defaults_read_back():
+    bench = Fan5702().read(GENERAL, 0).read(CONFIG, 0)
+    for register in (CHA, CH3, CH4, CH5, CH6):
+        bench.read(register, 0xFF)
+    assert bench.write(CH3, 0x05).read(CH3, 0xC5).found() == []
+
+
+@pytest.mark.parametrize(("bits", "ma"), [(0b00, 8), (0b01, 30), (0b10, 15), (0b11, 8)])
+def test_full_scale(bits, ma):
+    Fan5702().write(GENERAL, bits << 5 | 1).shows(options={"settings": {"iset": "8mA"}}, D1A=ma, D3=0)
+
+
+@pytest.mark.parametrize(
+    ("config", "codes"),
+    [
+        (0, (10, 20, 30, 40)),
+        (64, (10, 10, 30, 40)),
+        (128, (10, 20, 30, 30)),
+        (60, (63, 63, 63, 63)),
+        (68, (63, 20, 30, 40)),
+        (160, (10, 20, 30, 63)),
+    ],
+)
+def test_grouping(config, codes):
+    bench = Fan5702().lit().write(CH3, 10).write(CH4, 20).write(CH5, 30).write(CH6, 40).write(CONFIG, config)
+    bench.shows(**{led: TABLE_1_MA[code] for led, code in zip(("D3", "D4", "D5", "D6"), codes)})
+
+
+def test_a_channel_in_group_a_follows_ena():
+    Fan5702().write(CONFIG, 0x04).write(GENERAL, 0x01).shows(D3=20).write(GENERAL, 0x02).shows(D3=0)
+
+
+@pytest.mark.parametrize(("rate", "step_ms"), [(0, 0.1), (1, 25), (2, 50), (3, 100)])
+def test_table_2(rate, step_ms):
+    bench = Fan5702().lit().write(CONFIG, rate).write(CHA, 60)(400_000)
+    written = bench.events("write")[-1].end_ps
+    steps = [((event.start_ps - written) / 10**9, event.led_ma["D1A"]) for event in bench.events("current")[-3:]]
+    assert steps == [pytest.approx((step * step_ms, TABLE_1_MA[63 - step]), abs=1e-3) for step in (1, 2, 3)]
+
+
+def test_enabling_does_not_ramp_and_rewriting_does_not_hold_a_ramp_back():
+    Fan5702().write(CONFIG, 3).write(CHA, 0).lit().shows(D1A=TABLE_1_MA[0])
+    bench = Fan5702().lit().write(CONFIG, 1).write(CHA, 0)
+    for _ in range(5):
+        bench(20_000).write(CONFIG, 1).write(CHA, 0)
+    bench.shows(D1A=TABLE_1_MA[59])
+
+
+def test_pwm_dims_group_a_only_and_clearing_its_bit_resets():
+    bench = Fan5702().write(GENERAL, 0x9F).pwm("EN", 1000, 200, 6).shows(D1A=4, D3=20, power="on")
+    assert bench.write(GENERAL, 0x1F).shows(power="off", GENERAL=0, D3=0).found() == []
+
+
+@pytest.mark.parametrize(
+    ("fault", "finding"),
+    [
+        (lambda bench: bench.start().bytes(0x6C << 1, ack=False).stop(), "warning address"),
+        (lambda bench: bench.write(0x11, 1), "error register"),
+        (lambda bench: bench.write(CH3, 0xFF, 2), "warning register"),
+        (lambda bench: bench.start().bytes(0x6C, ack=False).stop(), "error ack"),
+        (lambda bench: bench.start().bytes(0x6C, CH3).bytes(1, ack=False).stop(), "error ack"),
+        (lambda bench: bench(10, EN=0).start().bytes(0x6C, ack=False).stop(), "error disabled"),
+        (lambda bench: bench.start().bytes(0x6C, CH3)(EN=0).bytes(1, ack=False).stop(), "error disabled"),
+    ],
+)
+def test_faults_that_leave_the_brightness_alone(fault, finding):
+    assert fault(Fan5702().lit()).shows(CH3=0xFF, CH4=0xFF).found() == [finding]
+
+
+def test_a_wrong_read_is_adopted():
+    assert Fan5702().lit().read(GENERAL, 0x02).shows(GENERAL=2, D1A=0).found() == ["error readback"]
+
+
+def test_the_pointer_survives_a_stop():
+    bench = Fan5702(running=True).write(CH4).start().bytes(0x6D).bytes(0xC7, ack=False).stop()
+    bench.shows(CH4=0xC7)
+
+
+def test_a_running_chip_is_learnt_bit_by_bit():
+    bench = Fan5702(running=True).write(GENERAL, 0x02).shows(D1A=0, D3=None, D4=0)
+    bench.read(CH3, 0xC0 | 54).shows(D3=None).read(CONFIG, 0).shows(D3=TABLE_1_MA[54])
+
+
+def test_a_ramp_from_an_unknown_code_is_unknown_until_it_must_be_over():
+    bench = Fan5702(running=True).read(GENERAL, 1).read(CONFIG, 0).write(CHA, 0)
+    bench(6000).shows(D1A=None)(400).shows(D1A=TABLE_1_MA[0])
+
+
+def test_en_low_with_the_pwm_bit_unknown():
+    bench = Fan5702(running=True).write(CH3, 1)(100, EN=0).shows(power=None, CH3=None)
+    assert bench.pwm("EN", 10, 5, 1000).found() == []
+    assert len(bench.events("power")) < 10
+
+
+def test_an_ack_shows_that_a_falling_en_did_not_reset_the_chip():
+    Fan5702(running=True).start().bytes(0x6C, GENERAL)(EN=0).bytes(0x9F).stop().shows(GENERAL=0x9F, power="on")
+
+
+def test_host_only():
+    bench = Fan5702().start().bytes(0x6C, CH3, 7, ack=False).restart().bytes(0x6D, 0xFF, ack=False).stop()
+    assert [(t.ack, t.data) for t in bench.events("transfer", host_only=True)] == [(True, (CH3, 7)), (True, (0xC7,))]
+    unsure = Fan5702(running=True)(100, EN=0).start().bytes(0x6C, GENERAL, 0x9F, ack=False).stop()
+    unsure.shows(options={"host_only": True}, GENERAL=None)
+
+
+def test_other_devices_alone_are_an_empty_capture():
+    assert Bus("fan5702").send(0x50, GENERAL, 1).check().verdict == "empty"
+
+
+def test_a_write_cut_by_the_end_leaves_its_register_unknown():
+    Fan5702().lit().start().bytes(0x6C, CH3).clock(1, 0).shows(CH3=None, CH4=0xFF)

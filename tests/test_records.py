@@ -1,0 +1,129 @@
+import subprocess
+import sys
+import tomllib
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from conftest import EXAMPLES, program
+from ledwire.harness import check_all, generate, record
+
+STEPS = {
+    "w5636": ["REG1=15", "REG2=9", "off"],
+    "fan5775": ["FULL_MA=26", "pwm=30%", "wait=50ms", "pwm=60%", "wait=50ms"],
+    "fan5616": ["pwm=20%", "wait=20ms", "pwm=100%", "EN1=0"],
+    "lv52207": ["CODE=100", "pwm=50%", "wait=10ms", "CODE=7", "off"],
+    "fan5702": ["GENERAL=0x1F", "wait=1ms", "CHA=40", "read=CHA", "wait=10ms"],
+    "i2c": ["write=0x50:1", "read=0x50:2,3"],
+}
+
+
+def verdict(path):
+    (outcome,) = check_all([path])
+    return outcome
+
+
+@pytest.fixture
+def boot(tmp_path):
+    generate("w5636", STEPS["w5636"]).save(tmp_path / "boot.vcd")
+    record(tmp_path / "boot.vcd", "w5636")
+    return tmp_path / "boot.vcd"
+
+
+@pytest.mark.parametrize("chip", STEPS)
+def test_other_jitter_and_another_start_time_still_pass(tmp_path, chip):
+    generate(chip, STEPS[chip], jitter="3%").save(path := tmp_path / "a.vcd")
+    record(path, chip)
+    for seed in range(1, 9):
+        generate(chip, [f"wait={seed}ms", *STEPS[chip]], jitter=f"{seed}%", seed=seed).save(path)
+        assert verdict(path).passed, verdict(path)
+
+
+@pytest.mark.parametrize(
+    ("chip", "old", "new"),
+    [("fan5616", "pwm=20%", "pwm=21%"), ("lv52207", "CODE=100", "CODE=101"), ("i2c", "50:1", "50:2")],
+)
+def test_a_small_change_fails(tmp_path, chip, old, new):
+    generate(chip, STEPS[chip]).save(path := tmp_path / "a.vcd")
+    record(path, chip)
+    generate(chip, [step.replace(old, new) for step in STEPS[chip]]).save(path)
+    assert [finding.rule for finding in verdict(path).findings] == ["behaviour"]
+
+
+def test_a_change_shows_as_a_diff_and_recording_again_keeps_the_users_notes(cli, boot):
+    sidecar = boot.with_name("boot.ledwire.toml")
+    text = sidecar.read_text().replace('"power on",', '"power on",  # from the bootloader')
+    sidecar.write_text(text.replace("expect = []", '# Ask the display team.\nowner = "bl"\nexpect = ["REG1=15@5ms"]'))
+    generate("w5636", ["REG1=15", "REG2=8", "off"]).save(boot)
+    shown = cli("check", ".", status=1).stdout
+    assert "-write REG2=9\n" in shown
+    assert "+current all 18 mA\n" in shown
+    cli("record", "boot.vcd", "--allow", "T_LO")
+    cli("check", "boot.vcd")
+    text = sidecar.read_text()
+    assert all(kept in text for kept in ("# from the bootloader", "# Ask the display team.", 'owner = "bl"', "15@5ms"))
+    assert tomllib.loads(text)["allow"] == ["T_LO"]
+    assert sorted(path.name for path in boot.parent.iterdir()) == ["boot.ledwire.toml", "boot.vcd"]
+
+
+def test_recording_a_finding_does_not_accept_it(cli, tmp_path):
+    cli("generate", "--chip", "w5636", "REG1=15", "--timing", "T_DATADELAY=1.2ms", "-o", "late.vcd")
+    assert "--allow T_DATADELAY" in cli("record", "late.vcd", "--chip", "w5636").stderr
+    cli("check", "late.vcd", status=1)
+    cli("record", "late.vcd", "--allow", "T_DATADELAY")
+    assert "accepted error" in cli("check", "late.vcd").stdout
+
+
+def test_settings_are_kept_and_two_captures_may_share_a_stem(boot):
+    generate("fan5616", ["on"]).save(other := boot.with_suffix(".sr"), sample_rate="1MHz")
+    record(other, "fan5616", settings={"rset": "15.6k", "temp": ["20C", "30C@2ms"]}, deglitch=1000)
+    with ThreadPoolExecutor(2) as pool:
+        outcomes = check_all([boot.parent], executor=pool)
+    assert [(outcome.chip, outcome.verdict) for outcome in outcomes] == [("w5636", "pass"), ("fan5616", "pass")]
+    assert outcomes[1].final.led_ma["LED1"] == 10
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("version = 1", "version = 2", "Upgrade ledwire"),
+        ("version = 1", "", "version = 1"),
+        ("expect = []", "expect = [", "not valid TOML"),
+        ("expect = []", "expect = 3", "`expect` must be a list"),
+        ("expect = []", "expects = []", "Did you mean expect"),
+        ("expect = []", 'expect = ["LED9=1"]', "boot.ledwire.toml: W-5636 has no"),
+        ('chip = "w5636"', "", "names no `chip`"),
+    ],
+)
+def test_a_broken_or_newer_record_is_refused_and_left_alone(cli, boot, old, new, words):
+    sidecar = boot.with_name("boot.ledwire.toml")
+    sidecar.write_text(broken := sidecar.read_text().replace(old, new))
+    assert words in verdict(boot).message
+    cli("record", "boot.vcd", status=2)
+    assert sidecar.read_text() == broken
+
+
+@pytest.mark.parametrize("flags", [[], ["-n", "2"]])
+def test_the_pytest_plugin(boot, flags):
+    generate("w5636", ["REG1=14"]).save(other := boot.with_name("other.vcd"))
+    record(other, "w5636")
+    generate("w5636", ["REG1=13"]).save(other)
+    done = subprocess.run([sys.executable, "-m", "pytest", *flags], cwd=boot.parent, capture_output=True, text=True)
+    assert "1 failed, 1 passed" in done.stdout
+    assert "+write REG1=13" in done.stdout
+    assert "_pytest_plugin.py" not in done.stdout
+
+
+def test_the_plugin_imports_nothing_heavy():
+    code = (
+        "import sys, ledwire.harness._pytest_plugin; print([m for m in sys.modules if 'ledwire.' in m or m == 'numpy'])"
+    )
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert loaded.strip() == "['ledwire.harness', 'ledwire.harness._pytest_plugin']"
+
+
+def test_the_example_firmware_still_behaves_as_recorded(tmp_path):
+    program("avr-gcc", "gcc-avr"), program("simavr")
+    subprocess.run(["sh", EXAMPLES / "firmware" / "record.sh", tmp_path], check=True)
+    for sidecar in EXAMPLES.glob("*.ledwire.toml"):
+        (tmp_path / sidecar.name).write_bytes(sidecar.read_bytes())
+    assert [outcome.verdict for outcome in check_all([tmp_path])] == ["pass"] * 10

@@ -1,0 +1,99 @@
+"""The HTML report, in headless Chromium."""
+
+import json
+import os
+import re
+
+import pytest
+from bench import W5636, Fan5616
+from conftest import EXAMPLES, module, program
+from files import vcd, write
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = module("playwright", "playwright (pip install playwright)") and module("playwright.sync_api", "")
+    flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(
+            executable_path=program("chromium"), args=flags, chromium_sandbox=os.geteuid() != 0
+        )
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Opens r.html, and fails the test on any console message, script error or request."""
+    page, complaints, address = browser.new_page(), [], (tmp_path / "r.html").as_uri()
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    page.on("request", lambda request: request.url == address or complaints.append(request.url))
+    yield lambda: page.goto(address) and page
+    page.close()
+    assert complaints == []
+
+
+def data_of(path):
+    return json.loads(re.search(r'id="data">(.*?)</script>', path.read_text("utf-8"))[1])
+
+
+def test_clicking_a_finding_moves_the_view(cli, opened, tmp_path):
+    W5636().lit().send(3, 1, delay=1210).capture().save(tmp_path / "late.vcd")
+    cli("report", "late.vcd", "-o", "r.html", status=1)
+    page = opened()
+    whole, picture = page.inner_text("#view"), page.locator("#plot").screenshot()
+    assert "Fix first: T_DATADELAY" in page.inner_text("header")
+    page.click("#findings tbody tr")
+    start, end = map(float, re.findall(r"([\d.]+) ms", page.inner_text("#view"))[:2])
+    assert 7 < start < 8.77 < 9.98 < end < 11
+    assert page.locator("#plot").screenshot() != picture
+    page.keyboard.press("0")
+    assert page.inner_text("#view") == whole
+    for _ in range(30):
+        page.keyboard.press("+")
+    assert page.inner_text("#view").endswith("(2 ns)")
+
+
+@pytest.mark.parametrize("record", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.name.partition(".")[0])
+def test_every_example_draws_in_the_dark_and_prints(cli, opened, record):
+    cli("report", record, "-o", "r.html", "--corners")
+    page = opened()
+    page.emulate_media(color_scheme="dark")
+    for link in page.locator("a[data-target], a[data-start]").all()[:4]:
+        link.click()
+    page.hover("#plot")
+    assert ":" in page.inner_text("#hover")
+    assert page.pdf().startswith(b"%PDF")
+
+
+def test_markup_in_names_stays_text(cli, opened, tmp_path):
+    name = "</script><img/src=x/onerror=alert(1)>"
+    write(tmp_path / "&lt;b'.vcd", vcd().replace(" EN ", f" {name} "))
+    cli("report", "&lt;b'.vcd", "--pin", f"EN={name}", "-o", "r.html")
+    page = opened()
+    assert name in page.inner_text("header")
+    assert "&lt;b'.vcd" in page.inner_text("h1")
+    assert page.locator("img").count() == 0
+
+
+def test_a_long_capture_is_thinned_but_keeps_its_glitch(cli, opened, tmp_path):
+    bench = Fan5616()(30_000, EN1=0, EN2=0).pwm("EN1", 100, 50, 60_000)(20, EN1=1)
+    glitch = bench.now
+    bench(0.25, EN1=0)(29.75, EN1=1)(50, EN1=0).pwm("EN1", 100, 50, 30_000)
+    too_fast = bench.now
+    bench.pwm("EN1", 10, 5, 10).pwm("EN1", 100, 50, 10_000).capture().save(tmp_path / "a.sr", sample_rate="4MHz")
+    cli("report", "a.sr", "--chip", "fan5616", "-o", "r.html", status=1)
+    pin = data_of(tmp_path / "r.html")["pins"][0]
+    exact = [time := 0] + [time := time + step * pin["unit"] for step in pin["steps"]]
+    assert len(pin["steps"]) + sum(burst[2] for burst in pin["bursts"]) == len(bench.edges["EN1"]) - 1
+    assert (glitch, 250_000) in [(first + at, length) for first, _, _, at, length in pin["bursts"]]
+    assert {too_fast + 5 * 10**6 * edge for edge in range(20)} <= set(exact)
+    assert "Detail was dropped" in opened().inner_text("#timeline")
+
+
+def test_an_old_report_survives_a_failed_run(cli, tmp_path):
+    write(tmp_path / "a.vcd", vcd().replace("#1811", "#18"))
+    write(tmp_path / "r.html", "old")
+    cli("report", "a.vcd", "--chip", "w5636", "-o", "r.html", status=2)
+    assert "cannot write" in cli("report", "a.vcd", "--chip", "w5636", "-o", "no/r.html", status=2).stderr
+    assert "the capture itself" in cli("report", "a.vcd", "--chip", "w5636", "-o", "a.vcd", status=2).stderr
+    assert {path.name: path.read_text()[:3] for path in tmp_path.iterdir()} == {"a.vcd": "$ti", "r.html": "old"}
