@@ -1,0 +1,44 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+EXAMPLE := traces/examples/w5636_late_data.vcd
+SOURCES := ledwire.emulators ledwire.traces ledwire.harness ledwire.decoders ledwire.cli
+
+.PHONY: demo test lint bench docs
+
+# A timer interrupt in the recorded firmware delays a command's data, which turns the backlight off.
+demo: $(VENV)/.demo
+	$(BIN)/ledwire check $(EXAMPLE) --chip w5636 --no-record; test $$? = 1
+	@$(BIN)/ledwire check $(EXAMPLE) >/dev/null && printf '\nThe mistake in this simulated trace was found, as expected.\n'
+
+test: $(VENV)/.dev
+	$(BIN)/python -m pytest -n auto
+
+# mypy needs a folder called ledwire to see the packages under their installed names.
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	scratch=$$(mktemp -d) && ln -s "$$PWD" $$scratch/ledwire && cd $$scratch && \
+	  MYPYPATH=.:ledwire/decoders/stubs ledwire/$(BIN)/mypy --config-file ledwire/pyproject.toml $(SOURCES:%=-p %); \
+	  status=$$?; rm -r $$scratch; exit $$status
+
+# An editable install is interpreted, so the benchmark gets one of its own.
+bench:
+	$(PYTHON) -m venv build/bench
+	build/bench/bin/pip install --quiet . vcdvcd
+	build/bench/bin/python benchmarks/run.py $(BENCH_FLAGS)
+
+docs: $(VENV)/.demo
+	$(BIN)/python docs/update_tables.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.demo: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+# cocotb and playwright have no wheel for every machine; without them their tests skip.
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[dev]" || $(BIN)/pip install --quiet --editable ".[test]"
+	touch $@ $(VENV)/.demo

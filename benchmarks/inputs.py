@@ -1,0 +1,77 @@
+"""The benchmark's captures: public ones where a sigrok-dumps checkout is given, else simulated ones of like size."""
+
+from __future__ import annotations
+
+import subprocess
+import zipfile
+from pathlib import Path
+
+from ledwire.harness import generate
+
+SPARSE = "i2c/trekstor_ebr30_a/trekstor_ebr30_a_i2c_120s.sr"
+DENSE = "i2c/rtc_epson_8564je/8564je_timer_4096hz_4_tie_tf_int_pin_works.sr"
+
+
+def repeated(source: Path, target: Path, times: int) -> Path:
+    """A session whose samples are those of `source`, over and over."""
+    if not target.exists():
+        draft = target.with_suffix(".tmp")
+        with zipfile.ZipFile(source) as old, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as new:
+            members = sorted((n for n in old.namelist() if n.startswith("logic-1")), key=lambda n: (len(n), n))
+            new.writestr("version", "2")
+            new.writestr("metadata", old.read("metadata"))
+            for number, member in enumerate(members * times, 1):
+                new.writestr(f"logic-1-{number}", old.read(member))
+        draft.rename(target)
+    return target
+
+
+def simulated(target: Path, chip: str, steps: list[str], rate: str, times: int, **timing: str) -> Path:
+    piece = target.with_suffix(".piece.sr")
+    if not target.exists():
+        generate(chip, steps, timing=timing).save(piece, sample_rate=rate)
+    return repeated(piece, target, times)
+
+
+def sparse_i2c(folder: Path, dumps: Path | None) -> Path:
+    if dumps:
+        return dumps / SPARSE
+    return simulated(folder / "sparse.sr", "i2c", ["write=0x51:4,7", "wait=25ms"] * 40, "4MHz", 120)
+
+
+def dense_i2c(folder: Path, dumps: Path | None) -> Path:
+    if dumps:
+        return dumps / DENSE
+    return simulated(folder / "dense.sr", "i2c", ["write=0x51:1,2", "wait=270us"] * 1000, "16MHz", 16)
+
+
+def violations(folder: Path) -> Path:
+    """Over a million clock lows that are too short."""
+    return simulated(folder / "violations.sr", "i2c", ["write=0x51:1,2"] * 1000, "16MHz", 36, t_LOW="375ns")
+
+
+def pwm(folder: Path) -> Path:
+    """25 s of 40 kHz at 4 MHz."""
+    piece = folder / "pwm.piece.sr"
+    with zipfile.ZipFile(piece, "w") as session:
+        device = "[device 1]\ncapturefile=logic-1\ntotal probes=1\nsamplerate=4 MHz\nprobe1=PWM\nunitsize=1\n"
+        session.writestr("metadata", device)
+        session.writestr("logic-1-1", (b"\1" * 25 + b"\0" * 75) * 40_000)
+    return repeated(piece, folder / "pwm.sr", 25)
+
+
+def as_vcd(source: Path, folder: Path) -> Path:
+    target = folder / (source.stem + ".vcd")
+    if not target.exists():
+        subprocess.run(["sigrok-cli", "-i", source, "-O", "vcd", "-o", target], check=True)
+    return target
+
+
+def as_csv(folder: Path, rows: int) -> Path:
+    """PWM as Logic 2 exports it."""
+    target = folder / f"pwm{rows}.csv"
+    if not target.exists():
+        with target.open("w") as file:
+            file.write("Time [s],PWM\n")
+            file.writelines(f"{row // 2 * 25e-6 + row % 2 * 6.25e-6:.9f},{1 - row % 2}\n" for row in range(rows))
+    return target

@@ -1,0 +1,135 @@
+"""Runs ledwire beside its peers, checks that they agree, and prints time ratios and peak memory.
+
+Needs sigrok-cli, vcdvcd and GNU time. SIGROK_DUMPS names a sigrok-dumps checkout; without it the I2C captures are
+simulated.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import inputs
+
+LEDWIRE = Path(sys.executable).with_name("ledwire")
+FOLDER = Path("build", "bench-inputs")
+PWM_PINS = ["--chip", "fan5616", "--pin", "EN1=PWM", "--pin", "EN2=PWM"]
+COUNT_CHANGES = "import sys, vcdvcd; v = vcdvcd.VCDVCD(sys.argv[1]); print([len(v[s].tv) - 1 for s in v.signals])"
+Command = Sequence[str | Path]
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def run(command: Command) -> Run:
+    """The whole process, writing to a pipe. GNU time measures it, since a child inherits our own peak."""
+    began = time.perf_counter()
+    done = subprocess.run(["time", "-f", "%M", *command], capture_output=True)
+    seconds = time.perf_counter() - began
+    if done.returncode > 1:
+        sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stderr.decode()}")
+    return Run(seconds, int(done.stderr.split()[-1]) / 1024, done.stdout.decode())
+
+
+def compare(title: str, ours: Command, peer: Command, runs: int, agree: Callable[[str, str], bool] | None) -> None:
+    run(ours)  # warms the caches
+    pairs = [(run(ours), run(peer)) for _ in range(runs)]
+    if agree and not agree(pairs[0][0].output, pairs[0][1].output):
+        sys.exit(f"{title}: ledwire and its peer disagree")
+    mine, theirs = (statistics.median(pair[side].seconds for pair in pairs) for side in (0, 1))
+    ratios = sorted(other.seconds / own.seconds for own, other in pairs)
+    ratio = f"{statistics.median(ratios):.3g} ({ratios[0]:.3g} to {ratios[-1]:.3g})"
+    memory = max(own.megabytes for own, _ in pairs)
+    print(f"| {title} | {mine:.2f} s | {theirs:.2f} s | {ratio} | {memory:.0f} MB |", flush=True)
+
+
+def same_bytes(capture: Path) -> Callable[[str, str], bool]:
+    def agree(_: str, theirs: str) -> bool:
+        lines = run([LEDWIRE, "decode", capture, "--chip", "i2c", "--format", "jsonl"]).output.splitlines()
+        transfers = [event for event in map(json.loads, lines) if event["kind"] == "transfer"]
+        ours = [byte for transfer in transfers for byte in (transfer["address"], *transfer["data"])]
+        return ours == [int(byte, 16) for byte in re.findall(r"(?:Address|Data) \w+: (\w\w)", theirs)] != []
+
+    return agree
+
+
+def same_duty(ours: str, theirs: str) -> bool:
+    (percent,) = set(re.findall(r"([\d.]+)%", theirs))
+    return f"LED3: {20 * float(percent) / 100:g} mA" in ours
+
+
+def same_edges(ours: str, theirs: str) -> bool:
+    return [int(count.replace(",", "")) for count in re.findall(r"logic +([\d,]+)", ours)] == json.loads(theirs)
+
+
+def speed(sparse: Path, dense: Path, pwm: Path, runs: int) -> None:
+    print("| Work | ledwire | Peer | Peer ÷ ledwire | Peak memory |\n|---|---|---|---|---|")
+    for title, capture in (("`check`, sparse I2C", sparse), ("`check`, dense I2C", dense)):
+        peer = ["sigrok-cli", "-i", capture, "-P", "i2c:scl=SCL:sda=SDA", "-A", "i2c=addr-data"]
+        compare(title, [LEDWIRE, "check", capture, "--chip", "i2c"], peer, runs, same_bytes(capture))
+    peer = ["sigrok-cli", "-i", pwm, "-P", "pwm", "-A", "pwm=duty-cycle"]
+    compare("`check`, PWM", [LEDWIRE, "check", pwm, *PWM_PINS], peer, runs, same_duty)
+    dump = inputs.as_vcd(dense, FOLDER)
+    compare("`info`, VCD", [LEDWIRE, "info", dump], [sys.executable, "-c", COUNT_CHANGES, dump], runs, same_edges)
+    small = [LEDWIRE, "check", "traces/examples/w5636_good.vcd", "--chip", "w5636", "--no-record"]
+    compare("`check`, small capture", small, [sys.executable, "-c", "import numpy"], 4 * runs, None)
+    run([LEDWIRE, "install-decoders", FOLDER / "decoders"])
+    for title, capture in (("`i2c_timing` decoder, sparse I2C", sparse), ("`i2c_timing` decoder, dense I2C", dense)):
+        sigrok = ["env", f"SIGROKDECODE_DIR={FOLDER / 'decoders'}", "sigrok-cli", "-i", str(capture), "-P"]
+        compare(title, [*sigrok, "i2c_timing:scl=SCL:sda=SDA"], [*sigrok, "i2c:scl=SCL:sda=SDA"], runs, None)
+
+
+def scaling(sparse: Path, dense: Path, pwm: Path) -> None:
+    def both(capture: Path) -> tuple[Path, Path]:
+        return capture, inputs.repeated(capture, FOLDER / f"{capture.stem}-x10.sr", 10)
+
+    bus, faulty = ["--chip", "i2c"], both(inputs.violations(FOLDER))
+    print("\n| Work | Time | At ten times the size | Peak memory | At ten times |\n|---|---|---|---|---|")
+    for title, verb, captures, flags in (
+        ("`check`, sparse I2C", "check", both(sparse), bus),
+        ("`check`, dense I2C", "check", both(dense), bus),
+        ("`check`, PWM", "check", both(pwm), PWM_PINS),
+        ("`check`, a million violations", "check", faulty, bus),
+        ("`decode` of those, to a pipe", "decode", faulty, [*bus, "--format", "jsonl"]),
+        ("`info`, VCD", "info", [inputs.as_vcd(capture, FOLDER) for capture in both(dense)], []),
+        ("`check`, CSV", "check", [inputs.as_csv(FOLDER, rows) for rows in (500_000, 5_000_000)], PWM_PINS),
+    ):
+        one, ten = (run([LEDWIRE, verb, capture, *flags]) for capture in captures)
+        print(
+            f"| {title} | {one.seconds:.2f} s | {ten.seconds:.1f} s | {one.megabytes:.0f} MB | {ten.megabytes:.0f} MB |"
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=5, help="pairs of runs for each figure")
+    parser.add_argument("--only", choices=["speed", "scaling"])
+    arguments = parser.parse_args()
+    for name in ("sigrok-cli", "time"):
+        if not shutil.which(name):
+            sys.exit(f"The benchmark needs {name}. Install the Debian package of that name.")
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    dumps = Path(os.environ["SIGROK_DUMPS"]) if "SIGROK_DUMPS" in os.environ else None
+    captures = inputs.sparse_i2c(FOLDER, dumps), inputs.dense_i2c(FOLDER, dumps), inputs.pwm(FOLDER)
+    print(run([LEDWIRE, "--version"]).output.strip() + f"; I2C captures: {'real' if dumps else 'simulated'}\n")
+    if arguments.only != "scaling":
+        speed(*captures, arguments.runs)
+    if arguments.only != "speed":
+        scaling(*captures)
+
+
+if __name__ == "__main__":
+    main()
