@@ -23,6 +23,8 @@ STEADY_PS = 1 * MS  # a current that holds this long is recorded
 _BORDERLINE = 2  # within this factor of that, it may be in the record or not
 _JITTER = 0.12  # PWM periods whose currents are this close are averaged
 _AVERAGED_TOLERANCE = 0.03
+_MOST_COMPARED = 300
+_HUNK = re.compile(r"^@@ -(\d+).*")
 _MILLIAMPS = re.compile(r"(~?)(\d+(?:\.\d+)?(?:e-\d+)?) mA")
 
 
@@ -60,9 +62,21 @@ class Behaviour(Observer):
         same = findings == set(self.findings) and commands == [line.text for line in self.commands]
         if same and _currents_match(wanted, candidates):
             return []
-        distinct = list(dict.fromkeys(wanted))[:200]
-        now = [next((old for old in distinct if _alike(old, line)), line) for line in self.lines()]
-        return list(unified_diff(recorded, now, "recorded", "now", lineterm="", n=2))
+        now = self.lines()
+        # Compare only a stretch from the first difference on: a diff takes quadratic time.
+        alike = next(
+            (n for n, pair in enumerate(zip(recorded, now)) if not _alike(*pair)), min(len(recorded), len(now))
+        )
+        stretch = slice(max(alike - 2, 0), alike + _MOST_COMPARED)
+        distinct = list(dict.fromkeys(recorded[stretch]))
+        now = [
+            line if line in distinct else next((old for old in distinct if _alike(old, line)), line)
+            for line in now[stretch]
+        ]
+        lines = list(unified_diff(recorded[stretch], now, "recorded", "now", lineterm="", n=2))
+        return [_HUNK.sub(lambda hunk: f"@@ step {int(hunk[1]) + stretch.start} @@", line) for line in lines] or [
+            "A brief current is recorded that no longer shows, or the reverse."
+        ]
 
     def _command(self, event: Event) -> str:
         if isinstance(event, Power):

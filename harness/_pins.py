@@ -15,6 +15,7 @@ from ._text import listing
 TIES = {"low": 0, "high": 1}
 SUPPLY_PINS = {"VIN": "vin"}  # analog pins, and the setting that each one stands for
 _BIT = re.compile(r"(.+?)\s*\[(-?\d{1,9})\]")
+_SEPARATORS = str.maketrans("", "", " _/-")
 _INVERTED = {"n", "b", "l", "not"}
 
 
@@ -114,11 +115,13 @@ def _by_likeness(trace: Trace, wiring: Wiring, pin: Pin, closeness: int) -> Wiri
     """Closeness 0 is the pin's own name, 1 another name for it, and 2 its name as a word in a longer one."""
     names = [name.lower() for name in (pin.aliases if closeness == 1 else (pin.name,))]
 
+    squeezed = [_squeezed(name) for name in names]
+
     def fits(channel: Channel) -> bool:
         leaf = _leaf(channel.name).lower()
         if closeness < 2:
-            return _squeezed(leaf) in map(_squeezed, names)
-        words = re.split(r"[\s_/()\[\]:-]+", leaf)
+            return _squeezed(leaf) in squeezed
+        words = re.split(r"[\s_/()\[\]:-]+", leaf) if names[0] in leaf else []
         return names[0] in words and not _INVERTED & set(words) and not leaf.startswith("/")
 
     matches = [c for c in trace.channels if c.width == 1 and fits(c) and not wiring.uses(c)]
@@ -146,4 +149,4 @@ def _leaf(name: str) -> str:
 
 
 def _squeezed(name: str) -> str:
-    return name[:1] + re.sub(r"[\s_/-]", "", name[1:])
+    return name[:1] + name[1:].translate(_SEPARATORS)

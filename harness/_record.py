@@ -29,7 +29,7 @@ class Job:
         record = read_record(path) if named else find_record(path) if use_record else None
         self.capture = record.capture if record else path
         self.notes = []
-        if record and chip is not None and not _same_chip(chip, record.chip):
+        if record and chip is not None and find_chip(chip) != find_chip(record.chip):
             self.notes.append(f"{record.path} is for the {record.chip}, so it is not used.")
             record = None
         self.record = record
@@ -77,10 +77,6 @@ def record(capture: str | os.PathLike[str], chip: str | None = None, **options: 
         kept["deglitch"] = f"{kept['deglitch']}ps"
     write_record(Record(path, job.capture, result.chip, cast(Options, kept), behaviour.lines()))
     return replace(result, _record=str(path))
-
-
-def _same_chip(given: str, recorded: str) -> bool:
-    return find_chip(given).id == recorded.lower() or given.lower() == recorded.lower()
 
 
 def _merged(record: Record | None, given: Options) -> Options:

@@ -13,6 +13,7 @@ from ._options import Options
 
 SUFFIX = ".ledwire.toml"
 VERSION = 1
+_MOST_EDITED_LINES = 2000  # editing in place keeps comments among the lines, but takes quadratic time
 _HEADING = "A regression test for ledwire. `ledwire record` rewrites `behaviour`; the rest is yours to edit."
 
 
@@ -124,9 +125,11 @@ def write_record(record: Record) -> None:
             document[key].extend([entry for entry in value if entry not in document[key]])
         elif document.get(key) != value:
             document[key] = value
-    if "behaviour" not in document:
-        document["behaviour"] = tomlkit.array().multiline(True)
-    _update_lines(document["behaviour"], record.behaviour or [])
+    old, new = list(document.get("behaviour", ())), record.behaviour or []
+    if "behaviour" in document and max(len(old), len(new)) <= _MOST_EDITED_LINES:
+        _update_lines(document["behaviour"], new)
+    elif "behaviour" not in document or old != new:
+        document["behaviour"] = tomlkit.array("[\n" + "".join(f'    "{line}",\n' for line in new) + "]")
     with replacing(record.path) as file:
         file.write(tomlkit.dumps(document).replace("\n", "\r\n" if "\r\n" in text else "\n").encode())
 
