@@ -1,4 +1,4 @@
-"""Rewrites the tables in each chip's page from the chip's own data. `make docs` runs it, and a test holds it to that."""
+"""Rewrites the tables in each chip's page from the chip's own data. `make docs` runs it."""
 
 import re
 from pathlib import Path

@@ -4,7 +4,6 @@ import shutil
 
 import pytest
 from conftest import EXAMPLES, ROOT
-
 from ledwire.emulators.registry import CHIPS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), EXAMPLES / "README.md"]

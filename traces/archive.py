@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import re
 import struct
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -23,16 +21,6 @@ except ImportError:
 _PIECE_BYTES = 1 << 19  # fits the cache, so finding the edges does not go back to memory
 _READ_BYTES = 1 << 14
 _UNPACK_ERRORS: tuple[Any, ...] = (inflater.error, zlib.error, struct.error, OSError, ValueError, OverflowError)
-_RATE = re.compile(r"(\d{1,20}(?:\.\d{0,20})?(?:e[-+]?\d{1,2})?)([kmgt]?)(?:hz|s/s|sa/s)?", re.ASCII)
-
-
-def parse_rate(text: str) -> Fraction | None:
-    """A sample rate as analyzers write it, where m is mega. None if there is none, or it is 0."""
-    match = _RATE.fullmatch(text.replace(" ", "").replace(",", ".").lower())
-    if match is None:
-        return None
-    scale: int = 1000 ** " kmgt".index(match[2] or " ")
-    return Fraction(match[1]) * scale or None
 
 
 class Archive:

@@ -10,9 +10,8 @@ from fractions import Fraction
 
 from . import csv_cells as cells
 from . import limits
-from .archive import parse_rate
 from .model import NOMINAL_TICK_PS, PS_PER_SECOND, Channel, Overrides, Trace
-from .text import quoted
+from .text import parse_rate, quoted
 
 _DECODED = re.compile(r"packet id|analyzer name|decoded protocol|ack/nak|parity error|address/data|type\W+start_time")
 _TIME_NAMES = ("time", "times", "timestamp", "t", "x-axis", "x")

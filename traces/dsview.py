@@ -9,8 +9,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from . import limits
-from .archive import Archive, parse_rate
+from .archive import Archive
 from .model import NOTHING, Block, Channel, Overrides, Series, Trace, side_by_side
+from .text import parse_rate
 
 _BLOCK_BYTES = 1 << 15
 

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import limits
-from .archive import Archive, parse_rate
+from .archive import Archive
 from .model import NOTHING, Block, Channel, Overrides, Series, Times, Trace, reordered, side_by_side, without_repeats
 from .read_ahead import read_ahead
+from .text import parse_rate
 
 _BLOCK_CHANGES = 1 << 15
 _BLOCK_BYTES = 1 << 25

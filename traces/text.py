@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import re
 import zlib
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import BinaryIO
 
@@ -17,6 +19,16 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_RATE = re.compile(r"(\d{1,20}(?:\.\d{0,20})?(?:e[-+]?\d{1,2})?)([kmgt]?)(?:hz|s/s|sa/s)?", re.ASCII)
+
+
+def parse_rate(text: str) -> Fraction | None:
+    """A sample rate as analyzers write it, where m is mega. None if there is none, or it is 0."""
+    match = _RATE.fullmatch(text.replace(" ", "").replace(",", ".").lower())
+    if match is None:
+        return None
+    scale: int = 1000 ** " kmgt".index(match[2] or " ")
+    return Fraction(match[1]) * scale or None
 
 
 def decode_name(raw: bytes) -> str:

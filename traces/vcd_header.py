@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from . import limits
-from .archive import parse_rate
 from .model import Channel, Trace
-from .text import TextFile, decode_name, quoted
+from .text import TextFile, decode_name, parse_rate, quoted
 
 _TOKEN = re.compile(rb"[^\x00-\x20]+")
 _TIMESCALE = re.compile(r"(\d{1,20}(?:\.\d{0,20})?)?([munpf]?)s", re.ASCII)

@@ -72,7 +72,8 @@ function pinLane(pin) {
   if (pin.bursts.length) items.sort((a, b) => a[0] - b[0]);
   const levels = items.map((item) => (level ^= item[2] & 1));
   const lengths = pin.bursts.map((burst) => burst[4]).sort((a, b) => a - b);
-  const glitches = items.filter((item) => item[2] > 1 && item[4] * 4 < lengths[lengths.length >> 1]);
+  const shortest = items.map((item, at) => (item[2] > 1 ? item.slice(3) : [item[0], items[at + 1]?.[0] - item[0]]));
+  const glitches = shortest.filter(([, length]) => length * 4 < lengths[lengths.length >> 1]).slice(0, 2000);
   const levelBefore = (index) => (index ? levels[index - 1] : pin.initial);
   return {
     name: pin.name, height: 38,
@@ -101,7 +102,7 @@ function pinLane(pin) {
         label(`${burst[2]} edges, not kept`, first, last, (y(0) + y(1)) / 2, colour.ink);
       }
       pen.fillStyle = colour.warning; pen.textAlign = "center";
-      for (const burst of glitches) pen.fillText("▼", x(burst[3]), top + 4);
+      for (const [time] of glitches) pen.fillText("▼", x(time), top + 4);
       for (const [first, last] of data.gaps) {
         box(x(first), x(last), top, height, colour.paper); hatch(x(first), x(last), top, height, "not recorded");
       }
@@ -234,8 +235,9 @@ function drawRuler({ span: [start, end], limits, label: text, allowed, style }, 
   if (Math.min(last, width) - Math.max(first, GUTTER) > pen.measureText(caption).width + 8) {
     label(caption, first, last, top + 35, colour.ink);
   } else {
-    pen.fillStyle = colour.ink; pen.textAlign = last < width / 2 ? "left" : "right";
-    pen.fillText(caption, last < width / 2 ? last + 6 : Math.min(first, width) - 6, top + 35);
+    const fitsAfter = last + pen.measureText(caption).width + 12 < width;
+    pen.fillStyle = colour.ink; pen.textAlign = fitsAfter ? "left" : "right";
+    pen.fillText(caption, fitsAfter ? last + 6 : Math.min(left, width) - 6, top + 35);
   }
 }
 

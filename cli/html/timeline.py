@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import Counter
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
 
 from ...emulators.events import Current, Finding, Power, Pump, Registers
+from ...emulators.facts import UNDECIDED
 from ...harness._observer import Observer
 from ...harness._replay import Replay
 from ...harness._result import SEVERITIES, Result
@@ -29,6 +30,7 @@ _FIRST_EVENTS = 1_000
 _EVENT_SLICES = 1_000
 _FEW_EDGES = 4  # a slice with no more keeps them all
 _CONTEXT_EDGES = 400  # on each side of a finding
+_MOST_FAULTS = 100
 _MOST_HISTORY = 500
 _LONGEST_TEXT = 90
 _LANES = {"write": "commands", "read": "commands", "transfer": "bus", "pwm": "pwm", "mode": "modes"}
@@ -40,20 +42,23 @@ class Census(Observer):
         self.setup = replay.setup
         self.edge_count = 0
         self.kinds: Counter[str] = Counter()
+        self.faults: list[Finding] = []  # a result lists only the first of its repeats
 
     def edges(self, edges: Edges) -> None:
         self.edge_count += len(edges.times)
 
     def events(self, events: list[Event]) -> None:
         self.kinds.update(_LANES.get(event.kind, event.kind) for event in events)
+        faults = (event for event in events if isinstance(event, Finding) and event.severity != UNDECIDED)
+        self.faults += islice(faults, _MOST_FAULTS - len(self.faults))
 
 
 class Focus:
     """The stretches of time that keep every edge and event."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result, faults: list[Finding]) -> None:
         start, end = result._span_ps
-        spans = [(finding.start_ps, finding.end_ps) for finding in result.findings]
+        spans = [(finding.start_ps, finding.end_ps) for finding in result.findings + faults]
         spans += [rule.margin_span_ps for rule in result._rules if rule.margin_span_ps]
         self.instants = np.array(sorted({time for span in spans for time in span}), np.int64)
         self.context = min(_CONTEXT_EDGES, _MOST_EDGES // (6 * max(len(self.instants), 1)))
@@ -187,7 +192,7 @@ class Timeline(Observer):
     def __init__(self, result: Result, census: Census) -> None:
         self.result = result
         self.census = census
-        self.focus = Focus(result)
+        self.focus = Focus(result, census.faults)
         names = ("bus", "commands", "modes", "pwm", "flicker", "finding", "current", "power", "pump")
         self.lanes = {name: EventLane(self.focus, census.kinds[name]) for name in names}
         self.history: list[Registers] = []
