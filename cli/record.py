@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import shlex
+import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
+from ..emulators.errors import UsageError
+from ..harness._batch import expand
 from ..harness._record import record
-from ..harness._result import failing
+from ..harness._result import Result, failing
 from ..harness._summary import finding_line
 from ..harness._text import printable
+from ..traces.model import CaptureError
 from . import options, terminal
 
 
@@ -20,12 +24,26 @@ from . import options, terminal
 @options.emulating
 @options.judging
 def command(captures: tuple[Path, ...], chip: str | None, **given: Any) -> None:
-    """Keep each capture's behaviour in NAME.ledwire.toml, as a regression test for `check` and pytest."""
-    for capture in captures:
-        result = record(capture, chip, **options.api_options(given))
-        terminal.write_lines([f"Recorded {printable(result.capture)} as {result.chip} in {printable(result._record)}"])
-        terminal.flush()
-        if blamed := failing(result.findings, result.allowed, result._strict):
-            flags = " ".join(dict.fromkeys(f"--allow {shlex.quote(finding.rule)}" for finding in blamed))
-            lines = "".join(f"\n  {finding_line(result, finding)}" for finding in blamed)
-            terminal.note(f"note: `ledwire check` will fail on it. To accept these, record again with {flags}{lines}")
+    """Keep each capture's behaviour in NAME.ledwire.toml, as a regression test for `check` and pytest.
+
+    CAPTURES are files or folders of them.
+    """
+    chosen, status = options.api_options(given), 0
+    for capture in expand(list(captures), every_capture=True)[0]:
+        try:
+            _announce(record(capture, chip, **chosen))
+        except (UsageError, CaptureError) as error:
+            terminal.complain(str(error))
+            status = 2
+    sys.exit(status)
+
+
+def _announce(result: Result) -> None:
+    terminal.write_lines([f"Recorded {printable(result.capture)} as {result.chip} in {printable(result._record)}"])
+    terminal.flush()
+    if blamed := failing(result.findings, result.allowed, result._strict):
+        lines = "".join(f"\n  {finding_line(result, finding)}" for finding in blamed)
+        rules = dict.fromkeys(finding.rule for finding in blamed if finding.rule != "expect")
+        flags = "".join(f" --allow {shlex.quote(rule)}" for rule in rules)
+        advice = f"To accept what is broken, record again with{flags}" if rules else "Give the right --expect."
+        terminal.note(f"note: `ledwire check` will fail on it. {advice}{lines}")

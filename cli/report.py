@@ -10,9 +10,11 @@ from typing import Any
 import click
 
 from ..emulators.errors import UsageError
+from ..harness._batch import CAPTURE_SUFFIXES
 from ..harness._files import replacing
 from ..harness._observer import Progress
 from ..harness._record import Job
+from ..harness._record_file import SUFFIX
 from ..harness._summary import headline
 from ..harness._text import printable
 from . import options, terminal
@@ -30,11 +32,14 @@ def command(capture: Path, output: Path, chip: str | None, no_record: bool, **gi
     job = Job(capture, chip, options.api_options(given), not no_record)
     if output.exists() and any(output.samefile(path) for path in (capture, job.capture)):
         raise UsageError(f"{output}: that is the capture itself. Choose another name for the report.")
+    if output.exists() and output.name.lower().endswith((*CAPTURE_SUFFIXES, SUFFIX)):
+        raise UsageError(f"{output}: that is a capture or a record. Choose a name that ends in .html.")
     with replacing(output) as file, terminal.progress_bar(capture.name) as show:
         census = Census()
         result = job.check(census, Progress(lambda share: show(share / 2)))
         timeline = Timeline(result, census)
-        job.session.watch(census.setup, timeline, Progress(lambda share: show(0.5 + share / 2)))
+        setup = job.session.setup._replace(hindsight=census.hindsight)
+        job.session.watch(setup, timeline, Progress(lambda share: show(0.5 + share / 2)))
         file.write(render(result, timeline, shlex.join(["ledwire", *sys.argv[1:]])).encode())
     verdict = terminal.styled(result.verdict.upper(), terminal.COLOURS[result.verdict], bold=True)
     terminal.write_lines([f"{verdict}  {headline(result)}", f"Wrote {printable(str(output))}"])

@@ -236,6 +236,8 @@ class Fan5775(LedDriver):
         elif not self.judge.check(T_INIT, rose, fall, "The burst was ignored."):
             self.ignoring_burst = True
             return
+        if self.sel_rose - fall <= LONGEST_PHASE:  # a command that is repeated at a steady rate is no PWM
+            self.sel_periods = 0
         self.window_start, self.edges, self.spoiled = fall, 0, maybe_cut
         self.window.set(fall + WINDOW + self.judge.slack)
 

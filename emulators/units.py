@@ -26,6 +26,7 @@ _UNITS: Final = {
     "": ((), "5"),
 }
 _EXPONENTS: Final = {"": 0, "f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "k": 3, "meg": 6, "g": 9}
+_BARE_PREFIXES: Final = {"Hz": ("k", "meg", "g"), "Ω": ("k", "meg"), "A": ("m",)}
 _NUMBER: Final = re.compile(r"([-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[eE][-+]?\d{1,2})?)\s*(.*)$", re.ASCII)
 _INFIX: Final = re.compile(r"^(\d+)([kKMRrVv])(\d+)")  # 7k8, 3V3
 
@@ -43,7 +44,9 @@ def parse_quantity(text: str, unit: str) -> Fraction:
         prefix = next((suffix[: -len(s)].strip() for s in spellings if suffix.endswith(s)), suffix)
         if prefix == "m" and unit in ("Hz", "Ω"):  # no rate or resistor here is given in thousandths
             prefix = "meg"
-        if prefix in _EXPONENTS:
+        # A prefix alone is usual only in 25k, 24M and 20m: 400F is no number of femtodegrees.
+        usual = suffix.endswith(spellings) or prefix in _BARE_PREFIXES.get(unit, ())
+        if prefix in _EXPONENTS and (not prefix or (usual and unit not in ("°C", "%", ""))):
             return number * Fraction(10) ** _EXPONENTS[prefix]
     hint = ", with a decimal point" if "," in text else ""
     raise UsageError(f"cannot read '{text}'. Write it like {example}{hint}.")

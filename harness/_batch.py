@@ -13,13 +13,13 @@ from ..traces.model import CaptureError
 from ._observer import Observer
 from ._options import Options, validated
 from ._record import Job
-from ._record_file import SUFFIX, record_paths
+from ._record_file import SUFFIX, read_record, record_paths
 from ._result import Result
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-_CAPTURE_SUFFIXES = (".sr", ".vcd", ".fst", ".csv", ".dsl", ".vcd.gz", ".csv.gz")
+CAPTURE_SUFFIXES = (".sr", ".vcd", ".fst", ".csv", ".dsl", ".vcd.gz", ".csv.gz")
 
 
 class Unusable(NamedTuple):
@@ -75,8 +75,8 @@ def expand(paths: list[Path], every_capture: bool, use_records: bool = True) -> 
             continue
         entries = sorted(e for e in path.rglob("*") if not any(part[0] == "." for part in e.relative_to(path).parts))
         records = [entry for entry in entries if entry.name.endswith(SUFFIX) and use_records]
-        recorded = set(records)
-        others = [entry for entry in entries if _is_capture(entry) and not recorded & set(record_paths(entry))]
+        recorded = {capture for record in records for capture in _captures_of(record, entries)}
+        others = [entry for entry in entries if _is_capture(entry) and entry.resolve() not in recorded]
         if records and not every_capture:
             found += records
             passed_over += others
@@ -85,5 +85,12 @@ def expand(paths: list[Path], every_capture: bool, use_records: bool = True) -> 
     return found, passed_over
 
 
+def _captures_of(record: Path, entries: list[Path]) -> list[Path]:
+    try:
+        return [read_record(record).capture.resolve()]
+    except UsageError:  # checking it will say why
+        return [entry.resolve() for entry in entries if record in record_paths(entry)]
+
+
 def _is_capture(path: Path) -> bool:
-    return bool(saleae_files(path)) if path.is_dir() else path.name.lower().endswith(_CAPTURE_SUFFIXES)
+    return bool(saleae_files(path)) if path.is_dir() else path.name.lower().endswith(CAPTURE_SUFFIXES)

@@ -53,8 +53,11 @@ class Behaviour(Observer):
     def lines(self) -> list[str]:
         return [line.text for line in self._merged(self._steady_currents(STEADY_PS))]
 
-    def diff(self, recorded: list[str]) -> list[str]:
+    def diff(self, recorded: list[str], allowed: tuple[str, ...]) -> list[str]:
         """Nothing if the behaviour is as recorded. The order between commands and currents is not compared."""
+        self.findings = {
+            text: time for text, time in self.findings.items() if text in recorded or text.split()[1] not in allowed
+        }
         wanted = [line for line in recorded if line.startswith("current ")]
         candidates = self._steady_currents(STEADY_PS // _BORDERLINE)
         findings = {line for line in recorded if line.startswith(("error ", "warning "))}

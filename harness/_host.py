@@ -36,6 +36,7 @@ class Host:
         self.settings = settings
         self.jitter = jitter
         self.random = random.Random(seed)
+        self.bent_duty: Fraction | None = None
         self.bent = dict(self._parse_bend(rule, text) for rule, text in bends.items())
         self.used: set[str] = set()
         self.edges = {pin: [(0, level)] for pin, level in self.idle.items()}
@@ -139,8 +140,8 @@ class Host:
     def _off_step(self, value: str) -> None:
         self._on_step("")
         self.stop_pwm()
-        self.power_down()
         self.on = False
+        self.power_down()
 
     def _pwm_step(self, value: str) -> None:
         share, at, frequency = value.partition("@")
@@ -166,7 +167,9 @@ class Host:
             raise UsageError(f"that PWM has over {_MOST_EDGES:,} edges. Shorten the wait, or lower the frequency.")
         while self.train_at < until:
             period = self.span(frequency_rule, usual)
-            high = self.span(high_rule) if high_rule in self.bent else max(round(period * duty / NS), 1) * NS
+            high = max(round(period * (self.bent_duty or duty) / NS), 1) * NS
+            if high_rule in self.bent:
+                high = self.span(high_rule) or high
             if high >= period:
                 raise UsageError("the PWM's high time is as long as its period. Lower the duty, or the frequency.")
             for pin in self.pwm_pins:
@@ -179,6 +182,9 @@ class Host:
         symbol = pick("rule to bend", typed, bendable, self.chip.name)
         if next(rule for rule in self.chip.rules if rule.symbol == symbol).about == FREQUENCY:
             return symbol, _period(text, f"--timing {symbol}")
+        if symbol == self.pwm_rules[1] and text.strip().endswith("%"):
+            self.bent_duty = quantity(text, "%", f"--timing {symbol}") / 100
+            return symbol, 0  # it depends on the period
         length = picoseconds(text, f"--timing {symbol}")
         if length <= 0:
             raise UsageError(f"--timing {symbol} must be longer than 0. Give a time like 100ns.")

@@ -37,7 +37,7 @@ class W5636Host(Host):
         self.now = max(self.now, self.ready_at)
         self.hold("EN", 0, self.span("T_OFF"))
         if "T_OFF" in self.bent:  # only a low that ends can be too short
-            self.power_up()
+            self.run("on")
 
     def write(self, register: Register, value: int) -> None:
         self.now = self.now + self.span("T_SETUP") if self.now == self.setup_from else max(self.now, self.ready_at)
@@ -134,8 +134,9 @@ class Lv52207Host(Host):
         self.set("PWM", 1)
         self.wait(MS)
         self.hold("EN", 0, self.span("Toffen"))
-        if "Toffen" in self.bent:
-            self.set("EN", 1)
+        if self.bent.get("Toffen", lv52207.EN_OFF) < lv52207.EN_OFF:  # only a low that ends can be too short
+            self.hold("EN", 1, self.span("Tstart"))
+            self.on = True
 
     def write(self, register: Register, value: int) -> None:
         word = lv52207.DEVICE_ADDRESS << 16 | self.asks_for_ack * lv52207.ACK_REQUEST | value << 1

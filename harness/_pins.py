@@ -55,6 +55,8 @@ def wire_by_name(trace: Trace, chip: Chip, given: Mapping[str, str]) -> Wiring:
     spellings = {name: pin for pin in chip.pins for name in (pin.name, *pin.aliases)}
     known = [pin.name for pin in chip.pins] + (list(SUPPLY_PINS) if chip.leds else [])
     for typed, target in given.items():
+        if not isinstance(target, str):
+            raise UsageError(f"{typed} cannot be {target!r}. Give a channel's name, or 'high' or 'low'.")
         name = typed.strip().upper() if typed.strip().upper() in spellings else pick("pin", typed, known, chip.name)
         if name in SUPPLY_PINS:
             wiring.supplies[SUPPLY_PINS[name]] = channel = find_channel(trace, target)

@@ -50,7 +50,7 @@ class Job:
             result = self.session.check(behaviour, *observers)
         except UsageError as error:
             raise self._blame(error) from None
-        result = replace(result, _record=str(record.path), _diff=behaviour.diff(record.behaviour))
+        result = replace(result, _record=str(record.path), _diff=behaviour.diff(record.behaviour, result.allowed))
         if not result._diff:
             return result
         end, remedy = result._span_ps[1], "If the change is meant, run `ledwire record` on the capture again."
@@ -64,6 +64,8 @@ def record(capture: str | os.PathLike[str], chip: str | None = None, **options: 
     """Write or update NAME.ledwire.toml beside the capture. Returns the check that it was made from."""
     from ._behaviour import Behaviour
 
+    if not isinstance(capture, str | os.PathLike):
+        raise UsageError("a record lies beside its capture's file. Save the capture, and give the path.")
     job, behaviour = Job(Path(capture), chip, options), Behaviour()
     if job.notes:
         raise UsageError(f"{job.notes[0]} Delete it to record the capture as another chip.")
@@ -79,6 +81,11 @@ def record(capture: str | os.PathLike[str], chip: str | None = None, **options: 
     return replace(result, _record=str(path))
 
 
+def _subject(claim: str) -> tuple[str, str]:
+    """What an expectation is about, and when."""
+    return claim.partition("=")[0].strip().lower(), claim.partition("@")[2].strip()
+
+
 def _merged(record: Record | None, given: Options) -> Options:
     merged = cast(dict[str, Any], dict(record.options if record else {}))
     for key, value in cast(dict[str, Any], given).items():
@@ -88,7 +95,9 @@ def _merged(record: Record | None, given: Options) -> Options:
                 value
             )
         elif key in ("expect", "allow"):
-            merged[key] = list(dict.fromkeys([*merged.get(key, ()), *value]))
+            subjects = set(map(_subject, value))
+            merged[key] = [old for old in merged.get(key, ()) if old in value or _subject(old) not in subjects]
+            merged[key] += [new for new in value if new not in merged[key]]
         else:
             merged[key] = value
     return cast(Options, merged)

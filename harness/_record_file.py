@@ -122,6 +122,8 @@ def write_record(record: Record) -> None:
                 del table[entry]
             table.update({entry: new for entry, new in value.items() if table.get(entry) != new})
         elif isinstance(value, list) and key in document:
+            for outdated in [entry for entry in document[key] if entry not in value]:
+                document[key].remove(outdated)
             document[key].extend([entry for entry in value if entry not in document[key]])
         elif document.get(key) != value:
             document[key] = value

@@ -89,7 +89,9 @@ def test_units_as_people_type_them(text, unit, value):
     assert float(parse_quantity(text, unit)) == value
 
 
-@pytest.mark.parametrize(("text", "unit"), [("12", "s"), ("1,5ms", "s"), ("12V", "s"), ("k", "Ω"), ("nan", "V")])
+@pytest.mark.parametrize(
+    ("text", "unit"), [("12", "s"), ("1,5ms", "s"), ("12V", "s"), ("k", "Ω"), ("nan", "V"), ("400F", "°C"), ("3k", "V")]
+)
 def test_units_that_would_need_a_guess(text, unit):
     with pytest.raises(UsageError):
         parse_quantity(text, unit)
@@ -98,6 +100,11 @@ def test_units_that_would_need_a_guess(text, unit):
 def test_a_mistyped_option():
     with pytest.raises(UsageError, match="Did you mean settings"):
         W5636().check(setings={})
+
+
+def test_a_pin_is_tied_by_name():
+    with pytest.raises(UsageError, match="'high' or 'low'"):
+        W5636().check(pins={"EN": 1})
 
 
 def test_a_result_pickles_and_shows_in_a_notebook():

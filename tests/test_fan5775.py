@@ -66,6 +66,10 @@ def test_pwm_on_sel(period, high):
     assert "warning SEL" in Fan5775().pwm("SEL", period, high, 30).found()
 
 
+def test_a_command_repeated_at_a_steady_rate_is_no_pwm():
+    assert Fan5775().program(1).program(1).program(1).program(1).program(1).found() == []
+
+
 @pytest.mark.parametrize(("high", "findings"), [(40, []), (39.9, ["error t_ON"])])
 def test_the_least_duty_is_0_4_percent(high, findings):
     assert Fan5775().pwm("EN", 10_000, high, 6).found() == findings

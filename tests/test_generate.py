@@ -69,6 +69,12 @@ def test_pwm(chip, steps, led):
     assert (result.findings, result.final.led_ma[led]) == ([], pytest.approx(5, rel=1e-3))
 
 
+@pytest.mark.parametrize(("rule", "value"), [("Toffen", "1ms"), ("Dminpwm", "0.5%")])
+def test_bending_the_lv52207s_other_rules(rule, value):
+    capture = generate("lv52207", ["CODE=170", "pwm=50%", "off", "CODE=5"], timing={rule: value})
+    assert [finding.rule for finding in check(capture, "lv52207").findings] == [rule]
+
+
 def test_the_chips_answers_are_on_the_wire():
     bus = events(generate("fan5702", ["CH3=0x15", "read=CH3"]), "i2c")
     assert [(e.ack, e.data) for e in bus if e.kind == "transfer"][-1] == (True, (0xD5,))

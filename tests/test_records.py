@@ -73,6 +73,35 @@ def test_recording_a_finding_does_not_accept_it(cli, tmp_path):
     assert "accepted error" in cli("check", "late.vcd").stdout
 
 
+def test_a_new_expectation_replaces_the_old_and_an_allowed_finding_is_no_change(cli, boot):
+    record(boot, expect=["REG1=1", "REG1=15@3ms"])
+    record(boot, expect=["reg1=0"])
+    assert tomllib.loads(boot.with_name("boot.ledwire.toml").read_text())["expect"] == ["REG1=15@3ms", "reg1=0"]
+    generate("w5636", STEPS["w5636"], timing={"T_RESETDELAY": "1.8ms"}).save(boot)
+    cli("check", ".", status=1)
+    cli("check", ".", "--allow", "T_RESETDELAY")
+
+
+def test_recording_a_folder_goes_on_past_a_bad_file(cli, boot):
+    boot.with_name("a.vcd").touch()
+    boot.with_name("copy.vcd").write_bytes(boot.read_bytes())
+    boot.with_name("copy.ledwire.toml").write_bytes(boot.with_name("boot.ledwire.toml").read_bytes())
+    assert "copy.vcd has no record" in cli("check", ".").stderr
+    done = cli("record", ".", status=2)
+    assert "a.vcd: the file is empty" in done.stderr
+    assert "Recorded copy.vcd" in done.stdout
+
+
+def test_a_long_record(tmp_path):
+    steps = [f"write=0x50:{number % 256}" for number in range(2500)]
+    generate("i2c", steps).save(path := tmp_path / "a.vcd")
+    record(path, "i2c")
+    generate("i2c", [*steps[:2400], "write=0x51:1", *steps[2400:]]).save(path)
+    assert "@@ step 2399 @@\n" in str(verdict(path))
+    record(path)
+    assert verdict(path).passed
+
+
 def test_settings_are_kept_and_two_captures_may_share_a_stem(boot):
     generate("fan5616", ["on"]).save(other := boot.with_suffix(".sr"), sample_rate="1MHz")
     record(other, "fan5616", settings={"rset": "15.6k", "temp": ["20C", "30C@2ms"]}, deglitch=1000)

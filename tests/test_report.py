@@ -7,7 +7,7 @@ import re
 import pytest
 from bench import W5636, Fan5616
 from conftest import EXAMPLES, module, program
-from files import vcd, write
+from files import SAMPLES, table, vcd, write
 
 
 @pytest.fixture(scope="module")
@@ -90,10 +90,18 @@ def test_a_long_capture_is_thinned_but_keeps_its_glitch(cli, opened, tmp_path):
     assert "Detail was dropped" in opened().inner_text("#timeline")
 
 
+def test_the_supply_may_follow_a_channel(cli, opened, tmp_path):
+    write(tmp_path / "a.csv", table("Time (s),EN (V),CH2 (V)", lambda s, v: f"{s:.6f},{3 * v},3.7", enumerate(SAMPLES)))
+    cli("report", "a.csv", "--chip", "w5636", "--pin", "VIN=CH2", "-o", "r.html")
+    assert "follows CH2" in opened().inner_text("main")
+
+
 def test_an_old_report_survives_a_failed_run(cli, tmp_path):
     write(tmp_path / "a.vcd", vcd().replace("#1811", "#18"))
     write(tmp_path / "r.html", "old")
     cli("report", "a.vcd", "--chip", "w5636", "-o", "r.html", status=2)
     assert "cannot write" in cli("report", "a.vcd", "--chip", "w5636", "-o", "no/r.html", status=2).stderr
     assert "the capture itself" in cli("report", "a.vcd", "--chip", "w5636", "-o", "a.vcd", status=2).stderr
-    assert {path.name: path.read_text()[:3] for path in tmp_path.iterdir()} == {"a.vcd": "$ti", "r.html": "old"}
+    write(tmp_path / "b.vcd", vcd())
+    assert "a capture or a record" in cli("report", "b.vcd", "-o", "a.vcd", status=2).stderr
+    assert sorted(path.read_text()[:3] for path in tmp_path.iterdir()) == ["$ti", "$ti", "old"]

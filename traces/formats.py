@@ -33,7 +33,7 @@ def _open_folder(path: Path, overrides: Overrides) -> Trace:
     if files := saleae_files(path):
         return SaleaeTrace(path, files, overrides)
     hint = f", like {path / 'digital.csv'}" if (path / "digital.csv").exists() else ""
-    raise CaptureError(f"{path}: it is a folder with no Saleae binary export in it. Name a capture file{hint}.")
+    raise CaptureError(f"{path}: it is a folder, and no capture was found in it. Name a capture file{hint}.")
 
 
 def _open_file(path: Path, overrides: Overrides) -> Trace:

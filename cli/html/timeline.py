@@ -39,7 +39,7 @@ _LANES |= {"soft-start": "modes", "ack": "modes", "flicker": "flicker"}
 
 class Census(Observer):
     def begin(self, replay: Replay) -> None:
-        self.setup = replay.setup
+        self.hindsight = replay.setup.hindsight
         self.edge_count = 0
         self.kinds: Counter[str] = Counter()
         self.faults: list[Finding] = []  # a result lists only the first of its repeats
