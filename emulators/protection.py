@@ -27,6 +27,8 @@ LED: Final = logic_rule("LED", "no LED is open or shorted", "Protection features
 PROTECTION_RULES: Final[tuple[Rule, ...]] = (VIN, UVLO, TSD, OVP, LED)
 
 CONDITIONS: Final = ("vin", "temp", "vf")
+_OVER_CURRENT: Final = "over-current protection"
+_ALL_FAILED: Final = "every string failed"
 
 
 class Protection(NamedTuple):
@@ -89,7 +91,6 @@ class Guard:
         self.failed = [False] * len(leds)
         self.stopped_at = NEVER
         self.stopped_by = ""
-        self.retries = False
         self.standing: set[str] = set()  # reported, and still true
 
     def review_supply(self, time: int, rising: bool) -> None:
@@ -121,44 +122,48 @@ class Guard:
 
     def limit(self, time: int, wanted: tuple[float | None, ...], over_current: bool) -> tuple[float | None, ...]:
         """The currents that flow in a chip that has started."""
-        flowing = wanted
-        stop, retries = ("over-current protection", True) if over_current else ("", False)
-        led_open = False
+        flowing, led_open = wanted, False
+        stop = _OVER_CURRENT if over_current else ""
         if self.armed:
             faults = self._led_faults(time, wanted)
             if self.facts.retry_ps and all(self.failed):
-                self._stop(time, "every string failed", True)
+                self._stop(time, _ALL_FAILED)
                 self.failed = [fault != "ok" for fault in faults]  # a retry tests each string anew
-                if all(self.failed):
-                    stop, retries = self.stopped_by, True
+                stop = _ALL_FAILED if all(self.failed) else stop
             flowing = tuple(0.0 if failed else ma for ma, failed in zip(wanted, self.failed))
             led_open = any(fault == "open" and ma != 0 for fault, ma in zip(faults, wanted))
             self._check_string_voltage(time, faults)
-            if self.hot:
-                stop, retries = "thermal shutdown", False
-            elif self._output_shorted(time):
-                stop, retries = "the output was shorted", False
-            elif self._output_too_high(time, flowing, led_open):
-                stop, retries = "over-voltage protection", False
+            stop = self._output_fault(time, flowing, led_open) or stop
         if stop:
-            self._stop(time, stop, retries)
+            self._stop(time, stop)
         elif self.stopped_at != NEVER:
-            wait = -(time - self.stopped_at) % self.facts.retry_ps if self.retries else 0
-            if self.retries and time == self.stopped_at:
-                wait = self.facts.retry_ps
-            self.stopped_at = NEVER
-            self.restart.set(time + wait + self.facts.restart_ps)
-        if stop or self.restart.running() or (self.facts.shuts_down_above_v and all(self.failed)):
+            self._plan_restart(time)
+        never_starts = self.facts.shuts_down_above_v is not None and all(self.failed)
+        if stop or self.restart.running() or never_starts:
             self.converter.stop(time)
             return (0.0,) * len(wanted)
         self.stopped_by = ""
         self.converter.run(time, flowing, led_open)
         return self._with_headroom(time, flowing) if self.armed else flowing
 
-    def _stop(self, time: int, reason: str, retries: bool) -> None:
-        self.stopped_at = min(self.stopped_at, time)
-        self.stopped_by, self.retries = reason, retries
+    def _output_fault(self, time: int, flowing: tuple[float | None, ...], led_open: bool) -> str:
+        if self.hot:
+            return "thermal shutdown"
+        if self._output_shorted(time):
+            return "the output was shorted"
+        return "over-voltage protection" if self._output_too_high(time, flowing, led_open) else ""
+
+    def _stop(self, time: int, reason: str) -> None:
+        self.stopped_at, self.stopped_by = min(self.stopped_at, time), reason
         self.restart.cancel()
+
+    def _plan_restart(self, time: int) -> None:
+        """The fault has passed. Where the chip finds that out by retrying, it must wait for its next try."""
+        if self.stopped_by in (_OVER_CURRENT, _ALL_FAILED):
+            tries = max(-((self.stopped_at - time) // self.facts.retry_ps), 1)
+            time = self.stopped_at + tries * self.facts.retry_ps
+        self.stopped_at = NEVER
+        self.restart.set(time + self.facts.restart_ps)
 
     def _string_v(self) -> float:
         return round(self.settings.number("vf") * (self.facts.leds_in_series or self.settings.number("series")), 6)

@@ -79,6 +79,11 @@ def test_a_shutdown_releases_the_fan5775s_latch():
     assert at(bench, 244, "LED2", LED2=["open@50ms", "ok@60ms"]) == 20
 
 
+def test_a_retry_finds_a_latched_string_that_has_healed():
+    settings = {"LED1": ["open@20ms", "ok@30ms"]} | {f"LED{number}": "open@50ms" for number in range(2, 6)}
+    assert [at(lit("fan5775"), ms, "LED1", **settings) for ms in (40, 61.1, 61.3)] == [0, 0, 20]
+
+
 def test_the_fan5775_retries_every_10_ms():
     all_failed = {f"LED{number}": ["short@50ms", "ok@73ms"] for number in range(1, 6)}
     for settings in (all_failed, {"rset": ["15k@50ms", "25k@73ms"]}):
