@@ -19,7 +19,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	scratch=$$(mktemp -d) && ln -s "$$PWD" $$scratch/ledwire && cd $$scratch && \
-	  MYPYPATH=.:ledwire/decoders/stubs ledwire/$(BIN)/mypy --config-file ledwire/pyproject.toml $(SOURCES:%=-p %); \
+	  MYPYPATH=".:$(CURDIR)/decoders/stubs" ledwire/$(BIN)/mypy --config-file ledwire/pyproject.toml $(SOURCES:%=-p %); \
 	  status=$$?; rm -r $$scratch; exit $$status
 
 # An editable install is interpreted, so the benchmark gets one of its own.
