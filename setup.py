@@ -27,13 +27,17 @@ def mypyc_extensions() -> list[Extension]:
     (package.parent / "__init__.py").touch()
     sources = [str(path) for path in sorted(package.glob("*.py")) if path.stem not in INTERPRETED]
     flags = ["--config-file=", f"--cache-dir={STAGE / 'cache'}"]
-    return mypycify(
+    extensions: list[Extension] = mypycify(
         flags + sources,
-        opt_level="2",
+        opt_level="3",
         debug_level="0",
         group_name="ledwire.emulators.core",
         target_dir=str(STAGE / "c"),
     )
+    if sys.platform == "linux":  # lets the core's many small methods be inlined into each other
+        for extension in extensions:
+            extension.extra_compile_args = [*extension.extra_compile_args, "-fno-semantic-interposition"]
+    return extensions
 
 
 class BuildIfPossible(build_ext):

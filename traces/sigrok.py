@@ -60,8 +60,8 @@ class SigrokTrace(Trace):
         return self.archive.numbered(f"analog-1-{channel.key + 1}-", 1) if channel.analog else self.logic_members
 
     def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:
-        logic = [channel for channel in channels if not channel.analog]
-        analog = [channel for channel in channels if channel.analog]
+        logic = [channel for channel in dict.fromkeys(channels) if not channel.analog]
+        analog = [channel for channel in dict.fromkeys(channels) if channel.analog]
         streams = [self._logic_blocks(logic)] if logic or not analog else []
         return reordered(side_by_side(streams + [self._analog_blocks(c) for c in analog]), logic + analog, channels)
 
@@ -78,7 +78,7 @@ class SigrokTrace(Trace):
             samples = np.frombuffer(piece, np.uint8).reshape(-1, size)
             index = _changed_rows(samples, mask)
             places.append(index + done)
-            rows.append(samples[index])
+            rows.append(samples.take(index, axis=0))
             done, changes = done + len(samples), changes + len(index)
             if changes >= _BLOCK_CHANGES or (done - block_start) * size >= _BLOCK_BYTES:
                 yield from self._split_rows(channels, places, rows, done, done * size / total)
