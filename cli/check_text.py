@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from ..emulators.events import Finding
+from ..emulators.facts import UNDECIDED
 from ..emulators.registry import find_chip
 from ..emulators.units import format_frequency, format_instant, format_time, plural
 from ..harness import _summary as summary
@@ -26,12 +27,14 @@ def in_full(result: Result) -> list[str]:
         facts.append(f"as recorded in {printable(result._record)}")
     lines = [_headline(result), styled("  " + ", ".join(facts), dim=True)]
     drawn = set()
-    for finding in result.findings:
+    for finding in summary.decided_findings(result):
         lines += ["", *_finding(result, finding)]
         sketch = result._sketches.get((finding.rule, finding.start_ps))
         if sketch and finding.rule not in drawn:
             drawn.add(finding.rule)
             lines += draw(sketch, finding, find_chip(result.chip), result.pins)
+    if undecided := _undecided(result):
+        lines += ["", *undecided]
     lines += _section("Against the record", _diff(result))
     lines += _section("Flicker", _flicker(result))
     lines += _section("Corners", _corners(result))
@@ -54,7 +57,8 @@ def in_brief(verdict: str, found: list[Result | Unusable]) -> list[str]:
             lines.append(f"{_verdict('error')}  {printable(outcome.capture)} could not be checked")
             continue
         lines.append(_headline(outcome))
-        lines += ["  " + line for finding in outcome.findings for line in _finding(outcome, finding)]
+        lines += ["  " + line for finding in summary.decided_findings(outcome) for line in _finding(outcome, finding)]
+        lines += ["  " + line for line in _undecided(outcome)]
         lines += _diff(outcome)
         for time, state in outcome.probes:
             lines.append(f"  at {format_instant(time)}: " + "; ".join(summary.state_lines(outcome, state)))
@@ -87,6 +91,13 @@ def _finding(result: Result, finding: Finding) -> list[str]:
         return wrapped(lead, message, indent)
     cause = message[: message.index(effect)]
     return wrapped(lead, cause.strip(), indent) + wrapped(" " * indent, message[len(cause) :], indent)
+
+
+def _undecided(result: Result) -> list[str]:
+    paragraph = summary.undecided_paragraph(result)
+    if not paragraph:
+        return []
+    return wrapped(styled(UNDECIDED, COLOURS[UNDECIDED], bold=True) + "  ", paragraph, len(UNDECIDED) + 2)
 
 
 def _diff(result: Result) -> list[str]:

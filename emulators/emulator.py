@@ -29,7 +29,7 @@ class Emulator:
         self.events: list[Event] = []
         self.assumptions: list[str] = []
         self.clock = Clock()
-        self.judge = Judge(chip.rules, setup.resolution_ps, self.events)
+        self.judge = Judge(chip, setup.resolution_ps, self.events)
         self.wire = 0  # the levels on the pins
         self.sensed = 0xFF  # the pins that the chip can sense; the others read low
         self.levels = 0  # the levels as the chip senses them

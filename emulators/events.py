@@ -185,16 +185,6 @@ class Measurement(NamedTuple):
         return subject + format_time(-self.margin_ps, 3) + (" too short" if self.near_minimum else " too long")
 
 
-def sampling_advice(resolution_ps: int, distance_ps: int) -> str:
-    """Which sample rate would decide a measurement that lies `distance_ps` from its limit."""
-    step = distance_ps if distance_ps * 10 > resolution_ps else resolution_ps / 10
-    rate = next(n * 10**power for power in range(14) for n in (1, 2, 5) if n * 10**power * step >= SECOND * 0.999)
-    return (
-        f"Samples {format_time(resolution_ps, 3)} apart cannot decide this; "
-        f"{format_frequency(rate)} would, unless it is within {format_time(SECOND / rate, 3)} of the limit."
-    )
-
-
 class Finding(NamedTuple):
     """A broken rule. The span and `measurement` are those of the first of `count` repeats."""
 
@@ -209,17 +199,23 @@ class Finding(NamedTuple):
     measurement: Measurement | None = None
     worst: Measurement | None = None
     kind: str = "finding"
+    advice: str = ""  # for an undecided one: the sample rate to use
 
     @property
-    def message(self) -> str:
+    def observation(self) -> str:
+        """What was seen, and what came of it."""
         first = self.measurement
         if first is None:
             return f"{self.cause}. {self.effect}".strip()
         said = self.cause.format(first.value) + "; allowed " + first.allowed
         if self.severity == UNDECIDED:
-            return f"{said}. {sampling_advice(first.resolution_ps, abs(first.margin_ps))}"
+            return said + "."
         worst = f"; at worst {self.worst.value}" if self.worst and self.worst.value != first.value else ""
         return f"{said} ({first.miss}{worst}). {self.effect}".strip()
+
+    @property
+    def message(self) -> str:
+        return f"{self.observation} {self.advice}".strip()
 
     @property
     def text(self) -> str:

@@ -110,5 +110,6 @@ class Chip(NamedTuple):
     leds: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
     advised_rate_hz: int = 1_000_000  # decides the rules for a driver with mid-range timing
+    samples_of_doubt: int = 1  # how many samples from a limit its least certain rule is undecided
     answers: bool = False  # it pulls a pin low itself
     accuracy: str = ""  # what the range beside each current rests on

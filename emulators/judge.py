@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from .events import Finding, Measurement, sampling_advice
-from .facts import ERROR, FREQUENCY, UNDECIDED, WARNING, Rule
+from .events import Finding, Measurement
+from .facts import ERROR, FREQUENCY, UNDECIDED, WARNING, Chip, Rule
+from .sampling import advice
 from .units import NEVER, format_time
 
 if TYPE_CHECKING:
@@ -38,8 +39,9 @@ class Fold:
 class Meter:
     """One rule: its limits, what was measured, and its open findings."""
 
-    def __init__(self, rule: Rule, resolution: int, events: list[Event]) -> None:
+    def __init__(self, rule: Rule, resolution: int, advice: str, events: list[Event]) -> None:
         self.rule = rule
+        self.advice = advice
         self.resolution = resolution
         self.events = events
         self.folds: list[Fold] = []
@@ -125,22 +127,34 @@ class Meter:
         self.folds.append(Fold(start, end, severity, cause, effect))
 
     def open_findings(self) -> list[Finding]:
-        return [
-            Finding(f.start, f.end, self.rule.symbol, f.severity, f.cause, f.effect, f.count, f.last, f.first, f.worst)
-            for f in self.folds
-        ]
+        return [self._finding(fold) for fold in self.folds]
 
     def flush(self) -> None:
         if self.folds:
             self.events.extend(self.open_findings())
             self.folds = []
 
+    def _finding(self, fold: Fold) -> Finding:
+        return Finding(
+            start_ps=fold.start,
+            end_ps=fold.end,
+            rule=self.rule.symbol,
+            severity=fold.severity,
+            cause=fold.cause,
+            effect=fold.effect,
+            count=fold.count,
+            last_ps=fold.last,
+            measurement=fold.first,
+            worst=fold.worst,
+            advice=self.advice if fold.severity == UNDECIDED else "",
+        )
+
     def _at_border(self, start: int, end: int, border: int, inside: int) -> bool:
         """The interval is at or beyond a border past which it has another, legal meaning."""
         if inside > -self.resolution:
             cause = self.phrase.format(f"about {format_time(border)}") + ", where its meaning changes"
             self.measured += 1
-            self.fail(start, end, cause, sampling_advice(self.resolution, abs(inside)), UNDECIDED)
+            self.fail(start, end, cause, "", UNDECIDED)
         return True
 
     def _miss(self, start: int, end: int, severity: str, side: int, minimum: int, margin: int, effect: str) -> None:
@@ -175,10 +189,11 @@ class Meter:
 class Judge:
     """A meter for each of a chip's rules."""
 
-    def __init__(self, rules: tuple[Rule, ...], resolution: int, events: list[Event]) -> None:
+    def __init__(self, chip: Chip, resolution: int, events: list[Event]) -> None:
         self.resolution = resolution
         self.slack = max(resolution, 1)  # an interval this much over a maximum is certainly over it
-        self.meters = [Meter(rule, resolution, events) for rule in rules]
+        self.advice = advice(chip, resolution)
+        self.meters = [Meter(rule, resolution, self.advice, events) for rule in chip.rules]
         self.by_symbol = {meter.rule.symbol: meter for meter in self.meters}
 
     def meter(self, rule: Rule) -> Meter:
@@ -194,6 +209,11 @@ class Judge:
 
     def fail(self, rule: Rule, start: int, end: int, cause: str, effect: str = "", severity: str = "") -> None:
         self.meter(rule).fail(start, end, cause, effect, severity)
+
+    def report(self, rule: Rule, time: int, cause: str, effect: str, severity: str = "") -> None:
+        """A finding about a condition, which has no span and does not repeat."""
+        self.fail(rule, time, time, cause, effect, severity)
+        self.meter(rule).flush()
 
     def explain(self, rule: Rule, effect: str) -> None:
         """Give the rule's latest finding an effect that became known after it."""

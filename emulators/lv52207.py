@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Final
 
 from .clock import Timer
 from .driver import OFF, LedDriver
-from .events import sampling_advice
 from .facts import (
     UNDECIDED,
     WARNING,
@@ -128,6 +127,7 @@ CHIP: Final = Chip(
     leds=LEDS,
     aliases=("LV52207AXA",),
     advised_rate_hz=10_000_000,
+    samples_of_doubt=3,  # the ratio: a sample in the long phase, and one in the short one, doubled
     answers=True,
     accuracy="Io1: ±2%, specified at 20 mA",
 )  # fmt: skip
@@ -357,7 +357,7 @@ class Lv52207(LedDriver):
             f"a bit's phases lasted {format_time(short)} and {format_time(long)}, "
             f"which is {long / max(short, 1):.3g}:1; allowed at least 2:1"
         )
-        meter.fail(start, end, cause, sampling_advice(q, abs(spare) // 3) if undecided else effect, severity)
+        meter.fail(start, end, cause, "" if undecided else effect, severity)
         return undecided and long != short
 
     def _apply(self, frame: Frame, time: int) -> None:

@@ -13,6 +13,7 @@ from ._state import State
 from ._text import printable
 
 _MOST_DIFF_LINES = 24
+_TELLING_RULES = ("sampling", "expect")  # of the undecided findings, these say why a value is unknown or unsure
 
 
 def tally(result: Result) -> str:
@@ -48,6 +49,23 @@ def finding_repeats(finding: Finding) -> str:
 def finding_line(result: Result, finding: Finding) -> str:
     message = printable(finding.message) + finding_repeats(finding)
     return f"{finding_label(result, finding)}  {finding.rule}  {finding_place(finding)}  {message}"
+
+
+def decided_findings(result: Result) -> list[Finding]:
+    return [finding for finding in result.findings if finding.severity != UNDECIDED]
+
+
+def undecided_paragraph(result: Result) -> str:
+    """Every undecided finding in a few sentences, with the sample rate said once."""
+    undecided = [finding for finding in result.findings if finding.severity == UNDECIDED]
+    if not undecided:
+        return ""
+    rules = dict.fromkeys(finding.rule for finding in undecided)
+    names = ", ".join(f"{rule} (accepted)" if rule in result.allowed else rule for rule in rules)
+    first = min(undecided, key=lambda finding: (finding.rule not in _TELLING_RULES, finding.start_ps))
+    times = sum(finding.count for finding in undecided)
+    lead = f"{names}, {times:,} times in all. For example, at" if times > 1 else f"{names}, at"
+    return printable(f"{lead} {format_instant(first.end_ps)}: {first.observation} {first.advice}")
 
 
 def diff_lines(result: Result) -> list[str]:
@@ -96,7 +114,9 @@ def state_lines(result: Result, state: State) -> list[str]:
 
 
 def summary_text(result: Result) -> str:
-    lines = [finding_line(result, finding) for finding in result.findings]
+    lines = [finding_line(result, finding) for finding in decided_findings(result)]
+    if paragraph := undecided_paragraph(result):
+        lines.append(f"{UNDECIDED}  {paragraph}")
     lines += diff_lines(result) + state_lines(result, result.final)
     return "\n  ".join([f"{result.verdict.upper()}  {headline(result)}", *lines])
 
@@ -107,8 +127,10 @@ def summary_html(result: Result) -> str:
     environment = Environment(loader=PackageLoader(__package__, "."), autoescape=True)
     rows = [
         (finding_label(result, f), f.rule, finding_place(f), printable(f.message) + finding_repeats(f))
-        for f in result.findings
+        for f in decided_findings(result)
     ]
+    if paragraph := undecided_paragraph(result):
+        rows.append((UNDECIDED, "", "", paragraph))
     return environment.get_template("_summary.html").render(
         verdict=result.verdict,
         headline=headline(result),

@@ -1,7 +1,9 @@
 """Every datasheet limit: just inside, at, and just outside."""
 
+import re
+
 import pytest
-from bench import W5636, found
+from bench import W5636, Bus, Lv52207, found
 from ledwire.harness import check, generate
 
 STEPS = {
@@ -140,3 +142,18 @@ def test_undecided_names_a_sample_rate_and_fails_only_when_strict():
     bench = W5636().send(3, 1, delay=500)
     assert "10 MHz would" in bench.check(10**6).findings[0].message
     assert (bench.check(10**6).verdict, bench.check(10**6, strict=True).verdict) == ("pass", "fail")
+
+
+@pytest.mark.parametrize(
+    ("bench", "rate"),
+    [
+        (Lv52207().send(10, short=3.4, long=7.1), 10**6),  # 300 ns over the ratio, which 10 MHz leaves open
+        (W5636().send(3, 1, delay=999.7), 10**6),
+        (Bus().send(0x50, 1, 2), 10**6),
+    ],
+)
+def test_the_one_advised_rate_decides(bench, rate):
+    result = bench.check(rate)
+    (advised,) = {re.search(r"(\d+) MHz would", finding.message)[1] for finding in result.findings}
+    assert str(result).count("MHz would") == 1
+    assert bench.found(rate=int(advised) * 10**6) == []
