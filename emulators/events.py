@@ -80,6 +80,16 @@ class Power(NamedTuple):
         return (self.power or "unknown") + ": " + self.cause
 
 
+class Mean(NamedTuple):
+    """What lies behind a current that is a mean."""
+
+    lowest: float  # instantaneous current, as a share of the mean
+    highest: float
+    periods: int
+    period_ps: int
+    is_even: bool
+
+
 class Current(NamedTuple):
     """Every LED's current, from `start_ps` until the next such event. Under PWM it is the mean."""
 
@@ -90,6 +100,9 @@ class Current(NamedTuple):
     tolerance: tuple[float, float]  # the lowest and highest current of a real part, as shares of the nominal
     pwm: bool  # a dimming pin is in a PWM train
     kind: str = "current"
+    doubt_ma: tuple[float, ...] = ()  # how far the sampling of a duty can have put each current off
+    dimmed: tuple[bool, ...] = ()  # whether each LED follows the dimming pins
+    mean: Mean | None = None
 
     @property
     def led_ma(self) -> dict[str, float | None]:

@@ -10,7 +10,10 @@ from .errors import UsageError
 from .facts import Chip, Pin, Setting, Spread, exactly, frequency_rule, logic_rule, timeout_rule
 from .protection import PROTECTION_RULES, Protection, protection_settings
 from .pump import PumpFacts, Stage
-from .pwm import LONGEST_PERIOD, PwmRules
+from .pwm import LONGEST_PERIOD
+from .pwm_rules import PwmRules
+from .ringing import GLITCH
+from .sampling import SAMPLING
 from .units import MS, US, format_current, format_time
 
 if TYPE_CHECKING:
@@ -58,7 +61,7 @@ CHIP: Final = Chip(
     name="FAN5616",
     summary="3-LED charge pump with a 2-bit DAC and PWM",
     pins=(Pin("EN1", "enable and PWM: a third of the current"), Pin("EN2", "enable and PWM: two thirds")),
-    rules=(F_PWM, T_OFF, R_SET, *PROTECTION_RULES),
+    rules=(F_PWM, T_OFF, R_SET, GLITCH, SAMPLING, *PROTECTION_RULES),
     settings=(
         Setting("rset", "resistor on R_SET", "7.8k", "Ω", 1, timed=True),
         Setting("r1", "with a control voltage: resistor from R_SET to ground", "", "Ω", 1),
@@ -82,7 +85,7 @@ class Fan5616(LedDriver):
             raise UsageError("FAN5616 takes either rset, or all of r1, r2 and vext. Set one or the other.")
         if self.has_control_voltage:
             del self.settings.values["rset"]
-        rules = PwmRules(self.judge.meter(F_PWM))
+        rules = PwmRules(self.judge, F_PWM)
         self.gate1 = self.light.gate("EN1", rules, 1 / 3)  # Table 2
         self.gate2 = self.light.gate("EN2", rules, 2 / 3)
         self.shutdown = self.low_shutdown(SHUTDOWN + self.judge.slack, self._power_down)
@@ -125,9 +128,9 @@ class Fan5616(LedDriver):
         self.reached = True
         levels = self.levels
         if changed & EN1:
-            self.gate1.edge(time, bool(levels & EN1))
+            self.gate1.edge(time)
         if changed & EN2:
-            self.gate2.edge(time, bool(levels & EN2))
+            self.gate2.edge(time)
         self._follow_load(time, levels)
         if not levels:
             self.shutdown.fall(time)

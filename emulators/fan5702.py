@@ -15,7 +15,10 @@ from .i2c_framing import NO_VALUE, Target
 from .i2c_timing import bus_rules
 from .protection import PROTECTION_RULES, Protection, protection_settings
 from .pump import PumpFacts, Stage
-from .pwm import LONGEST_PERIOD, PwmRules
+from .pwm import LONGEST_PERIOD
+from .pwm_rules import PwmRules
+from .ringing import GLITCH
+from .sampling import SAMPLING
 from .units import MS, US, format_current, format_time
 
 if TYPE_CHECKING:
@@ -94,7 +97,19 @@ CHIP: Final = Chip(
     name="FAN5702",
     summary="6-LED charge pump with I2C and PWM dimming",
     pins=(*BUS_PINS, Pin("EN", "enable, or PWM for group A", tied=1, aliases=("EN/PWM", "PWM"))),
-    rules=(*bus_rules("fast"), F_PWM, T_ON, ADDRESS, DISABLED, ACK, REGISTER, READBACK, *PROTECTION_RULES),
+    rules=(
+        *bus_rules("fast"),
+        F_PWM,
+        T_ON,
+        ADDRESS,
+        DISABLED,
+        ACK,
+        REGISTER,
+        READBACK,
+        GLITCH,
+        SAMPLING,
+        *PROTECTION_RULES,
+    ),
     settings=(
         Setting("iset", "full scale as ordered", "20mA", "A", choices=("20mA", "30mA", "15mA", "8mA")),
         Setting("i2c_mode", "whose bus limits apply", "fast", choices=("fast", "standard")),
@@ -113,7 +128,7 @@ class Fan5702(LedDriver):
         super().__init__(CHIP, setup, PROTECTION, enable_pins=EN)
         self.port = Port(self)
         self.bus = Bus(self, self.port)
-        self.pwm_rules = PwmRules(self.judge.meter(F_PWM), self.judge.meter(T_ON))
+        self.pwm_rules = PwmRules(self.judge, F_PWM, T_ON)
         self.gate = self.light.gate("EN", self.pwm_rules)
         self.ramp = Timer(self.clock, self._ramp_step)
         self.ramp_plan = (0, 0)  # CHA and the step time; writing the same again does not hold the ramp back
@@ -172,7 +187,7 @@ class Fan5702(LedDriver):
     def on_edge(self, time: int, changed: int) -> None:
         if changed & EN:
             self.pwm_rules.apply = self.registers.get(GENERAL) is not None
-            self.gate.edge(time, bool(self.levels & EN))
+            self.gate.edge(time)
             if self.levels & EN:
                 self._en_rise(time)
             else:
@@ -191,7 +206,7 @@ class Fan5702(LedDriver):
     def _en_rise(self, time: int) -> None:
         if self.power == OFF:
             self.power_up(time, "EN rose", STARTUP)
-        elif self.power is None and self.gate.run is None:
+        elif self.power is None and self.gate.train is None:
             self.shown_to_be_on(time)
         elif self.power is None:  # under PWM, do not flip between on and unknown in every cycle
             self.en_stayed_high.set(time + LONGEST_PERIOD)

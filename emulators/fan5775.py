@@ -13,7 +13,10 @@ from .driver import OFF, LedDriver
 from .facts import WARNING, Chip, Pin, Register, Rule, Setting, Spread, frequency_rule, logic_rule
 from .protection import PROTECTION_RULES, Protection, protection_settings
 from .pump import PumpFacts
-from .pwm import LONGEST_PERIOD, TRAIN_PERIODS, PwmRules, continues_train
+from .pwm import LONGEST_PERIOD
+from .pwm_rules import PwmRules
+from .ringing import GLITCH
+from .sampling import SAMPLING
 from .units import MS, NEVER, US, format_resistance, format_time, plural
 
 if TYPE_CHECKING:
@@ -81,7 +84,21 @@ CHIP: Final = Chip(
     name="FAN5775",
     summary="5-string boost driver with PWM and 1-wire programming",
     pins=(Pin("EN", "enable and PWM", aliases=("EN/PWM", "PWM")), Pin("SEL", "mode select and 1-wire input")),
-    rules=(T_INIT, T_LOW, T_HIGH, T_WINDOW, T_SHUTDOWN, F_PWM, T_ON, R_SET, SEL_PWM, DISABLED, *PROTECTION_RULES),
+    rules=(
+        T_INIT,
+        T_LOW,
+        T_HIGH,
+        T_WINDOW,
+        T_SHUTDOWN,
+        F_PWM,
+        T_ON,
+        R_SET,
+        SEL_PWM,
+        DISABLED,
+        GLITCH,
+        SAMPLING,
+        *PROTECTION_RULES,
+    ),
     settings=(Setting("rset", "resistor on ISET", "25k", "Ω", timed=True), *protection_settings(LEDS, PROTECTION)),
     registers=(FULL_MA,),
     leds=LEDS,
@@ -94,7 +111,7 @@ class Fan5775(LedDriver):
     def __init__(self, setup: Setup) -> None:
         super().__init__(CHIP, setup, PROTECTION, enable_pins=EN)
         judge = self.judge
-        self.gate = self.light.gate("EN", PwmRules(judge.meter(F_PWM), judge.meter(T_ON), LEAST_DUTY_PER_MILLE))
+        self.gate = self.light.gate("EN", PwmRules(judge, F_PWM, T_ON, LEAST_DUTY_PER_MILLE))
         self.shutdown = self.low_shutdown(int(self.settings.at_corner(SHUTDOWN)), self._power_down)
         self.mode_switch = Timer(self.clock, self._enter_rset_mode)
         self.window = Timer(self.clock, self._close_window)
@@ -165,7 +182,7 @@ class Fan5775(LedDriver):
                 self.sel_rose, self.rise_captured = time, True
         elif self.power != OFF:
             self.shutdown.fall(time)
-        self.gate.edge(time, high)
+        self.gate.edge(time)
 
     def _power_down(self, time: int) -> None:
         self.shut_down(time, f"EN low for {format_time(self.shutdown.after)}")
@@ -260,11 +277,11 @@ class Fan5775(LedDriver):
 
     def _watch_for_pwm(self, rise: int) -> None:
         start, period, q = self.sel_period_start, rise - self.sel_period_start, self.judge.resolution
-        regular = continues_train(period, self.sel_period, q)
+        regular = abs(period - self.sel_period) <= self.sel_period // 4 + q
         self.sel_periods = 0 if period > LONGEST_PERIOD + q else self.sel_periods + 1 if regular else 1
         self.sel_period_start, self.sel_period = rise, period
         outlasts_a_burst = self.sel_periods * period > (WINDOW if period > 2 * LONGEST_PHASE else 2 * WINDOW)
-        if not self.judge.holds(SEL_PWM, not (self.sel_periods >= TRAIN_PERIODS and outlasts_a_burst)):
+        if not self.judge.holds(SEL_PWM, not (self.sel_periods >= 3 and outlasts_a_burst)):
             effect = "SEL settles too slowly to dim; use EN."
             self.judge.fail(SEL_PWM, start, rise, "SEL carries a PWM train", effect)
 

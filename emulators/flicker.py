@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .events import Event
 
 SHUTDOWN: Final = "the chip shut down and restarted"
+INSIDE_PWM: Final = "a rest inside PWM"
 # No datasheet has these figures: a shorter gap is hard to see, and a longer one reads as switched off.
 SHORTEST_GAP: Final = MS // 2
 LONGEST_GAP: Final = SECOND
@@ -34,7 +35,7 @@ class FlickerWatch:
                     self.causes[index] = cause
             else:
                 since, self.dark_since[index] = self.dark_since[index], NEVER
-                if ma is not None and SHORTEST_GAP <= time - since <= LONGEST_GAP:
+                if ma is not None and SHORTEST_GAP <= time - since <= LONGEST_GAP and self.causes[index] != INSIDE_PWM:
                     gaps.setdefault((since, self.causes[index]), []).append(self.leds[index])
             self.lit[index] = bool(ma)
         for since, why in sorted(gaps):

@@ -6,13 +6,15 @@ from collections import deque
 from typing import TYPE_CHECKING, NamedTuple
 
 from .clock import Clock, Timer
-from .events import Current
-from .flicker import SHUTDOWN, FlickerWatch
-from .pwm import Gate, PwmRules
+from .events import Current, Mean
+from .flicker import INSIDE_PWM, SHUTDOWN, FlickerWatch
+from .pwm import Gate
+from .train import Step
 from .units import MS, NEVER
 
 if TYPE_CHECKING:
     from .events import Event
+    from .pwm_rules import PwmRules
 
 
 class Drive(NamedTuple):
@@ -25,11 +27,11 @@ class Drive(NamedTuple):
 class Dimmer:
     """A gate's share of the current, and its level as far as the light has been worked out."""
 
-    def __init__(self, pin: str, share: float, steps: deque[tuple[int, float]], level: float) -> None:
+    def __init__(self, pin: str, share: float, step: Step) -> None:
         self.pin = pin
         self.share = share
-        self.steps = steps
-        self.level = level
+        self.step = step
+        self.steps: deque[Step] = deque()
 
 
 class Light:
@@ -51,7 +53,7 @@ class Light:
     def gate(self, pin: str, rules: PwmRules, share: float = 1.0) -> Gate:
         gate = Gate(pin, self.clock, self.wake, rules, self.events)
         self.gates.append(gate)
-        self.dimmers.append(Dimmer(pin, share, gate.steps, 0.0))
+        self.dimmers.append(Dimmer(pin, share, Step(-NEVER, 0.0)))
         return gate
 
     def drive(self, time: int, drive: Drive) -> None:
@@ -61,6 +63,7 @@ class Light:
     def finish(self, time: int) -> None:
         for gate in self.gates:
             gate.finish(time)
+        self._collect()
         self._merge(NEVER)
 
     def preview(self, time: int) -> list[Event]:
@@ -68,12 +71,19 @@ class Light:
         twin = Light(self.leds, Clock(), [])
         twin.drives, twin.driven, twin.shown, twin.shown_at = deque(self.drives), self.driven, self.shown, self.shown_at
         for gate, dimmer in zip(self.gates, self.dimmers):
-            steps = deque(list(gate.steps) + gate.preview(time))
-            twin.dimmers.append(Dimmer(dimmer.pin, dimmer.share, steps, dimmer.level))
+            copy = Dimmer(dimmer.pin, dimmer.share, dimmer.step)
+            copy.steps.extend([*dimmer.steps, *gate.steps, *gate.preview(time)])
+            twin.dimmers.append(copy)
         twin._merge(NEVER)
         return [event for event in twin.events if isinstance(event, Current)]
 
+    def _collect(self) -> None:
+        for gate, dimmer in zip(self.gates, self.dimmers):
+            dimmer.steps.extend(gate.steps)
+            gate.steps.clear()
+
     def _settle(self, now: int) -> None:
+        self._collect()
         horizon = now
         for gate in self.gates:
             horizon = min(horizon, gate.held_from())
@@ -85,33 +95,58 @@ class Light:
         time = self.drives[0][0] if self.drives else NEVER
         for dimmer in self.dimmers:
             if dimmer.steps:
-                time = min(time, dimmer.steps[0][0])
+                time = min(time, dimmer.steps[0].time)
         return time
 
     def _merge(self, horizon: int) -> None:
         time = self._next_change()
         while time < horizon:
             cause = ""
-            level = 0.0 if self.dimmers else 1.0
             for dimmer in self.dimmers:
-                while dimmer.steps and dimmer.steps[0][0] <= time:
-                    dimmer.level = dimmer.steps.popleft()[1]
-                    cause = dimmer.pin + " was low"
-                level += dimmer.share * dimmer.level
+                while dimmer.steps and dimmer.steps[0].time <= time:
+                    dimmer.step = dimmer.steps.popleft()
+                    cause = INSIDE_PWM if dimmer.step.inside_pwm else dimmer.pin + " was low"
             while self.drives and self.drives[0][0] <= time:
                 self.driven = self.drives.popleft()[1]
                 cause = cause if cause == SHUTDOWN else self.driven.cause
-            self._show(max(time, self.shown_at), level, cause)
+            self._show(max(time, self.shown_at), cause)
             time = self._next_change()
 
-    def _show(self, time: int, level: float, cause: str) -> None:
-        drive = self.driven
+    def _show(self, time: int, cause: str) -> None:
+        drive, dimmers = self.driven, self.dimmers
+        level = sum([dimmer.share * dimmer.step.level for dimmer in dimmers]) if dimmers else 1.0
         milliamps = tuple([_dim(peak, level if dimmed else 1.0) for peak, dimmed in zip(drive.peaks, drive.dimmed)])
         self.flicker.see(time, milliamps, cause)
         if milliamps != self.shown:
-            pwm = any(0 < dimmer.level < 1 for dimmer in self.dimmers)
-            self.events.append(Current(time, time, self.leds, milliamps, drive.tolerance, pwm))
+            mean = self._mean(level)
+            doubt = sum([dimmer.share * dimmer.step.doubt for dimmer in dimmers])
+            doubts = tuple(
+                [(peak or 0.0) * doubt if dimmed else 0.0 for peak, dimmed in zip(drive.peaks, drive.dimmed)]
+            )
+            self.events.append(
+                Current(
+                    start_ps=time,
+                    end_ps=time,
+                    leds=self.leds,
+                    milliamps=milliamps,
+                    tolerance=drive.tolerance,
+                    pwm=mean is not None,
+                    doubt_ma=doubts,
+                    dimmed=drive.dimmed,
+                    mean=mean,
+                )
+            )
             self.shown, self.shown_at = milliamps, time
+
+    def _mean(self, level: float) -> Mean | None:
+        pulsed = [dimmer for dimmer in self.dimmers if 0 < dimmer.step.level < 1]
+        if not pulsed:
+            return None
+        lowest = level - sum([dimmer.share * dimmer.step.level for dimmer in pulsed])
+        highest = lowest + sum([dimmer.share for dimmer in pulsed])
+        periods = min([dimmer.step.periods for dimmer in pulsed])
+        period = max([dimmer.step.period for dimmer in pulsed])
+        return Mean(lowest / level, highest / level, periods, period, all([dimmer.step.is_even for dimmer in pulsed]))
 
 
 def _dim(peak: float | None, level: float) -> float | None:

@@ -27,7 +27,9 @@ from .facts import (
 )
 from .protection import PROTECTION_RULES, Protection, protection_settings
 from .pump import PumpFacts
-from .pwm import PwmRules
+from .pwm_rules import PwmRules
+from .ringing import GLITCH
+from .sampling import SAMPLING
 from .units import MS, NEVER, US, format_current, format_time, plural
 
 if TYPE_CHECKING:
@@ -115,7 +117,7 @@ CHIP: Final = Chip(
     pins=(Pin("EN", "enable and 1-wire input", aliases=("SWIRE",)), Pin("PWM", "PWM dimming", tied=1)),
     rules=(
         TSEL, TW0, TW1, TSTART, TH0, TL0, TH1, TL1, TEND, TACK, TOFFEN, TOFFPWM, FPWM, DMINPWM,
-        RATIO, FRAME, ADDRESS, MODE, RESERVED, CODE_ZERO, *PROTECTION_RULES,
+        RATIO, FRAME, ADDRESS, MODE, RESERVED, CODE_ZERO, GLITCH, SAMPLING, *PROTECTION_RULES,
     ),
     settings=(
         Setting("rt", "resistor on RT", "63.4k", "Ω", 1e3),
@@ -171,7 +173,7 @@ class Lv52207(LedDriver):
     def __init__(self, setup: Setup) -> None:
         super().__init__(CHIP, setup, PROTECTION, enable_pins=EN)
         judge = self.judge
-        self.gate = self.light.gate("PWM", PwmRules(judge.meter(FPWM), judge.meter(DMINPWM), LEAST_DUTY_PER_MILLE))
+        self.gate = self.light.gate("PWM", PwmRules(judge, FPWM, DMINPWM, LEAST_DUTY_PER_MILLE))
         self.en_shutdown = self.low_shutdown(EN_OFF, self._en_timeout)
         self.pwm_shutdown = self.low_shutdown(PWM_OFF, self._pwm_timeout)
         self.pwm_low = judge.meter(TOFFPWM)
@@ -214,7 +216,7 @@ class Lv52207(LedDriver):
         self.reached = True
         levels = self.levels
         if changed & PWM:
-            self.gate.edge(time, bool(levels & PWM))
+            self.gate.edge(time)
             if levels & PWM:
                 self.pwm_shutdown.rise(time, self.pwm_low, "")
             else:

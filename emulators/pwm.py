@@ -1,103 +1,24 @@
 """A dimming pin, turned into a level between 0 and 1.
 
-A train is three or more periods of at most 20 ms, each within 25% of the one before. Inside a train the
-level is the duty; elsewhere it is the pin's own level. A period runs from rising edge to rising edge, and
-edges are held back until it is known which of the two they belong to.
+Three periods in a row of at most 20 ms begin a train, in which the level is the mean duty. Elsewhere it is the pin's
+own level. A period runs from rising edge to rising edge, and edges are held back until it is known which they belong to.
 """
 
 from __future__ import annotations
 
-from collections import deque
 from typing import TYPE_CHECKING, Final
 
 from .clock import Clock, Timer
-from .events import Pwm
-from .units import NEVER, SECOND
+from .duty import Run, fits_low, fits_period, pulse_after_rest
+from .pwm_rules import LEAST_PERIODS, LONGEST_GAP, PwmJudge, PwmRules
+from .ringing import GLITCH, Ringing
+from .train import Step, Train
+from .units import NEVER
 
 if TYPE_CHECKING:
     from .events import Event
-    from .judge import Meter
 
 LONGEST_PERIOD: Final = 20_000_000_000
-TRAIN_PERIODS: Final = 3
-_STEADY_WITHIN: Final = 400  # one part in this, plus a sample, is jitter and not a new duty
-_PERIODS_TO_AVERAGE: Final = 256  # averaging resolves a fraction of a sample, but events must wait for it
-
-
-def continues_train(period: int, previous: int, resolution: int) -> bool:
-    return abs(period - previous) <= previous // 4 + resolution
-
-
-class PwmRules:
-    """Frequency and on-time limits, shared by a chip's dimming pins."""
-
-    def __init__(self, frequency: Meter, on_time: Meter | None = None, least_per_mille: int = 0) -> None:
-        self.frequency = frequency
-        self.on_time = on_time
-        self.least_per_mille = least_per_mille
-        self.apply = True
-        self.judged_until = -NEVER
-        self.judged_period = 0
-
-    def allows(self, period: int) -> bool:
-        return self.frequency.minimum <= period <= self.frequency.maximum
-
-    def judge_period(self, rise: int, end: int) -> None:
-        period = end - rise
-        if not self.apply or (end <= self.judged_until and continues_train(period, self.judged_period, 0)):
-            return  # two pins on one wire are one signal
-        self.judged_until, self.judged_period = end, period
-        self.frequency.check(rise, end, "The mean current may not follow the duty.")
-
-    def judge_high(self, rise: int, fall: int, end: int) -> None:
-        on_time = self.on_time
-        if self.apply and on_time is not None:
-            least = max(on_time.minimum, (end - rise) // 1000 * self.least_per_mille)
-            on_time.check_above(rise, fall, least, "The LEDs may be dimmer than the duty says, or dark.")
-
-    def flush(self) -> None:
-        self.frequency.flush()
-        if self.on_time is not None:
-            self.on_time.flush()
-
-
-class Run:
-    """Periods in a row that differ by no more than jitter."""
-
-    def __init__(self, start: int, high: int, period: int, resolution: int) -> None:
-        self.start = start
-        self.periods = 1
-        self.total_high = self.least_high = self.most_high = high
-        self.total = self.least_period = self.most_period = period
-        self.high_jitter = resolution + 2 + high // _STEADY_WITHIN
-        self.period_jitter = resolution + 2 + period // _STEADY_WITHIN
-
-    def fits(self, high: int) -> bool:
-        return self.most_high - self.high_jitter <= high <= self.least_high + self.high_jitter
-
-    def add(self, high: int, period: int) -> bool:
-        if not (self.least_high <= high <= self.most_high and self.least_period <= period <= self.most_period):
-            steady = self.most_period - self.period_jitter <= period <= self.least_period + self.period_jitter
-            if not (steady and self.fits(high)):
-                return False
-            self.least_high, self.most_high = min(self.least_high, high), max(self.most_high, high)
-            self.least_period, self.most_period = min(self.least_period, period), max(self.most_period, period)
-        self.periods += 1
-        self.total_high += high
-        self.total += period
-        return True
-
-    def continues(self, earlier: Run, resolution: int) -> bool:
-        """Whether the mean is still that of an earlier run, as far as this many periods can tell."""
-        noise = min(resolution // 8 + 2 * resolution // self.periods, resolution) + 2
-        high, period = earlier.total_high // earlier.periods, earlier.total // earlier.periods
-        return (
-            abs(self.total_high // self.periods - high) <= noise + high // _STEADY_WITHIN
-            and abs(self.total // self.periods - period) <= noise + period // _STEADY_WITHIN
-        )
-
-    def duty(self) -> float:
-        return self.total_high / max(self.total, 1)
 
 
 class Gate:
@@ -106,175 +27,174 @@ class Gate:
     def __init__(self, pin: str, clock: Clock, wake: Timer, rules: PwmRules, events: list[Event]) -> None:
         self.pin = pin
         self.wake = wake
-        self.rules = rules
         self.events = events
-        self.resolution = rules.frequency.resolution
-        self.patience = LONGEST_PERIOD + max(self.resolution, 1)
+        self.judge = rules.judge
+        self.resolution = rules.judge.resolution
+        self.patience = LONGEST_PERIOD + rules.judge.slack
+        self.limits = PwmJudge(pin, rules)
+        self.ringing = Ringing(pin, rules.judge.meter(GLITCH))
+        self.rang_out = Timer(clock, self._end_ringing)
         self.expiry = Timer(clock, self._expire)
-        self.steps: deque[tuple[int, float]] = deque()
-        self.rose = NEVER  # the pulse whose period is not yet complete
+        self.stretch_end = Timer(clock, self._end_stretch)
+        self.steps: list[Step] = []
+        self.high = False
+        self.rose = NEVER
         self.fell = NEVER
-        self.period = 0
-        self.last_fall = NEVER
-        self.doubtful_rise = NEVER
-        self.candidates: list[tuple[int, int, int]] = []  # periods too few to be a train
-        self.run: Run | None = None  # set while in a train
-        self.steady: Run | None = None  # the run whose duty has held up to the present one
-        self.ended: Run | None = None  # the run whose last pulse is still held
-        self.lead = NEVER  # a fall that may turn out to be a train's first low phase
+        self.train: Train | None = None
+        # Outside a train: what may yet turn out to begin one.
+        self.held: list[Step] = []
+        self.began = NEVER  # the capture
+        self.high_since = NEVER  # of the high before the first held step
 
     def begin(self, time: int, high: bool) -> None:
-        self._step(time, 1.0 if high else 0.0, time)
+        self.high, self.rose, self.fell, self.began = high, NEVER, NEVER, time
+        self._hold(time)
 
-    def edge(self, time: int, high: bool) -> None:
-        if high:
-            if self.rose != NEVER:
-                self._complete(self.rose, self.fell, time)
-            self.rose, self.fell = time, NEVER
-            self.expiry.set(time + self.patience)
-        elif self.rose != NEVER:
-            self.fell = time
+    def edge(self, time: int) -> None:
+        ringing = self.ringing
+        if not ringing.holds(time):
+            self._toggle(time)
+        elif ringing.is_over(time):
+            self._end_ringing(time)
         else:
-            self._step(time, 0.0, time)
-            self.lead = time
-            self.expiry.set(time + self.patience)
+            self.rang_out.set(time + ringing.limit)
 
     def interrupt(self, time: int) -> None:
-        """A shutdown: no train reaches across it."""
-        self._expire(time)
-        self.lead = NEVER
-
-    def finish(self, time: int) -> None:
-        if self.still_in_train(time):
-            self._end_train(time)
-            self.rose = NEVER
-        self.interrupt(time)
-
-    def held_from(self) -> int:
-        run = self.run
-        if run is not None:
-            return run.start
-        return min(self.lead, self.candidates[0][0] if self.candidates else self.rose)
-
-    def preview(self, time: int) -> list[tuple[int, float]]:
-        """The steps that `finish` would add."""
-        run = self.run
-        if run is None:
-            return self._plain_steps([*self.candidates, (self.rose, self.fell, NEVER)], self.ended)
-        steps = [] if self._is_steady(run) else [(run.start, run.duty())]
-        return steps if self.still_in_train(time) else steps + self._plain_steps([(self.rose, self.fell, NEVER)], run)
-
-    def still_in_train(self, time: int) -> bool:
-        return self.run is not None and time - self.rose <= self.period + self.period // 4 + self.resolution
-
-    def _complete(self, rise: int, fall: int, end: int) -> None:
-        regular = continues_train(end - rise, self.period, self.resolution)
-        self.period = end - rise
-        if self.run is not None:
-            if regular:
-                self._count(rise, fall, end)
-                return
-            self._end_train(rise)
-        elif not regular:
-            self._release(self.candidates, end)
-        self.candidates.append((rise, fall, end))
-        if len(self.candidates) == TRAIN_PERIODS:
-            self._begin_train()
-
-    def _begin_train(self) -> None:
-        periods, self.candidates, self.ended = self.candidates, [], None
-        rise, fall, end = periods[0]
-        start = rise
-        if self.lead != NEVER and rise - self.lead <= (end - fall) * 5 // 4 + self.resolution:
-            start = self.steps.pop()[0]
-        self.lead = self.last_fall = self.doubtful_rise = NEVER
-        self._judge(rise, fall, end)
-        self.run = Run(start, fall - rise, end - rise, self.resolution)
-        for rise, fall, end in periods[1:]:
-            self._count(rise, fall, end)
-
-    def _judge(self, rise: int, fall: int, end: int) -> None:
-        """A period out of range counts only if the falling edges next to it agree.
-
-        A train's start, its end and a change of duty can move a rising edge while the frequency stays the same.
-        """
-        rules = self.rules
-        falls_agree = self.last_fall != NEVER and not rules.allows(fall - self.last_fall)
-        if falls_agree and self.doubtful_rise != NEVER:
-            rules.judge_period(self.doubtful_rise, rise)
-        self.last_fall, self.doubtful_rise = fall, NEVER
-        if falls_agree or rules.allows(end - rise):
-            rules.judge_period(rise, end)
-        else:
-            self.doubtful_rise = rise
-        rules.judge_high(rise, fall, end)
-
-    def _count(self, rise: int, fall: int, end: int) -> None:
-        self._judge(rise, fall, end)
-        run = self.run
-        assert run is not None
-        if run.periods == _PERIODS_TO_AVERAGE or not run.add(fall - rise, end - rise):
-            self._close(run)
-            self.run = Run(rise, fall - rise, end - rise, self.resolution)
-
-    def _is_steady(self, run: Run) -> bool:
-        return self.steady is not None and run.continues(self.steady, self.resolution)
-
-    def _close(self, run: Run) -> None:
-        if not self._is_steady(run):
-            self._announce(run.start)
-            self._step(run.start, run.duty(), self.rose)
-            self.steady = run
-
-    def _announce(self, end: int) -> None:
-        run, self.steady = self.steady, None
-        if run is not None:
-            self.events.append(Pwm(run.start, end, self.pin, SECOND / max(run.total / run.periods, 1.0), run.duty()))
-
-    def _end_train(self, end: int) -> None:
-        if self.run is not None:
-            self._close(self.run)
-            self._announce(end)
-            self.ended, self.run = self.run, None
-            self.rules.flush()
-
-    def _expire(self, time: int) -> None:
-        self._end_train(self.rose)
-        self._release([*self.candidates, (self.rose, self.fell, NEVER)], time)
-        self.rose = self.fell = NEVER
-        if self.lead != NEVER and time < self.lead + self.patience:
-            self.expiry.set(self.lead + self.patience)
-        else:
-            self.lead = NEVER
-            self.expiry.cancel()
+        """A shutdown: no mean reaches across it."""
+        self._end_train(time)
+        self._release(len(self.held))
         self.wake.set(time + 1)
 
-    def _release(self, pulses: list[tuple[int, int, int]], now: int) -> None:
-        if pulses:
-            for time, level in self._plain_steps(pulses, self.ended):
-                self._step(time, level, now)
-                self.lead = NEVER if level else time
-            self.candidates, self.ended = [], None
+    def finish(self, time: int) -> None:
+        self._end_ringing(time)
+        train = self.train
+        if train is not None and self.still_in_train(time):
+            train.cut(time)
+            self.train = None
+        self.interrupt(time)
+        self._end_stretch(time)
 
-    def _plain_steps(self, pulses: list[tuple[int, int, int]], ended: Run | None) -> list[tuple[int, float]]:
-        """Steps for pulses outside a train. A train's last pulse has no closing edge, but is part of it."""
-        steps = []
-        for rise, fall, end in pulses:
-            if rise == NEVER:
-                continue
-            if ended is not None and ended.fits(fall - rise):
-                if rise + ended.most_period < end:
-                    steps.append((rise + ended.most_period, 0.0))
-            else:
-                steps.append((rise, 1.0))
-                if fall != NEVER:
-                    steps.append((fall, 0.0))
-            ended = None
+    def held_from(self) -> int:
+        train = self.train
+        if train is not None:
+            return train.held_from()
+        if not self.held:
+            return NEVER
+        first = self.held[0]
+        if first.level == 0 and self.high_since != NEVER:  # a train may claim the end of the high before it
+            return max(self.high_since, first.time - LONGEST_PERIOD)
+        return first.time
+
+    def preview(self, time: int) -> list[Step]:
+        """The steps that `finish` would add."""
+        steps = list(self.held)
+        train = self.train
+        if train is not None and self.still_in_train(time):
+            train.twin(steps).cut(time)
+        elif train is not None:
+            train.twin(steps).end(self.rose, NEVER if self.high else self.fell, time)
         return steps
 
-    def _step(self, time: int, level: float, now: int) -> None:
-        if self.steps:
-            time = max(time, self.steps[-1][0])
-        self.steps.append((time, level))
-        if not self.wake.running():
-            self.wake.set(now + 1)
+    def still_in_train(self, time: int) -> bool:
+        train = self.train
+        return train is not None and train.may_go_on((time if self.high else self.fell) - self.rose, time - self.rose)
+
+    def _end_ringing(self, time: int) -> None:
+        self.rang_out.cancel()
+        for edge in self.ringing.release():
+            self._toggle(edge)
+
+    def _toggle(self, time: int) -> None:
+        self.high = not self.high
+        train, rose, fell = self.train, self.rose, self.fell
+        if not self.high:
+            self.fell = time
+            if train is None:
+                self._hold(time)
+            return
+        self.rose = time
+        self.stretch_end.set(time + LONGEST_GAP + self.judge.slack)
+        if rose != NEVER and time - rose < LONGEST_GAP + self.judge.slack:
+            self.limits.period(rose, fell, time)
+        if train is None:
+            self._hold(time)
+            self._look_for_train()
+        else:
+            train.add(rose, fell - rose, time - rose)
+            self.expiry.set(time + self.patience)
+            if self.steps and not self.wake.running():
+                self.wake.set(time + 1)
+
+    def _hold(self, time: int) -> None:
+        self.held.append(Step(time, 1.0 if self.high else 0.0))
+        if self.high or len(self.held) == 1:
+            self.expiry.set(time + self.patience)
+
+    def _look_for_train(self) -> None:
+        rises = [index for index, step in enumerate(self.held) if step.level and step.time != self.began]
+        if len(rises) <= LEAST_PERIODS:
+            return
+        times = [step.time for step in self.held[rises[0] :]]
+        runs = [
+            Run(times[at], times[at + 1] - times[at], times[at + 2] - times[at], self.resolution)
+            for at in range(0, len(times) - 1, 2)
+        ]
+        self.held = self.held[: rises[0]]
+        train = self.train = self._lead_in(runs)
+        for run in runs[1:]:
+            train.add(run.start, run.high, run.length)
+        self._release(len(self.held))
+        self.wake.set(times[-1] + 1)
+
+    def _lead_in(self, runs: list[Run]) -> Train:
+        """Begin a train, which takes the low before its first rise if that is like the lows that follow."""
+        first, held = runs[0], self.held
+        train = Train(self.pin, self.resolution, first, self.steps, self.events)
+        usual = sorted(runs, key=Run.period)[1]
+        if not held or not fits_period(first.length, usual):
+            return train
+        low = first.start - held[-1].time
+        if not any([fits_low(low, run) for run in runs]):
+            return train
+        if (
+            held[0].time == self.began
+            and held[-1].time - self.began <= max([run.high for run in runs]) + first.high_jitter
+        ):
+            train.reaches_back_to, self.held = self.began, []
+            return train
+        high_since = held[-2].time if len(held) > 1 else self.high_since
+        if high_since != NEVER:
+            fall = self.held.pop().time
+            train.open = pulse_after_rest(fall, low, usual, fall - high_since, self.resolution)
+            train.add(first.start, first.high, first.length)
+        return train
+
+    def _expire(self, time: int) -> None:
+        """No rise for 20 ms. A recent fall may still lead into a new train."""
+        self._end_train(time)
+        steps, held = self.steps, self.held
+        ends_in_a_fall = not self.high and self.fell != NEVER and time < self.fell + self.patience
+        if ends_in_a_fall and not held and len(steps) > 1 and steps[-2].level == 1:
+            self.high_since = steps[-2].time
+            held.append(steps.pop())
+        self._release(len(held) - 1 if ends_in_a_fall and held else len(held))
+        if self.held:
+            self.expiry.set(self.fell + self.patience)
+        self.wake.set(time + 1)
+
+    def _end_train(self, time: int) -> None:
+        train, self.train = self.train, None
+        if train is not None:
+            train.end(self.rose, NEVER if self.high else self.fell, time)
+            self.high_since = self.rose if self.high else NEVER
+
+    def _release(self, count: int) -> None:
+        """The first held steps are the pin's own levels."""
+        released, self.held = self.held[:count], self.held[count:]
+        self.steps.extend(released)
+        if released:
+            self.high_since = released[-1].time if released[-1].level else NEVER
+
+    def _end_stretch(self, time: int) -> None:
+        self.limits.restart()
+        self.limits.rules.flush()

@@ -111,7 +111,8 @@ class Session:
             state, time = (
                 (tracker.final(), end) if wanted.time_ps is None else (tracker.at(wanted.time_ps), wanted.time_ps)
             )
-            findings += filter(None, [wanted.miss(chip, state, time)])
+            if miss := wanted.miss(chip, state, time, tracker.doubt_ma(wanted.time_ps), replay.emulator.judge.advice):
+                findings.append(miss)
         result = Result(
             capture=self.trace.name,
             chip=chip.id,

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from math import inf
 from typing import NamedTuple
 
 from ..emulators.errors import UsageError, pick
 from ..emulators.events import Finding
-from ..emulators.facts import ERROR, Chip
+from ..emulators.facts import ERROR, UNDECIDED, Chip
 from ..emulators.settings import parse_preset
 from ..emulators.units import format_current
 from ._options import picoseconds, quantity
@@ -22,11 +23,13 @@ class Expectation(NamedTuple):
     value: float | str
     time_ps: int | None  # None: at the end
 
-    def miss(self, chip: Chip, state: State, time: int) -> Finding | None:
+    def miss(self, chip: Chip, state: State, time: int, doubt_ma: dict[str, float], advice: str) -> Finding | None:
         actual: float | str | None
+        within_doubt = False
         if self.name in state.led_ma:
             ma = actual = state.led_ma[self.name]
-            met = ma is not None and abs(ma - float(self.value)) <= CURRENT_TOLERANCE * float(self.value) + 1e-9
+            excess = inf if ma is None else abs(ma - float(self.value)) - CURRENT_TOLERANCE * float(self.value)
+            met, within_doubt = excess <= 1e-9, excess <= doubt_ma[self.name]
             got, wanted = format_current(ma), format_current(float(self.value))
         elif self.name in state.registers:
             register = next(register for register in chip.registers if register.name == self.name)
@@ -38,6 +41,9 @@ class Expectation(NamedTuple):
         if met:
             return None
         cause = f"{self.name} is {got}{' at the end' if self.time_ps is None else ''}; expected {wanted}"
+        if within_doubt:
+            effect = f"The sampling of the duty can put it {format_current(doubt_ma[self.name])} off."
+            return Finding(time, time, RULE, UNDECIDED, cause, effect, 1, time, advice=advice)
         hint = "If the capture starts on a running chip, give --preset or --initial." if actual is None else ""
         return Finding(time, time, RULE, ERROR, cause, hint, 1, time)
 

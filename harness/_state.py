@@ -17,7 +17,7 @@ class State(NamedTuple):
     power: str | None
     registers: dict[str, int | None]
     led_ma: dict[str, float | None]
-    led_range_ma: dict[str, tuple[float, float] | None]  # what a real part may give for the nominal current
+    led_range_ma: dict[str, tuple[float, float] | None]  # what a real part may give, with the sampling of a duty
     pump: str | None
 
 
@@ -25,14 +25,21 @@ def state_from(latest: dict[str, Any]) -> State:
     """From the latest event of each kind."""
     power, registers, current, pump = (latest.get(kind) for kind in STATE_KINDS)
     led_ma = current.led_ma if current else {}
-    low, high = current.tolerance if current else (1, 1)
     return State(
         power.power if power else None,
         registers.registers if registers else {},
         led_ma,
-        {led: None if ma is None else (round(ma * low, 4), round(ma * high, 4)) for led, ma in led_ma.items()},
+        _ranges(current) if current else {},
         pump.pump if pump else None,
     )
+
+
+def _ranges(current: Current) -> dict[str, tuple[float, float] | None]:
+    low, high = current.tolerance
+    return {
+        led: None if ma is None else (round(max(ma - doubt, 0) * low, 4), round((ma + doubt) * high, 4))
+        for led, ma, doubt in zip(current.leds, current.milliamps, current.doubt_ma)
+    }
 
 
 class StateTracker:
@@ -50,6 +57,11 @@ class StateTracker:
 
     def at(self, time: int) -> State:
         return state_from({**self.latest, **self.seen[time]})
+
+    def doubt_ma(self, time: int | None) -> dict[str, float]:
+        """How far the sampling can have put each LED's current off, at this time or at the end."""
+        current = {**self.latest, **({} if time is None else self.seen[time])}.get("current")
+        return dict(zip(current.leds, current.doubt_ma)) if isinstance(current, Current) else {}
 
     def final(self) -> State:
         return state_from(self.latest)

@@ -1,0 +1,149 @@
+"""The limits on PWM, judged over a stretch in which a pin rises four times or more, at most 50 ms apart."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final, NamedTuple
+
+from .facts import ERROR, Rule
+from .ringing import GLITCH
+from .sampling import SAMPLING, one_sample_limit
+from .units import NEVER
+
+if TYPE_CHECKING:
+    from .judge import Judge, Meter
+
+LONGEST_GAP: Final = 50_000_000_000
+LEAST_PERIODS: Final = 3
+_FAULTS_TO_BREAK: Final = 3  # periods; fewer are a change of duty, a rest or a blink
+
+# Where a period certainly lies.
+_TOO_SHORT: Final = -1
+_IN_RANGE: Final = 0
+_TOO_LONG: Final = 1
+
+
+class Period(NamedTuple):
+    rise: int
+    fall: int
+    end: int
+
+
+class PwmRules:
+    """Frequency and on-time limits, shared by a chip's dimming pins."""
+
+    def __init__(self, judge: Judge, frequency: Rule, on_time: Rule | None = None, least_per_mille: int = 0) -> None:
+        self.judge = judge
+        self.frequency = judge.meter(frequency)
+        self.on_time: Meter | None = None if on_time is None else judge.meter(on_time)
+        self.least_per_mille = least_per_mille
+        self.apply = True
+        self.proviso = ""
+        self.measured_until = -NEVER
+        self.measured_length = 0
+
+    def set_proviso(self, proviso: str, severity: str = ERROR) -> None:
+        """Where it is unknown whether the pin dims at all, a miss says so."""
+        self.proviso = proviso
+        self.frequency.severity = severity
+        if self.on_time is not None:
+            self.on_time.severity = severity
+
+    def side(self, period: int) -> int:
+        if period + self.judge.slack <= self.frequency.minimum:
+            return _TOO_SHORT
+        return _TOO_LONG if period - self.judge.slack >= self.frequency.maximum else _IN_RANGE
+
+    def measure_period(self, rise: int, end: int) -> None:
+        length = end - rise
+        if end <= self.measured_until and abs(length - self.measured_length) <= length // 4:
+            return  # two pins on one wire are one signal
+        self.measured_until, self.measured_length = end, length
+        self.frequency.check(rise, end, self.proviso or "The mean current may not follow the duty.")
+
+    def measure_high(self, rise: int, fall: int, period: int) -> None:
+        on_time = self.on_time
+        if on_time is not None:
+            least = max(on_time.minimum, period // 1000 * self.least_per_mille)
+            on_time.check_above(
+                rise, fall, least, self.proviso or "The LEDs may be dimmer than the duty says, or dark."
+            )
+
+    def flush(self) -> None:
+        for meter in (self.frequency, self.on_time, self.judge.meter(GLITCH), self.judge.meter(SAMPLING)):
+            if meter is not None:
+                meter.flush()
+
+
+class PwmJudge:
+    """One pin's periods against the rules. A shutdown in each low makes no difference here."""
+
+    def __init__(self, pin: str, rules: PwmRules) -> None:
+        self.pin = pin
+        self.rules = rules
+        self.one_sample = one_sample_limit(rules.judge.resolution)
+        self.restart()
+
+    def restart(self) -> None:
+        """The stretch is over."""
+        self.is_pwm = False
+        self.first_periods: list[Period] = []
+        self.previous_length = NEVER
+        self.previous_fall = NEVER
+        self.suspect: Period | None = None  # out of range, if the next falling edge agrees
+        self.faults: dict[int, list[Period]] = {_TOO_SHORT: [], _TOO_LONG: []}  # the first few, by side
+        self.last_was_too_long = False
+
+    def period(self, rise: int, fall: int, end: int) -> None:
+        if not self.rules.apply:
+            self.restart()
+        elif self.is_pwm:
+            self._judge(rise, fall, end)
+        else:
+            self.first_periods.append(Period(rise, fall, end))
+            if len(self.first_periods) == LEAST_PERIODS:
+                self.is_pwm = True
+                self.previous_length = min([period.end - period.rise for period in self.first_periods])
+                for period in self.first_periods:
+                    self._judge(period.rise, period.fall, period.end)
+
+    def _judge(self, rise: int, fall: int, end: int) -> None:
+        """A change of duty can move a rising edge, so a period is out of range only if the falling edges agree."""
+        rules, length = self.rules, end - rise
+        rules.measure_high(rise, fall, min(length, self.previous_length))  # a rest after a pulse is no low duty
+        side = rules.side(length)
+        if min(fall - rise, end - fall) < self.one_sample and (
+            side == _TOO_LONG or length > 1.5 * self.previous_length
+        ):
+            cause = f"the PWM on {self.pin} has phases only one sample long"
+            rules.judge.fail(SAMPLING, rise, end, cause, "Pulses may be missing, so a long period proves nothing.")
+        elif side == _IN_RANGE and self.suspect is None and not self.last_was_too_long:
+            rules.measure_period(rise, end)
+        else:
+            self._judge_with_care(Period(rise, fall, end), side)
+        self.previous_length, self.previous_fall = length, fall
+
+    def _judge_with_care(self, period: Period, side: int) -> None:
+        rules, suspect = self.rules, self.suspect
+        falls_side = _IN_RANGE if self.previous_fall == NEVER else rules.side(period.fall - self.previous_fall)
+        if suspect is not None and falls_side == rules.side(suspect.end - suspect.rise):
+            self._count(suspect, falls_side)
+        self.suspect = None
+        if side == _IN_RANGE:
+            rules.measure_period(period.rise, period.end)
+        elif side == falls_side:
+            self._count(period, side)
+        else:
+            self.suspect = period
+        self.last_was_too_long = period.end - period.rise > rules.frequency.maximum
+        if not self.last_was_too_long:  # long periods count only in a row
+            self.faults[_TOO_LONG] = []
+
+    def _count(self, period: Period, side: int) -> None:
+        faults = self.faults[side]
+        if len(faults) == _FAULTS_TO_BREAK:
+            self.rules.measure_period(period.rise, period.end)
+            return
+        faults.append(period)
+        if len(faults) == _FAULTS_TO_BREAK:
+            for fault in faults:
+                self.rules.measure_period(fault.rise, fault.end)
