@@ -34,5 +34,5 @@ def test_the_api_examples_run(tmp_path, monkeypatch):
 
 def test_the_readme_shows_the_real_output(cli, tmp_path):
     command, shown = re.search(r"```text\n\$ ledwire (.*?)\n(.*?)…", PAGES[0].read_text("utf-8"), re.DOTALL).groups()
-    shutil.copy(EXAMPLES / "w5636_late_data.vcd", tmp_path)
+    shutil.copytree(EXAMPLES, tmp_path / "traces" / "examples")
     assert cli(*command.split(), status=1).stdout.startswith(shown)
