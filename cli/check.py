@@ -60,6 +60,8 @@ def command(
     for outcome in found:
         if isinstance(outcome, Unusable):
             terminal.complain(outcome.message)
+        else:
+            terminal.note_cuts(outcome.capture, outcome._cuts)
     sys.exit(_EXIT_STATUS[verdict])
 
 

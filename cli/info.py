@@ -37,6 +37,7 @@ def command(capture: Path, output_format: str, **given: Any) -> None:
     notes += [trace.missing_time_base[0].upper() + trace.missing_time_base[1:]] if trace.missing_time_base else []
     if output_format == "json":
         terminal.write_json(_json(found, guess, notes))
+        terminal.note_cuts(trace.name, trace.cuts)
     else:
         terminal.write_lines(_text(found, guess))
         for note in notes:

@@ -41,6 +41,7 @@ def command(captures: tuple[Path, ...], chip: str | None, **given: Any) -> None:
 def _announce(result: Result) -> None:
     terminal.write_lines([f"Recorded {printable(result.capture)} as {result.chip} in {printable(result._record)}"])
     terminal.flush()
+    terminal.note_cuts(result.capture, result._cuts)
     if blamed := failing(result.findings, result.allowed, result._strict):
         lines = "".join(f"\n  {finding_line(result, finding)}" for finding in blamed)
         rules = dict.fromkeys(finding.rule for finding in blamed if finding.rule != "expect")

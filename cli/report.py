@@ -43,4 +43,5 @@ def command(capture: Path, output: Path, chip: str | None, no_record: bool, **gi
         file.write(render(result, timeline, shlex.join(["ledwire", *sys.argv[1:]])).encode())
     verdict = terminal.styled(result.verdict.upper(), terminal.COLOURS[result.verdict], bold=True)
     terminal.write_lines([f"{verdict}  {headline(result)}", f"Wrote {printable(str(output))}"])
+    terminal.note_cuts(result.capture, result._cuts)
     sys.exit(0 if result.passed else 1)

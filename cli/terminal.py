@@ -71,6 +71,11 @@ def note(message: str) -> None:
     sys.stderr.write("\n".join(map(printable, message.split("\n"))) + "\n")
 
 
+def note_cuts(capture: str, cuts: list[str]) -> None:
+    for cut in cuts:
+        note(f"note: {capture}: {cut}")
+
+
 def complain(message: str) -> None:
     note("ledwire: " + message)
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Final
 
 import sigrokdecode as srd
 
+from ..emulators.driver import LedDriver
 from ..emulators.errors import UsageError, pick
 from ..emulators.registry import build
 from ..emulators.settings import INITIAL_STATES, parse_setup
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..emulators.emulator import Emulator
+    from ..emulators.events import Event
     from ..emulators.i2c_framing import Framer
 
 _LEAST_WAIT: Final = 20 * US  # time-outs keep their own time, so waking for each one would only be slower
@@ -125,8 +127,9 @@ class LogicHost(Host):
             if emulator.events:
                 display.show(emulator.take())
             if self.grows_spans and now >= next_look:
-                display.grow(emulator.preview(display.time(now)), now)
-                next_look = now + 10 * least
+                pending = _pending(emulator, display.time(now))
+                display.grow(pending, now)
+                next_look = now + least * (10 + len(pending))  # a look costs more, the more is pending
 
 
 class StackedHost(Host):
@@ -169,6 +172,19 @@ class StackedHost(Host):
         if len(self.bits) == 8:
             return sum(bit << (7 - place) for place, bit in enumerate(self.bits))
         return address if address > 0x7F else address << 1 | read
+
+
+def _pending(emulator: Emulator, time: int) -> list[Event]:
+    """What is held back, as it stands. While the first edges are, that is all that they would give."""
+    if not isinstance(emulator, LedDriver) or emulator.opening is None:
+        return emulator.preview(time)
+    opening, twin = emulator.opening, build(emulator.chip, emulator.setup)
+    assert isinstance(twin, LedDriver)
+    twin.start(opening.start, opening.first_levels)
+    twin.feed(opening.times, opening.levels)
+    twin.end_opening(time)
+    twin.advance(time)
+    return twin.take() + twin.preview(time)
 
 
 def _choice(options: dict[str, Any], name: str, choices: tuple[str, ...]) -> str:

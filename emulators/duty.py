@@ -133,7 +133,7 @@ def pulse_after_rest(fall: int, low: int, usual: Run, most_high: int, resolution
     """A low with no opening edge takes its share of the high before it."""
     usual_low = usual.period() - usual.high // usual.periods
     is_usual = 4 * low >= 3 * usual_low
-    high = round(low * usual.high / max(usual.length - usual.high, 1)) if is_usual else usual.period() - low
+    high = usual.least_high if is_usual else usual.period() - low
     high = max(min(high, most_high), 1)
     return Run(fall - high, high, high + low, resolution)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from .clock import Clock
 from .events import Note
@@ -13,6 +13,15 @@ from .units import NEVER
 if TYPE_CHECKING:
     from .events import Event
     from .facts import Chip
+
+
+class Command(NamedTuple):
+    """A stretch of the capture that has the shape of this chip's commands, whatever came of it."""
+
+    start_ps: int
+    end_ps: int
+    content: str
+    is_even: bool  # its pulses are as alike as one routine or one clock makes them
 
 
 class Emulator:
@@ -35,7 +44,7 @@ class Emulator:
         self.levels = 0  # the levels as the chip senses them
         self.pulls_low = 0
         self.reached = False  # whether anything in the capture was meant for this chip
-        self.recognised = 0  # commands with this chip's unmistakable shape, whatever came of them
+        self.commands: list[Command] = []
 
     def start(self, time: int, levels: int) -> None:
         self.wire = self.levels = levels
@@ -102,6 +111,10 @@ class Emulator:
     def assume(self, assumption: str) -> None:
         if assumption not in self.assumptions:
             self.assumptions.append(assumption)
+
+    def recognise(self, start: int, end: int, content: str, is_even: bool) -> None:
+        if self.setup.recognising:
+            self.commands.append(Command(start, end, content, is_even))
 
     def note(self, kind: str, start: int, end: int, text: str, brief: str) -> None:
         self.events.append(Note(start, end, text, brief, kind))

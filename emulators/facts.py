@@ -23,6 +23,8 @@ class Pin(NamedTuple):
     pull: int = 0  # the level of a floating pin
     tied: int | None = None  # the level assumed when it is not captured; None: it must be given
     aliases: tuple[str, ...] = ()
+    takes_commands: bool = False
+    dims: bool = False
 
 
 class Rule(NamedTuple):
@@ -111,5 +113,7 @@ class Chip(NamedTuple):
     aliases: tuple[str, ...] = ()
     advised_rate_hz: int = 1_000_000  # decides the rules for a driver with mid-range timing
     samples_of_doubt: int = 1  # how many samples from a limit its least certain rule is undecided
+    i2c_address: int | None = None
+    address_bits: int = 0  # of a command, which tell how likely chance is to give one
     answers: bool = False  # it pulls a pin low itself
     accuracy: str = ""  # what the range beside each current rests on

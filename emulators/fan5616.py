@@ -8,10 +8,12 @@ from .clock import Timer
 from .driver import OFF, LedDriver
 from .errors import UsageError
 from .facts import Chip, Pin, Setting, Spread, exactly, frequency_rule, logic_rule, timeout_rule
+from .opening import LowFacts
 from .protection import PROTECTION_RULES, Protection, protection_settings
 from .pump import PumpFacts, Stage
 from .pwm import LONGEST_PERIOD
 from .pwm_rules import PwmRules
+from .ratings import Range
 from .ringing import GLITCH
 from .sampling import SAMPLING
 from .units import MS, US, format_current, format_time
@@ -41,6 +43,12 @@ _OHMS_1X: Final = (3.9 - 3.5 - 0.17) / 0.06
 _OHMS_PUMPING: Final = (1.5 * 2.9 - 3.5 - 0.17) / 0.06
 PROTECTION: Final = Protection(
     vin_range_v=(2.5, 5.5),
+    ratings=(
+        Range("vin", None, 6.0, absolute=True),
+        Range("temp", -40, 125),
+        Range("temp", -65, 150, absolute=True),  # the least is for storage
+        Range("vf", None, 4.0),
+    ),
     uvlo_rising_v=exactly(2.3),
     uvlo_falling_v=exactly(1.6),
     tsd_c=150,
@@ -49,6 +57,7 @@ PROTECTION: Final = Protection(
     pump=PumpFacts(
         (Stage("1x", 1.0, _OHMS_1X), Stage("1.5x", 1.5, _OHMS_PUMPING), Stage("2x", 2.0, _OHMS_PUMPING)),
         step_up_v=Spread(0.17, 0.17, 0.25),
+        clamp_v=6.0,
         step_down_hysteresis_v=0.1,  # the text names a hysteresis but no figure
     ),
     open_effect="It is dark; the pump climbs to 2x and its output is held under 6 V.",
@@ -60,7 +69,10 @@ CHIP: Final = Chip(
     id="fan5616",
     name="FAN5616",
     summary="3-LED charge pump with a 2-bit DAC and PWM",
-    pins=(Pin("EN1", "enable and PWM: a third of the current"), Pin("EN2", "enable and PWM: two thirds")),
+    pins=(
+        Pin("EN1", "enable and PWM: a third of the current", dims=True),
+        Pin("EN2", "enable and PWM: two thirds", dims=True),
+    ),
     rules=(F_PWM, T_OFF, R_SET, GLITCH, SAMPLING, *PROTECTION_RULES),
     settings=(
         Setting("rset", "resistor on R_SET", "7.8k", "Ω", 1, timed=True),
@@ -77,7 +89,7 @@ CHIP: Final = Chip(
 
 class Fan5616(LedDriver):
     def __init__(self, setup: Setup) -> None:
-        super().__init__(CHIP, setup, PROTECTION, enable_pins=EN1 | EN2)
+        super().__init__(CHIP, setup, PROTECTION, (LowFacts(EN1 | EN2, longest_pwm_low_ps=SHUTDOWN),))
         given = self.settings.given
         named = given | {change.name for change in setup.changes}
         self.has_control_voltage = bool(named & {"r1", "r2", "vext"})
@@ -104,21 +116,23 @@ class Fan5616(LedDriver):
         if ma != self.judged_ma and not self.judge.holds(R_SET, low <= ma <= high):
             cause = f"the settings give a maximum of {format_current(ma)}; allowed 2 mA to 40 mA"
             effect = "The current is not guaranteed." if ma > 0 else "vext must stay under 0.6 V·(1 + r2/r1)."
-            self.judge.fail(R_SET, time, time, cause, effect)
-            self.judge.meter(R_SET).flush()
+            self.judge.report(R_SET, time, cause, effect)
         self.judged_ma = ma
         self.guard.converter.load_share = self.load_code / 3
-        return (max(ma, 0.0),) * len(LEDS)
+        return (None if ma > high else max(ma, 0.0),) * len(LEDS)  # nothing says that the output reaches more
 
     def tolerance(self) -> tuple[float, float]:
         nominal = RATIO.typ * REFERENCE_V.typ
         return RATIO.min * REFERENCE_V.min / nominal, RATIO.max * REFERENCE_V.max / nominal
 
-    def on_begin(self, time: int, running: bool) -> None:
+    def startup_ps(self) -> int:
+        return int(self.settings.at_corner(SOFT_START))
+
+    def on_begin(self, time: int, fresh: bool) -> None:
         self.load_code = self.levels
         self.gate1.begin(time, bool(self.levels & EN1))
         self.gate2.begin(time, bool(self.levels & EN2))
-        self.shutdown.begin(time, running and not self.levels)
+        self.shutdown.begin(time, not fresh and not self.levels)
 
     def on_shutdown(self, time: int) -> None:
         self.load_code = 0
@@ -151,7 +165,7 @@ class Fan5616(LedDriver):
 
     def _go_on_starting(self, time: int) -> None:
         if self.power == OFF:
-            self.soft_start_began, self.soft_start_left = time, int(self.settings.at_corner(SOFT_START))
+            self.soft_start_began, self.soft_start_left = time, self.startup_ps()
         self.power_up(time, "an enable pin rose", self.soft_start_left)
 
     def _follow_load(self, time: int, code: int) -> None:

@@ -8,18 +8,21 @@ from typing import TYPE_CHECKING, Final
 from .clock import Timer
 from .driver import OFF, ON, LedDriver
 from .events import Read
-from .facts import WARNING, Chip, Pin, Register, Rule, Setting, Spread, exactly, frequency_rule, logic_rule
+from .facts import ERROR, WARNING, Chip, Pin, Register, Rule, Setting, Spread, exactly, frequency_rule, logic_rule
 from .i2c import BUS_PINS
-from .i2c_bus import SCL, SDA, Bus
+from .i2c_bus import Bus
+from .i2c_conditions import SCL, SDA
 from .i2c_framing import NO_VALUE, Target
 from .i2c_timing import bus_rules
+from .opening import LowFacts
 from .protection import PROTECTION_RULES, Protection, protection_settings
 from .pump import PumpFacts, Stage
 from .pwm import LONGEST_PERIOD
 from .pwm_rules import PwmRules
+from .ratings import Range
 from .ringing import GLITCH
-from .sampling import SAMPLING
-from .units import MS, US, format_current, format_time
+from .stray_pwm import StrayFacts, StrayPwm
+from .units import MS, NEVER, US, format_current, format_time
 
 if TYPE_CHECKING:
     from .settings import Setup
@@ -37,6 +40,16 @@ DISABLED: Final = logic_rule("disabled", "the chip is on when it is addressed", 
 ACK: Final = logic_rule("ack", "the wire shows the ACKs that the chip must give", "Figure 23")
 REGISTER: Final = logic_rule("register", "a transfer is one byte of a register that exists", "Table 4")
 READBACK: Final = logic_rule("readback", "a read gives what the register holds", "Figure 24")
+PWM: Final = logic_rule("pwm", "EN carries PWM only with the PWM bit set", "PWM Dimming", WARNING)
+STRAY_PWM: Final = StrayFacts(
+    PWM,
+    cause="EN carries PWM while the PWM bit of GENERAL is clear",
+    effect="Every low resets the chip, so the LEDs stay dark.",
+)
+_UNLESS_RESET: Final = (
+    "The PWM bit is unknown: if it is set that breaks the limit, and if not every low resets the chip."
+)
+_RESET_DELAY: Final = 1 * US  # not in the datasheet: an ACK any sooner after EN falls proves nothing
 
 # Table 4 and Register Descriptions. Bits 7:6 of a brightness register always read 11.
 GENERAL: Final = Register("GENERAL", "PWM, full scale and enables", 0x00, 0x00, 0xFF, 0x10, True)
@@ -80,6 +93,12 @@ RAMP_STEPS: Final = (100 * US, 25 * MS, 50 * MS, 100 * MS)  # Table 2, by CONFIG
 # Electrical Specifications; Charge Pump; the two V_OUT protection sections.
 PROTECTION: Final = Protection(
     vin_range_v=(2.7, 5.5),
+    ratings=(
+        Range("vin", None, 6.0, absolute=True),
+        Range("temp", -40, 125),
+        Range("temp", -40, 150, absolute=True),
+        Range("vf", 2.0, 4.0),
+    ),
     uvlo_rising_v=Spread(2.55, 2.55, 2.70),
     uvlo_falling_v=Spread(2.20, 2.40, 2.40),
     tsd_c=150,
@@ -96,7 +115,7 @@ CHIP: Final = Chip(
     id="fan5702",
     name="FAN5702",
     summary="6-LED charge pump with I2C and PWM dimming",
-    pins=(*BUS_PINS, Pin("EN", "enable, or PWM for group A", tied=1, aliases=("EN/PWM", "PWM"))),
+    pins=(*BUS_PINS, Pin("EN", "enable, or PWM for group A", tied=1, aliases=("EN/PWM", "PWM"), dims=True)),
     rules=(
         *bus_rules("fast"),
         F_PWM,
@@ -106,8 +125,8 @@ CHIP: Final = Chip(
         ACK,
         REGISTER,
         READBACK,
+        PWM,
         GLITCH,
-        SAMPLING,
         *PROTECTION_RULES,
     ),
     settings=(
@@ -118,6 +137,8 @@ CHIP: Final = Chip(
     registers=REGISTERS,
     leds=LEDS,
     advised_rate_hz=20_000_000,
+    i2c_address=DEVICE_ADDRESS,
+    address_bits=7,
     answers=True,
     accuracy="I_LED: ±10%, specified at full scale",
 )
@@ -125,14 +146,19 @@ CHIP: Final = Chip(
 
 class Fan5702(LedDriver):
     def __init__(self, setup: Setup) -> None:
-        super().__init__(CHIP, setup, PROTECTION, enable_pins=EN)
+        super().__init__(
+            CHIP, setup, PROTECTION, (LowFacts(EN, longest_pwm_low_ps=LONGEST_PERIOD, least_pwm_periods=2),)
+        )
         self.port = Port(self)
         self.bus = Bus(self, self.port)
         self.pwm_rules = PwmRules(self.judge, F_PWM, T_ON)
         self.gate = self.light.gate("EN", self.pwm_rules)
+        self.stray_pwm = StrayPwm(STRAY_PWM, self.judge)
+        self.pwm_bit_is_proven = False  # by an ACK, while the rest of GENERAL is unknown
+        self.en_fell = NEVER
         self.ramp = Timer(self.clock, self._ramp_step)
         self.ramp_plan = (0, 0)  # CHA and the step time; writing the same again does not hold the ramp back
-        self.en_stayed_high = Timer(self.clock, self.shown_to_be_on)
+        self.en_stayed_high = Timer(self.clock, self._shown_to_be_on)
         # The code that group A shows lies between these two; they differ while that is unknown.
         self.lowest_code = 0
         self.highest_code = CODE_BITS
@@ -164,76 +190,129 @@ class Fan5702(LedDriver):
     def tolerance(self) -> tuple[float, float]:
         return 0.9, 1.1
 
-    def on_begin(self, time: int, running: bool) -> None:
-        self.bus.begin(self.levels)
+    def may_use_hindsight(self) -> bool:
+        return self.may_be_wrongly_fresh()
+
+    def on_begin(self, time: int, fresh: bool) -> None:
+        self.bus.begin(time, self.levels)
         self.port.reset()
         self.gate.begin(time, bool(self.levels & EN))
+        self.pwm_bit_is_proven = self.awaits_enable = False
+        self.en_fell = NEVER if self.levels & EN else time
         self._skip_ramp()
-        if running and not self.levels & EN:
-            general = self.registers.get(GENERAL)
-            self.power = None if general is None else ON if general & PWM_BIT else OFF
-            self.started = self.power != OFF
-            if self.power == OFF:
-                self.registers.reset()
+        if not fresh and not self.levels & EN:
+            dims = self._pwm_bit()
+            self.power = None if dims is None else ON if dims else OFF
+            self.started = dims is not False
+            if dims is False:
+                self._reset_registers()
 
     def on_shutdown(self, time: int) -> None:
         if self.port.step in (Step.POINTER, Step.VALUE, Step.READ):
             self.judge.fail(DISABLED, self.port.began, time, "the chip was reset inside a transfer", "It was lost.")
-        self.registers.reset()
+        self._reset_registers()
         self.port.reset()
         self.en_stayed_high.cancel()
         self._skip_ramp()
 
     def on_edge(self, time: int, changed: int) -> None:
         if changed & EN:
-            self.pwm_rules.apply = self.registers.get(GENERAL) is not None
-            self.gate.edge(time)
-            if self.levels & EN:
-                self._en_rise(time)
-            else:
-                self.en_stayed_high.cancel()
-                self._obey_low_en(time, "EN fell")
+            self._en_edge(time)
         if changed & (SCL | SDA):
             self.bus.edge(time, changed & (SCL | SDA))
 
     def on_finish(self, time: int, rests: bool) -> None:
-        if self.port.step == Step.VALUE and self.port.pointer is not None and not rests:
-            self.cut_short(time, self.port.pointer)
+        self.bus.catch_up(NEVER - 1)
+        cut_write = self.port.pointer if self.port.step == Step.VALUE and not rests else None
         self.bus.finish(time)
+        if cut_write is not None:
+            self.cut_short(time, cut_write)
 
     # EN.
 
-    def _en_rise(self, time: int) -> None:
+    def _pwm_bit(self) -> bool | None:
+        general = self.registers.get(GENERAL)
+        if general is not None:
+            return bool(general & PWM_BIT)
+        return True if self.pwm_bit_is_proven else None
+
+    def _en_edge(self, time: int) -> None:
+        if not self._pwm_bit():  # this edge may reset the chip, so the bytes before it must have had their effect
+            self.bus.catch_up(time)
+            self.bus.framer.settle(time)
+        dims = self._pwm_bit()
+        self.pwm_rules.apply = dims is not False
+        self.pwm_rules.set_proviso("" if dims else _UNLESS_RESET, ERROR if dims else WARNING)
+        self.gate.edge(time)
+        if not self.levels & EN:
+            self.en_fell = time
+            self.stray_pwm.fall(time)
+            self.en_stayed_high.cancel()
+            self._obey_low_en(time, "EN fell")
+            return
+        if dims is False and self.gate.ringing.first_edge == time:
+            self.stray_pwm.rise(time)
         if self.power == OFF:
             self.power_up(time, "EN rose", STARTUP)
         elif self.power is None and self.gate.train is None:
-            self.shown_to_be_on(time)
+            self._shown_to_be_on(time)
         elif self.power is None:  # under PWM, do not flip between on and unknown in every cycle
             self.en_stayed_high.set(time + LONGEST_PERIOD)
 
-    def shown_to_be_on(self, time: int) -> None:
+    def _shown_to_be_on(self, time: int) -> None:
         if self.power is None:
             self.set_power(time, ON, "EN is high" if self.levels & EN else "the chip answered")
             self.refresh(time, "EN rose")
 
+    def answered(self, time: int, listening_since: int) -> None:
+        """An ACK on the wire. If EN has been low while the chip followed the transfer, EN is no enable."""
+        fell_in_time = self.en_fell + _RESET_DELAY + self.judge.slack <= time
+        if self._pwm_bit() is None and fell_in_time and (not self.levels & EN or self.en_fell > listening_since):
+            self.pwm_bit_is_proven = True
+            self.assume("The chip answered although EN was low, so its PWM bit is set.")
+        self._shown_to_be_on(time)
+
+    def answered_while_off(self, time: int) -> bool:
+        """Whether the chip was only assumed to be off."""
+        if GENERAL.name not in self.assumed or self.guard.locked_out or self.setup.host_only:
+            return False
+        self.disprove_start("The chip answered although EN was low")
+        self.started = self.pwm_bit_is_proven = True
+        self.set_power(time, ON, "the chip answered")
+        self._skip_ramp()
+        self.refresh(time, "the chip answered")
+        return True
+
     def _obey_low_en(self, time: int, cause: str) -> None:
-        general = self.registers.get(GENERAL)
-        if general is not None and not general & PWM_BIT:
+        dims = self._pwm_bit()
+        if dims is False:
             self.shut_down(time, cause)
-        elif general is None and self.power is not None:
+        elif dims is None and self.power is not None:
             self.set_power(time, None, "EN fell while the PWM bit is unknown")
-            self.registers.forget()
             if self.port.step == Step.IDLE:  # an open transfer's next ACK will show whether the chip was reset
                 self.port.pointer = None
-            self._skip_ramp()
-            self.refresh(time, cause)
+            self.forget_registers(time, cause)
 
     # Registers.
+
+    def forget_registers(self, time: int, cause: str) -> None:
+        self.registers.forget()
+        self.assumed.clear()
+        self.pwm_bit_is_proven = False
+        self._skip_ramp()
+        self.refresh(time, cause)
+
+    def _reset_registers(self) -> None:
+        """The defaults are only as certain as the PWM bit that let EN reset the chip."""
+        self.registers.reset()
+        self.assumed = set(self.registers.names) if GENERAL.name in self.assumed else set()
 
     def write(self, start: int, end: int, register: Register, byte: int) -> None:
         before = self.registers.get(GENERAL)
         value = byte | register.lowest
         self.registers.set(register, value)
+        self.assumed.discard(register.name)
+        self.stray_pwm.command()
         self._review_ramp(end, before)
         self.announce_write(start, end, register, self._meaning(register, value))
         if register == GENERAL and not self.levels & EN:
@@ -246,6 +325,10 @@ class Fan5702(LedDriver):
         if byte is None:
             return
         value = byte | register.lowest
+        if value != held and register.name in self.assumed:
+            self._doubt_assumed(start, end, register, value)
+            held = None
+        self.assumed.discard(register.name)
         if not self.judge.holds(READBACK, byte == (value if held is None else held)):
             expected = "its top two bits always read 1" if held is None else f"it should hold {register.show(held)}"
             cause = f"{register.name} read as {register.show(byte)}, but {expected}"
@@ -257,6 +340,15 @@ class Fan5702(LedDriver):
                 self._skip_ramp()
             self._review_ramp(end, before)
             self.refresh(end, register.name + " was read")
+
+    def _doubt_assumed(self, start: int, end: int, register: Register, value: int) -> None:
+        evidence = f"{register.name} read as {register.show(value)}"
+        if self.setup.initial != "auto" or self.setup.presets:
+            cause = f"{evidence}, which is not the state that was given for the start"
+            self.judge.fail(READBACK, start, end, cause, "The value on the wire is adopted.", WARNING)
+        self.disprove_start(evidence)
+        if self.registers.get(CHA) is None:
+            self._skip_ramp()
 
     def _full_scale(self, general: int) -> float:
         return FULL_SCALE_MA[general >> 5 & 3] or 1000 * self.settings.number("iset")
@@ -337,50 +429,62 @@ class Port(Target):
         self.step = Step.IDLE
         self.pointer: Register | None = None
         self.began = 0
+        self.answering = False  # it ACKed this transfer's address, which `step` may not yet have been told
+        self.addressed_at = NEVER
+        self.last_address = 0  # of any device
 
     def reset(self) -> None:
-        self.step, self.pointer = Step.IDLE, None
+        self.step, self.pointer, self.answering = Step.IDLE, None, False
         self.pull_sda(False)
 
     def acknowledges(self, byte: int, is_address: bool) -> bool:
         if is_address:
-            return byte >> 1 == DEVICE_ADDRESS and self.chip.power != OFF
-        return self.step != Step.IDLE
+            self.answering = byte >> 1 == DEVICE_ADDRESS and self.chip.power != OFF
+        return self.answering
 
     def sends(self) -> int | None:
         if self.step != Step.READ:
-            return None
+            return NO_VALUE if self.answering and self.step == Step.IDLE else None
         value = None if self.pointer is None else self.chip.registers.get(self.pointer)
         return NO_VALUE if value is None else value
 
     def pull_sda(self, low: bool) -> None:
         self.chip.pulls_low = SDA if low else 0
 
+    def on_missed_bits(self, start: int) -> None:
+        self.chip.reached = True
+        self.pointer = None
+        if self.chip.power != OFF:
+            self.chip.forget_registers(start, "clock pulses may be missing")
+
     def on_transfer_end(self) -> None:
-        self.step = Step.IDLE
+        self.step, self.answering = Step.IDLE, False
 
     def on_address(self, start: int, end: int, address: int, read: bool, ack: bool) -> None:
         chip, judge = self.chip, self.chip.judge
         self.began = start
-        if not judge.holds(ADDRESS, ack or address != DEVICE_ADDRESS << 1):
+        in_scan, self.last_address = 0 < abs(address - self.last_address) <= 2, address
+        if not judge.holds(ADDRESS, ack or in_scan or address != DEVICE_ADDRESS << 1):
             effect = "The datasheet's 6CH is the 8-bit form; the 7-bit address is 0x36."
             judge.fail(ADDRESS, start, end, "nothing answered the 7-bit address 0x6C", effect)
         if address != DEVICE_ADDRESS:
             return
         chip.reached = True
-        if not judge.holds(DISABLED, chip.power != OFF):
+        self.addressed_at = NEVER
+        if not judge.holds(DISABLED, chip.power != OFF or (ack and chip.answered_while_off(end))):
             why = "in under-voltage lockout" if chip.guard.locked_out else "off, with EN low"
             judge.fail(DISABLED, start, end, f"the chip was addressed while {why}", "The transfer was lost.")
         elif self._acknowledged(start, end, ack, "its address"):
-            self.step = Step.READ if read else Step.POINTER
+            self.step, self.addressed_at = Step.READ if read else Step.POINTER, end
 
     def on_data(self, start: int, end: int, byte: int | None, ack: bool) -> None:
         judge, step, pointer = self.chip.judge, self.step, self.pointer
         if step == Step.IDLE:
             return
         self.step = Step.IDLE if pointer is None else Step.SURPLUS
+        self.answering = self.answering and (pointer is not None or step == Step.POINTER)
         if step == Step.SURPLUS:
-            effect = "The chip has no auto-increment, so the further bytes are ignored."
+            effect = "The chip is taken to have no auto-increment, and to ignore the further bytes."
             judge.fail(REGISTER, start, end, "the transfer goes on after one data byte", effect, WARNING)
         elif step == Step.READ:
             if pointer is not None and (self.chip.power is not None or byte != 0xFF):  # an absent chip reads 0xFF
@@ -394,11 +498,10 @@ class Port(Target):
         judge = self.chip.judge
         self.step = Step.IDLE
         if not judge.holds(REGISTER, byte in BY_ADDRESS):
-            self.pointer = None
+            self.pointer, self.answering = None, False
             judge.fail(REGISTER, start, end, f"there is no register 0x{byte:02X}", "The command was lost.")
         elif self._acknowledged(start, end, ack, "a register address"):
             self.pointer, self.step = BY_ADDRESS[byte], Step.VALUE
-            self.chip.recognised += 1
 
     def _acknowledged(self, start: int, end: int, ack: bool, what: str) -> bool:
         chip = self.chip
@@ -408,7 +511,7 @@ class Port(Target):
             effect = "The command was lost. If the capture holds only the host's side, use --host-only."
             chip.judge.fail(ACK, start, end, f"the chip must ACK {what}, but the wire shows a NACK", effect)
         if ack:
-            chip.shown_to_be_on(end)
+            chip.answered(end, NEVER if chip.setup.host_only else self.addressed_at)
         else:
-            self.step = Step.IDLE
+            self.step, self.answering = Step.IDLE, False
         return ack

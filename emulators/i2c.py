@@ -12,7 +12,10 @@ from .i2c_timing import AUTO, MODES, bus_rules
 if TYPE_CHECKING:
     from .settings import Setup
 
-BUS_PINS: Final = (Pin("SCL", "I2C clock", pull=1, aliases=("SCK",)), Pin("SDA", "I2C data", pull=1))
+BUS_PINS: Final = (
+    Pin("SCL", "I2C clock", pull=1, aliases=("SCK",), takes_commands=True),
+    Pin("SDA", "I2C data", pull=1, takes_commands=True),
+)
 
 CHIP: Final = Chip(
     id="i2c",
@@ -23,6 +26,7 @@ CHIP: Final = Chip(
     settings=(Setting("i2c_mode", "whose limits apply; auto follows the median clock", AUTO, choices=(AUTO, *MODES)),),
     aliases=("I²C", "i2c_timing"),
     advised_rate_hz=20_000_000,
+    address_bits=7,
 )
 
 
@@ -39,7 +43,7 @@ class I2c(Emulator):
         return timing.mode if timing.mode_changed else ""
 
     def on_start(self, time: int) -> None:
-        self.bus.begin(self.levels)
+        self.bus.begin(time, self.levels)
 
     def on_edge(self, time: int, changed: int) -> None:
         self.bus.edge(time, changed)
@@ -47,7 +51,6 @@ class I2c(Emulator):
     def on_finish(self, time: int, rests: bool) -> None:
         self.bus.finish(time)
         self.reached = self.bus.framer.transfers > 0
-        self.recognised = self.bus.framer.whole_transfers
         if self.bus.timing.lenient:
             self.assume(
                 f"The bus is judged as {self.bus.timing.mode} mode, by its median clock; a miss that a faster "

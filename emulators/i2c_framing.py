@@ -2,17 +2,34 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, NamedTuple
 
+from .clock import Timer
 from .events import Transfer
-from .i2c_timing import FRAMING
-from .units import NEVER, plural
+from .facts import UNDECIDED
+from .i2c_timing import FRAMING, SHORTEST_PHASE
+from .sampling import SAMPLING
+from .units import NEVER, US, plural
 
 if TYPE_CHECKING:
     from .emulator import Emulator
 
 NO_VALUE: Final = -1
 _TEN_BIT_PREFIX: Final = 0b11110
+_LOWEST_ADDRESS: Final = 0x08  # those outside are reserved
+_HIGHEST_ADDRESS: Final = 0x77
+_SHORTEST_PERIOD: Final = 290_000  # high-speed mode's
+_CLOCKS_BLURRED: Final = 18  # after a phase of one sample
+_FEW_SAMPLES: Final = 12  # in a period; a faster clock that is nearly in step with the samples can look like that
+LONGEST_HIGH: Final = 100 * US  # that is taken for a clock pulse; the samples can hide a STOP too
+
+
+class Byte(NamedTuple):
+    start: int
+    end: int
+    value: int | None
+    is_address: bool
+    ack: bool
 
 
 class Target:
@@ -35,12 +52,19 @@ class Target:
     def on_data(self, start: int, end: int, byte: int | None, ack: bool) -> None:
         """A data byte and its answer."""
 
+    def on_missed_bits(self, start: int) -> None:
+        """The samples cannot show what was sent from this time on, or to whom."""
+
     def on_transfer_end(self) -> None:
         """A START or a STOP."""
 
 
 class Framer:
-    """Fed either with bits (`clock_rise`, `clock_fall`) or with whole bytes (`byte`, `acknowledge`)."""
+    """Fed either with bits (`clock_rise`, `clock_fall`) or with whole bytes (`byte`, `acknowledge`).
+
+    Where the clock's phases are one sample long, pulses may be missing. The device is then told of the bytes only once
+    the count of clocks has come out right.
+    """
 
     def __init__(self, owner: Emulator, target: Target | None) -> None:
         self.owner = owner
@@ -49,7 +73,11 @@ class Framer:
         self.host_only = owner.setup.host_only
         self.framing = owner.judge.meter(FRAMING)
         self.transfers = 0
-        self.whole_transfers = 0
+        self.blurred_clocks = 0  # still to come
+        self.has_missed_clocks = False  # in this capture, so a count that comes out right may be chance
+        self.withheld: list[Byte] = []
+        self.withheld_until = Timer(owner.clock, self.settle)
+        self.rose = NEVER
         self.bits = 0  # clock pulses seen of this byte
         self.shift = 0
         self.byte_start = 0
@@ -70,6 +98,26 @@ class Framer:
         self.in_address = True
         self.address_ack: bool | None = None
         self.data: list[int | None] = []
+        self.is_blurred = False  # the samples may have hidden a clock pulse or a START
+        self.has_thin_clock = False
+        self.shortest_period = NEVER  # inside the bytes
+        self.longest_period = 0
+        self.refusals = 0  # of bytes that others followed
+        self.refused = False
+
+    def blur(self) -> None:
+        """SCL has had a phase of one sample."""
+        self.blurred_clocks = _CLOCKS_BLURRED
+
+    def may_have_restarted(self) -> None:
+        """SDA and SCL fell in one sample, as they do in a repeated START whose hold time falls between two."""
+        if self.bits == 1:
+            self.is_blurred = True
+
+    def settle(self, time: int) -> None:
+        """Tell the device what was withheld, if the transfer may be over."""
+        if self.withheld and self.bits == 1 and self._is_trusted():
+            self._tell_withheld()
 
     def start(self, time: int) -> None:
         self._close(time, "START")
@@ -86,7 +134,6 @@ class Framer:
         self._open(NEVER)
 
     def finish(self, time: int) -> None:
-        self.bits = 0
         self._close(time, "")
         self._open(NEVER)
 
@@ -96,12 +143,21 @@ class Framer:
         if self.detail:
             self.bit_start = time
             self.bit_text = str(sda) if self.bits < 8 else "NACK" if sda else "ACK"
+        period, self.rose = time - self.rose, time
+        if self.blurred_clocks:
+            self.blurred_clocks -= 1
+            self.is_blurred = self.has_thin_clock = True
         if self.bits == 8:
             self.bits = 0
             self.acknowledge(time, not sda)
             return
         if self.bits == 0:
             self.byte_start, self.shift = time, 0
+            if self.is_blurred:
+                self.withheld_until.set(time + LONGEST_HIGH)
+        else:
+            self.shortest_period = min(self.shortest_period, period)
+            self.longest_period = max(self.longest_period, period)
         self.shift = self.shift << 1 | sda
         self.bits += 1
 
@@ -131,14 +187,44 @@ class Framer:
             self._note_byte(start, end, value)
 
     def acknowledge(self, time: int, ack: bool) -> None:
-        target = self.target
+        if self.refused:
+            self.refusals += 1
+        self.refused = not ack
         if self.in_address:
             self.address_ack = ack
             self.awaits_low_address = self.awaits_low_address and ack
-            if target is not None and self.bytes == 1:
-                target.on_address(self.began, time, self.shift >> 1, self.read, ack)
-        elif target is not None:
-            target.on_data(self.byte_start, time, self.data[-1], ack)
+        if self.target is None or (self.in_address and self.bytes > 1):
+            return
+        if self.in_address:
+            self.withheld.append(Byte(self.began, time, self.shift >> 1, True, ack))
+        else:
+            self.withheld.append(Byte(self.byte_start, time, self.data[-1], False, ack))
+        if not self.is_blurred:
+            self._tell_withheld()
+
+    def _tell_withheld(self) -> None:
+        target, withheld = self.target, self.withheld
+        if withheld:
+            self.withheld = []
+        for byte in withheld:
+            if target is not None and byte.is_address:
+                target.on_address(byte.start, byte.end, byte.value or 0, self.read, byte.ack)
+            elif target is not None:
+                target.on_data(byte.start, byte.end, byte.value, byte.ack)
+
+    def _is_even(self) -> bool:
+        """A missed pulse would double a period."""
+        return self.longest_period < 2 * self.shortest_period
+
+    def _is_trusted(self) -> bool:
+        return not self.has_thin_clock or (self._is_even() and not self.has_missed_clocks)
+
+    def miss(self, start: int, end: int, cause: str) -> None:
+        self.withheld = []
+        effect = "Bytes may be missing or wrong" + ("." if self.target is None else ", so every register is unknown.")
+        self.owner.judge.fail(SAMPLING, start, end, cause, effect)
+        if self.target is not None:
+            self.target.on_missed_bits(start)
 
     def _first_byte(self, value: int) -> None:
         self.address, self.read = value >> 1, bool(value & 1)
@@ -170,14 +256,35 @@ class Framer:
         else:
             self.owner.note("field", start, end, f"data 0x{value:02X}", f"{value:02X}")
 
+    def _recognise(self, time: int, condition: str) -> None:
+        """Whole bytes, answered as I2C has it, for an address that a device can have."""
+        is_whole = self.bits == 1 if condition else len(self.data) > 1
+        is_usable = self.ten_bit or _LOWEST_ADDRESS <= self.address <= _HIGHEST_ADDRESS
+        is_answered = self.address_ack is not None and not self.refusals
+        if is_whole and is_usable and is_answered and self.shortest_period + self.owner.judge.slack > _SHORTEST_PERIOD:
+            content = f"{self.address} {self.read} {self.data[:4]}"
+            self.owner.recognise(self.began, time, content, self._is_even())
+
     def _close(self, time: int, condition: str) -> None:
-        if self.bits > 1:  # the first clock pulse after a byte is the condition's own
+        is_cut = bool(condition) and self.bits > 1  # the first clock pulse after a byte is the condition's own
+        is_miscounted = is_cut or (bool(condition) and self.bytes > 0 and self.bits == 0)
+        resolution = self.owner.judge.resolution
+        if is_miscounted and resolution > SHORTEST_PHASE and self.shortest_period < _FEW_SAMPLES * resolution:
+            self.is_blurred = True
+        if is_miscounted and self.has_thin_clock:
+            self.has_missed_clocks = True
+        if is_cut:
             cause = f"a {condition} cut a byte after " + plural(self.bits - 1, "bit")
-            self.framing.fail(self.byte_start, time, cause, "The byte was dropped.")
-        if self.bytes and not (self.awaits_low_address and self.bits > 1):
+            self.framing.fail(
+                self.byte_start, time, cause, "The byte was dropped.", UNDECIDED if self.is_blurred else ""
+            )
+        if self.is_blurred and (is_miscounted or (self.target is not None and not self._is_trusted())):
+            self.miss(self.began, time, "SCL is too fast for the samples, and its pulses do not add up")
+        self._tell_withheld()
+        if self.bytes and not (self.awaits_low_address and is_cut):
             self.transfers += 1
-            ends_well = self.bits == 1 if condition else bool(self.address_ack and self.data)
-            self.whole_transfers += ends_well and self.address_ack is not None
+            if self.owner.setup.recognising:
+                self._recognise(time, condition)
             self.owner.events.append(
                 Transfer(self.began, time, self.address, self.read, self.address_ack, tuple(self.data), self.ten_bit)
             )

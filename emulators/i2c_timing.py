@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from .facts import ANALOG, WARNING, Rule, frequency_rule, logic_rule
+from .facts import ANALOG, UNDECIDED, WARNING, Rule, frequency_rule, logic_rule
+from .sampling import SAMPLING, one_sample_limit
 from .units import NEVER, NS, SECOND
 
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ _MINIMA_NS: Final = (  # symbol, meaning, wording, the minimum in each mode
     ("t_BUF", "bus free time", "the bus was free for {}", (4700, 1300, 500)),
     ("t_SU;DAT", "data set-up", "SCL rose {} after SDA changed", (250, 100, 50)),
 )
+SHORTEST_PHASE: Final = 260 * NS  # of the clock or of a START, in any mode
+SHORTEST_BUS_FREE: Final = 500 * NS
 T_SP: Final = logic_rule("t_SP", "no pulse is shorter than 50 ns", _SOURCE, WARNING)
 FRAMING: Final = logic_rule("framing", "no START or STOP cuts a byte", "UM10204, byte format", WARNING)
 _UNSEEN: Final = (
@@ -51,7 +54,7 @@ def bus_rules(mode: str, lenient: bool = False) -> tuple[Rule, ...]:
         rules.append(Rule(symbol, meaning, _SOURCE, phrase, minima[column] * NS, error_below_ps=error_below))
     longest_hold = _LONGEST_HOLDS_NS[column] * NS
     hold = Rule("t_HD;DAT", "data hold", _SOURCE, "SDA changed {} after SCL fell", 0, longest_hold, WARNING)
-    return (*rules, hold, T_SP, FRAMING, *_UNSEEN)
+    return (*rules, hold, T_SP, FRAMING, SAMPLING, *_UNSEEN)
 
 
 class ClockMedian:
@@ -80,6 +83,7 @@ class ClockMedian:
 class BusTiming:
     def __init__(self, judge: Judge, setting: str, hindsight: str) -> None:
         self.judge = judge
+        self.one_sample = one_sample_limit(judge.resolution)
         meters = judge.by_symbol
         self.period = meters["f_SCL"]
         self.low = meters["t_LOW"]
@@ -91,7 +95,7 @@ class BusTiming:
         self.data_setup = meters["t_SU;DAT"]
         self.data_hold = meters["t_HD;DAT"]
         self.lenient = setting == AUTO
-        self.follows_clock = self.lenient and not hindsight
+        self.follows_clock = self.lenient and hindsight not in MODES
         self.median = ClockMedian()
         self.median_rose = NEVER
         self.backlog: list[tuple[int, int]] = []
@@ -101,9 +105,12 @@ class BusTiming:
         self.effect = ""
         self.forget()
         if not self.waiting:
-            self._adopt(hindsight or setting)
+            self._adopt(hindsight if self.lenient else setting)
 
     def forget(self) -> None:
+        self.in_transfer = False
+        self.unclocked: list[tuple[int, int]] = []  # from a START up to its first whole clock pulse
+        self.clock_has_risen = False
         self.started = NEVER  # a START whose hold time is still running
         self.stopped = NEVER
         self.rose = NEVER
@@ -116,6 +123,24 @@ class BusTiming:
             self._choose_mode()
 
     def observe(self, condition: int, time: int) -> None:
+        """A START and a STOP with no whole clock pulse between them, as when pull-ups are switched, are not judged."""
+        if self.in_transfer:
+            self.in_transfer = condition != STOP
+            self._follow(condition, time)
+        elif condition == START:
+            self.unclocked, self.clock_has_risen = [(condition, time)], False
+        elif condition == SCL_FALL and self.clock_has_risen:
+            self.in_transfer = True
+            for earlier, earlier_time in self.unclocked:
+                self._follow(earlier, earlier_time)
+            self._follow(condition, time)
+        else:
+            self.clock_has_risen = condition == SCL_RISE
+            if condition == DATA_CHANGE and len(self.unclocked) > 3:  # only the first and the last are measured
+                self.unclocked.pop()
+            self.unclocked.append((condition, time))
+
+    def _follow(self, condition: int, time: int) -> None:
         if not self.follows_clock:
             self._judge(condition, time)
             return
@@ -169,7 +194,10 @@ class BusTiming:
             if self.first_change != NEVER:
                 self.data_setup.check(self.last_change, time, effect)
                 # A stretched clock owes only the set-up time.
-                if time - self.fell < self.period.minimum or self.first_change < self.fell:
+                if 0 < self.fell - self.first_change < self.one_sample:
+                    cause = "SDA changed one sample before SCL fell"
+                    self.data_hold.fail(self.first_change, self.fell, cause, "That is taken as data.", UNDECIDED)
+                elif time - self.fell < self.period.minimum or self.first_change < self.fell:
                     self.data_hold.check(self.fell, self.first_change, effect)
             self.rose = time
         elif condition == DATA_CHANGE:

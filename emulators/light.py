@@ -146,7 +146,7 @@ class Light:
         highest = lowest + sum([dimmer.share for dimmer in pulsed])
         periods = min([dimmer.step.periods for dimmer in pulsed])
         period = max([dimmer.step.period for dimmer in pulsed])
-        return Mean(lowest / level, highest / level, periods, period, all([dimmer.step.is_even for dimmer in pulsed]))
+        return Mean(lowest / level, highest / level, periods, period, all(dimmer.step.is_even for dimmer in pulsed))
 
 
 def _dim(peak: float | None, level: float) -> float | None:

@@ -2,6 +2,9 @@
 
 The first low on EN after the start may select digital mode. Every other low belongs to a frame: a bit
 runs from one falling edge to the next, and the 25th falling edge applies the frame.
+
+Where the capture may begin inside a frame, or its samples may have missed a pulse, the count of bits proves nothing.
+There the edges are searched for a frame's end: five zeros and the address, which no other place in a frame has.
 """
 
 from __future__ import annotations
@@ -25,12 +28,16 @@ from .facts import (
     logic_rule,
     timeout_rule,
 )
+from .opening import LowFacts
 from .protection import PROTECTION_RULES, Protection, protection_settings
 from .pump import PumpFacts
 from .pwm_rules import PwmRules
+from .ratings import RATINGS, Range
+from .ratio_frame import Bit, Frame
 from .ringing import GLITCH
-from .sampling import SAMPLING
-from .units import MS, NEVER, US, format_current, format_time, plural
+from .sampling import SAMPLING, one_sample_limit
+from .stray_pwm import StrayFacts, StrayPwm
+from .units import MS, NEVER, US, format_current, format_instant, format_time, plural
 
 if TYPE_CHECKING:
     from .settings import Setup
@@ -46,7 +53,10 @@ PWM_OFF: Final = 20 * MS  # Toffpwm
 SELECT_WINDOW: Final = Spread(1 * MS, 1 * MS, 2200 * US)  # Tsel
 DETECT_HIGH: Final = 100 * US
 DETECT_LOW: Final = 260 * US
+SHORTEST_PHASE: Final = 2 * US
 LONGEST_PHASE: Final = 360 * US
+LONGEST_ACK_LOW: Final = 514 * US
+LONGEST_DETECT_LOW: Final = 900 * US  # what Tsel leaves after Tw0
 ACK_DELAY: Final = Spread(1 * US, 1 * US, 2 * US)  # Tackd and Tack have only a maximum
 ACK_LENGTH: Final = Spread(500 * US, 500 * US, 512 * US)
 LEAST_DUTY_PER_MILLE: Final = 9
@@ -66,7 +76,7 @@ TL0: Final = Rule("Tl0", "the low of a 0 bit", _TIMING, "the low of a 0 bit last
 TH1: Final = Rule("Th1", "the high of a 1 bit", _TIMING, "the high of a 1 bit lasted {}", None, LONGEST_PHASE)
 TL1: Final = Rule("Tl1", "the low of a 1 bit", _TIMING, "the low of a 1 bit lasted {}", 2 * US, 180 * US)
 TEND: Final = Rule("Tend", "a frame's last low", _TIMING, "the frame's last low lasted {}", 2 * US, LONGEST_PHASE)
-TACK: Final = Rule("Tack", "the last low with an ACK", _TIMING, "the low with the ACK lasted {}", None, 514 * US)
+TACK: Final = Rule("Tack", "the last low with an ACK", _TIMING, "the low with the ACK lasted {}", None, LONGEST_ACK_LOW)
 TOFFEN: Final = Rule(
     "Toffen", "a low on EN that shuts down", _TIMING, "EN was low for {}", EN_OFF,
     severity=WARNING, applies_above_ps=LONGEST_PHASE, limit_text="at most 360 µs, or at least 2.5 ms",
@@ -80,9 +90,21 @@ ADDRESS: Final = logic_rule("address", "a frame is addressed to 0x8F", "Table 1"
 MODE: Final = logic_rule("mode", "the chip is in digital mode when a frame comes", "Dimming Mode Selection")
 RESERVED: Final = logic_rule("reserved", "D9 and D11 to D15 are 0", "Table 1", WARNING)
 CODE_ZERO: Final = logic_rule("code", "the code is not 0", "Table 2", WARNING)
+STRAY: Final = logic_rule("pwm", "EN carries no PWM", "PWM Mode")
+STRAY_PWM: Final = StrayFacts(
+    STRAY,
+    cause="EN carries PWM",
+    effect="Only the PWM pin dims: the chip takes short lows on EN as bits, and shuts down in a long one.",
+    longest_phase_ps=LONGEST_PHASE,
+    most_pulses=25,
+    slow_ps=EN_OFF,
+)
+LOWS: Final = (LowFacts(EN, longest_pulse_ps=LONGEST_ACK_LOW), LowFacts(PWM, longest_pwm_low_ps=PWM_OFF))
+_MAY_BE_MISREAD: Final = "The frame may be misread, so CODE is unknown."
 
 # Table 1.
 FRAME_BITS: Final = 24
+ADDRESS_BITS: Final = 8
 DEVICE_ADDRESS: Final = 0x8F
 ACK_REQUEST: Final = 1 << 10
 RESERVED_BITS: Final = 0xFA00
@@ -93,10 +115,16 @@ LEDS: Final = ("LEDO1", "LEDO2")
 FIRST_CODES_MA: Final[tuple[float, ...]] = (0.0, 0.22, 0.30, 0.38, 0.47, 0.55, 0.63, 0.70, 0.78, 0.86, 0.94)
 LAST_CODES_MA: Final[tuple[float, ...]] = (19.30, 19.38, 19.46, 19.54, 19.61, 19.69, 19.77, 19.84, 19.93, 20.0)
 FULL_SCALE_VOLTS: Final = 2113 * 0.6  # LED Current Setting
+MOST_MA: Final = 40.0  # Imax
 
 # Electrical Characteristics, and the protection sections.
 PROTECTION: Final = Protection(
     vin_range_v=(2.7, 5.5),
+    ratings=(
+        Range("vin", None, 6.0, absolute=True),
+        Range("temp", -40, 125),  # the datasheet has no range for the die: the least in operation, the most in storage
+        Range("temp", -55, None, absolute=True),
+    ),
     uvlo_rising_v=exactly(2.2),
     uvlo_falling_v=exactly(2.2),
     tsd_c=None,
@@ -114,10 +142,13 @@ CHIP: Final = Chip(
     id="lv52207",
     name="LV52207",
     summary="2-string boost driver with 1-wire and PWM dimming",
-    pins=(Pin("EN", "enable and 1-wire input", aliases=("SWIRE",)), Pin("PWM", "PWM dimming", tied=1)),
+    pins=(
+        Pin("EN", "enable and 1-wire input", aliases=("SWIRE",), takes_commands=True),
+        Pin("PWM", "PWM dimming", tied=1, dims=True),
+    ),
     rules=(
         TSEL, TW0, TW1, TSTART, TH0, TL0, TH1, TL1, TEND, TACK, TOFFEN, TOFFPWM, FPWM, DMINPWM,
-        RATIO, FRAME, ADDRESS, MODE, RESERVED, CODE_ZERO, GLITCH, SAMPLING, *PROTECTION_RULES,
+        RATIO, FRAME, ADDRESS, MODE, RESERVED, CODE_ZERO, STRAY, GLITCH, SAMPLING, *PROTECTION_RULES,
     ),
     settings=(
         Setting("rt", "resistor on RT", "63.4k", "Ω", 1e3),
@@ -130,6 +161,7 @@ CHIP: Final = Chip(
     aliases=("LV52207AXA",),
     advised_rate_hz=10_000_000,
     samples_of_doubt=3,  # the ratio: a sample in the long phase, and one in the short one, doubled
+    address_bits=ADDRESS_BITS,
     answers=True,
     accuracy="Io1: ±2%, specified at 20 mA",
 )  # fmt: skip
@@ -155,25 +187,24 @@ class Mode(Enum):
     PWM = 4
 
 
-class Frame:
-    def __init__(self, start: int) -> None:
-        self.start = start
-        self.bits = 0
-        self.word = 0
-        self.doubtful = 0  # a mask of the bits whose timing was broken
-        self.longest_low = 0
-        self.address_start = start
-        self.acknowledged = False
+def _last_low_rule(frame: Frame) -> Rule:
+    return TACK if frame.word & ACK_REQUEST else TEND
 
-    def last_low_rule(self) -> Rule:
-        return TACK if self.word & ACK_REQUEST else TEND
+
+def _ends_like_a_frame(frame: Frame) -> bool:
+    """D0 means nothing, so it may have come before the capture."""
+    if frame.count() < FRAME_BITS - 1:
+        return False
+    word = frame.last_bits(FRAME_BITS - 1) << 1
+    return word >> 16 == DEVICE_ADDRESS and not word & RESERVED_BITS
 
 
 class Lv52207(LedDriver):
     def __init__(self, setup: Setup) -> None:
-        super().__init__(CHIP, setup, PROTECTION, enable_pins=EN)
+        super().__init__(CHIP, setup, PROTECTION, LOWS)
         judge = self.judge
         self.gate = self.light.gate("PWM", PwmRules(judge, FPWM, DMINPWM, LEAST_DUTY_PER_MILLE))
+        self.stray_pwm = StrayPwm(STRAY_PWM, judge)
         self.en_shutdown = self.low_shutdown(EN_OFF, self._en_timeout)
         self.pwm_shutdown = self.low_shutdown(PWM_OFF, self._pwm_timeout)
         self.pwm_low = judge.meter(TOFFPWM)
@@ -182,7 +213,9 @@ class Lv52207(LedDriver):
         self.ack = Timer(self.clock, self._toggle_ack)
         self.mode = Mode.UNKNOWN
         self.why_pwm_mode = ""
+        self.met_at = 0
         self.started_at = 0
+        self.started_by_pwm = False  # EN was high before it
         self.pwm_fell = NEVER  # first after the start
         self.fell = NEVER
         self.rose = -NEVER
@@ -190,27 +223,43 @@ class Lv52207(LedDriver):
         self.missing_pulses = 0  # of a frame that broke off; they are the same fault if they come soon
         self.broke_off_at = 0
         self.unsure_until = -NEVER  # a frame that begins before this may have begun before the capture
+        self.may_detect_until = -NEVER  # and a low may be the detection of a chip that had only just started
+        self.judged_ma: float | None = None
 
     def currents(self, time: int) -> tuple[float | None, ...]:
-        code = self.registers.get(CODE)
-        return (None if code is None else self._milliamps(code),) * len(LEDS)
+        full_scale, code = self._milliamps(CODE.highest), self.registers.get(CODE)
+        if full_scale != self.judged_ma and not self.judge.holds(RATINGS, full_scale <= MOST_MA):
+            cause = f"rt gives a full scale of {format_current(full_scale)}, and the sinks are specified up to 40 mA"
+            self.judge.report(RATINGS, time, cause, "Any current above that is unknown.")
+        self.judged_ma = full_scale
+        ma = None if code is None else self._milliamps(code)
+        return (None if ma is None or ma > MOST_MA else ma,) * len(LEDS)
 
     def tolerance(self) -> tuple[float, float]:
         return 0.98, 1.02
 
-    def on_begin(self, time: int, running: bool) -> None:
+    def startup_ps(self) -> int:
+        return STARTUP
+
+    def on_begin(self, time: int, fresh: bool) -> None:
         self.mode, self.frame, self.fell, self.rose, self.pulls_low = Mode.UNKNOWN, None, NEVER, -NEVER, 0
+        self.met_at = time
         self.gate.begin(time, bool(self.levels & PWM))
-        self.en_shutdown.begin(time, running and not self.levels & EN)
-        self.pwm_shutdown.begin(time, running and not self.levels & PWM)
-        if running:
-            self.unsure_until = time + LONGEST_PHASE + 1
+        self.en_shutdown.begin(time, self.power != OFF and not self.levels & EN)
+        self.pwm_shutdown.begin(time, self.power != OFF and not self.levels & PWM)
+        if not fresh:
+            self._be_unsure(time)
+        elif self.power != OFF:
+            self._await_detection(time, False)
 
     def on_shutdown(self, time: int) -> None:
         self.registers.reset()
-        self.mode, self.frame, self.pulls_low = Mode.UNKNOWN, None, 0
-        for timer in (self.detection, self.frame_gap, self.ack):
-            timer.cancel()
+        self.mode, self.pulls_low = Mode.UNKNOWN, 0
+        self.unsure_until = self.may_detect_until = -NEVER
+        self.detection.cancel()
+        self.ack.cancel()
+        if self.guard.locked_out:
+            self.frame = None
 
     def on_edge(self, time: int, changed: int) -> None:
         self.reached = True
@@ -227,34 +276,42 @@ class Lv52207(LedDriver):
             self._en_rise(time)
         elif changed & EN:
             self._en_fall(time)
-        if levels == EN | PWM and not self.started and self.power == OFF and not self.tripped:
+        if levels == EN | PWM and self.power is None:
+            self._be_unsure(time)
+        elif levels == EN | PWM and self.power == OFF and not self.tripped:
             self.power_up(time, "EN and PWM are high", STARTUP)
-            self.mode, self.started_at, self.pwm_fell, self.frame = Mode.DETECTING, time, NEVER, None
-            self.detection.set(time + int(SELECT_WINDOW.max) - DETECT_LOW + self.judge.slack)
+            self._await_detection(time, not changed & EN)
 
     def on_finish(self, time: int, rests: bool) -> None:
         frame = self.frame
         if frame is None or self.power == OFF:
             return
-        if frame.bits == FRAME_BITS:
-            rule = frame.last_low_rule()
+        if frame.is_complete and not frame.awaits_ack:
+            rule = _last_low_rule(frame)
             if time - self.fell >= self.judge.meter(rule).maximum + self.judge.slack:
                 self.judge.check(rule, self.fell, time, "It was still low when the capture ended.")
-        elif frame.bits == 0 and self.levels & EN and self.rose - self.fell > LONGEST_PHASE:
+        elif frame.count() == 0 and self.levels & EN and self.rose - self.fell > LONGEST_PHASE:
             self._frame_broke_off(time)
-        elif (frame.bits or self.levels & EN) and self.mode in (Mode.DIGITAL, Mode.UNKNOWN):
-            self.cut_short(time, CODE)
+        elif frame.count() or self.levels & EN:
+            if frame.is_aligned and not frame.is_complete and not self._is_blurred(frame):
+                self._judge_bits(frame)
+            if frame.awaits_ack or self.mode in (Mode.DIGITAL, Mode.UNKNOWN):
+                self.cut_short(time, CODE)
+
+    def _be_unsure(self, time: int) -> None:
+        self.unsure_until = time + LONGEST_PHASE + self.judge.slack
+        self.may_detect_until = time + int(SELECT_WINDOW.typ)
 
     # Shutdown.
 
     def _en_timeout(self, time: int) -> None:
-        frame = self.frame
-        if frame is not None and frame.bits == FRAME_BITS:
-            effect = "EN stayed low, and the chip shut down."
-            self.judge.check(frame.last_low_rule(), self.fell, time, effect)
-        elif frame is not None and frame.bits:
-            self._report_short_frame(frame, self.fell, "a shutdown")
-        self.frame = None
+        frame, self.frame = self.frame, None
+        if frame is not None and frame.is_complete:
+            if frame.awaits_ack:
+                self._refuse(frame)
+            self.judge.check(_last_low_rule(frame), self.fell, time, "EN stayed low, and the chip shut down.")
+        elif frame is not None and frame.count():
+            self._judge_unfinished(frame, self.fell, "a shutdown")
         self.shut_down(time, "EN low for 2.5 ms")
 
     def _pwm_timeout(self, time: int) -> None:
@@ -266,43 +323,56 @@ class Lv52207(LedDriver):
         self.frame_gap.cancel()
         self.detection.cancel()
         self.en_shutdown.fall(time)
-        frame = self.frame
-        if frame is not None:
-            self._bit(frame, self.fell, self.rose, time)
-        else:
-            self.frame = Frame(time)
-            if self.rose != -NEVER and self.mode != Mode.DETECTING:
-                effect = "The frame may be misread, so CODE is unknown."
-                self.frame.doubtful = int(not self.judge.check(TSTART, self.rose, time, effect))
+        self.stray_pwm.fall(time)
         self.fell = time
+        if self.frame is None:
+            rose = -NEVER if self.mode == Mode.DETECTING else self.rose
+            self.frame = Frame(time, rose, time >= self.unsure_until)
+        else:
+            self._add_bit(self.frame, time)
 
     def _en_rise(self, time: int) -> None:
         frame, fell = self.frame, self.fell
         self.rose = time
-        if frame is None or (frame.bits == 0 and time - fell + self.judge.slack > EN_OFF):
+        self.stray_pwm.rise(time)
+        if frame is None or (frame.count() == 0 and time - fell + self.judge.slack > EN_OFF):
             self.en_shutdown.rise(time, self.judge.meter(TOFFEN), "")
             self.frame = None
             return
         self.en_shutdown.cancel()
-        if self.mode == Mode.DETECTING and self._detect(fell, time):
+        frame.edges.append(time)
+        if frame.count() == 0 and fell < self.may_detect_until and time - fell + self.judge.slack > DETECT_LOW:
+            frame.is_aligned = False
+            self.doubt_startup(time, STARTUP)
+        if self.mode == Mode.DETECTING and self._detect(frame, fell, time):
             self.frame = None
+            self.stray_pwm.command()
             self.judge.flush()
-        elif frame.bits == FRAME_BITS:
-            self._end_frame(frame, fell, time)
+        elif frame.is_complete:
+            self._end_frame(frame)
         else:
             self.frame_gap.set(time + LONGEST_PHASE + self.judge.slack)
 
     # Mode detection.
 
-    def _detect(self, fall: int, rise: int) -> bool:
-        """Judge the first low after the start. False if it is too short to be meant as the detection."""
+    def _await_detection(self, time: int, started_by_pwm: bool) -> None:
+        self.mode, self.started_at, self.started_by_pwm, self.pwm_fell = Mode.DETECTING, time, started_by_pwm, NEVER
+        if self.frame is not None and self.frame.count() == 0:
+            self.frame = None
+        self.detection.set(time + int(SELECT_WINDOW.max) - DETECT_LOW + self.judge.slack)
+
+    def _detect(self, frame: Frame, fall: int, rise: int) -> bool:
+        """Judge the first low after the start. False if it is not meant as the detection."""
         judge, start = self.judge, self.started_at
         high, low, done = fall - start, rise - fall, fall + DETECT_LOW
-        missed = "The chip is in PWM mode."
-        if low < DETECT_LOW // 2:
+        missed = "The chip is taken to be in PWM mode."
+        if frame.count() or low < DETECT_LOW // 2:
             self._select_pwm_mode(rise, f"EN's first low lasted {format_time(low)}, and Tw1 needs 260 µs")
             return False
-        if high < DETECT_HIGH // 2 or not judge.check(TW0, start, fall, missed):
+        high_was_captured = start != self.met_at
+        if high_was_captured and self.started_by_pwm and high + judge.slack <= DETECT_HIGH:
+            self._select_pwm_mode(rise, f"EN fell {format_time(high)} later, and Tw0 needs 100 µs")
+        elif high_was_captured and (high < DETECT_HIGH // 2 or not judge.check(TW0, start, fall, missed)):
             self._select_pwm_mode(rise, f"EN's first high lasted {format_time(high)}, and Tw0 needs 100 µs")
         elif not judge.check(TW1, fall, rise, missed):
             self._select_pwm_mode(rise, f"EN's first low lasted {format_time(low)}, and Tw1 needs 260 µs")
@@ -322,29 +392,56 @@ class Lv52207(LedDriver):
         self._select_pwm_mode(time, "EN did not go low within Tsel of the start")
 
     def _select_pwm_mode(self, time: int, why: str) -> None:
+        first_low = self.started_at - self.met_at
+        if self.may_be_wrongly_fresh() and 0 < first_low <= LONGEST_DETECT_LOW:  # that may have been the detection
+            self.mode = Mode.UNKNOWN
+            return
+        if self.started_by_pwm:
+            why = f"PWM was low until {format_instant(self.started_at)}, so the chip started only then, and {why}"
         self.mode, self.why_pwm_mode = Mode.PWM, why
         self.note("mode", self.started_at, time, f"PWM mode: {why}", "PWM mode")
 
-    # Frames.
+    # Bits.
 
-    def _bit(self, frame: Frame, fall: int, rise: int, end: int) -> None:
-        low, high = rise - fall, end - rise
-        one = high > low
-        effect = "The bit may be misread, so CODE is unknown."
-        sound = self._judge_ratio(fall, end, min(low, high), max(low, high), effect)
-        if sound:
-            sound = self.judge.check(TL1 if one else TL0, fall, rise, effect)
-            sound = self.judge.check(TH1 if one else TH0, rise, end, effect) and sound
-        if self.detail:
-            self.note("bit", fall, end, f"bit {frame.bits}: {int(one)}", str(int(one)))
-        if frame.bits == 16:
-            frame.address_start = fall
-        frame.word |= int(one) << frame.bits
-        frame.doubtful |= int(not sound) << frame.bits
-        frame.longest_low = max(frame.longest_low, low)
-        frame.bits += 1
-        if frame.bits == FRAME_BITS:
-            self._apply(frame, end)
+    def _add_bit(self, frame: Frame, time: int) -> None:
+        frame.edges.append(time)
+        if frame.is_aligned and frame.count() == FRAME_BITS:
+            frame.is_aligned = frame.last_bits(ADDRESS_BITS) == DEVICE_ADDRESS or not self._is_blurred(frame)
+        elif not frame.is_aligned and _ends_like_a_frame(frame):
+            if frame.count() > FRAME_BITS + 1:
+                self._pass_over(frame, frame.start)
+            frame.align(FRAME_BITS)
+            self.unsure_until = self.may_detect_until = -NEVER
+        elif frame.count() > 2 * FRAME_BITS:
+            self._judge_unfinished(frame, time, "")
+            self.frame = Frame(time, -NEVER, False)
+        if frame.is_aligned and frame.count() == FRAME_BITS:
+            self._apply(frame)
+
+    def _is_blurred(self, frame: Frame) -> bool:
+        """Whether the samples may have missed a pulse, or caught a spike."""
+        resolution = 0 if self.setup.rate_is_a_bound else self.judge.resolution
+        lacks_one_pulse = frame.is_aligned and frame.count() == FRAME_BITS - 1 and resolution > SHORTEST_PHASE
+        return lacks_one_pulse or frame.shortest_phase() < one_sample_limit(resolution)
+
+    def _judge_bits(self, frame: Frame) -> None:
+        if frame.rose != -NEVER and not self.judge.check(TSTART, frame.rose, frame.start, _MAY_BE_MISREAD):
+            frame.doubtful = 1
+        for bit in frame.bits():
+            one = bit.end - bit.rise > bit.rise - bit.fall
+            if one:
+                frame.word |= 1 << bit.place
+            if not self._is_sound(bit, one):
+                frame.doubtful |= 1 << bit.place
+            if self.detail:
+                self.note("bit", bit.fall, bit.end, f"bit {bit.place}: {int(one)}", str(int(one)))
+
+    def _is_sound(self, bit: Bit, one: bool) -> bool:
+        low, high = bit.rise - bit.fall, bit.end - bit.rise
+        if not self._judge_ratio(bit.fall, bit.end, min(low, high), max(low, high), _MAY_BE_MISREAD):
+            return False
+        low_is_legal = self.judge.check(TL1 if one else TL0, bit.fall, bit.rise, _MAY_BE_MISREAD)
+        return self.judge.check(TH1 if one else TH0, bit.rise, bit.end, _MAY_BE_MISREAD) and low_is_legal
 
     def _judge_ratio(self, start: int, end: int, short: int, long: int, effect: str) -> bool:
         q = self.judge.resolution
@@ -362,33 +459,49 @@ class Lv52207(LedDriver):
         meter.fail(start, end, cause, "" if undecided else effect, severity)
         return undecided and long != short
 
-    def _apply(self, frame: Frame, time: int) -> None:
-        judge, word, start = self.judge, frame.word, frame.start
+    # Frames.
+
+    def _apply(self, frame: Frame) -> None:
+        self._judge_bits(frame)
+        judge, word, start, end = self.judge, frame.word, frame.start, frame.bits()[-1].end
         address, code = word >> 16, word >> 1 & 0xFF
+        frame.is_complete, frame.end = True, end
         judge.holds(FRAME, True)
         self.missing_pulses = 0
-        self.recognised += 3 * (address == DEVICE_ADDRESS)  # outweighs any finding about the same frame
+        msb_first = DEVICE_ADDRESS in (_reversed_bits(word, FRAME_BITS) >> 16, _reversed_bits(address, ADDRESS_BITS))
+        if address == DEVICE_ADDRESS or msb_first:
+            self.recognise(start, end, str(word), not frame.doubtful)
+        if word not in (0, (1 << FRAME_BITS) - 1) and not frame.doubtful:
+            self.stray_pwm.command()
         if self.detail:
-            self.note("field", start, frame.address_start, f"data 0x{word & 0xFFFF:04X}: code {code}", str(code))
-            self.note("field", frame.address_start, time, f"address 0x{address:02X}", f"{address:02X}")
+            address_start = frame.bits()[-ADDRESS_BITS].fall
+            self.note("field", start, address_start, f"data 0x{word & 0xFFFF:04X}: code {code}", str(code))
+            self.note("field", address_start, end, f"address 0x{address:02X}", f"{address:02X}")
         if not judge.holds(ADDRESS, not (address ^ DEVICE_ADDRESS) & ~(frame.doubtful >> 16)):
-            msb_first = DEVICE_ADDRESS in (_reversed_bits(word, FRAME_BITS) >> 16, _reversed_bits(address, 8))
             hint = " It would be right MSB first, but the chip takes the LSB first." if msb_first else ""
             cause = f"the frame is addressed to 0x{address:02X}, not 0x8F"
-            judge.fail(ADDRESS, start, time, cause, "The frame was ignored." + hint)
-        elif not judge.holds(MODE, self.power != OFF and self.mode != Mode.PWM):
-            state = "off, since PWM is low" if self.power == OFF else f"in PWM mode, since {self.why_pwm_mode}"
-            if self.tripped or self.guard.locked_out:
-                state = "off"
-            judge.fail(MODE, start, time, f"a frame came while the chip was {state}", "The frame was ignored.")
-        elif frame.doubtful:
-            self.registers.set(CODE, None)
-            self.announce_write(start, time, CODE, f"meant as {code}, but the frame's timing leaves doubt")
+            judge.fail(ADDRESS, start, end, cause, "The frame was ignored." + hint)
+        elif judge.holds(MODE, self.power != OFF and self.mode != Mode.PWM):
+            self._accept(frame)
+        elif self.power != OFF and word & ACK_REQUEST and not self.setup.host_only:
+            frame.awaits_ack = True
         else:
-            self._accept(frame, code, time)
+            self._refuse(frame)
 
-    def _accept(self, frame: Frame, code: int, time: int) -> None:
-        judge, start = self.judge, frame.start
+    def _refuse(self, frame: Frame) -> None:
+        state = "off, since PWM is low" if self.power == OFF else f"in PWM mode, since {self.why_pwm_mode}"
+        if self.tripped or self.guard.locked_out:
+            state = "off"
+        self.judge.fail(
+            MODE, frame.start, frame.end, f"a frame came while the chip was {state}", "The frame was ignored."
+        )
+
+    def _accept(self, frame: Frame) -> None:
+        judge, start, end, code = self.judge, frame.start, frame.end, frame.word >> 1 & 0xFF
+        if frame.doubtful:
+            self.registers.set(CODE, None)
+            self.announce_write(start, end, CODE, f"meant as {code}, but the frame's timing leaves doubt")
+            return
         if self.mode == Mode.UNKNOWN:
             self.mode = Mode.DIGITAL
             self.assume(
@@ -396,58 +509,106 @@ class Lv52207(LedDriver):
             )
         if not judge.holds(RESERVED, not frame.word & RESERVED_BITS):
             bits = ", ".join(f"D{bit}" for bit in range(16) if (frame.word & RESERVED_BITS) >> bit & 1)
-            judge.fail(RESERVED, start, time, f"the frame sets {bits}", "The code is applied even so.")
+            judge.fail(RESERVED, start, end, f"the frame sets {bits}", "The code is taken to apply even so.")
         if not judge.holds(CODE_ZERO, code != 0):
-            judge.fail(CODE_ZERO, start, time, "code 0 is marked unavailable", "It is taken to give 0 mA.")
+            judge.fail(CODE_ZERO, start, end, "code 0 is marked unavailable", "It is taken to give 0 mA.")
         self.registers.set(CODE, code)
-        self.announce_write(start, time, CODE, format_current(self._milliamps(code)))
-        if frame.word & ACK_REQUEST and self.power != OFF:
-            frame.acknowledged = True
-            self.ack.set(time + int(self.settings.at_corner(ACK_DELAY)))
+        self.announce_write(start, end, CODE, format_current(self._milliamps(code)))
+        frame.acknowledged = bool(frame.word & ACK_REQUEST) and self.power != OFF
+        if frame.acknowledged and not self.levels & EN:
+            self.ack.set(end + int(self.settings.at_corner(ACK_DELAY)))
 
     def _toggle_ack(self, time: int) -> None:
         self.pulls_low ^= EN
         if self.pulls_low:
             self.ack.set(time + int(self.settings.at_corner(ACK_LENGTH)))
 
-    def _end_frame(self, frame: Frame, fall: int, rise: int) -> None:
-        judge, low = self.judge, rise - fall
+    def _end_frame(self, frame: Frame) -> None:
+        judge, fall, rise = self.judge, frame.end, frame.edges[-1]
+        low = rise - fall
+        shows_ack = low >= min(LONGEST_PHASE, 2 * frame.longest_bit_low())
+        if frame.awaits_ack and shows_ack and low < LONGEST_ACK_LOW + judge.slack:
+            self._prove_digital_mode(frame)
+        elif frame.awaits_ack:
+            self._refuse(frame)
         if not frame.acknowledged:
-            judge.check(frame.last_low_rule(), fall, rise, "The frame had ended by then.")
+            judge.check(_last_low_rule(frame), fall, rise, "The frame had ended by then.")
         elif self.setup.host_only:
             self.note("ack", fall, fall + int(self.settings.at_corner(ACK_LENGTH)), "ACK, as emulated", "ACK")
         elif judge.check(TACK, fall, rise, "The frame had ended by then."):
-            if low < min(LONGEST_PHASE, 2 * frame.longest_low):
+            if shows_ack:
+                self.note("ack", fall, rise, "ACK", "ACK")
+            else:
                 cause = f"the frame asks for an ACK, but EN rose after {format_time(low)}"
                 judge.fail(TACK, fall, rise, cause, "No ACK is visible; a push-pull host would hide it.", WARNING)
-            else:
-                self.note("ack", fall, rise, "ACK", "ACK")
         self.frame = None
         judge.flush()
 
-    def _frame_broke_off(self, time: int) -> None:
-        frame, judge, self.frame = self.frame, self.judge, None
-        if frame is not None and frame.bits < self.missing_pulses and frame.start - self.broke_off_at < PWM_OFF:
-            self.missing_pulses -= frame.bits + 1
-        elif frame is not None and frame.bits:
-            self.missing_pulses, self.broke_off_at = FRAME_BITS - frame.bits, time
-            self._report_short_frame(frame, self.rose, "a high of over 360 µs")
-        elif frame is not None and self.power != OFF:
-            judge.check(TOFFEN, self.fell, self.rose, "That is too short to shut the chip down for certain.")
-            if self.rose - self.fell < LONGEST_PHASE + judge.slack and frame.start >= self.unsure_until:
-                cause = "EN had a lone low pulse, which is no frame"
-                judge.fail(FRAME, self.fell, self.rose, cause, "It was ignored.", WARNING)
-        judge.flush()
+    def _prove_digital_mode(self, frame: Frame) -> None:
+        self.assume("The chip ACKs a frame, which proves that it is in digital mode.")
+        if self.started_at != self.met_at:
+            cause = f"the chip ACKed a frame, though it should be in PWM mode, since {self.why_pwm_mode}"
+            self.judge.fail(MODE, frame.start, frame.end, cause, "Another part may ignore the frame.", WARNING)
+        self.mode = Mode.DIGITAL
+        self.note("mode", frame.start, frame.end, "digital mode: the chip ACKed", "digital")
+        self._accept(frame)
 
-    def _report_short_frame(self, frame: Frame, end: int, ended_by: str) -> None:
-        if frame.start < self.unsure_until:
-            self.assume("The capture seems to start inside a frame, which is not decoded.")
-            self.registers.forget()
-            self.refresh(end, "a frame was only partly captured")
+    # Frames that do not come out right.
+
+    def _frame_broke_off(self, time: int) -> None:
+        frame, self.frame = self.frame, None
+        if frame is not None and frame.count() == FRAME_BITS:  # so none of it was cut or missed after all
+            self._apply(frame)
+            self._end_frame(frame)
+        elif frame is not None and (frame.count() or self._is_blurred(frame)):
+            self._judge_unfinished(frame, self.rose, "a high of over 360 µs")
+        elif frame is not None and self.power != OFF:
+            self._judge_lone_low(frame)
+        self.judge.flush()
+
+    def _is_rest_of_broken_frame(self, frame: Frame) -> bool:
+        if frame.count() >= self.missing_pulses or frame.start - self.broke_off_at >= PWM_OFF:
+            return False
+        self.missing_pulses -= frame.count() + 1
+        return True
+
+    def _judge_lone_low(self, frame: Frame) -> None:
+        judge, low = self.judge, self.rose - self.fell
+        if self._is_rest_of_broken_frame(frame) or (not frame.is_aligned and low <= LONGEST_DETECT_LOW):
+            return
+        judge.check(TOFFEN, self.fell, self.rose, "That is too short to shut the chip down for certain.")
+        if low < LONGEST_PHASE + judge.slack:
+            cause = "EN had a lone low pulse, which is no frame"
+            judge.fail(FRAME, self.fell, self.rose, cause, "It is taken to be ignored.", WARNING)
+
+    def _judge_unfinished(self, frame: Frame, end: int, ended_by: str) -> None:
+        may_be_a_tail = frame.count() < ADDRESS_BITS or frame.last_bits(ADDRESS_BITS) == DEVICE_ADDRESS
+        if self._is_blurred(frame) or (not frame.is_aligned and may_be_a_tail and frame.count() < FRAME_BITS):
+            self._pass_over(frame, end)
+            return
+        cause = "the pulses on EN do not end as a frame does, with the address 0x8F"
+        if frame.is_aligned:
+            self._judge_bits(frame)
+            if self._is_rest_of_broken_frame(frame):
+                return
+            self.missing_pulses, self.broke_off_at = FRAME_BITS - frame.count(), end
+            cause = f"{ended_by} ended the frame after " + plural(frame.count(), "bit") + " of 24"
+        self.judge.holds(FRAME, False)
+        self.judge.fail(FRAME, frame.start, end, cause, "The frame is taken to be ignored.")
+
+    def _pass_over(self, frame: Frame, end: int) -> None:
+        """The capture does not show this frame whole."""
+        at_risk = self.power != OFF and self.mode != Mode.PWM
+        if self._is_blurred(frame):
+            effect = "Pulses may be missing, so CODE is unknown." if at_risk else ""
+            self.judge.fail(
+                SAMPLING, frame.start, self.fell, "EN has phases too short for the samples to count", effect
+            )
         else:
-            self.judge.holds(FRAME, False)
-            cause = f"{ended_by} ended the frame after " + plural(frame.bits, "bit") + " of 24"
-            self.judge.fail(FRAME, frame.start, end, cause, "The frame was ignored.")
+            self.assume("The capture seems to start inside a frame, which is not decoded.")
+        if at_risk:
+            self.registers.forget()
+            self.refresh(min(end, self.fell), "a frame was only partly captured")
 
     def _milliamps(self, code: int) -> float:
         return table_ma(code) / LAST_CODES_MA[-1] * 1000 * FULL_SCALE_VOLTS / self.settings.number("rt")

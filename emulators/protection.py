@@ -8,8 +8,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from .clock import Clock, Timer
-from .facts import WARNING, Rule, Setting, Spread, exactly, logic_rule
+from .facts import ERROR, WARNING, Rule, Setting, Spread, exactly, logic_rule
 from .pump import Converter, PumpFacts
+from .ratings import NOT_GUARANTEED, RATINGS, Range, excesses
 from .settings import CORNERS, Settings
 from .units import NEVER
 
@@ -24,7 +25,7 @@ UVLO: Final = logic_rule("UVLO", "the supply stays above the under-voltage locko
 TSD: Final = logic_rule("TSD", "the die stays below thermal shutdown", "Electrical specifications")
 OVP: Final = logic_rule("OVP", "the output stays below its over-voltage limit", "Protection features")
 LED: Final = logic_rule("LED", "no LED is open or shorted", "Protection features")
-PROTECTION_RULES: Final[tuple[Rule, ...]] = (VIN, UVLO, TSD, OVP, LED)
+PROTECTION_RULES: Final[tuple[Rule, ...]] = (VIN, UVLO, TSD, OVP, LED, RATINGS)
 
 CONDITIONS: Final = ("vin", "temp", "vf")
 _OVER_CURRENT: Final = "over-current protection"
@@ -33,6 +34,7 @@ _ALL_FAILED: Final = "every string failed"
 
 class Protection(NamedTuple):
     vin_range_v: tuple[float, float]
+    ratings: tuple[Range, ...]
     uvlo_rising_v: Spread
     uvlo_falling_v: Spread
     tsd_c: float | None  # None: the `tsd` setting
@@ -101,22 +103,29 @@ class Guard:
         self.locked_out = vin < threshold
         if self._newly(UVLO, "UVLO", self.locked_out):
             cause = f"VIN was {vin:g} V, under the lockout at {threshold:g} V"
-            self._report(UVLO, time, cause, "The chip turned off and lost its registers.")
+            self.judge.report(UVLO, time, cause, "The chip turned off and lost its registers.")
         low, high = facts.vin_range_v
-        if not self.locked_out and self._newly(VIN, "VIN", not low <= vin <= high):
+        beyond = excesses(facts.ratings, settings)
+        if not self.locked_out and self._newly(VIN, "VIN", not low <= vin <= high) and "vin" not in beyond:
             cause = f"VIN was {vin:g} V; allowed {low:g} V to {high:g} V"
-            self._report(VIN, time, cause, "The datasheet guarantees nothing there.")
+            self.judge.report(VIN, time, cause, NOT_GUARANTEED)
         trips = settings.number("tsd") if facts.tsd_c is None else facts.tsd_c
         cools = trips - facts.tsd_hysteresis_c
         self.hot = temp > (cools if self.hot else trips)
         if self._newly(TSD, "TSD", self.hot):
             cause = f"the die was at {temp:g} °C, over the thermal shutdown at {trips:g} °C"
-            self._report(TSD, time, cause, f"The LEDs are dark until it cools to {cools:g} °C.")
+            self.judge.report(TSD, time, cause, f"The LEDs are dark until it cools to {cools:g} °C.")
+        for name in CONDITIONS:
+            excess = beyond.get(name)
+            is_new = self._newly(RATINGS, f"{name} warning", excess is not None)
+            is_worse = self._newly(RATINGS, f"{name} error", excess is not None and excess.severity == ERROR)
+            if excess is not None and (is_new or is_worse) and not (name == "temp" and self.hot):
+                self.judge.report(RATINGS, time, excess.cause, excess.effect, excess.severity)
 
     def release(self) -> None:
         """A shutdown clears every latch."""
         self.failed = [False] * len(self.leds)
-        self.standing &= {"UVLO", "VIN", "TSD"}
+        self.standing -= {*self.leds, "vout", "OVP", "headroom", "clamp"}
         self.stopped_at, self.stopped_by, self.demands_shutdown = NEVER, "", False
         self.restart.cancel()
 
@@ -184,7 +193,7 @@ class Guard:
             self.failed[index] = fault != "ok" or (facts.latches_leds and self.failed[index])
             if self._newly(LED, led, fault != "ok" and wanted[index] != 0):
                 cause = led + (" is open" if fault == "open" else " is shorted") + (why if given == "ok" else "")
-                self._report(LED, time, cause, facts.open_effect if fault == "open" else facts.short_effect)
+                self.judge.report(LED, time, cause, facts.open_effect if fault == "open" else facts.short_effect)
         return faults
 
     def _check_string_voltage(self, time: int, faults: list[str]) -> None:
@@ -197,12 +206,12 @@ class Guard:
         self.demands_shutdown = not self.judge.holds(OVP, "ok" in faults and output <= limit)
         if self.demands_shutdown:
             cause = f"the output rose above {limit:g} V for 8 cycles"
-            self._report(OVP, time, cause, "The chip shut down, and stays so until EN rises again.")
+            self.judge.report(OVP, time, cause, "The chip shut down, and stays so until EN rises again.")
 
     def _output_shorted(self, time: int) -> bool:
         shorted = bool(self.facts.output_short_effect) and self.settings.word("vout") == "short"
         if self._newly(LED, "vout", shorted):
-            self._report(LED, time, "the output is shorted to ground", self.facts.output_short_effect)
+            self.judge.report(LED, time, "the output is shorted to ground", self.facts.output_short_effect)
         return shorted
 
     def _output_too_high(self, time: int, flowing: tuple[float | None, ...], led_open: bool) -> bool:
@@ -212,15 +221,20 @@ class Guard:
         output = self.converter.settled_output_v(flowing, led_open)
         if self._newly(OVP, "OVP", output > limit):
             cause = f"the output would reach {output:.3g} V, over its limit of {limit:g} V"
-            self._report(OVP, time, cause, "The LEDs are dark until that has passed; then the chip restarts.")
+            self.judge.report(OVP, time, cause, "The LEDs are dark until that has passed; then the chip restarts.")
         return output > limit
 
     def _with_headroom(self, time: int, flowing: tuple[float | None, ...]) -> tuple[float | None, ...]:
-        starved = self.converter.starved()
-        if self._newly(VIN, "headroom", starved):
+        clamped = self.converter.past_clamp() and any(flowing)
+        if self._newly(RATINGS, "clamp", clamped):
+            vf, clamp = self.settings.number("vf"), self.facts.pump.clamp_v
+            cause = f"LEDs of {vf:g} V need more than the output's clamp at {clamp:g} V"
+            self.judge.report(RATINGS, time, cause, "The set current cannot flow, and what does is unknown.")
+        starved = clamped or self.converter.starved()
+        if self._newly(VIN, "headroom", starved and not clamped):
             vin, vf = self.settings.number("vin"), self.settings.number("vf")
             cause = f"VIN of {vin:g} V is too low for LEDs of {vf:g} V, even at the highest gain"
-            self._report(VIN, time, cause, "The current falls out of regulation by an unknown amount.")
+            self.judge.report(VIN, time, cause, "The current falls out of regulation by an unknown amount.")
         return tuple(None if ma else ma for ma in flowing) if starved else flowing
 
     def _newly(self, rule: Rule, key: str, wrong: bool) -> bool:
@@ -231,7 +245,3 @@ class Guard:
         new = key not in self.standing
         self.standing.add(key)
         return new
-
-    def _report(self, rule: Rule, time: int, cause: str, effect: str) -> None:
-        self.judge.fail(rule, time, time, cause, effect)
-        self.judge.meter(rule).flush()

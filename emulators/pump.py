@@ -27,6 +27,7 @@ class PumpFacts(NamedTuple):
     stages: tuple[Stage, ...] = ()  # none for a boost converter
     step_up_v: Spread = exactly(0.0)  # cathode voltage
     delay_ps: int = 0  # for which a reason to change must last
+    clamp_v: float | None = None  # of the output
     # A chip steps down by one of these:
     to_1x_above_cathode_v: float | None = None
     to_1x_with_spare_v: float | None = None  # VIN less the forward voltage
@@ -67,6 +68,12 @@ class Converter:
         """The output voltage in the mode that this load leads to."""
         self._load(milliamps, led_open)
         return round(self._output_v(self._settled(self.stage)), 6)
+
+    def past_clamp(self) -> bool:
+        """Whether the LEDs need more than the output is ever allowed."""
+        clamp = self.facts.clamp_v
+        needed = self.settings.number("vf") + self.settings.at_corner(self.facts.step_up_v)
+        return clamp is not None and round(needed, 6) > clamp
 
     def starved(self) -> bool:
         """Whether even the highest gain leaves the current sinks too little voltage."""

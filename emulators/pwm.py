@@ -1,7 +1,7 @@
 """A dimming pin, turned into a level between 0 and 1.
 
 Three periods in a row of at most 20 ms begin a train, in which the level is the mean duty. Elsewhere it is the pin's
-own level. A period runs from rising edge to rising edge, and edges are held back until it is known which they belong to.
+own level. A period runs from rising edge to rising edge, and edges are held back until it is known which applies.
 """
 
 from __future__ import annotations
@@ -154,7 +154,7 @@ class Gate:
         if not held or not fits_period(first.length, usual):
             return train
         low = first.start - held[-1].time
-        if not any([fits_low(low, run) for run in runs]):
+        if not any(fits_low(low, run) for run in runs):
             return train
         if (
             held[0].time == self.began

@@ -27,7 +27,11 @@ class Setup(NamedTuple):
     presets: tuple[tuple[str, int], ...] = ()
     initial: str = "auto"
     resolution_ps: int = 0
+    rate_is_a_bound: bool = False  # so a phase of one sample does not show that others are missing
     host_only: bool = False
+    from_power_on: bool = False  # a low enable pin at the start is a fresh chip, even with a sample rate
+    live: bool = False  # so it is here, and no edge can be held back
+    recognising: bool = False  # keep `Emulator.commands`
     detail: bool = False  # also emit bits and fields
     hindsight: str = ""  # what `Emulator.hindsight` said after an earlier pass over the same capture
 

@@ -4,8 +4,8 @@
                                           ^                         | 1 ms              | high 100 µs
                                           +------pulse--------- CLEARED             WRITTEN --pulse--> ADDRESS
 
-A broken rule leads to LOST, which 2 ms of high line ends. A low is judged when it ends, because only then
-is it known whether it was a pulse or a shutdown.
+A broken rule leads to LOST, which 2 ms of high line ends. A phase that is too short for the samples leads to BLURRED,
+which 1.5 ms ends. A low is judged when it ends, because only then is it known whether it was a pulse or a shutdown.
 """
 
 from __future__ import annotations
@@ -16,28 +16,34 @@ from typing import TYPE_CHECKING, Final
 from .clock import Timer
 from .driver import OFF, LedDriver
 from .facts import WARNING, Chip, Pin, Register, Rule, Spread, exactly, logic_rule
+from .opening import LowFacts
 from .protection import PROTECTION_RULES, Protection, protection_settings
 from .pump import PumpFacts, Stage
+from .ratings import Range
+from .sampling import SAMPLING, ThinPhases
+from .stray_pwm import StrayFacts, StrayPwm
 from .units import MS, NEVER, NS, US, format_current, format_time, plural
 
 if TYPE_CHECKING:
     from .settings import Setup
 
 _TIMING: Final = "Recommended EN/SET Timing"
+SHORTEST_PHASE: Final = 200 * NS
 LONGEST_PHASE: Final = 100 * US
 EARLIEST_DATA: Final = 500 * US
 LATEST_DATA: Final = 1000 * US
 SHORTEST_REST: Final = 1500 * US  # the text's figure
 FULL_REST: Final = 2 * MS  # the table's
+STILL_LATE_DATA: Final = 5 * MS  # not in the datasheet: as late as an interrupt is likely to make it
 POWER_DOWN: Final = Spread(1 * MS, 1 * MS, 1500 * US)  # "about 1ms"; T_OFF bounds the slowest part
 
 T_SETUP: Final = Rule(
     "T_SETUP", "from power-up to the first pulse", _TIMING, "the first pulse came {} after power-up",
     10 * US, 100 * US, applies_below_ps=FULL_REST, limit_text="10 µs to 100 µs, or at least 2 ms",
 )  # fmt: skip
-T_LO: Final = Rule("T_LO", "a low pulse", _TIMING, "a low pulse lasted {}", 200 * NS, LONGEST_PHASE)
+T_LO: Final = Rule("T_LO", "a low pulse", _TIMING, "a low pulse lasted {}", SHORTEST_PHASE, LONGEST_PHASE)
 T_HI: Final = Rule(
-    "T_HI", "the high between pulses", _TIMING, "a high between pulses lasted {}", 200 * NS, LONGEST_PHASE
+    "T_HI", "the high between pulses", _TIMING, "a high between pulses lasted {}", SHORTEST_PHASE, LONGEST_PHASE
 )
 T_DATADELAY: Final = Rule(
     "T_DATADELAY",
@@ -54,6 +60,15 @@ T_RESETDELAY: Final = Rule(
 T_OFF: Final = Rule("T_OFF", "a low that shuts down", _TIMING, "a low meant to shut down lasted {}", 1500 * US)
 ADDRESS: Final = logic_rule("address", "an address is 1 to 6 pulses", "Table 1")
 DATA: Final = logic_rule("data", "data is at most 16 pulses, or 2 for REG6", "Tables 2 and 3", WARNING)
+PWM: Final = logic_rule("pwm", "EN carries no PWM", "LED Current Setting")
+STRAY_PWM: Final = StrayFacts(
+    PWM,
+    cause="EN carries PWM",
+    effect="This chip does not dim by PWM: it counts short lows as commands, and a long one clears every register.",
+    longest_phase_ps=LONGEST_PHASE,
+    most_pulses=16,
+    slow_ps=SHORTEST_REST,
+)
 
 # Table 1. The address is the number of pulses.
 REG1: Final = Register("REG1", "IMODE (bit 3) and bank enables A, B, C (bits 2 to 0)", 0, 0, 15, 1)
@@ -70,6 +85,12 @@ LEDS: Final = ("LEDA1", "LEDA2", "LEDB1", "LEDB2", "LEDC1", "LEDC2")
 # Electrical Operating Characteristics; Protection Mode; Unused LED Channels.
 PROTECTION: Final = Protection(
     vin_range_v=(2.5, 5.5),
+    ratings=(
+        Range("vin", None, 6.0, absolute=True),
+        Range("temp", -40, 125),  # the datasheet recommends only an ambient range; this is the other chips' for the die
+        Range("temp", -40, 150, absolute=True),
+        Range("vf", 1.3, 5.0),  # LED Selection
+    ),
     uvlo_rising_v=exactly(2.0),
     uvlo_falling_v=exactly(2.0),
     tsd_c=150,
@@ -79,6 +100,7 @@ PROTECTION: Final = Protection(
         (Stage("1x", 1.0, 0.5), Stage("1.33x", 4 / 3, 4.5), Stage("1.5x", 1.5, 3.5), Stage("2x", 2.0, 6.0)),
         step_up_v=exactly(0.15),
         delay_ps=500 * US,
+        clamp_v=5.5,
         to_1x_with_spare_v=0.4,
     ),
     open_effect="It is dark; the pump climbs to 2x and its output clamps at 5.5 V.",
@@ -90,13 +112,18 @@ CHIP: Final = Chip(
     id="w5636",
     name="W-5636",
     summary="6-LED charge pump with 1-wire EZDim programming",
-    pins=(Pin("EN", "enable and 1-wire input (EN/SET)", aliases=("EN/SET", "ENSET", "SET", "EN/DIM")),),
-    rules=(T_SETUP, T_LO, T_HI, T_DATADELAY, T_RESETDELAY, T_OFF, ADDRESS, DATA, *PROTECTION_RULES),
+    pins=(
+        Pin(
+            "EN", "enable and 1-wire input (EN/SET)", aliases=("EN/SET", "ENSET", "SET", "EN/DIM"), takes_commands=True
+        ),
+    ),
+    rules=(T_SETUP, T_LO, T_HI, T_DATADELAY, T_RESETDELAY, T_OFF, ADDRESS, DATA, PWM, SAMPLING, *PROTECTION_RULES),
     settings=protection_settings(LEDS, PROTECTION),
     registers=REGISTERS,
     leds=LEDS,
     aliases=("CAT3636",),
     advised_rate_hz=10_000_000,
+    address_bits=3,
     accuracy="±3% typical; the datasheet guarantees no bound",
 )
 
@@ -115,11 +142,14 @@ class Phase(Enum):
     CLEARED = 6
     WRITTEN = 7
     LOST = 8
+    BLURRED = 9
 
 
 class W5636(LedDriver):
     def __init__(self, setup: Setup) -> None:
-        super().__init__(CHIP, setup, PROTECTION, enable_pins=1)
+        super().__init__(CHIP, setup, PROTECTION, (LowFacts(1, longest_pulse_ps=LONGEST_PHASE),))
+        self.stray_pwm = StrayPwm(STRAY_PWM, self.judge)
+        self.thin = ThinPhases(setup, SHORTEST_PHASE)
         self.shutdown = self.low_shutdown(int(self.settings.at_corner(POWER_DOWN)), self._power_down)
         self.high_timeout = Timer(self.clock, self._high_lasted)
         self.quiet = Timer(self.clock, self._line_rested)
@@ -128,8 +158,12 @@ class W5636(LedDriver):
         self.command_start = 0
         self.burst_start = 0
         self.pulses = 0
+        self.first_low = 0  # of this command
+        self.is_even = True
         self.selected: Register | None = None
         self.late_for: Register | None = None  # whose late data is being taken as an address
+        self.cleared_before: Register | None = None  # by a command with no data, just before this one
+        self.pause = 0  # between the two
         self.met_at = -NEVER  # when the capture met a running chip, perhaps inside a command
 
     def currents(self, time: int) -> tuple[float | None, ...]:
@@ -150,13 +184,19 @@ class W5636(LedDriver):
     def tolerance(self) -> tuple[float, float]:
         return 0.97, 1.03
 
-    def on_begin(self, time: int, running: bool) -> None:
+    def may_use_hindsight(self) -> bool:
+        return self.thin.applies
+
+    def hindsight(self) -> str:
+        return self.thin.hint
+
+    def on_begin(self, time: int, fresh: bool) -> None:
         self.phase, self.rose, self.selected, self.late_for = Phase.IDLE, time, None, None
-        self.shutdown.begin(time, running and not self.levels)
-        if running and self.setup.initial != "reset":
-            self.met_at = time
+        self.shutdown.begin(time, not fresh and not self.levels)
+        self.met_at = -NEVER if fresh else time
 
     def on_shutdown(self, time: int) -> None:
+        self._judge_cut_address()
         self.registers.reset()
         self.phase, self.selected, self.late_for, self.met_at = Phase.IDLE, None, None, -NEVER
         self.high_timeout.cancel()
@@ -166,6 +206,7 @@ class W5636(LedDriver):
         if not self.levels:
             self.high_timeout.cancel()
             self.quiet.cancel()
+            self.stray_pwm.fall(time)
             if self.power != OFF:
                 self.shutdown.fall(time)
             return
@@ -175,13 +216,16 @@ class W5636(LedDriver):
         else:
             self.shutdown.cancel()
             if fell == NEVER:  # the capture began inside this low
-                self.rose = time
+                self.rose = self.met_at = time
             else:
                 self._pulse(fell, time)
+        if self.stray_pwm.rise(time) and self.phase not in (Phase.LOST, Phase.SETUP):
+            self._lose(time, None)
         self._watch_high()
         self.quiet.set(time + FULL_REST)
 
     def on_finish(self, time: int, rests: bool) -> None:
+        self._judge_cut_address()
         if self.phase in (Phase.ADDRESS, Phase.AWAIT_DATA, Phase.DATA):
             self.cut_short(time, self._put_at_risk())
 
@@ -197,21 +241,29 @@ class W5636(LedDriver):
         if self.power == OFF:
             self.power_up(rise, "EN rose", 0)
             self.phase = Phase.SETUP
+            if self.thin.lows_are_thin:  # a whole command may pass unseen
+                self.registers.forget()
         else:
             self.selected = None
             self._lose(rise, None)
         self.judge.flush()
 
     def _pulse(self, fall: int, rise: int) -> None:
-        if self.phase == Phase.LOST:
-            if fall - self.rose + self.judge.slack <= FULL_REST:
+        high, low = fall - self.rose, rise - fall
+        is_thin_high = self.phase != Phase.SETUP and high <= LONGEST_PHASE and self.thin.see_high(high)
+        is_thin_low = self.thin.see_low(low)
+        if self.phase in (Phase.LOST, Phase.BLURRED):
+            if high + self.judge.slack <= (FULL_REST if self.phase == Phase.LOST else SHORTEST_REST):
                 self.rose = rise
                 return
             self.phase = Phase.IDLE
-        if not self.judge.check(T_LO, fall, rise, "The pulse was not counted."):
-            if rise - fall > LONGEST_PHASE:
-                self.rose = rise
-                self._lose(rise, T_LO)
+        if is_thin_high or is_thin_low or (self.thin.are_suspected() and self._may_be_merged(high, low)):
+            self.rose = rise
+            self._blur(fall, rise)
+            return
+        if not self.judge.check(T_LO, fall, rise):
+            self.rose = rise
+            self._lose(rise, T_LO)
             return
         broken = self._judge_high(fall)
         self.rose = rise
@@ -222,14 +274,25 @@ class W5636(LedDriver):
             self.phase, self.pulses, self.burst_start = Phase.DATA, 0, fall
         elif self.phase not in (Phase.ADDRESS, Phase.DATA):
             self.phase, self.pulses, self.burst_start, self.command_start = Phase.ADDRESS, 0, fall, fall
+            self.first_low, self.is_even = low, True
         self.pulses += 1
+        self.is_even = self.is_even and abs(low - self.first_low) <= self.first_low // 4 + self.judge.slack
         if self.detail:
             self.note("bit", fall, rise, f"pulse {self.pulses}", str(self.pulses))
+
+    def _may_be_merged(self, high: int, low: int) -> bool:
+        """Whether a missed phase would explain one that is too long."""
+        return low > LONGEST_PHASE or (
+            LONGEST_PHASE < high < FULL_REST and self.thin.lows_are_thin and self.phase != Phase.AWAIT_DATA
+        )
 
     def _judge_high(self, fall: int) -> Rule | None:
         """Judge the high before a pulse. Returns the rule if breaking it loses the chip."""
         judge, phase, rose = self.judge, self.phase, self.rose
         too_soon_for_address = fall - rose + judge.slack <= SHORTEST_REST
+        if phase in (Phase.IDLE, Phase.SETUP, Phase.CLEARED, Phase.WRITTEN):
+            may_be_data = phase == Phase.CLEARED and not too_soon_for_address and fall - rose <= STILL_LATE_DATA
+            self.cleared_before, self.pause = self.selected if may_be_data else None, fall - rose
         if phase == Phase.IDLE:
             return None
         if phase == Phase.CLEARED and too_soon_for_address:
@@ -267,16 +330,11 @@ class W5636(LedDriver):
         self.judge.flush()
 
     def _end_address(self, time: int) -> None:
-        count = plural(self.pulses, "pulse")
         exists = self.pulses <= len(REGISTERS)
-        if not exists and self.command_start - self.met_at <= LATEST_DATA:
+        if not exists and self._may_be_uncaptured_data():
             self._ignore_first_burst(time)
         elif not self.judge.holds(ADDRESS, exists):
-            self.phase = Phase.LOST
-            if self.late_for is None:
-                cause = f"an address of {count} selects no register; there are 6"
-                self.judge.fail(ADDRESS, self.burst_start, self.rose, cause, "The command was lost.")
-            self._explain_late_data(f"the {count} that followed selected no register")
+            self._refuse_address()
         else:
             self.selected = REGISTERS[self.pulses - 1]
             self.phase = Phase.AWAIT_DATA
@@ -286,15 +344,41 @@ class W5636(LedDriver):
                 self.guard.converter.restart()
                 self.refresh(time, "REG6 was addressed")
 
+    def _may_be_uncaptured_data(self) -> bool:
+        return (
+            self.command_start - self.met_at < LATEST_DATA + self.judge.slack and self.pulses <= STRAY_PWM.most_pulses
+        )
+
+    def _judge_cut_address(self) -> None:
+        """An address that is too long already needs no end."""
+        if self.phase == Phase.ADDRESS and self.pulses > len(REGISTERS) and not self._may_be_uncaptured_data():
+            self._refuse_address()
+
+    def _refuse_address(self) -> None:
+        self.phase, count = Phase.LOST, plural(self.pulses, "pulse")
+        if self.late_for is None:
+            cause = f"an address of {count} selects no register; there are 6"
+            effect = "The command was lost."
+            if self.cleared_before is not None:
+                effect += f" It may be the data for {self.cleared_before.name}, sent too late."
+            self.judge.fail(ADDRESS, self.burst_start, self.rose, cause, effect)
+        self._explain_late_data(f"the {count} that followed selected no register")
+
     def _end_command(self, time: int, register: Register) -> None:
         has_data = self.phase == Phase.DATA
         # Soon after the start, pulses with no data may be data themselves; sooner still, some may be missing.
-        if self.command_start - self.met_at <= (LONGEST_PHASE if has_data else LATEST_DATA):
+        if self.command_start - self.met_at < (LONGEST_PHASE if has_data else LATEST_DATA) + self.judge.slack:
             self._ignore_first_burst(time)
+            return
+        if self.thin.are_suspected():
+            self._blur(self.command_start, time)
             return
         pulses = self.pulses if has_data else 0
         cycle = register.highest + 1
-        self.recognised += 0 < pulses <= cycle
+        if has_data:
+            self.stray_pwm.command()
+        if has_data and pulses <= cycle:
+            self.recognise(self.command_start, self.rose, f"{register.name} {pulses}", self.is_even)
         value = -pulses % cycle
         if has_data and not self.judge.holds(DATA, pulses <= cycle):
             cause = f"{pulses} data pulses went to {register.name}, whose table ends at {cycle}"
@@ -306,11 +390,22 @@ class W5636(LedDriver):
         self.phase = Phase.WRITTEN if has_data else Phase.CLEARED
         meaning = self._meaning(register, value)
         self.announce_write(self.command_start, time, register, meaning if has_data else "no data; " + meaning)
-        if self.late_for is not None:
-            went_dark = any(before) and all(ma == 0 for ma in self.currents(time))
-            outcome = "turned every LED off" if went_dark else f"became {value}"
-            self._explain_late_data(f"the late data selected {register.name}, which {outcome}")
+        went_dark = any(before) and all(ma == 0 for ma in self.currents(time))
+        outcome = f"the late data selected {register.name}, which " + (
+            "turned every LED off" if went_dark else f"became {value}"
+        )
+        self._explain_late_data(outcome)
+        if self.cleared_before is not None and not has_data:
+            self._suspect_late_data(f"If it was, {self.cleared_before.name} was cleared and {outcome}.")
         self.judge.flush()
+
+    def _suspect_late_data(self, effect: str) -> None:
+        """Two commands in a row had no data. Both are legal, but seldom meant."""
+        if self.pause + self.judge.slack <= FULL_REST:  # the pause has a warning already
+            self.judge.explain(T_RESETDELAY, "That looks like data that came too late. " + effect)
+            return
+        cause = f"two commands with no data came {format_time(self.pause, 3)} apart, so the second may be late data"
+        self.judge.fail(T_DATADELAY, self.command_start - self.pause, self.command_start, cause, effect, WARNING)
 
     # Registers.
 
@@ -346,8 +441,22 @@ class W5636(LedDriver):
         self.phase, self.selected = Phase.LOST, None
         if rule is not None:
             what = "Every register" if register is None else register.name
-            self.judge.explain(rule, f"{what} is unknown, and the line is ignored until it rests for 2 ms.")
+            self.judge.explain(
+                rule, f"{what} is unknown, and the chip is taken to ignore the line until it rests for 2 ms."
+            )
         self.refresh(time, "a timing rule was broken")
+
+    def _blur(self, start: int, end: int) -> None:
+        """Pulses may be missing. If some may have merged in the address, any register is at risk."""
+        if self.thin.highs_are_thin or not self.thin.is_wide(self.first_low):
+            self.selected = None
+        register = self._put_at_risk()
+        self._explain_late_data("the late data was taken as an address")
+        what = "every register" if register is None else register.name
+        cause = "EN has phases only one sample long"
+        self.judge.fail(SAMPLING, start, end, cause, f"Pulses may be missing, so {what} is unknown.")
+        self.phase, self.selected = Phase.BLURRED, None
+        self.refresh(end, "pulses may be missing")
 
     def _ignore_first_burst(self, time: int) -> None:
         self.assume("The first pulses may belong to a command that began before the capture, and are not decoded.")

@@ -30,7 +30,7 @@ _HARNESS_RULES = ("expect", "corner")
 class Session:
     """A capture, wired to a chip, with every option read."""
 
-    def __init__(self, source: Source, chip: str | None, options: Options) -> None:
+    def __init__(self, source: Source, chip: str | None, options: Options, from_power_on: bool = False) -> None:
         self.options = validated(options)
         if chip is not None:  # a mistyped option should not wait for a long file
             setup_of(find_chip(chip), options)
@@ -40,7 +40,7 @@ class Session:
             raise trace.error(trace.missing_time_base)
         self.wiring = Guesser(trace, options).wiring(chip)
         self.chip = self.wiring.chip
-        self.setup = setup_of(self.chip, options)
+        self.setup = setup_of(self.chip, options)._replace(from_power_on=from_power_on)
 
     def replay(self, setup: Setup) -> Replay:
         return Replay(self.trace, self.wiring, setup, self.threshold_v, self.deglitch_ps)
@@ -101,7 +101,8 @@ class Session:
             for observer in observers:
                 observer.events(batch)
         if hindsight := replay.emulator.hindsight():
-            return self._check(setup._replace(hindsight=hindsight), observers)
+            self.setup = setup._replace(hindsight=hindsight)
+            return self._check(self.setup, observers)
         for time in times:
             replay.require_inside(time, "the state asked for")
         start, end = replay.stream.start_ps, replay.stream.end_ps
@@ -130,6 +131,7 @@ class Session:
             _sample_rate_hz=None if self.trace.sample_rate is None else float(self.trace.sample_rate),
             _strict=options.get("strict", False),
             _sketches=sketcher.sketches,
+            _cuts=self.trace.cuts,
         )
         return with_findings(result, findings)
 

@@ -10,6 +10,7 @@ from ..emulators.events import Finding
 from ..emulators.facts import WARNING
 from ..emulators.units import format_instant
 from ._observer import Observer
+from ._replay import Replay
 from ._state import Event
 
 RULE = "corner"
@@ -28,7 +29,7 @@ class Difference(NamedTuple):
 class History(Observer):
     """What one corner did, and the events that can explain it."""
 
-    def __init__(self) -> None:
+    def begin(self, replay: Replay) -> None:
         self.changes: dict[str, list[Any]] = {kind: [] for kind in _VALUES}
         self.reasons: list[tuple[int, str]] = []
 

@@ -107,7 +107,7 @@ def alike(recorded: str, now: str, tolerance: float = CURRENT_TOLERANCE) -> bool
 
 
 def match(recorded: list[str], levels: list[Level]) -> bool:
-    """Whether the two sequences are alike, apart from what depends on how brief currents and odd periods are grouped."""
+    """Whether the two sequences are alike, apart from how brief currents and odd periods are grouped."""
     places = {0}  # how many recorded lines can have been matched so far
     for level in steady(levels, STEADY_PS // _BORDERLINE):
         following = {after for place in places for after in _places_after(recorded, place, level)}

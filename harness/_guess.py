@@ -144,7 +144,7 @@ class Guesser:
         copied = {
             pin.name: Wire(channel and next(copies), level) for pin, (channel, level) in zip(wiring.chip.pins, wires)
         }
-        setup = Setup(host_only=self.options.get("host_only", False))
+        setup = Setup(recognising=True, host_only=self.options.get("host_only", False))
         try:
             replay = Replay(excerpt, Wiring(wiring.chip, copied, {}, []), setup, None, deglitch_of(self.options))
         except CaptureError:  # a channel with no level in the excerpt
@@ -155,7 +155,7 @@ class Guesser:
                 if isinstance(event, Finding):
                     on_bus = "SCL" in wiring.wires and event.rule in _BUS_TIMING
                     doubts += event.count if event.rule == FRAMING.symbol else event.severity == ERROR and not on_bus
-        return Evidence(replay.emulator.recognised, doubts)
+        return Evidence(len(replay.emulator.commands), doubts)
 
     # The chip.
 

@@ -29,7 +29,7 @@ class Emulator:
         self._chip = facts = find_chip(chip)
         setup = setup_of(facts, {"settings": settings or {}, "presets": presets or {}, "initial": initial})
         rate = sample_rate_of(sample_rate)
-        self._core = build(facts, setup._replace(resolution_ps=int(SECOND / rate) if rate else 0))
+        self._core = build(facts, setup._replace(resolution_ps=int(SECOND / rate) if rate else 0, live=True))
         self._pins = [pin.name for pin in facts.pins]
         self._levels = sum((pin.pull if pin.tied is None else pin.tied) << bit for bit, pin in enumerate(facts.pins))
         self._now: int | None = None

@@ -33,8 +33,9 @@ class Job:
             self.notes.append(f"{record.path} is for the {record.chip}, so it is not used.")
             record = None
         self.record = record
+        was_fresh = record is not None and (record.behaviour or [])[:1] == ["power off"]
         try:
-            self.session = Session(self.capture, chip or (record and record.chip), _merged(record, options))
+            self.session = Session(self.capture, chip or (record and record.chip), _merged(record, options), was_fresh)
         except UsageError as error:
             raise self._blame(error) from None
 

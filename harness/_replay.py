@@ -31,7 +31,7 @@ class Replay:
         self.next_supply = (NEVER, 0.0)
         if "vin" in wiring.supplies:
             setup = self._follow_supply(setup)
-        self.setup = setup._replace(resolution_ps=trace.resolution_ps)
+        self.setup = setup._replace(resolution_ps=trace.resolution_ps, rate_is_a_bound=trace.rate_is_a_bound)
         self.emulator = build(wiring.chip, self.setup)
         self.stream = EdgeStream(trace, wiring.in_pin_order(), threshold_v, deglitch_ps)
         self.gap_start = NEVER

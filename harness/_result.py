@@ -95,6 +95,7 @@ class Result:
     _sample_rate_hz: float | None
     _strict: bool
     _sketches: dict[tuple[str, int], Sketch]
+    _cuts: list[str]  # what says that the file is truncated
     _differences: list[Difference] | None = None  # between corners, if they were compared
     _record: str = ""  # the file that the behaviour was held against
     _diff: list[str] = field(default_factory=list)

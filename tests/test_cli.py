@@ -99,6 +99,12 @@ def test_names_from_a_capture_stay_text(cli, tmp_path):
     assert "<a>" in ElementTree.fromstring(done.stdout).findtext(".//system-out")
 
 
+@pytest.mark.parametrize("command", ["check", "decode", "record", "info --format json", "report -o a.html"])
+def test_a_truncated_files_cut_is_said_on_standard_error(cli, tmp_path, command):
+    (tmp_path / "cut.vcd").write_bytes((tmp_path / "good.vcd").read_bytes() + b"b1")
+    assert "is cut off" in cli(*command.split(), "cut.vcd").stderr
+
+
 def test_a_closed_pipe_is_no_error(tmp_path):
     bus = Bus()
     for _ in range(3000):

@@ -110,8 +110,47 @@ def test_a_ramp_from_an_unknown_code_is_unknown_until_it_must_be_over():
 
 def test_en_low_with_the_pwm_bit_unknown():
     bench = Fan5702(running=True).write(CH3, 1)(100, EN=0).shows(power=None, CH3=None)
-    assert bench.pwm("EN", 10, 5, 1000).found() == []
+    assert bench.pwm("EN", 100, 50, 100).found() == []
     assert len(bench.events("power")) < 10
+
+
+def test_pwm_that_is_wrong_whatever_the_pwm_bit_is_a_warning():
+    assert Fan5702(running=True).pwm("EN", 40, 20, 100).found() == ["warning f_PWM"]
+
+
+def test_pwm_with_the_bit_clear():
+    assert Fan5702().lit().pwm("EN", 1000, 500, 10).shows(D1A=0).found() == ["warning pwm"]
+
+
+def test_a_reset_before_each_update_is_no_pwm():
+    bench = Fan5702()
+    for _ in range(6):
+        bench.lit()(5000)(100, EN=0)(1000, EN=1)
+    assert bench.found() == []
+
+
+def test_an_ack_while_en_is_low_proves_the_pwm_bit():
+    bench = Fan5702(running=True)(10, EN=0).write(CH3, 1).pwm("EN", 40, 20, 100)
+    assert bench.shows(power="on", CH3=0xC1, GENERAL=None).found() == ["error f_PWM"]
+
+
+def test_the_wire_outranks_an_assumed_fresh_chip_but_not_an_established_one():
+    answers_while_low = Bus("fan5702", EN=0)(30_000).send(0x36, CH3, 1)
+    assert answers_while_low.found() == ["error disabled"]
+    assert answers_while_low.found(rate=10**8) == []
+    answers_while_low.shows(1000, {"rate": 10**8}, power=None, CHA=None).shows(None, {"rate": 10**8}, CH3=0xC1)
+    reads_otherwise = Fan5702().read(CHA, 0xC5)
+    assert reads_otherwise.found() == ["error readback"]
+    assert reads_otherwise.shows(None, {"rate": 10**8}, CHA=0xC5, GENERAL=None).found(rate=10**8) == []
+    assert Fan5702().write(CHA, 0).read(CHA, 0xC5).found(rate=10**8) == ["error readback"]
+    assert Fan5702(running=True).read(CHA, 0xC5).found(presets={"CHA": 0xFF}) == ["warning readback"]
+
+
+def test_a_scan_of_the_bus_is_no_8_bit_address():
+    bench = Fan5702()
+    for address in range(0x68, 0x70):
+        bench.start().bytes(address << 1, ack=False).stop()
+    assert bench.lit().found() == []
 
 
 def test_an_ack_shows_that_a_falling_en_did_not_reset_the_chip():

@@ -43,8 +43,32 @@ def test_lows_out_of_range(low, ma):
     assert Fan5775().program(1, low=low).shows(FULL_MA=ma).found() == ["error t_LOW"]
 
 
-def test_a_switch_to_rset_mode_abandons_the_window():
-    assert Fan5775()(200, SEL=1).lows("SEL", 2)(10)(100, SEL=0)(1000, SEL=1).shows(FULL_MA=28).found() == []
+def test_a_switch_to_rset_mode_inside_the_window_leaves_doubt():
+    bench = Fan5775()(200, SEL=1).lows("SEL", 2)(10)(100, SEL=0)(1000, SEL=1)
+    assert bench.shows(FULL_MA=None).found() == ["warning t_WINDOW"]
+
+
+def test_t_init_blames_the_pin_that_came_late():
+    late_en = Bench("fan5775", EN=0, SEL=1)(1000)(50, EN=1).lows("SEL", 2)(2000)
+    assert late_en.check().findings[0].message.startswith("EN had turned the chip on only 50 µs before")
+    assert Fan5775().program(2, init=50).check().findings[0].message.startswith("SEL was high for 50 µs")
+
+
+@pytest.mark.parametrize(("low", "ma", "findings"), [(10_000, 25, []), (10_001, None, ["warning disabled"])])
+def test_programming_in_a_low_that_is_too_long_for_pwm(low, ma, findings):
+    assert Fan5775()(200, SEL=1)(low, EN=0).lows("SEL", 1)(1000).shows(FULL_MA=ma).found() == findings
+
+
+def test_rset_is_judged_only_while_it_drives_the_leds():
+    bench = Bench("fan5775", EN=0, SEL=0)(1000)(5000, EN=1, SEL=1)(5000, EN=0, SEL=0)(100, EN=1, SEL=1)
+    assert bench.shows(options={"settings": {"rset": "0"}}, LED1=28).found(settings={"rset": "0"}) == []
+
+
+@pytest.mark.parametrize(("low", "high"), [(3, 3), (12, 2.2)])
+def test_phases_of_one_sample_leave_the_count_unknown(low, high):
+    bench = Fan5775().program(3, low=low, high=high)
+    assert bench.shows(FULL_MA=27).found() == []
+    assert "undecided sampling" in bench.shows(options={"rate": 300_000}, FULL_MA=None).found(rate=300_000)
 
 
 def test_slow_pulses_count_and_are_no_pwm():

@@ -78,6 +78,46 @@ def test_under_auto_a_miss_that_a_faster_mode_allows_is_a_warning(mode, free, fi
     assert bench.found(settings={"i2c_mode": mode}) == [f"{finding} t_BUF"]
 
 
+@pytest.mark.parametrize("rate", [20 * 10**6, 4 * 10**6])
+@pytest.mark.parametrize("pin", ["SCL", "SDA"])
+def test_a_pulse_of_one_sample_among_long_phases_is_an_undecided_spike(rate, pin):
+    bench = slow().start().bytes(0x80).clock(0, 1)(10**6 / rate, **{pin: 0})(2, **{pin: 1})
+    bench.clock(0, 1, 1, 0, 1, 0, 0).stop()
+    assert (transfers(bench, rate=rate), bench.found(rate=rate)) == (WRITE, ["undecided t_SP"])
+
+
+def test_a_clock_whose_highs_are_all_one_sample_long_is_no_spike():
+    bench = Bus().start()
+    for bit in map(int, f"{0x80:08b}0{0x5A:08b}0"):
+        bench(1, SCL=0)(4, SDA=bit)(1, SCL=1)
+    assert transfers(bench.stop(), rate=10**6) == WRITE
+
+
+def test_a_spike_on_sda_while_scl_is_low_is_harmless():
+    bench = Bus().start().bytes(0x80)(0.3, SCL=0)(0.01, SDA=1)(1.3, SDA=0)(1.4, SCL=1)
+    bench.clock(1, 0, 1, 1, 0, 1, 0, 0).stop()
+    assert (transfers(bench), bench.found()) == (WRITE, [])
+
+
+def test_sda_one_sample_ahead_of_the_fall_is_undecided_data():
+    bench = Bus().start()(0.3, SCL=0)(1.3, SDA=1)
+    for bit, following in zip(f"{0x80:08b}0{0x5A:08b}0", f"{0x80:08b}0{0x5A:08b}00"[1:]):
+        bench(0.2, SDA=int(bit))(1.4, SCL=1)(0.1, SDA=int(following))(1.4, SCL=0)
+    bench(1.4, SCL=1)(20, SDA=1)
+    assert (transfers(bench, rate=10**7), bench.found(rate=10**7)) == (WRITE, ["undecided t_HD;DAT"])
+
+
+def test_clock_pulses_that_fall_between_samples_are_undecided():
+    result = Bus().send(0x40, *range(8)).check(600_000)
+    assert {finding.severity for finding in result.findings} == {"undecided"}
+    assert "sampling" in [finding.rule for finding in result.findings]
+
+
+def test_switched_pull_ups_are_no_transfer():
+    bench = Bus().send(0x40, 0x5A)(0.1, SDA=0)(20_000, SCL=0)(0.1, SCL=1)(0.2, SDA=1).send(0x40, 0x5A)
+    assert (transfers(bench), bench.found()) == (WRITE * 2, [])
+
+
 def test_repeats_are_folded():
     bench = Bus().send(0x40, 1).send(0x40, 2)
     lows = [f for f in bench.check(settings={"i2c_mode": "standard"}).findings if f.rule == "t_LOW"]

@@ -36,6 +36,33 @@ def test_pwm_must_be_high_during_tw0():
     assert Lv52207.bits(bench, 0x8F0014)(10, EN=0)(1000, EN=1).found() == ["error mode"]
 
 
+def test_a_mode_error_blames_pwm_where_that_was_low():
+    bench = Bench("lv52207", EN=0, PWM=0)(1000)(150, EN=1)(300, EN=0)(500, EN=1)(6000, PWM=1)
+    (finding,) = Lv52207.bits(bench, 0x8F0014)(10, EN=0)(1000, EN=1).check().findings
+    assert "PWM was low until 1.95 ms" in finding.message
+
+
+def test_an_ack_proves_digital_mode():
+    assert Lv52207(high=1100).send(40, ACK, end=500).shows(CODE=40).found() == ["error Tsel", "warning mode"]
+    assert Lv52207(high=1100).send(40, ACK).shows(CODE=255).found() == ["error Tsel", "error mode"]
+
+
+def test_a_fresh_chip_with_en_high_has_had_no_detection():
+    bench = Lv52207.bits(Bench("lv52207", EN=1, PWM=1)(8000), 0x8F0014)(10, EN=0)(1000, EN=1)
+    assert bench.shows(options={"initial": "reset"}, CODE=255).found(initial="reset") == ["error mode"]
+
+
+@pytest.mark.parametrize(("period", "finding"), [(50, "error pwm"), (10_000, "warning pwm")])
+def test_pwm_on_en(period, finding):
+    assert finding in Lv52207().pwm("EN", period, period / 4, 80).found()
+
+
+@pytest.mark.parametrize(("rate", "code"), [(300_000, 10), (230_000, None)])
+def test_phases_of_one_sample_decode_while_the_bits_add_up(rate, code):
+    result = Lv52207().send(10, short=3.4, long=10).shows(options={"rate": rate}, CODE=code).check(rate)
+    assert {finding.severity for finding in result.findings} == {"undecided"}
+
+
 def test_a_frame_may_follow_the_detection_at_once():
     bench = Bench("lv52207", EN=0, PWM=1)(1000)(100, EN=1)(260, EN=0)(2, EN=1)
     assert Lv52207.bits(bench, 0x8F0014)(10, EN=0)(1000, EN=1).shows(CODE=10).found() == []

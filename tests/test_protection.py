@@ -38,7 +38,38 @@ def test_uvlo_and_its_hysteresis(chip, rising, falling):
     [(Fan5775().program(1), "FULL_MA", 28), (W5636().lit(), "REG1", 0), (Lv52207().send(9), "CODE", 255)],
 )
 def test_uvlo_loses_the_registers(bench, register, default):
-    assert at(bench(60_000), 40, register, vin=["1V@20ms", "3.6V@30ms"]) == default
+    assert at(bench(60_000), 40, register, vin=["0V@20ms", "3.6V@30ms"]) == default
+
+
+def test_after_a_lesser_brown_out_the_fan5775s_programming_is_unknown():
+    assert at(Fan5775().program(1)(60_000), 40, "FULL_MA", vin=["1V@20ms", "3.6V@30ms"]) is None
+
+
+@pytest.mark.parametrize(
+    ("chip", "name", "limit", "beyond", "finding"),
+    [
+        *((chip, "vin", 6, 6.01, "error ratings") for chip in LIT),
+        *((chip, "temp", 125, 126, "warning ratings") for chip in LIT),
+        *((chip, "temp", -40, -41, "error ratings") for chip in ("fan5775", "fan5702", "w5636")),
+        ("fan5616", "temp", -40, -41, "warning ratings"),
+        ("fan5616", "vf", 4, 4.01, "warning ratings"),
+        ("fan5702", "vf", 4, 4.01, "warning ratings"),
+        ("fan5702", "vf", 2, 1.99, "warning ratings"),
+        ("w5636", "vf", 5, 5.01, "warning ratings"),
+        ("w5636", "vf", 1.3, 1.29, "warning ratings"),
+        ("lv52207", "rt", 31_700, 31_600, "warning ratings"),
+    ],
+)
+def test_ratings(chip, name, limit, beyond, finding):
+    assert finding not in lit(chip).found(settings={name: limit})
+    assert finding in lit(chip).found(settings={name: beyond})
+
+
+@pytest.mark.parametrize(
+    ("chip", "settings"), [("w5636", {"vf": 5.4, "vin": 5}), ("fan5616", {"rset": "1k"}), ("lv52207", {"rt": "10k"})]
+)
+def test_a_current_that_the_output_cannot_reach_is_not_shown(chip, settings):
+    assert at(lit(chip), 50, LIT[chip][1], **settings) is None
 
 
 def test_uvlo_inside_a_pulse_is_one_finding():
@@ -62,7 +93,7 @@ def test_the_operating_range(chip, low, high):
 def test_thermal_shutdown_keeps_the_registers(chip, cool):
     temp = ["149@50ms", "151@60ms", f"{cool + 1}@70ms", f"{cool - 1}@80ms"]
     assert [round(at(lit(chip), ms, LIT[chip][1], temp=temp)) for ms in (55, 65, 75, 85)] == [20, 0, 0, 20]
-    assert lit(chip).found(settings={"temp": temp}) == ["error TSD"]
+    assert lit(chip).found(settings={"temp": temp}) == ["error TSD", "warning ratings"]
 
 
 @pytest.mark.parametrize("fault", ["open", "short"])

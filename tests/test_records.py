@@ -2,9 +2,11 @@ import subprocess
 import sys
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
-from conftest import EXAMPLES, program
+from bench import W5636, Bench, Fan5702
+from conftest import EXAMPLES, missing, program
 from ledwire.harness import check_all, generate, record
 
 STEPS = {
@@ -92,6 +94,32 @@ def test_recording_a_folder_goes_on_past_a_bad_file(cli, boot):
     assert "Recorded copy.vcd" in done.stdout
 
 
+def test_a_record_that_begins_with_power_off_keeps_its_fresh_chip(tmp_path):
+    bench = W5636.send(W5636.send(Bench("w5636", EN=0)(30)(50, EN=1), 1, 1), 2, 7)
+    bench.capture().save(path := tmp_path / "a.sr", sample_rate="10MHz")
+    record(path, "w5636", initial="reset")
+    sidecar = path.with_name("a.ledwire.toml")
+    sidecar.write_text(sidecar.read_text().replace('initial = "reset"\n', ""))
+    assert (verdict(path).passed, verdict(path).final.led_ma["LEDA1"]) == (True, 20)
+
+
+def test_a_warning_that_a_later_release_adds_or_drops_is_no_change(tmp_path):
+    Fan5702().lit().pwm("EN", 1000, 500, 5).capture().save(path := tmp_path / "a.vcd")
+    record(path, "fan5702")
+    sidecar = path.with_name("a.ledwire.toml")
+    assert '"warning pwm"' in sidecar.read_text()
+    sidecar.write_text(sidecar.read_text().replace('"warning pwm"', '"warning t_SP"'))
+    assert verdict(path).passed
+
+
+def test_a_level_that_goes_from_beside_pwm_is_a_change(tmp_path):
+    steps = ["pwm=30%", "pwm=100%", "pwm=60%", "wait=5ms"]
+    generate("fan5775", steps, jitter="3%").save(path := tmp_path / "a.vcd")
+    record(path, "fan5775")
+    generate("fan5775", [step for step in steps if step != "pwm=100%"], jitter="3%").save(path)
+    assert "-current all 20 mA" in str(verdict(path))
+
+
 def test_a_long_record(tmp_path):
     steps = [f"write=0x50:{number % 256}" for number in range(2500)]
     generate("i2c", steps).save(path := tmp_path / "a.vcd")
@@ -152,6 +180,12 @@ def test_the_plugin_imports_nothing_heavy():
 
 def test_the_example_firmware_still_behaves_as_recorded(tmp_path):
     program("avr-gcc", "gcc-avr"), program("simavr")
+    for header, package in (
+        ("/usr/include/simavr/avr/avr_mcu_section.h", "libsimavr-dev"),
+        ("/usr/lib/avr/include", "avr-libc"),
+    ):
+        if not Path(header).exists():
+            missing(f"needs {header} (Debian package {package})")
     subprocess.run(["sh", EXAMPLES / "firmware" / "record.sh", tmp_path], check=True)
     for sidecar in EXAMPLES.glob("*.ledwire.toml"):
         (tmp_path / sidecar.name).write_bytes(sidecar.read_bytes())

@@ -69,9 +69,48 @@ def test_a_rest_between_the_texts_figure_and_the_tables_works():
     assert W5636().send(1, 1, rest=1500).send(2, 7).shows(LEDA1=20).found() == ["warning T_RESETDELAY"]
 
 
-def test_a_glitch_is_not_counted():
+def test_a_runt_may_or_may_not_count():
     bench = W5636().lit().lows("EN", 3)(300)(0.1, EN=0)(450, EN=1).lows("EN", 1)(2500)
-    assert bench.shows(REG3=15).found() == ["error T_LO"]
+    assert bench.shows(REG3=None, REG4=9).found() == ["error T_LO"]
+
+
+@pytest.mark.parametrize(
+    ("delay", "findings"), [(1700, ["warning T_RESETDELAY"]), (2100, ["warning T_DATADELAY"]), (5001, [])]
+)
+def test_data_so_late_that_it_is_a_legal_command(delay, findings):
+    bench = W5636().lit().send(3, 1, delay=delay).shows(REG3=0, LEDB1=0)
+    assert bench.found() == findings
+    assert all("turned every LED off" in finding.message for finding in bench.check().findings)
+
+
+@pytest.mark.parametrize("rest", [0, 5000])
+@pytest.mark.parametrize(
+    ("period", "high", "finding"),
+    [(50, 25, "error pwm"), (1000, 500, "error pwm"), (10_000, 3000, "warning pwm"), (10_000, 9950, "warning pwm")],
+)
+def test_pwm_on_the_counting_pin(period, high, finding, rest):
+    assert finding in W5636(running_for=3000).pwm("EN", period, high, 60)(rest).found()
+
+
+def test_an_address_that_is_too_long_needs_no_end():
+    assert W5636().lit().lows("EN", 9).found() == ["error address"]
+
+
+def test_lows_that_fall_between_samples():
+    bench = W5636().lit().send(2, 9, low=1.3, high=1.3)
+    assert bench.shows(options={"rate": 500_000}, REG2=None, LEDA1=None).found(rate=500_000) == ["undecided sampling"]
+
+
+def test_the_command_after_a_spike_that_lands_on_a_sample_decodes():
+    bench = W5636().lit()(1, EN=0)(2500, EN=1).send(1, 1).send(2, 7)
+    bench.shows(5000, {"rate": 10**6}, REG1=15).shows(None, {"rate": 10**6}, LEDA1=20)
+    assert bench.found(rate=10**6) == ["undecided sampling"]
+
+
+def test_highs_that_fall_between_samples_put_earlier_counts_in_doubt_too():
+    bench = W5636()(0.2).lows("EN", 2, low=5, high=0.4)(750).lows("EN", 1, low=5)(2500)
+    bench.lows("EN", 1, low=5)(750).lows("EN", 9, low=5, high=0.4)(2500)
+    bench.shows(4500, REG1=0, REG2=15).shows(4500, {"rate": 10**6}, REG1=None, REG2=None)
 
 
 def test_an_address_above_6_changes_nothing():

@@ -123,7 +123,7 @@ class CsvTrace(Trace):
             yield [last], rest.endswith(b"\r")
 
     def _rows(self) -> Iterator[Rows]:
-        layout, file = self.layout, TextFile(self.path, self.warn)
+        layout, file = self.layout, TextFile(self.path, self.warn_of_cut)
         line, count, first, last = 1, 0, None, -LATEST_PS
         for lines, whole in self._lines(file):
             skip = max(layout.first_row + 1 - line, 0)
@@ -162,7 +162,7 @@ class CsvTrace(Trace):
             if not "".join(row).strip() or (is_remark(text) and not any(map(cells.number, row[used[0] :][:1]))):
                 continue
             if not whole and not self._is_complete(row, max(used)):
-                self.warn(f"The last line ({number}) is cut off; what came before it is used.")
+                self.warn_of_cut(f"The last line ({number}) is cut off; what came before it is used.")
             elif len(row) <= max(used) or "".join(row[layout.width :]).strip():
                 hint = " Save it with decimal points." if layout.separator == "," and len(row) > layout.width else ""
                 cause = f"{quoted(text)} has {len(row)} cells, not {layout.width}. Mend or remove that line.{hint}"

@@ -45,6 +45,8 @@ def adopt_grid(trace: Trace, times: Times, every_sample: bool = False) -> None:
             period, trace.rounding_ps = candidate, error
             break
     trace.sample_rate = PS_PER_SECOND / period
+    samples = np.rint(gaps / float(period)).astype(np.int64)
+    trace.rate_is_a_bound = not every_sample and int(np.gcd.reduce(samples[samples > 1])) != 1
     step = f"{float(period) / 10**6:g} µs" if period >= 10**6 else f"{float(period) / 1000:g} ns"
     trace.assumptions.append(
         f"The file states no sample rate; its times lie on a grid of {step}, which is "

@@ -38,6 +38,11 @@ class Channel(NamedTuple):
     bit: int = 0  # counted from the right
 
     @property
+    def signal(self) -> tuple[int, int, bool]:
+        """The same for every name of one signal."""
+        return self.key, self.bit, self.analog
+
+    @property
     def width(self) -> int:
         return abs(self.numbering[0] - self.numbering[1]) + 1
 
@@ -78,11 +83,13 @@ class Trace:
         self.name = name
         self.channels: list[Channel] = []
         self.sample_rate: Fraction | None = None
+        self.rate_is_a_bound = False  # it is read off a few round times, so the real one may be far higher
         self.rounding_ps = 0  # how far writing the times down can have changed an interval
         self.missing_time_base = ""  # the remedy, if the times mean nothing
         self.roles: dict[str, str] = {}  # pin names that the file itself gives to channels
         self.assumptions: list[str] = []
         self.warnings: list[str] = []
+        self.cuts: list[str] = []  # the warnings that say that the file is truncated
 
     def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:
         """At least one block, for single bits and analog channels."""
@@ -101,6 +108,11 @@ class Trace:
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def warn_of_cut(self, warning: str) -> None:
+        if warning not in self.cuts:
+            self.cuts.append(warning)
+        self.warn(warning)
 
     def use_sample_rate(self, stated: Fraction | None, overrides: Overrides) -> Fraction:
         """For a file of samples: adopt the rate, and return the sample period in picoseconds."""

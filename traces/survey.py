@@ -15,6 +15,7 @@ _WIDEST_VECTOR = 32
 _MOST_VECTOR_BITS = 1024
 _MOST_ANALOG = 64
 _KEPT_EACH = 4000
+_KEPT_AT_LEAST = 16
 _KEPT_IN_ALL = 1 << 20
 
 
@@ -32,6 +33,7 @@ class Survey(NamedTuple):
         end = min(self.beginnings[channel][1] for channel in channels)
         excerpt = MemoryTrace(self.trace.name, self.start_ps, end, self.open_ended and end == self.end_ps)
         excerpt.sample_rate, excerpt.rounding_ps = self.trace.sample_rate, self.trace.rounding_ps
+        excerpt.rate_is_a_bound = self.trace.rate_is_a_bound
         for channel in channels:
             excerpt.add(channel.name, split(self.beginnings[channel][0], end + 1)[0])
         return excerpt
@@ -47,21 +49,24 @@ class Survey(NamedTuple):
 def survey(trace: Trace, threshold_v: float | None, progress: Callable[[float], None] | None = None) -> Survey:
     channels = _countable(trace)
     counts, last, kept = [0] * len(channels), [-1] * len(channels), [NOTHING] * len(channels)
-    room = max(min(_KEPT_EACH, _KEPT_IN_ALL // max(len(channels), 1)), 16)
+    is_cut, spare = [False] * len(channels), _KEPT_IN_ALL
     chosen = comparators(trace, channels, threshold_v)
     for block in logic_blocks(trace, channels, chosen):
         for index, (times, states) in enumerate(block.series):
             if not len(states):
                 continue
-            if len(kept[index].times) < room:
-                more = without_repeats(joined(kept[index], Series(times, states)))
+            if not is_cut[index]:  # idle channels take no room, however many there are
+                before, more = len(kept[index].times), without_repeats(joined(kept[index], Series(times, states)))
+                room = max(min(_KEPT_EACH, before + spare), _KEPT_AT_LEAST)
                 kept[index] = Series(more.times[:room].copy(), more.values[:room].copy())
+                is_cut[index] = len(more.times) > room
+                spare -= len(kept[index].times) - before
             if len(levels := states if states.max() <= HIGH else states[states <= HIGH]):
                 counts[index] += int(np.count_nonzero(levels[1:] != levels[:-1])) + (last[index] == 1 - int(levels[0]))
                 last[index] = int(levels[-1])
         if progress:
             progress(block.progress)
-    known_until = [int(series.times[-1]) if len(series.times) == room else block.end_ps for series in kept]
+    known_until = [int(series.times[-1]) if cut else block.end_ps for series, cut in zip(kept, is_cut)]
     beginnings = dict(zip(channels, zip(kept, known_until)))
     edges, assumptions = dict(zip(channels, counts)), [comparator.assumption for comparator in chosen.values()]
     return Survey(trace, edges, block.start_ps, block.end_ps, block.open_ended, beginnings, assumptions)

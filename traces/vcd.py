@@ -73,7 +73,7 @@ class Body:
         self.last_change: int | None = None
 
     def blocks(self) -> Iterator[Block]:
-        file = TextFile(self.trace.path, self.trace.warn)
+        file = TextFile(self.trace.path, self.trace.warn_of_cut)
         skip, rest = self.trace.header.body_offset, b""
         for piece in file.pieces(_PIECE_BYTES * min(1 + len(self.channels) // 32, 8)):
             self.line += piece.count(b"\n", 0, skip) if skip else 0
@@ -119,7 +119,7 @@ class Body:
                 return self._parse(tokens)
             except CaptureError:
                 pass
-        self.trace.warn(f"The last line ({self.line}) is cut off; what came before it is used.")
+        self.trace.warn_of_cut(f"The last line ({self.line}) is cut off; what came before it is used.")
         return [NOTHING] * len(self.channels)
 
     def _error(self, tokens: Tokens, index: int, cause: str) -> CaptureError:
