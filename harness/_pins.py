@@ -19,6 +19,10 @@ _SEPARATORS = str.maketrans("", "", " _/-")
 _INVERTED = {"n", "b", "l", "not"}
 
 
+class NoSuchPin(UsageError):
+    """The chip lacks a pin that the user gave."""
+
+
 class Wiring(NamedTuple):
     chip: Chip
     wires: dict[str, Wire]  # by pin; a pin that is still open is missing
@@ -45,7 +49,7 @@ class Wiring(NamedTuple):
         return any(_same_signal(channel, other) for other in taken)
 
     def names(self) -> dict[str, str]:
-        wires = zip(self.chip.pins, self.in_pin_order())
+        wires = [(pin, self.wires[pin.name]) for pin in self.chip.pins if pin.name in self.wires]
         names = {pin.name: wire.channel.name if wire.channel else list(TIES)[wire.level] for pin, wire in wires}
         return names | {pin: self.supplies[name].name for pin, name in SUPPLY_PINS.items() if name in self.supplies}
 
@@ -57,7 +61,10 @@ def wire_by_name(trace: Trace, chip: Chip, given: Mapping[str, str]) -> Wiring:
     for typed, target in given.items():
         if not isinstance(target, str):
             raise UsageError(f"{typed} cannot be {target!r}. Give a channel's name, or 'high' or 'low'.")
-        name = typed.strip().upper() if typed.strip().upper() in spellings else pick("pin", typed, known, chip.name)
+        try:
+            name = typed.strip().upper() if typed.strip().upper() in spellings else pick("pin", typed, known, chip.name)
+        except UsageError as error:
+            raise NoSuchPin(str(error)) from None
         if name in SUPPLY_PINS:
             wiring.supplies[SUPPLY_PINS[name]] = channel = find_channel(trace, target)
             if not channel.analog:
@@ -143,7 +150,7 @@ def _by_likeness(trace: Trace, wiring: Wiring, pin: Pin, closeness: int) -> Wiri
 
 
 def _same_signal(one: Channel, other: Channel) -> bool:
-    return (one.key, one.bit, one.analog) == (other.key, other.bit, other.analog)
+    return one.signal == other.signal
 
 
 def _leaf(name: str) -> str:

@@ -7,7 +7,7 @@ from ledwire.harness import Capture, UsageError, check
 
 BENCHES = {
     "w5636": lambda: W5636().lit(),
-    "fan5775": lambda: Fan5775().program(2),
+    "fan5775": lambda: Fan5775().program(2).program(3),
     "lv52207": lambda: Lv52207().send(10).pwm("PWM", 100, 50, 20),
     "fan5702": lambda: Fan5702().lit(),
     "i2c": lambda: Bus().send(0x50, 1, 2),
@@ -35,6 +35,67 @@ def test_pins_by_name(name):
 
 def test_another_device_at_0x36_is_no_fan5702():
     assert check(renamed(Bus().send(0x36, 0x02, 1).send(0x36, 0x0C, 1), "AB")).chip == "i2c"
+
+
+def test_a_device_that_may_be_a_fan5702_is_named():
+    assert "may be a FAN5702" in " ".join(check(Bus().send(0x36, 0x02, 1).capture()).assumptions)
+
+
+@pytest.mark.parametrize(
+    ("bench", "rule"),
+    [
+        (Bus(EN=0).start().bytes(0x6C, ack=False).stop(), "disabled"),
+        (Fan5702().write(0x11, 1).write(0x12, 1).write(0x10, 1), "register"),
+        (Fan5702().write(0x10, 0x81).pwm("EN", 40, 20, 100), "f_PWM"),
+    ],
+)
+def test_faults_do_not_count_against_a_fan5702(bench, rule):
+    result = check(bench.capture())
+    assert (result.chip, [finding.rule for finding in result.findings][:1]) == ("fan5702", [rule])
+
+
+def test_a_fan5702_that_is_spoken_to_late():
+    bench = Fan5702()
+    for value in range(100):
+        bench.send(0x1D, 0x31, value)
+    assert check(renamed(bench.lit(), ["D0", "D1", "D2"])).chip == "fan5702"
+
+
+@pytest.mark.parametrize("chip", [None, "lv52207"])
+@pytest.mark.parametrize("names", [["D0", "D1"], ["EN", "D1"]])
+def test_a_pin_that_shows_a_fault_is_asked_about_and_never_left_out(chip, names):
+    with pytest.raises(UsageError, match=r"(?s)which channel is PWM.*--pin PWM=D1"):
+        check(renamed(Lv52207().send(10).pwm("PWM", 5000, 1000, 10), names), chip)
+
+
+def test_channels_named_scl_and_sda_are_a_bus_however_broken():
+    assert check(Bus().start().clock(1, 0, 1).restart().clock(1).stop().capture()).chip == "i2c"
+
+
+@pytest.mark.parametrize("idle_clock", [0, 1])
+@pytest.mark.parametrize("size", [1, 8, 17])
+def test_spi_whose_clocks_happen_to_fit_is_no_i2c(idle_clock, size):
+    noise, bench = random.Random(size), Bench("", CS=1, SCK=idle_clock, MOSI=1)(10)
+    for _ in range(6):
+        bench(2, CS=0)
+        for _ in range(8 * size):
+            bench(1, SCK=0, MOSI=noise.getrandbits(1))(1, SCK=1)
+        bench(2, SCK=idle_clock)(700, CS=1)
+    with pytest.raises(UsageError, match="`ledwire chips` lists them"):
+        check(bench.capture())
+
+
+def test_one_burst_with_no_address_is_a_question_unless_the_names_agree():
+    bench = Fan5775().program(2)
+    with pytest.raises(UsageError, match=r"Name the chip:\n  ledwire check edges --chip fan5775 [^\n]*SEL=D1$"):
+        check(renamed(bench, ["D0", "D1"]))
+    assert check(bench.capture()).chip == "fan5775"
+
+
+def test_the_guess_works_beside_any_number_of_idle_signals():
+    idle = {f"n{number}": [(0, number % 2)] for number in range(40_000)}
+    bench = Bus().send(0x50, 1, 2).send(0x50, 3)
+    assert check(renamed(bench, "AB", **idle)).pins == {"SCL": "A", "SDA": "B"}
 
 
 def test_plain_pwm_is_not_clear():

@@ -1,0 +1,163 @@
+"""Random legal sessions for every chip, and the ways in which a capture of one can hold less evidence."""
+
+from bisect import bisect_right
+from typing import NamedTuple
+
+from bench import US, Bench, Bus, Fan5702, Lv52207
+from ledwire.harness import Capture
+
+FINE_RATE = 10**9
+LEAD_US = 60_000  # of low enable pin, before a session's power-up
+
+
+class Session(NamedTuple):
+    bench: Bench
+    probes: list[int]  # times at which the state has settled
+
+    def probe(self):
+        self.probes.append(self.bench.now - 5 * US)
+
+
+def dim(session, pins, chance, periods_us):
+    """Twelve periods, of which the sixth is probed."""
+    period, duty = chance.choice(periods_us), chance.uniform(0.35, 0.8)
+    session.bench.pwm(pins, period, period * duty, 6)
+    session.probe()
+    session.bench.pwm(pins, period, period * duty, 6)
+
+
+def w5636(chance):
+    bench = Bench("w5636", EN=0)(LEAD_US)(chance.choice([15, 90, 2100]), EN=1)
+    session, low, high = Session(bench, []), chance.choice([1.3, 6, 90]), chance.choice([1.15, 6, 90])
+    for _ in range(chance.randint(3, 6)):
+        bench.lows("EN", chance.randint(1, 5), low, high)(chance.uniform(520, 980))
+        bench.lows("EN", chance.randint(1, 16), low, high)(chance.uniform(2100, 4000))
+        session.probe()
+        if chance.random() < 0.2:
+            bench(2000, EN=0)(50, EN=1)
+    return session
+
+
+def fan5775(chance):
+    bench = Bench("fan5775", EN=0, SEL=0)(LEAD_US)(30_000, EN=1)(200, SEL=1)
+    session, phase = Session(bench, []), chance.choice([2.3, 10, 24])
+    for _ in range(chance.randint(3, 5)):
+        bench.lows("SEL", chance.randint(1, 4), phase, phase)(2000)
+        session.probe()
+        if chance.random() < 0.5:
+            dim(session, "EN", chance, [700, 2000, 9000])
+            bench(25_000, EN=1)
+        if chance.random() < 0.3:
+            bench(30_000, SEL=0)
+            session.probe()
+            bench(25_000, SEL=1)
+    return session
+
+
+def fan5616(chance):
+    session = Session(Bench("fan5616", EN1=0, EN2=0)(LEAD_US), [])
+    for _ in range(chance.randint(2, 4)):
+        session.bench(55_000, **chance.choice([{"EN1": 1, "EN2": 0}, {"EN1": 0, "EN2": 1}, {"EN1": 1, "EN2": 1}]))
+        session.probe()
+        dim(session, chance.choice(["EN1", "EN2", "EN1 EN2"]), chance, [200, 1000, 4500])
+    return session
+
+
+def lv52207(chance):
+    bench = Bench("lv52207", EN=0, PWM=1)(LEAD_US)(chance.uniform(110, 600), EN=1)(chance.uniform(270, 500), EN=0)
+    session, short = Session(bench(chance.choice([5, 6000]), EN=1), []), chance.choice([2.5, 3.4, 20, 100])
+    for _ in range(chance.randint(3, 5)):
+        ack = chance.random() < 0.5
+        for _ in range(chance.choice([1, 1, 2])):
+            Lv52207.bits(bench, 0x8F0000 | ack << 10 | chance.randint(1, 255) << 1, short=short, long=2.6 * short)
+            bench(500 if ack else short, EN=0)(short, EN=1)
+        bench(6000)
+        session.probe()
+        if chance.random() < 0.4:
+            dim(session, "PWM", chance, [100, 3000])
+            bench(25_000, PWM=1)
+    return session
+
+
+def fan5702(chance):
+    bench = Fan5702.__new__(Fan5702)
+    Bus.__init__(bench, "fan5702", EN=0)
+    session, bench.scale = Session(bench(LEAD_US)(30_000, EN=1), []), chance.choice([1.013, 1.27, 3.41])
+    general = 0
+    for _ in range(chance.randint(3, 6)):
+        bench.write(chance.choice([0x20, 0x30, 0x40, 0xA0]), chance.randrange(16) << 2)
+        general = chance.randrange(256)
+        bench.write(0x10, general)(7000)
+        if chance.random() < 0.5:
+            bench.read(0x10, general).send(0x50, 1, 2)(100)
+        session.probe()
+        if general & 0x80:
+            dim(session, "EN", chance, [100, 1000])
+            bench.read(0x10, general)(25_000, EN=1)
+    return session
+
+
+def i2c(chance):
+    bench = Bus()
+    bench.scale = chance.choice([1.013, 1.27, 4.1])
+    for _ in range(chance.randint(3, 6)):
+        bench.start().bytes(chance.randrange(8, 0x78) << 1, *chance.randbytes(chance.randint(1, 3)))
+        if chance.random() < 0.5:
+            bench.restart().bytes(0xA1).bytes(chance.randrange(256), ack=False)
+        bench.stop()
+    return Session(bench, [])
+
+
+SESSIONS = {session.__name__: session for session in (w5636, fan5775, fan5616, lv52207, fan5702, i2c)}
+
+
+def edge_times(bench):
+    return sorted({time for changes in bench.edges.values() for time, _ in changes[1:]})
+
+
+def somewhere(bench, chance):
+    """At an edge, as a trigger is, or between two."""
+    times = edge_times(bench)
+    index = chance.randrange(len(times) - 1)
+    return chance.choice([times[index], chance.randrange(times[index], times[index + 1]) // 1000 * 1000])
+
+
+def level_at(changes, time):
+    return changes[bisect_right(changes, (time, 2)) - 1][1]
+
+
+def changes_between(changes, start, end):
+    """Of several levels at one time, the last one counts."""
+    levels = dict(changes)
+    ordered = sorted(levels.items())
+    return [(start, level_at(ordered, start))] + [(time, level) for time, level in ordered if start < time < end]
+
+
+def seen(bench, start=0, end=None, rate=FINE_RATE, phase=0, names=None):
+    """As an analyzer records it. The times stay on the session's own axis."""
+    period, end = 10**12 // rate, end or bench.now
+
+    def sampled(time):
+        return start + -((start - time + phase * (time > start)) // period) * period
+
+    edges = {
+        name: [(sampled(time), level) for time, level in changes_between(changes, start, end)]
+        for name, changes in zip(names or bench.edges, bench.edges.values())
+    }
+    return Capture.from_edges(edges, end=sampled(end) + period, sample_rate=rate)
+
+
+def vcd_with_gap(bench, start, end):
+    """As a simulator writes it when its dump is turned off for a while."""
+    codes = dict(zip(bench.edges, "!#%"))
+    lines = ["$timescale 1ps $end", *(f"$var wire 1 {code} {pin} $end" for pin, code in codes.items())]
+    lines.append("$enddefinitions $end")
+    for first, last in ((0, start), (end, bench.now)):
+        changes = [
+            (time, f"{level}{codes[pin]}")
+            for pin, edges in bench.edges.items()
+            for time, level in changes_between(edges, first, last)
+        ]
+        lines += [f"#{time}\n{change}" for time, change in sorted(changes)]
+        lines.append(f"#{last}" + ("\n$dumpoff $end" if last == start else ""))
+    return "\n".join(lines) + "\n"

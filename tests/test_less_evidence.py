@@ -1,0 +1,186 @@
+"""Less evidence never gives another answer: a value may become unknown, a finding undecided, a guess a question."""
+
+import os
+import random
+
+import pytest
+from bench import MS, US, W5636, Bench, Fan5775, Lv52207, found
+from ledwire.harness import Emulator, UsageError, check, events, generate
+from sessions import SESSIONS, changes_between, edge_times, seen, somewhere, vcd_with_gap
+
+SEEDS = range(int(os.environ.get("LEDWIRE_SEEDS", 12)))
+every_chip = pytest.mark.parametrize("chip", SESSIONS)
+
+
+def sessions(chip):
+    for seed in SEEDS:
+        chance = random.Random(f"{chip} {seed}")
+        session = SESSIONS[chip](chance)
+        yield session, chance
+
+
+def assert_agrees(session, capture, probes, why, **options):
+    """No error, and each value as in the whole session or unknown. Returns the result."""
+    whole = session.bench.check(at=probes)
+    part = check(capture, session.bench.chip, at=probes, **options)
+    assert [finding.text for finding in part.findings if finding.severity == "error"] == [], why
+    for (time, true), (_, state) in zip(whole.probes, part.probes):
+        assert state.power in (None, true.power), (why, time)
+        for name, value in state.registers.items():
+            assert value in (None, true.registers[name]), (why, time, name)
+        for led, span in state.led_range_ma.items():
+            assert span is None or span[0] <= true.led_ma[led] <= span[1], (why, time, led, state.led_ma[led])
+    return part
+
+
+def transfers(capture):
+    return [(event.address, event.read, event.data) for event in events(capture, "i2c") if event.kind == "transfer"]
+
+
+def is_misleading_low(bench, start):
+    """A low on the enable pins with no PWM after it cannot be told from a fresh chip, and is taken for one."""
+    pins = [pin for pin in bench.edges if pin.startswith("EN")]
+    if not pins or bench.chip in ("w5636", "lv52207"):
+        return False
+    following = [changes_between(bench.edges[pin], start, start + 30 * MS) for pin in pins]
+    return all(changes[0][1] == 0 for changes in following) and max(map(len, following)) < 7
+
+
+@every_chip
+def test_a_whole_session_is_legal_and_decided(chip):
+    for session, _ in sessions(chip):
+        result = assert_agrees(session, seen(session.bench), session.probes, "whole")
+        assert result.findings == []
+        assert all(None not in state.led_ma.values() for _, state in result.probes)
+
+
+@every_chip
+@pytest.mark.parametrize("initial", ["auto", "unknown"])
+def test_a_later_start(chip, initial):
+    for session, chance in sessions(chip):
+        for start in [somewhere(session.bench, chance) for _ in range(4)]:
+            if initial == "auto" and is_misleading_low(session.bench, start):
+                continue
+            probes = [time for time in session.probes if time > start]
+            assert_agrees(session, seen(session.bench, start), probes, start, initial=initial)
+
+
+@every_chip
+@pytest.mark.parametrize("initial", ["auto", "reset", "unknown"])
+def test_a_sooner_end(chip, initial):
+    for session, chance in sessions(chip):
+        end = somewhere(session.bench, chance)
+        probes = [time for time in session.probes if time < end]
+        assert_agrees(session, seen(session.bench, end=end), probes, end, initial=initial)
+
+
+@every_chip
+def test_coarser_samples(chip):
+    for session, chance in sessions(chip):
+        for rate in (20_000_000, 4_000_000, 1_000_000, 625_000):
+            capture = seen(session.bench, rate=rate, phase=chance.randrange(10**12 // rate))
+            assert_agrees(session, capture, session.probes, rate)
+
+
+@every_chip
+def test_a_gap(chip, tmp_path):
+    for session, chance in sessions(chip):
+        start, end = sorted([somewhere(session.bench, chance), somewhere(session.bench, chance)])
+        (tmp_path / "gap.vcd").write_text(vcd_with_gap(session.bench, start, end + 1))
+        assert_agrees(session, tmp_path / "gap.vcd", session.probes, (start, end))
+
+
+def test_a_bus_gives_the_same_transfers_or_says_that_it_cannot():
+    for session, chance in sessions("i2c"):
+        whole = transfers(session.bench.capture())
+        later = transfers(seen(session.bench, somewhere(session.bench, chance)))
+        assert later == whole[len(whole) - len(later) :]
+        for rate in (4_000_000, 1_000_000, 625_000):
+            capture = seen(session.bench, rate=rate)
+            assert transfers(capture) == whole or "undecided sampling" in found(check(capture, "i2c"))
+
+
+@every_chip
+@pytest.mark.parametrize("is_named", [True, False])
+def test_no_names_and_no_chip(chip, is_named):
+    guessed = 0
+    for session, chance in sessions(chip):
+        pins = list(session.bench.edges)
+        names = pins if is_named else chance.sample(["D0", "D1", "D2"], len(pins))
+        try:
+            result = check(seen(session.bench, names=names))
+        except UsageError:
+            continue
+        guessed += 1
+        assert (result.chip, result.final) == (chip, check(seen(session.bench), chip).final)
+    assert guessed == 0 if chip == "fan5616" else guessed >= 0.7 * len(SEEDS)  # plain PWM fits several chips
+
+
+BENDS = [
+    ("w5636", ["REG1=15", "REG2=9", "REG3=4"], "T_DATADELAY", ["300us", "1.2ms", "1.7ms", "2.2ms"]),
+    ("w5636", ["REG1=15", "REG2=9", "REG3=4"], "T_LO", ["150us"]),
+    ("w5636", ["REG1=15", "REG2=9", "REG3=4"], "T_RESETDELAY", ["1.2ms", "1.7ms"]),
+    ("fan5775", ["FULL_MA=27"] * 3, "t_LOW", ["1.5us", "60us"]),
+    ("fan5775", ["FULL_MA=27"] * 3, "t_HIGH", ["60us"]),
+    ("fan5775", ["pwm=50%"] * 3, "f_PWM", ["30Hz", "90Hz", "20kHz"]),
+    ("fan5775", ["pwm=50%"] * 3, "t_ON", ["3us"]),
+    ("fan5616", ["pwm=50%"] * 3, "f_PWM", ["40Hz", "150Hz", "80kHz"]),
+    ("lv52207", ["CODE=9"] * 3, "Tend", ["400us"]),
+    ("lv52207", ["CODE=9"] * 3, "Tl0", ["400us"]),
+    ("lv52207", ["CODE=9"] * 3, "Th1", ["400us"]),
+    ("lv52207", ["pwm=50%"] * 3, "Fpwm", ["49Hz", "150kHz"]),
+    ("fan5702", ["CH3=1"] * 3, "t_LOW", ["1us"]),
+    ("fan5702", ["CH3=1"] * 3, "t_HIGH", ["400ns"]),
+    ("fan5702", ["GENERAL=1", *["pwm=50%"] * 3], "f_PWM", ["25kHz"]),
+]
+
+
+def as_bench(chip, capture):
+    bench = Bench(chip)
+    for name, series in zip(capture.channels, capture._trace.series):
+        bench.edges[name] = list(zip(series.times.tolist(), series.values.tolist()))
+    bench.now = capture._trace.end_ps
+    return bench
+
+
+@pytest.mark.parametrize(("chip", "steps", "rule", "values"), BENDS)
+def test_a_fault_in_view_never_passes_in_silence(chip, steps, rule, values):
+    """Every step has the fault, so the last one stays in view wherever among the first the capture starts."""
+    chance = random.Random(rule)
+    for value in values:
+        bench = as_bench(chip, generate(chip, steps, timing={rule: value}))
+        starts = edge_times(as_bench(chip, generate(chip, steps[: len(steps) - 2], timing={rule: value})))[:-2]
+        for _ in SEEDS:
+            rate, start = chance.choice([10**9, 20 * 10**6, 2 * 10**6]), chance.choice(starts)
+            assert check(seen(bench, start, rate=rate), chip).findings, (value, start, rate)
+
+
+def test_a_short_first_low_is_a_fresh_chip_only_in_a_simulation():
+    bench = Bench("w5636", EN=0)(30)(50, EN=1)
+    W5636.send(W5636.send(bench, 1, 1), 2, 7).shows(LEDA1=20)
+    analyzer = bench.shows(options={"rate": 10**7}, REG1=None, REG2=9).check(10**7)
+    assert "--initial reset" in " ".join(analyzer.assumptions)
+    bench.shows(options={"rate": 10**7, "initial": "reset"}, LEDA1=20)
+    live = Emulator("w5636", sample_rate="10MHz")
+    live.set(0, EN=0)
+    assert live.state.power == "off"
+
+
+@pytest.mark.parametrize(("first_low", "full_ma"), [(300, None), (750, None), (3000, 28)])
+def test_the_first_low_of_pwm_is_no_fresh_chip(first_low, full_ma):
+    bench = Bench("fan5775", EN=0, SEL=0)(first_low).pwm("EN", 1000, 250, 10)
+    bench.shows(options={"rate": 10**6}, FULL_MA=full_ma, LED1=5)
+    bench.shows(100, {"rate": 10**6}, LED1=0 if full_ma else 5)
+
+
+def test_a_short_low_before_a_steady_high_is_a_fresh_chip():
+    Fan5775().pwm("EN", 1000, 250, 10).shows(options={"rate": 10**6}, FULL_MA=28)
+
+
+def test_a_frame_whose_first_edge_was_the_trigger_decodes():
+    bench = Lv52207().send(40)
+    assert check(seen(bench, 7450 * US), "lv52207").final.registers == {"CODE": 40}
+
+
+def test_a_wrong_address_shows_in_a_frame_that_the_start_cuts():
+    assert found(check(seen(Lv52207().send(40, address=0xF1), 7700 * US), "lv52207")) == ["error frame"]
