@@ -155,6 +155,7 @@ class StackedHost(Host):
             framer.byte(time, display.time(end), self._address_byte(value, int(kind == "ADDRESS READ")))
         elif kind in ("DATA READ", "DATA WRITE"):
             framer.byte(time, display.time(end), value)
+        framer.settle()  # its bytes are whole, and it may pass on nothing more
         display.show(emulator.take())
         if kind == "STOP":  # any STOP may be the last thing that this decoder hears
             display.grow(emulator.preview(time), max(end, start + 1), only_news=not self.grows_spans)

@@ -40,6 +40,7 @@ class LedDriver(Emulator):
         self.opening: Opening | None = None
         self.opening_ends = Timer(self.clock, self.end_opening)
         self.first_lows: dict[int, FirstLow] = {}  # by pins
+        self.first_low_ps = NEVER  # where it had to be weighed
         self.assumed: set[str] = set()  # registers whose values the capture has not established
         self.hint = ""
         self.awaits_enable = False  # the capture met a low that the chip may have been off in
@@ -199,7 +200,7 @@ class LedDriver(Emulator):
         opening, self.opening = self.opening, None
         self.opening_ends.cancel()
         if opening is not None:
-            self.wire = opening.first_levels
+            self.wire, self.first_low_ps = opening.first_levels, opening.first_low(time)
             self._meet(opening.start, opening.answers(time), opening.after_gap)
             self.feed(opening.times, opening.levels)
 

@@ -22,6 +22,7 @@ class Command(NamedTuple):
     end_ps: int
     content: str
     is_even: bool  # its pulses are as alike as one routine or one clock makes them
+    is_slight: bool  # so simple that any line gives it now and then
 
 
 class Emulator:
@@ -112,9 +113,9 @@ class Emulator:
         if assumption not in self.assumptions:
             self.assumptions.append(assumption)
 
-    def recognise(self, start: int, end: int, content: str, is_even: bool) -> None:
+    def recognise(self, start: int, end: int, content: str, is_even: bool, is_slight: bool = False) -> None:
         if self.setup.recognising:
-            self.commands.append(Command(start, end, content, is_even))
+            self.commands.append(Command(start, end, content, is_even, is_slight))
 
     def note(self, kind: str, start: int, end: int, text: str, brief: str) -> None:
         self.events.append(Note(start, end, text, brief, kind))

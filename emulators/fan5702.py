@@ -196,6 +196,7 @@ class Fan5702(LedDriver):
     def on_begin(self, time: int, fresh: bool) -> None:
         self.bus.begin(time, self.levels)
         self.port.reset()
+        self.stray_pwm.restart()
         self.gate.begin(time, bool(self.levels & EN))
         self.pwm_bit_is_proven = self.awaits_enable = False
         self.en_fell = NEVER if self.levels & EN else time
@@ -237,15 +238,16 @@ class Fan5702(LedDriver):
         return True if self.pwm_bit_is_proven else None
 
     def _en_edge(self, time: int) -> None:
+        if not self.levels & EN:
+            self.en_fell = time
         if not self._pwm_bit():  # this edge may reset the chip, so the bytes before it must have had their effect
             self.bus.catch_up(time)
-            self.bus.framer.settle(time)
+            self.bus.framer.settle()
         dims = self._pwm_bit()
         self.pwm_rules.apply = dims is not False
         self.pwm_rules.set_proviso("" if dims else _UNLESS_RESET, ERROR if dims else WARNING)
         self.gate.edge(time)
         if not self.levels & EN:
-            self.en_fell = time
             self.stray_pwm.fall(time)
             self.en_stayed_high.cancel()
             self._obey_low_en(time, "EN fell")

@@ -145,6 +145,7 @@ class Fan5775(LedDriver):
         self.rset_is_driven = False  # EN has been high in this spell of RSET mode
         self.judged_rset = -1.0
         self.en_fell = NEVER
+        self.has_been_on = False
         self.powered_at = -NEVER
         self.sel_fell = NEVER
         self.sel_rose = 0  # or the power-up, if that came later
@@ -194,10 +195,12 @@ class Fan5775(LedDriver):
         self.may_be_inside_burst = not fresh and self.full_mode is not False
         self.en_fell = NEVER if self.levels & EN else time
         self._abandon_window()
+        self.stray_pwm.restart()
         self.gate.begin(time, bool(self.levels & EN))
         self.shutdown.begin(time, not fresh and not self.levels & EN)
 
     def on_shutdown(self, time: int) -> None:
+        self.has_been_on = True
         self._abandon_window()
         self.judged_rset = -1.0
         self.rset_is_driven = False
@@ -276,7 +279,7 @@ class Fan5775(LedDriver):
     def _pulse(self, fall: int, rise: int) -> None:
         judge = self.judge
         if not judge.holds(DISABLED, self.power != OFF):
-            judge.fail(DISABLED, fall, rise, "SEL was pulsed while the chip was off", "FULL_MA was not programmed.")
+            self._refuse(fall, rise)
             return
         rose, low = min(self.sel_rose, fall), rise - fall
         is_blurred = self._is_blurred(fall - rose, low)
@@ -290,7 +293,8 @@ class Fan5775(LedDriver):
         began_in_window = self.window_start <= fall < self.window_start + WINDOW
         if self.window.running():
             if not (is_blurred and fall - rose > LONGEST_PHASE):  # a missed pulse would explain a long high
-                judge.check(T_HIGH, rose, fall, "The pulse is taken to count even so.")
+                is_legal = judge.check(T_HIGH, rose, fall, "The pulse is taken to count even so.")
+                self.is_even = self.is_even and is_legal
         elif not (self.ignoring_burst or self.window_start != NEVER) or (rested and not began_in_window):
             self._open_window(rose, fall, low)
         elif not self.ignoring_burst:
@@ -303,6 +307,17 @@ class Fan5775(LedDriver):
             self.spoiled, self.is_even = True, False
             self.registers.set(FULL_MA, None)
             self.refresh(rise, "t_LOW was broken")
+
+    def _refuse(self, fall: int, rise: int) -> None:
+        if self.first_low_ps > LONGEST_PWM_LOW or self.has_been_on:
+            self.judge.fail(
+                DISABLED, fall, rise, "SEL was pulsed while the chip was off", "FULL_MA was not programmed."
+            )
+            return
+        cause = "SEL was pulsed in the capture's first low on EN, in which the chip is taken to be off"
+        self.judge.fail(DISABLED, fall, rise, cause, "That low may be the last of PWM, so FULL_MA is unknown.", WARNING)
+        self.registers.set(FULL_MA, None)
+        self.refresh(rise, "SEL was pulsed")
 
     def _is_blurred(self, high: int, low: int) -> bool:
         is_thin_high = self.window.running() and self.thin.see_high(high)

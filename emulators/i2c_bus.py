@@ -160,6 +160,9 @@ class Bus:
             return Pulse.HARMLESS
         if width < SPIKE:
             return Pulse.SPIKE
+        start_belongs_here = lines.sda == 1 and (not lines.busy or self.framer.bits == 1)
+        if start_belongs_here and self._next(0, SCL, width + 1):  # a brief START, and a 1 as the first bit
+            return Pulse.REAL
         may_be_bus_free = not lines.sda and self.framer.bits == 1 and width + self.resolution > SHORTEST_BUS_FREE
         return Pulse.SPIKE if self._clock_is_slow() and not may_be_bus_free else Pulse.REAL
 
@@ -198,6 +201,8 @@ class Bus:
 
     def _drop(self, index: int, end: int, pin: int, pulse: Pulse) -> None:
         start, stop = self.queue[index], self.queue[end]
+        if pin == SCL:
+            self.lines.bounce(start.time, stop.time + self.window)
         start.pins ^= pin
         stop.pins ^= pin
         self.queue[:] = [edge for edge in self.queue if edge.pins]

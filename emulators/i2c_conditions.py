@@ -34,9 +34,16 @@ class Conditions:
         self.last_high = NEVER  # the latest whole phases of SCL
         self.last_low = NEVER
         self.free_clock_from = NEVER
+        self.bounces_from = self.bounces_until = -NEVER
         self.free_clocks = 0
         self.sda_was_low = False
         self.timing.forget()
+
+    def bounce(self, start: int, until: int) -> None:
+        """A pulse on SCL is dropped. If a clock edge comes before `until`, it may have been that edge's start."""
+        if start >= self.bounces_until:
+            self.bounces_from = start
+        self.bounces_until = until
 
     def change(self, time: int, pins: int) -> None:
         if pins == SCL:
@@ -66,6 +73,8 @@ class Conditions:
             self.last_high = phase
         if phase < self.one_sample:
             self.framer.blur()
+        if time < self.bounces_until and self.busy:
+            self.timing.first_bounces[time] = min(self.bounces_from, time)
         if not self.busy:
             self._follow_idle_clock(time, phase)
         elif self.scl:

@@ -62,7 +62,7 @@ class Target:
 class Framer:
     """Fed either with bits (`clock_rise`, `clock_fall`) or with whole bytes (`byte`, `acknowledge`).
 
-    Where the clock's phases are one sample long, pulses may be missing. The device is then told of the bytes only once
+    Coarse samples can hide a clock pulse, a START or a STOP. The device is then told of the bytes only once
     the count of clocks has come out right.
     """
 
@@ -73,10 +73,11 @@ class Framer:
         self.host_only = owner.setup.host_only
         self.framing = owner.judge.meter(FRAMING)
         self.transfers = 0
+        self.withholds = owner.judge.resolution > SHORTEST_PHASE and not owner.setup.live  # a condition may be hidden
         self.blurred_clocks = 0  # still to come
         self.has_missed_clocks = False  # in this capture, so a count that comes out right may be chance
         self.withheld: list[Byte] = []
-        self.withheld_until = Timer(owner.clock, self.settle)
+        self.withheld_until = Timer(owner.clock, self._clock_rested)
         self.rose = NEVER
         self.bits = 0  # clock pulses seen of this byte
         self.shift = 0
@@ -114,10 +115,14 @@ class Framer:
         if self.bits == 1:
             self.is_blurred = True
 
-    def settle(self, time: int) -> None:
-        """Tell the device what was withheld, if the transfer may be over."""
-        if self.withheld and self.bits == 1 and self._is_trusted():
+    def settle(self) -> None:
+        """Tell the device what was withheld, as far as it can be trusted."""
+        if self._is_trusted():
             self._tell_withheld()
+
+    def _clock_rested(self, time: int) -> None:
+        if self.bits == 1:  # as after a STOP
+            self.settle()
 
     def start(self, time: int) -> None:
         self._close(time, "START")
@@ -153,7 +158,7 @@ class Framer:
             return
         if self.bits == 0:
             self.byte_start, self.shift = time, 0
-            if self.is_blurred:
+            if len(self.withheld):
                 self.withheld_until.set(time + LONGEST_HIGH)
         else:
             self.shortest_period = min(self.shortest_period, period)
@@ -199,7 +204,7 @@ class Framer:
             self.withheld.append(Byte(self.began, time, self.shift >> 1, True, ack))
         else:
             self.withheld.append(Byte(self.byte_start, time, self.data[-1], False, ack))
-        if not self.is_blurred:
+        if not (self.is_blurred or self.withholds):
             self._tell_withheld()
 
     def _tell_withheld(self) -> None:
@@ -258,7 +263,7 @@ class Framer:
 
     def _recognise(self, time: int, condition: str) -> None:
         """Whole bytes, answered as I2C has it, for an address that a device can have."""
-        is_whole = self.bits == 1 if condition else len(self.data) > 1
+        is_whole = self.bits == 1 if condition else len(self.data) > 1 and any(self.data)
         is_usable = self.ten_bit or _LOWEST_ADDRESS <= self.address <= _HIGHEST_ADDRESS
         is_answered = self.address_ack is not None and not self.refusals
         if is_whole and is_usable and is_answered and self.shortest_period + self.owner.judge.slack > _SHORTEST_PERIOD:

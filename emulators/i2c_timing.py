@@ -35,6 +35,7 @@ _MINIMA_NS: Final = (  # symbol, meaning, wording, the minimum in each mode
 )
 SHORTEST_PHASE: Final = 260 * NS  # of the clock or of a START, in any mode
 SHORTEST_BUS_FREE: Final = 500 * NS
+_LONGEST_HIDDEN_STOP: Final = 600 * NS  # fast mode's t_SU;STO
 T_SP: Final = logic_rule("t_SP", "no pulse is shorter than 50 ns", _SOURCE, WARNING)
 FRAMING: Final = logic_rule("framing", "no START or STOP cuts a byte", "UM10204, byte format", WARNING)
 _UNSEEN: Final = (
@@ -84,6 +85,7 @@ class BusTiming:
     def __init__(self, judge: Judge, setting: str, hindsight: str) -> None:
         self.judge = judge
         self.one_sample = one_sample_limit(judge.resolution)
+        self.may_hide_stop = judge.resolution > _LONGEST_HIDDEN_STOP  # SDA may change with SCL's rise, and be no data
         meters = judge.by_symbol
         self.period = meters["f_SCL"]
         self.low = meters["t_LOW"]
@@ -98,6 +100,7 @@ class BusTiming:
         self.follows_clock = self.lenient and hindsight not in MODES
         self.median = ClockMedian()
         self.median_rose = NEVER
+        self.first_bounces: dict[int, int] = {}  # by the clock edge that they led up to; what follows counts from there
         self.backlog: list[tuple[int, int]] = []
         self.waiting = self.follows_clock
         self.mode = ""
@@ -178,6 +181,9 @@ class BusTiming:
         for rule in bus_rules(mode, self.lenient):
             self.judge.meter(rule).adopt(rule)
 
+    def _earliest(self, time: int) -> int:
+        return self.first_bounces.pop(time, time) if len(self.first_bounces) else time
+
     def _judge(self, condition: int, time: int) -> None:
         effect = self.effect
         if condition == SCL_FALL:
@@ -186,7 +192,7 @@ class BusTiming:
                 self.started = NEVER
             elif self.rose != NEVER:
                 self.high.check(self.rose, time, effect)
-            self.fell, self.first_change = time, NEVER
+            self.fell, self.first_change = self._earliest(time), NEVER
         elif condition == SCL_RISE:
             self.low.check(self.fell, time, effect)
             if self.rose != NEVER:
@@ -197,9 +203,11 @@ class BusTiming:
                 if 0 < self.fell - self.first_change < self.one_sample:
                     cause = "SDA changed one sample before SCL fell"
                     self.data_hold.fail(self.first_change, self.fell, cause, "That is taken as data.", UNDECIDED)
+                elif self.first_change == time and self.may_hide_stop:
+                    self.data_hold.measured += 1
                 elif time - self.fell < self.period.minimum or self.first_change < self.fell:
                     self.data_hold.check(self.fell, self.first_change, effect)
-            self.rose = time
+            self.rose = self._earliest(time)
         elif condition == DATA_CHANGE:
             self.last_change = time
             if self.first_change == NEVER:

@@ -37,7 +37,7 @@ from .ratio_frame import Bit, Frame
 from .ringing import GLITCH
 from .sampling import SAMPLING, one_sample_limit
 from .stray_pwm import StrayFacts, StrayPwm
-from .units import MS, NEVER, US, format_current, format_instant, format_time, plural
+from .units import MS, NEVER, NS, US, format_current, format_instant, format_time, plural
 
 if TYPE_CHECKING:
     from .settings import Setup
@@ -100,6 +100,7 @@ STRAY_PWM: Final = StrayFacts(
     slow_ps=EN_OFF,
 )
 LOWS: Final = (LowFacts(EN, longest_pulse_ps=LONGEST_ACK_LOW), LowFacts(PWM, longest_pwm_low_ps=PWM_OFF))
+_FINE_SAMPLES: Final = 100 * NS  # with these, a phase of one sample is a fault on the wire for certain
 _MAY_BE_MISREAD: Final = "The frame may be misread, so CODE is unknown."
 
 # Table 1.
@@ -188,7 +189,7 @@ class Mode(Enum):
 
 
 def _last_low_rule(frame: Frame) -> Rule:
-    return TACK if frame.word & ACK_REQUEST else TEND
+    return TACK if (frame.word | frame.doubtful) & ACK_REQUEST else TEND
 
 
 def _ends_like_a_frame(frame: Frame) -> bool:
@@ -197,6 +198,10 @@ def _ends_like_a_frame(frame: Frame) -> bool:
         return False
     word = frame.last_bits(FRAME_BITS - 1) << 1
     return word >> 16 == DEVICE_ADDRESS and not word & RESERVED_BITS
+
+
+def _may_be_a_tail(frame: Frame) -> bool:
+    return frame.count() < ADDRESS_BITS or frame.last_bits(ADDRESS_BITS) == DEVICE_ADDRESS
 
 
 class Lv52207(LedDriver):
@@ -244,6 +249,7 @@ class Lv52207(LedDriver):
     def on_begin(self, time: int, fresh: bool) -> None:
         self.mode, self.frame, self.fell, self.rose, self.pulls_low = Mode.UNKNOWN, None, NEVER, -NEVER, 0
         self.met_at = time
+        self.stray_pwm.restart()
         self.gate.begin(time, bool(self.levels & PWM))
         self.en_shutdown.begin(time, self.power != OFF and not self.levels & EN)
         self.pwm_shutdown.begin(time, self.power != OFF and not self.levels & PWM)
@@ -311,6 +317,8 @@ class Lv52207(LedDriver):
                 self._refuse(frame)
             self.judge.check(_last_low_rule(frame), self.fell, time, "EN stayed low, and the chip shut down.")
         elif frame is not None and frame.count():
+            if not frame.is_aligned and not _may_be_a_tail(frame):
+                del frame.edges[-2:]  # the last fall may be the shutdown's own, after the frame's end
             self._judge_unfinished(frame, self.fell, "a shutdown")
         self.shut_down(time, "EN low for 2.5 ms")
 
@@ -366,6 +374,9 @@ class Lv52207(LedDriver):
         judge, start = self.judge, self.started_at
         high, low, done = fall - start, rise - fall, fall + DETECT_LOW
         missed = "The chip is taken to be in PWM mode."
+        if self._is_blurred(frame):
+            self.mode = Mode.UNKNOWN
+            return False
         if frame.count() or low < DETECT_LOW // 2:
             self._select_pwm_mode(rise, f"EN's first low lasted {format_time(low)}, and Tw1 needs 260 µs")
             return False
@@ -420,7 +431,9 @@ class Lv52207(LedDriver):
 
     def _is_blurred(self, frame: Frame) -> bool:
         """Whether the samples may have missed a pulse, or caught a spike."""
-        resolution = 0 if self.setup.rate_is_a_bound else self.judge.resolution
+        resolution = self.judge.resolution
+        if self.setup.rate_is_a_bound or resolution <= _FINE_SAMPLES:
+            return False
         lacks_one_pulse = frame.is_aligned and frame.count() == FRAME_BITS - 1 and resolution > SHORTEST_PHASE
         return lacks_one_pulse or frame.shortest_phase() < one_sample_limit(resolution)
 
@@ -582,8 +595,7 @@ class Lv52207(LedDriver):
             judge.fail(FRAME, self.fell, self.rose, cause, "It is taken to be ignored.", WARNING)
 
     def _judge_unfinished(self, frame: Frame, end: int, ended_by: str) -> None:
-        may_be_a_tail = frame.count() < ADDRESS_BITS or frame.last_bits(ADDRESS_BITS) == DEVICE_ADDRESS
-        if self._is_blurred(frame) or (not frame.is_aligned and may_be_a_tail and frame.count() < FRAME_BITS):
+        if self._is_blurred(frame) or (not frame.is_aligned and _may_be_a_tail(frame) and frame.count() < FRAME_BITS):
             self._pass_over(frame, end)
             return
         cause = "the pulses on EN do not end as a frame does, with the address 0x8F"

@@ -6,12 +6,14 @@ An analyzer is usually triggered on an edge, so a low enable pin at its start ne
 from __future__ import annotations
 
 from enum import Enum
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from .pwm import LONGEST_PERIOD
 from .pwm_rules import LEAST_PERIODS
 from .ringing import bounce_limit
 from .units import US
+
+_LONGEST_STALL: Final = 500 * US
 
 
 class LowFacts(NamedTuple):
@@ -75,10 +77,13 @@ class LowWatch:
         return FirstLow.UNCLEAR if low <= 5 * next_low // 4 + self.slack else FirstLow.LONG
 
     def _leads_pwm(self, low: int, periods: list[int]) -> bool:
+        """A stall can lengthen any period, but a chip that is being started is given a far longer first high."""
         first, usual = periods[0], max(periods[1:])
-        at_once = first <= min(3 * usual, usual + max(usual // 10, 200 * US)) + self.slack
+        highs = [fall - rise for rise, fall in zip(self.edges[::2], self.edges[1::2])]
+        longer_high = highs[0] - max(highs[1:])
+        at_once = first <= 3 * usual + self.slack and longer_high <= max(usual // 8, _LONGEST_STALL)
         is_train = len(periods) >= LEAST_PERIODS or usual <= 3 * first // 2
-        return at_once and is_train and low <= max(periods) + self.slack
+        return at_once and is_train and low <= 3 * max(periods) // 2 + self.slack
 
 
 class Opening:
@@ -98,6 +103,11 @@ class Opening:
 
     def deadline(self) -> int:
         return max([watch.deadline() for watch in self.watches])
+
+    def first_low(self, now: int) -> int:
+        """How long the first of the watched lows lasted, as far as it was seen."""
+        edges = self.watches[0].edges
+        return (edges[0] if edges else now) - self.start
 
     def answers(self, now: int) -> dict[int, FirstLow]:
         """By pins."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from .facts import ERROR, Rule
-from .ringing import GLITCH
+from .ringing import GLITCH, bounce_limit
 from .sampling import SAMPLING, one_sample_limit
 from .units import NEVER
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 LONGEST_GAP: Final = 50_000_000_000
 LEAST_PERIODS: Final = 3
+_SPIKE_RATIO: Final = 4
 _FAULTS_TO_BREAK: Final = 3  # periods; fewer are a change of duty, a rest or a blink
 
 # Where a period certainly lies.
@@ -81,6 +82,7 @@ class PwmJudge:
         self.pin = pin
         self.rules = rules
         self.one_sample = one_sample_limit(rules.judge.resolution)
+        self.spike_limit = max(self.one_sample, bounce_limit(rules.judge.resolution))
         self.restart()
 
     def restart(self) -> None:
@@ -88,7 +90,9 @@ class PwmJudge:
         self.is_pwm = False
         self.first_periods: list[Period] = []
         self.previous_length = NEVER
+        self.previous_high = 0
         self.previous_fall = NEVER
+        self.spike_split_it = False  # the coming period is the rest of one
         self.suspect: Period | None = None  # out of range, if the next falling edge agrees
         self.faults: dict[int, list[Period]] = {_TOO_SHORT: [], _TOO_LONG: []}  # the first few, by side
         self.last_was_too_long = False
@@ -103,12 +107,17 @@ class PwmJudge:
             if len(self.first_periods) == LEAST_PERIODS:
                 self.is_pwm = True
                 self.previous_length = min([period.end - period.rise for period in self.first_periods])
+                self.previous_high = max([period.fall - period.rise for period in self.first_periods])
                 for period in self.first_periods:
                     self._judge(period.rise, period.fall, period.end)
 
     def _judge(self, rise: int, fall: int, end: int) -> None:
         """A change of duty can move a rising edge, so a period is out of range only if the falling edges agree."""
         rules, length = self.rules, end - rise
+        if (self.spike_split_it or min(fall - rise, end - fall) < self.spike_limit) and self._passes_spike(
+            rise, fall, end
+        ):
+            return
         rules.measure_high(rise, fall, min(length, self.previous_length))  # a rest after a pulse is no low duty
         side = rules.side(length)
         if min(fall - rise, end - fall) < self.one_sample and (
@@ -120,7 +129,31 @@ class PwmJudge:
             rules.measure_period(rise, end)
         else:
             self._judge_with_care(Period(rise, fall, end), side)
-        self.previous_length, self.previous_fall = length, fall
+        self.previous_length, self.previous_high, self.previous_fall = length, fall - rise, fall
+
+    def _passes_spike(self, rise: int, fall: int, end: int) -> bool:
+        """A lone runt among far longer phases is no period of the PWM. One that repeats is judged."""
+        if self.spike_split_it:
+            self.spike_split_it, self.previous_fall = False, fall
+            return True
+        previous_low = self.previous_length - self.previous_high
+        if fall - rise < self.spike_limit and self.previous_high > _SPIKE_RATIO * self.spike_limit:
+            start, stop = rise, fall
+            self.suspect = None  # the period before it was cut short by it
+        elif (
+            end - fall < self.spike_limit
+            and previous_low > _SPIKE_RATIO * self.spike_limit
+            and fall - rise < self.previous_high
+        ):
+            start, stop = fall, end
+            self.spike_split_it = True
+        else:
+            return False
+        self.previous_high = min(self.previous_high, stop - start)
+        self.rules.judge.fail(
+            GLITCH, start, stop, f"{self.pin} had a spike among its PWM", "It is not taken as a period."
+        )
+        return True
 
     def _judge_with_care(self, period: Period, side: int) -> None:
         rules, suspect = self.rules, self.suspect

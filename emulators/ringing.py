@@ -10,7 +10,7 @@ from .units import NEVER, NS
 if TYPE_CHECKING:
     from .judge import Meter
 
-GLITCH: Final = logic_rule("glitch", "a dimming pin does not ring", "Signal integrity", WARNING)
+GLITCH: Final = logic_rule("glitch", "a dimming pin has no ringing or spikes", "Signal integrity", WARNING)
 
 _SHORTEST_PHASE: Final = 200 * NS
 _MOST_BOUNCES: Final = 16  # more is a fast signal in its own right

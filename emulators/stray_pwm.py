@@ -40,6 +40,11 @@ class StrayPwm:
         self.slow_periods = 0
         self.slow_since = 0
 
+    def restart(self) -> None:
+        """What came before was not captured."""
+        self.fell, self.rose = NEVER, -NEVER
+        self.command()
+
     def command(self) -> None:
         """The chip has understood something, so what came before was no PWM."""
         self.fast_periods = self.slow_periods = 0

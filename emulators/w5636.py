@@ -194,6 +194,7 @@ class W5636(LedDriver):
         self.phase, self.rose, self.selected, self.late_for = Phase.IDLE, time, None, None
         self.shutdown.begin(time, not fresh and not self.levels)
         self.met_at = -NEVER if fresh else time
+        self.stray_pwm.restart()
 
     def on_shutdown(self, time: int) -> None:
         self._judge_cut_address()
@@ -378,7 +379,13 @@ class W5636(LedDriver):
         if has_data:
             self.stray_pwm.command()
         if has_data and pulses <= cycle:
-            self.recognise(self.command_start, self.rose, f"{register.name} {pulses}", self.is_even)
+            self.recognise(
+                self.command_start,
+                self.rose,
+                f"{register.name} {pulses}",
+                self.is_even,
+                is_slight=register == REG1 and pulses == 1,
+            )
         value = -pulses % cycle
         if has_data and not self.judge.holds(DATA, pulses <= cycle):
             cause = f"{pulses} data pulses went to {register.name}, whose table ends at {cycle}"

@@ -47,6 +47,7 @@ class Level:
         self.mean = tuple(old and new and old + (new - old) * weight / total for old, new in pairs)
         self.held, self.last_held, self.averaged = min(self.held + held, NEVER), held, True
         self.is_passing = self.is_passing and _is_passing(current)
+        self.is_even = self.is_even and (current.mean is None or current.mean.is_even)
         return True
 
     def text(self) -> str:

@@ -17,6 +17,7 @@ from ._state import Event
 _EDGES_AROUND_COMMANDS = 6  # power-up, mode selection and shutdown
 _TELLING_ADDRESS_BITS = 7
 _MANY_KINDS = 4
+_LEAD_IN_PARTS = 20  # one part in this may be a command that the trigger cut
 _ENOUGH_TRANSFERS = 64
 
 
@@ -29,18 +30,21 @@ class Evidence(NamedTuple):
     def explains_most(self) -> bool:
         return bool(self.commands) and self.explained_edges >= self.other_edges - _EDGES_AROUND_COMMANDS
 
-    def convinces(self, chip: Chip, is_named: bool, is_alone: bool) -> bool:
-        """`is_named`: the channels bear the chip's pin names. `is_alone`: no channel is active besides."""
-        if not self.explains_most or is_named:
-            return self.explains_most
-        even = [command.content for command in self.commands if command.is_even]
-        is_all_there_is = bool(even) and self.other_edges <= _EDGES_AROUND_COMMANDS
+    def convinces(self, chip: Chip, is_alone: bool, is_faultless: bool) -> bool:
+        """Where names say nothing. `is_alone`: no channel is active besides the chip's."""
+        if not self.explains_most:
+            return False
+        even = [command for command in self.commands if command.is_even]
+        kinds = len({command.content for command in even})
+        is_all_there_is = self.other_edges <= max(_EDGES_AROUND_COMMANDS, self.explained_edges // _LEAD_IN_PARTS)
         if chip.address_bits >= _TELLING_ADDRESS_BITS:
-            kinds = {command.content for command in self.commands}
-            return len(even) > 1 or len(kinds) >= _MANY_KINDS or is_all_there_is
-        if chip.address_bits:
-            return len(set(even)) > 1 or (is_alone and (len(even) > 1 or is_all_there_is))
-        return is_alone and len(set(even)) > 1
+            is_varied = len({command.content for command in self.commands}) >= _MANY_KINDS
+            return len(even) > 1 or is_varied or (bool(even) and is_all_there_is)
+        if chip.address_bits == 0:
+            return kinds > 1 and is_alone and is_faultless
+        if all(command.is_slight for command in even):
+            return False
+        return kinds > 1 or (is_alone and is_faultless and is_all_there_is)
 
 
 def weigh(commands: list[Command], channels: list[Series]) -> Evidence:
@@ -69,20 +73,23 @@ class Addressed(NamedTuple):
     transfers: int
     own_registers: int
     other_registers: int
+    overlong: int  # with more than the one byte that a register holds
 
 
 def addressed(chip: Chip, batches: Iterable[list[Event]]) -> Addressed:
     registers = {register.address for register in chip.registers}
-    transfers = own = other = 0
+    transfers = own = other = overlong = 0
     for batch in batches:
         for event in batch:
             if not isinstance(event, Transfer) or event.address != chip.i2c_address or event.ten_bit:
                 continue
             transfers += 1
+            if len(event.data) > (1 if event.read else 2):
+                overlong += 1
             if event.data and not event.read and event.data[0] in registers:
                 own += 1
             elif event.data and not event.read:
                 other += 1
         if transfers >= _ENOUGH_TRANSFERS and own + other:
             break
-    return Addressed(transfers, own, other)
+    return Addressed(transfers, own, other, overlong)

@@ -71,11 +71,30 @@ class Guesser:
         found = []
         for wiring in assignments(self.trials, by_name, bus):
             evidence = self.trials.evidence(wiring)
-            if evidence.convinces(chip, is_named(by_name), is_alone):
+            if evidence.explains_most and (
+                self._bears_names(by_name)
+                or evidence.convinces(chip, is_alone, is_alone and self._is_faultless(wiring))
+            ):
                 found.append(wiring)
             elif evidence.explains_most:
                 self.possible.append(wiring)
         return found
+
+    def _bears_names(self, wiring: Wiring) -> bool:
+        """The user has said which channels carry the commands, or they are named for these very pins."""
+        pins = [pin.name for pin in wiring.chip.pins if pin.takes_commands]
+        return is_named(wiring) and all(self._bears_name(wiring, pin) for pin in pins)
+
+    def _bears_name(self, wiring: Wiring, pin: str) -> bool:
+        wire = wiring.wires.get(pin)
+        is_given = pin in [name.strip().upper() for name in self.pins] or pin in self.trace.roles
+        return wire is not None and (is_given or (wire.channel is not None and pin in wire.channel.name.upper()))
+
+    def _is_faultless(self, wiring: Wiring) -> bool:
+        try:
+            return not self.trials.broken_rules(wire_the_rest(self.trials, wiring, False))
+        except Unclear:
+            return False
 
     def _buses(self) -> list[Wiring]:
         # A pin that was given for a device on the bus is none of the bare bus's.
@@ -83,7 +102,9 @@ class Guesser:
         if chip is None:
             return []
         by_name = self.by_name[chip.id]
-        if is_named(by_name) and all(self.trials.is_active(by_name.wires[pin.name].channel) for pin in i2c.BUS_PINS):
+        if self._bears_names(by_name) and all(
+            self.trials.is_active(by_name.wires[pin.name].channel) for pin in i2c.BUS_PINS
+        ):
             return [by_name]
         return self._recognised(chip, None)
 
@@ -95,10 +116,12 @@ class Guesser:
                 continue
             sent = self.trials.addressed(chip, bare)
             by_name = self.by_name.get(chip.id)
-            has_further_pin = by_name is not None and any(name not in bare.wires for name in by_name.wires)
-            if (sent.own_registers and sent.own_registers >= sent.other_registers) or (
-                sent.transfers and has_further_pin
-            ):
+            further = [pin.name for pin in chip.pins if pin.name not in bare.wires]
+            has_further_pin = by_name is not None and any(self._bears_name(by_name, pin) for pin in further)
+            has_its_registers = sent.own_registers > 0 and sent.own_registers >= sent.other_registers
+            if has_its_registers and 2 * sent.overlong > sent.own_registers and not has_further_pin:
+                raise self._question([bus, bare._replace(chip=chip)])
+            if has_its_registers or (sent.transfers and has_further_pin):
                 by_name = by_name or wire_by_name(self.trace, chip, self.pins)  # which says what is wrong
                 reasons = list(dict.fromkeys(by_name.reasons + bus.reasons))
                 return by_name._replace(wires=by_name.wires | bare.wires, reasons=reasons)

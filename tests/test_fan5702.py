@@ -1,5 +1,5 @@
 import pytest
-from bench import Bus, Fan5702
+from bench import Bus, Fan5702, found
 
 # Table 1's last column: mA at a full scale of 20 mA. The emulator holds the column in per cent,
 # which differs from this one by up to 0.0014 mA.
@@ -132,6 +132,25 @@ def test_a_reset_before_each_update_is_no_pwm():
 def test_an_ack_while_en_is_low_proves_the_pwm_bit():
     bench = Fan5702(running=True)(10, EN=0).write(CH3, 1).pwm("EN", 40, 20, 100)
     assert bench.shows(power="on", CH3=0xC1, GENERAL=None).found() == ["error f_PWM"]
+
+
+def test_en_falling_just_after_a_transfer_that_was_withheld_proves_nothing():
+    bench = Fan5702(running=True)(100, EN=0)(1000, EN=1).start().bytes(0x6C, CH3, 5).clock(0)(1, SDA=1)
+    bench(60_000, EN=0)(1000, EN=1).read(CH3, 0xFF)
+    assert bench.shows(options={"rate": 10**6}, CH3=0xFF).check(10**6).passed
+
+
+def test_a_stop_and_a_start_between_two_samples_give_no_error():
+    bench = Fan5702()
+    bench.scale = 4
+    bench.start().bytes(0x6C, GENERAL).clock(0)
+    bench(2.2 - bench.now / 10**6 % 2)(1.5, SDA=1)  # from just after a sample
+    result = bench.start().bytes(0xFF, ack=False).stop().check(500_000)
+    assert (result.passed, "undecided sampling" in found(result), result.final.registers["GENERAL"]) == (
+        True,
+        True,
+        None,
+    )
 
 
 def test_the_wire_outranks_an_assumed_fresh_chip_but_not_an_established_one():

@@ -92,6 +92,36 @@ def test_one_burst_with_no_address_is_a_question_unless_the_names_agree():
     assert check(bench.capture()).chip == "fan5775"
 
 
+@pytest.mark.parametrize("high", [10, 200, 990])
+def test_a_stepper_is_no_led_driver(high):
+    bench = Bench("", STEP=1, DIR=0)(1000)
+    for direction, steps in ((0, 2), (1, 4), (0, 3)):
+        bench(20, DIR=direction).lows("STEP", steps, high=high)(20_000)
+    with pytest.raises(UsageError, match="no one chip"):
+        check(bench.capture())
+
+
+def test_an_encoder_at_0x36_with_a_pwm_output_is_no_fan5702():
+    assert check(Bus(PWM=0).send(0x36, 0x0E).pwm("PWM", 1000, 300, 5).capture()).chip == "i2c"
+
+
+def test_long_transfers_to_the_fan5702s_registers_are_a_question():
+    with pytest.raises(UsageError, match=r"(?s)--chip i2c.*--chip fan5702"):
+        check(Bus().send(0x36, 0x30, 0x34, 0x1A).send(0x36, 0x30, 0x35, 0x21).capture())
+
+
+def test_sck_and_sda_may_be_an_spi_display():
+    bench = Bench("", SCK=0, SDA=0)(10)
+    for bit in f"{0x2A00EF5C:032b}":
+        bench(1, SCK=0, SDA=int(bit))(1, SCK=1)
+    with pytest.raises(UsageError, match="no one chip"):
+        check(bench.capture())
+
+
+def test_one_long_transfer_after_a_lead_in_that_the_trigger_cut():
+    assert check(renamed(Bus(SDA=0).bytes(0xA0, 0).restart().bytes(0xA1, *range(99)).stop(), "AB")).chip == "i2c"
+
+
 def test_the_guess_works_beside_any_number_of_idle_signals():
     idle = {f"n{number}": [(0, number % 2)] for number in range(40_000)}
     bench = Bus().send(0x50, 1, 2).send(0x50, 3)

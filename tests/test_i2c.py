@@ -107,6 +107,19 @@ def test_sda_one_sample_ahead_of_the_fall_is_undecided_data():
     assert (transfers(bench, rate=10**7), bench.found(rate=10**7)) == (WRITE, ["undecided t_HD;DAT"])
 
 
+def test_a_start_of_one_sample_before_a_1_is_no_spike():
+    bench = Bus()(1, SDA=0)(5, SCL=0, SDA=1)(5, SCL=1)
+    bench.scale = 4
+    assert transfers(bench.clock(0, 0, 0, 0, 0, 0, 0, 0).bytes(0x5A).stop(), rate=10**6) == WRITE
+
+
+def test_a_rise_that_bounces_makes_no_fast_clock():
+    bench = Bus().start().bytes(0x80)(1.4, SCL=0)(0.125, SCL=1)(0.125, SCL=0)(0.875, SCL=1)
+    bench(1.5, SCL=0, SDA=1)(1.4, SCL=1).clock(0, 1, 1, 0, 1, 0, 0).stop()
+    result = bench.check(8 * 10**6, settings={"i2c_mode": "fast"})
+    assert (transfers(bench, rate=8 * 10**6), result.verdict) == (WRITE, "pass")
+
+
 def test_clock_pulses_that_fall_between_samples_are_undecided():
     result = Bus().send(0x40, *range(8)).check(600_000)
     assert {finding.severity for finding in result.findings} == {"undecided"}

@@ -173,6 +173,23 @@ def test_the_first_low_of_pwm_is_no_fresh_chip(first_low, full_ma):
     bench.shows(100, {"rate": 10**6}, LED1=0 if full_ma else 5)
 
 
+@pytest.mark.parametrize(("high", "low"), [(300, 1400), (700, 700)])
+def test_a_stall_in_the_first_period_is_still_pwm(high, low):
+    bench = Bench("fan5775", EN=0, SEL=0)(10)(high, EN=1)(low, EN=0).pwm("EN", 1000, 300, 10)
+    bench.shows(options={"rate": 10**6}, FULL_MA=None)
+
+
+@pytest.mark.parametrize(("low", "full_ma", "finding"), [(3000, None, "warning"), (30_000, 28, "error")])
+def test_programming_in_a_first_low_that_may_be_the_last_of_pwm(low, full_ma, finding):
+    bench = Bench("fan5775", EN=0, SEL=1)(500).lows("SEL", 2)(low)(5000, EN=1)
+    assert bench.shows(options={"rate": 10**7}, FULL_MA=full_ma).found(rate=10**7) == [f"{finding} disabled"]
+
+
+def test_a_cut_frame_with_a_shutdown_close_behind_is_no_fault():
+    bench = Lv52207().bits(0x8F00C8)(10, EN=0)(100, EN=1)(3000, EN=0)
+    assert found(check(seen(bench, 7700 * US), "lv52207")) == []
+
+
 def test_a_short_low_before_a_steady_high_is_a_fresh_chip():
     Fan5775().pwm("EN", 1000, 250, 10).shows(options={"rate": 10**6}, FULL_MA=28)
 

@@ -63,6 +63,19 @@ def test_phases_of_one_sample_decode_while_the_bits_add_up(rate, code):
     assert {finding.severity for finding in result.findings} == {"undecided"}
 
 
+def test_a_doubtful_request_for_an_ack_may_have_been_one():
+    bench = Lv52207().bits(0x14, 10, short=2, long=6)(4, EN=0)(4, EN=1).bits(0x8F0000 >> 11, 13, short=2, long=6)
+    assert bench(500, EN=0)(1000, EN=1).shows(options={"rate": 500_000}, CODE=None).check(500_000).passed
+
+
+@pytest.mark.parametrize(("rate", "verdict", "code"), [(25 * 10**6, "fail", 255), (10**6, "pass", None)])
+def test_a_bounce_of_one_sample_at_power_up(rate, verdict, code):
+    bench = Bench("lv52207", EN=0, PWM=1)(3000)(10**6 / rate, EN=1)(10**6 / rate, EN=0)(150, EN=1)(300, EN=0)(
+        6000, EN=1
+    )
+    assert bench.shows(options={"rate": rate}, CODE=code).check(rate).verdict == verdict
+
+
 def test_a_frame_may_follow_the_detection_at_once():
     bench = Bench("lv52207", EN=0, PWM=1)(1000)(100, EN=1)(260, EN=0)(2, EN=1)
     assert Lv52207.bits(bench, 0x8F0014)(10, EN=0)(1000, EN=1).shows(CODE=10).found() == []

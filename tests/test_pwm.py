@@ -125,6 +125,23 @@ def test_ringing_is_one_edge(rate, bounces):
     assert bench.shows(options={"rate": rate}, LED1=6).found(rate=rate) == ["warning glitch"]
 
 
+@pytest.mark.parametrize("at", [100, 600])
+def test_lone_spikes_are_no_periods(at):
+    bench = Fan5775()
+    for _ in range(5):
+        bench.pwm("EN", 1000, 300, 4)
+        if at < 300:
+            bench(at, EN=1)(0.04, EN=0)(300 - at, EN=1)(700, EN=0)
+        else:
+            bench(300, EN=1)(at - 300, EN=0)(0.04, EN=1)(1000 - at, EN=0)
+    bench.pwm("EN", 1000, 300, 4)
+    assert (bench.state(15_000)["LED1"], bench.found()) == (pytest.approx(6, rel=0.01), ["warning glitch"])
+
+
+def test_runts_that_repeat_are_judged():
+    assert "error t_ON" in Fan5775().pwm("EN", 1000, 300, 5).pwm("EN", 1000, 0.1, 5).found()
+
+
 def test_a_fast_signal_is_no_ringing():
     assert "error f_PWM" in Fan5616().pwm("EN1 EN2", 0.2, 0.1, 200).found()
 
