@@ -70,6 +70,7 @@ class Framer:
         self.owner = owner
         self.target = target
         self.detail = owner.detail
+        self.recognising = owner.setup.recognising
         self.host_only = owner.setup.host_only
         self.framing = owner.judge.meter(FRAMING)
         self.transfers = 0
@@ -288,7 +289,7 @@ class Framer:
         self._tell_withheld()
         if self.bytes and not (self.awaits_low_address and is_cut):
             self.transfers += 1
-            if self.owner.setup.recognising:
+            if self.recognising:
                 self._recognise(time, condition)
             self.owner.events.append(
                 Transfer(self.began, time, self.address, self.read, self.address_ack, tuple(self.data), self.ten_bit)

@@ -28,14 +28,14 @@ class Gate:
         self.pin = pin
         self.wake = wake
         self.events = events
-        self.judge = rules.judge
         self.resolution = rules.judge.resolution
         self.patience = LONGEST_PERIOD + rules.judge.slack
+        self.longest_gap = LONGEST_GAP + rules.judge.slack
         self.limits = PwmJudge(pin, rules)
         self.ringing = Ringing(pin, rules.judge.meter(GLITCH))
         self.rang_out = Timer(clock, self._end_ringing)
         self.expiry = Timer(clock, self._expire)
-        self.stretch_end = Timer(clock, self._end_stretch)
+        self.stretch_end = Timer(clock, self._look_for_stretch_end)
         self.steps: list[Step] = []
         self.high = False
         self.rose = NEVER
@@ -72,7 +72,7 @@ class Gate:
             train.cut(time)
             self.train = None
         self.interrupt(time)
-        self._end_stretch(time)
+        self._end_stretch()
 
     def held_from(self) -> int:
         train = self.train
@@ -113,8 +113,7 @@ class Gate:
                 self._hold(time)
             return
         self.rose = time
-        self.stretch_end.set(time + LONGEST_GAP + self.judge.slack)
-        if rose != NEVER and time - rose < LONGEST_GAP + self.judge.slack:
+        if rose != NEVER and time - rose < self.longest_gap:
             self.limits.period(rose, fell, time)
         if train is None:
             self._hold(time)
@@ -122,7 +121,7 @@ class Gate:
         else:
             train.add(rose, fell - rose, time - rose)
             self.expiry.set(time + self.patience)
-            if self.steps and not self.wake.running():
+            if len(self.steps) and not self.wake.running():
                 self.wake.set(time + 1)
 
     def _hold(self, time: int) -> None:
@@ -172,6 +171,8 @@ class Gate:
     def _expire(self, time: int) -> None:
         """No rise for 20 ms. A recent fall may still lead into a new train."""
         self._end_train(time)
+        if self.rose != NEVER:
+            self.stretch_end.set(max(self.rose + self.longest_gap, time))
         steps, held = self.steps, self.held
         ends_in_a_fall = not self.high and self.fell != NEVER and time < self.fell + self.patience
         if ends_in_a_fall and not held and len(steps) > 1 and steps[-2].level == 1:
@@ -195,6 +196,10 @@ class Gate:
         if released:
             self.high_since = released[-1].time if released[-1].level else NEVER
 
-    def _end_stretch(self, time: int) -> None:
+    def _look_for_stretch_end(self, time: int) -> None:
+        if time - self.rose >= self.longest_gap:
+            self._end_stretch()
+
+    def _end_stretch(self) -> None:
         self.limits.restart()
         self.limits.rules.flush()

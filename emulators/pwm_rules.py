@@ -38,13 +38,14 @@ class PwmRules:
         self.on_time: Meter | None = None if on_time is None else judge.meter(on_time)
         self.least_per_mille = least_per_mille
         self.apply = True
-        self.proviso = ""
+        self.set_proviso("")
         self.measured_until = -NEVER
         self.measured_length = 0
 
     def set_proviso(self, proviso: str, severity: str = ERROR) -> None:
         """Where it is unknown whether the pin dims at all, a miss says so."""
-        self.proviso = proviso
+        self.frequency_effect = proviso or "The mean current may not follow the duty."
+        self.on_time_effect = proviso or "The LEDs may be dimmer than the duty says, or dark."
         self.frequency.severity = severity
         if self.on_time is not None:
             self.on_time.severity = severity
@@ -56,18 +57,16 @@ class PwmRules:
 
     def measure_period(self, rise: int, end: int) -> None:
         length = end - rise
-        if end <= self.measured_until and abs(length - self.measured_length) <= length // 4:
+        if end <= self.measured_until and 3 * length <= 4 * self.measured_length <= 5 * length:
             return  # two pins on one wire are one signal
         self.measured_until, self.measured_length = end, length
-        self.frequency.check(rise, end, self.proviso or "The mean current may not follow the duty.")
+        self.frequency.check(rise, end, self.frequency_effect)
 
     def measure_high(self, rise: int, fall: int, period: int) -> None:
         on_time = self.on_time
         if on_time is not None:
             least = max(on_time.minimum, period // 1000 * self.least_per_mille)
-            on_time.check_above(
-                rise, fall, least, self.proviso or "The LEDs may be dimmer than the duty says, or dark."
-            )
+            on_time.check_above(rise, fall, least, self.on_time_effect)
 
     def flush(self) -> None:
         for meter in (self.frequency, self.on_time, self.judge.meter(GLITCH), self.judge.meter(SAMPLING)):
@@ -94,8 +93,9 @@ class PwmJudge:
         self.previous_fall = NEVER
         self.spike_split_it = False  # the coming period is the rest of one
         self.suspect: Period | None = None  # out of range, if the next falling edge agrees
-        self.faults: dict[int, list[Period]] = {_TOO_SHORT: [], _TOO_LONG: []}  # the first few, by side
-        self.last_was_too_long = False
+        self.too_short: list[Period] = []  # the first few
+        self.too_long: list[Period] = []
+        self.is_settled = False  # the last period was in range, and left nothing open
 
     def period(self, rise: int, fall: int, end: int) -> None:
         if not self.rules.apply:
@@ -112,24 +112,25 @@ class PwmJudge:
                     self._judge(period.rise, period.fall, period.end)
 
     def _judge(self, rise: int, fall: int, end: int) -> None:
-        """A change of duty can move a rising edge, so a period is out of range only if the falling edges agree."""
-        rules, length = self.rules, end - rise
-        if (self.spike_split_it or min(fall - rise, end - fall) < self.spike_limit) and self._passes_spike(
-            rise, fall, end
-        ):
+        rules, length, high = self.rules, end - rise, fall - rise
+        if self.is_settled and length == self.previous_length and high == self.previous_high:  # nearly every period
+            rules.measure_high(rise, fall, length)
+            rules.measure_period(rise, end)
+            self.previous_fall = fall
+            return
+        self.is_settled = False
+        shortest = min(high, length - high)
+        if (self.spike_split_it or shortest < self.spike_limit) and self._passes_spike(rise, fall, end):
             return
         rules.measure_high(rise, fall, min(length, self.previous_length))  # a rest after a pulse is no low duty
         side = rules.side(length)
-        if min(fall - rise, end - fall) < self.one_sample and (
-            side == _TOO_LONG or length > 1.5 * self.previous_length
-        ):
+        if shortest < self.one_sample and (side == _TOO_LONG or 2 * length > 3 * self.previous_length):
             cause = f"the PWM on {self.pin} has phases only one sample long"
             rules.judge.fail(SAMPLING, rise, end, cause, "Pulses may be missing, so a long period proves nothing.")
-        elif side == _IN_RANGE and self.suspect is None and not self.last_was_too_long:
-            rules.measure_period(rise, end)
         else:
-            self._judge_with_care(Period(rise, fall, end), side)
-        self.previous_length, self.previous_high, self.previous_fall = length, fall - rise, fall
+            self._judge_length(rise, fall, end, side)
+            self.is_settled = side == _IN_RANGE
+        self.previous_length, self.previous_high, self.previous_fall = length, high, fall
 
     def _passes_spike(self, rise: int, fall: int, end: int) -> bool:
         """A lone runt among far longer phases is no period of the PWM. One that repeats is judged."""
@@ -155,24 +156,24 @@ class PwmJudge:
         )
         return True
 
-    def _judge_with_care(self, period: Period, side: int) -> None:
+    def _judge_length(self, rise: int, fall: int, end: int, side: int) -> None:
+        """A change of duty can move a rising edge, so a period is out of range only if the falling edges agree."""
         rules, suspect = self.rules, self.suspect
-        falls_side = _IN_RANGE if self.previous_fall == NEVER else rules.side(period.fall - self.previous_fall)
+        falls_side = _IN_RANGE if self.previous_fall == NEVER else rules.side(fall - self.previous_fall)
         if suspect is not None and falls_side == rules.side(suspect.end - suspect.rise):
             self._count(suspect, falls_side)
         self.suspect = None
         if side == _IN_RANGE:
-            rules.measure_period(period.rise, period.end)
+            rules.measure_period(rise, end)
         elif side == falls_side:
-            self._count(period, side)
+            self._count(Period(rise, fall, end), side)
         else:
-            self.suspect = period
-        self.last_was_too_long = period.end - period.rise > rules.frequency.maximum
-        if not self.last_was_too_long:  # long periods count only in a row
-            self.faults[_TOO_LONG] = []
+            self.suspect = Period(rise, fall, end)
+        if end - rise <= rules.frequency.maximum:  # long periods count only in a row
+            self.too_long.clear()
 
     def _count(self, period: Period, side: int) -> None:
-        faults = self.faults[side]
+        faults = self.too_short if side == _TOO_SHORT else self.too_long
         if len(faults) == _FAULTS_TO_BREAK:
             self.rules.measure_period(period.rise, period.end)
             return

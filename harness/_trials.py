@@ -26,6 +26,7 @@ class Trials:
         self.trace = trace
         self.options = options
         self.weighed: dict[tuple[object, ...], Evidence] = {}
+        self.reads_on = survey is None  # a caller that has read the whole file once asks only for the likely chip
         if survey is not None:
             self.survey = survey
 
@@ -70,6 +71,9 @@ class Trials:
 
     def addressed(self, chip: Chip, bus: Wiring) -> Addressed:
         """In the whole capture: one device among many may be spoken to late."""
+        if not self.reads_on:
+            trial = self._replay(bus)
+            return addressed(chip, trial[0].batches() if trial else [])
         setup = Setup(given=(("i2c_mode", "fast-plus"),))
         replay = Replay(self.trace, bus, setup, threshold_of(self.options), deglitch_of(self.options))
         return addressed(chip, replay.batches())
