@@ -68,10 +68,9 @@ class StrayPwm:
             self.slow_periods += 1
         else:
             self.slow_periods, self.slow_since = (1 if is_slow else 0), start
-        if not is_slow and (is_pulse or is_steady):
-            self.fast_periods += 1
-        else:
-            self.fast_periods, self.fast_since = 0, time
+        if self.fast_periods == 0:
+            self.fast_since = start
+        self.fast_periods = self.fast_periods + 1 if not is_slow and (is_pulse or is_steady) else 0
         if self.slow_periods >= LEAST_PERIODS:
             self.meter.fail(self.slow_since, time, facts.cause, facts.effect, WARNING)
         most = 2 * facts.most_pulses if is_pulse else facts.most_pulses

@@ -9,6 +9,7 @@ from typing import ClassVar, NamedTuple
 
 from ..emulators.errors import UsageError, pick
 from ..emulators.facts import FREQUENCY, Chip, Register
+from ..emulators.pwm_rules import LEAST_PERIODS, LONGEST_GAP
 from ..emulators.settings import Settings, parse_register_value
 from ..emulators.units import MS, NS, SECOND
 from ._options import picoseconds, quantity
@@ -28,6 +29,7 @@ class Host:
     timing: ClassVar[Mapping[str, int]] = {}  # mid-range, by rule; for a frequency, the period
     also_bendable: ClassVar[tuple[str, ...]] = ()  # rules that have no interval of their own unless bent
     idle: ClassVar[Mapping[str, int]] = {}
+    commands_part_restarts: ClassVar[bool] = True  # otherwise any quick restarts are PWM
     pwm_pins: ClassVar[tuple[str, ...]] = ()
     pwm_rules: ClassVar[tuple[str, str]] = ("", "")  # of the frequency and of the high time
 
@@ -42,6 +44,7 @@ class Host:
         self.edges = {pin: [(0, level)] for pin, level in self.idle.items()}
         self.now = MS
         self.on = False
+        self.power_ups = 0  # in a row, with no command on the same pin between them
         self.train: PwmTrain | None = None
         self.train_at = 0  # where its next period begins
 
@@ -73,6 +76,7 @@ class Host:
             self._on_step("")
         if name in registers:
             self.write(registers[name], self.register_value(registers[name], value))
+            self.power_ups = 1 if self.commands_part_restarts else self.power_ups
         else:
             steps[name](value)
 
@@ -135,6 +139,10 @@ class Host:
     def _on_step(self, value: str) -> None:
         if not self.on:
             self.on = True
+            if self.power_ups == LEAST_PERIODS:  # one more so soon would make them PWM
+                self.wait(LONGEST_GAP)
+                self.power_ups = 0
+            self.power_ups += 1
             self.power_up()
 
     def _off_step(self, value: str) -> None:

@@ -52,6 +52,7 @@ class Fan5775Host(Host):
     idle = {"EN": 0, "SEL": 0}
     timing = {"t_INIT": 250 * US, "t_LOW": 10 * US, "t_HIGH": 10 * US, "t_SHUTDOWN": 45 * MS, "f_PWM": 1 * MS}
     also_bendable = ("t_WINDOW",)
+    commands_part_restarts = False
     pwm_pins = ("EN",)
     pwm_rules = ("f_PWM", "t_ON")
 

@@ -78,14 +78,14 @@ def test_markup_in_names_stays_text(cli, opened, tmp_path):
 def test_a_long_capture_is_thinned_but_keeps_its_glitch(cli, opened, tmp_path):
     bench = Fan5616()(30_000, EN1=0, EN2=0).pwm("EN1", 100, 50, 60_000)(20, EN1=1)
     glitch = bench.now
-    bench(0.25, EN1=0)(29.75, EN1=1)(50, EN1=0).pwm("EN1", 100, 50, 30_000)
+    bench(1, EN1=0)(29, EN1=1)(50, EN1=0).pwm("EN1", 100, 50, 30_000)
     too_fast = bench.now
     bench.pwm("EN1", 10, 5, 10).pwm("EN1", 100, 50, 10_000).capture().save(tmp_path / "a.sr", sample_rate="4MHz")
     cli("report", "a.sr", "--chip", "fan5616", "-o", "r.html", status=1)
     pin = data_of(tmp_path / "r.html")["pins"][0]
     exact = [time := 0] + [time := time + step * pin["unit"] for step in pin["steps"]]
     assert len(pin["steps"]) + sum(burst[2] for burst in pin["bursts"]) == len(bench.edges["EN1"]) - 1
-    assert (glitch, 250_000) in [(first + at, length) for first, _, _, at, length in pin["bursts"]]
+    assert (glitch, 1_000_000) in [(first + at, length) for first, _, _, at, length in pin["bursts"]]
     assert {too_fast + 5 * 10**6 * edge for edge in range(20)} <= set(exact)
     assert "Detail was dropped" in opened().inner_text("#timeline")
 

@@ -92,6 +92,11 @@ def test_pwm_on_the_counting_pin(period, high, finding, rest):
     assert finding in W5636(running_for=3000).pwm("EN", period, high, 60)(rest).found()
 
 
+def test_a_pwm_finding_begins_where_the_pwm_does():
+    (finding,) = W5636(running_for=3000).pwm("EN", 50, 25, 60).check().findings
+    assert finding.start_ps == 3050 * 10**6
+
+
 def test_an_address_that_is_too_long_needs_no_end():
     assert W5636().lit().lows("EN", 9).found() == ["error address"]
 
