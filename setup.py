@@ -25,13 +25,13 @@ def mypyc_extensions() -> list[Extension]:
     shutil.rmtree(STAGE, ignore_errors=True)
     shutil.copytree("emulators", package, ignore=shutil.ignore_patterns("__pycache__", "*.so", "*.pyd"))
     (package.parent / "__init__.py").touch()
-    sources = [str(path) for path in sorted(package.glob("*.py")) if path.stem not in INTERPRETED]
+    sources = [str(path) for path in sorted(package.rglob("*.py")) if path.stem not in INTERPRETED]
     flags = ["--config-file=", f"--cache-dir={STAGE / 'cache'}"]
     extensions: list[Extension] = mypycify(
         flags + sources,
         opt_level="3",
         debug_level="0",
-        group_name="ledwire.emulators.core",
+        group_name="ledwire.emulators.compiled",
         target_dir=str(STAGE / "c"),
     )
     if sys.platform == "linux":  # lets the core's many small methods be inlined into each other
@@ -46,7 +46,7 @@ class BuildIfPossible(build_ext):
         if self.editable_mode:
             return
         built = Path(self.build_lib, "ledwire", "emulators")
-        for stale in [*built.glob("*.so"), *built.glob("*.pyd")]:
+        for stale in [*built.rglob("*.so"), *built.rglob("*.pyd")]:
             stale.unlink()
         if WISH == "0":
             return
@@ -59,7 +59,7 @@ class BuildIfPossible(build_ext):
         except (Exception, SystemExit) as error:
             if WISH == "1":
                 raise
-            for partial in [*built.glob("*.so"), *built.glob("*.pyd")]:
+            for partial in [*built.rglob("*.so"), *built.rglob("*.pyd")]:
                 partial.unlink()
             print(f"ledwire: the core is not compiled, and will run interpreted: {error}", file=sys.stderr)
 

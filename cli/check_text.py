@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ..emulators.events import Finding
-from ..emulators.facts import UNDECIDED
+from ..emulators.core.events import Finding
+from ..emulators.core.facts import UNDECIDED
+from ..emulators.core.units import format_frequency, format_instant, format_time, plural
 from ..emulators.registry import find_chip
-from ..emulators.units import format_frequency, format_instant, format_time, plural
 from ..harness import _summary as summary
 from ..harness._batch import Unusable
 from ..harness._result import Result

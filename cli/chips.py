@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from ..emulators.facts import ANALOG, Chip
+from ..emulators.core.facts import ANALOG, Chip
+from ..emulators.core.units import SECOND, format_frequency
 from ..emulators.registry import CHIPS, find_chip
-from ..emulators.units import SECOND, format_frequency
 from . import options, terminal
 
 

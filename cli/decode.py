@@ -12,9 +12,9 @@ from typing import Any
 
 import click
 
-from ..emulators.events import Current, Finding, Registers, Write
-from ..emulators.facts import Chip
-from ..emulators.units import MS
+from ..emulators.core.events import Current, Finding, Registers, Write
+from ..emulators.core.facts import Chip
+from ..emulators.core.units import MS
 from ..harness._json import event_json
 from ..harness._observer import Progress
 from ..harness._record import Job

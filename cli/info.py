@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from ..emulators.errors import UsageError
-from ..emulators.units import format_frequency, format_instant, format_time
+from ..emulators.core.errors import UsageError
+from ..emulators.core.units import format_frequency, format_instant, format_time
 from ..harness._capture import trace_of
 from ..harness._guess import Guesser
 from ..harness._json import SCHEMA, seconds

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from ..emulators.errors import UsageError, nearest
+from ..emulators.core.errors import UsageError, nearest
 from . import terminal
 
 _COMMANDS = ("info", "decode", "check", "report", "record", "generate", "chips", "install-decoders")
@@ -44,7 +44,7 @@ def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        from ..emulators import judge
+        from ..emulators.core import judge
 
         core = "interpreted" if judge.__file__.endswith(".py") else "compiled"
         click.echo(f"ledwire {version('ledwire')} ({core} core)")

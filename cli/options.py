@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 import click
 
-from ..emulators.errors import UsageError
+from ..emulators.core.errors import UsageError
 from ..harness._options import Options
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])

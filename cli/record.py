@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from ..emulators.errors import UsageError
+from ..emulators.core.errors import UsageError
 from ..harness._batch import expand
 from ..harness._record import record
 from ..harness._result import Result, failing

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from ..emulators.errors import UsageError
+from ..emulators.core.errors import UsageError
 from ..harness._batch import CAPTURE_SUFFIXES
 from ..harness._files import replacing
 from ..harness._observer import Progress

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..emulators.events import Finding
-from ..emulators.facts import Chip
-from ..emulators.units import format_time
+from ..emulators.core.events import Finding
+from ..emulators.core.facts import Chip
+from ..emulators.core.units import format_time
 from ..harness._sketch import Sketch
 from .terminal import COLOURS, styled
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from ..emulators.events import Current, Finding, Flicker, Note, Power, Pump, Pwm, Read, Transfer, Write
-from ..emulators.facts import UNDECIDED
-from ..emulators.units import format_current, format_time
+from ..emulators.core.events import Current, Finding, Flicker, Note, Power, Pump, Pwm, Read, Transfer, Write
+from ..emulators.core.facts import UNDECIDED
+from ..emulators.core.units import format_current, format_time
 
 if TYPE_CHECKING:
-    from ..emulators.events import Event
-    from ..emulators.facts import Chip
+    from ..emulators.core.events import Event
+    from ..emulators.core.facts import Chip
 
 # Row, its title, and its classes: an event's kind, or a finding's severity. Warnings sit near the waveform.
 _ROWS: Final = (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
-from ..emulators.facts import Chip
+from ..emulators.core.facts import Chip
 from ..emulators.registry import CHIPS
 
 

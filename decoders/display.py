@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from ..emulators.events import DATA_FIELDS, Finding, Note
-from ..emulators.units import SECOND
+from ..emulators.core.events import DATA_FIELDS, Finding, Note
+from ..emulators.core.units import SECOND
 from .annotations import HELD_KINDS, class_of, texts
 
 if TYPE_CHECKING:
     import sigrokdecode as srd
 
-    from ..emulators.events import Event
+    from ..emulators.core.events import Event
 
 _DETAIL_KINDS: Final = ("bit", "field")
 _HALF: Final = SECOND // 2

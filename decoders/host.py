@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Final
 
 import sigrokdecode as srd
 
-from ..emulators.driver import LedDriver
-from ..emulators.errors import UsageError, pick
+from ..emulators.core.errors import UsageError, pick
+from ..emulators.core.settings import INITIAL_STATES, parse_setup
+from ..emulators.core.units import NEVER, SECOND, US
+from ..emulators.led.driver import LedDriver
 from ..emulators.registry import build
-from ..emulators.settings import INITIAL_STATES, parse_setup
-from ..emulators.units import NEVER, SECOND, US
 from .annotations import rows_of
 from .catalog import ENTRIES, Entry
 from .display import Display
@@ -19,9 +19,9 @@ from .display import Display
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..emulators.emulator import Emulator
-    from ..emulators.events import Event
-    from ..emulators.i2c_framing import Framer
+    from ..emulators.core.emulator import Emulator
+    from ..emulators.core.events import Event
+    from ..emulators.i2c.framing import Framer
 
 _LEAST_WAIT: Final = 20 * US  # time-outs keep their own time, so waking for each one would only be slower
 _YES_OR_NO: Final = ("no", "yes")

@@ -12,7 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from ..emulators.errors import UsageError
+from ..emulators.core.errors import UsageError
 from .catalog import ENTRIES, Entry
 from .lowering import lower
 
@@ -68,8 +68,11 @@ def _is_ours(folder: Path) -> bool:
 
 def _lowered_core() -> dict[str, str]:
     here = Path(__file__).parent
-    sources = [*sorted((here.parent / "emulators").glob("*.py")), *(here / f"{name}.py" for name in _HOST_MODULES)]
-    core = {f"core/{path.parent.name}/{path.name}": lower(path.read_text("utf-8"), path.name) for path in sources}
+    sources = [*sorted((here.parent / "emulators").rglob("*.py")), *(here / f"{name}.py" for name in _HOST_MODULES)]
+    core = {
+        f"core/{path.relative_to(here.parent).as_posix()}": lower(path.read_text("utf-8"), path.name)
+        for path in sources
+    }
     return core | {"core/__init__.py": "", "core/decoders/__init__.py": ""}
 
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ledwire.cli.chips import tables
-from ledwire.emulators.facts import Chip
+from ledwire.emulators.core.facts import Chip
 from ledwire.emulators.registry import CHIPS
 
 _GENERATED = re.compile(r"(<!-- make docs -->\n).*(<!-- end -->)", re.DOTALL)

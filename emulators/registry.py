@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from . import fan5616, fan5702, fan5775, i2c, lv52207, w5636
-from .errors import UsageError, nearest
+from .chips import fan5616, fan5702, fan5775, i2c, lv52207, w5636
+from .core.errors import UsageError, nearest
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .emulator import Emulator
-    from .facts import Chip
-    from .settings import Setup
+    from .core.emulator import Emulator
+    from .core.facts import Chip
+    from .core.settings import Setup
 
 _MODELS: Final[tuple[tuple[Chip, Callable[[Setup], Emulator]], ...]] = (
     (fan5775.CHIP, fan5775.Fan5775),

@@ -9,8 +9,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..emulators.errors import UsageError
-    from ..emulators.events import Finding
+    from ..emulators.core.errors import UsageError
+    from ..emulators.core.events import Finding
     from ..traces.model import CaptureError
     from ._batch import Unusable, check_all
     from ._capture import Capture, load

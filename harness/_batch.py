@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
-from ..emulators.errors import UsageError
+from ..emulators.core.errors import UsageError
 from ..traces.formats import saleae_files
 from ..traces.model import CaptureError
 from ._observer import Observer

@@ -9,8 +9,8 @@ import re
 from difflib import unified_diff
 from typing import NamedTuple
 
-from ..emulators.events import Current, Finding, Power, Read, Transfer, Write
-from ..emulators.facts import ERROR, UNDECIDED, WARNING, Chip
+from ..emulators.core.events import Current, Finding, Power, Read, Transfer, Write
+from ..emulators.core.facts import ERROR, UNDECIDED, WARNING, Chip
 from . import _currents
 from ._observer import Observer
 from ._replay import Replay

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..emulators.errors import UsageError
+from ..emulators.core.errors import UsageError
 from ..traces.formats import open_trace
 from ..traces.memory import MemoryTrace
 from ..traces.model import Overrides, Series, Trace, without_repeats

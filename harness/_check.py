@@ -7,11 +7,11 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import Unpack
 
-from ..emulators.errors import UsageError, pick
-from ..emulators.events import Finding, Flicker
-from ..emulators.facts import Chip
+from ..emulators.core.errors import UsageError, pick
+from ..emulators.core.events import Finding, Flicker
+from ..emulators.core.facts import Chip
+from ..emulators.core.settings import Setup
 from ..emulators.registry import find_chip
-from ..emulators.settings import Setup
 from . import _expect
 from ._capture import Source, trace_of
 from ._guess import Guesser

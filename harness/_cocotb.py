@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ..emulators.errors import UsageError, pick
-from ..emulators.events import Finding
+from ..emulators.core.errors import UsageError, pick
+from ..emulators.core.events import Finding
 from ..emulators.registry import find_chip
 from ._live import Emulator
 from ._options import Settings

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from ..emulators.events import Finding
-from ..emulators.facts import WARNING
-from ..emulators.units import format_instant
+from ..emulators.core.events import Finding
+from ..emulators.core.facts import WARNING
+from ..emulators.core.units import format_instant
 from ._observer import Observer
 from ._replay import Replay
 from ._state import Event

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from itertools import groupby
 
-from ..emulators.events import Current
-from ..emulators.pwm import LONGEST_PERIOD
-from ..emulators.pwm_rules import LEAST_PERIODS
-from ..emulators.units import MS, NEVER
+from ..emulators.core.events import Current
+from ..emulators.core.units import MS, NEVER
+from ..emulators.pwm.gate import LONGEST_PERIOD
+from ..emulators.pwm.rules import LEAST_PERIODS
 from ._expect import CURRENT_TOLERANCE
 
 STEADY_PS = 1 * MS  # a current that holds this long is recorded

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..emulators.emulator import Command
-from ..emulators.events import Transfer
-from ..emulators.facts import Chip
-from ..emulators.pwm_rules import LEAST_PERIODS, LONGEST_GAP
+from ..emulators.core.emulator import Command
+from ..emulators.core.events import Transfer
+from ..emulators.core.facts import Chip
+from ..emulators.pwm.rules import LEAST_PERIODS, LONGEST_GAP
 from ..traces.model import HIGH, Series
 from ._state import Event
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from math import inf
 from typing import NamedTuple
 
-from ..emulators.errors import UsageError, pick
-from ..emulators.events import Finding
-from ..emulators.facts import ERROR, UNDECIDED, Chip
-from ..emulators.settings import parse_preset
-from ..emulators.units import format_current
+from ..emulators.core.errors import UsageError, pick
+from ..emulators.core.events import Finding
+from ..emulators.core.facts import ERROR, UNDECIDED, Chip
+from ..emulators.core.settings import parse_preset
+from ..emulators.core.units import format_current
 from ._options import picoseconds, quantity
 from ._state import State
 

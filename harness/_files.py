@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from ..emulators.errors import UsageError
+from ..emulators.core.errors import UsageError
 
 
 @contextmanager

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 
-from ..emulators.emulator import Emulator
-from ..emulators.errors import UsageError
+from ..emulators.core.emulator import Emulator
+from ..emulators.core.errors import UsageError
 from ..emulators.registry import build, find_chip
 from ._capture import Capture
 from ._host import Host

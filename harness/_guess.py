@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..emulators import i2c
-from ..emulators.errors import UsageError
-from ..emulators.facts import Chip
+from ..emulators.chips import i2c
+from ..emulators.core.errors import UsageError
+from ..emulators.core.facts import Chip
+from ..emulators.core.units import plural
 from ..emulators.registry import CHIPS, find_chip
-from ..emulators.units import plural
 from ..traces.model import Trace
 from ._guess_pins import Unclear, assignments, check_command, is_named, wire, wire_the_rest
 from ._options import Options

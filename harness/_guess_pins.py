@@ -6,8 +6,8 @@ import re
 import shlex
 from itertools import permutations
 
-from ..emulators.errors import UsageError
-from ..emulators.facts import Pin
+from ..emulators.core.errors import UsageError
+from ..emulators.core.facts import Pin
 from ..traces.model import Channel
 from ._pins import Wiring
 from ._text import listing

@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import ClassVar, NamedTuple
 
-from ..emulators.errors import UsageError, pick
-from ..emulators.facts import FREQUENCY, Chip, Register
-from ..emulators.pwm_rules import LEAST_PERIODS, LONGEST_GAP
-from ..emulators.settings import Settings, parse_register_value
-from ..emulators.units import MS, NS, SECOND
+from ..emulators.core.errors import UsageError, pick
+from ..emulators.core.facts import FREQUENCY, Chip, Register
+from ..emulators.core.settings import Settings, parse_register_value
+from ..emulators.core.units import MS, NS, SECOND
+from ..emulators.pwm.rules import LEAST_PERIODS, LONGEST_GAP
 from ._options import picoseconds, quantity
 
 _PWM_PERIODS = 10  # that a pwm step waits for

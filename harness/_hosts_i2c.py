@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from ..emulators import fan5702
-from ..emulators.errors import UsageError, pick
-from ..emulators.facts import Register
-from ..emulators.i2c_timing import AUTO, bus_rules
-from ..emulators.units import MS, parse_integer
+from ..emulators.chips import fan5702
+from ..emulators.core.errors import UsageError, pick
+from ..emulators.core.facts import Register
+from ..emulators.core.units import MS, parse_integer
+from ..emulators.i2c.timing import AUTO, bus_rules
 from ._host import Host
 
 _BUS_RULES = ("f_SCL", "t_LOW", "t_HIGH", "t_HD;STA", "t_SU;STA", "t_SU;STO", "t_BUF", "t_SU;DAT", "t_HD;DAT")

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from ..emulators import fan5775, lv52207
-from ..emulators.errors import pick
-from ..emulators.facts import Register
-from ..emulators.units import MS, US
+from ..emulators.chips import fan5775, lv52207
+from ..emulators.core.errors import pick
+from ..emulators.core.facts import Register
+from ..emulators.core.units import MS, US
 from ._host import Host
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..emulators.events import DATA_FIELDS, Finding
-from ..emulators.facts import ANALOG
-from ..emulators.units import SECOND
+from ..emulators.core.events import DATA_FIELDS, Finding
+from ..emulators.core.facts import ANALOG
+from ..emulators.core.units import SECOND
 from ._result import Result, RuleSummary
 from ._state import Event, State
 

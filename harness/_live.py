@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ..emulators.errors import UsageError, pick
+from ..emulators.core.errors import UsageError, pick
+from ..emulators.core.units import NEVER, SECOND, format_instant
 from ..emulators.registry import build, find_chip
-from ..emulators.units import NEVER, SECOND, format_instant
 from ._options import Settings, Time, picoseconds, sample_rate_of, setup_of
 from ._state import Event, State, StateTracker, state_from
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 from numbers import Integral
 from typing import TypedDict
 
-from ..emulators.errors import UsageError, pick
-from ..emulators.facts import Chip
-from ..emulators.settings import Setup, parse_setup
-from ..emulators.units import SECOND, parse_quantity, parse_time
+from ..emulators.core.errors import UsageError, pick
+from ..emulators.core.facts import Chip
+from ..emulators.core.settings import Setup, parse_setup
+from ..emulators.core.units import SECOND, parse_quantity, parse_time
 
 Time = int | str  # picoseconds, or text like "12ms"
 Settings = Mapping[str, str | float | Sequence[str]]

@@ -6,8 +6,8 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..emulators.errors import UsageError, nearest, pick
-from ..emulators.facts import Chip, Pin
+from ..emulators.core.errors import UsageError, nearest, pick
+from ..emulators.core.facts import Chip, Pin
 from ..traces.edges import Wire
 from ..traces.model import Channel, Trace
 from ._text import listing

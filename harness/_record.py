@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack, cast
 
-from ..emulators.errors import UsageError
-from ..emulators.events import Finding
-from ..emulators.facts import ERROR
+from ..emulators.core.errors import UsageError
+from ..emulators.core.events import Finding
+from ..emulators.core.facts import ERROR
 from ..emulators.registry import find_chip
 from ._check import Session, with_findings
 from ._observer import Observer

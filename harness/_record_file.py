@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
-from ..emulators.errors import UsageError, nearest
+from ..emulators.core.errors import UsageError, nearest
 from ._files import replacing
 from ._options import Options
 

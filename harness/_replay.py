@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..emulators.driver import LedDriver
-from ..emulators.errors import UsageError
-from ..emulators.protection import CONDITIONS
+from ..emulators.core.errors import UsageError
+from ..emulators.core.settings import Setup
+from ..emulators.core.units import NEVER, format_instant, format_time
+from ..emulators.led.driver import LedDriver
+from ..emulators.led.protection import CONDITIONS
 from ..emulators.registry import build
-from ..emulators.settings import Setup
-from ..emulators.units import NEVER, format_instant, format_time
 from ..traces.analog import steps
 from ..traces.edges import GAP, Edges, EdgeStream
 from ..traces.model import Trace

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..emulators.events import Finding, Flicker
-from ..emulators.facts import ERROR, UNDECIDED, WARNING, Rule
-from ..emulators.judge import Meter
-from ..emulators.units import NEVER
+from ..emulators.core.events import Finding, Flicker
+from ..emulators.core.facts import ERROR, UNDECIDED, WARNING, Rule
+from ..emulators.core.judge import Meter
+from ..emulators.core.units import NEVER
 from ._state import State
 
 if TYPE_CHECKING:

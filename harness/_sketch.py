@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..emulators.events import Finding
+from ..emulators.core.events import Finding
 from ..traces.edges import Edges
 from ._observer import Observer
 from ._replay import Replay

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ..emulators.events import Finding
-from ..emulators.facts import ANALOG, FREQUENCY, LOGIC, UNDECIDED
+from ..emulators.core.events import Finding
+from ..emulators.core.facts import ANALOG, FREQUENCY, LOGIC, UNDECIDED
+from ..emulators.core.units import SECOND, format_current, format_frequency, format_instant, format_time, plural
 from ..emulators.registry import find_chip
-from ..emulators.units import SECOND, format_current, format_frequency, format_instant, format_time, plural
 from ._result import SEVERITIES, Result, RuleSummary, failing
 from ._state import State
 from ._text import printable

@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ..emulators import i2c
-from ..emulators.events import Finding
-from ..emulators.facts import UNDECIDED, Chip
-from ..emulators.settings import Setup
+from ..emulators.chips import i2c
+from ..emulators.core.events import Finding
+from ..emulators.core.facts import UNDECIDED, Chip
+from ..emulators.core.settings import Setup
 from ..traces.edges import Wire
 from ..traces.model import CaptureError, Channel, Trace
 from ._evidence import Addressed, Evidence, addressed, is_steady_pwm, weigh

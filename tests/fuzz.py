@@ -12,7 +12,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["ledwire"]):
-    from ledwire.traces import csv_table, dsview, saleae, sigrok, vcd  # noqa: F401
+    from ledwire.traces import vcd  # noqa: F401
     from ledwire.traces.edges import EdgeStream, Wire
     from ledwire.traces.formats import open_trace
     from ledwire.traces.model import CaptureError, Overrides

@@ -5,7 +5,7 @@ import ledwire.harness
 import pytest
 from bench import US, W5636, Lv52207
 from conftest import ROOT
-from ledwire.emulators.units import parse_quantity
+from ledwire.emulators.core.units import parse_quantity
 from ledwire.harness import Capture, Emulator, UsageError, check, events, state_at
 
 

@@ -169,7 +169,7 @@ REPLAY = """
 import random, sys
 sys.path.insert(0, sys.argv[1])
 registry = __import__(sys.argv[2] + '.emulators.registry', fromlist=['x'])
-settings = __import__(sys.argv[2] + '.emulators.settings', fromlist=['x'])
+settings = __import__(sys.argv[2] + '.emulators.core.settings', fromlist=['x'])
 for chip, edges in eval(sys.stdin.read()):
     facts = registry.find_chip(chip)
     emulator = registry.build(facts, settings.parse_setup(facts, [('vin', '3V@9ms')] if facts.leds else []))

@@ -2,8 +2,8 @@ import pytest
 from bench import W5636, Bench, Bus, Fan5702, Fan5775, Lv52207
 from hypothesis import given
 from hypothesis import strategies as st
+from ledwire.emulators.core.settings import parse_setup
 from ledwire.emulators.registry import CHIPS, build
-from ledwire.emulators.settings import parse_setup
 
 # Gaps near every limit of every chip, in picoseconds.
 GAPS = st.builds(

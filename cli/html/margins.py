@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ...emulators.facts import FREQUENCY
+from ...emulators.core.facts import FREQUENCY
 from ...harness._result import RuleSummary
 
 

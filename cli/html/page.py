@@ -10,9 +10,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ...emulators.facts import TIME
+from ...emulators.core.facts import TIME
+from ...emulators.core.units import SECOND, format_frequency, format_instant, format_resistance, format_time
 from ...emulators.registry import find_chip
-from ...emulators.units import SECOND, format_frequency, format_instant, format_resistance, format_time
 from ...harness import _summary as summary
 from ...harness._result import Result, RuleSummary, failing
 from ...harness._text import printable

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from ...emulators.events import Current, Finding, Power, Pump, Registers
-from ...emulators.facts import UNDECIDED
+from ...emulators.core.events import Current, Finding, Power, Pump, Registers
+from ...emulators.core.facts import UNDECIDED
 from ...harness._observer import Observer
 from ...harness._replay import Replay
 from ...harness._result import SEVERITIES, Result

@@ -5,24 +5,24 @@ from __future__ import annotations
 from collections import deque
 from typing import TYPE_CHECKING, Final
 
-from .clock import Timer
-from .emulator import Emulator
-from .events import Power, Write
+from ..core.clock import Timer
+from ..core.emulator import Emulator
+from ..core.events import Power, Write
+from ..core.settings import Change
+from ..core.units import NEVER, format_instant
 from .flicker import SHUTDOWN
 from .light import Drive, Light
 from .opening import FirstLow, LowFacts, Opening
 from .protection import CONDITIONS, Guard, Protection
 from .registers import RegisterFile
-from .settings import Change
 from .shutdown import LowShutdown
-from .units import NEVER, format_instant
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .events import Event
-    from .facts import Chip, Register
-    from .settings import Setup
+    from ..core.events import Event
+    from ..core.facts import Chip, Register
+    from ..core.settings import Setup
 
 ON: Final = "on"
 OFF: Final = "off"

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from .clock import Timer
-from .events import Transfer
-from .facts import UNDECIDED
-from .i2c_timing import FRAMING, SHORTEST_PHASE
-from .sampling import SAMPLING
-from .units import NEVER, US, plural
+from ..core.clock import Timer
+from ..core.events import Transfer
+from ..core.facts import UNDECIDED
+from ..core.sampling import SAMPLING
+from ..core.units import NEVER, US, plural
+from .timing import FRAMING, SHORTEST_PHASE
 
 if TYPE_CHECKING:
-    from .emulator import Emulator
+    from ..core.emulator import Emulator
 
 NO_VALUE: Final = -1
 _TEN_BIT_PREFIX: Final = 0b11110

@@ -13,19 +13,19 @@ from __future__ import annotations
 from enum import Enum
 from typing import TYPE_CHECKING, Final
 
-from .clock import Timer
-from .driver import OFF, LedDriver
-from .facts import WARNING, Chip, Pin, Register, Rule, Spread, exactly, logic_rule
-from .opening import LowFacts
-from .protection import PROTECTION_RULES, Protection, protection_settings
-from .pump import PumpFacts, Stage
-from .ratings import Range
-from .sampling import SAMPLING, ThinPhases
-from .stray_pwm import StrayFacts, StrayPwm
-from .units import MS, NEVER, NS, US, format_current, format_time, plural
+from ..core.clock import Timer
+from ..core.facts import WARNING, Chip, Pin, Register, Rule, Spread, exactly, logic_rule
+from ..core.sampling import SAMPLING, ThinPhases
+from ..core.units import MS, NEVER, NS, US, format_current, format_time, plural
+from ..led.driver import OFF, LedDriver
+from ..led.opening import LowFacts
+from ..led.protection import PROTECTION_RULES, Protection, protection_settings
+from ..led.pump import PumpFacts, Stage
+from ..led.ratings import Range
+from ..pwm.stray import StrayFacts, StrayPwm
 
 if TYPE_CHECKING:
-    from .settings import Setup
+    from ..core.settings import Setup
 
 _TIMING: Final = "Recommended EN/SET Timing"
 SHORTEST_PHASE: Final = 200 * NS

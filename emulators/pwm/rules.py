@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from .facts import ERROR, Rule
+from ..core.facts import ERROR, Rule
+from ..core.sampling import SAMPLING, one_sample_limit
+from ..core.units import NEVER
 from .ringing import GLITCH, bounce_limit
-from .sampling import SAMPLING, one_sample_limit
-from .units import NEVER
 
 if TYPE_CHECKING:
-    from .judge import Judge, Meter
+    from ..core.judge import Judge, Meter
 
 LONGEST_GAP: Final = 50_000_000_000
 LEAST_PERIODS: Final = 3

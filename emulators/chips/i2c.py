@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from .emulator import Emulator
-from .facts import Chip, Pin, Setting
-from .i2c_bus import Bus
-from .i2c_timing import AUTO, MODES, bus_rules
+from ..core.emulator import Emulator
+from ..core.facts import Chip, Pin, Setting
+from ..i2c.bus import Bus
+from ..i2c.timing import AUTO, MODES, bus_rules
 
 if TYPE_CHECKING:
-    from .settings import Setup
+    from ..core.settings import Setup
 
 BUS_PINS: Final = (
     Pin("SCL", "I2C clock", pull=1, aliases=("SCK",), takes_commands=True),

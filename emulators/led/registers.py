@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .events import Registers
+from ..core.events import Registers
 
 if TYPE_CHECKING:
-    from .events import Event
-    from .facts import Register
+    from ..core.events import Event
+    from ..core.facts import Register
 
 
 class RegisterFile:

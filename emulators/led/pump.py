@@ -8,13 +8,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from .clock import Clock, Timer
-from .events import Pump
-from .facts import Spread, exactly
+from ..core.clock import Clock, Timer
+from ..core.events import Pump
+from ..core.facts import Spread, exactly
 
 if TYPE_CHECKING:
-    from .events import Event
-    from .settings import Settings
+    from ..core.events import Event
+    from ..core.settings import Settings
 
 
 class Stage(NamedTuple):

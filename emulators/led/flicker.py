@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from .events import Flicker
-from .units import MS, NEVER, SECOND
+from ..core.events import Flicker
+from ..core.units import MS, NEVER, SECOND
 
 if TYPE_CHECKING:
-    from .events import Event
+    from ..core.events import Event
 
 SHUTDOWN: Final = "the chip shut down and restarted"
 INSIDE_PWM: Final = "a rest inside PWM"

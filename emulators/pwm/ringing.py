@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from .facts import WARNING, logic_rule
-from .units import NEVER, NS
+from ..core.facts import WARNING, logic_rule
+from ..core.units import NEVER, NS
 
 if TYPE_CHECKING:
-    from .judge import Meter
+    from ..core.judge import Meter
 
 GLITCH: Final = logic_rule("glitch", "a dimming pin has no ringing or spikes", "Signal integrity", WARNING)
 

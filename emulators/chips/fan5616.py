@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from .clock import Timer
-from .driver import OFF, LedDriver
-from .errors import UsageError
-from .facts import Chip, Pin, Setting, Spread, exactly, frequency_rule, logic_rule, timeout_rule
-from .opening import LowFacts
-from .protection import PROTECTION_RULES, Protection, protection_settings
-from .pump import PumpFacts, Stage
-from .pwm import LONGEST_PERIOD
-from .pwm_rules import PwmRules
-from .ratings import Range
-from .ringing import GLITCH
-from .sampling import SAMPLING
-from .units import MS, US, format_current, format_time
+from ..core.clock import Timer
+from ..core.errors import UsageError
+from ..core.facts import Chip, Pin, Setting, Spread, exactly, frequency_rule, logic_rule, timeout_rule
+from ..core.sampling import SAMPLING
+from ..core.units import MS, US, format_current, format_time
+from ..led.driver import OFF, LedDriver
+from ..led.opening import LowFacts
+from ..led.protection import PROTECTION_RULES, Protection, protection_settings
+from ..led.pump import PumpFacts, Stage
+from ..led.ratings import Range
+from ..pwm.gate import LONGEST_PERIOD
+from ..pwm.ringing import GLITCH
+from ..pwm.rules import PwmRules
 
 if TYPE_CHECKING:
-    from .settings import Setup
+    from ..core.settings import Setup
 
 EN1: Final = 1
 EN2: Final = 2

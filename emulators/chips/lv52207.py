@@ -12,9 +12,8 @@ from __future__ import annotations
 from enum import Enum
 from typing import TYPE_CHECKING, Final
 
-from .clock import Timer
-from .driver import OFF, LedDriver
-from .facts import (
+from ..core.clock import Timer
+from ..core.facts import (
     UNDECIDED,
     WARNING,
     Chip,
@@ -28,19 +27,20 @@ from .facts import (
     logic_rule,
     timeout_rule,
 )
-from .opening import LowFacts
-from .protection import PROTECTION_RULES, Protection, protection_settings
-from .pump import PumpFacts
-from .pwm_rules import PwmRules
-from .ratings import RATINGS, Range
-from .ratio_frame import Bit, Frame
-from .ringing import GLITCH
-from .sampling import SAMPLING, one_sample_limit
-from .stray_pwm import StrayFacts, StrayPwm
-from .units import MS, NEVER, NS, US, format_current, format_instant, format_time, plural
+from ..core.sampling import SAMPLING, one_sample_limit
+from ..core.units import MS, NEVER, NS, US, format_current, format_instant, format_time, plural
+from ..led.driver import OFF, LedDriver
+from ..led.opening import LowFacts
+from ..led.protection import PROTECTION_RULES, Protection, protection_settings
+from ..led.pump import PumpFacts
+from ..led.ratings import RATINGS, Range
+from ..led.ratio_frame import Bit, Frame
+from ..pwm.ringing import GLITCH
+from ..pwm.rules import PwmRules
+from ..pwm.stray import StrayFacts, StrayPwm
 
 if TYPE_CHECKING:
-    from .settings import Setup
+    from ..core.settings import Setup
 
 EN: Final = 1
 PWM: Final = 2

@@ -8,22 +8,22 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from .clock import Timer
-from .driver import OFF, LedDriver
-from .facts import WARNING, Chip, Pin, Register, Rule, Setting, Spread, frequency_rule, logic_rule
-from .opening import FirstLow, LowFacts
-from .protection import PROTECTION_RULES, Protection, protection_settings
-from .pump import PumpFacts
-from .pwm import LONGEST_PERIOD
-from .pwm_rules import PwmRules
-from .ratings import Range
-from .ringing import GLITCH
-from .sampling import SAMPLING, ThinPhases
-from .stray_pwm import StrayFacts, StrayPwm
-from .units import MS, NEVER, US, format_resistance, format_time, plural
+from ..core.clock import Timer
+from ..core.facts import WARNING, Chip, Pin, Register, Rule, Setting, Spread, frequency_rule, logic_rule
+from ..core.sampling import SAMPLING, ThinPhases
+from ..core.units import MS, NEVER, US, format_resistance, format_time, plural
+from ..led.driver import OFF, LedDriver
+from ..led.opening import FirstLow, LowFacts
+from ..led.protection import PROTECTION_RULES, Protection, protection_settings
+from ..led.pump import PumpFacts
+from ..led.ratings import Range
+from ..pwm.gate import LONGEST_PERIOD
+from ..pwm.ringing import GLITCH
+from ..pwm.rules import PwmRules
+from ..pwm.stray import StrayFacts, StrayPwm
 
 if TYPE_CHECKING:
-    from .settings import Setup
+    from ..core.settings import Setup
 
 EN: Final = 1
 SEL: Final = 2

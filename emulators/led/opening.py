@@ -8,10 +8,10 @@ from __future__ import annotations
 from enum import Enum
 from typing import Final, NamedTuple
 
-from .pwm import LONGEST_PERIOD
-from .pwm_rules import LEAST_PERIODS
-from .ringing import bounce_limit
-from .units import US
+from ..core.units import US
+from ..pwm.gate import LONGEST_PERIOD
+from ..pwm.ringing import bounce_limit
+from ..pwm.rules import LEAST_PERIODS
 
 _LONGEST_STALL: Final = 500 * US
 

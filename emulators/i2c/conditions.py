@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from .i2c_framing import LONGEST_HIGH, Framer, Target
-from .i2c_timing import DATA_CHANGE, SCL_FALL, SCL_RISE, SHORTEST_PHASE, START, STOP, BusTiming
-from .sampling import one_sample_limit
-from .units import NEVER
+from ..core.sampling import one_sample_limit
+from ..core.units import NEVER
+from .framing import LONGEST_HIGH, Framer, Target
+from .timing import DATA_CHANGE, SCL_FALL, SCL_RISE, SHORTEST_PHASE, START, STOP, BusTiming
 
 if TYPE_CHECKING:
-    from .emulator import Emulator
+    from ..core.emulator import Emulator
 
 SCL: Final = 1
 SDA: Final = 2

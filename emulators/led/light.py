@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections import deque
 from typing import TYPE_CHECKING, NamedTuple
 
-from .clock import Clock, Timer
-from .events import Current, Mean
+from ..core.clock import Clock, Timer
+from ..core.events import Current, Mean
+from ..core.units import MS, NEVER
+from ..pwm.gate import Gate
+from ..pwm.train import Step
 from .flicker import INSIDE_PWM, SHUTDOWN, FlickerWatch
-from .pwm import Gate
-from .train import Step
-from .units import MS, NEVER
 
 if TYPE_CHECKING:
-    from .events import Event
-    from .pwm_rules import PwmRules
+    from ..core.events import Event
+    from ..pwm.rules import PwmRules
 
 
 class Drive(NamedTuple):

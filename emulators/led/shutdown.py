@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .clock import Clock, Timer
-from .units import NEVER
+from ..core.clock import Clock, Timer
+from ..core.units import NEVER
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .judge import Meter
+    from ..core.judge import Meter
 
 
 class LowShutdown:

@@ -10,16 +10,16 @@ from __future__ import annotations
 from enum import Enum
 from typing import TYPE_CHECKING, Final
 
-from .clock import Timer
-from .facts import UNDECIDED, WARNING
-from .i2c_conditions import SCL, SDA, Conditions
-from .i2c_framing import LONGEST_HIGH
-from .i2c_timing import SHORTEST_BUS_FREE, SHORTEST_PHASE, T_SP
-from .units import NEVER
+from ..core.clock import Timer
+from ..core.facts import UNDECIDED, WARNING
+from ..core.units import NEVER
+from .conditions import SCL, SDA, Conditions
+from .framing import LONGEST_HIGH
+from .timing import SHORTEST_BUS_FREE, SHORTEST_PHASE, T_SP
 
 if TYPE_CHECKING:
-    from .emulator import Emulator
-    from .i2c_framing import Target
+    from ..core.emulator import Emulator
+    from .framing import Target
 
 SPIKE: Final = 50_000
 _LONG_PHASE_SAMPLES: Final = 3

@@ -5,27 +5,27 @@ from __future__ import annotations
 from enum import Enum
 from typing import TYPE_CHECKING, Final
 
-from .clock import Timer
-from .driver import OFF, ON, LedDriver
-from .events import Read
-from .facts import ERROR, WARNING, Chip, Pin, Register, Rule, Setting, Spread, exactly, frequency_rule, logic_rule
+from ..core.clock import Timer
+from ..core.events import Read
+from ..core.facts import ERROR, WARNING, Chip, Pin, Register, Rule, Setting, Spread, exactly, frequency_rule, logic_rule
+from ..core.units import MS, NEVER, US, format_current, format_time
+from ..i2c.bus import Bus
+from ..i2c.conditions import SCL, SDA
+from ..i2c.framing import NO_VALUE, Target
+from ..i2c.timing import bus_rules
+from ..led.driver import OFF, ON, LedDriver
+from ..led.opening import LowFacts
+from ..led.protection import PROTECTION_RULES, Protection, protection_settings
+from ..led.pump import PumpFacts, Stage
+from ..led.ratings import Range
+from ..pwm.gate import LONGEST_PERIOD
+from ..pwm.ringing import GLITCH
+from ..pwm.rules import PwmRules
+from ..pwm.stray import StrayFacts, StrayPwm
 from .i2c import BUS_PINS
-from .i2c_bus import Bus
-from .i2c_conditions import SCL, SDA
-from .i2c_framing import NO_VALUE, Target
-from .i2c_timing import bus_rules
-from .opening import LowFacts
-from .protection import PROTECTION_RULES, Protection, protection_settings
-from .pump import PumpFacts, Stage
-from .pwm import LONGEST_PERIOD
-from .pwm_rules import PwmRules
-from .ratings import Range
-from .ringing import GLITCH
-from .stray_pwm import StrayFacts, StrayPwm
-from .units import MS, NEVER, US, format_current, format_time
 
 if TYPE_CHECKING:
-    from .settings import Setup
+    from ..core.settings import Setup
 
 EN: Final = 4
 

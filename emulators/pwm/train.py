@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, NamedTuple
 
+from ..core.events import Pwm
+from ..core.sampling import one_sample_limit
+from ..core.units import NEVER, SECOND
 from .duty import JITTER_PARTS, Run, Stretch, holds_rest, pulse_before_rest, stretches
-from .events import Pwm
-from .sampling import one_sample_limit
-from .units import NEVER, SECOND
 
 if TYPE_CHECKING:
-    from .events import Event
+    from ..core.events import Event
 
 _PERIODS_TO_AVERAGE: Final = 256  # averaging resolves a fraction of a sample, but events must wait for it
 _RECENT_RUNS: Final = 16

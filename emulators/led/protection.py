@@ -7,18 +7,18 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from .clock import Clock, Timer
-from .facts import ERROR, WARNING, Rule, Setting, Spread, exactly, logic_rule
+from ..core.clock import Clock, Timer
+from ..core.facts import ERROR, WARNING, Rule, Setting, Spread, exactly, logic_rule
+from ..core.settings import CORNERS, Settings
+from ..core.units import NEVER
 from .pump import Converter, PumpFacts
 from .ratings import NOT_GUARANTEED, RATINGS, Range, excesses
-from .settings import CORNERS, Settings
-from .units import NEVER
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .events import Event
-    from .judge import Judge
+    from ..core.events import Event
+    from ..core.judge import Judge
 
 VIN: Final = logic_rule("VIN", "the supply stays in the operating range", "Recommended Operating Conditions", WARNING)
 UVLO: Final = logic_rule("UVLO", "the supply stays above the under-voltage lockout", "Electrical specifications")

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from .facts import WARNING, Rule
-from .pwm_rules import LEAST_PERIODS, LONGEST_GAP
-from .sampling import one_sample_limit
-from .units import NEVER
+from ..core.facts import WARNING, Rule
+from ..core.sampling import one_sample_limit
+from ..core.units import NEVER
+from .rules import LEAST_PERIODS, LONGEST_GAP
 
 if TYPE_CHECKING:
-    from .judge import Judge
+    from ..core.judge import Judge
 
 
 class StrayFacts(NamedTuple):

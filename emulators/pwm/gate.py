@@ -8,15 +8,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from .clock import Clock, Timer
+from ..core.clock import Clock, Timer
+from ..core.units import NEVER
 from .duty import Run, fits_low, fits_period, pulse_after_rest
-from .pwm_rules import LEAST_PERIODS, LONGEST_GAP, PwmJudge, PwmRules
 from .ringing import GLITCH, Ringing
+from .rules import LEAST_PERIODS, LONGEST_GAP, PwmJudge, PwmRules
 from .train import Step, Train
-from .units import NEVER
 
 if TYPE_CHECKING:
-    from .events import Event
+    from ..core.events import Event
 
 LONGEST_PERIOD: Final = 20_000_000_000
 

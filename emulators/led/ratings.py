@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from .facts import ERROR, WARNING, logic_rule
+from ..core.facts import ERROR, WARNING, logic_rule
 
 if TYPE_CHECKING:
-    from .settings import Settings
+    from ..core.settings import Settings
 
 RATINGS: Final = logic_rule(
     "ratings", "the settings are within the chip's ratings", "Recommended and Absolute Maximum Ratings", WARNING

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .units import NEVER
+from ..core.units import NEVER
 
 
 class Bit(NamedTuple):

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from .facts import ANALOG, UNDECIDED, WARNING, Rule, frequency_rule, logic_rule
-from .sampling import SAMPLING, one_sample_limit
-from .units import NEVER, NS, SECOND
+from ..core.facts import ANALOG, UNDECIDED, WARNING, Rule, frequency_rule, logic_rule
+from ..core.sampling import SAMPLING, one_sample_limit
+from ..core.units import NEVER, NS, SECOND
 
 if TYPE_CHECKING:
-    from .judge import Judge
+    from ..core.judge import Judge
 
 # Bus conditions.
 START: Final = 0

@@ -1,0 +1,1 @@
+"""One module for each chip: its facts first, then its logic."""

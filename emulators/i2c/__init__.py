@@ -1,0 +1,1 @@
+"""The I2C bus: the input filter, conditions, framing and timing."""

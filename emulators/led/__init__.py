@@ -1,0 +1,1 @@
+"""What LED drivers share: the start of a capture, power, registers, light, protection and pumps."""

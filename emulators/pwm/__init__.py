@@ -1,0 +1,1 @@
+"""PWM: its limits, its mean, ringing, and PWM where none belongs."""
