@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 from ..emulators.core.errors import UsageError
-from ..traces.formats import saleae_files
+from ..traces.formats.detect import saleae_files
 from ..traces.model import CaptureError
 from ._observer import Observer
 from ._options import Options, validated

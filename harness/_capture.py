@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..emulators.core.errors import UsageError
-from ..traces.formats import open_trace
+from ..traces.formats.detect import open_trace
 from ..traces.memory import MemoryTrace
 from ..traces.model import Overrides, Series, Trace, without_repeats
 from ._options import Options, Time, picoseconds, sample_rate_of, tick_of

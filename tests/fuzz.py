@@ -14,7 +14,7 @@ import atheris
 with atheris.instrument_imports(include=["ledwire"]):
     from ledwire.traces import vcd  # noqa: F401
     from ledwire.traces.edges import EdgeStream, Wire
-    from ledwire.traces.formats import open_trace
+    from ledwire.traces.formats.detect import open_trace
     from ledwire.traces.model import CaptureError, Overrides
     from ledwire.traces.survey import survey
 

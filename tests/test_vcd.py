@@ -8,7 +8,7 @@ from files import CHANGES, changes, vcd, write
 from hypothesis import given
 from hypothesis import strategies as st
 from ledwire.harness import CaptureError, check, load
-from ledwire.traces import vcd as reader
+from ledwire.traces.formats.vcd import reader
 
 IDENTIFIERS = ["!", "#", "$", "0", "b", "1!", "r#", "$end2", "long_identifier"]
 WIDTHS = dict(zip(IDENTIFIERS, [1, 1, 1, 1, 1, 4, 4, 4, 1]))

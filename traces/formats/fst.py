@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from . import limits
-from .memory import in_blocks
-from .model import NOTHING, UNKNOWN, Block, CaptureError, Channel, Overrides, Series, Trace
-from .vcd_header import vector_channel
-from .vcd_tokens import STATES
+from .. import limits
+from ..memory import in_blocks
+from ..model import NOTHING, UNKNOWN, Block, CaptureError, Channel, Overrides, Series, Trace
+from .vcd.header import vector_channel
+from .vcd.tokens import STATES
 
 
 class FstTrace(Trace):

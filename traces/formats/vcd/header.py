@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from fractions import Fraction
 
-from . import limits
-from .model import Channel, Trace
-from .text import TextFile, decode_name, parse_rate, quoted
+from ... import limits
+from ...model import Channel, Trace
+from ...text import TextFile, decode_name, parse_rate, quoted
 
 _TOKEN = re.compile(rb"[^\x00-\x20]+")
 _TIMESCALE = re.compile(r"(\d{1,20}(?:\.\d{0,20})?)?([munpf]?)s", re.ASCII)

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from fractions import Fraction
 from functools import lru_cache
 
-from .model import FLOATING, HIGH, LOW, PS_PER_SECOND, UNKNOWN
+from ...model import FLOATING, HIGH, LOW, PS_PER_SECOND, UNKNOWN
 
 LEVELS = {
     **dict.fromkeys(("0", "0.0", "0,0", "l", "low", "false"), LOW),

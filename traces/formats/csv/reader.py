@@ -13,11 +13,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from . import csv_cells as cells
-from . import limits
-from .csv_layout import Layout, TimeSource, is_remark
-from .grid import adopt_grid, printed_step
-from .model import (
+from ... import limits
+from ...grid import adopt_grid, printed_step
+from ...model import (
     LATEST_PS,
     NOTHING,
     PS_PER_SECOND,
@@ -30,7 +28,9 @@ from .model import (
     Trace,
     without_repeats,
 )
-from .text import TextFile, decode_name, quoted
+from ...text import TextFile, decode_name, quoted
+from . import cells
+from .layout import Layout, TimeSource, is_remark
 
 _HEAD_LINES = 400
 _PIECE_BYTES = 1 << 17

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .model import FLOATING, HIGH, LOW, UNKNOWN, Times
+from ...model import FLOATING, HIGH, LOW, UNKNOWN, Times
 
 JUNK, TIME, SCALAR, WORD, KEYWORD, IDENTIFIER = range(6)  # a WORD is a value whose identifier is the next token
 PAD = 24  # spaces on both sides, so that 8-byte loads near a token stay inside the buffer

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from .model import CaptureError, Overrides, Trace
-from .text import TextFile
+from ..model import CaptureError, Overrides, Trace
+from ..text import TextFile
 
 _SALEAE_EXPORT = "In Logic, choose File > Export Raw Data and export as CSV or binary."
 _KNOWN = "ledwire reads .sr, VCD, FST, CSV, .dsl and Saleae binary exports."
@@ -78,11 +78,11 @@ def _open_text(path: Path, overrides: Overrides) -> Trace:
     if not head.strip():
         raise CaptureError(f"{path}: the file is empty. Save the capture again.")
     if _VCD.search(re.sub(rb"\s+", lambda blank: b"\n" if blank[0].strip(b" \t") else b" ", head)):
-        from .vcd import VcdTrace
+        from .vcd.reader import VcdTrace
 
         return VcdTrace(path, overrides)
     if _CONTROL.search(head[:1024]):
         raise CaptureError(f"{path}: it is not a capture in a known format. {_KNOWN} Export it as one of those.")
-    from .csv_table import CsvTrace
+    from .csv.reader import CsvTrace
 
     return CsvTrace(path, overrides)

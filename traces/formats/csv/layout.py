@@ -8,10 +8,10 @@ from collections import Counter
 from enum import Enum
 from fractions import Fraction
 
-from . import csv_cells as cells
-from . import limits
-from .model import NOMINAL_TICK_PS, PS_PER_SECOND, Channel, Overrides, Trace
-from .text import parse_rate, quoted
+from ... import limits
+from ...model import NOMINAL_TICK_PS, PS_PER_SECOND, Channel, Overrides, Trace
+from ...text import parse_rate, quoted
+from . import cells
 
 _DECODED = re.compile(r"packet id|analyzer name|decoded protocol|ack/nak|parity error|address/data|type\W+start_time")
 _TIME_NAMES = ("time", "times", "timestamp", "t", "x-axis", "x")

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from . import limits
-from .model import CaptureError
-from .text import decode_name
+from .. import limits
+from ..model import CaptureError
+from ..text import decode_name
 
 try:
     from isal import isal_zlib as inflater

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from . import limits
-from .model import (
+from ... import limits
+from ...model import (
     NOMINAL_TICK_PS,
     NOT_RECORDED,
     NOTHING,
@@ -23,9 +23,9 @@ from .model import (
     Times,
     Trace,
 )
-from .text import TextFile, quoted
-from .vcd_header import Header
-from .vcd_tokens import JUNK, KEYWORD, KINDS, PAD, SCALAR, TIME, WORD, Tokens
+from ...text import TextFile, quoted
+from .header import Header
+from .tokens import JUNK, KEYWORD, KINDS, PAD, SCALAR, TIME, WORD, Tokens
 
 _PIECE_BYTES = 1 << 18  # keeps the arrays of one piece in the cache
 _REMARK = re.compile(rb"\$(?<![^\x00-\x20]\$)(?:comment|date|version|attrbegin)(?![^\x00-\x20])")

@@ -11,9 +11,9 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import limits
-from .grid import adopt_grid
-from .model import (
+from .. import limits
+from ..grid import adopt_grid
+from ..model import (
     NOT_RECORDED,
     PS_PER_SECOND,
     Block,

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from . import limits
+from .. import limits
+from ..model import NOTHING, Block, Channel, Overrides, Series, Trace, side_by_side
+from ..text import parse_rate
 from .archive import Archive
-from .model import NOTHING, Block, Channel, Overrides, Series, Trace, side_by_side
-from .text import parse_rate
 
 _BLOCK_BYTES = 1 << 15
 

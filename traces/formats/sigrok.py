@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from . import limits
+from .. import limits
+from ..model import NOTHING, Block, Channel, Overrides, Series, Times, Trace, reordered, side_by_side, without_repeats
+from ..read_ahead import read_ahead
+from ..text import parse_rate
 from .archive import Archive
-from .model import NOTHING, Block, Channel, Overrides, Series, Times, Trace, reordered, side_by_side, without_repeats
-from .read_ahead import read_ahead
-from .text import parse_rate
 
 _BLOCK_CHANGES = 1 << 15
 _BLOCK_BYTES = 1 << 25

@@ -1,0 +1,1 @@
+"""Tables of levels or volts, as analyzers and scopes export them."""
