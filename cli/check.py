@@ -10,10 +10,10 @@ from typing import Any
 import click
 
 from ..emulators.registry import find_chip
-from ..harness._batch import Unusable, check_one, expand, outcomes
-from ..harness._observer import Progress
-from ..harness._options import Options, setup_of
-from ..harness._result import Result
+from ..harness.common.options import Options, setup_of
+from ..harness.records.batch import Unusable, check_one, expand, outcomes
+from ..harness.replay.observer import Progress
+from ..harness.result.result import Result
 from . import check_text, options, terminal
 
 _EXIT_STATUS = {"error": 2, "fail": 1, "empty": 1, "pass": 0}  # worst first
@@ -83,7 +83,7 @@ def _run(
 
 
 def _write_json(verdict: str, found: list[Result | Unusable]) -> None:
-    from ..harness._json import SCHEMA
+    from ..harness.result.as_json import SCHEMA
 
     results = [
         one.as_dict() if isinstance(one, Result) else {"capture": one.capture, "verdict": "error", "error": one.message}

@@ -8,10 +8,10 @@ from ..emulators.core.events import Finding
 from ..emulators.core.facts import UNDECIDED
 from ..emulators.core.units import format_frequency, format_instant, format_time, plural
 from ..emulators.registry import find_chip
-from ..harness import _summary as summary
-from ..harness._batch import Unusable
-from ..harness._result import Result
-from ..harness._text import printable
+from ..harness.common.text import printable
+from ..harness.records.batch import Unusable
+from ..harness.result import summary
+from ..harness.result.result import Result
 from .terminal import COLOURS, styled, table, wrapped
 from .waveform import draw
 

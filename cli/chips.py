@@ -19,7 +19,7 @@ def command(name: str | None, output_format: str) -> None:
     """List the chips, or one chip's pins, settings, registers and limits."""
     chosen = CHIPS if name is None else (find_chip(name),)
     if output_format == "json":
-        from ..harness._json import SCHEMA
+        from ..harness.result.as_json import SCHEMA
 
         terminal.write_json({"schema": SCHEMA, "chips": [_json(chip) for chip in chosen]})
     elif name is None:

@@ -15,10 +15,10 @@ import click
 from ..emulators.core.events import Current, Finding, Registers, Write
 from ..emulators.core.facts import Chip
 from ..emulators.core.units import MS
-from ..harness._json import event_json
-from ..harness._observer import Progress
-from ..harness._record import Job
-from ..harness._state import Event
+from ..harness.records.job import Job
+from ..harness.replay.observer import Progress
+from ..harness.replay.state import Event
+from ..harness.result.as_json import event_json
 from . import options, terminal
 
 

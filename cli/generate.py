@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
-from ..harness._generate import generate
-from ..harness._text import printable
+from ..harness.common.text import printable
+from ..harness.stimulus.generate import generate
 from . import options, terminal
 
 

@@ -9,12 +9,12 @@ import click
 
 from ..emulators.core.errors import UsageError
 from ..emulators.core.units import format_frequency, format_instant, format_time
-from ..harness._capture import trace_of
-from ..harness._guess import Guesser
-from ..harness._json import SCHEMA, seconds
-from ..harness._options import threshold_of
-from ..harness._pins import Wiring
-from ..harness._text import printable
+from ..harness.common.capture import trace_of
+from ..harness.common.options import threshold_of
+from ..harness.common.text import printable
+from ..harness.result.as_json import SCHEMA, seconds
+from ..harness.wiring.guess_chip import Guesser
+from ..harness.wiring.names import Wiring
 from ..traces.survey import Survey, survey
 from . import options, terminal
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from ..decoders import installer
-from ..harness._text import printable
+from ..harness.common.text import printable
 from . import options, terminal
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from xml.etree import ElementTree
 
-from ..harness._batch import Unusable
-from ..harness._result import Result
-from ..harness._summary import failure_lines, tally
-from ..harness._text import printable
+from ..harness.common.text import printable
+from ..harness.records.batch import Unusable
+from ..harness.result.result import Result
+from ..harness.result.summary import failure_lines, tally
 
 
 def junit_xml(found: list[Result | Unusable]) -> str:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import click
 
 from ..emulators.core.errors import UsageError
-from ..harness._options import Options
+from ..harness.common.options import Options
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path, readable=False)

@@ -10,11 +10,11 @@ from typing import Any
 import click
 
 from ..emulators.core.errors import UsageError
-from ..harness._batch import expand
-from ..harness._record import record
-from ..harness._result import Result, failing
-from ..harness._summary import finding_line
-from ..harness._text import printable
+from ..harness.common.text import printable
+from ..harness.records.batch import expand
+from ..harness.records.job import record
+from ..harness.result.result import Result, failing
+from ..harness.result.summary import finding_line
 from ..traces.model import CaptureError
 from . import options, terminal
 

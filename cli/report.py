@@ -10,13 +10,13 @@ from typing import Any
 import click
 
 from ..emulators.core.errors import UsageError
-from ..harness._batch import CAPTURE_SUFFIXES
-from ..harness._files import replacing
-from ..harness._observer import Progress
-from ..harness._record import Job
-from ..harness._record_file import SUFFIX
-from ..harness._summary import headline
-from ..harness._text import printable
+from ..harness.common.files import replacing
+from ..harness.common.text import printable
+from ..harness.records.batch import CAPTURE_SUFFIXES
+from ..harness.records.file import SUFFIX
+from ..harness.records.job import Job
+from ..harness.replay.observer import Progress
+from ..harness.result.summary import headline
 from . import options, terminal
 
 

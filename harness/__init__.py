@@ -12,36 +12,36 @@ if TYPE_CHECKING:
     from ..emulators.core.errors import UsageError
     from ..emulators.core.events import Finding
     from ..traces.model import CaptureError
-    from ._batch import Unusable, check_all
-    from ._capture import Capture, load
-    from ._check import check, events, state_at
-    from ._cocotb import CocotbChip
-    from ._generate import generate
-    from ._live import Emulator
-    from ._options import Options
-    from ._record import record
-    from ._result import Result
-    from ._state import Event, State
+    from .common.capture import Capture, load
+    from .common.options import Options
+    from .live.cocotb_chip import CocotbChip
+    from .live.emulator import Emulator
+    from .records.batch import Unusable, check_all
+    from .records.job import record
+    from .replay.state import Event, State
+    from .result.result import Result
+    from .run.session import check, events, state_at
+    from .stimulus.generate import generate
 
 _MODULES = {
-    "Capture": "._capture",
+    "Capture": ".common.capture",
     "CaptureError": "..traces.model",
-    "CocotbChip": "._cocotb",
-    "Emulator": "._live",
-    "Event": "._state",
-    "Finding": "..emulators.events",
-    "Options": "._options",
-    "Result": "._result",
-    "State": "._state",
-    "Unusable": "._batch",
-    "UsageError": "..emulators.errors",
-    "check": "._check",
-    "check_all": "._batch",
-    "events": "._check",
-    "generate": "._generate",
-    "load": "._capture",
-    "record": "._record",
-    "state_at": "._check",
+    "CocotbChip": ".live.cocotb_chip",
+    "Emulator": ".live.emulator",
+    "Event": ".replay.state",
+    "Finding": "..emulators.core.events",
+    "Options": ".common.options",
+    "Result": ".result.result",
+    "State": ".replay.state",
+    "Unusable": ".records.batch",
+    "UsageError": "..emulators.core.errors",
+    "check": ".run.session",
+    "check_all": ".records.batch",
+    "events": ".run.session",
+    "generate": ".stimulus.generate",
+    "load": ".common.capture",
+    "record": ".records.job",
+    "state_at": ".run.session",
 }
 
 __all__ = [

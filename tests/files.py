@@ -2,8 +2,8 @@
 
 import zipfile
 
-from ledwire.harness._capture import trace_of
-from ledwire.harness._pins import find_channel
+from ledwire.harness.common.capture import trace_of
+from ledwire.harness.wiring.names import find_channel
 from ledwire.traces.edges import EdgeStream, Wire
 
 # In microseconds: the W-5636 is powered up and REG1 is set to 15, which lights every LED at 2 mA.

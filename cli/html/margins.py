@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from ...emulators.core.facts import FREQUENCY
-from ...harness._result import RuleSummary
+from ...harness.result.result import RuleSummary
 
 
 class Plot(NamedTuple):

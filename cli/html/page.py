@@ -13,9 +13,9 @@ from markupsafe import Markup
 from ...emulators.core.facts import TIME
 from ...emulators.core.units import SECOND, format_frequency, format_instant, format_resistance, format_time
 from ...emulators.registry import find_chip
-from ...harness import _summary as summary
-from ...harness._result import Result, RuleSummary, failing
-from ...harness._text import printable
+from ...harness.common.text import printable
+from ...harness.result import summary
+from ...harness.result.result import Result, RuleSummary, failing
 from .margins import plot
 from .timeline import Timeline
 

@@ -15,10 +15,10 @@ import numpy as np
 
 from ...emulators.core.events import Current, Finding, Power, Pump, Registers
 from ...emulators.core.facts import UNDECIDED
-from ...harness._observer import Observer
-from ...harness._replay import Replay
-from ...harness._result import SEVERITIES, Result
-from ...harness._state import Event
+from ...harness.replay.observer import Observer
+from ...harness.replay.replay import Replay
+from ...harness.replay.state import Event
+from ...harness.result.result import SEVERITIES, Result
 from ...traces.edges import GAP, Edges
 from ...traces.model import Times
 

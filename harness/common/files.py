@@ -1,0 +1,33 @@
+"""Writing a file so that it is either complete or untouched."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ...emulators.core.errors import UsageError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    target = Path(os.path.realpath(path))  # keep a link, and replace what it points to
+    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
+            with path.open("wb") as file:
+                yield file
+            return
+        with draft.open("xb") as file:
+            yield file
+        if target.exists():
+            draft.chmod(target.stat().st_mode & 0o7777)
+        draft.replace(target)
+    except OSError as error:
+        cause = (error.strerror or str(error)).lower()
+        raise UsageError(f"{path}: cannot write it ({cause}). Choose a file in a folder that you can write.") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

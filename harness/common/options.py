@@ -1,0 +1,103 @@
+"""The options that `check`, `events` and their kin share, and how their values are read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from numbers import Integral
+from typing import TypedDict
+
+from ...emulators.core.errors import UsageError, pick
+from ...emulators.core.facts import Chip
+from ...emulators.core.settings import Setup, parse_setup
+from ...emulators.core.units import SECOND, parse_quantity, parse_time
+
+Time = int | str  # picoseconds, or text like "12ms"
+Settings = Mapping[str, str | float | Sequence[str]]
+
+
+class Options(TypedDict, total=False):
+    """Each is the command-line option of that name, with values written as they are there."""
+
+    pins: Mapping[str, str]
+    settings: Settings  # a list gives a setting several values in time: ["3.6V", "1.8V@10ms"]
+    presets: Mapping[str, str | int]
+    initial: str
+    host_only: bool
+    sample_rate: str | float
+    timescale: str
+    threshold: str | float
+    deglitch: Time
+    at: Sequence[Time]
+    expect: Sequence[str]
+    allow: Sequence[str]
+    corners: bool
+    strict: bool
+
+
+def validated(options: Options) -> Options:
+    for name, value in options.items():
+        if pick("option", name, Options.__annotations__, "ledwire") != name:
+            raise UsageError(f"write the option '{name}' in lower case.")
+        if name in ("at", "expect", "allow") and isinstance(value, str | int):
+            raise UsageError(f"{name} takes a list, like {name}=[{value!r}].")
+    return options
+
+
+def picoseconds(time: Time, what: str) -> int:
+    if isinstance(time, Integral):
+        return int(time)
+    if not isinstance(time, str):
+        raise UsageError(f"{what}: {time!r} is not a time. Give whole picoseconds, or text like '12ms'.")
+    try:
+        return parse_time(time)
+    except UsageError as error:
+        raise UsageError(f"{what}: {error}") from None
+
+
+def quantity(value: str | float, unit: str, what: str) -> Fraction:
+    try:
+        return parse_quantity(str(value), unit)
+    except UsageError as error:
+        raise UsageError(f"{what}: {error}") from None
+
+
+def sample_rate_of(value: str | float | None) -> Fraction | None:
+    if value is None:
+        return None
+    rate = quantity(value, "Hz", "--sample-rate")
+    if not 1 <= rate <= SECOND:
+        raise UsageError(f"--sample-rate: {value} is impossible. Give 1 Hz to 1000 GHz.")
+    return rate
+
+
+def tick_of(value: str | None) -> Fraction | None:
+    if value is None:
+        return None
+    tick = quantity(value, "s", "--timescale") * SECOND
+    if tick <= 0:
+        raise UsageError(f"--timescale: {value} is impossible. Give the length of one tick, like 1ns.")
+    return tick
+
+
+def threshold_of(options: Options) -> float | None:
+    return float(quantity(options["threshold"], "V", "--threshold")) if "threshold" in options else None
+
+
+def deglitch_of(options: Options) -> int:
+    width = picoseconds(options.get("deglitch", 0), "--deglitch")
+    if width < 0:
+        raise UsageError("--deglitch cannot be negative. Give the shortest pulse to keep, like 200ns.")
+    return width
+
+
+def setting_pairs(settings: Settings) -> Iterable[tuple[str, str]]:
+    for name, values in settings.items():
+        for value in [values] if isinstance(values, str | int | float) else values:
+            yield name, str(value)
+
+
+def setup_of(chip: Chip, options: Options) -> Setup:
+    presets = [(name, str(value)) for name, value in options.get("presets", {}).items()]
+    setup = parse_setup(chip, setting_pairs(options.get("settings", {})), presets, options.get("initial", "auto"))
+    return setup._replace(host_only=options.get("host_only", False))

@@ -1,0 +1,104 @@
+"""An emulator wired into a running cocotb simulation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...emulators.core.errors import UsageError, pick
+from ...emulators.core.events import Finding
+from ...emulators.registry import find_chip
+from ..common.options import Settings
+from ..replay.state import Event, State
+from .emulator import Emulator
+
+_LEVELS = {"0": 0, "L": 0, "1": 1, "H": 1}
+
+
+class CocotbChip:
+    """Starts at once, inside a cocotb test.
+
+    `pins` maps each pin to the signal that carries its wire, or to 0 or 1 for a tied one. `drives` maps an
+    open-drain pin to a register that the test bench ANDs into the wire: it is set to 0 to pull and 1 to release.
+    """
+
+    def __init__(
+        self,
+        chip: str,
+        pins: Mapping[str, Any],
+        drives: Mapping[str, Any] | None = None,
+        *,
+        settings: Settings | None = None,
+        initial: str = "reset",
+    ) -> None:
+        try:
+            import cocotb
+        except ImportError:
+            raise UsageError('CocotbChip needs ledwire\'s cocotb extra. Run: pip install ".[cocotb]"') from None
+        facts = find_chip(chip)
+        names = [pin.name for pin in facts.pins]
+        self._pins = {pick("pin", name, names, facts.name): signal for name, signal in pins.items()}
+        self._drives = {pick("pin", name, names, facts.name): signal for name, signal in (drives or {}).items()}
+        if missing := [pin.name for pin in facts.pins if pin.tied is None and pin.name not in self._pins]:
+            raise UsageError(f"{facts.name} needs a signal for {' and '.join(missing)}. Add it to pins.")
+        self._floating = {pin.name: pin.pull for pin in facts.pins}
+        self._emulator = Emulator(chip, settings=settings, initial=initial)
+        self._driven: frozenset[str] | None = None
+        self.events: list[Event] = []
+        self._drive()
+        self._finished = False
+        cocotb.start_soon(self._run())
+
+    @property
+    def state(self) -> State:
+        if not self._finished:
+            self.events += self._emulator.advance(_now_ps())
+        return self._emulator.state
+
+    def finish(self) -> list[Finding]:
+        """Stop emulating, and return every finding."""
+        if not self._finished:
+            self._finished = True
+            self.events += self._emulator.finish(_now_ps())
+        return [event for event in self.events if isinstance(event, Finding)]
+
+    async def _run(self) -> None:
+        from cocotb.triggers import First, ReadOnly, Timer
+
+        emulator = self._emulator
+        signals = [signal for signal in self._pins.values() if not isinstance(signal, int)]
+        while True:
+            await ReadOnly()  # the wires have settled, so a delta cycle is no edge
+            if self._finished:
+                return
+            self.events += emulator.set(_now_ps(), **self._levels())
+            triggers = [signal.value_change for signal in signals]
+            if emulator.pulls_low != self._driven:  # nothing can be written in this phase
+                triggers.append(Timer(1, "step"))
+            elif emulator.deadline_ps is not None:
+                triggers.append(Timer(max(emulator.deadline_ps - _now_ps(), 1), "ps", round_mode="ceil"))
+            await First(*triggers)
+            if not self._finished:
+                self.events += emulator.advance(_now_ps())
+                self._drive()
+
+    def _levels(self) -> dict[str, int]:
+        """x and the like are left out, so they keep the last level."""
+        levels = {}
+        for name, signal in self._pins.items():
+            text = str(int(signal)) if isinstance(signal, int) else str(signal.value).upper()
+            if text == "Z" or text in _LEVELS:
+                levels[name] = _LEVELS.get(text, self._floating[name])
+        return levels
+
+    def _drive(self) -> None:
+        if self._emulator.pulls_low != self._driven:
+            self._driven = self._emulator.pulls_low
+            for name, signal in self._drives.items():
+                signal.value = int(name not in self._driven)
+
+
+def _now_ps() -> int:
+    from cocotb.simtime import get_sim_time
+
+    return round(get_sim_time("ps"))

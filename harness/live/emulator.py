@@ -1,0 +1,93 @@
+"""An emulator that is driven edge by edge."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ...emulators.core.errors import UsageError, pick
+from ...emulators.core.units import NEVER, SECOND, format_instant
+from ...emulators.registry import build, find_chip
+from ..common.options import Settings, Time, picoseconds, sample_rate_of, setup_of
+from ..replay.state import Event, State, StateTracker, state_from
+
+
+class Emulator:
+    """Give it the levels on the wires, its own pull included. Each call returns the events that became final.
+
+    The first `set` gives the levels at the start. A pin that it leaves out is at its usual idle level.
+    """
+
+    def __init__(
+        self,
+        chip: str,
+        *,
+        settings: Settings | None = None,
+        presets: Mapping[str, str | int] | None = None,
+        initial: str = "auto",
+        sample_rate: str | float | None = None,
+    ) -> None:
+        self._chip = facts = find_chip(chip)
+        setup = setup_of(facts, {"settings": settings or {}, "presets": presets or {}, "initial": initial})
+        rate = sample_rate_of(sample_rate)
+        self._core = build(facts, setup._replace(resolution_ps=int(SECOND / rate) if rate else 0, live=True))
+        self._pins = [pin.name for pin in facts.pins]
+        self._levels = sum((pin.pull if pin.tied is None else pin.tied) << bit for bit, pin in enumerate(facts.pins))
+        self._now: int | None = None
+        self._finished = False
+        self._tracker = StateTracker()
+
+    def set(self, time: Time, **levels: int) -> list[Event]:
+        """The named pins have these levels from `time` on."""
+        mask = self._levels
+        for name, level in levels.items():
+            if level not in (0, 1):
+                raise UsageError(f"{name} cannot be {level!r}. Give 0 or 1.")
+            bit = self._pins.index(pick("pin", name, self._pins, self._chip.name))
+            mask = mask & ~(1 << bit) | int(level) << bit
+        step = self._core.start if self._now is None else self._core.edge
+        step(self._move_to(time), mask)
+        self._levels = mask
+        return self._take()
+
+    def advance(self, time: Time) -> list[Event]:
+        """Let time pass with no edge."""
+        return self.set(time)
+
+    def finish(self, time: Time | None = None) -> list[Event]:
+        """End the run, and get the events that were held back."""
+        events = self.set((self._now or 0) if time is None else time)
+        self._core.finish(self._now or 0)
+        self._finished = True
+        return events + self._take()
+
+    @property
+    def deadline_ps(self) -> int | None:
+        """When to call `advance` at the latest, if no edge comes first."""
+        deadline = self._core.deadline()
+        return None if deadline == NEVER or self._finished else deadline
+
+    @property
+    def pulls_low(self) -> frozenset[str]:
+        """The pins that the chip pulls low now."""
+        return frozenset(name for bit, name in enumerate(self._pins) if self._core.pulls_low >> bit & 1)
+
+    @property
+    def state(self) -> State:
+        """As it stands now. In the first three periods of PWM the current is still the instantaneous one."""
+        held_back = [] if self._now is None else self._core.preview(self._now)
+        return state_from(self._tracker.latest | {event.kind: event for event in held_back})
+
+    def _move_to(self, time: Time) -> int:
+        now = picoseconds(time, "time")
+        if self._finished:
+            raise UsageError("this emulator has finished. Make a new one.")
+        if self._now is not None and now < self._now:
+            raise UsageError(f"time cannot go back from {format_instant(self._now)} to {format_instant(now)}.")
+        self._now = now
+        return now
+
+    def _take(self) -> list[Event]:
+        events = self._core.take()
+        for event in events:
+            self._tracker.see(event)
+        return events

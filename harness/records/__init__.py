@@ -1,0 +1,1 @@
+"""Regression tests: the record file, behaviour, batches and the pytest plugin."""

@@ -1,0 +1,96 @@
+"""Checking many captures, where one that cannot be read does not stop the rest."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, Unpack
+
+from ...emulators.core.errors import UsageError
+from ...traces.formats.detect import saleae_files
+from ...traces.model import CaptureError
+from ..common.options import Options, validated
+from ..replay.observer import Observer
+from ..result.result import Result
+from .file import SUFFIX, read_record, record_paths
+from .job import Job
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+CAPTURE_SUFFIXES = (".sr", ".vcd", ".fst", ".csv", ".dsl", ".vcd.gz", ".csv.gz")
+
+
+class Unusable(NamedTuple):
+    """Stands in for the result of a capture that could not be checked."""
+
+    capture: str
+    message: str
+    verdict: str = "error"
+    passed: bool = False
+
+
+def check_all(
+    paths: Iterable[str | os.PathLike[str]],
+    chip: str | None = None,
+    *,
+    executor: Executor | None = None,
+    **options: Unpack[Options],
+) -> list[Result | Unusable]:
+    """Check captures, records and folders of them, as `ledwire check` does, and return the outcomes in order."""
+    if isinstance(paths, str | os.PathLike):
+        paths = [paths]
+    found, _ = expand([Path(path) for path in paths], every_capture=chip is not None)
+    return list(outcomes(found, chip, validated(options), executor))
+
+
+def outcomes(
+    paths: list[Path], chip: str | None, options: Options, executor: Executor | None, use_records: bool = True
+) -> Iterator[Result | Unusable]:
+    if executor is None:
+        return (check_one(path, chip, options, use_records) for path in paths)
+    futures = [executor.submit(check_one, path, chip, options, use_records) for path in paths]
+    return (future.result() for future in futures)
+
+
+def check_one(
+    path: Path, chip: str | None, options: Options, use_record: bool = True, *observers: Observer
+) -> Result | Unusable:
+    try:
+        return Job(path, chip, options, use_record).check(*observers)
+    except (UsageError, CaptureError) as error:
+        return Unusable(str(path), str(error))
+    except OSError as error:
+        return Unusable(str(path), f"{path}: {error.strerror or error}. Check the file, and try again.")
+
+
+def expand(paths: list[Path], every_capture: bool, use_records: bool = True) -> tuple[list[Path], list[Path]]:
+    """What to check, and the captures passed over because they lie among records but have none."""
+    found: list[Path] = []
+    passed_over: list[Path] = []
+    for path in paths:
+        if not path.is_dir() or saleae_files(path):
+            found.append(path)
+            continue
+        entries = sorted(e for e in path.rglob("*") if not any(part[0] == "." for part in e.relative_to(path).parts))
+        records = [entry for entry in entries if entry.name.endswith(SUFFIX) and use_records]
+        recorded = {capture for record in records for capture in _captures_of(record, entries)}
+        others = [entry for entry in entries if _is_capture(entry) and entry.resolve() not in recorded]
+        if records and not every_capture:
+            found += records
+            passed_over += others
+        else:
+            found += sorted(records + others) or [path]
+    return found, passed_over
+
+
+def _captures_of(record: Path, entries: list[Path]) -> list[Path]:
+    try:
+        return [read_record(record).capture.resolve()]
+    except UsageError:  # checking it will say why
+        return [entry.resolve() for entry in entries if record in record_paths(entry)]
+
+
+def _is_capture(path: Path) -> bool:
+    return bool(saleae_files(path)) if path.is_dir() else path.name.lower().endswith(CAPTURE_SUFFIXES)

@@ -1,0 +1,162 @@
+"""NAME.ledwire.toml: where it lives, and reading and updating it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+from ...emulators.core.errors import UsageError, nearest
+from ..common.files import replacing
+from ..common.options import Options
+
+SUFFIX = ".ledwire.toml"
+VERSION = 1
+_MOST_EDITED_LINES = 2000  # editing in place keeps comments among the lines, but takes quadratic time
+_HEADING = "A regression test for ledwire. `ledwire record` rewrites `behaviour`; the rest is yours to edit."
+
+
+def _text(value: object) -> bool:
+    return isinstance(value, str)
+
+
+def _scalar(value: object) -> bool:
+    return isinstance(value, str | int | float) and not isinstance(value, bool)
+
+
+def _texts(value: object) -> bool:
+    return isinstance(value, list) and all(map(_text, value))
+
+
+def _table(is_valid: Callable[[object], bool]) -> Callable[[object], bool]:
+    return lambda value: isinstance(value, dict) and all(map(is_valid, value.values()))
+
+
+_TEXT, _FLAG, _LIST = (
+    (_text, "text"),
+    (lambda value: isinstance(value, bool), "true or false"),
+    (_texts, "a list of text"),
+)
+_OPTION_KEYS: dict[str, tuple[Callable[[object], bool], str]] = {
+    "initial": _TEXT,
+    "host_only": _FLAG,
+    "sample_rate": (_scalar, "text"),
+    "timescale": _TEXT,
+    "threshold": (_scalar, "text"),
+    "deglitch": _TEXT,
+    "corners": _FLAG,
+    "strict": _FLAG,
+    "expect": _LIST,
+    "allow": _LIST,
+    "pins": (_table(_text), "a table of text"),
+    "settings": (_table(lambda value: _scalar(value) or _texts(value)), "a table of text, or of lists of text"),
+    "presets": (_table(_scalar), "a table of numbers"),
+}
+_OWN_KEYS = {"capture": _TEXT, "chip": _TEXT, "behaviour": _LIST}
+
+
+class Record(NamedTuple):
+    path: Path
+    capture: Path
+    chip: str
+    options: Options
+    behaviour: list[str] | None  # None: only rules and expectations are checked
+
+
+def record_paths(capture: Path) -> tuple[Path, Path]:
+    """The usual place, and the one for when another capture with the same stem has taken it."""
+    capture = capture if capture.name not in ("", "..") else capture.resolve()
+    stem = Path(capture.name.removesuffix(".gz")).stem
+    return capture.with_name(stem + SUFFIX), capture.with_name(capture.name + SUFFIX)
+
+
+def find_record(capture: Path) -> Record | None:
+    for path in reversed(record_paths(capture)):
+        if path.is_file():
+            record = read_record(path)
+            if not record.capture.exists() or os.path.realpath(record.capture) == os.path.realpath(capture):
+                return record._replace(capture=capture)
+    return None
+
+
+def read_record(path: Path) -> Record:
+    import tomllib
+
+    try:
+        content = tomllib.loads(_read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise UsageError(f"{path}: it is not valid TOML ({error}). Mend it, or delete it and record again.") from None
+    version = content.get("version")
+    if type(version) is not int or version < 1:
+        raise UsageError(f"{path}: it needs the line `version = {VERSION}`. Mend it, or delete it and record again.")
+    if version > VERSION:
+        raise UsageError(f"{path}: it is version {version}, newer than the {VERSION} known here. Upgrade ledwire.")
+    known = _OWN_KEYS | _OPTION_KEYS
+    for key, value in content.items():
+        if key in known and not known[key][0](value):
+            raise UsageError(f"{path}: `{key}` must be {known[key][1]}. Mend that line.")
+        # A user's own keys are kept, but a misspelt one of ours must not pass for one.
+        if key not in (*known, "version") and (hint := nearest(key, known, 0.8)):
+            raise UsageError(f"{path}: the key `{key}` is unknown.{hint}")
+    for key in ("capture", "chip"):
+        if not content.get(key) or "\0" in content[key]:
+            raise UsageError(f"{path}: it names no `{key}`. Add that line, or delete the file and record again.")
+    options = cast(Options, {key: content[key] for key in _OPTION_KEYS if key in content})
+    return Record(path, path.parent / content["capture"], content["chip"], options, content.get("behaviour"))
+
+
+def write_record(record: Record) -> None:
+    """Change only the values that differ, so that comments, order and the user's own keys stay."""
+    import tomlkit
+
+    text = _read_text(record.path) if record.path.exists() else f"# {_HEADING}\nversion = {VERSION}\n"
+    document = tomlkit.parse(text.replace("\r\n", "\n"))
+    options = cast(dict[str, Any], {"expect": [], "allow": []} | record.options)
+    name = Path(os.path.relpath(record.capture, record.path.parent)).as_posix()
+    values = {"capture": name, "chip": record.chip} | {key: options[key] for key in _OPTION_KEYS if key in options}
+    for key, value in values.items():
+        if isinstance(value, dict):
+            table = document.setdefault(key, tomlkit.inline_table()) if value else {}
+            for entry in [entry for entry in table if entry not in value]:
+                del table[entry]
+            table.update({entry: new for entry, new in value.items() if table.get(entry) != new})
+        elif isinstance(value, list) and key in document:
+            for outdated in [entry for entry in document[key] if entry not in value]:
+                document[key].remove(outdated)
+            document[key].extend([entry for entry in value if entry not in document[key]])
+        elif document.get(key) != value:
+            document[key] = value
+    old, new = list(document.get("behaviour", ())), record.behaviour or []
+    if "behaviour" in document and max(len(old), len(new)) <= _MOST_EDITED_LINES:
+        _update_lines(document["behaviour"], new)
+    elif "behaviour" not in document or old != new:
+        document["behaviour"] = tomlkit.array("[\n" + "".join(f'    "{line}",\n' for line in new) + "]")
+    with replacing(record.path) as file:
+        file.write(tomlkit.dumps(document).replace("\n", "\r\n" if "\r\n" in text else "\n").encode())
+
+
+def _update_lines(array: Any, lines: list[str]) -> None:
+    """Lines that stay keep their comments."""
+    from difflib import SequenceMatcher
+
+    array.multiline(True)
+    for change, start, end, first, last in reversed(SequenceMatcher(None, list(array), lines).get_opcodes()):
+        if change == "replace" and end - start == last - first:
+            for offset in range(end - start):
+                array[start + offset] = lines[first + offset]
+        elif change != "equal":
+            del array[start:end]
+            for offset, line in enumerate(lines[first:last]):
+                array.insert(start + offset, line)
+
+
+def _read_text(path: Path) -> str:
+    from ...traces.text import TextFile
+
+    try:
+        return b"".join(TextFile(path).pieces(1 << 20)).decode()
+    except OSError as error:
+        raise UsageError(f"{path}: {(error.strerror or 'cannot read it').lower()}. Check the path.") from None
+    except UnicodeDecodeError as error:
+        raise UsageError(f"{path}: byte {error.start} is not UTF-8. Save the file as UTF-8.") from None

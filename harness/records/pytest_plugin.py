@@ -1,0 +1,34 @@
+"""Collects each NAME.ledwire.toml as a test. The rest of ledwire is imported only when one runs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> RecordFile | None:
+    return RecordFile.from_parent(parent, path=file_path) if file_path.name.endswith(".ledwire.toml") else None
+
+
+class RecordFile(pytest.File):
+    def collect(self) -> Iterator[RecordItem]:
+        yield RecordItem.from_parent(self, name=self.path.name.removesuffix(".ledwire.toml"))
+
+
+class RecordItem(pytest.Item):
+    def runtest(self) -> None:
+        from ..common.text import printable
+        from ..result.summary import failure_lines
+        from .batch import Unusable, check_one
+
+        outcome = check_one(self.path, None, {})
+        if isinstance(outcome, Unusable):
+            pytest.fail("\n".join(map(printable, outcome.message.split("\n"))), pytrace=False)
+        elif not outcome.passed:
+            pytest.fail("\n".join(failure_lines(outcome)), pytrace=False)
+
+    def reportinfo(self) -> tuple[Any, int, str]:
+        return self.path, 0, self.name

@@ -1,0 +1,1 @@
+"""One pass of a capture through an emulator, and what can watch it."""

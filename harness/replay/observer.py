@@ -1,0 +1,35 @@
+"""A way to watch a pass over a capture."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ...traces.edges import Edges
+from .replay import Replay
+from .state import Event
+
+
+class Observer:
+    """A pass may be abandoned for a better one, and `begin` then comes again."""
+
+    def begin(self, replay: Replay) -> None: ...
+
+    def edges(self, edges: Edges) -> None: ...
+
+    def events(self, events: list[Event]) -> None: ...
+
+
+class Progress(Observer):
+    def __init__(self, show: Callable[[float], None]) -> None:
+        self.show = show
+
+    def edges(self, edges: Edges) -> None:
+        self.show(edges.progress)
+
+
+def edge_callback(observers: tuple[Observer, ...]) -> Callable[[Edges], None]:
+    def tell(edges: Edges) -> None:
+        for observer in observers:
+            observer.edges(edges)
+
+    return tell

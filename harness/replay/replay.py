@@ -1,0 +1,122 @@
+"""One pass of a capture through an emulator."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ...emulators.core.errors import UsageError
+from ...emulators.core.settings import Setup
+from ...emulators.core.units import NEVER, format_instant, format_time
+from ...emulators.led.driver import LedDriver
+from ...emulators.led.protection import CONDITIONS
+from ...emulators.registry import build
+from ...traces.analog import steps
+from ...traces.edges import GAP, Edges, EdgeStream
+from ...traces.model import Trace
+from ..wiring.names import Wiring
+from .state import Event
+
+_FEED_EDGES = 1 << 13  # bounds the events held at once
+_SUPPLY_STEP_V = 0.01
+
+
+class Replay:
+    def __init__(self, trace: Trace, wiring: Wiring, setup: Setup, threshold_v: float | None, deglitch_ps: int) -> None:
+        self.trace = trace
+        self.wiring = wiring
+        self.deglitch_ps = deglitch_ps
+        self.supply: Iterator[tuple[int, float]] = iter(())
+        self.next_supply = (NEVER, 0.0)
+        if "vin" in wiring.supplies:
+            setup = self._follow_supply(setup)
+        self.setup = setup._replace(resolution_ps=trace.resolution_ps, rate_is_a_bound=trace.rate_is_a_bound)
+        self.emulator = build(wiring.chip, self.setup)
+        self.stream = EdgeStream(trace, wiring.in_pin_order(), threshold_v, deglitch_ps)
+        self.gap_start = NEVER
+        self.gaps: list[tuple[int, int]] = []
+
+    def batches(self, on_edges: Callable[[Edges], None] | None = None) -> Iterator[list[Event]]:
+        emulator, stream = self.emulator, self.stream
+        emulator.start(stream.start_ps, stream.initial)
+        for edges in stream:
+            for at in range(0, len(edges.times), _FEED_EDGES):
+                times, levels = edges.times[at : at + _FEED_EDGES], edges.levels[at : at + _FEED_EDGES]
+                if self.gap_start == NEVER and self.next_supply[0] > times[-1] and np.max(levels) < GAP:
+                    emulator.feed(times.tolist(), levels.tolist())
+                else:
+                    self._feed_with_care(times.tolist(), levels.tolist())
+                yield emulator.take()
+            if on_edges:
+                on_edges(edges)
+        self._change_supply(stream.end_ps)
+        if self.gap_start != NEVER:
+            self._end_gap(stream.end_ps, emulator.wire)
+        emulator.finish(stream.end_ps, stream.open_ended)
+        for change in self.setup.changes:
+            self.require_inside(change.time_ps, f"the change of {change.name}")
+        yield emulator.take()
+
+    def require_inside(self, time: int, what: str) -> None:
+        """After the pass. Where the file stops at its last change, any later time is in the rest that follows."""
+        start, end = self.stream.start_ps, self.stream.end_ps
+        if time < start or (time > end and not self.stream.open_ended):
+            span = f"{format_instant(start)} to {format_instant(end)}"
+            raise UsageError(f"{self.trace.name}: {what} at {format_instant(time)} is outside the capture. Use {span}.")
+
+    def assumptions(self) -> list[str]:
+        stream = self.stream
+        said = [*self.wiring.reasons, *self.trace.warnings, *self.trace.assumptions, *stream.assumptions]
+        if self.deglitch_ps:
+            said.append(f"Pulses shorter than {format_time(self.deglitch_ps)} are dropped, as asked.")
+        for name, time in stream.first_unknown.items():
+            said.append(f"{name} has no level for a while from {format_instant(time)}; it keeps its last one.")
+        for start, end in self.gaps[:3]:
+            said.append(f"Nothing was recorded from {format_instant(start)} to {format_instant(end)}; state is lost.")
+        if stream.open_ended:
+            said.append("The file stops at its last change: the pins then rest, and no shutdown is inferred.")
+        if self.setup.host_only:
+            said.append("The capture holds only the host's side; ACKs and read data are emulated.")
+        return said + self.emulator.assumptions + self._defaults()
+
+    def _defaults(self) -> list[str]:
+        chip, settings = self.wiring.chip, self.emulator.settings
+        if not chip.leds:
+            return []
+        defaults = [s for s in chip.settings if s.name in settings.values and s.name not in settings.given]
+        shown = [f"{s.name}={s.default}" for s in defaults if s.default != "ok" and s.name not in CONDITIONS]
+        shown += [f"{s.name}={s.default}" for s in defaults if s.name in CONDITIONS]
+        return [f"Default settings: {', '.join(shown)} (--set)."] if shown else []
+
+    def _follow_supply(self, setup: Setup) -> Setup:
+        if any(name == "vin" for name, _ in setup.given) or any(change.name == "vin" for change in setup.changes):
+            raise UsageError("vin is given both as a setting and as a pin. Leave one out.")
+        channel = self.wiring.supplies["vin"]
+        self.supply = steps(self.trace, channel, _SUPPLY_STEP_V)
+        first = next(self.supply, None)
+        if first is None:
+            raise self.trace.error(f"{channel.name} has no samples. Choose another channel for VIN.")
+        self.next_supply = next(self.supply, (NEVER, 0.0))
+        return setup._replace(given=(*setup.given, ("vin", first[1])))
+
+    def _change_supply(self, until: int) -> None:
+        while self.next_supply[0] <= until and isinstance(self.emulator, LedDriver):
+            if self.gap_start == NEVER:
+                self.emulator.change(self.next_supply[0], "vin", self.next_supply[1])
+            self.next_supply = next(self.supply, (NEVER, 0.0))
+
+    def _feed_with_care(self, times: list[int], levels: list[int]) -> None:
+        for time, level in zip(times, levels):
+            self._change_supply(time)
+            if level >= GAP:
+                self.gap_start = min(self.gap_start, time)
+            elif self.gap_start != NEVER:
+                self._end_gap(time, level)
+            else:
+                self.emulator.edge(time, level)
+
+    def _end_gap(self, time: int, levels: int) -> None:
+        self.emulator.skip(self.gap_start, time, levels)
+        self.gaps.append((self.gap_start, time))
+        self.gap_start = NEVER

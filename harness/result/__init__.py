@@ -1,0 +1,1 @@
+"""What a check found, with its JSON and its summary."""

@@ -1,0 +1,84 @@
+"""Results and events under the keys of the JSON contract: seconds, mA, and null for unknown."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...emulators.core.events import DATA_FIELDS, Finding
+from ...emulators.core.facts import ANALOG
+from ...emulators.core.units import SECOND
+from ..replay.state import Event, State
+from .result import Result, RuleSummary
+
+SCHEMA = 1
+
+
+def seconds(ps: int | None) -> float | None:
+    return None if ps is None else ps / SECOND
+
+
+def event_json(event: Event) -> dict[str, Any]:
+    fields = {"kind": event.kind, "start_s": event.start_ps / SECOND, "end_s": event.end_ps / SECOND}
+    if isinstance(event, Finding):
+        return fields | _finding_json(event) | {"text": event.text}
+    return fields | {name: getattr(event, name) for name in DATA_FIELDS.get(event.kind, ())} | {"text": event.text}
+
+
+def result_json(result: Result) -> dict[str, Any]:
+    fields = {
+        "capture": result.capture,
+        "chip": result.chip,
+        "pins": result.pins,
+        "verdict": result.verdict,
+        "resolution_s": 1 / result._sample_rate_hz if result._sample_rate_hz else 0,
+        "assumptions": result.assumptions,
+        "rules": [_rule_json(summary) for summary in result._rules],
+        "findings": [_finding_json(f) | {"allowed": f.rule in result.allowed} for f in result.findings],
+        "flicker": [event_json(gap) for gap in result.flicker],
+        "final": _state_json(result.final),
+        "probes": [{"at_s": seconds(time)} | _state_json(state) for time, state in result.probes],
+    }
+    if result._differences is not None:
+        fields["corners"] = [
+            {"corner": corner, "start_s": seconds(start), "end_s": seconds(end), "text": text, "only_timing": timing}
+            for corner, start, end, text, timing in result._differences
+        ]
+    if result._record:
+        fields |= {"record": result._record, "diff": result._diff}
+    return fields
+
+
+def _state_json(state: State) -> dict[str, Any]:
+    return state._asdict() | {"led_range_ma": {led: span and list(span) for led, span in state.led_range_ma.items()}}
+
+
+def _finding_json(finding: Finding) -> dict[str, Any]:
+    first = finding.measurement
+    return {
+        "rule": finding.rule,
+        "severity": finding.severity,
+        "start_s": seconds(finding.start_ps),
+        "end_s": seconds(finding.end_ps),
+        "count": finding.count,
+        "last_s": seconds(finding.last_ps),
+        "measured_s": first and seconds(first.length_ps),
+        "min_s": first and seconds(first.min_ps),
+        "max_s": first and seconds(first.max_ps),
+        "message": finding.message,
+    }
+
+
+def _rule_json(summary: RuleSummary) -> dict[str, Any]:
+    return {
+        "rule": summary.rule.symbol,
+        "min_s": seconds(summary.min_ps),
+        "max_s": seconds(summary.max_ps),
+        "checked": summary.rule.about != ANALOG,
+        "measured": summary.measured,
+        "shortest_s": seconds(summary.shortest_ps),
+        "longest_s": seconds(summary.longest_ps),
+        "margin_s": seconds(summary.margin_ps),
+        "errors": summary.errors,
+        "warnings": summary.warnings,
+        "undecided": summary.undecided,
+    }

@@ -1,0 +1,1 @@
+"""A check from end to end: the session, expectations and corners."""

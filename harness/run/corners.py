@@ -1,0 +1,105 @@
+"""Where a fast or slow part behaves differently from the typical one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from ...emulators.core.events import Finding
+from ...emulators.core.facts import WARNING
+from ...emulators.core.units import format_instant
+from ..replay.observer import Observer
+from ..replay.replay import Replay
+from ..replay.state import Event
+
+RULE = "corner"
+_VALUES = {"registers": "values", "power": "power", "current": "milliamps"}  # the field that each kind compares
+_MOST_LISTED = 50
+
+
+class Difference(NamedTuple):
+    corner: str
+    start_ps: int
+    end_ps: int
+    text: str
+    only_timing: bool  # one part does the same a little later
+
+
+class History(Observer):
+    """What one corner did, and the events that can explain it."""
+
+    def begin(self, replay: Replay) -> None:
+        self.changes: dict[str, list[Any]] = {kind: [] for kind in _VALUES}
+        self.reasons: list[tuple[int, str]] = []
+
+    def events(self, events: list[Event]) -> None:
+        for event in events:
+            if event.kind in self.changes:
+                self.changes[event.kind].append(event)
+            if event.kind in ("power", "mode", "soft-start", "finding"):
+                text = event.message if isinstance(event, Finding) else event.text
+                self.reasons.append((event.start_ps, "power " * (event.kind == "power") + text.rstrip(".")))
+
+
+def compare(corner: str, typical: History, other: History, end_ps: int) -> tuple[list[Difference], list[Finding]]:
+    differences = sorted(
+        (found for kind in _VALUES for found in _differences(corner, kind, typical, other, end_ps)),
+        key=lambda difference: difference.start_ps,
+    )
+    lasting = [difference for difference in differences if not difference.only_timing]
+    listed = sorted((lasting + [d for d in differences if d.only_timing])[:_MOST_LISTED], key=lambda d: d.start_ps)
+    if not lasting:
+        return listed, []
+    first = lasting[0]
+    why = _why(corner, typical, other, first)
+    finding = Finding(first.start_ps, first.end_ps, RULE, WARNING, first.text, why, len(lasting), lasting[-1].end_ps)
+    return listed, [finding]
+
+
+def _differences(corner: str, kind: str, typical: History, other: History, end_ps: int) -> Iterator[Difference]:
+    changes = [
+        (event.start_ps, side, event) for side, run in enumerate((typical, other)) for event in run.changes[kind]
+    ]
+    changes.sort(key=lambda change: change[:2])
+    latest: list[Any] = [None, None]
+    start, text, leaders = None, "", set[int]()
+    for time, group in groupby(changes, key=lambda change: change[0]):
+        movers = set()
+        for _, side, event in group:
+            latest[side] = event
+            movers.add(side)
+        typical_value, other_value = (getattr(event, _VALUES[kind], None) for event in latest)
+        if typical_value != other_value:
+            if start is None:
+                start, text, leaders = time, _describe(corner, kind, *latest), set()
+            leaders |= movers
+        elif start is not None:
+            yield Difference(corner, start, time, text, only_timing=len(leaders) == 1 and movers != leaders)
+            start = None
+    if start is not None:
+        yield Difference(corner, start, max(start, end_ps), text, only_timing=False)
+
+
+def _describe(corner: str, kind: str, typical: Any, other: Any) -> str:
+    if kind == "power":
+        return f"a {corner} part is {other.power or 'unknown'} where a typical one is {typical.power or 'unknown'}"
+    if kind == "current":
+        return f"a {corner} part has {other.text} where a typical one has {typical.text}"
+    names = [name for name in typical.names if typical.registers[name] != other.registers[name]]
+    theirs, ours = (
+        " ".join(f"{name}={'unknown' if run.registers[name] is None else run.registers[name]}" for name in names)
+        for run in (other, typical)
+    )
+    return f"a {corner} part has {theirs} where a typical one has {ours}"
+
+
+def _why(corner: str, typical: History, other: History, difference: Difference) -> str:
+    """The last thing that happened to only one of the two parts before they differ."""
+    ours, theirs = set(typical.reasons), set(other.reasons)
+    reasons = [(*reason, "the typical") for reason in ours - theirs] + [(*r, f"the {corner}") for r in theirs - ours]
+    earlier = [reason for reason in reasons if reason[0] <= difference.start_ps]
+    if not earlier:
+        return "Their thresholds differ."
+    time, text, part = max(earlier)
+    return f"Only on {part} part, at {format_instant(time)}: {text}."

@@ -1,0 +1,178 @@
+"""Checking a capture, listing its events, and asking for its state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from operator import attrgetter
+from typing import Unpack
+
+from ...emulators.core.errors import UsageError, pick
+from ...emulators.core.events import Finding, Flicker
+from ...emulators.core.facts import Chip
+from ...emulators.core.settings import Setup
+from ...emulators.registry import find_chip
+from ..common.capture import Source, trace_of
+from ..common.options import Options, Time, deglitch_of, picoseconds, setup_of, threshold_of, validated
+from ..replay.observer import Observer, edge_callback
+from ..replay.replay import Replay
+from ..replay.sketch import Sketcher
+from ..replay.state import Event, State, StateTracker
+from ..result.result import FindingFolder, Result, failing, in_reading_order, summarise
+from ..wiring.guess_chip import Guesser
+from . import expect
+
+_SORT_WINDOW = 20_000  # events; emulators hold a few back, never this many
+_MOST_FLICKERS = 100
+_HARNESS_RULES = ("expect", "corner")
+
+
+class Session:
+    """A capture, wired to a chip, with every option read."""
+
+    def __init__(self, source: Source, chip: str | None, options: Options, from_power_on: bool = False) -> None:
+        self.options = validated(options)
+        if chip is not None:  # a mistyped option should not wait for a long file
+            setup_of(find_chip(chip), options)
+        self.threshold_v, self.deglitch_ps = threshold_of(options), deglitch_of(options)
+        self.trace = trace = trace_of(source, options)
+        if trace.missing_time_base:
+            raise trace.error(trace.missing_time_base)
+        self.wiring = Guesser(trace, options).wiring(chip)
+        self.chip = self.wiring.chip
+        self.setup = setup_of(self.chip, options)._replace(from_power_on=from_power_on)
+
+    def replay(self, setup: Setup) -> Replay:
+        return Replay(self.trace, self.wiring, setup, self.threshold_v, self.deglitch_ps)
+
+    def events(self, *observers: Observer) -> Iterator[Event]:
+        """In the order in which they start."""
+        replay = self.replay(self.setup)
+        if replay.emulator.may_use_hindsight():  # an event cannot be taken back once it is out
+            for _ in replay.batches(edge_callback(observers)):
+                pass
+            replay = self.replay(self.setup._replace(hindsight=replay.emulator.hindsight()))
+        self.decoded = replay
+        window: list[Event] = []
+        for batch in replay.batches(edge_callback(observers)):
+            window += batch
+            if len(window) > 2 * _SORT_WINDOW:
+                window.sort(key=attrgetter("start_ps"))
+                yield from window[:-_SORT_WINDOW]
+                del window[:-_SORT_WINDOW]
+        yield from sorted(window, key=attrgetter("start_ps"))
+
+    def watch(self, setup: Setup, *observers: Observer) -> None:
+        """One more pass, for the observers alone."""
+        replay = self.replay(setup)
+        for observer in observers:
+            observer.begin(replay)
+        for batch in replay.batches(edge_callback(observers)):
+            for observer in observers:
+                observer.events(batch)
+
+    def check(self, *observers: Observer) -> Result:
+        if self.options.get("corners"):
+            return self._check_corners(observers)
+        return self._check(self.setup, observers)
+
+    def _check(self, setup: Setup, observers: tuple[Observer, ...]) -> Result:
+        chip, options = self.chip, self.options
+        allowed = _allowed_rules(chip, options)
+        expectations = [expect.parse_expectation(chip, text) for text in options.get("expect", ())]
+        probes = [picoseconds(time, "--at") for time in options.get("at", ())]
+        times = probes + [wanted.time_ps for wanted in expectations if wanted.time_ps is not None]
+        replay, tracker, folder = self.replay(setup), StateTracker(times), FindingFolder()
+        flicker: list[Flicker] = []
+        flicker_count = 0
+        sketcher = Sketcher()
+        for observer in (*observers, sketcher):
+            observer.begin(replay)
+        for batch in replay.batches(edge_callback((*observers, sketcher))):
+            for event in batch:
+                if isinstance(event, Finding):
+                    folder.see(event)
+                    sketcher.see(event)
+                elif isinstance(event, Flicker):
+                    flicker_count += 1
+                    flicker += [event] * (flicker_count <= _MOST_FLICKERS)
+                else:
+                    tracker.see(event)
+            for observer in observers:
+                observer.events(batch)
+        if hindsight := replay.emulator.hindsight():
+            self.setup = setup._replace(hindsight=hindsight)
+            return self._check(self.setup, observers)
+        for time in times:
+            replay.require_inside(time, "the state asked for")
+        start, end = replay.stream.start_ps, replay.stream.end_ps
+        sketcher.draw(end, last=True)
+        findings = folder.findings()
+        for wanted in expectations:
+            state, time = (
+                (tracker.final(), end) if wanted.time_ps is None else (tracker.at(wanted.time_ps), wanted.time_ps)
+            )
+            if miss := wanted.miss(chip, state, time, tracker.doubt_ma(wanted.time_ps), replay.emulator.judge.advice):
+                findings.append(miss)
+        result = Result(
+            capture=self.trace.name,
+            chip=chip.id,
+            pins=self.wiring.names(),
+            verdict="pass" if replay.emulator.reached or expectations else "empty",
+            findings=[],
+            allowed=allowed,
+            final=tracker.final(),
+            probes=[(time, tracker.at(time)) for time in probes],
+            assumptions=replay.assumptions(),
+            flicker=flicker,
+            _flicker_count=flicker_count,
+            _rules=[summarise(meter) for meter in replay.emulator.judge.meters],
+            _span_ps=(start, end),
+            _sample_rate_hz=None if self.trace.sample_rate is None else float(self.trace.sample_rate),
+            _strict=options.get("strict", False),
+            _sketches=sketcher.sketches,
+            _cuts=self.trace.cuts,
+        )
+        return with_findings(result, findings)
+
+    def _check_corners(self, observers: tuple[Observer, ...]) -> Result:
+        from .corners import History, compare
+
+        if not self.chip.leds or any(name == "corner" for name, _ in self.setup.given):
+            raise UsageError("--corners compares an LED driver's three corners. Name one, and do not set corner.")
+        histories = {corner: History() for corner in ("typ", "min", "max")}
+        result = self._check(self.setup, (*observers, histories["typ"]))
+        differences, findings = [], []
+        for corner in ("min", "max"):
+            self.watch(self.setup._replace(given=(*self.setup.given, ("corner", corner))), histories[corner])
+            listed, warnings = compare(corner, histories["typ"], histories[corner], result._span_ps[1])
+            differences += listed
+            findings += warnings
+        return with_findings(replace(result, _differences=differences), findings)
+
+
+def with_findings(result: Result, more: list[Finding]) -> Result:
+    findings = in_reading_order(result.findings + more, result.allowed)
+    verdict = "fail" if failing(findings, result.allowed, result._strict) else result.verdict
+    return replace(result, findings=findings, verdict=verdict)
+
+
+def _allowed_rules(chip: Chip, options: Options) -> tuple[str, ...]:
+    known = [*(rule.symbol for rule in chip.rules), *_HARNESS_RULES]
+    return tuple(pick("rule", name, known, chip.name) for name in options.get("allow", ()))
+
+
+def check(capture: Source, chip: str | None = None, **options: Unpack[Options]) -> Result:
+    """Run a capture through a chip and judge it. With no `chip`, the one that explains the traffic is taken."""
+    return Session(capture, chip, options).check()
+
+
+def events(capture: Source, chip: str | None = None, **options: Unpack[Options]) -> Iterator[Event]:
+    """What happened, in order, as a stream."""
+    return Session(capture, chip, options).events()
+
+
+def state_at(capture: Source, time: Time, chip: str | None = None, **options: Unpack[Options]) -> State:
+    """The chip's power, registers and LED currents at one time. For several, give `check` its `at` option."""
+    options["at"] = [time]
+    return check(capture, chip, **options).probes[0][1]

@@ -1,0 +1,82 @@
+"""Simulated captures: a host that follows steps, and the emulated chip answering on the same wires."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from itertools import groupby
+
+from ...emulators.core.emulator import Emulator
+from ...emulators.core.errors import UsageError
+from ...emulators.registry import build, find_chip
+from ..common.capture import Capture
+from ..common.options import Settings, quantity, setup_of
+from .host import Host
+from .hosts_i2c import Fan5702Host, I2cHost
+from .hosts_pulse import Fan5616Host, Fan5775Host, Lv52207Host, W5636Host
+
+_HOSTS: dict[str, type[Host]] = {
+    "fan5775": Fan5775Host,
+    "fan5702": Fan5702Host,
+    "fan5616": Fan5616Host,
+    "w5636": W5636Host,
+    "lv52207": Lv52207Host,
+    "i2c": I2cHost,
+}
+_MOST_JITTER_PERCENT = 10  # mid-range timing stays legal up to this
+
+
+def generate(
+    chip: str,
+    steps: Iterable[str],
+    *,
+    timing: Mapping[str, str] | None = None,
+    jitter: str = "0%",
+    seed: int = 0,
+    settings: Settings | None = None,
+) -> Capture:
+    """A simulated capture from power-up, for steps like ["REG1=15", "wait=5ms", "off"].
+
+    `timing` sets the named rules' intervals, legal or not. `jitter` varies every other interval at random.
+    """
+    facts = find_chip(chip)
+    percent = quantity(jitter, "%", "--jitter")
+    if not 0 <= percent <= _MOST_JITTER_PERCENT or (percent and not str(jitter).strip().endswith("%")):
+        raise UsageError(
+            f"--jitter: {jitter} is not 0% to {_MOST_JITTER_PERCENT}%. For more, bend a rule with --timing."
+        )
+    emulator = build(facts, setup_of(facts, {"settings": settings or {}}))
+    host = _HOSTS[facts.id](facts, emulator.settings, timing or {}, float(percent) / 100, seed)
+    steps = steps.split() if isinstance(steps, str) else list(steps)
+    if not steps:
+        raise UsageError("there are no steps. Give some, like on wait=5ms off; `ledwire generate --help` lists them.")
+    for step in steps:
+        host.run(step)
+    host.finish()
+    return Capture.from_edges(_with_answers(host, emulator), end=host.now, name="generated")
+
+
+def _with_answers(host: Host, emulator: Emulator) -> dict[str, list[tuple[int, int]]]:
+    """Each wire is low while the host or the chip pulls it."""
+    pins = [pin.name for pin in host.chip.pins]
+    driven = sum(host.edges[pin][0][1] << bit for bit, pin in enumerate(pins))
+    wires = {pin: host.edges[pin][:1] for pin in pins}
+    emulator.start(0, driven)
+
+    def settle(time: int) -> None:
+        while (levels := driven & ~emulator.pulls_low) != emulator.wire:
+            for bit, pin in enumerate(pins):
+                if (levels ^ emulator.wire) >> bit & 1:
+                    wires[pin].append((time, levels >> bit & 1))
+            emulator.edge(time, levels)
+        emulator.take()
+
+    changes = sorted((time, bit, level) for bit, pin in enumerate(pins) for time, level in host.edges[pin][1:])
+    for time, group in groupby([*changes, (host.now, len(pins), 0)], key=lambda change: change[0]):
+        while (deadline := emulator.deadline()) < time:
+            emulator.advance(deadline)
+            settle(deadline)
+        emulator.advance(time)
+        for _, bit, level in group:
+            driven = driven & ~(1 << bit) | level << bit
+        settle(time)
+    return wires

@@ -1,0 +1,1 @@
+"""Which channel is which pin, and which chip it is."""

@@ -1,0 +1,92 @@
+"""Candidate wirings, tried on the capture's beginning."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ...emulators.chips import i2c
+from ...emulators.core.events import Finding
+from ...emulators.core.facts import UNDECIDED, Chip
+from ...emulators.core.settings import Setup
+from ...traces.edges import Wire
+from ...traces.model import CaptureError, Channel, Trace
+from ..common.options import Options, deglitch_of, threshold_of
+from ..replay.replay import Replay
+from .evidence import Addressed, Evidence, addressed, is_steady_pwm, weigh
+from .names import Wiring
+
+if TYPE_CHECKING:
+    from ...traces.memory import MemoryTrace
+    from ...traces.survey import Survey
+
+
+class Trials:
+    def __init__(self, trace: Trace, options: Options, survey: Survey | None = None) -> None:
+        self.trace = trace
+        self.options = options
+        self.weighed: dict[tuple[object, ...], Evidence] = {}
+        self.reads_on = survey is None  # a caller that has read the whole file once asks only for the likely chip
+        if survey is not None:
+            self.survey = survey
+
+    @cached_property
+    def survey(self) -> Survey:
+        from ...traces.survey import survey
+
+        return survey(self.trace, threshold_of(self.options))
+
+    @cached_property
+    def active(self) -> list[Channel]:
+        return [channel for channel, edges in self.survey.edges.items() if edges]
+
+    @cached_property
+    def _surveyed(self) -> dict[tuple[int, int, bool], Channel]:
+        return {channel.signal: channel for channel in self.survey.edges}
+
+    def is_active(self, channel: Channel | None) -> bool:
+        return channel is not None and any(channel.signal == other.signal for other in self.active)
+
+    def carries_pwm(self, channel: Channel) -> bool:
+        return is_steady_pwm(self.survey.beginnings[channel][0])
+
+    def evidence(self, wiring: Wiring) -> Evidence:
+        """From the pins that take commands alone, so that a fault on another cannot count against the chip."""
+        chip = i2c.CHIP if wiring.chip.i2c_address is not None else wiring.chip  # a bus shows even where it is silent
+        wires = {pin.name: wiring.wires[pin.name] if pin.takes_commands else Wire(None, 1) for pin in chip.pins}
+        key = (chip.id, *wires.values())
+        if key not in self.weighed:
+            self.weighed[key] = Evidence()
+            if trial := self._replay(Wiring(chip, wires, {}, [])):
+                replay, excerpt = trial
+                for _ in replay.batches():
+                    pass
+                self.weighed[key] = weigh(replay.emulator.commands, excerpt.series)
+        return self.weighed[key]
+
+    def broken_rules(self, wiring: Wiring) -> set[str]:
+        trial = self._replay(wiring.with_default_ties())
+        events = [event for batch in trial[0].batches() for event in batch] if trial else []
+        return {event.rule for event in events if isinstance(event, Finding) and event.severity != UNDECIDED}
+
+    def addressed(self, chip: Chip, bus: Wiring) -> Addressed:
+        """In the whole capture: one device among many may be spoken to late."""
+        if not self.reads_on:
+            trial = self._replay(bus)
+            return addressed(chip, trial[0].batches() if trial else [])
+        setup = Setup(given=(("i2c_mode", "fast-plus"),))
+        replay = Replay(self.trace, bus, setup, threshold_of(self.options), deglitch_of(self.options))
+        return addressed(chip, replay.batches())
+
+    def _replay(self, wiring: Wiring) -> tuple[Replay, MemoryTrace] | None:
+        captured = {name: wire.channel.signal for name, wire in wiring.wires.items() if wire.channel}
+        if not captured or not all(signal in self._surveyed for signal in captured.values()):
+            return None
+        excerpt = self.survey.excerpt([self._surveyed[signal] for signal in captured.values()])
+        copies = {name: Wire(copy, wiring.wires[name].level) for name, copy in zip(captured, excerpt.channels)}
+        setup = Setup(host_only=self.options.get("host_only", False), recognising=True)
+        copied = Wiring(wiring.chip, wiring.wires | copies, {}, [])
+        try:
+            return Replay(excerpt, copied, setup, None, deglitch_of(self.options)), excerpt
+        except CaptureError:  # a channel with no level in the excerpt
+            return None
