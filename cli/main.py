@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from ..emulators.core.errors import UsageError, nearest
-from . import terminal
+from .views import terminal
 
 _COMMANDS = ("info", "decode", "check", "report", "record", "generate", "chips", "install-decoders")
 
@@ -23,7 +23,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name not in _COMMANDS:
             ctx.fail(f"No such command '{cmd_name}'.{nearest(cmd_name, _COMMANDS)}")
-        command: click.Command = import_module("." + cmd_name.replace("-", "_"), __package__).command
+        command: click.Command = import_module(".commands." + cmd_name.replace("-", "_"), __package__).command
         return command
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ledwire.cli.chips import tables
+from ledwire.cli.commands.chips import tables
 from ledwire.emulators.core.facts import Chip
 from ledwire.emulators.registry import CHIPS
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..emulators.core.events import Finding
-from ..emulators.core.facts import Chip
-from ..emulators.core.units import format_time
-from ..harness.replay.sketch import Sketch
+from ...emulators.core.events import Finding
+from ...emulators.core.facts import Chip
+from ...emulators.core.units import format_time
+from ...harness.replay.sketch import Sketch
 from .terminal import COLOURS, styled
 
 _COLUMNS = 64

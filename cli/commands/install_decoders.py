@@ -6,9 +6,10 @@ from pathlib import Path
 
 import click
 
-from ..decoders import installer
-from ..harness.common.text import printable
-from . import options, terminal
+from ...decoders import installer
+from ...harness.common.text import printable
+from .. import options
+from ..views import terminal
 
 
 @click.command("install-decoders")

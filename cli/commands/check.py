@@ -9,12 +9,13 @@ from typing import Any
 
 import click
 
-from ..emulators.registry import find_chip
-from ..harness.common.options import Options, setup_of
-from ..harness.records.batch import Unusable, check_one, expand, outcomes
-from ..harness.replay.observer import Progress
-from ..harness.result.result import Result
-from . import check_text, options, terminal
+from ...emulators.registry import find_chip
+from ...harness.common.options import Options, setup_of
+from ...harness.records.batch import Unusable, check_one, expand, outcomes
+from ...harness.replay.observer import Progress
+from ...harness.result.result import Result
+from .. import options
+from ..views import check_text, terminal
 
 _EXIT_STATUS = {"error": 2, "fail": 1, "empty": 1, "pass": 0}  # worst first
 
@@ -45,7 +46,7 @@ def command(
     found = list(_run(paths, chip, chosen, jobs, not no_record))
     verdict = next(verdict for verdict in _EXIT_STATUS if any(outcome.verdict == verdict for outcome in found))
     if output_format == "junit":
-        from .junit import junit_xml
+        from ..views.junit import junit_xml
 
         terminal.write(junit_xml(found))
     elif len(found) == 1 and isinstance(found[0], Unusable):
@@ -83,7 +84,7 @@ def _run(
 
 
 def _write_json(verdict: str, found: list[Result | Unusable]) -> None:
-    from ..harness.result.as_json import SCHEMA
+    from ...harness.result.as_json import SCHEMA
 
     results = [
         one.as_dict() if isinstance(one, Result) else {"capture": one.capture, "verdict": "error", "error": one.message}

@@ -9,15 +9,16 @@ from typing import Any
 
 import click
 
-from ..emulators.core.errors import UsageError
-from ..harness.common.files import replacing
-from ..harness.common.text import printable
-from ..harness.records.batch import CAPTURE_SUFFIXES
-from ..harness.records.file import SUFFIX
-from ..harness.records.job import Job
-from ..harness.replay.observer import Progress
-from ..harness.result.summary import headline
-from . import options, terminal
+from ...emulators.core.errors import UsageError
+from ...harness.common.files import replacing
+from ...harness.common.text import printable
+from ...harness.records.batch import CAPTURE_SUFFIXES
+from ...harness.records.file import SUFFIX
+from ...harness.records.job import Job
+from ...harness.replay.observer import Progress
+from ...harness.result.summary import headline
+from .. import options
+from ..views import terminal
 
 
 @click.command("report")
@@ -26,8 +27,8 @@ from . import options, terminal
 @options.checking
 def command(capture: Path, output: Path, chip: str | None, no_record: bool, **given: Any) -> None:
     """Write what `check` finds as one offline HTML file, with a timeline. Exits as `check` does."""
-    from .html.page import render
-    from .html.timeline import Census, Timeline
+    from ..views.html.page import render
+    from ..views.html.timeline import Census, Timeline
 
     job = Job(capture, chip, options.api_options(given), not no_record)
     if output.exists() and any(output.samefile(path) for path in (capture, job.capture)):

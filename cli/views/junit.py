@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from xml.etree import ElementTree
 
-from ..harness.common.text import printable
-from ..harness.records.batch import Unusable
-from ..harness.result.result import Result
-from ..harness.result.summary import failure_lines, tally
+from ...harness.common.text import printable
+from ...harness.records.batch import Unusable
+from ...harness.result.result import Result
+from ...harness.result.summary import failure_lines, tally
 
 
 def junit_xml(found: list[Result | Unusable]) -> str:

@@ -10,12 +10,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ...emulators.core.facts import TIME
-from ...emulators.core.units import SECOND, format_frequency, format_instant, format_resistance, format_time
-from ...emulators.registry import find_chip
-from ...harness.common.text import printable
-from ...harness.result import summary
-from ...harness.result.result import Result, RuleSummary, failing
+from ....emulators.core.facts import TIME
+from ....emulators.core.units import SECOND, format_frequency, format_instant, format_resistance, format_time
+from ....emulators.registry import find_chip
+from ....harness.common.text import printable
+from ....harness.result import summary
+from ....harness.result.result import Result, RuleSummary, failing
 from .margins import plot
 from .timeline import Timeline
 

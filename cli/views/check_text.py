@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ..emulators.core.events import Finding
-from ..emulators.core.facts import UNDECIDED
-from ..emulators.core.units import format_frequency, format_instant, format_time, plural
-from ..emulators.registry import find_chip
-from ..harness.common.text import printable
-from ..harness.records.batch import Unusable
-from ..harness.result import summary
-from ..harness.result.result import Result
+from ...emulators.core.events import Finding
+from ...emulators.core.facts import UNDECIDED
+from ...emulators.core.units import format_frequency, format_instant, format_time, plural
+from ...emulators.registry import find_chip
+from ...harness.common.text import printable
+from ...harness.records.batch import Unusable
+from ...harness.result import summary
+from ...harness.result.result import Result
 from .terminal import COLOURS, styled, table, wrapped
 from .waveform import draw
 

@@ -7,16 +7,17 @@ from typing import Any
 
 import click
 
-from ..emulators.core.errors import UsageError
-from ..emulators.core.units import format_frequency, format_instant, format_time
-from ..harness.common.capture import trace_of
-from ..harness.common.options import threshold_of
-from ..harness.common.text import printable
-from ..harness.result.as_json import SCHEMA, seconds
-from ..harness.wiring.guess_chip import Guesser
-from ..harness.wiring.names import Wiring
-from ..traces.survey import Survey, survey
-from . import options, terminal
+from ...emulators.core.errors import UsageError
+from ...emulators.core.units import format_frequency, format_instant, format_time
+from ...harness.common.capture import trace_of
+from ...harness.common.options import threshold_of
+from ...harness.common.text import printable
+from ...harness.result.as_json import SCHEMA, seconds
+from ...harness.wiring.guess_chip import Guesser
+from ...harness.wiring.names import Wiring
+from ...traces.survey import Survey, survey
+from .. import options
+from ..views import terminal
 
 
 @click.command("info")

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ...emulators.core.facts import FREQUENCY
-from ...harness.result.result import RuleSummary
+from ....emulators.core.facts import FREQUENCY
+from ....harness.result.result import RuleSummary
 
 
 class Plot(NamedTuple):

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import click
 
-from ..harness.common.text import printable
-from ..harness.stimulus.generate import generate
-from . import options, terminal
+from ...harness.common.text import printable
+from ...harness.stimulus.generate import generate
+from .. import options
+from ..views import terminal
 
 
 @click.command("generate")

@@ -13,14 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from ...emulators.core.events import Current, Finding, Power, Pump, Registers
-from ...emulators.core.facts import UNDECIDED
-from ...harness.replay.observer import Observer
-from ...harness.replay.replay import Replay
-from ...harness.replay.state import Event
-from ...harness.result.result import SEVERITIES, Result
-from ...traces.edges import GAP, Edges
-from ...traces.model import Times
+from ....emulators.core.events import Current, Finding, Power, Pump, Registers
+from ....emulators.core.facts import UNDECIDED
+from ....harness.replay.observer import Observer
+from ....harness.replay.replay import Replay
+from ....harness.replay.state import Event
+from ....harness.result.result import SEVERITIES, Result
+from ....traces.edges import GAP, Edges
+from ....traces.model import Times
 
 _MOST_EDGES = 150_000  # kept exactly, of all pins together; as many again around findings
 _MOST_EVENTS = 4_000  # in one lane

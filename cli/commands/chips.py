@@ -6,10 +6,11 @@ from typing import Any
 
 import click
 
-from ..emulators.core.facts import ANALOG, Chip
-from ..emulators.core.units import SECOND, format_frequency
-from ..emulators.registry import CHIPS, find_chip
-from . import options, terminal
+from ...emulators.core.facts import ANALOG, Chip
+from ...emulators.core.units import SECOND, format_frequency
+from ...emulators.registry import CHIPS, find_chip
+from .. import options
+from ..views import terminal
 
 
 @click.command("chips")
@@ -19,7 +20,7 @@ def command(name: str | None, output_format: str) -> None:
     """List the chips, or one chip's pins, settings, registers and limits."""
     chosen = CHIPS if name is None else (find_chip(name),)
     if output_format == "json":
-        from ..harness.result.as_json import SCHEMA
+        from ...harness.result.as_json import SCHEMA
 
         terminal.write_json({"schema": SCHEMA, "chips": [_json(chip) for chip in chosen]})
     elif name is None:

@@ -9,14 +9,15 @@ from typing import Any
 
 import click
 
-from ..emulators.core.errors import UsageError
-from ..harness.common.text import printable
-from ..harness.records.batch import expand
-from ..harness.records.job import record
-from ..harness.result.result import Result, failing
-from ..harness.result.summary import finding_line
-from ..traces.model import CaptureError
-from . import options, terminal
+from ...emulators.core.errors import UsageError
+from ...harness.common.text import printable
+from ...harness.records.batch import expand
+from ...harness.records.job import record
+from ...harness.result.result import Result, failing
+from ...harness.result.summary import finding_line
+from ...traces.model import CaptureError
+from .. import options
+from ..views import terminal
 
 
 @click.command("record")
