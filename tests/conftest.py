@@ -1,12 +1,11 @@
-import importlib.util
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from tools import missing
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -14,22 +13,6 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 pytest.register_assert_rewrite("bench")
-
-ROOT = Path(__file__).parent.parent
-EXAMPLES = ROOT / "traces" / "examples"
-
-
-def missing(reason):
-    """Users get a skip with the remedy; CI has everything, so there it is a failure."""
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-
-
-def program(name, package=None):
-    return shutil.which(name) or missing(f"needs {name} (Debian package {package or name})")
-
-
-def module(name, remedy):
-    return importlib.import_module(name) if importlib.util.find_spec(name) else missing(f"needs {remedy}")
 
 
 @pytest.fixture(scope="session")

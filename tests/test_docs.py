@@ -3,8 +3,8 @@ import runpy
 import shutil
 
 import pytest
-from conftest import EXAMPLES, ROOT
 from ledwire.emulators.registry import CHIPS
+from tools import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), EXAMPLES / "README.md"]
 

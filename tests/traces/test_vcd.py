@@ -3,12 +3,12 @@ import subprocess
 
 import pytest
 import vcdvcd
-from conftest import module, program
 from files import CHANGES, changes, vcd, write
 from hypothesis import given
 from hypothesis import strategies as st
 from ledwire.harness import CaptureError, check, load
 from ledwire.traces.formats.vcd import reader
+from tools import module, program
 
 IDENTIFIERS = ["!", "#", "$", "0", "b", "1!", "r#", "$end2", "long_identifier"]
 WIDTHS = dict(zip(IDENTIFIERS, [1, 1, 1, 1, 1, 4, 4, 4, 1]))

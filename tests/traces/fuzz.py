@@ -1,6 +1,6 @@
 """Fuzzes the readers with atheris. Not part of the test suite; what it finds becomes a test.
 
-pip install atheris && python tests/fuzz.py -max_total_time=300
+pip install atheris && PYTHONPATH=tests/support python tests/traces/fuzz.py -max_total_time=300
 """
 
 import contextlib
@@ -12,9 +12,9 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["ledwire"]):
-    from ledwire.traces import vcd  # noqa: F401
     from ledwire.traces.edges import EdgeStream, Wire
     from ledwire.traces.formats.detect import open_trace
+    from ledwire.traces.formats.vcd import reader  # noqa: F401
     from ledwire.traces.model import CaptureError, Overrides
     from ledwire.traces.survey import survey
 

@@ -7,8 +7,8 @@ from bisect import bisect_right
 from functools import cache
 
 import pytest
-from conftest import program
 from ledwire.harness import check, events, load
+from tools import program
 
 I2C = [
     "i2c/edid/samsung_syncmaster203b.sr",

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pytest
 from bench import Bench
-from conftest import program
 from ledwire.decoders import installer
 from ledwire.decoders.lowering import LoweringError, lower
 from ledwire.harness import UsageError, events, generate, load
+from tools import program
 
 RATE = 24_000_000
 IDS = ["fan5616", "fan5702", "fan5702_i2c", "fan5775", "i2c_timing", "lv52207", "w5636"]

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 from bench import W5636, Bench, Fan5702
-from conftest import EXAMPLES, missing, program
 from ledwire.harness import check_all, generate, record
+from tools import EXAMPLES, missing, program
 
 STEPS = {
     "w5636": ["REG1=15", "REG2=9", "off"],
@@ -167,15 +167,14 @@ def test_the_pytest_plugin(boot, flags):
     done = subprocess.run([sys.executable, "-m", "pytest", *flags], cwd=boot.parent, capture_output=True, text=True)
     assert "1 failed, 1 passed" in done.stdout
     assert "+write REG1=13" in done.stdout
-    assert "_pytest_plugin.py" not in done.stdout
+    assert "pytest_plugin.py" not in done.stdout
 
 
 def test_the_plugin_imports_nothing_heavy():
-    code = (
-        "import sys, ledwire.harness._pytest_plugin; print([m for m in sys.modules if 'ledwire.' in m or m == 'numpy'])"
-    )
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert loaded.strip() == "['ledwire.harness', 'ledwire.harness._pytest_plugin']"
+    code = "import sys, ledwire.harness.records.pytest_plugin; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    ours = {name for name in loaded if name.startswith("ledwire.") or name == "numpy"}
+    assert ours == {"ledwire.harness", "ledwire.harness.records", "ledwire.harness.records.pytest_plugin"}
 
 
 def test_the_example_firmware_still_behaves_as_recorded(tmp_path):

@@ -6,8 +6,8 @@ import re
 
 import pytest
 from bench import W5636, Fan5616
-from conftest import EXAMPLES, module, program
 from files import SAMPLES, table, vcd, write
+from tools import EXAMPLES, module, program
 
 
 @pytest.fixture(scope="module")

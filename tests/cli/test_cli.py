@@ -93,8 +93,9 @@ def test_bad_usage(cli, arguments, words):
 
 def test_names_from_a_capture_stay_text(cli, tmp_path):
     write(tmp_path / "a.vcd", vcd().replace(" EN ", " <a>\x7f\u009b31m&\u202e "))
-    for arguments in (["info"], ["check"], ["decode"], ["check", "--format", "junit"]):
-        done = cli(*arguments, "a.vcd")
+    commands = {"info": 0, "check": 2, "decode --chip w5636": 0, "check --chip w5636": 0}
+    for command, status in (commands | {"check --chip w5636 --format junit": 0}).items():
+        done = cli(*command.split(), "a.vcd", status=status)
         assert not {"\x7f", "\u009b", "\u202e"} & set(done.stdout + done.stderr)
     assert "<a>" in ElementTree.fromstring(done.stdout).findtext(".//system-out")
 

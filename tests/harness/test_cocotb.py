@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from conftest import module, program
+from tools import module, program
 
 SIMULATION = Path(__file__).parent / "simulation"
 

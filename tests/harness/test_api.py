@@ -4,9 +4,9 @@ from pathlib import Path
 import ledwire.harness
 import pytest
 from bench import US, W5636, Lv52207
-from conftest import ROOT
 from ledwire.emulators.core.units import parse_quantity
 from ledwire.harness import Capture, Emulator, UsageError, check, events, state_at
+from tools import ROOT
 
 
 def test_edge_by_edge_gives_the_events_of_a_whole_capture():

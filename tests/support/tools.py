@@ -1,0 +1,24 @@
+"""Where the project's files are, and the outside programs and modules that some tests need."""
+
+import importlib.util
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "traces" / "examples"
+
+
+def missing(reason):
+    """Users get a skip with the remedy; CI has everything, so there it is a failure."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def program(name, package=None):
+    return shutil.which(name) or missing(f"needs {name} (Debian package {package or name})")
+
+
+def module(name, remedy):
+    return importlib.import_module(name) if importlib.util.find_spec(name) else missing(f"needs {remedy}")
