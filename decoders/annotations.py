@@ -34,7 +34,7 @@ def rows_of(chip: Chip, stacked: bool) -> list[tuple[str, str, tuple[tuple[str, 
         return [row for row in _ROWS if row[0] in _BUS_ROWS]
     absent = ["bits", "fields", "transfers", "modes", "powers", "pumps"] if stacked else []
     absent += [] if chip.registers else ["bits", "fields", "commands"]
-    absent += [] if chip.pins[0].name == "SCL" else ["transfers"]
+    absent += [] if chip.speaks_i2c else ["transfers"]
     return [row for row in _ROWS if row[0] not in absent]
 
 

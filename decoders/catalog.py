@@ -20,7 +20,7 @@ def _entries(chip: Chip) -> list[Entry]:
     if not chip.leds:
         return [Entry("i2c_timing", "I²C timing", "I²C transfers, checked against the bus timing.", chip, False)]
     entries = [Entry(chip.id, chip.name, chip.summary + ".", chip, False)]
-    if any(pin.name == "SCL" for pin in chip.pins):
+    if chip.speaks_i2c:
         desc = "Registers and LED currents from decoded I²C."
         entries.append(Entry(chip.id + "_i2c", chip.name + " (stacked)", desc, chip, True))
     return entries

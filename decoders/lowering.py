@@ -8,7 +8,7 @@ from __future__ import annotations
 import ast
 from typing import Any
 
-_TYPING_NAMES = {"TYPE_CHECKING", "Final", "NamedTuple"}
+_TYPING_NAMES = {"TYPE_CHECKING", "Final", "NamedTuple", "TypeAlias"}
 _MODULES_IN_34 = {"collections", "difflib", "enum", "fractions", "os", "re", "sigrokdecode"}
 _TOO_NEW = (
     ast.NamedExpr, ast.Match, ast.AsyncFunctionDef, ast.AsyncFor, ast.AsyncWith, ast.Await, ast.MatMult, ast.TryStar,
@@ -80,9 +80,9 @@ class _Lowerer(ast.NodeTransformer):
         return node
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
-        return (
-            None if node.value is None else ast.copy_location(ast.Assign([node.target], self.visit(node.value)), node)
-        )
+        if node.value is None or ast.unparse(node.annotation) == "TypeAlias":
+            return None
+        return ast.copy_location(ast.Assign([node.target], self.visit(node.value)), node)
 
     def visit_ClassDef(self, node: ast.ClassDef) -> Any:
         if not any(isinstance(base, ast.Name) and base.id == "NamedTuple" for base in node.bases):

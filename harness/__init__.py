@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ..emulators.core.errors import UsageError
-    from ..emulators.core.events import Finding
+    from ..emulators.core.events import Event, Finding
     from ..traces.model import CaptureError
     from .common.capture import Capture, load
     from .common.options import Options
@@ -18,8 +18,9 @@ if TYPE_CHECKING:
     from .live.emulator import Emulator
     from .records.batch import Unusable, check_all
     from .records.job import record
-    from .replay.state import Event, State
+    from .replay.state import State
     from .result.result import Result
+    from .result.rules import RuleSummary
     from .run.session import check, events, state_at
     from .stimulus.generate import generate
 
@@ -28,10 +29,11 @@ _MODULES = {
     "CaptureError": "..traces.model",
     "CocotbChip": ".live.cocotb_chip",
     "Emulator": ".live.emulator",
-    "Event": ".replay.state",
+    "Event": "..emulators.core.events",
     "Finding": "..emulators.core.events",
     "Options": ".common.options",
     "Result": ".result.result",
+    "RuleSummary": ".result.rules",
     "State": ".replay.state",
     "Unusable": ".records.batch",
     "UsageError": "..emulators.core.errors",
@@ -53,6 +55,7 @@ __all__ = [
     "Finding",
     "Options",
     "Result",
+    "RuleSummary",
     "State",
     "Unusable",
     "UsageError",

@@ -62,7 +62,7 @@ def command(
         if isinstance(outcome, Unusable):
             terminal.complain(outcome.message)
         else:
-            terminal.note_cuts(outcome.capture, outcome._cuts)
+            terminal.note_cuts(outcome.capture, outcome.cuts)
     sys.exit(_EXIT_STATUS[verdict])
 
 

@@ -12,12 +12,11 @@ from typing import Any
 
 import click
 
-from ...emulators.core.events import Current, Finding, Registers, Write
+from ...emulators.core.events import Current, Event, Finding, Registers, Write
 from ...emulators.core.facts import Chip
 from ...emulators.core.units import MS
 from ...harness.records.job import Job
 from ...harness.replay.observer import Progress
-from ...harness.replay.state import Event
 from ...harness.result.as_json import event_json
 from .. import options
 from ..views import terminal

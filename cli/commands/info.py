@@ -12,9 +12,9 @@ from ...emulators.core.units import format_frequency, format_instant, format_tim
 from ...harness.common.capture import trace_of
 from ...harness.common.options import threshold_of
 from ...harness.common.text import printable
+from ...harness.replay.connections import Wiring
 from ...harness.result.as_json import SCHEMA, seconds
 from ...harness.wiring.guess_chip import Guesser
-from ...harness.wiring.names import Wiring
 from ...traces.survey import Survey, survey
 from .. import options
 from ..views import terminal

@@ -13,7 +13,7 @@ from ...emulators.core.errors import UsageError
 from ...harness.common.text import printable
 from ...harness.records.batch import expand
 from ...harness.records.job import record
-from ...harness.result.result import Result, failing
+from ...harness.result.result import Result
 from ...harness.result.summary import finding_line
 from ...traces.model import CaptureError
 from .. import options
@@ -40,10 +40,10 @@ def command(captures: tuple[Path, ...], chip: str | None, **given: Any) -> None:
 
 
 def _announce(result: Result) -> None:
-    terminal.write_lines([f"Recorded {printable(result.capture)} as {result.chip} in {printable(result._record)}"])
+    terminal.write_lines([f"Recorded {printable(result.capture)} as {result.chip} in {printable(str(result.record))}"])
     terminal.flush()
-    terminal.note_cuts(result.capture, result._cuts)
-    if blamed := failing(result.findings, result.allowed, result._strict):
+    terminal.note_cuts(result.capture, result.cuts)
+    if blamed := result.failing:
         lines = "".join(f"\n  {finding_line(result, finding)}" for finding in blamed)
         rules = dict.fromkeys(finding.rule for finding in blamed if finding.rule != "expect")
         flags = "".join(f" --allow {shlex.quote(rule)}" for rule in rules)

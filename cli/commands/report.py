@@ -16,9 +16,8 @@ from ...harness.records.batch import CAPTURE_SUFFIXES
 from ...harness.records.file import SUFFIX
 from ...harness.records.job import Job
 from ...harness.replay.observer import Progress
-from ...harness.result.summary import headline
 from .. import options
-from ..views import terminal
+from ..views import check_text, terminal
 
 
 @click.command("report")
@@ -42,7 +41,6 @@ def command(capture: Path, output: Path, chip: str | None, no_record: bool, **gi
         setup = job.session.setup._replace(hindsight=census.hindsight)
         job.session.watch(setup, timeline, Progress(lambda share: show(0.5 + share / 2)))
         file.write(render(result, timeline, shlex.join(["ledwire", *sys.argv[1:]])).encode())
-    verdict = terminal.styled(result.verdict.upper(), terminal.COLOURS[result.verdict], bold=True)
-    terminal.write_lines([f"{verdict}  {headline(result)}", f"Wrote {printable(str(output))}"])
-    terminal.note_cuts(result.capture, result._cuts)
+    terminal.write_lines([check_text.headline(result), f"Wrote {printable(str(output))}"])
+    terminal.note_cuts(result.capture, result.cuts)
     sys.exit(0 if result.passed else 1)

@@ -6,7 +6,7 @@ from collections import Counter
 
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import UNDECIDED
-from ...emulators.core.units import format_frequency, format_instant, format_time, plural
+from ...emulators.core.units import format_instant, format_time, plural
 from ...emulators.registry import find_chip
 from ...harness.common.text import printable
 from ...harness.records.batch import Unusable
@@ -20,16 +20,15 @@ _MOST_FLICKERS = 5
 
 def in_full(result: Result) -> list[str]:
     pins = " ".join(f"{pin}={printable(name)}" for pin, name in result.pins.items())
-    rate = f"sampled at {format_frequency(result._sample_rate_hz)}" if result._sample_rate_hz else "exact times"
-    start, end = result._span_ps
-    facts = [pins, format_time(end - start, 4), rate]
-    if result._record and not result._diff:
-        facts.append(f"as recorded in {printable(result._record)}")
-    lines = [_headline(result), styled("  " + ", ".join(facts), dim=True)]
+    start, end = result.span_ps
+    facts = [pins, format_time(end - start, 4), summary.sampling(result)]
+    if result.record and not result.diff:
+        facts.append(f"as recorded in {printable(result.record)}")
+    lines = [headline(result), styled("  " + ", ".join(facts), dim=True)]
     drawn = set()
     for finding in summary.decided_findings(result):
         lines += ["", *_finding(result, finding)]
-        sketch = result._sketches.get((finding.rule, finding.start_ps))
+        sketch = result.edges_around(finding)
         if sketch and finding.rule not in drawn:
             drawn.add(finding.rule)
             lines += draw(sketch, finding, find_chip(result.chip), result.pins)
@@ -56,7 +55,7 @@ def in_brief(verdict: str, found: list[Result | Unusable]) -> list[str]:
         if isinstance(outcome, Unusable):
             lines.append(f"{_verdict('error')}  {printable(outcome.capture)} could not be checked")
             continue
-        lines.append(_headline(outcome))
+        lines.append(headline(outcome))
         lines += ["  " + line for finding in summary.decided_findings(outcome) for line in _finding(outcome, finding)]
         lines += ["  " + line for line in _undecided(outcome)]
         lines += _diff(outcome)
@@ -69,7 +68,7 @@ def _verdict(verdict: str) -> str:
     return styled(verdict.upper(), COLOURS[verdict], bold=True)
 
 
-def _headline(result: Result) -> str:
+def headline(result: Result) -> str:
     return f"{_verdict(result.verdict)}  {summary.headline(result)}"
 
 
@@ -107,32 +106,30 @@ def _diff(result: Result) -> list[str]:
 def _flicker(result: Result) -> list[str]:
     shown = result.flicker[:_MOST_FLICKERS]
     lines = [line for gap in shown for line in _bullet(f"at {format_instant(gap.start_ps)}, {gap.text}")]
-    more = result._flicker_count - len(shown)
-    return lines + _bullet(f"and {more:,} more; `ledwire decode` lists them") * (more > 0)
+    if result.flicker_count > len(shown):
+        lines += _bullet(f"and {result.flicker_count - len(shown):,} more; `ledwire decode` lists them")
+    return lines
 
 
 def _corners(result: Result) -> list[str]:
-    if result._differences is None:
+    if result.corners is None:
         return []
     lines = []
-    for _, start, end, text, only_timing in result._differences:
-        kind = " (the same happens, only at another time)" if only_timing else ""
-        lines += _bullet(f"from {format_instant(start)} for {format_time(end - start, 4)}, {text}{kind}")
+    for one in result.corners:
+        kind = " (the same happens, only at another time)" if one.only_timing else ""
+        length = format_time(one.end_ps - one.start_ps, 4)
+        lines += _bullet(f"from {format_instant(one.start_ps)} for {length}, {one.text}{kind}")
     return lines or ["  The min, typ and max parts behave alike."]
 
 
 def _rules(result: Result) -> list[str]:
     rows = [("rule", "limit", "shortest", "longest", "margin", "result")]
-    rows += [(one.rule.symbol, one.rule.limits, *summary.rule_cells(one)) for one in result._rules]
+    rows += [(one.rule, one.facts.limits, *summary.rule_cells(one)) for one in result.rules]
     heading, *lines = table(rows, right=[2, 3, 4])
     first, last = (heading.index(title) - heading.index("rule") + 2 for title in ("limit", "result"))
-    for index, one in enumerate(result._rules):
-        if not one.rule.limits:  # its meaning takes the place of the numbers
-            lines[index] = lines[index][:first] + one.rule.meaning.ljust(last - first - 2) + "  " + rows[index + 1][-1]
-        worst = "error" if one.errors else "warning" if one.warnings else "undecided" if one.undecided else ""
-        lines[index] = (
-            styled(lines[index], COLOURS.get(worst), dim=not one.measured)
-            if worst or not one.measured
-            else lines[index]
-        )
+    for index, one in enumerate(result.rules):
+        if not one.facts.limits:  # its meaning takes the place of the numbers
+            lines[index] = lines[index][:first] + one.facts.meaning.ljust(last - first - 2) + "  " + rows[index + 1][-1]
+        if one.worst or not one.measured:
+            lines[index] = styled(lines[index], COLOURS.get(one.worst or ""), dim=not one.measured)
     return [heading, *lines]

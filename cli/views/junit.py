@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from xml.etree import ElementTree
 
-from ...harness.common.text import printable
+from ...harness.common.text import printable, printable_lines
 from ...harness.records.batch import Unusable
 from ...harness.result.result import Result
 from ...harness.result.summary import failure_lines, tally
 
 
 def junit_xml(found: list[Result | Unusable]) -> str:
+    verdicts = Counter(outcome.verdict for outcome in found)
     counts = {
         "tests": str(len(found)),
-        "failures": str(sum(outcome.verdict in ("fail", "empty") for outcome in found)),
-        "errors": str(sum(isinstance(outcome, Unusable) for outcome in found)),
+        "failures": str(verdicts["fail"] + verdicts["empty"]),
+        "errors": str(verdicts["error"]),
     }
     root = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(root, "testsuite", counts, name="ledwire", skipped="0")
@@ -22,8 +24,8 @@ def junit_xml(found: list[Result | Unusable]) -> str:
         group = f"ledwire.{outcome.chip}" if isinstance(outcome, Result) else "ledwire"
         case = ElementTree.SubElement(suite, "testcase", classname=group, name=printable(outcome.capture))
         if isinstance(outcome, Unusable):
-            lines = [printable(line) for line in outcome.message.split("\n")]
-            ElementTree.SubElement(case, "error", message=lines[0]).text = "\n".join(lines)
+            message = printable_lines(outcome.message)
+            ElementTree.SubElement(case, "error", message=message.partition("\n")[0]).text = message
             continue
         if not outcome.passed:
             ElementTree.SubElement(case, "failure", message=tally(outcome)).text = "\n".join(failure_lines(outcome))

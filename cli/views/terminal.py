@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 
-from ...harness.common.text import printable
+from ...harness.common.text import printable, printable_lines
 
 COLOURS = {"error": "red", "fail": "red", "warning": "yellow", "empty": "yellow", "undecided": "cyan", "pass": "green"}
 _PLAIN = dict(zip("µ─┐└┘┌├┤│╥╨×…·²", "u-++++|||##x~*2")) | {"Ω": "Ohm", "±": "+/-", "°": " deg"}
@@ -68,7 +68,7 @@ def _discard_output() -> None:
 
 
 def note(message: str) -> None:
-    sys.stderr.write("\n".join(map(printable, message.split("\n"))) + "\n")
+    sys.stderr.write(printable_lines(message) + "\n")
 
 
 def note_cuts(capture: str, cuts: list[str]) -> None:

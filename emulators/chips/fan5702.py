@@ -137,6 +137,7 @@ CHIP: Final = Chip(
     registers=REGISTERS,
     leds=LEDS,
     advised_rate_hz=20_000_000,
+    speaks_i2c=True,
     i2c_address=DEVICE_ADDRESS,
     address_bits=7,
     answers=True,

@@ -26,6 +26,7 @@ CHIP: Final = Chip(
     settings=(Setting("i2c_mode", "whose limits apply; auto follows the median clock", AUTO, choices=(AUTO, *MODES)),),
     aliases=("I²C", "i2c_timing"),
     advised_rate_hz=20_000_000,
+    speaks_i2c=True,
     address_bits=7,
 )
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import Final, NamedTuple, TypeAlias
 
 from .facts import UNDECIDED
 from .units import SECOND, format_current, format_frequency, format_limits, format_time
@@ -249,5 +249,4 @@ DATA_FIELDS: Final = {
     "finding": ("rule", "severity", "count", "message"),
 }
 
-if TYPE_CHECKING:
-    Event = Write | Read | Transfer | Registers | Power | Current | Pump | Pwm | Flicker | Note | Finding
+Event: TypeAlias = Write | Read | Transfer | Registers | Power | Current | Pump | Pwm | Flicker | Note | Finding

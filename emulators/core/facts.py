@@ -9,6 +9,7 @@ from .units import SECOND, format_limits, format_time
 ERROR: Final = "error"
 WARNING: Final = "warning"
 UNDECIDED: Final = "undecided"
+SEVERITIES: Final = (ERROR, WARNING, UNDECIDED)  # gravest first
 
 # What a rule is about.
 TIME: Final = "time"
@@ -113,6 +114,7 @@ class Chip(NamedTuple):
     aliases: tuple[str, ...] = ()
     advised_rate_hz: int = 1_000_000  # decides the rules for a driver with mid-range timing
     samples_of_doubt: int = 1  # how many samples from a limit its least certain rule is undecided
+    speaks_i2c: bool = False  # on its first two pins
     i2c_address: int | None = None
     address_bits: int = 0  # of a command, which tell how likely chance is to give one
     answers: bool = False  # it pulls a pin low itself

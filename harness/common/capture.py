@@ -94,10 +94,10 @@ def load(
 
 def trace_of(source: Source, options: Options) -> Trace:
     if not isinstance(source, Capture):
-        return load(source, sample_rate=options.get("sample_rate"), timescale=options.get("timescale"))._trace
-    if "sample_rate" in options or "timescale" in options:
+        source = load(source, sample_rate=options.get("sample_rate"), timescale=options.get("timescale"))
+    elif "sample_rate" in options or "timescale" in options:
         raise UsageError("this capture is open already. Give sample_rate and timescale when you load it.")
-    return source._trace
+    return source._trace  # noqa: SLF001 - the one door from the public class to the model behind it
 
 
 def _series(channel: str, changes: Iterable[tuple[Time, int]]) -> Series:

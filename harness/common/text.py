@@ -10,6 +10,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
+def printable_lines(text: str) -> str:
+    """The same for a message of ledwire's own, which keeps its line breaks."""
+    return "\n".join(map(printable, text.split("\n")))
+
+
 def listing(names: list[str], most: int = 24) -> str:
     shown = ", ".join(printable(name[:80]) for name in names[:most])
     return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...emulators.core.errors import UsageError, pick
-from ...emulators.core.events import Finding
+from ...emulators.core.events import Event, Finding
 from ...emulators.registry import find_chip
 from ..common.options import Settings
-from ..replay.state import Event, State
+from ..replay.state import State
 from .emulator import Emulator
 
 _LEVELS = {"0": 0, "L": 0, "1": 1, "H": 1}

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ...emulators.core.errors import UsageError, pick
+from ...emulators.core.events import Event
 from ...emulators.core.units import NEVER, SECOND, format_instant
 from ...emulators.registry import build, find_chip
 from ..common.options import Settings, Time, picoseconds, sample_rate_of, setup_of
-from ..replay.state import Event, State, StateTracker, state_from
+from ..replay.state import State, StateTracker, state_from
 
 
 class Emulator:

@@ -9,11 +9,10 @@ import re
 from difflib import unified_diff
 from typing import NamedTuple
 
-from ...emulators.core.events import Current, Finding, Power, Read, Transfer, Write
+from ...emulators.core.events import Current, Event, Finding, Power, Read, Transfer, Write
 from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Chip
 from ..replay.observer import Observer
 from ..replay.replay import Replay
-from ..replay.state import Event
 from . import currents
 
 _MOST_COMPARED = 300

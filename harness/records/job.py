@@ -13,8 +13,8 @@ from ...emulators.core.facts import ERROR
 from ...emulators.registry import find_chip
 from ..common.options import Options, validated
 from ..replay.observer import Observer
-from ..result.result import Result
-from ..run.session import Session, with_findings
+from ..result.result import Result, with_findings
+from ..run.session import Session
 from .file import SUFFIX, Record, find_record, read_record, record_paths, write_record
 
 RULE = "behaviour"
@@ -25,8 +25,11 @@ class Job:
 
     def __init__(self, path: Path, chip: str | None, options: Options, use_record: bool = True) -> None:
         validated(options)
-        named = path.name.endswith(SUFFIX)
-        record = read_record(path) if named else find_record(path) if use_record else None
+        record = None
+        if path.name.endswith(SUFFIX):
+            record = read_record(path)
+        elif use_record:
+            record = find_record(path)
         self.capture = record.capture if record else path
         self.notes = []
         if record and chip is not None and find_chip(chip) != find_chip(record.chip):
@@ -51,10 +54,10 @@ class Job:
             result = self.session.check(behaviour, *observers)
         except UsageError as error:
             raise self._blame(error) from None
-        result = replace(result, _record=str(record.path), _diff=behaviour.diff(record.behaviour, result.allowed))
-        if not result._diff:
+        result = replace(result, record=str(record.path), diff=behaviour.diff(record.behaviour, result.allowed))
+        if not result.diff:
             return result
-        end, remedy = result._span_ps[1], "If the change is meant, run `ledwire record` on the capture again."
+        end, remedy = result.span_ps[1], "If the change is meant, run `ledwire record` on the capture again."
         return with_findings(result, [Finding(end, end, RULE, ERROR, f"it differs from {record.path}", remedy, 1, end)])
 
     def _blame(self, error: UsageError) -> UsageError:
@@ -74,12 +77,13 @@ def record(capture: str | os.PathLike[str], chip: str | None = None, **options: 
     if result.verdict == "empty":
         raise UsageError(f"{job.capture}: nothing in it reaches the chip, so there is nothing to record. Check --pin.")
     usual, longer = record_paths(job.capture)
-    path = job.record.path if job.record else longer if usual.exists() else usual
+    free = longer if usual.exists() else usual
+    path = job.record.path if job.record else free
     kept = cast(dict[str, Any], job.session.options) | {"pins": result.pins}
     if isinstance(kept.get("deglitch"), int):
         kept["deglitch"] = f"{kept['deglitch']}ps"
     write_record(Record(path, job.capture, result.chip, cast(Options, kept), behaviour.lines()))
-    return replace(result, _record=str(path))
+    return replace(result, record=str(path))
 
 
 def _subject(claim: str) -> tuple[str, str]:
@@ -92,9 +96,8 @@ def _merged(record: Record | None, given: Options) -> Options:
     for key, value in cast(dict[str, Any], given).items():
         if key in ("pins", "settings", "presets"):
             named = {name.lower() for name in value}
-            merged[key] = {name: old for name, old in merged.get(key, {}).items() if name.lower() not in named} | dict(
-                value
-            )
+            kept = {name: old for name, old in merged.get(key, {}).items() if name.lower() not in named}
+            merged[key] = kept | dict(value)
         elif key in ("expect", "allow"):
             subjects = set(map(_subject, value))
             merged[key] = [old for old in merged.get(key, ()) if old in value or _subject(old) not in subjects]

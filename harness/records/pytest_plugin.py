@@ -20,13 +20,13 @@ class RecordFile(pytest.File):
 
 class RecordItem(pytest.Item):
     def runtest(self) -> None:
-        from ..common.text import printable
+        from ..common.text import printable_lines
         from ..result.summary import failure_lines
         from .batch import Unusable, check_one
 
         outcome = check_one(self.path, None, {})
         if isinstance(outcome, Unusable):
-            pytest.fail("\n".join(map(printable, outcome.message.split("\n"))), pytrace=False)
+            pytest.fail(printable_lines(outcome.message), pytrace=False)
         elif not outcome.passed:
             pytest.fail("\n".join(failure_lines(outcome)), pytrace=False)
 

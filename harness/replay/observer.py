@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from ...emulators.core.events import Event
 from ...traces.edges import Edges
 from .replay import Replay
-from .state import Event
 
 
 class Observer:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...emulators.core.errors import UsageError
+from ...emulators.core.events import Event
 from ...emulators.core.settings import Setup
 from ...emulators.core.units import NEVER, format_instant, format_time
 from ...emulators.led.driver import LedDriver
@@ -15,8 +16,7 @@ from ...emulators.registry import build
 from ...traces.analog import steps
 from ...traces.edges import GAP, Edges, EdgeStream
 from ...traces.model import Trace
-from ..wiring.names import Wiring
-from .state import Event
+from .connections import Wiring
 
 _FEED_EDGES = 1 << 13  # bounds the events held at once
 _SUPPLY_STEP_V = 0.01

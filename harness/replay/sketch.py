@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...emulators.core.events import Finding
+from ...emulators.core.events import Event, Finding
 from ...traces.edges import Edges
 from .observer import Observer
 from .replay import Replay
-from .state import Event
 
 _RECENT_EDGES = 1 << 16
 _MOST_EDGES = 2000

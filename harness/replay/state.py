@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ...emulators.core.events import Current, Finding, Flicker, Note, Power, Pump, Pwm, Read, Registers, Transfer, Write
+from ...emulators.core.events import Current, Event
 
-Event = Write | Read | Transfer | Registers | Power | Current | Pump | Pwm | Flicker | Note | Finding
 STATE_KINDS = ("power", "registers", "current", "pump")
 
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ...emulators.core.events import DATA_FIELDS, Finding
+from ...emulators.core.events import DATA_FIELDS, Event, Finding
 from ...emulators.core.facts import ANALOG
 from ...emulators.core.units import SECOND
-from ..replay.state import Event, State
-from .result import Result, RuleSummary
+from ..replay.state import State
+from .rules import RuleSummary
+
+if TYPE_CHECKING:
+    from .result import Difference, Result
 
 SCHEMA = 1
 
@@ -30,22 +33,29 @@ def result_json(result: Result) -> dict[str, Any]:
         "chip": result.chip,
         "pins": result.pins,
         "verdict": result.verdict,
-        "resolution_s": 1 / result._sample_rate_hz if result._sample_rate_hz else 0,
+        "resolution_s": 1 / result.sample_rate_hz if result.sample_rate_hz else 0,
         "assumptions": result.assumptions,
-        "rules": [_rule_json(summary) for summary in result._rules],
+        "rules": [_rule_json(summary) for summary in result.rules],
         "findings": [_finding_json(f) | {"allowed": f.rule in result.allowed} for f in result.findings],
         "flicker": [event_json(gap) for gap in result.flicker],
         "final": _state_json(result.final),
         "probes": [{"at_s": seconds(time)} | _state_json(state) for time, state in result.probes],
     }
-    if result._differences is not None:
-        fields["corners"] = [
-            {"corner": corner, "start_s": seconds(start), "end_s": seconds(end), "text": text, "only_timing": timing}
-            for corner, start, end, text, timing in result._differences
-        ]
-    if result._record:
-        fields |= {"record": result._record, "diff": result._diff}
+    if result.corners is not None:
+        fields["corners"] = [_difference_json(difference) for difference in result.corners]
+    if result.record:
+        fields |= {"record": result.record, "diff": result.diff}
     return fields
+
+
+def _difference_json(difference: Difference) -> dict[str, Any]:
+    return {
+        "corner": difference.corner,
+        "start_s": seconds(difference.start_ps),
+        "end_s": seconds(difference.end_ps),
+        "text": difference.text,
+        "only_timing": difference.only_timing,
+    }
 
 
 def _state_json(state: State) -> dict[str, Any]:
@@ -70,10 +80,10 @@ def _finding_json(finding: Finding) -> dict[str, Any]:
 
 def _rule_json(summary: RuleSummary) -> dict[str, Any]:
     return {
-        "rule": summary.rule.symbol,
+        "rule": summary.rule,
         "min_s": seconds(summary.min_ps),
         "max_s": seconds(summary.max_ps),
-        "checked": summary.rule.about != ANALOG,
+        "checked": summary.facts.about != ANALOG,
         "measured": summary.measured,
         "shortest_s": seconds(summary.shortest_ps),
         "longest_s": seconds(summary.longest_ps),

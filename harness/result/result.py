@@ -2,79 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from ...emulators.core.events import Finding, Flicker
-from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Rule
-from ...emulators.core.judge import Meter
-from ...emulators.core.units import NEVER
+from ...emulators.core.facts import ERROR
+from ..replay.sketch import Sketch
 from ..replay.state import State
-
-if TYPE_CHECKING:
-    from ..replay.sketch import Sketch
-    from ..run.corners import Difference
-
-SEVERITIES = (ERROR, WARNING, UNDECIDED)
-_MOST_KINDS_OF_ONE_RULE = 10
+from . import as_json, summary
+from .findings import in_reading_order
+from .rules import RuleSummary
 
 
-class RuleSummary(NamedTuple):
-    rule: Rule
-    min_ps: int | None
-    max_ps: int | None
-    measured: int
-    shortest_ps: int | None
-    longest_ps: int | None
-    margin_ps: int | None  # negative outside the limits
-    margin_span_ps: tuple[int, int] | None
-    errors: int
-    warnings: int
-    undecided: int
+class Difference(NamedTuple):
+    """Where a fast or slow part behaves differently from the typical one."""
 
-
-def summarise(meter: Meter) -> RuleSummary:
-    timed = meter.shortest != NEVER
-    return RuleSummary(
-        meter.rule,
-        meter.margin_minimum if timed and meter.margin_minimum != -NEVER else meter.rule.min_ps,
-        meter.rule.max_ps,
-        meter.measured,
-        meter.shortest if timed else None,
-        meter.longest if timed else None,
-        meter.margin if timed else None,
-        (meter.margin_start, meter.margin_end) if timed else None,
-        meter.errors,
-        meter.warnings,
-        meter.undecided,
-    )
-
-
-class FindingFolder:
-    """Folds a capture's repeats of each finding into the first."""
-
-    def __init__(self) -> None:
-        self.folds: dict[tuple[Any, ...], list[Any]] = {}  # first, count, last end, worst
-        self.kinds: dict[tuple[str, str], list[tuple[Any, ...]]] = {}
-
-    def see(self, finding: Finding) -> None:
-        first = finding.measurement
-        key = (finding.rule, finding.severity, finding.cause, first and first.near_minimum)
-        fold = self.folds.get(key)
-        if fold is None:
-            kinds = self.kinds.setdefault((finding.rule, finding.severity), [])
-            if len(kinds) < _MOST_KINDS_OF_ONE_RULE:
-                kinds.append(key)
-                self.folds[key] = [finding, finding.count, finding.last_ps, finding.worst]
-                return
-            fold = self.folds[kinds[-1]]
-        fold[1] += finding.count
-        fold[2] = max(fold[2], finding.last_ps)
-        if finding.worst and fold[3] and finding.worst.margin_ps < fold[3].margin_ps:
-            fold[3] = finding.worst
-
-    def findings(self) -> list[Finding]:
-        return [first._replace(count=n, last_ps=last, worst=worst) for first, n, last, worst in self.folds.values()]
+    corner: str
+    start_ps: int
+    end_ps: int
+    text: str
+    only_timing: bool  # one part does the same a little later
 
 
 @dataclass(frozen=True, repr=False)
@@ -89,44 +36,45 @@ class Result:
     probes: list[tuple[int, State]]  # one for each time of `at`
     assumptions: list[str]
     flicker: list[Flicker]  # the first hundred dark gaps
-    _flicker_count: int
-    _rules: list[RuleSummary]
-    _span_ps: tuple[int, int]
-    _sample_rate_hz: float | None
+    flicker_count: int
+    rules: list[RuleSummary]
+    span_ps: tuple[int, int]
+    sample_rate_hz: float | None
+    cuts: list[str]  # what says that the file is truncated
     _strict: bool
-    _sketches: dict[tuple[str, int], Sketch]
-    _cuts: list[str]  # what says that the file is truncated
-    _differences: list[Difference] | None = None  # between corners, if they were compared
-    _record: str = ""  # the file that the behaviour was held against
-    _diff: list[str] = field(default_factory=list)
+    _sketches: dict[tuple[str, int], Sketch]  # by rule and start
+    corners: list[Difference] | None = None  # if they were compared
+    record: str | None = None  # the file that the behaviour was held against
+    diff: list[str] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
         return self.verdict == "pass"
 
+    @property
+    def failing(self) -> list[Finding]:
+        """The findings that make the verdict "fail"."""
+        counted = [finding for finding in self.findings if finding.rule not in self.allowed]
+        return [finding for finding in counted if self._strict or finding.severity == ERROR]
+
+    def edges_around(self, finding: Finding) -> Sketch | None:
+        """Kept for the first finding of each rule and severity."""
+        return self._sketches.get((finding.rule, finding.start_ps))
+
     def as_dict(self) -> dict[str, Any]:
         """As one of the `results` of `ledwire check --format json`."""
-        from .as_json import result_json
-
-        return result_json(self)
+        return as_json.result_json(self)
 
     def __str__(self) -> str:
-        from .summary import summary_text
-
-        return summary_text(self)
+        return summary.summary_text(self)
 
     def __repr__(self) -> str:
         return f"<Result {self.verdict}: {self.capture!r} as {self.chip}, {len(self.findings)} findings>"
 
     def _repr_html_(self) -> str:
-        from .summary import summary_html
-
-        return summary_html(self)
+        return summary.summary_html(self)
 
 
-def failing(findings: list[Finding], allowed: tuple[str, ...], strict: bool) -> list[Finding]:
-    return [finding for finding in findings if finding.rule not in allowed and (strict or finding.severity == ERROR)]
-
-
-def in_reading_order(findings: list[Finding], allowed: tuple[str, ...]) -> list[Finding]:
-    return sorted(findings, key=lambda f: (f.rule in allowed, SEVERITIES.index(f.severity), f.start_ps))
+def with_findings(result: Result, more: list[Finding]) -> Result:
+    result = replace(result, findings=in_reading_order(result.findings + more, result.allowed))
+    return replace(result, verdict="fail") if result.failing else result

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...emulators.core.events import Finding
-from ...emulators.core.facts import ANALOG, FREQUENCY, LOGIC, UNDECIDED
+from ...emulators.core.facts import ANALOG, FREQUENCY, LOGIC, SEVERITIES, UNDECIDED
 from ...emulators.core.units import SECOND, format_current, format_frequency, format_instant, format_time, plural
 from ...emulators.registry import find_chip
 from ..common.text import printable
 from ..replay.state import State
-from .result import SEVERITIES, Result, RuleSummary, failing
+from .rules import RuleSummary
+
+if TYPE_CHECKING:
+    from .result import Result
 
 _MOST_DIFF_LINES = 24
 _TELLING_RULES = ("sampling", "expect")  # of the undecided findings, these say why a value is unknown or unsure
@@ -19,8 +23,7 @@ _TELLING_RULES = ("sampling", "expect")  # of the undecided findings, these say 
 def tally(result: Result) -> str:
     """Like "1 error, 2 warnings"."""
     if result.verdict == "empty":
-        addressed = "no I2C transfer addresses it" if result.chip != "i2c" else "it holds no I2C transfer"
-        return "nothing reaches the chip: " + (addressed if "SCL" in result.pins else "none of its pins ever changes")
+        return "nothing reaches the chip: " + _why_empty(result)
     counts = Counter("accepted" if f.rule in result.allowed else f.severity for f in result.findings)
     parts = [
         f"{counts[kind]} {kind}" if kind in (UNDECIDED, "accepted") else plural(counts[kind], kind)
@@ -28,6 +31,17 @@ def tally(result: Result) -> str:
         if counts[kind]
     ]
     return ", ".join(parts) or "no findings"
+
+
+def _why_empty(result: Result) -> str:
+    chip = find_chip(result.chip)
+    if not chip.speaks_i2c:
+        return "none of its pins ever changes"
+    return "it holds no I2C transfer" if chip.i2c_address is None else "no I2C transfer addresses it"
+
+
+def sampling(result: Result) -> str:
+    return f"sampled at {format_frequency(result.sample_rate_hz)}" if result.sample_rate_hz else "exact times"
 
 
 def headline(result: Result) -> str:
@@ -69,33 +83,48 @@ def undecided_paragraph(result: Result) -> str:
 
 
 def diff_lines(result: Result) -> list[str]:
-    more = len(result._diff) - _MOST_DIFF_LINES
-    return [printable(line) for line in result._diff[:_MOST_DIFF_LINES]] + [f"… {more} more lines"] * (more > 0)
+    lines = [printable(line) for line in result.diff[:_MOST_DIFF_LINES]]
+    if len(result.diff) > _MOST_DIFF_LINES:
+        lines.append(f"… {len(result.diff) - _MOST_DIFF_LINES} more lines")
+    return lines
 
 
 def failure_lines(result: Result) -> list[str]:
     """Only what makes the verdict."""
-    blamed = failing(result.findings, result.allowed, result._strict)
-    return [finding_line(result, finding) for finding in blamed] + diff_lines(result) or [tally(result)]
+    return [finding_line(result, finding) for finding in result.failing] + diff_lines(result) or [tally(result)]
 
 
-def rule_cells(summary: RuleSummary) -> tuple[str, str, str, str]:
-    """Shortest, longest, margin and outcome. For a frequency, the lowest and the highest."""
-    rule = summary.rule
-    counts = [(summary.errors, "error"), (summary.warnings, "warning")]
-    outcome = ", ".join(
-        [plural(n, noun) for n, noun in counts if n] + [f"{summary.undecided:,} undecided"] * bool(summary.undecided)
-    )
-    if rule.about == ANALOG:
-        return "", "", "", "cannot be checked in a logic capture"
-    outcome = outcome or ("ok" if summary.measured else "not exercised")
-    if rule.about == LOGIC or summary.shortest_ps is None or summary.longest_ps is None or summary.margin_ps is None:
-        return "", "", "", outcome
-    margin = "+" * (summary.margin_ps > 0) + format_time(summary.margin_ps, 3)
-    if rule.about == FREQUENCY:
+class RuleCells(NamedTuple):
+    """A row of the margin table. For a frequency, `least` and `most` are rates."""
+
+    least: str
+    most: str
+    margin: str
+    outcome: str
+
+
+def rule_cells(summary: RuleSummary) -> RuleCells:
+    about, outcome = summary.facts.about, _outcome(summary)
+    if about == LOGIC or summary.shortest_ps is None or summary.longest_ps is None or summary.margin_ps is None:
+        return RuleCells("", "", "", outcome)
+    margin = ("+" if summary.margin_ps > 0 else "") + format_time(summary.margin_ps, 3)
+    if about == FREQUENCY:
         low, high = (format_frequency(SECOND / max(ps, 1), 4) for ps in (summary.longest_ps, summary.shortest_ps))
-        return low, high, margin, outcome
-    return format_time(summary.shortest_ps, 4), format_time(summary.longest_ps, 4), margin, outcome
+        return RuleCells(low, high, margin, outcome)
+    return RuleCells(format_time(summary.shortest_ps, 4), format_time(summary.longest_ps, 4), margin, outcome)
+
+
+def _outcome(summary: RuleSummary) -> str:
+    if summary.facts.about == ANALOG:
+        return "cannot be checked in a logic capture"
+    parts = []
+    if summary.errors:
+        parts.append(plural(summary.errors, "error"))
+    if summary.warnings:
+        parts.append(plural(summary.warnings, "warning"))
+    if summary.undecided:
+        parts.append(f"{summary.undecided:,} undecided")
+    return ", ".join(parts) or ("ok" if summary.measured else "not exercised")
 
 
 def state_lines(result: Result, state: State) -> list[str]:

@@ -6,24 +6,21 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from ...emulators.core.events import Finding
+from ...emulators.core.events import Event, Finding, Power
 from ...emulators.core.facts import WARNING
 from ...emulators.core.units import format_instant
 from ..replay.observer import Observer
 from ..replay.replay import Replay
-from ..replay.state import Event
+from ..result.result import Difference
 
 RULE = "corner"
 _VALUES = {"registers": "values", "power": "power", "current": "milliamps"}  # the field that each kind compares
 _MOST_LISTED = 50
 
 
-class Difference(NamedTuple):
-    corner: str
-    start_ps: int
-    end_ps: int
+class Reason(NamedTuple):
+    time_ps: int
     text: str
-    only_timing: bool  # one part does the same a little later
 
 
 class History(Observer):
@@ -31,15 +28,18 @@ class History(Observer):
 
     def begin(self, replay: Replay) -> None:
         self.changes: dict[str, list[Any]] = {kind: [] for kind in _VALUES}
-        self.reasons: list[tuple[int, str]] = []
+        self.reasons: list[Reason] = []
 
     def events(self, events: list[Event]) -> None:
         for event in events:
             if event.kind in self.changes:
                 self.changes[event.kind].append(event)
-            if event.kind in ("power", "mode", "soft-start", "finding"):
-                text = event.message if isinstance(event, Finding) else event.text
-                self.reasons.append((event.start_ps, "power " * (event.kind == "power") + text.rstrip(".")))
+            if isinstance(event, Finding):
+                self.reasons.append(Reason(event.start_ps, event.message.rstrip(".")))
+            elif isinstance(event, Power):
+                self.reasons.append(Reason(event.start_ps, "power " + event.text))
+            elif event.kind in ("mode", "soft-start"):
+                self.reasons.append(Reason(event.start_ps, event.text))
 
 
 def compare(corner: str, typical: History, other: History, end_ps: int) -> tuple[list[Difference], list[Finding]]:
@@ -97,9 +97,8 @@ def _describe(corner: str, kind: str, typical: Any, other: Any) -> str:
 def _why(corner: str, typical: History, other: History, difference: Difference) -> str:
     """The last thing that happened to only one of the two parts before they differ."""
     ours, theirs = set(typical.reasons), set(other.reasons)
-    reasons = [(*reason, "the typical") for reason in ours - theirs] + [(*r, f"the {corner}") for r in theirs - ours]
-    earlier = [reason for reason in reasons if reason[0] <= difference.start_ps]
+    earlier = [reason for reason in ours ^ theirs if reason.time_ps <= difference.start_ps]
     if not earlier:
         return "Their thresholds differ."
-    time, text, part = max(earlier)
-    return f"Only on {part} part, at {format_instant(time)}: {text}."
+    last = max(earlier)
+    return f"Only on the {'typical' if last in ours else corner} part, at {format_instant(last.time_ps)}: {last.text}."

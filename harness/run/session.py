@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import Unpack
 
 from ...emulators.core.errors import UsageError, pick
-from ...emulators.core.events import Finding, Flicker
+from ...emulators.core.events import Event, Finding, Flicker
 from ...emulators.core.facts import Chip
 from ...emulators.core.settings import Setup
 from ...emulators.registry import find_chip
@@ -17,8 +17,10 @@ from ..common.options import Options, Time, deglitch_of, picoseconds, setup_of, 
 from ..replay.observer import Observer, edge_callback
 from ..replay.replay import Replay
 from ..replay.sketch import Sketcher
-from ..replay.state import Event, State, StateTracker
-from ..result.result import FindingFolder, Result, failing, in_reading_order, summarise
+from ..replay.state import State, StateTracker
+from ..result.findings import FindingFolder
+from ..result.result import Result, with_findings
+from ..result.rules import summarise
 from ..wiring.guess_chip import Guesser
 from . import expect
 
@@ -95,7 +97,8 @@ class Session:
                     sketcher.see(event)
                 elif isinstance(event, Flicker):
                     flicker_count += 1
-                    flicker += [event] * (flicker_count <= _MOST_FLICKERS)
+                    if flicker_count <= _MOST_FLICKERS:
+                        flicker.append(event)
                 else:
                     tracker.see(event)
             for observer in observers:
@@ -109,9 +112,8 @@ class Session:
         sketcher.draw(end, last=True)
         findings = folder.findings()
         for wanted in expectations:
-            state, time = (
-                (tracker.final(), end) if wanted.time_ps is None else (tracker.at(wanted.time_ps), wanted.time_ps)
-            )
+            state = tracker.final() if wanted.time_ps is None else tracker.at(wanted.time_ps)
+            time = end if wanted.time_ps is None else wanted.time_ps
             if miss := wanted.miss(chip, state, time, tracker.doubt_ma(wanted.time_ps), replay.emulator.judge.advice):
                 findings.append(miss)
         result = Result(
@@ -125,13 +127,13 @@ class Session:
             probes=[(time, tracker.at(time)) for time in probes],
             assumptions=replay.assumptions(),
             flicker=flicker,
-            _flicker_count=flicker_count,
-            _rules=[summarise(meter) for meter in replay.emulator.judge.meters],
-            _span_ps=(start, end),
-            _sample_rate_hz=None if self.trace.sample_rate is None else float(self.trace.sample_rate),
+            flicker_count=flicker_count,
+            rules=[summarise(meter) for meter in replay.emulator.judge.meters],
+            span_ps=(start, end),
+            sample_rate_hz=None if self.trace.sample_rate is None else float(self.trace.sample_rate),
             _strict=options.get("strict", False),
             _sketches=sketcher.sketches,
-            _cuts=self.trace.cuts,
+            cuts=self.trace.cuts,
         )
         return with_findings(result, findings)
 
@@ -145,16 +147,10 @@ class Session:
         differences, findings = [], []
         for corner in ("min", "max"):
             self.watch(self.setup._replace(given=(*self.setup.given, ("corner", corner))), histories[corner])
-            listed, warnings = compare(corner, histories["typ"], histories[corner], result._span_ps[1])
+            listed, warnings = compare(corner, histories["typ"], histories[corner], result.span_ps[1])
             differences += listed
             findings += warnings
-        return with_findings(replace(result, _differences=differences), findings)
-
-
-def with_findings(result: Result, more: list[Finding]) -> Result:
-    findings = in_reading_order(result.findings + more, result.allowed)
-    verdict = "fail" if failing(findings, result.allowed, result._strict) else result.verdict
-    return replace(result, findings=findings, verdict=verdict)
+        return with_findings(replace(result, corners=differences), findings)
 
 
 def _allowed_rules(chip: Chip, options: Options) -> tuple[str, ...]:

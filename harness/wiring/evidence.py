@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...emulators.core.emulator import Command
-from ...emulators.core.events import Transfer
+from ...emulators.core.events import Event, Transfer
 from ...emulators.core.facts import Chip
 from ...emulators.pwm.rules import LEAST_PERIODS, LONGEST_GAP
 from ...traces.model import HIGH, Series
-from ..replay.state import Event
 
 _EDGES_AROUND_COMMANDS = 6  # power-up, mode selection and shutdown
 _TELLING_ADDRESS_BITS = 7

@@ -12,8 +12,9 @@ from ...emulators.registry import CHIPS, find_chip
 from ...traces.model import Trace
 from ..common.options import Options
 from ..common.text import listing
+from ..replay.connections import Wiring
 from .guess_pins import Unclear, assignments, check_command, is_named, wire, wire_the_rest
-from .names import NoSuchPin, Wiring, wire_by_name
+from .names import NoSuchPin, wire_by_name
 from .trials import Trials
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ class Guesser:
         buses = self._buses()
         found = [self._device_on(bus) for bus in buses]
         for candidate in CHIPS:
-            if candidate.leds and candidate.i2c_address is None:
+            if not candidate.speaks_i2c:
                 found += self._recognised(candidate, buses[0] if buses else None)
         found = [wiring for wiring in found if not any(_explains_better(other, wiring) for other in found)]
         if len(found) != 1:
@@ -98,7 +99,7 @@ class Guesser:
 
     def _buses(self) -> list[Wiring]:
         # A pin that was given for a device on the bus is none of the bare bus's.
-        chip = next((c for c in (i2c.CHIP, *CHIPS) if c.id in self.by_name and c.pins[:2] == i2c.BUS_PINS), None)
+        chip = next((c for c in (i2c.CHIP, *CHIPS) if c.id in self.by_name and c.speaks_i2c), None)
         if chip is None:
             return []
         by_name = self.by_name[chip.id]
@@ -157,7 +158,7 @@ class Guesser:
         )
         for wiring in self.by_name.values():
             pins = [pin for pin in wiring.chip.pins if pin.dims]
-            if pulsed and pins and wiring.chip.i2c_address is None and not is_named(wiring):
+            if pulsed and pins and not wiring.chip.speaks_i2c and not is_named(wiring):
                 for pin, channel in zip(pins, pulsed * len(pins)):
                     wiring = wiring.connected(pin, channel, "")
                 named.append(wiring)

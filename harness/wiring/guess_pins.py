@@ -10,7 +10,7 @@ from ...emulators.core.errors import UsageError
 from ...emulators.core.facts import Pin
 from ...traces.model import Channel
 from ..common.text import listing
-from .names import Wiring
+from ..replay.connections import Wiring
 from .trials import Trials
 
 _MOST_CANDIDATES = 16

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
+from enum import Enum, auto
 
 from ...emulators.core.errors import UsageError, nearest, pick
 from ...emulators.core.facts import Chip, Pin
 from ...traces.edges import Wire
 from ...traces.model import Channel, Trace
 from ..common.text import listing
+from ..replay.connections import SUPPLY_PINS, TIES, Wiring
 
-TIES = {"low": 0, "high": 1}
-SUPPLY_PINS = {"VIN": "vin"}  # analog pins, and the setting that each one stands for
 _BIT = re.compile(r"(.+?)\s*\[(-?\d{1,9})\]")
 _SEPARATORS = str.maketrans("", "", " _/-")
 _INVERTED = {"n", "b", "l", "not"}
@@ -23,35 +22,12 @@ class NoSuchPin(UsageError):
     """The chip lacks a pin that the user gave."""
 
 
-class Wiring(NamedTuple):
-    chip: Chip
-    wires: dict[str, Wire]  # by pin; a pin that is still open is missing
-    supplies: dict[str, Channel]  # by setting
-    reasons: list[str]  # what was chosen for the user, and why
+class Likeness(Enum):
+    """How a channel's name can fit a pin, closest first."""
 
-    def open_pins(self) -> list[Pin]:
-        return [pin for pin in self.chip.pins if pin.name not in self.wires]
-
-    def connected(self, pin: Pin, channel: Channel, why: str) -> Wiring:
-        reasons = [*self.reasons, f"{pin.name} is taken to be {channel.name}: {why}."] if why else self.reasons
-        return self._replace(wires={**self.wires, pin.name: Wire(channel, pin.pull)}, reasons=reasons)
-
-    def with_default_ties(self) -> Wiring:
-        ties = {pin.name: Wire(None, pin.tied) for pin in self.open_pins() if pin.tied is not None}
-        reasons = [f"{name} is not captured, and is taken as tied high (--pin {name}=CHANNEL)." for name in ties]
-        return self._replace(wires={**self.wires, **ties}, reasons=self.reasons + reasons)
-
-    def in_pin_order(self) -> list[Wire]:
-        return [self.wires[pin.name] for pin in self.chip.pins]
-
-    def uses(self, channel: Channel) -> bool:
-        taken = [wire.channel for wire in self.wires.values() if wire.channel] + list(self.supplies.values())
-        return any(_same_signal(channel, other) for other in taken)
-
-    def names(self) -> dict[str, str]:
-        wires = [(pin, self.wires[pin.name]) for pin in self.chip.pins if pin.name in self.wires]
-        names = {pin.name: wire.channel.name if wire.channel else list(TIES)[wire.level] for pin, wire in wires}
-        return names | {pin: self.supplies[name].name for pin, name in SUPPLY_PINS.items() if name in self.supplies}
+    OWN_NAME = auto()
+    ALIAS = auto()
+    WORD = auto()  # its name is a word in a longer one
 
 
 def wire_by_name(trace: Trace, chip: Chip, given: Mapping[str, str]) -> Wiring:
@@ -73,16 +49,22 @@ def wire_by_name(trace: Trace, chip: Chip, given: Mapping[str, str]) -> Wiring:
             wiring.wires[spellings[name].name] = Wire(None, TIES[target.strip().lower()])
         else:
             wiring = wiring.connected(spellings[name], find_channel(trace, target), "")
-    clock, data = (wiring.wires.get(name, Wire(None, 0)).channel for name in ("SCL", "SDA"))
-    if clock and data and _same_signal(clock, data):
-        raise UsageError("SCL and SDA cannot be the same signal. Give each its own channel.")
-    for closeness in range(3):
+    _require_own_signals(wiring)
+    for likeness in Likeness:
         for pin in wiring.open_pins():
-            wiring = _by_likeness(trace, wiring, pin, closeness)
+            wiring = _by_likeness(trace, wiring, pin, likeness)
     for pin in wiring.open_pins():
         if pin.name in trace.roles and not wiring.uses(channel := find_channel(trace, trace.roles[pin.name])):
             wiring = wiring.connected(pin, channel, "the file's own decoder settings say so")
     return wiring
+
+
+def _require_own_signals(wiring: Wiring) -> None:
+    """Dimming pins may share a signal, but the wires of a bus cannot."""
+    wires = {pin.name: wiring.wires.get(pin.name) for pin in wiring.chip.pins if pin.takes_commands}
+    channels = [wire.channel for wire in wires.values() if wire and wire.channel]
+    if len(channels) > 1 and _are_one_signal(channels):
+        raise UsageError(f"{' and '.join(wires)} cannot be the same signal. Give each its own channel.")
 
 
 def find_channel(trace: Trace, name: str) -> Channel:
@@ -98,7 +80,7 @@ def find_channel(trace: Trace, name: str) -> Channel:
     if not matches:
         leaves = [_leaf(known) for known in names[:2000]]
         raise UsageError(f"{trace.name}: no channel '{name}'.{nearest(name, leaves)} It has: {listing(names)}.")
-    if not all(_same_signal(matches[0], other) for other in matches):
+    if not _are_one_signal(matches):
         found = listing([channel.name for channel in matches])
         raise UsageError(
             f"{trace.name}: '{name}' fits several channels: {found}. Give more of the name, or rename one."
@@ -120,15 +102,13 @@ def _named(trace: Trace, name: str) -> list[Channel]:
     return []
 
 
-def _by_likeness(trace: Trace, wiring: Wiring, pin: Pin, closeness: int) -> Wiring:
-    """Closeness 0 is the pin's own name, 1 another name for it, and 2 its name as a word in a longer one."""
-    names = [name.lower() for name in (pin.aliases if closeness == 1 else (pin.name,))]
-
+def _by_likeness(trace: Trace, wiring: Wiring, pin: Pin, likeness: Likeness) -> Wiring:
+    names = [name.lower() for name in (pin.aliases if likeness == Likeness.ALIAS else (pin.name,))]
     squeezed = [_squeezed(name) for name in names]
 
     def fits(channel: Channel) -> bool:
         leaf = _leaf(channel.name).lower()
-        if closeness < 2:
+        if likeness != Likeness.WORD:
             return _squeezed(leaf) in squeezed
         words = re.split(r"[\s_/()\[\]:-]+", leaf) if names[0] in leaf else []
         return names[0] in words and not _INVERTED & set(words) and not leaf.startswith("/")
@@ -139,18 +119,18 @@ def _by_likeness(trace: Trace, wiring: Wiring, pin: Pin, closeness: int) -> Wiri
     topmost = [channel for channel in matches if channel.name.count(".") == depth]
     if not matches:
         return wiring
-    if not all(_same_signal(topmost[0], other) for other in topmost):
-        if closeness == 2:
+    if not _are_one_signal(topmost):
+        if likeness == Likeness.WORD:
             return wiring
         found = listing([channel.name for channel in topmost])
         raise UsageError(f"{trace.name}: {pin.name} could be any of {found}. Choose one with --pin {pin.name}=CHANNEL.")
-    if not all(_same_signal(topmost[0], other) for other in matches):
+    if not _are_one_signal(matches):
         return wiring.connected(pin, topmost[0], "of the channels named so, it is highest in the hierarchy")
-    return wiring.connected(pin, topmost[0], "its name fits" if closeness else "")
+    return wiring.connected(pin, topmost[0], "" if likeness == Likeness.OWN_NAME else "its name fits")
 
 
-def _same_signal(one: Channel, other: Channel) -> bool:
-    return one.signal == other.signal
+def _are_one_signal(channels: list[Channel]) -> bool:
+    return len({channel.signal for channel in channels}) == 1
 
 
 def _leaf(name: str) -> str:

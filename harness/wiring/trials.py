@@ -12,9 +12,9 @@ from ...emulators.core.settings import Setup
 from ...traces.edges import Wire
 from ...traces.model import CaptureError, Channel, Trace
 from ..common.options import Options, deglitch_of, threshold_of
+from ..replay.connections import Wiring
 from ..replay.replay import Replay
 from .evidence import Addressed, Evidence, addressed, is_steady_pwm, weigh
-from .names import Wiring
 
 if TYPE_CHECKING:
     from ...traces.memory import MemoryTrace
@@ -52,7 +52,7 @@ class Trials:
 
     def evidence(self, wiring: Wiring) -> Evidence:
         """From the pins that take commands alone, so that a fault on another cannot count against the chip."""
-        chip = i2c.CHIP if wiring.chip.i2c_address is not None else wiring.chip  # a bus shows even where it is silent
+        chip = i2c.CHIP if wiring.chip.speaks_i2c else wiring.chip  # a bus shows even where it is silent
         wires = {pin.name: wiring.wires[pin.name] if pin.takes_commands else Wire(None, 1) for pin in chip.pins}
         key = (chip.id, *wires.values())
         if key not in self.weighed:

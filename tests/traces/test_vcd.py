@@ -121,7 +121,7 @@ def test_fst_gives_what_its_vcd_gives(tmp_path, flags):
     source = write(tmp_path / "a.vcd", vcd())
     subprocess.run([program("vcd2fst", "gtkwave"), *flags, source, tmp_path / "a.fst"], check=True)
     assert changes(tmp_path / "a.fst") == CHANGES
-    assert check(tmp_path / "a.fst", "w5636")._span_ps == (0, 4 * 10**9)
+    assert check(tmp_path / "a.fst", "w5636").span_ps == (0, 4 * 10**9)
 
 
 def test_a_damaged_fst(tmp_path):

@@ -15,7 +15,8 @@ from ....emulators.core.units import SECOND, format_frequency, format_instant, f
 from ....emulators.registry import find_chip
 from ....harness.common.text import printable
 from ....harness.result import summary
-from ....harness.result.result import Result, RuleSummary, failing
+from ....harness.result.result import Result
+from ....harness.result.rules import RuleSummary
 from .margins import plot
 from .timeline import Timeline
 
@@ -30,18 +31,17 @@ def render(result: Result, timeline: Timeline, command: str) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters.update(instant=format_instant, duration=format_time, printable=printable)
-    data, start = timeline.data(), result._span_ps[0]
-    rate = result._sample_rate_hz
-    blamed = failing(result.findings, result.allowed, strict=True)
+    data, start = timeline.data(), result.span_ps[0]
+    rate = result.sample_rate_hz
+    counted = [finding for finding in result.findings if finding.rule not in result.allowed]
     data["targets"] = _targets(result, start)
     return environment.get_template("report.html").render(
         result=result,
         chip=find_chip(result.chip),
         summary=summary,
         file_name=Path(result.capture).name,
-        first=result.findings.index(blamed[0]) if blamed else None,
-        sampling=f"sampled at {format_frequency(rate)}" if rate else "exact times",
-        rules=[(one, summary.rule_cells(one), plot(one, SECOND / rate if rate else 0)) for one in result._rules],
+        first=result.findings.index(counted[0]) if counted else None,
+        rules=[(one, summary.rule_cells(one), plot(one, SECOND / rate if rate else 0)) for one in result.rules],
         history=timeline.history,
         history_count=timeline.census.kinds["registers"],
         settings=_settings(timeline),
@@ -70,20 +70,20 @@ def _targets(result: Result, origin: int) -> dict[str, dict[str, Any]]:
             "allowed": measured and measured.allowed,
             "style": finding.severity,
         }
-    for index, rule in enumerate(result._rules):
+    for index, rule in enumerate(result.rules):
         if rule.margin_span_ps:
             targets[f"rule-{index}"] = _worst_case(rule, *rule.margin_span_ps, origin)
     return targets
 
 
 def _worst_case(rule: RuleSummary, start: int, end: int, origin: int) -> dict[str, Any]:
-    value = format_time(end - start) if rule.rule.about == TIME else format_frequency(SECOND / max(end - start, 1))
+    value = format_time(end - start) if rule.facts.about == TIME else format_frequency(SECOND / max(end - start, 1))
     return {
         "span": sorted([start - origin, end - origin]),
         "limits": end > start and [rule.min_ps, rule.max_ps],
-        "label": f"{rule.rule.symbol}: {value}",
-        "allowed": rule.rule.limits,
-        "style": "error" if rule.errors else "warning" if rule.warnings else "undecided" if rule.undecided else "pass",
+        "label": f"{rule.rule}: {value}",
+        "allowed": rule.facts.limits,
+        "style": rule.worst or "pass",
     }
 
 
@@ -92,27 +92,26 @@ def _settings(timeline: Timeline) -> list[tuple[str, str, str]]:
     replay, rows = timeline.replay, []
     given = dict(replay.setup.given)
     for setting in replay.wiring.chip.settings:
-
-        def shown(value: float | str, unit: str = setting.unit) -> str:
-            if isinstance(value, str):
-                return value
-            return (
-                format_resistance(value)
-                if unit == "Ω"
-                else f"{value * 1000:g} mA"
-                if unit == "A"
-                else f"{value:g} {unit}"
-            )
-
         changes = [
-            f"{shown(c.value)} from {format_instant(c.time_ps)}" for c in replay.setup.changes if c.name == setting.name
+            f"{_shown(change.value, setting.unit)} from {format_instant(change.time_ps)}"
+            for change in replay.setup.changes
+            if change.name == setting.name
         ]
         if setting.name in replay.wiring.supplies:
-            rows.append(
-                (setting.name, f"follows {printable(replay.wiring.supplies[setting.name].name)}", setting.meaning)
-            )
+            first = f"follows {printable(replay.wiring.supplies[setting.name].name)}"
         elif setting.name in given:
-            rows.append((setting.name, ", then ".join([shown(given[setting.name]), *changes]), setting.meaning))
+            first = _shown(given[setting.name], setting.unit)
         elif changes or (setting.default != "ok" and setting.name in replay.emulator.settings.values):
-            rows.append((setting.name, ", then ".join([f"{setting.default} (default)", *changes]), setting.meaning))
+            first = f"{setting.default} (default)"
+        else:
+            continue
+        rows.append((setting.name, ", then ".join([first, *changes]), setting.meaning))
     return rows
+
+
+def _shown(value: float | str, unit: str) -> str:
+    if isinstance(value, str):
+        return value
+    if unit == "Ω":
+        return format_resistance(value)
+    return f"{value * 1000:g} mA" if unit == "A" else f"{value:g} {unit}"

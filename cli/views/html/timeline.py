@@ -13,12 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from ....emulators.core.events import Current, Finding, Power, Pump, Registers
-from ....emulators.core.facts import UNDECIDED
+from ....emulators.core.events import Current, Event, Finding, Power, Pump, Registers
+from ....emulators.core.facts import SEVERITIES, UNDECIDED
 from ....harness.replay.observer import Observer
 from ....harness.replay.replay import Replay
-from ....harness.replay.state import Event
-from ....harness.result.result import SEVERITIES, Result
+from ....harness.result.result import Result
 from ....traces.edges import GAP, Edges
 from ....traces.model import Times
 
@@ -57,9 +56,9 @@ class Focus:
     """The stretches of time that keep every edge and event."""
 
     def __init__(self, result: Result, faults: list[Finding]) -> None:
-        start, end = result._span_ps
+        start, end = result.span_ps
         spans = [(finding.start_ps, finding.end_ps) for finding in result.findings + faults]
-        spans += [rule.margin_span_ps for rule in result._rules if rule.margin_span_ps]
+        spans += [rule.margin_span_ps for rule in result.rules if rule.margin_span_ps]
         self.instants = np.array(sorted({time for span in spans for time in span}), np.int64)
         self.context = min(_CONTEXT_EDGES, _MOST_EDGES // (6 * max(len(self.instants), 1)))
         self.start = start
@@ -234,7 +233,7 @@ class Timeline(Observer):
         return pins + [f"the {name} lane" for name, lane in self.lanes.items() if lane.thinned]
 
     def data(self) -> dict[str, Any]:
-        chip, (start, end) = self.replay.wiring.chip, self.result._span_ps
+        chip, (start, end) = self.replay.wiring.chip, self.result.span_ps
         for lane in self.pins:
             lane.add(np.empty(0, np.int64), last=True)
         lanes = {name: sorted(lane.items, key=lambda item: item[0]) for name, lane in self.lanes.items()}

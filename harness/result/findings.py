@@ -1,0 +1,64 @@
+"""A capture's findings: folded, ordered, and held against the verdict."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...emulators.core.events import Finding
+from ...emulators.core.facts import SEVERITIES
+
+_MOST_KINDS_OF_ONE_RULE = 10
+
+
+class _Kind(NamedTuple):
+    """What the repeats of a finding have in common."""
+
+    rule: str
+    severity: str
+    cause: str
+    near_minimum: bool | None
+
+
+class _Repeats:
+    def __init__(self, first: Finding) -> None:
+        self.first = first
+        self.count = first.count
+        self.last_ps = first.last_ps
+        self.worst = first.worst
+
+    def add(self, finding: Finding) -> None:
+        self.count += finding.count
+        self.last_ps = max(self.last_ps, finding.last_ps)
+        if finding.worst and self.worst and finding.worst.margin_ps < self.worst.margin_ps:
+            self.worst = finding.worst
+
+    def folded(self) -> Finding:
+        return self.first._replace(count=self.count, last_ps=self.last_ps, worst=self.worst)
+
+
+class FindingFolder:
+    """Folds a capture's repeats of each finding into the first. Past ten kinds of one rule, the last takes the rest."""
+
+    def __init__(self) -> None:
+        self.by_kind: dict[_Kind, _Repeats] = {}
+        self.by_rule: dict[tuple[str, str], list[_Repeats]] = {}
+
+    def see(self, finding: Finding) -> None:
+        near_minimum = finding.measurement.near_minimum if finding.measurement else None
+        kind = _Kind(finding.rule, finding.severity, finding.cause, near_minimum)
+        if kind in self.by_kind:
+            self.by_kind[kind].add(finding)
+            return
+        siblings = self.by_rule.setdefault((finding.rule, finding.severity), [])
+        if len(siblings) < _MOST_KINDS_OF_ONE_RULE:
+            self.by_kind[kind] = _Repeats(finding)
+            siblings.append(self.by_kind[kind])
+        else:
+            siblings[-1].add(finding)
+
+    def findings(self) -> list[Finding]:
+        return [repeats.folded() for repeats in self.by_kind.values()]
+
+
+def in_reading_order(findings: list[Finding], allowed: tuple[str, ...]) -> list[Finding]:
+    return sorted(findings, key=lambda f: (f.rule in allowed, SEVERITIES.index(f.severity), f.start_ps))
