@@ -19,8 +19,8 @@ class MemoryTrace(Trace):
         self.open_ended = open_ended
         self.series: list[Series] = []
 
-    def add(self, name: str, series: Series, analog: bool = False) -> None:
-        self.channels.append(Channel(name, len(self.series), analog))
+    def add(self, name: str, series: Series) -> None:
+        self.channels.append(Channel(name, len(self.series)))
         self.series.append(series)
 
     def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:

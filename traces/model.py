@@ -30,6 +30,14 @@ class Overrides(NamedTuple):
     tick_ps: Fraction | None = None
 
 
+class Signal(NamedTuple):
+    """What every name of one signal has in common. A whole vector has that of its rightmost bit."""
+
+    key: int
+    bit: int
+    analog: bool
+
+
 class Channel(NamedTuple):
     name: str
     key: int  # the reader's own handle; aliases share one
@@ -38,9 +46,8 @@ class Channel(NamedTuple):
     bit: int = 0  # counted from the right
 
     @property
-    def signal(self) -> tuple[int, int, bool]:
-        """The same for every name of one signal."""
-        return self.key, self.bit, self.analog
+    def signal(self) -> Signal:
+        return Signal(self.key, self.bit, self.analog)
 
     @property
     def width(self) -> int:

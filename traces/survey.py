@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from .analog import comparators, logic_blocks
 from .memory import MemoryTrace
-from .model import HIGH, NOTHING, Channel, Series, Trace, joined, split, without_repeats
+from .model import HIGH, NOTHING, Channel, Series, Signal, Trace, joined, split, without_repeats
 
 _WIDEST_VECTOR = 32
 _MOST_VECTOR_BITS = 1024
@@ -40,10 +41,10 @@ class Survey(NamedTuple):
 
     def edge_counts(self) -> list[int | None]:
         """For each of the trace's channels; None for one too large to count."""
-        by_key: dict[tuple[int, bool], int] = {}
+        totals: Counter[Signal] = Counter()
         for channel, count in self.edges.items():
-            by_key[channel.key, channel.analog] = by_key.get((channel.key, channel.analog), 0) + count
-        return [by_key.get((channel.key, channel.analog)) for channel in self.trace.channels]
+            totals[channel.signal._replace(bit=0)] += count
+        return [totals.get(channel.signal) for channel in self.trace.channels]
 
 
 def survey(trace: Trace, threshold_v: float | None, progress: Callable[[float], None] | None = None) -> Survey:
@@ -62,7 +63,9 @@ def survey(trace: Trace, threshold_v: float | None, progress: Callable[[float], 
                 is_cut[index] = len(more.times) > room
                 spare -= len(kept[index].times) - before
             if len(levels := states if states.max() <= HIGH else states[states <= HIGH]):
-                counts[index] += int(np.count_nonzero(levels[1:] != levels[:-1])) + (last[index] == 1 - int(levels[0]))
+                counts[index] += int(np.count_nonzero(levels[1:] != levels[:-1]))
+                if last[index] == 1 - int(levels[0]):
+                    counts[index] += 1
                 last[index] = int(levels[-1])
         if progress:
             progress(block.progress)
@@ -73,15 +76,18 @@ def survey(trace: Trace, threshold_v: float | None, progress: Callable[[float], 
 
 
 def _countable(trace: Trace) -> list[Channel]:
-    distinct: dict[tuple[int, bool], Channel] = {}
+    distinct: dict[Signal, Channel] = {}
     for channel in trace.channels:
-        distinct.setdefault((channel.key, channel.analog), channel)
+        distinct.setdefault(channel.signal, channel)
     channels: list[Channel] = []
     bits = analog = 0
     for channel in distinct.values():
-        if channel.width == 1:
-            analog += channel.analog
-            channels += [channel] if not channel.analog or analog <= _MOST_ANALOG else []
+        if channel.analog:
+            analog += 1
+            if analog <= _MOST_ANALOG:
+                channels.append(channel)
+        elif channel.width == 1:
+            channels.append(channel)
         elif channel.width <= _WIDEST_VECTOR and (bits := bits + channel.width) <= _MOST_VECTOR_BITS:
             channels += channel.bits()
     return channels

@@ -7,8 +7,9 @@ from typing import Any
 import click
 
 from ...emulators.core.facts import ANALOG, Chip
-from ...emulators.core.units import SECOND, format_frequency
+from ...emulators.core.units import format_frequency
 from ...emulators.registry import CHIPS, find_chip
+from ...harness.result.as_json import SCHEMA, seconds
 from .. import options
 from ..views import terminal
 
@@ -20,8 +21,6 @@ def command(name: str | None, output_format: str) -> None:
     """List the chips, or one chip's pins, settings, registers and limits."""
     chosen = CHIPS if name is None else (find_chip(name),)
     if output_format == "json":
-        from ...harness.result.as_json import SCHEMA
-
         terminal.write_json({"schema": SCHEMA, "chips": [_json(chip) for chip in chosen]})
     elif name is None:
         rows = [(chip.id, " ".join(pin.name for pin in chip.pins), chip.summary) for chip in chosen]
@@ -44,7 +43,7 @@ def tables(chip: Chip) -> dict[str, list[tuple[str, ...]]]:
         for r in chip.registers
     ]
     settings: list[tuple[str, ...]] = [
-        (s.name, s.default, s.meaning + (": " + ", ".join(s.choices) if s.choices else ""), "yes" * s.timed)
+        (s.name, s.default, s.meaning + (": " + ", ".join(s.choices) if s.choices else ""), "yes" if s.timed else "")
         for s in chip.settings
     ]
     rules: list[tuple[str, ...]] = [
@@ -62,7 +61,8 @@ def tables(chip: Chip) -> dict[str, list[tuple[str, ...]]]:
 
 def _text(chip: Chip) -> list[str]:
     lines = [f"{terminal.styled(chip.name, bold=True)} (--chip {chip.id}): {chip.summary}"]
-    lines += [f"  LEDs: {' '.join(chip.leds)}. Accuracy: {chip.accuracy}."] * bool(chip.leds)
+    if chip.leds:
+        lines.append(f"  LEDs: {' '.join(chip.leds)}. Accuracy: {chip.accuracy}.")
     lines.append(f"  Sample at {format_frequency(chip.advised_rate_hz)} or more.")
     for title, rows in tables(chip).items():
         lines += ["", terminal.styled(title, bold=True), *terminal.table(rows)]
@@ -87,8 +87,8 @@ def _json(chip: Chip) -> dict[str, Any]:
             {
                 "rule": rule.symbol,
                 "meaning": rule.meaning,
-                "min_s": rule.min_ps and rule.min_ps / SECOND,
-                "max_s": rule.max_ps and rule.max_ps / SECOND,
+                "min_s": seconds(rule.min_ps),
+                "max_s": seconds(rule.max_ps),
                 "limit": rule.limits,
                 "severity": rule.severity,
                 "checked": rule.about != ANALOG,

@@ -73,7 +73,9 @@ def _text(found: Survey, guess: Wiring | None) -> list[str]:
         chip = f"{guess.chip.id}, with " + " ".join(f"{pin}={name}" for pin, name in guess.names().items())
     rows = [("channel", "kind", "edges")]
     for channel, edges in zip(trace.channels, found.edge_counts()):
-        kind = "analog" if channel.analog else "logic" if channel.width == 1 else f"{channel.width} bits"
+        kind = "analog" if channel.analog else "logic"
+        if channel.width > 1:
+            kind = f"{channel.width} bits"
         rows.append((printable(channel.name[-100:]), kind, "not counted" if edges is None else f"{edges:,}"))
     return [
         terminal.styled(printable(trace.name), bold=True),

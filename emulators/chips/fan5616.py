@@ -1,4 +1,9 @@
-"""FAN5616: three LEDs on a charge pump. EN1 and EN2 are a 2-bit DAC, and either may carry PWM."""
+"""FAN5616: three LEDs on a charge pump. EN1 and EN2 are a 2-bit DAC, and either may carry PWM.
+
+    OFF --a pin rises--> SOFT START --250 µs with a pin high--> ON --both low for over 5 ms--> OFF
+
+While both pins are low the soft start waits, so under PWM it takes 250 µs / duty.
+"""
 
 from __future__ import annotations
 
@@ -31,8 +36,8 @@ RATIO: Final = Spread(230, 260, 280)  # I_LED / I_SET
 REFERENCE_V: Final = Spread(0.588, 0.6, 0.612)
 MAXIMUM_RANGE_MA: Final = (2.0, 40.0)  # Recommended Operating Conditions
 
-F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", "Recommended Operating Conditions", 200, 50_000)
-T_OFF: Final = timeout_rule("shutdown", "EN1 and EN2 were", "Smart Soft-Start", SHUTDOWN)
+F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", "Recommended Operating Conditions", min_hz=200, max_hz=50_000)
+T_OFF: Final = timeout_rule("shutdown", what="EN1 and EN2 were", source="Smart Soft-Start", after_ps=SHUTDOWN)
 R_SET: Final = logic_rule("R_SET", "the maximum current is 2 mA to 40 mA", "Recommended Operating Conditions")
 
 LEDS: Final = ("LED1", "LED2", "LED3")
@@ -44,10 +49,10 @@ _OHMS_PUMPING: Final = (1.5 * 2.9 - 3.5 - 0.17) / 0.06
 PROTECTION: Final = Protection(
     vin_range_v=(2.5, 5.5),
     ratings=(
-        Range("vin", None, 6.0, absolute=True),
-        Range("temp", -40, 125),
-        Range("temp", -65, 150, absolute=True),  # the least is for storage
-        Range("vf", None, 4.0),
+        Range("vin", highest=6.0, absolute=True),
+        Range("temp", lowest=-40, highest=125),
+        Range("temp", lowest=-65, highest=150, absolute=True),  # the least is for storage
+        Range("vf", highest=4.0),
     ),
     uvlo_rising_v=exactly(2.3),
     uvlo_falling_v=exactly(1.6),
@@ -55,7 +60,11 @@ PROTECTION: Final = Protection(
     tsd_hysteresis_c=15,
     restart_ps=int(SOFT_START.typ),
     pump=PumpFacts(
-        (Stage("1x", 1.0, _OHMS_1X), Stage("1.5x", 1.5, _OHMS_PUMPING), Stage("2x", 2.0, _OHMS_PUMPING)),
+        (
+            Stage("1x", gain=1.0, ohms=_OHMS_1X),
+            Stage("1.5x", gain=1.5, ohms=_OHMS_PUMPING),
+            Stage("2x", gain=2.0, ohms=_OHMS_PUMPING),
+        ),
         step_up_v=Spread(0.17, 0.17, 0.25),
         clamp_v=6.0,
         step_down_hysteresis_v=0.1,  # the text names a hysteresis but no figure
@@ -75,10 +84,10 @@ CHIP: Final = Chip(
     ),
     rules=(F_PWM, T_OFF, R_SET, GLITCH, SAMPLING, *PROTECTION_RULES),
     settings=(
-        Setting("rset", "resistor on R_SET", "7.8k", "Ω", 1, timed=True),
-        Setting("r1", "with a control voltage: resistor from R_SET to ground", "", "Ω", 1),
-        Setting("r2", "with a control voltage: resistor from R_SET to it", "", "Ω", 1),
-        Setting("vext", "the control voltage", "", "V", 0, 20, timed=True),
+        Setting("rset", "resistor on R_SET", default="7.8k", unit="Ω", lowest=1, timed=True),
+        Setting("r1", "with a control voltage: resistor from R_SET to ground", default="", unit="Ω", lowest=1),
+        Setting("r2", "with a control voltage: resistor from R_SET to it", default="", unit="Ω", lowest=1),
+        Setting("vext", "the control voltage", default="", unit="V", lowest=0, highest=20, timed=True),
         *protection_settings(LEDS, PROTECTION),
     ),
     leds=LEDS,

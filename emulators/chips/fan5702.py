@@ -1,9 +1,19 @@
-"""FAN5702: six LEDs on a charge pump, programmed over I2C. EN resets the chip, or dims group A."""
+"""FAN5702: six LEDs on a charge pump, programmed over I2C. EN resets the chip, or dims group A.
+
+    Power:     OFF --EN rises--> ON --EN low with the PWM bit clear--> OFF, with every register reset
+               ON --EN low with the PWM bit unknown--> UNKNOWN --EN high, or an ACK--> ON
+
+    Transfer:  IDLE --address, write--> POINTER --a register--> VALUE --a byte--> SURPLUS
+               IDLE --address, read--> READ --a byte--> SURPLUS
+               any step --START, STOP, NACK or reset--> IDLE
+
+`Fan5702` holds the power, the registers and the ramp of group A; `Port` follows the transfer.
+"""
 
 from __future__ import annotations
 
 from enum import Enum
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from ..core.clock import Timer
 from ..core.events import Read
@@ -33,8 +43,8 @@ DEVICE_ADDRESS: Final = 0x36  # Table 3; the text's 6CH is its 8-bit form
 STARTUP: Final = 250 * US  # t_START
 
 _TABLE: Final = "Electrical Specifications"
-F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", _TABLE, None, 20_000)
-T_ON: Final = Rule("t_ON", "a PWM high", _TABLE, "a PWM high lasted {}", 15 * US)
+F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", _TABLE, max_hz=20_000)
+T_ON: Final = Rule("t_ON", meaning="a PWM high", source=_TABLE, phrase="a PWM high lasted {}", min_ps=15 * US)
 ADDRESS: Final = logic_rule("address", "the 8-bit form 0x6C is not used as a 7-bit address", "Table 3", WARNING)
 DISABLED: Final = logic_rule("disabled", "the chip is on when it is addressed", "IC Enable")
 ACK: Final = logic_rule("ack", "the wire shows the ACKs that the chip must give", "Figure 23")
@@ -51,32 +61,50 @@ _UNLESS_RESET: Final = (
 )
 _RESET_DELAY: Final = 1 * US  # not in the datasheet: an ACK any sooner after EN falls proves nothing
 
-# Table 4 and Register Descriptions. Bits 7:6 of a brightness register always read 11.
-GENERAL: Final = Register("GENERAL", "PWM, full scale and enables", 0x00, 0x00, 0xFF, 0x10, True)
-CONFIG: Final = Register("CONFIG", "grouping and ramp rate", 0x00, 0x00, 0xFF, 0x20, True)
-CHA: Final = Register("CHA", "brightness of group A", 0xFF, 0xC0, 0xFF, 0xA0, True)
-CH3: Final = Register("CH3", "brightness of D3", 0xFF, 0xC0, 0xFF, 0x30, True)
-CH4: Final = Register("CH4", "brightness of D4", 0xFF, 0xC0, 0xFF, 0x40, True)
-CH5: Final = Register("CH5", "brightness of D5", 0xFF, 0xC0, 0xFF, 0x50, True)
-CH6: Final = Register("CH6", "brightness of D6", 0xFF, 0xC0, 0xFF, 0x60, True)
+
+# Table 4 and Register Descriptions.
+def _control(name: str, meaning: str, address: int) -> Register:
+    return Register(name, meaning, default=0x00, lowest=0x00, highest=0xFF, address=address, hexadecimal=True)
+
+
+def _brightness(name: str, of: str, address: int) -> Register:
+    """Bits 7:6 always read 11."""
+    return _control(name, "brightness of " + of, address)._replace(default=0xFF, lowest=0xC0)
+
+
+GENERAL: Final = _control("GENERAL", "PWM, full scale and enables", address=0x10)
+CONFIG: Final = _control("CONFIG", "grouping and ramp rate", address=0x20)
+CHA: Final = _brightness("CHA", of="group A", address=0xA0)
+CH3: Final = _brightness("CH3", of="D3", address=0x30)
+CH4: Final = _brightness("CH4", of="D4", address=0x40)
+CH5: Final = _brightness("CH5", of="D5", address=0x50)
+CH6: Final = _brightness("CH6", of="D6", address=0x60)
 REGISTERS: Final = (GENERAL, CONFIG, CHA, CH3, CH4, CH5, CH6)
 BY_ADDRESS: Final = {register.address: register for register in REGISTERS}
 CODE_BITS: Final = 0x3F
 PWM_BIT: Final = 0x80  # GENERAL
 ENA: Final = 0x01
-FULL_SCALE_MA: Final[tuple[float | None, ...]] = (
-    None,
-    30.0,
-    15.0,
-    8.0,
-)  # by GENERAL bits 6:5; None is the ordered I_SET
+# By GENERAL bits 6:5; None is the ordered I_SET.
+FULL_SCALE_MA: Final[tuple[float | None, ...]] = (None, 30.0, 15.0, 8.0)
 LEDS: Final = ("D1A", "D2A", "D3", "D4", "D5", "D6")
-# D3 to D6: enable in GENERAL; SxA, the pair's two SxA, and Txx in CONFIG; own register; register when tied.
+
+
+class Channel(NamedTuple):
+    """One of D3 to D6."""
+
+    enable: int  # in GENERAL
+    joins: int  # its SxA, in CONFIG
+    pair_joins: int  # the SxA of both in its pair
+    tie: int  # T34 or T56
+    own: Register
+    shared: Register  # when the pair is tied
+
+
 CHANNELS: Final = (
-    (0x02, 0x04, 0x0C, 0x40, CH3, CH3),
-    (0x04, 0x08, 0x0C, 0x40, CH4, CH3),
-    (0x08, 0x10, 0x30, 0x80, CH5, CH5),
-    (0x10, 0x20, 0x30, 0x80, CH6, CH5),
+    Channel(enable=0x02, joins=0x04, pair_joins=0x0C, tie=0x40, own=CH3, shared=CH3),
+    Channel(enable=0x04, joins=0x08, pair_joins=0x0C, tie=0x40, own=CH4, shared=CH3),
+    Channel(enable=0x08, joins=0x10, pair_joins=0x30, tie=0x80, own=CH5, shared=CH5),
+    Channel(enable=0x10, joins=0x20, pair_joins=0x30, tie=0x80, own=CH6, shared=CH5),
 )
 _EVERY_GROUPING: Final = tuple(tie | group for tie in (0x00, 0xC0) for group in (0x00, 0x14, 0x28, 0x3C))
 
@@ -94,17 +122,19 @@ RAMP_STEPS: Final = (100 * US, 25 * MS, 50 * MS, 100 * MS)  # Table 2, by CONFIG
 PROTECTION: Final = Protection(
     vin_range_v=(2.7, 5.5),
     ratings=(
-        Range("vin", None, 6.0, absolute=True),
-        Range("temp", -40, 125),
-        Range("temp", -40, 150, absolute=True),
-        Range("vf", 2.0, 4.0),
+        Range("vin", highest=6.0, absolute=True),
+        Range("temp", lowest=-40, highest=125),
+        Range("temp", lowest=-40, highest=150, absolute=True),
+        Range("vf", lowest=2.0, highest=4.0),
     ),
     uvlo_rising_v=Spread(2.55, 2.55, 2.70),
     uvlo_falling_v=Spread(2.20, 2.40, 2.40),
     tsd_c=150,
     tsd_hysteresis_c=20,
     restart_ps=STARTUP,
-    pump=PumpFacts((Stage("1x", 1.0, 0.9), Stage("1.5x", 1.5, 2.4)), exactly(0.1), to_1x_above_cathode_v=1.8),
+    pump=PumpFacts(
+        (Stage("1x", gain=1.0, ohms=0.9), Stage("1.5x", gain=1.5, ohms=2.4)), exactly(0.1), to_1x_above_cathode_v=1.8
+    ),
     open_effect="It is dark, and the pump stays at 1.5x.",
     short_effect="It is dark; its current sink takes the current instead.",
     output_short_effect="With the output under 2 V the LEDs are off; the chip restarts once that has passed.",
@@ -130,8 +160,8 @@ CHIP: Final = Chip(
         *PROTECTION_RULES,
     ),
     settings=(
-        Setting("iset", "full scale as ordered", "20mA", "A", choices=("20mA", "30mA", "15mA", "8mA")),
-        Setting("i2c_mode", "whose bus limits apply", "fast", choices=("fast", "standard")),
+        Setting("iset", "full scale as ordered", default="20mA", unit="A", choices=("20mA", "30mA", "15mA", "8mA")),
+        Setting("i2c_mode", "whose bus limits apply", default="fast", choices=("fast", "standard")),
         *protection_settings(LEDS, PROTECTION),
     ),
     registers=REGISTERS,
@@ -143,6 +173,10 @@ CHIP: Final = Chip(
     answers=True,
     accuracy="I_LED: ±10%, specified at full scale",
 )
+
+
+def _one_step(code: int, target: int) -> int:
+    return min(code + 1, target) if code < target else max(code - 1, target)
 
 
 class Fan5702(LedDriver):
@@ -158,7 +192,8 @@ class Fan5702(LedDriver):
         self.pwm_bit_is_proven = False  # by an ACK, while the rest of GENERAL is unknown
         self.en_fell = NEVER
         self.ramp = Timer(self.clock, self._ramp_step)
-        self.ramp_plan = (0, 0)  # CHA and the step time; writing the same again does not hold the ramp back
+        self.ramp_target = 0  # writing the same CHA and step time again does not hold the ramp back
+        self.ramp_step_ps = 0
         self.en_stayed_high = Timer(self.clock, self._shown_to_be_on)
         # The code that group A shows lies between these two; they differ while that is unknown.
         self.lowest_code = 0
@@ -172,16 +207,19 @@ class Fan5702(LedDriver):
             return (None,) * len(LEDS)
         group_a = self._led(general, ENA, self.lowest_code if self.lowest_code == self.highest_code else None)
         leds = [(group_a, True)] * 2
-        for enable, joins, pair_joins, tie, own, shared in CHANNELS:
+        for channel in CHANNELS:
             outcomes = set()
             for grouping in _EVERY_GROUPING if config is None else (config,):
-                if grouping & joins:
+                if grouping & channel.joins:
                     outcomes.add((group_a, bool(general & PWM_BIT and group_a)))
                 else:
-                    register = shared if grouping & tie and not grouping & pair_joins else own
-                    outcomes.add((self._led(general, enable, self.registers.get(register)), False))
-            follows_a = config is not None and bool(config & joins)
-            leds.append((group_a, True) if follows_a else outcomes.pop() if len(outcomes) == 1 else (None, False))
+                    is_tied = grouping & channel.tie and not grouping & channel.pair_joins
+                    code = self.registers.get(channel.shared if is_tied else channel.own)
+                    outcomes.add((self._led(general, channel.enable, code), False))
+            if config is not None and config & channel.joins:
+                leds.append((group_a, True))
+            else:
+                leds.append(outcomes.pop() if len(outcomes) == 1 else (None, False))
         self.in_group_a = tuple(member for _, member in leds)
         return tuple(ma for ma, _ in leds)
 
@@ -204,9 +242,13 @@ class Fan5702(LedDriver):
         self._skip_ramp()
         if not fresh and not self.levels & EN:
             dims = self._pwm_bit()
-            self.power = None if dims is None else ON if dims else OFF
             self.started = dims is not False
-            if dims is False:
+            if dims is None:
+                self.power = None
+            elif dims:
+                self.power = ON
+            else:
+                self.power = OFF
                 self._reset_registers()
 
     def on_shutdown(self, time: int) -> None:
@@ -390,7 +432,8 @@ class Fan5702(LedDriver):
         if general is None:  # if the group is dark, it is at the target already
             self.lowest_code = min(self.lowest_code, target & CODE_BITS)
             self.highest_code = max(self.highest_code, target & CODE_BITS)
-        if self.ramp_plan != (target, self._ramp_step_length()) or not self.ramp.running():
+        is_planned = self.ramp_target == target and self.ramp_step_ps == self._ramp_step_length()
+        if not (is_planned and self.ramp.running()):
             self._schedule_ramp(time, target)
 
     def _ramp_step_length(self) -> int:
@@ -399,7 +442,7 @@ class Fan5702(LedDriver):
 
     def _schedule_ramp(self, time: int, value: int) -> None:
         target = value & CODE_BITS
-        self.ramp_plan = (value, self._ramp_step_length())
+        self.ramp_target, self.ramp_step_ps = value, self._ramp_step_length()
         self.ramp.cancel()
         if self.registers.get(CONFIG) is None:  # at an unknown rate it may be anywhere on its way
             self.lowest_code, self.highest_code = min(self.lowest_code, target), max(self.highest_code, target)
@@ -410,8 +453,8 @@ class Fan5702(LedDriver):
         value = self.registers.get(CHA)
         if value is not None:
             target = value & CODE_BITS
-            self.lowest_code += (target > self.lowest_code) - (target < self.lowest_code)
-            self.highest_code += (target > self.highest_code) - (target < self.highest_code)
+            self.lowest_code = _one_step(self.lowest_code, target)
+            self.highest_code = _one_step(self.highest_code, target)
             self._schedule_ramp(time, value)
             self.refresh(time, "the ramp")
 

@@ -1,7 +1,13 @@
 """FAN5775: five LED strings on a boost converter. EN enables and dims; SEL picks and programs the current.
 
-A low on SEL is told by its length: a programming pulse up to 25 µs, a switch to RSET mode from 100 µs.
-The first pulse opens a window, whose count of rising edges sets the FULL current when it closes.
+    EN:   OFF --EN rises--> STARTING --1.2 ms--> ON --EN low for 33 ms--> OFF
+
+    SEL:  RSET --SEL rises--> FULL --a pulse, after 120 µs of high--> WINDOW --500 µs--> FULL, with a new FULL_MA
+                              FULL --a pulse any sooner--> IGNORING --120 µs of high--> FULL
+          any state --SEL low for 100 µs--> RSET
+
+A low on SEL is told by its length: a programming pulse up to 25 µs, a switch to RSET mode from 100 µs. The window
+counts rising edges. WINDOW is the `window` timer running, and IGNORING is `ignoring_burst`.
 """
 
 from __future__ import annotations
@@ -43,22 +49,56 @@ LEAST_DUTY_PER_MILLE: Final = 4
 LONGEST_PWM_LOW: Final = 10 * MS  # at 100 Hz
 NO_SUPPLY_V: Final = 0.1  # the text's 0 V, as a probe shows it
 
-T_INIT: Final = Rule("t_INIT", "SEL high before the first pulse", _TABLE, "SEL was high for {} before a pulse", INIT)
-T_LOW: Final = Rule(
-    "t_LOW", "a low on SEL", _TABLE, "SEL was low for {}", 2 * US, LONGEST_PHASE,
-    applies_below_ps=MODE_SWITCH, limit_text="2 µs to 25 µs, or at least 100 µs",
-)  # fmt: skip
-T_HIGH: Final = Rule(
-    "t_HIGH", "the high between pulses", _TABLE, "SEL was high for {} between pulses", 2 * US, LONGEST_PHASE
+T_INIT: Final = Rule(
+    "t_INIT",
+    meaning="SEL high before the first pulse",
+    source=_TABLE,
+    phrase="SEL was high for {} before a pulse",
+    min_ps=INIT,
 )
-T_WINDOW: Final = Rule("t_WINDOW", "a burst of pulses", _TABLE, "the pulses on SEL ran for {}", None, WINDOW)
+T_LOW: Final = Rule(
+    "t_LOW",
+    meaning="a low on SEL",
+    source=_TABLE,
+    phrase="SEL was low for {}",
+    min_ps=2 * US,
+    max_ps=LONGEST_PHASE,
+    applies_below_ps=MODE_SWITCH,
+    limit_text="2 µs to 25 µs, or at least 100 µs",
+)
+T_HIGH: Final = Rule(
+    "t_HIGH",
+    meaning="the high between pulses",
+    source=_TABLE,
+    phrase="SEL was high for {} between pulses",
+    min_ps=2 * US,
+    max_ps=LONGEST_PHASE,
+)
+T_WINDOW: Final = Rule(
+    "t_WINDOW",
+    meaning="a burst of pulses",
+    source=_TABLE,
+    phrase="the pulses on SEL ran for {}",
+    max_ps=WINDOW,
+)
 T_SHUTDOWN: Final = Rule(
-    "t_SHUTDOWN", "a low on EN that shuts down", _TABLE, "EN was low for {}", 36 * MS,
-    severity=WARNING, applies_above_ps=30 * MS, limit_text="at most 30 ms, or at least 36 ms",
-)  # fmt: skip
-F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", _TABLE, 100, 1600)
+    "t_SHUTDOWN",
+    meaning="a low on EN that shuts down",
+    source=_TABLE,
+    phrase="EN was low for {}",
+    min_ps=36 * MS,
+    severity=WARNING,
+    applies_above_ps=30 * MS,
+    limit_text="at most 30 ms, or at least 36 ms",
+)
+F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", _TABLE, min_hz=100, max_hz=1600)
 T_ON: Final = Rule(
-    "t_ON", "a PWM high", "PWM Dimming", "a PWM high lasted {}", 5 * US, limit_text="at least 5 µs and 0.4%"
+    "t_ON",
+    meaning="a PWM high",
+    source="PWM Dimming",
+    phrase="a PWM high lasted {}",
+    min_ps=5 * US,
+    limit_text="at least 5 µs and 0.4%",
 )
 R_SET: Final = logic_rule("R_SET", "RSET is 18 kΩ to 200 kΩ in RSET mode", "Table 1")
 SEL_PWM: Final = logic_rule("SEL", "SEL carries no PWM", "PWM Dimming", WARNING)
@@ -78,13 +118,22 @@ LOWS: Final = (
     LowFacts(SEL, longest_pulse_ps=LONGEST_PHASE, enables=False),
 )
 
-FULL_MA: Final = Register("FULL_MA", "current while SEL is high, in mA", 28, 25, 28)
+FULL_MA: Final = Register("FULL_MA", meaning="current while SEL is high, in mA", default=28, lowest=25, highest=28)
 LEDS: Final = ("LED1", "LED2", "LED3", "LED4", "LED5")
 
 # Electrical Specifications, and the protection sections of Circuit Description.
 PROTECTION: Final = Protection(
     vin_range_v=(2.3, 4.8),
-    ratings=(Range("vin", None, 6.0, absolute=True), Range("temp", -40, 125), Range("temp", -40, 150, absolute=True)),
+    ratings=(
+        Range("vin", highest=6.0, absolute=True),
+        Range("temp", lowest=-40, highest=125),
+        Range(
+            "temp",
+            lowest=-40,
+            highest=150,
+            absolute=True,
+        ),
+    ),
     uvlo_rising_v=Spread(2.1, 2.1, 2.2),
     uvlo_falling_v=Spread(1.8, 1.9, 1.9),
     tsd_c=150,
@@ -122,7 +171,10 @@ CHIP: Final = Chip(
         SAMPLING,
         *PROTECTION_RULES,
     ),
-    settings=(Setting("rset", "resistor on ISET", "25k", "Ω", timed=True), *protection_settings(LEDS, PROTECTION)),
+    settings=(
+        Setting("rset", "resistor on ISET", default="25k", unit="Ω", timed=True),
+        *protection_settings(LEDS, PROTECTION),
+    ),
     registers=(FULL_MA,),
     leds=LEDS,
     advised_rate_hz=4_000_000,
@@ -175,7 +227,11 @@ class Fan5775(LedDriver):
 
     def tolerance(self) -> tuple[float, float]:
         ma = 28.0 if self.full_mode else self._rset_ma()
-        share = 0.09 if ma < 8 else 0.075 if ma <= 20 else 0.07
+        share = 0.07
+        if ma < 8:
+            share = 0.09
+        elif ma <= 20:
+            share = 0.075
         return 1 - share, 1 + share
 
     def startup_ps(self) -> int:

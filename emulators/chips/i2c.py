@@ -1,4 +1,10 @@
-"""A bare I2C bus: transfers and timing, with no device emulated."""
+"""A bare I2C bus: transfers and timing, with no device emulated.
+
+    FREE --START--> ADDRESS --9 clocks--> DATA --9 clocks--> DATA
+    any state --START--> ADDRESS          any state --STOP--> FREE
+
+Each edge passes through `i2c/bus.py` (spikes), `conditions.py` (START and STOP), and then `framing.py` and `timing.py`.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +29,14 @@ CHIP: Final = Chip(
     summary="any I2C bus: transfers and timing",
     pins=BUS_PINS,
     rules=bus_rules("fast"),
-    settings=(Setting("i2c_mode", "whose limits apply; auto follows the median clock", AUTO, choices=(AUTO, *MODES)),),
+    settings=(
+        Setting(
+            "i2c_mode",
+            "whose limits apply; auto follows the median clock",
+            default=AUTO,
+            choices=(AUTO, *MODES),
+        ),
+    ),
     aliases=("I²C", "i2c_timing"),
     advised_rate_hz=20_000_000,
     speaks_i2c=True,

@@ -1,7 +1,14 @@
 """LV52207: two LED strings on a boost converter, dimmed by 24-bit frames on EN, by PWM, or by both.
 
-The first low on EN after the start may select digital mode. Every other low belongs to a frame: a bit
-runs from one falling edge to the next, and the 25th falling edge applies the frame.
+    OFF --EN and PWM high--> DETECTING --100 µs high, then 260 µs low, within 1 ms--> DIGITAL
+                             DETECTING --anything else--> PWM --a frame is ACKed--> DIGITAL
+    UNKNOWN, as a running chip is met --a good frame--> DIGITAL
+    any mode --EN low for 2.5 ms, or PWM for 20 ms--> OFF
+
+    no frame --EN falls--> BITS --the 25th fall--> COMPLETE --EN rises--> no frame
+                           BITS --a high of over 360 µs, or a shutdown--> no frame, and a `frame` error
+
+The first diagram is `mode`, and the second `frame`. A bit runs from one falling edge to the next.
 
 Where the capture may begin inside a frame, or its samples may have missed a pulse, the count of bits proves nothing.
 There the edges are searched for a frame's end: five zeros and the address, which no other place in a frame has.
@@ -62,28 +69,99 @@ ACK_LENGTH: Final = Spread(500 * US, 500 * US, 512 * US)
 LEAST_DUTY_PER_MILLE: Final = 9
 
 TSEL: Final = Rule(
-    "Tsel", "from the start to the end of Tw1", _TIMING, "the detection was done {} after the start", None, 1 * MS
+    "Tsel",
+    meaning="from the start to the end of Tw1",
+    source=_TIMING,
+    phrase="the detection was done {} after the start",
+    max_ps=1 * MS,
 )
 TW0: Final = Rule(
-    "Tw0", "the high that begins the detection", _TIMING, "the detection's high lasted {}", DETECT_HIGH, None, WARNING
+    "Tw0",
+    meaning="the high that begins the detection",
+    source=_TIMING,
+    phrase="the detection's high lasted {}",
+    min_ps=DETECT_HIGH,
+    severity=WARNING,
 )
 TW1: Final = Rule(
-    "Tw1", "the low that selects digital mode", _TIMING, "the detection's low lasted {}", DETECT_LOW, None, WARNING
+    "Tw1",
+    meaning="the low that selects digital mode",
+    source=_TIMING,
+    phrase="the detection's low lasted {}",
+    min_ps=DETECT_LOW,
+    severity=WARNING,
 )
-TSTART: Final = Rule("Tstart", "the high before a frame", _TIMING, "EN was high for {} before a frame", 2 * US)
-TH0: Final = Rule("Th0", "the high of a 0 bit", _TIMING, "the high of a 0 bit lasted {}", 2 * US, 180 * US)
-TL0: Final = Rule("Tl0", "the low of a 0 bit", _TIMING, "the low of a 0 bit lasted {}", None, LONGEST_PHASE)
-TH1: Final = Rule("Th1", "the high of a 1 bit", _TIMING, "the high of a 1 bit lasted {}", None, LONGEST_PHASE)
-TL1: Final = Rule("Tl1", "the low of a 1 bit", _TIMING, "the low of a 1 bit lasted {}", 2 * US, 180 * US)
-TEND: Final = Rule("Tend", "a frame's last low", _TIMING, "the frame's last low lasted {}", 2 * US, LONGEST_PHASE)
-TACK: Final = Rule("Tack", "the last low with an ACK", _TIMING, "the low with the ACK lasted {}", None, LONGEST_ACK_LOW)
+TSTART: Final = Rule(
+    "Tstart",
+    meaning="the high before a frame",
+    source=_TIMING,
+    phrase="EN was high for {} before a frame",
+    min_ps=2 * US,
+)
+TH0: Final = Rule(
+    "Th0",
+    meaning="the high of a 0 bit",
+    source=_TIMING,
+    phrase="the high of a 0 bit lasted {}",
+    min_ps=2 * US,
+    max_ps=180 * US,
+)
+TL0: Final = Rule(
+    "Tl0",
+    meaning="the low of a 0 bit",
+    source=_TIMING,
+    phrase="the low of a 0 bit lasted {}",
+    max_ps=LONGEST_PHASE,
+)
+TH1: Final = Rule(
+    "Th1",
+    meaning="the high of a 1 bit",
+    source=_TIMING,
+    phrase="the high of a 1 bit lasted {}",
+    max_ps=LONGEST_PHASE,
+)
+TL1: Final = Rule(
+    "Tl1",
+    meaning="the low of a 1 bit",
+    source=_TIMING,
+    phrase="the low of a 1 bit lasted {}",
+    min_ps=2 * US,
+    max_ps=180 * US,
+)
+TEND: Final = Rule(
+    "Tend",
+    meaning="a frame's last low",
+    source=_TIMING,
+    phrase="the frame's last low lasted {}",
+    min_ps=2 * US,
+    max_ps=LONGEST_PHASE,
+)
+TACK: Final = Rule(
+    "Tack",
+    meaning="the last low with an ACK",
+    source=_TIMING,
+    phrase="the low with the ACK lasted {}",
+    max_ps=LONGEST_ACK_LOW,
+)
 TOFFEN: Final = Rule(
-    "Toffen", "a low on EN that shuts down", _TIMING, "EN was low for {}", EN_OFF,
-    severity=WARNING, applies_above_ps=LONGEST_PHASE, limit_text="at most 360 µs, or at least 2.5 ms",
-)  # fmt: skip
-TOFFPWM: Final = timeout_rule("Toffpwm", "PWM was", _TIMING, PWM_OFF)
-FPWM: Final = frequency_rule("Fpwm", "PWM frequency", _OPERATING, 300, 100_000)
-DMINPWM: Final = Rule("Dminpwm", "a PWM high", _OPERATING, "a PWM high lasted {}", limit_text="at least 0.9%")
+    "Toffen",
+    meaning="a low on EN that shuts down",
+    source=_TIMING,
+    phrase="EN was low for {}",
+    min_ps=EN_OFF,
+    severity=WARNING,
+    applies_above_ps=LONGEST_PHASE,
+    limit_text="at most 360 µs, or at least 2.5 ms",
+)
+TOFFPWM: Final = timeout_rule("Toffpwm", what="PWM was", source=_TIMING, after_ps=PWM_OFF)
+FPWM: Final = frequency_rule("Fpwm", "PWM frequency", _OPERATING, min_hz=300, max_hz=100_000)
+DMINPWM: Final = Rule(
+    "Dminpwm",
+    meaning="a PWM high",
+    source=_OPERATING,
+    phrase="a PWM high lasted {}",
+    limit_text="at least 0.9%",
+)
 RATIO: Final = logic_rule("ratio", "a bit's longer phase is at least twice its shorter", _TIMING)
 FRAME: Final = logic_rule("frame", "a frame has 24 bits", "1-Wire Programming")
 ADDRESS: Final = logic_rule("address", "a frame is addressed to 0x8F", "Table 1")
@@ -109,7 +187,7 @@ ADDRESS_BITS: Final = 8
 DEVICE_ADDRESS: Final = 0x8F
 ACK_REQUEST: Final = 1 << 10
 RESERVED_BITS: Final = 0xFA00
-CODE: Final = Register("CODE", "brightness code", 255, 0, 255)
+CODE: Final = Register("CODE", meaning="brightness code", default=255, lowest=0, highest=255)
 LEDS: Final = ("LEDO1", "LEDO2")
 
 # Table 2, in mA at a full scale of 20 mA. It leaves out codes 11 to 245.
@@ -122,9 +200,10 @@ MOST_MA: Final = 40.0  # Imax
 PROTECTION: Final = Protection(
     vin_range_v=(2.7, 5.5),
     ratings=(
-        Range("vin", None, 6.0, absolute=True),
-        Range("temp", -40, 125),  # the datasheet has no range for the die: the least in operation, the most in storage
-        Range("temp", -55, None, absolute=True),
+        Range("vin", highest=6.0, absolute=True),
+        # The datasheet has no range for the die: this is the least in operation, and the most in storage.
+        Range("temp", lowest=-40, highest=125),
+        Range("temp", lowest=-55, absolute=True),
     ),
     uvlo_rising_v=exactly(2.2),
     uvlo_falling_v=exactly(2.2),
@@ -148,13 +227,42 @@ CHIP: Final = Chip(
         Pin("PWM", "PWM dimming", tied=1, dims=True),
     ),
     rules=(
-        TSEL, TW0, TW1, TSTART, TH0, TL0, TH1, TL1, TEND, TACK, TOFFEN, TOFFPWM, FPWM, DMINPWM,
-        RATIO, FRAME, ADDRESS, MODE, RESERVED, CODE_ZERO, STRAY, GLITCH, SAMPLING, *PROTECTION_RULES,
+        TSEL,
+        TW0,
+        TW1,
+        TSTART,
+        TH0,
+        TL0,
+        TH1,
+        TL1,
+        TEND,
+        TACK,
+        TOFFEN,
+        TOFFPWM,
+        FPWM,
+        DMINPWM,
+        RATIO,
+        FRAME,
+        ADDRESS,
+        MODE,
+        RESERVED,
+        CODE_ZERO,
+        STRAY,
+        GLITCH,
+        SAMPLING,
+        *PROTECTION_RULES,
     ),
     settings=(
-        Setting("rt", "resistor on RT", "63.4k", "Ω", 1e3),
-        Setting("series", "LEDs in each string", "5", "", 1, 30),
-        Setting("tsd", "thermal shutdown, for which the datasheet has no figure", "150C", "°C", 0, 400),
+        Setting("rt", "resistor on RT", default="63.4k", unit="Ω", lowest=1e3),
+        Setting("series", "LEDs in each string", default="5", lowest=1, highest=30),
+        Setting(
+            "tsd",
+            "thermal shutdown, for which the datasheet has no figure",
+            default="150C",
+            unit="°C",
+            lowest=0,
+            highest=400,
+        ),
         *protection_settings(LEDS, PROTECTION),
     ),
     registers=(CODE,),
@@ -165,7 +273,7 @@ CHIP: Final = Chip(
     address_bits=ADDRESS_BITS,
     answers=True,
     accuracy="Io1: ±2%, specified at 20 mA",
-)  # fmt: skip
+)
 
 
 def table_ma(code: int) -> float:

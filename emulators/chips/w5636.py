@@ -11,7 +11,7 @@ which 1.5 ms ends. A low is judged when it ends, because only then is it known w
 from __future__ import annotations
 
 from enum import Enum
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from ..core.clock import Timer
 from ..core.facts import WARNING, Chip, Pin, Register, Rule, Spread, exactly, logic_rule
@@ -38,26 +38,54 @@ STILL_LATE_DATA: Final = 5 * MS  # not in the datasheet: as late as an interrupt
 POWER_DOWN: Final = Spread(1 * MS, 1 * MS, 1500 * US)  # "about 1ms"; T_OFF bounds the slowest part
 
 T_SETUP: Final = Rule(
-    "T_SETUP", "from power-up to the first pulse", _TIMING, "the first pulse came {} after power-up",
-    10 * US, 100 * US, applies_below_ps=FULL_REST, limit_text="10 µs to 100 µs, or at least 2 ms",
-)  # fmt: skip
-T_LO: Final = Rule("T_LO", "a low pulse", _TIMING, "a low pulse lasted {}", SHORTEST_PHASE, LONGEST_PHASE)
+    "T_SETUP",
+    meaning="from power-up to the first pulse",
+    source=_TIMING,
+    phrase="the first pulse came {} after power-up",
+    min_ps=10 * US,
+    max_ps=100 * US,
+    applies_below_ps=FULL_REST,
+    limit_text="10 µs to 100 µs, or at least 2 ms",
+)
+T_LO: Final = Rule(
+    "T_LO",
+    meaning="a low pulse",
+    source=_TIMING,
+    phrase="a low pulse lasted {}",
+    min_ps=SHORTEST_PHASE,
+    max_ps=LONGEST_PHASE,
+)
 T_HI: Final = Rule(
-    "T_HI", "the high between pulses", _TIMING, "a high between pulses lasted {}", SHORTEST_PHASE, LONGEST_PHASE
+    "T_HI",
+    meaning="the high between pulses",
+    source=_TIMING,
+    phrase="a high between pulses lasted {}",
+    min_ps=SHORTEST_PHASE,
+    max_ps=LONGEST_PHASE,
 )
 T_DATADELAY: Final = Rule(
     "T_DATADELAY",
-    "from an address to its data",
-    _TIMING,
-    "data began {} after the address",
-    EARLIEST_DATA,
-    LATEST_DATA,
+    meaning="from an address to its data",
+    source=_TIMING,
+    phrase="data began {} after the address",
+    min_ps=EARLIEST_DATA,
+    max_ps=LATEST_DATA,
 )
 T_RESETDELAY: Final = Rule(
-    "T_RESETDELAY", "from one command to the next", _TIMING, "a pulse came {} after the last command",
-    FULL_REST, error_below_ps=SHORTEST_REST,
-)  # fmt: skip
-T_OFF: Final = Rule("T_OFF", "a low that shuts down", _TIMING, "a low meant to shut down lasted {}", 1500 * US)
+    "T_RESETDELAY",
+    meaning="from one command to the next",
+    source=_TIMING,
+    phrase="a pulse came {} after the last command",
+    min_ps=FULL_REST,
+    error_below_ps=SHORTEST_REST,
+)
+T_OFF: Final = Rule(
+    "T_OFF",
+    meaning="a low that shuts down",
+    source=_TIMING,
+    phrase="a low meant to shut down lasted {}",
+    min_ps=1500 * US,
+)
 ADDRESS: Final = logic_rule("address", "an address is 1 to 6 pulses", "Table 1")
 DATA: Final = logic_rule("data", "data is at most 16 pulses, or 2 for REG6", "Tables 2 and 3", WARNING)
 PWM: Final = logic_rule("pwm", "EN carries no PWM", "LED Current Setting")
@@ -70,26 +98,40 @@ STRAY_PWM: Final = StrayFacts(
     slow_ps=SHORTEST_REST,
 )
 
-# Table 1. The address is the number of pulses.
-REG1: Final = Register("REG1", "IMODE (bit 3) and bank enables A, B, C (bits 2 to 0)", 0, 0, 15, 1)
-REG2: Final = Register("REG2", "current of every bank", 0, 0, 15, 2)
-REG3: Final = Register("REG3", "current of bank A", 0, 0, 15, 3)
-REG4: Final = Register("REG4", "current of bank B", 0, 0, 15, 4)
-REG5: Final = Register("REG5", "current of bank C", 0, 0, 15, 5)
-REG6: Final = Register("REG6", "RTLKO: the pump may not return to 1x", 0, 0, 1, 6)
+
+def _register(address: int, meaning: str, highest: int = 15) -> Register:
+    """Table 1. The address is the number of pulses."""
+    return Register(f"REG{address}", meaning, default=0, lowest=0, highest=highest, address=address)
+
+
+REG1: Final = _register(1, "IMODE (bit 3) and bank enables A, B, C (bits 2 to 0)")
+REG2: Final = _register(2, "current of every bank")
+REG3: Final = _register(3, "current of bank A")
+REG4: Final = _register(4, "current of bank B")
+REG5: Final = _register(5, "current of bank C")
+REG6: Final = _register(6, "RTLKO: the pump may not return to 1x", highest=1)
 REGISTERS: Final = (REG1, REG2, REG3, REG4, REG5, REG6)
 IMODE: Final = 8
-BANKS: Final = (("A", 4, REG3), ("B", 2, REG4), ("C", 1, REG5))  # name, enable bit in REG1, current
+
+
+class Bank(NamedTuple):
+    name: str
+    enable: int  # in REG1
+    current: Register
+
+
+BANKS: Final = (Bank("A", enable=4, current=REG3), Bank("B", enable=2, current=REG4), Bank("C", enable=1, current=REG5))
 LEDS: Final = ("LEDA1", "LEDA2", "LEDB1", "LEDB2", "LEDC1", "LEDC2")
 
 # Electrical Operating Characteristics; Protection Mode; Unused LED Channels.
 PROTECTION: Final = Protection(
     vin_range_v=(2.5, 5.5),
     ratings=(
-        Range("vin", None, 6.0, absolute=True),
-        Range("temp", -40, 125),  # the datasheet recommends only an ambient range; this is the other chips' for the die
-        Range("temp", -40, 150, absolute=True),
-        Range("vf", 1.3, 5.0),  # LED Selection
+        Range("vin", highest=6.0, absolute=True),
+        # The datasheet recommends only an ambient range; this is the other chips' for the die.
+        Range("temp", lowest=-40, highest=125),
+        Range("temp", lowest=-40, highest=150, absolute=True),
+        Range("vf", lowest=1.3, highest=5.0),  # LED Selection
     ),
     uvlo_rising_v=exactly(2.0),
     uvlo_falling_v=exactly(2.0),
@@ -97,7 +139,12 @@ PROTECTION: Final = Protection(
     tsd_hysteresis_c=20,
     restart_ps=0,
     pump=PumpFacts(
-        (Stage("1x", 1.0, 0.5), Stage("1.33x", 4 / 3, 4.5), Stage("1.5x", 1.5, 3.5), Stage("2x", 2.0, 6.0)),
+        (
+            Stage("1x", gain=1.0, ohms=0.5),
+            Stage("1.33x", gain=4 / 3, ohms=4.5),
+            Stage("1.5x", gain=1.5, ohms=3.5),
+            Stage("2x", gain=2.0, ohms=6.0),
+        ),
         step_up_v=exactly(0.15),
         delay_ps=500 * US,
         clamp_v=5.5,
@@ -169,9 +216,9 @@ class W5636(LedDriver):
     def currents(self, time: int) -> tuple[float | None, ...]:
         mode = self.registers.get(REG1)
         leds: list[float | None] = []
-        for _, enable, register in BANKS:
-            value = self.registers.get(register)
-            if mode is not None and not mode & enable:
+        for bank in BANKS:
+            value = self.registers.get(bank.current)
+            if mode is not None and not mode & bank.enable:
                 leds += [0.0, 0.0]
             elif mode is None or value is None:
                 leds += [None, None]
@@ -308,7 +355,11 @@ class W5636(LedDriver):
             self.selected = None
             judge.check(T_RESETDELAY, rose, fall, "It works by the datasheet's text (1.5 ms), but not by its table.")
             return T_RESETDELAY if too_soon_for_address else None
-        rule = T_SETUP if phase == Phase.SETUP else T_DATADELAY if phase == Phase.AWAIT_DATA else T_HI
+        rule = T_HI
+        if phase == Phase.SETUP:
+            rule = T_SETUP
+        elif phase == Phase.AWAIT_DATA:
+            rule = T_DATADELAY
         return None if judge.check(rule, rose, fall) else rule
 
     # Highs.
@@ -422,13 +473,13 @@ class W5636(LedDriver):
 
     def _meaning(self, register: Register, value: int) -> str:
         if register == REG1:
-            banks = " ".join(name for name, enable, _ in BANKS if value & enable)
+            banks = " ".join(bank.name for bank in BANKS if value & bank.enable)
             return (
                 ("high" if value & IMODE else "low") + " range, " + (f"banks {banks} on" if banks else "all banks off")
             )
         if register == REG6:
             return "the pump may not return to 1x" if value else "the pump may return to 1x"
-        where = next((f"bank {name}" for name, _, own in BANKS if own == register), "every bank")
+        where = next((f"bank {bank.name}" for bank in BANKS if bank.current == register), "every bank")
         mode = self.registers.get(REG1)
         ranges = (True, False) if mode is None else (bool(mode & IMODE),)
         return where + " " + " or ".join(format_current(bank_ma(value, imode)) for imode in ranges)

@@ -47,21 +47,35 @@ class Rule(NamedTuple):
         return self.limit_text or format_limits(self.min_ps, self.max_ps, self.about == FREQUENCY)
 
 
-def frequency_rule(symbol: str, meaning: str, source: str, min_hz: int | None, max_hz: int) -> Rule:
+def frequency_rule(symbol: str, meaning: str, source: str, max_hz: int, min_hz: int | None = None) -> Rule:
     longest = None if min_hz is None else round(SECOND / min_hz)
-    return Rule(symbol, meaning, source, "the " + meaning + " was {}", SECOND // max_hz, longest, about=FREQUENCY)
+    return Rule(
+        symbol,
+        meaning=meaning,
+        source=source,
+        phrase="the " + meaning + " was {}",
+        min_ps=SECOND // max_hz,
+        max_ps=longest,
+        about=FREQUENCY,
+    )
 
 
 def timeout_rule(symbol: str, what: str, source: str, after_ps: int) -> Rule:
     """A low may be shorter or longer than this time-out, so the only possible finding is that it is undecided."""
     return Rule(
-        symbol, "a low that shuts down", source, what + " low for {}", after_ps,
-        severity=UNDECIDED, applies_above_ps=after_ps, limit_text="shuts down at " + format_time(after_ps),
-    )  # fmt: skip
+        symbol,
+        meaning="a low that shuts down",
+        source=source,
+        phrase=what + " low for {}",
+        min_ps=after_ps,
+        severity=UNDECIDED,
+        applies_above_ps=after_ps,
+        limit_text="shuts down at " + format_time(after_ps),
+    )
 
 
 def logic_rule(symbol: str, meaning: str, source: str, severity: str = ERROR) -> Rule:
-    return Rule(symbol, meaning, source, severity=severity, about=LOGIC)
+    return Rule(symbol, meaning=meaning, source=source, severity=severity, about=LOGIC)
 
 
 class Register(NamedTuple):

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ..core.emulator import Emulator
 
 NO_VALUE: Final = -1
+_ANSWERS: Final = ("ACK", "NACK")  # by the level of SDA
 _TEN_BIT_PREFIX: Final = 0b11110
 _LOWEST_ADDRESS: Final = 0x08  # those outside are reserved
 _HIGHEST_ADDRESS: Final = 0x77
@@ -148,7 +149,7 @@ class Framer:
             sda = 0
         if self.detail:
             self.bit_start = time
-            self.bit_text = str(sda) if self.bits < 8 else "NACK" if sda else "ACK"
+            self.bit_text = str(sda) if self.bits < 8 else _ANSWERS[sda]
         period, self.rose = time - self.rose, time
         if self.blurred_clocks:
             self.blurred_clocks -= 1

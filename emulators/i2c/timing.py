@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from ..core.facts import ANALOG, UNDECIDED, WARNING, Rule, frequency_rule, logic_rule
 from ..core.sampling import SAMPLING, one_sample_limit
@@ -24,14 +24,25 @@ AUTO: Final = "auto"
 _SOURCE: Final = "UM10204, characteristics of the bus lines"
 _TOP_RATES_HZ: Final = (100_000, 400_000, 1_000_000)
 _LONGEST_HOLDS_NS: Final = (3450, 900, 450)
-_MINIMA_NS: Final = (  # symbol, meaning, wording, the minimum in each mode
-    ("t_LOW", "SCL low", "SCL was low for {}", (4700, 1300, 500)),
-    ("t_HIGH", "SCL high", "SCL was high for {}", (4000, 600, 260)),
-    ("t_HD;STA", "START hold", "SCL fell {} after a START", (4000, 600, 260)),
-    ("t_SU;STA", "repeated START set-up", "a repeated START came {} after SCL rose", (4700, 600, 260)),
-    ("t_SU;STO", "STOP set-up", "a STOP came {} after SCL rose", (4000, 600, 260)),
-    ("t_BUF", "bus free time", "the bus was free for {}", (4700, 1300, 500)),
-    ("t_SU;DAT", "data set-up", "SCL rose {} after SDA changed", (250, 100, 50)),
+
+
+class _Minimum(NamedTuple):
+    symbol: str
+    meaning: str
+    phrase: str
+    by_mode_ns: tuple[int, ...]
+
+
+_MINIMA: Final = (
+    _Minimum("t_LOW", "SCL low", "SCL was low for {}", by_mode_ns=(4700, 1300, 500)),
+    _Minimum("t_HIGH", "SCL high", "SCL was high for {}", by_mode_ns=(4000, 600, 260)),
+    _Minimum("t_HD;STA", "START hold", "SCL fell {} after a START", by_mode_ns=(4000, 600, 260)),
+    _Minimum(
+        "t_SU;STA", "repeated START set-up", "a repeated START came {} after SCL rose", by_mode_ns=(4700, 600, 260)
+    ),
+    _Minimum("t_SU;STO", "STOP set-up", "a STOP came {} after SCL rose", by_mode_ns=(4000, 600, 260)),
+    _Minimum("t_BUF", "bus free time", "the bus was free for {}", by_mode_ns=(4700, 1300, 500)),
+    _Minimum("t_SU;DAT", "data set-up", "SCL rose {} after SDA changed", by_mode_ns=(250, 100, 50)),
 )
 SHORTEST_PHASE: Final = 260 * NS  # of the clock or of a START, in any mode
 SHORTEST_BUS_FREE: Final = 500 * NS
@@ -39,8 +50,8 @@ _LONGEST_HIDDEN_STOP: Final = 600 * NS  # fast mode's t_SU;STO
 T_SP: Final = logic_rule("t_SP", "no pulse is shorter than 50 ns", _SOURCE, WARNING)
 FRAMING: Final = logic_rule("framing", "no START or STOP cuts a byte", "UM10204, byte format", WARNING)
 _UNSEEN: Final = (
-    Rule("t_r", "rise time of SCL and SDA", _SOURCE, about=ANALOG),
-    Rule("t_f", "fall time of SCL and SDA", _SOURCE, about=ANALOG),
+    Rule("t_r", meaning="rise time of SCL and SDA", source=_SOURCE, about=ANALOG),
+    Rule("t_f", meaning="fall time of SCL and SDA", source=_SOURCE, about=ANALOG),
 )
 _PERIODS_TO_CHOOSE: Final = 32  # under `auto`, judging waits for this many clocks or the first STOP
 
@@ -48,13 +59,21 @@ _PERIODS_TO_CHOOSE: Final = 32  # under `auto`, judging waits for this many cloc
 def bus_rules(mode: str, lenient: bool = False) -> tuple[Rule, ...]:
     """The rules of one mode. With `lenient`, a miss that the fastest mode allows is only a warning."""
     column = MODES.index(mode)
-    clock = frequency_rule("f_SCL", "clock frequency", _SOURCE, None, _TOP_RATES_HZ[column])
+    clock = frequency_rule("f_SCL", "clock frequency", _SOURCE, max_hz=_TOP_RATES_HZ[column])
     rules = [clock._replace(error_below_ps=SECOND // _TOP_RATES_HZ[-1] if lenient else None)]
-    for symbol, meaning, phrase, minima in _MINIMA_NS:
-        error_below = minima[-1] * NS if lenient else None
-        rules.append(Rule(symbol, meaning, _SOURCE, phrase, minima[column] * NS, error_below_ps=error_below))
+    for row in _MINIMA:
+        rule = Rule(row.symbol, row.meaning, _SOURCE, row.phrase, min_ps=row.by_mode_ns[column] * NS)
+        rules.append(rule._replace(error_below_ps=row.by_mode_ns[-1] * NS if lenient else None))
     longest_hold = _LONGEST_HOLDS_NS[column] * NS
-    hold = Rule("t_HD;DAT", "data hold", _SOURCE, "SDA changed {} after SCL fell", 0, longest_hold, WARNING)
+    hold = Rule(
+        "t_HD;DAT",
+        meaning="data hold",
+        source=_SOURCE,
+        phrase="SDA changed {} after SCL fell",
+        min_ps=0,
+        max_ps=longest_hold,
+        severity=WARNING,
+    )
     return (*rules, hold, T_SP, FRAMING, SAMPLING, *_UNSEEN)
 
 

@@ -281,7 +281,10 @@ class LedDriver(Emulator):
             self.next_change.set(self.changes[0].time_ps)
 
     def _set_first_power(self, running: bool) -> None:
-        self.power = None if self.awaits_enable else ON if running else OFF
+        if self.awaits_enable:
+            self.power = None
+        else:
+            self.power = ON if running else OFF
 
     def _assume_start(self) -> bool:
         """Set the registers, and say why. Whether the chip is fresh."""

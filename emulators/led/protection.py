@@ -56,15 +56,15 @@ class Protection(NamedTuple):
 
 def protection_settings(leds: tuple[str, ...], facts: Protection) -> tuple[Setting, ...]:
     settings = [
-        Setting("corner", "which part to emulate where the datasheet gives a range", "typ", choices=CORNERS),
-        Setting("vin", "supply voltage", "3.6V", "V", 0, 20, timed=True),
-        Setting("temp", "die temperature", "25C", "°C", -100, 400, timed=True),
-        Setting("vf", "forward voltage of one LED", "3.3V", "V", 0.1, 10, timed=True),
+        Setting("corner", "which part to emulate where the datasheet gives a range", default="typ", choices=CORNERS),
+        Setting("vin", "supply voltage", default="3.6V", unit="V", lowest=0, highest=20, timed=True),
+        Setting("temp", "die temperature", default="25C", unit="°C", lowest=-100, highest=400, timed=True),
+        Setting("vf", "forward voltage of one LED", default="3.3V", unit="V", lowest=0.1, highest=10, timed=True),
     ]
     if facts.output_short_effect:
-        settings.append(Setting("vout", "state of the output pin", "ok", choices=("ok", "short"), timed=True))
+        settings.append(Setting("vout", "state of the output pin", default="ok", choices=("ok", "short"), timed=True))
     faults = ("ok", "open", "short")
-    return tuple(settings + [Setting(led, f"state of {led}", "ok", choices=faults, timed=True) for led in leds])
+    return tuple(settings + [Setting(led, f"state of {led}", default="ok", choices=faults, timed=True) for led in leds])
 
 
 class Guard:
@@ -183,7 +183,10 @@ class Guard:
         if facts.string_window_v is not None:
             volts = self._string_v()
             low, high = [self.settings.at_corner(bound) for bound in facts.string_window_v]
-            by_voltage = "short" if volts < low else "open" if volts > high else "ok"
+            if volts < low:
+                by_voltage = "short"
+            elif volts > high:
+                by_voltage = "open"
             why = f": its string needs {volts:g} V, outside {low:g} V to {high:g} V"
         faults = []
         for index, led in enumerate(self.leds):

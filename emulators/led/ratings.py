@@ -18,8 +18,8 @@ _DAMAGE: Final = "That may damage the chip."
 
 class Range(NamedTuple):
     setting: str
-    lowest: float | None
-    highest: float | None
+    lowest: float | None = None
+    highest: float | None = None
     absolute: bool = False
 
 

@@ -23,6 +23,11 @@ class PwmTrain(NamedTuple):
     period: int
 
 
+class PwmSymbols(NamedTuple):
+    frequency: str = ""
+    high: str = ""
+
+
 class Host:
     """A chip's host sets the class attributes and fills in `power_up`, `power_down` and `write`."""
 
@@ -31,7 +36,7 @@ class Host:
     idle: ClassVar[Mapping[str, int]] = {}
     commands_part_restarts: ClassVar[bool] = True  # otherwise any quick restarts are PWM
     pwm_pins: ClassVar[tuple[str, ...]] = ()
-    pwm_rules: ClassVar[tuple[str, str]] = ("", "")  # of the frequency and of the high time
+    pwm_rules: ClassVar[PwmSymbols] = PwmSymbols()
 
     def __init__(self, chip: Chip, settings: Settings, bends: Mapping[str, str], jitter: float, seed: int) -> None:
         self.chip = chip
@@ -39,7 +44,9 @@ class Host:
         self.jitter = jitter
         self.random = random.Random(seed)
         self.bent_duty: Fraction | None = None
-        self.bent = dict(self._parse_bend(rule, text) for rule, text in bends.items())
+        self.bent: dict[str, int] = {}
+        for rule, text in bends.items():
+            self._bend(rule, text)
         self.used: set[str] = set()
         self.edges = {pin: [(0, level)] for pin, level in self.idle.items()}
         self.now = MS
@@ -87,7 +94,8 @@ class Host:
         self.wait(3 * MS)
         self._run_train(self.now)
         self.now = max(self.now, self.train_at)
-        if unused := sorted(set(self.bent) - self.used):
+        bent = [*self.bent] if self.bent_duty is None else [*self.bent, self.pwm_rules.high]
+        if unused := sorted(set(bent) - self.used):
             raise UsageError(f"--timing: no step has a {unused[0]} to bend. Add one that does.")
 
     # For the hosts.
@@ -156,7 +164,7 @@ class Host:
         duty = quantity(share, "%", "pwm") / 100
         if not (0 <= duty <= 1 and share.strip().endswith("%")):
             raise UsageError(f"pwm: cannot read '{value}'. Give a duty of 0% to 100%, like pwm=25% or pwm=25%@1kHz.")
-        period = _period(frequency, "pwm") if at else self.timing[self.pwm_rules[0]]
+        period = _period(frequency, "pwm") if at else self.timing[self.pwm_rules.frequency]
         self.before_pwm()
         self.stop_pwm()
         if 0 < duty < 1:
@@ -164,20 +172,23 @@ class Host:
         else:
             for pin in self.pwm_pins:
                 self.set(pin, int(duty))
-        self.wait(_PWM_PERIODS * self.bent.get(self.pwm_rules[0], period))
+        self.wait(_PWM_PERIODS * self.bent.get(self.pwm_rules.frequency, period))
 
     def _run_train(self, until: int) -> None:
         if self.train is None:
             return
         duty, usual = self.train
         frequency_rule, high_rule = self.pwm_rules
+        if self.bent_duty:
+            duty = self.bent_duty
+            self.used.add(high_rule)
         if 2 * (until - self.train_at) // self.bent.get(frequency_rule, usual) > _MOST_EDGES:
             raise UsageError(f"that PWM has over {_MOST_EDGES:,} edges. Shorten the wait, or lower the frequency.")
         while self.train_at < until:
             period = self.span(frequency_rule, usual)
-            high = max(round(period * (self.bent_duty or duty) / NS), 1) * NS
+            high = max(round(period * duty / NS), 1) * NS
             if high_rule in self.bent:
-                high = self.span(high_rule) or high
+                high = self.span(high_rule)
             if high >= period:
                 raise UsageError("the PWM's high time is as long as its period. Lower the duty, or the frequency.")
             for pin in self.pwm_pins:
@@ -185,18 +196,17 @@ class Host:
                 self.set(pin, 0, self.train_at + high)
             self.train_at += period
 
-    def _parse_bend(self, typed: str, text: str) -> tuple[str, int]:
-        bendable = [*self.timing, *self.also_bendable, *filter(None, self.pwm_rules[1:])]
+    def _bend(self, typed: str, text: str) -> None:
+        bendable = [*self.timing, *self.also_bendable, *filter(None, [self.pwm_rules.high])]
         symbol = pick("rule to bend", typed, bendable, self.chip.name)
         if next(rule for rule in self.chip.rules if rule.symbol == symbol).about == FREQUENCY:
-            return symbol, _period(text, f"--timing {symbol}")
-        if symbol == self.pwm_rules[1] and text.strip().endswith("%"):
+            self.bent[symbol] = _period(text, f"--timing {symbol}")
+        elif symbol == self.pwm_rules.high and text.strip().endswith("%"):
             self.bent_duty = quantity(text, "%", f"--timing {symbol}") / 100
-            return symbol, 0  # it depends on the period
-        length = picoseconds(text, f"--timing {symbol}")
-        if length <= 0:
-            raise UsageError(f"--timing {symbol} must be longer than 0. Give a time like 100ns.")
-        return symbol, length
+        else:
+            self.bent[symbol] = picoseconds(text, f"--timing {symbol}")
+            if self.bent[symbol] <= 0:
+                raise UsageError(f"--timing {symbol} must be longer than 0. Give a time like 100ns.")
 
 
 def _period(frequency: str, what: str) -> int:

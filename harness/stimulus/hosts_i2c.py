@@ -10,7 +10,7 @@ from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.facts import Register
 from ...emulators.core.units import MS, parse_integer
 from ...emulators.i2c.timing import AUTO, bus_rules
-from .host import Host
+from .host import Host, PwmSymbols
 
 _BUS_RULES = ("f_SCL", "t_LOW", "t_HIGH", "t_HD;STA", "t_SU;STA", "t_SU;STO", "t_BUF", "t_SU;DAT", "t_HD;DAT")
 _ROOM = 1.25  # times a minimum, which outlasts the most jitter
@@ -87,7 +87,7 @@ class Fan5702Host(I2cHost):
     idle = {"SCL": 1, "SDA": 1, "EN": 0}
     timing = {"f_PWM": 1 * MS}
     pwm_pins = ("EN",)
-    pwm_rules = ("f_PWM", "t_ON")
+    pwm_rules = PwmSymbols(frequency="f_PWM", high="t_ON")
     general = 0
 
     def own_steps(self) -> dict[str, Callable[[str], None]]:

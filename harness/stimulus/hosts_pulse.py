@@ -9,7 +9,7 @@ from ...emulators.chips import fan5775, lv52207
 from ...emulators.core.errors import pick
 from ...emulators.core.facts import Register
 from ...emulators.core.units import MS, US
-from .host import Host
+from .host import Host, PwmSymbols
 
 
 def _level(pin: str, text: str) -> int:
@@ -54,7 +54,7 @@ class Fan5775Host(Host):
     also_bendable = ("t_WINDOW",)
     commands_part_restarts = False
     pwm_pins = ("EN",)
-    pwm_rules = ("f_PWM", "t_ON")
+    pwm_rules = PwmSymbols(frequency="f_PWM", high="t_ON")
 
     def own_steps(self) -> dict[str, Callable[[str], None]]:
         return {"SEL": lambda text: self.hold("SEL", _level("SEL", text), 2 * MS)}
@@ -81,7 +81,7 @@ class Fan5616Host(Host):
     idle = {"EN1": 0, "EN2": 0}
     timing = {"f_PWM": 200 * US}
     pwm_pins = ("EN1", "EN2")
-    pwm_rules = ("f_PWM", "")
+    pwm_rules = PwmSymbols(frequency="f_PWM")
     _REST = 30 * MS  # longer than any PWM period, so that steps make no train
 
     def own_steps(self) -> dict[str, Callable[[str], None]]:
@@ -116,14 +116,14 @@ class Lv52207Host(Host):
     }
     also_bendable = ("Tsel",)
     pwm_pins = ("PWM",)
-    pwm_rules = ("Fpwm", "Dminpwm")
-    asks_for_ack = 0
+    pwm_rules = PwmSymbols(frequency="Fpwm", high="Dminpwm")
+    asks_for_ack = False
 
     def own_steps(self) -> dict[str, Callable[[str], None]]:
         return {"ack": self._ack_step}
 
     def _ack_step(self, text: str) -> None:
-        self.asks_for_ack = _level("ack", text)
+        self.asks_for_ack = _level("ack", text) == 1
 
     def power_up(self) -> None:
         self.set("PWM", 1)
@@ -140,13 +140,17 @@ class Lv52207Host(Host):
             self.on = True
 
     def write(self, register: Register, value: int) -> None:
-        word = lv52207.DEVICE_ADDRESS << 16 | self.asks_for_ack * lv52207.ACK_REQUEST | value << 1
+        word = lv52207.DEVICE_ADDRESS << 16 | value << 1
+        if self.asks_for_ack:
+            word |= lv52207.ACK_REQUEST
         for bit in range(lv52207.FRAME_BITS):
             low, high = self._phases("Tl1", "Th1") if word >> bit & 1 else reversed(self._phases("Th0", "Tl0"))
             self.hold("EN", 0, low)
             self.hold("EN", 1, high)
         self.hold("EN", 0, self.span("Tend"))
-        self.hold("EN", 1, self.span("Tstart") + self.asks_for_ack * MS)
+        self.hold("EN", 1, self.span("Tstart"))
+        if self.asks_for_ack:
+            self.wait(MS)
 
     def _phases(self, short_rule: str, long_rule: str) -> tuple[int, int]:
         """A bent phase takes the other along, so that the ratio holds."""

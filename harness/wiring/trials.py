@@ -10,7 +10,7 @@ from ...emulators.core.events import Finding
 from ...emulators.core.facts import UNDECIDED, Chip
 from ...emulators.core.settings import Setup
 from ...traces.edges import Wire
-from ...traces.model import CaptureError, Channel, Trace
+from ...traces.model import CaptureError, Channel, Signal, Trace
 from ..common.options import Options, deglitch_of, threshold_of
 from ..replay.connections import Wiring
 from ..replay.replay import Replay
@@ -41,7 +41,7 @@ class Trials:
         return [channel for channel, edges in self.survey.edges.items() if edges]
 
     @cached_property
-    def _surveyed(self) -> dict[tuple[int, int, bool], Channel]:
+    def _surveyed(self) -> dict[Signal, Channel]:
         return {channel.signal: channel for channel in self.survey.edges}
 
     def is_active(self, channel: Channel | None) -> bool:

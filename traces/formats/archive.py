@@ -97,7 +97,11 @@ class Archive:
             file.seek(max(0, self.path.stat().st_size - (1 << 16) - 100))
             tail = file.read()
         at, at64 = tail.rfind(b"PK\x05\x06"), tail.rfind(b"PK\x06\x06")
-        size = tail[at64 + 40 : at64 + 48] if at64 >= 0 else tail[at + 12 : at + 16] if at >= 0 else b""
+        size = b""
+        if at64 >= 0:
+            size = tail[at64 + 40 : at64 + 48]
+        elif at >= 0:
+            size = tail[at + 12 : at + 16]
         if int.from_bytes(size, "little") > limits.ARCHIVE_INDEX_BYTES:
             raise CaptureError(f"{self.path}: its zip index is over the limit of 16 MB. Save a shorter capture.")
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import limits
 from ..memory import in_blocks
-from ..model import NOTHING, UNKNOWN, Block, CaptureError, Channel, Overrides, Series, Trace
+from ..model import NOMINAL_TICK_PS, NOTHING, UNKNOWN, Block, CaptureError, Channel, Overrides, Series, Trace
 from .vcd.header import vector_channel
 from .vcd.tokens import STATES
 
@@ -47,7 +47,7 @@ class FstTrace(Trace):
         tick = overrides.tick_ps or stated
         if not tick:
             self.missing_time_base = "it has no time scale. Give the length of a tick, like --timescale 1ns."
-        self.tick_ps = Fraction(tick or 10**6)
+        self.tick_ps = Fraction(tick or NOMINAL_TICK_PS)
         self.sample_rate = overrides.sample_rate
         self.start_tick, self.end_tick = _recorded_span(path)
 

@@ -79,8 +79,9 @@ class SaleaeTrace(Trace):
             for chunk in _chunks(stream, file, version, analog):
                 begin, end = self._times(np.array([chunk.begin, chunk.end])).tolist()
                 if not analog:
-                    missing = start is not None and begin - last > PS_PER_SECOND / max(chunk.rate, 1)
-                    entries = [(last, NOT_RECORDED)] * missing + [(max(begin, last), chunk.level)]
+                    entries = [(max(begin, last), chunk.level)]
+                    if start is not None and begin - last > PS_PER_SECOND / max(chunk.rate, 1):
+                        entries.insert(0, (last, NOT_RECORDED))
                     times, states = zip(*entries)
                     first = Series(np.array(times, np.int64), np.array(states, np.uint8))
                     yield Block([first], begin if start is None else start, times[-1], 0.0)

@@ -39,8 +39,8 @@ class Layout:
         self.overrides = overrides
         self.separator = _separator(lines)
         self.rows = [_cells(trace, line, self.separator, number) for number, line in enumerate(lines, 1)]
-        self.remarks = [line.strip('" ,;\t#') for line in lines if is_remark(line) and not self._is_labels(line)]
         self.ignored = {n for n, line in enumerate(lines) if is_remark(line) and not self._is_labels(line)}
+        self.remarks = [lines[n].strip('" ,;\t#') for n in sorted(self.ignored)]
         if any("[ascii]" in line.lower() for line in lines[:20]):
             raise trace.error("it holds the channels as ASCII characters. Export them as separate columns.")
         if any(_DECODED.search(line.lower()) for n, line in enumerate(lines[:20]) if n not in self.ignored):
@@ -257,7 +257,7 @@ def _cells(trace: Trace, line: str, separator: str, number: int) -> list[str]:
 def _separator(lines: list[str]) -> str:
     """A comma may be a decimal mark, so the others win wherever they are used throughout."""
     rows = [line for line in lines if re.match(r"""[\s",;|]*[-+.]*\d""", line[:100])][-50:]
-    return next((mark for mark in "\t;|" if sum(mark in row for row in rows) * 2 > len(rows)), ",")
+    return next((mark for mark in "\t;|" if len([row for row in rows if mark in row]) * 2 > len(rows)), ",")
 
 
 def _split_label(label: str) -> tuple[str, str]:

@@ -74,7 +74,9 @@ class CsvTrace(Trace):
             raise self.error("it is empty: it has no rows of values. Export it again.")
         times = np.concatenate([rows.times for rows in batches])
         levels = list(zip(*(batches[0].columns[channel.key] for channel in self.channels)))
-        self.every_sample |= len(levels) > 8 and sum(a == b for a, b in zip(levels, levels[1:])) * 2 > len(levels)
+        repeats = [row for row, following in zip(levels, levels[1:]) if row == following]
+        if len(levels) > 8 and 2 * len(repeats) > len(levels):
+            self.every_sample = True
         stated = PS_PER_SECOND / layout.interval_ps if layout.interval_ps else layout.stated_rate
         if self.sample_rate:
             return

@@ -111,7 +111,9 @@ class Body:
         """What follows the last white space may be whole, or cut anywhere."""
         data, unfinished = self._whole_tokens(rest + b" ")
         tokens, words = Tokens(data), rest.split()
-        name = b"" if not words or rest[-1] <= 32 else words[-1] if len(words) > 1 else words[0][1:]
+        name = b""
+        if words and rest[-1] > 32:
+            name = words[-1] if len(words) > 1 else words[0][1:]
         is_change = len(tokens.kinds) and tokens.kinds[-1] not in (TIME, KEYWORD)
         ambiguous = is_change and name and any(other != name and other.startswith(name) for other in self.keys)
         if not (unfinished or tokens.dangling or ambiguous):
@@ -188,7 +190,8 @@ class Body:
         if len(words := np.flatnonzero(tokens.kinds.take(changes) == WORD)):
             ends = ends.copy()
             ends[words] = name_ends[words]
-            starts[words] += KINDS[tokens.bytes[starts[words]]] == WORD  # past the b
+            lettered = words[KINDS[tokens.bytes[starts[words]]] == WORD]
+            starts[lettered] += 1  # past the b
             name_starts[words], name_ends[words] = tokens.starts[changes[words] + 1], tokens.ends[changes[words] + 1]
         packed = tokens.packed(name_starts, name_ends)
         places = np.searchsorted(self.packed_names, packed)

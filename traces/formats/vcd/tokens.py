@@ -54,7 +54,8 @@ class Tokens:
         words = words[(words - run_starts) % 2 == 0]
         self.dangling = bool(words[-1] == len(self.kinds) - 1)
         self.kinds[words] = WORD
-        self.kinds[words[: len(words) - self.dangling] + 1] = IDENTIFIER
+        paired = words[:-1] if self.dangling else words
+        self.kinds[paired + 1] = IDENTIFIER
         if self.dangling:
             self.kinds[-1] = IDENTIFIER
 
