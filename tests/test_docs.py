@@ -1,10 +1,16 @@
+import os
 import re
 import runpy
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
+from bench import US, W5636
 from ledwire.emulators.registry import CHIPS
-from tools import EXAMPLES, ROOT
+from ledwire.harness import Capture
+from tools import EXAMPLES, ROOT, program
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), EXAMPLES / "README.md"]
 
@@ -32,7 +38,40 @@ def test_the_api_examples_run(tmp_path, monkeypatch):
         exec(example, {})
 
 
-def test_the_readme_shows_the_real_output(cli, tmp_path):
-    command, shown = re.search(r"```text\n\$ ledwire (.*?)\n(.*?)…", PAGES[0].read_text("utf-8"), re.DOTALL).groups()
-    shutil.copytree(EXAMPLES, tmp_path / "traces" / "examples")
-    assert cli(*command.split(), status=1).stdout.startswith(shown)
+def shell_examples(page):
+    """Each command, with the output shown for it if there is any. A line of … stands for any lines."""
+    for kind, block in re.findall(r"```(sh|text)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        if kind == "sh":
+            yield from ((line, "") for line in block.splitlines() if line.startswith(("ledwire ", "sigrok-cli ")))
+        else:
+            yield from re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE)
+
+
+def lay_out_users_files(folder):
+    """What the examples take a reader to have."""
+    shutil.copytree(EXAMPLES, folder / "traces" / "examples")
+    boot = W5636().lit()
+    boot.capture().save(folder / "traces" / "boot.vcd")
+    channels = {"D0": boot.edges["EN"], "D1": [(0, 0)]}
+    Capture.from_edges(channels, end=boot.now).save(folder / "capture.sr", sample_rate="10MHz")
+    rows = []
+    for us in range(boot.now // US):
+        level = [level for time, level in boot.edges["EN"] if time <= us * US][-1]
+        rows.append(f"{us / 1e6:.6f},{3.3 if level else 0.02},3.6\n")
+    (folder / "scope.csv").write_text("Time,CH1,CH2\n" + "".join(rows))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the examples are for a POSIX shell")
+@pytest.mark.parametrize("page", [page for page in PAGES if any(shell_examples(page))], ids=lambda page: page.name)
+def test_the_shell_examples_run_and_print_what_is_shown(page, tmp_path):
+    lay_out_users_files(tmp_path)
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    environment = os.environ | {"PATH": path, "XDG_DATA_HOME": str(tmp_path), "PYTHONIOENCODING": "utf-8"}
+    for command, shown in shell_examples(page):
+        if "sigrok-cli " in command:
+            program("sigrok-cli")
+        done = subprocess.run(command, shell=True, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8")
+        assert done.returncode in (0, 1), f"{command}\n{done.stderr}"
+        assert not re.search("Traceback|srd:|cli:", done.stderr), command
+        pattern = "(?:.*\n)*".join(re.escape(part) for part in re.split("(?m)^…\n", shown))
+        assert not shown or re.fullmatch(pattern, done.stdout), f"{command}\n{done.stdout}"

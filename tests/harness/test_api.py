@@ -29,6 +29,16 @@ def test_deadlines_and_the_pulled_pin():
     assert now - bench.now <= 2 * US
 
 
+def test_a_result_holds_each_rules_margin():
+    bench = W5636().lit().send(3, 1, delay=1210)
+    result = bench.check(rate=10**6)
+    delay = next(summary for summary in result.rules if summary.rule == "T_DATADELAY")
+    assert (delay.shortest_ps, delay.longest_ps, delay.margin_ps) == (750 * US, 1210 * US, -210 * US)
+    assert (delay.worst, result.span_ps, result.sample_rate_hz) == ("error", (0, bench.now), 10**6)
+    assert [finding.rule for finding in result.failing] == ["T_DATADELAY"]
+    assert bench.check(allow=["T_DATADELAY"]).failing == []
+
+
 def test_time_cannot_go_back():
     emulator = Emulator("w5636")
     emulator.set("2ms", EN=0)
