@@ -18,7 +18,7 @@ from ..views import terminal
 @click.option("--output", "-o", required=True, type=options.PATH, help="The .vcd or .sr to write.")
 @click.option("--sample-rate", metavar="RATE", help="For a .sr, like 24MHz.")
 @click.option("--timing", metavar="RULE=VALUE", multiple=True, help="Bend a rule, like T_DATADELAY=1.2ms. Repeatable.")
-@click.option("--jitter", metavar="PERCENT", default="0%", help="Vary every other interval by up to this, like 5%.")
+@click.option("--jitter", metavar="PERCENT", default="0%", help="Vary the unbent intervals by up to this, like 5%.")
 @click.option("--seed", type=int, default=0, help="For the jitter.")
 @options.settings
 def command(

@@ -5,7 +5,7 @@
 
     Transfer:  IDLE --address, write--> POINTER --a register--> VALUE --a byte--> SURPLUS
                IDLE --address, read--> READ --a byte--> SURPLUS
-               any step --START, STOP, NACK or reset--> IDLE
+               any step --START, STOP, a reset, or no ACK from the chip--> IDLE
 
 `Fan5702` holds the power, the registers and the ramp of group A; `Port` follows the transfer.
 """

@@ -2,13 +2,13 @@
 
     OFF --EN and PWM high--> DETECTING --100 µs high, then 260 µs low, within 1 ms--> DIGITAL
                              DETECTING --anything else--> PWM --a frame is ACKed--> DIGITAL
-    UNKNOWN, as a running chip is met --a good frame--> DIGITAL
+    UNKNOWN, where the capture does not show the detection --a good frame--> DIGITAL
     any mode --EN low for 2.5 ms, or PWM for 20 ms--> OFF
 
     no frame --EN falls--> BITS --the 25th fall--> COMPLETE --EN rises--> no frame
                            BITS --a high of over 360 µs, or a shutdown--> no frame, and a `frame` error
 
-The first diagram is `mode`, and the second `frame`. A bit runs from one falling edge to the next.
+The first diagram is `power` and `mode`, and the second `frame`. A bit runs from one falling edge to the next.
 
 Where the capture may begin inside a frame, or its samples may have missed a pulse, the count of bits proves nothing.
 There the edges are searched for a frame's end: five zeros and the address, which no other place in a frame has.

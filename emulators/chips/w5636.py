@@ -1,11 +1,13 @@
 """W-5636 (and CAT3636): six LEDs in three banks, programmed by counting low pulses on EN/SET.
 
-    OFF --EN rises--> SETUP --pulse--> ADDRESS --high 100 µs--> AWAIT_DATA --pulse--> DATA
-                                          ^                         | 1 ms              | high 100 µs
-                                          +------pulse--------- CLEARED             WRITTEN --pulse--> ADDRESS
+    OFF --EN rises--> SETUP --pulse--> ADDRESS --high 100 µs--> AWAIT_DATA --pulse--> DATA --high 100 µs--> WRITTEN
+    IDLE, as a running chip is met --pulse--> ADDRESS           AWAIT_DATA --high 1 ms--> CLEARED --pulse--> ADDRESS
+    WRITTEN --a pulse, after 1.5 ms--> ADDRESS
+    any state --any other timing error--> LOST --high 2 ms--> IDLE
+    any state --a phase too short for the samples--> BLURRED --high 1.5 ms--> IDLE
+    any state --low 1 ms--> OFF
 
-A broken rule leads to LOST, which 2 ms of high line ends. A phase that is too short for the samples leads to BLURRED,
-which 1.5 ms ends. A low is judged when it ends, because only then is it known whether it was a pulse or a shutdown.
+A low is judged when it ends, because only then is it known whether it was a pulse or a shutdown.
 """
 
 from __future__ import annotations

@@ -36,7 +36,7 @@ def generate(
 ) -> Capture:
     """A simulated capture from power-up, for steps like ["REG1=15", "wait=5ms", "off"].
 
-    `timing` sets the named rules' intervals, legal or not. `jitter` varies every other interval at random.
+    `timing` sets the named rules' intervals, legal or not. `jitter` varies the rest at random.
     """
     facts = find_chip(chip)
     percent = quantity(jitter, "%", "--jitter")
