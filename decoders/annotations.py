@@ -2,47 +2,84 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from ..emulators.core.events import Current, Finding, Flicker, Note, Power, Pump, Pwm, Read, Transfer, Write
-from ..emulators.core.facts import UNDECIDED
+from ..emulators.core.facts import SEVERITIES, UNDECIDED
 from ..emulators.core.units import format_current, format_time
 
 if TYPE_CHECKING:
     from ..emulators.core.events import Event
-    from ..emulators.core.facts import Chip
 
-# Row, its title, and its classes: an event's kind, or a finding's severity. Warnings sit near the waveform.
-_ROWS: Final = (
-    ("bits", "Bits", (("bit", "Bit or pulse"),)),
-    ("fields", "Fields", (("field", "Field"), ("ack", "Acknowledge"))),
-    ("warnings", "Warnings", (("error", "Error"), ("warning", "Warning"), (UNDECIDED, "Undecided"))),
-    ("transfers", "Transfers", (("transfer", "I²C transfer"),)),
-    ("commands", "Commands", (("write", "Register write"), ("read", "Register read"))),
-    ("modes", "Modes", (("mode", "Mode"), ("pwm", "PWM"), ("soft-start", "Soft start"))),
-    ("currents", "LED current", (("current", "LED current"),)),
-    ("powers", "Power", (("power", "Power state"),)),
-    ("pumps", "Converter", (("pump", "Converter mode"),)),
-    ("flickers", "Flicker", (("flicker", "Dark gap"),)),
+
+class Row(NamedTuple):
+    id: str
+    title: str
+    classes: tuple[str, ...]
+
+
+FINDING_LANES: Final = ("", "-2", "-3", "-4")  # added to a severity; findings that overlap take a row each
+DUTY_CLASSES: Final = ("duty", "second-duty")  # by dimming pin
+
+
+def _findings_row(row_id: str, title: str, lane: int) -> Row:
+    return Row(row_id, title, tuple(severity + FINDING_LANES[lane] for severity in SEVERITIES))
+
+
+# Every decoder has the same rows and classes, and so the same colours. A host hides the rows that stay empty.
+ROWS: Final = (
+    Row("bits", "Bits", ("bit",)),
+    Row("fields", "Fields", ("field", "ack")),
+    _findings_row("warnings", "Findings", 0),
+    _findings_row("warnings-2", "Findings 2", 1),
+    _findings_row("warnings-3", "Findings 3", 2),
+    _findings_row("warnings-4", "Findings 4", 3),
+    Row("transfers", "Transfers", ("transfer",)),
+    Row("commands", "Commands", ("write", "read")),
+    Row("modes", "Modes", ("mode", "pwm", "soft-start")),
+    Row("duties", "PWM", ("duty",)),
+    Row("second-duties", "PWM 2", ("second-duty",)),
+    Row("currents", "LED current", ("current",)),
+    Row("powers", "Power", ("power",)),
+    Row("pumps", "Converter", ("pump",)),
+    Row("flickers", "Flicker", ("flicker",)),
 )
-_BUS_ROWS: Final = ("bits", "fields", "transfers", "warnings")
-HELD_KINDS: Final = ("current", "power", "pump")  # each holds until the next of its kind
-
-
-def rows_of(chip: Chip, stacked: bool) -> list[tuple[str, str, tuple[tuple[str, str], ...]]]:
-    if not chip.leds:
-        return [row for row in _ROWS if row[0] in _BUS_ROWS]
-    absent = ["bits", "fields", "transfers", "modes", "powers", "pumps"] if stacked else []
-    absent += [] if chip.registers else ["bits", "fields", "commands"]
-    absent += [] if chip.speaks_i2c else ["transfers"]
-    return [row for row in _ROWS if row[0] not in absent]
-
-
-def class_of(event: Event) -> str:
-    return event.severity if isinstance(event, Finding) else event.kind
+# PulseView's hue is 120° for the first decoder, plus 20° a row and 55° a class. In this order errors come out red,
+# warnings amber and undecided findings blue, and nothing else is red or amber.
+CLASSES: Final = (
+    ("undecided-3", "Undecided, third row"),
+    ("field", "Field"),
+    ("pump", "Converter mode"),
+    ("error-2", "Error, second row"),
+    ("warning-2", "Warning, second row"),
+    ("duty", "PWM on the first dimming pin"),
+    ("transfer", "I²C transfer"),
+    ("undecided-2", "Undecided, second row"),
+    ("ack", "Acknowledge"),
+    ("error-4", "Error, fourth row"),
+    ("error", "Error"),
+    ("warning", "Warning"),
+    ("write", "Register write"),
+    ("read", "Register read"),
+    ("undecided", "Undecided"),
+    ("power", "Power state"),
+    ("error-3", "Error, third row"),
+    ("warning-3", "Warning, third row"),
+    ("current", "LED current"),
+    ("soft-start", "Soft start"),
+    ("pwm", "PWM, in sigrok-cli"),
+    ("bit", "Bit or pulse"),
+    ("flicker", "Dark gap"),
+    ("warning-4", "Warning, fourth row"),
+    ("second-duty", "PWM on the second dimming pin"),
+    ("mode", "Mode"),
+    ("undecided-4", "Undecided, fourth row"),
+)
+CLASS_INDEX: Final = {name: index for index, (name, _) in enumerate(CLASSES)}
 
 
 def texts(event: Event) -> list[str]:
+    """The shortest still carries the value, since that is what shows when zoomed out."""
     found = [event.text, *_shorter(event)]
     return [text for index, text in enumerate(found) if not index or len(text) < min(map(len, found[:index]))]
 
@@ -53,22 +90,24 @@ def _shorter(event: Event) -> list[str]:
     if isinstance(event, Finding):
         first, mark = event.measurement, "?" if event.severity == UNDECIDED else "!"
         if first is None:
-            return [f"{event.rule}: {event.cause}", event.rule + mark, mark]
+            return [f"{event.rule}: {event.cause}", event.rule + mark]
         said = f"{event.rule} {first.value}"
-        return [f"{said}, allowed {first.allowed}", said + mark, event.rule + mark, mark]
+        return [f"{said}, allowed {first.allowed}", said + mark]
     if isinstance(event, (Write, Read)):
-        return [event.text.partition(" (")[0].replace(" = ", "="), event.register, event.kind[0].upper()]
+        assignment = event.text.partition(" (")[0].replace(" = ", "=")
+        return [assignment, assignment.partition("=")[2]]
     if isinstance(event, Transfer):
         head = ("R" if event.read else "W") + f" {event.address:02X}"
-        return [head + ":" + event.text.rpartition(":")[2] if event.data else head, head, head[0]]
+        return [head + ":" + event.text.rpartition(":")[2] if event.data else head, head]
     if isinstance(event, Current):
         distinct = sorted(set(event.milliamps), key=event.milliamps.index)
         numbers = "/".join("?" if ma is None else format_current(ma)[:-3] for ma in distinct)
         return ["unknown" if distinct == [None] else numbers + " mA", numbers]
     if isinstance(event, Pwm):
-        return [f"PWM {event.duty * 100:.3g}%", f"{event.duty * 100:.0f}%"]
+        return [f"{event.pin} {event.duty * 100:.3g}%", f"{event.duty * 100:.3g}%"]
     if isinstance(event, Flicker):
-        return ["dark for " + format_time(event.end_ps - event.start_ps, 3), "dark"]
+        length = format_time(event.end_ps - event.start_ps, 3)
+        return ["dark for " + length, length]
     if isinstance(event, Power):
         return [event.power or "?"]
     return [event.pump or "?"] if isinstance(event, Pump) else []

@@ -1,30 +1,52 @@
-"""Putting an emulator's events on sigrok's sample axis."""
+"""Putting an emulator's events on sigrok's sample axis. An annotation cannot be taken back."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, NamedTuple
 
-from ..emulators.core.events import DATA_FIELDS, Finding, Note
+from ..emulators.core.events import DATA_FIELDS, OCCURRENCE, Finding, Note, Power, Pwm
 from ..emulators.core.units import SECOND
-from .annotations import HELD_KINDS, class_of, texts
+from ..emulators.led.driver import OFF, LedDriver
+from .annotations import CLASS_INDEX, DUTY_CLASSES, texts
+from .findings import FindingRows
 
 if TYPE_CHECKING:
-    import sigrokdecode as srd
+    from collections.abc import Callable
 
+    from ..emulators.core.emulator import Emulator
     from ..emulators.core.events import Event
 
 _DETAIL_KINDS: Final = ("bit", "field")
+_HELD_KINDS: Final = ("current", "mode", "power", "pump")  # each holds until the next of its kind
 _HALF: Final = SECOND // 2
+_GROWTH_PARTS: Final = 8
+
+
+class Outputs(NamedTuple):
+    annotations: int
+    python: int
 
 
 class Display:
-    def __init__(self, decoder: srd.Decoder, outputs: tuple[int, int], classes: list[str], rate: int) -> None:
-        self.put = decoder.put
-        self.annotations, self.python = outputs
-        self.classes = {name: index for index, name in enumerate(classes)}
+    def __init__(
+        self,
+        put: Callable[[int, int, int, object], None],
+        outputs: Outputs,
+        emulator: Emulator,
+        rate: int,
+        on_screen: bool,
+    ) -> None:
+        self.put = put
+        self.annotations = outputs.annotations
+        self.python = outputs.python
+        self.emulator = emulator
         self.rate = rate
+        self.hidden_kinds: tuple[str, ...] = ("registers",)
+        dimming_pins = [pin.name for pin in emulator.chip.pins if pin.dims]
+        self.duty_classes = dict(zip(dimming_pins, DUTY_CLASSES)) if on_screen else {}
+        self.findings = FindingRows(self._draw, on_screen)
         self.held: dict[str, Event] = {}
-        self.drawn_to: dict[tuple[str, int], int] = {}  # open spans, by class and first sample
+        self.drawn_to: dict[tuple[str, int, str], int] = {}  # open spans, by class, start and text
 
     def time(self, sample: int) -> int:
         return (sample * SECOND + self.rate // 2) // self.rate
@@ -32,60 +54,75 @@ class Display:
     def sample(self, time: int) -> int:
         return (time * self.rate + _HALF) // SECOND
 
-    def show(self, events: list[Event]) -> None:
-        rate = self.rate
-        for event in events:
+    def show_events(self) -> bool:
+        """Draw those that are final. Whether any began something that is still open."""
+        rate, has_news = self.rate, False
+        for event in self.emulator.take():
             kind = event.kind
             if isinstance(event, Note) and kind in _DETAIL_KINDS:  # nearly all events, so spare them every call
-                if kind in self.classes:
+                if kind not in self.hidden_kinds:
                     start, end = (event.start_ps * rate + _HALF) // SECOND, (event.end_ps * rate + _HALF) // SECOND
-                    self.put(start, end, self.annotations, [self.classes[kind], [event.text, event.brief]])
-                continue
-            start, end = self.sample(event.start_ps), self.sample(_end(event))
-            self.put(start, end, self.python, [kind.upper(), _fields(event)])
-            if kind not in HELD_KINDS:
-                self._annotate(start, end, event)
-                continue
-            before = self.held.get(kind)
-            if before is not None and self.sample(before.start_ps) < start:
-                self._annotate(self.sample(before.start_ps), start, before)
-            self.held[kind] = event
+                    self.put(start, end, self.annotations, [CLASS_INDEX[kind], [event.text, event.brief]])
+            elif isinstance(event, Finding) and kind == OCCURRENCE:
+                self.findings.occur(event)
+                has_news = has_news or event.count == 1
+            else:
+                self._show(event)
+                has_news = has_news or kind in _HELD_KINDS
+        return has_news
 
-    def grow(self, pending: list[Event], until: int, only_news: bool = False) -> None:
-        """Draw what has not ended yet, anew each time that it has grown by an eighth.
+    def grow(self, time: int, only_news: bool = False) -> None:
+        """Draw what has not ended yet as far as it is settled, and anew each time that it has grown by an eighth.
 
         Each drawing starts at the same sample as the one before, and so covers it.
         """
+        emulator = self.emulator
+        for finding in emulator.judge.open_findings():
+            self.findings.explain(finding, is_final=False)
+        if not isinstance(emulator, LedDriver):
+            return
+        until = emulator.settled_until(time)
+        spans = [(event, until) for kind, event in self.held.items() if kind != "current"]
+        spans += [(event, event.end_ps) for event in emulator.light.open_spans(until)]
         drawn_to = {}
-        for start, end, event in self._open_spans(pending, until):
-            key = (event.rule if isinstance(event, Finding) else event.kind, start)
+        for event, end in spans:
+            start, key = event.start_ps, (event.kind, event.start_ps, event.text)
             drawn_to[key] = before = self.drawn_to.get(key, start)
-            if before == start or (not only_news and 8 * (end - before) > before - start):
-                self._annotate(start, end, event)
+            has_grown = not only_news and _GROWTH_PARTS * (end - before) > before - start
+            if self.sample(start) < self.sample(end) and (before == start or has_grown):
+                self._draw_event(event, end)
                 drawn_to[key] = end
         self.drawn_to = drawn_to
 
-    def close(self, until: int) -> None:
-        for start, end, event in self._open_spans([], until):
-            self._annotate(start, end, event)
+    def close(self, time: int) -> None:
+        for kind in _HELD_KINDS:
+            self._end_held(kind, time)
 
-    def _open_spans(self, pending: list[Event], until: int) -> list[tuple[int, int, Event]]:
-        spans = [(self.sample(e.start_ps), self.sample(_end(e)), e) for e in pending if e.kind not in HELD_KINDS]
-        for kind in HELD_KINDS:
-            events = [self.held[kind]] if kind in self.held else []
-            events += [event for event in pending if event.kind == kind]
-            starts = [self.sample(event.start_ps) for event in events]
-            spans += zip(starts, [*starts[1:], until], events)
-        return [span for span in spans if span[0] < span[1]]
+    def _show(self, event: Event) -> None:
+        end = event.last_ps if isinstance(event, Finding) else event.end_ps
+        self.put(self.sample(event.start_ps), self.sample(end), self.python, [event.kind.upper(), _fields(event)])
+        if isinstance(event, Finding):
+            self.findings.explain(event, is_final=True)
+        elif event.kind in _HELD_KINDS:
+            self._end_held(event.kind, event.start_ps)
+            self.held[event.kind] = event
+        else:
+            self._draw_event(event, end)
+        if isinstance(event, Power) and event.power == OFF:
+            self._end_held("mode", event.start_ps)
 
-    def _annotate(self, start: int, end: int, event: Event) -> None:
-        index = self.classes.get(class_of(event))
-        if index is not None:
-            self.put(start, end, self.annotations, [index, texts(event)])
+    def _end_held(self, kind: str, time: int) -> None:
+        event = self.held.pop(kind, None)
+        if event is not None and self.sample(event.start_ps) < self.sample(time):
+            self._draw_event(event, time)
 
+    def _draw_event(self, event: Event, end: int) -> None:
+        if event.kind not in self.hidden_kinds:
+            name = self.duty_classes.get(event.pin, event.kind) if isinstance(event, Pwm) else event.kind
+            self._draw(event.start_ps, end, name, texts(event))
 
-def _end(event: Event) -> int:
-    return event.last_ps if isinstance(event, Finding) else event.end_ps
+    def _draw(self, start: int, end: int, name: str, shown: list[str]) -> None:
+        self.put(self.sample(start), self.sample(end), self.annotations, [CLASS_INDEX[name], shown])
 
 
 def _fields(event: Event) -> dict[str, object]:

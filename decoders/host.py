@@ -2,30 +2,29 @@
 
 from __future__ import annotations
 
-import os
 from typing import TYPE_CHECKING, Final
 
 import sigrokdecode as srd
 
-from ..emulators.core.errors import UsageError, pick
-from ..emulators.core.settings import INITIAL_STATES, parse_setup
+from ..emulators.core.errors import UsageError
 from ..emulators.core.units import NEVER, SECOND, US
 from ..emulators.led.driver import LedDriver
 from ..emulators.registry import build
-from .annotations import rows_of
+from . import hosts, options
+from .annotations import CLASS_INDEX, CLASSES, ROWS
 from .catalog import ENTRIES, Entry
-from .display import Display
+from .display import Display, Outputs
 
 if TYPE_CHECKING:
     from typing import Any
 
     from ..emulators.core.emulator import Emulator
-    from ..emulators.core.events import Event
     from ..emulators.i2c.framing import Framer
 
 _LEAST_WAIT: Final = 20 * US  # time-outs keep their own time, so waking for each one would only be slower
-_YES_OR_NO: Final = ("no", "yes")
-_OPEN_SPANS: Final = ("auto", "grow", "at-end")
+_WAKES_A_LOOK_AT_PWM: Final = 16  # and more, the more there is to group
+_BANNER_SECONDS: Final = 3600  # the data's end is not known, and a host keeps a long span's text in view
+_UNSEEN_WHEN_STACKED: Final = ("bit", "field", "transfer", "power", "pump")
 
 
 class SamplerateError(Exception):
@@ -47,99 +46,117 @@ class Host(srd.Decoder):
     def reset(self) -> None:
         self.samplerate = 0
         self.emulator: Emulator | None = None
+        self.is_refused = False
+        self.now = 0
 
     def metadata(self, key: int, value: int) -> None:
         if key == srd.SRD_CONF_SAMPLERATE:
             self.samplerate = value
 
     def start(self) -> None:
-        self.output_ids = (self.register(srd.OUTPUT_ANN), self.register(srd.OUTPUT_PYTHON))
+        self.output_ids = Outputs(self.register(srd.OUTPUT_ANN), self.register(srd.OUTPUT_PYTHON))
 
-    def prepare(self) -> Emulator:
+    def end(self) -> None:
+        """DSView calls this by itself. libsigrokdecode 0.5 does not say where the data ended, only that it did."""
+        emulator, self.emulator = self.emulator, None
+        if emulator is not None:
+            time = self.display.time(max(self.now + 1, self._last_sample()))
+            emulator.finish(time)
+            self.display.show_events()
+            self.display.close(time)
+
+    def prepare(self, first_sample: int, tied: tuple[str, ...], hears_the_end: bool) -> Emulator | None:
+        """None if an option is bad."""
         if not self.samplerate:
             raise SamplerateError("Cannot decode without samplerate.")
-        chip, options = self.entry.chip, self.options
-        typed = [(s.name, str(options.get(s.name.lower(), s.default)).strip(), s.default) for s in chip.settings]
-        settings = [
-            (name, value) for name, values, default in typed if values != default for value in values.split(";")
-        ]
-        presets = [pair.partition("=")[::2] for pair in str(options.get("preset", "")).replace(";", " ").split()]
+        chip = self.entry.chip
         try:
-            setup = parse_setup(chip, settings, presets, str(options.get("initial", "auto")))
-            host_only = _choice(options, "host_only", _YES_OR_NO) == "yes"
-            spans = _choice(options, "open_spans", _OPEN_SPANS)
-            setup = setup._replace(resolution_ps=SECOND // self.samplerate, host_only=host_only, detail=True)
-            self.emulator = build(chip, setup)
+            setup, spans = options.setup_of(chip, self.options), options.open_spans(self.options)
+            emulator = build(chip, setup._replace(resolution_ps=SECOND // self.samplerate, tied=tied))
         except UsageError as error:
-            raise OptionError(str(error)) from None
-        self.grows_spans = spans == "grow" or (spans == "auto" and not _host_takes_late_output())
-        self.display = Display(self, self.output_ids, [name for name, _ in self.annotations], self.samplerate)
-        return self.emulator
+            self._refuse(first_sample, str(error))
+            return None
+        self.grows_spans = spans == "grow" or (spans == "auto" and not (hears_the_end or hosts.is_sigrok_cli()))
+        on_screen = spans == "grow" or not hosts.is_sigrok_cli()
+        self.display = Display(self.put, self.output_ids, emulator, self.samplerate, on_screen)
+        self.emulator, self.now = emulator, first_sample
+        return emulator
+
+    def _last_sample(self) -> int:
+        return int(max(getattr(self, "samplenum", 0), getattr(self, "last_samplenum", 0)))
+
+    def _refuse(self, sample: int, message: str) -> None:
+        """PulseView shows no exception's text."""
+        self.is_refused = True
+        banner = [CLASS_INDEX["error"], ["Bad option: " + message, message]]
+        self.put(sample, sample + _BANNER_SECONDS * self.samplerate, self.output_ids.annotations, banner)
+        if hosts.is_sigrok_cli():
+            raise OptionError(message)
 
 
 class LogicHost(Host):
     def decode(self) -> None:
-        emulator, pins = self.prepare(), self.entry.chip.pins
+        pins = self.entry.chip.pins
         self.connected = [index for index in range(len(pins)) if self.has_channel(index)]
-        self.tied = sum((pin.tied or 0) << index for index, pin in enumerate(pins) if index not in self.connected)
-        self.masks: dict[tuple[int, ...], int] = {}
-        emulator.start(0, self._mask(self.wait()))
-        self.now = 0
+        tied = [(index, pin) for index, pin in enumerate(pins) if index not in self.connected]
+        self.tied_levels = sum((pin.tied or 0) << index for index, pin in tied)
+        self.masks: dict[bytes, int] = {}
+        levels = self._mask(bytes(self.wait()))  # DSView refills that tuple, and cannot while it is held
+        emulator = self.prepare(self.samplenum, tuple(pin.name for _, pin in tied), hosts.tells_the_end())
+        while emulator is None:
+            self.wait({"skip": self.samplerate})
+        emulator.start(self.display.time(self.now), levels)
         try:
             self._follow(emulator)
         except (SystemError, EOFError):  # how libsigrokdecode 0.5 and later versions end the data
             self.end()
             raise
 
-    def end(self) -> None:
-        """DSView calls this by itself."""
-        emulator, self.emulator = self.emulator, None
-        if emulator is not None:
-            # The data ended somewhere in the last wait, so its start is all that is certain.
-            emulator.finish(self.display.time(self.now + 1))
-            self.display.show(emulator.take())
-            self.display.close(self.now + 1)
-
-    def _mask(self, pins: tuple[int, ...]) -> int:
-        levels = self.tied
+    def _mask(self, pins: bytes) -> int:
+        levels = self.tied_levels
         for index in self.connected:
             levels |= pins[index] << index
         self.masks[pins] = levels
         return levels
 
     def _follow(self, emulator: Emulator) -> None:
-        display, has_spans = self.display, bool(self.entry.chip.leds)
+        display = self.display
+        light = emulator.light if isinstance(emulator, LedDriver) else None
         edges: list[dict[int | str, str | int]] = [{index: "e"} for index in self.connected]
         least = max(display.sample(_LEAST_WAIT), 1)
-        now = last_edge = next_look = 0
+        now = last_edge = self.now
+        wakes = 0
         wait, clock, rate, masks = self.wait, emulator.clock, display.rate, self.masks
         while True:
             # Nothing says where the data ends, so a span can only be drawn as far as a wait has come back.
-            wake = now + max((now - last_edge) // 32, least) if has_spans else NEVER
+            wake = NEVER if light is None else now + max((now - last_edge) // 32, least)
             if clock.earliest != NEVER:
                 wake = min(wake, max(display.sample(clock.earliest) + 1, now + least))
-            pins = wait(edges if wake == NEVER else [*edges, {"skip": wake - now}])
+            pins = bytes(wait(edges if wake == NEVER else [*edges, {"skip": wake - now}]))
             levels = masks[pins] if pins in masks else self._mask(pins)
             now = self.now = self.samplenum
             if levels != emulator.wire:
                 last_edge = now
             emulator.edge((now * SECOND + rate // 2) // rate, levels)
-            if emulator.events:
-                display.show(emulator.take())
-            if self.grows_spans and now >= next_look:
-                pending = _pending(emulator, display.time(now))
-                display.grow(pending, now)
-                next_look = now + least * (10 + len(pending))  # a look costs more, the more is pending
+            has_news = bool(emulator.events) and display.show_events()
+            if self.grows_spans:
+                wakes += 1
+                backlog = 0 if light is None else light.backlog()
+                if (wakes > _WAKES_A_LOOK_AT_PWM + backlog // 2) if backlog else (has_news or now != last_edge):
+                    display.grow(display.time(now))
+                    wakes = 0
 
 
 class StackedHost(Host):
     """sigrok's i2c decoder passes on no clock edges, so this feeds whole bytes to the emulator's framer."""
 
     def decode(self, start: int, end: int, data: list[Any]) -> None:
-        emulator = self.emulator or self._begin()
+        emulator = self.emulator or self._begin(start)
+        if emulator is None:
+            return
         display, framer = self.display, self.framer
         kind, value = data
-        time = display.time(start)
+        time, self.now = display.time(start), max(start, end)
         if kind == "BITS":
             self.bits = [bit for bit, _, _ in sorted(value, key=lambda entry: entry[1])]
             return
@@ -156,16 +173,21 @@ class StackedHost(Host):
         elif kind in ("DATA READ", "DATA WRITE"):
             framer.byte(time, display.time(end), value)
         framer.settle()  # its bytes are whole, and it may pass on nothing more
-        display.show(emulator.take())
-        if kind == "STOP":  # any STOP may be the last thing that this decoder hears
-            display.grow(emulator.preview(time), max(end, start + 1), only_news=not self.grows_spans)
+        display.show_events()
+        if kind == "STOP" and (self.grows_spans or not hosts.is_dsview()):  # it may be the last that this one hears
+            display.grow(display.time(start + 1), only_news=not self.grows_spans)
 
-    def _begin(self) -> Emulator:
-        emulator = self.prepare()
+    def _begin(self, sample: int) -> Emulator | None:
+        if self.is_refused:
+            return None
         pins = self.entry.chip.pins
-        emulator.start(0, (1 << len(pins)) - 1)
-        self.framer: Framer = getattr(emulator, "bus").framer  # noqa: B009
-        self.bits = []
+        first = sample if hosts.is_dsview() else 0  # there the user may have chosen a region
+        emulator = self.prepare(first, tuple(pin.name for pin in pins), hosts.is_dsview())
+        if emulator is not None:
+            self.display.hidden_kinds += _UNSEEN_WHEN_STACKED
+            emulator.start(self.display.time(first), (1 << len(pins)) - 1)
+            self.framer: Framer = getattr(emulator, "bus").framer  # noqa: B009
+            self.bits = []
         return emulator
 
     def _address_byte(self, address: int, read: int) -> int:
@@ -175,57 +197,11 @@ class StackedHost(Host):
         return address if address > 0x7F else address << 1 | read
 
 
-def _pending(emulator: Emulator, time: int) -> list[Event]:
-    """What is held back, as it stands. While the first edges are, that is all that they would give."""
-    if not isinstance(emulator, LedDriver) or emulator.opening is None:
-        return emulator.preview(time)
-    opening, twin = emulator.opening, build(emulator.chip, emulator.setup)
-    assert isinstance(twin, LedDriver)
-    twin.start(opening.start, opening.first_levels)
-    twin.feed(opening.times, opening.levels)
-    twin.end_opening(time)
-    twin.advance(time)
-    return twin.take() + twin.preview(time)
-
-
-def _choice(options: dict[str, Any], name: str, choices: tuple[str, ...]) -> str:
-    return pick("value", str(options.get(name, choices[0])), choices, name)
-
-
-def _host_takes_late_output() -> bool:
-    """sigrok-cli prints what a decoder puts while it is being shut down. PulseView never shows that."""
-    try:
-        return os.path.basename(os.readlink("/proc/self/exe")) == "sigrok-cli"
-    except (OSError, AttributeError, NotImplementedError, ValueError):
-        return False
-
-
-def _options(entry: Entry) -> tuple[dict[str, object], ...]:
-    chip = entry.chip
-    rows = [(s.name.lower(), s.meaning, s.default, () if s.timed else s.choices) for s in chip.settings]
-    if entry.stacked:
-        rows = [row for row in rows if row[0] != "i2c_mode"]
-    if chip.registers:
-        rows.append(("initial", "state at the start", "auto", INITIAL_STATES))
-        rows.append(("preset", "registers at the start, like NAME=1 NAME=2", "", ()))
-    if chip.answers and not entry.stacked:
-        rows.append(("host_only", "the capture lacks the chip's answers", "no", _YES_OR_NO))
-    rows.append(("open_spans", "when to draw a span that has not ended", "auto", _OPEN_SPANS))
-    options = []
-    for name, meaning, default, choices in rows:
-        option: dict[str, object] = {"id": name, "desc": meaning[0].upper() + meaning[1:], "default": default}
-        if choices:
-            option["values"] = choices
-        options.append(option)
-    return tuple(options)
-
-
 def decoder_class(decoder_id: str) -> type:
     entry = next(entry for entry in ENTRIES if entry.id == decoder_id)
     pins = () if entry.stacked else entry.chip.pins
     channels = [(pin.tied, {"id": pin.name.lower(), "name": pin.name, "desc": pin.meaning}) for pin in pins]
-    rows = rows_of(entry.chip, entry.stacked)
-    classes = [one for _, _, members in rows for one in members]
+    rows = [(row.id, row.title, tuple(CLASS_INDEX[name] for name in row.classes)) for row in ROWS]
     attributes = {
         "entry": entry,
         "id": entry.id,
@@ -237,8 +213,8 @@ def decoder_class(decoder_id: str) -> type:
         "tags": ["Display", "IC"] if entry.chip.leds else ["Embedded/industrial", "Clock/timing"],
         "channels": tuple(channel for tied, channel in channels if tied is None),
         "optional_channels": tuple(channel for tied, channel in channels if tied is not None),
-        "options": _options(entry),
-        "annotations": tuple(classes),
-        "annotation_rows": tuple((row, title, tuple(map(classes.index, members))) for row, title, members in rows),
+        "options": options.listed(entry),
+        "annotations": CLASSES,
+        "annotation_rows": tuple(rows),
     }
     return type("Decoder", (StackedHost if entry.stacked else LogicHost,), attributes)

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import os
 import shutil
-import sys
 import tempfile
 from pathlib import Path
 
@@ -18,15 +17,7 @@ from .lowering import lower
 
 _MARKER = "LEDWIRE"
 _MARKER_TEXT = "Written by `ledwire install-decoders`, which replaces or removes this whole folder. MIT licence.\n"
-_HOST_MODULES = ("annotations", "catalog", "display", "host")
-
-
-def user_directory() -> Path:
-    """Where libsigrokdecode looks: under GLib's user data directory, which on macOS is XDG's too."""
-    variable, fallback = (
-        ("LOCALAPPDATA", "AppData/Local") if sys.platform == "win32" else ("XDG_DATA_HOME", ".local/share")
-    )
-    return Path(os.environ.get(variable) or Path.home() / fallback) / "libsigrokdecode" / "decoders"
+_HOST_MODULES = ("annotations", "catalog", "display", "findings", "host", "hosts", "options")
 
 
 def install(directory: Path) -> list[str]:
@@ -49,9 +40,8 @@ def install(directory: Path) -> list[str]:
                     target.rename(Path(scratch, entry.id + ".old"))
                 Path(scratch, entry.id).rename(target)
     except OSError as error:
-        raise UsageError(
-            f"{directory}: cannot install there ({error.strerror}). Name a folder that you can write."
-        ) from None
+        remedy = "Name a folder that you can write, or run this as its owner."
+        raise UsageError(f"{directory}: cannot install there ({error.strerror}). {remedy}") from None
     return [entry.id for entry in ENTRIES]
 
 

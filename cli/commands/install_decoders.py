@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 
 import click
 
-from ...decoders import installer
+from ...decoders import folders, installer
 from ...harness.common.text import printable
 from .. import options
 from ..views import terminal
@@ -14,21 +15,31 @@ from ..views import terminal
 
 @click.command("install-decoders")
 @click.argument("directory", metavar="[DIR]", required=False, type=options.PATH)
+@click.option("--dsview", is_flag=True, help="For DSView. DIR, if needed, holds its program or its decoders.")
 @click.option("--remove", "--uninstall", is_flag=True, help="Remove ledwire's decoders from DIR instead.")
-def command(directory: Path | None, remove: bool) -> None:
-    """Install the decoders for PulseView and sigrok-cli, by default in your own decoder directory."""
-    usual = installer.user_directory()
-    folder = directory or usual
+def command(directory: Path | None, dsview: bool, remove: bool) -> None:
+    """Install the decoders for PulseView and sigrok-cli, by default in your own decoder directory, or for DSView."""
+    folder = directory or folders.sigrok_folder()
+    if dsview or folders.is_dsviews(folder):
+        dsview, folder = True, folders.dsview_folder(directory)
     place = printable(str(folder))
     if remove:
         removed = installer.remove(folder)
         terminal.write_lines([f"Removed {', '.join(removed)} from {place}" if removed else f"None were in {place}"])
         return
-    lines = [f"Installed {', '.join(installer.install(folder))} in {place}"]
-    if folder.resolve() != usual.resolve():
+    terminal.write_lines([f"Installed {', '.join(installer.install(folder))} in {place}", *_advice(folder, dsview)])
+
+
+def _advice(folder: Path, dsview: bool) -> list[str]:
+    if dsview:
+        return ["Next, restart DSView and pick the chip under 'Decode'."]
+    lines = []
+    if folder.resolve() != folders.sigrok_folder().resolve():
         lines.append(f"sigrok looks there only if you set SIGROKDECODE_DIR={printable(str(folder.resolve()))}")
-    lines += [
+        if sys.platform == "darwin":
+            lines.append("PulseView's macOS bundle overwrites that variable; for it, leave out DIR.")
+    return [
+        *lines,
         "Next, restart PulseView and pick the chip under 'Add protocol decoder', or run:",
         "  sigrok-cli -i capture.sr -P w5636:en=D0",
     ]
-    terminal.write_lines(lines)

@@ -232,6 +232,9 @@ class Fan5702(LedDriver):
     def may_use_hindsight(self) -> bool:
         return self.may_be_wrongly_fresh()
 
+    def command_began(self) -> int:
+        return self.bus.transfer_began()
+
     def on_begin(self, time: int, fresh: bool) -> None:
         self.bus.begin(time, self.levels)
         self.port.reset()

@@ -243,6 +243,9 @@ class Fan5775(LedDriver):
     def hindsight(self) -> str:
         return self.thin.hint
 
+    def command_began(self) -> int:
+        return self.sel_fell if self.mode_switch.running() else NEVER
+
     def on_begin(self, time: int, fresh: bool) -> None:
         may_be_a_pulse = self.first_lows.get(SEL) == FirstLow.UNCLEAR and not fresh
         self.full_mode = None if may_be_a_pulse else bool(self.levels & SEL)

@@ -354,6 +354,10 @@ class Lv52207(LedDriver):
     def startup_ps(self) -> int:
         return STARTUP
 
+    def command_began(self) -> int:
+        frame = self.frame
+        return NEVER if frame is None else frame.start
+
     def on_begin(self, time: int, fresh: bool) -> None:
         self.mode, self.frame, self.fell, self.rose, self.pulls_low = Mode.UNKNOWN, None, NEVER, -NEVER, 0
         self.met_at = time

@@ -39,7 +39,7 @@ class Emulator:
         self.events: list[Event] = []
         self.assumptions: list[str] = []
         self.clock = Clock()
-        self.judge = Judge(chip, setup.resolution_ps, self.events)
+        self.judge = Judge(chip, setup.resolution_ps, self.events, setup.detail)
         self.wire = 0  # the levels on the pins
         self.sensed = 0xFF  # the pins that the chip can sense; the others read low
         self.levels = 0  # the levels as the chip senses them
@@ -93,7 +93,15 @@ class Emulator:
 
     def preview(self, time: int) -> list[Event]:
         """Events that are held back because they may still grow, as they stand at `time`."""
-        return [finding for meter in self.judge.meters for finding in meter.open_findings()]
+        return list(self.judge.open_findings())
+
+    def settled_until(self, time: int) -> int:
+        """No change of state can still be dated before this. A time-out fires a sample after its date."""
+        return min(time - self.judge.slack, self.command_began())
+
+    def command_began(self) -> int:
+        """The start of a command in progress whose effects may yet be dated back to it; NEVER if there is none."""
+        return NEVER
 
     def may_use_hindsight(self) -> bool:
         return False

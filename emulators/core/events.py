@@ -7,6 +7,8 @@ from typing import Final, NamedTuple, TypeAlias
 from .facts import UNDECIDED
 from .units import SECOND, format_current, format_frequency, format_limits, format_time
 
+OCCURRENCE: Final = "occurrence"  # in a decoder: the kind of a `Finding` that stands for one repeat
+
 
 class Write(NamedTuple):
     """A command that set a register. It takes effect at `end_ps`."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from .events import Finding, Measurement
+from .events import OCCURRENCE, Finding, Measurement
 from .facts import ERROR, FREQUENCY, UNDECIDED, WARNING, Chip, Rule
 from .sampling import advice
 from .units import NEVER, format_time
@@ -39,8 +39,9 @@ class Fold:
 class Meter:
     """One rule: its limits, what was measured, and its open findings."""
 
-    def __init__(self, rule: Rule, resolution: int, advice: str, events: list[Event]) -> None:
+    def __init__(self, rule: Rule, resolution: int, advice: str, events: list[Event], detail: bool) -> None:
         self.rule = rule
+        self.detail = detail
         self.advice = advice
         self.resolution = resolution
         self.events = events
@@ -121,10 +122,12 @@ class Meter:
             if fold.side == 0 and fold.severity == severity and fold.cause == cause:
                 fold.count += 1
                 fold.last = end
+                self._occur(fold, start, end, None)
                 return
         if len(self.folds) >= _MAX_OPEN_FOLDS:
             self.flush()
         self.folds.append(Fold(start, end, severity, cause, effect))
+        self._occur(self.folds[-1], start, end, None)
 
     def open_findings(self) -> list[Finding]:
         return [self._finding(fold) for fold in self.folds]
@@ -165,11 +168,23 @@ class Meter:
                 fold.last = end
                 if margin < fold.worst_margin:
                     fold.worst, fold.worst_margin = self._measurement(end - start, minimum, margin, side), margin
+                if self.detail:
+                    self._occur(fold, start, end, self._measurement(end - start, minimum, margin, side))
                 return
         fold = Fold(min(start, end), max(start, end), severity, self.phrase, effect)
         fold.side, fold.worst_margin = side, margin
         fold.first = fold.worst = self._measurement(end - start, minimum, margin, side)
         self.folds.append(fold)
+        self._occur(fold, start, end, fold.first)
+
+    def _occur(self, fold: Fold, start: int, end: int, measurement: Measurement | None) -> None:
+        """A decoder shows each repeat where it happens. `count` says which one it is."""
+        if self.detail:
+            start, end = min(start, end), max(start, end)
+            rule, severity = self.rule.symbol, fold.severity
+            self.events.append(
+                Finding(start, end, rule, severity, fold.cause, "", fold.count, end, measurement, kind=OCCURRENCE)
+            )
 
     def _measurement(self, length: int, minimum: int, margin: int, side: int) -> Measurement:
         min_ps = None if minimum == -NEVER else minimum
@@ -189,11 +204,11 @@ class Meter:
 class Judge:
     """A meter for each of a chip's rules."""
 
-    def __init__(self, chip: Chip, resolution: int, events: list[Event]) -> None:
+    def __init__(self, chip: Chip, resolution: int, events: list[Event], detail: bool) -> None:
         self.resolution = resolution
         self.slack = max(resolution, 1)  # an interval this much over a maximum is certainly over it
         self.advice = advice(chip, resolution)
-        self.meters = [Meter(rule, resolution, self.advice, events) for rule in chip.rules]
+        self.meters = [Meter(rule, resolution, self.advice, events, detail) for rule in chip.rules]
         self.by_symbol = {meter.rule.symbol: meter for meter in self.meters}
 
     def meter(self, rule: Rule) -> Meter:
@@ -220,6 +235,9 @@ class Judge:
         folds = self.meter(rule).folds
         if folds:
             folds[-1].effect = effect
+
+    def open_findings(self) -> list[Finding]:
+        return [finding for meter in self.meters if meter.folds for finding in meter.open_findings()]
 
     def flush(self) -> None:
         for meter in self.meters:

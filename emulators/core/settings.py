@@ -32,7 +32,8 @@ class Setup(NamedTuple):
     from_power_on: bool = False  # a low enable pin at the start is a fresh chip, even with a sample rate
     live: bool = False  # so it is here, and no edge can be held back
     recognising: bool = False  # keep `Emulator.commands`
-    detail: bool = False  # also emit bits and fields
+    detail: bool = False  # also emit bits, fields and each repeat of a finding
+    tied: tuple[str, ...] = ()  # pins that never change, so that no PWM is waited for
     hindsight: str = ""  # what `Emulator.hindsight` said after an earlier pass over the same capture
 
 

@@ -78,6 +78,11 @@ class Bus:
             self._queue_held()
             self._drain(time, 0)
 
+    def transfer_began(self) -> int:
+        """Counting the edges that are held, which may begin one. NEVER on a free bus."""
+        first_held = self.queue[0].time if self.queue else self.held_at
+        return min(first_held, self.framer.began, self.lines.free_clock_from)
+
     def finish(self, time: int) -> None:
         self.catch_up(NEVER - 1)
         self.timing.finish()

@@ -54,7 +54,7 @@ class LedDriver(Emulator):
         self.next_change = Timer(self.clock, self._apply_changes)
         self.startup = Timer(self.clock, self.complete_startup)
         self.shutdowns: list[LowShutdown] = []
-        self.light = Light(chip.leds, self.clock, self.events)
+        self.light = Light(chip.leds, self.clock, self.events, setup.tied)
         self.guard = Guard(protection, chip.leds, self.settings, self.judge, self.clock, self.events, self._relight)
         named = self.settings.given | {change.name for change in setup.changes}
         self.guard.armed = bool(named & set(CONDITIONS + chip.leds + ("vout", "series", "tsd")))
@@ -219,6 +219,10 @@ class LedDriver(Emulator):
 
     def preview(self, time: int) -> list[Event]:
         return super().preview(time) + self.light.preview(time)
+
+    def settled_until(self, time: int) -> int:
+        opening = self.opening
+        return super().settled_until(time) if opening is None else opening.start
 
     def finish(self, time: int, rests: bool = False) -> None:
         self.advance(time)

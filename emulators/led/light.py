@@ -37,8 +37,9 @@ class Dimmer:
 class Light:
     """Merges drives and gate levels in time order, as soon as no gate can still revise them."""
 
-    def __init__(self, leds: tuple[str, ...], clock: Clock, events: list[Event]) -> None:
+    def __init__(self, leds: tuple[str, ...], clock: Clock, events: list[Event], tied: tuple[str, ...] = ()) -> None:
         self.leds = leds
+        self.tied = tied
         self.clock = clock
         self.events = events
         self.wake = Timer(clock, self._settle)
@@ -47,11 +48,11 @@ class Light:
         self.dimmers: list[Dimmer] = []
         self.drives: deque[tuple[int, Drive]] = deque()
         self.driven = Drive((0.0,) * len(leds), (False,) * len(leds), (1.0, 1.0), "")
-        self.shown: tuple[float | None, ...] = ()
-        self.shown_at = -NEVER
+        self.shown: Current | None = None
 
     def gate(self, pin: str, rules: PwmRules, share: float = 1.0) -> Gate:
         gate = Gate(pin, self.clock, self.wake, rules, self.events)
+        gate.is_tied = pin in self.tied
         self.gates.append(gate)
         self.dimmers.append(Dimmer(pin, share, Step(-NEVER, 0.0)))
         return gate
@@ -68,13 +69,34 @@ class Light:
 
     def preview(self, time: int) -> list[Event]:
         """The current events that `finish` would add."""
+        return list(self._ahead([gate.preview(time) for gate in self.gates], NEVER))
+
+    def open_spans(self, until: int) -> list[Event]:
+        """The last current, those that are held back, and PWM, each with the end up to which it is known to hold."""
+        outlooks = [gate.outlook() for gate in self.gates]
+        until = min([until, *(outlook.until for outlook in outlooks)])
+        currents = self._ahead([outlook.steps for outlook in outlooks], until)
+        if self.shown is not None:
+            currents.insert(0, self.shown)
+        ends = [current.start_ps for current in currents[1:]] + [until]
+        spans: list[Event] = [current._replace(end_ps=end) for current, end in zip(currents, ends)]
+        for outlook in outlooks:
+            spans.extend(outlook.stretches)
+        return spans
+
+    def backlog(self) -> int:
+        """How many runs of PWM `open_spans` has to group."""
+        return sum([len(gate.train.waiting) + 1 for gate in self.gates if gate.train is not None])
+
+    def _ahead(self, further_steps: list[list[Step]], horizon: int) -> list[Current]:
+        """The currents that these steps of each gate would give, worked out on a copy."""
         twin = Light(self.leds, Clock(), [])
-        twin.drives, twin.driven, twin.shown, twin.shown_at = deque(self.drives), self.driven, self.shown, self.shown_at
-        for gate, dimmer in zip(self.gates, self.dimmers):
+        twin.drives, twin.driven, twin.shown = deque(self.drives), self.driven, self.shown
+        for gate, dimmer, steps in zip(self.gates, self.dimmers, further_steps):
             copy = Dimmer(dimmer.pin, dimmer.share, dimmer.step)
-            copy.steps.extend([*dimmer.steps, *gate.steps, *gate.preview(time)])
+            copy.steps.extend([*dimmer.steps, *gate.steps, *steps])
             twin.dimmers.append(copy)
-        twin._merge(NEVER)
+        twin._merge(horizon)
         return [event for event in twin.events if isinstance(event, Current)]
 
     def _collect(self) -> None:
@@ -109,7 +131,8 @@ class Light:
             while self.drives and self.drives[0][0] <= time:
                 self.driven = self.drives.popleft()[1]
                 cause = cause if cause == SHUTDOWN else self.driven.cause
-            self._show(max(time, self.shown_at), cause)
+            shown = self.shown
+            self._show(time if shown is None else max(time, shown.start_ps), cause)
             time = self._next_change()
 
     def _show(self, time: int, cause: str) -> None:
@@ -117,26 +140,24 @@ class Light:
         level = sum([dimmer.share * dimmer.step.level for dimmer in dimmers]) if dimmers else 1.0
         milliamps = tuple([_dim(peak, level if dimmed else 1.0) for peak, dimmed in zip(drive.peaks, drive.dimmed)])
         self.flicker.see(time, milliamps, cause)
-        if milliamps != self.shown:
+        if self.shown is None or milliamps != self.shown.milliamps:
             mean = self._mean(level)
             doubt = sum([dimmer.share * dimmer.step.doubt for dimmer in dimmers])
             doubts = tuple(
                 [(peak or 0.0) * doubt if dimmed else 0.0 for peak, dimmed in zip(drive.peaks, drive.dimmed)]
             )
-            self.events.append(
-                Current(
-                    start_ps=time,
-                    end_ps=time,
-                    leds=self.leds,
-                    milliamps=milliamps,
-                    tolerance=drive.tolerance,
-                    pwm=mean is not None,
-                    doubt_ma=doubts,
-                    dimmed=drive.dimmed,
-                    mean=mean,
-                )
+            self.shown = Current(
+                start_ps=time,
+                end_ps=time,
+                leds=self.leds,
+                milliamps=milliamps,
+                tolerance=drive.tolerance,
+                pwm=mean is not None,
+                doubt_ma=doubts,
+                dimmed=drive.dimmed,
+                mean=mean,
             )
-            self.shown, self.shown_at = milliamps, time
+            self.events.append(self.shown)
 
     def _mean(self, level: float) -> Mean | None:
         pulsed = [dimmer for dimmer in self.dimmers if 0 < dimmer.step.level < 1]

@@ -13,7 +13,7 @@ from ..core.units import NEVER
 from .duty import Run, fits_low, fits_period, pulse_after_rest
 from .ringing import GLITCH, Ringing
 from .rules import LEAST_PERIODS, LONGEST_GAP, PwmJudge, PwmRules
-from .train import Step, Train
+from .train import Outlook, Step, Train
 
 if TYPE_CHECKING:
     from ..core.events import Event
@@ -37,6 +37,7 @@ class Gate:
         self.expiry = Timer(clock, self._expire)
         self.stretch_end = Timer(clock, self._look_for_stretch_end)
         self.steps: list[Step] = []
+        self.is_tied = False
         self.high = False
         self.rose = NEVER
         self.fell = NEVER
@@ -49,6 +50,8 @@ class Gate:
     def begin(self, time: int, high: bool) -> None:
         self.high, self.rose, self.fell, self.began = high, NEVER, NEVER, time
         self._hold(time)
+        if self.is_tied:
+            self._release(len(self.held))
 
     def edge(self, time: int) -> None:
         ringing = self.ringing
@@ -84,6 +87,10 @@ class Gate:
         if first.level == 0 and self.high_since != NEVER:  # a train may claim the end of the high before it
             return max(self.high_since, first.time - LONGEST_PERIOD)
         return first.time
+
+    def outlook(self) -> Outlook:
+        train = self.train
+        return Outlook(self.held_from(), [], []) if train is None else train.outlook(self.rose)
 
     def preview(self, time: int) -> list[Step]:
         """The steps that `finish` would add."""

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 _PERIODS_TO_AVERAGE: Final = 256  # averaging resolves a fraction of a sample, but events must wait for it
 _RECENT_RUNS: Final = 16
+_PERIODS_TO_TRUST: Final = 8  # from the start of a level on, before it is shown ahead of its grouping
+_UNEVEN_PERIODS_TO_TRUST: Final = 48
 
 
 class Step(NamedTuple):
@@ -26,6 +28,14 @@ class Step(NamedTuple):
     periods: int = 0  # that the mean is of
     period: int = 0
     is_even: bool = True
+
+
+class Outlook(NamedTuple):
+    """What a dimming pin has done since its last final step, as far as that is known."""
+
+    until: int
+    steps: list[Step]
+    stretches: list[Pwm]
 
 
 class Train:
@@ -50,6 +60,19 @@ class Train:
         twin.shown, twin.reaches_back_to = self.shown, self.reaches_back_to
         twin.owed, twin.may_owe = self.owed, self.may_owe
         return twin
+
+    def outlook(self, last_rise: int) -> Outlook:
+        """The means of the periods so far, up to the first that rests on too few."""
+        twin = self.twin([])
+        twin.cut(last_rise)
+        until, periods = last_rise, sum([step.periods for step in twin.steps])
+        for step in twin.steps:
+            if periods < (_PERIODS_TO_TRUST if step.is_even else _UNEVEN_PERIODS_TO_TRUST):
+                until = step.time
+                break
+            periods -= step.periods
+        stretches = [event for event in twin.events if isinstance(event, Pwm) and event.start_ps < until]
+        return Outlook(until, twin.steps, stretches)
 
     def add(self, rise: int, high: int, period: int) -> None:
         run = self.open

@@ -46,8 +46,8 @@ class Sketcher(Observer):
     def edges(self, edges: Edges) -> None:
         if len(edges.times):
             self.recent.append(edges)
-        for meter in self.replay.emulator.judge.meters:  # these may stay open until their edges are long gone
-            self.events(list(meter.open_findings()))
+        for finding in self.replay.emulator.judge.open_findings():  # these may stay open until their edges are gone
+            self.see(finding)
         self.draw(edges.until_ps)
         while len(self.recent) > 2 and sum(len(old.times) for old in self.recent) > 2 * _RECENT_EDGES:
             dropped = self.recent.popleft()

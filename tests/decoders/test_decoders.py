@@ -67,10 +67,14 @@ def test_a_decoder_says_what_decode_says_at_the_same_samples(folder, tmp_path, d
         return (ps * RATE + 10**12 // 2) // 10**12
 
     assert "finding" in {event.kind for event in expected}
-    assert sorted((start, text) for start, _, text in shown) == sorted((sample(e.start_ps), e.text) for e in expected)
+    findings = [one for one in shown if one[2].startswith(("error", "warning", "undecided"))]
+    others = [(start, text) for start, end, text in shown if (start, end, text) not in findings]
+    assert sorted(others) == sorted((sample(e.start_ps), e.text) for e in expected if e.kind != "finding")
+    assert len(findings) == sum(event.count for event in expected if event.kind == "finding")
     for event in expected:
         if event.kind != "current":
-            assert (sample(event.start_ps), sample(getattr(event, "last_ps", event.end_ps)), event.text) in shown
+            first = event._replace(count=1, worst=None) if event.kind == "finding" else event
+            assert (sample(event.start_ps), sample(event.end_ps), first.text) in shown
 
 
 @pytest.mark.parametrize("decoder", ["w5636", "fan5616", "lv52207"])
@@ -156,6 +160,19 @@ def test_installing_replaces_and_removes_only_its_own(cli, tmp_path):
     with pytest.raises(UsageError, match="not installed by ledwire"):
         installer.install(home)
     assert (installer.remove(home), [path.name for path in home.iterdir()]) == ([], ["w5636"])
+
+
+@pytest.mark.parametrize("stock", ["share/DSView/decoders", "share/libsigrokdecode4DSL/decoders", "bin/decoders"])
+def test_dsviews_folder_is_found_from_its_program_and_never_created(cli, tmp_path, stock):
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin" / "DSView").touch(0o755)
+    on_path = {"PATH": str(tmp_path / "bin")}
+    assert "--dsview DIR" in cli("install-decoders", "--dsview", status=2, **on_path).stderr
+    (tmp_path / stock).mkdir(parents=True)
+    assert "restart DSView" in cli("install-decoders", "--dsview", **on_path).stdout
+    assert [path.parent for path in tmp_path.rglob("w5636")] == [tmp_path / stock]
+    cli("install-decoders", "--dsview", tmp_path / "bin", "--remove")
+    assert not list((tmp_path / stock).iterdir())
 
 
 def test_the_installed_copy_is_python_3_4(folder):

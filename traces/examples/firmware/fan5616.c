@@ -1,4 +1,4 @@
-/* Dims to 50% and then 75% with timer 0, whose output drives both EN1 and EN2.
+/* Dims to 50% and 75%, and ends at full current, with timer 0, whose output drives both EN1 and EN2.
  * FAULT picks a prescaler of 256 instead of 64, which gives 122 Hz. */
 #include "board.h"
 
@@ -21,5 +21,9 @@ int main(void)
     loop_until_bit_is_clear(PIND, 6);
     OCR0A = 191;
     _delay_ms(70);
+    loop_until_bit_is_clear(PIND, 6);
+    while (TCNT0 > 100) {} /* until the next high has begun */
+    PORTD = _BV(6);
+    TCCR0A = 0; /* the port takes the pin back */
     halt();
 }

@@ -11,7 +11,11 @@ ln -s /usr/include/simavr simavr
 
 record() { # chip, name, compiler flag
     avr-gcc -mmcu=atmega328p -Os -Wall -I. $3 -Wl,--section-start=.mmcu=0x910000 "$sources/$1.c" -o firmware.elf
-    simavr firmware.elf >/dev/null
+    timeout 60 simavr firmware.elf >/dev/null
+    # simavr stops at the last change, but the halted core keeps its pins. It takes 20 ms to tell a level from PWM.
+    last=$(grep '^#' trace.vcd | tail -n 1 | tr -d '#')
+    [ "$1" = w5636 ] && rest_ms=3 || rest_ms=25
+    echo "#$((last + rest_ms * 100000))" >>trace.vcd # in ticks of 10 ns
     mv trace.vcd "$output/$1_$2.vcd"
 }
 

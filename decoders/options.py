@@ -1,0 +1,56 @@
+"""A decoder's options: as sigrok lists them, and as the emulator takes them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from ..emulators.core.errors import pick
+from ..emulators.core.settings import INITIAL_STATES, Setup, parse_setup
+
+if TYPE_CHECKING:
+    from ..emulators.core.facts import Chip
+    from .catalog import Entry
+
+_YES_OR_NO: Final = ("no", "yes")
+_OPEN_SPANS: Final = ("auto", "grow", "at-end")
+
+
+def _option(name: str, meaning: str, default: str, choices: tuple[str, ...] = ()) -> dict[str, object]:
+    option: dict[str, object] = {"id": name, "desc": meaning[0].upper() + meaning[1:], "default": default}
+    if choices:
+        option["values"] = choices
+    return option
+
+
+def listed(entry: Entry) -> tuple[dict[str, object], ...]:
+    chip, options = entry.chip, []
+    for setting in chip.settings:
+        if not (entry.stacked and setting.name == "i2c_mode"):
+            choices = () if setting.timed else setting.choices
+            options.append(_option(setting.name.lower(), setting.meaning, setting.default, choices))
+    if chip.registers:
+        options.append(_option("initial", "state at the start", "auto", INITIAL_STATES))
+        options.append(_option("preset", "registers at the start, like NAME=1 NAME=2", ""))
+    if chip.answers and not entry.stacked:
+        options.append(_option("host_only", "the capture lacks the chip's answers", "no", _YES_OR_NO))
+    options.append(_option("open_spans", "when to draw a span that has not ended", "auto", _OPEN_SPANS))
+    return tuple(options)
+
+
+def setup_of(chip: Chip, options: dict[str, object]) -> Setup:
+    settings = []
+    for setting in chip.settings:
+        typed = str(options.get(setting.name.lower(), setting.default)).strip()
+        if typed != setting.default:
+            settings += [(setting.name, value) for value in typed.split(";")]
+    presets = [pair.partition("=")[::2] for pair in str(options.get("preset", "")).replace(";", " ").split()]
+    setup = parse_setup(chip, settings, presets, str(options.get("initial", "auto")))
+    return setup._replace(host_only=_choice(options, "host_only", _YES_OR_NO) == "yes", detail=True)
+
+
+def open_spans(options: dict[str, object]) -> str:
+    return _choice(options, "open_spans", _OPEN_SPANS)
+
+
+def _choice(options: dict[str, object], name: str, choices: tuple[str, ...]) -> str:
+    return pick("value", str(options.get(name, choices[0])), choices, name)

@@ -1,0 +1,150 @@
+"""What the decoders draw, in stand-ins for PulseView and DSView."""
+
+import colorsys
+import random
+import re
+
+import pytest
+import sigrok_hosts  # noqa: F401  (it provides `sigrokdecode`)
+from bench import MS, US, W5636, Bench, Bus
+from ledwire.decoders.annotations import CLASSES, ROWS
+from ledwire.decoders.host import decoder_class
+from ledwire.harness import events
+from sessions import SESSIONS, seen, somewhere
+from sigrok_hosts import DsView, NewPulseView, OldPulseView
+
+RATE = 100_000_000
+SAMPLE = 10**12 // RATE
+HELD = ("current", "power", "pump")
+SEEDS = range(6)
+
+
+def drawn(host, bench, first=0, **options):
+    decoder = decoder_class("i2c_timing" if bench.chip == "i2c" else bench.chip)
+    return host(decoder, bench, RATE, first, **options).run()
+
+
+def decoded(bench, first=0):
+    """What `ledwire decode` says, by kind."""
+    found = {}
+    for event in events(seen(bench, first * SAMPLE, rate=RATE), bench.chip):
+        found.setdefault(event.kind, []).append(event)
+    return found
+
+
+def spans(bench, held):
+    """Each of these holds until the next."""
+    starts = [round(event.start_ps / SAMPLE) for event in held]
+    ends = [*starts[1:], -(-bench.now // SAMPLE) + 1]
+    return [(start, end, event.text) for start, end, event in zip(starts, ends, held) if start < end]
+
+
+def places(found):
+    return {(round(event.start_ps / SAMPLE), round(event.end_ps / SAMPLE), event.text) for event in found}
+
+
+def of(shown, *names):
+    return [(one.start, one.end, one.texts[0]) for one in shown if one.name in names]
+
+
+def agrees(text, final):
+    """A mean that is drawn early rests on fewer periods, so its last digit may differ."""
+    numbers = [[float(number) for number in re.findall(r"([\d.]+) mA", one)] for one in (text, final)]
+    return text.count("unknown") == final.count("unknown") and numbers[0] == pytest.approx(numbers[1], rel=2e-3)
+
+
+def session(chip, seed):
+    return SESSIONS[chip](random.Random(seed)).bench
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("chip", SESSIONS)
+def test_a_host_that_drops_late_output_shows_all_that_is_settled_and_nothing_else(chip, seed):
+    bench = session(chip, seed)(80_000)
+    shown, final = drawn(OldPulseView, bench), decoded(bench)
+    for kind in ("write", "read", "transfer", "flicker"):
+        assert set(of(shown, kind)) == places(final.get(kind, []))
+    assert {text for _, _, text in of(shown, "duty", "second-duty")} == {one.text for one in final.get("pwm", [])}
+    for kind in HELD:
+        true_spans = spans(bench, final.get(kind, []))
+        for start, end, text in of(shown, kind):
+            (true,) = [span for span in true_spans if span[0] == start]
+            assert agrees(text, true[2]) if kind == "current" else text == true[2]
+            assert end <= true[1] + (20 * MS // SAMPLE if kind == "current" else 0)  # a train claims the high before it
+        assert set(true_spans[:-1]) <= set(of(shown, kind))
+        for start, end, text in true_spans[-1:]:
+            reach = max(stop for first, stop, said in of(shown, kind) if (first, said) == (start, text))
+            assert reach - start > 0.8 * (end - start) - 21 * MS // SAMPLE
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("chip", SESSIONS)
+@pytest.mark.parametrize("host", [NewPulseView, DsView])
+def test_a_host_that_tells_the_end_gets_each_span_once_and_to_the_last_sample(host, chip, seed):
+    bench = session(chip, seed)(100)
+    first = somewhere(bench, random.Random(seed)) // SAMPLE if host is DsView and seed % 2 else 0
+    shown, final = drawn(host, bench, first), decoded(bench, first)
+    for kind in ("write", "read", "transfer"):
+        assert sorted(of(shown, kind)) == sorted(places(final.get(kind, [])))
+    for kind in HELD:
+        assert of(shown, kind) == spans(bench, final.get(kind, []))
+    assert min(one.start for one in shown) >= first
+
+
+def test_a_pwm_train_reads_its_mean_from_its_start():
+    bench = Bench("fan5616", EN1=0, EN2=0)(60_000).pwm("EN1 EN2", 1000, 500, 200)
+    shown = drawn(OldPulseView, bench)
+    currents = {text for _, _, text in of(shown, "current")}
+    assert currents == {event.text for event in decoded(bench)["current"]}
+    assert "all LEDs 10 mA" in currents
+    assert {(one.row, one.texts[-1]) for one in shown if "duty" in one.name} == {
+        ("duties", "50%"),
+        ("second-duties", "50%"),
+    }
+
+
+def test_every_error_is_at_its_own_place_and_none_covers_another():
+    bench = Bus().start().bytes(0xA0)
+    bench(0.4, SCL=0)(0.02, SDA=1)(0.1, SCL=1)  # a short low, set-up time and high, all in one clock
+    bench.clock(0, 0, 0)(0.2, SCL=0)(0.2, SDA=1)(1.4, SCL=1).clock(0, 0, 0, 0).stop()(1000)
+    shown = drawn(OldPulseView, bench, i2c_mode="fast")
+    errors = sorted({(one.start, one.end, one.row, one.texts[-1]) for one in shown if one.name.startswith("error")})
+    said = [text for *_, text in errors]
+    assert {"t_LOW 420 ns!", "t_LOW 400 ns!", "t_SU;DAT 20 ns!", "t_HIGH 100 ns!"} <= set(said), said
+    assert all(end - start < 3 * US // SAMPLE for start, end, *_ in errors)
+    for index, (_, end, row, _) in enumerate(errors):
+        assert all(start >= end for start, _, other, _ in errors[index + 1 :] if other == row)
+
+
+def test_a_finding_shows_though_nothing_follows_it():
+    bench = Bench("fan5775", EN=0, SEL=0)(60_000)(2000, EN=1)(10, SEL=1).lows("SEL", 3)(1000)
+    assert any(one.name == "error" and "t_INIT" in one.texts[-1] for one in drawn(OldPulseView, bench))
+
+
+def test_the_shortest_text_carries_the_value():
+    bench = W5636().send(2, 7)
+    (write,) = [one for one in drawn(NewPulseView, bench) if one.name == "write"]
+    assert write.texts[1:] == ["REG2=9", "9"]
+
+
+@pytest.mark.parametrize("host", [OldPulseView, NewPulseView, DsView])
+def test_a_bad_option_is_shown_once(host):
+    (banner,) = drawn(host, session("fan5616", 0), rset="big")
+    assert (banner.name, banner.start) == ("error", 0)
+    assert "rset: cannot read 'big'" in banner.texts[0]
+
+
+@pytest.mark.parametrize(("host", "choice"), [(OldPulseView, "at-end"), (NewPulseView, "grow")])
+def test_open_spans_overrides_what_the_host_suggests(host, choice):
+    shown = of(drawn(host, W5636().lit()(50_000), open_spans=choice), "current")
+    drawings = [text for _, _, text in shown].count("all LEDs 20 mA")
+    assert drawings == 0 if choice == "at-end" else drawings > 1
+
+
+def test_only_errors_are_red_and_only_warnings_amber():
+    """PulseView's hue for the first decoder is 120°, plus 20° a row and 55° a class."""
+    for index, (name, _) in enumerate(CLASSES):
+        (row,) = [place for place, row in enumerate(ROWS) if name in row.classes]
+        red, green, blue = colorsys.hsv_to_rgb((120 + 20 * row + 55 * index) % 360 / 360, 1, 1)
+        assert (red == 1 and max(green, blue) < 0.34) == name.startswith("error"), name
+        assert (red == 1 and green > 0.45) == name.startswith("warning"), name
