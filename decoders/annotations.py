@@ -92,7 +92,7 @@ def _shorter(event: Event) -> list[str]:
         if first is None:
             return [f"{event.rule}: {event.cause}", event.rule + mark]
         said = f"{event.rule} {first.value}"
-        return [f"{said}, allowed {first.allowed}", said + mark]
+        return [f"{said}, allowed {first.allowed}", said + mark, first.value + mark]
     if isinstance(event, (Write, Read)):
         assignment = event.text.partition(" (")[0].replace(" = ", "=")
         return [assignment, assignment.partition("=")[2]]

@@ -84,11 +84,13 @@ class Display:
         until = emulator.settled_until(time)
         spans = [(event, until) for kind, event in self.held.items() if kind != "current"]
         spans += [(event, event.end_ps) for event in emulator.light.open_spans(until)]
+        starts = {(event.kind, event.start_ps) for event, _ in spans}
         drawn_to = {}
         for event, end in spans:
             start, key = event.start_ps, (event.kind, event.start_ps, event.text)
             drawn_to[key] = before = self.drawn_to.get(key, start)
-            has_grown = not only_news and _GROWTH_PARTS * (end - before) > before - start
+            least_growth = 0 if (event.kind, end) in starts else (before - start) // _GROWTH_PARTS  # leave no gap
+            has_grown = not only_news and end - before > least_growth
             if self.sample(start) < self.sample(end) and (before == start or has_grown):
                 self._draw_event(event, end)
                 drawn_to[key] = end

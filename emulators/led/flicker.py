@@ -25,6 +25,11 @@ class FlickerWatch:
         self.dark_since = [NEVER] * len(leds)
         self.causes = [""] * len(leds)
 
+    def twin(self, events: list[Event]) -> FlickerWatch:
+        twin = FlickerWatch(self.leds, events)
+        twin.lit, twin.dark_since, twin.causes = list(self.lit), list(self.dark_since), list(self.causes)
+        return twin
+
     def see(self, time: int, milliamps: tuple[float | None, ...], cause: str) -> None:
         gaps: dict[tuple[int, str], list[str]] = {}
         for index, ma in enumerate(milliamps):

@@ -69,17 +69,20 @@ class Light:
 
     def preview(self, time: int) -> list[Event]:
         """The current events that `finish` would add."""
-        return list(self._ahead([gate.preview(time) for gate in self.gates], NEVER))
+        ahead = self._ahead([gate.preview(time) for gate in self.gates], NEVER)
+        return [event for event in ahead if isinstance(event, Current)]
 
     def open_spans(self, until: int) -> list[Event]:
-        """The last current, those that are held back, and PWM, each with the end up to which it is known to hold."""
+        """The last current, what is held back, and PWM, each with the end up to which it is known to hold."""
         outlooks = [gate.outlook() for gate in self.gates]
         until = min([until, *(outlook.until for outlook in outlooks)])
-        currents = self._ahead([outlook.steps for outlook in outlooks], until)
+        ahead = self._ahead([outlook.steps for outlook in outlooks], until)
+        currents = [event for event in ahead if isinstance(event, Current)]
         if self.shown is not None:
             currents.insert(0, self.shown)
         ends = [current.start_ps for current in currents[1:]] + [until]
         spans: list[Event] = [current._replace(end_ps=end) for current, end in zip(currents, ends)]
+        spans.extend([event for event in ahead if not isinstance(event, Current)])
         for outlook in outlooks:
             spans.extend(outlook.stretches)
         return spans
@@ -88,16 +91,17 @@ class Light:
         """How many runs of PWM `open_spans` has to group."""
         return sum([len(gate.train.waiting) + 1 for gate in self.gates if gate.train is not None])
 
-    def _ahead(self, further_steps: list[list[Step]], horizon: int) -> list[Current]:
-        """The currents that these steps of each gate would give, worked out on a copy."""
+    def _ahead(self, further_steps: list[list[Step]], horizon: int) -> list[Event]:
+        """The currents and dark gaps that these steps of each gate would give, worked out on a copy."""
         twin = Light(self.leds, Clock(), [])
         twin.drives, twin.driven, twin.shown = deque(self.drives), self.driven, self.shown
+        twin.flicker = self.flicker.twin(twin.events)
         for gate, dimmer, steps in zip(self.gates, self.dimmers, further_steps):
             copy = Dimmer(dimmer.pin, dimmer.share, dimmer.step)
             copy.steps.extend([*dimmer.steps, *gate.steps, *steps])
             twin.dimmers.append(copy)
         twin._merge(horizon)
-        return [event for event in twin.events if isinstance(event, Current)]
+        return twin.events
 
     def _collect(self) -> None:
         for gate, dimmer in zip(self.gates, self.dimmers):

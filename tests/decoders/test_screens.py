@@ -103,12 +103,22 @@ def test_a_pwm_train_reads_its_mean_from_its_start():
     }
 
 
+def test_pwm_that_runs_to_the_end_holds_back_nothing_before_it():
+    bench = Bench("fan5616", EN1=0, EN2=0)(60_000)(3_000_000, EN1=1, EN2=1)(30_000, EN1=0, EN2=0)
+    bench(3_000_000, EN1=1, EN2=1).pwm("EN1 EN2", 4000, 2000, 100)
+    shown, final = drawn(OldPulseView, bench), decoded(bench)
+    assert set(spans(bench, final["current"])[:-1]) <= set(of(shown, "current"))
+    bench(30_000).pwm("EN1 EN2", 4000, 2000, 100)
+    assert set(of(drawn(OldPulseView, bench), "flicker")) == places(decoded(bench)["flicker"])
+    assert len(decoded(bench)["flicker"]) == 2
+
+
 def test_every_error_is_at_its_own_place_and_none_covers_another():
     bench = Bus().start().bytes(0xA0)
     bench(0.4, SCL=0)(0.02, SDA=1)(0.1, SCL=1)  # a short low, set-up time and high, all in one clock
     bench.clock(0, 0, 0)(0.2, SCL=0)(0.2, SDA=1)(1.4, SCL=1).clock(0, 0, 0, 0).stop()(1000)
     shown = drawn(OldPulseView, bench, i2c_mode="fast")
-    errors = sorted({(one.start, one.end, one.row, one.texts[-1]) for one in shown if one.name.startswith("error")})
+    errors = sorted({(one.start, one.end, one.row, one.texts[-2]) for one in shown if one.name.startswith("error")})
     said = [text for *_, text in errors]
     assert {"t_LOW 420 ns!", "t_LOW 400 ns!", "t_SU;DAT 20 ns!", "t_HIGH 100 ns!"} <= set(said), said
     assert all(end - start < 3 * US // SAMPLE for start, end, *_ in errors)
@@ -118,7 +128,7 @@ def test_every_error_is_at_its_own_place_and_none_covers_another():
 
 def test_a_finding_shows_though_nothing_follows_it():
     bench = Bench("fan5775", EN=0, SEL=0)(60_000)(2000, EN=1)(10, SEL=1).lows("SEL", 3)(1000)
-    assert any(one.name == "error" and "t_INIT" in one.texts[-1] for one in drawn(OldPulseView, bench))
+    assert any(one.name == "error" and "t_INIT" in one.texts[0] for one in drawn(OldPulseView, bench))
 
 
 def test_the_shortest_text_carries_the_value():
