@@ -14,6 +14,7 @@ from setuptools.command.build_ext import build_ext
 WISH = os.environ.get("LEDWIRE_COMPILE", "")
 # Data and parsing gain nothing, and mypyc cannot compile a NamedTuple's methods.
 INTERPRETED = {"__init__", "errors", "events", "facts", "registry", "settings", "units"}
+INTERPRETED |= {"board", "description", "limits", "ratio_facts", "section", "step_facts"}
 STAGE = Path("build", "mypyc")
 
 

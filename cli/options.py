@@ -43,7 +43,9 @@ reading = _together(
 )
 
 emulating = _together(
-    click.option("--chip", metavar="CHIP", help="See `ledwire chips`. Default: the one that explains the traffic."),
+    click.option(
+        "--chip", metavar="CHIP", help="See `ledwire chips`, or FILE.toml. Default: the one that explains the traffic."
+    ),
     _many("--pin", "pins", "PIN=CHANNEL", "A pin's channel, like EN=D0 or EN=PORTB[2], or high or low."),
     settings,
     click.option(

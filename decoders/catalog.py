@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 from ..emulators.core.facts import Chip
 from ..emulators.registry import CHIPS
@@ -16,14 +16,19 @@ class Entry(NamedTuple):
     stacked: bool  # on sigrok's own i2c decoder
 
 
-def _entries(chip: Chip) -> list[Entry]:
+def entries_of(chip: Chip) -> list[Entry]:
     if not chip.leds:
         return [Entry("i2c_timing", "I²C timing", "I²C transfers, checked against the bus timing.", chip, False)]
-    entries = [Entry(chip.id, chip.name, chip.summary + ".", chip, False)]
+    entries = [Entry(chip.id, chip.name, chip.summary.rstrip(".") + ".", chip, False)]
     if chip.speaks_i2c:
         desc = "Registers and LED currents from decoded I²C."
         entries.append(Entry(chip.id + "_i2c", chip.name + " (stacked)", desc, chip, True))
     return entries
 
 
-ENTRIES: Final = tuple(entry for chip in CHIPS for entry in _entries(chip))
+def find_entry(decoder_id: str, description: dict[str, object] | None) -> Entry:
+    if description is None:
+        return next(entry for chip in CHIPS for entry in entries_of(chip) if entry.id == decoder_id)
+    from ..emulators.families.description import read_member
+
+    return entries_of(read_member(description).chip)[0]

@@ -42,7 +42,7 @@ class Display:
         self.emulator = emulator
         self.rate = rate
         self.hidden_kinds: tuple[str, ...] = ("registers",)
-        dimming_pins = [pin.name for pin in emulator.chip.pins if pin.dims]
+        dimming_pins = [pin.name for pin in emulator.chip.pins if pin.dims] or [emulator.chip.pins[0].name]
         self.duty_classes = dict(zip(dimming_pins, DUTY_CLASSES)) if on_screen else {}
         self.findings = FindingRows(self._draw, on_screen)
         self.held: dict[str, Event] = {}

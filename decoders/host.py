@@ -12,7 +12,7 @@ from ..emulators.led.driver import LedDriver
 from ..emulators.registry import build
 from . import hosts, options
 from .annotations import CLASS_INDEX, CLASSES, ROWS
-from .catalog import ENTRIES, Entry
+from .catalog import Entry, find_entry
 from .display import Display, Outputs
 
 if TYPE_CHECKING:
@@ -197,8 +197,8 @@ class StackedHost(Host):
         return address if address > 0x7F else address << 1 | read
 
 
-def decoder_class(decoder_id: str) -> type:
-    entry = next(entry for entry in ENTRIES if entry.id == decoder_id)
+def decoder_class(decoder_id: str, description: dict[str, object] | None = None) -> type:
+    entry = find_entry(decoder_id, description)
     pins = () if entry.stacked else entry.chip.pins
     channels = [(pin.tied, {"id": pin.name.lower(), "name": pin.name, "desc": pin.meaning}) for pin in pins]
     rows = [(row.id, row.title, tuple(CLASS_INDEX[name] for name in row.classes)) for row in ROWS]

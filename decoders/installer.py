@@ -8,11 +8,14 @@ from __future__ import annotations
 
 import os
 import shutil
+import sys
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 from ..emulators.core.errors import UsageError
-from .catalog import ENTRIES, Entry
+from ..emulators.core.facts import Chip
+from .catalog import Entry, entries_of
 from .lowering import lower
 
 _MARKER = "LEDWIRE"
@@ -20,8 +23,13 @@ _MARKER_TEXT = "Written by `ledwire install-decoders`, which replaces or removes
 _HOST_MODULES = ("annotations", "catalog", "display", "findings", "host", "hosts", "options")
 
 
-def install(directory: Path) -> list[str]:
-    for entry in ENTRIES:
+def install(directory: Path, chips: Iterable[Chip]) -> list[str]:
+    entries = list({entry.id: entry for chip in chips for entry in entries_of(chip)}.values())  # the last of an id
+    for entry in entries:
+        if entry.id in (*sys.stdlib_module_names, "common", "sigrokdecode"):
+            raise UsageError(
+                f"{entry.chip.file}: `id`: a decoder called {entry.id} would break others. Choose another."
+            )
         target = directory / entry.id
         if os.path.lexists(target) and not _is_ours(target):
             raise UsageError(f"{target} was not installed by ledwire, so nothing was changed. Move it away first.")
@@ -29,12 +37,14 @@ def install(directory: Path) -> list[str]:
     try:
         directory.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".ledwire", dir=directory) as scratch:
-            for entry in ENTRIES:
+            for entry in entries:
                 for name, text in (core | _own_files(entry)).items():
+                    if "/families/" in name and not entry.chip.family:
+                        continue
                     path = Path(scratch, entry.id, name)
                     path.parent.mkdir(parents=True, exist_ok=True)
                     path.write_text(text, "utf-8")
-            for entry in ENTRIES:  # only complete folders move into place
+            for entry in entries:  # only complete folders move into place
                 target = directory / entry.id
                 if target.exists():
                     target.rename(Path(scratch, entry.id + ".old"))
@@ -42,11 +52,11 @@ def install(directory: Path) -> list[str]:
     except OSError as error:
         remedy = "Name a folder that you can write, or run this as its owner."
         raise UsageError(f"{directory}: cannot install there ({error.strerror}). {remedy}") from None
-    return [entry.id for entry in ENTRIES]
+    return [entry.id for entry in entries]
 
 
 def remove(directory: Path) -> list[str]:
-    ours = [entry.id for entry in ENTRIES if _is_ours(directory / entry.id)]
+    ours = sorted(folder.name for folder in directory.glob("*") if _is_ours(folder))
     for name in ours:
         shutil.rmtree(directory / name)
     return ours
@@ -67,11 +77,14 @@ def _lowered_core() -> dict[str, str]:
 
 
 def _own_files(entry: Entry) -> dict[str, str]:
-    about = f"{entry.name}: {entry.desc}\n\nRuns ledwire's model of the datasheet, which is untried against silicon."
+    about = f"{entry.name}: {entry.desc}\n\nRuns ledwire's model, which is untried against silicon."
+    about += f" Evidence: {entry.chip.evidence}."
     if entry.stacked:
         about += " It sees neither timing nor EN; set 'initial' to 'reset' if the capture starts on a fresh chip."
     return {
         _MARKER: _MARKER_TEXT,
-        "__init__.py": f'"""{about}\n"""\n\nfrom .pd import Decoder\n',
-        "pd.py": f"from .core.decoders.host import decoder_class\n\nDecoder = decoder_class({entry.id!r})\n",
+        # As literals, so that a description's text cannot become code.
+        "__init__.py": f"{about!a}\n\nfrom .pd import Decoder\n",
+        "pd.py": "from .core.decoders.host import decoder_class\n\n"
+        f"Decoder = decoder_class({entry.id!a}, {entry.chip.description!a})\n",
     }

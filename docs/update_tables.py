@@ -5,23 +5,35 @@ from pathlib import Path
 
 from ledwire.cli.commands.chips import tables
 from ledwire.emulators.core.facts import Chip
-from ledwire.emulators.registry import CHIPS
+from ledwire.harness.common.chips import all_chips, members
 
 _GENERATED = re.compile(r"(<!-- make docs -->\n).*(<!-- end -->)", re.DOTALL)
 
 
 def page_of(chip: Chip) -> Path:
-    return Path(__file__).parent / "chips" / f"{chip.id}.md"
+    return Path(__file__).parent / "chips" / f"{chip.family or chip.id}.md"
+
+
+def family_tables(family: str) -> dict[str, list[tuple[str, ...]]]:
+    kin = [chip for chip in members() if chip.family == family]
+    about = [(chip.id, chip.summary, chip.evidence, chip.source) for chip in kin]
+    limits = [{rule.symbol: rule.limits for rule in chip.rules if rule.limits} for chip in kin]
+    symbols = max(limits, key=len)
+    rows = [(symbol, *(own.get(symbol, "") for own in limits)) for symbol in symbols]
+    return {
+        "Members": [("chip", "what it is", "evidence", "source"), *about],
+        "Limits": [("rule", *(f"`{chip.id}`" for chip in kin)), *rows],
+    }
 
 
 def updated(chip: Chip) -> str:
     lines = []
-    for title, (heading, *rows) in tables(chip).items():
+    for title, (heading, *rows) in (family_tables(chip.family) if chip.family else tables(chip)).items():
         lines += [f"## {title}", "", "| " + " | ".join(heading) + " |", "|" + "---|" * len(heading)]
         lines += ["| " + " | ".join([f"`{name}`", *cells]) + " |" for name, *cells in rows] + [""]
     return _GENERATED.sub(lambda match: match[1] + "\n".join(lines) + match[2], page_of(chip).read_text("utf-8"))
 
 
 if __name__ == "__main__":
-    for chip in CHIPS:
+    for chip in all_chips():
         page_of(chip).write_text(updated(chip), "utf-8")

@@ -1,11 +1,10 @@
-"""Every chip that ledwire knows."""
+"""The chips that have a module of their own, and the emulator for any chip."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
 from .chips import fan5616, fan5702, fan5775, i2c, lv52207, w5636
-from .core.errors import UsageError, nearest
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -25,14 +24,15 @@ _MODELS: Final[tuple[tuple[Chip, Callable[[Setup], Emulator]], ...]] = (
 CHIPS: Final = tuple(chip for chip, _ in _MODELS)
 
 
-def find_chip(name: str) -> Chip:
-    """The chip with this id, name or alias, in any letter case."""
-    for chip in CHIPS:
-        if name.strip().lower() in [spelling.lower() for spelling in (chip.id, chip.name, *chip.aliases)]:
-            return chip
-    ids = [chip.id for chip in CHIPS]
-    raise UsageError(f"unknown chip '{name}'.{nearest(name, ids)} Choose one of: " + ", ".join(ids) + ".")
-
-
 def build(chip: Chip, setup: Setup) -> Emulator:
-    return next(model for known, model in _MODELS if known.id == chip.id)(setup)
+    if chip.description is None:
+        return next(model for known, model in _MODELS if known.id == chip.id)(setup)
+    from .families.description import read_member
+    from .families.ratio_coded import RatioCoded
+    from .families.step_counter import StepCounter
+    from .families.step_facts import StepFacts
+
+    _, board, protocol = read_member(chip.description)
+    if isinstance(protocol, StepFacts):
+        return StepCounter(chip, board, protocol, setup)
+    return RatioCoded(chip, board, protocol, setup)

@@ -7,19 +7,19 @@ import sys
 from pathlib import Path
 
 import pytest
-from bench import US, W5636
-from ledwire.emulators.registry import CHIPS
+from bench import US, W5636, Counter
 from ledwire.harness import Capture
+from ledwire.harness.common.chips import all_chips
 from tools import EXAMPLES, ROOT, program
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), EXAMPLES / "README.md"]
 
 
-@pytest.mark.parametrize("chip", CHIPS, ids=lambda chip: chip.id)
+@pytest.mark.parametrize("chip", all_chips(), ids=lambda chip: chip.id)
 def test_a_chips_tables_are_current(chip):
     script = runpy.run_path(str(ROOT / "docs" / "update_tables.py"))
     page = script["page_of"](chip).read_text("utf-8")
-    assert "## Rules" in page
+    assert "| rule |" in page
     assert page == script["updated"](chip), "run `make docs`"
 
 
@@ -36,6 +36,13 @@ def test_the_api_examples_run(tmp_path, monkeypatch):
     assert len(examples) > 2
     for example in examples:
         exec(example, {})
+
+
+def test_the_guides_description_is_the_chip_that_it_describes(tmp_path):
+    (text,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/chips/own.md").read_text("utf-8"), re.DOTALL)
+    (tmp_path / "a.toml").write_text(text)
+    assert Counter(str(tmp_path / "a.toml")).step(7).shows(LED2=4).found() == []
+    assert Counter(str(tmp_path / "a.toml"), setup=49).step(1).found() == ["error t_INIT"]
 
 
 def shell_examples(page):

@@ -7,7 +7,7 @@ import pytest
 from tools import ROOT
 
 LAYERS = {
-    "emulators": ["core", "pwm", "i2c", "led", "chips", "registry"],
+    "emulators": ["core", "pwm", "i2c", "led", "chips", "families", "registry"],
     "harness": ["common", "replay", "wiring", "result", "run", "records", "stimulus", "live"],
     "cli": ["views", "options", "commands", "main", "__main__"],
 }

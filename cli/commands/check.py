@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from ...emulators.registry import find_chip
+from ...harness.common.chips import find_chip
 from ...harness.common.options import Options, setup_of
 from ...harness.records.batch import Unusable, check_one, expand, outcomes
 from ...harness.replay.observer import Progress

@@ -6,9 +6,11 @@ from typing import Any
 
 import click
 
+from ...emulators.core.errors import UsageError
 from ...emulators.core.facts import ANALOG, Chip
 from ...emulators.core.units import format_frequency
-from ...emulators.registry import CHIPS, find_chip
+from ...harness.common.chips import all_chips, description_text, evidence_sentence, find_chip
+from ...harness.common.text import printable
 from ...harness.result.as_json import SCHEMA, seconds
 from .. import options
 from ..views import terminal
@@ -16,15 +18,25 @@ from ..views import terminal
 
 @click.command("chips")
 @click.argument("name", metavar="[CHIP]", required=False)
-@options.formats("json")
+@options.formats("json", "toml")
 def command(name: str | None, output_format: str) -> None:
-    """List the chips, or one chip's pins, settings, registers and limits."""
-    chosen = CHIPS if name is None else (find_chip(name),)
-    if output_format == "json":
+    """List the chips, or one chip's pins, settings, registers and limits.
+
+    CHIP may be a description's file. `--format toml` prints a family member's description, to start your own from.
+    """
+    chosen = all_chips() if name is None else (find_chip(name),)
+    if output_format == "toml":
+        if name is None:
+            raise UsageError("--format toml prints one description. Name a chip, like aw9364 or tps61165.")
+        terminal.write_lines([printable(line) for line in description_text(chosen[0]).expandtabs().splitlines()])
+    elif output_format == "json":
         terminal.write_json({"schema": SCHEMA, "chips": [_json(chip) for chip in chosen]})
     elif name is None:
-        rows = [(chip.id, " ".join(pin.name for pin in chip.pins), chip.summary) for chip in chosen]
-        terminal.write_lines(terminal.table([("chip", "pins", "what it is"), *rows]))
+        rows = [
+            (chip.id, " ".join(pin.name for pin in chip.pins), chip.evidence, chip.family, chip.summary)
+            for chip in chosen
+        ]
+        terminal.write_lines(terminal.table([("chip", "pins", "evidence", "family", "what it is"), *rows]))
     else:
         terminal.write_lines(_text(chosen[0]))
 
@@ -63,6 +75,10 @@ def _text(chip: Chip) -> list[str]:
     lines = [f"{terminal.styled(chip.name, bold=True)} (--chip {chip.id}): {chip.summary}"]
     if chip.leds:
         lines.append(f"  LEDs: {' '.join(chip.leds)}. Accuracy: {chip.accuracy}.")
+    if chip.family:
+        lines.append(f"  Family: {chip.family}. {evidence_sentence(chip)}")
+    if chip.logic_levels_v:
+        lines.append("  Logic levels: low up to {:g} V, high from {:g} V.".format(*chip.logic_levels_v))
     lines.append(f"  Sample at {format_frequency(chip.advised_rate_hz)} or more.")
     for title, rows in tables(chip).items():
         lines += ["", terminal.styled(title, bold=True), *terminal.table(rows)]
@@ -74,6 +90,8 @@ def _json(chip: Chip) -> dict[str, Any]:
         "id": chip.id,
         "name": chip.name,
         "summary": chip.summary,
+        "family": chip.family or None,
+        "evidence": chip.evidence,
         "pins": [{"name": pin.name, "meaning": pin.meaning, "required": pin.tied is None} for pin in chip.pins],
         "settings": [
             {"name": s.name, "meaning": s.meaning, "default": s.default or None, "choices": s.choices, "timed": s.timed}

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from ...decoders import folders, installer
+from ...harness.common.chips import all_chips, find_chip
 from ...harness.common.text import printable
 from .. import options
 from ..views import terminal
@@ -16,8 +17,11 @@ from ..views import terminal
 @click.command("install-decoders")
 @click.argument("directory", metavar="[DIR]", required=False, type=options.PATH)
 @click.option("--dsview", is_flag=True, help="For DSView. DIR, if needed, holds its program or its decoders.")
+@click.option(
+    "--chip", "own", metavar="FILE.toml", multiple=True, help="Also a decoder for this description. Repeatable."
+)
 @click.option("--remove", "--uninstall", is_flag=True, help="Remove ledwire's decoders from DIR instead.")
-def command(directory: Path | None, dsview: bool, remove: bool) -> None:
+def command(directory: Path | None, dsview: bool, own: tuple[str, ...], remove: bool) -> None:
     """Install the decoders for PulseView and sigrok-cli, by default in your own decoder directory, or for DSView."""
     folder = directory or folders.sigrok_folder()
     if dsview or folders.is_dsviews(folder):
@@ -27,7 +31,8 @@ def command(directory: Path | None, dsview: bool, remove: bool) -> None:
         removed = installer.remove(folder)
         terminal.write_lines([f"Removed {', '.join(removed)} from {place}" if removed else f"None were in {place}"])
         return
-    terminal.write_lines([f"Installed {', '.join(installer.install(folder))} in {place}", *_advice(folder, dsview)])
+    installed = installer.install(folder, [*all_chips(), *map(find_chip, own)])
+    terminal.write_lines([f"Installed {', '.join(installed)} in {place}", *_advice(folder, dsview)])
 
 
 def _advice(folder: Path, dsview: bool) -> list[str]:

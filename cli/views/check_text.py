@@ -7,7 +7,6 @@ from collections import Counter
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import UNDECIDED
 from ...emulators.core.units import format_instant, format_time, plural
-from ...emulators.registry import find_chip
 from ...harness.common.text import printable
 from ...harness.records.batch import Unusable
 from ...harness.result import summary
@@ -31,7 +30,7 @@ def in_full(result: Result) -> list[str]:
         sketch = result.edges_around(finding)
         if sketch and finding.rule not in drawn:
             drawn.add(finding.rule)
-            lines += draw(sketch, finding, find_chip(result.chip), result.pins)
+            lines += draw(sketch, finding, result.facts, result.pins)
     if undecided := _undecided(result):
         lines += ["", *undecided]
     lines += _section("Against the record", _diff(result))

@@ -21,7 +21,6 @@ from typing import TYPE_CHECKING, Final
 
 from ..core.clock import Timer
 from ..core.facts import (
-    UNDECIDED,
     WARNING,
     Chip,
     Pin,
@@ -34,14 +33,15 @@ from ..core.facts import (
     logic_rule,
     timeout_rule,
 )
-from ..core.sampling import SAMPLING, one_sample_limit
-from ..core.units import MS, NEVER, NS, US, format_current, format_instant, format_time, plural
+from ..core.sampling import SAMPLING
+from ..core.units import MS, NEVER, US, format_current, format_instant, format_time, plural
 from ..led.driver import OFF, LedDriver
 from ..led.opening import LowFacts
 from ..led.protection import PROTECTION_RULES, Protection, protection_settings
 from ..led.pump import PumpFacts
 from ..led.ratings import RATINGS, Range
-from ..led.ratio_frame import Bit, Frame
+from ..led.ratio_bits import HAD_ENDED, AckFacts, Acknowledge, BitJudge, BitRules
+from ..led.ratio_frame import Frame, is_one, may_blur, reversed_bits
 from ..pwm.ringing import GLITCH
 from ..pwm.rules import PwmRules
 from ..pwm.stray import StrayFacts, StrayPwm
@@ -178,8 +178,8 @@ STRAY_PWM: Final = StrayFacts(
     slow_ps=EN_OFF,
 )
 LOWS: Final = (LowFacts(EN, longest_pulse_ps=LONGEST_ACK_LOW), LowFacts(PWM, longest_pwm_low_ps=PWM_OFF))
-_FINE_SAMPLES: Final = 100 * NS  # with these, a phase of one sample is a fault on the wire for certain
-_MAY_BE_MISREAD: Final = "The frame may be misread, so CODE is unknown."
+BITS: Final = BitRules(RATIO, low_of_0=TL0, high_of_0=TH0, low_of_1=TL1, high_of_1=TH1)
+ACK: Final = AckFacts(TACK, ACK_DELAY, ACK_LENGTH)
 
 # Table 1.
 FRAME_BITS: Final = 24
@@ -285,10 +285,6 @@ def table_ma(code: int) -> float:
     return FIRST_CODES_MA[-1] + (LAST_CODES_MA[0] - FIRST_CODES_MA[-1]) * (code - first) / (last - first)
 
 
-def _reversed_bits(value: int, width: int) -> int:
-    return int(format(value, f"0{width}b")[::-1], 2)
-
-
 class Mode(Enum):
     UNKNOWN = 1
     DETECTING = 2
@@ -323,7 +319,8 @@ class Lv52207(LedDriver):
         self.pwm_low = judge.meter(TOFFPWM)
         self.detection = Timer(self.clock, self._detection_timeout)
         self.frame_gap = Timer(self.clock, self._frame_broke_off)
-        self.ack = Timer(self.clock, self._toggle_ack)
+        self.bits = BitJudge(judge, BITS)
+        self.ack = Acknowledge(self, EN, ACK)
         self.mode = Mode.UNKNOWN
         self.why_pwm_mode = ""
         self.met_at = 0
@@ -372,7 +369,7 @@ class Lv52207(LedDriver):
 
     def on_shutdown(self, time: int) -> None:
         self.registers.reset()
-        self.mode, self.pulls_low = Mode.UNKNOWN, 0
+        self.mode = Mode.UNKNOWN
         self.unsure_until = self.may_detect_until = -NEVER
         self.detection.cancel()
         self.ack.cancel()
@@ -542,47 +539,20 @@ class Lv52207(LedDriver):
             self._apply(frame)
 
     def _is_blurred(self, frame: Frame) -> bool:
-        """Whether the samples may have missed a pulse, or caught a spike."""
-        resolution = self.judge.resolution
-        if self.setup.rate_is_a_bound or resolution <= _FINE_SAMPLES:
-            return False
-        lacks_one_pulse = frame.is_aligned and frame.count() == FRAME_BITS - 1 and resolution > SHORTEST_PHASE
-        return lacks_one_pulse or frame.shortest_phase() < one_sample_limit(resolution)
+        lacks_one_pulse = frame.is_aligned and frame.count() == FRAME_BITS - 1
+        may_be_missed = may_blur(self.setup) and self.judge.resolution > SHORTEST_PHASE
+        return (lacks_one_pulse and may_be_missed) or frame.has_thin_phase(self.setup)
 
     def _judge_bits(self, frame: Frame) -> None:
-        if frame.rose != -NEVER and not self.judge.check(TSTART, frame.rose, frame.start, _MAY_BE_MISREAD):
+        if frame.rose != -NEVER and not self.bits.phase_is_sound(TSTART, frame.rose, frame.start):
             frame.doubtful = 1
         for bit in frame.bits():
-            one = bit.end - bit.rise > bit.rise - bit.fall
-            if one:
-                frame.word |= 1 << bit.place
-            if not self._is_sound(bit, one):
+            value = int(is_one(bit))
+            frame.word |= value << bit.place
+            if not self.bits.is_sound(bit):
                 frame.doubtful |= 1 << bit.place
             if self.detail:
-                self.note("bit", bit.fall, bit.end, f"bit {bit.place}: {int(one)}", str(int(one)))
-
-    def _is_sound(self, bit: Bit, one: bool) -> bool:
-        low, high = bit.rise - bit.fall, bit.end - bit.rise
-        if not self._judge_ratio(bit.fall, bit.end, min(low, high), max(low, high), _MAY_BE_MISREAD):
-            return False
-        low_is_legal = self.judge.check(TL1 if one else TL0, bit.fall, bit.rise, _MAY_BE_MISREAD)
-        return self.judge.check(TH1 if one else TH0, bit.rise, bit.end, _MAY_BE_MISREAD) and low_is_legal
-
-    def _judge_ratio(self, start: int, end: int, short: int, long: int, effect: str) -> bool:
-        q = self.judge.resolution
-        spare = long - 2 * short
-        meter = self.judge.meter(RATIO)
-        if self.judge.holds(RATIO, spare >= 3 * q):
-            return True
-        undecided = spare > -3 * q
-        severity = UNDECIDED if undecided else RATIO.severity
-        # The frame's first such bit speaks for the rest.
-        cause = next((fold.cause for fold in meter.folds if fold.severity == severity), "") or (
-            f"a bit's phases lasted {format_time(short)} and {format_time(long)}, "
-            f"which is {long / max(short, 1):.3g}:1; allowed at least 2:1"
-        )
-        meter.fail(start, end, cause, "" if undecided else effect, severity)
-        return undecided and long != short
+                self.note("bit", bit.fall, bit.end, f"bit {bit.place}: {value}", str(value))
 
     # Frames.
 
@@ -593,7 +563,7 @@ class Lv52207(LedDriver):
         frame.is_complete, frame.end = True, end
         judge.holds(FRAME, True)
         self.missing_pulses = 0
-        msb_first = DEVICE_ADDRESS in (_reversed_bits(word, FRAME_BITS) >> 16, _reversed_bits(address, ADDRESS_BITS))
+        msb_first = DEVICE_ADDRESS in (reversed_bits(word, FRAME_BITS) >> 16, reversed_bits(address, ADDRESS_BITS))
         if address == DEVICE_ADDRESS or msb_first:
             self.recognise(start, end, str(word), not frame.doubtful)
         if word not in (0, (1 << FRAME_BITS) - 1) and not frame.doubtful:
@@ -639,35 +609,20 @@ class Lv52207(LedDriver):
             judge.fail(CODE_ZERO, start, end, "code 0 is marked unavailable", "It is taken to give 0 mA.")
         self.registers.set(CODE, code)
         self.announce_write(start, end, CODE, format_current(self._milliamps(code)))
-        frame.acknowledged = bool(frame.word & ACK_REQUEST) and self.power != OFF
-        if frame.acknowledged and not self.levels & EN:
-            self.ack.set(end + int(self.settings.at_corner(ACK_DELAY)))
-
-    def _toggle_ack(self, time: int) -> None:
-        self.pulls_low ^= EN
-        if self.pulls_low:
-            self.ack.set(time + int(self.settings.at_corner(ACK_LENGTH)))
+        if frame.word & ACK_REQUEST and self.power != OFF:
+            self.ack.give(frame)
 
     def _end_frame(self, frame: Frame) -> None:
-        judge, fall, rise = self.judge, frame.end, frame.edges[-1]
-        low = rise - fall
-        shows_ack = low >= min(LONGEST_PHASE, 2 * frame.longest_bit_low())
-        if frame.awaits_ack and shows_ack and low < LONGEST_ACK_LOW + judge.slack:
+        if frame.awaits_ack and self.ack.is_on_the_wire(frame):
             self._prove_digital_mode(frame)
         elif frame.awaits_ack:
             self._refuse(frame)
-        if not frame.acknowledged:
-            judge.check(_last_low_rule(frame), fall, rise, "The frame had ended by then.")
-        elif self.setup.host_only:
-            self.note("ack", fall, fall + int(self.settings.at_corner(ACK_LENGTH)), "ACK, as emulated", "ACK")
-        elif judge.check(TACK, fall, rise, "The frame had ended by then."):
-            if shows_ack:
-                self.note("ack", fall, rise, "ACK", "ACK")
-            else:
-                cause = f"the frame asks for an ACK, but EN rose after {format_time(low)}"
-                judge.fail(TACK, fall, rise, cause, "No ACK is visible; a push-pull host would hide it.", WARNING)
+        if frame.acknowledged:
+            self.ack.judge_last_low(frame)
+        else:
+            self.judge.check(_last_low_rule(frame), frame.end, frame.edges[-1], HAD_ENDED)
         self.frame = None
-        judge.flush()
+        self.judge.flush()
 
     def _prove_digital_mode(self, frame: Frame) -> None:
         self.assume("The chip ACKs a frame, which proves that it is in digital mode.")

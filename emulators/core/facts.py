@@ -81,7 +81,7 @@ def logic_rule(symbol: str, meaning: str, source: str, severity: str = ERROR) ->
 class Register(NamedTuple):
     name: str
     meaning: str
-    default: int
+    default: int | None  # None: not known
     lowest: int
     highest: int
     address: int | None = None
@@ -133,3 +133,9 @@ class Chip(NamedTuple):
     address_bits: int = 0  # of a command, which tell how likely chance is to give one
     answers: bool = False  # it pulls a pin low itself
     accuracy: str = ""  # what the range beside each current rests on
+    logic_levels_v: tuple[float, float] | None = None  # V_IL and V_IH
+    evidence: str = "datasheet"
+    source: str = ""  # of a family's member
+    family: str = ""
+    description: dict[str, object] | None = None  # a member's, as TOML gives it
+    file: str = ""  # of a description that is the user's own

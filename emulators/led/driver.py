@@ -144,10 +144,13 @@ class LedDriver(Emulator):
 
     def announce_write(self, start: int, end: int, register: Register, meaning: str) -> None:
         """Emit the command that has just set `register`, and what follows from it."""
+        self.emit_write(start, end, register, meaning)
+        self.refresh(end, register.name + " was written")
+
+    def emit_write(self, start: int, end: int, register: Register, meaning: str) -> None:
         value = self.registers.get(register)
         text = f"{register.name} = {register.show(value)} ({meaning})"
         self.events.append(Write(start, end, register.name, value, text))
-        self.refresh(end, register.name + " was written")
 
     def cut_short(self, time: int, register: Register | None) -> None:
         """The capture ends inside a command for this register, or for any."""

@@ -27,6 +27,9 @@ OVP: Final = logic_rule("OVP", "the output stays below its over-voltage limit", 
 LED: Final = logic_rule("LED", "no LED is open or shorted", "Protection features")
 PROTECTION_RULES: Final[tuple[Rule, ...]] = (VIN, UVLO, TSD, OVP, LED, RATINGS)
 
+CORNER: Final = Setting(
+    "corner", "which part to emulate where the datasheet gives a range", default="typ", choices=CORNERS
+)
 CONDITIONS: Final = ("vin", "temp", "vf")
 _OVER_CURRENT: Final = "over-current protection"
 _ALL_FAILED: Final = "every string failed"
@@ -56,7 +59,7 @@ class Protection(NamedTuple):
 
 def protection_settings(leds: tuple[str, ...], facts: Protection) -> tuple[Setting, ...]:
     settings = [
-        Setting("corner", "which part to emulate where the datasheet gives a range", default="typ", choices=CORNERS),
+        CORNER,
         Setting("vin", "supply voltage", default="3.6V", unit="V", lowest=0, highest=20, timed=True),
         Setting("temp", "die temperature", default="25C", unit="°C", lowest=-100, highest=400, timed=True),
         Setting("vf", "forward voltage of one LED", default="3.3V", unit="V", lowest=0.1, highest=10, timed=True),

@@ -24,7 +24,7 @@ class Stage(NamedTuple):
 
 
 class PumpFacts(NamedTuple):
-    stages: tuple[Stage, ...] = ()  # none for a boost converter
+    stages: tuple[Stage, ...] = ()
     step_up_v: Spread = exactly(0.0)  # cathode voltage
     delay_ps: int = 0  # for which a reason to change must last
     clamp_v: float | None = None  # of the output
@@ -32,6 +32,7 @@ class PumpFacts(NamedTuple):
     to_1x_above_cathode_v: float | None = None
     to_1x_with_spare_v: float | None = None  # VIN less the forward voltage
     step_down_hysteresis_v: float | None = None
+    only_mode: str | None = "boost"  # where there are no stages
 
 
 class Converter:
@@ -57,7 +58,7 @@ class Converter:
 
     def run(self, time: int, milliamps: tuple[float | None, ...], led_open: bool) -> None:
         if not self.facts.stages:
-            self._publish(time, "boost")
+            self._publish(time, self.facts.only_mode)
         elif None in milliamps:
             self.stop(time, known=False)
         else:

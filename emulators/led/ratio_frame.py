@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Final, NamedTuple
 
-from ..core.units import NEVER
+from ..core.sampling import one_sample_limit
+from ..core.units import NEVER, NS
+
+if TYPE_CHECKING:
+    from ..core.settings import Setup
+
+_FINE_SAMPLES: Final = 100 * NS  # with these, a phase of one sample is a fault on the wire for certain
 
 
 class Bit(NamedTuple):
@@ -14,9 +20,19 @@ class Bit(NamedTuple):
     end: int
 
 
-class Frame:
-    """The first bit is the least significant."""
+def is_one(bit: Bit) -> bool:
+    return bit.end - bit.rise > bit.rise - bit.fall
 
+
+def may_blur(setup: Setup) -> bool:
+    return setup.resolution_ps > _FINE_SAMPLES and not setup.rate_is_a_bound
+
+
+def reversed_bits(value: int, width: int) -> int:
+    return int(format(value, f"0{width}b")[::-1], 2)
+
+
+class Frame:
     def __init__(self, start: int, rose: int, is_aligned: bool) -> None:
         self.start = start
         self.edges = [start]  # a fall, then a rise, and so on
@@ -41,9 +57,10 @@ class Frame:
         ]
 
     def last_bits(self, count: int) -> int:
+        """With the first of them as the least significant."""
         value = 0
         for place, bit in enumerate(self.bits()[-count:]):
-            if bit.end - bit.rise > bit.rise - bit.fall:
+            if is_one(bit):
                 value |= 1 << place
         return value
 
@@ -55,6 +72,10 @@ class Frame:
 
     def shortest_phase(self) -> int:
         return min([later - earlier for earlier, later in zip(self.edges, self.edges[1:])] or [NEVER])
+
+    def has_thin_phase(self, setup: Setup) -> bool:
+        """Whether the samples may have missed a pulse, or caught a spike."""
+        return may_blur(setup) and self.shortest_phase() < one_sample_limit(setup.resolution_ps)
 
     def longest_bit_low(self) -> int:
         return max([bit.rise - bit.fall for bit in self.bits()] or [0])

@@ -33,6 +33,9 @@ class RegisterFile:
         for register in self.facts:
             self.set(register, None)
 
+    def has_news(self) -> bool:
+        return tuple(self.values[name] for name in self.names) != self.published
+
     def publish(self, time: int) -> None:
         """Emit an event if any value has changed."""
         values = tuple(self.values[name] for name in self.names)

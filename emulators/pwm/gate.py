@@ -55,6 +55,8 @@ class Gate:
 
     def edge(self, time: int) -> None:
         ringing = self.ringing
+        if self.rang_out.at <= time:  # a chip may pass on edges that it has held
+            self._end_ringing(time)
         if not ringing.holds(time):
             self._toggle(time)
         elif ringing.is_over(time):

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import Final, NamedTuple
 
 from ..core.facts import ERROR, Rule
+from ..core.judge import Judge, Meter
 from ..core.sampling import SAMPLING, one_sample_limit
 from ..core.units import NEVER
 from .ringing import GLITCH, bounce_limit
 
-if TYPE_CHECKING:
-    from ..core.judge import Judge, Meter
-
 LONGEST_GAP: Final = 50_000_000_000
 LEAST_PERIODS: Final = 3
+_ANY_FREQUENCY: Final = Rule("", meaning="where no limit is known", source="")
 _SPIKE_RATIO: Final = 4
 _FAULTS_TO_BREAK: Final = 3  # periods; fewer are a change of duty, a rest or a blink
 
@@ -32,9 +31,11 @@ class Period(NamedTuple):
 class PwmRules:
     """Frequency and on-time limits, shared by a chip's dimming pins."""
 
-    def __init__(self, judge: Judge, frequency: Rule, on_time: Rule | None = None, least_per_mille: int = 0) -> None:
+    def __init__(
+        self, judge: Judge, frequency: Rule | None, on_time: Rule | None = None, least_per_mille: int = 0
+    ) -> None:
         self.judge = judge
-        self.frequency = judge.meter(frequency)
+        self.frequency = Meter(_ANY_FREQUENCY, 0, "", [], False) if frequency is None else judge.meter(frequency)
         self.on_time: Meter | None = None if on_time is None else judge.meter(on_time)
         self.least_per_mille = least_per_mille
         self.apply = True

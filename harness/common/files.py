@@ -31,3 +31,20 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def read_text(path: Path, most_bytes: int | None = None) -> str:
+    """A small file that a user may have edited, in any encoding that an editor gives."""
+    from ...traces.text import TextFile
+
+    content = b""
+    try:
+        for piece in TextFile(path).pieces(1 << 20):
+            content += piece
+            if most_bytes is not None and len(content) > most_bytes:
+                raise UsageError(f"{path}: it is over the limit of {most_bytes // 1024} KiB. Check the path.")
+        return content.decode()
+    except OSError as error:
+        raise UsageError(f"{path}: {(error.strerror or 'cannot read it').lower()}. Check the path.") from None
+    except UnicodeDecodeError as error:
+        raise UsageError(f"{path}: byte {error.start} is not UTF-8. Save the file as UTF-8.") from None

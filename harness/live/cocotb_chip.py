@@ -7,7 +7,7 @@ from typing import Any
 
 from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.events import Event, Finding
-from ...emulators.registry import find_chip
+from ..common.chips import find_chip
 from ..common.options import Settings
 from ..replay.state import State
 from .emulator import Emulator

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.events import Event
 from ...emulators.core.units import NEVER, SECOND, format_instant
-from ...emulators.registry import build, find_chip
+from ...emulators.registry import build
+from ..common.chips import find_chip
 from ..common.options import Settings, Time, picoseconds, sample_rate_of, setup_of
 from ..replay.state import State, StateTracker, state_from
 

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from ...emulators.core.errors import UsageError, nearest
-from ..common.files import replacing
+from ..common.chips import is_description
+from ..common.files import read_text, replacing
 from ..common.options import Options
 
 SUFFIX = ".ledwire.toml"
@@ -59,7 +60,7 @@ _OWN_KEYS = {"capture": _TEXT, "chip": _TEXT, "behaviour": _LIST}
 class Record(NamedTuple):
     path: Path
     capture: Path
-    chip: str
+    chip: str  # an id, or a description's path
     options: Options
     behaviour: list[str] | None  # None: only rules and expectations are checked
 
@@ -84,7 +85,7 @@ def read_record(path: Path) -> Record:
     import tomllib
 
     try:
-        content = tomllib.loads(_read_text(path))
+        content = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise UsageError(f"{path}: it is not valid TOML ({error}). Mend it, or delete it and record again.") from None
     version = content.get("version")
@@ -103,18 +104,21 @@ def read_record(path: Path) -> Record:
         if not content.get(key) or "\0" in content[key]:
             raise UsageError(f"{path}: it names no `{key}`. Add that line, or delete the file and record again.")
     options = cast(Options, {key: content[key] for key in _OPTION_KEYS if key in content})
-    return Record(path, path.parent / content["capture"], content["chip"], options, content.get("behaviour"))
+    chip = str(path.parent / content["chip"]) if is_description(content["chip"]) else content["chip"]
+    return Record(path, path.parent / content["capture"], chip, options, content.get("behaviour"))
 
 
 def write_record(record: Record) -> None:
     """Change only the values that differ, so that comments, order and the user's own keys stay."""
     import tomlkit
 
-    text = _read_text(record.path) if record.path.exists() else f"# {_HEADING}\nversion = {VERSION}\n"
+    text = read_text(record.path) if record.path.exists() else f"# {_HEADING}\nversion = {VERSION}\n"
     document = tomlkit.parse(text.replace("\r\n", "\n"))
     options = cast(dict[str, Any], {"expect": [], "allow": []} | record.options)
-    name = Path(os.path.relpath(record.capture, record.path.parent)).as_posix()
-    values = {"capture": name, "chip": record.chip} | {key: options[key] for key in _OPTION_KEYS if key in options}
+    chip = _relative(Path(record.chip), record) if is_description(record.chip) else record.chip
+    values = {"capture": _relative(record.capture, record), "chip": chip} | {
+        key: options[key] for key in _OPTION_KEYS if key in options
+    }
     for key, value in values.items():
         if isinstance(value, dict):
             table = document.setdefault(key, tomlkit.inline_table()) if value else {}
@@ -136,6 +140,10 @@ def write_record(record: Record) -> None:
         file.write(tomlkit.dumps(document).replace("\n", "\r\n" if "\r\n" in text else "\n").encode())
 
 
+def _relative(path: Path, record: Record) -> str:
+    return Path(os.path.relpath(path, record.path.parent)).as_posix()
+
+
 def _update_lines(array: Any, lines: list[str]) -> None:
     """Lines that stay keep their comments."""
     from difflib import SequenceMatcher
@@ -149,14 +157,3 @@ def _update_lines(array: Any, lines: list[str]) -> None:
             del array[start:end]
             for offset, line in enumerate(lines[first:last]):
                 array.insert(start + offset, line)
-
-
-def _read_text(path: Path) -> str:
-    from ...traces.text import TextFile
-
-    try:
-        return b"".join(TextFile(path).pieces(1 << 20)).decode()
-    except OSError as error:
-        raise UsageError(f"{path}: {(error.strerror or 'cannot read it').lower()}. Check the path.") from None
-    except UnicodeDecodeError as error:
-        raise UsageError(f"{path}: byte {error.start} is not UTF-8. Save the file as UTF-8.") from None

@@ -10,7 +10,7 @@ from typing import Any, Unpack, cast
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import ERROR
-from ...emulators.registry import find_chip
+from ..common.chips import find_chip
 from ..common.options import Options, validated
 from ..replay.observer import Observer
 from ..result.result import Result, with_findings
@@ -32,7 +32,7 @@ class Job:
             record = find_record(path)
         self.capture = record.capture if record else path
         self.notes = []
-        if record and chip is not None and find_chip(chip) != find_chip(record.chip):
+        if record and chip is not None and find_chip(chip).id != find_chip(record.chip).id:
             self.notes.append(f"{record.path} is for the {record.chip}, so it is not used.")
             record = None
         self.record = record
@@ -82,7 +82,7 @@ def record(capture: str | os.PathLike[str], chip: str | None = None, **options: 
     kept = cast(dict[str, Any], job.session.options) | {"pins": result.pins}
     if isinstance(kept.get("deglitch"), int):
         kept["deglitch"] = f"{kept['deglitch']}ps"
-    write_record(Record(path, job.capture, result.chip, cast(Options, kept), behaviour.lines()))
+    write_record(Record(path, job.capture, result.facts.file or result.chip, cast(Options, kept), behaviour.lines()))
     return replace(result, record=str(path))
 
 

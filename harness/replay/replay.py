@@ -16,6 +16,7 @@ from ...emulators.registry import build
 from ...traces.analog import steps
 from ...traces.edges import GAP, Edges, EdgeStream
 from ...traces.model import Trace
+from ..common.chips import evidence_sentence
 from .connections import Wiring
 
 _FEED_EDGES = 1 << 13  # bounds the events held at once
@@ -68,6 +69,8 @@ class Replay:
     def assumptions(self) -> list[str]:
         stream = self.stream
         said = [*self.wiring.reasons, *self.trace.warnings, *self.trace.assumptions, *stream.assumptions]
+        if self.wiring.chip.family:
+            said.append(evidence_sentence(self.wiring.chip))
         if self.deglitch_ps:
             said.append(f"Pulses shorter than {format_time(self.deglitch_ps)} are dropped, as asked.")
         for name, time in stream.first_unknown.items():

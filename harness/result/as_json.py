@@ -31,6 +31,7 @@ def result_json(result: Result) -> dict[str, Any]:
     fields = {
         "capture": result.capture,
         "chip": result.chip,
+        "evidence": result.facts.evidence,
         "pins": result.pins,
         "verdict": result.verdict,
         "resolution_s": 1 / result.sample_rate_hz if result.sample_rate_hz else 0,

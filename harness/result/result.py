@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ...emulators.core.events import Finding, Flicker
-from ...emulators.core.facts import ERROR
+from ...emulators.core.facts import ERROR, Chip
 from ..replay.sketch import Sketch
 from ..replay.state import State
 from . import as_json, summary
@@ -41,6 +41,7 @@ class Result:
     span_ps: tuple[int, int]
     sample_rate_hz: float | None
     cuts: list[str]  # what says that the file is truncated
+    facts: Chip  # not public
     _strict: bool
     _sketches: dict[tuple[str, int], Sketch]  # by rule and start
     corners: list[Difference] | None = None  # if they were compared

@@ -6,9 +6,8 @@ from collections import Counter
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...emulators.core.events import Finding
-from ...emulators.core.facts import ANALOG, FREQUENCY, LOGIC, SEVERITIES, UNDECIDED
+from ...emulators.core.facts import ANALOG, FREQUENCY, LOGIC, SEVERITIES, UNDECIDED, Chip
 from ...emulators.core.units import SECOND, format_current, format_frequency, format_instant, format_time, plural
-from ...emulators.registry import find_chip
 from ..common.text import printable
 from ..replay.state import State
 from .rules import RuleSummary
@@ -34,7 +33,7 @@ def tally(result: Result) -> str:
 
 
 def _why_empty(result: Result) -> str:
-    chip = find_chip(result.chip)
+    chip = result.facts
     if not chip.speaks_i2c:
         return "none of its pins ever changes"
     return "it holds no I2C transfer" if chip.i2c_address is None else "no I2C transfer addresses it"
@@ -44,8 +43,12 @@ def sampling(result: Result) -> str:
     return f"sampled at {format_frequency(result.sample_rate_hz)}" if result.sample_rate_hz else "exact times"
 
 
+def chip_title(chip: Chip) -> str:
+    return chip.name if chip.evidence == "datasheet" else f"{chip.name} ({chip.evidence} evidence)"
+
+
 def headline(result: Result) -> str:
-    return f"{printable(result.capture)} as {find_chip(result.chip).name}: {tally(result)}"
+    return f"{printable(result.capture)} as {chip_title(result.facts)}: {tally(result)}"
 
 
 def finding_label(result: Result, finding: Finding) -> str:
@@ -128,7 +131,7 @@ def _outcome(summary: RuleSummary) -> str:
 
 
 def state_lines(result: Result, state: State) -> list[str]:
-    chip = find_chip(result.chip)
+    chip = result.facts
     if not chip.leds:
         return []
     lines = [f"power {state.power or 'unknown'}, converter {state.pump or 'unknown'}"]
@@ -137,7 +140,7 @@ def state_lines(result: Result, state: State) -> list[str]:
     for ma in dict.fromkeys(state.led_ma.values()):
         leds = [led for led, own in state.led_ma.items() if own == ma]
         span = state.led_range_ma[leds[0]]
-        spread = f" ({span[0]:.4g} to {span[1]:.4g} mA)" if ma and span else ""
+        spread = f" ({span[0]:.4g} to {span[1]:.4g} mA)" if ma and span and span[0] < span[1] else ""
         lines.append(f"{' '.join(leds)}: {format_current(ma)}{spread}")
     return lines
 

@@ -11,8 +11,8 @@ from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.events import Event, Finding, Flicker
 from ...emulators.core.facts import Chip
 from ...emulators.core.settings import Setup
-from ...emulators.registry import find_chip
 from ..common.capture import Source, trace_of
+from ..common.chips import find_chip
 from ..common.options import Options, Time, deglitch_of, picoseconds, setup_of, threshold_of, validated
 from ..replay.observer import Observer, edge_callback
 from ..replay.replay import Replay
@@ -119,6 +119,7 @@ class Session:
         result = Result(
             capture=self.trace.name,
             chip=chip.id,
+            facts=chip,
             pins=self.wiring.names(),
             verdict="pass" if replay.emulator.reached or expectations else "empty",
             findings=[],

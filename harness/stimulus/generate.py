@@ -7,10 +7,12 @@ from itertools import groupby
 
 from ...emulators.core.emulator import Emulator
 from ...emulators.core.errors import UsageError
-from ...emulators.registry import build, find_chip
+from ...emulators.registry import build
 from ..common.capture import Capture
+from ..common.chips import find_chip
 from ..common.options import Settings, quantity, setup_of
 from .host import Host
+from .hosts_family import member_host
 from .hosts_i2c import Fan5702Host, I2cHost
 from .hosts_pulse import Fan5616Host, Fan5775Host, Lv52207Host, W5636Host
 
@@ -45,7 +47,8 @@ def generate(
             f"--jitter: {jitter} is not 0% to {_MOST_JITTER_PERCENT}%. For more, bend a rule with --timing."
         )
     emulator = build(facts, setup_of(facts, {"settings": settings or {}}))
-    host = _HOSTS[facts.id](facts, emulator.settings, timing or {}, float(percent) / 100, seed)
+    make_host = member_host if facts.family else _HOSTS[facts.id]
+    host = make_host(facts, emulator.settings, timing or {}, float(percent) / 100, seed)
     steps = steps.split() if isinstance(steps, str) else list(steps)
     if not steps:
         raise UsageError("there are no steps. Give some, like on wait=5ms off; `ledwire generate --help` lists them.")

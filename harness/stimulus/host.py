@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.facts import FREQUENCY, Chip, Register
@@ -31,12 +31,12 @@ class PwmSymbols(NamedTuple):
 class Host:
     """A chip's host sets the class attributes and fills in `power_up`, `power_down` and `write`."""
 
-    timing: ClassVar[Mapping[str, int]] = {}  # mid-range, by rule; for a frequency, the period
-    also_bendable: ClassVar[tuple[str, ...]] = ()  # rules that have no interval of their own unless bent
-    idle: ClassVar[Mapping[str, int]] = {}
-    commands_part_restarts: ClassVar[bool] = True  # otherwise any quick restarts are PWM
-    pwm_pins: ClassVar[tuple[str, ...]] = ()
-    pwm_rules: ClassVar[PwmSymbols] = PwmSymbols()
+    timing: Mapping[str, int] = {}  # mid-range, by rule; for a frequency, the period
+    also_bendable: tuple[str, ...] = ()  # rules that have no interval of their own unless bent
+    idle: Mapping[str, int] = {}
+    commands_part_restarts: bool = True  # otherwise any quick restarts are PWM
+    pwm_pins: tuple[str, ...] = ()
+    pwm_rules: PwmSymbols = PwmSymbols()
 
     def __init__(self, chip: Chip, settings: Settings, bends: Mapping[str, str], jitter: float, seed: int) -> None:
         self.chip = chip
@@ -207,6 +207,10 @@ class Host:
             self.bent[symbol] = picoseconds(text, f"--timing {symbol}")
             if self.bent[symbol] <= 0:
                 raise UsageError(f"--timing {symbol} must be longer than 0. Give a time like 100ns.")
+
+
+def level_of(pin: str, text: str) -> int:
+    return int(pick("level", text, ("0", "1", "low", "high"), pin) in ("1", "high"))
 
 
 def _period(frequency: str, what: str) -> int:

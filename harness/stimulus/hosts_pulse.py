@@ -6,14 +6,9 @@ from collections.abc import Callable
 from functools import partial
 
 from ...emulators.chips import fan5775, lv52207
-from ...emulators.core.errors import pick
 from ...emulators.core.facts import Register
 from ...emulators.core.units import MS, US
-from .host import Host, PwmSymbols
-
-
-def _level(pin: str, text: str) -> int:
-    return int(pick("level", text, ("0", "1", "low", "high"), pin) in ("1", "high"))
+from .host import Host, PwmSymbols, level_of
 
 
 class W5636Host(Host):
@@ -57,7 +52,7 @@ class Fan5775Host(Host):
     pwm_rules = PwmSymbols(frequency="f_PWM", high="t_ON")
 
     def own_steps(self) -> dict[str, Callable[[str], None]]:
-        return {"SEL": lambda text: self.hold("SEL", _level("SEL", text), 2 * MS)}
+        return {"SEL": lambda text: self.hold("SEL", level_of("SEL", text), 2 * MS)}
 
     def power_up(self) -> None:
         self.hold("EN", 1, 3 * MS)
@@ -89,7 +84,7 @@ class Fan5616Host(Host):
 
     def _set_pin(self, pin: str, text: str) -> None:
         self.stop_pwm()
-        self.hold(pin, _level(pin, text), self._REST)
+        self.hold(pin, level_of(pin, text), self._REST)
 
     def power_up(self) -> None:
         self.set("EN1", 1)
@@ -123,7 +118,7 @@ class Lv52207Host(Host):
         return {"ack": self._ack_step}
 
     def _ack_step(self, text: str) -> None:
-        self.asks_for_ack = _level("ack", text) == 1
+        self.asks_for_ack = level_of("ack", text) == 1
 
     def power_up(self) -> None:
         self.set("PWM", 1)

@@ -8,8 +8,9 @@ from ...emulators.chips import i2c
 from ...emulators.core.errors import UsageError
 from ...emulators.core.facts import Chip
 from ...emulators.core.units import plural
-from ...emulators.registry import CHIPS, find_chip
+from ...emulators.registry import CHIPS
 from ...traces.model import Trace
+from ..common.chips import find_chip
 from ..common.options import Options
 from ..common.text import listing
 from ..replay.connections import Wiring
@@ -134,15 +135,17 @@ class Guesser:
     def _question(self, candidates: list[Wiring]) -> UsageError:
         if self.ambiguity is not None and not candidates:
             return self.ambiguity
+        from .guess_family import family_advice
+
         trials = self.trials
-        offers = [
-            check_command(trials, wiring.chip.id, _example_pins(wiring)) for wiring in candidates or self._hinted()
-        ]
+        offers = [check_command(trials, wiring.chip, _example_pins(wiring)) for wiring in candidates or self._hinted()]
         active = [channel.name for channel in trials.active]
         traffic = plural(len(active), "active channel") + (f" ({listing(active, 8)})" if active else "")
         advice = "Name the chip and its pins with --chip and --pin; `ledwire chips` lists them."
         if offers:
             advice = "Name the chip:\n  " + "\n  ".join(list(dict.fromkeys(offers))[:_MOST_OFFERED])
+        if not candidates and (families := family_advice(trials)):
+            advice = f"{families}\nOr else: {advice[0].lower()}{advice[1:]}" if offers else families
         return Unclear(f"{self.trace.name}: no one chip clearly explains the traffic on {traffic}. {advice}")
 
     def _hinted(self) -> list[Wiring]:

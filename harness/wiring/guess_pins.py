@@ -7,7 +7,7 @@ import shlex
 from itertools import permutations
 
 from ...emulators.core.errors import UsageError
-from ...emulators.core.facts import Pin
+from ...emulators.core.facts import Chip, Pin
 from ...traces.model import Channel
 from ..common.text import listing
 from ..replay.connections import Wiring
@@ -22,9 +22,9 @@ class Unclear(UsageError):
     """Names and behaviour do not settle it."""
 
 
-def check_command(trials: Trials, chip_id: str, pins: dict[str, str]) -> str:
+def check_command(trials: Trials, chip: Chip, pins: dict[str, str]) -> str:
     flags = "".join(f" --pin {shlex.quote(f'{pin}={target}')}" for pin, target in pins.items())
-    return f"ledwire check {shlex.quote(trials.trace.name)} --chip {chip_id}{flags}"
+    return f"ledwire check {shlex.quote(trials.trace.name)} --chip {shlex.quote(chip.file or chip.id)}{flags}"
 
 
 def is_named(wiring: Wiring) -> bool:
@@ -119,7 +119,7 @@ def _unclear(
     known = {name: wire.channel.name for name, wire in wiring.wires.items() if wire.channel}
     given = dict(trials.options.get("pins", {}))
     known = {name: target for name, target in known.items() if target not in given.values()}
-    example = check_command(trials, wiring.chip.id, given | known | dict(zip((pin.name for pin in order), targets)))
+    example = check_command(trials, wiring.chip, given | known | dict(zip((pin.name for pin in order), targets)))
     return Unclear(
         f"{trials.trace.name}: cannot tell which channel is {' and which is '.join(pin.name for pin in pins)}. "
         f"It has: {listing([channel.name for channel in trials.trace.channels])}; "

@@ -33,7 +33,9 @@ class Likeness(Enum):
 def wire_by_name(trace: Trace, chip: Chip, given: Mapping[str, str]) -> Wiring:
     wiring = Wiring(chip, {}, {}, [])
     spellings = {name: pin for pin in chip.pins for name in (pin.name, *pin.aliases)}
-    known = [pin.name for pin in chip.pins] + (list(SUPPLY_PINS) if chip.leds else [])
+    known = [pin.name for pin in chip.pins] + [
+        pin for pin, name in SUPPLY_PINS.items() if any(name == s.name for s in chip.settings)
+    ]
     for typed, target in given.items():
         if not isinstance(target, str):
             raise UsageError(f"{typed} cannot be {target!r}. Give a channel's name, or 'high' or 'low'.")

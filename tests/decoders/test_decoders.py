@@ -13,16 +13,20 @@ from bench import Bench
 from ledwire.decoders import installer
 from ledwire.decoders.lowering import LoweringError, lower
 from ledwire.harness import UsageError, events, generate, load
+from ledwire.harness.common.chips import all_chips, find_chip
 from tools import program
 
 RATE = 24_000_000
-IDS = ["fan5616", "fan5702", "fan5702_i2c", "fan5775", "i2c_timing", "lv52207", "w5636"]
+IDS = ["aw9364", "cat4002a", "cat4004", "cat4004a", "fan5616", "fan5702", "fan5702_i2c", "fan5775", "i2c_timing"]
+IDS += ["ktd253", "ktd2801", "lv52207", "ocp8178", "rt9365", "tps61165", "w5636"]
 RUNS = {  # decoder: chip, steps, a bent rule
     "w5636": ("w5636", ["REG1=15", "REG2=9", "off", "REG1=7"], {"T_RESETDELAY": "1.7ms"}),
     "fan5775": ("fan5775", ["FULL_MA=26", "pwm=30%", "SEL=0"], {"t_HIGH": "40us"}),
     "fan5616": ("fan5616", ["EN1=0", "pwm=25%", "wait=1ms"], {"f_PWM": "60kHz"}),
     "lv52207": ("lv52207", ["ack=1", "CODE=10", "pwm=50%", "CODE=0"], {}),
     "fan5702": ("fan5702", ["GENERAL=0x1F", "CHA=60", "read=CHA", "pwm=30%"], {"t_LOW": "1us"}),
+    "aw9364": ("aw9364", ["STEP=3", "off", "STEP=1"], {"T_OFF": "1ms"}),
+    "tps61165": ("tps61165", ["ack=1", "CODE=0", "CODE=9", "pwm=50%", "wait=10ms"], {}),
     "i2c_timing": ("i2c", ["write=0x50:1,2", "read=0x50:3"], {"t_BUF": "400ns"}),
 }
 COMPARED = ["write", "read", "transfer", "current", "error", "warning", "undecided"]
@@ -30,7 +34,7 @@ COMPARED = ["write", "read", "transfer", "current", "error", "warning", "undecid
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    installer.install(path := tmp_path_factory.mktemp("decoders"))
+    installer.install(path := tmp_path_factory.mktemp("decoders"), all_chips())
     return path
 
 
@@ -99,7 +103,7 @@ def test_stacked_on_sigroks_i2c(folder, tmp_path, form):
 
 
 def test_others_can_stack_on_ours(folder, tmp_path):
-    installer.install(own := tmp_path / "decoders")
+    installer.install(own := tmp_path / "decoders", all_chips())
     (own / "above").mkdir()
     (own / "above" / "__init__.py").write_text(
         "'Above.'\nimport sigrokdecode as srd\nclass Decoder(srd.Decoder):\n"
@@ -158,7 +162,7 @@ def test_installing_replaces_and_removes_only_its_own(cli, tmp_path):
     cli("install-decoders", "--remove", **env)
     (home / "mine").rename(home / "w5636")
     with pytest.raises(UsageError, match="not installed by ledwire"):
-        installer.install(home)
+        installer.install(home, all_chips())
     assert (installer.remove(home), [path.name for path in home.iterdir()]) == ([], ["w5636"])
 
 
@@ -177,7 +181,7 @@ def test_dsviews_folder_is_found_from_its_program_and_never_created(cli, tmp_pat
 
 def test_the_installed_copy_is_python_3_4(folder):
     vermin = [sys.executable, "-c", "import vermin; vermin.main()", "--no-tips", "-t=3.4-", "--violations"]
-    done = subprocess.run([*vermin, folder / "w5636"], capture_output=True, text=True)
+    done = subprocess.run([*vermin, folder / "tps61165"], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
     assert "Minimum required versions: 3.4" in done.stdout
 
@@ -187,9 +191,11 @@ import random, sys
 sys.path.insert(0, sys.argv[1])
 registry = __import__(sys.argv[2] + '.emulators.registry', fromlist=['x'])
 settings = __import__(sys.argv[2] + '.emulators.core.settings', fromlist=['x'])
-for chip, edges in eval(sys.stdin.read()):
-    facts = registry.find_chip(chip)
-    emulator = registry.build(facts, settings.parse_setup(facts, [('vin', '3V@9ms')] if facts.leds else []))
+catalog = __import__(sys.argv[2] + '.decoders.catalog', fromlist=['x'])
+for chip, description, edges in eval(sys.stdin.read()):
+    facts = catalog.find_entry(chip, description).chip
+    changes = [('vin', '3V@9ms') for setting in facts.settings if setting.name == 'vin']
+    emulator = registry.build(facts, settings.parse_setup(facts, changes))
     emulator.start(*edges[0])
     for edge in edges[1:]:
         emulator.edge(*edge)
@@ -212,13 +218,13 @@ def test_the_oldest_python_3_here_gives_the_same_events(folder):
         masks, mask = {}, 0
         for time, bit, level in changes:
             masks[time] = mask = mask & ~(1 << bit) | level << bit
-        runs.append((chip, list(masks.items())))
+        runs.append((chip.replace("i2c", "i2c_timing"), find_chip(chip).description, list(masks.items())))
 
     def replay(python, *place):
         command = [python, "-c", REPLAY, *place]
         return subprocess.run(command, input=repr(runs), capture_output=True, text=True, check=True).stdout
 
-    assert replay(oldest, folder / "w5636", "core") == replay(sys.executable, "", "ledwire") != ""
+    assert replay(oldest, folder / "tps61165", "core") == replay(sys.executable, "", "ledwire") != ""
 
 
 @pytest.mark.parametrize(

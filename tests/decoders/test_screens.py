@@ -10,6 +10,7 @@ from bench import MS, US, W5636, Bench, Bus
 from ledwire.decoders.annotations import CLASSES, ROWS
 from ledwire.decoders.host import decoder_class
 from ledwire.harness import events
+from ledwire.harness.common.chips import find_chip
 from sessions import SESSIONS, seen, somewhere
 from sigrok_hosts import DsView, NewPulseView, OldPulseView
 
@@ -20,7 +21,7 @@ SEEDS = range(6)
 
 
 def drawn(host, bench, first=0, **options):
-    decoder = decoder_class("i2c_timing" if bench.chip == "i2c" else bench.chip)
+    decoder = decoder_class("i2c_timing" if bench.chip == "i2c" else bench.chip, find_chip(bench.chip).description)
     return host(decoder, bench, RATE, first, **options).run()
 
 

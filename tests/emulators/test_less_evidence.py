@@ -6,7 +6,7 @@ import random
 import pytest
 from bench import MS, US, W5636, Bench, Fan5775, Lv52207, found
 from ledwire.harness import Emulator, UsageError, check, events, generate
-from sessions import SESSIONS, changes_between, edge_times, seen, somewhere, vcd_with_gap
+from sessions import MEMBERS, SESSIONS, changes_between, edge_times, seen, somewhere, vcd_with_gap
 
 SEEDS = range(int(os.environ.get("LEDWIRE_SEEDS", 12)))
 every_chip = pytest.mark.parametrize("chip", SESSIONS)
@@ -42,6 +42,8 @@ def is_misleading_low(bench, start):
     pins = [pin for pin in bench.edges if pin.startswith("EN")]
     if not pins or bench.chip in ("w5636", "lv52207"):
         return False
+    if bench.chip in MEMBERS:  # the end of a shutdown, through which only this one keeps its code
+        return bench.chip == "tps61165" and changes_between(bench.edges["EN"], start, start + 899 * US) == [(start, 0)]
     following = [changes_between(bench.edges[pin], start, start + 30 * MS) for pin in pins]
     return all(changes[0][1] == 0 for changes in following) and max(map(len, following)) < 7
 
@@ -51,7 +53,10 @@ def test_a_whole_session_is_legal_and_decided(chip):
     for session, _ in sessions(chip):
         result = assert_agrees(session, seen(session.bench), session.probes, "whole")
         assert result.findings == []
-        assert all(None not in state.led_ma.values() for _, state in result.probes)
+        has_currents = chip not in ("ocp8178", "ktd2801")
+        assert all(
+            None not in (state.led_ma if has_currents else state.registers).values() for _, state in result.probes
+        )
 
 
 @every_chip
@@ -109,11 +114,12 @@ def test_no_names_and_no_chip(chip, is_named):
         names = pins if is_named else chance.sample(["D0", "D1", "D2"], len(pins))
         try:
             result = check(seen(session.bench, names=names))
-        except UsageError:
+        except UsageError as question:
+            assert chip not in MEMBERS or chip in str(question)
             continue
         guessed += 1
         assert (result.chip, result.final) == (chip, check(seen(session.bench), chip).final)
-    assert guessed == 0 if chip == "fan5616" else guessed >= 0.7 * len(SEEDS)  # plain PWM fits several chips
+    assert guessed == 0 if chip in ("fan5616", *MEMBERS) else guessed >= 0.7 * len(SEEDS)  # others look like these
 
 
 BENDS = [
@@ -129,6 +135,11 @@ BENDS = [
     ("lv52207", ["CODE=9"] * 3, "Tl0", ["400us"]),
     ("lv52207", ["CODE=9"] * 3, "Th1", ["400us"]),
     ("lv52207", ["pwm=50%"] * 3, "Fpwm", ["49Hz", "150kHz"]),
+    ("aw9364", ["STEP=3", "STEP=6", "STEP=9"], "T_LO", ["600us"]),
+    ("tps61165", ["CODE=9"] * 3, "t_EOS", ["400us"]),
+    ("tps61165", ["CODE=9"] * 3, "t_L_LB", ["400us"]),
+    ("tps61165", ["CODE=9"] * 3, "t_H_HB", ["400us"]),
+    ("tps61165", ["pwm=50%"] * 8, "f_PWM", ["49Hz", "1kHz", "150kHz"]),
     ("fan5702", ["CH3=1"] * 3, "t_LOW", ["1us"]),
     ("fan5702", ["CH3=1"] * 3, "t_HIGH", ["400ns"]),
     ("fan5702", ["GENERAL=1", *["pwm=50%"] * 3], "f_PWM", ["25kHz"]),

@@ -1,9 +1,10 @@
 import pytest
-from bench import W5636, Bench, Bus, Fan5702, Fan5775, Lv52207
+from bench import W5636, Bench, Bus, EasyScale, Fan5702, Fan5775, Lv52207
 from hypothesis import given
 from hypothesis import strategies as st
 from ledwire.emulators.core.settings import parse_setup
-from ledwire.emulators.registry import CHIPS, build
+from ledwire.emulators.registry import build
+from ledwire.harness.common.chips import all_chips
 
 # Gaps near every limit of every chip, in picoseconds.
 GAPS = st.builds(
@@ -28,7 +29,8 @@ CONDITIONS = st.lists(
 
 
 def run(chip, steps, levels, resolution, conditions, pauses):
-    settings = [(name, f"{value}@{us}us") for (name, value), us in conditions if chip.leds]
+    known = [setting.name for setting in chip.settings]
+    settings = [(name, f"{value}@{us}us") for (name, value), us in conditions if name in known]
     emulator = build(chip, parse_setup(chip, settings)._replace(resolution_ps=resolution, detail=True))
     pins = (1 << len(chip.pins)) - 1
     emulator.start(0, levels & pins)
@@ -44,7 +46,7 @@ def run(chip, steps, levels, resolution, conditions, pauses):
     return events + emulator.take()
 
 
-@pytest.mark.parametrize("chip", CHIPS, ids=lambda chip: chip.id)
+@pytest.mark.parametrize("chip", all_chips(), ids=lambda chip: chip.id)
 @given(STEPS, st.integers(0, 7), st.sampled_from([0, 41_666, 10**6]), CONDITIONS, st.integers(1, 5))
 def test_random_edges_give_orderly_events_however_they_are_chunked(chip, steps, levels, resolution, conditions, pauses):
     events = run(chip, steps, levels, resolution, conditions, 0)
@@ -76,6 +78,13 @@ def test_the_fan5775_finds_the_way_back(steps):
 def test_the_lv52207_finds_the_way_back(steps):
     short_of_a_shutdown = [(min(gap, 10**9), toggled) for gap, toggled in steps]
     after_garbage(Lv52207(), ["EN"], short_of_a_shutdown).send(10).shows(CODE=10)
+
+
+@pytest.mark.parametrize("chip", ["tps61165", "ocp8178", "ktd2801"])
+@given(STEPS)
+def test_ratio_coded_chips_find_the_way_back(chip, steps):
+    short_of_a_shutdown = [(min(gap, 10**9), toggled) for gap, toggled in steps]
+    after_garbage(EasyScale(chip), ["EN"], short_of_a_shutdown).send(10).shows(CODE=10)
 
 
 @given(STEPS)

@@ -112,6 +112,39 @@ class Lv52207(Bench):
         return self.bits(address << 16 | flags | code << 1, **timing)(end, EN=0)(1000, EN=1)
 
 
+class Counter(Bench):
+    def __init__(self, chip, setup=1000):
+        super().__init__(chip, EN=0)
+        self(60_000)(setup, EN=1)
+
+    def step(self, pulses, low=1, high=1):
+        return self.lows("EN", pulses, low, high)(12_000)
+
+    def restart(self, low=6000):
+        return self(low, EN=0)(1000, EN=1)
+
+
+class EasyScale(Bench):
+    def __init__(self, chip="tps61165", **detection):
+        super().__init__(chip, EN=0)
+        self.restart(60_000, **detection)
+
+    def restart(self, off=3000, high=150, low=300, rest=10_000):
+        """With `low=None` the chip is left in PWM mode."""
+        self(off, EN=0)(high, EN=1)
+        return (self(low, EN=0) if low else self)(rest, EN=1)
+
+    def byte(self, value, short=10, long=30, end=10, rest=10, count=8):
+        for digit in f"{value:08b}"[:count]:
+            self(short if digit == "1" else long, EN=0)(long if digit == "1" else short, EN=1)
+        return self(end, EN=0)(rest, EN=1)
+
+    def send(self, data, address=0x72, pause=10, last=10, rest=3000, **timing):
+        if self.chip != "ktd2801":
+            self.byte(address, rest=pause, **timing)
+        return self.byte(data, rest=rest, **timing | {"end": last})
+
+
 class Bus(Bench):
     """I2C at 333 kHz unless `scale` slows it, with the device's answers on the wire."""
 

@@ -1,9 +1,10 @@
 """Random legal sessions for every chip, and the ways in which a capture of one can hold less evidence."""
 
 from bisect import bisect_right
+from functools import partial
 from typing import NamedTuple
 
-from bench import US, Bench, Bus, Fan5702, Lv52207
+from bench import US, Bench, Bus, Counter, EasyScale, Fan5702, Lv52207
 from ledwire.harness import Capture
 
 FINE_RATE = 10**9
@@ -108,7 +109,42 @@ def i2c(chance):
     return Session(bench, [])
 
 
+def counter(chip, chance):
+    session = Session(Counter(chip, chance.choice([40, 3000])), [])
+    low, high = chance.choice([1.3, 6, 90]), chance.choice([1.15, 6, 90])
+    for _ in range(chance.randint(3, 6)):
+        session.bench.step(chance.randint(2, 20), low, high)
+        session.probe()
+        if chance.random() < 0.3:
+            session.bench.restart()
+    return session
+
+
+def ratio_coded(chip, chance):
+    bench = EasyScale(chip, high=chance.uniform(150, 600), low=chance.uniform(270, 380), rest=chance.choice([9, 900]))
+    session, short = Session(bench, []), chance.choice([5.5, 20, 100] if chip == "ktd2801" else [2.5, 3.4, 20, 100])
+    for _ in range(chance.randint(3, 5)):
+        ack = chip == "tps61165" and chance.random() < 0.5
+        for _ in range(chance.choice([1, 1, 2])):
+            data = chance.randrange(256) if chip == "ktd2801" else ack << 7 | chance.randint(1, 31)
+            timing = {"short": short, "long": 2.6 * short, "end": short, "last": 500 if ack else short, "rest": short}
+            bench.send(data, pause=chance.choice([short, short, 1500]), **timing)
+        bench(9000)
+        session.probe()
+        if chip == "tps61165" and chance.random() < 0.4:
+            period = chance.choice([11, 50, 180])
+            bench(3000, EN=0).pwm("EN", period, period * chance.uniform(0.2, 0.8), 8000 // period)
+            dim(session, "EN", chance, [period])
+            bench.restart()
+        elif chance.random() < 0.2:
+            bench.restart()
+    return session
+
+
 SESSIONS = {session.__name__: session for session in (w5636, fan5775, fan5616, lv52207, fan5702, i2c)}
+MEMBERS = {chip: partial(counter, chip) for chip in ("aw9364", "cat4004a", "ktd253")}
+MEMBERS |= {chip: partial(ratio_coded, chip) for chip in ("tps61165", "ocp8178", "ktd2801")}
+SESSIONS |= MEMBERS
 
 
 def edge_times(bench):

@@ -12,7 +12,6 @@ from markupsafe import Markup
 
 from ....emulators.core.facts import TIME
 from ....emulators.core.units import SECOND, format_frequency, format_instant, format_resistance, format_time
-from ....emulators.registry import find_chip
 from ....harness.common.text import printable
 from ....harness.result import summary
 from ....harness.result.result import Result
@@ -37,7 +36,7 @@ def render(result: Result, timeline: Timeline, command: str) -> str:
     data["targets"] = _targets(result, start)
     return environment.get_template("report.html").render(
         result=result,
-        chip=find_chip(result.chip),
+        chip=result.facts,
         summary=summary,
         file_name=Path(result.capture).name,
         first=result.findings.index(counted[0]) if counted else None,

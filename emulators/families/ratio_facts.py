@@ -1,0 +1,168 @@
+"""The facts of a chip with ratio-coded frames, from its description."""
+
+from __future__ import annotations
+
+from typing import Final, NamedTuple
+
+from ..core.facts import WARNING, Register, Rule, Spread, logic_rule
+from ..core.sampling import SAMPLING
+from ..core.units import US, format_time
+from ..led.ratio_bits import AckFacts, BitRules
+from ..pwm.ringing import GLITCH
+from .limits import Limit, Limits
+from .section import Section, picoseconds
+
+KEYS: Final = ("frame", "code")
+USUAL_LONGEST_PHASE: Final = 360 * US  # where a member's is not known, a longer high is taken to part frames
+
+_DELAY: Final = Limit(
+    "t_es_delay", "the high that begins the detection", "the detection's high lasted {}", ("min",), "min"
+)
+_DETECT: Final = Limit(
+    "t_es_det", "the low that selects frames", "the detection's low lasted {}", ("min", "doubtful_from"), needs="min"
+)
+_WINDOW: Final = Limit(
+    "t_es_win", "from waking to the detection's end", "the detection was done {} after waking", ("max",), needs="max"
+)
+_START: Final = Limit("t_start", "the high before a byte", "EN was high for {} before a byte", ("min",))
+_END: Final = Limit("t_EOS", "the low after a byte", "the low after a byte lasted {}")
+_HIGH_OF_0: Final = Limit("t_H_LB", "the high of a 0 bit", "the high of a 0 bit lasted {}")
+_LOW_OF_0: Final = Limit("t_L_LB", "the low of a 0 bit", "the low of a 0 bit lasted {}")
+_HIGH_OF_1: Final = Limit("t_H_HB", "the high of a 1 bit", "the high of a 1 bit lasted {}")
+_LOW_OF_1: Final = Limit("t_L_HB", "the low of a 1 bit", "the low of a 1 bit lasted {}")
+_ACK_DELAY: Final = Limit("t_valACKN", "from the last bit to the ACK", "", ("max",))
+_ACK: Final = Limit("t_ACKN", "the last low with an ACK", "the low with the ACK lasted {}", ("max",))
+_OFF: Final = Limit("t_off", "a low that shuts down", "EN was low for {}", ("max",), needs="max")
+_FREQUENCY: Final = Limit("f_PWM", "PWM frequency", "the PWM frequency was {}", unit="Hz")
+_PHASES: Final = (_LOW_OF_0, _HIGH_OF_0, _LOW_OF_1, _HIGH_OF_1)
+STRAY: Final = logic_rule("pwm", "EN carries no PWM once frames are selected", "The family's protocol")
+
+
+class Layout(NamedTuple):
+    """A frame as one word, with its first bit the most significant. The rest are masks."""
+
+    size: int  # in bytes
+    address: int | None
+    fixed: int
+    fixed_value: int
+    ack_request: int
+    code: int
+
+    def code_of(self, word: int) -> int:
+        return (word & self.code) // (self.code & -self.code)
+
+    def word_of(self, code: int) -> int:
+        return self.fixed_value | code * (self.code & -self.code)
+
+
+class Detection(NamedTuple):
+    delay: Rule
+    low: Rule
+    window: Rule
+    doubtful_from_ps: int | None  # a low shorter than this never selects frames
+
+
+class RatioFacts(NamedTuple):
+    register: Register
+    layout: Layout
+    code_after_shutdown: str  # "kept", "reset", or empty if not known
+    detection: Detection
+    bits: BitRules
+    start: Rule | None
+    end: Rule | None
+    ack: AckFacts | None
+    off: Rule
+    frequency: Rule | None
+    frame: Rule
+    address: Rule | None
+    mode: Rule
+    from_zero: Rule | None
+    longest_high_ps: int | None  # inside a byte
+    rules: tuple[Rule, ...]
+
+
+def read_ratio_facts(description: Section) -> RatioFacts:
+    known = (_DELAY, _DETECT, _WINDOW, _START, _END, *_PHASES, _ACK_DELAY, _ACK, _OFF, _FREQUENCY)
+    limits, layout = Limits(description, known), _layout(description.section("frame", ("address", "data")))
+    code = description.section("code", ("at_power_on", "after_shutdown", "never_raise_from_0"))
+    highest = layout.code_of(layout.code)
+    default = code.integer("at_power_on", 0, highest, highest) if code.has("at_power_on") else None
+    from_zero = None
+    if code.has("never_raise_from_0"):
+        source = code.text("never_raise_from_0", "section 9.3")
+        from_zero = logic_rule("from_zero", "no frame raises the code from 0", source, limits.severity)
+    low_of_0, high_of_0, low_of_1, high_of_1 = [limits.rule(limit) for limit in _PHASES]
+    ratio = limits.logic("ratio", "a bit's longer phase is at least twice its shorter")
+    start, end, frequency = [limits.rule(limit) for limit in (_START, _END, _FREQUENCY)]
+    off, detection, ack = _off(limits), _detection(limits), _ack(limits, layout)
+    limits.require_below(_DETECT, detection.low.min_ps, _OFF, off.min_ps or 0)
+    frame = limits.logic("frame", f"a frame has {8 * layout.size} bits")
+    address = limits.logic("address", "a frame's fixed bits are this chip's") if layout.fixed else None
+    mode = limits.logic("mode", "frames were selected when a frame comes")
+    timing = (*detection[:3], start, end, high_of_0, low_of_0, high_of_1, low_of_1, ack and ack.rule, off, frequency)
+    rules = (*timing, ratio, frame, address, mode, from_zero, STRAY, GLITCH, SAMPLING)
+    return RatioFacts(
+        register=Register("CODE", "brightness code", default=default, lowest=0, highest=highest),
+        layout=layout,
+        code_after_shutdown=code.choice("after_shutdown", ("kept", "reset"), ""),
+        detection=detection,
+        bits=BitRules(ratio, low_of_0, high_of_0, low_of_1, high_of_1),
+        start=start,
+        end=end,
+        ack=ack,
+        off=off,
+        frequency=frequency,
+        frame=frame,
+        address=address,
+        mode=mode,
+        from_zero=from_zero,
+        longest_high_ps=None if high_of_1 is None else high_of_1.max_ps,
+        rules=tuple(rule for rule in rules if isinstance(rule, Rule)),
+    )
+
+
+def _layout(frame: Section) -> Layout:
+    rule = "8 or 16 letters, first bit first: C for the code, in one run of up to 8; A for an ACK request; 0, 1 or x"
+    data = frame.word("data", r"(?=.{8}$|.{16}$)(?!.*A.*A)[01xA]*C{1,8}[01xA]*", "A00CCCCC", rule)
+    address = frame.integer("address", 0, 255, 0x72) if frame.has("address") else None
+    letters = data if address is None else format(address, "08b") + data
+
+    def mask(wanted: str) -> int:
+        return int("".join("1" if letter in wanted else "0" for letter in letters), 2)
+
+    return Layout(
+        len(letters) // 8, address, fixed=mask("01"), fixed_value=mask("1"), ack_request=mask("A"), code=mask("C")
+    )
+
+
+def _detection(limits: Limits) -> Detection:
+    """A miss is only a warning, since PWM may be meant. A frame that follows it is a `mode` error."""
+    delay, low, window = [limits.needed_rule(limit)._replace(severity=WARNING) for limit in (_DELAY, _DETECT, _WINDOW)]
+    row = limits.row(_DETECT)
+    doubtful_from = picoseconds(row.optional_quantity("doubtful_from", "s"))
+    if (doubtful_from or 0) > (low.min_ps or 0):
+        raise row.refusal("doubtful_from", "it is over the min. Check their units, or swap them.")
+    if (delay.min_ps or 0) + (low.min_ps or 0) > (window.max_ps or 0):
+        raise limits.table.refusal(_WINDOW.key, "it has no room for `t_es_delay` and `t_es_det`. Check the units.")
+    return Detection(delay, low, window, doubtful_from)
+
+
+def _off(limits: Limits) -> Rule:
+    rule = limits.needed_rule(_OFF)
+    longest = min(picoseconds(limits.bounds(_LOW_OF_0).max) or USUAL_LONGEST_PHASE, (rule.max_ps or 0) // 2)
+    text = f"at most {format_time(longest)}, or at least {format_time(rule.max_ps or 0)}"
+    return rule._replace(min_ps=rule.max_ps, max_ps=None, severity=WARNING, applies_above_ps=longest, limit_text=text)
+
+
+def _ack(limits: Limits, layout: Layout) -> AckFacts | None:
+    rule = limits.rule(_ACK)
+    delay = picoseconds(limits.bounds(_ACK_DELAY).max) or 0
+    if rule is None:
+        return None
+    if not layout.ack_request:
+        raise limits.table.refusal(_ACK.key, "no bit asks for an ACK. Put an A in `frame.data`, or remove this.")
+    length = rule.max_ps or 0
+    usual = length * 125 // 128  # both have only a maximum
+    return AckFacts(
+        rule._replace(max_ps=delay + length), Spread(delay // 2, delay // 2, delay), Spread(usual, usual, length)
+    )

@@ -1,0 +1,99 @@
+"""A chip by its name, or from a description's file. Only the one that is asked for is read."""
+
+from __future__ import annotations
+
+import os
+from functools import cache
+from pathlib import Path
+
+from ...emulators import registry
+from ...emulators.core.errors import UsageError, nearest
+from ...emulators.core.facts import Chip
+from .files import read_text
+
+MOST_BYTES = 64 * 1024
+_MEMBERS = Path(registry.__file__).parent / "families" / "members"
+_MEANINGS = {
+    "datasheet": "a datasheet",
+    "second-hand": "others' notes on a datasheet",
+    "driver": "what a driver does, so a miss is only a warning",
+}
+
+
+def is_description(name: str) -> bool:
+    return name.lower().endswith(".toml")
+
+
+def find_chip(name: str | os.PathLike[str]) -> Chip:
+    """By its id, name or alias, in any letter case, or by a path that ends in .toml."""
+    name = os.fspath(name)
+    if is_description(name):
+        return _users_chip(Path(name))
+    wanted = name.strip().lower()
+    if wanted in _member_ids():
+        return _member(wanted)
+    chip = _called(wanted, registry.CHIPS) or _called(wanted, members())
+    if chip is not None:
+        return chip
+    ids = [chip.id for chip in all_chips()]
+    raise UsageError(
+        f"unknown chip '{name}'.{nearest(name, ids)} Choose one of: {', '.join(ids)}. "
+        "Any I2C device is checked by --chip i2c. Most one-wire drivers are of the ratio-coded or the step-counter "
+        "family: save a member (`ledwire chips aw9364 --format toml > mine.toml`), edit it, and give --chip mine.toml."
+    )
+
+
+def members() -> tuple[Chip, ...]:
+    return tuple(sorted(map(_member, _member_ids()), key=lambda chip: (chip.family, chip.id)))
+
+
+def all_chips() -> tuple[Chip, ...]:
+    return registry.CHIPS + members()
+
+
+def description_text(chip: Chip) -> str:
+    if not chip.family:
+        raise UsageError(f"the {chip.name} has no description. These have: {', '.join(_member_ids())}.")
+    return read_text(Path(chip.file) if chip.file else _MEMBERS / f"{chip.id}.toml", MOST_BYTES)
+
+
+def evidence_sentence(chip: Chip) -> str:
+    return f"The {chip.name}'s evidence is {chip.evidence} ({chip.source}): it rests on {_MEANINGS[chip.evidence]}."
+
+
+def _called(wanted: str, chips: tuple[Chip, ...]) -> Chip | None:
+    return next((chip for chip in chips if wanted in map(str.lower, (chip.id, chip.name, *chip.aliases))), None)
+
+
+@cache
+def _member_ids() -> list[str]:
+    return sorted(name.removesuffix(".toml") for name in os.listdir(_MEMBERS) if is_description(name))
+
+
+@cache
+def _member(chip_id: str) -> Chip:
+    return _read(_MEMBERS / f"{chip_id}.toml")
+
+
+def _users_chip(path: Path) -> Chip:
+    chip = _read(path)
+    if any(chip.id == own.id for own in registry.CHIPS):
+        raise UsageError(f"{path}: `id`: {chip.id} is a chip of ledwire's own. Choose another.")
+    return chip._replace(file=str(path))
+
+
+def _read(path: Path) -> Chip:
+    import tomllib
+
+    from ...emulators.families.description import read_member
+
+    try:
+        values = tomllib.loads(read_text(path, MOST_BYTES))
+    except UsageError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise UsageError(f"{path}: it is not valid TOML ({error}). Mend that place; text needs quotes.") from None
+    try:
+        return read_member(values).chip
+    except UsageError as error:
+        raise UsageError(f"{path}: {error}") from None

@@ -1,0 +1,148 @@
+"""The host's side of the families' members, with timing from their descriptions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from ...emulators.core.facts import Chip, Register, Rule
+from ...emulators.core.settings import Settings
+from ...emulators.core.units import MS, NS, SECOND, US
+from ...emulators.families.description import read_member
+from ...emulators.families.ratio_facts import RatioFacts
+from ...emulators.families.step_counter import REST
+from ...emulators.families.step_facts import StepFacts
+from .host import Host, PwmSymbols, level_of
+
+
+def member_host(chip: Chip, settings: Settings, bends: Mapping[str, str], jitter: float, seed: int) -> Host:
+    _, board, facts = read_member(chip.description or {})
+    if isinstance(facts, StepFacts):
+        return StepHost(facts, chip, settings, bends, jitter, seed)
+    return RatioHost(facts, round(board.soft_start_s * SECOND), chip, settings, bends, jitter, seed)
+
+
+def _within(rule: Rule | None, usual: int) -> int:
+    """The usual length, unless that is near a limit."""
+    if rule is None:
+        return usual
+    shortest, longest = rule.min_ps or 0, rule.max_ps or 100 * SECOND
+    middle = (shortest + longest) // 2
+    return min(max(usual, min(shortest * 3 // 2, middle)), max(longest * 2 // 3, middle)) // NS * NS
+
+
+class MemberHost(Host):
+    idle = {"EN": 0}
+
+    def length(self, rule: Rule | None, usual: int) -> int:
+        return self.jittered(usual) if rule is None else self.span(rule.symbol, _within(rule, usual))
+
+    def hold_off(self, rule: Rule) -> None:
+        self.hold("EN", 0, self.length(rule, MS))
+        if rule.symbol in self.bent:  # only a low that ends can be too short
+            self.run("on")
+
+
+class StepHost(MemberHost):
+    def __init__(
+        self, facts: StepFacts, chip: Chip, settings: Settings, bends: Mapping[str, str], jitter: float, seed: int
+    ) -> None:
+        self.also_bendable = tuple(rule.symbol for rule in (facts.setup, facts.low, facts.high, facts.off) if rule)
+        super().__init__(chip, settings, bends, jitter, seed)
+        self.facts = facts
+        self.step = 0
+        self.woke = 0
+
+    def power_up(self) -> None:
+        self.set("EN", 1)
+        self.step, self.woke = 0, self.now
+
+    def power_down(self) -> None:
+        self.now = max(self.now, self.woke + 2 * MS)
+        self.hold_off(self.facts.off)
+
+    def write(self, register: Register, value: int) -> None:
+        facts = self.facts
+        setup = self.length(facts.setup, 100 * US)
+        self.now = max(self.now, self.woke + setup)
+        for pulse in range((value - self.step) % (register.highest + 1)):
+            self.wait(self.length(facts.high, 10 * US) if pulse else 0)
+            self.hold("EN", 0, self.length(facts.low, 10 * US))
+            self.set("EN", 1)
+        self.step = value
+        self.wait(REST + 2 * MS)
+
+
+class RatioHost(MemberHost):
+    def __init__(
+        self,
+        facts: RatioFacts,
+        soft_start: int,
+        chip: Chip,
+        settings: Settings,
+        bends: Mapping[str, str],
+        jitter: float,
+        seed: int,
+    ) -> None:
+        detection = facts.detection
+        rules = (detection.delay, detection.low, detection.window, facts.start, facts.end, *facts.bits[1:], facts.off)
+        self.also_bendable = tuple(rule.symbol for rule in rules if rule)
+        if facts.frequency is not None:
+            self.timing = {facts.frequency.symbol: _within(facts.frequency, 50 * US)}
+            self.pwm_pins, self.pwm_rules = ("EN",), PwmSymbols(facts.frequency.symbol)
+        super().__init__(chip, settings, bends, jitter, seed)
+        self.facts = facts
+        self.soft_start = soft_start
+        self.in_pwm_mode = False
+        self.asks_for_ack = False
+
+    def own_steps(self) -> dict[str, Callable[[str], None]]:
+        return {"ack": self._ack_step} if self.facts.layout.ack_request else {}
+
+    def run(self, step: str) -> None:
+        """The mode is chosen on waking, so a step for the other mode restarts the chip."""
+        name = step.partition("=")[0].strip().lower()
+        if name in ("pwm", "code") and self.in_pwm_mode != (name == "pwm"):
+            if self.on:
+                self.run("off")
+            self.in_pwm_mode = name == "pwm"
+        super().run(step)
+
+    def power_up(self) -> None:
+        delay, low, window, _ = self.facts.detection
+        if not self.in_pwm_mode:
+            spare = (window.max_ps or 0) - (delay.min_ps or 0) - (low.min_ps or 0)
+            high = self.span(delay.symbol, (delay.min_ps or 0) + spare // 5)
+            if window.symbol in self.bent:
+                high = max(self.span(window.symbol) - (low.min_ps or 0), US)
+            self.hold("EN", 1, high)
+            self.hold("EN", 0, self.span(low.symbol, (low.min_ps or 0) * 4 // 3))
+        self.hold("EN", 1, self.soft_start + 3 * (window.max_ps or 0))
+
+    def power_down(self) -> None:
+        self.hold_off(self.facts.off)
+
+    def write(self, register: Register, value: int) -> None:
+        facts, layout = self.facts, self.facts.layout
+        word = layout.word_of(value) | (layout.ack_request if self.asks_for_ack else 0)
+        for byte in word.to_bytes(layout.size):
+            self.hold("EN", 1, self.length(facts.start, 20 * US))
+            for digit in f"{byte:08b}":
+                self._send_bit(digit == "1")
+            self.hold("EN", 0, self.length(facts.end, 20 * US))
+        self.hold("EN", 1, 3 * MS)
+
+    def _ack_step(self, text: str) -> None:
+        self.asks_for_ack = level_of("ack", text) == 1
+
+    def _send_bit(self, is_one: bool) -> None:
+        """A bent phase takes the other along, so that the ratio holds."""
+        bits = self.facts.bits
+        short_rule, long_rule = (bits.low_of_1, bits.high_of_1) if is_one else (bits.high_of_0, bits.low_of_0)
+        short = self.length(short_rule, 20 * US)
+        long = self.length(long_rule, 3 * _within(short_rule, 20 * US))
+        if long_rule is None or long_rule.symbol not in self.bent:
+            long = max(long, 2 * short)
+        elif short_rule is None or short_rule.symbol not in self.bent:
+            short = min(short, long // 2)
+        self.hold("EN", 0, short if is_one else long)
+        self.hold("EN", 1, long if is_one else short)

@@ -1,0 +1,92 @@
+"""Expected values: the CAT4002A/CAT4004A datasheet, and the table in docs/chips/step-counter.md."""
+
+import pytest
+from bench import Bench, Counter
+
+TABLE_7 = [100, 97, 94, 90, 87, 84, 81, 77, 74, 71, 68, 65, 61, 58, 55, 52, 48, 45, 42, 39, 35, 32, 29, 26, 23, 19, 16]
+TABLE_7 += [13, 10, 6, 3, 0, 100]
+LIMITS = {  # µs: the least set-up, the shortest and longest low, the shortest high, and the soonest and latest shutdown
+    "cat4004a": (None, 0.2, 100, 0.2, 3000, 5000),
+    "cat4002a": (None, 0.2, 100, 0.2, 3000, 5000),
+    "cat4004": (10, 0.2, 100, 0.2, 1500, 1500),
+    "aw9364": (20, 0.5, 500, 0.5, 800, 2500),
+    "rt9365": (30, 0.5, 500, 0.5, 3000, 3000),
+    "ktd253": (None, 0.2, 100, 0.2, 3000, 3000),
+}
+NS = 0.001
+
+
+@pytest.mark.parametrize(("pulses", "percent"), list(enumerate(TABLE_7)))
+def test_table_7(pulses, percent):
+    state = Counter("cat4004a").step(pulses).state(settings={"rset": "3k"})
+    assert (state["STEP"], round(state["LED4"] / 25 * 100)) == (pulses % 32, percent)
+
+
+@pytest.mark.parametrize(("rset", "ma"), [("7.68k", 10), ("4.99k", 15), ("3.74k", 20), ("3k", 25), ("2.49k", 30)])
+def test_table_5(rset, ma):
+    assert Counter("cat4002a").state(settings={"rset": rset})["LED2"] == pytest.approx(ma, rel=0.025)
+
+
+@pytest.mark.parametrize(
+    ("chip", "pulses", "ma"),
+    [("cat4004", 5, 0.625), ("cat4004", 6, 20), ("aw9364", 15, 1.25), ("rt9365", 4, 15), ("KTD259", 31, 0.625)],
+)
+def test_the_other_tables(chip, pulses, ma):
+    Counter(chip).step(pulses).shows(LED1=ma)
+
+
+@pytest.mark.parametrize("chip", LIMITS)
+def test_each_limit_on_both_sides(chip):
+    setup, shortest, longest, high, soonest, latest = LIMITS[chip]
+    miss = "warning" if chip == "ktd253" else "error"
+    cases = [
+        ("T_LO", lambda off: Counter(chip).step(2, low=shortest - off)),
+        ("T_LO", lambda off: Counter(chip).step(2, low=longest + off)),
+        ("T_HI", lambda off: Counter(chip).step(2, high=high - off)),
+        ("T_OFF" if soonest < latest else "T_LO", lambda off: Counter(chip).step(1).restart(latest - off).step(2)),
+    ]
+    if setup:
+        cases.append(("T_SETUP", lambda off: Counter(chip, setup - off).step(2)))
+    for rule, bench in cases:
+        assert bench(0).shows(STEP=2).found() == []
+        assert bench(NS).shows(STEP=None, LED1=None).found() == [f"{miss} {rule}"]
+        bench(NS).restart().step(1).shows(STEP=1)
+
+
+def test_a_running_chip_is_unknown_until_a_shutdown():
+    bench = Bench("aw9364", EN=1)(1000)
+    Counter.step(bench, 3).shows(STEP=None).shows(options={"presets": {"STEP": 15}}, STEP=2)
+    Counter.restart(bench).shows(STEP=0, LED4=20)
+
+
+def test_a_burst_is_one_command_and_each_rise_a_step():
+    bench = Counter("aw9364").step(3, 10, 10)
+    assert [event.text for event in bench.events("write")] == ["STEP = 3 (3 pulses: 16.25 mA)"]
+    bench.shows(61_009, STEP=0).shows(61_010, STEP=1)
+
+
+def test_more_than_three_turns_with_no_rest_are_pwm():
+    assert Counter("aw9364").step(48, 12, 188).step(48).found() == []
+    bench = Counter("aw9364").step(49, 12, 188)
+    assert bench.shows(STEP=1).found() == ["error pwm"]
+
+
+def test_pwm_whose_lows_shut_down_is_named_but_a_slow_fade_is_not():
+    assert Counter("aw9364").pwm("EN", 10_000, 5000, 6).found() == ["warning pwm"]
+    assert Counter("aw9364").step(10, 1, 20_000).shows(STEP=10).found() == []
+
+
+def test_a_phase_of_one_sample_puts_every_count_in_doubt():
+    bench = Counter("aw9364").step(7, 0.7, 0.7)
+    assert bench.shows(60_900, {"rate": 10**6}, STEP=None).found(rate=10**6) == ["undecided sampling"]
+
+
+def test_the_supply_and_the_ratings():
+    bench = Counter("cat4004a").step(1)
+    assert bench.shows(options={"settings": {"vin": "3.3V"}}, LED1=None).found(settings={"vin": "3.3V"}) == [
+        "warning VIN"
+    ]
+    assert bench.shows(options={"settings": {"temp": "151C"}}, LED1=0).found(settings={"temp": "151C"}) == ["error TSD"]
+    assert bench.shows(options={"settings": {"rset": "1k"}}, LED1=None).found(settings={"rset": "1k"}) == [
+        "warning ratings"
+    ]
