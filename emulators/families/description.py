@@ -22,7 +22,7 @@ FAMILIES: Final = (RATIO_CODED, STEP_COUNTER)
 _NAME_KEYS: Final = ("version", "id", "name", "aliases", "summary", "family", "evidence", "source")
 _PART_KEYS: Final = ("pin_names", "leds", "converter", "limits", "current", "levels", "supply")
 _SUMMARIES: Final = {RATIO_CODED: "LED driver with ratio-coded frames", STEP_COUNTER: "LED driver that counts pulses"}
-_RATES_HZ: Final = (1_000_000, 10_000_000, 100_000_000)
+_RATES_HZ: Final = (10_000_000, 100_000_000)
 _SAMPLES_A_PHASE: Final = 2  # in the shortest legal one
 
 

@@ -14,9 +14,9 @@ from .files import read_text
 MOST_BYTES = 64 * 1024
 _MEMBERS = Path(registry.__file__).parent / "families" / "members"
 _MEANINGS = {
-    "datasheet": "a datasheet",
-    "second-hand": "others' notes on a datasheet",
-    "driver": "what a driver does, so a miss is only a warning",
+    "datasheet": "are from its datasheet",
+    "second-hand": "are second-hand, from others' notes on its datasheet",
+    "driver": "are only what a driver does, so a miss is a warning",
 }
 
 
@@ -58,7 +58,7 @@ def description_text(chip: Chip) -> str:
 
 
 def evidence_sentence(chip: Chip) -> str:
-    return f"The {chip.name}'s evidence is {chip.evidence} ({chip.source}): it rests on {_MEANINGS[chip.evidence]}."
+    return f"The {chip.name}'s figures {_MEANINGS[chip.evidence]} ({chip.source})."
 
 
 def _called(wanted: str, chips: tuple[Chip, ...]) -> Chip | None:

@@ -145,7 +145,9 @@ class Guesser:
         if offers:
             advice = "Name the chip:\n  " + "\n  ".join(list(dict.fromkeys(offers))[:_MOST_OFFERED])
         if not candidates and (families := family_advice(trials)):
-            advice = f"{families}\nOr else: {advice[0].lower()}{advice[1:]}" if offers else families
+            advice = families
+        elif offers and not candidates:
+            advice += "\n`ledwire chips` lists the others, the one-wire families among them."
         return Unclear(f"{self.trace.name}: no one chip clearly explains the traffic on {traffic}. {advice}")
 
     def _hinted(self) -> list[Wiring]:

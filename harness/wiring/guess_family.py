@@ -24,6 +24,7 @@ def family_advice(trials: Trials) -> str:
         for family, chips in groupby(members(), key=lambda chip: chip.family):
             kin = list(chips)
             if fitting := [chip for chip in kin if _fits(trials, chip, channel)]:
+                fitting = [chip for chip in fitting if chip.address_bits] or fitting
                 candidates = kin if family == STEP_COUNTER else fitting  # a frame's shape tells some apart
                 return (
                     f"{channel.name} looks like the {family} family, whose members cannot be told apart on the "
