@@ -1,11 +1,12 @@
 """Installing the decoders as self-contained folders.
 
 sigrok loads every folder of its directory as a decoder and sees no pip packages, so each folder gets its own
-copy of the core.
+copy of the core. Only the first of the copies that are alike is loaded.
 """
 
 from __future__ import annotations
 
+import hashlib
 import os
 import shutil
 import sys
@@ -20,6 +21,16 @@ from .lowering import lower
 
 _MARKER = "LEDWIRE"
 _MARKER_TEXT = "Written by `ledwire install-decoders`, which replaces or removes this whole folder. MIT licence.\n"
+_DECODER = """\
+import sys
+
+if {shared_name!a} not in sys.modules:
+    from .core.decoders import host
+
+    sys.modules[{shared_name!a}] = host
+
+Decoder = sys.modules[{shared_name!a}].decoder_class({id!a}, {description!a})
+"""
 _HOST_MODULES = ("annotations", "catalog", "display", "findings", "host", "hosts", "options")
 
 
@@ -34,13 +45,12 @@ def install(directory: Path, chips: Iterable[Chip]) -> list[str]:
         if os.path.lexists(target) and not _is_ours(target):
             raise UsageError(f"{target} was not installed by ledwire, so nothing was changed. Move it away first.")
     core = _lowered_core()
+    shared_name = "ledwire_" + hashlib.sha256(repr(core).encode()).hexdigest()[:16]
     try:
         directory.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".ledwire", dir=directory) as scratch:
             for entry in entries:
-                for name, text in (core | _own_files(entry)).items():
-                    if "/families/" in name and not entry.chip.family:
-                        continue
+                for name, text in (core | _own_files(entry, shared_name)).items():
                     path = Path(scratch, entry.id, name)
                     path.parent.mkdir(parents=True, exist_ok=True)
                     path.write_text(text, "utf-8")
@@ -76,7 +86,7 @@ def _lowered_core() -> dict[str, str]:
     return core | {"core/__init__.py": "", "core/decoders/__init__.py": ""}
 
 
-def _own_files(entry: Entry) -> dict[str, str]:
+def _own_files(entry: Entry, shared_name: str) -> dict[str, str]:
     about = f"{entry.name}: {entry.desc}\n\nRuns ledwire's model, which is untried against silicon."
     about += f" Evidence: {entry.chip.evidence}."
     if entry.stacked:
@@ -85,6 +95,5 @@ def _own_files(entry: Entry) -> dict[str, str]:
         _MARKER: _MARKER_TEXT,
         # As literals, so that a description's text cannot become code.
         "__init__.py": f"{about!a}\n\nfrom .pd import Decoder\n",
-        "pd.py": "from .core.decoders.host import decoder_class\n\n"
-        f"Decoder = decoder_class({entry.id!a}, {entry.chip.description!a})\n",
+        "pd.py": _DECODER.format(shared_name=shared_name, id=entry.id, description=entry.chip.description),
     }

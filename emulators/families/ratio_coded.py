@@ -51,7 +51,7 @@ class RatioCoded(MemberDriver):
     def __init__(self, chip: Chip, board: Board, facts: RatioFacts, setup: Setup) -> None:
         off_after, detection = facts.off.min_ps or 0, facts.detection
         longest_low = (detection.window.max_ps or 0) - (detection.delay.min_ps or 0)
-        super().__init__(chip, board, setup, LowFacts(EN, longest_pulse_ps=longest_low, longest_pwm_low_ps=off_after))
+        super().__init__(chip, board, setup, LowFacts(EN, longest_pulse_ps=longest_low))
         judge = self.judge
         self.facts = facts
         self.layout = facts.layout
@@ -80,7 +80,7 @@ class RatioCoded(MemberDriver):
         self.missing_lows = 0  # of a frame that broke off
         self.broke_off_at = -NEVER
         self.stray_lows = 0  # in a row, each of which is no part of a frame
-        self.is_at_zero = False  # code 0 has held since the chip last woke
+        self.is_at_zero = False  # the last good frame since waking set code 0
 
     def currents(self, time: int) -> tuple[float | None, ...]:
         mode = self.selection.mode
@@ -368,7 +368,7 @@ class RatioCoded(MemberDriver):
             if self.selection.mode == Mode.PWM or frame.is_aligned:
                 return count == whole or (count % whole == 0 and is_like_bits)
             return count >= whole and (count <= whole + 1 or is_like_bits)
-        if count < whole - 1 or (count < whole and frame.is_aligned):
+        if count < whole - 1 or (count < whole and (frame.is_aligned or self._is_digital())):
             return False
         return self._has_address(last_lows(frame, whole)) or (count == whole and is_like_bits)
 
@@ -398,9 +398,9 @@ class RatioCoded(MemberDriver):
         self.judge.holds(self.facts.frame, True)
         self.missing_lows = self.stray_lows = 0
         self.gate.limits.restart()
-        is_ours = not (word ^ layout.fixed_value) & layout.fixed & ~frame.doubtful
+        is_ours = bool(frame.doubtful) or not (word ^ layout.fixed_value) & layout.fixed  # a runt shifts every bit
         self.next_is_aligned = not frame.doubtful
-        if is_ours:
+        if not (word ^ layout.fixed_value) & layout.fixed:
             self.recognise(frame.start, frame.end, str(word), not frame.doubtful)
         if not frame.doubtful and word not in (0, (1 << 8 * layout.size) - 1):
             self.stray_pwm.command()
@@ -436,8 +436,6 @@ class RatioCoded(MemberDriver):
         else:
             cause = f"the frame 0x{frame.word:02X} has other fixed bits than this chip's 0x{layout.fixed_value:02X}"
         self.judge.fail(rule, frame.start, frame.end, cause, _IGNORED + hint)
-        if frame.doubtful:
-            self._lose_code(frame.end, "a frame's timing leaves doubt")
 
     def _refuse(self, frame: Frame) -> None:
         selection = self.selection
@@ -455,7 +453,6 @@ class RatioCoded(MemberDriver):
         self.judge.holds(self.facts.mode, True)
         if frame.doubtful:
             self.registers.forget()
-            self.is_at_zero = False
             self.announce_write(start, end, self.register, f"meant as {code}, but the frame's timing leaves doubt")
             return
         if self.selection.mode != Mode.DIGITAL:
@@ -538,7 +535,6 @@ class RatioCoded(MemberDriver):
         self._lose_code(frame.start, "a frame was only partly seen")
 
     def _lose_code(self, time: int, cause: str) -> None:
-        self.is_at_zero = False
         self.registers.forget()
         if self.registers.has_news():
             self.refresh(time, cause)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _LONGEST_TEXT: Final = 200
 _MOST_NAMES: Final = 16
+_CONTROL: Final = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _EXAMPLES: Final = {"s": "2.5 ms", "Hz": "5 kHz", "V": "1.2 V", "Ω": "3.74k", "A": "20 mA", "°C": "150 C", "%": "2%"}
 _RANGES: Final = {"s": (1e-9, 1.0), "Hz": (1.0, 1e8), "Ω": (1e-3, 1e9), "°C": (0.0, 400.0), "%": (0.0, 100.0)}
 _USUAL_RANGE: Final = (0.0, 1e4)
@@ -114,6 +115,6 @@ class Section:
         return bounds
 
     def _plain(self, key: str, value: object, example: str) -> str:
-        if not isinstance(value, str) or not value.strip() or len(value) > _LONGEST_TEXT or not value.isprintable():
+        if not isinstance(value, str) or not value.strip() or len(value) > _LONGEST_TEXT or _CONTROL.search(value):
             raise self.refusal(key, f'it must be one line of up to {_LONGEST_TEXT} characters, like "{example}".')
         return value.strip()

@@ -73,7 +73,7 @@ class StepCounter(MemberDriver):
         self.shutdown.begin(time, not fresh and not self.levels)
         self._set_count(None if self.power != OFF and self.thin.are_suspected() else self.registers.get(self.register))
         if self.thin.applies and self.judge.resolution > self.shortest_pulse:
-            self.assume("A legal pulse can be shorter than a sample here. If all were missed, STEP is too low.")
+            self.assume("A legal pulse can be shorter than a sample here. If some left no trace, STEP is wrong.")
 
     def on_shutdown(self, time: int) -> None:
         self._announce_burst(time)
@@ -112,10 +112,10 @@ class StepCounter(MemberDriver):
     def _long_low(self, rise: int) -> None:
         effect = "Only some parts shut down so soon, so STEP is unknown."
         is_certain = self.shutdown.rise(rise, self.judge.meter(self.facts.off), effect)
+        self._watch_restarts(rise)
+        self.woke = rise
         if self.power == OFF:
-            self._watch_restarts(rise)
             self.wake(rise)
-            self.woke = rise
         if not is_certain or self.thin.are_suspected():  # there a whole burst may pass unseen
             self._announce_burst(rise)
             self._lose(rise)
@@ -126,7 +126,7 @@ class StepCounter(MemberDriver):
             return
         self.bare_restarts += 1
         if self.bare_restarts >= LEAST_PERIODS:
-            effect = "The chip shuts down in each low and wakes at step 0, so the current does not follow the duty."
+            effect = "A low that long restarts the chip at step 0, so the current does not follow the duty."
             self.judge.fail(PWM, self.restarts_since, rise, "EN carries slow PWM", effect, WARNING)
 
     # Pulses.
@@ -159,9 +159,11 @@ class StepCounter(MemberDriver):
     def _is_sound(self, fall: int, rise: int) -> bool:
         facts, thin, high = self.facts, self.thin, fall - self.rose
         is_thin_high = high <= self.longest_pulse and thin.see_high(high)
-        if thin.see_low(rise - fall) or is_thin_high or thin.are_suspected():
+        # Legal pulses that nearly keep step with the samples look like fewer and longer ones.
+        may_beat = thin.resolution > self.shortest_pulse and not thin.is_wide(max(high, rise - fall))
+        if thin.see_low(rise - fall) or is_thin_high or thin.are_suspected() or may_beat:
             effect = "Pulses may be missing, so STEP is unknown until a shutdown."
-            self.judge.fail(SAMPLING, fall, rise, "EN has phases only one sample long", effect)
+            self.judge.fail(SAMPLING, fall, rise, "EN has phases too short for the samples to count", effect)
             return False
         is_legal = self._holds(facts.low, fall, rise)
         if self.rose == self.woke and facts.setup is not None:

@@ -77,6 +77,7 @@ def test_what_a_shutdown_does_to_the_code():
 
 def test_raising_the_code_from_zero_needs_a_shutdown_between():
     assert EasyScale().send(0).send(0).send(9).shows(CODE=9).found() == ["error from_zero"]
+    assert EasyScale().send(0).send(5, long=17).send(9).found() == ["error ratio", "error from_zero"]
     assert EasyScale().send(0).restart().send(9).found() == []
     assert EasyScale("ocp8178").send(0).send(9).found() == []
 
@@ -96,6 +97,11 @@ def test_one_fault_gives_one_finding_and_the_next_frame_decodes(fault, finding, 
     bench = fault(EasyScale().send(14))
     after_fault = bench.now / US - 1
     assert bench.send(5).shows(after_fault, CODE=code).shows(CODE=5).found() == [finding]
+
+
+def test_a_stretched_first_low_is_no_frame_with_a_bit_unseen():
+    bench = EasyScale()(1000, EN=0).send(9)
+    assert bench.shows(CODE=None).found() == ["error frame", "warning t_off"]
 
 
 def test_the_bytes_of_a_frame_may_be_any_time_apart_and_unknown_limits_are_none():
@@ -129,6 +135,10 @@ def test_the_chip_acks_only_when_asked():
 def test_a_frame_at_the_trigger_decodes(lead):
     result = check(seen(EasyScale().send(9), (70_450 - lead) * US), "tps61165")
     assert (result.final.registers, found(result)) == ({"CODE": 9}, [])
+
+
+def test_a_first_low_longer_than_any_in_a_command_is_a_fresh_chip():
+    assert check(seen(EasyScale().send(9), 59_000 * US), "tps61165", at=["69ms"]).probes[0][1].registers == {"CODE": 31}
 
 
 def test_a_capture_that_starts_inside_pwm():

@@ -73,12 +73,19 @@ def test_more_than_three_turns_with_no_rest_are_pwm():
 
 def test_pwm_whose_lows_shut_down_is_named_but_a_slow_fade_is_not():
     assert Counter("aw9364").pwm("EN", 10_000, 5000, 6).found() == ["warning pwm"]
+    assert Counter("aw9364").pwm("EN", 1000, 100, 6).found() == ["error T_OFF", "warning pwm"]
     assert Counter("aw9364").step(10, 1, 20_000).shows(STEP=10).found() == []
 
 
 def test_a_phase_of_one_sample_puts_every_count_in_doubt():
     bench = Counter("aw9364").step(7, 0.7, 0.7)
     assert bench.shows(60_900, {"rate": 10**6}, STEP=None).found(rate=10**6) == ["undecided sampling"]
+
+
+def test_pulses_that_beat_with_the_samples_give_no_other_count():
+    for setup in range(10):
+        state = Counter("ktd253", 1000 + setup / 10).step(14, 0.55, 0.65).state(rate=10**6)
+        assert state["STEP"] is None
 
 
 def test_the_supply_and_the_ratings():

@@ -133,7 +133,7 @@ def test_its_text_stays_text(cli, tmp_path):
     assert "<b>{0}" not in (tmp_path / "a.html").read_text("utf-8")
     cli("install-decoders", "out", "--chip", mine)
     assert text in ast.get_docstring(ast.parse((tmp_path / "out/mine/__init__.py").read_text()))
-    assert ast.literal_eval(ast.parse((tmp_path / "out/mine/pd.py").read_text()).body[1].value.args[1])["name"] == text
+    assert ast.literal_eval(ast.parse((tmp_path / "out/mine/pd.py").read_text()).body[-1].value.args[1])["name"] == text
     assert "mine" in cli("install-decoders", "out", "--remove").stdout
 
 

@@ -132,7 +132,7 @@ def ratio_coded(chip, chance):
         bench(9000)
         session.probe()
         if chip == "tps61165" and chance.random() < 0.4:
-            period = chance.choice([11, 50, 180])
+            period = chance.choice([29, 50, 180])
             bench(3000, EN=0).pwm("EN", period, period * chance.uniform(0.2, 0.8), 8000 // period)
             dim(session, "EN", chance, [period])
             bench.restart()
