@@ -6,6 +6,7 @@ import subprocess
 import zipfile
 from pathlib import Path
 
+import numpy as np
 from ledwire.harness import generate
 
 SPARSE = "i2c/trekstor_ebr30_a/trekstor_ebr30_a_i2c_120s.sr"
@@ -74,4 +75,20 @@ def as_csv(folder: Path, rows: int) -> Path:
         with target.open("w") as file:
             file.write("Time [s],PWM\n")
             file.writelines(f"{row // 2 * 25e-6 + row % 2 * 6.25e-6:.9f},{1 - row % 2}\n" for row in range(rows))
+    return target
+
+
+def scope_csv(folder: Path, rows: int) -> Path:
+    """A noisy bus at 20 MS/s, as a scope saves it."""
+    target = folder / f"scope{rows}.csv"
+    if not target.exists():
+        generate("i2c", ["write=0x50:1,2,3"] * 20).save(folder / "scope.piece.sr", sample_rate="20MHz")
+        with zipfile.ZipFile(folder / "scope.piece.sr") as session:
+            samples = np.frombuffer(session.read("logic-1-1"), np.uint8)
+        noise = np.random.default_rng(1).normal(0, 0.03, (len(samples), 2))
+        volts = [f",{scl:.3f},{sda:.3f}\n" for scl, sda in 3.3 * np.stack([samples & 1, samples >> 1 & 1], 1) + noise]
+        with target.with_suffix(".tmp").open("w") as file:
+            file.write("Time (s),CH1 (V),CH2 (V)\n")
+            file.writelines(f"{row * 5e-8:.8f}{volts[row % len(volts)]}" for row in range(rows))
+        target.with_suffix(".tmp").rename(target)
     return target

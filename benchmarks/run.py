@@ -25,6 +25,7 @@ LEDWIRE = Path(sys.executable).with_name("ledwire")
 FOLDER = Path("build", "bench-inputs")
 PWM_PINS = ["--chip", "fan5616", "--pin", "EN1=PWM", "--pin", "EN2=PWM"]
 COUNT_CHANGES = "import sys, vcdvcd; v = vcdvcd.VCDVCD(sys.argv[1]); print([len(v[s].tv) - 1 for s in v.signals])"
+LOAD_TABLE = "import sys, numpy; numpy.loadtxt(sys.argv[1], delimiter=',', skiprows=1)"
 Command = Sequence[str | Path]
 
 
@@ -84,6 +85,8 @@ def speed(sparse: Path, dense: Path, pwm: Path, runs: int) -> None:
     compare("`check`, PWM", [LEDWIRE, "check", pwm, *PWM_PINS], peer, runs, same_duty)
     dump = inputs.as_vcd(dense, FOLDER)
     compare("`info`, VCD", [LEDWIRE, "info", dump], [sys.executable, "-c", COUNT_CHANGES, dump], runs, same_edges)
+    scope = inputs.scope_csv(FOLDER, 5_000_000)
+    compare("`check`, scope CSV", [LEDWIRE, "check", scope], [sys.executable, "-c", LOAD_TABLE, scope], runs, None)
     small = [LEDWIRE, "check", "traces/examples/w5636_good.vcd", "--chip", "w5636", "--no-record"]
     compare("`check`, small capture", small, [sys.executable, "-c", "import numpy"], 4 * runs, None)
     run([LEDWIRE, "install-decoders", FOLDER / "decoders"])
@@ -106,6 +109,7 @@ def scaling(sparse: Path, dense: Path, pwm: Path) -> None:
         ("`decode` of those, to a pipe", "decode", faulty, [*bus, "--format", "jsonl"]),
         ("`info`, VCD", "info", [inputs.as_vcd(capture, FOLDER) for capture in both(dense)], []),
         ("`check`, CSV", "check", [inputs.as_csv(FOLDER, rows) for rows in (500_000, 5_000_000)], PWM_PINS),
+        ("`check`, scope CSV", "check", [inputs.scope_csv(FOLDER, rows) for rows in (5_000_000, 50_000_000)], []),
     ):
         one, ten = (run([LEDWIRE, verb, capture, *flags]) for capture in captures)
         print(

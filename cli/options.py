@@ -39,6 +39,7 @@ no_record = click.option("--no-record", is_flag=True, help="Ignore the capture's
 reading = _together(
     click.option("--sample-rate", metavar="RATE", help="The sample rate, like 24MHz, where the file lacks it."),
     click.option("--timescale", metavar="TIME", help="The unit of the file's times, like 1ns, where it lacks one."),
+    click.option("--raw", metavar="BYTES", type=click.IntRange(1), help="Bare samples of this size, as D0, D1 and on."),
     click.option("--threshold", metavar="VOLTS", help="Where analog channels turn high. Default: midway."),
 )
 

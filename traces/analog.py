@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .model import HIGH, LOW, Block, Channel, Series, Times, Trace, without_repeats
+from .model import HIGH, LOW, NOT_RECORDED, UNKNOWN, Block, Channel, Series, Signal, Times, Trace, without_repeats
 
 _OUT_OF_RANGE_V = 60_000  # scopes mark a clipped sample with a huge number
 _LEAST_SWING_V = 0.4  # less is usually noise on a steady level
 _STEADY_THRESHOLD_V = 0.9  # between every chip's highest low and lowest high
 _HYSTERESIS = 0.1  # of the swing
+_HISTOGRAMS: WeakKeyDictionary[Trace, dict[Signal, Times]] = WeakKeyDictionary()
 
 
 class Comparator(NamedTuple):
@@ -22,20 +24,28 @@ class Comparator(NamedTuple):
     assumption: str
 
     def logic(self, series: Series, first: bool) -> Series:
-        """Samples inside the hysteresis band are left out, so the level before them holds."""
+        """Samples inside the hysteresis band are left out, so the level before them holds. NaN is a gap."""
         times, volts = series
         half = self.hysteresis_v / 2
-        clear = (volts >= self.threshold_v + half) | (volts < self.threshold_v - half)
-        clear[:1] |= first & np.isfinite(volts[:1])
-        states = np.where(volts[clear] >= self.threshold_v, HIGH, LOW).astype(np.uint8)
-        return without_repeats(Series(times[clear], states))
+        states = (volts >= self.threshold_v + half).view(np.uint8)  # LOW or HIGH
+        states[(volts >= self.threshold_v - half) & (states == LOW)] = UNKNOWN
+        if first and len(states):
+            states[0] = HIGH if volts[0] >= self.threshold_v else LOW
+        states[np.isnan(volts)] = NOT_RECORDED
+        times, states = without_repeats(Series(times, states))
+        return without_repeats(Series(times[states != UNKNOWN], states[states != UNKNOWN]))
 
 
 def comparators(trace: Trace, channels: Sequence[Channel], threshold_v: float | None) -> dict[Channel, Comparator]:
-    """One for each analog channel. Finding their levels takes a pass over the file."""
+    """One for each analog channel. Finding their levels takes one pass over the file."""
     analog = list(dict.fromkeys(channel for channel in channels if channel.analog))
-    if not analog:
-        return {}
+    known = _HISTOGRAMS.setdefault(trace, {})
+    if new := [channel for channel in analog if channel.signal not in known]:
+        known.update(zip((channel.signal for channel in new), _histograms(trace, new)))
+    return {channel: _comparator(channel.name, known[channel.signal], threshold_v) for channel in analog}
+
+
+def _histograms(trace: Trace, analog: list[Channel]) -> Times:
     # A bin for each half-precision number: 0.1% wide at any probe scale.
     histograms = np.zeros((len(analog), 1 << 16), np.int64)
     for block in trace.blocks(analog):
@@ -43,7 +53,7 @@ def comparators(trace: Trace, channels: Sequence[Channel], threshold_v: float | 
             volts = series.values[np.abs(series.values) < _OUT_OF_RANGE_V].astype(np.float16)
             counts = np.bincount(volts.view(np.uint16))
             histogram[: len(counts)] += counts
-    return {channel: _comparator(channel.name, one, threshold_v) for channel, one in zip(analog, histograms)}
+    return histograms
 
 
 def _comparator(name: str, histogram: Times, given_v: float | None) -> Comparator:

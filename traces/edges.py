@@ -109,7 +109,10 @@ class EdgeStream:
             return series
         _, channel, pull = self.captured[index]
         unknown = states == UNKNOWN
-        lost = unknown & (had_level | np.logical_or.accumulate(~unknown))
+        has_begun = had_level | np.logical_or.accumulate(states < UNKNOWN)
+        if self.trace.trims_gaps or channel.analog:
+            unknown |= (states == NOT_RECORDED) & ~has_begun
+        lost = unknown & has_begun
         if lost.any():
             self.first_unknown.setdefault(channel.name, int(times[lost][0]))
         return Series(times[~unknown], np.where(states == FLOATING, np.uint8(pull), states)[~unknown])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -17,6 +19,8 @@ LOW, HIGH, FLOATING, UNKNOWN, NOT_RECORDED = range(5)
 PS_PER_SECOND = 10**12
 LATEST_PS = 2**61 - 1
 NOMINAL_TICK_PS = Fraction(10**6)  # lets `info` count edges in a file with no time base
+# No example value: one that is copied gives a verdict on the wrong time base.
+ASK_FOR_TICK = "Give what one unit of its times is, as its writer had it, with --timescale."
 
 
 class CaptureError(ValueError):
@@ -28,6 +32,7 @@ class Overrides(NamedTuple):
 
     sample_rate: Fraction | None = None  # Hz
     tick_ps: Fraction | None = None
+    raw_bytes: int = 0  # the file is bare samples of this size
 
 
 class Signal(NamedTuple):
@@ -85,6 +90,7 @@ class Trace:
     """A capture's description. Its samples stay in the file, and `blocks` reads them anew on each call."""
 
     format = ""
+    trims_gaps = True  # a gap at either end only says that a channel began late or stopped early
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -97,6 +103,15 @@ class Trace:
         self.assumptions: list[str] = []
         self.warnings: list[str] = []
         self.cuts: list[str] = []  # the warnings that say that the file is truncated
+
+    def give_distinct_names(self) -> None:
+        """Every channel of a repeated name gets a number, so that none of them is taken for the pin."""
+        counts = Counter(channel.name for channel in self.channels)
+        for index, channel in enumerate(self.channels):
+            if not channel.name or counts[channel.name] > 1:
+                names = (f"{channel.name}#{number}" for number in itertools.count(1))
+                name = next(name for name in names if name not in counts)
+                self.channels[index], counts[name] = channel._replace(name=name), 1
 
     def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:
         """At least one block, for single bits and analog channels."""
@@ -125,7 +140,9 @@ class Trace:
         """For a file of samples: adopt the rate, and return the sample period in picoseconds."""
         self.sample_rate = overrides.sample_rate or stated
         if self.sample_rate is None:
-            self.missing_time_base = "it states no sample rate. Give one, like --sample-rate 24MHz."
+            self.missing_time_base = (
+                "it states no sample rate. Give the one that it was captured at, with --sample-rate."
+            )
             return NOMINAL_TICK_PS
         if not Fraction(1, 1000) <= self.sample_rate <= PS_PER_SECOND:
             raise self.error("its sample rate is impossible. Give the real one with --sample-rate.")

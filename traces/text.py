@@ -7,9 +7,9 @@ import re
 import zlib
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from pathlib import Path
 from typing import BinaryIO
 
+from .files import File
 from .model import CaptureError
 
 GZIP_MAGIC = b"\x1f\x8b"
@@ -48,7 +48,7 @@ def quoted(raw: bytes | str) -> str:
 class TextFile:
     """Yields the content in an ASCII-compatible encoding, with no byte-order mark."""
 
-    def __init__(self, path: Path, warn: Callable[[str], None] | None = None) -> None:
+    def __init__(self, path: File, warn: Callable[[str], None] | None = None) -> None:
         self.path = path
         self.warn = warn
         self.progress = 0.0
@@ -63,7 +63,7 @@ class TextFile:
 
     def pieces(self, size: int) -> Iterator[bytes]:
         decoder = None
-        for count, piece in enumerate(self._raw(size)):
+        for count, piece in enumerate(self.unzipped(size)):
             if count == 0:
                 encoding = _wide_encoding(piece)
                 decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
@@ -71,7 +71,7 @@ class TextFile:
                     piece = piece[3:]
             yield decoder.decode(piece).encode() if decoder else piece
 
-    def _raw(self, size: int) -> Iterator[bytes]:
+    def unzipped(self, size: int) -> Iterator[bytes]:
         total = max(self.path.stat().st_size, 1)
         with self.path.open("rb") as file:
             zipped = file.read(2) == GZIP_MAGIC

@@ -35,7 +35,7 @@ def command(
 ) -> None:
     """Judge captures against the datasheet, and against their records.
 
-    CAPTURES are files, .ledwire.toml records, or folders of them.
+    CAPTURES are files, .ledwire.toml records, or folders of them. - is standard input.
     """
     chosen = options.api_options(given)
     if chip is not None:  # say it once, not for every capture

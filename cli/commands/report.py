@@ -30,7 +30,7 @@ def command(capture: Path, output: Path, chip: str | None, no_record: bool, **gi
     from ..views.html.timeline import Census, Timeline
 
     job = Job(capture, chip, options.api_options(given), not no_record)
-    if output.exists() and any(output.samefile(path) for path in (capture, job.capture)):
+    if output.exists() and any(path.exists() and output.samefile(path) for path in (capture, job.capture)):
         raise UsageError(f"{output}: that is the capture itself. Choose another name for the report.")
     if output.exists() and output.name.lower().endswith((*CAPTURE_SUFFIXES, SUFFIX)):
         raise UsageError(f"{output}: that is a capture or a record. Choose a name that ends in .html.")

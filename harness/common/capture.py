@@ -86,17 +86,25 @@ Source = Capture | str | os.PathLike[str]
 
 
 def load(
-    path: str | os.PathLike[str], *, sample_rate: str | float | None = None, timescale: str | None = None
+    path: str | os.PathLike[str],
+    *,
+    sample_rate: str | float | None = None,
+    timescale: str | None = None,
+    raw: int | None = None,
 ) -> Capture:
-    """Open a capture of any supported format. Its samples are read as they are needed."""
-    return Capture(open_trace(Path(path), Overrides(sample_rate_of(sample_rate), tick_of(timescale))))
+    """Open a capture of any supported format. Its samples are read as they are needed. "-" is standard input."""
+    if raw is not None and (type(raw) is not int or raw < 1):
+        raise UsageError(f"--raw: {raw!r} is impossible. Give the bytes in one sample.")
+    return Capture(open_trace(Path(path), Overrides(sample_rate_of(sample_rate), tick_of(timescale), raw or 0)))
 
 
 def trace_of(source: Source, options: Options) -> Trace:
     if not isinstance(source, Capture):
-        source = load(source, sample_rate=options.get("sample_rate"), timescale=options.get("timescale"))
-    elif "sample_rate" in options or "timescale" in options:
-        raise UsageError("this capture is open already. Give sample_rate and timescale when you load it.")
+        source = load(
+            source, sample_rate=options.get("sample_rate"), timescale=options.get("timescale"), raw=options.get("raw")
+        )
+    elif options.keys() & {"sample_rate", "timescale", "raw"}:
+        raise UsageError("this capture is open already. Give sample_rate, timescale and raw when you load it.")
     return source._trace  # noqa: SLF001 - the one door from the public class to the model behind it
 
 

@@ -26,6 +26,7 @@ class Options(TypedDict, total=False):
     host_only: bool
     sample_rate: str | float
     timescale: str
+    raw: int
     threshold: str | float
     deglitch: Time
     at: Sequence[Time]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 from ...emulators.core.errors import UsageError
+from ...traces.files import is_pipe
 from ...traces.formats.detect import saleae_files
 from ...traces.model import CaptureError
 from ..common.options import Options, validated
@@ -19,7 +20,7 @@ from .job import Job
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-CAPTURE_SUFFIXES = (".sr", ".vcd", ".fst", ".csv", ".dsl", ".vcd.gz", ".csv.gz")
+CAPTURE_SUFFIXES = (".sr", ".vcd", ".fst", ".csv", ".dsl", ".sal", ".vcd.gz", ".csv.gz")
 
 
 class Unusable(NamedTuple):
@@ -48,7 +49,7 @@ def check_all(
 def outcomes(
     paths: list[Path], chip: str | None, options: Options, executor: Executor | None, use_records: bool = True
 ) -> Iterator[Result | Unusable]:
-    if executor is None:
+    if executor is None or any(map(is_pipe, paths)):  # another process cannot read ours
         return (check_one(path, chip, options, use_records) for path in paths)
     futures = [executor.submit(check_one, path, chip, options, use_records) for path in paths]
     return (future.result() for future in futures)

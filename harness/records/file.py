@@ -13,7 +13,8 @@ from ..common.files import read_text, replacing
 from ..common.options import Options
 
 SUFFIX = ".ledwire.toml"
-VERSION = 1
+VERSION = 2
+_KEYS_OF_VERSION_2 = ("raw",)  # a record without them stays at version 1, which every release opens
 _MOST_EDITED_LINES = 2000  # editing in place keeps comments among the lines, but takes quadratic time
 _HEADING = "A regression test for ledwire. `ledwire record` rewrites `behaviour`; the rest is yours to edit."
 
@@ -44,6 +45,7 @@ _OPTION_KEYS: dict[str, tuple[Callable[[object], bool], str]] = {
     "host_only": _FLAG,
     "sample_rate": (_scalar, "text"),
     "timescale": _TEXT,
+    "raw": (lambda value: type(value) is int, "a number"),
     "threshold": (_scalar, "text"),
     "deglitch": _TEXT,
     "corners": _FLAG,
@@ -90,10 +92,12 @@ def read_record(path: Path) -> Record:
         raise UsageError(f"{path}: it is not valid TOML ({error}). Mend it, or delete it and record again.") from None
     version = content.get("version")
     if type(version) is not int or version < 1:
-        raise UsageError(f"{path}: it needs the line `version = {VERSION}`. Mend it, or delete it and record again.")
+        raise UsageError(f"{path}: it needs the line `version = 1`. Mend it, or delete it and record again.")
     if version > VERSION:
         raise UsageError(f"{path}: it is version {version}, newer than the {VERSION} known here. Upgrade ledwire.")
     known = _OWN_KEYS | _OPTION_KEYS
+    if version == 1:  # there such a key is the user's own
+        known = {key: kind for key, kind in known.items() if key not in _KEYS_OF_VERSION_2}
     for key, value in content.items():
         if key in known and not known[key][0](value):
             raise UsageError(f"{path}: `{key}` must be {known[key][1]}. Mend that line.")
@@ -103,7 +107,7 @@ def read_record(path: Path) -> Record:
     for key in ("capture", "chip"):
         if not content.get(key) or "\0" in content[key]:
             raise UsageError(f"{path}: it names no `{key}`. Add that line, or delete the file and record again.")
-    options = cast(Options, {key: content[key] for key in _OPTION_KEYS if key in content})
+    options = cast(Options, {key: content[key] for key in _OPTION_KEYS if key in content and key in known})
     chip = str(path.parent / content["chip"]) if is_description(content["chip"]) else content["chip"]
     return Record(path, path.parent / content["capture"], chip, options, content.get("behaviour"))
 
@@ -112,13 +116,15 @@ def write_record(record: Record) -> None:
     """Change only the values that differ, so that comments, order and the user's own keys stay."""
     import tomlkit
 
-    text = read_text(record.path) if record.path.exists() else f"# {_HEADING}\nversion = {VERSION}\n"
+    text = read_text(record.path) if record.path.exists() else f"# {_HEADING}\nversion = 1\n"
     document = tomlkit.parse(text.replace("\r\n", "\n"))
     options = cast(dict[str, Any], {"expect": [], "allow": []} | record.options)
     chip = _relative(Path(record.chip), record) if is_description(record.chip) else record.chip
     values = {"capture": _relative(record.capture, record), "chip": chip} | {
         key: options[key] for key in _OPTION_KEYS if key in options
     }
+    if any(key in values for key in _KEYS_OF_VERSION_2):
+        document["version"] = 2
     for key, value in values.items():
         if isinstance(value, dict):
             table = document.setdefault(key, tomlkit.inline_table()) if value else {}

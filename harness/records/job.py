@@ -10,6 +10,7 @@ from typing import Any, Unpack, cast
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import ERROR
+from ...traces.files import is_pipe
 from ..common.chips import find_chip
 from ..common.options import Options, validated
 from ..replay.observer import Observer
@@ -28,7 +29,7 @@ class Job:
         record = None
         if path.name.endswith(SUFFIX):
             record = read_record(path)
-        elif use_record:
+        elif use_record and not is_pipe(path):
             record = find_record(path)
         self.capture = record.capture if record else path
         self.notes = []
@@ -68,7 +69,7 @@ def record(capture: str | os.PathLike[str], chip: str | None = None, **options: 
     """Write or update NAME.ledwire.toml beside the capture. Returns the check that it was made from."""
     from .behaviour import Behaviour
 
-    if not isinstance(capture, str | os.PathLike):
+    if not isinstance(capture, str | os.PathLike) or is_pipe(Path(capture)):
         raise UsageError("a record lies beside its capture's file. Save the capture, and give the path.")
     job, behaviour = Job(Path(capture), chip, options), Behaviour()
     if job.notes:

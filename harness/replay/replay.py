@@ -36,6 +36,7 @@ class Replay:
         self.emulator = build(wiring.chip, self.setup)
         self.stream = EdgeStream(trace, wiring.in_pin_order(), threshold_v, deglitch_ps)
         self.gap_start = NEVER
+        self.trimmed_ps = 0
         self.gaps: list[tuple[int, int]] = []
 
     def batches(self, on_edges: Callable[[Edges], None] | None = None) -> Iterator[list[Event]]:
@@ -52,7 +53,9 @@ class Replay:
             if on_edges:
                 on_edges(edges)
         self._change_supply(stream.end_ps)
-        if self.gap_start != NEVER:
+        if self.gap_start != NEVER and self.trace.trims_gaps:
+            self.trimmed_ps, stream.end_ps, stream.open_ended = stream.end_ps - self.gap_start, self.gap_start, False
+        elif self.gap_start != NEVER:
             self._end_gap(stream.end_ps, emulator.wire)
         emulator.finish(stream.end_ps, stream.open_ended)
         for change in self.setup.changes:
@@ -77,6 +80,8 @@ class Replay:
             said.append(f"{name} has no level for a while from {format_instant(time)}; it keeps its last one.")
         for start, end in self.gaps[:3]:
             said.append(f"Nothing was recorded from {format_instant(start)} to {format_instant(end)}; state is lost.")
+        if self.trimmed_ps:
+            said.append(f"A channel has no data for the last {format_time(self.trimmed_ps, 3)}, which is left out.")
         if stream.open_ended:
             said.append("The file stops at its last change: the pins then rest, and no shutdown is inferred.")
         if self.setup.host_only:

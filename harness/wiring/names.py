@@ -96,7 +96,8 @@ def find_channel(trace: Trace, name: str) -> Channel:
 
 
 def _named(trace: Trace, name: str) -> list[Channel]:
-    for wanted, fold in ((name, str), (name.lower(), str.lower)):
+    plain = re.sub(r"(^|\.)\\", r"\1", name)  # Verilog's escaped names are listed without their backslash
+    for wanted, fold in ((name, str), (plain, str), (plain.lower(), str.lower)):
         if exact := [channel for channel in trace.channels if fold(channel.name) == wanted]:
             return exact
         if endings := [c for c in trace.channels if fold(c.name).endswith(("." + wanted, "/" + wanted))]:

@@ -142,7 +142,7 @@ def test_settings_are_kept_and_two_captures_may_share_a_stem(boot):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("version = 1", "version = 2", "Upgrade ledwire"),
+        ("version = 1", "version = 3", "Upgrade ledwire"),
         ("version = 1", "", "version = 1"),
         ("expect = []", "expect = [", "not valid TOML"),
         ("expect = []", "expect = 3", "`expect` must be a list"),

@@ -13,6 +13,8 @@ import atheris
 
 with atheris.instrument_imports(include=["ledwire"]):
     from ledwire.traces.edges import EdgeStream, Wire
+    from ledwire.traces.formats import sal as sal_reader  # noqa: F401
+    from ledwire.traces.formats.csv import reader as csv_reader  # noqa: F401
     from ledwire.traces.formats.detect import open_trace
     from ledwire.traces.formats.vcd import reader  # noqa: F401
     from ledwire.traces.model import CaptureError, Overrides
@@ -21,15 +23,18 @@ with atheris.instrument_imports(include=["ledwire"]):
 import files
 import test_binary_formats as binary
 import test_csv as tables
+import test_sal as sal
 
 SCRATCH = Path(tempfile.mkdtemp())
 MEMBERS = {"logic-1-1": b"\0\1\3\2" * 8, "analog-1-2-1": bytes(range(64)), "L-0/0": b"\x0f\xf0"}
+SAL = {"meta.json": sal.json.dumps(sal.META), "digital-2.bin": sal.member(2)}
 
 
 def read(data):
-    """The first byte says whether the rest is the file, or the key file of an archive around it."""
-    key_file = {b"S": "metadata", b"D": "header"}.get(data[:1])
-    path = files.write(SCRATCH / "capture", {key_file: data[1:]} | MEMBERS if key_file else data[1:])
+    """The first byte says whether the rest is the file, or a member of an archive around it."""
+    member = {b"S": "metadata", b"D": "header", b"M": "meta.json", b"L": "digital-2.bin"}.get(data[:1])
+    others = SAL if member in SAL else MEMBERS
+    path = files.write(SCRATCH / "capture", others | {member: data[1:]} if member else data[1:])
     with contextlib.suppress(CaptureError):
         trace = open_trace(path, Overrides())
         wires = [Wire(channel, 0) for channel in list(survey(trace, None).edges)[:2]]
@@ -47,6 +52,8 @@ def seeds():
     yield b"F<SALEAE>" + binary.struct.pack("<iiQIddd", 1, 0, 1, 0, 1e6, 0, 1) + binary.doubles(binary.EDGES_S)
     yield b"F<SALEAE>" + binary.struct.pack("<iiQdddqQ2f", 1, 1, 1, 0, 0, 1e6, 1, 2, 0, 3.3)
     yield b"F" + files.write(SCRATCH / "seed.sr", files.session()).read_bytes()
+    yield from (b"L" + sal.member(version, (5, 3000)) for version in (1, 2))
+    yield b"M" + SAL["meta.json"].encode()
     yield b"S" + files.session(analog2="A")["metadata"].encode()
     yield b"D[header]\ndevice mode = 0\nsamplerate = 1 MHz\ntotal samples = 12\nprobe0 = 0\n"
 

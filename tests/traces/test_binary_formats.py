@@ -1,5 +1,6 @@
 """sigrok and DSView sessions, and Saleae's binary export."""
 
+import gzip
 import struct
 from fractions import Fraction
 
@@ -85,6 +86,19 @@ def test_saleae(tmp_path, content):
     assert check(tmp_path, "w5636").pins == {"EN": "digital_10"}
 
 
+def test_a_gzipped_saleae_export(tmp_path):
+    content = b"<SALEAE>" + struct.pack("<iiIdd", 0, 0, 0, 0, END / 1e6) + doubles(EDGES_S)
+    assert changes(write(tmp_path / "digital_3.bin.gz", gzip.compress(content))) == CHANGES
+    assert check(tmp_path, "w5636").pins == {"EN": "digital_3"}
+
+
+def test_time_between_analog_chunks_is_unknown(tmp_path):
+    first = struct.pack(f"<iiQdddqQ{END}f", 1, 1, 2, 0, 0, 1e6, 1, END, *(3.3 * level for level in SAMPLES))
+    for begin, value in ((END / 1e6, 15), (0.01, None)):
+        path = write(tmp_path / "a.bin", b"<SALEAE>" + first + struct.pack("<dddqQ2f", begin, 0, 1e6, 1, 2, 3.3, 3.3))
+        assert check(path, "w5636").final.registers["REG1"] == value
+
+
 def test_time_between_saleae_chunks_is_unknown(tmp_path):
     first = struct.pack("<iiQIddd", 1, 0, 2, 0, 1e6, 0, 0.004) + doubles(EDGES_S)
     path = write(tmp_path / "a.bin", b"<SALEAE>" + first + struct.pack("<Iddd", 1, 1e6, 0.01, 0.02) + doubles([]))
@@ -98,7 +112,10 @@ def test_time_between_saleae_chunks_is_unknown(tmp_path):
         (b"\x89PNG\r\n\x1a\n" + bytes(99), "not a capture in a known format"),
         (b"\x7f\x01\x0a\x01Data save2" + bytes(99), "Export"),
         ({"meta.json": "{}"}, "Export Raw Data"),
-        ({"notes.txt": ""}, "no sigrok or DSView session"),
+        (b'<?xml version="1.0"?>\n<settings>', "Kingst"),
+        (b'{"Settings":{"PreTriggerSamples":2}}', r"\.lac"),
+        (b"$timescale 1ns $end\n$var port 1 <0 a $end\n$enddefinitions $end\n#0\npU 0 6 <0\n", "extended VCD"),
+        ({"notes.txt": ""}, "no sigrok, DSView or Saleae session"),
         (b"PK\x03\x04" + bytes(99), "damaged or cut off"),
         (session(samplerate="0 Hz"), "--sample-rate"),
         (session(b""), "empty"),

@@ -128,3 +128,10 @@ def test_a_damaged_fst(tmp_path):
     module("pywellen", "the fst extra")
     with pytest.raises(CaptureError, match="damaged"):
         load(write(tmp_path / "a.fst", b"\0" + (329).to_bytes(8, "big") + bytes(40)))
+
+
+def test_escaped_names_and_timezero(tmp_path):
+    path = write(tmp_path / "a.vcd", vcd(declarations="$var wire 1 ! \\EN $end\n$timezero -1000 $end"))
+    result = check(path, "w5636")
+    assert (result.pins, result.span_ps) == ({"EN": "top.EN"}, (-(10**9), 3 * 10**9))
+    assert changes(path, "top.\\EN") == CHANGES

@@ -6,10 +6,10 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any, BinaryIO
 
 from .. import limits
+from ..files import File
 from ..model import CaptureError
 from ..text import decode_name
 
@@ -24,7 +24,7 @@ _UNPACK_ERRORS: tuple[Any, ...] = (inflater.error, zlib.error, struct.error, OSE
 
 
 class Archive:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: File) -> None:
         self.path = path
         try:
             self._check_index_size()
@@ -33,13 +33,16 @@ class Archive:
         except (zipfile.BadZipFile, NotImplementedError, UnicodeError, struct.error, OverflowError) as error:
             raise self._damaged(str(error)) from None
 
+    def small_member(self, name: str) -> bytes:
+        if self.members[name].file_size > limits.METADATA_BYTES:
+            raise CaptureError(f"{self.path}: its {name} is over the limit of 1 MB. Save it again, or export it.")
+        return b"".join(self.pieces([name]))
+
     def key_file(self, name: str) -> dict[str, dict[str, str]]:
         """Sections of key=value lines. configparser would fold indented lines and expand % signs."""
-        if self.members[name].file_size > limits.METADATA_BYTES:
-            raise CaptureError(f"{self.path}: its {name} is over the limit of 1 MB. Save the capture again.")
         sections: dict[str, dict[str, str]] = {}
         section: dict[str, str] = {}
-        for raw in b"".join(self.pieces([name])).removeprefix(b"\xef\xbb\xbf").splitlines():
+        for raw in self.small_member(name).removeprefix(b"\xef\xbb\xbf").splitlines():
             line = decode_name(raw).strip()
             if line.startswith("["):
                 section = sections.setdefault(line.strip("[]").lower(), {})

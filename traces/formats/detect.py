@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+from ..files import STANDARD_INPUT, File, rereadable
 from ..model import CaptureError, Overrides, Trace
-from ..text import TextFile
+from ..text import GZIP_MAGIC, TextFile
 
-_SALEAE_EXPORT = "In Logic, choose File > Export Raw Data and export as CSV or binary."
-_KNOWN = "ledwire reads .sr, VCD, FST, CSV, .dsl and Saleae binary exports."
+_KNOWN = "ledwire reads .sr, VCD, FST, CSV, .dsl, .sal and Saleae binary exports, and bare samples with --raw."
 _VCD = re.compile(rb"(?:^|[\r\n])\s*\$(?:timescale|var|scope|date|version|comment|enddefinitions)\s")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
@@ -17,14 +17,19 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 def open_trace(path: Path, overrides: Overrides) -> Trace:
     """Readers are imported as they are needed: start-up is most of a short run."""
     try:
-        return _open_folder(path, overrides) if path.is_dir() else _open_file(path, overrides)
+        is_folder = path != STANDARD_INPUT and path.is_dir()
+        trace = _open_folder(path, overrides) if is_folder else _open_file(rereadable(path), overrides)
     except OSError as error:
         raise CaptureError(f"{path}: {(error.strerror or 'cannot read it').lower()}. Check the path.") from None
+    if trace.format not in ("vcd", "fst"):  # there a name that repeats is an alias
+        trace.give_distinct_names()
+    return trace
 
 
 def saleae_files(folder: Path) -> list[Path]:
-    files = [file for file in folder.glob("*.bin") if re.fullmatch(r"(digital|analog)_\d+", file.stem)]
-    return sorted(files, key=lambda file: (file.stem[0] == "a", len(file.stem), file.stem))
+    names = {file.name.partition(".")[0]: file for file in [*folder.glob("*.bin.gz"), *folder.glob("*.bin")]}
+    exported = [name for name in names if re.fullmatch(r"(digital|analog)_\d+", name)]
+    return [names[name] for name in sorted(exported, key=lambda name: (name[0] == "a", len(name), name))]
 
 
 def _open_folder(path: Path, overrides: Overrides) -> Trace:
@@ -36,14 +41,16 @@ def _open_folder(path: Path, overrides: Overrides) -> Trace:
     raise CaptureError(f"{path}: it is a folder, and no capture was found in it. Name a capture file{hint}.")
 
 
-def _open_file(path: Path, overrides: Overrides) -> Trace:
-    if path.exists() and not path.is_file():
-        raise CaptureError(f"{path}: it is a pipe or a device, and a capture is read more than once. Save it first.")
+def _open_file(path: File, overrides: Overrides) -> Trace:
+    if overrides.raw_bytes:
+        from .samples import RawTrace
+
+        return RawTrace(path, overrides)
     with path.open("rb") as file:
         start = file.read(32)
     if start.startswith(b"PK") and start[2:3] < b" ":
         return _open_archive(path, overrides)
-    if start.startswith(b"<SALEAE>"):
+    if start.startswith(b"<SALEAE>") or (start.startswith(GZIP_MAGIC) and TextFile(path).head(8) == b"<SALEAE>"):
         from .saleae import SaleaeTrace
 
         return SaleaeTrace(path, [path], overrides)
@@ -56,7 +63,7 @@ def _open_file(path: Path, overrides: Overrides) -> Trace:
     return _open_text(path, overrides)
 
 
-def _open_archive(path: Path, overrides: Overrides) -> Trace:
+def _open_archive(path: File, overrides: Overrides) -> Trace:
     from .archive import Archive
 
     archive = Archive(path)
@@ -69,14 +76,31 @@ def _open_archive(path: Path, overrides: Overrides) -> Trace:
 
         return DsviewTrace(archive, overrides)
     if "meta.json" in archive.members:
-        raise CaptureError(f"{path}: it is a Saleae project (.sal), whose format is private. {_SALEAE_EXPORT}")
-    raise CaptureError(f"{path}: it is a zip archive, but no sigrok or DSView session. Unpack it, or export as CSV.")
+        from .sal import SalTrace
+
+        return SalTrace(archive, overrides)
+    raise CaptureError(
+        f"{path}: it is a zip archive, but no sigrok, DSView or Saleae session. Unpack it, or export as CSV."
+    )
 
 
-def _open_text(path: Path, overrides: Overrides) -> Trace:
+def _foreign_format(name: str, head: bytes) -> str:
+    if head.startswith(b"<?xml") and (name.endswith(".kvdat") or b"<settings" in head[:200]):
+        return "a Kingst VIS session (.kvdat)"
+    if re.match(rb'\{\s*"', head):
+        is_lac = name.endswith(".lac") or b'"CaptureChannels"' in head or b'"PreTriggerSamples"' in head
+        return "a LogicAnalyzer session (.lac)" if is_lac else "JSON"
+    if head.lower().startswith((b"<?xml", b"<!doctype", b"<html")):
+        return "XML or a web page"
+    return "a logic analyzer's own session (.lac)" if name.endswith(".lac") and _CONTROL.search(head) else ""
+
+
+def _open_text(path: File, overrides: Overrides) -> Trace:
     head = TextFile(path).head(1 << 16)
     if not head.strip():
-        raise CaptureError(f"{path}: the file is empty. Save the capture again.")
+        raise CaptureError(f"{path}: the file is empty. Save the capture again, or look at what was to write it.")
+    if foreign := _foreign_format(str(path).lower(), head.lstrip()):
+        raise CaptureError(f"{path}: it is {foreign}, which ledwire cannot read. Export the data as CSV or VCD.")
     if _VCD.search(re.sub(rb"\s+", lambda blank: b"\n" if blank[0].strip(b" \t") else b" ", head)):
         from .vcd.reader import VcdTrace
 

@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
+import os
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .. import limits
+from ..files import File
 from ..memory import in_blocks
-from ..model import NOMINAL_TICK_PS, NOTHING, UNKNOWN, Block, CaptureError, Channel, Overrides, Series, Trace
+from ..model import (
+    ASK_FOR_TICK,
+    NOMINAL_TICK_PS,
+    NOTHING,
+    UNKNOWN,
+    Block,
+    CaptureError,
+    Channel,
+    Overrides,
+    Series,
+    Trace,
+)
 from .vcd.header import vector_channel
 from .vcd.tokens import STATES
 
@@ -21,7 +33,7 @@ from .vcd.tokens import STATES
 class FstTrace(Trace):
     format = "fst"
 
-    def __init__(self, path: Path, overrides: Overrides) -> None:
+    def __init__(self, path: File, overrides: Overrides) -> None:
         super().__init__(str(path))
         try:
             import pywellen
@@ -29,7 +41,7 @@ class FstTrace(Trace):
             raise self.error('FST needs ledwire\'s fst extra. Run: pip install ".[fst]", or use fst2vcd.') from None
         self.variables: list[Any] = []
         with self._library_errors():
-            self.waveform = pywellen.Waveform(str(path))
+            self.waveform = pywellen.Waveform(os.fspath(path))
             keys: dict[str, int] = {}
             for variable in self.waveform.all_vars():
                 if variable.is_string:
@@ -46,7 +58,7 @@ class FstTrace(Trace):
             raise self.error(f"it must hold 1 to the limit of {limits.VCD_CHANNELS:,} signals. Dump it again.")
         tick = overrides.tick_ps or stated
         if not tick:
-            self.missing_time_base = "it has no time scale. Give the length of a tick, like --timescale 1ns."
+            self.missing_time_base = f"it has no time scale. {ASK_FOR_TICK}"
         self.tick_ps = Fraction(tick or NOMINAL_TICK_PS)
         self.sample_rate = overrides.sample_rate
         self.start_tick, self.end_tick = _recorded_span(path)
@@ -83,7 +95,7 @@ def _state(value: int | str, bit: int) -> int:
     return int(STATES[ord(value[-1 - bit]) & 0xFF]) if bit < len(value) else UNKNOWN
 
 
-def _recorded_span(path: Path) -> tuple[int, int]:
+def _recorded_span(path: File) -> tuple[int, int]:
     """The first and last tick, which pywellen does not pass on."""
     with path.open("rb") as file:
         header = file.read(4096)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import struct
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import limits
+from ..files import ByteReader, File
 from ..grid import adopt_grid
 from ..model import (
     NOT_RECORDED,
@@ -25,6 +25,7 @@ from ..model import (
     Trace,
     side_by_side,
 )
+from ..text import TextFile
 
 MAGIC = b"<SALEAE>"
 _BLOCK_VALUES = 1 << 16
@@ -43,19 +44,19 @@ class Chunk(NamedTuple):
 class SaleaeTrace(Trace):
     format = "saleae-bin"
 
-    def __init__(self, path: Path, files: list[Path], overrides: Overrides) -> None:
+    def __init__(self, path: File, files: Sequence[File], overrides: Overrides) -> None:
         super().__init__(str(path))
         if len(files) > limits.CHANNELS:
             raise self.error(f"it has more channels than the limit of {limits.CHANNELS}. Export fewer.")
         self.files = files
         rates: dict[bool, list[float]] = {False: [], True: []}
         for key, file in enumerate(files):
-            with file.open("rb") as stream:
-                version, analog = _read_start(stream, file)
-                chunk = next(_chunks(stream, file, version, analog), None)
+            stream = _reader(TextFile(file))
+            version, analog = _read_start(stream, file)
+            chunk = next(_chunks(stream, file, version, analog), None)
             if chunk is None:
                 raise CaptureError(f"{file}: it is empty. Export it again.")
-            self.channels.append(Channel(file.stem, key, analog))
+            self.channels.append(Channel(Path(str(file).removesuffix(".gz")).stem, key, analog))
             rates[analog].append(chunk.rate)
         stated = min(rates[False] or rates[True])
         if overrides.sample_rate or stated:
@@ -73,31 +74,30 @@ class SaleaeTrace(Trace):
 
     def _stream(self, channel: Channel) -> Iterator[Block]:
         file = self.files[channel.key]
-        size, start, last = file.stat().st_size, None, -(2**62)
-        with file.open("rb") as stream:
-            version, analog = _read_start(stream, file)
-            for chunk in _chunks(stream, file, version, analog):
-                begin, end = self._times(np.array([chunk.begin, chunk.end])).tolist()
-                if not analog:
-                    entries = [(max(begin, last), chunk.level)]
-                    if start is not None and begin - last > PS_PER_SECOND / max(chunk.rate, 1):
-                        entries.insert(0, (last, NOT_RECORDED))
-                    times, states = zip(*entries)
-                    first = Series(np.array(times, np.int64), np.array(states, np.uint8))
-                    yield Block([first], begin if start is None else start, times[-1], 0.0)
-                start, last = begin if start is None else start, max(begin, last)
-                for done in range(0, max(chunk.values, 1), _BLOCK_VALUES):
-                    series = self._values(stream, file, chunk, analog, done)
-                    if np.any(np.diff(series.times, prepend=last) < 0):
-                        raise CaptureError(f"{file}: its times go backwards. Export it again.")
-                    last = int(series.times[-1]) if len(series.times) else last
-                    if done + _BLOCK_VALUES >= chunk.values:
-                        last = max(last, end)
-                    yield Block([series], start, last, stream.tell() / size)
+        content, start, last = TextFile(file), None, -(2**62)
+        stream = _reader(content)
+        version, analog = _read_start(stream, file)
+        for chunk in _chunks(stream, file, version, analog):
+            begin, end = self._times(np.array([chunk.begin, chunk.end])).tolist()
+            if start is not None and begin - last > PS_PER_SECOND / max(chunk.rate, 1):
+                gap = np.array([np.nan], np.float32) if analog else np.array([NOT_RECORDED], np.uint8)
+                yield Block([Series(np.array([last], np.int64), gap)], start, last, content.progress)
+            start, last = begin if start is None else start, max(begin, last)
+            if not analog:
+                first = Series(np.array([last], np.int64), np.array([chunk.level], np.uint8))
+                yield Block([first], start, last, content.progress)
+            for done in range(0, max(chunk.values, 1), _BLOCK_VALUES):
+                series = self._values(stream, chunk, analog, done)
+                if np.any(np.diff(series.times, prepend=last) < 0):
+                    raise CaptureError(f"{file}: its times go backwards. Export it again.")
+                last = int(series.times[-1]) if len(series.times) else last
+                if done + _BLOCK_VALUES >= chunk.values:
+                    last = max(last, end)
+                yield Block([series], start, last, content.progress)
 
-    def _values(self, stream: BinaryIO, file: Path, chunk: Chunk, analog: bool, done: int) -> Series:
+    def _values(self, stream: ByteReader, chunk: Chunk, analog: bool, done: int) -> Series:
         count, kind = min(_BLOCK_VALUES, chunk.values - done), np.dtype("<f4" if analog else "<f8")
-        values = np.frombuffer(_read(stream, file, count * kind.itemsize), kind)
+        values = np.frombuffer(stream.read(count * kind.itemsize), kind)
         index = np.arange(done, done + count)
         if analog:
             return Series(self._times(chunk.begin + index / chunk.rate), values)
@@ -109,35 +109,31 @@ class SaleaeTrace(Trace):
         return times
 
 
-def _read(stream: BinaryIO, file: Path, size: int) -> bytes:
-    data = stream.read(size)
-    if len(data) < size:
-        raise CaptureError(f"{file}: it is cut off at byte {stream.tell()}. Export it again.")
-    return data
+def _reader(content: TextFile) -> ByteReader:
+    return ByteReader(
+        content.unzipped(1 << 18),
+        lambda at: CaptureError(f"{content.path}: it is cut off at byte {at}. Export it again."),
+    )
 
 
-def _unpack(stream: BinaryIO, file: Path, layout: str) -> tuple[Any, ...]:
-    return struct.unpack(layout, _read(stream, file, struct.calcsize(layout)))
-
-
-def _read_start(stream: BinaryIO, file: Path) -> tuple[int, bool]:
-    magic, version, kind = _unpack(stream, file, "<8sii")
+def _read_start(stream: ByteReader, file: File) -> tuple[int, bool]:
+    magic, version, kind = stream.unpack("<8sii")
     if magic != MAGIC or version not in (0, 1) or kind not in (0, 1):
         raise CaptureError(
-            f"{file}: it is part of a Saleae project, or a newer export (version {version}, type {kind}). "
-            "In Logic 2, export the raw data as CSV or binary."
+            f"{file}: it is part of a Saleae session, or a newer export (version {version}, type {kind}). "
+            "Name the .sal itself, or in Logic 2 export the raw data as CSV or binary."
         )
     return version, kind == 1
 
 
-def _chunks(stream: BinaryIO, file: Path, version: int, analog: bool) -> Iterator[Chunk]:
-    for _ in range(_unpack(stream, file, "<Q")[0] if version else 1):
+def _chunks(stream: ByteReader, file: File, version: int, analog: bool) -> Iterator[Chunk]:
+    for _ in range(stream.unpack("<Q")[0] if version else 1):
         if analog:
-            begin, *_, rate, downsample, count = _unpack(stream, file, "<dddqQ" if version else "<dQQQ")
+            begin, *_, rate, downsample, count = stream.unpack("<dddqQ" if version else "<dQQQ")
             if not (1e-3 < rate <= PS_PER_SECOND and downsample > 0):
                 raise CaptureError(f"{file}: its sample rate is impossible. Export it again.")
             yield Chunk(begin, begin + count * downsample / rate, rate / downsample, 0, count)
         else:
-            level, *stored, begin, end, count = _unpack(stream, file, "<IdddQ" if version else "<IddQ")
+            level, *stored, begin, end, count = stream.unpack("<IdddQ" if version else "<IddQ")
             rate = stored[0] if stored and 0 < stored[0] <= PS_PER_SECOND else 0
             yield Chunk(begin, end, rate, level & 1, count)

@@ -6,20 +6,17 @@ import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import limits
-from ..model import NOTHING, Block, Channel, Overrides, Series, Times, Trace, reordered, side_by_side, without_repeats
-from ..read_ahead import read_ahead
+from ..model import NOTHING, Block, Channel, Overrides, Series, reordered, side_by_side
 from ..text import parse_rate
 from .archive import Archive
+from .samples import SampledTrace
 
-_BLOCK_CHANGES = 1 << 15
-_BLOCK_BYTES = 1 << 25
 _ESCAPES = {"s": " ", "n": "\n", "t": "\t", "r": "\r"}
 
 
-class SigrokTrace(Trace):
+class SigrokTrace(SampledTrace):
     format = "sr"
 
     def __init__(self, archive: Archive, overrides: Overrides) -> None:
@@ -33,7 +30,6 @@ class SigrokTrace(Trace):
             self.warn("The session holds several devices; only the first is read.")
         self.period_ps = self.use_sample_rate(parse_rate(device.get("samplerate", "")), overrides)
         self.logic_members: list[str] = []
-        self.sample_bytes = 1
         if "capturefile" in device:
             base, size = device["capturefile"], device.get("unitsize", "")
             self.logic_members = [base] if base in archive.members else archive.numbered(base + "-", 1)
@@ -66,38 +62,8 @@ class SigrokTrace(Trace):
         return reordered(side_by_side(streams + [self._analog_blocks(c) for c in analog]), logic + analog, channels)
 
     def _logic_blocks(self, channels: list[Channel]) -> Iterator[Block]:
-        size, total = self.sample_bytes, max(self.archive.size(self.logic_members), 1)
-        mask = np.zeros(size, np.uint8)
-        for channel in channels:
-            mask[channel.key // 8] |= 1 << channel.key % 8
-        places: list[Times] = []
-        rows: list[NDArray[np.uint8]] = []
-        done = changes = block_start = 0
-        pieces = self.archive.pieces(self.logic_members, size)
-        for piece in read_ahead(pieces) if total > _BLOCK_BYTES else pieces:
-            samples = np.frombuffer(piece, np.uint8).reshape(-1, size)
-            index = _changed_rows(samples, mask)
-            places.append(index + done)
-            rows.append(samples.take(index, axis=0))
-            done, changes = done + len(samples), changes + len(index)
-            if changes >= _BLOCK_CHANGES or (done - block_start) * size >= _BLOCK_BYTES:
-                yield from self._split_rows(channels, places, rows, done, done * size / total)
-                places, rows, changes, block_start = [], [], 0, done
-        yield from self._split_rows(channels, places, rows, done, 1.0)
-
-    def _split_rows(
-        self, channels: list[Channel], places: list[Times], rows: list[NDArray[np.uint8]], done: int, progress: float
-    ) -> Iterator[Block]:
-        end = self.picosecond(done, self.period_ps)
-        if not places:
-            yield Block([NOTHING] * len(channels), 0, end, progress)
-            return
-        all_times, all_words = self.to_picoseconds(np.concatenate(places), self.period_ps), np.concatenate(rows)
-        step = 2 * _BLOCK_CHANGES
-        for at in range(0, len(all_times), step):
-            times, words = all_times[at : at + step], all_words[at : at + step]
-            series = [without_repeats(Series(times, words[:, c.key // 8] >> c.key % 8 & 1)) for c in channels]
-            yield Block(series, 0, int(all_times[at + step]) if at + step < len(all_times) else end, progress)
+        pieces = self.archive.pieces(self.logic_members, self.sample_bytes)
+        return self.sample_blocks(channels, pieces, self.archive.size(self.logic_members))
 
     def _analog_blocks(self, channel: Channel) -> Iterator[Block]:
         members = self._members(channel)
@@ -108,19 +74,3 @@ class SigrokTrace(Trace):
             done += len(volts)
             yield Block([Series(times, volts)], 0, self.picosecond(done, self.period_ps), done / total)
         yield Block([NOTHING], 0, self.picosecond(done, self.period_ps), 1.0)
-
-
-def _changed_rows(samples: NDArray[np.uint8], mask: NDArray[np.uint8]) -> Times:
-    """Row 0, and at least every row where a masked bit differs from the row before."""
-    size = samples.shape[1]
-    stride = 1 if size in (1, 2, 4, 8) else size  # whole samples where numpy has a type for them
-    kind = f"<u{size // stride}"
-    words = samples.reshape(-1).view(kind)
-    differs = np.empty(len(words), bool)
-    differs[:stride] = True
-    np.not_equal(words[stride:], words[:-stride], out=differs[stride:])
-    if stride == 1 and np.count_nonzero(differs[:4096]) > 256:  # a busy channel that was not asked for, perhaps
-        words = words & mask.view(kind)[0]
-        np.not_equal(words[1:], words[:-1], out=differs[1:])
-    index = np.flatnonzero(differs)
-    return index if stride == 1 else index // size

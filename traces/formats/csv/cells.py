@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import re
 from datetime import UTC, datetime
 from fractions import Fraction
 from functools import lru_cache
 
-from ...model import FLOATING, HIGH, LOW, PS_PER_SECOND, UNKNOWN
+from ...model import FLOATING, HIGH, LOW, NOT_RECORDED, PS_PER_SECOND
 
 LEVELS = {
     **dict.fromkeys(("0", "0.0", "0,0", "l", "low", "false"), LOW),
     **dict.fromkeys(("1", "1.0", "1,0", "h", "high", "true"), HIGH),
-    **dict.fromkeys(("x", "u", "-", ""), UNKNOWN),
+    **dict.fromkeys(("x", "u", "-", ""), NOT_RECORDED),
     "z": FLOATING,
 }
 UNITS_PS = {
@@ -22,10 +23,12 @@ UNITS_PS = {
     **dict.fromkeys(("ns", "nsec", "nanosecond", "nanoseconds"), 10**3),
     **dict.fromkeys(("ps", "picosecond", "picoseconds"), 1),
 }
+VOLTS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "kv": 1e3}
 _NUMBER = r"[-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:e[-+]?\d{1,3})?"
 _PLAIN = re.compile(_NUMBER, re.ASCII)
 _WITH_UNIT = re.compile(f"({_NUMBER})([mnpuµμ]?s)", re.ASCII)
 _ISO = re.compile(r"(\d{4}-\d\d-\d\d[t ]\d\d:\d\d:\d\d)(?:\.(\d{1,12}))?(z|[-+]\d\d:?\d\d)?", re.ASCII)
+_DIGITS = {2: "[01]{1,60}", 8: "[0-7]{1,20}", 16: "[0-9a-f]{1,15}"}
 _WORD = re.compile(r"(?:0x|h)([0-9a-f]{1,15})|0b([01]{1,60})")
 
 
@@ -51,10 +54,22 @@ def word(cell: str, radix: int = 10) -> int | None:
     if (match := _WORD.fullmatch(tidy(cell).replace(" ", ""))) and (match[1] or radix != 16):
         return int(match[1], 16) if match[1] else int(match[2], 2)
     if radix != 10:
-        digits = tidy(cell).replace(" ", "")
-        return int(digits, radix) if re.fullmatch("[01]{1,60}" if radix == 2 else "[0-9a-f]{1,15}", digits) else None
+        digits = tidy(cell).replace(" ", "").removesuffix("h" if radix == 16 else "b")
+        return int(digits, radix) if re.fullmatch(_DIGITS[radix], digits) else None
     value = number(cell)
-    return int(value) if value is not None and value.denominator == 1 and 0 <= value < 2**60 else None
+    return int(value) % 2**60 if value is not None and value.denominator == 1 and abs(value) < 2**60 else None
+
+
+def is_missing(cell: str) -> bool:
+    return level(cell) == NOT_RECORDED or not tidy(cell).strip("xh")
+
+
+def volts(cell: str) -> float | None:
+    """NaN for a missing one. A scope marks a clipped one as infinite."""
+    try:
+        return math.nan if is_missing(cell) else float(tidy(cell).replace("∞", "inf"))
+    except ValueError:
+        return None
 
 
 def is_date(cell: str) -> bool:
@@ -73,7 +88,7 @@ def spelled_time(cell: str) -> int | None:
 
 
 def is_value(cell: str) -> bool:
-    return any(parse(cell) is not None for parse in (level, number, word, spelled_time))
+    return any(parse(cell) is not None for parse in (level, number, word, spelled_time)) or "∞" in cell
 
 
 @lru_cache(maxsize=16)

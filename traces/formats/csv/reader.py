@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-import csv
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import partial
-from itertools import islice
-from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import limits
+from ...files import File
 from ...grid import adopt_grid, printed_step
 from ...model import (
-    LATEST_PS,
+    HIGH,
+    NOT_RECORDED,
     NOTHING,
     PS_PER_SECOND,
-    UNKNOWN,
     Block,
+    CaptureError,
     Channel,
     Overrides,
     Series,
@@ -28,236 +26,108 @@ from ...model import (
     Trace,
     without_repeats,
 )
-from ...text import TextFile, decode_name, quoted
-from . import cells
-from .layout import Layout, TimeSource, is_remark
+from ...text import TextFile
+from .layout import Layout
+from .parser import MISSING_WORD, Parser, pieces
+from .spool import Batch, Spool
 
 _HEAD_LINES = 400
-_PIECE_BYTES = 1 << 17
-_EXACT_IN_FLOAT_PS = 2**51
-_Value = TypeVar("_Value")
-
-
-class Rows(NamedTuple):
-    columns: list[tuple[str, ...]]
-    lines: Sequence[int]
-    times: Times
-    progress: float
+_ROWS_MISSING = 8  # from a scope's even rows, before that is a gap
+_PRINTED_PRECISION = 2e-4  # of a time with few digits
 
 
 class CsvTrace(Trace):
     format = "csv"
 
-    def __init__(self, path: Path, overrides: Overrides) -> None:
+    def __init__(self, path: File, overrides: Overrides) -> None:
         super().__init__(str(path))
-        self.path = path
         head: list[str] = []
-        for lines, whole in self._lines(TextFile(path)):
-            head += lines if whole or len(head) < 3 else []
+        for piece in pieces(self, TextFile(path)):
+            head += piece.lines() if piece.is_whole or len(head) < 3 else []
             if len(head) >= _HEAD_LINES or sum(map(len, head)) > limits.LINE_BYTES:
                 break
         self.layout = layout = Layout(self, head[:_HEAD_LINES], overrides)
         self.channels = layout.channels
-        self.zero_ps = 0  # dates and epoch times are counted from the first row
-        first = layout.values[0] if layout.values else []
-        if layout.time_column is not None and len(first) > layout.time_column:
-            time = self._exact_time(first[layout.time_column]) or 0
-            self.zero_ps = time if cells.is_date(first[layout.time_column]) or abs(time) > LATEST_PS // 2 else 0
-        self.every_sample = layout.ends_on_a_sample or any(c.analog for c in self.channels)
-        if not self.missing_time_base:
-            self._find_sample_rate(overrides)
-
-    def _find_sample_rate(self, overrides: Overrides) -> None:
-        layout = self.layout
-        batches = list(islice(self._rows(), 4))
-        if not batches:
+        self.spool = Spool(self.name, Parser(self, layout).batches(TextFile(path, self.warn_of_cut)))
+        first = next(self.spool.batches([channel.key for channel in self.channels]), None)
+        if first is None:
             raise self.error("it is empty: it has no rows of values. Export it again.")
-        times = np.concatenate([rows.times for rows in batches])
-        levels = list(zip(*(batches[0].columns[channel.key] for channel in self.channels)))
-        repeats = [row for row, following in zip(levels, levels[1:]) if row == following]
-        if len(levels) > 8 and 2 * len(repeats) > len(levels):
-            self.every_sample = True
-        stated = PS_PER_SECOND / layout.interval_ps if layout.interval_ps else layout.stated_rate
+        self.every_sample = layout.time.ends_on_a_sample or _mostly_repeats(first)
+        self._find_late_volts()
+        self.every_sample |= any(channel.analog for channel in self.channels)
+        self.row_step_ps = 0  # where a scope's rows are evenly spaced
+        if not self.missing_time_base:
+            self._find_sample_rate(first.times, overrides)
+
+    def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:
+        start, end, last_rows = None, 0, [np.empty(0)] * len(channels)
+        for batch in self.spool.batches([channel.key for channel in channels]):
+            values = [self._values(batch, channel) for channel in channels]
+            series = [Series(batch.times, one) for one in values]
+            if self.row_step_ps:
+                series = self._with_gaps(series, batch.times, int(batch.times[0]) if start is None else end)
+            start, end = int(batch.times[0]) if start is None else start, int(batch.times[-1])
+            last_rows = [np.append(before, one[-2:])[-2:] for before, one in zip(last_rows, values)]
+            series = [one if channel.analog else without_repeats(one) for channel, one in zip(channels, series)]
+            yield Block(series, start, end, batch.progress)
+        if self.every_sample and self.sample_rate:
+            end += int(PS_PER_SECOND / self.sample_rate)
+        ends_on_change = any(last[0] != last[-1] != NOT_RECORDED for last in last_rows)
+        yield Block([NOTHING] * len(channels), start or 0, end, 1.0, ends_on_change and not self.every_sample)
+
+    def _find_late_volts(self) -> None:
+        """A simulator's voltage can rest at exactly 0 for longer than the first lines."""
+        unsure = [c.key for c in self.channels if c.key in self.layout.may_be_volts and not c.analog]
+        if unsure and (self.every_sample or any(channel.analog for channel in self.channels)):
+            volts: set[int] = set()
+            for batch in self.spool.batches(unsure):
+                volts |= {key for key, one in batch.columns.items() if getattr(one, "dtype", None) == np.float32}
+            self.channels = [c._replace(analog=True) if c.key in volts else c for c in self.channels]
+
+    def _find_sample_rate(self, times: Times, overrides: Overrides) -> None:
+        time, steps = self.layout.time, np.sort(np.diff(times))
+        is_scope = any(channel.analog for channel in self.channels) and times[-1] > times[0]
+        usual = max(int(steps[len(steps) // 2]), 1) if is_scope else 0
+        if is_scope and steps[len(steps) // 100] >= 0.9 * usual and steps[-1 - len(steps) // 100] <= 1.1 * usual:
+            self.row_step_ps = usual
+        stated = PS_PER_SECOND / time.interval_ps if time.interval_ps else time.stated_rate
         if self.sample_rate:
             return
         if overrides.sample_rate or stated:
             period, step = self.use_sample_rate(stated, overrides), printed_step(times)
             self.rounding_ps = step if period % step and period > 2 * step else 0
-        elif any(channel.analog for channel in self.channels) and times[-1] > times[0]:
-            steps = np.sort(np.diff(times))
-            self.sample_rate = Fraction(PS_PER_SECOND, max(int(steps[len(steps) // 2]), 1))
+        elif is_scope:
+            self.sample_rate = Fraction(PS_PER_SECOND, usual)
         else:  # the first and last rows mark the ends of the recording, and may lie off the grid
             adopt_grid(self, times[1:-1], self.every_sample)
 
-    def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:
-        start = end = None
-        last_rows: list[tuple[str, ...]] = []
-        for rows in self._rows():
-            start, end = int(rows.times[0]) if start is None else start, int(rows.times[-1])
-            ending = zip(*(rows.columns[channel.key][-2:] for channel in self.channels))
-            last_rows = [*last_rows, *ending][-2:]
-            yield Block([self._series(rows, channel) for channel in channels], start, end, rows.progress)
-        if start is None or end is None:
-            raise self.error("it is empty: it has no rows of values. Export it again.")
-        if self.every_sample and self.sample_rate:
-            end += int(PS_PER_SECOND / self.sample_rate)
-        ends_on_change = any(
-            a.strip() != b.strip() and cells.level(b) != UNKNOWN for a, b in zip(last_rows[0], last_rows[-1])
-        )
-        yield Block([NOTHING] * len(channels), start, end, 1.0, ends_on_change and not self.every_sample)
+    def _values(self, batch: Batch, channel: Channel) -> NDArray[Any]:
+        values = batch.columns[channel.key]
+        if isinstance(values, CaptureError):
+            raise values
+        if channel.key in self.layout.radix:
+            return np.where(values == MISSING_WORD, NOT_RECORDED, values >> channel.bit & 1).astype(np.uint8)
+        if channel.analog and values.dtype == np.uint8:
+            return np.where(values > HIGH, np.nan, values).astype(np.float32)
+        if not channel.analog and values.dtype != np.uint8:
+            raise self.error(f"{channel.name} turns from levels into other numbers. If they are volts, label it (V).")
+        return values
 
-    # Lines into rows.
-
-    def _lines(self, file: TextFile) -> Iterator[tuple[list[str], bool]]:
-        """Batches of lines. The flag is false for a last line that has no line end."""
-        rest, count = b"", 0
-        for piece in file.pieces(_PIECE_BYTES):
-            data = rest + piece
-            cut = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
-            data, rest = data[:cut], data[cut:]
-            text = decode_name(data).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-            lines = text.replace("\0", "").split("\n")[:-1]
-            count += len(lines)
-            if len(rest) > limits.LINE_BYTES:
-                raise self.error("a line is over the limit of 1 MB. Is this really a table?", count + 1)
-            yield lines, True
-        if last := decode_name(rest).strip("\0\x1a\r"):
-            yield [last], rest.endswith(b"\r")
-
-    def _rows(self) -> Iterator[Rows]:
-        layout, file = self.layout, TextFile(self.path, self.warn_of_cut)
-        line, count, first, last = 1, 0, None, -LATEST_PS
-        for lines, whole in self._lines(file):
-            skip = max(layout.first_row + 1 - line, 0)
-            numbers: Sequence[int] = range(line + skip, line + len(lines))
-            line += len(lines)
-            rows, numbers = self._split(lines[skip:], numbers, whole)
-            if not rows:
-                continue
-            columns = list(zip(*rows))
-            times = self._times(columns, numbers, count)
-            first = int(times[0]) if first is None else first
-            if layout.interval_ps:
-                times = self._evenly_spaced(times, numbers, first, count, layout.interval_ps)
-            if len(backwards := np.flatnonzero(np.diff(times, prepend=last) < 0)):
-                cause = "time goes backwards. Sort the rows by time, or split joined recordings there."
-                raise self.error(cause, numbers[backwards[0]])
-            count, last = count + len(rows), int(times[-1])
-            yield Rows(columns, numbers, times, file.progress)
-
-    def _split(self, lines: list[str], numbers: Sequence[int], whole: bool) -> tuple[list[list[str]], Sequence[int]]:
-        layout = self.layout
-        used = [layout.time_column or 0, *(channel.key for channel in self.channels)]
-        try:
-            rows = list(csv.reader(lines, delimiter=layout.separator, skipinitialspace=True))
-        except csv.Error:
-            rows = []
-        if len(rows) != len(lines):
-            cause = "from about here a quote is left open or a cell is over the limit of 128 kB. Mend that line."
-            raise self.error(cause, next((n for n, text in zip(numbers, lines) if text.count('"') % 2), numbers[0]))
-        lengths = set(map(len, rows))
-        plain = not any(not row or row[used[0]][:1] in ("", "#", ";", "M") for row in rows if len(row) > used[0])
-        if whole and plain and len(lengths) == 1 and max(used) < min(lengths) <= layout.width:
-            return rows, numbers
-        kept = []
-        for row, text, number in zip(rows, lines, numbers):
-            if not "".join(row).strip() or (is_remark(text) and not any(map(cells.number, row[used[0] :][:1]))):
-                continue
-            if not whole and not self._is_complete(row, max(used)):
-                self.warn_of_cut(f"The last line ({number}) is cut off; what came before it is used.")
-            elif len(row) <= max(used) or "".join(row[layout.width :]).strip():
-                hint = " Save it with decimal points." if layout.separator == "," and len(row) > layout.width else ""
-                cause = f"{quoted(text)} has {len(row)} cells, not {layout.width}. Mend or remove that line.{hint}"
-                raise self.error(cause, number)
-            else:
-                kept.append((row, number))
-        return [row for row, _ in kept], [number for _, number in kept]
-
-    def _is_complete(self, row: list[str], last_used: int) -> bool:
-        """Whether a last line with no line end can be trusted. A number could have lost digits."""
-        if len(row) <= last_used or not row[last_used].strip():
-            return False
-        ends_in_level = any(c.key == last_used and not c.analog and c.width == 1 for c in self.channels)
-        return (ends_in_level and cells.level(row[last_used]) is not None) or len(row) > last_used + 1
-
-    # Cells into values.
-
-    def _parsed(
-        self, column: tuple[str, ...], lines: Sequence[int], parse: Callable[[str], _Value | None], what: str
-    ) -> list[_Value]:
-        known = {}
-        for cell in dict.fromkeys(column):
-            value = parse(cell)
-            if value is None:
-                raise self.error(f"{quoted(cell)} is not {what}. Mend or remove that line.", lines[column.index(cell)])
-            known[cell] = value
-        return [known[cell] for cell in column]
-
-    def _exact_time(self, cell: str) -> int | None:
-        if self.layout.time_source == TimeSource.SPELLED:
-            return cells.spelled_time(cell)
-        value = cells.number(cell)
-        return None if value is None else round((value + self.layout.origin) * self.layout.tick_ps)
-
-    def _times(self, columns: list[tuple[str, ...]], lines: Sequence[int], rows_before: int) -> Times:
-        layout = self.layout
-        if layout.time_column is None:
-            return self.to_picoseconds(np.arange(rows_before, rows_before + len(lines)), layout.tick_ps)
-        column = columns[layout.time_column]
-        self._check_decimal_marks(column, lines)
-        if layout.time_source == TimeSource.NUMBER and not self.zero_ps and (values := _floats(column)) is not None:
-            self.check_span(abs(layout.origin) * layout.tick_ps + layout.tick_ps / 10**6)
-            with np.errstate(over="ignore", invalid="ignore"):
-                ps = (values + float(layout.origin)) * float(layout.tick_ps)
-            if np.abs(ps).max() < _EXACT_IN_FLOAT_PS:
-                rounded: Times = np.rint(ps).astype(np.int64)
-                return rounded
-        times = [time - self.zero_ps for time in self._parsed(column, lines, self._exact_time, "a time")]
-        self.check_span(Fraction(max(map(abs, times))))
-        return np.array(times, np.int64)
-
-    def _check_decimal_marks(self, column: tuple[str, ...], lines: Sequence[int]) -> None:
-        text = "".join(column)
-        if "," in text and "." in text:
-            at = next(n for n, cell in enumerate(column) if ("." if "," in column[0] else ",") in cell)
-            cause = f"{quoted(column[at])} mixes decimal marks or groups thousands. Save it with plain numbers."
-            raise self.error(cause, lines[at])
-
-    def _evenly_spaced(self, printed: Times, lines: Sequence[int], first: int, before: int, step: Fraction) -> Times:
-        times = first + self.to_picoseconds(np.arange(before, before + len(printed)), step)
-        allowed = float(step) + (np.abs(printed) + abs(first)) * 1e-4
-        if len(off := np.flatnonzero(np.abs(times - printed) > allowed)):
-            raise self.error("the time does not fit the stated sample interval. Are rows missing?", lines[off[0]])
-        return times
-
-    def _series(self, rows: Rows, channel: Channel) -> Series:
-        column = rows.columns[channel.key]
-        if channel.analog:
-            volts = _floats(column)
-            if volts is None:
-                volts = np.array(self._parsed(column, rows.lines, _volts, "a voltage"))
-            return Series(rows.times, volts * self.layout.volts_per_unit.get(channel.key, 1.0))
-        if radix := self.layout.radix.get(channel.key):
-            words = np.array(self._parsed(column, rows.lines, partial(_word, radix), "a whole number"), np.int64)
-            states = np.where(words < 0, UNKNOWN, words >> channel.bit & 1)
-        else:
-            states = np.array(self._parsed(column, rows.lines, cells.level, "a level (0, 1 or X)"), np.uint8)
-        return without_repeats(Series(rows.times, states.astype(np.uint8)))
+    def _with_gaps(self, series: list[Series], times: Times, before: int) -> list[Series]:
+        """Rows that are left out are a gap, as empty cells are."""
+        steps = np.diff(times, prepend=before)
+        places = np.flatnonzero(steps > _ROWS_MISSING * self.row_step_ps)
+        places = places[steps[places] > np.abs(times[places]) * _PRINTED_PRECISION]
+        if not len(places):
+            return series
+        times = np.insert(times, places, times[places] - steps[places] + self.row_step_ps)
+        marks = [NOT_RECORDED if one.values.dtype == np.uint8 else np.nan for one in series]
+        return [Series(times, np.insert(one.values, places, mark)) for one, mark in zip(series, marks)]
 
 
-def _floats(column: tuple[str, ...]) -> NDArray[Any] | None:
-    try:
-        return np.array([float(cell.replace(",", ".")) for cell in column])
-    except ValueError:
-        return None
-
-
-def _volts(cell: str) -> float | None:
-    try:
-        return float(cells.tidy(cell) or "nan")
-    except ValueError:
-        return None
-
-
-def _word(radix: int, cell: str) -> int | None:
-    return -1 if cells.level(cell) == UNKNOWN else cells.word(cell, radix)
+def _mostly_repeats(batch: Batch) -> bool:
+    repeats = np.ones(len(batch.times) - 1, bool)
+    for values in batch.columns.values():
+        if not isinstance(values, CaptureError):
+            repeats &= values[1:] == values[:-1]
+    return len(repeats) >= 8 and 2 * int(repeats.sum()) > len(batch.times)

@@ -26,6 +26,8 @@ class Header:
         self.sample_rate: Fraction | None = None
         self.channels: list[Channel] = []
         self.keys: dict[bytes, int] = {}  # every identifier, including those of strings
+        self.time_zero = 0  # in ticks; added to every time
+        self.has_only_ports = True
         self.body_offset = 0
         self.line = 1
         self._scopes: list[str] = []
@@ -73,7 +75,7 @@ class Header:
         if keyword == b"$var":
             self._variable(words)
         elif keyword == b"$scope":
-            self._scopes.append(decode_name(b" ".join(words[1:])))
+            self._scopes.append(decode_name(b" ".join(words[1:])).removeprefix("\\"))
             if len(self._scopes) > limits.SCOPE_DEPTH:
                 cause = f"its scopes nest deeper than the limit of {limits.SCOPE_DEPTH}. Dump a part of the design."
                 raise self.trace.error(cause, self.line)
@@ -83,6 +85,10 @@ class Header:
             text = decode_name(b"".join(words)).lower().replace("µ", "u").replace("μ", "u")
             if match := _TIMESCALE.fullmatch(text):
                 self.tick_ps = Fraction(match[1] or 1) * Fraction(1000) ** ("fpnum ".index(match[2] or " ") - 1) or None
+        elif keyword == b"$timezero":
+            if not re.fullmatch(rb"[-+]?\d{1,25}", offset := b"".join(words)):
+                raise self.trace.error(f"the $timezero {quoted(offset)} is no whole number. Mend it.", self.line)
+            self.time_zero = int(offset)
         elif keyword == b"$comment" and (stated := _SIGROK_RATE.match(b" ".join(words[:10]))):
             self.sample_rate = parse_rate(stated[1].decode())
 
@@ -91,8 +97,9 @@ class Header:
             cause = f"cannot read the declaration {quoted(b' '.join(words))}. Record the file again."
             raise self.trace.error(cause, self.line)
         kind, width = words[0], int(words[1])
+        self.has_only_ports &= kind == b"port"
         key = self.keys.setdefault(words[2], len(self.keys))
-        name = re.sub(r" (?=\[[-\d:]+\]$)", "", decode_name(b" ".join(words[3:])))
+        name = re.sub(r" (?=\[[-\d:]+\]$)", "", decode_name(b" ".join(words[3:]))).removeprefix("\\")
         name = ".".join([*filter(None, self._scopes), name])
         self._name_bytes += len(name)
         if max(len(self.channels), len(self.keys)) > limits.VCD_CHANNELS or self._name_bytes > limits.HEADER_BYTES:

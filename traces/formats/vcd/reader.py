@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 
 from ... import limits
+from ...files import File
 from ...model import (
+    ASK_FOR_TICK,
     NOMINAL_TICK_PS,
     NOT_RECORDED,
     NOTHING,
@@ -36,24 +37,33 @@ _PLAIN_KEYWORDS = (b"$end", b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", 
 
 class VcdTrace(Trace):
     format = "vcd"
+    trims_gaps = False
 
-    def __init__(self, path: Path, overrides: Overrides) -> None:
+    def __init__(self, path: File, overrides: Overrides) -> None:
         super().__init__(str(path))
         self.path = path
         self.header = header = Header(self, TextFile(path))
         self.channels = header.channels
         if not self.channels:
             raise self.error("it declares no signals, so it is empty. Record it again.")
+        if header.has_only_ports:
+            raise self.error("it is an extended VCD, of port strengths. Dump a plain one, with $dumpvars.")
         self.tick_ps = overrides.tick_ps or header.tick_ps or NOMINAL_TICK_PS
         if not (overrides.tick_ps or header.tick_ps):
-            self.missing_time_base = "it has no usable $timescale. Give the length of a tick, like --timescale 1ns."
+            self.missing_time_base = f"it has no usable $timescale. {ASK_FOR_TICK}"
         if overrides.sample_rate or header.sample_rate:
             period = self.use_sample_rate(header.sample_rate, overrides)
             if period % self.tick_ps and PS_PER_SECOND > period > 2 * self.tick_ps:
                 self.rounding_ps = -int(-self.tick_ps // 1)
 
     def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:
-        return Body(self, channels).blocks()
+        shift = self.picosecond(self.header.time_zero, self.tick_ps)
+        for block in Body(self, channels).blocks():
+            if shift:
+                self.check_span(max(abs(block.start_ps + shift), abs(block.end_ps + shift)))
+                series = [Series(times + shift, values) for times, values in block.series]
+                block = block._replace(series=series, start_ps=block.start_ps + shift, end_ps=block.end_ps + shift)
+            yield block
 
 
 class Body:
