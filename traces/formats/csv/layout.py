@@ -53,6 +53,8 @@ class Layout:
         labels = heading.labels
         if heading.last_line is not None:
             head.first_row = heading.last_line + 1  # so that a damaged first row is reported, not skipped
+            while head.first_row in head.ignored:
+                head.first_row += 1
             if not any(heading.below):  # and so is a row with more cells
                 head.width = max(n for n, label in enumerate(labels) if label.text) + 1
         self.time.find(heading)
