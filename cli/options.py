@@ -61,7 +61,8 @@ emulating = _together(
 judging = _together(
     _many("--expect", "expect", "NAME=VALUE[@TIME]", "An LED, a register, power or pump, like LEDA1=20mA@12ms."),
     _many("--allow", "allow", "RULE", "Show this rule's findings, but pass."),
-    click.option("--strict", is_flag=True, help="Fail on warnings and undecided rules too."),
+    click.option("--fail-on", metavar="error|warning|undecided", help="The least severity that fails. Default: error."),
+    click.option("--strict", is_flag=True, help="As --fail-on undecided."),
     click.option("--corners", is_flag=True, help="Also emulate a min and a max part, and warn where they differ."),
 )
 

@@ -9,7 +9,7 @@ import ast
 from typing import Any
 
 _TYPING_NAMES = {"TYPE_CHECKING", "Final", "NamedTuple", "TypeAlias"}
-_MODULES_IN_34 = {"collections", "difflib", "enum", "fractions", "os", "re", "sigrokdecode", "sys"}
+_MODULES_IN_34 = {"bisect", "collections", "difflib", "enum", "fractions", "os", "re", "sigrokdecode", "sys"}
 _TOO_NEW = (
     ast.NamedExpr, ast.Match, ast.AsyncFunctionDef, ast.AsyncFor, ast.AsyncWith, ast.Await, ast.MatMult, ast.TryStar,
 )  # fmt: skip

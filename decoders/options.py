@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from ..emulators.chips.i2c import BUS_SETTINGS
 from ..emulators.core.errors import pick
 from ..emulators.core.settings import INITIAL_STATES, Setup, parse_setup
 
@@ -25,7 +26,7 @@ def _option(name: str, meaning: str, default: str, choices: tuple[str, ...] = ()
 def listed(entry: Entry) -> tuple[dict[str, object], ...]:
     chip, options = entry.chip, []
     for setting in chip.settings:
-        if not (entry.stacked and setting.name == "i2c_mode"):
+        if setting not in BUS_SETTINGS and not (entry.stacked and setting.name == "i2c_mode"):
             choices = () if setting.timed else setting.choices
             options.append(_option(setting.name.lower(), setting.meaning, setting.default, choices))
     if chip.registers:

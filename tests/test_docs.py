@@ -70,8 +70,11 @@ def lay_out_users_files(folder):
 
 @pytest.mark.skipif(os.name == "nt", reason="the examples are for a POSIX shell")
 @pytest.mark.parametrize("page", [page for page in PAGES if any(shell_examples(page))], ids=lambda page: page.name)
-def test_the_shell_examples_run_and_print_what_is_shown(page, tmp_path):
+def test_the_shell_examples_run_and_print_what_is_shown(page, tmp_path, request):
     lay_out_users_files(tmp_path)
+    if page.name == "bus-walkthrough.md":
+        (capture,) = request.getfixturevalue("dumps").rglob("i2c-sht21-100khz-read-serial-hold.sr")
+        shutil.copy(capture, tmp_path / "sht21.sr")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = os.environ | {"PATH": path, "XDG_DATA_HOME": str(tmp_path), "PYTHONIOENCODING": "utf-8"}
     for command, shown in shell_examples(page):

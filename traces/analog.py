@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -15,13 +15,17 @@ _OUT_OF_RANGE_V = 60_000  # scopes mark a clipped sample with a huge number
 _LEAST_SWING_V = 0.4  # less is usually noise on a steady level
 _STEADY_THRESHOLD_V = 0.9  # between every chip's highest low and lowest high
 _HYSTERESIS = 0.1  # of the swing
+_SETTLED_SHARE = 0.8  # of the highs lie under their resting level, with slow edges
 _HISTOGRAMS: WeakKeyDictionary[Trace, dict[Signal, Times]] = WeakKeyDictionary()
+
+Tap = Callable[[Channel, Series, Series], None]  # is shown each block of a channel, as volts and as logic
 
 
 class Comparator(NamedTuple):
     threshold_v: float
     hysteresis_v: float
     assumption: str
+    top_v: float  # where its highs come to rest
 
     def logic(self, series: Series, first: bool) -> Series:
         """Samples inside the hysteresis band are left out, so the level before them holds. NaN is a gap."""
@@ -71,7 +75,9 @@ def _comparator(name: str, histogram: Times, given_v: float | None) -> Comparato
     else:
         threshold, why = (low + high) / 2, f"midway between {low:.2f} V and {high:.2f} V (set --threshold)"
     assumption = f"{name} is analog: its threshold is {threshold:.3g} V, {why}, with {hysteresis:.2g} V of hysteresis."
-    return Comparator(threshold, hysteresis, assumption)
+    highs = np.cumsum(histogram[bins][order] * (volts[order] >= (low + high) / 2))
+    top = float(volts[order][np.searchsorted(highs, _SETTLED_SHARE * highs[-1])]) if len(highs) else 0.0
+    return Comparator(threshold, hysteresis, assumption, top)
 
 
 def _two_levels(volts: NDArray[np.float64], weights: Times) -> tuple[float, float]:
@@ -97,10 +103,15 @@ def _two_levels(volts: NDArray[np.float64], weights: Times) -> tuple[float, floa
     return median(slice(None)), median(slice(None))
 
 
-def logic_blocks(trace: Trace, channels: Sequence[Channel], chosen: dict[Channel, Comparator]) -> Iterator[Block]:
+def logic_blocks(
+    trace: Trace, channels: Sequence[Channel], chosen: dict[Channel, Comparator], tap: Tap | None = None
+) -> Iterator[Block]:
     for count, block in enumerate(trace.blocks(channels)):
         if chosen:
             series = [chosen[c].logic(one, count == 0) if c.analog else one for c, one in zip(channels, block.series)]
+            for channel, volts, logic in zip(channels, block.series, series):
+                if tap and channel.analog and len(volts.times):
+                    tap(channel, volts, logic)
             block = block._replace(series=series)
         yield block
 

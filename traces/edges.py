@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .analog import comparators, logic_blocks
+from .analog import Comparator, Tap, comparators, logic_blocks
 from .model import FLOATING, NOT_RECORDED, NOTHING, UNKNOWN, Block, Channel, Series, Times, Trace, joined, split
 from .model import without_repeats as changes_of
 
@@ -32,7 +32,12 @@ class EdgeStream:
     """Iterate once. `start_ps` and `initial` are known at once, `end_ps` and `open_ended` afterwards."""
 
     def __init__(
-        self, trace: Trace, wires: Sequence[Wire], threshold_v: float | None = None, deglitch_ps: int = 0
+        self,
+        trace: Trace,
+        wires: Sequence[Wire],
+        threshold_v: float | None = None,
+        deglitch_ps: int = 0,
+        tap: Callable[[dict[Channel, Comparator]], Tap] | None = None,
     ) -> None:
         self.trace = trace
         self.captured = [(bit, wire.channel, wire.level) for bit, wire in enumerate(wires) if wire.channel]
@@ -41,7 +46,7 @@ class EdgeStream:
         self.assumptions = [comparator.assumption for comparator in self.comparators.values()]
         self.shortest_ps = max(deglitch_ps, 1)  # of several values at one time, the last one counts
         self.first_unknown: dict[str, int] = {}
-        blocks = self._clean_blocks()
+        blocks = self._clean_blocks(tap(self.comparators) if tap else None)
         first = next(blocks)
         self._blocks = chain([first], blocks)
         self.start_ps = self.end_ps = first.start_ps
@@ -88,11 +93,11 @@ class EdgeStream:
         blank = next(channel for index, channel in enumerate(self.channels) if index not in found)
         raise self.trace.error(f"{blank.name} never has a level. Choose another channel, or tie the pin with --pin.")
 
-    def _clean_blocks(self) -> Iterator[Block]:
+    def _clean_blocks(self, tap: Tap | None = None) -> Iterator[Block]:
         """Each channel as changes between known levels, with too short pulses dropped."""
         held = [NOTHING] * len(self.channels)
         known = [False] * len(self.channels)
-        for block in logic_blocks(self.trace, self.channels, self.comparators):
+        for block in logic_blocks(self.trace, self.channels, self.comparators, tap):
             cut = max(block.end_ps - self.shortest_ps + 1, block.start_ps)
             ready = []
             for index, series in enumerate(block.series):

@@ -59,7 +59,7 @@ def tables(chip: Chip) -> dict[str, list[tuple[str, ...]]]:
         for s in chip.settings
     ]
     rules: list[tuple[str, ...]] = [
-        (r.symbol, r.limits, "not checked" if r.about == ANALOG else r.severity, r.meaning, r.source)
+        (r.symbol, r.limits, r.severity + (", on a scope" if r.about == ANALOG else ""), r.meaning, r.source)
         for r in chip.rules
     ]
     found: dict[str, list[tuple[str, ...]]] = {
@@ -77,8 +77,6 @@ def _text(chip: Chip) -> list[str]:
         lines.append(f"  LEDs: {' '.join(chip.leds)}. Accuracy: {chip.accuracy}.")
     if chip.family:
         lines.append(f"  Family: {chip.family}. {evidence_sentence(chip)}")
-    if chip.logic_levels_v:
-        lines.append("  Logic levels: low up to {:g} V, high from {:g} V.".format(*chip.logic_levels_v))
     lines.append(f"  Sample at {format_frequency(chip.advised_rate_hz)} or more.")
     for title, rows in tables(chip).items():
         lines += ["", terminal.styled(title, bold=True), *terminal.table(rows)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from ...emulators.core.events import Finding
-from ...emulators.core.facts import UNDECIDED
+from ...emulators.core.facts import ANALOG, UNDECIDED
 from ...emulators.core.units import format_instant, format_time, plural
 from ...harness.common.text import printable
 from ...harness.records.batch import Unusable
@@ -24,6 +24,7 @@ def in_full(result: Result) -> list[str]:
     if result.record and not result.diff:
         facts.append(f"as recorded in {printable(result.record)}")
     lines = [headline(result), styled("  " + ", ".join(facts), dim=True)]
+    lines += [line for said in summary.bus_summary(result) for line in wrapped("  ", said, 4)]
     drawn = set()
     for finding in summary.decided_findings(result):
         lines += ["", *_finding(result, finding)]
@@ -83,12 +84,12 @@ def _finding(result: Result, finding: Finding) -> list[str]:
     label, place = summary.finding_label(result, finding), summary.finding_place(finding)
     lead = f"{styled(label, COLOURS.get(label), bold=True)}  {styled(finding.rule, bold=True)}  {place}  "
     indent = len(f"{label}  {finding.rule}  {place}  ")
-    message = printable(finding.message) + summary.finding_repeats(finding)
-    effect = printable(finding.effect)
-    if not effect or effect not in message:
-        return wrapped(lead, message, indent)
-    cause = message[: message.index(effect)]
-    return wrapped(lead, cause.strip(), indent) + wrapped(" " * indent, message[len(cause) :], indent)
+    seen = printable(finding.observation)
+    cause = seen.removesuffix(printable(finding.effect))
+    parts = [cause, seen[len(cause) :], finding.place, summary.finding_repeats(finding)]
+    parts.append(finding.remedy and f"Remedy: {finding.remedy}")
+    paragraphs = [part.strip() for part in parts if part.strip()]
+    return [line for n, text in enumerate(paragraphs) for line in wrapped(" " * indent if n else lead, text, indent)]
 
 
 def _undecided(result: Result) -> list[str]:
@@ -122,13 +123,16 @@ def _corners(result: Result) -> list[str]:
 
 
 def _rules(result: Result) -> list[str]:
+    rules = [one for one in result.rules if one.facts.about != ANALOG]
     rows = [("rule", "limit", "shortest", "longest", "margin", "result")]
-    rows += [(one.rule, one.facts.limits, *summary.rule_cells(one)) for one in result.rules]
+    rows += [(one.rule, one.facts.limits, *summary.rule_cells(one)) for one in rules]
     heading, *lines = table(rows, right=[2, 3, 4])
     first, last = (heading.index(title) - heading.index("rule") + 2 for title in ("limit", "result"))
-    for index, one in enumerate(result.rules):
+    for index, one in enumerate(rules):
         if not one.facts.limits:  # its meaning takes the place of the numbers
             lines[index] = lines[index][:first] + one.facts.meaning.ljust(last - first - 2) + "  " + rows[index + 1][-1]
         if one.worst or not one.measured:
             lines[index] = styled(lines[index], COLOURS.get(one.worst or ""), dim=not one.measured)
+    if unseen := [one.rule for one in result.rules if one.facts.about == ANALOG]:
+        lines += wrapped("  ", f"{', '.join(unseen)}: not checked; that takes a scope's capture", 2)
     return [heading, *lines]

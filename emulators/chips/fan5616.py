@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Final
 
 from ..core.clock import Timer
 from ..core.errors import UsageError
-from ..core.facts import Chip, Pin, Setting, Spread, exactly, frequency_rule, logic_rule, timeout_rule
+from ..core.facts import Chip, Pin, Setting, Spread, exactly, frequency_rule, logic_rule, pin_level_rules, timeout_rule
 from ..core.sampling import SAMPLING
 from ..core.units import MS, US, format_current, format_time
 from ..led.driver import OFF, LedDriver
@@ -38,7 +38,12 @@ MAXIMUM_RANGE_MA: Final = (2.0, 40.0)  # Recommended Operating Conditions
 
 F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", "Recommended Operating Conditions", min_hz=200, max_hz=50_000)
 T_OFF: Final = timeout_rule("shutdown", what="EN1 and EN2 were", source="Smart Soft-Start", after_ps=SHUTDOWN)
-R_SET: Final = logic_rule("R_SET", "the maximum current is 2 mA to 40 mA", "Recommended Operating Conditions")
+R_SET: Final = logic_rule(
+    "R_SET",
+    "the maximum current is 2 mA to 40 mA",
+    "Recommended Operating Conditions",
+    remedy="Choose a resistor of 3.9 kΩ to 78 kΩ, or with a control voltage other values.",
+)
 
 LEDS: Final = ("LED1", "LED2", "LED3")
 
@@ -74,6 +79,8 @@ PROTECTION: Final = Protection(
     output_short_effect="The LEDs are dark, and the output current is held to 65 mA.",
 )
 
+LOGIC_LEVELS_V: Final[tuple[float, ...]] = (0.4, 1.6)  # V_IL and V_IH
+
 CHIP: Final = Chip(
     id="fan5616",
     name="FAN5616",
@@ -82,7 +89,15 @@ CHIP: Final = Chip(
         Pin("EN1", "enable and PWM: a third of the current", dims=True),
         Pin("EN2", "enable and PWM: two thirds", dims=True),
     ),
-    rules=(F_PWM, T_OFF, R_SET, GLITCH, SAMPLING, *PROTECTION_RULES),
+    rules=(
+        F_PWM,
+        T_OFF,
+        R_SET,
+        GLITCH,
+        SAMPLING,
+        *pin_level_rules(LOGIC_LEVELS_V, "Electrical specifications"),
+        *PROTECTION_RULES,
+    ),
     settings=(
         Setting("rset", "resistor on R_SET", default="7.8k", unit="Ω", lowest=1, timed=True),
         Setting("r1", "with a control voltage: resistor from R_SET to ground", default="", unit="Ω", lowest=1),
@@ -92,6 +107,7 @@ CHIP: Final = Chip(
     ),
     leds=LEDS,
     advised_rate_hz=4_000_000,
+    logic_levels_v=LOGIC_LEVELS_V,
     accuracy="the spread of the current ratio and of the reference: -13% to +10%",
 )
 

@@ -17,12 +17,25 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 
 from ..core.clock import Timer
 from ..core.events import Read
-from ..core.facts import ERROR, WARNING, Chip, Pin, Register, Rule, Setting, Spread, exactly, frequency_rule, logic_rule
+from ..core.facts import (
+    ERROR,
+    WARNING,
+    Chip,
+    Pin,
+    Register,
+    Rule,
+    Setting,
+    Spread,
+    exactly,
+    frequency_rule,
+    logic_rule,
+    pin_level_rules,
+)
 from ..core.units import MS, NEVER, US, format_current, format_time
 from ..i2c.bus import Bus
 from ..i2c.conditions import SCL, SDA
 from ..i2c.framing import NO_VALUE, Target
-from ..i2c.timing import bus_rules
+from ..i2c.rules import bus_rules
 from ..led.driver import OFF, ON, LedDriver
 from ..led.opening import LowFacts
 from ..led.protection import PROTECTION_RULES, Protection, protection_settings
@@ -32,7 +45,7 @@ from ..pwm.gate import LONGEST_PERIOD
 from ..pwm.ringing import GLITCH
 from ..pwm.rules import PwmRules
 from ..pwm.stray import StrayFacts, StrayPwm
-from .i2c import BUS_PINS
+from .i2c import BUS_PINS, BUS_SETTINGS
 
 if TYPE_CHECKING:
     from ..core.settings import Setup
@@ -44,13 +57,49 @@ STARTUP: Final = 250 * US  # t_START
 
 _TABLE: Final = "Electrical Specifications"
 F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", _TABLE, max_hz=20_000)
-T_ON: Final = Rule("t_ON", meaning="a PWM high", source=_TABLE, phrase="a PWM high lasted {}", min_ps=15 * US)
-ADDRESS: Final = logic_rule("address", "the 8-bit form 0x6C is not used as a 7-bit address", "Table 3", WARNING)
-DISABLED: Final = logic_rule("disabled", "the chip is on when it is addressed", "IC Enable")
-ACK: Final = logic_rule("ack", "the wire shows the ACKs that the chip must give", "Figure 23")
-REGISTER: Final = logic_rule("register", "a transfer is one byte of a register that exists", "Table 4")
-READBACK: Final = logic_rule("readback", "a read gives what the register holds", "Figure 24")
-PWM: Final = logic_rule("pwm", "EN carries PWM only with the PWM bit set", "PWM Dimming", WARNING)
+T_ON: Final = Rule(
+    "t_ON",
+    meaning="a PWM high",
+    source=_TABLE,
+    phrase="a PWM high lasted {}",
+    min_ps=15 * US,
+    remedy="Raise the lowest duty or lower the frequency, so that a high lasts {by} longer.",
+)
+ADDRESS: Final = logic_rule(
+    "address",
+    "the 8-bit form 0x6C is not used as a 7-bit address",
+    "Table 3",
+    WARNING,
+    remedy="Give the driver the 7-bit address 0x36.",
+)
+DISABLED: Final = logic_rule(
+    "disabled", "the chip is on when it is addressed", "IC Enable", remedy="Raise EN before the transfer."
+)
+ACK: Final = logic_rule(
+    "ack",
+    "the wire shows the ACKs that the chip must give",
+    "Figure 23",
+    remedy="Look at the chip's supply, EN and SDA; if the capture holds only the host's side, give --host-only.",
+)
+REGISTER: Final = logic_rule(
+    "register",
+    "a transfer is one byte of a register that exists",
+    "Table 4",
+    remedy="Write one register in each transfer: 0x10, 0x20, 0x30, 0x40, 0x50, 0x60 or 0xA0.",
+)
+READBACK: Final = logic_rule(
+    "readback",
+    "a read gives what the register holds",
+    "Figure 24",
+    remedy="Look for a dip of EN or the supply, or a write that the capture lacks.",
+)
+PWM: Final = logic_rule(
+    "pwm",
+    "EN carries PWM only with the PWM bit set",
+    "PWM Dimming",
+    WARNING,
+    remedy="Set the PWM bit of GENERAL before the PWM starts.",
+)
 STRAY_PWM: Final = StrayFacts(
     PWM,
     cause="EN carries PWM while the PWM bit of GENERAL is clear",
@@ -141,6 +190,8 @@ PROTECTION: Final = Protection(
     pauses_above_v=6.0,
 )
 
+LOGIC_LEVELS_V: Final[tuple[float, ...]] = (0.4, 1.2)  # V_IL and V_IH
+
 CHIP: Final = Chip(
     id="fan5702",
     name="FAN5702",
@@ -157,11 +208,13 @@ CHIP: Final = Chip(
         READBACK,
         PWM,
         GLITCH,
+        *pin_level_rules(LOGIC_LEVELS_V, "Electrical specifications"),
         *PROTECTION_RULES,
     ),
     settings=(
         Setting("iset", "full scale as ordered", default="20mA", unit="A", choices=("20mA", "30mA", "15mA", "8mA")),
         Setting("i2c_mode", "whose bus limits apply", default="fast", choices=("fast", "standard")),
+        *BUS_SETTINGS,
         *protection_settings(LEDS, PROTECTION),
     ),
     registers=REGISTERS,
@@ -171,6 +224,7 @@ CHIP: Final = Chip(
     i2c_address=DEVICE_ADDRESS,
     address_bits=7,
     answers=True,
+    logic_levels_v=LOGIC_LEVELS_V,
     accuracy="I_LED: ±10%, specified at full scale",
 )
 

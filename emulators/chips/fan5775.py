@@ -15,7 +15,20 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from ..core.clock import Timer
-from ..core.facts import WARNING, Chip, Pin, Register, Rule, Setting, Spread, frequency_rule, logic_rule
+from ..core.facts import (
+    LENGTHEN,
+    SHORTEN,
+    WARNING,
+    Chip,
+    Pin,
+    Register,
+    Rule,
+    Setting,
+    Spread,
+    frequency_rule,
+    logic_rule,
+    pin_level_rules,
+)
 from ..core.sampling import SAMPLING, ThinPhases
 from ..core.units import MS, NEVER, US, format_resistance, format_time, plural
 from ..led.driver import OFF, LedDriver
@@ -55,6 +68,7 @@ T_INIT: Final = Rule(
     source=_TABLE,
     phrase="SEL was high for {} before a pulse",
     min_ps=INIT,
+    remedy="Wait {by} longer, with EN and SEL high, before the first pulse.",
 )
 T_LOW: Final = Rule(
     "t_LOW",
@@ -65,6 +79,8 @@ T_LOW: Final = Rule(
     max_ps=LONGEST_PHASE,
     applies_below_ps=MODE_SWITCH,
     limit_text="2 µs to 25 µs, or at least 100 µs",
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
 )
 T_HIGH: Final = Rule(
     "t_HIGH",
@@ -73,6 +89,8 @@ T_HIGH: Final = Rule(
     phrase="SEL was high for {} between pulses",
     min_ps=2 * US,
     max_ps=LONGEST_PHASE,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
 )
 T_WINDOW: Final = Rule(
     "t_WINDOW",
@@ -80,6 +98,7 @@ T_WINDOW: Final = Rule(
     source=_TABLE,
     phrase="the pulses on SEL ran for {}",
     max_ps=WINDOW,
+    remedy="Send at most four pulses, within 500 µs, and keep SEL high until that time is over.",
 )
 T_SHUTDOWN: Final = Rule(
     "t_SHUTDOWN",
@@ -90,6 +109,7 @@ T_SHUTDOWN: Final = Rule(
     severity=WARNING,
     applies_above_ps=30 * MS,
     limit_text="at most 30 ms, or at least 36 ms",
+    remedy="Hold EN low for 36 ms to shut down, or under 30 ms to stay on.",
 )
 F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", _TABLE, min_hz=100, max_hz=1600)
 T_ON: Final = Rule(
@@ -99,10 +119,15 @@ T_ON: Final = Rule(
     phrase="a PWM high lasted {}",
     min_ps=5 * US,
     limit_text="at least 5 µs and 0.4%",
+    remedy="Raise the lowest duty, so that a high lasts {by} longer.",
 )
-R_SET: Final = logic_rule("R_SET", "RSET is 18 kΩ to 200 kΩ in RSET mode", "Table 1")
-SEL_PWM: Final = logic_rule("SEL", "SEL carries no PWM", "PWM Dimming", WARNING)
-DISABLED: Final = logic_rule("disabled", "the chip is on while it is programmed", "FULL Mode")
+R_SET: Final = logic_rule(
+    "R_SET", "RSET is 18 kΩ to 200 kΩ in RSET mode", "Table 1", remedy="Fit 18 kΩ to 200 kΩ on ISET, or keep SEL high."
+)
+SEL_PWM: Final = logic_rule("SEL", "SEL carries no PWM", "PWM Dimming", WARNING, remedy="Move the PWM to EN.")
+DISABLED: Final = logic_rule(
+    "disabled", "the chip is on while it is programmed", "FULL Mode", remedy="Raise EN before programming."
+)
 
 STRAY_PWM: Final = StrayFacts(
     SEL_PWM,
@@ -148,6 +173,8 @@ PROTECTION: Final = Protection(
     string_window_v=(Spread(0.70, 1.00, 1.25), Spread(8.0, 8.3, 8.5)),
 )
 
+LOGIC_LEVELS_V: Final[tuple[float, ...]] = (0.68, 1.07)  # V_IL and V_IH
+
 CHIP: Final = Chip(
     id="fan5775",
     name="FAN5775",
@@ -169,6 +196,7 @@ CHIP: Final = Chip(
         DISABLED,
         GLITCH,
         SAMPLING,
+        *pin_level_rules(LOGIC_LEVELS_V, "Electrical specifications"),
         *PROTECTION_RULES,
     ),
     settings=(
@@ -178,6 +206,7 @@ CHIP: Final = Chip(
     registers=(FULL_MA,),
     leds=LEDS,
     advised_rate_hz=4_000_000,
+    logic_levels_v=LOGIC_LEVELS_V,
     accuracy="I_LED_ACC: ±7% to ±9%, by current",
 )
 

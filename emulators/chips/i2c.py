@@ -11,9 +11,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from ..core.emulator import Emulator
-from ..core.facts import Chip, Pin, Setting
+from ..core.facts import Chip, Pin, Setting, level_rules
 from ..i2c.bus import Bus
-from ..i2c.timing import AUTO, MODES, bus_rules
+from ..i2c.rules import AUTO, MODES, NACK, bus_rules
 
 if TYPE_CHECKING:
     from ..core.settings import Setup
@@ -23,12 +23,17 @@ BUS_PINS: Final = (
     Pin("SDA", "I2C data", pull=1, takes_commands=True),
 )
 
+BUS_SETTINGS: Final = (
+    Setting("vdd", "for a scope's capture: the bus's supply, if not where it idles", "", "V", lowest=0.5, highest=20),
+    Setting("pullup", "for a scope's capture: the pull-up resistor", "", "Ω", lowest=10, highest=1e7),
+)
+
 CHIP: Final = Chip(
     id="i2c",
     name="I2C",
     summary="any I2C bus: transfers and timing",
     pins=BUS_PINS,
-    rules=bus_rules("fast"),
+    rules=(*bus_rules("fast"), NACK, *level_rules("0.3 vdd", "0.7 vdd", "UM10204, table 10")),
     settings=(
         Setting(
             "i2c_mode",
@@ -36,6 +41,7 @@ CHIP: Final = Chip(
             default=AUTO,
             choices=(AUTO, *MODES),
         ),
+        *BUS_SETTINGS,
     ),
     aliases=("I²C", "i2c_timing"),
     advised_rate_hz=20_000_000,
@@ -65,6 +71,8 @@ class I2c(Emulator):
     def on_finish(self, time: int, rests: bool) -> None:
         self.bus.finish(time)
         self.reached = self.bus.framer.transfers > 0
+        if not self.is_at_a_gap and not self.setup.host_only:
+            self.bus.framer.traffic.judge_answers(self.judge)
         if self.bus.timing.lenient:
             self.assume(
                 f"The bus is judged as {self.bus.timing.mode} mode, by its median clock; a miss that a faster "

@@ -21,6 +21,9 @@ from typing import TYPE_CHECKING, Final
 
 from ..core.clock import Timer
 from ..core.facts import (
+    LENGTHEN,
+    MASK_FRAME,
+    SHORTEN,
     WARNING,
     Chip,
     Pin,
@@ -31,6 +34,7 @@ from ..core.facts import (
     exactly,
     frequency_rule,
     logic_rule,
+    pin_level_rules,
     timeout_rule,
 )
 from ..core.sampling import SAMPLING
@@ -74,6 +78,7 @@ TSEL: Final = Rule(
     source=_TIMING,
     phrase="the detection was done {} after the start",
     max_ps=1 * MS,
+    remedy="Begin the low {by} sooner after raising EN; mask interrupts between the two.",
 )
 TW0: Final = Rule(
     "Tw0",
@@ -82,6 +87,7 @@ TW0: Final = Rule(
     phrase="the detection's high lasted {}",
     min_ps=DETECT_HIGH,
     severity=WARNING,
+    remedy=LENGTHEN,
 )
 TW1: Final = Rule(
     "Tw1",
@@ -90,6 +96,7 @@ TW1: Final = Rule(
     phrase="the detection's low lasted {}",
     min_ps=DETECT_LOW,
     severity=WARNING,
+    remedy=LENGTHEN,
 )
 TSTART: Final = Rule(
     "Tstart",
@@ -97,6 +104,7 @@ TSTART: Final = Rule(
     source=_TIMING,
     phrase="EN was high for {} before a frame",
     min_ps=2 * US,
+    remedy=LENGTHEN,
 )
 TH0: Final = Rule(
     "Th0",
@@ -105,6 +113,8 @@ TH0: Final = Rule(
     phrase="the high of a 0 bit lasted {}",
     min_ps=2 * US,
     max_ps=180 * US,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
 )
 TL0: Final = Rule(
     "Tl0",
@@ -112,6 +122,8 @@ TL0: Final = Rule(
     source=_TIMING,
     phrase="the low of a 0 bit lasted {}",
     max_ps=LONGEST_PHASE,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
 )
 TH1: Final = Rule(
     "Th1",
@@ -119,6 +131,8 @@ TH1: Final = Rule(
     source=_TIMING,
     phrase="the high of a 1 bit lasted {}",
     max_ps=LONGEST_PHASE,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
 )
 TL1: Final = Rule(
     "Tl1",
@@ -127,6 +141,8 @@ TL1: Final = Rule(
     phrase="the low of a 1 bit lasted {}",
     min_ps=2 * US,
     max_ps=180 * US,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
 )
 TEND: Final = Rule(
     "Tend",
@@ -135,6 +151,8 @@ TEND: Final = Rule(
     phrase="the frame's last low lasted {}",
     min_ps=2 * US,
     max_ps=LONGEST_PHASE,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
 )
 TACK: Final = Rule(
     "Tack",
@@ -142,6 +160,8 @@ TACK: Final = Rule(
     source=_TIMING,
     phrase="the low with the ACK lasted {}",
     max_ps=LONGEST_ACK_LOW,
+    remedy="Release EN with an open-drain output for the ACK, or do not ask for one.",
+    remedy_if_long="Release EN {by} sooner after the frame.",
 )
 TOFFEN: Final = Rule(
     "Toffen",
@@ -152,6 +172,7 @@ TOFFEN: Final = Rule(
     severity=WARNING,
     applies_above_ps=LONGEST_PHASE,
     limit_text="at most 360 µs, or at least 2.5 ms",
+    remedy="Hold EN low {by} longer to shut down.",
 )
 TOFFPWM: Final = timeout_rule("Toffpwm", what="PWM was", source=_TIMING, after_ps=PWM_OFF)
 FPWM: Final = frequency_rule("Fpwm", "PWM frequency", _OPERATING, min_hz=300, max_hz=100_000)
@@ -161,14 +182,31 @@ DMINPWM: Final = Rule(
     source=_OPERATING,
     phrase="a PWM high lasted {}",
     limit_text="at least 0.9%",
+    remedy="Raise the lowest duty to 0.9%.",
 )
-RATIO: Final = logic_rule("ratio", "a bit's longer phase is at least twice its shorter", _TIMING)
-FRAME: Final = logic_rule("frame", "a frame has 24 bits", "1-Wire Programming")
-ADDRESS: Final = logic_rule("address", "a frame is addressed to 0x8F", "Table 1")
-MODE: Final = logic_rule("mode", "the chip is in digital mode when a frame comes", "Dimming Mode Selection")
-RESERVED: Final = logic_rule("reserved", "D9 and D11 to D15 are 0", "Table 1", WARNING)
-CODE_ZERO: Final = logic_rule("code", "the code is not 0", "Table 2", WARNING)
-STRAY: Final = logic_rule("pwm", "EN carries no PWM", "PWM Mode")
+RATIO: Final = logic_rule(
+    "ratio",
+    "a bit's longer phase is at least twice its shorter",
+    _TIMING,
+    remedy="Make the long phase three times the short one, counting the time that a pin write takes.",
+)
+FRAME: Final = logic_rule("frame", "a frame has 24 bits", "1-Wire Programming", remedy=MASK_FRAME)
+ADDRESS: Final = logic_rule(
+    "address", "a frame is addressed to 0x8F", "Table 1", remedy="Send the 16 data bits and then 0x8F, each LSB first."
+)
+MODE: Final = logic_rule(
+    "mode",
+    "the chip is in digital mode when a frame comes",
+    "Dimming Mode Selection",
+    remedy="Shut down, then raise PWM and EN, wait 150 µs, and hold EN low for 300 µs, with interrupts masked.",
+)
+RESERVED: Final = logic_rule(
+    "reserved", "D9 and D11 to D15 are 0", "Table 1", WARNING, remedy="Send D9 and D11 to D15 as 0."
+)
+CODE_ZERO: Final = logic_rule(
+    "code", "the code is not 0", "Table 2", WARNING, remedy="Use code 1 or more, and shut down for darkness."
+)
+STRAY: Final = logic_rule("pwm", "EN carries no PWM", "PWM Mode", remedy="Move the PWM to the PWM pin.")
 STRAY_PWM: Final = StrayFacts(
     STRAY,
     cause="EN carries PWM",
@@ -218,6 +256,8 @@ PROTECTION: Final = Protection(
     string_overhead_v=(exactly(0.2), Spread(4.2, 4.5, 5.0)),
 )
 
+LOGIC_LEVELS_V: Final[tuple[float, ...]] = (0.4, 1.2)  # V_IL and V_IH
+
 CHIP: Final = Chip(
     id="lv52207",
     name="LV52207",
@@ -250,6 +290,7 @@ CHIP: Final = Chip(
         STRAY,
         GLITCH,
         SAMPLING,
+        *pin_level_rules(LOGIC_LEVELS_V, "Electrical specifications"),
         *PROTECTION_RULES,
     ),
     settings=(
@@ -272,6 +313,7 @@ CHIP: Final = Chip(
     samples_of_doubt=3,  # the ratio: a sample in the long phase, and one in the short one, doubled
     address_bits=ADDRESS_BITS,
     answers=True,
+    logic_levels_v=LOGIC_LEVELS_V,
     accuracy="Io1: ±2%, specified at 20 mA",
 )
 

@@ -16,7 +16,19 @@ from enum import Enum
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from ..core.clock import Timer
-from ..core.facts import WARNING, Chip, Pin, Register, Rule, Spread, exactly, logic_rule
+from ..core.facts import (
+    LENGTHEN,
+    SHORTEN,
+    WARNING,
+    Chip,
+    Pin,
+    Register,
+    Rule,
+    Spread,
+    exactly,
+    logic_rule,
+    pin_level_rules,
+)
 from ..core.sampling import SAMPLING, ThinPhases
 from ..core.units import MS, NEVER, NS, US, format_current, format_time, plural
 from ..led.driver import OFF, LedDriver
@@ -48,6 +60,8 @@ T_SETUP: Final = Rule(
     max_ps=100 * US,
     applies_below_ps=FULL_REST,
     limit_text="10 µs to 100 µs, or at least 2 ms",
+    remedy="Wait {by} longer after power-up.",
+    remedy_if_long="Send the first pulse within 100 µs of power-up, or wait 2 ms.",
 )
 T_LO: Final = Rule(
     "T_LO",
@@ -56,6 +70,8 @@ T_LO: Final = Rule(
     phrase="a low pulse lasted {}",
     min_ps=SHORTEST_PHASE,
     max_ps=LONGEST_PHASE,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
 )
 T_HI: Final = Rule(
     "T_HI",
@@ -64,6 +80,8 @@ T_HI: Final = Rule(
     phrase="a high between pulses lasted {}",
     min_ps=SHORTEST_PHASE,
     max_ps=LONGEST_PHASE,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
 )
 T_DATADELAY: Final = Rule(
     "T_DATADELAY",
@@ -72,6 +90,8 @@ T_DATADELAY: Final = Rule(
     phrase="data began {} after the address",
     min_ps=EARLIEST_DATA,
     max_ps=LATEST_DATA,
+    remedy="Wait about 750 µs from the address's last pulse to the first data pulse.",
+    remedy_if_long="Mask interrupts from the address's last pulse to the first data pulse, and wait about 750 µs.",
 )
 T_RESETDELAY: Final = Rule(
     "T_RESETDELAY",
@@ -80,6 +100,7 @@ T_RESETDELAY: Final = Rule(
     phrase="a pulse came {} after the last command",
     min_ps=FULL_REST,
     error_below_ps=SHORTEST_REST,
+    remedy="Wait {by} longer before the next command.",
 )
 T_OFF: Final = Rule(
     "T_OFF",
@@ -87,10 +108,27 @@ T_OFF: Final = Rule(
     source=_TIMING,
     phrase="a low meant to shut down lasted {}",
     min_ps=1500 * US,
+    remedy="Hold EN low {by} longer.",
 )
-ADDRESS: Final = logic_rule("address", "an address is 1 to 6 pulses", "Table 1")
-DATA: Final = logic_rule("data", "data is at most 16 pulses, or 2 for REG6", "Tables 2 and 3", WARNING)
-PWM: Final = logic_rule("pwm", "EN carries no PWM", "LED Current Setting")
+ADDRESS: Final = logic_rule(
+    "address",
+    "an address is 1 to 6 pulses",
+    "Table 1",
+    remedy="Send 1 to 6 pulses, and look at the wait after the command before.",
+)
+DATA: Final = logic_rule(
+    "data",
+    "data is at most 16 pulses, or 2 for REG6",
+    "Tables 2 and 3",
+    WARNING,
+    remedy="Send 16 minus the value in pulses, or for REG6 one pulse to set it.",
+)
+PWM: Final = logic_rule(
+    "pwm",
+    "EN carries no PWM",
+    "LED Current Setting",
+    remedy="Drive EN as a plain output, and set the current through the registers.",
+)
 STRAY_PWM: Final = StrayFacts(
     PWM,
     cause="EN carries PWM",
@@ -157,6 +195,8 @@ PROTECTION: Final = Protection(
     output_short_effect="The LEDs are dark, and the output current is held to 80 mA.",
 )
 
+LOGIC_LEVELS_V: Final[tuple[float, ...]] = (0.4, 1.3)  # V_IL and V_IH
+
 CHIP: Final = Chip(
     id="w5636",
     name="W-5636",
@@ -166,13 +206,27 @@ CHIP: Final = Chip(
             "EN", "enable and 1-wire input (EN/SET)", aliases=("EN/SET", "ENSET", "SET", "EN/DIM"), takes_commands=True
         ),
     ),
-    rules=(T_SETUP, T_LO, T_HI, T_DATADELAY, T_RESETDELAY, T_OFF, ADDRESS, DATA, PWM, SAMPLING, *PROTECTION_RULES),
+    rules=(
+        T_SETUP,
+        T_LO,
+        T_HI,
+        T_DATADELAY,
+        T_RESETDELAY,
+        T_OFF,
+        ADDRESS,
+        DATA,
+        PWM,
+        SAMPLING,
+        *pin_level_rules(LOGIC_LEVELS_V, "Electrical specifications"),
+        *PROTECTION_RULES,
+    ),
     settings=protection_settings(LEDS, PROTECTION),
     registers=REGISTERS,
     leds=LEDS,
     aliases=("CAT3636",),
     advised_rate_hz=10_000_000,
     address_bits=3,
+    logic_levels_v=LOGIC_LEVELS_V,
     accuracy="±3% typical; the datasheet guarantees no bound",
 )
 

@@ -44,6 +44,7 @@ class Emulator:
         self.sensed = 0xFF  # the pins that the chip can sense; the others read low
         self.levels = 0  # the levels as the chip senses them
         self.pulls_low = 0
+        self.is_at_a_gap = False  # so `finish` is not the end
         self.reached = False  # whether anything in the capture was meant for this chip
         self.commands: list[Command] = []
 
@@ -70,7 +71,9 @@ class Emulator:
 
     def skip(self, start: int, end: int, levels: int) -> None:
         """Nothing was recorded between two times, so anything may have happened."""
+        self.is_at_a_gap = True
         self.finish(start)
+        self.is_at_a_gap = False
         for timer in self.clock.timers:
             timer.cancel()
         self.wire = self.levels = levels

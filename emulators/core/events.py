@@ -48,6 +48,8 @@ class Transfer(NamedTuple):
     def text(self) -> str:
         verb = "read from" if self.read else "write to"
         address = f"0x{self.address:03X} (10-bit)" if self.ten_bit else f"0x{self.address:02X} (7-bit)"
+        if self.address == 0 and not (self.read or self.ten_bit):
+            address = "0x00 (general call)"
         answer = {True: "", False: ", NACK", None: ", answer not seen"}[self.ack]
         data = " ".join("??" if byte is None else f"{byte:02X}" for byte in self.data)
         return f"{verb} {address}{answer}" + (f": {data}" if data else "")
@@ -195,6 +197,11 @@ class Measurement(NamedTuple):
         return format_limits(self.min_ps, self.max_ps, self.as_frequency)
 
     @property
+    def nearer_limit(self) -> str:
+        limit = (self.min_ps if self.near_minimum else self.max_ps) or 0
+        return format_frequency(SECOND / limit, 4) if self.as_frequency and limit else format_time(limit)
+
+    @property
     def miss(self) -> str:
         subject = "period " if self.as_frequency else ""
         return subject + format_time(-self.margin_ps, 3) + (" too short" if self.near_minimum else " too long")
@@ -215,6 +222,18 @@ class Finding(NamedTuple):
     worst: Measurement | None = None
     kind: str = "finding"
     advice: str = ""  # for an undecided one: the sample rate to use
+    remedy_form: str = ""  # as in `Rule.remedy`
+    place: str = ""  # on an I2C bus: the transfer, byte and bit of the first repeat
+
+    @property
+    def remedy(self) -> str:
+        """What to change, or nothing where that cannot be known."""
+        if self.severity == UNDECIDED:
+            return self.advice
+        worst = self.worst or self.measurement
+        if worst is None:
+            return "" if "{" in self.remedy_form else self.remedy_form
+        return self.remedy_form.format(by=format_time(-worst.margin_ps, 3), limit=worst.nearer_limit)
 
     @property
     def observation(self) -> str:
@@ -230,7 +249,7 @@ class Finding(NamedTuple):
 
     @property
     def message(self) -> str:
-        return f"{self.observation} {self.advice}".strip()
+        return " ".join(part for part in (self.observation, self.place, self.advice) if part)
 
     @property
     def text(self) -> str:
@@ -248,7 +267,7 @@ DATA_FIELDS: Final = {
     "pump": ("pump",),
     "pwm": ("pin", "frequency_hz", "duty"),
     "flicker": ("leds", "cause"),
-    "finding": ("rule", "severity", "count", "message"),
+    "finding": ("rule", "severity", "count", "message", "remedy"),
 }
 
 Event: TypeAlias = Write | Read | Transfer | Registers | Power | Current | Pump | Pwm | Flicker | Note | Finding

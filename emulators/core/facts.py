@@ -15,7 +15,14 @@ SEVERITIES: Final = (ERROR, WARNING, UNDECIDED)  # gravest first
 TIME: Final = "time"
 FREQUENCY: Final = "frequency"  # measured and stored as a period
 LOGIC: Final = "logic"
-ANALOG: Final = "analog"  # a logic capture cannot show it
+ANALOG: Final = "analog"  # only a scope's capture shows it
+
+# Remedies that several chips share.
+LOWER_IT: Final = "Lower the NAME to {limit} or less."
+RAISE_IT: Final = "Raise the NAME to {limit} or more."
+LENGTHEN: Final = "Lengthen it by {by}, to at least {limit}."
+SHORTEN: Final = "Shorten it by {by}; if an interrupt stretched it, mask interrupts for the whole command."
+MASK_FRAME: Final = "Send the whole frame with interrupts masked, or from a timer or DMA."
 
 
 class Pin(NamedTuple):
@@ -41,6 +48,8 @@ class Rule(NamedTuple):
     applies_above_ps: int | None = None  # shorter intervals mean something else
     applies_below_ps: int | None = None  # and so do longer ones
     limit_text: str = ""  # for a limit that the numbers above do not tell whole
+    remedy: str = ""  # what to change; {by} is how far the worst one missed, and {limit} the limit
+    remedy_if_long: str = ""  # for an interval over its maximum, where that differs
 
     @property
     def limits(self) -> str:
@@ -57,6 +66,8 @@ def frequency_rule(symbol: str, meaning: str, source: str, max_hz: int, min_hz: 
         min_ps=SECOND // max_hz,
         max_ps=longest,
         about=FREQUENCY,
+        remedy=LOWER_IT.replace("NAME", meaning),
+        remedy_if_long=RAISE_IT.replace("NAME", meaning),
     )
 
 
@@ -74,8 +85,31 @@ def timeout_rule(symbol: str, what: str, source: str, after_ps: int) -> Rule:
     )
 
 
-def logic_rule(symbol: str, meaning: str, source: str, severity: str = ERROR) -> Rule:
-    return Rule(symbol, meaning=meaning, source=source, severity=severity, about=LOGIC)
+def logic_rule(symbol: str, meaning: str, source: str, severity: str = ERROR, remedy: str = "") -> Rule:
+    return Rule(symbol, meaning=meaning, source=source, severity=severity, about=LOGIC, remedy=remedy)
+
+
+def level_rules(low: str, high: str, source: str) -> tuple[Rule, Rule]:
+    return (
+        Rule(
+            "V_IL",
+            meaning=f"every low reaches {low}",
+            source=source,
+            about=ANALOG,
+            remedy="Look for a pull-up that is too strong, a series resistor, or an offset between the grounds.",
+        ),
+        Rule(
+            "V_IH",
+            meaning=f"every high reaches {high}",
+            source=source,
+            about=ANALOG,
+            remedy="Look at the voltage that drives or pulls up the pin, at a divider or load on it, and at the probe.",
+        ),
+    )
+
+
+def pin_level_rules(levels_v: tuple[float, ...], source: str) -> tuple[Rule, Rule]:
+    return level_rules(f"{levels_v[0]:g} V", f"{levels_v[1]:g} V", source)
 
 
 class Register(NamedTuple):
@@ -133,7 +167,7 @@ class Chip(NamedTuple):
     address_bits: int = 0  # of a command, which tell how likely chance is to give one
     answers: bool = False  # it pulls a pin low itself
     accuracy: str = ""  # what the range beside each current rests on
-    logic_levels_v: tuple[float, float] | None = None  # V_IL and V_IH
+    logic_levels_v: tuple[float, ...] | None = None  # V_IL and V_IH
     evidence: str = "datasheet"
     source: str = ""  # of a family's member
     family: str = ""

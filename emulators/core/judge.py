@@ -14,9 +14,18 @@ from .sampling import advice
 from .units import NEVER, format_time
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from .events import Event
 
 _MAX_OPEN_FOLDS: Final = 32
+
+
+class Place:
+    """Where in its protocol a finding began. It is put into words late, when more of the command is known."""
+
+    def describe(self) -> str:
+        raise NotImplementedError
 
 
 class Fold:
@@ -33,6 +42,7 @@ class Fold:
         self.first: Measurement | None = None
         self.worst: Measurement | None = None
         self.worst_margin = 0
+        self.place: Place | None = None
         self.side = 0  # -1 at the minimum, 1 at the maximum, 0 with no measurement
 
 
@@ -46,6 +56,7 @@ class Meter:
         self.resolution = resolution
         self.events = events
         self.folds: list[Fold] = []
+        self.locate: Callable[[str, int], Place | None] | None = None
         self.measured = 0
         self.errors = 0
         self.warnings = 0
@@ -126,7 +137,7 @@ class Meter:
                 return
         if len(self.folds) >= _MAX_OPEN_FOLDS:
             self.flush()
-        self.folds.append(Fold(start, end, severity, cause, effect))
+        self._open(Fold(start, end, severity, cause, effect))
         self._occur(self.folds[-1], start, end, None)
 
     def open_findings(self) -> list[Finding]:
@@ -137,7 +148,13 @@ class Meter:
             self.events.extend(self.open_findings())
             self.folds = []
 
+    def _open(self, fold: Fold) -> None:
+        if self.locate is not None:
+            fold.place = self.locate(self.rule.symbol, fold.end)
+        self.folds.append(fold)
+
     def _finding(self, fold: Fold) -> Finding:
+        rule, place = self.rule, fold.place
         return Finding(
             start_ps=fold.start,
             end_ps=fold.end,
@@ -150,6 +167,8 @@ class Meter:
             measurement=fold.first,
             worst=fold.worst,
             advice=self.advice if fold.severity == UNDECIDED else "",
+            remedy_form=(rule.remedy_if_long if fold.side > 0 else "") or rule.remedy,
+            place="" if place is None else place.describe(),
         )
 
     def _at_border(self, start: int, end: int, border: int, inside: int) -> bool:
@@ -174,7 +193,7 @@ class Meter:
         fold = Fold(min(start, end), max(start, end), severity, self.phrase, effect)
         fold.side, fold.worst_margin = side, margin
         fold.first = fold.worst = self._measurement(end - start, minimum, margin, side)
-        self.folds.append(fold)
+        self._open(fold)
         self._occur(fold, start, end, fold.first)
 
     def _occur(self, fold: Fold, start: int, end: int, measurement: Measurement | None) -> None:

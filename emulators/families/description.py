@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from ..core.errors import UsageError
-from ..core.facts import Chip, Pin, Rule
+from ..core.facts import Chip, Pin, Rule, pin_level_rules
 from ..core.units import SECOND, US
 from . import ratio_facts, step_facts
 from .board import Board, read_board
@@ -40,7 +40,9 @@ def read_member(values: dict[str, object]) -> Member:
     count = description.integer("leds", 1, 16, example=1) if description.has("leds") else 1
     leds = ("LED",) if count == 1 and not is_counter else tuple(f"LED{number + 1}" for number in range(count))
     board = read_board(description, leds, protocol.register.highest + 1)
-    rules = protocol.rules + board.rules
+    levels = _levels(description)
+    level_rules = () if levels is None else pin_level_rules(levels, description.text("source", ""))
+    rules = protocol.rules + level_rules + board.rules
     _require_distinct(description, rules)
     pin_names = tuple(name.upper() for name in description.names("pin_names", "CTRL"))
     shortest = min([rule.min_ps or US for rule in rules] + [US])
@@ -60,7 +62,7 @@ def read_member(values: dict[str, object]) -> Member:
         address_bits=8 if isinstance(protocol, ratio_facts.RatioFacts) and protocol.layout.address is not None else 0,
         answers=isinstance(protocol, ratio_facts.RatioFacts) and protocol.ack is not None,
         accuracy="not known" if board.accuracy is None else f"±{100 * board.accuracy:g}%, as given for full scale",
-        logic_levels_v=_levels(description),
+        logic_levels_v=levels,
         evidence=description.choice("evidence", GRADES),
         source=description.text("source", ""),
         family=family,

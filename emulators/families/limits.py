@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from ..core.facts import ERROR, FREQUENCY, WARNING, Rule, Spread, logic_rule
+from ..core.facts import ERROR, FREQUENCY, LENGTHEN, SHORTEN, WARNING, Rule, Spread, logic_rule
 from .section import Bounds, Section, picoseconds
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ class Limit(NamedTuple):
     bounds: tuple[str, ...] = ("min", "max")
     needs: str = ""  # the bound without which the chip cannot be emulated
     unit: str = "s"
+    remedy: str = LENGTHEN
+    remedy_if_long: str = SHORTEN
 
 
 class Limits:
@@ -57,6 +59,8 @@ class Limits:
             min_ps=picoseconds(bounds.min),
             max_ps=picoseconds(bounds.max),
             severity=self.severity,
+            remedy=limit.remedy,
+            remedy_if_long=limit.remedy_if_long,
         )
         if limit.unit != "Hz":
             return rule
@@ -70,8 +74,8 @@ class Limits:
         typical = bounds.typ or latest
         return Spread(*[picoseconds(seconds) or 0 for seconds in (bounds.min or typical, typical, latest)])
 
-    def logic(self, symbol: str, meaning: str) -> Rule:
-        return logic_rule(symbol, meaning, "The family's protocol", self.severity)
+    def logic(self, symbol: str, meaning: str, remedy: str) -> Rule:
+        return logic_rule(symbol, meaning, "The family's protocol", self.severity, remedy)
 
     def require_below(self, limit: Limit, length_ps: int | None, off: Limit, off_ps: float) -> None:
         if length_ps is not None and length_ps >= off_ps:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
-from ..core.facts import WARNING, Register, Rule, Spread, logic_rule
+from ..core.facts import LOWER_IT, MASK_FRAME, RAISE_IT, WARNING, Register, Rule, Spread, logic_rule
 from ..core.sampling import SAMPLING
 from ..core.units import US, format_time
 from ..led.ratio_bits import AckFacts, BitRules
@@ -31,11 +31,29 @@ _LOW_OF_0: Final = Limit("t_L_LB", "the low of a 0 bit", "the low of a 0 bit las
 _HIGH_OF_1: Final = Limit("t_H_HB", "the high of a 1 bit", "the high of a 1 bit lasted {}")
 _LOW_OF_1: Final = Limit("t_L_HB", "the low of a 1 bit", "the low of a 1 bit lasted {}")
 _ACK_DELAY: Final = Limit("t_valACKN", "from the last bit to the ACK", "", ("max",))
-_ACK: Final = Limit("t_ACKN", "the last low with an ACK", "the low with the ACK lasted {}", ("max",))
+_ACK: Final = Limit(
+    "t_ACKN",
+    "the last low with an ACK",
+    "the low with the ACK lasted {}",
+    ("max",),
+    remedy="Release EN with an open-drain output for the ACK, or do not ask for one.",
+)
 _OFF: Final = Limit("t_off", "a low that shuts down", "EN was low for {}", ("max",), needs="max")
-_FREQUENCY: Final = Limit("f_PWM", "PWM frequency", "the PWM frequency was {}", unit="Hz")
+_FREQUENCY: Final = Limit(
+    "f_PWM",
+    "PWM frequency",
+    "the PWM frequency was {}",
+    unit="Hz",
+    remedy=LOWER_IT.replace("NAME", "PWM frequency"),
+    remedy_if_long=RAISE_IT.replace("NAME", "PWM frequency"),
+)
 _PHASES: Final = (_LOW_OF_0, _HIGH_OF_0, _LOW_OF_1, _HIGH_OF_1)
-STRAY: Final = logic_rule("pwm", "EN carries no PWM once frames are selected", "The family's protocol")
+STRAY: Final = logic_rule(
+    "pwm",
+    "EN carries no PWM once frames are selected",
+    "The family's protocol",
+    remedy="Send frames only; or for PWM, start it without a long low in the detection window.",
+)
 
 
 class Layout(NamedTuple):
@@ -90,15 +108,26 @@ def read_ratio_facts(description: Section) -> RatioFacts:
     from_zero = None
     if code.has("never_raise_from_0"):
         source = code.text("never_raise_from_0", "section 9.3")
-        from_zero = logic_rule("from_zero", "no frame raises the code from 0", source, limits.severity)
+        remedy = "Keep the code above 0 and shut down for darkness, or shut down before raising it."
+        from_zero = logic_rule("from_zero", "no frame raises the code from 0", source, limits.severity, remedy)
     low_of_0, high_of_0, low_of_1, high_of_1 = [limits.rule(limit) for limit in _PHASES]
-    ratio = limits.logic("ratio", "a bit's longer phase is at least twice its shorter")
+    ratio = limits.logic(
+        "ratio", "a bit's longer phase is at least twice its shorter", "Make the long phase three times the short one."
+    )
     start, end, frequency = [limits.rule(limit) for limit in (_START, _END, _FREQUENCY)]
     off, detection, ack = _off(limits), _detection(limits), _ack(limits, layout)
     limits.require_below(_DETECT, detection.low.min_ps, _OFF, off.min_ps or 0)
-    frame = limits.logic("frame", f"a frame has {8 * layout.size} bits")
-    address = limits.logic("address", "a frame's fixed bits are this chip's") if layout.fixed else None
-    mode = limits.logic("mode", "frames were selected when a frame comes")
+    frame = limits.logic("frame", f"a frame has {8 * layout.size} bits", MASK_FRAME)
+    address = (
+        limits.logic("address", "a frame's fixed bits are this chip's", "Check the address and the bit order.")
+        if layout.fixed
+        else None
+    )
+    mode = limits.logic(
+        "mode",
+        "frames were selected when a frame comes",
+        "After each shutdown send the detection first, with interrupts masked.",
+    )
     timing = (*detection[:3], start, end, high_of_0, low_of_0, high_of_1, low_of_1, ack and ack.rule, off, frequency)
     rules = (*timing, ratio, frame, address, mode, from_zero, STRAY, GLITCH, SAMPLING)
     return RatioFacts(

@@ -14,9 +14,19 @@ _SETUP: Final = Limit("T_SETUP", "from waking to the first pulse", "the first pu
 _LOW: Final = Limit("T_LO", "a low pulse", "a low pulse lasted {}")
 _HIGH: Final = Limit("T_HI", "the high between pulses", "a high between pulses lasted {}", ("min",))
 _OFF: Final = Limit(
-    "T_OFF", "a low that shuts down", "a low meant to shut down lasted {}", ("min", "typ", "max"), needs="max"
+    "T_OFF",
+    "a low that shuts down",
+    "a low meant to shut down lasted {}",
+    ("min", "typ", "max"),
+    needs="max",
+    remedy="Hold EN low {by} longer; or dim without a shutdown, since the count wraps.",
 )
-PWM: Final = logic_rule("pwm", "EN carries no PWM", "The family's protocol")
+PWM: Final = logic_rule(
+    "pwm",
+    "EN carries no PWM",
+    "The family's protocol",
+    remedy="Drive EN as a plain output, and send a pulse for each step.",
+)
 
 
 class StepFacts(NamedTuple):

@@ -15,7 +15,7 @@ from ..core.facts import UNDECIDED, WARNING
 from ..core.units import NEVER
 from .conditions import SCL, SDA, Conditions
 from .framing import LONGEST_HIGH
-from .timing import SHORTEST_BUS_FREE, SHORTEST_PHASE, T_SP
+from .rules import SHORTEST_BUS_FREE, SHORTEST_PHASE, T_SP
 
 if TYPE_CHECKING:
     from ..core.emulator import Emulator
@@ -86,6 +86,7 @@ class Bus:
     def finish(self, time: int) -> None:
         self.catch_up(NEVER - 1)
         self.timing.finish()
+        self.lines.finish(time)
         self.framer.finish(time)
 
     def _may_interact(self, time: int, changed: int) -> bool:

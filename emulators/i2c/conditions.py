@@ -5,16 +5,19 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from ..core.sampling import one_sample_limit
-from ..core.units import NEVER
+from ..core.units import NEVER, format_time
 from .framing import LONGEST_HIGH, Framer, Target
-from .timing import DATA_CHANGE, SCL_FALL, SCL_RISE, SHORTEST_PHASE, START, STOP, BusTiming
+from .places import CLOCKS_IN_A_BYTE
+from .rules import SHORTEST_PHASE, STUCK, STUCK_AFTER
+from .timing import DATA_CHANGE, SCL_FALL, SCL_RISE, START, STOP, BusTiming
 
 if TYPE_CHECKING:
     from ..core.emulator import Emulator
+    from ..core.judge import Place
 
 SCL: Final = 1
 SDA: Final = 2
-_CLOCKS_IN_A_BYTE: Final = 9
+_TIMED_RULES: Final = ("f_SCL", "t_LOW", "t_HIGH", "t_HD;STA", "t_SU;STA", "t_SU;STO", "t_BUF", "t_SU;DAT", "t_HD;DAT")
 
 
 class Conditions:
@@ -22,6 +25,9 @@ class Conditions:
         self.judge = owner.judge
         self.timing = BusTiming(owner.judge, owner.settings.word("i2c_mode"), owner.setup.hindsight)
         self.framer = Framer(owner, target)
+        self.places = self.framer.places
+        for symbol in (*_TIMED_RULES, "t_SP", "framing"):
+            owner.judge.by_symbol[symbol].locate = self._locate
         self.may_miss = owner.judge.resolution > SHORTEST_PHASE  # a legal phase can fall between two samples
         self.one_sample = one_sample_limit(owner.judge.resolution)
         self.begin(0, SCL | SDA)
@@ -37,7 +43,34 @@ class Conditions:
         self.bounces_from = self.bounces_until = -NEVER
         self.free_clocks = 0
         self.sda_was_low = False
+        self.stalled_from = self.stalled_until = NEVER  # with SDA low in a bit of the host's
         self.timing.forget()
+
+    def finish(self, time: int) -> None:
+        if self.busy and self.timing.in_transfer and not (self.scl and self.sda):
+            since = max(self.clock_edge_at, self.framer.began)
+            self._judge_stall("SDA" if self.scl else "SCL", since, time, "the capture ended")
+
+    def _locate(self, rule: str, time: int) -> Place | None:
+        return self.places.locate(rule, time) if self.busy or time <= self.stopped_at else None
+
+    def _judge_stall(self, line: str, start: int, end: int, until: str) -> None:
+        if not self.judge.holds(STUCK, end - start <= STUCK_AFTER):
+            cause = f"{line} had been low for {format_time(end - start, 3)} inside a transfer when {until}"
+            self.judge.fail(STUCK, start, end, cause, "No transfer can get through meanwhile.")
+
+    def _resume_after_stall(self, start: int, end: int) -> None:
+        """In a bit of its own the host may only have been busy, unless it then gives the byte up."""
+        phase = self.places.current
+        if phase.driver(phase.clocks() - 1) == "the device":
+            self._judge_stall("SDA", start, end, "the host clocked on")
+        else:
+            self.stalled_from, self.stalled_until = start, end
+
+    def _end_phase(self) -> None:
+        if self.stalled_from != NEVER and self.framer.bits != 1:
+            self._judge_stall("SDA", self.stalled_from, self.stalled_until, "the host clocked the bus free")
+        self.stalled_from = NEVER
 
     def bounce(self, start: int, until: int) -> None:
         """A pulse on SCL is dropped. If a clock edge comes before `until`, it may have been that edge's start."""
@@ -78,9 +111,14 @@ class Conditions:
         if not self.busy:
             self._follow_idle_clock(time, phase)
         elif self.scl:
+            self.places.current.rises.append(time)
             self.timing.observe(SCL_RISE, time)
             self.framer.clock_rise(time, self.sda)
+            if self.framer.bits == 0 and self.framer.has_master_code():
+                self.timing.is_high_speed = True
         else:
+            if phase > STUCK_AFTER and not self.sda and self.places.current.clocks():
+                self._resume_after_stall(time - phase, time)
             self.timing.observe(SCL_FALL, time)
             self.framer.clock_fall(time)
 
@@ -92,7 +130,7 @@ class Conditions:
         elif self.scl and self.free_clock_from != NEVER:
             self.free_clocks += 1
             self.sda_was_low = self.sda_was_low or not self.sda  # with SDA high, it is a host clocking the bus free
-            if self.free_clocks >= _CLOCKS_IN_A_BYTE and self.sda_was_low:
+            if self.free_clocks >= CLOCKS_IN_A_BYTE and self.sda_was_low:
                 self.framer.miss(self.free_clock_from, time, "the clock runs after a START that no sample shows")
                 self.free_clock_from = NEVER
 
@@ -103,12 +141,15 @@ class Conditions:
                 self.timing.observe(DATA_CHANGE, time)
         elif not self.sda:
             self.busy, self.free_clock_from = True, NEVER
-            self.timing.observe(START, time)
+            self._end_phase()
             self.framer.start(time)
+            self.timing.observe(START, time)
         else:
             self.stopped_at = time
             if self.busy:
                 self.busy = False
+                self.judge.holds(STUCK, True)
+                self._end_phase()
                 self.timing.observe(STOP, time)
                 self.framer.stop(time)
                 self.judge.flush()

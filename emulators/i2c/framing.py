@@ -9,7 +9,9 @@ from ..core.events import Transfer
 from ..core.facts import UNDECIDED
 from ..core.sampling import SAMPLING
 from ..core.units import NEVER, US, plural
-from .timing import FRAMING, SHORTEST_PHASE
+from .places import Places
+from .rules import FRAMING, HIGH_SPEED, LAST_ACK, SHORTEST_PHASE
+from .traffic import Traffic
 
 if TYPE_CHECKING:
     from ..core.emulator import Emulator
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 NO_VALUE: Final = -1
 _ANSWERS: Final = ("ACK", "NACK")  # by the level of SDA
 _TEN_BIT_PREFIX: Final = 0b11110
+_MASTER_CODE: Final = 0b00001
 _LOWEST_ADDRESS: Final = 0x08  # those outside are reserved
 _HIGHEST_ADDRESS: Final = 0x77
 _SHORTEST_PERIOD: Final = 290_000  # high-speed mode's
@@ -75,6 +78,9 @@ class Framer:
         self.host_only = owner.setup.host_only
         self.framing = owner.judge.meter(FRAMING)
         self.transfers = 0
+        self.traffic = Traffic()
+        self.places = Places()
+        self.fell = NEVER
         self.withholds = owner.judge.resolution > SHORTEST_PHASE and not owner.setup.live  # a condition may be hidden
         self.blurred_clocks = 0  # still to come
         self.has_missed_clocks = False  # in this capture, so a count that comes out right may be chance
@@ -105,6 +111,7 @@ class Framer:
         self.has_thin_clock = False
         self.shortest_period = NEVER  # inside the bytes
         self.longest_period = 0
+        self.longest_low = 0
         self.refusals = 0  # of bytes that others followed
         self.refused = False
 
@@ -131,6 +138,7 @@ class Framer:
         if self.detail:
             repeated = self.began != NEVER
             self.owner.note("field", time, time, "repeated START" if repeated else "START", "Sr" if repeated else "S")
+        self.places.start(self.transfers + 1, time)
         self._open(time)
 
     def stop(self, time: int) -> None:
@@ -151,11 +159,14 @@ class Framer:
             self.bit_start = time
             self.bit_text = str(sda) if self.bits < 8 else _ANSWERS[sda]
         period, self.rose = time - self.rose, time
+        self.longest_low = max(self.longest_low, time - self.fell)
         if self.blurred_clocks:
             self.blurred_clocks -= 1
             self.is_blurred = self.has_thin_clock = True
         if self.bits == 8:
             self.bits = 0
+            self.traffic.add_period((time - self.byte_start) // 8)
+            self.places.current.forget_old_rises()
             self.acknowledge(time, not sda)
             return
         if self.bits == 0:
@@ -169,6 +180,7 @@ class Framer:
         self.bits += 1
 
     def clock_fall(self, time: int) -> None:
+        self.fell = time
         if self.bit_start != NEVER:
             self.owner.note("bit", self.bit_start, time, self.bit_text, self.bit_text[0])
             self.bit_start = NEVER
@@ -190,6 +202,9 @@ class Framer:
             self.ten_bit, self.awaits_low_address = True, False
         else:
             self.data.append(None if self.host_only and self.sending == NO_VALUE else value)
+        if self.in_address:
+            phase = self.places.current
+            phase.address, phase.is_read = self.address, self.read
         if self.detail:
             self._note_byte(start, end, value)
 
@@ -208,6 +223,9 @@ class Framer:
             self.withheld.append(Byte(self.byte_start, time, self.data[-1], False, ack))
         if not (self.is_blurred or self.withholds):
             self._tell_withheld()
+
+    def has_master_code(self) -> bool:
+        return self.bytes == 1 and self.address >> 2 == _MASTER_CODE and self.address_ack is False
 
     def _tell_withheld(self) -> None:
         target, withheld = self.target, self.withheld
@@ -272,7 +290,25 @@ class Framer:
             content = f"{self.address} {self.read} {self.data[:4]}"
             self.owner.recognise(self.began, time, content, self._is_even())
 
+    def _sum_up(self, time: int, condition: str) -> None:
+        judge = self.owner.judge
+        if not judge.holds(HIGH_SPEED, not (self.has_master_code() and condition == "START")):
+            effect = "The timing is not judged until the STOP."
+            judge.fail(HIGH_SPEED, self.began, time, "a master code began high-speed mode", effect)
+            return
+        ack = None if self.host_only else self.address_ack
+        if self.is_blurred and not (self.bits == 1 and self._is_trusted()):
+            self.traffic.may_hide_an_answer = True
+        device = self.traffic.add_transfer(self.began, time, self.address, self.ten_bit, ack)
+        if self.longest_low > 2 * self.shortest_period:
+            device.longest_stretch = max(device.longest_stretch, self.longest_low)
+        is_whole_read = self.read and len(self.data) > 0 and bool(condition) and self.bits == 1 and not self.is_blurred
+        if is_whole_read and not judge.holds(LAST_ACK, self.refused):
+            effect = "The device goes on to send, and with a 0 as its next bit it would block the STOP."
+            judge.fail(LAST_ACK, self.began, time, "the host ACKed the last byte that it read", effect)
+
     def _close(self, time: int, condition: str) -> None:
+        self.places.current.ended_by = self.places.current.ended_by or condition.replace("START", "repeated START")
         is_cut = bool(condition) and self.bits > 1  # the first clock pulse after a byte is the condition's own
         is_miscounted = is_cut or (bool(condition) and self.bytes > 0 and self.bits == 0)
         resolution = self.owner.judge.resolution
@@ -290,6 +326,7 @@ class Framer:
         self._tell_withheld()
         if self.bytes and not (self.awaits_low_address and is_cut):
             self.transfers += 1
+            self._sum_up(time, condition)
             if self.recognising:
                 self._recognise(time, condition)
             self.owner.events.append(

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import TYPE_CHECKING, Final
 
-from ..core.facts import ANALOG, UNDECIDED, WARNING, Rule, frequency_rule, logic_rule
-from ..core.sampling import SAMPLING, one_sample_limit
+from ..core.facts import UNDECIDED
+from ..core.sampling import one_sample_limit
 from ..core.units import NEVER, NS, SECOND
+from .rules import AUTO, MODES, TOP_RATES_HZ, bus_rules
 
 if TYPE_CHECKING:
     from ..core.judge import Judge
@@ -17,72 +18,18 @@ STOP: Final = 1
 SCL_RISE: Final = 2
 SCL_FALL: Final = 3
 DATA_CHANGE: Final = 4
+_UNJUDGED_STOP: Final = 5
 
-MODES: Final = ("standard", "fast", "fast-plus")
-AUTO: Final = "auto"
-
-_SOURCE: Final = "UM10204, characteristics of the bus lines"
-_TOP_RATES_HZ: Final = (100_000, 400_000, 1_000_000)
-_LONGEST_HOLDS_NS: Final = (3450, 900, 450)
-
-
-class _Minimum(NamedTuple):
-    symbol: str
-    meaning: str
-    phrase: str
-    by_mode_ns: tuple[int, ...]
-
-
-_MINIMA: Final = (
-    _Minimum("t_LOW", "SCL low", "SCL was low for {}", by_mode_ns=(4700, 1300, 500)),
-    _Minimum("t_HIGH", "SCL high", "SCL was high for {}", by_mode_ns=(4000, 600, 260)),
-    _Minimum("t_HD;STA", "START hold", "SCL fell {} after a START", by_mode_ns=(4000, 600, 260)),
-    _Minimum(
-        "t_SU;STA", "repeated START set-up", "a repeated START came {} after SCL rose", by_mode_ns=(4700, 600, 260)
-    ),
-    _Minimum("t_SU;STO", "STOP set-up", "a STOP came {} after SCL rose", by_mode_ns=(4000, 600, 260)),
-    _Minimum("t_BUF", "bus free time", "the bus was free for {}", by_mode_ns=(4700, 1300, 500)),
-    _Minimum("t_SU;DAT", "data set-up", "SCL rose {} after SDA changed", by_mode_ns=(250, 100, 50)),
-)
-SHORTEST_PHASE: Final = 260 * NS  # of the clock or of a START, in any mode
-SHORTEST_BUS_FREE: Final = 500 * NS
 _LONGEST_HIDDEN_STOP: Final = 600 * NS  # fast mode's t_SU;STO
-T_SP: Final = logic_rule("t_SP", "no pulse is shorter than 50 ns", _SOURCE, WARNING)
-FRAMING: Final = logic_rule("framing", "no START or STOP cuts a byte", "UM10204, byte format", WARNING)
-_UNSEEN: Final = (
-    Rule("t_r", meaning="rise time of SCL and SDA", source=_SOURCE, about=ANALOG),
-    Rule("t_f", meaning="fall time of SCL and SDA", source=_SOURCE, about=ANALOG),
-)
 _PERIODS_TO_CHOOSE: Final = 32  # under `auto`, judging waits for this many clocks or the first STOP
-
-
-def bus_rules(mode: str, lenient: bool = False) -> tuple[Rule, ...]:
-    """The rules of one mode. With `lenient`, a miss that the fastest mode allows is only a warning."""
-    column = MODES.index(mode)
-    clock = frequency_rule("f_SCL", "clock frequency", _SOURCE, max_hz=_TOP_RATES_HZ[column])
-    rules = [clock._replace(error_below_ps=SECOND // _TOP_RATES_HZ[-1] if lenient else None)]
-    for row in _MINIMA:
-        rule = Rule(row.symbol, row.meaning, _SOURCE, row.phrase, min_ps=row.by_mode_ns[column] * NS)
-        rules.append(rule._replace(error_below_ps=row.by_mode_ns[-1] * NS if lenient else None))
-    longest_hold = _LONGEST_HOLDS_NS[column] * NS
-    hold = Rule(
-        "t_HD;DAT",
-        meaning="data hold",
-        source=_SOURCE,
-        phrase="SDA changed {} after SCL fell",
-        min_ps=0,
-        max_ps=longest_hold,
-        severity=WARNING,
-    )
-    return (*rules, hold, T_SP, FRAMING, SAMPLING, *_UNSEEN)
 
 
 class ClockMedian:
     """The slowest mode whose top rate, plus 10%, covers the median clock so far."""
 
     def __init__(self) -> None:
-        self.standard_from = SECOND * 10 // (_TOP_RATES_HZ[0] * 11)
-        self.fast_from = SECOND * 10 // (_TOP_RATES_HZ[1] * 11)
+        self.standard_from = SECOND * 10 // (TOP_RATES_HZ[0] * 11)
+        self.fast_from = SECOND * 10 // (TOP_RATES_HZ[1] * 11)
         self.periods = 0
         self.standard = 0
         self.fast = 0
@@ -131,6 +78,7 @@ class BusTiming:
 
     def forget(self) -> None:
         self.in_transfer = False
+        self.is_high_speed = False  # from a master code to the STOP
         self.unclocked: list[tuple[int, int]] = []  # from a START up to its first whole clock pulse
         self.clock_has_risen = False
         self.started = NEVER  # a START whose hold time is still running
@@ -148,7 +96,11 @@ class BusTiming:
         """A START and a STOP with no whole clock pulse between them, as when pull-ups are switched, are not judged."""
         if self.in_transfer:
             self.in_transfer = condition != STOP
-            self._follow(condition, time)
+            if not self.is_high_speed:
+                self._follow(condition, time)
+            elif condition == STOP:
+                self.is_high_speed, self.median_rose = False, NEVER
+                self._follow(_UNJUDGED_STOP, time)
         elif condition == START:
             self.unclocked, self.clock_has_risen = [(condition, time)], False
         elif condition == SCL_FALL and self.clock_has_risen:
@@ -238,6 +190,6 @@ class BusTiming:
                 self.start_setup.check(self.rose, time, effect)
             self.started, self.stopped, self.rose = time, NEVER, NEVER
         else:
-            if self.rose != NEVER:
+            if self.rose != NEVER and condition == STOP:
                 self.stop_setup.check(self.rose, time, effect)
             self.started, self.stopped, self.rose = NEVER, time, NEVER

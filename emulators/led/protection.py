@@ -20,11 +20,34 @@ if TYPE_CHECKING:
     from ..core.events import Event
     from ..core.judge import Judge
 
-VIN: Final = logic_rule("VIN", "the supply stays in the operating range", "Recommended Operating Conditions", WARNING)
-UVLO: Final = logic_rule("UVLO", "the supply stays above the under-voltage lockout", "Electrical specifications")
-TSD: Final = logic_rule("TSD", "the die stays below thermal shutdown", "Electrical specifications")
-OVP: Final = logic_rule("OVP", "the output stays below its over-voltage limit", "Protection features")
-LED: Final = logic_rule("LED", "no LED is open or shorted", "Protection features")
+VIN: Final = logic_rule(
+    "VIN",
+    "the supply stays in the operating range",
+    "Recommended Operating Conditions",
+    WARNING,
+    remedy="Look at the supply under load, at the chip.",
+)
+UVLO: Final = logic_rule(
+    "UVLO",
+    "the supply stays above the under-voltage lockout",
+    "Electrical specifications",
+    remedy="Look at the supply under load, and write the registers again after a dip.",
+)
+TSD: Final = logic_rule(
+    "TSD",
+    "the die stays below thermal shutdown",
+    "Electrical specifications",
+    remedy="Lower the current, or give the package more copper.",
+)
+OVP: Final = logic_rule(
+    "OVP",
+    "the output stays below its over-voltage limit",
+    "Protection features",
+    remedy="Look for an open LED, or too many in series.",
+)
+LED: Final = logic_rule(
+    "LED", "no LED is open or shorted", "Protection features", remedy="Look at that LED and its joints."
+)
 PROTECTION_RULES: Final[tuple[Rule, ...]] = (VIN, UVLO, TSD, OVP, LED, RATINGS)
 
 CORNER: Final = Setting(

@@ -10,7 +10,11 @@ if TYPE_CHECKING:
     from ..core.settings import Settings
 
 RATINGS: Final = logic_rule(
-    "ratings", "the settings are within the chip's ratings", "Recommended and Absolute Maximum Ratings", WARNING
+    "ratings",
+    "the settings are within the chip's ratings",
+    "Recommended and Absolute Maximum Ratings",
+    WARNING,
+    remedy="Bring that part or condition within the range named.",
 )
 NOT_GUARANTEED: Final = "The datasheet guarantees nothing there."
 _DAMAGE: Final = "That may damage the chip."

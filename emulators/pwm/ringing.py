@@ -10,7 +10,13 @@ from ..core.units import NEVER, NS
 if TYPE_CHECKING:
     from ..core.judge import Meter
 
-GLITCH: Final = logic_rule("glitch", "a dimming pin has no ringing or spikes", "Signal integrity", WARNING)
+GLITCH: Final = logic_rule(
+    "glitch",
+    "a dimming pin has no ringing or spikes",
+    "Signal integrity",
+    WARNING,
+    remedy="Shorten the probe's ground lead; if it still rings, put 33 Ω to 100 Ω in series at the driver.",
+)
 
 _SHORTEST_PHASE: Final = 200 * NS
 _MOST_BOUNCES: Final = 16  # more is a fast signal in its own right

@@ -8,7 +8,7 @@ from numbers import Integral
 from typing import TypedDict
 
 from ...emulators.core.errors import UsageError, pick
-from ...emulators.core.facts import Chip
+from ...emulators.core.facts import ERROR, SEVERITIES, UNDECIDED, Chip
 from ...emulators.core.settings import Setup, parse_setup
 from ...emulators.core.units import SECOND, parse_quantity, parse_time
 
@@ -34,6 +34,7 @@ class Options(TypedDict, total=False):
     allow: Sequence[str]
     corners: bool
     strict: bool
+    fail_on: str
 
 
 def validated(options: Options) -> Options:
@@ -79,6 +80,13 @@ def tick_of(value: str | None) -> Fraction | None:
     if tick <= 0:
         raise UsageError(f"--timescale: {value} is impossible. Give the length of one tick, like 1ns.")
     return tick
+
+
+def fail_on(options: Options) -> str:
+    """The least severity that fails."""
+    if options.get("strict"):
+        return UNDECIDED
+    return pick("severity", str(options.get("fail_on", ERROR)), SEVERITIES, "--fail-on")
 
 
 def threshold_of(options: Options) -> float | None:

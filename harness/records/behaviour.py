@@ -20,6 +20,7 @@ _HUNK = re.compile(r"^@@ -(\d+).*")
 # The rules under which releases after the record format's first have begun to warn of something.
 _LATER_WARNINGS = (
     "glitch", "pwm", "ratings", "SEL", "t_WINDOW", "disabled", "T_DATADELAY", "f_PWM", "t_ON", "mode", "readback",
+    "stuck", "nack", "last_ack", "high_speed",
 )  # fmt: skip
 
 

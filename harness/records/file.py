@@ -14,7 +14,7 @@ from ..common.options import Options
 
 SUFFIX = ".ledwire.toml"
 VERSION = 2
-_KEYS_OF_VERSION_2 = ("raw",)  # a record without them stays at version 1, which every release opens
+_KEYS_OF_VERSION_2 = ("raw", "fail_on")  # a record without them stays at version 1, which every release opens
 _MOST_EDITED_LINES = 2000  # editing in place keeps comments among the lines, but takes quadratic time
 _HEADING = "A regression test for ledwire. `ledwire record` rewrites `behaviour`; the rest is yours to edit."
 
@@ -50,6 +50,7 @@ _OPTION_KEYS: dict[str, tuple[Callable[[object], bool], str]] = {
     "deglitch": _TEXT,
     "corners": _FLAG,
     "strict": _FLAG,
+    "fail_on": _TEXT,
     "expect": _LIST,
     "allow": _LIST,
     "pins": (_table(_text), "a table of text"),
@@ -65,6 +66,7 @@ class Record(NamedTuple):
     chip: str  # an id, or a description's path
     options: Options
     behaviour: list[str] | None  # None: only rules and expectations are checked
+    version: int = 1  # the least that it needs, apart from its keys
 
 
 def record_paths(capture: Path) -> tuple[Path, Path]:
@@ -109,7 +111,7 @@ def read_record(path: Path) -> Record:
             raise UsageError(f"{path}: it names no `{key}`. Add that line, or delete the file and record again.")
     options = cast(Options, {key: content[key] for key in _OPTION_KEYS if key in content and key in known})
     chip = str(path.parent / content["chip"]) if is_description(content["chip"]) else content["chip"]
-    return Record(path, path.parent / content["capture"], chip, options, content.get("behaviour"))
+    return Record(path, path.parent / content["capture"], chip, options, content.get("behaviour"), version)
 
 
 def write_record(record: Record) -> None:
@@ -123,7 +125,7 @@ def write_record(record: Record) -> None:
     values = {"capture": _relative(record.capture, record), "chip": chip} | {
         key: options[key] for key in _OPTION_KEYS if key in options
     }
-    if any(key in values for key in _KEYS_OF_VERSION_2):
+    if record.version > 1 or any(key in values for key in _KEYS_OF_VERSION_2):
         document["version"] = 2
     for key, value in values.items():
         if isinstance(value, dict):

@@ -9,7 +9,7 @@ from typing import Any, Unpack, cast
 
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Finding
-from ...emulators.core.facts import ERROR
+from ...emulators.core.facts import ANALOG, ERROR
 from ...traces.files import is_pipe
 from ..common.chips import find_chip
 from ..common.options import Options, validated
@@ -44,7 +44,10 @@ class Job:
             raise self._blame(error) from None
 
     def check(self, *observers: Observer) -> Result:
-        record = self.record
+        record, session = self.record, self.session
+        if record and record.version == 1 and any(channel.analog for channel in session.trace.channels):
+            unjudged = [rule.symbol for rule in session.chip.rules if rule.about == ANALOG]  # when it was written
+            session.options["allow"] = [*session.options.get("allow", ()), *unjudged]
         try:
             if record is None or record.behaviour is None:
                 result = self.session.check(*observers)
@@ -83,7 +86,17 @@ def record(capture: str | os.PathLike[str], chip: str | None = None, **options: 
     kept = cast(dict[str, Any], job.session.options) | {"pins": result.pins}
     if isinstance(kept.get("deglitch"), int):
         kept["deglitch"] = f"{kept['deglitch']}ps"
-    write_record(Record(path, job.capture, result.facts.file or result.chip, cast(Options, kept), behaviour.lines()))
+    judges_volts = any(rule.measured and rule.rule in ("V_IL", "V_IH") for rule in result.rules)
+    write_record(
+        Record(
+            path,
+            job.capture,
+            result.facts.file or result.chip,
+            cast(Options, kept),
+            behaviour.lines(),
+            2 if judges_volts else 1,
+        )
+    )
     return replace(result, record=str(path))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,12 +20,24 @@ from ...traces.model import Trace
 from ..common.chips import evidence_sentence
 from .connections import Wiring
 
+if TYPE_CHECKING:
+    from ...emulators.i2c.bus import Bus
+    from .scope import Scope
+
 _FEED_EDGES = 1 << 13  # bounds the events held at once
 _SUPPLY_STEP_V = 0.01
 
 
 class Replay:
-    def __init__(self, trace: Trace, wiring: Wiring, setup: Setup, threshold_v: float | None, deglitch_ps: int) -> None:
+    def __init__(
+        self,
+        trace: Trace,
+        wiring: Wiring,
+        setup: Setup,
+        threshold_v: float | None,
+        deglitch_ps: int,
+        judges_volts: bool = False,
+    ) -> None:
         self.trace = trace
         self.wiring = wiring
         self.deglitch_ps = deglitch_ps
@@ -34,7 +47,15 @@ class Replay:
             setup = self._follow_supply(setup)
         self.setup = setup._replace(resolution_ps=trace.resolution_ps, rate_is_a_bound=trace.rate_is_a_bound)
         self.emulator = build(wiring.chip, self.setup)
-        self.stream = EdgeStream(trace, wiring.in_pin_order(), threshold_v, deglitch_ps)
+        self.bus: Bus | None = getattr(self.emulator, "bus", None)
+        self.scope: Scope | None = None
+        if judges_volts and any(wire.channel and wire.channel.analog for wire in wiring.wires.values()):
+            from . import scope
+
+            has_samples = trace.sample_rate is not None and trace.format not in ("vcd", "fst")
+            self.scope = scope.Scope(wiring, self.emulator.settings, self.emulator.judge, has_samples)
+        tap = self.scope.connect if self.scope else None
+        self.stream = EdgeStream(trace, wiring.in_pin_order(), threshold_v, deglitch_ps, tap)
         self.gap_start = NEVER
         self.trimmed_ps = 0
         self.gaps: list[tuple[int, int]] = []
@@ -49,7 +70,7 @@ class Replay:
                     emulator.feed(times.tolist(), levels.tolist())
                 else:
                     self._feed_with_care(times.tolist(), levels.tolist())
-                yield emulator.take()
+                yield self._take()
             if on_edges:
                 on_edges(edges)
         self._change_supply(stream.end_ps)
@@ -60,7 +81,13 @@ class Replay:
         emulator.finish(stream.end_ps, stream.open_ended)
         for change in self.setup.changes:
             self.require_inside(change.time_ps, f"the change of {change.name}")
-        yield emulator.take()
+        yield self._take()
+
+    def _take(self) -> list[Event]:
+        events = self.emulator.take()
+        if self.scope:
+            self.scope.events(events, self.bus is None or not self.bus.timing.waiting)
+        return events
 
     def require_inside(self, time: int, what: str) -> None:
         """After the pass. Where the file stops at its last change, any later time is in the rest that follows."""
@@ -72,6 +99,7 @@ class Replay:
     def assumptions(self) -> list[str]:
         stream = self.stream
         said = [*self.wiring.reasons, *self.trace.warnings, *self.trace.assumptions, *stream.assumptions]
+        said += self.scope.assumptions if self.scope else []
         if self.wiring.chip.family:
             said.append(evidence_sentence(self.wiring.chip))
         if self.deglitch_ps:

@@ -8,6 +8,7 @@ from ...emulators.core.events import DATA_FIELDS, Event, Finding
 from ...emulators.core.facts import ANALOG
 from ...emulators.core.units import SECOND
 from ..replay.state import State
+from .bus import BusSummary
 from .rules import RuleSummary
 
 if TYPE_CHECKING:
@@ -42,11 +43,33 @@ def result_json(result: Result) -> dict[str, Any]:
         "final": _state_json(result.final),
         "probes": [{"at_s": seconds(time)} | _state_json(state) for time, state in result.probes],
     }
+    if result.bus is not None:
+        fields["bus"] = _bus_json(result.bus)
     if result.corners is not None:
         fields["corners"] = [_difference_json(difference) for difference in result.corners]
     if result.record:
         fields |= {"record": result.record, "diff": result.diff}
     return fields
+
+
+def _bus_json(bus: BusSummary) -> dict[str, Any]:
+    devices = [
+        {
+            "address": device.address,
+            "ten_bit": device.ten_bit,
+            "transfers": device.transfers,
+            "nacks": device.nacks,
+            "longest_stretch_s": seconds(device.longest_stretch_ps),
+        }
+        for device in bus.devices
+    ]
+    return {
+        "mode": bus.mode,
+        "meets": bus.meets,
+        "clock_hz": bus.clock_hz,
+        "capacitance_f": bus.capacitance_f,
+        "devices": devices,
+    }
 
 
 def _difference_json(difference: Difference) -> dict[str, Any]:
@@ -76,6 +99,7 @@ def _finding_json(finding: Finding) -> dict[str, Any]:
         "min_s": first and seconds(first.min_ps),
         "max_s": first and seconds(first.max_ps),
         "message": finding.message,
+        "remedy": finding.remedy,
     }
 
 

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...emulators.core.events import Finding, Flicker
-from ...emulators.core.facts import ERROR, Chip
+from ...emulators.core.facts import SEVERITIES, Chip
 from ..replay.sketch import Sketch
 from ..replay.state import State
 from . import as_json, summary
+from .bus import BusSummary
 from .findings import in_reading_order
 from .rules import RuleSummary
+
+if TYPE_CHECKING:
+    from ..replay.scope import Picture
 
 
 class Difference(NamedTuple):
@@ -42,8 +46,10 @@ class Result:
     sample_rate_hz: float | None
     cuts: list[str]  # what says that the file is truncated
     facts: Chip  # not public
-    _strict: bool
+    _fail_on: str
     _sketches: dict[tuple[str, int], Sketch]  # by rule and start
+    bus: BusSummary | None = None  # for an I2C chip
+    worst_edge: Picture | None = None  # not public
     corners: list[Difference] | None = None  # if they were compared
     record: str | None = None  # the file that the behaviour was held against
     diff: list[str] = field(default_factory=list)
@@ -56,7 +62,7 @@ class Result:
     def failing(self) -> list[Finding]:
         """The findings that make the verdict "fail"."""
         counted = [finding for finding in self.findings if finding.rule not in self.allowed]
-        return [finding for finding in counted if self._strict or finding.severity == ERROR]
+        return [finding for finding in counted if SEVERITIES.index(finding.severity) <= SEVERITIES.index(self._fail_on)]
 
     def edges_around(self, finding: Finding) -> Sketch | None:
         """Kept for the first finding of each rule and severity."""

@@ -10,6 +10,7 @@ from ...emulators.core.facts import ANALOG, FREQUENCY, LOGIC, SEVERITIES, UNDECI
 from ...emulators.core.units import SECOND, format_current, format_frequency, format_instant, format_time, plural
 from ..common.text import printable
 from ..replay.state import State
+from .bus import bus_lines, mode_verdict
 from .rules import RuleSummary
 
 if TYPE_CHECKING:
@@ -29,7 +30,17 @@ def tally(result: Result) -> str:
         for kind in (*SEVERITIES, "accepted")
         if counts[kind]
     ]
-    return ", ".join(parts) or "no findings"
+    broken = mode_verdict(result.bus) if result.bus else ""
+    return (", ".join(parts) or "no findings") + (f"; the bus {broken}" if broken else "")
+
+
+def bus_summary(result: Result) -> list[str]:
+    if result.bus is None:
+        return []
+    lines = bus_lines(result.bus)
+    if result.passed and result.bus.is_auto and mode_verdict(result.bus) and not result.allowed:
+        lines.insert(0, f"To fail on that, give --set i2c_mode={result.bus.mode}, or --fail-on warning.")
+    return lines
 
 
 def _why_empty(result: Result) -> str:
@@ -65,7 +76,8 @@ def finding_repeats(finding: Finding) -> str:
 
 def finding_line(result: Result, finding: Finding) -> str:
     message = printable(finding.message) + finding_repeats(finding)
-    return f"{finding_label(result, finding)}  {finding.rule}  {finding_place(finding)}  {message}"
+    remedy = f" Remedy: {finding.remedy}" if finding.remedy and finding.severity != UNDECIDED else ""
+    return f"{finding_label(result, finding)}  {finding.rule}  {finding_place(finding)}  {message}{remedy}"
 
 
 def decided_findings(result: Result) -> list[Finding]:
@@ -146,7 +158,7 @@ def state_lines(result: Result, state: State) -> list[str]:
 
 
 def summary_text(result: Result) -> str:
-    lines = [finding_line(result, finding) for finding in decided_findings(result)]
+    lines = bus_summary(result) + [finding_line(result, finding) for finding in decided_findings(result)]
     if paragraph := undecided_paragraph(result):
         lines.append(f"{UNDECIDED}  {paragraph}")
     lines += diff_lines(result) + state_lines(result, result.final)

@@ -15,7 +15,7 @@ from ..replay.state import State
 
 RULE = "expect"
 CURRENT_TOLERANCE = 0.01
-_PUMP_MODES = ("off", "1x", "1.33x", "1.5x", "2x", "boost")
+_PUMP_MODES = ("off", "1x", "1.33x", "1.5x", "2x", "boost", "charge pump", "none")
 
 
 class Expectation(NamedTuple):

@@ -13,11 +13,12 @@ from ...emulators.core.facts import Chip
 from ...emulators.core.settings import Setup
 from ..common.capture import Source, trace_of
 from ..common.chips import find_chip
-from ..common.options import Options, Time, deglitch_of, picoseconds, setup_of, threshold_of, validated
+from ..common.options import Options, Time, deglitch_of, fail_on, picoseconds, setup_of, threshold_of, validated
 from ..replay.observer import Observer, edge_callback
 from ..replay.replay import Replay
 from ..replay.sketch import Sketcher
 from ..replay.state import State, StateTracker
+from ..result.bus import summarise_bus
 from ..result.findings import FindingFolder
 from ..result.result import Result, with_findings
 from ..result.rules import summarise
@@ -44,8 +45,8 @@ class Session:
         self.chip = self.wiring.chip
         self.setup = setup_of(self.chip, options)._replace(from_power_on=from_power_on)
 
-    def replay(self, setup: Setup) -> Replay:
-        return Replay(self.trace, self.wiring, setup, self.threshold_v, self.deglitch_ps)
+    def replay(self, setup: Setup, judges_volts: bool = False) -> Replay:
+        return Replay(self.trace, self.wiring, setup, self.threshold_v, self.deglitch_ps, judges_volts)
 
     def events(self, *observers: Observer) -> Iterator[Event]:
         """In the order in which they start."""
@@ -84,7 +85,7 @@ class Session:
         expectations = [expect.parse_expectation(chip, text) for text in options.get("expect", ())]
         probes = [picoseconds(time, "--at") for time in options.get("at", ())]
         times = probes + [wanted.time_ps for wanted in expectations if wanted.time_ps is not None]
-        replay, tracker, folder = self.replay(setup), StateTracker(times), FindingFolder()
+        replay, tracker, folder = self.replay(setup, judges_volts=True), StateTracker(times), FindingFolder()
         flicker: list[Flicker] = []
         flicker_count = 0
         sketcher = Sketcher()
@@ -110,7 +111,7 @@ class Session:
             replay.require_inside(time, "the state asked for")
         start, end = replay.stream.start_ps, replay.stream.end_ps
         sketcher.draw(end, last=True)
-        findings = folder.findings()
+        findings = folder.findings() + (replay.scope.finish() if replay.scope else [])
         for wanted in expectations:
             state = tracker.final() if wanted.time_ps is None else tracker.at(wanted.time_ps)
             time = end if wanted.time_ps is None else wanted.time_ps
@@ -132,7 +133,9 @@ class Session:
             rules=[summarise(meter) for meter in replay.emulator.judge.meters],
             span_ps=(start, end),
             sample_rate_hz=None if self.trace.sample_rate is None else float(self.trace.sample_rate),
-            _strict=options.get("strict", False),
+            _fail_on=fail_on(options),
+            bus=summarise_bus(replay),
+            worst_edge=replay.scope.picture if replay.scope else None,
             _sketches=sketcher.sketches,
             cuts=self.trace.cuts,
         )

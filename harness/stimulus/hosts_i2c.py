@@ -9,7 +9,7 @@ from ...emulators.chips import fan5702
 from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.facts import Register
 from ...emulators.core.units import MS, parse_integer
-from ...emulators.i2c.timing import AUTO, bus_rules
+from ...emulators.i2c.rules import AUTO, bus_rules
 from .host import Host, PwmSymbols
 
 _BUS_RULES = ("f_SCL", "t_LOW", "t_HIGH", "t_HD;STA", "t_SU;STA", "t_SU;STO", "t_BUF", "t_SU;DAT", "t_HD;DAT")

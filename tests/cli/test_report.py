@@ -5,8 +5,9 @@ import os
 import re
 
 import pytest
-from bench import W5636, Fan5616
+from bench import W5636, Bus, Fan5616
 from files import SAMPLES, table, vcd, write
+from scope import scoped
 from tools import EXAMPLES, module, program
 
 
@@ -105,3 +106,22 @@ def test_an_old_report_survives_a_failed_run(cli, tmp_path):
     write(tmp_path / "b.vcd", vcd())
     assert "a capture or a record" in cli("report", "b.vcd", "-o", "a.vcd", status=2).stderr
     assert sorted(path.read_text()[:3] for path in tmp_path.iterdir()) == ["$ti", "$ti", "old"]
+
+
+def test_a_long_bus_opens_on_a_few_transfers(cli, opened, tmp_path):
+    bench = Bus()
+    for _ in range(400):
+        bench.send(0x50, 1, 2)(20_000)
+    bench.capture().save(tmp_path / "a.vcd")
+    cli("report", "a.vcd", "-o", "r.html")
+    page = opened()
+    assert "0x50: 400 transfers" in page.inner_text("header")
+    assert re.search(r"\([\d.]+ [µm]s\)$", page.inner_text("#view"))
+
+
+def test_a_scopes_worst_edge_is_drawn(cli, opened, tmp_path):
+    scoped(Bus().send(0x50, 1), tmp_path / "a.csv", rise_ns=424)
+    cli("report", "a.csv", "--set", "vdd=3.3V", "-o", "r.html", status=1)
+    page = opened()
+    assert "2.31 V (70%)" in page.locator("svg").first.text_content()
+    assert "Fit a smaller pull-up" in page.inner_text("#findings")

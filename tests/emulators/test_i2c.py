@@ -15,8 +15,9 @@ def slow():
 
 
 def test_a_nack_is_no_fault():
-    bench = Bus().start().bytes(0x81, ack=False).stop()
-    assert [(event.address, event.read, event.ack) for event in bench.events("transfer")] == [(0x40, True, False)]
+    bench = Bus().start().bytes(0x81, ack=False).stop().send(0x41)
+    seen = [(event.address, event.read, event.ack) for event in bench.events("transfer")]
+    assert seen == [(0x40, True, False), (0x41, False, True)]
     assert bench.found() == []
 
 
@@ -139,4 +140,4 @@ def test_repeats_are_folded():
 
 def test_rise_and_fall_times_are_listed_as_not_checked():
     rules = Bus().send(0x40).check().as_dict()["rules"]
-    assert [rule["rule"] for rule in rules if not rule["checked"]] == ["t_r", "t_f"]
+    assert [rule["rule"] for rule in rules if not rule["checked"]] == ["t_r", "t_f", "V_IL", "V_IH"]

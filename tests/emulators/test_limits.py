@@ -5,6 +5,7 @@ import re
 import pytest
 from bench import W5636, Bus, Lv52207, found
 from ledwire.harness import check, generate
+from ledwire.harness.common.chips import all_chips
 
 STEPS = {
     "w5636": ["REG1=15", "REG2=9", "off", "on"],
@@ -157,3 +158,16 @@ def test_the_one_advised_rate_decides(bench, rate):
     (advised,) = {re.search(r"(\d+) MHz would", finding.message)[1] for finding in result.findings}
     assert str(result).count("MHz would") == 1
     assert bench.found(rate=int(advised) * 10**6) == []
+
+
+@pytest.mark.parametrize("chip", all_chips(), ids=lambda chip: chip.id)
+def test_every_limit_that_firmware_can_break_has_a_remedy(chip):
+    limits = [rule for rule in chip.rules if (rule.min_ps or rule.max_ps) and rule.severity != "undecided"]
+    assert limits
+    assert [rule.symbol for rule in limits if not rule.remedy] == []
+
+
+def test_a_remedy_has_the_number_for_the_side_that_was_missed():
+    assert "Mask interrupts" in W5636().send(3, 1, delay=1210).check().findings[0].remedy
+    (short,) = W5636().send(3, 1, low=0.15).check().findings
+    assert short.remedy == "Lengthen it by 50 ns, to at least 200 ns."

@@ -159,7 +159,7 @@ class EventLane:
         span = Span(start - self.focus.start, end - self.focus.start, text, style)
         if self._joins_last(start, end):
             last = self.spans.pop()
-            gravest = min(style, last.style, key=(*SEVERITIES, "").index)
+            gravest = min(style, last.style, key=(*SEVERITIES, "accepted", "").index)
             span = Span(
                 min(last.start, span.start), max(last.end, span.end), f"{self.merged} events, not kept", gravest
             )

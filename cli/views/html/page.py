@@ -10,12 +10,13 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ....emulators.core.facts import TIME
+from ....emulators.core.facts import TIME, UNDECIDED
 from ....emulators.core.units import SECOND, format_frequency, format_instant, format_resistance, format_time
 from ....harness.common.text import printable
 from ....harness.result import summary
 from ....harness.result.result import Result
 from ....harness.result.rules import RuleSummary
+from .edge import plot_edge
 from .margins import plot
 from .timeline import Timeline
 
@@ -34,6 +35,8 @@ def render(result: Result, timeline: Timeline, command: str) -> str:
     rate = result.sample_rate_hz
     counted = [finding for finding in result.findings if finding.rule not in result.allowed]
     data["targets"] = _targets(result, start)
+    decided = [finding for finding in counted if finding.severity != UNDECIDED]
+    data["first"] = f"finding-{result.findings.index(decided[0])}" if decided else None
     return environment.get_template("report.html").render(
         result=result,
         chip=result.facts,
@@ -41,6 +44,7 @@ def render(result: Result, timeline: Timeline, command: str) -> str:
         file_name=Path(result.capture).name,
         first=result.findings.index(counted[0]) if counted else None,
         rules=[(one, summary.rule_cells(one), plot(one, SECOND / rate if rate else 0)) for one in result.rules],
+        edge=result.worst_edge and plot_edge(result.worst_edge),
         history=timeline.history,
         history_count=timeline.census.kinds["registers"],
         settings=_settings(timeline),
@@ -67,7 +71,7 @@ def _targets(result: Result, origin: int) -> dict[str, dict[str, Any]]:
             "limits": measured and measured.length_ps > 0 and [measured.min_ps, measured.max_ps],
             "label": finding.rule + (f": {measured.value}" if measured else ""),
             "allowed": measured and measured.allowed,
-            "style": finding.severity,
+            "style": "accepted" if finding.rule in result.allowed else finding.severity,
         }
     for index, rule in enumerate(result.rules):
         if rule.margin_span_ps:

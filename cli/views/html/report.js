@@ -3,9 +3,9 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const canvas = document.getElementById("plot");
 const pen = canvas.getContext("2d");
-const GUTTER = 104, AXIS = 26, RULER = 46, NARROWEST = 2000;
+const GUTTER = 104, AXIS = 26, RULER = 46, NARROWEST = 2000, MOST_EDGES_AT_FIRST = 600;
 const UNITS = [[1e12, "s"], [1e9, "ms"], [1e6, "µs"], [1e3, "ns"], [1, "ps"]];
-const MARKS = { error: "✖ ", warning: "▲ ", undecided: "? ", pass: "✔ " };
+const MARKS = { error: "✖ ", warning: "▲ ", undecided: "? ", pass: "✔ ", accepted: "✔ " };
 const findings = Object.keys(data.targets).filter((id) => id.startsWith("finding"));
 let from = 0, to = data.length, width = 0, colour = {}, chosen = null, drag = null;
 
@@ -117,7 +117,7 @@ function pinLane(pin) {
 }
 
 function spanLane(name, spans) {
-  const rank = (span) => ["undecided", "warning", "error"].indexOf(span[3]);
+  const rank = (span) => ["accepted", "undecided", "warning", "error"].indexOf(span[3]);
   const worstLast = [...spans].sort((a, b) => rank(a) - rank(b));
   return {
     name, height: 28,
@@ -201,6 +201,7 @@ const lanes = [
   ...currentLanes(),
   ...(data.lanes.flicker.length ? [spanLane("flicker", data.lanes.flicker)] : []),
   ...(data.leds.length ? [stateLane("power", data.lanes.power), stateLane("converter", data.lanes.pump)] : []),
+  ...(data.lanes.undecided.length ? [spanLane("undecided", data.lanes.undecided)] : []),
   spanLane("findings", data.lanes.finding),
 ];
 const lanesHeight = lanes.reduce((sum, lane) => sum + lane.height, 0);
@@ -243,7 +244,7 @@ function drawRuler({ span: [start, end], limits, label: text, allowed, style }, 
 
 function draw() {
   const styles = getComputedStyle(document.documentElement), scale = Math.max(window.devicePixelRatio, 2);
-  for (const name of "paper panel ink muted rule link span light glow error warning undecided pass allowed".split(" ")) {
+  for (const name of "paper panel ink muted rule link span light glow error warning undecided accepted pass allowed".split(" ")) {
     colour[name] = styles.getPropertyValue(`--${name}`);
   }
   const height = AXIS + lanesHeight + (chosen ? RULER : 0);
@@ -347,4 +348,14 @@ canvas.addEventListener("pointermove", (event) => {
 for (const button of document.querySelectorAll('[data-key="n"], [data-key="p"]')) button.disabled = !findings.length;
 for (const query of ["(prefers-color-scheme: dark)", "print"]) matchMedia(query).addEventListener("change", draw);
 window.addEventListener("resize", draw);
-draw();
+
+/** A long capture is solid bars as a whole, so it opens on its first fault, or else on its first traffic. */
+function openOnSomethingReadable() {
+  const [{ steps, unit }] = [...data.pins].sort((a, b) => b.steps.length - a.steps.length);
+  const span = (count) => steps.slice(1, count).reduce((sum, step) => sum + step * unit, 0);
+  if (steps.length <= MOST_EDGES_AT_FIRST) return draw();
+  if (data.first) return choose(data.first);
+  const [start, end] = data.lanes.bus[0] || data.lanes.commands[0] || [steps[0] * unit, steps[0] * unit + span(40)];
+  showSpan(start, end);
+}
+openOnSomethingReadable();

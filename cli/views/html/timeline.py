@@ -18,8 +18,15 @@ from .lanes import MOST_EDGES, EventLane, Focus, PinLane
 
 _MOST_FAULTS = 100
 _MOST_HISTORY = 500
+_SCOPE_RULES = ("t_r", "t_f", "V_IL", "V_IH")  # they are no events
 _LANES = {"write": "commands", "read": "commands", "transfer": "bus", "pwm": "pwm", "mode": "modes"}
 _LANES |= {"soft-start": "modes", "ack": "modes", "flicker": "flicker"}
+
+
+def _lane_of(event: Event) -> str:
+    if isinstance(event, Finding) and event.severity == UNDECIDED:
+        return UNDECIDED
+    return _LANES.get(event.kind, event.kind)
 
 
 class Census(Observer):
@@ -33,7 +40,7 @@ class Census(Observer):
         self.edge_count += len(edges.times)
 
     def events(self, events: list[Event]) -> None:
-        self.kinds.update(_LANES.get(event.kind, event.kind) for event in events)
+        self.kinds.update(_lane_of(event) for event in events)
         faults = (event for event in events if isinstance(event, Finding) and event.severity != UNDECIDED)
         self.faults += islice(faults, _MOST_FAULTS - len(self.faults))
 
@@ -43,7 +50,7 @@ class Timeline(Observer):
         self.result = result
         self.census = census
         self.focus = Focus(result, census.faults)
-        names = ("bus", "commands", "modes", "pwm", "flicker", "finding", "current", "power", "pump")
+        names = ("bus", "commands", "modes", "pwm", "flicker", "finding", UNDECIDED, "current", "power", "pump")
         self.lanes = {name: EventLane(self.focus, census.kinds[name]) for name in names}
         self.history: list[Registers] = []
 
@@ -66,7 +73,8 @@ class Timeline(Observer):
     def events(self, events: list[Event]) -> None:
         for event in events:
             if isinstance(event, Finding):
-                self.lanes["finding"].add_span(event.start_ps, event.last_ps, event.rule, event.severity)
+                style = "accepted" if event.rule in self.result.allowed else event.severity
+                self.lanes[_lane_of(event)].add_span(event.start_ps, event.last_ps, event.rule, style)
             elif isinstance(event, Current):
                 self.lanes["current"].add_step(event.start_ps, [ma and float(f"{ma:.4g}") for ma in event.milliamps])
             elif isinstance(event, Power | Pump):
@@ -88,6 +96,7 @@ class Timeline(Observer):
         chip, (start, end) = self.replay.wiring.chip, self.result.span_ps
         for lane in self.pins:
             lane.add(np.empty(0, np.int64), last=True)
+        self.events([finding for finding in self.result.findings if finding.rule in _SCOPE_RULES])
         lanes = {name: lane.data() for name, lane in self.lanes.items()}
         last = max([end - start, *(items[-1].start for items in lanes.values() if items)])
         return {

@@ -1,0 +1,100 @@
+"""Levels and edges in a scope's capture. The waveforms are simulated RC curves, whose times follow from the formula."""
+
+import numpy as np
+import pytest
+from bench import W5636, Bus, Fan5702, found
+from ledwire.harness import check, check_all, record
+from ledwire.traces.model import Series
+from ledwire.traces.shapes import Phases, Slopes
+from scope import scoped, volts_of
+from tools import missing
+
+
+def traffic():
+    return Bus().send(0x50, 0x55)
+
+
+def longest_ns(result, rule):
+    return next(summary for summary in result.rules if summary.rule == rule).longest_ps / 1000
+
+
+@pytest.mark.parametrize(("rise_ns", "fall_ns", "errors"), [(280, 280, []), (330, 60, ["t_r"]), (100, 330, ["t_f"])])
+def test_rise_and_fall_times_either_side_of_300_ns(tmp_path, rise_ns, fall_ns, errors):
+    result = check(scoped(traffic(), tmp_path / "a.csv", rise_ns=rise_ns, fall_ns=fall_ns), settings={"vdd": "3.3V"})
+    assert sorted({finding.rule for finding in result.failing}) == errors
+    assert longest_ns(result, "t_r") == pytest.approx(rise_ns, rel=0.03)
+    assert longest_ns(result, "t_f") == pytest.approx(fall_ns, rel=0.03)
+
+
+def test_the_pull_up_gives_the_capacitance_and_the_value_that_passes(tmp_path):
+    result = check(scoped(traffic(), tmp_path / "a.csv", rise_ns=424), settings={"vdd": "3.3V", "pullup": "4k7"})
+    assert result.bus.capacitance_f == pytest.approx(424e-9 / (0.8473 * 4700), rel=0.02)
+    assert "at most 3.3 kΩ" in result.failing[0].remedy  # 4.7 kΩ · 300 / 424
+    assert result.bus.meets is None
+
+
+def test_edges_that_the_samples_cannot_resolve_are_undecided(tmp_path):
+    result = check(scoped(traffic(), tmp_path / "a.csv", step_ns=400))
+    assert [text for text in found(result) if text.endswith(" t_r")] in (["undecided t_r"], ["undecided t_r"] * 2)
+
+
+@pytest.mark.parametrize(
+    ("levels", "vdd", "errors"),
+    [({"low": 0.9}, "3.3V", set()), ({"low": 1.1}, "3.3V", {"V_IL"}), ({}, "4.6V", set()), ({}, "4.8V", {"V_IH"})],
+)
+def test_a_bus_levels_are_shares_of_vdd(tmp_path, levels, vdd, errors):
+    result = check(scoped(traffic(), tmp_path / "a.csv", rise_ns=30, fall_ns=30, **levels), settings={"vdd": vdd})
+    assert {finding.rule for finding in result.failing} == errors
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "errors"), [(0.35, 1.35, []), (0.45, 3.3, ["error V_IL"]), (0, 1.25, ["error V_IH"])]
+)
+def test_a_drivers_levels_are_its_datasheets(tmp_path, low, high, errors):
+    assert found(check(scoped(W5636().lit(), tmp_path / "a.csv", 1000, low, high), "w5636")) == errors
+
+
+def test_the_fan5702_needs_lower_lows_than_a_bus(tmp_path):
+    path = scoped(Fan5702().lit(), tmp_path / "a.csv", 50, low=0.6)
+    assert {finding.rule for finding in check(path, "fan5702").failing} == {"V_IL"}
+    assert check(path, "i2c").passed
+
+
+def test_a_version_1_record_is_not_failed_by_levels_and_a_new_one_is(tmp_path):
+    path = scoped(traffic(), tmp_path / "a.csv", low=1.3)
+    (tmp_path / "a.ledwire.toml").write_text('version = 1\ncapture = "a.csv"\nchip = "i2c"\n')
+    assert check_all(tmp_path)[0].passed
+    (tmp_path / "a.ledwire.toml").unlink()
+    record(path)
+    assert not check_all(tmp_path)[0].passed
+
+
+@pytest.mark.parametrize("block", [1, 7, 100])
+def test_how_the_samples_are_chunked_changes_nothing(block):
+    bench = traffic()
+    times = np.arange(99_000_000, 125_000_000, 20_000)
+    volts = volts_of([edge for edge in bench.edges["SCL"] if edge[0] < times[-1]], times, 0.2, 3.3, 250, 60)
+    volts, highs = volts.astype(np.float32), (volts > 1.7).astype(np.uint8)
+
+    def measured(size):
+        slopes, phases, rows = Slopes(1, 2.3), Phases(), ([], [])
+        for at in range(0, len(times), size):
+            part = slice(at, at + size)
+            changes = np.flatnonzero(np.diff(highs[part], prepend=highs[at - 1] if at else 2))
+            series = Series(times[part], volts[part])
+            rows[0].extend(slopes.add(series).tolist())
+            rows[1].extend(phases.add(series, Series(times[part][changes], highs[part][changes])).tolist())
+        return rows
+
+    assert len(measured(len(times))[0]) > 10
+    assert measured(block) == measured(len(times))
+
+
+def test_a_real_5_volt_bus_agrees_with_another_tool(dumps):
+    """chris-heo/i2c_analyzer (MIT) reports rises of 185 to 208 ns and falls of 157 to 178 ns for its example."""
+    folder = dumps.parent / "analog-i2c"
+    if not folder.is_dir():
+        missing("put i2c_analyzer's exampledata in analog-i2c, beside sigrok-dumps")
+    result = check(folder, "i2c", settings={"vdd": "5V"})
+    assert 185 <= longest_ns(result, "t_r") <= 208
+    assert 157 <= longest_ns(result, "t_f") <= 178
