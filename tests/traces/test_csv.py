@@ -19,7 +19,7 @@ VIVADO = "Sample in Buffer,Sample in Window,TRIGGER,top/gpio[7:0]\n"
 
 
 def ila_row(form, base, weight):
-    return lambda s, v: f"{round(s * 1e6)},{round(s * 1e6) % 1024},0,{form.format(base + weight * v)}"
+    return lambda s, v: f"{round(s * 1e6)},{round(s * 1e6)},0,{form.format(base + weight * v)}"
 
 
 LOGIC = {
@@ -46,6 +46,9 @@ LOGIC = {
     "index column": "".join(f"{n - 1 if n else ''},{line}\n" for n, line in enumerate(LOGIC2.split("\n")[:-1])),
     "header after a #": table("# time_us EN", lambda s, v: f"{s * 1e6:.0f} {v}"),
     "signaltap": table("Groups:\n\nData:\ntime unit: ns, EN, ", lambda s, v: f"{s * 1e9:.0f}, {v}, ", EVERY_SAMPLE),
+    "a unit in words": table("Zeit in ms;EN", lambda s, v: f"{s * 1e3:.3f};{v}"),
+    "a channel named X": SIGROK + "X,EN\n" + "".join(f"0,{level}\n" for level in SAMPLES),
+    "names like a decoder's or a time's": table("Time [s],Read/Write,CS (S),EN", "{:.9f},0,1,{}".format),
     "notes column": table("Time [s],EN,Note", "{:.9f},{},as planned".format),
     "cut off": LOGIC2 + "0.0041",
     "cut after the comma": LOGIC2 + "0.0041,",
@@ -57,6 +60,7 @@ WORDS = {
     "Data[1]": "#Digilent WaveForms Logic Analyzer Raw Data\n#Sample rate: 1e+06Hz\n\nData\n"
     + "".join(f"{4 + 2 * level}\n" for level in SAMPLES),
     "D7-D0[3]": table("Time(s),D7-D0,t0 = 0s, tInc = 1e-06,", lambda s, v: f"{s:e},{8.0 * v:e}", EVERY_SAMPLE),
+    "D0-D7[1]": table("Time(s),D0-D7", lambda s, v: f"{s:e},{2 * v}", EVERY_SAMPLE),
     "top/gpio[4]": table(VIVADO + "Radix - UNSIGNED,UNSIGNED,UNSIGNED,HEX", ila_row("{:02x}", 0x8A, 16), EVERY_SAMPLE),
     "top/gpio[5]": table(VIVADO + "Radix - UNSIGNED,UNSIGNED,UNSIGNED,SIGNED", ila_row("{}", -128, 32), EVERY_SAMPLE),
     "top/gpio[6]": table(VIVADO.strip(), ila_row("{:02x}", 0x19, 64), EVERY_SAMPLE),
@@ -65,6 +69,7 @@ WORDS = {
 GW_INSTEK = "Source,CH2,Source,CH1,\nVertical Units,V,Vertical Units,V,\nVertical Scale,2.0,Vertical Scale,1.0,\n"
 GW_INSTEK += "Sampling Period,1.000E-06,Sampling Period,1.000E-06,\nTime,26-Oct-21 10:22:11,Time,26-Oct-21 10:22:11,\n"
 GW_INSTEK += "Waveform Data,,Waveform Data,,"
+PAGE = "Index   time   CH1\n" + "-" * 40
 SCOPES = {
     "picoscope": ("Time,CH1\n(ms),(mV)\n", lambda s, v: f"{s * 1e3:.5f},{3300 * v + 20}"),
     "picoscope, french": ("Temps;CH1\n(µs);(V)\n", lambda s, v: f"{s * 1e6:.2f};{volts(v)}".replace(".", ",")),
@@ -77,7 +82,16 @@ SCOPES = {
     "gw instek, counts": (GW_INSTEK, lambda s, v: f"3, ,{82 * v}, ,"),
     "dsview": ("; Sample rate: 1 MHz\n 0 (Unit: mV), CH1 (Unit: V)", lambda s, v: f"{s},{volts(v)}"),
     "ngspice": (" time CH2 time CH1", lambda s, v: f" {s:e}  0.1e0  {s:e} {volts(v)} "),
-    "ngspice, print": ("Index   time   CH1\n" + "-" * 40, lambda s, v: f"{round(s * 1e6)}\t{s:e}\t{volts(v)}\t"),
+    "ngspice, print": (PAGE, lambda s, v: f"{round(s * 1e6)}\t{s:e}\t{volts(v)}\t"),
+    "ngspice, pages": (
+        PAGE,
+        lambda s, v: f"{round(s * 1e6)}\t{s:e}\t{volts(v)}\t" + f"\n\f\n{PAGE}" * (v and s == 0.001),
+    ),
+    "rigol dho": ("CH1,t0 =-1e-03, tInc = 1.000000e-06,", lambda s, v: f"{volts(v)},,"),
+    "owon sds": ("Time interval:,1.000000uS\n\nindex,CH1(mV)", lambda s, v: f"{round(s * 1e6) + 1},{3300 * v}"),
+    "millivolts as a setting": ("Vertical Units,mV\nTIME,CH1", lambda s, v: f"{s:.6f},{3300 * v}"),
+    "clipped at first": ("Time,CH1\n(ms),(V)\n", lambda s, v: f"{s * 1e3:.3f},{volts(v) if s > 5e-4 else '-Infinity'}"),
+    "three digits of time": ("Time (s),CH1", lambda s, v: f"{s:.2E},{volts(v)}"),
     "at rest for long": ("Time [s],CH1", lambda s, v: f"{s:.6f},{3.3 * v:g}"),
     "rigol": ("X,CH1,Start,Increment,\nSequence,Volt,-1e-03,1e-06", lambda s, v: f"{round(s * 1e6)},{volts(v)},"),
     "siglent": ("Sample Interval,CH1:0.000001\nSource,CH1\nSecond,Volt", lambda s, v: f" {s:.11f},{volts(v)}"),
@@ -123,6 +137,27 @@ def test_a_gap_loses_the_state_but_one_at_either_end_does_not(tmp_path, missing)
         return check(write(tmp_path / "a.csv", table("Time (s),EN (V)", row, EVERY_SAMPLE)), "w5636").final.registers
 
     assert [final(*gap)["REG1"] for gap in ((3000, 3020), (0, 20), (3980, 4000))] == [None, 15, 15]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "is_lost"),
+    [
+        ("Time (s),EN", "{:.6f},{}".format, True),
+        ("Time (s),EN", lambda s, v: f"{s + 100:.6f},{volts(v)}", True),
+        (VIVADO.strip(), lambda s, v: f"{round(s * 1e6) - 20 * (s > 0.003)},{round(s * 1e6) % 3020},0,{v}", True),
+        ("time,V(en)", lambda s, v: f"{s:.6f},{volts(v)}", False),  # a simulator takes long steps at rest
+    ],
+)
+def test_rows_that_are_left_out(tmp_path, header, row, is_lost):
+    path = write(tmp_path / "a.csv", table(header, row, EVERY_SAMPLE[:3000] + EVERY_SAMPLE[3020:]))
+    options = {"sample_rate": "1MHz", "pins": {"EN": "gpio[0]"}} if "gpio" in header else {}
+    assert check(path, "w5636", **options).final.registers["REG1"] == (None if is_lost else 15)
+
+
+def test_rows_that_a_stated_interval_shows_to_be_missing_are_refused(tmp_path):
+    path = write(tmp_path / "a.csv", table(*SCOPES["tektronix"], EVERY_SAMPLE[:3000] + EVERY_SAMPLE[3090:]))
+    with pytest.raises(CaptureError, match="Are rows missing"):
+        check(path, "w5636")
 
 
 def test_repeated_names_get_numbers(tmp_path):

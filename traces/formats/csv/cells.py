@@ -88,7 +88,8 @@ def spelled_time(cell: str) -> int | None:
 
 
 def is_value(cell: str) -> bool:
-    return any(parse(cell) is not None for parse in (level, number, word, spelled_time)) or "∞" in cell
+    is_clipped = tidy(cell).lstrip("+-") in ("∞", "inf", "infinity")
+    return is_clipped or any(parse(cell) is not None for parse in (level, number, word, spelled_time))
 
 
 @lru_cache(maxsize=16)

@@ -15,7 +15,7 @@ SPACES = " "  # as a separator: any run of blanks
 _SPREADSHEET_ERROR = re.compile(r'[" ]*#(?:[A-Z/0]+[!?]|N/A|#+["\t,;])')
 _DECODED = re.compile(
     r"packet id|analyzer name|decoded protocol|ack/nak|parity error|framing error|address/data|start_time\W+duration"
-    r"|type\W+start_time|packet\W+type|^\W*id\W+time\[|read/write"
+    r"|type\W+start_time|packet\W+type|^\W*id\W+time\[|address.*read/write"
 )
 _SPACED_CELL = re.compile(r'"[^"]*"|(?:(?i:channel|ch) )?\S+(?: [\[(]\w{1,3}[\])])?')
 _SPACED_NUMBERS = re.compile(r" *+(?:[-+.\dex]|,(?=\d))++(?: ++(?:[-+.\dex]|,(?=\d))++)++ *", re.IGNORECASE)
@@ -36,6 +36,8 @@ class Head:
         self.separator = _separator(lines)
         self.ignored = {n for n, line in enumerate(lines) if is_remark(line) and not self._is_labels(line)}
         self.ignored |= {n for n, line in enumerate(lines) if re.fullmatch(r"[-= \t]{5,}", line)}
+        self.lines = lines
+        self.heading_lines: set[str] = set()  # a printed table repeats them on each page
         self.rows = [self._cells(line, number) for number, line in enumerate(lines, 1)]
         self.remarks = [lines[n].strip('" ,;\t#') for n in sorted(self.ignored)]
         for number, line in enumerate(lines, 1):
@@ -56,6 +58,9 @@ class Head:
 
     def column(self, index: int) -> list[str]:
         return [row[index] if len(row) > index else "" for row in self.values]
+
+    def holds_levels(self, index: int) -> bool:
+        return len(self.values) > 3 and set(self.column(index)) <= {"0", "1"}
 
     def remark(self, pattern: str) -> str:
         return next((m[1] for line in self.remarks if (m := re.search(pattern, line[:20000], re.IGNORECASE))), "")
@@ -78,6 +83,8 @@ class Head:
         lengths = Counter(len(row) for _, row in numeric)
         self.width = max(length for length, count in lengths.items() if 4 * count >= max(lengths.values()))
         self.first_row = next(n for n, row in numeric if len(row) >= self.width)
+        self.heading_lines = {line.strip() for line in self.lines[: self.first_row] if not re.match(r"\W*\d", line)}
+        self.ignored |= {n for n, _ in rows if n > self.first_row and self.lines[n].strip() in self.heading_lines}
         return [(n, row + [""] * self.width) for n, row in rows if n < self.first_row]
 
     def _is_labels(self, line: str) -> bool:

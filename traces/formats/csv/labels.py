@@ -43,9 +43,12 @@ def read_label(text: str) -> Label:
     """`Time [ms]` as name and unit. A trailing word is a unit only if it is a known one."""
     text = text.lstrip("# ") or text
     match = _UNIT_IN_LABEL.fullmatch(text[:200])
-    if match and (match[2] or (match[3].lower() in cells.UNITS_PS and match[1].lower() in TIME_NAMES)):
-        return Label(text, match[1], (match[2] or match[3]).lower())
-    return Label(text, text)
+    if match is None:
+        return Label(text, text)
+    name, unit = match[1], (match[2] or match[3]).lower()
+    if match[2] or (unit in cells.UNITS_PS and (name.lower() in TIME_NAMES or unit in ("ms", "us", "µs", "μs", "ns"))):
+        return Label(text, name, unit)
+    return Label(text, text, unit if unit == "mv" else "")
 
 
 def has_time(row: list[str]) -> bool:

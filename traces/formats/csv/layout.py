@@ -27,6 +27,7 @@ class Layout:
         self.channels: list[Channel] = []
         self.radix: dict[int, int] = {}  # of the columns that hold several channels in one number
         self.volts_per_unit: dict[int, float] = {}
+        self.window: Channel | None = None  # a count that starts again where the analyzer has paused
         self.may_be_volts: set[int] = set()  # the first lines hold only 0 or only 1
         if not self._read_side_settings():
             self._read_table()
@@ -61,6 +62,9 @@ class Layout:
         columns = [n for n in range(head.width) if any(head.column(n)) and not self._is_axis(n, labels)]
         if any(label.text for label in labels):
             columns = [n for n in columns if labels[n].text]
+        for column, label in enumerate(labels[: head.width]):
+            if label.name.lower() == "sample in window" and column != self.time.column:
+                self.window, self.radix[column] = Channel(label.name, column), 16
         listed = head.listed_names
         if self.time.by_sigrok and columns and labels[columns[-1]].text == "Trigger" and "Trigger" not in listed:
             columns.pop()
@@ -80,7 +84,8 @@ class Layout:
         counts = name in COUNT_NAMES and not set(self.head.column(column)) <= {"0", "1"}  # an encoder has an INDEX too
         is_index = counts or (column < time and self.time.is_index(column))
         is_repeat = len(self.head.values) > 2 and self.head.column(column) == self.head.column(time)
-        return column == time or labels[column].unit in cells.UNITS_PS or is_index or is_repeat
+        is_timed = labels[column].unit in cells.UNITS_PS and not self.head.holds_levels(column)
+        return column == time or is_timed or is_index or is_repeat
 
     def _add_channel(self, column: int, label: Label, given_name: str, count: int) -> None:
         head, samples = self.head, set(self.head.column(column))
@@ -88,14 +93,16 @@ class Layout:
         name = given_name or label.text
         bits, bus = _BIT_RANGE.fullmatch(label.text.lower()), _BUS.fullmatch(label.text)
         prefixed = any(cells.number(cell) is None and cells.word(cell) is not None for cell in samples)
-        if volts or head.setting("vertical units")[0]:
-            self.volts_per_unit[column] = volts or self._volts_per_count(samples, count)
+        if volts or (stated := head.setting("vertical units")[0]):
+            self.volts_per_unit[column] = volts or cells.VOLTS.get(stated.lower(), 1) * self._volts_per_count(
+                samples, count
+            )
             self.channels.append(Channel(given_name or (label.name if volts else "") or name, column, analog=True))
         elif bus:
             self._add_bus(Channel(bus[1], column, numbering=(int(bus[2]), int(bus[3]))), label, samples)
         elif bits and 0 < abs(int(bits[1]) - int(bits[2])) < _WIDEST_BUS:
-            self.radix[column] = 10
-            self.channels.append(Channel(name, column, numbering=(int(bits[1]), int(bits[2]))))
+            self.radix[column], ends = 10, (int(bits[1]), int(bits[2]))
+            self.channels.append(Channel(name, column, numbering=(max(ends), min(ends))))
         elif head.remark("(WaveForms Logic)") and not head.remark("(Raw Data)") and not samples <= {"0", "1"}:
             self.trace.warn(f"The column {quoted(name)} is a decoded bus, and is passed over.")
         elif f"[{label.unit}]" in name.lower() and label.unit in _RADIXES:

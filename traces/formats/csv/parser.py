@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import limits
+from ...grid import printed_step
 from ...model import LATEST_PS, CaptureError, Channel, Times, Trace
 from ...text import TextFile, decode_name, quoted
 from . import cells
@@ -24,6 +25,7 @@ from .time_axis import TimeSource
 MISSING_WORD = -1
 _PIECE_BYTES = 1 << 19
 _EXACT_IN_FLOAT_PS = 2**51
+_LEAST_PRECISION = 1e-4  # of a printed time or interval
 _Value = TypeVar("_Value")
 
 
@@ -57,11 +59,12 @@ class Parser:
         self.layout = layout
         self.time = time = layout.time
         self.separator = layout.head.separator
-        self.channels = list(layout.channels)
+        self.channels = [*layout.channels, *filter(None, [layout.window])]
         self.used = sorted({time.column or 0, *(channel.key for channel in self.channels)})
         self.rows_before = 0
         self.first_ps: int | None = None
         self.last_ps = -LATEST_PS
+        self.first_rounding_ps = 0
         self.zero_ps = 0  # dates and epoch times are counted from the first row
         if time.column is not None and (first := "".join(layout.head.column(time.column)[:1])):
             first_ps = self._exact_time(first) or 0
@@ -157,6 +160,8 @@ class Parser:
         kept = []
         for row, text, number in zip(rows, lines, numbers):
             if not "".join(row).strip() or (is_remark(text) and not any(map(cells.number, row[first_used:][:1]))):
+                continue
+            if text.strip() in self.layout.head.heading_lines:
                 continue
             refuse_known_kinds(self.trace, text, number)
             if not whole and not self._is_complete(row, last_used):
@@ -266,7 +271,10 @@ class Parser:
 
     def _evenly_spaced(self, printed: Times, lines: Sequence[int], first: int, step: Fraction) -> Times:
         times = first + self.trace.to_picoseconds(np.arange(self.rows_before, self.rows_before + len(printed)), step)
-        allowed = float(step) + (np.abs(printed) + abs(first)) * 1e-4
+        rounding = printed_step(printed[np.abs(printed) * 2 >= np.abs(printed).max()])
+        self.first_rounding_ps = self.first_rounding_ps or rounding
+        as_printed = rounding + self.first_rounding_ps + (times - first) * _LEAST_PRECISION
+        allowed = float(step) + np.minimum(as_printed, (np.abs(printed) + abs(first)) * _LEAST_PRECISION)
         if len(off := np.flatnonzero(np.abs(times - printed) > allowed)):
             raise self.trace.error("the time does not fit the stated sample interval. Are rows missing?", lines[off[0]])
         return times

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
@@ -27,13 +28,15 @@ from ...model import (
     without_repeats,
 )
 from ...text import TextFile
+from .few_digits import EvenRows, find_even_rows
 from .layout import Layout
 from .parser import MISSING_WORD, Parser, pieces
 from .spool import Batch, Spool
 
 _HEAD_LINES = 400
-_ROWS_MISSING = 8  # from a scope's even rows, before that is a gap
+_ROWS_MISSING = 8  # from even rows, before that is a gap
 _PRINTED_PRECISION = 2e-4  # of a time with few digits
+_SPICE_NODE = re.compile(r"v\(.+\)", re.IGNORECASE)
 
 
 class CsvTrace(Trace):
@@ -55,16 +58,21 @@ class CsvTrace(Trace):
         self.every_sample = layout.time.ends_on_a_sample or _mostly_repeats(first)
         self._find_late_volts()
         self.every_sample |= any(channel.analog for channel in self.channels)
-        self.row_step_ps = 0  # where a scope's rows are evenly spaced
+        self.even_rows: EvenRows | None = None
+        self.row_step_ps = 0  # where each sample has a row
         if not self.missing_time_base:
-            self._find_sample_rate(first.times, overrides)
+            self._find_sample_rate(first, overrides)
 
     def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:
         start, end, last_rows = None, 0, [np.empty(0)] * len(channels)
-        for batch in self.spool.batches([channel.key for channel in channels]):
+        for batch in self._batches(channels):
             values = [self._values(batch, channel) for channel in channels]
+            if window := self.layout.window:
+                is_later = batch.times > (batch.times[0] if start is None else start)
+                is_after_a_pause = (batch.columns[window.key] == 0) & is_later
+                values = [np.where(is_after_a_pause, _missing(one), one).astype(one.dtype) for one in values]
             series = [Series(batch.times, one) for one in values]
-            if self.row_step_ps:
+            if self.row_step_ps and not self.even_rows:
                 series = self._with_gaps(series, batch.times, int(batch.times[0]) if start is None else end)
             start, end = int(batch.times[0]) if start is None else start, int(batch.times[-1])
             last_rows = [np.append(before, one[-2:])[-2:] for before, one in zip(last_rows, values)]
@@ -75,6 +83,12 @@ class CsvTrace(Trace):
         ends_on_change = any(last[0] != last[-1] != NOT_RECORDED for last in last_rows)
         yield Block([NOTHING] * len(channels), start or 0, end, 1.0, ends_on_change and not self.every_sample)
 
+    def _batches(self, channels: Sequence[Channel]) -> Iterator[Batch]:
+        rows = 0
+        for batch in self.spool.batches([channel.key for channel in (*channels, self.layout.window) if channel]):
+            yield batch._replace(times=self.even_rows.times(self, rows, batch.times)) if self.even_rows else batch
+            rows += len(batch.times)
+
     def _find_late_volts(self) -> None:
         """A simulator's voltage can rest at exactly 0 for longer than the first lines."""
         unsure = [c.key for c in self.channels if c.key in self.layout.may_be_volts and not c.analog]
@@ -84,12 +98,14 @@ class CsvTrace(Trace):
                 volts |= {key for key, one in batch.columns.items() if getattr(one, "dtype", None) == np.float32}
             self.channels = [c._replace(analog=True) if c.key in volts else c for c in self.channels]
 
-    def _find_sample_rate(self, times: Times, overrides: Overrides) -> None:
-        time, steps = self.layout.time, np.sort(np.diff(times))
+    def _find_sample_rate(self, first: Batch, overrides: Overrides) -> None:
+        time, times, steps = self.layout.time, first.times, np.sort(np.diff(first.times))
         is_scope = any(channel.analog for channel in self.channels) and times[-1] > times[0]
-        usual = max(int(steps[len(steps) // 2]), 1) if is_scope else 0
-        if is_scope and steps[len(steps) // 100] >= 0.9 * usual and steps[-1 - len(steps) // 100] <= 1.1 * usual:
-            self.row_step_ps = usual
+        usual = max(int(steps[len(steps) // 2]), 1) if len(steps) else 0
+        is_simulated = any(_SPICE_NODE.fullmatch(channel.name) for channel in self.channels)  # its steps vary
+        if (is_scope or _mostly_repeats(first)) and not is_simulated:
+            is_even = steps[len(steps) // 100] >= 0.9 * usual and steps[-1 - len(steps) // 100] <= 1.1 * usual
+            self.row_step_ps = usual if is_even else 0
         stated = PS_PER_SECOND / time.interval_ps if time.interval_ps else time.stated_rate
         if self.sample_rate:
             return
@@ -97,9 +113,16 @@ class CsvTrace(Trace):
             period, step = self.use_sample_rate(stated, overrides), printed_step(times)
             self.rounding_ps = step if period % step and period > 2 * step else 0
         elif is_scope:
-            self.sample_rate = Fraction(PS_PER_SECOND, usual)
+            self.even_rows = None if is_simulated else self._find_even_rows()
+            self.sample_rate = PS_PER_SECOND / (self.even_rows.step_ps if self.even_rows else Fraction(usual))
         else:  # the first and last rows mark the ends of the recording, and may lie off the grid
             adopt_grid(self, times[1:-1], self.every_sample)
+
+    def _find_even_rows(self) -> EvenRows | None:
+        rows = find_even_rows(batch.times for batch in self.spool.batches([]))
+        if rows:
+            self.warn("Its times have too few digits to tell the rows apart, so the rows are taken as evenly spaced.")
+        return rows
 
     def _values(self, batch: Batch, channel: Channel) -> NDArray[Any]:
         values = batch.columns[channel.key]
@@ -117,12 +140,16 @@ class CsvTrace(Trace):
         """Rows that are left out are a gap, as empty cells are."""
         steps = np.diff(times, prepend=before)
         places = np.flatnonzero(steps > _ROWS_MISSING * self.row_step_ps)
-        places = places[steps[places] > np.abs(times[places]) * _PRINTED_PRECISION]
+        has_digits_enough = (steps[places - 1] > 0) & (steps[np.minimum(places + 1, len(steps) - 1)] > 0)
+        places = places[has_digits_enough | (steps[places] > np.abs(times[places]) * _PRINTED_PRECISION)]
         if not len(places):
             return series
         times = np.insert(times, places, times[places] - steps[places] + self.row_step_ps)
-        marks = [NOT_RECORDED if one.values.dtype == np.uint8 else np.nan for one in series]
-        return [Series(times, np.insert(one.values, places, mark)) for one, mark in zip(series, marks)]
+        return [Series(times, np.insert(one.values, places, _missing(one.values))) for one in series]
+
+
+def _missing(values: NDArray[Any]) -> float:
+    return NOT_RECORDED if values.dtype == np.uint8 else np.nan
 
 
 def _mostly_repeats(batch: Batch) -> bool:

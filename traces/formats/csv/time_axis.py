@@ -44,15 +44,13 @@ class TimeAxis:
         labels = heading.labels[: self.head.width]
         self.by_sigrok |= any(label.text == "logic" for label in labels)
         timed = [n for n, label in enumerate(labels) if label.is_time and label.name.lower() != "trigger"]
+        timed = [n for n in timed if labels[n].name.lower().startswith("time") or not self.head.holds_levels(n)]
         clocks = [n for n in timed if labels[n].name.lower() not in COUNT_NAMES]
         named = [n for n in clocks if labels[n].name.lower() in TIME_NAMES and labels[n].unit]
         self.column = next(iter(named + clocks + timed)) if timed else self._unlabelled_column(heading)
         if self.column is None:
-            interval, stated = self._stated_interval(), parse_rate(self.head.setting("sample rate", "sampling rate")[0])
             self.source = TimeSource.ROW
-            self.tick_ps = self.trace.use_sample_rate(
-                self.stated_rate or (interval and 1 / interval) or stated, self.overrides
-            )
+            self.tick_ps = self.trace.use_sample_rate(self._rate_of_rows(), self.overrides)
         else:
             self._find_unit(heading, self.column)
             self._follow_an_index(self.column)
@@ -70,10 +68,17 @@ class TimeAxis:
         numbers = self._numbers(column)
         return len(numbers) > 2 and numbers[0] in (0, 1) and all(b - a == 1 for a, b in pairwise(numbers))
 
+    def _rate_of_rows(self) -> Fraction | None:
+        interval, stated = self._stated_interval(), parse_rate(self.head.setting("sample rate", "sampling rate")[0])
+        return self.stated_rate or (interval and 1 / interval) or stated
+
     def _stated_interval(self) -> Fraction | None:
         """In seconds."""
-        stated = cells.number(self.head.setting(*_INTERVALS)[0].rpartition(":")[2])
-        return stated if stated and stated > 0 else None
+        above = " ".join(self.head.lines[: self.head.first_row])[:20000]
+        increment = re.search(r"\btinc *= *([^\s,;]+)", above, re.IGNORECASE)
+        text = increment[1] if increment else self.head.setting(*_INTERVALS)[0].rpartition(":")[2]
+        stated = cells.number(text) or Fraction(cells.spelled_time(text) or 0, PS_PER_SECOND)
+        return stated if stated > 0 else None
 
     def _numbers(self, column: int) -> list[Fraction]:
         return [value for cell in self.head.column(column) if (value := cells.number(cell)) is not None]
@@ -121,7 +126,7 @@ class TimeAxis:
                     "Its rows are 1 ns apart, as when SignalTap is not told its clock. If so, give --sample-rate."
                 )
         elif name in COUNT_NAMES or (not name and whole and overrides.sample_rate):
-            self.tick_ps = self.trace.use_sample_rate(self.stated_rate, overrides)
+            self.tick_ps = self.trace.use_sample_rate(self._rate_of_rows(), overrides)
         elif unit or whole:
             self.tick_ps = NOMINAL_TICK_PS
             self.trace.missing_time_base = f"its time column has no known unit. {ASK_FOR_TICK}"
