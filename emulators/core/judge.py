@@ -149,7 +149,7 @@ class Meter:
             self.folds = []
 
     def _open(self, fold: Fold) -> None:
-        if self.locate is not None:
+        if self.locate is not None and fold.severity != UNDECIDED:
             fold.place = self.locate(self.rule.symbol, fold.end)
         self.folds.append(fold)
 
