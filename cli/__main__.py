@@ -1,4 +1,39 @@
-from .main import main
+"""The entry point. It catches Ctrl-C before anything slow is imported."""
+
+import signal
+import sys
+
+from . import INTERRUPTED
+
+
+def run() -> None:
+    interrupts = []
+
+    def interrupt(number: int, frame: object) -> None:
+        interrupts.append(number)
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second one must not stop the tidying up
+        raise KeyboardInterrupt
+
+    def unraisable(details: "sys.UnraisableHookArgs") -> None:
+        if interrupts:  # it was lost in a finalizer, so the next one must count
+            signal.signal(signal.SIGINT, interrupt)
+        else:
+            sys.__unraisablehook__(details)
+
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, interrupt)
+    sys.unraisablehook = unraisable
+    try:
+        from .main import main
+
+        main()
+    except BaseException:
+        if not interrupts:
+            raise
+        sys.exit(INTERRUPTED)  # whatever it has turned into: inside numpy's import, an ImportError
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+
 
 if __name__ == "__main__":
-    main()
+    run()

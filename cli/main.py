@@ -1,4 +1,4 @@
-"""The entry point. Each command is imported only when it runs: start-up is most of a short run."""
+"""The commands. Each is imported only when it runs: start-up is most of a short run."""
 
 from __future__ import annotations
 
@@ -11,9 +11,10 @@ from typing import Any
 import click
 
 from ..emulators.core.errors import UsageError, nearest
+from . import INTERRUPTED
 from .views import terminal
 
-_COMMANDS = ("info", "decode", "check", "report", "record", "generate", "chips", "install-decoders")
+_COMMANDS = ("info", "decode", "check", "diff", "report", "record", "generate", "chips", "install-decoders")
 
 
 class _Commands(click.Group):
@@ -29,6 +30,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
+        except KeyboardInterrupt:
+            sys.exit(INTERRUPTED)
         except ValueError as error:
             from ..traces.model import CaptureError
 
@@ -63,7 +66,7 @@ def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
 def ledwire() -> None:
     """See what an LED driver made of a capture, and which datasheet rule was broken.
 
-    Exit status: 0 pass; 1 fail, or nothing reached the chip; 2 unusable input or usage.
+    Exit status: 0 pass; 1 fail, or nothing reached the chip; 2 unusable input or usage; 130 Ctrl-C.
     """
 
 

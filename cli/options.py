@@ -58,9 +58,21 @@ emulating = _together(
     click.option("--deglitch", metavar="TIME", help="Drop shorter pulses on every pin, like 200ns."),
 )
 
+ranging = _together(
+    click.option("--from", "from_time", metavar="TIME", help="Judge and show from here. What came before is emulated."),
+    click.option("--to", "to_time", metavar="TIME", help="Judge and show up to here."),
+)
+
+ignoring = _many(
+    "--ignore", "ignore", "read-data|polling|0x48", "What live hardware varies, and a record should not compare."
+)
+
 judging = _together(
     _many("--expect", "expect", "NAME=VALUE[@TIME]", "An LED, a register, power or pump, like LEDA1=20mA@12ms."),
-    _many("--allow", "allow", "RULE", "Show this rule's findings, but pass."),
+    _many(
+        "--allow", "allow", "RULE[=VALUE]", "Show this rule's misses, but pass; as far as a value, like t_LOW=1.2us."
+    ),
+    ignoring,
     click.option("--fail-on", metavar="error|warning|undecided", help="The least severity that fails. Default: error."),
     click.option("--strict", is_flag=True, help="As --fail-on undecided."),
     click.option("--corners", is_flag=True, help="Also emulate a min and a max part, and warn where they differ."),
@@ -68,6 +80,7 @@ judging = _together(
 
 checking = _together(
     emulating,
+    ranging,
     _many("--at", "at", "TIME", "Also show the state at this time, like 12ms."),
     judging,
     no_record,

@@ -12,6 +12,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+os.environ.pop("COLUMNS", None)  # readline sets it, and the text would wrap
+
 pytest.register_assert_rewrite("bench")
 
 

@@ -9,7 +9,7 @@ from tools import ROOT
 LAYERS = {
     "emulators": ["core", "pwm", "i2c", "led", "chips", "families", "registry"],
     "harness": ["common", "replay", "wiring", "result", "run", "records", "stimulus", "live"],
-    "cli": ["views", "options", "commands", "main", "__main__"],
+    "cli": ["INTERRUPTED", "views", "options", "output", "commands", "main", "__main__"],
 }
 MAY_IMPORT = {
     "emulators": set(),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -16,9 +16,12 @@ _LEAST_SWING_V = 0.4  # less is usually noise on a steady level
 _STEADY_THRESHOLD_V = 0.9  # between every chip's highest low and lowest high
 _HYSTERESIS = 0.1  # of the swing
 _SETTLED_SHARE = 0.8  # of the highs lie under their resting level, with slow edges
-_HISTOGRAMS: WeakKeyDictionary[Trace, dict[Signal, Times]] = WeakKeyDictionary()
+_RUN_SAMPLES = 64
+_BUSY_RUNS = 16  # a stretch of so many is busy if it holds a swing
+_MISLED_SHARE = 0.8  # of the busy stretches' swing; less in the whole capture means a ramp among its levels
+_CENSUSES: WeakKeyDictionary[Trace, dict[Signal, Census]] = WeakKeyDictionary()
 
-Tap = Callable[[Channel, Series, Series], None]  # is shown each block of a channel, as volts and as logic
+Tap = Callable[[Channel, Series, Series], None]  # is shown each block of each channel, as read and as logic
 
 
 class Comparator(NamedTuple):
@@ -43,28 +46,66 @@ class Comparator(NamedTuple):
 def comparators(trace: Trace, channels: Sequence[Channel], threshold_v: float | None) -> dict[Channel, Comparator]:
     """One for each analog channel. Finding their levels takes one pass over the file."""
     analog = list(dict.fromkeys(channel for channel in channels if channel.analog))
-    known = _HISTOGRAMS.setdefault(trace, {})
+    known = _CENSUSES.setdefault(trace, {})
     if new := [channel for channel in analog if channel.signal not in known]:
-        known.update(zip((channel.signal for channel in new), _histograms(trace, new)))
+        censuses = [Census() for _ in new]
+        for block in trace.blocks(new):
+            for census, series in zip(censuses, block.series):
+                census.add(series.values)
+        known.update(zip((channel.signal for channel in new), censuses))
     return {channel: _comparator(channel.name, known[channel.signal], threshold_v) for channel in analog}
 
 
-def _histograms(trace: Trace, analog: list[Channel]) -> Times:
-    # A bin for each half-precision number: 0.1% wide at any probe scale.
-    histograms = np.zeros((len(analog), 1 << 16), np.int64)
-    for block in trace.blocks(analog):
-        for histogram, series in zip(histograms, block.series):
-            volts = series.values[np.abs(series.values) < _OUT_OF_RANGE_V].astype(np.float16)
-            counts = np.bincount(volts.view(np.uint16))
-            histogram[: len(counts)] += counts
-    return histograms
+class Census:
+    """How often a channel has each voltage: a bin for each half-precision number, 0.1% wide at any probe scale."""
+
+    def __init__(self) -> None:
+        self.everywhere = np.zeros(1 << 16, np.int64)
+        self.near_edges = np.zeros(1 << 16, np.int64)
+        self.highest_rest_v = -np.inf  # held for three runs, so it is no overshoot
+
+    def add(self, values: NDArray[np.float32]) -> None:
+        volts = values[np.abs(values) < _OUT_OF_RANGE_V]
+        bins = volts.astype(np.float16).view(np.uint16)
+        _count(self.everywhere, bins)
+        means = _in_rows(volts, _RUN_SAMPLES).mean(axis=1)
+        if len(means) > 2:
+            held = np.minimum(np.minimum(means[:-2], means[1:-1]), means[2:])
+            self.highest_rest_v = max(self.highest_rest_v, float(held.max()))
+        is_busy = np.ptp(_in_rows(volts, _BUSY_RUNS * _RUN_SAMPLES), axis=1) > _LEAST_SWING_V
+        _count(self.near_edges, _in_rows(bins, _BUSY_RUNS * _RUN_SAMPLES)[is_busy].ravel())
+
+    def levels(self) -> tuple[float, float]:
+        """A supply that comes up or decays beside the traffic must not move them."""
+        low, high = _two_levels(*_sorted_bins(self.everywhere))
+        busy_low, busy_high = _two_levels(*_sorted_bins(self.near_edges))
+        return (busy_low, busy_high) if 0 < high - low < _MISLED_SHARE * (busy_high - busy_low) else (low, high)
+
+    def top(self, middle_v: float) -> float:
+        volts, counts = _sorted_bins(self.everywhere)
+        highs = np.cumsum(counts * (volts >= middle_v))
+        usual = float(volts[np.searchsorted(highs, _SETTLED_SHARE * highs[-1])]) if len(highs) else 0.0
+        return max(usual, self.highest_rest_v)
 
 
-def _comparator(name: str, histogram: Times, given_v: float | None) -> Comparator:
+def _in_rows(values: NDArray[Any], length: int) -> NDArray[Any]:
+    return values[: len(values) // length * length].reshape(-1, length)
+
+
+def _count(histogram: Times, bins: NDArray[np.uint16]) -> None:
+    counts = np.bincount(bins)
+    histogram[: len(counts)] += counts
+
+
+def _sorted_bins(histogram: Times) -> tuple[NDArray[np.float64], Times]:
     bins = np.flatnonzero(histogram)
     volts = bins.astype(np.uint16).view(np.float16).astype(float)
     order = np.argsort(volts)
-    low, high = _two_levels(volts[order], histogram[bins][order])
+    return volts[order], histogram[bins][order]
+
+
+def _comparator(name: str, census: Census, given_v: float | None) -> Comparator:
+    low, high = census.levels()
     hysteresis = (high - low or _LEAST_SWING_V) * _HYSTERESIS
     if given_v is not None:
         room = min(high - given_v, given_v - low)  # the band must leave both levels outside it
@@ -75,9 +116,7 @@ def _comparator(name: str, histogram: Times, given_v: float | None) -> Comparato
     else:
         threshold, why = (low + high) / 2, f"midway between {low:.2f} V and {high:.2f} V (set --threshold)"
     assumption = f"{name} is analog: its threshold is {threshold:.3g} V, {why}, with {hysteresis:.2g} V of hysteresis."
-    highs = np.cumsum(histogram[bins][order] * (volts[order] >= (low + high) / 2))
-    top = float(volts[order][np.searchsorted(highs, _SETTLED_SHARE * highs[-1])]) if len(highs) else 0.0
-    return Comparator(threshold, hysteresis, assumption, top)
+    return Comparator(threshold, hysteresis, assumption, census.top((low + high) / 2))
 
 
 def _two_levels(volts: NDArray[np.float64], weights: Times) -> tuple[float, float]:
@@ -110,7 +149,7 @@ def logic_blocks(
         if chosen:
             series = [chosen[c].logic(one, count == 0) if c.analog else one for c, one in zip(channels, block.series)]
             for channel, volts, logic in zip(channels, block.series, series):
-                if tap and channel.analog and len(volts.times):
+                if tap and len(volts.times):
                     tap(channel, volts, logic)
             block = block._replace(series=series)
         yield block

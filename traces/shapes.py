@@ -7,13 +7,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .model import HIGH, NOTHING, Series, joined
+from .model import HIGH, NOTHING, Series, joined, without_repeats
 
 Rows = NDArray[Any]
 SLOPE = np.dtype([("start", "i8"), ("end", "i8"), ("rises", "?"), ("doubt", "i8")])
-PHASE = np.dtype([("start", "i8"), ("end", "i8"), ("level", "u1"), ("reach", "f4"), ("samples", "i8")])
+PHASE = np.dtype(
+    [
+        ("start", "i8"),
+        ("end", "i8"),
+        ("level", "u1"),
+        ("reach", "f4"),
+        ("spread", "f4"),
+        ("noise", "f4"),
+        ("samples", "i8"),
+    ]
+)
 _MOST_CARRIED = 1 << 16  # samples of an edge that has not ended
 _RESOLVED_DOUBT = 0.25  # of a sample, with two or more inside the edge
+_PICKS = 16  # evenly through a phase
+_KEPT_OF_A_PHASE = 1 << 11  # samples, while it has not ended
 
 
 class Slopes:
@@ -45,31 +57,47 @@ class Slopes:
 
 
 class Phases:
-    """`reach` is a low's lowest voltage, and a high's highest."""
+    """`reach` is the voltage that a quarter of the phase gets to, so that no overshoot or noise stands in for it.
+
+    `spread` is the standard deviation of its later half, and `noise` that of its middle around a straight line.
+    """
 
     def __init__(self) -> None:
+        self.carried = NOTHING
         self.open: Rows = np.empty(0, PHASE)
 
     def add(self, series: Series, logic: Series) -> Rows:
         """Those that have ended."""
-        times, volts = series
-        starts, levels = np.searchsorted(times, logic.times), logic.values
-        if len(self.open) and (not len(starts) or starts[0] > 0 or levels[0] != self.open["level"][0]):
-            starts, levels = np.append(0, starts), np.append(self.open["level"], levels)
+        starts, levels = without_repeats(joined(Series(self.open["start"], self.open["level"]), logic))
         if not len(starts):
             return self.open
+        times, volts = joined(self.carried, series)
         phases = np.empty(len(starts), PHASE)
-        phases["start"], phases["level"] = times[starts], levels
-        phases["samples"] = np.diff(starts, append=len(times))
-        phases["reach"] = np.where(levels == HIGH, np.fmax.reduceat(volts, starts), np.fmin.reduceat(volts, starts))
-        if len(self.open):
-            before, first = self.open[0], phases[0]
-            further = np.fmax if before["level"] == HIGH else np.fmin
-            first["reach"] = further(before["reach"], first["reach"]) if first["samples"] else before["reach"]
-            first["start"], first["samples"] = before["start"], before["samples"] + first["samples"]
-        phases["end"] = np.append(phases["start"][1:], times[-1])
+        phases["start"], phases["level"], phases["end"] = starts, levels, np.append(starts[1:], times[-1])
+        phases["samples"] = np.diff(np.searchsorted(series.times, starts), append=len(series.times))
+        phases["samples"][: len(self.open)] += self.open["samples"]
+        shares = (np.arange(_PICKS) + 0.5) / _PICKS
+        moments = starts[:, None] + ((phases["end"] - starts)[:, None] * shares).astype(np.int64)
+        picks = volts[np.maximum(np.searchsorted(times, moments, "right") - 1, 0)]
+        with np.errstate(invalid="ignore", over="ignore"):
+            phases["spread"] = picks[:, _PICKS // 2 :].std(axis=1, ddof=1)
+            bends = np.diff(picks[:, _PICKS // 4 : -_PICKS // 4], 2, axis=1)
+            phases["noise"] = np.sqrt((bends**2).mean(axis=1) / 6)  # a second difference has six times the variance
+        picks.sort(axis=1)
+        phases["reach"] = np.where(levels == HIGH, picks[:, -_PICKS // 4], picks[:, _PICKS // 4 - 1])
         self.open = phases[-1:]
+        first = max(int(np.searchsorted(times, starts[-1], "right")) - 1, 0)
+        self.carried = _thinned(Series(times[first:], volts[first:]))
         return phases[:-1]
+
+
+def _thinned(series: Series) -> Series:
+    times, volts = series
+    if len(times) <= 2 * _KEPT_OF_A_PHASE:
+        return series
+    moments = times[0] + np.arange(_KEPT_OF_A_PHASE) * ((times[-1] - times[0]) // _KEPT_OF_A_PHASE)
+    kept = np.append(np.searchsorted(times, moments), len(times) - 1)
+    return Series(times[kept], volts[kept])
 
 
 def _crossing(times: Rows, volts: Rows, before: Rows, level: Rows) -> Rows:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import signal
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -15,8 +17,13 @@ from ...harness.records.batch import Unusable, check_one, expand, outcomes
 from ...harness.replay.observer import Progress
 from ...harness.result.result import Result
 from .. import options
+from ..output import STANDARD_OUTPUT, refuse_to_overwrite, writing
 from ..views import check_text, terminal
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_MOST_WORKERS = 61  # Windows allows no more
 _EXIT_STATUS = {"error": 2, "fail": 1, "empty": 1, "pass": 0}  # worst first
 
 
@@ -24,12 +31,14 @@ _EXIT_STATUS = {"error": 2, "fail": 1, "empty": 1, "pass": 0}  # worst first
 @click.argument("captures", nargs=-1, required=True, type=options.PATH)
 @options.checking
 @click.option("--jobs", "-j", metavar="N", type=click.IntRange(1), default=1, help="Check N captures at a time.")
+@click.option("--junit", metavar="FILE", type=options.PATH, help="Also write the outcomes there, as JUnit XML.")
 @options.formats("json", "junit")
 def command(
     captures: tuple[Path, ...],
     chip: str | None,
     no_record: bool,
     jobs: int,
+    junit: Path | None,
     output_format: str,
     **given: Any,
 ) -> None:
@@ -40,29 +49,32 @@ def command(
     chosen = options.api_options(given)
     if chip is not None:  # say it once, not for every capture
         setup_of(find_chip(chip), chosen)
-    paths, passed_over = expand(list(captures), chip is not None, not no_record)
+    if junit == STANDARD_OUTPUT:
+        junit, output_format = None, "junit"
+    elif junit is not None:
+        refuse_to_overwrite(junit, list(captures), ".xml")
+    paths, passed_over = expand(list(captures), chip, chip is not None, not no_record)
     for path in passed_over:
         terminal.note(f"note: {path} has no record, so it is not checked. Run `ledwire record` on it.")
     found = list(_run(paths, chip, chosen, jobs, not no_record))
     verdict = next(verdict for verdict in _EXIT_STATUS if any(outcome.verdict == verdict for outcome in found))
     if output_format == "junit":
-        from ..views.junit import junit_xml
-
-        terminal.write(junit_xml(found))
-    elif len(found) == 1 and isinstance(found[0], Unusable):
-        pass
+        terminal.write(_junit(found, passed_over))
     elif output_format == "json":
         _write_json(verdict, found)
-    elif len(found) == 1 and isinstance(found[0], Result):
-        terminal.write_lines(check_text.in_full(found[0]))
-    else:
+    elif len(found) > 1:
         terminal.write_lines(check_text.in_brief(verdict, found))
+    elif isinstance(found[0], Result):
+        terminal.write_lines(check_text.in_full(found[0]))
     terminal.flush()
     for outcome in found:
         if isinstance(outcome, Unusable):
             terminal.complain(outcome.message)
         else:
             terminal.note_cuts(outcome.capture, outcome.cuts)
+    if junit is not None:
+        with writing(junit) as file:
+            file.write(_junit(found, passed_over).encode())
     sys.exit(_EXIT_STATUS[verdict])
 
 
@@ -75,12 +87,31 @@ def _run(
                 progress = Progress(lambda share, done=done: show((done + share) / len(paths)))  # type: ignore[misc]
                 yield check_one(path, chip, chosen, use_records, progress)
             return
-        from concurrent.futures import ProcessPoolExecutor
-
-        with ProcessPoolExecutor(min(jobs, len(paths), 61)) as pool:  # Windows allows no more
+        with _workers(min(jobs, len(paths), _MOST_WORKERS)) as pool:
             for done, outcome in enumerate(outcomes(paths, chip, chosen, pool, use_records), 1):
                 show(done / len(paths))
                 yield outcome
+
+
+@contextmanager
+def _workers(count: int) -> Iterator[Executor]:
+    """They leave Ctrl-C to this process, which ends them."""
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import active_children
+
+    with ProcessPoolExecutor(count, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)) as pool:
+        try:
+            yield pool
+        except KeyboardInterrupt:
+            for worker in active_children():
+                worker.terminate()
+            raise
+
+
+def _junit(found: list[Result | Unusable], passed_over: list[Path]) -> str:
+    from ..views.junit import junit_xml
+
+    return junit_xml(found, passed_over)
 
 
 def _write_json(verdict: str, found: list[Result | Unusable]) -> None:

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import click
 
+from ...emulators.core.errors import UsageError
 from ...harness.common.text import printable
 from ...harness.stimulus.generate import generate
 from .. import options
+from ..output import STANDARD_OUTPUT
 from ..views import terminal
 
 
 @click.command("generate")
 @click.argument("steps", nargs=-1, required=True)
 @click.option("--chip", metavar="CHIP", required=True, help="See `ledwire chips`.")
-@click.option("--output", "-o", required=True, type=options.PATH, help="The .vcd or .sr to write.")
+@click.option("--output", "-o", required=True, type=options.PATH, help="The .vcd or .sr to write; - prints a VCD.")
 @click.option("--sample-rate", metavar="RATE", help="For a .sr, like 24MHz.")
 @click.option("--timing", metavar="RULE=VALUE", multiple=True, help="Bend a rule, like T_DATADELAY=1.2ms. Repeatable.")
 @click.option("--jitter", metavar="PERCENT", default="0%", help="Vary the unbent intervals by up to this, like 5%.")
@@ -46,5 +49,12 @@ def command(
     """
     bends = dict(options.pairs("--timing", timing))
     capture = generate(chip, steps, timing=bends, jitter=jitter, seed=seed, settings=options.settings_of(settings))
+    if output == STANDARD_OUTPUT:
+        if sample_rate is not None:
+            raise UsageError("-o - prints a VCD, which holds exact times. Leave out the sample rate, or write a .sr.")
+        with TemporaryDirectory() as folder:
+            capture.save(Path(folder, "generated.vcd"))
+            terminal.write(Path(folder, "generated.vcd").read_bytes())
+        return
     capture.save(output, sample_rate=sample_rate)
     terminal.note(f"Wrote {printable(str(output))} (simulated)")

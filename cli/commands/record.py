@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 import sys
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import click
 
 from ...emulators.core.errors import UsageError
-from ...harness.common.text import printable
+from ...harness.common.text import printable, shell_word
 from ...harness.records.batch import expand
 from ...harness.records.job import record
 from ...harness.result.result import Result
@@ -30,7 +29,7 @@ def command(captures: tuple[Path, ...], chip: str | None, **given: Any) -> None:
     CAPTURES are files or folders of them.
     """
     chosen, status = options.api_options(given), 0
-    for capture in expand(list(captures), every_capture=True)[0]:
+    for capture in expand(list(captures), chip, every_capture=True)[0]:
         try:
             _announce(record(capture, chip, **chosen))
         except (UsageError, CaptureError) as error:
@@ -46,6 +45,6 @@ def _announce(result: Result) -> None:
     if blamed := result.failing:
         lines = "".join(f"\n  {finding_line(result, finding)}" for finding in blamed)
         rules = dict.fromkeys(finding.rule for finding in blamed if finding.rule != "expect")
-        flags = "".join(f" --allow {shlex.quote(rule)}" for rule in rules)
+        flags = "".join(f" --allow {shell_word(rule)}" for rule in rules)
         advice = f"To accept what is broken, record again with{flags}" if rules else "Give the right --expect."
         terminal.note(f"note: `ledwire check` will fail on it. {advice}{lines}")

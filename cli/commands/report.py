@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
-import shlex
 import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ...emulators.core.errors import UsageError
-from ...harness.common.files import replacing
-from ...harness.common.text import printable
-from ...harness.records.batch import CAPTURE_SUFFIXES
-from ...harness.records.file import SUFFIX
+from ...harness.common.text import printable, shell_word
 from ...harness.records.job import Job
 from ...harness.replay.observer import Progress
+from ...harness.result.summary import headline
 from .. import options
+from ..output import STANDARD_OUTPUT, refuse_to_overwrite, writing
 from ..views import check_text, terminal
 
 
 @click.command("report")
 @click.argument("capture", type=options.PATH)
-@click.option("--output", "-o", required=True, type=options.PATH, help="The HTML file to write.")
+@click.option("--output", "-o", required=True, type=options.PATH, help="The HTML file to write, or -.")
 @options.checking
 def command(capture: Path, output: Path, chip: str | None, no_record: bool, **given: Any) -> None:
     """Write what `check` finds as one offline HTML file, with a timeline. Exits as `check` does."""
@@ -30,17 +27,17 @@ def command(capture: Path, output: Path, chip: str | None, no_record: bool, **gi
     from ..views.html.timeline import Census, Timeline
 
     job = Job(capture, chip, options.api_options(given), not no_record)
-    if output.exists() and any(path.exists() and output.samefile(path) for path in (capture, job.capture)):
-        raise UsageError(f"{output}: that is the capture itself. Choose another name for the report.")
-    if output.exists() and output.name.lower().endswith((*CAPTURE_SUFFIXES, SUFFIX)):
-        raise UsageError(f"{output}: that is a capture or a record. Choose a name that ends in .html.")
-    with replacing(output) as file, terminal.progress_bar(capture.name) as show:
+    refuse_to_overwrite(output, [capture, job.capture], ".html")
+    with writing(output) as file, terminal.progress_bar(capture.name) as show:
         census = Census()
         result = job.check(census, Progress(lambda share: show(share / 2)))
         timeline = Timeline(result, census)
         setup = job.session.setup._replace(hindsight=census.hindsight)
         job.session.watch(setup, timeline, Progress(lambda share: show(0.5 + share / 2)))
-        file.write(render(result, timeline, shlex.join(["ledwire", *sys.argv[1:]])).encode())
-    terminal.write_lines([check_text.headline(result), f"Wrote {printable(str(output))}"])
+        file.write(render(result, timeline, " ".join(map(shell_word, ["ledwire", *sys.argv[1:]]))).encode())
+    if output == STANDARD_OUTPUT:
+        terminal.note(f"{result.verdict.upper()}  {headline(result)}")
+    else:
+        terminal.write_lines([check_text.headline(result), f"Wrote {printable(str(output))}"])
     terminal.note_cuts(result.capture, result.cuts)
     sys.exit(0 if result.passed else 1)

@@ -11,39 +11,40 @@ from ...harness.common.text import printable
 from ...harness.records.batch import Unusable
 from ...harness.result import summary
 from ...harness.result.result import Result
-from .terminal import COLOURS, styled, table, wrapped
+from ...harness.result.rules import RuleSummary
+from .terminal import COLOURS, aligned, styled, width, wrapped
 from .waveform import draw
 
 _MOST_FLICKERS = 5
+_LEAST_TEXT_COLUMNS = 56  # beside a finding's label; with less room the text goes below it
 
 
 def in_full(result: Result) -> list[str]:
-    pins = " ".join(f"{pin}={printable(name)}" for pin, name in result.pins.items())
     start, end = result.span_ps
-    facts = [pins, format_time(end - start, 4), summary.sampling(result)]
+    facts = [summary.wiring(result), format_time(end - start, 4), summary.sampling(result)]
     if result.record and not result.diff:
         facts.append(f"as recorded in {printable(result.record)}")
     lines = [headline(result), styled("  " + ", ".join(facts), dim=True)]
     lines += [line for said in summary.bus_summary(result) for line in wrapped("  ", said, 4)]
     drawn = set()
     for finding in summary.decided_findings(result):
-        lines += ["", *_finding(result, finding)]
+        lines += ["", *finding_lines(result, finding)]
         sketch = result.edges_around(finding)
         if sketch and finding.rule not in drawn:
             drawn.add(finding.rule)
-            lines += draw(sketch, finding, result.facts, result.pins)
+            lines += draw(sketch, finding, result)
     if undecided := _undecided(result):
         lines += ["", *undecided]
-    lines += _section("Against the record", _diff(result))
-    lines += _section("Flicker", _flicker(result))
-    lines += _section("Corners", _corners(result))
-    lines += _section("Rules", _rules(result))
+    lines += section("Against the record", diff_lines(result.diff))
+    lines += section("Flicker", _flicker(result))
+    lines += section("Corners", _corners(result))
+    lines += section("Rules", _rules(result))
     for time, state in result.probes:
-        lines += _section(
+        lines += section(
             f"State at {format_instant(time)}", ["  " + line for line in summary.state_lines(result, state)]
         )
-    lines += _section("Final state", ["  " + line for line in summary.state_lines(result, result.final)])
-    return lines + _section("Assumptions", [line for said in result.assumptions for line in _bullet(printable(said))])
+    lines += section("Final state", ["  " + line for line in summary.state_lines(result, result.final)])
+    return lines + section("Assumptions", [line for said in result.assumptions for line in _bullet(printable(said))])
 
 
 def in_brief(verdict: str, found: list[Result | Unusable]) -> list[str]:
@@ -56,9 +57,9 @@ def in_brief(verdict: str, found: list[Result | Unusable]) -> list[str]:
             lines.append(f"{_verdict('error')}  {printable(outcome.capture)} could not be checked")
             continue
         lines.append(headline(outcome))
-        lines += ["  " + line for finding in summary.decided_findings(outcome) for line in _finding(outcome, finding)]
-        lines += ["  " + line for line in _undecided(outcome)]
-        lines += _diff(outcome)
+        lines += [line for one in summary.decided_findings(outcome) for line in finding_lines(outcome, one, "  ")]
+        lines += _undecided(outcome, "  ")
+        lines += diff_lines(outcome.diff)
         for time, state in outcome.probes:
             lines.append(f"  at {format_instant(time)}: " + "; ".join(summary.state_lines(outcome, state)))
     return [*lines, "", styled("Check one capture alone for its margins, state and assumptions.", dim=True)]
@@ -72,7 +73,7 @@ def headline(result: Result) -> str:
     return f"{_verdict(result.verdict)}  {summary.headline(result)}"
 
 
-def _section(title: str, lines: list[str]) -> list[str]:
+def section(title: str, lines: list[str]) -> list[str]:
     return ["", styled(title, bold=True), *lines] if lines else []
 
 
@@ -80,27 +81,31 @@ def _bullet(text: str) -> list[str]:
     return wrapped("  - ", text, 4)
 
 
-def _finding(result: Result, finding: Finding) -> list[str]:
+def finding_lines(result: Result, finding: Finding, margin: str = "") -> list[str]:
     label, place = summary.finding_label(result, finding), summary.finding_place(finding)
-    lead = f"{styled(label, COLOURS.get(label), bold=True)}  {styled(finding.rule, bold=True)}  {place}  "
-    indent = len(f"{label}  {finding.rule}  {place}  ")
+    lead = f"{margin}{styled(label, COLOURS.get(label), bold=True)}  {styled(finding.rule, bold=True)}  {place}  "
+    indent = len(f"{margin}{label}  {finding.rule}  {place}  ")
     seen = printable(finding.observation)
     cause = seen.removesuffix(printable(finding.effect))
     parts = [cause, seen[len(cause) :], finding.place, summary.finding_repeats(finding)]
     parts.append(finding.remedy and f"Remedy: {finding.remedy}")
     paragraphs = [part.strip() for part in parts if part.strip()]
+    if width() - indent < _LEAST_TEXT_COLUMNS:
+        return [lead, *(line for text in paragraphs for line in wrapped(margin + "  ", text, len(margin) + 2))]
     return [line for n, text in enumerate(paragraphs) for line in wrapped(" " * indent if n else lead, text, indent)]
 
 
-def _undecided(result: Result) -> list[str]:
+def _undecided(result: Result, margin: str = "") -> list[str]:
     paragraph = summary.undecided_paragraph(result)
     if not paragraph:
         return []
-    return wrapped(styled(UNDECIDED, COLOURS[UNDECIDED], bold=True) + "  ", paragraph, len(UNDECIDED) + 2)
+    return wrapped(
+        f"{margin}{styled(UNDECIDED, COLOURS[UNDECIDED], bold=True)}  ", paragraph, len(margin + UNDECIDED) + 2
+    )
 
 
-def _diff(result: Result) -> list[str]:
-    return ["  " + styled(line, {"-": "red", "+": "green"}.get(line[0])) for line in summary.diff_lines(result)]
+def diff_lines(diff: list[str]) -> list[str]:
+    return ["  " + styled(line, {"-": "red", "+": "green"}.get(line[0])) for line in summary.diff_lines(diff)]
 
 
 def _flicker(result: Result) -> list[str]:
@@ -124,15 +129,37 @@ def _corners(result: Result) -> list[str]:
 
 def _rules(result: Result) -> list[str]:
     rules = [one for one in result.rules if one.facts.about != ANALOG]
+    heading, rows = _wide_rules(rules)
+    if max(len(line) for row in rows for line in row) > width():
+        heading, rows = _narrow_rules(rules)
+    lines = [styled(heading, dim=True)]
+    for one, row in zip(rules, rows):
+        lines += [styled(line, COLOURS.get(summary.rule_style(result, one)), dim=not one.measured) for line in row]
+    if unseen := [one.rule for one in result.rules if one.facts.about == ANALOG]:
+        lines += wrapped("  ", f"{', '.join(unseen)}: not checked; that takes a scope's capture", 2)
+    return lines
+
+
+def _wide_rules(rules: list[RuleSummary]) -> tuple[str, list[list[str]]]:
     rows = [("rule", "limit", "shortest", "longest", "margin", "result")]
     rows += [(one.rule, one.facts.limits, *summary.rule_cells(one)) for one in rules]
-    heading, *lines = table(rows, right=[2, 3, 4])
-    first, last = (heading.index(title) - heading.index("rule") + 2 for title in ("limit", "result"))
+    heading, *lines = aligned(rows, right=[2, 3, 4])
+    first, last = heading.index("limit"), heading.index("result")
     for index, one in enumerate(rules):
         if not one.facts.limits:  # its meaning takes the place of the numbers
             lines[index] = lines[index][:first] + one.facts.meaning.ljust(last - first - 2) + "  " + rows[index + 1][-1]
-        if one.worst or not one.measured:
-            lines[index] = styled(lines[index], COLOURS.get(one.worst or ""), dim=not one.measured)
-    if unseen := [one.rule for one in result.rules if one.facts.about == ANALOG]:
-        lines += wrapped("  ", f"{', '.join(unseen)}: not checked; that takes a scope's capture", 2)
-    return [heading, *lines]
+    return heading, [[line] for line in lines]
+
+
+def _narrow_rules(rules: list[RuleSummary]) -> tuple[str, list[list[str]]]:
+    """A measured rule has its limit and its result on a second line."""
+    cells = [summary.rule_cells(one) for one in rules]
+    rows = [(one.rule, own.least, own.most, own.margin) for one, own in zip(rules, cells)]
+    heading, *lines = aligned([("rule", "shortest", "longest", "margin"), *rows], right=[1, 2, 3])
+    name_width = max(len(one.rule) for one in rules)
+    return heading, [
+        [line, f"    {one.facts.limits}: {own.outcome}"]
+        if own.margin
+        else [f"  {one.rule:{name_width}}  {own.outcome}"]
+        for one, own, line in zip(rules, cells, lines)
+    ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from pathlib import Path
 from xml.etree import ElementTree
 
 from ...harness.common.text import printable, printable_lines
@@ -11,15 +12,15 @@ from ...harness.result.result import Result
 from ...harness.result.summary import failure_lines, tally
 
 
-def junit_xml(found: list[Result | Unusable]) -> str:
+def junit_xml(found: list[Result | Unusable], passed_over: list[Path]) -> str:
     verdicts = Counter(outcome.verdict for outcome in found)
     counts = {
-        "tests": str(len(found)),
+        "tests": str(len(found) + len(passed_over)),
         "failures": str(verdicts["fail"] + verdicts["empty"]),
         "errors": str(verdicts["error"]),
     }
     root = ElementTree.Element("testsuites", counts)
-    suite = ElementTree.SubElement(root, "testsuite", counts, name="ledwire", skipped="0")
+    suite = ElementTree.SubElement(root, "testsuite", counts, name="ledwire", skipped=str(len(passed_over)))
     for outcome in found:
         group = f"ledwire.{outcome.chip}" if isinstance(outcome, Result) else "ledwire"
         case = ElementTree.SubElement(suite, "testcase", classname=group, name=printable(outcome.capture))
@@ -31,6 +32,9 @@ def junit_xml(found: list[Result | Unusable]) -> str:
             ElementTree.SubElement(case, "failure", message=tally(outcome)).text = "\n".join(failure_lines(outcome))
         assumed = [f"  assumed: {printable(said)}" for said in outcome.assumptions]
         ElementTree.SubElement(case, "system-out").text = "\n".join([str(outcome), *assumed])
+    for path in passed_over:
+        case = ElementTree.SubElement(suite, "testcase", classname="ledwire", name=printable(str(path)))
+        ElementTree.SubElement(case, "skipped", message="It has no record. Run `ledwire record` on it.")
     ElementTree.indent(root)
     # ASCII with character references is valid UTF-8 whatever the console's encoding.
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root).decode("ascii") + "\n"

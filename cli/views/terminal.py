@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import io
 import os
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -18,6 +20,7 @@ from ...harness.common.text import printable, printable_lines
 COLOURS = {"error": "red", "fail": "red", "warning": "yellow", "empty": "yellow", "undecided": "cyan", "pass": "green"}
 _PLAIN = dict(zip("µ─┐└┘┌├┤│╥╨×…·²", "u-++++|||##x~*2")) | {"Ω": "Ohm", "±": "+/-", "°": " deg"}
 _PROGRESS_AFTER_S = 0.5
+_NARROWEST, _WIDEST = 60, 120
 
 
 def prepare() -> None:
@@ -33,18 +36,28 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     return "".join(_PLAIN.get(c) or c.encode("ascii", "backslashreplace").decode() for c in unprintable), error.end
 
 
-def write(text: str) -> bool:
+def write(content: str | bytes) -> bool:
     """False once nobody reads any more, which is no error."""
     try:
-        sys.stdout.write(text)
-    except BrokenPipeError:
+        if isinstance(content, str):
+            sys.stdout.write(content)
+        else:
+            sys.stdout.buffer.write(content)
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
         _discard_output()
         return False
     return True
 
 
+def _is_closed_pipe(error: OSError) -> bool:
+    return isinstance(error, BrokenPipeError) or (os.name == "nt" and error.errno == errno.EINVAL)
+
+
 def write_lines(lines: Sequence[str]) -> None:
-    write("".join(line.rstrip() + "\n" for line in lines))
+    columns = known_width()
+    write("".join(part + "\n" for line in lines for part in fitted(line.rstrip(), columns)))
 
 
 def write_json(content: Any) -> None:
@@ -58,7 +71,7 @@ def flush() -> None:
         sys.stdout.flush()
     except OSError as error:
         _discard_output()
-        if not isinstance(error, BrokenPipeError):
+        if not _is_closed_pipe(error):
             complain(f"cannot write the output: {error.strerror}. Make room, or send it elsewhere.")
             sys.exit(2)
 
@@ -68,7 +81,10 @@ def _discard_output() -> None:
 
 
 def note(message: str) -> None:
-    sys.stderr.write(printable_lines(message) + "\n")
+    """A command to paste stays on one line."""
+    columns = known_width() if sys.stderr.isatty() else 0
+    for line in printable_lines(message).split("\n"):
+        sys.stderr.write("\n".join(fitted(line, 0 if line.startswith("  ledwire") else columns)) + "\n")
 
 
 def note_cuts(capture: str, cuts: list[str]) -> None:
@@ -90,11 +106,32 @@ def _has_ansi() -> bool:
     return os.name != "nt" or "WT_SESSION" in os.environ or "TERM_PROGRAM" in os.environ
 
 
-def width() -> int:
+def known_width() -> int:
+    """The terminal's, or that of COLUMNS. 0 in a pipe, where a line stays whole for grep."""
+    stated = os.environ.get("COLUMNS", "")
     try:
-        return min(max(os.get_terminal_size().columns, 60), 120)
+        return max(int(stated) if stated.isdecimal() else os.get_terminal_size().columns or _WIDEST, _NARROWEST)
     except OSError:
-        return 120
+        return 0
+
+
+def width() -> int:
+    return min(known_width() or _WIDEST, _WIDEST)
+
+
+def fitted(line: str, columns: int) -> list[str]:
+    """Broken between words where it is too long, with what follows indented."""
+    if not columns or len(click.unstyle(line)) <= columns:
+        return [line]
+    plain = click.unstyle(line)
+    indent = " " * min(len(plain) - len(plain.lstrip()) + 2, _NARROWEST // 4)
+    parts = [""]
+    for word in re.findall(r" *\S*\d \S{1,5}(?= |$)| *\S+", line):  # a number keeps its unit
+        if parts[-1].strip() and len(click.unstyle(parts[-1] + word)) > columns:
+            parts.append(indent + word.lstrip())
+        else:
+            parts[-1] += word
+    return parts
 
 
 def wrapped(first: str, text: str, indent: int) -> list[str]:
@@ -110,14 +147,21 @@ def wrapped(first: str, text: str, indent: int) -> list[str]:
     return [(" " * indent if count else first) + part for count, part in enumerate([*lines, line])]
 
 
-def table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:
-    """The first row is the heading."""
+def aligned(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:
     widths = [max(len(row[column]) for row in rows) for column in range(len(rows[0]))]
-    lines = [
-        "  " + "  ".join(cell.rjust(widths[n]) if n in right else cell.ljust(widths[n]) for n, cell in enumerate(row))
-        for row in rows
+    cells = [
+        [cell.rjust(widths[n]) if n in right else cell.ljust(widths[n]) for n, cell in enumerate(row)] for row in rows
     ]
-    return [styled(lines[0].rstrip(), dim=True), *(line.rstrip() for line in lines[1:])]
+    return [("  " + "  ".join(row)).rstrip() for row in cells]
+
+
+def table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:
+    """The first row is the heading. Where the terminal is too narrow, each row becomes a sentence."""
+    heading, *lines = aligned(rows, right)
+    if not 0 < known_width() < max(map(len, [heading, *lines])):
+        return [styled(heading, dim=True), *lines]
+    sentences = ["; ".join(f"{title}: {cell}" for title, cell in zip(rows[0][1:], row[1:]) if cell) for row in rows[1:]]
+    return [f"  {styled(row[0], bold=True)}  {sentence}" for row, sentence in zip(rows[1:], sentences)]
 
 
 @contextmanager

@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 from ...emulators.core.events import Finding
-from ...emulators.core.facts import Chip
 from ...emulators.core.units import format_time
 from ...harness.replay.sketch import Sketch
-from .terminal import COLOURS, styled
+from ...harness.result.result import Result
+from ...harness.result.summary import finding_style
+from .terminal import COLOURS, styled, width
 
-_COLUMNS = 64
+_MOST_COLUMNS = 64
 _INDENT = 12
 # By the level before a column and its number of edges (none, one, more): the upper and the lower character.
 _GLYPHS = {(0, 0): " ─", (1, 0): "─ ", (0, 1): "┌┘", (1, 1): "┐└", (0, 2): "╥╨", (1, 2): "╥╨"}
 
 
-def draw(sketch: Sketch, finding: Finding, chip: Chip, pins: dict[str, str]) -> list[str]:
+def draw(sketch: Sketch, finding: Finding, result: Result) -> list[str]:
+    chip, pins, columns = result.facts, result.pins, min(_MOST_COLUMNS, width() - _INDENT)
+
     def column(time: int) -> int:
-        return min((time - sketch.start_ps) * _COLUMNS // (sketch.end_ps - sketch.start_ps), _COLUMNS - 1)
+        return min((time - sketch.start_ps) * columns // (sketch.end_ps - sketch.start_ps), columns - 1)
 
     lines = []
     for bit, pin in enumerate(chip.pins):
-        counts = [0] * _COLUMNS
+        counts = [0] * columns
         for time, before, after in zip(sketch.times, [sketch.initial, *sketch.levels], sketch.levels):
             counts[column(time)] += (before ^ after) >> bit & 1
         if not any(counts) and not (pin.pull and pins[pin.name] not in ("high", "low")):  # a bus shows both wires
@@ -34,4 +37,8 @@ def draw(sketch: Sketch, finding: Finding, chip: Chip, pins: dict[str, str]) -> 
     first, last = column(finding.start_ps), column(finding.end_ps)
     length = format_time(finding.end_ps - finding.start_ps)
     bracket = "├" + f" {length} ".center(last - first - 1, "─") + "┤"
-    return [*lines, " " * (_INDENT + first) + styled(bracket, COLOURS[finding.severity])]
+    return [
+        *lines,
+        " " * min(_INDENT + first, width() - len(bracket))
+        + styled(bracket, COLOURS.get(finding_style(result, finding))),
+    ]

@@ -70,7 +70,7 @@ class I2c(Emulator):
 
     def on_finish(self, time: int, rests: bool) -> None:
         self.bus.finish(time)
-        self.reached = self.bus.framer.transfers > 0
+        self.reached = len(self.bus.framer.traffic.devices) > 0
         if not self.is_at_a_gap and not self.setup.host_only:
             self.bus.framer.traffic.judge_answers(self.judge)
         if self.bus.timing.lenient:

@@ -40,6 +40,7 @@ class Emulator:
         self.assumptions: list[str] = []
         self.clock = Clock()
         self.judge = Judge(chip, setup.resolution_ps, self.events, setup.detail)
+        self.judge.confine(setup.from_ps, setup.to_ps)
         self.wire = 0  # the levels on the pins
         self.sensed = 0xFF  # the pins that the chip can sense; the others read low
         self.levels = 0  # the levels as the chip senses them

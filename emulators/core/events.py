@@ -224,6 +224,7 @@ class Finding(NamedTuple):
     advice: str = ""  # for an undecided one: the sample rate to use
     remedy_form: str = ""  # as in `Rule.remedy`
     place: str = ""  # on an I2C bus: the transfer, byte and bit of the first repeat
+    worst_v: float | None = None  # for a logic level
 
     @property
     def remedy(self) -> str:

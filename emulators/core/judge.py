@@ -61,6 +61,9 @@ class Meter:
         self.errors = 0
         self.warnings = 0
         self.undecided = 0
+        self.from_ps = -NEVER
+        self.to_ps = NEVER
+        self.misses_outside = 0  # of that range, and for certain
         self.shortest = NEVER
         self.longest = -NEVER
         self.margin = NEVER  # the least distance to a limit, and the interval that had it
@@ -86,14 +89,15 @@ class Meter:
         """False if the interval certainly misses a limit."""
         length = end - start
         if self.safe_from <= length <= self.safe_to:
-            self.measured += 1
+            if end >= self.from_ps and start <= self.to_ps:
+                self.measured += 1
             return True
         if length - self.resolution < self.applies_above or length == self.applies_above:
             return self._at_border(start, end, self.applies_above, length - self.applies_above)
         if length + self.resolution > self.applies_below or length == self.applies_below:
             return self._at_border(start, end, self.applies_below, self.applies_below - length)
         legal = self.check_above(start, end, self.minimum, effect)
-        if self.minimum + self.resolution <= length <= self.maximum - self.resolution:
+        if self.minimum + self.resolution <= length <= self.maximum - self.resolution and self._covers(start, end):
             self.safe_from = min(self.safe_from, length)
             self.safe_to = max(self.safe_to, length)
         return legal
@@ -105,13 +109,14 @@ class Meter:
         low = length - minimum
         high = self.maximum - length
         margin = min(low, high)
-        self.measured += 1
-        if length < self.shortest:
-            self.shortest = length
-        if length > self.longest:
-            self.longest = length
-        if margin < self.margin:
-            self.margin, self.margin_start, self.margin_end, self.margin_minimum = margin, start, end, minimum
+        if self._covers(start, end):
+            self.measured += 1
+            if length < self.shortest:
+                self.shortest = length
+            if length > self.longest:
+                self.longest = length
+            if margin < self.margin:
+                self.margin, self.margin_start, self.margin_end, self.margin_minimum = margin, start, end, minimum
         if minimum == 0 and low >= 0:  # no sample rate can put this in doubt
             low = NEVER
             margin = high
@@ -128,7 +133,8 @@ class Meter:
     def fail(self, start: int, end: int, cause: str, effect: str = "", severity: str = "") -> None:
         """Report a finding that is not a plain interval."""
         severity = severity or self.severity
-        self._tally(severity)
+        if not self._tally(start, end, severity):
+            return
         for fold in self.folds:
             if fold.side == 0 and fold.severity == severity and fold.cause == cause:
                 fold.count += 1
@@ -180,7 +186,8 @@ class Meter:
         return True
 
     def _miss(self, start: int, end: int, severity: str, side: int, minimum: int, margin: int, effect: str) -> None:
-        self._tally(severity)
+        if not self._tally(start, end, severity):
+            return
         for fold in self.folds:
             if fold.side == side and fold.severity == severity:
                 fold.count += 1
@@ -211,13 +218,23 @@ class Meter:
             length, min_ps, self.rule.max_ps, self.resolution, self.rule.about == FREQUENCY, margin, side < 0
         )
 
-    def _tally(self, severity: str) -> None:
+    def _covers(self, start: int, end: int) -> bool:
+        return max(start, end) >= self.from_ps and min(start, end) <= self.to_ps
+
+    def _tally(self, start: int, end: int, severity: str) -> bool:
+        """False for a miss outside the judged range."""
+        if not self._covers(start, end):
+            self.flush()  # or an effect that becomes known later would go to another finding
+            if severity != UNDECIDED:
+                self.misses_outside += 1
+            return False
         if severity == ERROR:
             self.errors += 1
         elif severity == WARNING:
             self.warnings += 1
         else:
             self.undecided += 1
+        return True
 
 
 class Judge:
@@ -228,7 +245,18 @@ class Judge:
         self.slack = max(resolution, 1)  # an interval this much over a maximum is certainly over it
         self.advice = advice(chip, resolution)
         self.meters = [Meter(rule, resolution, self.advice, events, detail) for rule in chip.rules]
+        self.from_ps = -NEVER
+        self.to_ps = NEVER
         self.by_symbol = {meter.rule.symbol: meter for meter in self.meters}
+
+    def confine(self, from_ps: int, to_ps: int) -> None:
+        """Count only what touches this range. The answers of `check` stay the same, and so does the emulation."""
+        self.from_ps, self.to_ps = from_ps, to_ps
+        for meter in self.meters:
+            meter.from_ps, meter.to_ps = from_ps, to_ps
+
+    def covers(self, start: int, end: int) -> bool:
+        return end >= self.from_ps and start <= self.to_ps
 
     def meter(self, rule: Rule) -> Meter:
         return self.by_symbol[rule.symbol]

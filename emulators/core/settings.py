@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 
 from .errors import UsageError, pick
 from .facts import Chip, Register, Setting, Spread
-from .units import format_resistance, parse_integer, parse_quantity, parse_time
+from .units import NEVER, format_resistance, parse_integer, parse_quantity, parse_time
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -34,6 +34,8 @@ class Setup(NamedTuple):
     recognising: bool = False  # keep `Emulator.commands`
     detail: bool = False  # also emit bits, fields and each repeat of a finding
     tied: tuple[str, ...] = ()  # pins that never change, so that no PWM is waited for
+    from_ps: int = -NEVER  # only what touches this range is judged
+    to_ps: int = NEVER
     hindsight: str = ""  # what `Emulator.hindsight` said after an earlier pass over the same capture
 
 

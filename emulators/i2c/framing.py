@@ -165,7 +165,8 @@ class Framer:
             self.is_blurred = self.has_thin_clock = True
         if self.bits == 8:
             self.bits = 0
-            self.traffic.add_period((time - self.byte_start) // 8)
+            if self.owner.judge.covers(self.byte_start, time):
+                self.traffic.add_period((time - self.byte_start) // 8)
             self.places.current.forget_old_rises()
             self.acknowledge(time, not sda)
             return
@@ -295,6 +296,8 @@ class Framer:
         if not judge.holds(HIGH_SPEED, not (self.has_master_code() and condition == "START")):
             effect = "The timing is not judged until the STOP."
             judge.fail(HIGH_SPEED, self.began, time, "a master code began high-speed mode", effect)
+            return
+        if not judge.covers(self.began, time):
             return
         ack = None if self.host_only else self.address_ack
         if self.is_blurred and not (self.bits == 1 and self._is_trusted()):

@@ -26,6 +26,10 @@ class Phase:
         self.is_read = False
         self.ended_by = ""
 
+    def name(self) -> str:
+        target = f" ({'read from' if self.is_read else 'write to'} 0x{self.address:02X})"
+        return f"First in transfer {self.number}" + (target if self.address >= 0 else "")
+
     def clocks(self) -> int:
         return self.earlier_rises + len(self.rises)
 
@@ -49,9 +53,7 @@ class BusPlace(Place):
 
     def describe(self) -> str:
         phase, clock = self.phase, self.clock
-        transfer = f"First in transfer {phase.number}"
-        if phase.address >= 0:
-            transfer += f" ({'read from' if phase.is_read else 'write to'} 0x{phase.address:02X})"
+        transfer = phase.name()
         if self.rule in _AT_THE_START or clock < 0:
             return transfer + ", at the host's START."
         if self.rule == "t_SU;STO" or (phase.ended_by and clock == phase.clocks() - 1):

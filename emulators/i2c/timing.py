@@ -119,7 +119,7 @@ class BusTiming:
             self._judge(condition, time)
             return
         if condition == SCL_RISE:
-            if self.median_rose != NEVER:
+            if self.median_rose != NEVER and self.judge.covers(time, time):
                 self.median.add(time - self.median_rose)
             self.median_rose = time
         elif condition <= STOP:

@@ -10,7 +10,7 @@ from typing import TypedDict
 from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.facts import ERROR, SEVERITIES, UNDECIDED, Chip
 from ...emulators.core.settings import Setup, parse_setup
-from ...emulators.core.units import SECOND, parse_quantity, parse_time
+from ...emulators.core.units import NEVER, SECOND, parse_quantity, parse_time
 
 Time = int | str  # picoseconds, or text like "12ms"
 Settings = Mapping[str, str | float | Sequence[str]]
@@ -29,9 +29,12 @@ class Options(TypedDict, total=False):
     raw: int
     threshold: str | float
     deglitch: Time
+    from_time: Time
+    to_time: Time
     at: Sequence[Time]
     expect: Sequence[str]
     allow: Sequence[str]
+    ignore: Sequence[str]
     corners: bool
     strict: bool
     fail_on: str
@@ -41,7 +44,7 @@ def validated(options: Options) -> Options:
     for name, value in options.items():
         if pick("option", name, Options.__annotations__, "ledwire") != name:
             raise UsageError(f"write the option '{name}' in lower case.")
-        if name in ("at", "expect", "allow") and isinstance(value, str | int):
+        if name in ("at", "expect", "allow", "ignore") and isinstance(value, str | int):
             raise UsageError(f"{name} takes a list, like {name}=[{value!r}].")
     return options
 
@@ -109,4 +112,12 @@ def setting_pairs(settings: Settings) -> Iterable[tuple[str, str]]:
 def setup_of(chip: Chip, options: Options) -> Setup:
     presets = [(name, str(value)) for name, value in options.get("presets", {}).items()]
     setup = parse_setup(chip, setting_pairs(options.get("settings", {})), presets, options.get("initial", "auto"))
-    return setup._replace(host_only=options.get("host_only", False))
+    from_ps = picoseconds(options.get("from_time", -NEVER), "--from")
+    to_ps = picoseconds(options.get("to_time", NEVER), "--to")
+    if from_ps >= to_ps:
+        raise UsageError("--from must come before --to. Both are times on the capture's own axis.")
+    return setup._replace(host_only=options.get("host_only", False), from_ps=from_ps, to_ps=min(to_ps, NEVER))
+
+
+def has_range(options: Options) -> bool:
+    return "from_time" in options or "to_time" in options

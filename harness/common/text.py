@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import os
+import re
+import shlex
+
 
 def printable(text: str) -> str:
     """Control characters become escapes, so that a name cannot steer a terminal or break an XML file."""
@@ -13,6 +17,15 @@ def printable(text: str) -> str:
 def printable_lines(text: str) -> str:
     """The same for a message of ledwire's own, which keeps its line breaks."""
     return "\n".join(map(printable, text.split("\n")))
+
+
+def shell_word(word: str) -> str:
+    """Quoted for a command that the user may paste. cmd.exe knows only double quotes."""
+    if os.name != "nt":
+        return shlex.quote(word)
+    if re.fullmatch(r"[\w+=:./\\-]+", word):
+        return word
+    return '"' + re.sub(r"(\\+)$", r"\1\1", word.replace('"', '""')) + '"'
 
 
 def listing(names: list[str], most: int = 24) -> str:

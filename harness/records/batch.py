@@ -9,18 +9,17 @@ from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 from ...emulators.core.errors import UsageError
 from ...traces.files import is_pipe
-from ...traces.formats.detect import saleae_files
+from ...traces.formats.detect import CAPTURE_SUFFIXES, saleae_files
 from ...traces.model import CaptureError
 from ..common.options import Options, validated
 from ..replay.observer import Observer
 from ..result.result import Result
-from .file import SUFFIX, read_record, record_paths
+from .file import read_record
 from .job import Job
+from .places import SUFFIX, find_records, for_chip, is_record, usual_names
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-CAPTURE_SUFFIXES = (".sr", ".vcd", ".fst", ".csv", ".dsl", ".sal", ".vcd.gz", ".csv.gz")
 
 
 class Unusable(NamedTuple):
@@ -42,7 +41,7 @@ def check_all(
     """Check captures, records and folders of them, as `ledwire check` does, and return the outcomes in order."""
     if isinstance(paths, str | os.PathLike):
         paths = [paths]
-    found, _ = expand([Path(path) for path in paths], every_capture=chip is not None)
+    found, _ = expand([Path(path) for path in paths], chip, every_capture=chip is not None)
     return list(outcomes(found, chip, validated(options), executor))
 
 
@@ -66,31 +65,60 @@ def check_one(
         return Unusable(str(path), f"{path}: {error.strerror or error}. Check the file, and try again.")
 
 
-def expand(paths: list[Path], every_capture: bool, use_records: bool = True) -> tuple[list[Path], list[Path]]:
+def expand(
+    paths: list[Path], chip: str | None, every_capture: bool, use_records: bool = True
+) -> tuple[list[Path], list[Path]]:
     """What to check, and the captures passed over because they lie among records but have none."""
     found: list[Path] = []
     passed_over: list[Path] = []
     for path in paths:
         if not path.is_dir() or saleae_files(path):
-            found.append(path)
+            found += _each_chip(path, chip) if use_records else [path]
             continue
         entries = sorted(e for e in path.rglob("*") if not any(part[0] == "." for part in e.relative_to(path).parts))
-        records = [entry for entry in entries if entry.name.endswith(SUFFIX) and use_records]
-        recorded = {capture for record in records for capture in _captures_of(record, entries)}
+        records = {entry: _captures_of(entry, entries) for entry in entries if is_record(entry) and use_records}
+        recorded = {capture for captures in records.values() for capture in captures}
         others = [entry for entry in entries if _is_capture(entry) and entry.resolve() not in recorded]
         if records and not every_capture:
             found += records
             passed_over += others
         else:
-            found += sorted(records + others) or [path]
+            found += sorted(_once_for(chip, records) + others) or [path]
     return found, passed_over
+
+
+def _each_chip(capture: Path, chip: str | None) -> list[Path]:
+    """A capture with several records stands for them all."""
+    try:
+        records = [] if is_record(capture) or is_pipe(capture) else for_chip(find_records(capture), chip)
+    except UsageError:  # checking it will say why
+        records = []
+    return [record.path for record in records] if len(records) > 1 else [capture]
+
+
+def _once_for(chip: str | None, records: dict[Path, list[Path]]) -> list[Path]:
+    """With a chip named, a capture's records for other chips would all lead to the same check."""
+    if chip is None:
+        return list(records)
+    by_capture: dict[Path, list[Path]] = {}
+    for record, captures in records.items():
+        by_capture.setdefault(captures[0] if captures else record, []).append(record)
+    return [path for paths in by_capture.values() for path in [p for p in paths if _is_for(p, chip)] or paths[:1]]
+
+
+def _is_for(record: Path, chip: str) -> bool:
+    try:
+        return bool(for_chip([read_record(record)], chip))
+    except UsageError:
+        return True
 
 
 def _captures_of(record: Path, entries: list[Path]) -> list[Path]:
     try:
         return [read_record(record).capture.resolve()]
-    except UsageError:  # checking it will say why
-        return [entry.resolve() for entry in entries if record in record_paths(entry)]
+    except UsageError:
+        name = record.name[: -len(SUFFIX)]
+        return [entry.resolve() for entry in entries if entry.parent == record.parent and name in usual_names(entry)]
 
 
 def _is_capture(path: Path) -> bool:

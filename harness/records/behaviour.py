@@ -7,32 +7,37 @@ from __future__ import annotations
 
 import re
 from difflib import unified_diff
-from typing import NamedTuple
 
 from ...emulators.core.events import Current, Event, Finding, Power, Read, Transfer, Write
 from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Chip
+from ...emulators.i2c.timing import ClockMedian
+from ..common.options import Options
 from ..replay.observer import Observer
 from ..replay.replay import Replay
+from ..result.allowance import Allowance
 from . import currents
+from .transfers import Ignored, Line, Patterns, matches
 
 _MOST_COMPARED = 300
 _HUNK = re.compile(r"^@@ -(\d+).*")
-# The rules under which releases after the record format's first have begun to warn of something.
+_FINDING, _CURRENT, _CLOCK = (f"{ERROR} ", f"{WARNING} "), "current ", "clock in "
+# The rules under which releases after version 1 of the format have begun to warn of something.
 _LATER_WARNINGS = (
     "glitch", "pwm", "ratings", "SEL", "t_WINDOW", "disabled", "T_DATADELAY", "f_PWM", "t_ON", "mode", "readback",
     "stuck", "nack", "last_ack", "high_speed",
 )  # fmt: skip
 
 
-class Line(NamedTuple):
-    time_ps: int
-    text: str
-
-
 class Behaviour(Observer):
+    def __init__(self, options: Options, version: int) -> None:
+        self.options = options
+        self.version = version
+        self.ignored = Ignored(options.get("ignore", ()))
+
     def begin(self, replay: Replay) -> None:
-        self.stream = replay.stream
+        self.replay = replay
         self.chip: Chip = replay.wiring.chip
+        self.allowance = Allowance(self.chip, self.options.get("allow", ()))
         self.commands: list[Line] = []
         self.currents: list[Current] = []
         self.findings: dict[str, int] = {}
@@ -42,46 +47,65 @@ class Behaviour(Observer):
             if isinstance(event, Current):
                 self.currents.append(event)
             elif isinstance(event, Finding) and event.severity != UNDECIDED:
-                self.findings.setdefault(f"{event.severity} {event.rule}", event.end_ps)
+                is_too_far = event.rule in self.allowance.bounds and not self.allowance.accepts(event)
+                text = f"{event.severity} {event.rule}" + (", further than allowed" if is_too_far else "")
+                self.findings.setdefault(text, event.end_ps)
             elif text := self._command(event):
                 self.commands.append(Line(event.end_ps, text))
 
-    def lines(self) -> list[str]:
+    def lines(self, recorded: list[str]) -> list[Line]:
+        """In the words of the recorded lines, where those hold ?? for a byte."""
+        patterns = Patterns(recorded)
+        commands = self.ignored.applied(self.commands, patterns)
+        old = self._recorded_commands(recorded) + [""] * len(commands)
+        commands = [
+            line._replace(text=text if matches(text, line.text) else patterns.as_recorded(line.text))
+            for line, text in zip(commands, old)
+        ]
         findings = [Line(time, text) for text, time in self.findings.items()]
         steady = [Line(level.start, level.text()) for level in currents.steady(self._levels())]
-        return [line.text for line in sorted(findings + self.commands + steady, key=lambda line: line.time_ps)]
+        return self._clock() + sorted(findings + commands + steady, key=lambda line: line.time_ps)
 
-    def diff(self, recorded: list[str], allowed: tuple[str, ...]) -> list[str]:
-        """Nothing if the behaviour is as recorded. The order between commands and currents is not compared."""
-        unheeded = [f"{severity} {rule}" for rule in allowed for severity in (ERROR, WARNING)]
-        unheeded += [f"{WARNING} {rule}" for rule in _LATER_WARNINGS]
+    def diff(self, recorded: list[str]) -> list[str]:
+        """Against a record, which must outlive the warnings of the release that wrote it."""
+        unheeded = [f"{WARNING} {rule}" for rule in _LATER_WARNINGS if self.version == 1]
+        unheeded += [
+            f"{kind} {rule}" for rule in (*self.allowance.whole, *self.allowance.bounds) for kind in (ERROR, WARNING)
+        ]
         self.findings = {text: time for text, time in self.findings.items() if text in recorded or text not in unheeded}
-        recorded = [line for line in recorded if not line.startswith("warning ") or line in self.findings]
-        wanted = [line for line in recorded if line.startswith("current ")]
-        findings = {line for line in recorded if line.startswith(("error ", "warning "))}
-        commands = [line for line in recorded if line not in findings and not line.startswith("current ")]
-        same_commands = _with_power_known(commands) == _with_power_known([line.text for line in self.commands])
-        same_currents = currents.match(wanted, self._levels())
-        if findings == set(self.findings) and same_commands and same_currents:
+        recorded = [line for line in recorded if not line.startswith(f"{WARNING} ") or line in self.findings]
+        if self.ignored.read_data or self.ignored.polling or self.ignored.addresses:
+            recorded = [line.text for line in self.ignored.applied([Line(0, t) for t in recorded], Patterns(recorded))]
+        if self.is_like(recorded):
             return []
-        now = self.lines()
-        # Compare only a stretch from the first difference on: a diff takes quadratic time.
-        alike = next(
-            (n for n, pair in enumerate(zip(recorded, now)) if not currents.alike(*pair)), min(len(recorded), len(now))
+        now = [line.text for line in self.lines(recorded) if _is_compared(line.text, recorded)]
+        return text_diff(recorded, now, "recorded", "now")
+
+    def is_like(self, recorded: list[str]) -> bool:
+        """The order between commands and currents is not compared."""
+        old = _with_power_known(self._recorded_commands(recorded))
+        new = _with_power_known([line.text for line in self.ignored.applied(self.commands, Patterns(recorded))])
+        return (
+            {line for line in recorded if line.startswith(_FINDING)} == set(self.findings)
+            and all(line.text in recorded for line in self._clock() if _is_compared(line.text, recorded))
+            and len(old) == len(new)
+            and all(map(matches, old, new))
+            and currents.match([line for line in recorded if line.startswith(_CURRENT)], self._levels())
         )
-        stretch = slice(max(alike - 2, 0), alike + _MOST_COMPARED)
-        distinct = list(dict.fromkeys(recorded[stretch]))
-        now = [
-            line if line in distinct else next((old for old in distinct if currents.alike(old, line)), line)
-            for line in now[stretch]
-        ]
-        lines = list(unified_diff(recorded[stretch], now, "recorded", "now", lineterm="", n=2))
-        return [_HUNK.sub(lambda hunk: f"@@ step {int(hunk[1]) + stretch.start} @@", line) for line in lines] or [
-            "A brief current is recorded that no longer shows, or the reverse."
-        ]
+
+    def _recorded_commands(self, recorded: list[str]) -> list[str]:
+        return [line for line in recorded if not line.startswith((*_FINDING, _CURRENT, _CLOCK))]
+
+    def _clock(self) -> list[Line]:
+        period = self.replay.bus.framer.traffic.median_period() if self.replay.bus and self.version > 1 else 0
+        if not period:
+            return []
+        median = ClockMedian()
+        median.add(period)
+        return [Line(self.replay.start_ps, f"{_CLOCK}{median.mode()} mode")]
 
     def _levels(self) -> list[currents.Level]:
-        return currents.levels_of(self.currents, self.stream.end_ps)
+        return currents.levels_of(self.currents, self.replay.end_ps)
 
     def _command(self, event: Event) -> str:
         if isinstance(event, Power):
@@ -93,6 +117,30 @@ class Behaviour(Observer):
             data = "".join(" ??" if byte is None else f" {byte:02X}" for byte in event.data)
             return f"{'read' if event.read else 'write'} 0x{event.address:02X}{'' if event.ack else ' NACK'}:{data}"
         return ""
+
+
+def first_difference(old: list[str], new: list[str]) -> int:
+    return next((n for n, pair in enumerate(zip(old, new)) if not currents.alike(*pair)), min(len(old), len(new)))
+
+
+def text_diff(old: list[str], new: list[str], old_name: str, new_name: str) -> list[str]:
+    """Only of a stretch from the first difference on: a diff takes quadratic time."""
+    alike = first_difference(old, new)
+    stretch = slice(max(alike - 2, 0), alike + _MOST_COMPARED)
+    distinct = list(dict.fromkeys(old[stretch]))
+    new = [
+        line if line in distinct else next((other for other in distinct if currents.alike(other, line)), line)
+        for line in new[stretch]
+    ]
+    lines = list(unified_diff(old[stretch], new, old_name, new_name, lineterm="", n=2))
+    return [_HUNK.sub(lambda hunk: f"@@ step {int(hunk[1]) + stretch.start} @@", line) for line in lines] or [
+        "A brief current shows in only one of the two."
+    ]
+
+
+def _is_compared(text: str, recorded: list[str]) -> bool:
+    """A user who deletes the clock's line does not mind its mode."""
+    return not text.startswith(_CLOCK) or any(line.startswith(_CLOCK) for line in recorded)
 
 
 def _with_power_known(commands: list[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""NAME.ledwire.toml: where it lives, and reading and updating it."""
+"""Reading and updating NAME.ledwire.toml."""
 
 from __future__ import annotations
 
@@ -12,9 +12,8 @@ from ..common.chips import is_description
 from ..common.files import read_text, replacing
 from ..common.options import Options
 
-SUFFIX = ".ledwire.toml"
 VERSION = 2
-_KEYS_OF_VERSION_2 = ("raw", "fail_on")  # a record without them stays at version 1, which every release opens
+_KEYS_OF_VERSION_2 = ("raw", "fail_on", "ignore")
 _MOST_EDITED_LINES = 2000  # editing in place keeps comments among the lines, but takes quadratic time
 _HEADING = "A regression test for ledwire. `ledwire record` rewrites `behaviour`; the rest is yours to edit."
 
@@ -53,6 +52,7 @@ _OPTION_KEYS: dict[str, tuple[Callable[[object], bool], str]] = {
     "fail_on": _TEXT,
     "expect": _LIST,
     "allow": _LIST,
+    "ignore": _LIST,
     "pins": (_table(_text), "a table of text"),
     "settings": (_table(lambda value: _scalar(value) or _texts(value)), "a table of text, or of lists of text"),
     "presets": (_table(_scalar), "a table of numbers"),
@@ -66,23 +66,15 @@ class Record(NamedTuple):
     chip: str  # an id, or a description's path
     options: Options
     behaviour: list[str] | None  # None: only rules and expectations are checked
-    version: int = 1  # the least that it needs, apart from its keys
+    version: int
 
 
-def record_paths(capture: Path) -> tuple[Path, Path]:
-    """The usual place, and the one for when another capture with the same stem has taken it."""
-    capture = capture if capture.name not in ("", "..") else capture.resolve()
-    stem = Path(capture.name.removesuffix(".gz")).stem
-    return capture.with_name(stem + SUFFIX), capture.with_name(capture.name + SUFFIX)
-
-
-def find_record(capture: Path) -> Record | None:
-    for path in reversed(record_paths(capture)):
-        if path.is_file():
-            record = read_record(path)
-            if not record.capture.exists() or os.path.realpath(record.capture) == os.path.realpath(capture):
-                return record._replace(capture=capture)
-    return None
+def version_for(options: Options, old: Record | None) -> int:
+    """A version 1 record stays one until it is given something newer."""
+    is_newer = any(key in options for key in _KEYS_OF_VERSION_2) or any(
+        "=" in text for text in options.get("allow", ())
+    )
+    return VERSION if old is None or is_newer else old.version
 
 
 def read_record(path: Path) -> Record:
@@ -110,23 +102,21 @@ def read_record(path: Path) -> Record:
         if not content.get(key) or "\0" in content[key]:
             raise UsageError(f"{path}: it names no `{key}`. Add that line, or delete the file and record again.")
     options = cast(Options, {key: content[key] for key in _OPTION_KEYS if key in content and key in known})
-    chip = str(path.parent / content["chip"]) if is_description(content["chip"]) else content["chip"]
-    return Record(path, path.parent / content["capture"], chip, options, content.get("behaviour"), version)
+    chip = str(_beside(path, content["chip"])) if is_description(content["chip"]) else content["chip"]
+    return Record(path, _beside(path, content["capture"]), chip, options, content.get("behaviour"), version)
 
 
 def write_record(record: Record) -> None:
     """Change only the values that differ, so that comments, order and the user's own keys stay."""
     import tomlkit
 
-    text = read_text(record.path) if record.path.exists() else f"# {_HEADING}\nversion = 1\n"
+    text = read_text(record.path) if record.path.exists() else f"# {_HEADING}\nversion = {VERSION}\n"
     document = tomlkit.parse(text.replace("\r\n", "\n"))
     options = cast(dict[str, Any], {"expect": [], "allow": []} | record.options)
     chip = _relative(Path(record.chip), record) if is_description(record.chip) else record.chip
-    values = {"capture": _relative(record.capture, record), "chip": chip} | {
+    values = {"version": record.version, "capture": _relative(record.capture, record), "chip": chip} | {
         key: options[key] for key in _OPTION_KEYS if key in options
     }
-    if record.version > 1 or any(key in values for key in _KEYS_OF_VERSION_2):
-        document["version"] = 2
     for key, value in values.items():
         if isinstance(value, dict):
             table = document.setdefault(key, tomlkit.inline_table()) if value else {}
@@ -146,6 +136,12 @@ def write_record(record: Record) -> None:
         document["behaviour"] = tomlkit.array("[\n" + "".join(f'    "{line}",\n' for line in new) + "]")
     with replacing(record.path) as file:
         file.write(tomlkit.dumps(document).replace("\n", "\r\n" if "\r\n" in text else "\n").encode())
+
+
+def _beside(record: Path, relative: str) -> Path:
+    """It may have been typed on Windows."""
+    path = record.parent / relative
+    return path if os.path.lexists(path) else record.parent / relative.replace("\\", "/")
 
 
 def _relative(path: Path, record: Record) -> str:

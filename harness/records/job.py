@@ -11,12 +11,12 @@ from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import ANALOG, ERROR
 from ...traces.files import is_pipe
-from ..common.chips import find_chip
-from ..common.options import Options, validated
+from ..common.options import Options, has_range, validated
 from ..replay.observer import Observer
 from ..result.result import Result, with_findings
 from ..run.session import Session
-from .file import SUFFIX, Record, find_record, read_record, record_paths, write_record
+from .file import Record, read_record, version_for, write_record
+from .places import find_records, for_chip, free_place, is_record
 
 RULE = "behaviour"
 
@@ -26,43 +26,48 @@ class Job:
 
     def __init__(self, path: Path, chip: str | None, options: Options, use_record: bool = True) -> None:
         validated(options)
-        record = None
-        if path.name.endswith(SUFFIX):
-            record = read_record(path)
-        elif use_record and not is_pipe(path):
-            record = find_record(path)
-        self.capture = record.capture if record else path
-        self.notes = []
-        if record and chip is not None and find_chip(chip).id != find_chip(record.chip).id:
-            self.notes.append(f"{record.path} is for the {record.chip}, so it is not used.")
-            record = None
-        self.record = record
+        records = [read_record(path)] if is_record(path) else []
+        self.capture = records[0].capture if records else path
+        if use_record and not is_pipe(path) and not for_chip(records, chip):
+            records = find_records(self.capture) or records
+        self.record = record = next(iter(for_chip(records, chip)), None)
+        self.notes = [f"{other.path} is for the {other.chip}, so it is not used." for other in records if not record]
+        if record and chip is None:
+            self.notes += [f"There is also a record for the {other.chip} (--chip)." for other in records[1:]]
         was_fresh = record is not None and (record.behaviour or [])[:1] == ["power off"]
+        if record and has_range(options):
+            self.notes.append(f"{record.path} is of the whole capture, so only its options are used.")
+            self.record = record = record._replace(behaviour=None, options=record.options | {"expect": []})
         try:
             self.session = Session(self.capture, chip or (record and record.chip), _merged(record, options), was_fresh)
         except UsageError as error:
             raise self._blame(error) from None
 
     def check(self, *observers: Observer) -> Result:
-        record, session = self.record, self.session
-        if record and record.version == 1 and any(channel.analog for channel in session.trace.channels):
-            unjudged = [rule.symbol for rule in session.chip.rules if rule.about == ANALOG]  # when it was written
-            session.options["allow"] = [*session.options.get("allow", ()), *unjudged]
-        try:
-            if record is None or record.behaviour is None:
-                result = self.session.check(*observers)
-                return replace(result, assumptions=result.assumptions + self.notes)
-            from .behaviour import Behaviour
+        record = self.record
+        if record is None or record.behaviour is None:
+            return self.judge(*observers)
+        from .behaviour import Behaviour
 
-            behaviour = Behaviour()
-            result = self.session.check(behaviour, *observers)
-        except UsageError as error:
-            raise self._blame(error) from None
-        result = replace(result, record=str(record.path), diff=behaviour.diff(record.behaviour, result.allowed))
+        behaviour = Behaviour(self.session.options, record.version)
+        result = self.judge(behaviour, *observers)
+        result = replace(result, record=str(record.path), diff=behaviour.diff(record.behaviour))
         if not result.diff:
             return result
         end, remedy = result.span_ps[1], "If the change is meant, run `ledwire record` on the capture again."
         return with_findings(result, [Finding(end, end, RULE, ERROR, f"it differs from {record.path}", remedy, 1, end)])
+
+    def judge(self, *observers: Observer) -> Result:
+        """By the rules and expectations alone."""
+        session = self.session
+        if self.record and self.record.version == 1 and any(channel.analog for channel in session.trace.channels):
+            unjudged = [rule.symbol for rule in session.chip.rules if rule.about == ANALOG]  # when it was written
+            session.options["allow"] = [*session.options.get("allow", ()), *unjudged]
+        try:
+            result = session.check(*observers)
+        except UsageError as error:
+            raise self._blame(error) from None
+        return replace(result, assumptions=result.assumptions + self.notes)
 
     def _blame(self, error: UsageError) -> UsageError:
         return UsageError(f"{self.record.path}: {error}") if self.record else error
@@ -74,34 +79,27 @@ def record(capture: str | os.PathLike[str], chip: str | None = None, **options: 
 
     if not isinstance(capture, str | os.PathLike) or is_pipe(Path(capture)):
         raise UsageError("a record lies beside its capture's file. Save the capture, and give the path.")
-    job, behaviour = Job(Path(capture), chip, options), Behaviour()
-    if job.notes:
-        raise UsageError(f"{job.notes[0]} Delete it to record the capture as another chip.")
-    result = job.session.check(behaviour)
+    if has_range(options):
+        raise UsageError("a record is of the whole capture. Leave out from_time and to_time.")
+    job = Job(Path(capture), chip, options)
+    kept = cast(dict[str, Any], dict(job.session.options))
+    version = version_for(job.session.options, job.record)
+    old = job.record = job.record and job.record._replace(version=version)
+    behaviour = Behaviour(job.session.options, version)
+    result = job.judge(behaviour)
     if result.verdict == "empty":
         raise UsageError(f"{job.capture}: nothing in it reaches the chip, so there is nothing to record. Check --pin.")
-    usual, longer = record_paths(job.capture)
-    free = longer if usual.exists() else usual
-    path = job.record.path if job.record else free
-    kept = cast(dict[str, Any], job.session.options) | {"pins": result.pins}
+    path = old.path if old else free_place(job.capture, result.chip)
+    kept["pins"] = result.pins
     if isinstance(kept.get("deglitch"), int):
         kept["deglitch"] = f"{kept['deglitch']}ps"
-    judges_volts = any(rule.measured and rule.rule in ("V_IL", "V_IH") for rule in result.rules)
-    write_record(
-        Record(
-            path,
-            job.capture,
-            result.facts.file or result.chip,
-            cast(Options, kept),
-            behaviour.lines(),
-            2 if judges_volts else 1,
-        )
-    )
+    lines = [line.text for line in behaviour.lines((old and old.behaviour) or [])]
+    write_record(Record(path, job.capture, result.facts.file or result.chip, cast(Options, kept), lines, version))
     return replace(result, record=str(path))
 
 
 def _subject(claim: str) -> tuple[str, str]:
-    """What an expectation is about, and when."""
+    """What an expectation or an allowance is about, and when."""
     return claim.partition("=")[0].strip().lower(), claim.partition("@")[2].strip()
 
 
@@ -112,7 +110,7 @@ def _merged(record: Record | None, given: Options) -> Options:
             named = {name.lower() for name in value}
             kept = {name: old for name, old in merged.get(key, {}).items() if name.lower() not in named}
             merged[key] = kept | dict(value)
-        elif key in ("expect", "allow"):
+        elif key in ("expect", "allow", "ignore"):
             subjects = set(map(_subject, value))
             merged[key] = [old for old in merged.get(key, ()) if old in value or _subject(old) not in subjects]
             merged[key] += [new for new in value if new not in merged[key]]

@@ -8,14 +8,16 @@ from typing import Any
 
 import pytest
 
+_SUFFIX = ".ledwire.toml"
+
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> RecordFile | None:
-    return RecordFile.from_parent(parent, path=file_path) if file_path.name.endswith(".ledwire.toml") else None
+    return RecordFile.from_parent(parent, path=file_path) if file_path.name.lower().endswith(_SUFFIX) else None
 
 
 class RecordFile(pytest.File):
     def collect(self) -> Iterator[RecordItem]:
-        yield RecordItem.from_parent(self, name=self.path.name.removesuffix(".ledwire.toml"))
+        yield RecordItem.from_parent(self, name=self.path.name[: -len(_SUFFIX)])
 
 
 class RecordItem(pytest.Item):

@@ -19,6 +19,7 @@ from ...traces.edges import GAP, Edges, EdgeStream
 from ...traces.model import Trace
 from ..common.chips import evidence_sentence
 from .connections import Wiring
+from .window import Window
 
 if TYPE_CHECKING:
     from ...emulators.i2c.bus import Bus
@@ -56,9 +57,21 @@ class Replay:
             self.scope = scope.Scope(wiring, self.emulator.settings, self.emulator.judge, has_samples)
         tap = self.scope.connect if self.scope else None
         self.stream = EdgeStream(trace, wiring.in_pin_order(), threshold_v, deglitch_ps, tap)
+        self.start_ps = max(self.stream.start_ps, setup.from_ps)
+        self.window = Window(
+            wiring.chip,
+            setup.from_ps if setup.from_ps > self.stream.start_ps else -NEVER,
+            setup.to_ps,
+            self.stream.initial,
+        )
         self.gap_start = NEVER
         self.trimmed_ps = 0
         self.gaps: list[tuple[int, int]] = []
+
+    @property
+    def end_ps(self) -> int:
+        """After the pass."""
+        return max(min(self.stream.end_ps, self.setup.to_ps), self.start_ps)
 
     def batches(self, on_edges: Callable[[Edges], None] | None = None) -> Iterator[list[Event]]:
         emulator, stream = self.emulator, self.stream
@@ -72,7 +85,7 @@ class Replay:
                     self._feed_with_care(times.tolist(), levels.tolist())
                 yield self._take()
             if on_edges:
-                on_edges(edges)
+                on_edges(self.window.edges(edges))
         self._change_supply(stream.end_ps)
         if self.gap_start != NEVER and self.trace.trims_gaps:
             self.trimmed_ps, stream.end_ps, stream.open_ended = stream.end_ps - self.gap_start, self.gap_start, False
@@ -81,13 +94,15 @@ class Replay:
         emulator.finish(stream.end_ps, stream.open_ended)
         for change in self.setup.changes:
             self.require_inside(change.time_ps, f"the change of {change.name}")
-        yield self._take()
+        self.require_inside(self.start_ps, "--from")
+        self.require_inside(min(self.setup.to_ps, stream.start_ps), "--to")
+        yield self._take(is_last=True)
 
-    def _take(self) -> list[Event]:
+    def _take(self, is_last: bool = False) -> list[Event]:
         events = self.emulator.take()
         if self.scope:
             self.scope.events(events, self.bus is None or not self.bus.timing.waiting)
-        return events
+        return self.window.events(events, is_last)
 
     def require_inside(self, time: int, what: str) -> None:
         """After the pass. Where the file stops at its last change, any later time is in the rest that follows."""
@@ -99,6 +114,7 @@ class Replay:
     def assumptions(self) -> list[str]:
         stream = self.stream
         said = [*self.wiring.reasons, *self.trace.warnings, *self.trace.assumptions, *stream.assumptions]
+        said += self._range()
         said += self.scope.assumptions if self.scope else []
         if self.wiring.chip.family:
             said.append(evidence_sentence(self.wiring.chip))
@@ -115,6 +131,13 @@ class Replay:
         if self.setup.host_only:
             said.append("The capture holds only the host's side; ACKs and read data are emulated.")
         return said + self.emulator.assumptions + self._defaults()
+
+    def _range(self) -> list[str]:
+        if self.window.is_whole:
+            return []
+        said = f"Only {format_instant(self.start_ps)} to {format_instant(self.end_ps)} is judged and shown."
+        outside = [meter.rule.symbol for meter in self.emulator.judge.meters if meter.misses_outside]
+        return [said + (f" Outside that, {', '.join(outside)} did not hold." if outside else "")]
 
     def _defaults(self) -> list[str]:
         chip, settings = self.wiring.chip, self.emulator.settings

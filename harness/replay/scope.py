@@ -6,84 +6,24 @@ that its supply coming up is no slow edge.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ...emulators.core.events import Event, Finding, Measurement, Transfer
-from ...emulators.core.facts import ERROR, LOGIC, TIME, UNDECIDED, Chip, Rule
+from ...emulators.core.events import Event, Finding, Transfer
+from ...emulators.core.facts import ERROR, LOGIC, TIME, UNDECIDED, Chip
 from ...emulators.core.judge import Judge, Meter
 from ...emulators.core.settings import Settings
-from ...emulators.core.units import format_resistance
-from ...emulators.i2c.rules import SHORTEST_PHASE
+from ...emulators.i2c.places import BusPlace, Phase
 from ...traces.analog import Comparator, Tap
-from ...traces.model import HIGH, LOW, Channel, Series
-from ...traces.shapes import PHASE, SLOPE, Phases, Rows, Slopes
+from ...traces.model import HIGH, LOW, NOTHING, Channel, Series, joined, without_repeats
+from ...traces.shapes import Rows
 from .connections import Wiring
+from .scope_findings import Misses, pull_up_remedy
+from .scope_probe import HIGH_SHARE, LOW_SHARE, MOST_WAITING, Picture, Probe
 
-LOW_SHARE, HIGH_SHARE = 0.3, 0.7  # of vdd
 RC_PER_RISE = 0.8473  # ln(0.7 / 0.3)
 _LEAST_SAMPLES = 4  # in a phase, for one that falls short to be certain
-_MOST_WAITING = 1 << 18
-_MOST_PICTURES = 64
-_PICTURE_SAMPLES = 200
-
-
-class Picture(NamedTuple):
-    """The samples around one edge."""
-
-    pin: str
-    rule: Rule
-    start_ps: int
-    end_ps: int
-    vdd: float
-    times: list[int]
-    volts: list[float]
-
-
-class Probe:
-    """One analog pin, with what has been measured on it and not yet judged."""
-
-    def __init__(self, pin: str, levels_v: tuple[float, ...], vdd: float | None, has_samples: bool) -> None:
-        self.pin = pin
-        self.levels_v = levels_v
-        self.is_on_a_bus = vdd is not None
-        self.phase_finder = Phases()
-        self.slope_finder = Slopes(LOW_SHARE * vdd, HIGH_SHARE * vdd) if vdd and has_samples else None
-        self.phases: Rows = np.empty(0, PHASE)
-        self.slopes: Rows = np.empty(0, SLOPE)
-        self.samples_near: dict[int, Series] = {}  # by the start of each block's slowest edges
-
-    def see(self, volts: Series, logic: Series) -> None:
-        self.phases = np.concatenate([self.phases, self.phase_finder.add(volts, logic)])[-_MOST_WAITING:]
-        if self.slope_finder is None:
-            return
-        slopes = self.slope_finder.add(volts)
-        self.slopes = np.concatenate([self.slopes, slopes])[-_MOST_WAITING:]
-        for kind in (slopes[slopes["rises"]], slopes[~slopes["rises"]]):
-            for slope in kind[np.argsort(kind["start"] - kind["end"], kind="stable")[:2]]:
-                self._keep_samples(volts, int(slope["start"]), int(slope["end"]))
-
-    def _keep_samples(self, volts: Series, start: int, end: int) -> None:
-        first, last = np.searchsorted(volts.times, [start - 2 * (end - start), end + 4 * (end - start)]).tolist()
-        near = slice(max(first - 4, 0), last + 4, (last - first) // _PICTURE_SAMPLES + 1)
-        self.samples_near[start] = Series(volts.times[near].copy(), volts.values[near].copy())
-        if len(self.samples_near) > _MOST_PICTURES:
-            del self.samples_near[next(iter(self.samples_near))]
-
-
-class Misses:
-    """Of one rule and severity on one pin."""
-
-    def __init__(self, first: Rows) -> None:
-        self.first = self.worst = first
-        self.excess = -np.inf
-        self.count = self.last_ps = 0
-
-    def add(self, rows: Rows, excess: Rows) -> None:
-        self.count, self.last_ps = self.count + len(rows), int(rows["end"][-1])
-        if excess.max() > self.excess:
-            self.worst, self.excess = rows[int(excess.argmax())], float(excess.max())
+_MANY_EDGES = 15  # their median has a third of one edge's noise
+_DOUBT_PER_NOISE = 15  # as shares of an RC edge and of vdd: 3.5 standard deviations of its two crossings
 
 
 class Scope:
@@ -96,6 +36,8 @@ class Scope:
         self.vdd = 0.0
         self.assumptions: list[str] = []
         self.transfers: list[Transfer] = []
+        self.transfers_before = 0
+        self.clock = NOTHING  # the changes of SCL that may yet be needed to place a finding
         self.misses: dict[tuple[str, str, str], Misses] = {}
         self.slowest = {"t_r": 0, "t_f": 0}  # for certain
         self.picture: Picture | None = None  # of the edge that is nearest its limit, or furthest over it
@@ -120,12 +62,13 @@ class Scope:
         if is_mode_known:
             self._judge_waiting()
 
-    def finish(self) -> list[Finding]:
+    def finish(self, mode: str) -> list[Finding]:
         for probe in self.probes.values():
-            last = probe.phase_finder.open
-            probe.phases = np.concatenate([probe.phases, last[last["samples"] > 10 * _LEAST_SAMPLES]])
+            last = probe.phase_finder.open  # it may be on its way to a level
+            is_at_rest = 4 * last["spread"] < np.abs(last["reach"] - np.where(last["level"], *probe.levels_v[::-1]))
+            probe.phases = np.concatenate([probe.phases, last[is_at_rest & (last["samples"] > 10 * _LEAST_SAMPLES)]])
         self._judge_waiting()
-        return [self._finding(*key, misses) for key, misses in self.misses.items()]
+        return [self._finding(misses, mode) for misses in self.misses.values()]
 
     def capacitance_f(self) -> float | None:
         """From the slowest rise."""
@@ -135,6 +78,12 @@ class Scope:
         return rise.longest * 1e-12 / (RC_PER_RISE * self.settings.number("pullup"))
 
     def _see(self, channel: Channel, volts: Series, logic: Series) -> None:
+        if self.wiring.chip.speaks_i2c and channel == self.wiring.wires["SCL"].channel:
+            times, levels = without_repeats(joined(self.clock, logic))
+            self.clock = Series(times[-MOST_WAITING:], levels[-MOST_WAITING:])
+            for probe in self.probes.values():
+                if probe.pin == "SDA":
+                    probe.follow_clock(logic)
         if channel in self.probes:
             self.probes[channel].see(volts, logic)
 
@@ -144,14 +93,21 @@ class Scope:
                 phases, probe.phases = probe.phases, probe.phases[:0]
                 self._judge_levels(probe, phases)
             elif self.transfers:
-                phases, probe.phases = self._in_transfers(probe.phases)
-                slopes, probe.slopes = self._in_transfers(probe.slopes)
-                # SDA may rise a little as it is handed over, while SCL is low.
-                least = self.judge.by_symbol["t_LOW"].minimum if probe.pin == "SDA" else SHORTEST_PHASE // 2
-                self._judge_levels(probe, phases[phases["end"] - phases["start"] >= least])
-                self._judge_slopes(probe, "t_r", slopes[slopes["rises"]])
-                self._judge_slopes(probe, "t_f", slopes[~slopes["rises"]])
+                self._judge_bus_line(probe)
+        self.transfers_before += len(self.transfers)
         self.transfers = []
+
+    def _judge_bus_line(self, probe: Probe) -> None:
+        phases, probe.phases = self._in_transfers(probe.phases)
+        slopes, probe.slopes = self._in_transfers(probe.slopes)
+        phases = phases[phases["end"] - phases["start"] >= self.judge.by_symbol["t_HIGH"].minimum // 2]  # no chatter
+        self._judge_levels(probe, phases)
+        # An edge that rests on a weak level on its way is not slow. A weak high may be a slow rise, though.
+        weak_lows = phases[(phases["level"] == LOW) & (phases["reach"] > LOW_SHARE * self.vdd)]
+        weak_highs = phases[(phases["level"] == HIGH) & (phases["reach"] < HIGH_SHARE * self.vdd + 3 * probe.noise_v)]
+        slopes = _apart_from(slopes, weak_lows)
+        self._judge_slopes(probe, "t_r", slopes[slopes["rises"]])
+        self._judge_slopes(probe, "t_f", _apart_from(slopes[~slopes["rises"]], weak_highs))
 
     def _in_transfers(self, rows: Rows) -> tuple[Rows, Rows]:
         """Those that touch one, and those that come after the last."""
@@ -160,6 +116,9 @@ class Scope:
         nearest = np.searchsorted(ends, rows["start"][:done])
         return rows[:done][rows["end"][:done] >= starts[nearest]], rows[done:]
 
+    def _in_range(self, rows: Rows) -> Rows:
+        return rows[(rows["end"] >= self.judge.from_ps) & (rows["start"] <= self.judge.to_ps)]
+
     def _meter(self, symbol: str, about: str, count: int) -> Meter:
         meter = self.judge.by_symbol[symbol]
         meter.rule, meter.measured = meter.rule._replace(about=about), meter.measured + count
@@ -167,16 +126,20 @@ class Scope:
 
     def _judge_levels(self, probe: Probe, phases: Rows) -> None:
         for symbol, level, sign in (("V_IL", LOW, 1), ("V_IH", HIGH, -1)):
-            own = phases[phases["level"] == level]
+            own = self._in_range(phases[phases["level"] == level])
             excess = sign * (own["reach"] - np.float32(probe.levels_v[level]))
             is_certain = (own["samples"] >= _LEAST_SAMPLES) | (not self.has_samples)
             meter = self._meter(symbol, LOGIC, len(own))
             self._count(meter, probe, own, excess, (excess > 0) & is_certain, (excess > 0) & ~is_certain)
 
     def _judge_slopes(self, probe: Probe, symbol: str, slopes: Rows) -> None:
+        slopes = self._in_range(slopes)
         if not len(slopes):
             return
         meter, lengths = self._meter(symbol, TIME, len(slopes)), slopes["end"] - slopes["start"]
+        noise = self._noise_share(probe)
+        is_usually_slow = len(slopes) >= _MANY_EDGES and np.median(lengths) * (1 - noise / 3) > meter.maximum
+        slopes["doubt"] = np.hypot(slopes["doubt"], lengths * (noise / 3 if is_usually_slow else noise))
         excess, slowest = lengths - meter.maximum, slopes[int(lengths.argmax())]
         self._count(meter, probe, slopes, excess, excess > slopes["doubt"], np.abs(excess) <= slopes["doubt"])
         self.slowest[symbol] = max(self.slowest[symbol], int((lengths - slopes["doubt"]).max()))
@@ -197,33 +160,39 @@ class Scope:
         meter.undecided += int(undecided.sum())
         for severity, chosen in ((ERROR, errors), (UNDECIDED, undecided)):
             if chosen.any():
-                misses = self.misses.setdefault((meter.rule.symbol, severity, probe.pin), Misses(rows[chosen][0]))
-                misses.add(rows[chosen], excess[chosen])
+                key, first = (meter.rule.symbol, severity, probe.pin), rows[chosen][0]
+                if key not in self.misses:
+                    self.misses[key] = Misses(meter.rule, severity, probe, first, self._place(probe, first))
+                self.misses[key].add(rows[chosen], excess[chosen])
 
-    def _finding(self, symbol: str, severity: str, pin: str, misses: Misses) -> Finding:
-        rule, start, end = self.judge.by_symbol[symbol].rule, int(misses.first["start"]), int(misses.first["end"])
-        advice = self.judge.advice if severity == UNDECIDED else ""
-        finding = Finding(start, end, symbol, severity, "", "", misses.count, misses.last_ps, advice=advice)
-        if rule.max_ps is None:
-            (limit,) = {probe.levels_v[misses.first["level"]] for probe in self.probes.values() if probe.pin == pin}
-            what, bound = ("high", "at least") if symbol == "V_IH" else ("low", "at most")
-            reach, worst = float(misses.first["reach"]), float(misses.worst["reach"])
-            cause = f"a {what} on {pin} reached only {reach:.3g} V; allowed {bound} {limit:.3g} V"
-            cause += f" (at worst {worst:.3g} V)" if f"{worst:.3g}" != f"{reach:.3g}" else ""
-            effect = f"An input may not see it as {what}; the decoding takes it as one."
-            return finding._replace(cause=cause, effect=effect, remedy_form=rule.remedy)
-        first, worst_edge = (_measurement(row, rule.max_ps) for row in (misses.first, misses.worst))
-        remedy = rule.remedy
-        if symbol == "t_r" and "pullup" in self.settings.values:
-            largest = self.settings.number("pullup") * rule.max_ps / worst_edge.length_ps
-            step = 10 ** (len(str(int(largest))) - 2)
-            remedy = f"Fit a pull-up of at most {format_resistance(largest // step * step)} on {pin}."
-            if self.vdd / largest > 0.003:
-                remedy = remedy[:-1] + ", which sinks over 3 mA; so also shorten the bus, or slow it down."
-        cause = rule.phrase.replace("PIN", pin)
-        return finding._replace(cause=cause, measurement=first, worst=worst_edge, remedy_form=remedy)
+    def _noise_share(self, probe: Probe) -> float:
+        return min(_DOUBT_PER_NOISE * probe.noise_v / self.vdd, 0.5)
+
+    def _place(self, probe: Probe, row: Rows) -> str:
+        index = next((n for n, transfer in enumerate(self.transfers) if transfer.end_ps >= row["start"]), None)
+        if index is None or not probe.is_on_a_bus or self.transfers[index].start_ps < self.clock.times[0]:
+            return ""
+        transfer, rises = self.transfers[index], self.clock.times[self.clock.values == HIGH]
+        phase = Phase(self.transfers_before + index + 1, transfer.start_ps)
+        phase.address, phase.is_read = transfer.address, transfer.read
+        rises = rises[(rises > transfer.start_ps) & (rises <= transfer.end_ps)]
+        clock = int(np.searchsorted(rises, row["start"]))
+        if clock >= len(rises) - 1 and len(rises) % 9 == 1:
+            return phase.name() + ", at its end."
+        return BusPlace(phase, "", -1 if row["start"] <= transfer.start_ps else clock).describe()
+
+    def _finding(self, misses: Misses, mode: str) -> Finding:
+        probe, advice = misses.probe, self.judge.advice
+        if misses.rule.max_ps and 2 * self._noise_share(probe) * misses.rule.max_ps > misses.first["doubt"]:
+            advice = f"Noise of {probe.noise_v * 1000:.0f} mV rms hides the answer; average, or limit the bandwidth."
+        finding = misses.finding(advice)
+        if finding.rule == "t_r" and finding.worst and "pullup" in self.settings.values:
+            remedy = pull_up_remedy(finding.worst, probe.pin, self.settings.number("pullup"), self.vdd, mode)
+            return finding._replace(remedy_form=remedy)
+        return finding
 
 
-def _measurement(slope: Rows, limit: int) -> Measurement:
-    length = int(slope["end"] - slope["start"])
-    return Measurement(length, None, limit, int(slope["doubt"]), False, limit - length, near_minimum=False)
+def _apart_from(slopes: Rows, phases: Rows) -> Rows:
+    ended_before = np.searchsorted(phases["end"], slopes["start"])
+    is_apart: Rows = ended_before == np.searchsorted(phases["start"], slopes["end"], "right")
+    return slopes[is_apart]

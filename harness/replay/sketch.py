@@ -28,7 +28,7 @@ class Sketcher(Observer):
     def begin(self, replay: Replay) -> None:
         self.replay = replay
         self.recent: deque[Edges] = deque()
-        self.recent_from, self.recent_initial = replay.stream.start_ps, replay.stream.initial
+        self.recent_from, self.recent_initial = replay.start_ps, replay.stream.initial
         self.seen: set[tuple[str, str]] = set()
         self.waiting: list[Finding] = []
         self.sketches: dict[tuple[str, int], Sketch] = {}  # by rule and start
@@ -60,7 +60,7 @@ class Sketcher(Observer):
             if end > until and not last:
                 continue
             self.waiting.remove(finding)
-            if self.recent and start <= finding.start_ps:
+            if self.recent and start <= finding.start_ps and finding.end_ps <= self.replay.setup.to_ps:
                 times = np.concatenate([edges.times for edges in self.recent])
                 levels = np.concatenate([edges.levels for edges in self.recent])
                 first, stop = np.searchsorted(times, [start, end]).tolist()

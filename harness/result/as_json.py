@@ -38,7 +38,7 @@ def result_json(result: Result) -> dict[str, Any]:
         "resolution_s": 1 / result.sample_rate_hz if result.sample_rate_hz else 0,
         "assumptions": result.assumptions,
         "rules": [_rule_json(summary) for summary in result.rules],
-        "findings": [_finding_json(f) | {"allowed": f.rule in result.allowed} for f in result.findings],
+        "findings": [_finding_json(f) | {"allowed": result.accepts(f)} for f in result.findings],
         "flicker": [event_json(gap) for gap in result.flicker],
         "final": _state_json(result.final),
         "probes": [{"at_s": seconds(time)} | _state_json(state) for time, state in result.probes],

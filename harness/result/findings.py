@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import SEVERITIES
+from .allowance import Allowance
 
 _MOST_KINDS_OF_ONE_RULE = 10
 
@@ -17,6 +18,7 @@ class _Kind(NamedTuple):
     severity: str
     cause: str
     near_minimum: bool | None
+    is_accepted: bool
 
 
 class _Repeats:
@@ -39,17 +41,19 @@ class _Repeats:
 class FindingFolder:
     """Folds a capture's repeats of each finding into the first. Past ten kinds of one rule, the last takes the rest."""
 
-    def __init__(self) -> None:
+    def __init__(self, allowance: Allowance) -> None:
+        self.allowance = allowance
         self.by_kind: dict[_Kind, _Repeats] = {}
-        self.by_rule: dict[tuple[str, str], list[_Repeats]] = {}
+        self.by_rule: dict[tuple[str, str, bool], list[_Repeats]] = {}
 
     def see(self, finding: Finding) -> None:
         near_minimum = finding.measurement.near_minimum if finding.measurement else None
-        kind = _Kind(finding.rule, finding.severity, finding.cause, near_minimum)
+        is_accepted = finding.rule in self.allowance.bounds and self.allowance.accepts(finding)
+        kind = _Kind(finding.rule, finding.severity, finding.cause, near_minimum, is_accepted)
         if kind in self.by_kind:
             self.by_kind[kind].add(finding)
             return
-        siblings = self.by_rule.setdefault((finding.rule, finding.severity), [])
+        siblings = self.by_rule.setdefault((finding.rule, finding.severity, is_accepted), [])
         if len(siblings) < _MOST_KINDS_OF_ONE_RULE:
             self.by_kind[kind] = _Repeats(finding)
             siblings.append(self.by_kind[kind])
@@ -60,5 +64,5 @@ class FindingFolder:
         return [repeats.folded() for repeats in self.by_kind.values()]
 
 
-def in_reading_order(findings: list[Finding], allowed: tuple[str, ...]) -> list[Finding]:
-    return sorted(findings, key=lambda f: (f.rule in allowed, SEVERITIES.index(f.severity), f.start_ps))
+def in_reading_order(findings: list[Finding], allowance: Allowance) -> list[Finding]:
+    return sorted(findings, key=lambda f: (allowance.accepts(f), SEVERITIES.index(f.severity), f.start_ps))

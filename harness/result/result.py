@@ -10,12 +10,13 @@ from ...emulators.core.facts import SEVERITIES, Chip
 from ..replay.sketch import Sketch
 from ..replay.state import State
 from . import as_json, summary
+from .allowance import Allowance
 from .bus import BusSummary
 from .findings import in_reading_order
 from .rules import RuleSummary
 
 if TYPE_CHECKING:
-    from ..replay.scope import Picture
+    from ..replay.scope_probe import Picture
 
 
 class Difference(NamedTuple):
@@ -35,7 +36,7 @@ class Result:
     pins: dict[str, str]
     verdict: str  # "pass", "fail" or "empty"
     findings: list[Finding]  # errors first, then in time order
-    allowed: tuple[str, ...]  # rules whose findings do not count
+    allowance: Allowance  # not public
     final: State
     probes: list[tuple[int, State]]  # one for each time of `at`
     assumptions: list[str]
@@ -59,9 +60,18 @@ class Result:
         return self.verdict == "pass"
 
     @property
+    def allowed(self) -> tuple[str, ...]:
+        """The rules none of whose findings count."""
+        return self.allowance.whole
+
+    def accepts(self, finding: Finding) -> bool:
+        """Whether `allow` covers it."""
+        return self.allowance.accepts(finding)
+
+    @property
     def failing(self) -> list[Finding]:
         """The findings that make the verdict "fail"."""
-        counted = [finding for finding in self.findings if finding.rule not in self.allowed]
+        counted = [finding for finding in self.findings if not self.accepts(finding)]
         return [finding for finding in counted if SEVERITIES.index(finding.severity) <= SEVERITIES.index(self._fail_on)]
 
     def edges_around(self, finding: Finding) -> Sketch | None:
@@ -83,5 +93,5 @@ class Result:
 
 
 def with_findings(result: Result, more: list[Finding]) -> Result:
-    result = replace(result, findings=in_reading_order(result.findings + more, result.allowed))
+    result = replace(result, findings=in_reading_order(result.findings + more, result.allowance))
     return replace(result, verdict="fail") if result.failing else result

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...emulators.core.events import Finding
-from ...emulators.core.facts import ANALOG, FREQUENCY, LOGIC, SEVERITIES, UNDECIDED, Chip
+from ...emulators.core.facts import ANALOG, FREQUENCY, LOGIC, SEVERITIES, UNDECIDED, WARNING, Chip
 from ...emulators.core.units import SECOND, format_current, format_frequency, format_instant, format_time, plural
 from ..common.text import printable
 from ..replay.state import State
@@ -16,6 +16,7 @@ from .rules import RuleSummary
 if TYPE_CHECKING:
     from .result import Result
 
+ACCEPTED = "accepted"
 _MOST_DIFF_LINES = 24
 _TELLING_RULES = ("sampling", "expect")  # of the undecided findings, these say why a value is unknown or unsure
 
@@ -24,10 +25,10 @@ def tally(result: Result) -> str:
     """Like "1 error, 2 warnings"."""
     if result.verdict == "empty":
         return "nothing reaches the chip: " + _why_empty(result)
-    counts = Counter("accepted" if f.rule in result.allowed else f.severity for f in result.findings)
+    counts = Counter(finding_style(result, finding) for finding in result.findings)
     parts = [
-        f"{counts[kind]} {kind}" if kind in (UNDECIDED, "accepted") else plural(counts[kind], kind)
-        for kind in (*SEVERITIES, "accepted")
+        f"{counts[kind]} {kind}" if kind in (UNDECIDED, ACCEPTED) else plural(counts[kind], kind)
+        for kind in (*SEVERITIES, ACCEPTED)
         if counts[kind]
     ]
     broken = mode_verdict(result.bus) if result.bus else ""
@@ -38,7 +39,8 @@ def bus_summary(result: Result) -> list[str]:
     if result.bus is None:
         return []
     lines = bus_lines(result.bus)
-    if result.passed and result.bus.is_auto and mode_verdict(result.bus) and not result.allowed:
+    has_warnings = any(finding_style(result, finding) == WARNING for finding in result.findings)
+    if result.passed and has_warnings and result.bus.is_auto and mode_verdict(result.bus):
         lines.insert(0, f"To fail on that, give --set i2c_mode={result.bus.mode}, or --fail-on warning.")
     return lines
 
@@ -48,6 +50,10 @@ def _why_empty(result: Result) -> str:
     if not chip.speaks_i2c:
         return "none of its pins ever changes"
     return "it holds no I2C transfer" if chip.i2c_address is None else "no I2C transfer addresses it"
+
+
+def wiring(result: Result) -> str:
+    return " ".join(f"{pin}={printable(name)}" for pin, name in result.pins.items())
 
 
 def sampling(result: Result) -> str:
@@ -62,8 +68,17 @@ def headline(result: Result) -> str:
     return f"{printable(result.capture)} as {chip_title(result.facts)}: {tally(result)}"
 
 
+def finding_style(result: Result, finding: Finding) -> str:
+    return ACCEPTED if result.accepts(finding) else finding.severity
+
+
+def rule_style(result: Result, rule: RuleSummary) -> str:
+    """That of its gravest finding that counts; nothing if it has no findings."""
+    return next((finding_style(result, f) for f in result.findings if f.rule == rule.rule), "")
+
+
 def finding_label(result: Result, finding: Finding) -> str:
-    return f"accepted {finding.severity}" if finding.rule in result.allowed else finding.severity
+    return f"accepted {finding.severity}" if result.accepts(finding) else finding.severity
 
 
 def finding_place(finding: Finding) -> str:
@@ -89,24 +104,23 @@ def undecided_paragraph(result: Result) -> str:
     undecided = [finding for finding in result.findings if finding.severity == UNDECIDED]
     if not undecided:
         return ""
-    rules = dict.fromkeys(finding.rule for finding in undecided)
-    names = ", ".join(f"{rule} (accepted)" if rule in result.allowed else rule for rule in rules)
+    names = ", ".join(dict.fromkeys(f"{f.rule} (accepted)" if result.accepts(f) else f.rule for f in undecided))
     first = min(undecided, key=lambda finding: (finding.rule not in _TELLING_RULES, finding.start_ps))
     times = sum(finding.count for finding in undecided)
     lead = f"{names}, {times:,} times in all. For example, at" if times > 1 else f"{names}, at"
     return printable(f"{lead} {format_instant(first.end_ps)}: {first.observation} {first.advice}")
 
 
-def diff_lines(result: Result) -> list[str]:
-    lines = [printable(line) for line in result.diff[:_MOST_DIFF_LINES]]
-    if len(result.diff) > _MOST_DIFF_LINES:
-        lines.append(f"… {len(result.diff) - _MOST_DIFF_LINES} more lines")
+def diff_lines(diff: list[str]) -> list[str]:
+    lines = [printable(line) for line in diff[:_MOST_DIFF_LINES]]
+    if len(diff) > _MOST_DIFF_LINES:
+        lines.append(f"… {len(diff) - _MOST_DIFF_LINES} more lines")
     return lines
 
 
 def failure_lines(result: Result) -> list[str]:
     """Only what makes the verdict."""
-    return [finding_line(result, finding) for finding in result.failing] + diff_lines(result) or [tally(result)]
+    return [finding_line(result, finding) for finding in result.failing] + diff_lines(result.diff) or [tally(result)]
 
 
 class RuleCells(NamedTuple):
@@ -122,11 +136,15 @@ def rule_cells(summary: RuleSummary) -> RuleCells:
     about, outcome = summary.facts.about, _outcome(summary)
     if about == LOGIC or summary.shortest_ps is None or summary.longest_ps is None or summary.margin_ps is None:
         return RuleCells("", "", "", outcome)
-    margin = ("+" if summary.margin_ps > 0 else "") + format_time(summary.margin_ps, 3)
+    margin = signed_time(summary.margin_ps)
     if about == FREQUENCY:
         low, high = (format_frequency(SECOND / max(ps, 1), 4) for ps in (summary.longest_ps, summary.shortest_ps))
         return RuleCells(low, high, margin, outcome)
     return RuleCells(format_time(summary.shortest_ps, 4), format_time(summary.longest_ps, 4), margin, outcome)
+
+
+def signed_time(ps: int) -> str:
+    return ("+" if ps > 0 else "") + format_time(ps, 3)
 
 
 def _outcome(summary: RuleSummary) -> str:
@@ -161,7 +179,7 @@ def summary_text(result: Result) -> str:
     lines = bus_summary(result) + [finding_line(result, finding) for finding in decided_findings(result)]
     if paragraph := undecided_paragraph(result):
         lines.append(f"{UNDECIDED}  {paragraph}")
-    lines += diff_lines(result) + state_lines(result, result.final)
+    lines += diff_lines(result.diff) + state_lines(result, result.final)
     return "\n  ".join([f"{result.verdict.upper()}  {headline(result)}", *lines])
 
 
@@ -179,7 +197,7 @@ def summary_html(result: Result) -> str:
         verdict=result.verdict,
         headline=headline(result),
         findings=rows,
-        diff=diff_lines(result),
+        diff=diff_lines(result.diff),
         state=state_lines(result, result.final),
         assumptions=[printable(line) for line in result.assumptions],
     )

@@ -7,10 +7,10 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import Unpack
 
-from ...emulators.core.errors import UsageError, pick
+from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Event, Finding, Flicker
-from ...emulators.core.facts import Chip
 from ...emulators.core.settings import Setup
+from ...emulators.core.units import format_instant
 from ..common.capture import Source, trace_of
 from ..common.chips import find_chip
 from ..common.options import Options, Time, deglitch_of, fail_on, picoseconds, setup_of, threshold_of, validated
@@ -18,6 +18,7 @@ from ..replay.observer import Observer, edge_callback
 from ..replay.replay import Replay
 from ..replay.sketch import Sketcher
 from ..replay.state import State, StateTracker
+from ..result.allowance import Allowance
 from ..result.bus import summarise_bus
 from ..result.findings import FindingFolder
 from ..result.result import Result, with_findings
@@ -27,7 +28,6 @@ from . import expect
 
 _SORT_WINDOW = 20_000  # events; emulators hold a few back, never this many
 _MOST_FLICKERS = 100
-_HARNESS_RULES = ("expect", "corner")
 
 
 class Session:
@@ -81,11 +81,13 @@ class Session:
 
     def _check(self, setup: Setup, observers: tuple[Observer, ...]) -> Result:
         chip, options = self.chip, self.options
-        allowed = _allowed_rules(chip, options)
+        allowance = Allowance(chip, options.get("allow", ()))
         expectations = [expect.parse_expectation(chip, text) for text in options.get("expect", ())]
         probes = [picoseconds(time, "--at") for time in options.get("at", ())]
         times = probes + [wanted.time_ps for wanted in expectations if wanted.time_ps is not None]
-        replay, tracker, folder = self.replay(setup, judges_volts=True), StateTracker(times), FindingFolder()
+        if outside := [time for time in times if not setup.from_ps <= time <= setup.to_ps]:
+            raise UsageError(f"the state at {format_instant(outside[0])} is outside --from and --to. Widen them.")
+        replay, tracker, folder = self.replay(setup, judges_volts=True), StateTracker(times), FindingFolder(allowance)
         flicker: list[Flicker] = []
         flicker_count = 0
         sketcher = Sketcher()
@@ -109,9 +111,11 @@ class Session:
             return self._check(self.setup, observers)
         for time in times:
             replay.require_inside(time, "the state asked for")
-        start, end = replay.stream.start_ps, replay.stream.end_ps
+        start, end = replay.start_ps, replay.end_ps
         sketcher.draw(end, last=True)
-        findings = folder.findings() + (replay.scope.finish() if replay.scope else [])
+        findings = folder.findings() + (
+            replay.scope.finish(replay.bus.timing.mode if replay.bus else "") if replay.scope else []
+        )
         for wanted in expectations:
             state = tracker.final() if wanted.time_ps is None else tracker.at(wanted.time_ps)
             time = end if wanted.time_ps is None else wanted.time_ps
@@ -124,7 +128,7 @@ class Session:
             pins=self.wiring.names(),
             verdict="pass" if replay.emulator.reached or expectations else "empty",
             findings=[],
-            allowed=allowed,
+            allowance=allowance,
             final=tracker.final(),
             probes=[(time, tracker.at(time)) for time in probes],
             assumptions=replay.assumptions(),
@@ -155,11 +159,6 @@ class Session:
             differences += listed
             findings += warnings
         return with_findings(replace(result, corners=differences), findings)
-
-
-def _allowed_rules(chip: Chip, options: Options) -> tuple[str, ...]:
-    known = [*(rule.symbol for rule in chip.rules), *_HARNESS_RULES]
-    return tuple(pick("rule", name, known, chip.name) for name in options.get("allow", ()))
 
 
 def check(capture: Source, chip: str | None = None, **options: Unpack[Options]) -> Result:

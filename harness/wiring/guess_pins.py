@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-import shlex
 from itertools import permutations
 
 from ...emulators.core.errors import UsageError
 from ...emulators.core.facts import Chip, Pin
 from ...traces.model import Channel
-from ..common.text import listing
+from ..common.text import listing, shell_word
 from ..replay.connections import Wiring
 from .trials import Trials
 
@@ -23,8 +22,8 @@ class Unclear(UsageError):
 
 
 def check_command(trials: Trials, chip: Chip, pins: dict[str, str]) -> str:
-    flags = "".join(f" --pin {shlex.quote(f'{pin}={target}')}" for pin, target in pins.items())
-    return f"ledwire check {shlex.quote(trials.trace.name)} --chip {shlex.quote(chip.file or chip.id)}{flags}"
+    flags = "".join(f" --pin {shell_word(f'{pin}={target}')}" for pin, target in pins.items())
+    return f"ledwire check {shell_word(trials.trace.name)} --chip {shell_word(chip.file or chip.id)}{flags}"
 
 
 def is_named(wiring: Wiring) -> bool:

@@ -125,3 +125,18 @@ def test_a_scopes_worst_edge_is_drawn(cli, opened, tmp_path):
     page = opened()
     assert "2.31 V (70%)" in page.locator("svg").first.text_content()
     assert "Fit a smaller pull-up" in page.inner_text("#findings")
+
+
+def test_accepted_errors_are_not_red(cli, opened):
+    cli("report", EXAMPLES / "w5636_late_data.vcd", "-o", "r.html")
+    page = opened()
+    assert (page.locator(".error").count(), page.locator("#findings .accepted").count()) == (0, 1)
+    assert '"error"' not in page.inner_text("#data")
+
+
+def test_a_range_is_drawn_from_its_start(cli, opened, tmp_path):
+    W5636().lit().capture().save(tmp_path / "a.vcd")
+    cli("report", "a.vcd", "--from", "5ms", "--to", "7ms", "-o", "r.html")
+    data = data_of(tmp_path / "r.html")
+    assert (data["origin"], data["length"], data["lanes"]["current"][0][:2]) == (5 * 10**9, 2 * 10**9, [0, [2] * 6])
+    assert opened().inner_text("#view").endswith("(2 ms)")

@@ -109,6 +109,8 @@ def test_a_warning_that_a_later_release_adds_or_drops_is_no_change(tmp_path):
     sidecar = path.with_name("a.ledwire.toml")
     assert '"warning pwm"' in sidecar.read_text()
     sidecar.write_text(sidecar.read_text().replace('"warning pwm"', '"warning t_SP"'))
+    assert "+warning pwm" in verdict(path).diff
+    sidecar.write_text(sidecar.read_text().replace("version = 2", "version = 1"))
     assert verdict(path).passed
 
 
@@ -125,7 +127,7 @@ def test_a_long_record(tmp_path):
     generate("i2c", steps).save(path := tmp_path / "a.vcd")
     record(path, "i2c")
     generate("i2c", [*steps[:2400], "write=0x51:1", *steps[2400:]]).save(path)
-    assert "@@ step 2399 @@\n" in str(verdict(path))
+    assert "@@ step 2400 @@\n" in str(verdict(path))
     record(path)
     assert verdict(path).passed
 
@@ -142,8 +144,8 @@ def test_settings_are_kept_and_two_captures_may_share_a_stem(boot):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("version = 1", "version = 3", "Upgrade ledwire"),
-        ("version = 1", "", "version = 1"),
+        ("version = 2", "version = 3", "Upgrade ledwire"),
+        ("version = 2", "", "version = 1"),
         ("expect = []", "expect = [", "not valid TOML"),
         ("expect = []", "expect = 3", "`expect` must be a list"),
         ("expect = []", "expects = []", "Did you mean expect"),

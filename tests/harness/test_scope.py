@@ -98,3 +98,49 @@ def test_a_real_5_volt_bus_agrees_with_another_tool(dumps):
     result = check(folder, "i2c", settings={"vdd": "5V"})
     assert 185 <= longest_ns(result, "t_r") <= 208
     assert 157 <= longest_ns(result, "t_f") <= 178
+
+
+def changed(path, change):
+    """`change` is given the times in µs and the channels' volts, and returns the table."""
+    header, table = path.read_text().partition("\n")[0], np.loadtxt(path, delimiter=",")
+    rows = change(table[:, 0] * 1e6, table[:, 1:])
+    np.savetxt(path, np.column_stack([rows[0] / 1e6, rows[1]]), "%.9f", ",", header=header, comments="")
+    return path
+
+
+def test_a_weak_ack_beside_the_hosts_low_is_a_level_fault_of_the_device(tmp_path):
+    def weaken(us, volts):
+        volts[(us > 125.6) & (us < 128.6), 1] = 1.3  # the ninth clock
+        return us, volts
+
+    (finding,) = check(changed(scoped(traffic(), tmp_path / "a.csv"), weaken)).findings
+    assert (finding.rule, finding.worst_v) == ("V_IL", pytest.approx(1.3))
+    assert finding.place.endswith("the address, ACK bit, where the device drives SDA.")
+
+
+def test_overshoot_does_not_stand_in_for_a_high(tmp_path):
+    def overshoot(us, volts):
+        volts[1:][np.diff(volts, axis=0) > 0.5] = 1.9
+        return us, volts
+
+    path = changed(scoped(W5636().lit(), tmp_path / "a.csv", 500, high=1.1), overshoot)
+    assert found(check(path, "w5636")) == ["error V_IH"]
+
+
+@pytest.mark.parametrize(("rise_ns", "errors"), [(250, set()), (350, {"t_r"})])
+def test_a_supply_that_decays_after_the_traffic_changes_nothing(tmp_path, rise_ns, errors):
+    def decay(us, volts):
+        later = np.arange(1, 60_000) * 0.02
+        return np.append(us, us[-1] + later), np.vstack([volts, np.outer(np.exp(-later / 900), [3.3, 3.3])])
+
+    result = check(changed(scoped(traffic(), tmp_path / "a.csv", rise_ns=rise_ns), decay), "i2c")
+    assert {finding.rule for finding in result.findings} == errors
+
+
+@pytest.mark.parametrize(("rise_ns", "severities"), [(285, {"undecided"}), (420, {"error"})])
+def test_noise_leaves_a_near_edge_undecided_and_a_slow_one_an_error(tmp_path, rise_ns, severities):
+    def add_noise(us, volts):
+        return us, volts + np.random.default_rng(1).normal(0, 0.04, volts.shape)
+
+    result = check(changed(scoped(traffic().send(0x50, 0xAA), tmp_path / "a.csv", rise_ns=rise_ns), add_noise), "i2c")
+    assert {finding.severity for finding in result.findings if finding.rule == "t_r"} == severities

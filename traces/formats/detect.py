@@ -13,6 +13,8 @@ _KNOWN = "ledwire reads .sr, VCD, FST, CSV, .dsl, .sal and Saleae binary exports
 _VCD = re.compile(rb"(?:^|[\r\n])\s*\$(?:timescale|var|scope|date|version|comment|enddefinitions)\s")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
+CAPTURE_SUFFIXES = (".sr", ".vcd", ".fst", ".csv", ".dsl", ".sal", ".vcd.gz", ".csv.gz")
+
 
 def open_trace(path: Path, overrides: Overrides) -> Trace:
     """Readers are imported as they are needed: start-up is most of a short run."""
@@ -37,8 +39,10 @@ def _open_folder(path: Path, overrides: Overrides) -> Trace:
 
     if files := saleae_files(path):
         return SaleaeTrace(path, files, overrides)
-    hint = f", like {path / 'digital.csv'}" if (path / "digital.csv").exists() else ""
-    raise CaptureError(f"{path}: it is a folder, and no capture was found in it. Name a capture file{hint}.")
+    names = [entry for entry in sorted(path.iterdir()) if entry.name.lower().endswith(CAPTURE_SUFFIXES)]
+    if names:
+        raise CaptureError(f"{path}: it is a folder, and one capture is needed here. Name a file, like {names[0]}.")
+    raise CaptureError(f"{path}: it is a folder, and no capture was found in it. Name a capture file.")
 
 
 def _open_file(path: File, overrides: Overrides) -> Trace:

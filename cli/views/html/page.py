@@ -33,7 +33,7 @@ def render(result: Result, timeline: Timeline, command: str) -> str:
     environment.filters.update(instant=format_instant, duration=format_time, printable=printable)
     data, start = timeline.data(), result.span_ps[0]
     rate = result.sample_rate_hz
-    counted = [finding for finding in result.findings if finding.rule not in result.allowed]
+    counted = [finding for finding in result.findings if not result.accepts(finding)]
     data["targets"] = _targets(result, start)
     decided = [finding for finding in counted if finding.severity != UNDECIDED]
     data["first"] = f"finding-{result.findings.index(decided[0])}" if decided else None
@@ -71,11 +71,12 @@ def _targets(result: Result, origin: int) -> dict[str, dict[str, Any]]:
             "limits": measured and measured.length_ps > 0 and [measured.min_ps, measured.max_ps],
             "label": finding.rule + (f": {measured.value}" if measured else ""),
             "allowed": measured and measured.allowed,
-            "style": "accepted" if finding.rule in result.allowed else finding.severity,
+            "style": summary.finding_style(result, finding),
         }
     for index, rule in enumerate(result.rules):
         if rule.margin_span_ps:
             targets[f"rule-{index}"] = _worst_case(rule, *rule.margin_span_ps, origin)
+            targets[f"rule-{index}"]["style"] = summary.rule_style(result, rule) or "pass"
     return targets
 
 
@@ -86,7 +87,6 @@ def _worst_case(rule: RuleSummary, start: int, end: int, origin: int) -> dict[st
         "limits": end > start and [rule.min_ps, rule.max_ps],
         "label": f"{rule.rule}: {value}",
         "allowed": rule.facts.limits,
-        "style": rule.worst or "pass",
     }
 
 

@@ -13,6 +13,7 @@ from ....emulators.core.facts import UNDECIDED
 from ....harness.replay.observer import Observer
 from ....harness.replay.replay import Replay
 from ....harness.result.result import Result
+from ....harness.result.summary import finding_style
 from ....traces.edges import GAP, Edges
 from .lanes import MOST_EDGES, EventLane, Focus, PinLane
 
@@ -73,7 +74,7 @@ class Timeline(Observer):
     def events(self, events: list[Event]) -> None:
         for event in events:
             if isinstance(event, Finding):
-                style = "accepted" if event.rule in self.result.allowed else event.severity
+                style = finding_style(self.result, event)
                 self.lanes[_lane_of(event)].add_span(event.start_ps, event.last_ps, event.rule, style)
             elif isinstance(event, Current):
                 self.lanes["current"].add_step(event.start_ps, [ma and float(f"{ma:.4g}") for ma in event.milliamps])
@@ -101,7 +102,9 @@ class Timeline(Observer):
         last = max([end - start, *(items[-1].start for items in lanes.values() if items)])
         return {
             "origin": start,
-            "length": max(last + (last // 12 if self.replay.stream.open_ended else 0), 1000),
+            "length": max(
+                last + (last // 12 if self.replay.stream.open_ended and end == self.replay.stream.end_ps else 0), 1000
+            ),
             "pins": [lane.data(pin.name) for pin, lane in zip(chip.pins, self.pins)],
             "gaps": [[first - start, last - start] for first, last in self.replay.gaps[:1000]],
             "leds": chip.leds,

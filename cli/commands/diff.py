@@ -1,0 +1,32 @@
+"""ledwire diff"""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ...harness.records.comparison import compare
+from .. import options
+from ..views import diff_text, terminal
+
+
+@click.command("diff")
+@click.argument("good", type=options.PATH)
+@click.argument("bad", type=options.PATH)
+@options.emulating
+@options.ignoring
+@options.no_record
+def command(good: Path, bad: Path, chip: str | None, no_record: bool, **given: Any) -> None:
+    """Show where two captures' behaviour first differs, and which margins moved. Exits 1 if it differs.
+
+    The options, and those of GOOD's record, hold for both.
+    """
+    comparison = compare(good, bad, chip, options.api_options(given), not no_record)
+    terminal.write_lines(diff_text.in_full(comparison))
+    terminal.flush()
+    for side in (comparison.good, comparison.bad):
+        terminal.note_cuts(side.result.capture, side.result.cuts)
+    sys.exit(1 if comparison.diff else 0)

@@ -1,0 +1,41 @@
+"""Two captures' difference as text: where they part, the steps from there, and the margins."""
+
+from __future__ import annotations
+
+from ...emulators.core.units import format_instant
+from ...harness.common.text import printable
+from ...harness.records.comparison import Comparison, Move, Side
+from ...harness.result import summary
+from .check_text import diff_lines, finding_lines, section
+from .terminal import styled, table
+
+
+def in_full(comparison: Comparison) -> list[str]:
+    good, bad = comparison.good.result, comparison.bad.result
+    sides = {"good": comparison.good, "bad": comparison.bad}
+    word = styled("DIFFERENT", "red", bold=True) if comparison.diff else styled("SAME", "green", bold=True)
+    lines = [f"{word}  behaviour as {summary.chip_title(good.facts)}"]
+    for name, (result, _) in sides.items():
+        lines.append(f"  {name:4}  {printable(result.capture)} ({summary.wiring(result)}): {summary.tally(result)}")
+    if comparison.good.first or comparison.bad.first:
+        lines += section("First difference", [f"  {name:4}  {_first(side)}" for name, side in sides.items()])
+    lines += section("Steps", diff_lines(comparison.diff))
+    known = {(finding.rule, finding.severity) for finding in good.findings}
+    new = [finding for finding in summary.decided_findings(bad) if (finding.rule, finding.severity) not in known]
+    lines += section("Found only in the bad one", [line for one in new for line in finding_lines(bad, one, "  ")])
+    if not comparison.moves:
+        return lines
+    rows = [("rule", "good", "bad", "change"), *map(_row, comparison.moves)]
+    return lines + section("Margins that moved most", table(rows, right=[1, 2, 3]))
+
+
+def _first(side: Side) -> str:
+    if side.first is None:
+        return f"nothing more, up to its end at {format_instant(side.result.span_ps[1])}"
+    return f"at {format_instant(side.first.time_ps)}: {printable(side.first.text)}"
+
+
+def _row(move: Move) -> tuple[str, ...]:
+    return move.good.rule, *(
+        summary.signed_time(ps or 0) for ps in (move.good.margin_ps, move.bad.margin_ps, move.by_ps)
+    )

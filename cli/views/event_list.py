@@ -1,0 +1,52 @@
+"""Events as lines of text, JSON or CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import sys
+from collections.abc import Iterator
+
+from ...emulators.core.events import Current, Event, Finding, Registers, Write
+from ...emulators.core.facts import Chip
+from ...emulators.core.units import MS
+from ...harness.result.as_json import event_json
+from . import terminal
+
+
+def as_jsonl(events: Iterator[Event], chip: Chip) -> Iterator[str]:
+    encode = json.JSONEncoder().encode
+    return (encode(event_json(event)) + "\n" for event in events)
+
+
+def as_csv(events: Iterator[Event], chip: Chip) -> Iterator[str]:
+    fields = ["start_s", "end_s", "kind", "text", "register", "value", "rule", "severity", "count", "address", "data"]
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(fields + [f"{led}_ma" for led in chip.leds])
+    for event in events:
+        row = event_json(event)
+        if "data" in row:
+            row["data"] = " ".join("??" if byte is None else f"0x{byte:02X}" for byte in row["data"])
+        milliamps = event.milliamps if isinstance(event, Current) else [None] * len(chip.leds)
+        writer.writerow([*map(row.get, fields), *milliamps])
+        yield buffer.getvalue()
+        buffer.seek(0)
+        buffer.truncate()
+    yield buffer.getvalue()
+
+
+def as_text(events: Iterator[Event], chip: Chip) -> Iterator[str]:
+    last_write, columns = "", terminal.known_width() if sys.stdout.isatty() else 0  # in a pipe, an event is one line
+    for event in events:
+        kind, text, colour = event.kind, event.text, None
+        if isinstance(event, Write):
+            last_write = text.partition(" (")[0].replace(" ", "")
+        elif isinstance(event, Registers) and text == last_write:
+            continue
+        elif isinstance(event, Finding):
+            kind, text, colour = event.severity, text.partition(" ")[2], terminal.COLOURS[event.severity]
+        label = terminal.styled(kind.ljust(10), colour) if colour else kind.ljust(10)
+        line = f"{event.start_ps / MS:14.6f} ms  {label} {text}"
+        yield "\n".join(terminal.fitted(line, columns)) + "\n" if columns else line + "\n"

@@ -1,0 +1,90 @@
+"""The pins as a VCD, with each LED's current as a real in mA and each register as a vector."""
+
+from __future__ import annotations
+
+import heapq
+import io
+import math
+from collections.abc import Iterator
+from itertools import chain
+from operator import attrgetter
+from typing import NamedTuple
+
+from vcd import VCDWriter
+
+from ...emulators.core.events import Current, Event, Power, Registers
+from ...harness.replay.replay import Replay
+from ...traces.edges import GAP
+
+_PIECE_CHARACTERS = 1 << 16
+_UNKNOWN = "x"
+_POWER = "power"
+
+
+class Change(NamedTuple):
+    time_ps: int
+    values: dict[str, float | str] | None  # None: nothing was recorded from here
+
+
+def as_vcd(events: Iterator[Event], pins: Replay) -> Iterator[str]:
+    """`pins` is a pass that has not begun. Only its edges are read, beside the pass that gives the events."""
+    changes = heapq.merge(_pin_changes(pins), _state_changes(events), key=attrgetter("time_ps"))
+    first = next(changes)
+    chip, text, rate = pins.wiring.chip, io.StringIO(), pins.trace.sample_rate
+    is_in_ns = pins.trace.resolution_ps > 0 and pins.trace.resolution_ps % 1000 == 0 == pins.stream.start_ps % 1000
+    tick = 1000 if is_in_ns else 1
+    zero = min(first.time_ps // tick, 0)  # a VCD's times cannot be negative
+    if zero:
+        text.write(f"$timezero {zero} $end\n")
+    if rate:  # in the words that sigrok's VCD has, so that the file is judged as the capture is
+        text.write(
+            f"$comment Acquisition with {len(chip.pins)}/{len(chip.pins)} channels at {float(rate):.3f} Hz $end\n"
+        )
+    now = first.time_ps // tick - zero
+    comment = "The pins are captured. The rest is emulated, not measured; currents are in mA."
+    writer = VCDWriter(
+        text, "1 ns" if is_in_ns else "1 ps", date="", comment=comment, version="ledwire", init_timestamp=now
+    )
+    signals = {pin.name: writer.register_var("pins", pin.name, "wire", 1) for pin in chip.pins}
+    if chip.leds:
+        signals[_POWER] = writer.register_var("emulated", _POWER, "wire", 1)
+    for led in chip.leds:
+        signals[led] = writer.register_var("emulated", led, "real", init=math.nan)
+    for register in chip.registers:
+        signals[register.name] = writer.register_var("emulated", register.name, "reg", register.highest.bit_length())
+    for time_ps, values in chain([first], changes):
+        now = max(now, time_ps // tick - zero)
+        if values is None:
+            writer.dump_off(now)
+        for name, value in (values or {}).items():
+            writer.change(signals[name], now, value)
+        if values and chip.pins[0].name in values:
+            writer.dump_on(now)
+        if text.tell() > _PIECE_CHARACTERS:
+            yield text.getvalue()
+            text.seek(0)
+            text.truncate()
+    is_at_rest = pins.stream.open_ended and pins.end_ps == pins.stream.end_ps
+    writer.close(None if is_at_rest else max(now, pins.end_ps // tick - zero))
+    yield text.getvalue()
+
+
+def _pin_changes(replay: Replay) -> Iterator[Change]:
+    pins = replay.wiring.chip.pins
+    values: list[dict[str, float | str]] = [
+        {pin.name: levels >> bit & 1 for bit, pin in enumerate(pins)} for levels in range(GAP)
+    ]
+    yield Change(replay.start_ps, values[replay.stream.initial])
+    for edges in map(replay.window.edges, replay.stream):
+        for time, levels in zip(edges.times.tolist(), edges.levels.tolist()):
+            yield Change(time, values[levels] if levels < GAP else None)
+
+
+def _state_changes(events: Iterator[Event]) -> Iterator[Change]:
+    for event in events:
+        if isinstance(event, Current):
+            yield Change(event.start_ps, {led: math.nan if ma is None else ma for led, ma in event.led_ma.items()})
+        elif isinstance(event, Registers):
+            yield Change(event.start_ps, {name: _UNKNOWN if v is None else v for name, v in event.registers.items()})
+        elif isinstance(event, Power):
+            yield Change(event.start_ps, {_POWER: _UNKNOWN if event.power is None else int(event.power == "on")})

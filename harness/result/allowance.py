@@ -1,0 +1,57 @@
+"""The misses that a user accepts: all of a rule's, or only as far as a value."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...emulators.core.errors import UsageError, pick
+from ...emulators.core.events import Finding
+from ...emulators.core.facts import FREQUENCY, Chip, Rule
+from ...emulators.core.units import SECOND
+from ..common.options import picoseconds, quantity
+
+_HARNESS_RULES = ("expect", "corner")
+_LEVEL_RULES = ("V_IL", "V_IH")
+_LEVEL_DOUBT_V = 0.005  # a level is shown with three digits
+
+
+class Allowance:
+    def __init__(self, chip: Chip, texts: Iterable[str]) -> None:
+        rules = {rule.symbol: rule for rule in chip.rules}
+        self.whole: tuple[str, ...] = ()
+        self.bounds: dict[str, list[float]] = {}  # picoseconds or volts; a rule may have one on either side
+        for text in texts:
+            name, has_value, value = (part.strip() for part in text.partition("="))
+            symbol = pick("rule", name, [*rules, *_HARNESS_RULES], chip.name)
+            if has_value:
+                self.bounds.setdefault(symbol, []).append(_bound(symbol, rules.get(symbol), value))
+            else:
+                self.whole += (symbol,)
+
+    def accepts(self, finding: Finding) -> bool:
+        return finding.rule in self.whole or any(_is_within(finding, b) for b in self.bounds.get(finding.rule, ()))
+
+
+def _bound(symbol: str, rule: Rule | None, value: str) -> float:
+    what = f"--allow {symbol}"
+    if symbol in _LEVEL_RULES:
+        return float(quantity(value, "V", what))
+    if rule is None or (rule.min_ps is None and rule.max_ps is None):
+        raise UsageError(f"{what}: this rule has no limit to go beyond. Leave out '={value}'.")
+    if rule.about != FREQUENCY:
+        return picoseconds(value, what)
+    rate = quantity(value, "Hz", what)
+    if rate <= 0:
+        raise UsageError(f"{what}: {value} is impossible. Give the frequency to accept.")
+    return round(SECOND / rate)
+
+
+def _is_within(finding: Finding, bound: float) -> bool:
+    """As at a limit, less than a sample beyond the bound is no certain miss."""
+    if finding.worst_v is not None:
+        return (finding.worst_v - bound if finding.rule == "V_IL" else bound - finding.worst_v) <= _LEVEL_DOUBT_V
+    worst = finding.worst
+    if worst is None:
+        return False
+    beyond = bound - worst.length_ps if worst.near_minimum else worst.length_ps - bound
+    return beyond < max(worst.resolution_ps, 1)
