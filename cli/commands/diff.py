@@ -22,7 +22,7 @@ from ..views import diff_text, terminal
 def command(good: Path, bad: Path, chip: str | None, no_record: bool, **given: Any) -> None:
     """Show where two captures' behaviour first differs, and which margins moved. Exits 1 if it differs.
 
-    The options, and those of GOOD's record, hold for both.
+    Both are read with the options given here and those of GOOD's record.
     """
     comparison = compare(good, bad, chip, options.api_options(given), not no_record)
     terminal.write_lines(diff_text.in_full(comparison))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...emulators.core.units import format_instant
 from ...harness.common.text import printable
+from ...harness.records.behaviour import is_finding
 from ...harness.records.comparison import Comparison, Move, Side
 from ...harness.result import summary
 from .check_text import diff_lines, finding_lines, section
@@ -18,7 +19,13 @@ def in_full(comparison: Comparison) -> list[str]:
     for name, (result, _) in sides.items():
         lines.append(f"  {name:4}  {printable(result.capture)} ({summary.wiring(result)}): {summary.tally(result)}")
     if comparison.good.first or comparison.bad.first:
-        lines += section("First difference", [f"  {name:4}  {_first(side)}" for name, side in sides.items()])
+        lines += section(
+            "First difference",
+            [
+                f"  good  {_first(comparison.good, comparison.bad)}",
+                f"  bad   {_first(comparison.bad, comparison.good)}",
+            ],
+        )
     lines += section("Steps", diff_lines(comparison.diff))
     known = {(finding.rule, finding.severity) for finding in good.findings}
     new = [finding for finding in summary.decided_findings(bad) if (finding.rule, finding.severity) not in known]
@@ -29,7 +36,9 @@ def in_full(comparison: Comparison) -> list[str]:
     return lines + section("Margins that moved most", table(rows, right=[1, 2, 3]))
 
 
-def _first(side: Side) -> str:
+def _first(side: Side, other: Side) -> str:
+    if other.first and is_finding(other.first.text) and not (side.first and is_finding(side.first.text)):
+        return "no such finding there"
     if side.first is None:
         return f"nothing more, up to its end at {format_instant(side.result.span_ps[1])}"
     return f"at {format_instant(side.first.time_ps)}: {printable(side.first.text)}"

@@ -66,6 +66,9 @@ class BusTiming:
         self.follows_clock = self.lenient and hindsight not in MODES
         self.median = ClockMedian()
         self.median_rose = NEVER
+        self.is_in_range = False  # this transfer touches what is judged, so its clock counts
+        self.period_before_range = 0
+        self.followed_until = -NEVER
         self.first_bounces: dict[int, int] = {}  # by the clock edge that they led up to; what follows counts from there
         self.backlog: list[tuple[int, int]] = []
         self.waiting = self.follows_clock
@@ -118,9 +121,12 @@ class BusTiming:
         if not self.follows_clock:
             self._judge(condition, time)
             return
+        self._enter_range(condition, time)
         if condition == SCL_RISE:
-            if self.median_rose != NEVER and self.judge.covers(time, time):
+            if self.median_rose != NEVER and self.is_in_range:
                 self.median.add(time - self.median_rose)
+            elif self.median_rose != NEVER:
+                self.period_before_range = time - self.median_rose
             self.median_rose = time
         elif condition <= STOP:
             self.median_rose = NEVER
@@ -133,6 +139,14 @@ class BusTiming:
         enough = self.median.periods >= (8 if condition == STOP else _PERIODS_TO_CHOOSE)
         if enough or len(self.backlog) > 16 * _PERIODS_TO_CHOOSE:
             self._choose_mode()
+
+    def _enter_range(self, condition: int, time: int) -> None:
+        if not self.is_in_range or condition == START:
+            self.is_in_range = self.judge.covers(self.followed_until, time)
+            if self.is_in_range and self.period_before_range and condition != START:
+                self.median.add(self.period_before_range)
+                self.period_before_range = 0
+        self.followed_until = time
 
     def _choose_mode(self) -> None:
         mode = self.median.mode()

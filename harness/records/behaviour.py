@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from difflib import unified_diff
 
+from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Current, Event, Finding, Power, Read, Transfer, Write
 from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Chip
 from ...emulators.i2c.timing import ClockMedian
@@ -37,6 +38,8 @@ class Behaviour(Observer):
     def begin(self, replay: Replay) -> None:
         self.replay = replay
         self.chip: Chip = replay.wiring.chip
+        if self.chip.i2c_address in self.ignored.addresses:
+            raise UsageError(f"--ignore: 0x{self.chip.i2c_address:02X} is the {self.chip.name} itself. Try read-data.")
         self.allowance = Allowance(self.chip, self.options.get("allow", ()))
         self.commands: list[Line] = []
         self.currents: list[Current] = []
@@ -86,7 +89,7 @@ class Behaviour(Observer):
         old = _with_power_known(self._recorded_commands(recorded))
         new = _with_power_known([line.text for line in self.ignored.applied(self.commands, Patterns(recorded))])
         return (
-            {line for line in recorded if line.startswith(_FINDING)} == set(self.findings)
+            {line for line in recorded if is_finding(line)} == set(self.findings)
             and all(line.text in recorded for line in self._clock() if _is_compared(line.text, recorded))
             and len(old) == len(new)
             and all(map(matches, old, new))
@@ -117,6 +120,10 @@ class Behaviour(Observer):
             data = "".join(" ??" if byte is None else f" {byte:02X}" for byte in event.data)
             return f"{'read' if event.read else 'write'} 0x{event.address:02X}{'' if event.ack else ' NACK'}:{data}"
         return ""
+
+
+def is_finding(text: str) -> bool:
+    return text.startswith(_FINDING)
 
 
 def first_difference(old: list[str], new: list[str]) -> int:

@@ -50,7 +50,8 @@ def compare(good: Path, bad: Path, chip: str | None, options: Options, use_recor
         raise UsageError(f"{good}: nothing in it reaches the chip, so there is nothing to compare with. Check --pin.")
     for behaviour, result in zip(behaviours, results):
         behaviour.events([finding for finding in result.findings if _is_analog(result, finding.rule)])
-    old, new = (behaviour.lines([]) for behaviour in behaviours)
+    old = behaviours[0].lines((job.record and job.record.behaviour) or [])
+    new = behaviours[1].lines([line.text for line in old])
     texts = [line.text for line in old], [line.text for line in new]
     diff = [] if behaviours[1].is_like(texts[0]) else text_diff(*texts, "good", "bad")
     place = first_difference(*texts)

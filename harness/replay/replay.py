@@ -136,7 +136,9 @@ class Replay:
         if self.window.is_whole:
             return []
         said = f"Only {format_instant(self.start_ps)} to {format_instant(self.end_ps)} is judged and shown."
-        outside = [meter.rule.symbol for meter in self.emulator.judge.meters if meter.misses_outside]
+        rules = [meter.rule for meter in self.emulator.judge.meters if meter.misses_outside]
+        follows_clock = self.bus is not None and self.bus.timing.lenient  # so other limits may apply out there
+        outside = [rule.symbol for rule in rules if not (follows_clock and rule.limits)]
         return [said + (f" Outside that, {', '.join(outside)} did not hold." if outside else "")]
 
     def _defaults(self) -> list[str]:

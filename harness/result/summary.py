@@ -49,7 +49,8 @@ def _why_empty(result: Result) -> str:
     chip = result.facts
     if not chip.speaks_i2c:
         return "none of its pins ever changes"
-    return "it holds no I2C transfer" if chip.i2c_address is None else "no I2C transfer addresses it"
+    holder = "that part" if result.is_part else "it"
+    return f"{holder} holds no I2C transfer" if chip.i2c_address is None else "no I2C transfer addresses it"
 
 
 def wiring(result: Result) -> str:

@@ -138,6 +138,7 @@ class Session:
             span_ps=(start, end),
             sample_rate_hz=None if self.trace.sample_rate is None else float(self.trace.sample_rate),
             _fail_on=fail_on(options),
+            is_part=not replay.window.is_whole,
             bus=summarise_bus(replay),
             worst_edge=replay.scope.picture if replay.scope else None,
             _sketches=sketcher.sketches,

@@ -44,6 +44,20 @@ def test_diff_minds_neither_timing_nor_channel_names_but_uses_the_good_record(cl
     assert cli("diff", "a.vcd", "b.vcd").stdout.startswith("SAME")
 
 
+def test_diff_keeps_the_records_wildcards_and_blames_no_step_for_a_finding(cli, tmp_path):
+    Bus().send(0x50, 1).capture().save(tmp_path / "a.vcd")
+    cli("record", "a.vcd")
+    sidecar = tmp_path / "a.ledwire.toml"
+    sidecar.write_text(sidecar.read_text().replace(": 01", ": ??"))
+    Bus().send(0x50, 2).capture().save(tmp_path / "b.vcd")
+    cli("diff", "a.vcd", "b.vcd")
+    Bus()(0.5, SDA=0).bytes(0xA0, 2).stop().capture().save(tmp_path / "b.vcd")
+    assert (
+        "good  no such finding there\n  bad   at 100.5 µs: warning t_HD;STA"
+        in cli("diff", "a.vcd", "b.vcd", status=1).stdout
+    )
+
+
 def test_only_some_kinds_in_a_range(cli, late):
     listed = cli("decode", "late.vcd", "--from", "5ms", "--to", "9.9ms", "--only", "write,error", "--format", "jsonl")
     kinds = [event.get("register") or event["rule"] for event in map(json.loads, listed.stdout.splitlines())]

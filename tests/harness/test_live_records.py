@@ -65,6 +65,8 @@ def test_a_drivers_reads_can_be_ignored(path):
     recorded(Fan5702(running=True).read(0x10, 1), path, "fan5702", ignore=["read-data"])
     assert passes(Fan5702(running=True).read(0x10, 1), path)
     assert "read GENERAL=??" in path.with_suffix(".ledwire.toml").read_text()
+    with pytest.raises(UsageError, match="FAN5702 itself"):
+        record(path, ignore=["0x36"])
 
 
 def test_a_wildcard_matches_any_byte_and_outlives_recording_again(path):

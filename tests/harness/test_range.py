@@ -81,3 +81,11 @@ def test_a_record_lends_a_range_only_its_options(tmp_path):
     record(path, "w5636", expect=["LEDA1=20mA"])
     (result,) = check_all(path, to_time="5ms")
     assert (result.passed, result.final.led_ma["LEDA1"]) == (True, 2)
+
+
+@pytest.mark.parametrize("length_us", [0.5, 2, 5, 20])
+def test_no_short_part_of_a_legal_bus_has_a_finding(length_us):
+    bench = Bus().send(0x50, 1).start().bytes(0xA0).restart().bytes(0xA1).bytes(7, ack=False).stop()
+    for start in range(95 * US, bench.now, 1_700_000):
+        result = bench.check(from_time=start, to_time=start + round(length_us * US))
+        assert (found(result), [said for said in result.assumptions if "did not hold" in said]) == ([], [])
