@@ -71,7 +71,8 @@ class StrayPwm:
         if self.fast_periods == 0:
             self.fast_since = start
         self.fast_periods = self.fast_periods + 1 if not is_slow and (is_pulse or is_steady) else 0
-        if self.slow_periods >= LEAST_PERIODS:
+        may_be_a_slow_command = low < facts.slow_ps and time - self.slow_since <= facts.shortest_train_ps
+        if self.slow_periods >= LEAST_PERIODS and not may_be_a_slow_command:
             self.meter.fail(self.slow_since, time, facts.cause, facts.effect, WARNING)
         most = 2 * facts.most_pulses if is_pulse else facts.most_pulses
         if self.fast_periods <= most or time - self.fast_since <= facts.shortest_train_ps:

@@ -34,7 +34,7 @@ class Job:
         self.notes = [f"{other.path} is for the {other.chip}, so it is not used." for other in records if not record]
         if record and chip is None:
             self.notes += [f"There is also a record for the {other.chip} (--chip)." for other in records[1:]]
-        was_fresh = record is not None and (record.behaviour or [])[:1] == ["power off"]
+        was_fresh = record is not None and _begins_with_power_off(record.behaviour or [])
         if record and has_range(options):
             self.notes.append(f"{record.path} is of the whole capture, so only its options are used.")
             self.record = record = record._replace(behaviour=None, options=record.options | {"expect": []})
@@ -96,6 +96,10 @@ def record(capture: str | os.PathLike[str], chip: str | None = None, **options: 
     lines = [line.text for line in behaviour.lines((old and old.behaviour) or [])]
     write_record(Record(path, job.capture, result.facts.file or result.chip, cast(Options, kept), lines, version))
     return replace(result, record=str(path))
+
+
+def _begins_with_power_off(behaviour: list[str]) -> bool:
+    return [line for line in behaviour[:2] if not line.startswith("clock ")][:1] == ["power off"]
 
 
 def _subject(claim: str) -> tuple[str, str]:

@@ -65,7 +65,8 @@ class Scope:
     def finish(self, mode: str) -> list[Finding]:
         for probe in self.probes.values():
             last = probe.phase_finder.open  # it may be on its way to a level
-            is_at_rest = 4 * last["spread"] < np.abs(last["reach"] - np.where(last["level"], *probe.levels_v[::-1]))
+            limit = np.where(last["level"] == HIGH, probe.levels_v[HIGH], probe.levels_v[LOW])
+            is_at_rest = 4 * last["spread"] < np.abs(last["reach"] - limit)
             probe.phases = np.concatenate([probe.phases, last[is_at_rest & (last["samples"] > 10 * _LEAST_SAMPLES)]])
         self._judge_waiting()
         return [self._finding(misses, mode) for misses in self.misses.values()]

@@ -150,7 +150,7 @@ def signed_time(ps: int) -> str:
 
 def _outcome(summary: RuleSummary) -> str:
     if summary.facts.about == ANALOG:
-        return "cannot be checked in a logic capture"
+        return "needs a scope"
     parts = []
     if summary.errors:
         parts.append(plural(summary.errors, "error"))

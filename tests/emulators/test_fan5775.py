@@ -102,3 +102,7 @@ def test_the_least_duty_is_0_4_percent(high, findings):
 @pytest.mark.parametrize(("seen", "ma"), [(10, None), (60, 26)])
 def test_a_capture_that_starts_just_before_pulses(seen, ma):
     assert Bench("fan5775", EN=1, SEL=1)(seen).lows("SEL", 2)(1000).shows(FULL_MA=ma).found() == []
+
+
+def test_four_pulses_that_are_too_long_are_no_pwm():
+    assert Fan5775().program(4, low=90).found() == ["error t_LOW"]
