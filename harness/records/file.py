@@ -86,7 +86,7 @@ def read_record(path: Path) -> Record:
         raise UsageError(f"{path}: it is not valid TOML ({error}). Mend it, or delete it and record again.") from None
     version = content.get("version")
     if type(version) is not int or version < 1:
-        raise UsageError(f"{path}: it needs the line `version = 1`. Mend it, or delete it and record again.")
+        raise UsageError(f"{path}: it needs a line `version = 1` or 2. Mend it, or delete it and record again.")
     if version > VERSION:
         raise UsageError(f"{path}: it is version {version}, newer than the {VERSION} known here. Upgrade ledwire.")
     known = _OWN_KEYS | _OPTION_KEYS
