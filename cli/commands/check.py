@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import sys
 from collections.abc import Iterator
@@ -16,7 +17,8 @@ from ...harness.common.options import Options, setup_of
 from ...harness.records.batch import Unusable, check_one, expand, outcomes
 from ...harness.replay.observer import Progress
 from ...harness.result.result import Result
-from .. import options
+from ...traces.files import is_pipe
+from .. import INTERRUPTED, options
 from ..output import STANDARD_OUTPUT, refuse_to_overwrite, writing
 from ..views import check_text, terminal
 
@@ -81,16 +83,17 @@ def command(
 def _run(
     paths: list[Path], chip: str | None, chosen: Options, jobs: int, use_records: bool
 ) -> Iterator[Result | Unusable]:
-    with terminal.progress_bar(paths[0].name if len(paths) == 1 else f"{len(paths)} captures") as show:
-        if jobs == 1 or len(paths) == 1:
+    label = paths[0].name if len(paths) == 1 else f"{len(paths)} captures"
+    if jobs == 1 or len(paths) == 1 or any(map(is_pipe, paths)):
+        with terminal.progress_bar(label) as show:
             for done, path in enumerate(paths):
                 progress = Progress(lambda share, done=done: show((done + share) / len(paths)))  # type: ignore[misc]
                 yield check_one(path, chip, chosen, use_records, progress)
-            return
-        with _workers(min(jobs, len(paths), _MOST_WORKERS)) as pool:
-            for done, outcome in enumerate(outcomes(paths, chip, chosen, pool, use_records), 1):
-                show(done / len(paths))
-                yield outcome
+        return
+    with _workers(min(jobs, len(paths), _MOST_WORKERS)) as pool, terminal.progress_bar(label) as show:
+        for done, outcome in enumerate(outcomes(paths, chip, chosen, pool, use_records), 1):
+            show(done / len(paths))
+            yield outcome
 
 
 @contextmanager
@@ -103,9 +106,11 @@ def _workers(count: int) -> Iterator[Executor]:
         try:
             yield pool
         except KeyboardInterrupt:
+            sys.stderr.flush()
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())  # the pool's thread would complain
             for worker in active_children():
                 worker.terminate()
-            raise
+            os._exit(INTERRUPTED)  # a pool that has lost a worker in mid-message never shuts down
 
 
 def _junit(found: list[Result | Unusable], passed_over: list[Path]) -> str:

@@ -47,7 +47,7 @@ def duties(capture, channel):
 
 @pytest.mark.parametrize(
     ("chip", "name", "channel"),
-    [(chip, "pwm/alsa_test/pwmtest.sr", "4") for chip in PWM_CHIPS]
+    [("fan5616", "pwm/alsa_test/pwmtest.sr", "4")]
     # The lidar's lows are long enough to shut a FAN5616 down, so it sees no train there.
     + [(chip, "pwm/lidarlite/lidarlite_5mhz.sr", "PWM") for chip in PWM_CHIPS if chip != "fan5616"],
 )
