@@ -63,6 +63,7 @@ class Meter:
         self.undecided = 0
         self.from_ps = -NEVER
         self.to_ps = NEVER
+        self.covers_all = True  # spares the usual run a call for each interval
         self.misses_outside = 0  # of that range, and for certain
         self.shortest = NEVER
         self.longest = -NEVER
@@ -109,7 +110,7 @@ class Meter:
         low = length - minimum
         high = self.maximum - length
         margin = min(low, high)
-        if self._covers(start, end):
+        if self.covers_all or self._covers(start, end):
             self.measured += 1
             if length < self.shortest:
                 self.shortest = length
@@ -223,7 +224,7 @@ class Meter:
 
     def _tally(self, start: int, end: int, severity: str) -> bool:
         """False for a miss outside the judged range."""
-        if not self._covers(start, end):
+        if not (self.covers_all or self._covers(start, end)):
             self.flush()  # or an effect that becomes known later would go to another finding
             if severity != UNDECIDED:
                 self.misses_outside += 1
@@ -254,6 +255,7 @@ class Judge:
         self.from_ps, self.to_ps = from_ps, to_ps
         for meter in self.meters:
             meter.from_ps, meter.to_ps = from_ps, to_ps
+            meter.covers_all = from_ps == -NEVER and to_ps == NEVER
 
     def covers(self, start: int, end: int) -> bool:
         return end >= self.from_ps and start <= self.to_ps

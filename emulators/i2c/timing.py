@@ -66,7 +66,7 @@ class BusTiming:
         self.follows_clock = self.lenient and hindsight not in MODES
         self.median = ClockMedian()
         self.median_rose = NEVER
-        self.is_in_range = False  # this transfer touches what is judged, so its clock counts
+        self.is_in_range = self.period.covers_all  # this transfer touches what is judged, so its clock counts
         self.period_before_range = 0
         self.followed_until = -NEVER
         self.first_bounces: dict[int, int] = {}  # by the clock edge that they led up to; what follows counts from there
@@ -121,7 +121,8 @@ class BusTiming:
         if not self.follows_clock:
             self._judge(condition, time)
             return
-        self._enter_range(condition, time)
+        if not self.period.covers_all:
+            self._enter_range(condition, time)
         if condition == SCL_RISE:
             if self.median_rose != NEVER and self.is_in_range:
                 self.median.add(time - self.median_rose)
