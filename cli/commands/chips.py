@@ -28,7 +28,8 @@ def command(name: str | None, output_format: str) -> None:
     if output_format == "toml":
         if name is None:
             raise UsageError("--format toml prints one description. Name a chip, like aw9364 or tps61165.")
-        terminal.write_lines([printable(line) for line in description_text(chosen[0]).expandtabs().splitlines()])
+        lines = description_text(chosen[0]).expandtabs().splitlines()
+        terminal.write("".join(printable(line).rstrip() + "\n" for line in lines))  # wrapped, it would be no TOML
     elif output_format == "json":
         terminal.write_json({"schema": SCHEMA, "chips": [_json(chip) for chip in chosen]})
     elif name is None:

@@ -151,3 +151,10 @@ def test_windows_gets_double_quotes_and_a_closed_pipe_is_no_error(monkeypatch):
         words = [shell_word(word) for word in (r"C:\runs\a.sr", "EN=Channel 0", "t_HD;DAT", "a&b", "my dir\\")]
         is_read = terminal.write("text")
     assert (words, is_read) == ([r"C:\runs\a.sr", '"EN=Channel 0"', '"t_HD;DAT"', '"a&b"', '"my dir\\\\"'], False)
+
+
+def test_a_description_is_not_wrapped(cli):
+    command = ("chips", "tps61165", "--format", "toml")
+    whole = cli(*command).stdout
+    assert max(map(len, whole.splitlines())) > 60
+    assert cli(*command, COLUMNS="60").stdout == whole
