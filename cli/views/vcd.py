@@ -64,8 +64,7 @@ def as_vcd(events: Iterator[Event], pins: Replay) -> Iterator[str]:
             yield text.getvalue()
             text.seek(0)
             text.truncate()
-    is_at_rest = pins.stream.open_ended and pins.end_ps == pins.stream.end_ps
-    writer.close(None if is_at_rest else max(now, pins.end_ps // tick - zero))
+    writer.close(None if pins.ends_at_rest else max(now, pins.end_ps // tick - zero))
     yield text.getvalue()
 
 

@@ -77,8 +77,7 @@ class Behaviour(Observer):
         ]
         self.findings = {text: time for text, time in self.findings.items() if text in recorded or text not in unheeded}
         recorded = [line for line in recorded if not line.startswith(f"{WARNING} ") or line in self.findings]
-        if self.ignored.read_data or self.ignored.polling or self.ignored.addresses:
-            recorded = [line.text for line in self.ignored.applied([Line(0, t) for t in recorded], Patterns(recorded))]
+        recorded = [line.text for line in self.ignored.applied([Line(0, t) for t in recorded], Patterns(recorded))]
         if self.is_like(recorded):
             return []
         now = [line.text for line in self.lines(recorded) if _is_compared(line.text, recorded)]

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...emulators.core.errors import UsageError
-from ...emulators.core.facts import ANALOG
+from ...emulators.core.units import SECOND
 from ..common.options import Options
-from ..result.result import Result
+from ..result.result import Result, analog_findings
 from ..result.rules import RuleSummary
 from ..run.session import Session
 from .behaviour import Behaviour, first_difference, text_diff
@@ -49,7 +49,7 @@ def compare(good: Path, bad: Path, chip: str | None, options: Options, use_recor
     if results[0].verdict == "empty":
         raise UsageError(f"{good}: nothing in it reaches the chip, so there is nothing to compare with. Check --pin.")
     for behaviour, result in zip(behaviours, results):
-        behaviour.events([finding for finding in result.findings if _is_analog(result, finding.rule)])
+        behaviour.events([*analog_findings(result)])
     old = behaviours[0].lines((job.record and job.record.behaviour) or [])
     new = behaviours[1].lines([line.text for line in old])
     texts = [line.text for line in old], [line.text for line in new]
@@ -60,11 +60,6 @@ def compare(good: Path, bad: Path, chip: str | None, options: Options, use_recor
         for result, lines in zip(results, (old, new))
     ]
     return Comparison(sides[0], sides[1], diff, _moves(*results))
-
-
-def _is_analog(result: Result, symbol: str) -> bool:
-    """Such findings are no events."""
-    return any(rule.symbol == symbol and rule.about == ANALOG for rule in result.facts.rules)
 
 
 def _session_like(good: Session, capture: Path, given: Options) -> Session:
@@ -78,7 +73,7 @@ def _session_like(good: Session, capture: Path, given: Options) -> Session:
 
 def _moves(good: Result, bad: Result) -> list[Move]:
     """Leaves out a move that the sampling of the two can explain."""
-    doubt = sum(1e12 / result.sample_rate_hz for result in (good, bad) if result.sample_rate_hz)
+    doubt = sum(SECOND / result.sample_rate_hz for result in (good, bad) if result.sample_rate_hz)
     moves = [
         Move(old, new, new.margin_ps - old.margin_ps)
         for old, new in zip(good.rules, bad.rules)

@@ -73,6 +73,11 @@ class Replay:
         """After the pass."""
         return max(min(self.stream.end_ps, self.setup.to_ps), self.start_ps)
 
+    @property
+    def ends_at_rest(self) -> bool:
+        """After the pass: the file stops at its last change, and the range reaches that far."""
+        return self.stream.open_ended and self.end_ps == self.stream.end_ps
+
     def batches(self, on_edges: Callable[[Edges], None] | None = None) -> Iterator[list[Event]]:
         emulator, stream = self.emulator, self.stream
         emulator.start(stream.start_ps, stream.initial)

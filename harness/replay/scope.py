@@ -12,7 +12,7 @@ from ...emulators.core.events import Event, Finding, Transfer
 from ...emulators.core.facts import ERROR, LOGIC, TIME, UNDECIDED, Chip
 from ...emulators.core.judge import Judge, Meter
 from ...emulators.core.settings import Settings
-from ...emulators.i2c.places import BusPlace, Phase
+from ...emulators.i2c.places import CLOCKS_IN_A_BYTE, BusPlace, Phase
 from ...traces.analog import Comparator, Tap
 from ...traces.model import HIGH, LOW, NOTHING, Channel, Series, joined, without_repeats
 from ...traces.shapes import Rows
@@ -178,7 +178,7 @@ class Scope:
         phase.address, phase.is_read = transfer.address, transfer.read
         rises = rises[(rises > transfer.start_ps) & (rises <= transfer.end_ps)]
         clock = int(np.searchsorted(rises, row["start"]))
-        if clock >= len(rises) - 1 and len(rises) % 9 == 1:
+        if clock >= len(rises) - 1 and len(rises) % CLOCKS_IN_A_BYTE == 1:
             return phase.name() + ", at its end."
         return BusPlace(phase, "", -1 if row["start"] <= transfer.start_ps else clock).describe()
 

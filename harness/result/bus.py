@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ...emulators.core.judge import Judge
 from ...emulators.core.units import SECOND, format_frequency, format_time, plural
 from ...emulators.i2c.rules import MODES, bus_rules
 from ..replay.replay import Replay
@@ -37,7 +36,7 @@ def summarise_bus(replay: Replay) -> BusSummary | None:
     devices = [traffic.devices[key] for key in sorted(traffic.devices)]
     return BusSummary(
         mode=timing.mode,
-        meets=next((mode for mode in MODES if period and _meets(replay.emulator.judge, mode, replay)), None),
+        meets=next((mode for mode in MODES if period and _meets(replay, mode)), None),
         clock_hz=round(SECOND / period, 1) if period else None,
         capacitance_f=replay.scope.capacitance_f() if replay.scope else None,
         devices=[DeviceSummary(d.address, d.transfers, d.nacks, d.longest_stretch, d.is_ten_bit) for d in devices],
@@ -45,8 +44,9 @@ def summarise_bus(replay: Replay) -> BusSummary | None:
     )
 
 
-def _meets(judge: Judge, mode: str, replay: Replay) -> bool:
+def _meets(replay: Replay, mode: str) -> bool:
     """A data hold over its maximum is harmless while the set-up time holds, so it does not count."""
+    judge = replay.emulator.judge
     for rule in bus_rules(mode):
         meter = judge.meter(rule)
         if rule.min_ps and meter.shortest + judge.slack <= rule.min_ps:

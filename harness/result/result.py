@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...emulators.core.events import Finding, Flicker
-from ...emulators.core.facts import SEVERITIES, Chip
+from ...emulators.core.facts import ANALOG, SEVERITIES, Chip
 from ..replay.sketch import Sketch
 from ..replay.state import State
 from . import as_json, summary
@@ -91,6 +91,12 @@ class Result:
 
     def _repr_html_(self) -> str:
         return summary.summary_html(self)
+
+
+def analog_findings(result: Result) -> list[Finding]:
+    """Those that only a scope shows. They are no events, so no observer has seen them."""
+    symbols = [rule.symbol for rule in result.facts.rules if rule.about == ANALOG]
+    return [finding for finding in result.findings if finding.rule in symbols]
 
 
 def with_findings(result: Result, more: list[Finding]) -> Result:

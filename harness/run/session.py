@@ -113,9 +113,9 @@ class Session:
             replay.require_inside(time, "the state asked for")
         start, end = replay.start_ps, replay.end_ps
         sketcher.draw(end, last=True)
-        findings = folder.findings() + (
-            replay.scope.finish(replay.bus.timing.mode if replay.bus else "") if replay.scope else []
-        )
+        findings = folder.findings()
+        if replay.scope:
+            findings += replay.scope.finish(replay.bus.timing.mode if replay.bus else "")
         for wanted in expectations:
             state = tracker.final() if wanted.time_ps is None else tracker.at(wanted.time_ps)
             time = end if wanted.time_ps is None else wanted.time_ps

@@ -15,6 +15,7 @@ import numpy as np
 from ....emulators.core.events import Finding
 from ....emulators.core.facts import SEVERITIES
 from ....harness.result.result import Result
+from ....harness.result.summary import ACCEPTED
 from ....traces.model import Times
 
 MOST_EDGES = 150_000  # kept exactly, of all pins together; as many again around findings
@@ -159,7 +160,7 @@ class EventLane:
         span = Span(start - self.focus.start, end - self.focus.start, text, style)
         if self._joins_last(start, end):
             last = self.spans.pop()
-            gravest = min(style, last.style, key=(*SEVERITIES, "accepted", "").index)
+            gravest = min(style, last.style, key=(*SEVERITIES, ACCEPTED, "").index)
             span = Span(
                 min(last.start, span.start), max(last.end, span.end), f"{self.merged} events, not kept", gravest
             )

@@ -12,14 +12,13 @@ from ....emulators.core.events import Current, Event, Finding, Power, Pump, Regi
 from ....emulators.core.facts import UNDECIDED
 from ....harness.replay.observer import Observer
 from ....harness.replay.replay import Replay
-from ....harness.result.result import Result
+from ....harness.result.result import Result, analog_findings
 from ....harness.result.summary import finding_style
 from ....traces.edges import GAP, Edges
 from .lanes import MOST_EDGES, EventLane, Focus, PinLane
 
 _MOST_FAULTS = 100
 _MOST_HISTORY = 500
-_SCOPE_RULES = ("t_r", "t_f", "V_IL", "V_IH")  # they are no events
 _LANES = {"write": "commands", "read": "commands", "transfer": "bus", "pwm": "pwm", "mode": "modes"}
 _LANES |= {"soft-start": "modes", "ack": "modes", "flicker": "flicker"}
 
@@ -97,14 +96,12 @@ class Timeline(Observer):
         chip, (start, end) = self.replay.wiring.chip, self.result.span_ps
         for lane in self.pins:
             lane.add(np.empty(0, np.int64), last=True)
-        self.events([finding for finding in self.result.findings if finding.rule in _SCOPE_RULES])
+        self.events([*analog_findings(self.result)])
         lanes = {name: lane.data() for name, lane in self.lanes.items()}
         last = max([end - start, *(items[-1].start for items in lanes.values() if items)])
         return {
             "origin": start,
-            "length": max(
-                last + (last // 12 if self.replay.stream.open_ended and end == self.replay.stream.end_ps else 0), 1000
-            ),
+            "length": max(last + (last // 12 if self.replay.ends_at_rest else 0), 1000),
             "pins": [lane.data(pin.name) for pin, lane in zip(chip.pins, self.pins)],
             "gaps": [[first - start, last - start] for first, last in self.replay.gaps[:1000]],
             "leds": chip.leds,
