@@ -295,7 +295,8 @@ class Framer:
         judge = self.owner.judge
         if not judge.holds(HIGH_SPEED, not (self.has_master_code() and condition == "START")):
             effect = "The timing is not judged until the STOP."
-            judge.fail(HIGH_SPEED, self.began, time, "a master code began high-speed mode", effect)
+            severity = UNDECIDED if self.is_blurred else ""
+            judge.fail(HIGH_SPEED, self.began, time, "a master code began high-speed mode", effect, severity)
             return
         if not judge.covers(self.began, time):
             return

@@ -39,6 +39,8 @@ def bus_summary(result: Result) -> list[str]:
     if result.bus is None:
         return []
     lines = bus_lines(result.bus)
+    if lines and any(finding.rule == "sampling" for finding in result.findings):
+        lines.insert(0, "Sampled too slowly: the clock, addresses and counts below may be wrong.")
     has_warnings = any(finding_style(result, finding) == WARNING for finding in result.findings)
     if result.passed and has_warnings and result.bus.is_auto and mode_verdict(result.bus):
         lines.insert(0, f"To fail on that, give --set i2c_mode={result.bus.mode}, or --fail-on warning.")

@@ -122,3 +122,14 @@ def test_a_driver_on_a_bus_has_the_summary_too():
 def test_nacks_are_counted_also_where_the_clock_has_phases_of_one_sample():
     bench = Bus().start().bytes(0xA0, ack=False).stop().send(0x50, 1)
     assert [device[:3] for device in bench.check(rate=1_000_000).bus.devices] == [(0x50, 2, 1)]
+
+
+def test_a_master_code_in_a_blurred_transfer_is_undecided():
+    bench = Bus().start().bytes(0x09, ack=False).restart().bytes(0xC0, 1).stop()
+    assert "warning high_speed" in bench.found()
+    assert [text for text in bench.found(rate=1_000_000) if "high_speed" in text] == ["undecided high_speed"]
+
+
+def test_the_summary_of_a_bus_that_is_sampled_too_slowly_says_so():
+    bench = Bus().send(0x50, 1, 2, 3).send(0x50, 4, 5, 6)
+    assert ["may be wrong" in str(bench.check(rate=rate)).splitlines()[1] for rate in (10**7, 500_000)] == [False, True]
