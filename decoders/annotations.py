@@ -98,7 +98,8 @@ def _shorter(event: Event) -> list[str]:
         return [assignment, assignment.partition("=")[2]]
     if isinstance(event, Transfer):
         head = ("R" if event.read else "W") + f" {event.address:02X}"
-        return [head + ":" + event.text.rpartition(":")[2] if event.data else head, head]
+        head += " NACK" if event.ack is False else ""
+        return [f"{head}: {event.data_text}" if event.data else head, head]
     if isinstance(event, Current):
         distinct = sorted(set(event.milliamps), key=event.milliamps.index)
         numbers = "/".join("?" if ma is None else format_current(ma)[:-3] for ma in distinct)

@@ -8,6 +8,7 @@ import sigrokdecode as srd
 
 from ..emulators.core.errors import UsageError
 from ..emulators.core.units import NEVER, SECOND, US
+from ..emulators.i2c.frame import NO_VALUE
 from ..emulators.led.driver import LedDriver
 from ..emulators.registry import build
 from . import hosts, options
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..emulators.core.emulator import Emulator
-    from ..emulators.i2c.framing import Framer
+    from ..emulators.i2c.bus import Bus
 
 _LEAST_WAIT: Final = 20 * US  # time-outs keep their own time, so waking for each one would only be slower
 _WAKES_A_LOOK_AT_PWM: Final = 16  # and more, the more there is to group
@@ -154,7 +155,7 @@ class StackedHost(Host):
         emulator = self.emulator or self._begin(start)
         if emulator is None:
             return
-        display, framer = self.display, self.framer
+        display, framer = self.display, self.bus.framer
         kind, value = data
         time, self.now = display.time(start), max(start, end)
         if kind == "BITS":
@@ -166,13 +167,15 @@ class StackedHost(Host):
         elif kind == "STOP":
             framer.stop(time)
             emulator.judge.flush()
-        elif kind in ("ACK", "NACK") and framer.bytes:
+        elif not self.bus.lines.is_busy():
+            pass
+        elif kind in ("ACK", "NACK") and framer.frame.address != NO_VALUE:
             framer.acknowledge(time, kind == "ACK")
         elif kind in ("ADDRESS READ", "ADDRESS WRITE"):
             framer.byte(time, display.time(end), self._address_byte(value, int(kind == "ADDRESS READ")))
         elif kind in ("DATA READ", "DATA WRITE"):
             framer.byte(time, display.time(end), value)
-        framer.settle()  # its bytes are whole, and it may pass on nothing more
+        self.bus.catch_up(time)  # its bytes are whole, and it may pass on nothing more
         display.show_events()
         if kind == "STOP" and (self.grows_spans or not hosts.is_dsview()):  # it may be the last that this one hears
             display.grow(display.time(start + 1), only_news=not self.grows_spans)
@@ -186,7 +189,7 @@ class StackedHost(Host):
         if emulator is not None:
             self.display.hidden_kinds += _UNSEEN_WHEN_STACKED
             emulator.start(self.display.time(first), (1 << len(pins)) - 1)
-            self.framer: Framer = getattr(emulator, "bus").framer  # noqa: B009
+            self.bus: Bus = getattr(emulator, "bus")  # noqa: B009
             self.bits = []
         return emulator
 

@@ -33,9 +33,9 @@ from ..core.facts import (
 )
 from ..core.units import MS, NEVER, US, format_current, format_time
 from ..i2c.bus import Bus
-from ..i2c.conditions import SCL, SDA
-from ..i2c.framing import NO_VALUE, Target
-from ..i2c.rules import bus_rules
+from ..i2c.frame import NO_VALUE
+from ..i2c.port import Target
+from ..i2c.rules import SCL, SDA, bus_rules
 from ..led.driver import OFF, ON, LedDriver
 from ..led.opening import LowFacts
 from ..led.protection import PROTECTION_RULES, Protection, protection_settings
@@ -323,7 +323,7 @@ class Fan5702(LedDriver):
             self.bus.edge(time, changed & (SCL | SDA))
 
     def on_finish(self, time: int, rests: bool) -> None:
-        self.bus.catch_up(NEVER - 1)
+        self.bus.filter.catch_up(NEVER - 1)
         cut_write = self.port.pointer if self.port.step == Step.VALUE and not rests else None
         self.bus.finish(time)
         if cut_write is not None:
@@ -342,7 +342,6 @@ class Fan5702(LedDriver):
             self.en_fell = time
         if not self._pwm_bit():  # this edge may reset the chip, so the bytes before it must have had their effect
             self.bus.catch_up(time)
-            self.bus.framer.settle()
         dims = self._pwm_bit()
         self.pwm_rules.apply = dims is not False
         self.pwm_rules.set_proviso("" if dims else _UNLESS_RESET, ERROR if dims else WARNING)
@@ -554,11 +553,10 @@ class Port(Target):
     def pull_sda(self, low: bool) -> None:
         self.chip.pulls_low = SDA if low else 0
 
-    def on_missed_bits(self, start: int) -> None:
-        self.chip.reached = True
+    def on_missed_bits(self, time: int, cause: str) -> None:
         self.pointer = None
         if self.chip.power != OFF:
-            self.chip.forget_registers(start, "clock pulses may be missing")
+            self.chip.forget_registers(time, cause)
 
     def on_transfer_end(self) -> None:
         self.step, self.answering = Step.IDLE, False

@@ -1,10 +1,4 @@
-"""A bare I2C bus: transfers and timing, with no device emulated.
-
-    FREE --START--> ADDRESS --9 clocks--> DATA --9 clocks--> DATA
-    any state --START--> ADDRESS          any state --STOP--> FREE
-
-Each edge passes through `i2c/bus.py` (spikes), `conditions.py` (START and STOP), and then `framing.py` and `timing.py`.
-"""
+"""A bare I2C bus: transfers and timing, with no device emulated. The link, `i2c/bus.py`, does all the work."""
 
 from __future__ import annotations
 
@@ -70,9 +64,9 @@ class I2c(Emulator):
 
     def on_finish(self, time: int, rests: bool) -> None:
         self.bus.finish(time)
-        self.reached = len(self.bus.framer.traffic.devices) > 0
+        self.reached = len(self.bus.traffic.by_address) > 0
         if not self.is_at_a_gap and not self.setup.host_only:
-            self.bus.framer.traffic.judge_answers(self.judge)
+            self.bus.traffic.judge_acks(self.judge)
         if self.bus.timing.lenient:
             self.assume(
                 f"The bus is judged as {self.bus.timing.mode} mode, by its median clock; a miss that a faster "

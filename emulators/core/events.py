@@ -32,8 +32,23 @@ class Read(NamedTuple):
     kind: str = "read"
 
 
+def address_kind(address: int, is_ten_bit: bool, is_read: bool = False) -> str:
+    """How many bits an I2C address has, or the name of a reserved one (UM10204, table 4)."""
+    if is_ten_bit:
+        return "10-bit"
+    if address == 0x00:
+        return "START byte" if is_read else "general call"
+    if 0x04 <= address <= 0x07:
+        return "high-speed master code"
+    if 0x78 <= address <= 0x7B:
+        return "10-bit prefix"
+    if address < 0x08 or address > 0x7B:
+        return {0x01: "CBUS", 0x7C: "device ID"}.get(address, "reserved")
+    return "7-bit"
+
+
 class Transfer(NamedTuple):
-    """One I2C address phase and its data. `ack` is the answer to the address."""
+    """One I2C address and its data. `ack` is that of the address, and `acks` are those of the data bytes."""
 
     start_ps: int
     end_ps: int
@@ -43,16 +58,27 @@ class Transfer(NamedTuple):
     data: tuple[int | None, ...]
     ten_bit: bool = False
     kind: str = "transfer"
+    acks: tuple[bool | None, ...] = ()
+    end: str | None = None  # "stop" or "restart"
+    trust: str = "whole"  # or "cut", "undersampled" or "damaged"
+
+    @property
+    def data_text(self) -> str:
+        """A NACK is marked where it is a device's; after a byte that is read, it is the usual end."""
+        texts = ["??" if byte is None else f"{byte:02X}" for byte in self.data]
+        if self.ack and not self.read and False in self.acks:
+            texts = [text + "(NACK)" if ack is False else text for text, ack in zip(texts, self.acks)]
+        return " ".join(texts)
 
     @property
     def text(self) -> str:
         verb = "read from" if self.read else "write to"
-        address = f"0x{self.address:03X} (10-bit)" if self.ten_bit else f"0x{self.address:02X} (7-bit)"
-        if self.address == 0 and not (self.read or self.ten_bit):
-            address = "0x00 (general call)"
-        answer = {True: "", False: ", NACK", None: ", answer not seen"}[self.ack]
-        data = " ".join("??" if byte is None else f"{byte:02X}" for byte in self.data)
-        return f"{verb} {address}{answer}" + (f": {data}" if data else "")
+        address = f"0x{self.address:03X}" if self.ten_bit else f"0x{self.address:02X}"
+        ack = {True: "", False: ", NACK", None: ", ACK not seen"}[self.ack]
+        text = f"{verb} {address} ({address_kind(self.address, self.ten_bit, self.read)}){ack}"
+        text += f": {self.data_text}" if self.data else ""
+        text += ", repeated START" if self.end == "restart" else ""
+        return text if self.trust == "whole" else f"{text} ({self.trust})"
 
 
 class Registers(NamedTuple):
@@ -261,7 +287,7 @@ class Finding(NamedTuple):
 DATA_FIELDS: Final = {
     "write": ("register", "value"),
     "read": ("register", "value"),
-    "transfer": ("address", "read", "ack", "data", "ten_bit"),
+    "transfer": ("address", "read", "ack", "data", "ten_bit", "acks", "end", "trust"),
     "registers": ("registers",),
     "power": ("power",),
     "current": ("led_ma",),

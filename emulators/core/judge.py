@@ -110,14 +110,7 @@ class Meter:
         low = length - minimum
         high = self.maximum - length
         margin = min(low, high)
-        if self.covers_all or self._covers(start, end):
-            self.measured += 1
-            if length < self.shortest:
-                self.shortest = length
-            if length > self.longest:
-                self.longest = length
-            if margin < self.margin:
-                self.margin, self.margin_start, self.margin_end, self.margin_minimum = margin, start, end, minimum
+        self.measure(start, end, length, minimum)
         if minimum == 0 and low >= 0:  # no sample rate can put this in doubt
             low = NEVER
             margin = high
@@ -125,11 +118,29 @@ class Meter:
             return True
         side = -1 if low < high else 1
         if margin > -q and not (minimum == 0 and side < 0):
-            self._miss(start, end, UNDECIDED, side, minimum, margin, "")
+            self._miss(start, end, length, UNDECIDED, side, minimum, margin, "")
             return True
         tolerated = side < 0 and length + max(q, 1) > self.error_below
-        self._miss(start, end, WARNING if tolerated else self.severity, side, minimum, margin, effect)
+        self._miss(start, end, length, WARNING if tolerated else self.severity, side, minimum, margin, effect)
         return False
+
+    def measure(self, start: int, end: int, length: int, minimum: int) -> None:
+        """Enter a length, taken between these times, in the margin table."""
+        if not (self.covers_all or self._covers(start, end)):
+            return
+        self.measured += 1
+        if length < self.shortest:
+            self.shortest = length
+        if length > self.longest:
+            self.longest = length
+        margin = min(length - minimum, self.maximum - length)
+        if margin < self.margin:
+            self.margin, self.margin_start, self.margin_end, self.margin_minimum = margin, start, end, minimum
+
+    def miss(self, start: int, end: int, length: int, severity: str, effect: str = "") -> None:
+        """Report a measured length, for a rule that takes more than its limits to judge."""
+        low, high = length - self.minimum, self.maximum - length
+        self._miss(start, end, length, severity, -1 if low < high else 1, self.minimum, min(low, high), effect)
 
     def fail(self, start: int, end: int, cause: str, effect: str = "", severity: str = "") -> None:
         """Report a finding that is not a plain interval."""
@@ -186,7 +197,9 @@ class Meter:
             self.fail(start, end, cause, "", UNDECIDED)
         return True
 
-    def _miss(self, start: int, end: int, severity: str, side: int, minimum: int, margin: int, effect: str) -> None:
+    def _miss(
+        self, start: int, end: int, length: int, severity: str, side: int, minimum: int, margin: int, effect: str
+    ) -> None:
         if not self._tally(start, end, severity):
             return
         for fold in self.folds:
@@ -194,13 +207,13 @@ class Meter:
                 fold.count += 1
                 fold.last = end
                 if margin < fold.worst_margin:
-                    fold.worst, fold.worst_margin = self._measurement(end - start, minimum, margin, side), margin
+                    fold.worst, fold.worst_margin = self._measurement(length, minimum, margin, side), margin
                 if self.detail:
-                    self._occur(fold, start, end, self._measurement(end - start, minimum, margin, side))
+                    self._occur(fold, start, end, self._measurement(length, minimum, margin, side))
                 return
         fold = Fold(min(start, end), max(start, end), severity, self.phrase, effect)
         fold.side, fold.worst_margin = side, margin
-        fold.first = fold.worst = self._measurement(end - start, minimum, margin, side)
+        fold.first = fold.worst = self._measurement(length, minimum, margin, side)
         self._open(fold)
         self._occur(fold, start, end, fold.first)
 

@@ -1,224 +1,61 @@
-"""The two wires as a device's input filter sees them: without spikes, and with SDA's skew against SCL taken out.
+"""The I2C link: edges in; transfers, timing findings and a device's bytes out.
 
-An edge is held until no other can follow it within 50 ns, or within one sample if that is longer. A pulse under
-50 ns is a spike. One of a single sample may be anything up to two samples long, so it is a spike only where the clock's
-other phases are much longer.
+edges --> spikes --> lines --> framer --> transfers --> events, handshake rules, traffic
+                       |                      |
+                       +--> timing            +--> port --> an emulated device
 """
 
 from __future__ import annotations
 
-from enum import Enum
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING
 
-from ..core.clock import Timer
-from ..core.facts import UNDECIDED, WARNING
 from ..core.units import NEVER
-from .conditions import SCL, SDA, Conditions
-from .framing import LONGEST_HIGH
-from .rules import SHORTEST_BUS_FREE, SHORTEST_PHASE, T_SP
+from .framer import Framer
+from .lines import Lines
+from .places import PLACED_RULES
+from .port import Port
+from .spikes import SpikeFilter
+from .timing import BusTiming
+from .transfers import Transfers
 
 if TYPE_CHECKING:
     from ..core.emulator import Emulator
-    from .framing import Target
-
-SPIKE: Final = 50_000
-_LONG_PHASE_SAMPLES: Final = 3
-_PHASES_AHEAD: Final = 7  # a pulse, and the next three like it
-
-
-class Pulse(Enum):
-    REAL = 1
-    SPIKE = 2
-    HARMLESS = 3
-    NOT_YET_CLEAR = 4
-
-
-class Edge:
-    def __init__(self, time: int, pins: int) -> None:
-        self.time = time
-        self.pins = pins
+    from .port import Target
 
 
 class Bus:
     def __init__(self, owner: Emulator, target: Target | None) -> None:
-        self.spikes = owner.judge.meter(T_SP)
-        self.lines = Conditions(owner, target)
-        self.timing = self.lines.timing
-        self.framer = self.lines.framer
-        self.answers = target is not None  # so every edge is urgent
-        self.resolution = owner.judge.resolution
-        self.window = SPIKE + self.resolution
-        self.long_phase = _LONG_PHASE_SAMPLES * self.resolution - self.resolution // 2
-        self.ripening = Timer(owner.clock, self._wake)
-        # Nearly always one edge is held, with none close to it. Only otherwise are they queued.
-        self.held_at = NEVER
-        self.held_pins = 0
-        self.queue: list[Edge] = []
+        self.timing = BusTiming(owner.judge, owner.settings.word("i2c_mode"), owner.setup.hindsight)
+        self.transfers = Transfers(owner, self.timing)
+        self.traffic = self.transfers.traffic
+        self.framer = Framer(owner, self.transfers)
+        if target is not None:
+            self.transfers.port = Port(owner, target, self.framer, self.transfers.undersampling)
+        self.lines = Lines(owner.judge, self.framer, self.transfers)
+        self.filter = SpikeFilter(owner, self.lines)
+        for symbol in PLACED_RULES:
+            owner.judge.by_symbol[symbol].locate = self.transfers.places.locate
 
     def begin(self, time: int, levels: int) -> None:
         self.lines.begin(time, levels)
-        self.held_at, self.queue = NEVER, []
 
     def edge(self, time: int, changed: int) -> None:
-        self.spikes.measured += 1
-        if self.held_at != NEVER and not self._may_interact(time, changed):
-            self.lines.change(self.held_at, self.held_pins)
-        elif self.held_at != NEVER or len(self.queue):
-            self._queue_held()
-            self.queue.append(Edge(time, changed))
-            self._drain(time, LONGEST_HIGH)
-            return
-        self.held_at, self.held_pins = time, changed
-        if self.answers or (changed == SDA and self.lines.scl == 1 and self.lines.sda == 0):  # or it may be a STOP
-            self.ripening.set(time + self.window)
+        self.filter.edge(time, changed)
 
     def catch_up(self, time: int) -> None:
-        """Something else is about to happen to the device, so wait for no more of the clock."""
-        if self.held_at != NEVER or self.queue:
-            self._queue_held()
-            self._drain(time, 0)
+        """Something else is about to happen to the device, so tell it all that can be told by now."""
+        self.filter.catch_up(time)
+        if self.transfers.port is not None:
+            self.transfers.port.settle()
 
     def transfer_began(self) -> int:
         """Counting the edges that are held, which may begin one. NEVER on a free bus."""
-        first_held = self.queue[0].time if self.queue else self.held_at
-        return min(first_held, self.framer.began, self.lines.free_clock_from)
+        began = self.framer.frame.began if self.lines.is_busy() else NEVER
+        return min(self.filter.first_held(), began, self.lines.hidden_start.began)
 
     def finish(self, time: int) -> None:
-        self.catch_up(NEVER - 1)
-        self.timing.finish()
+        self.filter.catch_up(NEVER - 1)
         self.lines.finish(time)
         self.framer.finish(time)
-
-    def _may_interact(self, time: int, changed: int) -> bool:
-        """Whether this edge, or a later one, may make the held one a part of a spike or a skewed data change."""
-        distance = time - self.held_at
-        if distance >= self.window:
-            return False
-        has_room_for_more = distance + self.resolution < self.window
-        is_ahead_of_fall = self.held_pins == SDA and self.lines.scl == 1
-        return has_room_for_more or is_ahead_of_fall or (changed & self.held_pins) != 0
-
-    def _queue_held(self) -> None:
-        if self.held_at != NEVER:
-            self.queue.append(Edge(self.held_at, self.held_pins))
-            self.held_at = NEVER
-
-    def _wake(self, time: int) -> None:
-        if self.held_at + self.window <= time:
-            self.lines.change(self.held_at, self.held_pins)
-            self.held_at = NEVER
-        else:
-            self._queue_held()
-            self._drain(time, LONGEST_HIGH)
-
-    def _drain(self, now: int, patience: int) -> None:
-        queue = self.queue
-        while queue:
-            first = queue[0]
-            if first.time + self.window > now:
-                self.ripening.set(first.time + self.window)
-                if len(queue) == 1:
-                    self.held_at, self.held_pins = first.time, queue.pop().pins
-                return
-            if not self._take_first(now, patience):
-                return
-
-    def _take_first(self, now: int, patience: int) -> bool:
-        """Pass on or drop the first edge. False if that must wait."""
-        first = self.queue[0]
-        fall = self._next(0, SCL, self.window) if first.pins == SDA and self.lines.scl else 0
-        if fall and self.queue[fall].time + self.window > now:
-            self.ripening.set(self.queue[fall].time + self.window)
-            return False
-        for index, pin in ((0, SCL), (0, SDA), (fall, SCL)):
-            end = self._next(index, pin, self.window) if self.queue[index].pins & pin else 0
-            pulse = self._judge_pulse(index, end, pin, now - patience) if end else Pulse.REAL
-            if pulse == Pulse.NOT_YET_CLEAR:
-                self.ripening.set(self.queue[index].time + LONGEST_HIGH)
-                return False
-            if pulse != Pulse.REAL:
-                self._drop(index, end, pin, pulse)
-                return True
-        if fall and self.queue[fall].pins == SCL and self._is_early_data(first.time, self.queue[fall].time):
-            self.lines.change_both(self.queue.pop(fall).time, first.time)
-        else:
-            self.lines.change(first.time, first.pins)
-        self.queue.pop(0)
-        return True
-
-    def _next(self, index: int, pin: int, within: int) -> int:
-        """Where the pin's next edge is in the queue, or 0."""
-        limit = self.queue[index].time + within
-        for later in range(index + 1, len(self.queue)):
-            if self.queue[later].time >= limit:
-                break
-            if self.queue[later].pins & pin:
-                return later
-        return 0
-
-    def _judge_pulse(self, index: int, end: int, pin: int, waited_until: int) -> Pulse:
-        lines, queue = self.lines, self.queue
-        width = queue[end].time - queue[index].time
-        if pin == SCL:
-            return Pulse.SPIKE if width < SPIKE else self._judge_clock_pulse(index, width, waited_until)
-        clock_is_low = bool(lines.scl) == bool(queue[0].pins & SCL)
-        if clock_is_low and not self._next(0, SCL, width):  # as when the host and a device hand SDA over
-            return Pulse.HARMLESS
-        if width < SPIKE:
-            return Pulse.SPIKE
-        start_belongs_here = lines.sda == 1 and (not lines.busy or self.framer.bits == 1)
-        if start_belongs_here and self._next(0, SCL, width + 1):  # a brief START, and a 1 as the first bit
-            return Pulse.REAL
-        may_be_bus_free = not lines.sda and self.framer.bits == 1 and width + self.resolution > SHORTEST_BUS_FREE
-        return Pulse.SPIKE if self._clock_is_slow() and not may_be_bus_free else Pulse.REAL
-
-    def _judge_clock_pulse(self, index: int, width: int, waited_until: int) -> Pulse:
-        """It is the clock's own if the one before it, or the three after it, are nearly as short."""
-        lines = self.lines
-        if (lines.last_low if lines.scl else lines.last_high) < self.long_phase:
-            return Pulse.REAL
-        times = [edge.time for edge in self.queue[index:] if edge.pins & SCL]
-        phases = [later - earlier for earlier, later in zip(times, times[1:])]
-        if any(phase >= self.long_phase for phase in phases[2:_PHASES_AHEAD:2]):
-            return Pulse.SPIKE
-        if len(phases) >= _PHASES_AHEAD:
-            return Pulse.REAL
-        return Pulse.NOT_YET_CLEAR if waited_until < times[0] else Pulse.SPIKE
-
-    def _clock_is_slow(self) -> bool:
-        return min(self.lines.last_high, self.lines.last_low) >= self.long_phase
-
-    def _is_early_data(self, sda_at: int, fall_at: int) -> bool:
-        """SDA has changed just ahead of SCL's fall. That is data, unless a START belongs here and may be legal."""
-        lines, lead = self.lines, fall_at - sda_at
-        if lead < SPIKE:
-            return True
-        high = fall_at - lines.clock_edge_at
-        is_too_brief = lead + self.resolution <= SHORTEST_PHASE
-        is_usual_high = high <= lines.last_high + 2 * self.resolution and high < LONGEST_HIGH
-        if not lines.busy:  # the capture may have begun inside a transfer
-            return lines.stopped_at < lines.clock_edge_at and is_usual_high and (is_too_brief or self._is_clocking())
-        if lines.sda and self.framer.bits == 1:
-            return is_usual_high and (is_too_brief or self._is_clocking())
-        return True
-
-    def _is_clocking(self) -> bool:
-        return self.long_phase + self.resolution <= self.lines.last_high < LONGEST_HIGH
-
-    def _drop(self, index: int, end: int, pin: int, pulse: Pulse) -> None:
-        start, stop = self.queue[index], self.queue[end]
-        if pin == SCL:
-            self.lines.bounce(start.time, stop.time + self.window)
-        start.pins ^= pin
-        stop.pins ^= pin
-        self.queue[:] = [edge for edge in self.queue if edge.pins]
-        if pulse == Pulse.HARMLESS:
-            return
-        name = "SCL" if pin == SCL else "SDA"
-        if stop.time - start.time + max(self.resolution, 1) <= SPIKE:
-            self.spikes.fail(
-                start.time, stop.time, name + " had a pulse shorter than 50 ns", "It was dropped.", WARNING
-            )
-        else:
-            cause = name + " had a pulse that may be shorter than 50 ns"
-            self.spikes.fail(start.time, stop.time, cause, "It is taken as a spike, and dropped.", UNDECIDED)
+        self.transfers.finish(time)
+        self.timing.finish(time)

@@ -6,14 +6,20 @@ from typing import Final, NamedTuple
 
 from ..core.facts import ANALOG, WARNING, Rule, frequency_rule, logic_rule
 from ..core.sampling import SAMPLING
-from ..core.units import MS, NS, SECOND, format_frequency
+from ..core.units import MS, NS, SECOND, US, format_frequency
+
+SCL: Final = 1  # in a mask of levels
+SDA: Final = 2
 
 MODES: Final = ("standard", "fast", "fast-plus")
 AUTO: Final = "auto"
 TOP_RATES_HZ: Final = (100_000, 400_000, 1_000_000)
-SHORTEST_PHASE: Final = 260 * NS  # of the clock or of a START, in any mode
+SPIKE: Final = 50 * NS  # t_SP
+SHORTEST_PULSE: Final = 260 * NS  # of the clock or of a START, in any mode
+LONGEST_HIGH: Final = 100 * US  # that is taken for a clock pulse; the samples can hide a STOP too
 SHORTEST_BUS_FREE: Final = 500 * NS
 STUCK_AFTER: Final = 35 * MS  # SMBus's time-out; I2C has none
+NO_STOP_AFTER: Final = 5 * MS
 
 _SOURCE: Final = "UM10204, characteristics of the bus lines"
 _LONGEST_HOLDS_NS: Final = (3450, 900, 450)
@@ -96,7 +102,7 @@ FRAMING: Final = logic_rule(
 )
 STUCK: Final = logic_rule(
     "stuck",
-    "no line stays low in a transfer",
+    "no line stays low",
     "UM10204, bus clear",
     WARNING,
     "Reset the device that holds it; for SDA, nine clocks and a STOP may free it.",
@@ -107,6 +113,40 @@ LAST_ACK: Final = logic_rule(
     "UM10204, acknowledge",
     WARNING,
     "NACK the last byte that is read.",
+)
+DATA_NACK: Final = logic_rule(
+    "data_nack",
+    "a device ACKs what is written to it",
+    "UM10204, acknowledge",
+    WARNING,
+    "Check the register or command and the number of bytes, and whether the device is busy or write-protected.",
+)
+NO_STOP: Final = logic_rule(
+    "no_stop",
+    "a STOP or a START follows a NACK",
+    "UM10204, acknowledge",
+    WARNING,
+    "End the transfer with a STOP, also on the firmware's error path.",
+)
+IDLE_GLITCH: Final = logic_rule(
+    "idle_glitch",
+    "the lines are quiet between transfers",
+    "UM10204, START and STOP",
+    WARNING,
+    "Look for firmware that sets up the pins or the I2C peripheral again, or for crosstalk.",
+)
+NOISE: Final = logic_rule(
+    "noise",
+    "the lines do not chatter",
+    "UM10204, data validity",
+    WARNING,
+    "Unless the board was switched on or off there, check its supply and the probes; for ringing, try --deglitch.",
+)
+UNDEFINED: Final = logic_rule(
+    "undefined",
+    "no bit of a simulation is x",
+    "UM10204, data validity",
+    remedy="Look for two drivers that fight, an output that is not open-drain, or a register with no reset.",
 )
 HIGH_SPEED: Final = logic_rule("high_speed", "no transfer is in high-speed mode", "UM10204, Hs-mode", WARNING)
 NACK: Final = logic_rule(
@@ -140,7 +180,7 @@ def bus_rules(mode: str, lenient: bool = False) -> tuple[Rule, ...]:
         max_ps=_LONGEST_HOLDS_NS[column] * NS,
         severity=WARNING,
         remedy="Change SDA only after SCL has fallen; a slow fall of SCL does this too.",
-        remedy_if_long="Change SDA {by} sooner after SCL falls; most devices need only t_SU;DAT, though.",
+        remedy_if_long="Change SDA {by} sooner after SCL falls, or lengthen SCL low.",
     )
     rise = Rule(
         "t_r",
@@ -160,4 +200,5 @@ def bus_rules(mode: str, lenient: bool = False) -> tuple[Rule, ...]:
         about=ANALOG,
         remedy="Look for a series resistor, a weak output or a filter on that line.",
     )
-    return (*rules, hold, T_SP, FRAMING, STUCK, LAST_ACK, HIGH_SPEED, SAMPLING, rise, fall)
+    logic = (T_SP, FRAMING, STUCK, DATA_NACK, LAST_ACK, NO_STOP, IDLE_GLITCH, NOISE, UNDEFINED, HIGH_SPEED, SAMPLING)
+    return (*rules, hold, *logic, rise, fall)

@@ -1,210 +1,182 @@
-"""I2C bus timing, judged from bus conditions between a START and its STOP."""
+"""Which edges are timed, and by which mode's limits.
+
+    UNTIMED --START--> UNCLOCKED --a whole clock pulse--> TIMED --STOP--> UNTIMED
+    TIMED --a master code--> HIGH_SPEED --STOP--> UNTIMED
+    any state --SDA is stuck--> UNTIMED
+
+A START and a STOP with no whole clock pulse between them, as when pull-ups are switched, are not judged.
+"""
 
 from __future__ import annotations
 
+from enum import Enum
 from typing import TYPE_CHECKING, Final
 
-from ..core.facts import UNDECIDED
-from ..core.sampling import one_sample_limit
-from ..core.units import NEVER, NS, SECOND
-from .rules import AUTO, MODES, TOP_RATES_HZ, bus_rules
+from .clock_rate import Periods, mode_of
+from .intervals import BREAK, DATA_CHANGE, SCL_FALL, SCL_RISE, START, STOP, Intervals
+from .rules import AUTO, MODES, STUCK_AFTER
 
 if TYPE_CHECKING:
     from ..core.judge import Judge
+    from .pulses import ByteClock
 
-# Bus conditions.
-START: Final = 0
-STOP: Final = 1
-SCL_RISE: Final = 2
-SCL_FALL: Final = 3
-DATA_CHANGE: Final = 4
-_UNJUDGED_STOP: Final = 5
+MASTER_CODE: Final = 6  # beside the conditions of `intervals`
+_BYTE: Final = 7
 
-_LONGEST_HIDDEN_STOP: Final = 600 * NS  # fast mode's t_SU;STO
-_PERIODS_TO_CHOOSE: Final = 32  # under `auto`, judging waits for this many clocks or the first STOP
+_BYTES_TO_CHOOSE: Final = 4  # under `auto`, judging waits for so many, or for a STOP after one
+_LONGEST_BACKLOG: Final = 512
+_MOST_HELD: Final = 4096
 
 
-class ClockMedian:
-    """The slowest mode whose top rate, plus 10%, covers the median clock so far."""
+class State(Enum):
+    UNTIMED = 1
+    UNCLOCKED = 2
+    TIMED = 3
+    HIGH_SPEED = 4
 
-    def __init__(self) -> None:
-        self.standard_from = SECOND * 10 // (TOP_RATES_HZ[0] * 11)
-        self.fast_from = SECOND * 10 // (TOP_RATES_HZ[1] * 11)
-        self.periods = 0
-        self.standard = 0
-        self.fast = 0
 
-    def add(self, period: int) -> None:
-        self.periods += 1
-        if period > self.standard_from:
-            self.standard += 1
-        elif period > self.fast_from:
-            self.fast += 1
+_TIMED: Final = State.TIMED
 
-    def mode(self) -> str:
-        if 2 * self.standard >= self.periods:
-            return MODES[0]
-        return MODES[1] if 2 * (self.standard + self.fast) >= self.periods else MODES[2]
+
+class Moment:
+    def __init__(self, condition: int, time: int, clock: ByteClock | None = None) -> None:
+        self.condition = condition
+        self.time = time
+        self.clock = clock
 
 
 class BusTiming:
-    def __init__(self, judge: Judge, setting: str, hindsight: str) -> None:
+    def __init__(self, judge: Judge, setting: str, known_mode: str) -> None:
         self.judge = judge
-        self.one_sample = one_sample_limit(judge.resolution)
-        self.may_hide_stop = judge.resolution > _LONGEST_HIDDEN_STOP  # SDA may change with SCL's rise, and be no data
-        meters = judge.by_symbol
-        self.period = meters["f_SCL"]
-        self.low = meters["t_LOW"]
-        self.high = meters["t_HIGH"]
-        self.start_hold = meters["t_HD;STA"]
-        self.start_setup = meters["t_SU;STA"]
-        self.stop_setup = meters["t_SU;STO"]
-        self.free = meters["t_BUF"]
-        self.data_setup = meters["t_SU;DAT"]
-        self.data_hold = meters["t_HD;DAT"]
         self.lenient = setting == AUTO
-        self.follows_clock = self.lenient and hindsight not in MODES
-        self.median = ClockMedian()
-        self.median_rose = NEVER
-        self.is_in_range = self.period.covers_all  # this transfer touches what is judged, so its clock counts
-        self.period_before_range = 0
-        self.followed_until = -NEVER
-        self.first_bounces: dict[int, int] = {}  # by the clock edge that they led up to; what follows counts from there
-        self.backlog: list[tuple[int, int]] = []
-        self.waiting = self.follows_clock
-        self.mode = ""
+        self.follows_clock = self.lenient and known_mode not in MODES
+        self.intervals = Intervals(judge, self.lenient)
+        self.state = State.UNTIMED
+        self.unclocked: list[Moment] = []
+        self.held: list[Moment] | None = None  # while they may be noise
+        self.backlog: list[Moment] | None = [] if self.follows_clock else None  # until the mode is known
+        self.periods = Periods()
+        self.periods_with_ack = Periods()  # by which records of version 2 name the mode
+        self.nearest_period = 0  # of a byte outside the judged range, in case it holds none
+        self.has_other_mode = False  # some byte since the mode was last chosen
+        self.mode = "" if self.follows_clock else known_mode if self.lenient else setting
         self.mode_changed = False
-        self.effect = ""
-        self.forget()
-        if not self.waiting:
-            self._adopt(hindsight if self.lenient else setting)
+        if self.mode:
+            self.intervals.adopt(self.mode)
 
-    def forget(self) -> None:
-        self.in_transfer = False
-        self.is_high_speed = False  # from a master code to the STOP
-        self.unclocked: list[tuple[int, int]] = []  # from a START up to its first whole clock pulse
-        self.clock_has_risen = False
-        self.started = NEVER  # a START whose hold time is still running
-        self.stopped = NEVER
-        self.rose = NEVER
-        self.fell = NEVER
-        self.first_change = NEVER  # of SDA in this low
-        self.last_change = NEVER
+    def period(self) -> int:
+        """The bus's usual clock period; 0 with no whole byte."""
+        return self.periods.median(self.judge.resolution)
 
-    def finish(self) -> None:
+    def see(self, condition: int, time: int) -> None:
+        if self.held is not None:
+            self._hold(Moment(condition, time))
+        elif self.state is _TIMED and SCL_RISE <= condition <= DATA_CHANGE and self.backlog is None:
+            self.intervals.see(condition, time)
+        else:
+            self._step(condition, time)
+
+    def see_byte(self, clock: ByteClock) -> None:
+        if self.held is not None:
+            self._hold(Moment(_BYTE, clock.end, clock))
+        elif self.state is _TIMED or clock.period > STUCK_AFTER:  # a clock that slow looks stuck in every bit
+            self._count(clock)
+            self._pass_on(Moment(_BYTE, clock.end, clock))
+
+    def hold(self) -> None:
+        if self.held is None:
+            self.held = []
+
+    def discard(self, until: int) -> None:
+        """What was held from before this time is noise."""
+        self.held = [Moment(BREAK, until)] + [moment for moment in self.held or [] if moment.time >= until]
+
+    def release(self) -> None:
+        held, self.held = self.held or [], None
+        for moment in held:
+            if moment.clock is None:
+                self.see(moment.condition, moment.time)
+            else:
+                self.see_byte(moment.clock)
+
+    def finish(self, time: int) -> None:
+        self._step(BREAK, time)
         if self.follows_clock:
             self._choose_mode()
 
-    def observe(self, condition: int, time: int) -> None:
-        """A START and a STOP with no whole clock pulse between them, as when pull-ups are switched, are not judged."""
-        if self.in_transfer:
-            self.in_transfer = condition != STOP
-            if not self.is_high_speed:
-                self._follow(condition, time)
-            elif condition == STOP:
-                self.is_high_speed, self.median_rose = False, NEVER
-                self._follow(_UNJUDGED_STOP, time)
-        elif condition == START:
-            self.unclocked, self.clock_has_risen = [(condition, time)], False
-        elif condition == SCL_FALL and self.clock_has_risen:
-            self.in_transfer = True
-            for earlier, earlier_time in self.unclocked:
-                self._follow(earlier, earlier_time)
-            self._follow(condition, time)
-        else:
-            self.clock_has_risen = condition == SCL_RISE
-            if condition == DATA_CHANGE and len(self.unclocked) > 3:  # only the first and the last are measured
-                self.unclocked.pop()
-            self.unclocked.append((condition, time))
+    def _hold(self, moment: Moment) -> None:
+        if self.held is None or len(self.held) > _MOST_HELD:
+            self.held = [Moment(BREAK, moment.time)]
+        self.held.append(moment)
 
-    def _follow(self, condition: int, time: int) -> None:
-        if not self.follows_clock:
-            self._judge(condition, time)
-            return
-        if not self.period.covers_all:
-            self._enter_range(condition, time)
-        if condition == SCL_RISE:
-            if self.median_rose != NEVER and self.is_in_range:
-                self.median.add(time - self.median_rose)
-            elif self.median_rose != NEVER:
-                self.period_before_range = time - self.median_rose
-            self.median_rose = time
-        elif condition <= STOP:
-            self.median_rose = NEVER
-        if not self.waiting:
-            self._judge(condition, time)
-            if condition == STOP:
-                self._choose_mode()
-            return
-        self.backlog.append((condition, time))
-        enough = self.median.periods >= (8 if condition == STOP else _PERIODS_TO_CHOOSE)
-        if enough or len(self.backlog) > 16 * _PERIODS_TO_CHOOSE:
+    def _step(self, condition: int, time: int) -> None:
+        state, moment = self.state, Moment(condition, time)
+        if condition == BREAK:
+            self.state = State.UNTIMED
+            self._pass_on(moment)
+        elif state is _TIMED and condition == MASTER_CODE:
+            self.state = State.HIGH_SPEED
+            self._pass_on(Moment(BREAK, time))
+        elif state is _TIMED or (state is State.HIGH_SPEED and condition == STOP):
+            self.state = State.UNTIMED if condition == STOP else _TIMED
+            self._pass_on(moment)
+        elif condition == START and state is not State.HIGH_SPEED:
+            self.state, self.unclocked = State.UNCLOCKED, [moment]
+        elif state is State.UNCLOCKED:
+            self._await_a_pulse(moment)
+
+    def _await_a_pulse(self, moment: Moment) -> None:
+        if moment.condition == STOP:
+            self.state = State.UNTIMED
+        elif moment.condition == SCL_FALL and self.unclocked[-1].condition == SCL_RISE:
+            self.state = _TIMED
+            for earlier in self.unclocked:
+                self._pass_on(earlier)
+            self._pass_on(moment)
+        else:
+            if moment.condition == DATA_CHANGE and len(self.unclocked) > 3:  # only the first and the last are measured
+                self.unclocked.pop()
+            self.unclocked.append(moment)
+
+    def _count(self, clock: ByteClock) -> None:
+        if self.judge.covers(clock.start, clock.end):
+            self.periods.add(clock.period)
+            self.periods_with_ack.add((clock.end - clock.start) // 8)
+        elif clock.end < self.judge.from_ps or not self.nearest_period:
+            self.nearest_period = clock.period
+        if self.follows_clock and mode_of(clock.period) != self.mode:
+            self.has_other_mode = True
+
+    def _pass_on(self, moment: Moment) -> None:
+        if self.backlog is None:
+            self._judge(moment)
+            is_time_to_choose = moment.condition == STOP and self.has_other_mode
+        else:
+            self.backlog.append(moment)
+            enough = 1 if moment.condition == STOP else _BYTES_TO_CHOOSE
+            is_time_to_choose = self.periods.count >= enough or len(self.backlog) > _LONGEST_BACKLOG
+        if is_time_to_choose:
             self._choose_mode()
 
-    def _enter_range(self, condition: int, time: int) -> None:
-        if not self.is_in_range or condition == START:
-            self.is_in_range = self.judge.covers(self.followed_until, time)
-            if self.is_in_range and self.period_before_range and condition != START:
-                self.median.add(self.period_before_range)
-                self.period_before_range = 0
-        self.followed_until = time
+    def _judge(self, moment: Moment) -> None:
+        if moment.clock is None:
+            self.intervals.see(moment.condition, moment.time)
+        else:
+            self.intervals.see_byte(moment.clock)
 
     def _choose_mode(self) -> None:
-        mode = self.median.mode()
+        backlog, self.backlog = self.backlog or [], None
+        period = self.period() or self.nearest_period or _median_single_period(backlog)
+        mode = mode_of(period) if period else self.mode or MODES[0]
+        self.has_other_mode = False
         if mode != self.mode:
-            self.mode_changed = bool(self.mode)
-            self._adopt(mode)
-        if self.waiting:
-            self.waiting = False
-            for condition, time in self.backlog:
-                self._judge(condition, time)
-            self.backlog = []
+            self.mode, self.mode_changed = mode, bool(self.mode)
+            self.intervals.adopt(mode)
+        for moment in backlog:
+            self._judge(moment)
 
-    def _adopt(self, mode: str) -> None:
-        self.judge.flush()
-        self.mode = mode
-        self.effect = f"A {mode}-mode device may misread the transfer."
-        for rule in bus_rules(mode, self.lenient):
-            self.judge.meter(rule).adopt(rule)
 
-    def _earliest(self, time: int) -> int:
-        return self.first_bounces.pop(time, time) if len(self.first_bounces) else time
-
-    def _judge(self, condition: int, time: int) -> None:
-        effect = self.effect
-        if condition == SCL_FALL:
-            if self.started != NEVER:
-                self.start_hold.check(self.started, time, effect)
-                self.started = NEVER
-            elif self.rose != NEVER:
-                self.high.check(self.rose, time, effect)
-            self.fell, self.first_change = self._earliest(time), NEVER
-        elif condition == SCL_RISE:
-            self.low.check(self.fell, time, effect)
-            if self.rose != NEVER:
-                self.period.check(self.rose, time, effect)
-            if self.first_change != NEVER:
-                self.data_setup.check(self.last_change, time, effect)
-                # A stretched clock owes only the set-up time.
-                if 0 < self.fell - self.first_change < self.one_sample:
-                    cause = "SDA changed one sample before SCL fell"
-                    self.data_hold.fail(self.first_change, self.fell, cause, "That is taken as data.", UNDECIDED)
-                elif self.first_change == time and self.may_hide_stop:
-                    self.data_hold.measured += 1
-                elif time - self.fell < self.period.minimum or self.first_change < self.fell:
-                    self.data_hold.check(self.fell, self.first_change, effect)
-            self.rose = self._earliest(time)
-        elif condition == DATA_CHANGE:
-            self.last_change = time
-            if self.first_change == NEVER:
-                self.first_change = time
-        elif condition == START:
-            if self.stopped != NEVER:
-                self.free.check(self.stopped, time, effect)
-            elif self.rose != NEVER:
-                self.start_setup.check(self.rose, time, effect)
-            self.started, self.stopped, self.rose = time, NEVER, NEVER
-        else:
-            if self.rose != NEVER and condition == STOP:
-                self.stop_setup.check(self.rose, time, effect)
-            self.started, self.stopped, self.rose = NEVER, time, NEVER
+def _median_single_period(moments: list[Moment]) -> int:
+    rises = [moment.time for moment in moments if moment.condition == SCL_RISE]
+    periods = sorted([later - earlier for earlier, later in zip(rises, rises[1:])])
+    return periods[len(periods) // 2] if periods else 0

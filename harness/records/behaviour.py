@@ -11,7 +11,7 @@ from difflib import unified_diff
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Current, Event, Finding, Power, Read, Transfer, Write
 from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Chip
-from ...emulators.i2c.timing import ClockMedian
+from ...emulators.i2c.clock_rate import mode_of
 from ..common.options import Options
 from ..replay.observer import Observer
 from ..replay.replay import Replay
@@ -99,12 +99,11 @@ class Behaviour(Observer):
         return [line for line in recorded if not line.startswith((*_FINDING, _CURRENT, _CLOCK))]
 
     def _clock(self) -> list[Line]:
-        period = self.replay.bus.framer.traffic.median_period() if self.replay.bus and self.version > 1 else 0
-        if not period:
+        if self.replay.bus is None or self.version == 1:
             return []
-        median = ClockMedian()
-        median.add(period)
-        return [Line(self.replay.start_ps, f"{_CLOCK}{median.mode()} mode")]
+        timing = self.replay.bus.timing
+        period = timing.periods_with_ack.median(0) if self.version == 2 else timing.period()
+        return [Line(self.replay.start_ps, f"{_CLOCK}{mode_of(period)} mode")] if period else []
 
     def _levels(self) -> list[currents.Level]:
         return currents.levels_of(self.currents, self.replay.end_ps)

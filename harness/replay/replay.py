@@ -106,7 +106,7 @@ class Replay:
     def _take(self, is_last: bool = False) -> list[Event]:
         events = self.emulator.take()
         if self.scope:
-            self.scope.events(events, self.bus is None or not self.bus.timing.waiting)
+            self.scope.events(events, self.bus is None or self.bus.timing.backlog is None)
         return self.window.events(events, is_last)
 
     def require_inside(self, time: int, what: str) -> None:

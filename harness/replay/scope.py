@@ -12,7 +12,9 @@ from ...emulators.core.events import Event, Finding, Transfer
 from ...emulators.core.facts import ERROR, LOGIC, TIME, UNDECIDED, Chip
 from ...emulators.core.judge import Judge, Meter
 from ...emulators.core.settings import Settings
-from ...emulators.i2c.places import CLOCKS_IN_A_BYTE, BusPlace, Phase
+from ...emulators.i2c.frame import Frame
+from ...emulators.i2c.places import BusPlace, transfer_name
+from ...emulators.i2c.pulses import CLOCKS_IN_A_BYTE
 from ...traces.analog import Comparator, Tap
 from ...traces.model import HIGH, LOW, NOTHING, Channel, Series, joined, without_repeats
 from ...traces.shapes import Rows
@@ -174,13 +176,13 @@ class Scope:
         if index is None or not probe.is_on_a_bus or self.transfers[index].start_ps < self.clock.times[0]:
             return ""
         transfer, rises = self.transfers[index], self.clock.times[self.clock.values == HIGH]
-        phase = Phase(self.transfers_before + index + 1, transfer.start_ps)
-        phase.address, phase.is_read = transfer.address, transfer.read
+        frame = Frame(transfer.start_ps)
+        frame.number, frame.address, frame.is_read = self.transfers_before + index + 1, transfer.address, transfer.read
         rises = rises[(rises > transfer.start_ps) & (rises <= transfer.end_ps)]
         clock = int(np.searchsorted(rises, row["start"]))
         if clock >= len(rises) - 1 and len(rises) % CLOCKS_IN_A_BYTE == 1:
-            return phase.name() + ", at its end."
-        return BusPlace(phase, "", -1 if row["start"] <= transfer.start_ps else clock).describe()
+            return transfer_name(frame) + ", at its end."
+        return BusPlace(frame, "", -1 if row["start"] <= transfer.start_ps else clock).describe()
 
     def _finding(self, misses: Misses, mode: str) -> Finding:
         probe, advice = misses.probe, self.judge.advice

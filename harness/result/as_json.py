@@ -59,6 +59,7 @@ def _bus_json(bus: BusSummary) -> dict[str, Any]:
             "ten_bit": device.ten_bit,
             "transfers": device.transfers,
             "nacks": device.nacks,
+            "data_nacks": device.data_nacks,
             "longest_stretch_s": seconds(device.longest_stretch_ps),
         }
         for device in bus.devices

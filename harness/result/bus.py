@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ...emulators.core.units import SECOND, format_frequency, format_time, plural
+from ...emulators.core.events import address_kind
+from ...emulators.core.units import MS, SECOND, format_frequency, format_time, plural
+from ...emulators.i2c.clock_rate import tolerated_period
 from ...emulators.i2c.rules import MODES, bus_rules
 from ..replay.replay import Replay
 
 _MOST_LISTED = 8
+_SMBUS_TIMEOUT = 25 * MS  # the earliest
 
 
 class DeviceSummary(NamedTuple):
@@ -17,6 +20,7 @@ class DeviceSummary(NamedTuple):
     nacks: int  # of its address
     longest_stretch_ps: int  # of SCL low, where that outlasts two clock periods
     ten_bit: bool
+    data_nacks: int = 0  # of bytes written to it
 
 
 class BusSummary(NamedTuple):
@@ -31,25 +35,29 @@ class BusSummary(NamedTuple):
 def summarise_bus(replay: Replay) -> BusSummary | None:
     if replay.bus is None:
         return None
-    traffic, timing = replay.bus.framer.traffic, replay.bus.timing
-    period = traffic.median_period()
-    devices = [traffic.devices[key] for key in sorted(traffic.devices)]
+    timing = replay.bus.timing
+    period = timing.period()
+    devices = [
+        DeviceSummary(one.address, one.transfers, one.nacks, one.longest_stretch, one.is_ten_bit, one.data_nacks)
+        for one in replay.bus.traffic.devices()
+    ]
     return BusSummary(
         mode=timing.mode,
-        meets=next((mode for mode in MODES if period and _meets(replay, mode)), None),
+        meets=next((mode for mode in MODES if period and _meets(replay, mode, timing.lenient)), None),
         clock_hz=round(SECOND / period, 1) if period else None,
         capacitance_f=replay.scope.capacitance_f() if replay.scope else None,
-        devices=[DeviceSummary(d.address, d.transfers, d.nacks, d.longest_stretch, d.is_ten_bit) for d in devices],
+        devices=devices,
         is_auto=timing.lenient,
     )
 
 
-def _meets(replay: Replay, mode: str) -> bool:
+def _meets(replay: Replay, mode: str, is_auto: bool) -> bool:
     """A data hold over its maximum is harmless while the set-up time holds, so it does not count."""
     judge = replay.emulator.judge
     for rule in bus_rules(mode):
         meter = judge.meter(rule)
-        if rule.min_ps and meter.shortest + judge.slack <= rule.min_ps:
+        least = tolerated_period(rule.min_ps or 0) if is_auto and rule.symbol == "f_SCL" else rule.min_ps
+        if least and meter.shortest + max(meter.resolution, 1) <= least:
             return False
         if rule.symbol in ("t_r", "t_f") and replay.scope and replay.scope.slowest[rule.symbol] > (rule.max_ps or 0):
             return False
@@ -80,10 +88,15 @@ def bus_lines(bus: BusSummary) -> list[str]:
 
 
 def _device_line(device: DeviceSummary) -> str:
-    name = f"0x{device.address:03X} (10-bit)" if device.ten_bit else f"0x{device.address:02X}"
+    kind = address_kind(device.address, device.ten_bit)
+    name = f"0x{device.address:03X}" if device.ten_bit else f"0x{device.address:02X}"
     parts = [plural(device.transfers, "transfer")]
     if device.nacks:
         parts.append("never answered" if device.nacks == device.transfers else f"{device.nacks:,} not answered")
+    if device.data_nacks:
+        parts.append(plural(device.data_nacks, "written byte") + " NACKed")
     if device.longest_stretch_ps:
         parts.append(f"SCL held low for up to {format_time(device.longest_stretch_ps, 3)}")
-    return f"{name}{' (general call)' if name == '0x00' else ''}: {', '.join(parts)}"
+    if device.longest_stretch_ps >= _SMBUS_TIMEOUT:
+        parts.append("long enough to reset an SMBus device (25 to 35 ms)")
+    return f"{name}{'' if kind == '7-bit' else f' ({kind})'}: {', '.join(parts)}"

@@ -19,6 +19,8 @@ _ROOM = 1.25  # times a minimum, which outlasts the most jitter
 class I2cHost(Host):
     idle = {"SCL": 1, "SDA": 1}
     also_bendable = _BUS_RULES
+    sda = 1
+    may_stretch = False  # once in each byte
 
     def own_steps(self) -> dict[str, Callable[[str], None]]:
         return {"write": lambda text: self._transfer_step(text, 0), "read": lambda text: self._transfer_step(text, 1)}
@@ -41,6 +43,7 @@ class I2cHost(Host):
 
     def start(self) -> None:
         self.hold("SDA", 0, self._least("t_HD;STA"))
+        self.sda = 0
 
     def restart(self) -> None:
         self._low_phase(1)
@@ -53,6 +56,7 @@ class I2cHost(Host):
         self.hold("SDA", 1, self.span("t_BUF", 20 * self.least["t_BUF"]))
 
     def byte(self, value: int, ninth: int) -> None:
+        self.may_stretch = True
         for level in [value >> bit & 1 for bit in range(7, -1, -1)] + [ninth]:
             self._low_phase(level)
             self.hold("SCL", 1, self._phases()[1])
@@ -68,19 +72,23 @@ class I2cHost(Host):
             low = period * least_low // (least_low + least_high)
             return low, period - low
         usual_low = self.bent.get("t_LOW") or max(int(least_low * _ROOM), period - self.bent.get("t_HIGH", period // 2))
-        if "t_SU;DAT" in self.bent:  # late data is a long hold too, unless the clock is stretched
-            usual_low = max(usual_low, period, 2 * self.bent["t_SU;DAT"])
-        return self.span("t_LOW", usual_low), self.span("t_HIGH", max(int(least_high * _ROOM), period - usual_low))
+        low = self.span("t_LOW", usual_low)
+        if self.bent.get("t_HD;DAT", 0) > self.longest_hold:  # it matters only where little of the low is left
+            low = usual_low = self.bent.get("t_LOW") or least_low
+        return low, self.span("t_HIGH", max(int(least_high * _ROOM), period - usual_low))
 
     def _low_phase(self, sda: int) -> None:
         low = self._phases()[0]
-        if "t_SU;DAT" in self.bent:
+        if "t_SU;DAT" in self.bent and sda != self.sda and self.may_stretch:
+            # Late data breaks t_HD;DAT too, unless that low is stretched.
+            low, self.may_stretch = 2 * max(low, self.bent["t_SU;DAT"]), False
             hold = low - self.span("t_SU;DAT")
         else:
             hold = self.span("t_HD;DAT", min(self.longest_hold, low) // 2)
             low = max(low, hold + 2 * self.least["t_SU;DAT"]) if "t_HD;DAT" in self.bent else low
         self.hold("SCL", 0, max(hold, 0))
         self.hold("SDA", sda, low - max(hold, 0))
+        self.sda = sda
 
 
 class Fan5702Host(I2cHost):

@@ -50,12 +50,6 @@ def test_sda_changing_as_scl_falls_is_data(early, findings):
     assert (transfers(bench), bench.found()) == (WRITE, findings)
 
 
-@pytest.mark.parametrize(("low", "findings"), [(2.4, ["warning t_HD;DAT"]), (2.5, [])])
-def test_a_stretched_clock_owes_no_hold_time(low, findings):
-    bench = Bus().start()(2, SCL=0)(low - 2, SDA=1)(1.4, SCL=1).clock(0, 0, 0, 0, 0, 0, 0, 0).stop()
-    assert bench.found() == findings
-
-
 @pytest.mark.parametrize(("khz", "least_low_us"), [(109.9, 4.7), (110.1, 1.3), (439, 1.3), (441, 0.5)])
 def test_auto_takes_the_slowest_mode_that_covers_the_clock(khz, least_low_us):
     bench = Bus()

@@ -1,0 +1,107 @@
+"""The clock's rate, taken over whole bytes: the bus's usual one, and each transfer's against the limit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from ..core.facts import UNDECIDED, WARNING
+from ..core.units import SECOND
+from .pulses import PERIODS_IN_A_BYTE
+from .rules import MODES, TOP_RATES_HZ
+
+if TYPE_CHECKING:
+    from ..core.judge import Meter
+    from .pulses import ByteClock
+
+_STANDARD_ABOVE: Final = SECOND * 10 // (TOP_RATES_HZ[0] * 11)
+_FAST_ABOVE: Final = SECOND * 10 // (TOP_RATES_HZ[1] * 11)
+_PERIOD_BITS: Final = 9  # periods that agree in so many are counted as one
+_ANALYZER_CLOCK_PARTS: Final = 5000  # it is good to 0.02%
+_LONGEST_RUN: Final = 32  # bytes
+
+
+def mode_of(period: int) -> str:
+    """The slowest mode whose top rate, plus 10%, covers this clock."""
+    if period > _STANDARD_ABOVE:
+        return MODES[0]
+    return MODES[1] if period > _FAST_ABOVE else MODES[2]
+
+
+def tolerated_period(shortest_legal: int) -> int:
+    """Under `auto` a clock may be 2% fast, as an MCU's own oscillator is."""
+    return shortest_legal * 100 // 102
+
+
+class Periods:
+    """The clock periods of a bus's bytes."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.counts: dict[int, int] = {}  # by their leading bits
+        self.sums: dict[int, int] = {}
+        self.latest = 0  # and its key, since most bytes are like the one before
+        self.latest_key = 0
+
+    def add(self, period: int) -> None:
+        if period != self.latest:
+            shift = max(period.bit_length() - _PERIOD_BITS, 0)
+            self.latest, self.latest_key = period, period >> shift << shift
+        key = self.latest_key
+        self.count += 1
+        self.counts[key] = self.counts.get(key, 0) + 1
+        self.sums[key] = self.sums.get(key, 0) + period
+
+    def median(self, resolution: int) -> int:
+        """Bytes that differ from the middle one only by their sampling are averaged. 0 with no byte."""
+        means = [(self.sums[key] // self.counts[key], key) for key in sorted(self.counts)]
+        left = self.count
+        for middle, middle_key in means:
+            left -= 2 * self.counts[middle_key]
+            if left <= 0:
+                near = [key for mean, key in means if abs(mean - middle) <= resolution // (PERIODS_IN_A_BYTE - 2)]
+                return sum([self.sums[key] for key in near]) // sum([self.counts[key] for key in near])
+        return 0
+
+
+class RateRule:
+    """f_SCL. Bytes of one rate that follow each other in a transfer are one measurement."""
+
+    def __init__(self, meter: Meter, resolution: int, is_lenient: bool) -> None:
+        self.meter = meter
+        self.resolution = resolution
+        self.is_lenient = is_lenient
+        self.start = 0
+        self.end = 0
+        self.bytes = 0
+        self.sum = 0
+
+    def adopt_limit(self) -> None:
+        if self.resolution:
+            doubt = self.resolution // PERIODS_IN_A_BYTE + self.meter.minimum // _ANALYZER_CLOCK_PARTS
+            self.meter.resolution = doubt + 1
+
+    def see(self, clock: ByteClock, effect: str) -> None:
+        if not clock.is_steady:
+            return
+        alike = self.bytes * (self.meter.resolution + clock.period // 100)
+        if self.bytes >= _LONGEST_RUN or abs(clock.period * self.bytes - self.sum) > alike:
+            self.judge(effect)
+        if not self.bytes:
+            self.start = clock.start
+        self.end, self.bytes, self.sum = clock.end, self.bytes + 1, self.sum + clock.period
+
+    def judge(self, effect: str) -> None:
+        if not self.bytes:
+            return
+        meter, period = self.meter, self.sum // self.bytes
+        self.bytes = self.sum = 0
+        meter.measure(self.start, self.end, period, meter.minimum)
+        margin = period - (tolerated_period(meter.minimum) if self.is_lenient else meter.minimum)
+        if margin >= meter.resolution:
+            return
+        if margin > -meter.resolution:
+            meter.miss(self.start, self.end, period, UNDECIDED)
+        elif self.is_lenient and period + max(meter.resolution, 1) > tolerated_period(meter.error_below):
+            meter.miss(self.start, self.end, period, WARNING, effect)
+        else:
+            meter.miss(self.start, self.end, period, meter.severity, effect)
