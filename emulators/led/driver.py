@@ -215,7 +215,11 @@ class LedDriver(Emulator):
         self.advance(time)
         self.guard.armed = True
         if self.opening is not None:
-            self.changes = deque(sorted([*self.changes, Change(time, name, value)], key=lambda change: change.time_ps))
+            later = []
+            while self.changes and self.changes[-1].time_ps > time:
+                later.append(self.changes.pop())
+            self.changes.append(Change(time, name, value))
+            self.changes.extend(reversed(later))
             return
         self.settings.values[name] = value
         self._review_conditions(time, False)
