@@ -92,6 +92,10 @@ class ByteReader:
             size, self.position = size - len(part), self.position + len(part)
         return b"".join(parts)
 
+    def peek(self, most: int) -> bytes:
+        """Some of the next bytes, as far as they are at hand."""
+        return b"" if self.is_at_end() else bytes(self.rest[:most])
+
     def unpack(self, layout: str) -> tuple[Any, ...]:
         return struct.unpack(layout, self.read(struct.calcsize(layout)))
 

@@ -86,6 +86,34 @@ def test_saleae(tmp_path, content):
     assert check(tmp_path, "w5636").pins == {"EN": "digital_10"}
 
 
+def test_a_saleae_channel_with_no_chunks_is_passed_over(tmp_path):
+    write(tmp_path / "digital_0.bin", b"<SALEAE>" + struct.pack("<iiQ", 1, 0, 0))
+    with pytest.raises(CaptureError, match="empty"):
+        load(tmp_path)
+    write(tmp_path / "digital_1.bin", b"<SALEAE>" + struct.pack("<iiIdd", 0, 0, 0, 0, END / 1e6) + doubles(EDGES_S))
+    assert changes(tmp_path) == CHANGES
+    assert "digital_0 holds no data, and is passed over." in check(tmp_path, "w5636").assumptions
+
+
+def test_a_busy_dsview_channel_across_blocks(tmp_path):
+    levels = np.random.default_rng(1).integers(0, 2, 400_003, np.uint8)
+    header = "[header]\nsamplerate = 1 MHz\ntotal samples = 400003\nprobe0 = 0\n"
+    bits = np.packbits(levels, bitorder="little").tobytes()
+    path = write(tmp_path / "a.dsl", {"header": header, "L-0/0": bits + b"\x55" * 9})
+    assert changes(path) == [(n, int(levels[n])) for n in [0, *(np.flatnonzero(np.diff(levels)) + 1).tolist()]]
+
+
+def test_dsviews_packed_srzip_gets_a_hint(tmp_path):
+    packed = write(tmp_path / "a.sr", session(probe1=None, probe5="EN"))
+    assert any(".dsl" in said for said in check(packed, "w5636").assumptions)
+    with pytest.raises(CaptureError, match=r"\.dsl"):
+        load(write(tmp_path / "b.sr", session(probe1=None, probe12="EN")))
+    beside_a_disabled_one = write(
+        tmp_path / "c.sr", session(bytes(16 * s + 1 for s in SAMPLES), probe1=None, probe5="EN")
+    )
+    assert not any(".dsl" in said for said in check(beside_a_disabled_one, "w5636").assumptions)
+
+
 def test_a_gzipped_saleae_export(tmp_path):
     content = b"<SALEAE>" + struct.pack("<iiIdd", 0, 0, 0, 0, END / 1e6) + doubles(EDGES_S)
     assert changes(write(tmp_path / "digital_3.bin.gz", gzip.compress(content))) == CHANGES
@@ -119,6 +147,7 @@ def test_time_between_saleae_chunks_is_unknown(tmp_path):
         (b"PK\x03\x04" + bytes(99), "damaged or cut off"),
         (session(samplerate="0 Hz"), "--sample-rate"),
         (session(b""), "empty"),
+        (session(bytes(3_000_000), samplerate="1 Hz"), "beyond 26 days.* 1 Hz.*--sample-rate"),
         (session() | {"logic-1-3": b"\0"}, "logic-1-2 is missing"),
         ({"header": "[header]\ndevice mode = 1\n"}, "Export it from DSView"),
         (b"<SALEAE>" + struct.pack("<ii", 1, 100), "export the raw data"),

@@ -243,3 +243,10 @@ def test_refusals_name_the_place_and_the_cause(tmp_path, content, words):
     with pytest.raises(CaptureError, match=words) as refusal:
         check(write(tmp_path / "a.csv", content), "w5636")
     assert not re.search(r"--\S+ \d", str(refusal.value)), "a value that is copied may be wrong"
+
+
+def test_hanteks_values_are_millivolts(tmp_path):
+    head = "#timebase=40000000(ps),#voltbase=1000000(uV)\n"
+    path = write(tmp_path / "a.csv", table(head, lambda s, v: f"{s:.5E},{40 + 3280 * v:.3f}", EVERY_SAMPLE))
+    assert changes(path, threshold=1.65) == CHANGES
+    assert check(path, "w5636").passed

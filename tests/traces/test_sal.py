@@ -52,6 +52,18 @@ def test_each_version_and_a_trim(tmp_path, version):
     assert check(path, "w5636").span_ps == (1052 * 10**6, 1815 * 10**6)
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_chunk_for_every_sample(tmp_path, version):
+    assert changes(session(tmp_path, member(version, cuts=range(END + 1))), "EN") == CHANGES
+
+
+def test_a_chunk_with_more_runs_than_are_decoded_at_once(tmp_path):
+    runs = 150_001
+    data = member(2, cuts=(0,), chunks=2) + struct.pack("<QQHQ", 0, 2 * runs, 1, runs) + run_bytes(2) * runs
+    data += struct.pack("<QQHQ", 2 * runs, 2 * runs + 9, 1, 2) + run_bytes(4) + run_bytes(5)
+    assert changes(session(tmp_path, data)) == [(2 * n, 1 - n % 2) for n in range(runs)] + [(2 * runs + 4, 0)]
+
+
 @pytest.mark.parametrize(
     ("meta", "name"),
     [
@@ -75,7 +87,7 @@ def test_what_is_not_read_gets_a_note(tmp_path):
 def test_run_lengths_of_every_size():
     chance = random.Random(1)
     lengths = [chance.getrandbits(chance.randrange(50)) + 1 for _ in range(40_000)]
-    assert [n for part in decode_runs(b"".join(map(run_bytes, lengths))) for n in part.tolist()] == lengths
+    assert [n for part in decode_runs(b"".join(map(run_bytes, lengths))) for n in part.lengths.tolist()] == lengths
 
 
 @pytest.mark.parametrize(

@@ -117,11 +117,35 @@ def test_refusals_name_the_place_and_the_cause(tmp_path, content, words):
 
 @pytest.mark.parametrize("flags", [[], ["-c"]])
 def test_fst_gives_what_its_vcd_gives(tmp_path, flags):
-    module("pywellen", "the fst extra")
-    source = write(tmp_path / "a.vcd", vcd())
-    subprocess.run([program("vcd2fst", "gtkwave"), *flags, source, tmp_path / "a.fst"], check=True)
-    assert changes(tmp_path / "a.fst") == CHANGES
+    assert changes(as_fst(tmp_path, vcd(), *flags)) == CHANGES
     assert check(tmp_path / "a.fst", "w5636").span_ps == (0, 4 * 10**9)
+
+
+def as_fst(tmp_path, text, *flags):
+    module("pywellen", "the fst extra")
+    source = write(tmp_path / "a.vcd", text)
+    subprocess.run([program("vcd2fst", "gtkwave"), *flags, source, tmp_path / "a.fst"], check=True)
+    return tmp_path / "a.fst"
+
+
+@pytest.mark.parametrize("flags", [["-Z"], ["-4"], ["-F"], ["-c"]])
+@pytest.mark.parametrize(("bits", "leftmost"), [("[0:3]", 0), ("[3:0]", 3), ("[8:5]", 8), ("[-1:2]", -1)])
+def test_an_fst_vector_is_numbered_by_its_range(tmp_path, flags, bits, leftmost):
+    body = "".join(f"#{time}\nb{level}011 !\n" for time, level in CHANGES) + "#4000\n"
+    path = as_fst(tmp_path, vcd(body, f"$var wire 4 ! gpio {bits} $end"), *flags)
+    assert changes(path, f"gpio[{leftmost}]") == CHANGES
+
+
+@pytest.mark.parametrize("restated", ["x!\n$end\n#5000\n$dumpon\n1!\n$end", "$end\n#5000\n$dumpon\n$end"])
+def test_an_fsts_dumpoff_loses_the_state(tmp_path, restated):
+    result = check(as_fst(tmp_path, vcd() + f"$dumpoff\n{restated}\n#9000\n"), "w5636", at=["3.9ms"])
+    assert (result.probes[0][1].registers["REG1"], result.final.registers["REG1"]) == (15, None)
+    assert result.final.power == "on"
+
+
+def test_an_fst_of_only_strings(tmp_path):
+    with pytest.raises(CaptureError, match="only strings"):
+        load(as_fst(tmp_path, vcd("#0\nsidle !\n#5\n", "$var string 1 ! state $end")))
 
 
 def test_a_damaged_fst(tmp_path):

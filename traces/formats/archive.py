@@ -19,6 +19,7 @@ except ImportError:
     import zlib as inflater  # type: ignore[no-redef]
 
 _PIECE_BYTES = 1 << 19  # fits the cache, so finding the edges does not go back to memory
+_LEAST_PIECE_BYTES = 1 << 17  # smaller ones are joined, since each costs its reader several numpy calls
 _READ_BYTES = 1 << 14
 _UNPACK_ERRORS: tuple[Any, ...] = (inflater.error, zlib.error, struct.error, OSError, ValueError, OverflowError)
 
@@ -66,15 +67,19 @@ class Archive:
 
     def pieces(self, names: Iterable[str], unit: int = 1) -> Iterator[bytes]:
         """The members' bytes, one after another, in pieces that hold whole units."""
-        rest = b""
+        parts: list[bytes] = []
+        size = 0
         with self.path.open("rb") as file:
             for name in names:
                 for piece in self._member(file, self.members[name]):
-                    whole = rest + piece if rest else piece
-                    cut = len(whole) - len(whole) % unit
-                    rest = whole[cut:]
-                    if cut:
-                        yield whole[:cut] if rest else whole
+                    parts.append(piece)
+                    size += len(piece)
+                    if size >= _LEAST_PIECE_BYTES:
+                        whole, size = b"".join(parts), size % unit
+                        parts = [whole[-size:]] if size else []
+                        yield whole[:-size] if size else whole
+        if size >= unit:
+            yield b"".join(parts)[: size - size % unit]
 
     def _member(self, file: BinaryIO, member: zipfile.ZipInfo) -> Iterator[bytes]:
         if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):

@@ -13,7 +13,7 @@ from ..model import NOTHING, Block, Channel, Overrides, Series, Trace, side_by_s
 from ..text import parse_rate
 from .archive import Archive
 
-_BLOCK_BYTES = 1 << 15
+_BLOCK_BYTES = 1 << 14  # that hold a change
 
 
 class DsviewTrace(Trace):
@@ -60,14 +60,21 @@ class DsviewTrace(Trace):
         return side_by_side([self._bit_stream(channel) for channel in channels])
 
     def _bit_stream(self, channel: Channel) -> Iterator[Block]:
-        done = 0
+        done = level = 0
         for piece in self.archive.pieces(self._members(channel)):
-            for at in range(0, len(piece), _BLOCK_BYTES):
-                packed = np.frombuffer(piece, np.uint8)[at : at + _BLOCK_BYTES]
-                bits = np.unpackbits(packed, bitorder="little")[: self.samples - done]
-                if len(bits):
-                    index = np.append(0, np.flatnonzero(bits[1:] != bits[:-1]) + 1)
-                    series = Series(self.to_picoseconds(index + done, self.period_ps), bits[index])
-                    done += len(bits)
-                    yield Block([series], 0, self.picosecond(done, self.period_ps), done / self.samples)
+            packed = np.frombuffer(piece, np.uint8)[: (self.samples - done + 7) // 8]
+            if not len(packed):
+                continue
+            changes = packed ^ (packed << 1 | np.append(np.uint8(level), packed[:-1] >> 7))
+            changes[0] |= 1  # each block begins with its level
+            busy, end = np.flatnonzero(changes), min(done + 8 * len(packed), self.samples)
+            for at in range(0, len(busy), _BLOCK_BYTES):
+                part, following = busy[at : at + _BLOCK_BYTES], busy[at + _BLOCK_BYTES :]
+                places = np.flatnonzero(np.unpackbits(changes[part], bitorder="little"))
+                samples = done + 8 * part[places // 8] + places % 8
+                levels = np.unpackbits(packed[part], bitorder="little")[places]
+                series = Series(self.to_picoseconds(samples[samples < end], self.period_ps), levels[samples < end])
+                until = done + 8 * int(following[0]) if len(following) else end
+                yield Block([series], 0, self.picosecond(until, self.period_ps), until / self.samples)
+            done, level = end, int(packed[-1]) >> 7
         yield Block([NOTHING], 0, self.picosecond(done, self.period_ps), 1.0)

@@ -7,6 +7,7 @@ bits of value. A later byte has bit 7 for "more", and seven.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,12 @@ _SLICE_BYTES = 1 << 16
 _MOST_BYTES = 8  # of one run: 55 bits
 
 
-def decode_runs(payload: bytes) -> Iterator[Times | None]:
+class Runs(NamedTuple):
+    lengths: Times
+    offsets: Times  # in the payload, just after each
+
+
+def decode_runs(payload: bytes) -> Iterator[Runs | None]:
     """In slices. None where the bytes are no runs."""
     done = 0
     while done < len(payload):
@@ -29,7 +35,7 @@ def decode_runs(payload: bytes) -> Iterator[Times | None]:
         values = (data[: lasts[-1] + 1] & 0x7F).astype(np.int64)
         values[firsts] &= 0x3F
         places = np.repeat(lasts, lasts - firsts + 1) - np.arange(len(values))
-        yield np.add.reduceat(values << 7 * places, firsts) + 1
+        yield Runs(np.add.reduceat(values << 7 * places, firsts) + 1, lasts + done + 1)
         done += len(values)
 
 

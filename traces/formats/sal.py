@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import json
 import re
+import struct
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +38,8 @@ _VERSIONS = (1, 2, 3)
 _DIGITAL = 100
 _SMALLEST_CHUNK_BYTES = 27
 _INDEX_ENTRY_BYTES = 20
+_CHUNK_HEAD = struct.Struct("<QQHQ")  # from version 2 on
+_BATCH_BYTES = 1 << 16
 
 
 class Header(NamedTuple):
@@ -46,10 +50,16 @@ class Header(NamedTuple):
     chunks: int
 
 
-class Chunk(NamedTuple):
-    first: int  # sample
-    end: int
-    level: int
+Chunk = tuple[int, int, int, int]  # its first sample, its end, its first level, and the size of its runs
+
+
+class Batch(NamedTuple):
+    """Chunks that are decoded together, since an idle channel has thousands that hold one run each."""
+
+    firsts: Times
+    ends: Times
+    levels: Times
+    sizes: Times
     payload: bytes
 
 
@@ -113,12 +123,12 @@ class SalTrace(Trace):
             raise self._fails(f"the header of digital-{number}.bin is impossible")
         return Header(version, rate, first, last, chunks)
 
-    def _chunk(self, reader: ByteReader, version: int, number: int) -> Chunk:
+    def _chunk(self, reader: ByteReader, version: int, number: int) -> tuple[Chunk, bytes]:
         level = 0
         if version == 1:
             first, end, length, _, _, size = reader.unpack("<6Q")
         else:
-            first, end, level, size = reader.unpack("<QQHQ")
+            first, end, level, size = reader.unpack(_CHUNK_HEAD.format)
             length = end - first
         if size > limits.SAL_CHUNK_BYTES:
             raise self._fails(f"a chunk of digital-{number}.bin is over the limit of 16 MB")
@@ -128,43 +138,83 @@ class SalTrace(Trace):
             if not 0 < entries * _INDEX_ENTRY_BYTES <= limits.SAL_CHUNK_BYTES:
                 raise self._fails(f"a chunk's index in digital-{number}.bin is empty, or over the limit of 16 MB")
             level = int.from_bytes(reader.read(entries * _INDEX_ENTRY_BYTES)[16:20], "little")
-        if not (0 < length == end - first and end < 2**62 and level in (0, 1)):
+        if length != end - first:
             raise self._fails(f"the chunk of digital-{number}.bin before byte {reader.position} is impossible")
-        return Chunk(first, end, level, payload)
+        return (first, end, level, size), payload
+
+    def _batches(self, reader: ByteReader, header: Header, number: int) -> Iterator[Batch]:
+        left = header.chunks
+        while left:
+            chunks, payloads = _buffered_chunks(reader, left) if header.version > 1 else ([], [])
+            until = reader.position + (_BATCH_BYTES if header.version == 1 else 0)
+            while len(chunks) < left and (reader.position < until or not chunks):
+                chunk, payload = self._chunk(reader, header.version, number)
+                chunks.append(chunk)
+                payloads.append(payload)
+            left -= len(chunks)
+            table = np.fromiter(chain.from_iterable(chunks), np.uint64, 4 * len(chunks)).reshape(-1, 4)
+            firsts, ends, levels, sizes = table.T.astype(np.int64)
+            if table.max() >= 2**62 or np.any(ends <= firsts) or levels.max() > 1:
+                raise self._fails(f"a chunk of digital-{number}.bin before byte {reader.position} is impossible")
+            yield Batch(firsts, ends, levels, sizes, b"".join(payloads))
 
     def _stream(self, number: int) -> Iterator[Block]:
         reader, size = self._reader(number), self._size(number)
         header = self._header(reader, number)
         start = end = None
-        for _ in range(header.chunks):
-            chunk = self._chunk(reader, header.version, number)
-            if end not in (None, chunk.first):
-                raise self._fails(f"the chunks of digital-{number}.bin do not abut at sample {chunk.first}")
-            start, end = max(chunk.first, header.first_kept) if start is None else start, chunk.end
-            for starts, ends, levels in self._runs(chunk, number):
+        for batch in self._batches(reader, header, number):
+            if start is None:
+                start, end = max(int(batch.firsts[0]), header.first_kept), int(batch.firsts[0])
+            if len(apart := batch.firsts[batch.firsts != np.append(end or 0, batch.ends[:-1])]):
+                raise self._fails(f"the chunks of digital-{number}.bin do not abut at sample {apart[0]}")
+            end = int(batch.ends[-1])
+            for starts, ends, levels in self._runs(batch, number):
                 kept = (ends > header.first_kept) & (starts <= header.last_kept)
                 if kept.any():
-                    times = self.to_picoseconds(np.maximum(starts[kept], header.first_kept), self.period_ps)
+                    ticks, states = without_repeats(Series(starts[kept], levels[kept].astype(np.uint8)))
+                    series = Series(self.to_picoseconds(np.maximum(ticks, header.first_kept), self.period_ps), states)
                     until = self.picosecond(min(int(ends[-1]), header.last_kept), self.period_ps)
-                    series = without_repeats(Series(times, levels[kept].astype(np.uint8)))
                     yield Block([series], self.picosecond(start, self.period_ps), until, reader.position / size)
         if not reader.is_at_end() or start is None or end is None or start >= end:
             raise self._fails(f"digital-{number}.bin does not end with its last chunk, or is trimmed to nothing")
         first_ps, last_ps = (self.picosecond(sample, self.period_ps) for sample in (start, min(end, header.last_kept)))
         yield Block([NOTHING], first_ps, last_ps, 1.0)
 
-    def _runs(self, chunk: Chunk, number: int) -> Iterator[tuple[Times, Times, Times]]:
+    def _runs(self, batch: Batch, number: int) -> Iterator[tuple[Times, Times, Times]]:
         """Where each starts and ends, and its level."""
-        reached, count = chunk.first, 0
-        for lengths in decode_runs(chunk.payload):
-            if lengths is None or lengths.sum(dtype=float) > (chunk.end - reached) * 1.01:
-                reached = -1
+        chunk_offsets = np.cumsum(batch.sizes)
+        reached, chunks_done, runs_into_chunk = int(batch.firsts[0]), 0, 0
+        for runs in decode_runs(batch.payload):
+            if runs is None or runs.lengths.sum(dtype=float) > (int(batch.ends[-1]) - reached) * 1.01:
                 break
-            ends = reached + np.cumsum(lengths)
-            yield ends - lengths, ends, (chunk.level + count + np.arange(len(ends))) & 1
-            reached, count = int(ends[-1]), count + len(ends)
-        if reached != chunk.end:
-            raise self._fails(f"the runs of digital-{number}.bin do not add up to the chunk at sample {chunk.first}")
+            ends, chunks = reached + np.cumsum(runs.lengths), np.searchsorted(chunk_offsets, runs.offsets)
+            is_last = runs.offsets == chunk_offsets[chunks]
+            if np.any(ends[is_last] != batch.ends[chunks[is_last]]):
+                break
+            places = np.arange(len(ends)) - np.searchsorted(chunks, chunks)  # in their chunks
+            places[chunks == chunks_done] += runs_into_chunk
+            yield ends - runs.lengths, ends, (batch.levels[chunks] + places) & 1
+            reached, chunks_done = int(ends[-1]), chunks_done + int(is_last.sum())
+            runs_into_chunk = 0 if is_last[-1] else int(places[-1]) + 1
+        if chunks_done < len(batch.ends):
+            at = batch.firsts[chunks_done]
+            raise self._fails(f"the runs of digital-{number}.bin do not add up to their chunks, from sample {at} on")
+
+
+def _buffered_chunks(reader: ByteReader, most: int) -> tuple[list[Chunk], list[bytes]]:
+    """Those that lie whole in what has been inflated."""
+    data, position = reader.peek(_BATCH_BYTES), 0
+    chunks, payloads = [], []
+    unpack, head_size, size = _CHUNK_HEAD.unpack_from, _CHUNK_HEAD.size, len(data)
+    for _ in range(most):
+        runs_at = position + head_size
+        if runs_at > size or runs_at + (chunk := unpack(data, position))[3] > size:
+            break
+        position = runs_at + chunk[3]
+        chunks.append(chunk)
+        payloads.append(data[runs_at:position])
+    reader.read(position)
+    return chunks, payloads
 
 
 def _dig(value: Any, *keys: str) -> Any:

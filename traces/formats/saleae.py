@@ -54,10 +54,14 @@ class SaleaeTrace(Trace):
             stream = _reader(TextFile(file))
             version, analog = _read_start(stream, file)
             chunk = next(_chunks(stream, file, version, analog), None)
+            name = Path(str(file).removesuffix(".gz")).stem
             if chunk is None:
-                raise CaptureError(f"{file}: it is empty. Export it again.")
-            self.channels.append(Channel(Path(str(file).removesuffix(".gz")).stem, key, analog))
+                self.warn(f"{name} holds no data, and is passed over.")
+                continue
+            self.channels.append(Channel(name, key, analog))
             rates[analog].append(chunk.rate)
+        if not self.channels:
+            raise self.error("it is empty. Export it again.")
         stated = min(rates[False] or rates[True])
         if overrides.sample_rate or stated:
             self.use_sample_rate(Fraction(stated), overrides)

@@ -23,6 +23,7 @@ _STATED_RATE = re.compile(rb"META samplerate: (\d{1,15})\r?\n")
 class SampledTrace(Trace):
     sample_bytes = 1
     period_ps = NOMINAL_TICK_PS
+    ever_high = 0  # the bits that have been seen set
 
     def sample_blocks(self, channels: Sequence[Channel], pieces: Iterator[bytes], total: int) -> Iterator[Block]:
         """Each piece holds whole samples."""
@@ -60,7 +61,10 @@ class SampledTrace(Trace):
         step = 2 * _BLOCK_CHANGES
         for at in range(0, len(all_times), step):
             times, words = all_times[at : at + step], all_words[at : at + step]
-            series = [without_repeats(Series(times, words[:, c.key // 8] >> c.key % 8 & 1)) for c in channels]
+            ever_high = int.from_bytes(np.bitwise_or.reduce(words).tobytes(), "little")
+            moving = ever_high & ~int.from_bytes(np.bitwise_and.reduce(words).tobytes(), "little")
+            self.ever_high |= ever_high
+            series = [_bit(times, words, channel.key, bool(moving >> channel.key & 1)) for channel in channels]
             yield Block(series, 0, int(all_times[at + step]) if at + step < len(all_times) else end, progress)
 
 
@@ -93,6 +97,11 @@ class RawTrace(SampledTrace):
             file.seek(self.offset)
             while len(piece := file.read(_PIECE_BYTES // size * size)) >= size:
                 yield piece[: len(piece) // size * size]
+
+
+def _bit(times: Times, words: NDArray[np.uint8], bit: int, moves: bool) -> Series:
+    rows = slice(None if moves else 1)
+    return without_repeats(Series(times[rows], words[rows, bit // 8] >> bit % 8 & 1))
 
 
 def _changed_rows(samples: NDArray[np.uint8], mask: NDArray[np.uint8]) -> Times:

@@ -13,6 +13,10 @@ from ..text import parse_rate
 from .archive import Archive
 from .samples import SampledTrace
 
+_PACKED = (
+    "its samples are not in the bits that its channels' numbers name, as in DSView's srzip export with some channels "
+    "turned off. In DSView, save the capture as a .dsl instead."
+)
 _ESCAPES = {"s": " ", "n": "\n", "t": "\t", "r": "\r"}
 
 
@@ -46,6 +50,9 @@ class SigrokTrace(SampledTrace):
         if len(self.channels) > limits.CHANNELS:
             raise self.error(f"it has more channels than the limit of {limits.CHANNELS}. Save fewer.")
         stored = 8 * self.sample_bytes if self.logic_members else 0
+        self.named_bits = sum(1 << c.key for c in self.channels if not c.analog and c.key < limits.CHANNELS)
+        if stored and self.channels and all(not c.analog and c.key >= stored for c in self.channels):
+            raise self.error(_PACKED)
         self.channels = sorted(
             (c for c in self.channels if c.analog or c.key < stored), key=lambda c: (c.analog, c.key)
         )
@@ -63,7 +70,9 @@ class SigrokTrace(SampledTrace):
 
     def _logic_blocks(self, channels: list[Channel]) -> Iterator[Block]:
         pieces = self.archive.pieces(self.logic_members, self.sample_bytes)
-        return self.sample_blocks(channels, pieces, self.archive.size(self.logic_members))
+        yield from self.sample_blocks(channels, pieces, self.archive.size(self.logic_members))
+        if self.ever_high & ~self.named_bits and not self.ever_high >> self.named_bits.bit_count():
+            self.warn(_PACKED.replace("its", "Its", 1))
 
     def _analog_blocks(self, channel: Channel) -> Iterator[Block]:
         members = self._members(channel)

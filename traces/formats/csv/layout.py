@@ -90,6 +90,9 @@ class Layout:
     def _add_channel(self, column: int, label: Label, given_name: str, count: int) -> None:
         head, samples = self.head, set(self.head.column(column))
         volts = cells.VOLTS.get(label.unit) or cells.VOLTS.get(label.text.lower())
+        if not volts and head.remark(r"(voltbase\s*=)"):  # Hantek's scopes
+            volts = cells.VOLTS["mv"]
+            self.trace.assumptions.append("Its values are taken as millivolts, as Hantek's scopes save them.")
         name = given_name or label.text
         bits, bus = _BIT_RANGE.fullmatch(label.text.lower()), _BUS.fullmatch(label.text)
         prefixed = any(cells.number(cell) is None and cells.word(cell) is not None for cell in samples)
