@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 import subprocess
 import zipfile
 from pathlib import Path
@@ -59,6 +60,26 @@ def pwm(folder: Path) -> Path:
         session.writestr("metadata", device)
         session.writestr("logic-1-1", (b"\1" * 25 + b"\0" * 75) * 40_000)
     return repeated(piece, folder / "pwm.sr", 25)
+
+
+def saleae_session(folder: Path, chunks: int) -> Path:
+    """One write on two of eight channels, and then idle chunks of 256 samples, as Logic 2 stores a slow capture."""
+    target, piece = folder / f"chunks{chunks}.sal", folder / "sal.piece.sr"
+    generate("i2c", ["write=0x50:1,2,3"], settings={"i2c_mode": "standard"}).save(piece, sample_rate="1MHz")
+    with zipfile.ZipFile(piece) as old:
+        samples = np.frombuffer(old.read("logic-1-1"), np.uint8)
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as session:
+        session.writestr("meta.json", "{}")
+        for number in range(8):
+            levels = samples >> number & 1
+            lengths = np.diff([0, *(np.flatnonzero(np.diff(levels)) + 1), len(levels)]) - 1
+            runs = b"".join(bytes([0x40 | length >> 7, length & 0x7F]) for length in lengths.tolist())
+            parts = [struct.pack("<8siiBdQdHQ", b"<SALEAE>", 2, 100, 1, 1e6, 0, 0, 0, chunks)]
+            parts.append(struct.pack("<QQHQ", 0, len(levels), levels[0], len(runs)) + runs)
+            for first in range(len(levels), len(levels) + 256 * (chunks - 1), 256):
+                parts.append(struct.pack("<QQHQ", first, first + 256, levels[-1], 2) + b"\x41\x7f")
+            session.writestr(f"digital-{number}.bin", b"".join(parts))
+    return target
 
 
 def as_vcd(source: Path, folder: Path) -> Path:

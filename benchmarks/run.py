@@ -80,7 +80,12 @@ def speed(sparse: Path, dense: Path, pwm: Path, runs: int) -> None:
     print("| Work | ledwire | Peer | Peer ÷ ledwire | Peak memory |\n|---|---|---|---|---|")
     for title, capture in (("`check`, sparse I2C", sparse), ("`check`, dense I2C", dense)):
         peer = ["sigrok-cli", "-i", capture, "-P", "i2c:scl=SCL:sda=SDA", "-A", "i2c=addr-data"]
-        compare(title, [LEDWIRE, "check", capture, "--chip", "i2c"], peer, runs, same_bytes(capture))
+        compare(title, [LEDWIRE, "check", capture], peer, runs, same_bytes(capture))
+    for title, capture in (("`check`, sparse I2C", sparse), ("`check`, dense I2C", dense)):
+        guessing = [LEDWIRE, "check", capture]
+        compare(f"{title}, against `--chip i2c`", guessing, [*guessing, "--chip", "i2c"], 4 * runs, None)
+    many, few = ([LEDWIRE, "check", inputs.saleae_session(FOLDER, chunks)] for chunks in (27_000, 1))
+    compare("`check`, `.sal` of many chunks", many, few, 4 * runs, None)
     peer = ["sigrok-cli", "-i", pwm, "-P", "pwm", "-A", "pwm=duty-cycle"]
     compare("`check`, PWM", [LEDWIRE, "check", pwm, *PWM_PINS], peer, runs, same_duty)
     dump = inputs.as_vcd(dense, FOLDER)
@@ -99,14 +104,14 @@ def scaling(sparse: Path, dense: Path, pwm: Path) -> None:
     def both(capture: Path) -> tuple[Path, Path]:
         return capture, inputs.repeated(capture, FOLDER / f"{capture.stem}-x10.sr", 10)
 
-    bus, faulty = ["--chip", "i2c"], both(inputs.violations(FOLDER))
+    faulty = both(inputs.violations(FOLDER))
     print("\n| Work | Time | At ten times the size | Peak memory | At ten times |\n|---|---|---|---|---|")
     for title, verb, captures, flags in (
-        ("`check`, sparse I2C", "check", both(sparse), bus),
-        ("`check`, dense I2C", "check", both(dense), bus),
+        ("`check`, sparse I2C", "check", both(sparse), []),
+        ("`check`, dense I2C", "check", both(dense), []),
         ("`check`, PWM", "check", both(pwm), PWM_PINS),
-        ("`check`, a million violations", "check", faulty, bus),
-        ("`decode` of those, to a pipe", "decode", faulty, [*bus, "--format", "jsonl"]),
+        ("`check`, a million violations", "check", faulty, []),
+        ("`decode` of those, to a pipe", "decode", faulty, ["--format", "jsonl"]),
         ("`info`, VCD", "info", [inputs.as_vcd(capture, FOLDER) for capture in both(dense)], []),
         ("`check`, CSV", "check", [inputs.as_csv(FOLDER, rows) for rows in (500_000, 5_000_000)], PWM_PINS),
         ("`check`, scope CSV", "check", [inputs.scope_csv(FOLDER, rows) for rows in (5_000_000, 50_000_000)], []),

@@ -48,6 +48,7 @@ emulating = _together(
         "--chip", metavar="CHIP", help="See `ledwire chips`, or FILE.toml. Default: the one that explains the traffic."
     ),
     _many("--pin", "pins", "PIN=CHANNEL", "A pin's channel, like EN=D0 or EN=PORTB[2], or high or low."),
+    _many("--invert", "invert", "PIN", "The probe sees this pin inverted, or sees its output enable."),
     settings,
     click.option(
         "--initial", metavar="reset|unknown", help="The chip's state at the start. Default: by its enable pin."

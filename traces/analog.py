@@ -19,6 +19,10 @@ _SETTLED_SHARE = 0.8  # of the highs lie under their resting level, with slow ed
 _RUN_SAMPLES = 64
 _BUSY_RUNS = 16  # a stretch of so many is busy if it holds a swing
 _MISLED_SHARE = 0.8  # of the busy stretches' swing; less in the whole capture means a ramp among its levels
+_REPEATS = (4, 3, 2)
+_IN_STEP_SHARE = 0.98
+_LEAST_STEPS = 16
+_STEP_SAMPLES = 1 << 14  # of each block
 _CENSUSES: WeakKeyDictionary[Trace, dict[Signal, Census]] = WeakKeyDictionary()
 
 Tap = Callable[[Channel, Series, Series], None]  # is shown each block of each channel, as read and as logic
@@ -29,6 +33,7 @@ class Comparator(NamedTuple):
     hysteresis_v: float
     assumption: str
     top_v: float  # where its highs come to rest
+    repeats: int  # how often the scope has written each sample
 
     def logic(self, series: Series, first: bool) -> Series:
         """Samples inside the hysteresis band are left out, so the level before them holds. NaN is a gap."""
@@ -63,8 +68,12 @@ class Census:
         self.everywhere = np.zeros(1 << 16, np.int64)
         self.near_edges = np.zeros(1 << 16, np.int64)
         self.highest_rest_v = -np.inf  # held for three runs, so it is no overshoot
+        self.steps = 0  # changes of value
+        self.in_step = dict.fromkeys(_REPEATS, 0)  # those on every so many samples
+        self.back_to_back = dict.fromkeys(_REPEATS, 0)  # those that far after the one before
 
     def add(self, values: NDArray[np.float32]) -> None:
+        self._count_steps(values[:_STEP_SAMPLES])
         volts = values[np.abs(values) < _OUT_OF_RANGE_V]
         bins = volts.astype(np.float16).view(np.uint16)
         _count(self.everywhere, bins)
@@ -74,6 +83,21 @@ class Census:
             self.highest_rest_v = max(self.highest_rest_v, float(held.max()))
         is_busy = np.ptp(_in_rows(volts, _BUSY_RUNS * _RUN_SAMPLES), axis=1) > _LEAST_SWING_V
         _count(self.near_edges, _in_rows(bins, _BUSY_RUNS * _RUN_SAMPLES)[is_busy].ravel())
+
+    def _count_steps(self, values: NDArray[np.float32]) -> None:
+        steps = _steps(values)
+        self.steps += len(steps)
+        for repeats in _REPEATS:
+            self.in_step[repeats] += int(np.bincount(steps % repeats, minlength=1).max())
+            self.back_to_back[repeats] += int(np.count_nonzero(np.diff(steps) == repeats))
+
+    def repeats(self) -> int:
+        """A clean square wave may be in step by chance, but has only two values."""
+        if np.count_nonzero(self.everywhere) > 4:
+            for repeats in _REPEATS:
+                if self.in_step[repeats] >= _IN_STEP_SHARE * self.steps and self.back_to_back[repeats] >= _LEAST_STEPS:
+                    return repeats
+        return 1
 
     def levels(self) -> tuple[float, float]:
         """A supply that comes up or decays beside the traffic must not move them."""
@@ -86,6 +110,15 @@ class Census:
         highs = np.cumsum(counts * (volts >= middle_v))
         usual = float(volts[np.searchsorted(highs, _SETTLED_SHARE * highs[-1])]) if len(highs) else 0.0
         return max(usual, self.highest_rest_v)
+
+
+def without_repeated_samples(series: Series, repeats: int) -> Series:
+    first = int(np.bincount(_steps(series.values) % repeats, minlength=1).argmax()) if repeats > 1 else 0
+    return Series(series.times[first::repeats], series.values[first::repeats])
+
+
+def _steps(values: NDArray[Any]) -> Times:
+    return np.flatnonzero(values[1:] != values[:-1]) + 1
 
 
 def _in_rows(values: NDArray[Any], length: int) -> NDArray[Any]:
@@ -116,7 +149,9 @@ def _comparator(name: str, census: Census, given_v: float | None) -> Comparator:
     else:
         threshold, why = (low + high) / 2, f"midway between {low:.2f} V and {high:.2f} V (set --threshold)"
     assumption = f"{name} is analog: its threshold is {threshold:.3g} V, {why}, with {hysteresis:.2g} V of hysteresis."
-    return Comparator(threshold, hysteresis, assumption, census.top((low + high) / 2))
+    if (repeats := census.repeats()) > 1:
+        assumption += f" Each of its samples is written {repeats} times, and counts once."
+    return Comparator(threshold, hysteresis, assumption, census.top((low + high) / 2), repeats)
 
 
 def _two_levels(volts: NDArray[np.float64], weights: Times) -> tuple[float, float]:

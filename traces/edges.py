@@ -19,6 +19,7 @@ GAP = 0x10  # levels from here up mean that nothing was recorded
 class Wire(NamedTuple):
     channel: Channel | None  # None for a pin that is tied
     level: int  # what it is tied to, or pulled to when it floats
+    is_inverted: bool = False
 
 
 class Edges(NamedTuple):
@@ -26,6 +27,14 @@ class Edges(NamedTuple):
     levels: NDArray[np.uint8]
     until_ps: int
     progress: float
+
+
+class Undefined(NamedTuple):
+    """A pin becomes x, or has a level again. The stream's edges go on as if it had kept its last one."""
+
+    time: int
+    pin: int  # as a mask
+    begins: bool
 
 
 class EdgeStream:
@@ -38,15 +47,22 @@ class EdgeStream:
         threshold_v: float | None = None,
         deglitch_ps: int = 0,
         tap: Callable[[dict[Channel, Comparator]], Tap] | None = None,
+        source: Callable[[Sequence[Channel]], Iterator[Block] | None] | None = None,
     ) -> None:
+        """`source` may supply the blocks, from a pass that is under way."""
         self.trace = trace
         self.captured = [(bit, wire.channel, wire.level) for bit, wire in enumerate(wires) if wire.channel]
+        self.inverted = [wire.is_inverted for wire in wires if wire.channel]
         self.channels = [channel for _, channel, _ in self.captured]
         self.comparators = comparators(trace, self.channels, threshold_v)
         self.assumptions = [comparator.assumption for comparator in self.comparators.values()]
         self.shortest_ps = max(deglitch_ps, 1)  # of several values at one time, the last one counts
         self.first_unknown: dict[str, int] = {}
-        blocks = self._clean_blocks(tap(self.comparators) if tap else None)
+        self.undefined: list[Undefined] = []  # as far as the file has been read; the user of the stream empties it
+        self._is_undefined = [False] * len(self.channels)
+        shared = source(self.channels) if source else None
+        read = shared or logic_blocks(trace, self.channels, self.comparators, tap(self.comparators) if tap else None)
+        blocks = self._clean_blocks(read, notes_undefined=True)
         first = next(blocks)
         self._blocks = chain([first], blocks)
         self.start_ps = self.end_ps = first.start_ps
@@ -84,7 +100,7 @@ class EdgeStream:
     def _first_levels(self, first: Block) -> list[int]:
         """The first known level is no edge, however late it comes."""
         found: dict[int, int] = {}
-        for block in chain([first], self._clean_blocks()):
+        for block in chain([first], self._clean_blocks(logic_blocks(self.trace, self.channels, self.comparators))):
             for index, series in enumerate(block.series):
                 if index not in found and len(known := series.values[series.values != NOT_RECORDED]):
                     found[index] = int(known[0])
@@ -93,14 +109,16 @@ class EdgeStream:
         blank = next(channel for index, channel in enumerate(self.channels) if index not in found)
         raise self.trace.error(f"{blank.name} never has a level. Choose another channel, or tie the pin with --pin.")
 
-    def _clean_blocks(self, tap: Tap | None = None) -> Iterator[Block]:
+    def _clean_blocks(self, blocks: Iterator[Block], notes_undefined: bool = False) -> Iterator[Block]:
         """Each channel as changes between known levels, with too short pulses dropped."""
         held = [NOTHING] * len(self.channels)
         known = [False] * len(self.channels)
-        for block in logic_blocks(self.trace, self.channels, self.comparators, tap):
+        for block in blocks:
             cut = max(block.end_ps - self.shortest_ps + 1, block.start_ps)
             ready = []
             for index, series in enumerate(block.series):
+                if notes_undefined:
+                    self._note_undefined(index, series, known[index])
                 series = changes_of(joined(held[index], self._resolved(index, series, known[index])))
                 known[index] |= len(series.times) > 0
                 done, held[index] = split(self._without_glitches(series), cut)
@@ -108,10 +126,21 @@ class EdgeStream:
             yield block._replace(series=ready, end_ps=min(cut, block.end_ps))
         yield block._replace(series=[changes_of(series) for series in held])
 
+    def _note_undefined(self, index: int, series: Series, had_level: bool) -> None:
+        times, states = series
+        if not len(states) or not (self._is_undefined[index] or states.max() >= UNKNOWN):
+            return
+        is_undefined = (states == UNKNOWN) & (had_level | np.logical_or.accumulate(states < UNKNOWN))
+        changes = np.flatnonzero(is_undefined != np.append(self._is_undefined[index], is_undefined[:-1]))
+        pin, self._is_undefined[index] = 1 << self.captured[index][0], bool(is_undefined[-1])
+        self.undefined += [Undefined(int(times[at]), pin, bool(is_undefined[at])) for at in changes]
+
     def _resolved(self, index: int, series: Series, had_level: bool) -> Series:
         times, states = series
+        if self.inverted[index]:
+            states = states ^ (states < FLOATING)
         if not len(states) or states.max() < FLOATING:
-            return series
+            return Series(times, states)
         _, channel, pull = self.captured[index]
         unknown = states == UNKNOWN
         has_begun = had_level | np.logical_or.accumulate(states < UNKNOWN)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .model import HIGH, NOTHING, Series, joined, without_repeats
 
 Rows = NDArray[Any]
-SLOPE = np.dtype([("start", "i8"), ("end", "i8"), ("rises", "?"), ("doubt", "i8")])
+SLOPE = np.dtype([("start", "i8"), ("end", "i8"), ("rises", "?"), ("doubt", "i8"), ("is_resolved", "?")])
 PHASE = np.dtype(
     [
         ("start", "i8"),
@@ -52,7 +52,8 @@ class Slopes:
         slopes["start"] = _crossing(times, volts, left, np.where(rises, self.low_v, self.high_v))
         slopes["end"] = _crossing(times, volts, reached - 1, np.where(rises, self.high_v, self.low_v))
         step = np.maximum(times[left + 1] - times[left], times[reached] - times[reached - 1])
-        slopes["doubt"] = step * np.where(reached - left > 2, _RESOLVED_DOUBT, 1)
+        slopes["is_resolved"] = reached - left > 2
+        slopes["doubt"] = step * np.where(slopes["is_resolved"], _RESOLVED_DOUBT, 1)
         return slopes
 
 

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .analog import comparators, logic_blocks
 from .memory import MemoryTrace
-from .model import HIGH, NOTHING, Channel, Series, Signal, Trace, joined, split, without_repeats
+from .model import HIGH, NOTHING, Block, Channel, Series, Signal, Trace, joined, reordered, split, without_repeats
 
 _WIDEST_VECTOR = 32
 _MOST_VECTOR_BITS = 1024
@@ -18,6 +18,8 @@ _MOST_ANALOG = 64
 _KEPT_EACH = 4000
 _KEPT_AT_LEAST = 16
 _KEPT_IN_ALL = 1 << 20
+_MOST_READ_AHEAD = 1 << 17  # values
+_VALUES_FOR_A_SERIES = 32  # the memory that an empty one takes
 
 
 class Survey(NamedTuple):
@@ -47,32 +49,92 @@ class Survey(NamedTuple):
         return [totals.get(channel.signal) for channel in self.trace.channels]
 
 
+class _Tally:
+    """Of one channel."""
+
+    def __init__(self) -> None:
+        self.edges = 0
+        self.level = -1
+        self.kept = NOTHING
+        self.is_cut = False  # it has more changes than are kept
+
+    def add(self, series: Series, spare: int) -> int:
+        """Returns how many more changes are kept."""
+        before, states = len(self.kept.times), series.values
+        if len(states) == 1 and before and not self.is_cut and states[0] == self.kept.values[-1]:
+            return 0
+        if not self.is_cut:
+            more = without_repeats(joined(self.kept, series))
+            room = max(min(_KEPT_EACH, before + spare), _KEPT_AT_LEAST)
+            self.kept = Series(more.times[:room].copy(), more.values[:room].copy())
+            self.is_cut = len(more.times) > room
+        if len(levels := states if states.max() <= HIGH else states[states <= HIGH]):
+            self.edges += int(np.count_nonzero(levels[1:] != levels[:-1])) + (self.level == 1 - int(levels[0]))
+            self.level = int(levels[-1])
+        return len(self.kept.times) - before
+
+
+class Surveyor:
+    """It can stop after the beginning, and share the rest of its pass with another reader."""
+
+    def __init__(self, trace: Trace, threshold_v: float | None, channels: Sequence[Channel] | None = None) -> None:
+        self.trace = trace
+        self.channels = list(_countable(trace) if channels is None else channels)
+        self.comparators = comparators(trace, self.channels, threshold_v)
+        self.tallies = [_Tally() for _ in self.channels]
+        self.spare = _KEPT_IN_ALL
+        self.read_ahead: deque[Block] = deque()
+        self.blocks = map(self._count, logic_blocks(trace, self.channels, self.comparators))
+
+    def beginning(self) -> Survey:
+        """Up to where two channels have shown enough."""
+        values = 0
+        for block in self.blocks:
+            self.read_ahead.append(block)
+            values += sum(len(series.times) + _VALUES_FOR_A_SERIES for series in block.series)
+            if values > _MOST_READ_AHEAD or sum(tally.is_cut for tally in self.tallies) > 1:
+                break
+        return self._so_far()
+
+    def share(self, channels: Sequence[Channel]) -> Iterator[Block] | None:
+        """Once, after `beginning`: the blocks of some of its logic channels, from the start."""
+        surveyed = {channel.signal: channel for channel in self.channels if not channel.analog}
+        if not self.read_ahead or any(channel.signal not in surveyed for channel in channels):
+            return None
+        return reordered(self._from_the_start(), self.channels, [surveyed[channel.signal] for channel in channels])
+
+    def whole(self, progress: Callable[[float], None] | None = None) -> Survey:
+        self.read_ahead.clear()
+        for block in self.blocks:
+            if progress:
+                progress(block.progress)
+        return self._so_far()
+
+    def _from_the_start(self) -> Iterator[Block]:
+        while self.read_ahead:
+            yield self.read_ahead.popleft()
+        yield from self.blocks
+
+    def _count(self, block: Block) -> Block:
+        for tally, series in zip(self.tallies, block.series):
+            if len(series.times):
+                self.spare -= tally.add(series, self.spare)
+        self.latest = block._replace(series=[])
+        return block
+
+    def _so_far(self) -> Survey:
+        latest, tallies = self.latest, dict(zip(self.channels, self.tallies))
+        edges = {channel: tally.edges for channel, tally in tallies.items()}
+        beginnings = {
+            channel: (tally.kept, int(tally.kept.times[-1]) if tally.is_cut else latest.end_ps)
+            for channel, tally in tallies.items()
+        }
+        assumptions = [comparator.assumption for comparator in self.comparators.values()]
+        return Survey(self.trace, edges, latest.start_ps, latest.end_ps, latest.open_ended, beginnings, assumptions)
+
+
 def survey(trace: Trace, threshold_v: float | None, progress: Callable[[float], None] | None = None) -> Survey:
-    channels = _countable(trace)
-    counts, last, kept = [0] * len(channels), [-1] * len(channels), [NOTHING] * len(channels)
-    is_cut, spare = [False] * len(channels), _KEPT_IN_ALL
-    chosen = comparators(trace, channels, threshold_v)
-    for block in logic_blocks(trace, channels, chosen):
-        for index, (times, states) in enumerate(block.series):
-            if not len(states):
-                continue
-            if not is_cut[index]:  # idle channels take no room, however many there are
-                before, more = len(kept[index].times), without_repeats(joined(kept[index], Series(times, states)))
-                room = max(min(_KEPT_EACH, before + spare), _KEPT_AT_LEAST)
-                kept[index] = Series(more.times[:room].copy(), more.values[:room].copy())
-                is_cut[index] = len(more.times) > room
-                spare -= len(kept[index].times) - before
-            if len(levels := states if states.max() <= HIGH else states[states <= HIGH]):
-                counts[index] += int(np.count_nonzero(levels[1:] != levels[:-1]))
-                if last[index] == 1 - int(levels[0]):
-                    counts[index] += 1
-                last[index] = int(levels[-1])
-        if progress:
-            progress(block.progress)
-    known_until = [int(series.times[-1]) if cut else block.end_ps for series, cut in zip(kept, is_cut)]
-    beginnings = dict(zip(channels, zip(kept, known_until)))
-    edges, assumptions = dict(zip(channels, counts)), [comparator.assumption for comparator in chosen.values()]
-    return Survey(trace, edges, block.start_ps, block.end_ps, block.open_ended, beginnings, assumptions)
+    return Surveyor(trace, threshold_v).whole(progress)
 
 
 def _countable(trace: Trace) -> list[Channel]:

@@ -13,6 +13,7 @@ from ...emulators.core.events import DATA_FIELDS, Finding
 from ...emulators.core.facts import SEVERITIES
 from ...harness.records.job import Job
 from ...harness.replay.observer import Progress
+from ...harness.run.reasons import reasons_for
 from .. import options
 from ..views import event_list, terminal
 
@@ -52,7 +53,7 @@ def command(
         if not all(map(terminal.write, pieces)):
             return
     terminal.flush()
-    for assumption in session.decoded.assumptions() + job.notes:
+    for assumption in session.decoded.assumptions() + job.notes + reasons_for(session.decoded, session.options).texts:
         terminal.note(f"note: {assumption}")
     if not session.decoded.emulator.reached:
         terminal.note("note: Nothing in the capture reaches the chip.")

@@ -15,6 +15,7 @@ from ...harness.common.text import printable
 from ...harness.replay.connections import Wiring
 from ...harness.result.as_json import SCHEMA, seconds
 from ...harness.wiring.guess_chip import Guesser
+from ...harness.wiring.trials import Trials
 from ...traces.survey import Survey, survey
 from .. import options
 from ..views import terminal
@@ -31,7 +32,7 @@ def command(capture: Path, output_format: str, **given: Any) -> None:
     with terminal.progress_bar(capture.name) as show:
         found = survey(trace, threshold_of(chosen), show)
     try:
-        guess = None if trace.missing_time_base else Guesser(trace, chosen, found).wiring(None)
+        guess = None if trace.missing_time_base else Guesser(Trials(trace, chosen, found)).wiring(None)
     except UsageError:
         guess = None
     notes = [*trace.warnings, *trace.assumptions, *found.assumptions]

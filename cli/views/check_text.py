@@ -44,7 +44,8 @@ def in_full(result: Result) -> list[str]:
             f"State at {format_instant(time)}", ["  " + line for line in summary.state_lines(result, state)]
         )
     lines += section("Final state", ["  " + line for line in summary.state_lines(result, result.final)])
-    return lines + section("Assumptions", [line for said in result.assumptions for line in _bullet(printable(said))])
+    assumptions = [said for said in result.assumptions if said not in summary.reasons(result)]
+    return lines + section("Assumptions", [line for said in assumptions for line in _bullet(printable(said))])
 
 
 def in_brief(verdict: str, found: list[Result | Unusable]) -> list[str]:

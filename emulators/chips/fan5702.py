@@ -322,6 +322,10 @@ class Fan5702(LedDriver):
         if changed & (SCL | SDA):
             self.bus.edge(time, changed & (SCL | SDA))
 
+    def change_undefined(self, time: int, pin: int, is_undefined: bool) -> None:
+        if pin != EN:
+            self.bus.lines.change_undefined(pin, time, is_undefined)
+
     def on_finish(self, time: int, rests: bool) -> None:
         self.bus.filter.catch_up(NEVER - 1)
         cut_write = self.port.pointer if self.port.step == Step.VALUE and not rests else None

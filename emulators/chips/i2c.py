@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Final
 from ..core.emulator import Emulator
 from ..core.facts import Chip, Pin, Setting, level_rules
 from ..i2c.bus import Bus
-from ..i2c.rules import AUTO, MODES, NACK, bus_rules
+from ..i2c.rules import AUTO, MODES, NACK, V_OL, bus_rules
 
 if TYPE_CHECKING:
     from ..core.settings import Setup
@@ -27,7 +27,7 @@ CHIP: Final = Chip(
     name="I2C",
     summary="any I2C bus: transfers and timing",
     pins=BUS_PINS,
-    rules=(*bus_rules("fast"), NACK, *level_rules("0.3 vdd", "0.7 vdd", "UM10204, table 10")),
+    rules=(*bus_rules("fast"), NACK, *level_rules("0.3 vdd", "0.7 vdd", "UM10204, table 10"), V_OL),
     settings=(
         Setting(
             "i2c_mode",
@@ -61,6 +61,9 @@ class I2c(Emulator):
 
     def on_edge(self, time: int, changed: int) -> None:
         self.bus.edge(time, changed)
+
+    def change_undefined(self, time: int, pin: int, is_undefined: bool) -> None:
+        self.bus.lines.change_undefined(pin, time, is_undefined)
 
     def on_finish(self, time: int, rests: bool) -> None:
         self.bus.finish(time)

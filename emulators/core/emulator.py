@@ -63,6 +63,15 @@ class Emulator:
         for index in range(len(times)):
             self.edge(times[index], levels[index])
 
+    def feed_steps(self, time: int, unit: int, steps: list[int], levels: bytes) -> None:
+        """As `feed`, with each edge so many units after the one before. Small numbers cost Python no memory."""
+        for index in range(len(steps)):
+            time += steps[index] * unit
+            self.edge(time, levels[index])
+
+    def change_undefined(self, time: int, pin: int, is_undefined: bool) -> None:
+        """A simulator's pin becomes x, or has a level again. It may be told ahead of the edges of that time."""
+
     def advance(self, time: int) -> None:
         self.clock.run(time)
 

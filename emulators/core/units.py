@@ -88,6 +88,8 @@ def format_instant(ps: int) -> str:
 
 
 def format_frequency(hz: float, digits: int = 5) -> str:
+    if 0 < hz < 1:
+        return format(hz, f".{digits}g") + " Hz"
     return _scaled(hz, ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"), (1, "Hz")), digits)
 
 

@@ -32,34 +32,46 @@ def tolerated_period(shortest_legal: int) -> int:
     return shortest_legal * 100 // 102
 
 
+class Bin:
+    """Periods that agree in their leading bits."""
+
+    def __init__(self, lowest: int, highest: int) -> None:
+        self.lowest = lowest
+        self.highest = highest
+        self.count = 0
+        self.sum = 0
+
+    def mean(self) -> int:
+        return self.sum // self.count
+
+
 class Periods:
     """The clock periods of a bus's bytes."""
 
     def __init__(self) -> None:
         self.count = 0
-        self.counts: dict[int, int] = {}  # by their leading bits
-        self.sums: dict[int, int] = {}
-        self.latest = 0  # and its key, since most bytes are like the one before
-        self.latest_key = 0
+        self.bins: dict[int, Bin] = {}
+        self.latest = Bin(0, -1)  # most bytes are like the one before
 
     def add(self, period: int) -> None:
-        if period != self.latest:
-            shift = max(period.bit_length() - _PERIOD_BITS, 0)
-            self.latest, self.latest_key = period, period >> shift << shift
-        key = self.latest_key
+        if not self.latest.lowest <= period <= self.latest.highest:
+            width = 1 << max(period.bit_length() - _PERIOD_BITS, 0)
+            lowest = period - period % width
+            if lowest not in self.bins:
+                self.bins[lowest] = Bin(lowest, lowest + width - 1)
+            self.latest = self.bins[lowest]
         self.count += 1
-        self.counts[key] = self.counts.get(key, 0) + 1
-        self.sums[key] = self.sums.get(key, 0) + period
+        self.latest.count += 1
+        self.latest.sum += period
 
     def median(self, resolution: int) -> int:
         """Bytes that differ from the middle one only by their sampling are averaged. 0 with no byte."""
-        means = [(self.sums[key] // self.counts[key], key) for key in sorted(self.counts)]
-        left = self.count
-        for middle, middle_key in means:
-            left -= 2 * self.counts[middle_key]
+        bins, left = [self.bins[lowest] for lowest in sorted(self.bins)], self.count
+        for middle in bins:
+            left -= 2 * middle.count
             if left <= 0:
-                near = [key for mean, key in means if abs(mean - middle) <= resolution // (PERIODS_IN_A_BYTE - 2)]
-                return sum([self.sums[key] for key in near]) // sum([self.counts[key] for key in near])
+                near = [one for one in bins if abs(one.mean() - middle.mean()) <= resolution // (PERIODS_IN_A_BYTE - 2)]
+                return sum([one.sum for one in near]) // sum([one.count for one in near])
         return 0
 
 

@@ -27,7 +27,7 @@ class Lines:
         self.port = transfers.port
         self.runts = transfers.noise.runts
         self.undersampling = transfers.undersampling
-        self.undefined: dict[int, Undefined] = {}  # by pin, once it has been
+        self.undefined: dict[int, Undefined] | None = None  # by pin, once one has been
         self.begin(0, SCL | SDA)
 
     def begin(self, time: int, levels: int) -> None:
@@ -62,8 +62,8 @@ class Lines:
 
     def change_undefined(self, pin: int, time: int, is_undefined: bool) -> None:
         """It may come well ahead of the edges of that time."""
-        if pin not in self.undefined:
-            self.undefined[pin] = Undefined(SPIKE if pin == SCL else 1)
+        if self.undefined is None:
+            self.undefined = {SCL: Undefined(SPIKE), SDA: Undefined(1)}
         self.undefined[pin].forget_before(self.framer.frame.began if self.is_busy() else self.clock_edge_at)
         self.undefined[pin].change(time, is_undefined)
 
@@ -130,7 +130,7 @@ class Lines:
     def _clock_rise(self, time: int) -> None:
         framer = self.framer
         bit = self.sda if self.port is None else self.port.clock_rise(time, self.sda)
-        if len(self.undefined) and self._is_undefined(time):
+        if self.undefined is not None and self._is_undefined(self.undefined, time):
             bit, framer.frame.undefined_at = UNKNOWN_BIT, min(framer.frame.undefined_at, time)
         if self.undersampling.clocks_in_doubt:
             self.undersampling.doubt_clock(framer.frame)
@@ -141,13 +141,11 @@ class Lines:
     def _may_be_a_stop(self) -> bool:
         return self.sda == 1 and self.framer.bits == 1 and may_hide_a_stop(self.judge.resolution)
 
-    def _is_undefined(self, rise: int) -> bool:
+    def _is_undefined(self, lines: dict[int, Undefined], rise: int) -> bool:
         """SDA at this rise, or SCL at any time since the one before."""
         frame = self.framer.frame
-        for pin, since in ((SDA, rise), (SCL, frame.pulses.rose if frame.pulses.count else frame.began)):
-            if pin in self.undefined and self.undefined[pin].has_touched(since, rise):
-                return True
-        return False
+        since = frame.pulses.rose if frame.pulses.count else frame.began
+        return lines[SDA].has_touched(rise, rise) or lines[SCL].has_touched(since, rise)
 
     def _idle_clock_edge(self, time: int, width: int) -> None:
         hidden = self.hidden_start

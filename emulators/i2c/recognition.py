@@ -15,7 +15,7 @@ _SHORTEST_PERIOD: Final = 290 * NS  # high-speed mode's
 
 def recognise(owner: Emulator, frame: Frame) -> None:
     """Whole bytes for an address that a device can have, with no byte after a NACK."""
-    is_whole = frame.is_complete() if frame.end else len(frame.data) > 1 and any(frame.data)
+    is_whole = _ends_in_place(frame) if frame.end else len(frame.data) > 1 and any(frame.data)
     acks = [frame.address_ack, *frame.acks]
     if not frame.end and acks[-1] is None:
         acks.pop()
@@ -24,3 +24,8 @@ def recognise(owner: Emulator, frame: Frame) -> None:
     if is_whole and frame.has_device_address() and is_acknowledged and is_slow_enough:
         content = f"{frame.address} {frame.is_read} {frame.data[:4]}"
         owner.recognise(frame.began, frame.ended, content, frame.pulses.are_even())
+
+
+def _ends_in_place(frame: Frame) -> bool:
+    """A faulty host may be one clock pulse off, as with a stray START in the ACK's high."""
+    return frame.is_complete() or (frame.spare_clocks <= 2 and len(frame.data) > 0 and frame.pulses.are_even())

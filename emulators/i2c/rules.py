@@ -20,6 +20,10 @@ LONGEST_HIGH: Final = 100 * US  # that is taken for a clock pulse; the samples c
 SHORTEST_BUS_FREE: Final = 500 * NS
 STUCK_AFTER: Final = 35 * MS  # SMBus's time-out; I2C has none
 NO_STOP_AFTER: Final = 5 * MS
+# UM10204, tables 10 and 11.
+HIGHEST_LOW_V: Final = 0.4
+SINKS_A: Final[tuple[float, ...]] = (0.003, 0.003, 0.02)  # at that low, by mode
+LARGEST_LOADS_F: Final[tuple[float, ...]] = (400e-12, 400e-12, 550e-12)
 
 _SOURCE: Final = "UM10204, characteristics of the bus lines"
 _LONGEST_HOLDS_NS: Final = (3450, 900, 450)
@@ -156,6 +160,30 @@ NACK: Final = logic_rule(
     WARNING,
     "Check the device's supply, reset and address pins, and that the address is not shifted twice.",
 )
+V_OL: Final = Rule(
+    "V_OL",
+    meaning="every low reaches 0.4 V",
+    source="UM10204, table 10",
+    severity=WARNING,
+    about=ANALOG,
+    remedy="Look for a pull-up that is too strong, a series resistor or a level shifter, or an offset of the probe.",
+)
+C_B: Final = Rule(
+    "C_b",
+    meaning="the bus has at most 400 pF, or 550 pF in fast-plus",
+    source=_SOURCE,
+    severity=WARNING,
+    about=ANALOG,
+    remedy="Shorten the bus, or split it with a buffer or a switch.",
+)
+I_OL: Final = Rule(
+    "I_OL",
+    meaning="a low takes at most 3 mA, or 20 mA in fast-plus",
+    source="UM10204, table 10",
+    severity=WARNING,
+    about=ANALOG,
+    remedy="Fit a larger pull-up; those on several boards of one bus are in parallel.",
+)
 
 
 def bus_rules(mode: str, lenient: bool = False) -> tuple[Rule, ...]:
@@ -201,4 +229,4 @@ def bus_rules(mode: str, lenient: bool = False) -> tuple[Rule, ...]:
         remedy="Look for a series resistor, a weak output or a filter on that line.",
     )
     logic = (T_SP, FRAMING, STUCK, DATA_NACK, LAST_ACK, NO_STOP, IDLE_GLITCH, NOISE, UNDEFINED, HIGH_SPEED, SAMPLING)
-    return (*rules, hold, *logic, rise, fall)
+    return (*rules, hold, *logic, rise, fall, C_B, I_OL)

@@ -53,7 +53,7 @@ class SpikeFilter:
 
     def edge(self, time: int, changed: int) -> None:
         self.spikes.measured += 1
-        if self.held_at != NEVER and not self._may_interact(time, changed):
+        if self.held_at != NEVER and (time - self.held_at >= self.window or not self._may_interact(time, changed)):
             self.lines.change(self.held_at, self.held_pins)
         elif self.held_at != NEVER or len(self.queue):
             self._queue_held()
@@ -75,10 +75,7 @@ class SpikeFilter:
 
     def _may_interact(self, time: int, changed: int) -> bool:
         """Whether this edge, or a later one, may make the held one a part of a spike or a skewed data change."""
-        distance = time - self.held_at
-        if distance >= self.window:
-            return False
-        has_room_for_more = distance + self.resolution < self.window
+        has_room_for_more = time - self.held_at + self.resolution < self.window
         is_ahead_of_fall = self.held_pins == SDA and self.lines.scl == 1
         return has_room_for_more or is_ahead_of_fall or (changed & self.held_pins) != 0
 

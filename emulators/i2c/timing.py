@@ -12,9 +12,10 @@ from __future__ import annotations
 from enum import Enum
 from typing import TYPE_CHECKING, Final
 
+from ..core.units import SECOND
 from .clock_rate import Periods, mode_of
 from .intervals import BREAK, DATA_CHANGE, SCL_FALL, SCL_RISE, START, STOP, Intervals
-from .rules import AUTO, MODES, STUCK_AFTER
+from .rules import AUTO, MODES, STUCK_AFTER, TOP_RATES_HZ
 
 if TYPE_CHECKING:
     from ..core.judge import Judge
@@ -81,7 +82,10 @@ class BusTiming:
             self._hold(Moment(_BYTE, clock.end, clock))
         elif self.state is _TIMED or clock.period > STUCK_AFTER:  # a clock that slow looks stuck in every bit
             self._count(clock)
-            self._pass_on(Moment(_BYTE, clock.end, clock))
+            if self.backlog is None:
+                self.intervals.see_byte(clock)
+            else:
+                self._pass_on(Moment(_BYTE, clock.end, clock))
 
     def hold(self) -> None:
         if self.held is None:
@@ -177,6 +181,9 @@ class BusTiming:
 
 
 def _median_single_period(moments: list[Moment]) -> int:
+    """One pulse shows no rate, so it is held only to the fastest mode."""
     rises = [moment.time for moment in moments if moment.condition == SCL_RISE]
     periods = sorted([later - earlier for earlier, later in zip(rises, rises[1:])])
+    if len(rises) == 1:
+        return SECOND // TOP_RATES_HZ[-1]
     return periods[len(periods) // 2] if periods else 0

@@ -42,6 +42,7 @@ class Transfers(Listener):
         self.traffic = Traffic()
         self.places = Places()
         self.count = 0
+        self.well_formed = 0  # of those
         self.confirmed: Frame | None = None  # the open frame, once it is clearly a transfer
         self.clock: ByteClock | None = None  # of the latest byte
 
@@ -155,6 +156,8 @@ class Transfers(Listener):
         if frame.address == NO_VALUE:
             return
         self.count += 1
+        if frame.is_complete() and frame.has_device_address():
+            self.well_formed += 1
         self.handshake.judge_transfer(frame)
         if self.clock is not None and self.clock.start > frame.began and frame.trust is Trust.WHOLE:
             self.noise.runts.follow(self.clock)

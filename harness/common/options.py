@@ -20,6 +20,7 @@ class Options(TypedDict, total=False):
     """Each is the command-line option of that name, with values written as they are there."""
 
     pins: Mapping[str, str]
+    invert: Sequence[str]
     settings: Settings  # a list gives a setting several values in time: ["3.6V", "1.8V@10ms"]
     presets: Mapping[str, str | int]
     initial: str
@@ -44,7 +45,7 @@ def validated(options: Options) -> Options:
     for name, value in options.items():
         if pick("option", name, Options.__annotations__, "ledwire") != name:
             raise UsageError(f"write the option '{name}' in lower case.")
-        if name in ("at", "expect", "allow", "ignore") and isinstance(value, str | int):
+        if name in ("at", "expect", "allow", "ignore", "invert") and isinstance(value, str | int):
             raise UsageError(f"{name} takes a list, like {name}=[{value!r}].")
     return options
 

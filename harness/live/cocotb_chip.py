@@ -67,11 +67,16 @@ class CocotbChip:
 
         emulator = self._emulator
         signals = [signal for signal in self._pins.values() if not isinstance(signal, int)]
+        defined: set[str] = set()  # a pin is x until its first level, which is no fault
         while True:
             await ReadOnly()  # the wires have settled, so a delta cycle is no edge
             if self._finished:
                 return
-            self.events += emulator.set(_now_ps(), **self._levels())
+            levels = self._levels()
+            defined |= set(levels)
+            for pin in defined:
+                emulator._change_undefined(_now_ps(), pin, pin not in levels)  # noqa: SLF001 - not public
+            self.events += emulator.set(_now_ps(), **levels)
             triggers = [signal.value_change for signal in signals]
             if emulator.pulls_low != self._driven:  # nothing can be written in this phase
                 triggers.append(Timer(1, "step"))

@@ -79,6 +79,9 @@ class Emulator:
         held_back = [] if self._now is None else self._core.preview(self._now)
         return state_from(self._tracker.latest | {event.kind: event for event in held_back})
 
+    def _change_undefined(self, time: int, pin: str, is_undefined: bool) -> None:
+        self._core.change_undefined(time, 1 << self._pins.index(pin), is_undefined)
+
     def _move_to(self, time: Time) -> int:
         now = picoseconds(time, "time")
         if self._finished:

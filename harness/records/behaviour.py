@@ -17,16 +17,12 @@ from ..replay.observer import Observer
 from ..replay.replay import Replay
 from ..result.allowance import Allowance
 from . import currents
-from .transfers import Ignored, Line, Patterns, matches
+from .older import later_warnings, without_retired_lines
+from .transfers import Ignored, Line, Patterns, matches, transfer_line
 
 _MOST_COMPARED = 300
 _HUNK = re.compile(r"^@@ -(\d+).*")
 _FINDING, _CURRENT, _CLOCK = (f"{ERROR} ", f"{WARNING} "), "current ", "clock in "
-# The rules under which releases after version 1 of the format have begun to warn of something.
-_LATER_WARNINGS = (
-    "glitch", "pwm", "ratings", "SEL", "t_WINDOW", "disabled", "T_DATADELAY", "f_PWM", "t_ON", "mode", "readback",
-    "stuck", "nack", "last_ack", "high_speed",
-)  # fmt: skip
 
 
 class Behaviour(Observer):
@@ -71,7 +67,9 @@ class Behaviour(Observer):
 
     def diff(self, recorded: list[str]) -> list[str]:
         """Against a record, which must outlive the warnings of the release that wrote it."""
-        unheeded = [f"{WARNING} {rule}" for rule in _LATER_WARNINGS if self.version == 1]
+        if self.version < 3:
+            recorded = without_retired_lines(recorded, [line.text for line in self.commands], list(self.findings))
+        unheeded = later_warnings(self.version)
         unheeded += [
             f"{kind} {rule}" for rule in (*self.allowance.whole, *self.allowance.bounds) for kind in (ERROR, WARNING)
         ]
@@ -115,8 +113,7 @@ class Behaviour(Observer):
             register = next(register for register in self.chip.registers if register.name == event.register)
             return f"{event.kind} {event.register}={register.show(event.value)}"
         if isinstance(event, Transfer) and not self.chip.leds:
-            data = "".join(" ??" if byte is None else f" {byte:02X}" for byte in event.data)
-            return f"{'read' if event.read else 'write'} 0x{event.address:02X}{'' if event.ack else ' NACK'}:{data}"
+            return transfer_line(event, self.version)
         return ""
 
 

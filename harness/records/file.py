@@ -12,8 +12,8 @@ from ..common.chips import is_description
 from ..common.files import read_text, replacing
 from ..common.options import Options
 
-VERSION = 2
-_KEYS_OF_VERSION_2 = ("raw", "fail_on", "ignore")
+VERSION = 3
+_FIRST_VERSIONS = {"raw": 2, "fail_on": 2, "ignore": 2, "invert": 3}  # of keys; before it, such a key is the user's own
 _MOST_EDITED_LINES = 2000  # editing in place keeps comments among the lines, but takes quadratic time
 _HEADING = "A regression test for ledwire. `ledwire record` rewrites `behaviour`; the rest is yours to edit."
 
@@ -53,6 +53,7 @@ _OPTION_KEYS: dict[str, tuple[Callable[[object], bool], str]] = {
     "expect": _LIST,
     "allow": _LIST,
     "ignore": _LIST,
+    "invert": _LIST,
     "pins": (_table(_text), "a table of text"),
     "settings": (_table(lambda value: _scalar(value) or _texts(value)), "a table of text, or of lists of text"),
     "presets": (_table(_scalar), "a table of numbers"),
@@ -69,12 +70,12 @@ class Record(NamedTuple):
     version: int
 
 
-def version_for(options: Options, old: Record | None) -> int:
-    """A version 1 record stays one until it is given something newer."""
-    is_newer = any(key in options for key in _KEYS_OF_VERSION_2) or any(
-        "=" in text for text in options.get("allow", ())
-    )
-    return VERSION if old is None or is_newer else old.version
+def version_for(options: Options, old: Record | None, is_a_bus: bool) -> int:
+    """An older record keeps its version until it is given something newer. Version 3 holds more of a bus than 2."""
+    needed = max((_FIRST_VERSIONS.get(key, 1) for key in options), default=1)
+    if any("=" in text for text in options.get("allow", ())):
+        needed = max(needed, 2)
+    return VERSION if old is None or needed > old.version or (is_a_bus and old.version == 2) else old.version
 
 
 def read_record(path: Path) -> Record:
@@ -86,12 +87,10 @@ def read_record(path: Path) -> Record:
         raise UsageError(f"{path}: it is not valid TOML ({error}). Mend it, or delete it and record again.") from None
     version = content.get("version")
     if type(version) is not int or version < 1:
-        raise UsageError(f"{path}: it needs a line `version = 1` or 2. Mend it, or delete it and record again.")
+        raise UsageError(f"{path}: it needs a line `version = 1`, 2 or 3. Mend it, or delete it and record again.")
     if version > VERSION:
         raise UsageError(f"{path}: it is version {version}, newer than the {VERSION} known here. Upgrade ledwire.")
-    known = _OWN_KEYS | _OPTION_KEYS
-    if version == 1:  # there such a key is the user's own
-        known = {key: kind for key, kind in known.items() if key not in _KEYS_OF_VERSION_2}
+    known = {key: kind for key, kind in (_OWN_KEYS | _OPTION_KEYS).items() if _FIRST_VERSIONS.get(key, 1) <= version}
     for key, value in content.items():
         if key in known and not known[key][0](value):
             raise UsageError(f"{path}: `{key}` must be {known[key][1]}. Mend that line.")

@@ -9,13 +9,13 @@ from typing import Any, Unpack, cast
 
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Finding
-from ...emulators.core.facts import ANALOG, ERROR
+from ...emulators.core.facts import ERROR
 from ...traces.files import is_pipe
 from ..common.options import Options, has_range, validated
 from ..replay.observer import Observer
 from ..result.result import Result, with_findings
 from ..run.session import Session
-from .file import Record, read_record, version_for, write_record
+from .file import VERSION, Record, read_record, version_for, write_record
 from .places import find_records, for_chip, free_place, is_record
 
 RULE = "behaviour"
@@ -60,9 +60,13 @@ class Job:
     def judge(self, *observers: Observer) -> Result:
         """By the rules and expectations alone."""
         session = self.session
-        if self.record and self.record.version == 1 and any(channel.analog for channel in session.trace.channels):
-            unjudged = [rule.symbol for rule in session.chip.rules if rule.about == ANALOG]  # when it was written
+        if self.record and self.record.version < VERSION:
+            from .older import unjudged_rules
+
+            is_of_a_scope = any(channel.analog for channel in session.trace.channels)
+            unjudged = unjudged_rules(session.chip, self.record.version, is_of_a_scope)
             session.options["allow"] = [*session.options.get("allow", ()), *unjudged]
+            session.times_at_levels = False
         try:
             result = session.check(*observers)
         except UsageError as error:
@@ -83,7 +87,7 @@ def record(capture: str | os.PathLike[str], chip: str | None = None, **options: 
         raise UsageError("a record is of the whole capture. Leave out from_time and to_time.")
     job = Job(Path(capture), chip, options)
     kept = cast(dict[str, Any], dict(job.session.options))
-    version = version_for(job.session.options, job.record)
+    version = version_for(job.session.options, job.record, job.record is not None and job.session.chip.speaks_i2c)
     old = job.record = job.record and job.record._replace(version=version)
     behaviour = Behaviour(job.session.options, version)
     result = job.judge(behaviour)
@@ -114,7 +118,7 @@ def _merged(record: Record | None, given: Options) -> Options:
             named = {name.lower() for name in value}
             kept = {name: old for name, old in merged.get(key, {}).items() if name.lower() not in named}
             merged[key] = kept | dict(value)
-        elif key in ("expect", "allow", "ignore"):
+        elif key in ("expect", "allow", "ignore", "invert"):
             subjects = set(map(_subject, value))
             merged[key] = [old for old in merged.get(key, ()) if old in value or _subject(old) not in subjects]
             merged[key] += [new for new in value if new not in merged[key]]

@@ -1,4 +1,4 @@
-"""What live hardware varies in a record's lines: data that is read, polling, and other devices."""
+"""A transfer as a record's line, and what live hardware varies there: data that is read, polling, and other devices."""
 
 from __future__ import annotations
 
@@ -7,16 +7,27 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...emulators.core.errors import UsageError, nearest
+from ...emulators.core.events import Transfer
 
 ANY = "??"
 READ_DATA, POLLING = "read-data", "polling"
-_TRANSFER = re.compile(r"(?:read|write) 0x([0-9A-F]+)( NACK)?:")
+_TRANSFER = re.compile(r"(?:read|write) 0x([0-9A-F]+)(?: \(10-bit\))?( NACK)?:")
+_ENDS = {"stop": "", "restart": ", repeated START", None: ", end not seen"}
 _LONGEST_POLL = 4  # transfers
 
 
 class Line(NamedTuple):
     time_ps: int
     text: str
+
+
+def transfer_line(transfer: Transfer, version: int) -> str:
+    verb, nack = "read" if transfer.read else "write", "" if transfer.ack else " NACK"
+    if version < 3:
+        data = "".join(f" {ANY}" if byte is None else f" {byte:02X}" for byte in transfer.data)
+        return f"{verb} 0x{transfer.address:02X}{nack}:{data}"
+    address = f"0x{transfer.address:03X} (10-bit)" if transfer.ten_bit else f"0x{transfer.address:02X}"
+    return f"{verb} {address}{nack}: {transfer.data_text}".rstrip() + _ENDS[transfer.end]
 
 
 class Ignored:
@@ -42,21 +53,34 @@ class Patterns:
 
     def __init__(self, recorded: list[str]) -> None:
         self.exact = set(recorded)
-        self.wild = list(dict.fromkeys(line for line in recorded if ANY in line))
+        self.wild = list(dict.fromkeys(_parted(line)[0] for line in recorded if ANY in line))
 
     def widest(self, text: str) -> str:
-        if text in self.wild:
-            return text
-        return next((pattern for pattern in self.wild if matches(pattern, text)), text)
+        """Without how a transfer ended."""
+        body = _parted(text)[0]
+        if body in self.wild:
+            return body
+        return next((pattern for pattern in self.wild if matches(pattern, body)), body)
 
     def as_recorded(self, text: str) -> str:
-        return text if text in self.exact else self.widest(text)
+        return text if text in self.exact else self.widest(text) + _parted(text)[1]
 
 
 def matches(recorded: str, now: str) -> bool:
-    if recorded == now or ANY not in recorded:
-        return recorded == now
-    return re.fullmatch(re.escape(recorded).replace(re.escape(ANY), r"[\w?]+"), now) is not None
+    if recorded == now:
+        return True
+    (pattern, recorded_end), (body, end) = _parted(recorded), _parted(now)
+    if recorded_end != end and _ENDS[None] not in (recorded_end, end):
+        return False
+    if ANY not in pattern:
+        return pattern == body
+    return re.fullmatch(re.escape(pattern).replace(re.escape(ANY), r"[\w?]+"), body) is not None
+
+
+def _parted(line: str) -> tuple[str, str]:
+    """What it holds, and how a transfer ended."""
+    end = next((end for end in _ENDS.values() if end and line.endswith(end)), "")
+    return line.removesuffix(end), end
 
 
 def _address(word: str) -> int:
@@ -67,8 +91,9 @@ def _address(word: str) -> int:
 
 
 def _without_data(read: str) -> str:
-    head, is_transfer, data = read.partition(":")
-    return f"{head}:" + f" {ANY}" * len(data.split()) if is_transfer else f"{read.partition('=')[0]}={ANY}"
+    body, end = _parted(read)
+    head, is_transfer, data = body.partition(":")
+    return f"{head}:" + f" {ANY}" * len(data.split()) + end if is_transfer else f"{read.partition('=')[0]}={ANY}"
 
 
 def _without_repeats(lines: list[Line], patterns: Patterns) -> list[Line]:

@@ -17,13 +17,15 @@ class Wiring(NamedTuple):
     wires: dict[str, Wire]  # by pin; a pin that is still open is missing
     supplies: dict[str, Channel]  # by setting
     reasons: list[str]  # what was chosen for the user, and why
+    inverted: frozenset[str] = frozenset()  # the pins that the user has said are
 
     def open_pins(self) -> list[Pin]:
         return [pin for pin in self.chip.pins if pin.name not in self.wires]
 
     def connected(self, pin: Pin, channel: Channel, why: str) -> Wiring:
         reasons = [*self.reasons, f"{pin.name} is taken to be {channel.name}: {why}."] if why else self.reasons
-        return self._replace(wires={**self.wires, pin.name: Wire(channel, pin.pull)}, reasons=reasons)
+        wire = Wire(channel, pin.pull, pin.name in self.inverted)
+        return self._replace(wires={**self.wires, pin.name: wire}, reasons=reasons)
 
     def with_default_ties(self) -> Wiring:
         ties = {pin.name: Wire(None, pin.tied) for pin in self.open_pins() if pin.tied is not None}

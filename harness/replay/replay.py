@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Event
@@ -14,15 +16,16 @@ from ...emulators.core.units import NEVER, format_instant, format_time
 from ...emulators.led.driver import LedDriver
 from ...emulators.led.protection import CONDITIONS
 from ...emulators.registry import build
-from ...traces.analog import steps
+from ...traces.analog import comparators, steps
 from ...traces.edges import GAP, Edges, EdgeStream
-from ...traces.model import Trace
+from ...traces.model import Times, Trace
 from ..common.chips import evidence_sentence
 from .connections import Wiring
 from .window import Window
 
 if TYPE_CHECKING:
     from ...emulators.i2c.bus import Bus
+    from ...traces.survey import Surveyor
     from .scope import Scope
 
 _FEED_EDGES = 1 << 13  # bounds the events held at once
@@ -38,7 +41,10 @@ class Replay:
         threshold_v: float | None,
         deglitch_ps: int,
         judges_volts: bool = False,
+        times_at_levels: bool = True,
+        surveyor: Surveyor | None = None,
     ) -> None:
+        """`times_at_levels`: a scope's bus is timed at 0.3 and 0.7 vdd. A `surveyor` shares its pass over the file."""
         self.trace = trace
         self.wiring = wiring
         self.deglitch_ps = deglitch_ps
@@ -46,17 +52,21 @@ class Replay:
         self.next_supply = (NEVER, 0.0)
         if "vin" in wiring.supplies:
             setup = self._follow_supply(setup)
-        self.setup = setup._replace(resolution_ps=trace.resolution_ps, rate_is_a_bound=trace.rate_is_a_bound)
+        analog = [wire.channel for wire in wiring.wires.values() if wire.channel and wire.channel.analog]
+        repeats = max((one.repeats for one in comparators(trace, analog, threshold_v).values()), default=1)
+        self.setup = setup._replace(resolution_ps=trace.resolution_ps * repeats, rate_is_a_bound=trace.rate_is_a_bound)
         self.emulator = build(wiring.chip, self.setup)
         self.bus: Bus | None = getattr(self.emulator, "bus", None)
         self.scope: Scope | None = None
-        if judges_volts and any(wire.channel and wire.channel.analog for wire in wiring.wires.values()):
+        if analog and (judges_volts or self.bus):
             from . import scope
 
             has_samples = trace.sample_rate is not None and trace.format not in ("vcd", "fst")
-            self.scope = scope.Scope(wiring, self.emulator.settings, self.emulator.judge, has_samples)
-        tap = self.scope.connect if self.scope else None
-        self.stream = EdgeStream(trace, wiring.in_pin_order(), threshold_v, deglitch_ps, tap)
+            spans = self.bus.timing.intervals.spans if self.bus and times_at_levels else None
+            self.scope = scope.Scope(wiring, self.emulator.settings, self.emulator.judge, has_samples, spans)
+        tap, source = self.scope.connect if self.scope else None, surveyor.share if surveyor else None
+        self.stream = EdgeStream(trace, wiring.in_pin_order(), threshold_v, deglitch_ps, tap, source)
+        self.changed_pins = 0
         self.start_ps = max(self.stream.start_ps, setup.from_ps)
         self.window = Window(
             wiring.chip,
@@ -81,11 +91,15 @@ class Replay:
     def batches(self, on_edges: Callable[[Edges], None] | None = None) -> Iterator[list[Event]]:
         emulator, stream = self.emulator, self.stream
         emulator.start(stream.start_ps, stream.initial)
-        for edges in stream:
+        for edges in self._edges():
+            self.changed_pins |= int(np.bitwise_or.reduce(edges.levels ^ np.uint8(stream.initial)))
+            for undefined in stream.undefined:
+                emulator.change_undefined(*undefined)
+            stream.undefined.clear()
             for at in range(0, len(edges.times), _FEED_EDGES):
                 times, levels = edges.times[at : at + _FEED_EDGES], edges.levels[at : at + _FEED_EDGES]
                 if self.gap_start == NEVER and self.next_supply[0] > times[-1] and np.max(levels) < GAP:
-                    emulator.feed(times.tolist(), levels.tolist())
+                    self._feed(times, levels)
                 else:
                     self._feed_with_care(times.tolist(), levels.tolist())
                 yield self._take()
@@ -102,6 +116,12 @@ class Replay:
         self.require_inside(self.start_ps, "--from")
         self.require_inside(min(self.setup.to_ps, stream.start_ps), "--to")
         yield self._take(is_last=True)
+
+    def _edges(self) -> Iterable[Edges]:
+        """A scope's stay a block behind its samples, since an edge is timed by where it ends."""
+        if self.scope is None:
+            return self.stream
+        return (edges for edges, _ in pairwise(chain(self.stream, [None])) if edges)
 
     def _take(self, is_last: bool = False) -> list[Event]:
         events = self.emulator.take()
@@ -123,6 +143,7 @@ class Replay:
         said += self.scope.assumptions if self.scope else []
         if self.wiring.chip.family:
             said.append(evidence_sentence(self.wiring.chip))
+        said += [f"{pin} is inverted, as asked." for pin, wire in self.wiring.wires.items() if wire.is_inverted]
         if self.deglitch_ps:
             said.append(f"Pulses shorter than {format_time(self.deglitch_ps)} are dropped, as asked.")
         for name, time in stream.first_unknown.items():
@@ -171,6 +192,13 @@ class Replay:
             if self.gap_start == NEVER:
                 self.emulator.change(self.next_supply[0], "vin", self.next_supply[1])
             self.next_supply = next(self.supply, (NEVER, 0.0))
+
+    def _feed(self, times: Times, levels: NDArray[np.uint8]) -> None:
+        gaps, unit = np.diff(times, prepend=times[0]), self.trace.resolution_ps or 1
+        steps = gaps // unit
+        if not np.array_equal(steps * unit, gaps):
+            steps, unit = gaps, 1
+        self.emulator.feed_steps(int(times[0]), unit, steps.tolist(), levels.tobytes())
 
     def _feed_with_care(self, times: list[int], levels: list[int]) -> None:
         for time, level in zip(times, levels):

@@ -9,17 +9,18 @@ from __future__ import annotations
 import numpy as np
 
 from ...emulators.core.events import Event, Finding, Transfer
-from ...emulators.core.facts import ERROR, LOGIC, TIME, UNDECIDED, Chip
+from ...emulators.core.facts import ERROR, LOGIC, TIME, UNDECIDED, WARNING, Chip
 from ...emulators.core.judge import Judge, Meter
 from ...emulators.core.settings import Settings
 from ...emulators.i2c.frame import Frame
 from ...emulators.i2c.places import BusPlace, transfer_name
 from ...emulators.i2c.pulses import CLOCKS_IN_A_BYTE
+from ...emulators.i2c.rules import C_B, HIGHEST_LOW_V, I_OL, SCL, SDA, V_OL
 from ...traces.analog import Comparator, Tap
 from ...traces.model import HIGH, LOW, NOTHING, Channel, Series, joined, without_repeats
 from ...traces.shapes import Rows
 from .connections import Wiring
-from .scope_findings import Misses, pull_up_remedy
+from .scope_findings import Misses, pull_up_remedy, too_much_capacitance, too_much_current
 from .scope_probe import HIGH_SHARE, LOW_SHARE, MOST_WAITING, Picture, Probe
 
 RC_PER_RISE = 0.8473  # ln(0.7 / 0.3)
@@ -27,9 +28,15 @@ _LEAST_SAMPLES = 4  # in a phase, for one that falls short to be certain
 _MANY_EDGES = 15  # their median has a third of one edge's noise
 _DOUBT_PER_NOISE = 15  # as shares of an RC edge and of vdd: 3.5 standard deviations of its two crossings
 
+Spans = dict[tuple[int, int], tuple[int, int]]
+
 
 class Scope:
-    def __init__(self, wiring: Wiring, settings: Settings, judge: Judge, has_samples: bool) -> None:
+    def __init__(
+        self, wiring: Wiring, settings: Settings, judge: Judge, has_samples: bool, spans: Spans | None
+    ) -> None:
+        """`spans` gets where each edge of a bus crosses 0.3 and 0.7 vdd."""
+        self.spans = spans
         self.wiring = wiring
         self.settings = settings
         self.judge = judge
@@ -46,7 +53,9 @@ class Scope:
 
     def connect(self, comparators: dict[Channel, Comparator]) -> Tap:
         chip: Chip = self.wiring.chip
-        pins = {wire.channel: pin for pin, wire in self.wiring.wires.items() if wire.channel in comparators}
+        # An inverted channel does not show the pin's own volts.
+        wires = {pin: wire for pin, wire in self.wiring.wires.items() if not wire.is_inverted}
+        pins = {wire.channel: pin for pin, wire in wires.items() if wire.channel in comparators}
         bus = [channel for channel, pin in pins.items() if chip.speaks_i2c and pin in ("SCL", "SDA")]
         if "vdd" in self.settings.values:
             self.vdd = self.settings.number("vdd")
@@ -56,7 +65,8 @@ class Scope:
         for channel, pin in pins.items():
             levels = chip.logic_levels_v or ((LOW_SHARE * self.vdd, HIGH_SHARE * self.vdd) if channel in bus else None)
             if channel and levels:
-                self.probes[channel] = Probe(pin, levels, self.vdd if channel in bus else None, self.has_samples)
+                vdd = self.vdd if channel in bus else None
+                self.probes[channel] = Probe(pin, levels, vdd, self.has_samples, comparators[channel].repeats)
         return self._see
 
     def events(self, events: list[Event], is_mode_known: bool) -> None:
@@ -71,7 +81,7 @@ class Scope:
             is_at_rest = 4 * last["spread"] < np.abs(last["reach"] - limit)
             probe.phases = np.concatenate([probe.phases, last[is_at_rest & (last["samples"] > 10 * _LEAST_SAMPLES)]])
         self._judge_waiting()
-        return [self._finding(misses, mode) for misses in self.misses.values()]
+        return [self._finding(misses, mode) for misses in self.misses.values()] + self._judge_pull_up(mode)
 
     def capacitance_f(self) -> float | None:
         """From the slowest rise."""
@@ -89,6 +99,32 @@ class Scope:
                     probe.follow_clock(logic)
         if channel in self.probes:
             self.probes[channel].see(volts, logic)
+            if self.spans is not None and self.probes[channel].is_on_a_bus:
+                self._hand_over_spans(self.probes[channel], self.spans)
+
+    def _hand_over_spans(self, probe: Probe, spans: Spans) -> None:
+        pin = SCL if probe.pin == "SCL" else SDA
+        spans.update({(pin, time): (leaves, arrives) for time, leaves, arrives in probe.latest_spans()})
+        if len(spans) > MOST_WAITING:  # those outside transfers are never asked for
+            for key in list(spans)[: len(spans) - MOST_WAITING // 2]:
+                del spans[key]
+
+    def _judge_pull_up(self, mode: str) -> list[Finding]:
+        rise = self.judge.by_symbol.get("t_r")
+        if rise is None or not rise.measured or "pullup" not in self.settings.values:
+            return []
+        pullup = self.settings.number("pullup")
+        least_f = self.slowest["t_r"] * 1e-12 / (RC_PER_RISE * pullup)
+        findings = []
+        for rule, cause in (
+            (C_B, too_much_capacitance(least_f, self.capacitance_f() or 0, mode)),
+            (I_OL, too_much_current(pullup, self.vdd, mode)),
+        ):
+            self._meter(rule.symbol, LOGIC, 1).warnings += bool(cause)
+            start, end = rise.margin_start, rise.margin_end
+            if cause:
+                findings.append(Finding(start, end, rule.symbol, WARNING, cause, "", 1, end, remedy_form=rule.remedy))
+        return findings
 
     def _judge_waiting(self) -> None:
         for probe in self.probes.values():
@@ -134,6 +170,10 @@ class Scope:
             is_certain = (own["samples"] >= _LEAST_SAMPLES) | (not self.has_samples)
             meter = self._meter(symbol, LOGIC, len(own))
             self._count(meter, probe, own, excess, (excess > 0) & is_certain, (excess > 0) & ~is_certain)
+            if level == LOW and V_OL.symbol in self.judge.by_symbol:
+                weak = own["reach"] - np.float32(HIGHEST_LOW_V)
+                meter = self._meter(V_OL.symbol, LOGIC, len(own))
+                self._count(meter, probe, own, weak, (weak > 0) & (excess <= 0) & is_certain, np.zeros(len(own), bool))
 
     def _judge_slopes(self, probe: Probe, symbol: str, slopes: Rows) -> None:
         slopes = self._in_range(slopes)
@@ -158,10 +198,13 @@ class Scope:
             ):
                 self.picture = Picture(probe.pin, meter.rule, start, end, self.vdd, times.tolist(), volts.tolist())
 
-    def _count(self, meter: Meter, probe: Probe, rows: Rows, excess: Rows, errors: Rows, undecided: Rows) -> None:
-        meter.errors += int(errors.sum())
+    def _count(self, meter: Meter, probe: Probe, rows: Rows, excess: Rows, misses: Rows, undecided: Rows) -> None:
+        if meter.severity == ERROR:
+            meter.errors += int(misses.sum())
+        else:
+            meter.warnings += int(misses.sum())
         meter.undecided += int(undecided.sum())
-        for severity, chosen in ((ERROR, errors), (UNDECIDED, undecided)):
+        for severity, chosen in ((meter.severity, misses), (UNDECIDED, undecided)):
             if chosen.any():
                 key, first = (meter.rule.symbol, severity, probe.pin), rows[chosen][0]
                 if key not in self.misses:

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...emulators.core.facts import Rule
-from ...traces.model import HIGH, LOW, NOTHING, Series, joined, split
+from ...traces.analog import without_repeated_samples
+from ...traces.model import HIGH, LOW, NOTHING, Series, joined, split, without_repeats
 from ...traces.shapes import PHASE, SLOPE, Phases, Rows, Slopes
 
 LOW_SHARE, HIGH_SHARE = 0.3, 0.7  # of vdd
 MOST_WAITING = 1 << 18
+_RESTING_EDGE = 4  # times the usual length; such an edge has paused on a weak level, which is another fault
 _MOST_PICTURES = 64
 _PICTURE_SAMPLES = 200
 _UNCLOCKED = 8  # added to SDA's level while SCL is low, when no input looks at it
@@ -30,34 +32,58 @@ class Picture(NamedTuple):
 
 
 class Probe:
-    def __init__(self, pin: str, levels_v: tuple[float, ...], vdd: float | None, has_samples: bool) -> None:
+    def __init__(
+        self, pin: str, levels_v: tuple[float, ...], vdd: float | None, has_samples: bool, repeats: int
+    ) -> None:
         self.pin = pin
+        self.repeats = repeats
         self.levels_v = levels_v
         self.is_on_a_bus = vdd is not None
         self.phase_finder = Phases()
         self.slope_finder = Slopes(LOW_SHARE * vdd, HIGH_SHARE * vdd) if vdd and has_samples else None
         self.phases: Rows = np.empty(0, PHASE)
         self.slopes: Rows = np.empty(0, SLOPE)
+        self.latest_slopes = self.slopes  # of the latest block, and the comparator's edges there
+        self.edges = NOTHING
         self.samples_near: dict[int, Series] = {}  # by the start of each block's slowest edges
         self.noise_v = 0.0  # rms
         self.clock = NOTHING  # for SDA: the changes of SCL that its samples have not reached
         self.level, self.clock_level = HIGH, HIGH
 
     def see(self, volts: Series, logic: Series) -> None:
+        self.edges = joined(Series(self.edges.times[-2:], self.edges.values[-2:]), logic)
         if self.pin == "SDA":
             logic = self._by_clock(logic, int(volts.times[0]), int(volts.times[-1]))
         phases = self.phase_finder.add(volts, logic)
+        phases["samples"] //= self.repeats
         self.phases = np.concatenate([self.phases, phases])[-MOST_WAITING:]
         if self.slope_finder is None:
             return
         noises = phases["noise"][(phases["level"] == LOW) & np.isfinite(phases["noise"])]
         if len(noises):
             self.noise_v = float(np.median(noises))
-        slopes = self.slope_finder.add(volts)
+        volts = without_repeated_samples(volts, self.repeats)
+        slopes = self.latest_slopes = self.slope_finder.add(volts)
         self.slopes = np.concatenate([self.slopes, slopes])[-MOST_WAITING:]
         for kind in (slopes[slopes["rises"]], slopes[~slopes["rises"]]):
             for slope in kind[np.argsort(kind["start"] - kind["end"], kind="stable")[:2]]:
                 self._keep_samples(volts, int(slope["start"]), int(slope["end"]))
+
+    def latest_spans(self) -> list[tuple[int, int, int]]:
+        """For each edge that the samples resolve: its time, where it left one level and where it reached the other."""
+        times, levels = without_repeats(self.edges)
+        spans: list[tuple[int, int, int]] = []
+        for rises in (False, True):
+            slopes = self.latest_slopes[self.latest_slopes["rises"] == rises]
+            own = times[levels == rises]
+            if not len(slopes) or not len(own):
+                continue
+            lengths = slopes["end"] - slopes["start"]
+            slopes = slopes[slopes["is_resolved"] & (lengths <= _RESTING_EDGE * np.median(lengths))]
+            nearest = own[np.minimum(np.searchsorted(own, slopes["start"]), len(own) - 1)]
+            is_its_own = (nearest >= slopes["start"]) & (nearest <= slopes["end"] + 4 * slopes["doubt"])
+            spans += zip(*(column[is_its_own].tolist() for column in (nearest, slopes["start"], slopes["end"])))
+        return spans
 
     def _by_clock(self, logic: Series, first_ps: int, last_ps: int) -> Series:
         """Each bit is a phase of its own, since a weak ACK may follow the host's strong low with no edge between."""

@@ -11,7 +11,7 @@ from ...emulators.core.units import SECOND
 from ..common.options import picoseconds, quantity
 
 _HARNESS_RULES = ("expect", "corner")
-_LEVEL_RULES = ("V_IL", "V_IH")
+_LEVEL_RULES = ("V_IL", "V_IH", "V_OL")
 _LEVEL_DOUBT_V = 0.005  # a level is shown with three digits
 
 
@@ -49,7 +49,7 @@ def _bound(symbol: str, rule: Rule | None, value: str) -> float:
 def _is_within(finding: Finding, bound: float) -> bool:
     """As at a limit, less than a sample beyond the bound is no certain miss."""
     if finding.worst_v is not None:
-        return (finding.worst_v - bound if finding.rule == "V_IL" else bound - finding.worst_v) <= _LEVEL_DOUBT_V
+        return (bound - finding.worst_v if finding.rule == "V_IH" else finding.worst_v - bound) <= _LEVEL_DOUBT_V
     worst = finding.worst
     if worst is None:
         return False

@@ -32,10 +32,12 @@ class BusSummary(NamedTuple):
     is_auto: bool
 
 
-def summarise_bus(replay: Replay) -> BusSummary | None:
+def summarise_bus(replay: Replay, is_miswired: bool) -> BusSummary | None:
     if replay.bus is None:
         return None
     timing = replay.bus.timing
+    if is_miswired:
+        return BusSummary(timing.mode, None, None, None, [], timing.lenient)
     period = timing.period()
     devices = [
         DeviceSummary(one.address, one.transfers, one.nacks, one.longest_stretch, one.is_ten_bit, one.data_nacks)
@@ -44,11 +46,15 @@ def summarise_bus(replay: Replay) -> BusSummary | None:
     return BusSummary(
         mode=timing.mode,
         meets=next((mode for mode in MODES if period and _meets(replay, mode, timing.lenient)), None),
-        clock_hz=round(SECOND / period, 1) if period else None,
+        clock_hz=_hertz(period) if period else None,
         capacitance_f=replay.scope.capacitance_f() if replay.scope else None,
         devices=devices,
         is_auto=timing.lenient,
     )
+
+
+def _hertz(period: int) -> float:
+    return round(SECOND / period, 1) if period < SECOND // 1000 else float(f"{SECOND / period:.5g}")
 
 
 def _meets(replay: Replay, mode: str, is_auto: bool) -> bool:

@@ -49,6 +49,7 @@ class Result:
     facts: Chip  # not public
     _fail_on: str
     _sketches: dict[tuple[str, int], Sketch]  # by rule and start
+    _reasons: list[str]  # the assumptions that say why nothing, or nothing sensible, was decoded
     is_part: bool = False  # not public
     bus: BusSummary | None = None  # for an I2C chip
     worst_edge: Picture | None = None  # not public

@@ -44,7 +44,11 @@ def bus_summary(result: Result) -> list[str]:
     has_warnings = any(finding_style(result, finding) == WARNING for finding in result.findings)
     if result.passed and has_warnings and result.bus.is_auto and mode_verdict(result.bus):
         lines.insert(0, f"To fail on that, give --set i2c_mode={result.bus.mode}, or --fail-on warning.")
-    return lines
+    return reasons(result) + lines
+
+
+def reasons(result: Result) -> list[str]:
+    return result._reasons  # noqa: SLF001 - kept off the public face
 
 
 def _why_empty(result: Result) -> str:

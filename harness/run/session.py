@@ -5,15 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from operator import attrgetter
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Event, Finding, Flicker
+from ...emulators.core.facts import Chip
+from ...emulators.core.judge import Judge
 from ...emulators.core.settings import Setup
 from ...emulators.core.units import format_instant
 from ..common.capture import Source, trace_of
 from ..common.chips import find_chip
-from ..common.options import Options, Time, deglitch_of, fail_on, picoseconds, setup_of, threshold_of, validated
+from ..common.options import (
+    Options,
+    Time,
+    deglitch_of,
+    fail_on,
+    has_range,
+    picoseconds,
+    setup_of,
+    threshold_of,
+    validated,
+)
+from ..replay.connections import Wiring
 from ..replay.observer import Observer, edge_callback
 from ..replay.replay import Replay
 from ..replay.sketch import Sketcher
@@ -24,7 +37,12 @@ from ..result.findings import FindingFolder
 from ..result.result import Result, with_findings
 from ..result.rules import summarise
 from ..wiring.guess_chip import Guesser
+from ..wiring.trials import Trials
 from . import expect
+from .reasons import reasons_for
+
+if TYPE_CHECKING:
+    from ...traces.survey import Surveyor
 
 _SORT_WINDOW = 20_000  # events; emulators hold a few back, never this many
 _MOST_FLICKERS = 100
@@ -41,20 +59,50 @@ class Session:
         self.trace = trace = trace_of(source, options)
         if trace.missing_time_base:
             raise trace.error(trace.missing_time_base)
-        self.wiring = Guesser(trace, options).wiring(chip)
-        self.chip = self.wiring.chip
-        self.setup = setup_of(self.chip, options)._replace(from_power_on=from_power_on)
+        self.from_power_on = from_power_on
+        self.times_at_levels = True
+        self.hindsight = ""
+        self._wiring: Wiring | None = None  # with no chip named, a check works it out in its own pass
+        if chip is not None:
+            self._adopt(Guesser(Trials(trace, options)).wiring(chip))
 
-    def replay(self, setup: Setup, judges_volts: bool = False) -> Replay:
-        return Replay(self.trace, self.wiring, setup, self.threshold_v, self.deglitch_ps, judges_volts)
+    @property
+    def wiring(self) -> Wiring:
+        return self._wiring or self._adopt(Guesser(Trials(self.trace, self.options)).wiring(None))
+
+    @property
+    def chip(self) -> Chip:
+        return self.wiring.chip
+
+    @property
+    def setup(self) -> Setup:
+        setup = setup_of(self.chip, self.options)
+        return setup._replace(from_power_on=self.from_power_on, hindsight=self.hindsight)
+
+    def _adopt(self, wiring: Wiring) -> Wiring:
+        setup_of(wiring.chip, self.options)
+        if tied := [pin for pin in sorted(wiring.inverted) if wiring.wires[pin].channel is None]:
+            raise UsageError(f"--invert: {tied[0]} has no channel. Give one with --pin {tied[0]}=CHANNEL.")
+        self._wiring, self.hindsight = wiring, ""
+        return wiring
+
+    def replay(self, setup: Setup, judges_volts: bool = False, surveyor: Surveyor | None = None) -> Replay:
+        threshold, deglitch = self.threshold_v, self.deglitch_ps
+        self.latest = Replay(
+            self.trace, self.wiring, setup, threshold, deglitch, judges_volts, self.times_at_levels, surveyor
+        )
+        return self.latest
 
     def events(self, *observers: Observer) -> Iterator[Event]:
         """In the order in which they start."""
-        replay = self.replay(self.setup)
+        return self._events(self.setup, observers)
+
+    def _events(self, setup: Setup, observers: tuple[Observer, ...]) -> Iterator[Event]:
+        replay = self.replay(setup)
         if replay.emulator.may_use_hindsight():  # an event cannot be taken back once it is out
             for _ in replay.batches(edge_callback(observers)):
                 pass
-            replay = self.replay(self.setup._replace(hindsight=replay.emulator.hindsight()))
+            replay = self.replay(setup._replace(hindsight=replay.emulator.hindsight()))
         self.decoded = replay
         window: list[Event] = []
         for batch in replay.batches(edge_callback(observers)):
@@ -77,9 +125,30 @@ class Session:
     def check(self, *observers: Observer) -> Result:
         if self.options.get("corners"):
             return self._check_corners(observers)
+        if self._wiring is None and not has_range(self.options) and not any(c.analog for c in self.trace.channels):
+            return self._check_while_guessing(observers)
         return self._check(self.setup, observers)
 
-    def _check(self, setup: Setup, observers: tuple[Observer, ...]) -> Result:
+    def _check_while_guessing(self, observers: tuple[Observer, ...]) -> Result:
+        """Check with the guess from the capture's beginning. The same pass shows whether that guess holds."""
+        from ...traces.survey import Surveyor
+
+        surveyor = Surveyor(self.trace, self.threshold_v)
+        early = Trials(self.trace, self.options, surveyor.beginning())
+        try:
+            first = self._adopt(Guesser(early).wiring(None))
+            result = self._check(self.setup, observers, surveyor)
+        except UsageError:
+            self._adopt(Guesser(early.after_a_pass(surveyor.whole(), None)).wiring(None))
+            return self._check(self.setup, observers)
+        final = Guesser(early.after_a_pass(surveyor.whole(), self.latest)).wiring(None)
+        if final._replace(reasons=[]) != first._replace(reasons=[]):
+            self._adopt(final)
+            return self._check(self.setup, observers)
+        self._wiring = final
+        return replace(result, assumptions=final.reasons + result.assumptions[len(first.reasons) :])
+
+    def _check(self, setup: Setup, observers: tuple[Observer, ...], surveyor: Surveyor | None = None) -> Result:
         chip, options = self.chip, self.options
         allowance = Allowance(chip, options.get("allow", ()))
         expectations = [expect.parse_expectation(chip, text) for text in options.get("expect", ())]
@@ -87,7 +156,8 @@ class Session:
         times = probes + [wanted.time_ps for wanted in expectations if wanted.time_ps is not None]
         if outside := [time for time in times if not setup.from_ps <= time <= setup.to_ps]:
             raise UsageError(f"the state at {format_instant(outside[0])} is outside --from and --to. Widen them.")
-        replay, tracker, folder = self.replay(setup, judges_volts=True), StateTracker(times), FindingFolder(allowance)
+        replay = self.replay(setup, judges_volts=True, surveyor=surveyor)
+        tracker, folder = StateTracker(times), FindingFolder(allowance)
         flicker: list[Flicker] = []
         flicker_count = 0
         sketcher = Sketcher()
@@ -107,7 +177,7 @@ class Session:
             for observer in observers:
                 observer.events(batch)
         if hindsight := replay.emulator.hindsight():
-            self.setup = setup._replace(hindsight=hindsight)
+            self.hindsight = hindsight
             return self._check(self.setup, observers)
         for time in times:
             replay.require_inside(time, "the state asked for")
@@ -116,6 +186,11 @@ class Session:
         findings = folder.findings()
         if replay.scope:
             findings += replay.scope.finish(replay.bus.timing.mode if replay.bus else "")
+        reasons = reasons_for(replay, options)
+        if reasons.is_miswired:
+            findings = []
+        judge = Judge(chip, 0, [], False) if reasons.is_miswired else replay.emulator.judge
+        is_reached = replay.emulator.reached and not reasons.is_miswired
         for wanted in expectations:
             state = tracker.final() if wanted.time_ps is None else tracker.at(wanted.time_ps)
             time = end if wanted.time_ps is None else wanted.time_ps
@@ -126,20 +201,21 @@ class Session:
             chip=chip.id,
             facts=chip,
             pins=self.wiring.names(),
-            verdict="pass" if replay.emulator.reached or expectations else "empty",
+            verdict="pass" if is_reached or expectations else "empty",
             findings=[],
             allowance=allowance,
             final=tracker.final(),
             probes=[(time, tracker.at(time)) for time in probes],
-            assumptions=replay.assumptions(),
+            assumptions=replay.assumptions() + reasons.texts,
+            _reasons=reasons.texts,
             flicker=flicker,
             flicker_count=flicker_count,
-            rules=[summarise(meter) for meter in replay.emulator.judge.meters],
+            rules=[summarise(meter) for meter in judge.meters],
             span_ps=(start, end),
             sample_rate_hz=None if self.trace.sample_rate is None else float(self.trace.sample_rate),
             _fail_on=fail_on(options),
             is_part=not replay.window.is_whole,
-            bus=summarise_bus(replay),
+            bus=summarise_bus(replay, reasons.is_miswired),
             worst_edge=replay.scope.picture if replay.scope else None,
             _sketches=sketcher.sketches,
             cuts=self.trace.cuts,

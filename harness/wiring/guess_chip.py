@@ -2,40 +2,33 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ...emulators.chips import i2c
 from ...emulators.core.errors import UsageError
 from ...emulators.core.facts import Chip
 from ...emulators.core.units import plural
 from ...emulators.registry import CHIPS
-from ...traces.model import Trace
 from ..common.chips import find_chip
-from ..common.options import Options
-from ..common.text import listing
+from ..common.text import listing, printable
 from ..replay.connections import Wiring
 from .guess_pins import Unclear, assignments, check_command, is_named, wire, wire_the_rest
 from .names import NoSuchPin, wire_by_name
 from .trials import Trials
 
-if TYPE_CHECKING:
-    from ...traces.survey import Survey
-
 _MOST_OFFERED = 8
 
 
 class Guesser:
-    def __init__(self, trace: Trace, options: Options, survey: Survey | None = None) -> None:
-        self.trace = trace
-        self.pins = options.get("pins", {})
-        self.trials = Trials(trace, options, survey)
+    def __init__(self, trials: Trials) -> None:
+        self.trials = trials
+        self.trace = trials.trace
+        self.options = trials.options
         self.by_name: dict[str, Wiring] = {}  # for each chip that the given pins suit
         self.possible: list[Wiring] = []  # with some evidence
         self.ambiguity: UsageError | None = None
 
     def wiring(self, chip: str | None) -> Wiring:
         if chip is not None:
-            return wire(self.trials, wire_by_name(self.trace, find_chip(chip), self.pins))
+            return self._of_a_named_chip(wire_by_name(self.trace, find_chip(chip), self.options))
         self._match_names()
         buses = self._buses()
         found = [self._device_on(bus) for bus in buses]
@@ -43,6 +36,8 @@ class Guesser:
             if not candidate.speaks_i2c:
                 found += self._recognised(candidate, buses[0] if buses else None)
         found = [wiring for wiring in found if not any(_explains_better(other, wiring) for other in found)]
+        if not found and not self.possible:
+            found = self._silent_bus()
         if len(found) != 1:
             raise self._question(found or self.possible)
         taken = found[0].chip
@@ -50,11 +45,19 @@ class Guesser:
         reason = f"The chip is taken to be {taken.name}: no other protocol explains the traffic (--chip)."
         return wiring._replace(reasons=[reason, *wiring.reasons])
 
+    def _of_a_named_chip(self, by_name: Wiring) -> Wiring:
+        try:
+            return wire(self.trials, by_name)
+        except Unclear as question:
+            hint = _bus_hint(self.trials, by_name) if by_name.chip.speaks_i2c else ""
+            lines = [str(question), *map(printable, self.trace.warnings), hint]
+            raise Unclear("\n".join(line for line in lines if line)) from None
+
     def _match_names(self) -> None:
         refusals: list[UsageError] = []
         for chip in CHIPS:
             try:
-                self.by_name[chip.id] = wire_by_name(self.trace, chip, self.pins)
+                self.by_name[chip.id] = wire_by_name(self.trace, chip, self.options)
             except UsageError as refusal:
                 refusals.append(refusal)
         if not self.by_name:
@@ -89,7 +92,7 @@ class Guesser:
 
     def _bears_name(self, wiring: Wiring, pin: str) -> bool:
         wire = wiring.wires.get(pin)
-        is_given = pin in [name.strip().upper() for name in self.pins] or pin in self.trace.roles
+        is_given = pin in [name.strip().upper() for name in self.options.get("pins", {})] or pin in self.trace.roles
         return wire is not None and (is_given or (wire.channel is not None and pin in wire.channel.name.upper()))
 
     def _is_faultless(self, wiring: Wiring) -> bool:
@@ -110,6 +113,14 @@ class Guesser:
             return [by_name]
         return self._recognised(chip, None)
 
+    def _silent_bus(self) -> list[Wiring]:
+        """Channels named SCL and SDA, with one stuck or both idle, where nothing else calls for an answer."""
+        bus = self.by_name.get(i2c.CHIP.id)
+        if bus is None or not self._bears_names(bus):
+            return []
+        has_activity = any(self.trials.is_active(wire.channel) for wire in bus.wires.values())
+        return [bus] if has_activity or not self.trials.active else []
+
     def _device_on(self, bus: Wiring) -> Wiring:
         """Other devices share a chip's address, so it takes its own registers, or a further pin of its by name."""
         bare = Wiring(i2c.CHIP, {pin.name: bus.wires[pin.name] for pin in i2c.BUS_PINS}, {}, [])
@@ -124,7 +135,7 @@ class Guesser:
             if has_its_registers and 2 * sent.overlong > sent.own_registers and not has_further_pin:
                 raise self._question([bus, bare._replace(chip=chip)])
             if has_its_registers or (sent.transfers and has_further_pin):
-                by_name = by_name or wire_by_name(self.trace, chip, self.pins)  # which says what is wrong
+                by_name = by_name or wire_by_name(self.trace, chip, self.options)  # which says what is wrong
                 reasons = list(dict.fromkeys(by_name.reasons + bus.reasons))
                 return by_name._replace(wires=by_name.wires | bare.wires, reasons=reasons)
             if sent.transfers:
@@ -148,7 +159,11 @@ class Guesser:
             advice = families
         elif offers and not candidates:
             advice += "\n`ledwire chips` lists the others, the one-wire families among them."
-        return Unclear(f"{self.trace.name}: no one chip clearly explains the traffic on {traffic}. {advice}")
+        bus = self.by_name.get(i2c.CHIP.id)
+        hints = [*self.trace.warnings, _bus_hint(trials, bus) if bus and not candidates else ""]
+        causes = "".join(f"{printable(hint)}\n" for hint in hints if hint)
+        lead = f"{self.trace.name}: no one chip clearly explains the traffic on {traffic}."
+        return Unclear(f"{lead} {causes}{advice}")
 
     def _hinted(self) -> list[Wiring]:
         """The chips whose pins the channels are named after, or else that the only traffic could dim."""
@@ -168,6 +183,12 @@ class Guesser:
                     wiring = wiring.connected(pin, channel, "")
                 named.append(wiring)
         return named
+
+
+def _bus_hint(trials: Trials, by_name: Wiring) -> str:
+    from .miswiring import hint_for
+
+    return hint_for(trials, by_name)
 
 
 def _explains_better(one: Wiring, other: Wiring) -> bool:

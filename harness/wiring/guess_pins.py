@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Iterable
 from itertools import permutations
 
 from ...emulators.core.errors import UsageError
@@ -10,19 +10,21 @@ from ...emulators.core.facts import Chip, Pin
 from ...traces.model import Channel
 from ..common.text import listing, shell_word
 from ..replay.connections import Wiring
+from .names import is_nameless
 from .trials import Trials
 
 _MOST_CANDIDATES = 16
-_CLEAR_LEAD = 4  # times the runner-up's commands
-_NAMELESS = re.compile(r"(.*\.)?(d|ch|channel|dio|digital|logic|probe)?[ _]?\d+", re.IGNORECASE)
+CLEAR_LEAD = 4  # times the runner-up's commands
 
 
 class Unclear(UsageError):
     """Names and behaviour do not settle it."""
 
 
-def check_command(trials: Trials, chip: Chip, pins: dict[str, str]) -> str:
+def check_command(trials: Trials, chip: Chip, pins: dict[str, str], inverted: Iterable[str] | None = None) -> str:
     flags = "".join(f" --pin {shell_word(f'{pin}={target}')}" for pin, target in pins.items())
+    inverted = trials.options.get("invert", ()) if inverted is None else inverted
+    flags += "".join(f" --invert {shell_word(pin)}" for pin in inverted)
     return f"ledwire check {shell_word(trials.trace.name)} --chip {shell_word(chip.file or chip.id)}{flags}"
 
 
@@ -30,10 +32,21 @@ def is_named(wiring: Wiring) -> bool:
     return all(pin.tied is not None for pin in wiring.open_pins())
 
 
+def namesakes(trials: Trials, wiring: Wiring, pin: Pin) -> list[Channel]:
+    """The active channels that are still free, and whose names hold the pin's."""
+    return [channel for channel in _free(trials, wiring) if _resembles(channel, [pin])]
+
+
+def _resembles(channel: Channel, pins: list[Pin]) -> bool:
+    return any(pin.name in channel.name.rpartition(".")[2].upper() for pin in pins)
+
+
 def assignments(trials: Trials, wiring: Wiring, taken: Wiring | None = None) -> list[Wiring]:
     """The ways to wire the open command pins under which commands are recognised, with the most commands first."""
     pins = [pin for pin in wiring.open_pins() if pin.takes_commands]
     free = [channel for channel in _free(trials, wiring) if taken is None or not taken.uses(channel)]
+    if len(free) > _MOST_CANDIDATES:
+        free = [channel for channel in free if _resembles(channel, pins)]
     found = []
     for channels in permutations(free if len(free) <= _MOST_CANDIDATES else [], len(pins)):
         trial = wiring
@@ -87,7 +100,7 @@ def _wire_command_pins(trials: Trials, wiring: Wiring) -> Wiring:
     if len(free) > len(pins):  # among more channels than that, a few commands may be chance
         ranked = [trial for trial in ranked if trials.evidence(trial).explains_most]
     counts = [len(trials.evidence(trial).commands) for trial in ranked]
-    if not ranked or (len(ranked) > 1 and counts[1] * _CLEAR_LEAD >= counts[0]):
+    if not ranked or (len(ranked) > 1 and counts[1] * CLEAR_LEAD >= counts[0]):
         best = [wire.channel for name, wire in ranked[0].wires.items() if name not in wiring.wires] if ranked else []
         raise _unclear(trials, wiring, required, free, [channel for channel in best if channel])
     return ranked[0]
@@ -96,9 +109,9 @@ def _wire_command_pins(trials: Trials, wiring: Wiring) -> Wiring:
 def _tie_unnamed(trials: Trials, wiring: Wiring) -> Wiring:
     """An optional pin that no name fits is taken as tied, unless a nameless channel has just what it would carry."""
     unused = [channel for channel in trials.trace.channels if channel.width == 1 and not wiring.uses(channel)]
-    if not trials.options.get("pins") and any(_NAMELESS.fullmatch(channel.name) for channel in unused):
+    if not trials.options.get("pins") and any(is_nameless(channel) for channel in unused):
         free = _free(trials, wiring)
-        if pulsed := [channel for channel in free if _NAMELESS.fullmatch(channel.name) and trials.carries_pwm(channel)]:
+        if pulsed := [channel for channel in free if is_nameless(channel) and trials.carries_pwm(channel)]:
             raise _unclear(trials, wiring, wiring.open_pins(), free, pulsed)
     if unused:
         pins = " or ".join(pin.name for pin in wiring.open_pins())
@@ -114,7 +127,8 @@ def _unclear(
 ) -> Unclear:
     """`likeliest` is for the pins that take commands, where any is open."""
     order = sorted(pins, key=lambda pin: not pin.takes_commands)
-    targets = list(dict.fromkeys(channel.name for channel in [*(likeliest or []), *free])) + ["high"] * len(pins)
+    alike = [channel for pin in order for channel in namesakes(trials, wiring, pin)[:1]]
+    targets = list(dict.fromkeys(channel.name for channel in [*(likeliest or alike), *free])) + ["high"] * len(pins)
     known = {name: wire.channel.name for name, wire in wiring.wires.items() if wire.channel}
     given = dict(trials.options.get("pins", {}))
     known = {name: target for name, target in known.items() if target not in given.values()}

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from enum import Enum, auto
 
 from ...emulators.core.errors import UsageError, nearest, pick
 from ...emulators.core.facts import Chip, Pin
 from ...traces.edges import Wire
 from ...traces.model import Channel, Trace
+from ..common.options import Options
 from ..common.text import listing
 from ..replay.connections import SUPPLY_PINS, TIES, Wiring
 
 _BIT = re.compile(r"(.+?)\s*\[(-?\d{1,9})\]")
 _SEPARATORS = str.maketrans("", "", " _/-")
+_NUMBERED = re.compile(r"(?:.*\.)?(?:d|ch|channel|dio|digital|logic|probe)?[ _]?(\d+)", re.IGNORECASE)
+_ENABLES = {"oe", "oen", "oeb", "padoen", "t", "tri", "en", "enable", "dir", "drive", "low"}  # of a bus line's driver
 _INVERTED = {"n", "b", "l", "not"}
 
 
@@ -30,27 +32,27 @@ class Likeness(Enum):
     WORD = auto()  # its name is a word in a longer one
 
 
-def wire_by_name(trace: Trace, chip: Chip, given: Mapping[str, str]) -> Wiring:
-    wiring = Wiring(chip, {}, {}, [])
-    spellings = {name: pin for pin in chip.pins for name in (pin.name, *pin.aliases)}
-    known = [pin.name for pin in chip.pins] + [
-        pin for pin, name in SUPPLY_PINS.items() if any(name == s.name for s in chip.settings)
-    ]
-    for typed, target in given.items():
+def is_nameless(channel: Channel) -> bool:
+    """It has only the number that the analyzer gave it."""
+    return _NUMBERED.fullmatch(channel.name) is not None
+
+
+def wire_by_name(trace: Trace, chip: Chip, options: Options) -> Wiring:
+    pins = {pin.name: pin for pin in chip.pins}
+    supplies = [pin for pin, name in SUPPLY_PINS.items() if any(name == s.name for s in chip.settings)]
+    wiring = Wiring(chip, {}, {}, [], frozenset(_pin_name(chip, typed, []) for typed in options.get("invert", ())))
+    for typed, target in options.get("pins", {}).items():
         if not isinstance(target, str):
             raise UsageError(f"{typed} cannot be {target!r}. Give a channel's name, or 'high' or 'low'.")
-        try:
-            name = typed.strip().upper() if typed.strip().upper() in spellings else pick("pin", typed, known, chip.name)
-        except UsageError as error:
-            raise NoSuchPin(str(error)) from None
+        name = _pin_name(chip, typed, supplies)
         if name in SUPPLY_PINS:
             wiring.supplies[SUPPLY_PINS[name]] = channel = find_channel(trace, target)
             if not channel.analog:
                 raise UsageError(f"{trace.name}: {channel.name} is a logic channel. {name} needs an analog one.")
         elif target.strip().lower() in TIES and target not in [channel.name for channel in trace.channels]:
-            wiring.wires[spellings[name].name] = Wire(None, TIES[target.strip().lower()])
+            wiring.wires[name] = Wire(None, TIES[target.strip().lower()])
         else:
-            wiring = wiring.connected(spellings[name], find_channel(trace, target), "")
+            wiring = wiring.connected(pins[name], find_channel(trace, target), "")
     _require_own_signals(wiring)
     for likeness in Likeness:
         for pin in wiring.open_pins():
@@ -59,6 +61,15 @@ def wire_by_name(trace: Trace, chip: Chip, given: Mapping[str, str]) -> Wiring:
         if pin.name in trace.roles and not wiring.uses(channel := find_channel(trace, trace.roles[pin.name])):
             wiring = wiring.connected(pin, channel, "the file's own decoder settings say so")
     return wiring
+
+
+def _pin_name(chip: Chip, typed: str, others: list[str]) -> str:
+    spellings = {name: pin.name for pin in chip.pins for name in (pin.name, *pin.aliases)}
+    known = [pin.name for pin in chip.pins] + others
+    try:
+        return spellings.get(typed.strip().upper()) or pick("pin", typed, known, chip.name)
+    except UsageError as error:
+        raise NoSuchPin(str(error)) from None
 
 
 def _require_own_signals(wiring: Wiring) -> None:
@@ -70,8 +81,8 @@ def _require_own_signals(wiring: Wiring) -> None:
 
 
 def find_channel(trace: Trace, name: str) -> Channel:
-    """By its whole name, the end of its hierarchical name, or as a bit of a vector."""
-    matches = _named(trace, name.strip())
+    """By its whole name, the end of its hierarchical name, its number, or as a bit of a vector."""
+    matches = _named(trace, name.strip()) or _numbered(trace, name.strip())
     if not matches and (bit := _BIT.fullmatch(name.strip())):
         vectors = _named(trace, bit[1])
         matches = [chosen for vector in vectors if not vector.analog and (chosen := vector.select(int(bit[2])))]
@@ -105,6 +116,13 @@ def _named(trace: Trace, name: str) -> list[Channel]:
     return []
 
 
+def _numbered(trace: Trace, name: str) -> list[Channel]:
+    if not re.fullmatch(r"[0-9]{1,9}", name):
+        return []
+    found = [c for c in trace.channels if (match := _NUMBERED.fullmatch(c.name)) and match[1] == str(int(name))]
+    return [channel for channel in found if not channel.analog] or found
+
+
 def _by_likeness(trace: Trace, wiring: Wiring, pin: Pin, likeness: Likeness) -> Wiring:
     names = [name.lower() for name in (pin.aliases if likeness == Likeness.ALIAS else (pin.name,))]
     squeezed = [_squeezed(name) for name in names]
@@ -114,7 +132,9 @@ def _by_likeness(trace: Trace, wiring: Wiring, pin: Pin, likeness: Likeness) -> 
         if likeness != Likeness.WORD:
             return _squeezed(leaf) in squeezed
         words = re.split(r"[\s_/()\[\]:-]+", leaf) if names[0] in leaf else []
-        return names[0] in words and not _INVERTED & set(words) and not leaf.startswith("/")
+        is_enable = wiring.chip.speaks_i2c and pin.takes_commands and bool(_ENABLES & set(words))
+        is_inverted = bool(_INVERTED & set(words)) or leaf.startswith("/")
+        return names[0] in words and (pin.name in wiring.inverted or not (is_enable or is_inverted))
 
     matches = [c for c in trace.channels if c.width == 1 and fits(c) and not wiring.uses(c)]
     matches = [channel for channel in matches if not channel.analog] or matches

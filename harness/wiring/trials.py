@@ -10,7 +10,7 @@ from ...emulators.core.events import Finding
 from ...emulators.core.facts import UNDECIDED, Chip
 from ...emulators.core.settings import Setup
 from ...traces.edges import Wire
-from ...traces.model import CaptureError, Channel, Signal, Trace
+from ...traces.model import CaptureError, Channel, Series, Signal, Trace
 from ..common.options import Options, deglitch_of, threshold_of
 from ..replay.connections import Wiring
 from ..replay.replay import Replay
@@ -26,9 +26,19 @@ class Trials:
         self.trace = trace
         self.options = options
         self.weighed: dict[tuple[object, ...], Evidence] = {}
-        self.reads_on = survey is None  # a caller that has read the whole file once asks only for the likely chip
+        self.reads_on = survey is None  # a caller with a survey of its own asks only for the likely chip
+        self.heard: dict[tuple[Wire, ...], set[int]] = {}  # every address on a bus, where a pass has shown them
         if survey is not None:
             self.survey = survey
+
+    def after_a_pass(self, survey: Survey, replay: Replay | None) -> Trials:
+        """These trials were of the beginning. The same for the whole capture, with what is known by now."""
+        trials = Trials(self.trace, self.options, survey)
+        trials.weighed, trials.reads_on = self.weighed, True
+        if replay and replay.bus:
+            bus = tuple(replay.wiring.wires[pin.name] for pin in i2c.BUS_PINS)
+            trials.heard[bus] = {device.address for device in replay.bus.traffic.devices()}
+        return trials
 
     @cached_property
     def survey(self) -> Survey:
@@ -48,13 +58,18 @@ class Trials:
         return channel is not None and any(channel.signal == other.signal for other in self.active)
 
     def carries_pwm(self, channel: Channel) -> bool:
-        return is_steady_pwm(self.survey.beginnings[channel][0])
+        return is_steady_pwm(self.beginning_of(channel))
+
+    def beginning_of(self, channel: Channel) -> Series:
+        return self.survey.beginnings[self._surveyed[channel.signal]][0]
 
     def evidence(self, wiring: Wiring) -> Evidence:
         """From the pins that take commands alone, so that a fault on another cannot count against the chip."""
         chip = i2c.CHIP if wiring.chip.speaks_i2c else wiring.chip  # a bus shows even where it is silent
         wires = {pin.name: wiring.wires[pin.name] if pin.takes_commands else Wire(None, 1) for pin in chip.pins}
-        key = (chip.id, *wires.values())
+        surveyed = [self._surveyed.get(wire.channel.signal) for wire in wires.values() if wire.channel]
+        until = min((self.survey.beginnings[channel][1] for channel in surveyed if channel), default=0)
+        key = (chip.id, until, self.survey.open_ended and until == self.survey.end_ps, *wires.values())
         if key not in self.weighed:
             self.weighed[key] = Evidence()
             if trial := self._replay(Wiring(chip, wires, {}, [])):
@@ -71,6 +86,8 @@ class Trials:
 
     def addressed(self, chip: Chip, bus: Wiring) -> Addressed:
         """In the whole capture: one device among many may be spoken to late."""
+        if chip.i2c_address not in self.heard.get(tuple(bus.in_pin_order()), {chip.i2c_address}):
+            return addressed(chip, [])
         if not self.reads_on:
             trial = self._replay(bus)
             return addressed(chip, trial[0].batches() if trial else [])
@@ -83,7 +100,7 @@ class Trials:
         if not captured or not all(signal in self._surveyed for signal in captured.values()):
             return None
         excerpt = self.survey.excerpt([self._surveyed[signal] for signal in captured.values()])
-        copies = {name: Wire(copy, wiring.wires[name].level) for name, copy in zip(captured, excerpt.channels)}
+        copies = {name: wiring.wires[name]._replace(channel=copy) for name, copy in zip(captured, excerpt.channels)}
         setup = Setup(host_only=self.options.get("host_only", False), recognising=True)
         copied = Wiring(wiring.chip, wiring.wires | copies, {}, [])
         try:

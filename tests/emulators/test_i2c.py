@@ -134,4 +134,12 @@ def test_repeats_are_folded():
 
 def test_rise_and_fall_times_are_listed_as_not_checked():
     rules = Bus().send(0x40).check().as_dict()["rules"]
-    assert [rule["rule"] for rule in rules if not rule["checked"]] == ["t_r", "t_f", "V_IL", "V_IH"]
+    assert [rule["rule"] for rule in rules if not rule["checked"]] == [
+        "t_r",
+        "t_f",
+        "C_b",
+        "I_OL",
+        "V_IL",
+        "V_IH",
+        "V_OL",
+    ]

@@ -270,3 +270,7 @@ def test_a_repeated_start_between_samples_is_no_error(stop_shows):
     bench = bench.stop() if stop_shows else bench(1, SCL=0)(1, SDA=0)(200, SCL=1, SDA=1)
     assert decided(bench, rate=10**6) == []
     assert bench.events("transfer", rate=10**6)[-1].data == (0x10, None, None)
+
+
+def test_a_capture_that_ends_after_one_clock_pulse_shows_no_mode_to_break():
+    assert Bus().start().clock(1)(1, SCL=0).found() == []

@@ -23,7 +23,8 @@ def assert_agrees(session, capture, probes, why, **options):
     """No error, and each value as in the whole session or unknown. Returns the result."""
     whole = session.bench.check(at=probes)
     part = check(capture, session.bench.chip, at=probes, **options)
-    assert [finding.text for finding in part.findings if finding.severity == "error"] == [], why
+    alarms = ("error", "warning") if session.bench.chip == "i2c" else ("error",)
+    assert [finding.text for finding in part.findings if finding.severity in alarms] == [], why
     for (time, true), (_, state) in zip(whole.probes, part.probes):
         assert state.power in (None, true.power), (why, time)
         for name, value in state.registers.items():

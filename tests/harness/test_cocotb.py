@@ -8,7 +8,9 @@ from tools import module, program
 SIMULATION = Path(__file__).parent / "simulation"
 
 
-@pytest.mark.parametrize(("bench", "board"), [("fan5702", "i2c_board"), ("lv52207", "onewire_board")])
+@pytest.mark.parametrize(
+    ("bench", "board"), [("fan5702", "i2c_board"), ("undefined", "i2c_board"), ("lv52207", "onewire_board")]
+)
 def test_the_chip_answers_a_simulated_host(tmp_path, monkeypatch, bench, board):
     program("iverilog")
     module("cocotb", "the cocotb extra")

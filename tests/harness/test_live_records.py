@@ -74,7 +74,11 @@ def test_a_wildcard_matches_any_byte_and_outlives_recording_again(path):
     sidecar.write_text(sidecar.read_text().replace("read 0x48: 66", "read 0x48: ??"))
     assert [passes(sensor(reading=0), path), passes(sensor(reading=9, register=3), path)] == [True, False]
     recorded(sensor(reading=9, register=3), path)
-    assert tomllib.loads(sidecar.read_text())["behaviour"][-3:] == ["read 0x48: 00", "write 0x48: 03", "read 0x48: ??"]
+    assert tomllib.loads(sidecar.read_text())["behaviour"][-3:] == [
+        "read 0x48: 00",
+        "write 0x48: 03, repeated START",
+        "read 0x48: ??",
+    ]
 
 
 def test_an_unknown_thing_to_ignore(path):
@@ -86,7 +90,8 @@ def test_an_unknown_thing_to_ignore(path):
 def test_a_new_record_notices_another_speed_mode_and_an_old_one_stays_as_it_is(path):
     sidecar = recorded(sensor(scale=4), path)
     assert [passes(sensor(scale=5), path), passes(sensor(), path)] == [True, False]
-    old = sidecar.read_text().replace("version = 2", "version = 1").replace('    "clock in standard mode",\n', "")
+    old = sidecar.read_text().replace("version = 3", "version = 1").replace('    "clock in standard mode",\n', "")
+    old = old.replace(", repeated START", "")
     sidecar.write_text(old)
     assert passes(sensor(), path)
     recorded(sensor(), path)

@@ -110,7 +110,7 @@ def test_a_warning_that_a_later_release_adds_or_drops_is_no_change(tmp_path):
     assert '"warning pwm"' in sidecar.read_text()
     sidecar.write_text(sidecar.read_text().replace('"warning pwm"', '"warning t_SP"'))
     assert "+warning pwm" in verdict(path).diff
-    sidecar.write_text(sidecar.read_text().replace("version = 2", "version = 1"))
+    sidecar.write_text(sidecar.read_text().replace("version = 3", "version = 1"))
     assert verdict(path).passed
 
 
@@ -144,8 +144,8 @@ def test_settings_are_kept_and_two_captures_may_share_a_stem(boot):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("version = 2", "version = 3", "Upgrade ledwire"),
-        ("version = 2", "", "version = 1"),
+        ("version = 3", "version = 4", "Upgrade ledwire"),
+        ("version = 3", "", "version = 1"),
         ("expect = []", "expect = [", "not valid TOML"),
         ("expect = []", "expect = 3", "`expect` must be a list"),
         ("expect = []", "expects = []", "Did you mean expect"),

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from bench import W5636, Bus, Fan5702, found
-from ledwire.harness import check, check_all, record
+from ledwire.harness import check, check_all, events, record
 from ledwire.traces.model import Series
 from ledwire.traces.shapes import Phases, Slopes
 from scope import scoped, volts_of
@@ -144,3 +144,61 @@ def test_noise_leaves_a_near_edge_undecided_and_a_slow_one_an_error(tmp_path, ri
 
     result = check(changed(scoped(traffic().send(0x50, 0xAA), tmp_path / "a.csv", rise_ns=rise_ns), add_noise), "i2c")
     assert {finding.severity for finding in result.findings if finding.rule == "t_r"} == severities
+
+
+def test_intervals_run_between_30_and_70_percent(tmp_path):
+    """An RC edge is at 30% of its way after ln(1/0.7) time constants, and at 70% after ln(1/0.3)."""
+    rise, fall = 250 / 0.8473, 100 / 0.8473
+    path = scoped(traffic(), tmp_path / "a.csv", step_ns=10, rise_ns=250, fall_ns=100)
+    shortest = {
+        one.rule: one.shortest_ps / 1000 for one in check(path, settings={"vdd": "3.3V"}).rules if one.shortest_ps
+    }
+    early, late = 0.3567, 1.204
+    assert [shortest[rule] for rule in ("t_HIGH", "t_LOW", "t_HD;STA", "t_SU;STO", "t_SU;DAT")] == pytest.approx(
+        [
+            1400 - late * rise + early * fall,
+            1600 - late * fall + early * rise,
+            1200 - late * fall + early * fall,
+            1400 - late * rise + early * rise,
+            1200 - late * rise + early * rise,
+        ],
+        abs=12,
+    )
+
+
+def test_decode_times_a_scope_as_check_does(tmp_path):
+    bench = Bus().start()
+    for bit in (1, 0, 1, 0, 0, 0, 0, 0, 0):
+        bench(0.2, SCL=0)(1.6, SDA=bit)(0.9, SCL=1)
+    path, settings = scoped(bench.stop(), tmp_path / "a.csv", 10, rise_ns=280, fall_ns=25), {"i2c_mode": "fast"}
+    assert [event.rule for event in events(path, settings=settings) if event.kind == "finding"] == ["t_HIGH"]
+    assert [finding.rule for finding in check(path, settings=settings).failing] == ["t_HIGH"]
+
+
+def test_samples_that_are_written_twice_add_no_resolution(tmp_path):
+    bench = Bus()
+    bench.scale = 4
+    rows = scoped(bench.send(0x50, 0x55, 0xA3), tmp_path / "a.csv", 1200, rise_ns=700).read_text().splitlines()
+    twice = [f"{(2 * n + k) * 6e-7:.9f},{row.partition(',')[2]}" for n, row in enumerate(rows[1:]) for k in (0, 1)]
+    (tmp_path / "b.csv").write_text("\n".join([rows[0], *twice]))
+    once, doubled = check(tmp_path / "a.csv"), check(tmp_path / "b.csv")
+    assert (found(doubled), longest_ns(doubled, "t_r")) == (found(once), longest_ns(once, "t_r"))
+
+
+@pytest.mark.parametrize(("low", "findings"), [(0.38, []), (0.45, ["warning V_OL"] * 2)])
+def test_a_low_above_0_4_v(tmp_path, low, findings):
+    path = scoped(traffic(), tmp_path / "a.csv", low=low)
+    assert found(check(path)) == findings
+    assert check(path, fail_on="warning", allow=["V_OL=0.5V"]).passed
+
+
+@pytest.mark.parametrize(
+    ("pullup", "rise_ns", "findings"),
+    [("1k", 280, []), ("950", 280, ["warning I_OL"]), ("2k2", 720, []), ("2k2", 780, ["warning C_b"])],
+)
+def test_what_the_pull_up_says_of_the_current_and_the_load(tmp_path, pullup, rise_ns, findings):
+    """(3.3 V - 0.4 V) / 3 mA is 967 Ω, and 400 pF on 2.2 kΩ rise in 746 ns."""
+    bench = Bus()
+    bench.scale = 5
+    path = scoped(bench.send(0x50, 0x55), tmp_path / "a.csv", rise_ns=rise_ns)
+    assert found(check(path, settings={"vdd": "3.3V", "pullup": pullup})) == findings

@@ -34,6 +34,19 @@ async def fan5702(dut):
 
 
 @cocotb.test()
+async def undefined(dut):
+    chip = CocotbChip("i2c", {"SCL": dut.scl, "SDA": dut.sda})
+    await Timer(10, "us")
+    dut.host_sda.value = 0
+    for bit in "1010X00000":
+        for signal, level in ((dut.host_scl, "0"), (dut.host_sda, bit), (dut.host_scl, "1")):
+            await Timer(5 if signal is dut.host_scl else 1, "us")
+            signal.value = level
+    await Timer(5, "us")
+    assert [finding.rule for finding in chip.finish()] == ["undefined"]
+
+
+@cocotb.test()
 async def lv52207(dut):
     chip = CocotbChip("lv52207", {"EN": dut.en, "PWM": 1}, drives={"EN": dut.chip_en})
     await Timer(6, "ms")
