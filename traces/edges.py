@@ -152,7 +152,7 @@ class EdgeStream:
         return Series(times[~unknown], np.where(states == FLOATING, np.uint8(pull), states)[~unknown])
 
     def _without_glitches(self, series: Series) -> Series:
-        lasts = np.diff(series.times) >= self.shortest_ps
+        lasts = series.times[1:] - series.times[:-1] >= self.shortest_ps
         if lasts.all():
             return series
         lasts = np.append(lasts, True)

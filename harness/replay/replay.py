@@ -98,7 +98,7 @@ class Replay:
             stream.undefined.clear()
             for at in range(0, len(edges.times), _FEED_EDGES):
                 times, levels = edges.times[at : at + _FEED_EDGES], edges.levels[at : at + _FEED_EDGES]
-                if self.gap_start == NEVER and self.next_supply[0] > times[-1] and np.max(levels) < GAP:
+                if self.gap_start == NEVER and self.next_supply[0] > times[-1] and levels.max() < GAP:
                     self._feed(times, levels)
                 else:
                     self._feed_with_care(times.tolist(), levels.tolist())
@@ -194,9 +194,10 @@ class Replay:
             self.next_supply = next(self.supply, (NEVER, 0.0))
 
     def _feed(self, times: Times, levels: NDArray[np.uint8]) -> None:
-        gaps, unit = np.diff(times, prepend=times[0]), self.trace.resolution_ps or 1
+        unit = self.trace.resolution_ps or 1
+        gaps = np.ediff1d(times, to_begin=0)
         steps = gaps // unit
-        if not np.array_equal(steps * unit, gaps):
+        if steps.sum() * unit != times[-1] - times[0]:  # some lie off the grid
             steps, unit = gaps, 1
         self.emulator.feed_steps(int(times[0]), unit, steps.tolist(), levels.tobytes())
 

@@ -17,6 +17,7 @@ from ..text import parse_rate
 _BLOCK_CHANGES = 1 << 15
 _BLOCK_BYTES = 1 << 25
 _PIECE_BYTES = 1 << 19
+_HEAP_BYTES = 1 << 22
 _STATED_RATE = re.compile(rb"META samplerate: (\d{1,15})\r?\n")
 
 
@@ -34,6 +35,7 @@ class SampledTrace(Trace):
         places: list[Times] = []
         rows: list[NDArray[np.uint8]] = []
         done = changes = block_start = 0
+        np.empty(_HEAP_BYTES, np.uint8)  # once it has freed so much, glibc stops handing each piece back to the system
         for piece in read_ahead(pieces) if total > _BLOCK_BYTES else pieces:
             samples = np.frombuffer(piece, np.uint8).reshape(-1, size)
             index = _changed_rows(samples, mask)
