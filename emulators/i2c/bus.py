@@ -58,4 +58,4 @@ class Bus:
         self.lines.finish(time)
         self.framer.finish(time)
         self.transfers.finish(time)
-        self.timing.finish(time)
+        self.timing.finish(time, is_undersampled=4 * self.transfers.undersampled > self.transfers.count)

@@ -44,6 +44,8 @@ class Frame:
         self.nacked_at = NEVER  # if the latest byte had a NACK
         self.spare_clocks = 0  # after the last whole byte; a START or a STOP takes one
         self.undefined_at = NEVER  # the first bit that a simulator left at x
+        self.stalled_at = NEVER  # what comes after a stuck SDA may be a bus clear
+        self.runts = 0  # pulses in it that are too short for the bus
         self.pulses = Pulses()
         self.doubts = Doubts()
         self.trust = Trust.WHOLE

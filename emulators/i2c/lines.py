@@ -50,7 +50,7 @@ class Lines:
             self._look_for_a_stall(time)
         elif not self.scl and time - self.clock_edge_at > STUCK_AFTER:
             is_switched_off = not (self.sda or self._is_in_a_transfer())
-            stalls.see_scl_low_at_the_end(self.clock_edge_at, time, is_switched_off)
+            stalls.see_scl_low_at_the_end(self.clock_edge_at, time, is_switched_off, not self.sda)
         if stalls.stall is not None and not self.is_busy():
             stalls.report(None)
 
@@ -88,21 +88,23 @@ class Lines:
 
     def _is_in_a_transfer(self) -> bool:
         """Rather than after two lines that fell as their supply did."""
-        if not self.is_busy() or self.transfers.noise.is_suspected():
+        if not self.is_busy() or self.transfers.is_in_noise():
             return False
         frame = self.framer.frame
-        return frame.pulses.count > 0 or self.judge.resolution < frame.pulses.fell - frame.began < LONGEST_HIGH
+        longest_hold = 4 * self.runts.half_high or LONGEST_HIGH
+        return frame.pulses.count > 0 or self.judge.resolution < frame.pulses.fell - frame.began < longest_hold
 
     def _look_for_a_stall(self, time: int) -> None:
-        """SDA has been low, and SCL high, up to now."""
+        """SDA has been low, and SCL high, up to now. A high like the low before it is the clock's own."""
         since = max(self.clock_edge_at, self.data_edge_at)
-        if time - since > STUCK_AFTER:
-            self.transfers.stalls.see(since, time, self.framer.frame if self.is_busy() else None)
-            self.timing.see(BREAK, time)
+        if time - since > STUCK_AFTER or time - since > max(4 * self.last_low, LONGEST_HIGH):
+            frame = self.framer.frame if self.is_busy() else None
+            if self.transfers.stalls.see_rest(self.data_edge_at, since, time, frame):
+                self.timing.see(BREAK, time)
 
     def _clock_edge(self, time: int) -> None:
         width = time - self.clock_edge_at
-        if width > STUCK_AFTER and self.scl and not self.sda:
+        if width > LONGEST_HIGH and self.scl and not self.sda:
             self._look_for_a_stall(time)
         elif width < self.runts.limit and self.clock_edge_at != self.began:
             self.transfers.see_runt(Runt(SCL, self.clock_edge_at, time, not self.scl, False))
@@ -159,7 +161,7 @@ class Lines:
 
     def _data_edge(self, time: int) -> None:
         width = time - self.data_edge_at
-        if width > STUCK_AFTER and self.scl and not self.sda:
+        if width > LONGEST_HIGH and self.scl and not self.sda:
             self._look_for_a_stall(time)
         elif width < self.runts.limit and self.data_edge_at != self.began:
             self.transfers.see_runt(Runt(SDA, self.data_edge_at, time, not self.sda, False))

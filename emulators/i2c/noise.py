@@ -10,15 +10,16 @@ from typing import TYPE_CHECKING, Final
 
 from ..core.facts import UNDECIDED, WARNING
 from ..core.units import MS, NEVER, format_time
-from .rules import IDLE_GLITCH, NOISE, SCL, SDA, SHORTEST_PULSE, SPIKE, T_SP
+from .rules import IDLE_GLITCH, NOISE, SCL, SDA, SHORTEST_LOW, SHORTEST_PULSE, SPIKE, T_SP
 from .undersampling import may_hide_a_pulse
 
 if TYPE_CHECKING:
     from ..core.judge import Judge
     from .frame import Frame
-    from .pulses import ByteClock
 
 _MANY_RUNTS: Final = 8
+_DENSE: Final = 1 * MS  # for so many
+_TRAIN: Final = 4  # lows of SCL
 _MOST_WAITING: Final = 256
 _QUIET: Final = 100 * MS  # with no runt, which ends a stretch of noise
 _TELLING_BYTES: Final = 3  # chatter does not give so many without a START or a STOP
@@ -45,17 +46,21 @@ class Runts:
         self.limit = SHORTEST_PULSE  # a shorter pulse is a runt
         self.glitches: list[Runt] = []  # until a transfer follows them
 
-    def follow(self, clock: ByteClock) -> None:
-        self.half_high = (clock.period - clock.low) // 2
+    def follow(self, high: int) -> None:
+        self.half_high = high // 2
         self.limit = self.half_high - self.judge.slack + 1
 
     def may_be_clock_pulses(self) -> bool:
         resolution = self.judge.resolution
         return may_hide_a_pulse(resolution) and self.limit <= resolution
 
+    def is_spike(self, runt: Runt) -> bool:
+        """For certain, so that no device sees it."""
+        return runt.is_dropped and runt.end - runt.start + self.judge.slack <= SPIKE
+
     def report(self, runt: Runt, is_idle: bool) -> None:
         width = runt.end - runt.start
-        if runt.is_dropped and width + self.judge.slack <= SPIKE:
+        if self.is_spike(runt):
             cause = runt.line() + " had a pulse shorter than 50 ns"
             self.judge.fail(T_SP, runt.start, runt.end, cause, "It was dropped.", WARNING)
         elif is_idle and runt.is_low and self.half_high and width < self.limit:
@@ -97,6 +102,19 @@ class Noise:
     def see(self, runt: Runt) -> None:
         self.waiting_runts.append(runt)
         self.last_runt = runt.end
+        if runt.pin == SCL and runt.is_low and self.began == NEVER:
+            self._look_for_a_faster_clock()
+
+    def _look_for_a_faster_clock(self) -> None:
+        """Even pulses of a legal width are a clock, however slow the transfer before them was."""
+        lows = [runt for runt in self.waiting_runts[-4 * _TRAIN :] if runt.pin == SCL and runt.is_low][-_TRAIN:]
+        width = min([runt.end - runt.start for runt in lows])
+        periods = [later.start - earlier.start for earlier, later in zip(lows, lows[1:])]
+        if len(lows) < _TRAIN or width < SHORTEST_LOW or any(runt.is_dropped for runt in lows):
+            return
+        if max(periods) <= min(min(periods) * 5 // 4 + self.judge.resolution, 4 * width):
+            self.waiting_runts = [runt for runt in self.waiting_runts if runt.end < lows[0].start - periods[0]]
+            self.runts.follow(min(periods) - width)
 
     def see_transfer(self) -> None:
         for meter in self.meters:
@@ -106,26 +124,32 @@ class Noise:
 
     def is_transfer(self, frame: Frame) -> bool:
         """Of a frame with a whole address, as far as it has come."""
-        if self.began == NEVER and len(self.waiting_runts) < _MANY_RUNTS:
-            return True
-        if self.last_runt <= frame.began and not frame.doubts.lost_pulse:
+        is_calm = self.began == NEVER and len(self.waiting_runts) < _MANY_RUNTS
+        is_clean = not frame.runts and (is_calm or not frame.doubts.lost_pulse)
+        if frame.has_device_address() and (is_clean or (is_calm and frame.address_ack is True)):
             return True
         is_over = frame.is_complete() or (frame.ended != NEVER and not frame.end)
         if not (is_over or len(frame.data) >= _TELLING_BYTES):
             return False
-        if frame.has_device_address():
-            return bool(frame.address_ack) or frame.pulses.are_even()
-        return frame.pulses.are_even() and not frame.doubts.lost_pulse
+        if frame.has_device_address() and frame.address_ack:
+            return True
+        return frame.pulses.are_even() and (frame.has_device_address() or not frame.doubts.lost_pulse)
+
+    def is_chatter(self, until: int) -> bool:
+        """Whether what came before this time is noise."""
+        if self.began != NEVER:
+            return True
+        runts = [runt for runt in self.waiting_runts if runt.start < until and not self.runts.is_spike(runt)]
+        is_dense = any(last.start - first.start < _DENSE for first, last in zip(runts, runts[_MANY_RUNTS - 1 :]))
+        clocked_frames = [frame for frame in self.waiting_frames if frame.pulses.count]
+        return is_dense and (len({runt.pin for runt in runts}) > 1 or len(clocked_frames) > 1)
 
     def absorb(self, until: int) -> bool:
         """If what came before this time is noise, drop it."""
-        runts = [runt for runt in self.waiting_runts if runt.start < until]
-        if self.began == NEVER:
-            on_both_lines = len({runt.pin for runt in runts}) > 1
-            clocked_frames = len([frame for frame in self.waiting_frames if frame.pulses.count])
-            if len(runts) < _MANY_RUNTS or not (on_both_lines or clocked_frames > 1):
-                return False
-            self.began = min([runt.start for runt in runts] + [frame.began for frame in self.waiting_frames])
+        if not self.is_chatter(until):
+            return False
+        starts = [runt.start for runt in self.waiting_runts] + [frame.began for frame in self.waiting_frames]
+        self.began = min([self.began, *starts])
         self.waiting_runts = [runt for runt in self.waiting_runts if runt.start >= until]
         self.waiting_frames = []
         return True
@@ -133,7 +157,7 @@ class Noise:
     def report(self, until: int) -> None:
         if self.began == NEVER:
             return
-        cause = "the lines chattered, and no address was answered"
+        cause = "the lines chattered, with no transfer among the pulses"
         effect = "That stretch is not decoded or timed."
         severity = UNDECIDED if self.runts.may_be_clock_pulses() else ""
         self.judge.fail(NOISE, self.began, min(self.last_runt, until), cause, effect, severity)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from ..core.clock import Timer
@@ -68,7 +69,7 @@ class Port:
         self.address = owner.chip.i2c_address
         self.host_only = owner.setup.host_only
         self.always_waits = may_hide_a_pulse(owner.judge.resolution) and not owner.setup.live
-        self.withheld: list[Byte] = []
+        self.withheld: deque[Byte] = deque()
         self.clock_idle = Timer(owner.clock, self._on_idle_clock)
         self.pulling = False
         self.sending: int | None = None
@@ -113,12 +114,15 @@ class Port:
     def on_end(self, frame: Frame, is_confirmed: bool) -> None:
         if is_confirmed or frame.address_ack:
             self._tell()
-        self.withheld, self.sending, self.pulling = [], None, False
+        if self.withheld and frame.address == self.address and not frame.is_read:
+            self.target.on_missed_bits(frame.ended, "a bus clear may have completed a byte")
+        self.withheld.clear()
+        self.sending, self.pulling = None, False
         self.target.pull_sda(False)
         self.target.on_transfer_end()
 
     def miss(self, time: int, cause: str) -> None:
-        self.withheld = []
+        self.withheld.clear()
         self.target.on_missed_bits(time, cause)
 
     def settle(self) -> None:
@@ -139,8 +143,8 @@ class Port:
             self.miss(frame.undefined_at, _UNDEFINED)
 
     def _tell(self) -> None:
-        withheld, self.withheld = self.withheld, []
-        for byte in withheld:
+        while self.withheld and self.withheld[0].end <= self.framer.frame.stalled_at:
+            byte = self.withheld.popleft()
             if byte.is_address:
                 self.target.on_address(byte.start, byte.end, byte.value or 0, self.framer.frame.is_read, byte.ack)
             else:

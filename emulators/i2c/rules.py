@@ -17,7 +17,7 @@ TOP_RATES_HZ: Final = (100_000, 400_000, 1_000_000)
 SPIKE: Final = 50 * NS  # t_SP
 SHORTEST_PULSE: Final = 260 * NS  # of the clock or of a START, in any mode
 LONGEST_HIGH: Final = 100 * US  # that is taken for a clock pulse; the samples can hide a STOP too
-SHORTEST_BUS_FREE: Final = 500 * NS
+SHORTEST_LOW: Final = 500 * NS  # of the clock, and of the bus free time
 STUCK_AFTER: Final = 35 * MS  # SMBus's time-out; I2C has none
 NO_STOP_AFTER: Final = 5 * MS
 # UM10204, tables 10 and 11.
@@ -130,7 +130,7 @@ NO_STOP: Final = logic_rule(
     "a STOP or a START follows a NACK",
     "UM10204, acknowledge",
     WARNING,
-    "End the transfer with a STOP, also on the firmware's error path.",
+    "End the transfer with a STOP at once, also on the firmware's error path.",
 )
 IDLE_GLITCH: Final = logic_rule(
     "idle_glitch",

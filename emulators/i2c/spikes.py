@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Final
 from ..core.clock import Timer
 from ..core.units import NEVER
 from .noise import Runt
-from .rules import LONGEST_HIGH, SCL, SDA, SHORTEST_BUS_FREE, SHORTEST_PULSE, SPIKE, T_SP
+from .rules import LONGEST_HIGH, SCL, SDA, SHORTEST_LOW, SHORTEST_PULSE, SPIKE, T_SP
 
 if TYPE_CHECKING:
     from ..core.emulator import Emulator
@@ -150,7 +150,7 @@ class SpikeFilter:
         start_belongs_here = lines.sda == 1 and (not lines.is_busy() or self.framer.bits == 1)
         if start_belongs_here and self._next(0, SCL, width + 1):  # a brief START, and a 1 as the first bit
             return Pulse.REAL
-        may_be_bus_free = not lines.sda and self.framer.bits == 1 and width + self.resolution > SHORTEST_BUS_FREE
+        may_be_bus_free = not lines.sda and self.framer.bits == 1 and width + self.resolution > SHORTEST_LOW
         return Pulse.SPIKE if self._clock_is_slow() and not may_be_bus_free else Pulse.REAL
 
     def _judge_clock_pulse(self, index: int, width: int, waited_until: int) -> Pulse:

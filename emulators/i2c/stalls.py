@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import TYPE_CHECKING, Final
 
 from ..core.trust import Trust
 from ..core.units import NEVER, format_instant, format_time
@@ -15,37 +15,55 @@ if TYPE_CHECKING:
     from .frame import Frame
 
 _MOST_CLEARING_CLOCKS: Final = 2 * CLOCKS_IN_A_BYTE + 1  # nine are due, and some hosts send twice that
+BUS_CLEAR: Final = "The clock pulses after it are taken as a bus clear, not as data."
 _BLOCKED: Final = "No transfer can get through meanwhile."
 
 
-class Stall(NamedTuple):
-    """SDA low while SCL is high."""
+class Stall:
+    """The time for which SCL rests high while SDA stays low. A host may try to send meanwhile."""
 
-    start: int
-    end: int
-    clocks: int  # of its frame, before it
-    data_bytes: int
+    def __init__(self, sda_fell: int, start: int, frame: Frame | None) -> None:
+        self.sda_fell = sda_fell
+        self.start = self.end = start
+        self.length = 0
+        self.rests = 0
+        self.clocks = frame.pulses.count if frame else 0  # of its frame, before it
+        self.data_bytes = len(frame.data) if frame else 0
+
+    def is_stuck(self) -> bool:
+        return self.length > STUCK_AFTER
 
 
 class Stalls:
     def __init__(self, owner: Emulator) -> None:
         self.owner = owner
         self.meter = owner.judge.meter(STUCK)
-        self.stall: Stall | None = None  # the first since the latest START or STOP
+        self.stall: Stall | None = None  # since the latest START or STOP
 
-    def see(self, start: int, end: int, frame: Frame | None) -> None:
-        if self.stall is None:
-            self.stall = Stall(start, end, frame.pulses.count if frame else 0, len(frame.data) if frame else 0)
+    def see_rest(self, sda_fell: int, start: int, end: int, frame: Frame | None) -> bool:
+        """Whether the bus is stuck by now."""
+        stall = self.stall
+        if stall is None or (stall.sda_fell != sda_fell and not stall.is_stuck()):
+            stall = self.stall = Stall(sda_fell, start, frame)
+        if stall.sda_fell == sda_fell:
+            stall.end, stall.length, stall.rests = end, stall.length + end - start, stall.rests + 1
+        if frame is not None and stall.is_stuck():
+            frame.stalled_at = stall.start
+        return stall.is_stuck()
 
     def report(self, frame: Frame | None) -> None:
         """At a START, a STOP or the capture's end. The pulses that cleared the bus are taken out of the frame."""
         stall, self.stall = self.stall, None
         self.meter.measured += 1
-        if stall is None or (frame is not None and STUCK_AFTER < frame.pulses.shortest_period < NEVER):
-            return  # or the clock itself is that slow
-        cause, effect = f"SDA was low for {format_time(stall.end - stall.start, 3)} while SCL was high", _BLOCKED
+        if stall is None or not stall.is_stuck():
+            return
+        if frame is not None:
+            frame.stalled_at = NEVER
+        if frame is not None and STUCK_AFTER < frame.pulses.shortest_period < NEVER:
+            return  # the clock itself is that slow
+        cause, effect = f"SDA was low for {format_time(stall.length, 3)} while SCL was high", _BLOCKED
         if frame is not None and _is_cleared(frame, stall):
-            effect += " The clock pulses after it are taken as a bus clear, not as data."
+            effect += " " + BUS_CLEAR
             _undo_clearing(frame, stall)
         self.meter.fail(stall.start, stall.end, cause, effect)
 
@@ -57,13 +75,14 @@ class Stalls:
         else:
             self.meter.fail(start, end, "SDA was low throughout the capture", _BLOCKED)
 
-    def see_scl_low_at_the_end(self, since: int, end: int, is_switched_off: bool) -> None:
+    def see_scl_low_at_the_end(self, since: int, end: int, is_switched_off: bool, sda_too: bool) -> None:
         if is_switched_off:
             at = format_instant(since)
             self.owner.assume(f"Both lines are low from {at} on, outside a transfer; the bus is taken as switched off.")
         else:
             cause = f"SCL had been low for {format_time(end - since, 3)} when the capture ended"
-            self.meter.fail(since, end, cause, _BLOCKED)
+            effect = " SDA is low too, so the board may instead have been switched off there." if sda_too else ""
+            self.meter.fail(since, end, cause, _BLOCKED + effect)
 
 
 def _is_cleared(frame: Frame, stall: Stall) -> bool:
@@ -71,15 +90,18 @@ def _is_cleared(frame: Frame, stall: Stall) -> bool:
     clocks = frame.pulses.count - stall.clocks
     if not clocks:
         return False
-    if stall.clocks < CLOCKS_IN_A_BYTE and not (frame.address_ack and frame.has_device_address()):
+    if not frame.has_device_address() or (stall.rests > 1 and not frame.is_complete()):
         return True
+    if stall.clocks < CLOCKS_IN_A_BYTE and not frame.address_ack:
+        bits = frame.address << 1 | frame.is_read
+        return bits & (bits + 1) == 0 or not frame.is_complete()  # a device that lets go gives zeros, then ones
     return clocks <= _MOST_CLEARING_CLOCKS and not frame.is_complete()
 
 
 def _undo_clearing(frame: Frame, stall: Stall) -> None:
-    if stall.clocks < CLOCKS_IN_A_BYTE:
+    if stall.clocks < CLOCKS_IN_A_BYTE or not frame.has_device_address():
         frame.address = NO_VALUE
     del frame.data[stall.data_bytes :]
     del frame.acks[stall.data_bytes :]
     frame.ended, frame.end, frame.spare_clocks = stall.start, "", 0
-    frame.nacked_at, frame.trust = NEVER, Trust.DAMAGED
+    frame.stalled_at, frame.nacked_at, frame.trust = stall.start, NEVER, Trust.DAMAGED

@@ -103,10 +103,11 @@ class BusTiming:
             else:
                 self.see_byte(moment.clock)
 
-    def finish(self, time: int) -> None:
+    def finish(self, time: int, is_undersampled: bool) -> None:
+        """An undersampled clock looks slower than it is, so it is held only to the fastest mode."""
         self._step(BREAK, time)
         if self.follows_clock:
-            self._choose_mode()
+            self._choose_mode(MODES[-1] if is_undersampled else "")
 
     def _hold(self, moment: Moment) -> None:
         if self.held is None or len(self.held) > _MOST_HELD:
@@ -168,10 +169,10 @@ class BusTiming:
         else:
             self.intervals.see_byte(moment.clock)
 
-    def _choose_mode(self) -> None:
+    def _choose_mode(self, mode: str = "") -> None:
         backlog, self.backlog = self.backlog or [], None
         period = self.period() or self.nearest_period or _median_single_period(backlog)
-        mode = mode_of(period) if period else self.mode or MODES[0]
+        mode = mode or (mode_of(period) if period else self.mode or MODES[0])
         self.has_other_mode = False
         if mode != self.mode:
             self.mode, self.mode_changed = mode, bool(self.mode)

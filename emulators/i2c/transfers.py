@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from enum import Enum
 from typing import TYPE_CHECKING, Final
 
 from ..core.events import Transfer
 from ..core.sampling import SAMPLING
 from ..core.trust import Trust
 from ..core.units import NEVER
-from .frame import NO_VALUE, RESTART_END
+from .frame import NO_VALUE, RESTART_END, Frame
 from .framer import Listener, State
 from .handshake import Handshake, begins_high_speed
 from .noise import Noise
@@ -21,13 +22,19 @@ from .undersampling import Undersampling
 
 if TYPE_CHECKING:
     from ..core.emulator import Emulator
-    from .frame import Frame
     from .noise import Runt
     from .port import Port
     from .pulses import ByteClock
     from .timing import BusTiming
 
 _LOST_PULSES: Final = "clock pulses may be missing"
+
+
+class Standing(Enum):
+    CLOSED = 1
+    UNPROVEN = 2
+    TRANSFER = 3
+    NOISE = 4
 
 
 class Transfers(Listener):
@@ -43,17 +50,20 @@ class Transfers(Listener):
         self.places = Places()
         self.count = 0
         self.well_formed = 0  # of those
-        self.confirmed: Frame | None = None  # the open frame, once it is clearly a transfer
+        self.undersampled = 0  # frames, since pulses were first seen to be lost
+        self.open = Frame(NEVER)
+        self.standing = Standing.CLOSED  # of that frame
         self.clock: ByteClock | None = None  # of the latest byte
 
     def on_start(self, frame: Frame) -> None:
         if self.noise.is_suspected():
             self._review_noise(frame.began)
         frame.number = self.count + 1
+        self.open, self.standing = frame, Standing.UNPROVEN
         self.places.add(frame)
 
     def on_ack(self, frame: Frame, time: int, state: State, clock: ByteClock | None) -> None:
-        if self.confirmed is None:
+        if self.standing is Standing.UNPROVEN:
             self._confirm(frame)
         if clock is not None:
             self.clock = clock
@@ -61,34 +71,44 @@ class Transfers(Listener):
         if state is State.ADDRESS and frame.is_master_code():
             self.timing.see(MASTER_CODE, time)
         if self.port is not None:
-            self.port.on_ack(frame, time, state, self.confirmed is not None)
+            self.port.on_ack(frame, time, state, self.standing is Standing.TRANSFER)
 
     def on_end(self, frame: Frame) -> None:
         if frame.undefined_at >= frame.pulses.rose and frame.spare_clocks == 1:  # the pulse of a START or a STOP
             frame.undefined_at = NEVER
         self.stalls.report(frame)
         self._assess(frame)
-        if self.confirmed is None and frame.address_ack is not None:
+        if self.standing is Standing.UNPROVEN and frame.address_ack is not None:
             self._confirm(frame)
         if self.port is not None:
             if frame.trust is Trust.UNDERSAMPLED:
                 self.owner.reached = True
                 self.port.miss(frame.began, _LOST_PULSES)
-            self.port.on_end(frame, self.confirmed is not None)
-        if self.noise.is_suspected():
+            self.port.on_end(frame, self.standing is Standing.TRANSFER)
+        if self.standing is Standing.UNPROVEN and self.noise.is_suspected():
             self.noise.waiting_frames.append(frame)
-        else:
+        elif self.standing is not Standing.NOISE:
             self._publish(frame)
-        self.confirmed = None
+        self.standing = Standing.CLOSED
 
     def see_runt(self, runt: Runt) -> None:
-        if self.confirmed is not None:
+        if self.standing is not Standing.CLOSED and not self.noise.runts.is_spike(runt):
+            self.open.runts += 1
+        if self.standing is Standing.TRANSFER:
             self.noise.runts.report(runt, False)
             return
         if self.noise.is_suspected() and (self.noise.has_died_down(runt.start) or self.noise.is_full()):
             self._review_noise(runt.start)
         self.timing.hold()
         self.noise.see(runt)
+        if not self.noise.is_suspected():
+            self._settle(runt.start, NEVER)
+
+    def is_in_noise(self) -> bool:
+        """Of the open frame, at the capture's end."""
+        if self.standing is not Standing.UNPROVEN:
+            return self.standing is Standing.NOISE
+        return self.noise.is_chatter(NEVER) and (self.noise.last_runt > self.open.began or self.open.pulses.count < 4)
 
     def see_hidden_start(self, start: int, end: int) -> None:
         self._report_undersampling(start, end, "the clock runs after a START that no sample shows")
@@ -110,7 +130,7 @@ class Transfers(Listener):
                     frame.data[index] = frame.acks[index] = None
         elif not self.undersampling.has_lost_nothing_so_far(frame):
             frame.trust = Trust.UNDERSAMPLED
-        elif frame.undefined_at != NEVER or (frame.end and frame.spare_clocks > 1):
+        elif frame.undefined_at != NEVER or frame.is_miscounted():
             frame.trust = Trust.DAMAGED
         elif not frame.end:
             frame.trust = Trust.CUT
@@ -121,7 +141,7 @@ class Transfers(Listener):
                 return
             self._settle(frame.began, frame.began)
             frame.number = self.count + 1
-        self.confirmed = frame
+        self.standing = Standing.TRANSFER
         self.noise.see_transfer()
 
     def _review_noise(self, time: int) -> None:
@@ -132,6 +152,8 @@ class Transfers(Listener):
         if not self.noise.absorb(until):
             return False
         self.timing.discard(until)
+        if self.standing is Standing.UNPROVEN and self.open.began < until:
+            self.standing = Standing.NOISE
         if not self.noise.runts.may_be_clock_pulses():
             self.undersampling.forget()
         if self.port is not None:
@@ -150,6 +172,8 @@ class Transfers(Listener):
         owner = self.owner
         frame.number = self.count + 1
         self.handshake.judge_bits(frame)
+        if frame.trust is Trust.UNDERSAMPLED and self.undersampling.has_lost_pulses:
+            self.undersampled += 1
         if frame.trust is Trust.UNDERSAMPLED and (self.port is not None or not frame.is_complete()):
             cause = "SCL is too fast for the samples, and its pulses do not add up"
             self._report_undersampling(frame.began, frame.ended, cause)
@@ -160,7 +184,7 @@ class Transfers(Listener):
             self.well_formed += 1
         self.handshake.judge_transfer(frame)
         if self.clock is not None and self.clock.start > frame.began and frame.trust is Trust.WHOLE:
-            self.noise.runts.follow(self.clock)
+            self.noise.runts.follow(self.clock.period - self.clock.low)
         if owner.judge.covers(frame.began, frame.ended) and not begins_high_speed(frame):
             self.traffic.add(frame, not owner.setup.host_only)
         if owner.setup.recognising:

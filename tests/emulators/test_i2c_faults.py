@@ -274,3 +274,78 @@ def test_a_repeated_start_between_samples_is_no_error(stop_shows):
 
 def test_a_capture_that_ends_after_one_clock_pulse_shows_no_mode_to_break():
     assert Bus().start().clock(1)(1, SCL=0).found() == []
+
+
+@pytest.mark.parametrize(("lead", "findings"), [(0, []), (20, []), (1.2, ["warning stuck"])])
+def test_lines_that_fall_for_good_are_a_start_only_with_the_buses_own_timing(lead, findings):
+    assert Bus().send(0x50, 1)(lead, SDA=0)(200_000, SCL=0).found() == findings
+
+
+@pytest.mark.parametrize(("width", "apart", "rule"), [(0.02, 10, "t_SP"), (0.5, 20_000, "idle_glitch")])
+def test_spikes_and_sparse_glitches_on_both_lines_are_no_noise(width, apart, rule):
+    bench = Fan5702().lit()
+    for _ in range(10):
+        bench(width, SCL=0, SDA=0)(apart, SCL=1, SDA=1)
+    assert set(bench.send(0x50).shows(GENERAL=0x1F).found()) == {f"warning {rule}"}
+
+
+def test_a_glitch_does_not_hide_a_hang():
+    assert slow().send(0x50)(0.5, SCL=0)(1000, SCL=1).start().clock(1, 0)(500_000, SCL=0).found() == ["warning stuck"]
+
+
+def test_a_faster_clock_after_a_slow_transfer_is_no_glitch_and_no_noise():
+    cleared, cut = slow().send(0x50, 1), slow().send(0x50, 1)
+    cleared.scale = cut.scale = 1
+    for _ in range(3):
+        cut.start().clock(1, 0, 1, 0, 1).stop()
+    fast = {"settings": {"i2c_mode": "fast"}}
+    assert cleared.clock(*[1] * 9).stop().send(0x20, 1).found(**fast) == []
+    assert cut.found(**fast) == ["warning framing"]
+
+
+def test_a_host_that_pauses_before_an_address_that_is_nacked():
+    assert devices(Bus().start()(40_000).bytes(0xA0, ack=False).stop()) == [0x50]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_power_cycle_adds_no_device(seed):
+    bench = chatter(Bus().send(0x50), seed)(1, SDA=0)(150_000, SCL=0)(1, SCL=1)(1, SCL=0)(1, SDA=1)
+    chatter(bench, seed + 20).send(0x50)
+    assert (decided(bench, rate=4 * 10**6), devices(bench, rate=4 * 10**6)) == (["warning noise"], [0x50])
+
+
+def test_sda_that_is_held_while_the_host_keeps_trying():
+    bench = Bus().send(0x50, 1)(5, SDA=0)
+    for _ in range(5):
+        bench.clock(*[0] * 27)(10_000)
+    assert (bench.found(), devices(bench)) == (["warning stuck"], [0x50])
+
+
+def test_a_long_write_of_zeros_is_not_stuck():
+    assert slow().send(0x3C, *[0] * 1024).found() == []
+
+
+def test_a_stop_in_the_high_of_an_ack():
+    bench = Bus().start().bytes(0xA0, 1)(20, SDA=1)
+    assert (bench.found(), texts(bench)) == (["warning framing"], ["write to 0x50 (7-bit): 01 (damaged)"])
+
+
+def test_ringing_that_adds_a_clock_names_deglitch_and_blames_no_device():
+    bench = slow().start().bytes(0xA0).clock(0)(0.1, SCL=0)(5, SCL=1).clock(1, 1, 1, 1, 1, 1, 1, 0).stop()
+    findings = {finding.rule: finding.message for finding in bench.check().findings}
+    assert ("--deglitch" in findings["framing"], "data_nack" in findings) == (True, False)
+
+
+def test_an_undersampled_clock_is_not_held_to_the_mode_that_it_seems_to_have():
+    bench = Bus()
+    bench.scale = 0.84
+    for value in range(20):
+        bench.send(0x50, value, 0xA5)
+    assert [decided(bench, rate=rate) for rate in (500_000, 450_000, 330_000)] == [[], [], []]
+
+
+def test_a_chip_is_not_read_by_a_bus_clear_but_may_be_written():
+    clear = (0, 0, 0, 0, 0, 0, 1, 1, 1)
+    read = Fan5702().lit().start().bytes(0x6D).clock(0, 0, 0)(100_000).clock(*clear).stop()
+    written = Fan5702().lit().start().bytes(0x6C, 0x10).clock(0, 0, 0)(100_000).clock(*clear).stop()
+    assert [read.shows(GENERAL=0x1F).found(), written.shows(GENERAL=None).found()] == [["warning stuck"]] * 2
