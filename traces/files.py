@@ -13,6 +13,7 @@ from typing import IO, Any, BinaryIO, Literal, TypeAlias
 from .model import CaptureError
 
 STANDARD_INPUT = Path("-")
+STANDARD_INPUT_NAME = "standard input"
 
 
 class PipeCopy:
@@ -64,7 +65,7 @@ def rereadable(path: Path) -> File:
             raise CaptureError(
                 "standard input: nothing is piped in. Write it like: sigrok-cli … -O vcd | ledwire check -"
             )
-        return PipeCopy("standard input", sys.stdin.buffer)
+        return PipeCopy(STANDARD_INPUT_NAME, sys.stdin.buffer)
     if is_pipe(path):
         with path.open("rb") as stream:
             return PipeCopy(str(path), stream)

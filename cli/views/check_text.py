@@ -25,7 +25,8 @@ def in_full(result: Result) -> list[str]:
     if result.record and not result.diff:
         facts.append(f"as recorded in {printable(result.record)}")
     lines = [headline(result), styled("  " + ", ".join(facts), dim=True)]
-    lines += [line for said in summary.bus_summary(result) for line in wrapped("  ", said, 4)]
+    for said in summary.bus_summary(result):
+        lines += ["  " + said] if said.startswith(" ") else wrapped("  ", said, 4)  # a command must stay one line
     drawn = set()
     for finding in summary.decided_findings(result):
         lines += ["", *finding_lines(result, finding)]
@@ -44,7 +45,7 @@ def in_full(result: Result) -> list[str]:
             f"State at {format_instant(time)}", ["  " + line for line in summary.state_lines(result, state)]
         )
     lines += section("Final state", ["  " + line for line in summary.state_lines(result, result.final)])
-    assumptions = [said for said in result.assumptions if said not in summary.reasons(result)]
+    assumptions = [said for said in result.assumptions if said not in map(str.strip, summary.reasons(result))]
     return lines + section("Assumptions", [line for said in assumptions for line in _bullet(printable(said))])
 
 

@@ -17,7 +17,7 @@ from ..replay.observer import Observer
 from ..replay.replay import Replay
 from ..result.allowance import Allowance
 from . import currents
-from .older import later_warnings, without_retired_lines
+from .older import DecodedAnew, later_warnings
 from .transfers import Ignored, Line, Patterns, matches, transfer_line
 
 _MOST_COMPARED = 300
@@ -40,9 +40,11 @@ class Behaviour(Observer):
         self.commands: list[Line] = []
         self.currents: list[Current] = []
         self.findings: dict[str, int] = {}
+        self.decoded_anew = DecodedAnew()
 
     def events(self, events: list[Event]) -> None:
         for event in events:
+            self.decoded_anew.see(event)
             if isinstance(event, Current):
                 self.currents.append(event)
             elif isinstance(event, Finding) and event.severity != UNDECIDED:
@@ -68,7 +70,8 @@ class Behaviour(Observer):
     def diff(self, recorded: list[str]) -> list[str]:
         """Against a record, which must outlive the warnings of the release that wrote it."""
         if self.version < 3:
-            recorded = without_retired_lines(recorded, [line.text for line in self.commands], list(self.findings))
+            commands = self.ignored.applied(self.commands, Patterns(recorded))
+            recorded = self.decoded_anew.applied(recorded, commands, list(self.findings))
         unheeded = later_warnings(self.version)
         unheeded += [
             f"{kind} {rule}" for rule in (*self.allowance.whole, *self.allowance.bounds) for kind in (ERROR, WARNING)

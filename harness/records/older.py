@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-import re
+from bisect import bisect_left
 
+from ...emulators.core.events import Event, Finding, Transfer
 from ...emulators.core.facts import ANALOG, ERROR, WARNING, Chip
-from .transfers import matches
+from ...emulators.i2c.stalls import BUS_CLEAR
+from .transfers import Line, matches
 
 # The rules that are new after each version of the format, and those that have since begun to warn of more.
 _NEW_RULES: dict[int, tuple[str, ...]] = {
@@ -14,12 +16,10 @@ _NEW_RULES: dict[int, tuple[str, ...]] = {
 _NEW_WARNINGS = {
     1: (
         "glitch", "pwm", "ratings", "SEL", "t_WINDOW", "disabled", "T_DATADELAY", "f_PWM", "t_ON", "mode", "readback",
-        "nack", "high_speed",
+        "nack", "last_ack", "high_speed",
     ),
-    2: ("stuck", "last_ack", "t_HD;DAT", "f_SCL"),
+    2: ("stuck", "t_HD;DAT", "f_SCL"),
 }  # fmt: skip
-_DECODED_ANEW = (f"{WARNING} noise", f"{WARNING} stuck", f"{ERROR} undefined")
-_OF_CHATTER = re.compile(rf"{ERROR} (t_\S+)$|\w+ 0x(0[0-7]:|7[89A-F]:|\w\w NACK:)")
 
 
 def unjudged_rules(chip: Chip, version: int, is_of_a_scope: bool) -> list[str]:
@@ -38,19 +38,36 @@ def later_warnings(version: int) -> list[str]:
     return [f"{WARNING} {rule}" for rule in _since(_NEW_WARNINGS, version)]
 
 
-def without_retired_lines(recorded: list[str], now: list[str], findings: list[str]) -> list[str]:
+class DecodedAnew:
     """Versions 1 and 2 took chatter and a bus clear for transfers, x for a level, and one short clock for f_SCL."""
-    recorded = [line for line in recorded if line != f"{ERROR} f_SCL" or line in findings]
-    if not any(finding in findings for finding in _DECODED_ANEW):
-        return recorded
-    kept, following = [], 0
-    for line in recorded:
-        if following < len(now) and (matches(line, now[following]) or matches(now[following], line)):
-            kept.append(now[following])
-            following += 1
-        elif line in findings or not _OF_CHATTER.match(line):
-            kept.append(line)
-    return kept
+
+    def __init__(self) -> None:
+        self.dropped_at: list[int] = []  # where they may have had transfers that are none
+        self.changed: set[int] = set()  # the ends of transfers that they may have given other data
+
+    def see(self, event: Event) -> None:
+        if isinstance(event, Transfer) and event.trust in ("damaged", "undersampled"):
+            self.changed.add(event.end_ps)
+        elif isinstance(event, Finding) and (event.rule in ("noise", "undefined") or BUS_CLEAR in event.effect):
+            self.dropped_at += [event.start_ps, event.last_ps]
+
+    def applied(self, recorded: list[str], now: list[Line], findings: list[str]) -> list[str]:
+        """The record, with its lines at those places as they would be written today."""
+        retired = (f"{ERROR} f_SCL", f"{ERROR} t_") if f"{WARNING} noise" in findings else (f"{ERROR} f_SCL",)
+        times = [line.time_ps for line in now]
+        gaps = {bisect_left(times, time + 1) for time in self.dropped_at}
+        kept, place = [], 0
+        for line in recorded:
+            if place < len(now) and self._stands_for(line, now[place]):
+                kept.append(line if matches(line, now[place].text) else now[place].text)
+                place += 1
+            elif not (place in gaps and ":" in line) and (line in findings or not line.startswith(retired)):
+                kept.append(line)
+        return kept
+
+    def _stands_for(self, recorded: str, now: Line) -> bool:
+        has_same_address = recorded.partition(":")[0] == now.text.partition(":")[0]
+        return matches(recorded, now.text) or (now.time_ps in self.changed and has_same_address)
 
 
 def _since(by_version: dict[int, tuple[str, ...]], version: int) -> list[str]:

@@ -25,8 +25,8 @@ def reasons_for(replay: Replay, options: Options) -> Reasons:
         return Reasons([])
     if idle := _idle_lines(replay):
         return Reasons(idle)
-    if _is_garbled(bus) and (cause := _miswiring(replay, options)):
-        return Reasons([cause], is_miswired=True)
+    if _is_garbled(bus) and (lines := _miswiring(replay, options)):
+        return Reasons(lines, is_miswired=True)
     if (period := bus.timing.period()) > _ABSURD_PERIOD:
         clock = format_frequency(SECOND / period, 3)
         return Reasons([f"A clock of {clock} suggests a wrong time base. {replay.trace.time_base_remedy()}"])
@@ -47,11 +47,12 @@ def _is_garbled(bus: Bus) -> bool:
     return 2 * bus.transfers.well_formed <= bus.transfers.count
 
 
-def _miswiring(replay: Replay, options: Options) -> str:
+def _miswiring(replay: Replay, options: Options) -> list[str]:
     from ...traces.survey import Surveyor
     from ..wiring.miswiring import miswiring
     from ..wiring.trials import Trials
 
     channels = [wire.channel for wire in replay.wiring.in_pin_order()[:2] if wire.channel]
     beginning = Surveyor(replay.trace, threshold_of(options), channels).beginning()
-    return miswiring(Trials(replay.trace, options, beginning), replay.wiring)
+    hint = miswiring(Trials(replay.trace, options, beginning), replay.wiring)
+    return hint.lines() if hint else []

@@ -190,7 +190,7 @@ class Session:
         if reasons.is_miswired:
             findings = []
         judge = Judge(chip, 0, [], False) if reasons.is_miswired else replay.emulator.judge
-        is_reached = replay.emulator.reached and not reasons.is_miswired
+        has_a_verdict = (replay.emulator.reached or bool(expectations)) and not reasons.is_miswired
         for wanted in expectations:
             state = tracker.final() if wanted.time_ps is None else tracker.at(wanted.time_ps)
             time = end if wanted.time_ps is None else wanted.time_ps
@@ -201,12 +201,12 @@ class Session:
             chip=chip.id,
             facts=chip,
             pins=self.wiring.names(),
-            verdict="pass" if is_reached or expectations else "empty",
+            verdict="pass" if has_a_verdict else "empty",
             findings=[],
             allowance=allowance,
             final=tracker.final(),
             probes=[(time, tracker.at(time)) for time in probes],
-            assumptions=replay.assumptions() + reasons.texts,
+            assumptions=replay.assumptions() + [text.strip() for text in reasons.texts],
             _reasons=reasons.texts,
             flicker=flicker,
             flicker_count=flicker_count,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from ...emulators.chips import i2c
 from ...emulators.core.errors import UsageError
 from ...emulators.core.facts import Chip
@@ -13,6 +15,9 @@ from ..replay.connections import Wiring
 from .guess_pins import Unclear, assignments, check_command, is_named, wire, wire_the_rest
 from .names import NoSuchPin, wire_by_name
 from .trials import Trials
+
+if TYPE_CHECKING:
+    from .miswiring import Hint
 
 _MOST_OFFERED = 8
 
@@ -49,9 +54,13 @@ class Guesser:
         try:
             return wire(self.trials, by_name)
         except Unclear as question:
-            hint = _bus_hint(self.trials, by_name) if by_name.chip.speaks_i2c else ""
-            lines = [str(question), *map(printable, self.trace.warnings), hint]
-            raise Unclear("\n".join(line for line in lines if line)) from None
+            hint = _bus_hint(self.trials, by_name) if by_name.chip.speaks_i2c else None
+            if hint and hint.command:
+                raise Unclear(f"{self.trace.name}: " + "\n".join(hint.lines())) from None
+            raise Unclear("\n".join([str(question), *self._causes(hint)])) from None
+
+    def _causes(self, hint: Hint | None) -> list[str]:
+        return [*map(printable, self.trace.warnings), *(hint.lines() if hint else [])]
 
     def _match_names(self) -> None:
         refusals: list[UsageError] = []
@@ -61,7 +70,10 @@ class Guesser:
             except UsageError as refusal:
                 refusals.append(refusal)
         if not self.by_name:
-            raise next((refusal for refusal in refusals if not isinstance(refusal, NoSuchPin)), refusals[0])
+            typed = listing(list(dict.fromkeys([*self.options.get("pins", {}), *self.options.get("invert", ())])))
+            known = ", ".join(dict.fromkeys(pin.name for chip in CHIPS for pin in chip.pins))
+            no_chip = NoSuchPin(f"no one chip has the pins that are given: {typed}. The chips' pins are {known}.")
+            raise next((refusal for refusal in refusals if not isinstance(refusal, NoSuchPin)), no_chip)
         # Only a name that fits several channels leaves some chips and not others, and that is then the likely cause.
         self.ambiguity = next((refusal for refusal in refusals if not isinstance(refusal, NoSuchPin)), None)
 
@@ -160,10 +172,9 @@ class Guesser:
         elif offers and not candidates:
             advice += "\n`ledwire chips` lists the others, the one-wire families among them."
         bus = self.by_name.get(i2c.CHIP.id)
-        hints = [*self.trace.warnings, _bus_hint(trials, bus) if bus and not candidates else ""]
-        causes = "".join(f"{printable(hint)}\n" for hint in hints if hint)
-        lead = f"{self.trace.name}: no one chip clearly explains the traffic on {traffic}."
-        return Unclear(f"{lead} {causes}{advice}")
+        hint = _bus_hint(trials, bus) if bus and not candidates else None
+        lines = self._causes(hint) + ([] if hint and hint.command else [advice])
+        return Unclear(f"{self.trace.name}: no one chip clearly explains the traffic on {traffic}. " + "\n".join(lines))
 
     def _hinted(self) -> list[Wiring]:
         """The chips whose pins the channels are named after, or else that the only traffic could dim."""
@@ -185,7 +196,7 @@ class Guesser:
         return named
 
 
-def _bus_hint(trials: Trials, by_name: Wiring) -> str:
+def _bus_hint(trials: Trials, by_name: Wiring) -> Hint | None:
     from .miswiring import hint_for
 
     return hint_for(trials, by_name)

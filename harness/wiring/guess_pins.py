@@ -7,6 +7,7 @@ from itertools import permutations
 
 from ...emulators.core.errors import UsageError
 from ...emulators.core.facts import Chip, Pin
+from ...traces.files import STANDARD_INPUT_NAME
 from ...traces.model import Channel
 from ..common.text import listing, shell_word
 from ..replay.connections import Wiring
@@ -14,6 +15,7 @@ from .names import is_nameless
 from .trials import Trials
 
 _MOST_CANDIDATES = 16
+_READING_OPTIONS = ("sample_rate", "timescale", "raw", "threshold", "deglitch")
 CLEAR_LEAD = 4  # times the runner-up's commands
 
 
@@ -25,7 +27,11 @@ def check_command(trials: Trials, chip: Chip, pins: dict[str, str], inverted: It
     flags = "".join(f" --pin {shell_word(f'{pin}={target}')}" for pin, target in pins.items())
     inverted = trials.options.get("invert", ()) if inverted is None else inverted
     flags += "".join(f" --invert {shell_word(pin)}" for pin in inverted)
-    return f"ledwire check {shell_word(trials.trace.name)} --chip {shell_word(chip.file or chip.id)}{flags}"
+    for name in _READING_OPTIONS:
+        if value := trials.options.get(name):
+            flags += f" --{name.replace('_', '-')} {shell_word(str(value))}"
+    capture = "-" if trials.trace.name == STANDARD_INPUT_NAME else trials.trace.name
+    return f"ledwire check {shell_word(capture)} --chip {shell_word(chip.file or chip.id)}{flags}"
 
 
 def is_named(wiring: Wiring) -> bool:

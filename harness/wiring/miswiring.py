@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from itertools import islice, product
+from typing import NamedTuple
+
 import numpy as np
 
 from ...emulators.chips import i2c
@@ -13,15 +16,24 @@ from ..replay.connections import Wiring
 from .guess_pins import CLEAR_LEAD, check_command, namesakes
 from .trials import Trials
 
+_MOST_TRIED = 8
 _LEAST_EDGES = 18
 _ABSURD_PULSE = 50 * NS
 
 
-def miswiring(trials: Trials, wiring: Wiring) -> str:
-    """Another way to wire the same two channels, under which the traffic decodes. Empty if there is none."""
+class Hint(NamedTuple):
+    cause: str
+    command: str = ""  # under which it decodes
+
+    def lines(self) -> list[str]:
+        return [self.cause + " Try:", "  " + self.command] if self.command else [self.cause]
+
+
+def miswiring(trials: Trials, wiring: Wiring) -> Hint | None:
+    """Another way to wire the same two channels, under which the traffic decodes."""
     scl, sda = wiring.wires["SCL"], wiring.wires["SDA"]
     if scl.channel is None or sda.channel is None:
-        return ""
+        return None
     swapped = {"SCL": sda, "SDA": scl}
     for wires, cause in (
         (swapped, "SCL and SDA seem to be swapped, since the traffic decodes the other way round"),
@@ -34,25 +46,26 @@ def miswiring(trials: Trials, wiring: Wiring) -> str:
         even = [command for command in evidence.commands if command.is_even]
         explains_nearly_all = evidence.explained_edges >= CLEAR_LEAD * evidence.other_edges
         if explains_nearly_all and len(even) > CLEAR_LEAD * len(trials.evidence(wiring).commands):
-            return f"{cause}. Try: {_command(trials, other)}"
+            return Hint(cause + ".", _command(trials, other))
     return _absurd_time_base(trials, scl.channel)
 
 
-def hint_for(trials: Trials, by_name: Wiring) -> str:
-    """For a question, where names point at a bus: why its lines do not decode."""
+def hint_for(trials: Trials, by_name: Wiring) -> Hint | None:
+    """For a question: why the channels that may be a bus do not decode."""
     named = {pin.name: by_name.wires[pin.name] for pin in i2c.BUS_PINS if pin.name in by_name.wires}
     channels = [wire.channel for wire in named.values() if wire.channel]
     if idle := [printable(channel.name) for channel in channels if not trials.is_active(channel)]:
-        return " and ".join(idle) + (" never changes." if len(idle) == 1 else " never change.")
-    if len(named) == len(i2c.BUS_PINS):
-        return miswiring(trials, by_name)
-    trial = by_name
-    for pin in [pin for pin in i2c.BUS_PINS if pin.name not in named]:
-        alike = namesakes(trials, trial, pin)
-        if len(alike) != 1:
-            return ""
-        trial = trial.connected(pin, alike[0], "")
-    return miswiring(trials, trial)
+        return Hint(" and ".join(idle) + (" never changes." if len(idle) == 1 else " never change."))
+    pins = [pin for pin in i2c.BUS_PINS if pin.name not in named]
+    free = [channel for channel in trials.active if not by_name.uses(channel)]
+    choices = [namesakes(trials, by_name, pin) or (free if len(free) == len(pins) else []) for pin in pins]
+    for chosen in islice(product(*choices), _MOST_TRIED):
+        trial = by_name
+        for pin, channel in zip(pins, chosen):
+            trial = trial.connected(pin, channel, "")
+        if len(set(chosen)) == len(chosen) and (hint := miswiring(trials, trial)) and (hint.command or named):
+            return hint
+    return None
 
 
 def _flipped(wire: Wire) -> Wire:
@@ -72,8 +85,8 @@ def _command(trials: Trials, wiring: Wiring) -> str:
     return printable(check_command(trials, wiring.chip, pins, inverted))
 
 
-def _absurd_time_base(trials: Trials, clock: Channel) -> str:
+def _absurd_time_base(trials: Trials, clock: Channel) -> Hint | None:
     times = trials.beginning_of(clock).times[1:]
     if len(times) < _LEAST_EDGES or (usual := float(np.median(np.diff(times)))) >= _ABSURD_PULSE:
-        return ""
-    return f"SCL changes every {format_time(usual, 3)}, too fast for I2C. {trials.trace.time_base_remedy()}"
+        return None
+    return Hint(f"SCL changes every {format_time(usual, 3)}, too fast for I2C. {trials.trace.time_base_remedy()}")

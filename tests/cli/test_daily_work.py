@@ -4,6 +4,7 @@ import errno
 import io
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -158,3 +159,14 @@ def test_a_description_is_not_wrapped(cli):
     whole = cli(*command).stdout
     assert max(map(len, whole.splitlines())) > 60
     assert cli(*command, COLUMNS="60").stdout == whole
+
+
+def test_a_suggested_command_works_when_pasted(cli, tmp_path):
+    bench = Bus().send(0x50, 1, 2)
+    path = tmp_path / ("a long name, so that a line that is wrapped would break " * 2 + ".vcd")
+    Capture.from_edges({"SCL": bench.edges["SDA"], "SDA": bench.edges["SCL"]}, end=bench.now).save(path)
+    (line,) = [
+        line for line in cli("check", path, "--deglitch", "20ns", status=1).stdout.splitlines() if "--pin" in line
+    ]
+    assert "--deglitch 20ns" in line
+    assert cli(*shlex.split(line)[1:]).stdout.startswith("PASS")

@@ -101,3 +101,14 @@ def test_recording_a_bus_again_brings_it_to_version_3_and_keeps_its_wildcards(tm
 def test_invert_is_the_users_own_key_in_version_2(tmp_path):
     old_record(tmp_path, ["write 0x50: 10 55"], more="invert = true")
     assert outcome(tmp_path, write()).passed
+
+
+def test_an_older_record_may_hold_a_byte_that_a_bus_clear_seemed_to_complete(tmp_path):
+    old_record(tmp_path, ["read 0x50: 07 00", "write 0x50: 02"])
+    bench = Bus().start().bytes(0xA1, 7).clock(0, 0, 0)(100_000).clock(0, 0, 0, 0, 0, 1, 1, 1, 1).stop()
+    assert outcome(tmp_path, bench.send(0x50, 2)).passed
+
+
+def test_a_hang_elsewhere_excuses_no_missing_transfer(tmp_path):
+    old_record(tmp_path, ["write 0x00: 06", "write 0x50: 01"])
+    assert "-write 0x00: 06" in outcome(tmp_path, Bus().send(0x50, 1)(50_000, SDA=0).clock(*[1] * 9).stop()).diff

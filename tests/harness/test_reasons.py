@@ -143,3 +143,20 @@ def test_what_comes_late_in_a_long_capture_still_decides_the_guess():
     bench = busy_bus(Fan5702()).lit()
     assert check(bench.capture()).as_dict()["final"] == bench.check().as_dict()["final"]
     assert check(bench.capture(), settings={"iset": "30mA"}).final.led_ma["D3"] == 30
+
+
+def test_crossed_lines_never_meet_an_expectation():
+    bench = Fan5702().lit()
+    crossed = capture(bench, SCL=bench.edges["SDA"], SDA=bench.edges["SCL"], EN=bench.edges["EN"])
+    assert check(crossed, "fan5702", expect=["D3=0mA"]).verdict == "empty"
+
+
+def test_a_nameless_inverted_line_gets_its_command_and_no_other():
+    bench = traffic()
+    with pytest.raises(UsageError, match=r"Try:\n  ledwire check .* --pin SCL=D1 --pin SDA=D0 --invert SDA$"):
+        check(capture(bench, D0=flipped(bench.edges["SDA"]), D1=bench.edges["SCL"]))
+
+
+def test_a_mistyped_pin_blames_no_chip():
+    with pytest.raises(UsageError, match="no one chip has the pins that are given: foo"):
+        check(traffic().capture(), invert=["foo"])

@@ -143,6 +143,12 @@ def test_an_fsts_dumpoff_loses_the_state(tmp_path, restated):
     assert result.final.power == "on"
 
 
+def test_fst_vectors_whose_names_differ_only_by_a_dot(tmp_path):
+    declarations = "$var wire 2 ! ab [1:0] $end\n$var wire 2 ! \\a.b [0:1] $end"
+    path = as_fst(tmp_path, vcd("".join(f"#{time}\nb{level}0 !\n" for time, level in CHANGES), declarations))
+    assert changes(path, "ab[1]") == changes(path, "\\a.b[0]") == CHANGES
+
+
 def test_an_fst_of_only_strings(tmp_path):
     with pytest.raises(CaptureError, match="only strings"):
         load(as_fst(tmp_path, vcd("#0\nsidle !\n#5\n", "$var string 1 ! state $end")))

@@ -51,8 +51,8 @@ class _Fields:
 
 
 def plain_name(name: str) -> str:
-    """Without the marks that pywellen moves or adds."""
-    return re.sub(r"[\s.\\]", "", name)
+    """Without blanks, and without the dot that pywellen puts before an array's index."""
+    return re.sub(r"\s|\.(?=\[)", "", name)
 
 
 def read_extras(path: File) -> Extras:
