@@ -59,8 +59,14 @@ class I2c(Emulator):
     def on_start(self, time: int) -> None:
         self.bus.begin(time, self.levels)
 
-    def on_edge(self, time: int, changed: int) -> None:
-        self.bus.edge(time, changed)
+    def edge(self, time: int, levels: int) -> None:
+        """A bus senses every level, so its edges can go straight to the link. This is the hottest path."""
+        if time >= self.clock.earliest:
+            self.clock.run(time)
+        changed = levels ^ self.wire
+        self.wire = self.levels = levels
+        if changed:
+            self.bus.filter.edge(time, changed)
 
     def change_undefined(self, time: int, pin: int, is_undefined: bool) -> None:
         self.bus.lines.change_undefined(pin, time, is_undefined)

@@ -57,6 +57,12 @@ class Frame:
     def is_miscounted(self) -> bool:
         return bool(self.end) and self.spare_clocks != 1 and self.pulses.count > 0
 
+    def is_broken_off(self) -> bool:
+        """A host may end in the high of an ACK of its own. A device's ACK would not let SDA rise there."""
+        if self.spare_clocks > 0:
+            return self.is_miscounted()
+        return self.is_miscounted() and self.end == STOP_END and not (self.is_read and self.data)
+
     def has_device_address(self) -> bool:
         return self.is_ten_bit or _LOWEST_ADDRESS <= self.address <= _HIGHEST_ADDRESS
 

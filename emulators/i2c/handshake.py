@@ -31,7 +31,7 @@ class Handshake:
     def judge_bits(self, frame: Frame) -> None:
         self.framing.measured += frame.pulses.count // 9
         self.undefined.measured += 1
-        if frame.is_miscounted():
+        if frame.is_broken_off():
             self._report_cut(frame)
         if frame.undefined_at != NEVER:
             at = frame.undefined_at
@@ -61,7 +61,7 @@ class Handshake:
                 "The byte was dropped.",
             )
         else:
-            cause, effect = f"a {condition} came in the clock pulse of an ACK", "A clock pulse may be missing."
+            cause, effect = "a STOP came in the clock pulse of a device's ACK", "A clock pulse may be missing."
         severity = UNDECIDED if frame.trust is Trust.UNDERSAMPLED else ""
         if frame.runts and severity != UNDECIDED:
             effect += " The transfer has pulses that are too short for this bus; if they are ringing, give --deglitch."

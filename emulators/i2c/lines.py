@@ -106,7 +106,7 @@ class Lines:
         width = time - self.clock_edge_at
         if width > LONGEST_HIGH and self.scl and not self.sda:
             self._look_for_a_stall(time)
-        elif width < self.runts.limit and self.clock_edge_at != self.began:
+        elif width < self.runts.limit and self._is_a_clock_runt(width):
             self.transfers.see_runt(Runt(SCL, self.clock_edge_at, time, not self.scl, False))
         if width < self.undersampling.one_sample:
             self.undersampling.see_one_sample_pulse()
@@ -128,6 +128,10 @@ class Lines:
             self.framer.clock_fall(time)
             if self.port is not None:
                 self.port.clock_fall()
+
+    def _is_a_clock_runt(self, width: int) -> bool:
+        is_the_clocks_low = not self.scl and width >= self.runts.low_limit and self.is_busy()
+        return self.clock_edge_at != self.began and not is_the_clocks_low
 
     def _clock_rise(self, time: int) -> None:
         framer = self.framer

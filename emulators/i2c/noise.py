@@ -44,11 +44,13 @@ class Runts:
         self.judge = judge
         self.half_high = 0  # of the latest transfer's clock
         self.limit = SHORTEST_PULSE  # a shorter pulse is a runt
+        self.low_limit = SHORTEST_PULSE  # for SCL in a frame, whose lows may be far shorter than its highs
         self.glitches: list[Runt] = []  # until a transfer follows them
 
-    def follow(self, high: int) -> None:
+    def follow(self, high: int, low: int) -> None:
         self.half_high = high // 2
         self.limit = self.half_high - self.judge.slack + 1
+        self.low_limit = low // 2 - self.judge.slack + 1
 
     def may_be_clock_pulses(self) -> bool:
         resolution = self.judge.resolution
@@ -114,7 +116,7 @@ class Noise:
             return
         if max(periods) <= min(min(periods) * 5 // 4 + self.judge.resolution, 4 * width):
             self.waiting_runts = [runt for runt in self.waiting_runts if runt.end < lows[0].start - periods[0]]
-            self.runts.follow(min(periods) - width)
+            self.runts.follow(min(periods) - width, width)
 
     def see_transfer(self) -> None:
         for meter in self.meters:

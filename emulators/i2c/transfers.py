@@ -95,7 +95,8 @@ class Transfers(Listener):
         if self.standing is not Standing.CLOSED and not self.noise.runts.is_spike(runt):
             self.open.runts += 1
         if self.standing is Standing.TRANSFER:
-            self.noise.runts.report(runt, False)
+            if runt.is_dropped:
+                self.noise.runts.report(runt, False)
             return
         if self.noise.is_suspected() and (self.noise.has_died_down(runt.start) or self.noise.is_full()):
             self._review_noise(runt.start)
@@ -130,7 +131,7 @@ class Transfers(Listener):
                     frame.data[index] = frame.acks[index] = None
         elif not self.undersampling.has_lost_nothing_so_far(frame):
             frame.trust = Trust.UNDERSAMPLED
-        elif frame.undefined_at != NEVER or frame.is_miscounted():
+        elif frame.undefined_at != NEVER or frame.is_broken_off():
             frame.trust = Trust.DAMAGED
         elif not frame.end:
             frame.trust = Trust.CUT
@@ -184,7 +185,7 @@ class Transfers(Listener):
             self.well_formed += 1
         self.handshake.judge_transfer(frame)
         if self.clock is not None and self.clock.start > frame.began and frame.trust is Trust.WHOLE:
-            self.noise.runts.follow(self.clock.period - self.clock.low)
+            self.noise.runts.follow(self.clock.period - self.clock.low, self.clock.low)
         if owner.judge.covers(frame.began, frame.ended) and not begins_high_speed(frame):
             self.traffic.add(frame, not owner.setup.host_only)
         if owner.setup.recognising:

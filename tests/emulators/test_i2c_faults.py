@@ -328,6 +328,8 @@ def test_a_long_write_of_zeros_is_not_stuck():
 def test_a_stop_in_the_high_of_an_ack():
     bench = Bus().start().bytes(0xA0, 1)(20, SDA=1)
     assert (bench.found(), texts(bench)) == (["warning framing"], ["write to 0x50 (7-bit): 01 (damaged)"])
+    hosts_own = Bus().start().bytes(0xA1, 1)(20, SDA=1)
+    assert (hosts_own.found(), texts(hosts_own)) == ([], ["read from 0x50 (7-bit): 01"])
 
 
 def test_ringing_that_adds_a_clock_names_deglitch_and_blames_no_device():
