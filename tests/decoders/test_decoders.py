@@ -134,7 +134,7 @@ def test_noise_never_stops_a_decoder(folder, tmp_path, decoder):
     for _ in range(3000):
         bench(noise.choice([1, 2, 9, 40, 700]), **{noise.choice("AABC"): noise.getrandbits(1)})
     bench(10).capture().save(tmp_path / "a.sr", sample_rate="1MHz")
-    assert annotations(folder, tmp_path / "a.sr", decoder)[-1][1] > 0.9 * bench.now / 10**6
+    assert max(end for _, end, _ in annotations(folder, tmp_path / "a.sr", decoder)) > 0.9 * bench.now / 10**6
 
 
 def test_i2c_timing_on_real_captures(folder, dumps):
