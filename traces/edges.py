@@ -22,19 +22,20 @@ class Wire(NamedTuple):
     is_inverted: bool = False
 
 
-class Edges(NamedTuple):
-    times: Times
-    levels: NDArray[np.uint8]
-    until_ps: int
-    progress: float
-
-
 class Undefined(NamedTuple):
     """A pin becomes x, or has a level again. The stream's edges go on as if it had kept its last one."""
 
     time: int
     pin: int  # as a mask
     begins: bool
+
+
+class Edges(NamedTuple):
+    times: Times
+    levels: NDArray[np.uint8]
+    until_ps: int
+    progress: float
+    undefined: Sequence[Undefined] = ()  # they may reach beyond these edges
 
 
 class EdgeStream:
@@ -58,7 +59,7 @@ class EdgeStream:
         self.assumptions = [comparator.assumption for comparator in self.comparators.values()]
         self.shortest_ps = max(deglitch_ps, 1)  # of several values at one time, the last one counts
         self.first_unknown: dict[str, int] = {}
-        self.undefined: list[Undefined] = []  # as far as the file has been read; the user of the stream empties it
+        self._undefined: list[Undefined] = []  # read, and not yet handed over
         self._is_undefined = [False] * len(self.channels)
         shared = source(self.channels) if source else None
         read = shared or logic_blocks(trace, self.channels, self.comparators, tap(self.comparators) if tap else None)
@@ -83,7 +84,8 @@ class EdgeStream:
                 if not last_at_its_time.all():
                     times, words = times[last_at_its_time], words[last_at_its_time]
             self.end_ps, self.open_ended = block.end_ps, block.open_ended
-            yield Edges(times, words, block.end_ps, block.progress)
+            undefined, self._undefined = self._undefined, []
+            yield Edges(times, words, block.end_ps, block.progress, undefined)
 
     def _toggles(self, index: int, series: Series) -> Series:
         """The bits of the mask that change with each value of one channel."""
@@ -133,7 +135,7 @@ class EdgeStream:
         is_undefined = (states == UNKNOWN) & (had_level | np.logical_or.accumulate(states < UNKNOWN))
         changes = np.flatnonzero(is_undefined != np.append(self._is_undefined[index], is_undefined[:-1]))
         pin, self._is_undefined[index] = 1 << self.captured[index][0], bool(is_undefined[-1])
-        self.undefined += [Undefined(int(times[at]), pin, bool(is_undefined[at])) for at in changes]
+        self._undefined += [Undefined(int(times[at]), pin, bool(is_undefined[at])) for at in changes]
 
     def _resolved(self, index: int, series: Series, had_level: bool) -> Series:
         times, states = series

@@ -99,7 +99,7 @@ class Trace:
         self.rate_is_a_bound = False  # it is read off a few round times, so the real one may be far higher
         self.rounding_ps = 0  # how far writing the times down can have changed an interval
         self.missing_time_base = ""  # the remedy, if the times mean nothing
-        self.time_option = "--timescale"  # that corrects its time base
+        self.counts_samples = False  # so its rate is its time base
         self.roles: dict[str, str] = {}  # pin names that the file itself gives to channels
         self.assumptions: list[str] = []
         self.warnings: list[str] = []
@@ -139,7 +139,7 @@ class Trace:
 
     def use_sample_rate(self, stated: Fraction | None, overrides: Overrides) -> Fraction:
         """For a file of samples: adopt the rate, and return the sample period in picoseconds."""
-        self.sample_rate, self.time_option = overrides.sample_rate or stated, "--sample-rate"
+        self.sample_rate, self.counts_samples = overrides.sample_rate or stated, True
         if self.sample_rate is None:
             self.missing_time_base = (
                 "it states no sample rate. Give the one that it was captured at, with --sample-rate."
@@ -172,7 +172,7 @@ class Trace:
             raise self.error(f"it has a time beyond 26 days. {self.time_base_remedy()}")
 
     def time_base_remedy(self) -> str:
-        if self.time_option == "--timescale" or self.sample_rate is None:
+        if not self.counts_samples or self.sample_rate is None:
             return "Check its time unit, or give one with --timescale."
         return f"Its sample rate is taken as {float(self.sample_rate):g} Hz; give the real one with --sample-rate."
 

@@ -53,7 +53,8 @@ def command(
         if not all(map(terminal.write, pieces)):
             return
     terminal.flush()
-    for assumption in session.decoded.assumptions() + job.notes + reasons_for(session.decoded, session.options).texts:
+    replay = session.latest
+    for assumption in replay.assumptions() + job.notes + reasons_for(replay, session.options).texts:
         terminal.note(f"note: {assumption}")
-    if not session.decoded.emulator.reached:
+    if not replay.emulator.reached:
         terminal.note("note: Nothing in the capture reaches the chip.")

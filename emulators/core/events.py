@@ -32,6 +32,10 @@ class Read(NamedTuple):
     kind: str = "read"
 
 
+def format_address(address: int, is_ten_bit: bool) -> str:
+    return f"0x{address:03X}" if is_ten_bit else f"0x{address:02X}"
+
+
 def address_kind(address: int, is_ten_bit: bool, is_read: bool = False) -> str:
     """How many bits an I2C address has, or the name of a reserved one (UM10204, table 4)."""
     if is_ten_bit:
@@ -73,7 +77,7 @@ class Transfer(NamedTuple):
     @property
     def text(self) -> str:
         verb = "read from" if self.read else "write to"
-        address = f"0x{self.address:03X}" if self.ten_bit else f"0x{self.address:02X}"
+        address = format_address(self.address, self.ten_bit)
         ack = {True: "", False: ", NACK", None: ", ACK not seen"}[self.ack]
         text = f"{verb} {address} ({address_kind(self.address, self.ten_bit, self.read)}){ack}"
         text += f": {self.data_text}" if self.data else ""

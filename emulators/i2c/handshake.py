@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ..core.events import format_address
 from ..core.facts import UNDECIDED
 from ..core.trust import Trust
 from ..core.units import NEVER, format_time, plural
 from .frame import RESTART_END
+from .pulses import CLOCKS_IN_A_BYTE
 from .rules import DATA_NACK, FRAMING, HIGH_SPEED, LAST_ACK, NO_STOP, NO_STOP_AFTER, UNDEFINED
 
 if TYPE_CHECKING:
@@ -29,7 +31,7 @@ class Handshake:
         self.no_stop = judge.meter(NO_STOP)
 
     def judge_bits(self, frame: Frame) -> None:
-        self.framing.measured += frame.pulses.count // 9
+        self.framing.measured += frame.pulses.count // CLOCKS_IN_A_BYTE
         self.undefined.measured += 1
         if frame.is_broken_off():
             self._report_cut(frame)
@@ -56,10 +58,8 @@ class Handshake:
     def _report_cut(self, frame: Frame) -> None:
         condition = "START" if frame.end == RESTART_END else "STOP"
         if frame.spare_clocks:
-            cause, effect = (
-                f"a {condition} cut a byte after " + plural(frame.spare_clocks - 1, "bit"),
-                "The byte was dropped.",
-            )
+            cause = f"a {condition} cut a byte after " + plural(frame.spare_clocks - 1, "bit")
+            effect = "The byte was dropped."
         else:
             cause, effect = "a STOP came in the clock pulse of a device's ACK", "A clock pulse may be missing."
         severity = UNDECIDED if frame.trust is Trust.UNDERSAMPLED else ""
@@ -82,7 +82,7 @@ class Handshake:
             return
         index = frame.acks.index(False)
         byte = frame.data[index]
-        device = f"0x{frame.address:03X}" if frame.is_ten_bit else f"0x{frame.address:02X}"
+        device = format_address(frame.address, frame.is_ten_bit)
         which = f"data byte {index + 1}" + ("" if byte is None else f", 0x{byte:02X}")
         effect = f"It was {which}; the device has probably not taken it."
         cause = f"{device} NACKed a byte that was written to it"

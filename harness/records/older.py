@@ -9,10 +9,8 @@ from ...emulators.core.facts import ANALOG, ERROR, WARNING, Chip
 from ...emulators.i2c.stalls import BUS_CLEAR
 from .transfers import Line, matches
 
-# The rules that are new after each version of the format, and those that have since begun to warn of more.
-_NEW_RULES: dict[int, tuple[str, ...]] = {
-    2: ("data_nack", "no_stop", "idle_glitch", "noise", "undefined", "V_OL", "C_b", "I_OL")
-}
+_NEW_RULES = ("data_nack", "no_stop", "idle_glitch", "noise", "undefined", "V_OL", "C_b", "I_OL")  # since version 2
+# The rules that have begun to warn of more after each version of the format.
 _NEW_WARNINGS = {
     1: (
         "glitch", "pwm", "ratings", "SEL", "t_WINDOW", "disabled", "T_DATADELAY", "f_PWM", "t_ON", "mode", "readback",
@@ -24,18 +22,17 @@ _NEW_WARNINGS = {
 
 def unjudged_rules(chip: Chip, version: int, is_of_a_scope: bool) -> list[str]:
     """Their findings are shown, and fail nothing."""
-    later, widened = _since(_NEW_RULES, version), _since(_NEW_WARNINGS, max(version, 2))
     return [
         rule.symbol
         for rule in chip.rules
-        if rule.symbol in later
-        or (rule.symbol in widened and rule.severity == WARNING)
+        if rule.symbol in _NEW_RULES
+        or (rule.symbol in _NEW_WARNINGS[2] and rule.severity == WARNING)
         or (version == 1 and is_of_a_scope and rule.about == ANALOG)
     ]
 
 
 def later_warnings(version: int) -> list[str]:
-    return [f"{WARNING} {rule}" for rule in _since(_NEW_WARNINGS, version)]
+    return [f"{WARNING} {rule}" for after, rules in _NEW_WARNINGS.items() if after >= version for rule in rules]
 
 
 class DecodedAnew:
@@ -68,7 +65,3 @@ class DecodedAnew:
     def _stands_for(self, recorded: str, now: Line) -> bool:
         has_same_address = recorded.partition(":")[0] == now.text.partition(":")[0]
         return matches(recorded, now.text) or (now.time_ps in self.changed and has_same_address)
-
-
-def _since(by_version: dict[int, tuple[str, ...]], version: int) -> list[str]:
-    return [rule for after, rules in by_version.items() if after >= version for rule in rules]

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...emulators.core.errors import UsageError, nearest
-from ...emulators.core.events import Transfer
+from ...emulators.core.events import Transfer, format_address
 
 ANY = "??"
 READ_DATA, POLLING = "read-data", "polling"
@@ -26,7 +26,7 @@ def transfer_line(transfer: Transfer, version: int) -> str:
     if version < 3:
         data = "".join(f" {ANY}" if byte is None else f" {byte:02X}" for byte in transfer.data)
         return f"{verb} 0x{transfer.address:02X}{nack}:{data}"
-    address = f"0x{transfer.address:03X} (10-bit)" if transfer.ten_bit else f"0x{transfer.address:02X}"
+    address = format_address(transfer.address, transfer.ten_bit) + (" (10-bit)" if transfer.ten_bit else "")
     return f"{verb} {address}{nack}: {transfer.data_text}".rstrip() + _ENDS[transfer.end]
 
 

@@ -93,9 +93,8 @@ class Replay:
         emulator.start(stream.start_ps, stream.initial)
         for edges in self._edges():
             self.changed_pins |= int(np.bitwise_or.reduce(edges.levels ^ np.uint8(stream.initial)))
-            for undefined in stream.undefined:
+            for undefined in edges.undefined:
                 emulator.change_undefined(*undefined)
-            stream.undefined.clear()
             for at in range(0, len(edges.times), _FEED_EDGES):
                 times, levels = edges.times[at : at + _FEED_EDGES], edges.levels[at : at + _FEED_EDGES]
                 if self.gap_start == NEVER and self.next_supply[0] > times[-1] and levels.max() < GAP:
@@ -118,7 +117,7 @@ class Replay:
         yield self._take(is_last=True)
 
     def _edges(self) -> Iterable[Edges]:
-        """A scope's stay a block behind its samples, since an edge is timed by where it ends."""
+        """On a scope, the edges stay a block behind the samples, since an edge is timed by where it ends."""
         if self.scope is None:
             return self.stream
         return (edges for edges, _ in pairwise(chain(self.stream, [None])) if edges)
@@ -196,10 +195,10 @@ class Replay:
     def _feed(self, times: Times, levels: NDArray[np.uint8]) -> None:
         unit = self.trace.resolution_ps or 1
         gaps = np.ediff1d(times, to_begin=0)
-        steps = gaps // unit
-        if steps.sum() * unit != times[-1] - times[0]:  # some lie off the grid
-            steps, unit = gaps, 1
-        self.emulator.feed_steps(int(times[0]), unit, steps.tolist(), levels.tobytes())
+        counts = gaps // unit
+        if counts.sum() * unit != times[-1] - times[0]:  # some lie off the grid
+            counts, unit = gaps, 1
+        self.emulator.feed_steps(int(times[0]), unit, counts.tolist(), levels.tobytes())
 
     def _feed_with_care(self, times: list[int], levels: list[int]) -> None:
         for time, level in zip(times, levels):

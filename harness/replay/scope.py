@@ -110,14 +110,14 @@ class Scope:
                 del spans[key]
 
     def _judge_pull_up(self, mode: str) -> list[Finding]:
-        rise = self.judge.by_symbol.get("t_r")
-        if rise is None or not rise.measured or "pullup" not in self.settings.values:
+        likely_f = self.capacitance_f()
+        if likely_f is None:
             return []
-        pullup = self.settings.number("pullup")
+        rise, pullup = self.judge.by_symbol["t_r"], self.settings.number("pullup")
         least_f = self.slowest["t_r"] * 1e-12 / (RC_PER_RISE * pullup)
         findings = []
         for rule, cause in (
-            (C_B, too_much_capacitance(least_f, self.capacitance_f() or 0, mode)),
+            (C_B, too_much_capacitance(least_f, likely_f, mode)),
             (I_OL, too_much_current(pullup, self.vdd, mode)),
         ):
             self._meter(rule.symbol, LOGIC, 1).warnings += bool(cause)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ...emulators.core.events import address_kind
+from ...emulators.core.events import address_kind, format_address
 from ...emulators.core.units import MS, SECOND, format_frequency, format_time, plural
 from ...emulators.i2c.clock_rate import tolerated_period
 from ...emulators.i2c.rules import MODES, bus_rules
@@ -95,7 +95,7 @@ def bus_lines(bus: BusSummary) -> list[str]:
 
 def _device_line(device: DeviceSummary) -> str:
     kind = address_kind(device.address, device.ten_bit)
-    name = f"0x{device.address:03X}" if device.ten_bit else f"0x{device.address:02X}"
+    name = format_address(device.address, device.ten_bit)
     parts = [plural(device.transfers, "transfer")]
     if device.nacks:
         parts.append("never answered" if device.nacks == device.transfers else f"{device.nacks:,} not answered")

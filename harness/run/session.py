@@ -103,7 +103,6 @@ class Session:
             for _ in replay.batches(edge_callback(observers)):
                 pass
             replay = self.replay(setup._replace(hindsight=replay.emulator.hindsight()))
-        self.decoded = replay
         window: list[Event] = []
         for batch in replay.batches(edge_callback(observers)):
             window += batch
