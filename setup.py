@@ -13,8 +13,8 @@ from setuptools.command.build_ext import build_ext
 
 WISH = os.environ.get("LEDWIRE_COMPILE", "")
 # Data and parsing gain nothing, and mypyc cannot compile a NamedTuple's methods.
-INTERPRETED = {"__init__", "errors", "events", "facts", "registry", "settings", "units"}
-INTERPRETED |= {"board", "description", "limits", "ratio_facts", "section", "step_facts"}
+INTERPRETED = {"__init__", "errors", "events", "facts", "outputs", "registry", "settings", "units"}
+INTERPRETED |= {"board", "description", "layout", "limits", "section"}
 STAGE = Path("build", "mypyc")
 
 
@@ -26,7 +26,8 @@ def mypyc_extensions() -> list[Extension]:
     shutil.rmtree(STAGE, ignore_errors=True)
     shutil.copytree("emulators", package, ignore=shutil.ignore_patterns("__pycache__", "*.so", "*.pyd"))
     (package.parent / "__init__.py").touch()
-    sources = [str(path) for path in sorted(package.rglob("*.py")) if path.stem not in INTERPRETED]
+    modules = [path for path in sorted(package.rglob("*.py")) if not path.stem.endswith("_facts")]
+    sources = [str(path) for path in modules if path.stem not in INTERPRETED]
     flags = ["--config-file=", f"--cache-dir={STAGE / 'cache'}"]
     extensions: list[Extension] = mypycify(
         flags + sources,

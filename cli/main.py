@@ -10,7 +10,8 @@ from typing import Any
 
 import click
 
-from ..emulators.core.errors import UsageError, nearest
+from ..harness import UsageError
+from ..harness.frontend import nearest
 from . import INTERRUPTED
 from .views import terminal
 
@@ -33,7 +34,7 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             sys.exit(INTERRUPTED)
         except ValueError as error:
-            from ..traces.model import CaptureError
+            from ..harness import CaptureError
 
             if not isinstance(error, UsageError | CaptureError):
                 raise
@@ -47,9 +48,9 @@ def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        from ..emulators.core import judge
+        from ..harness.frontend import is_compiled
 
-        core = "interpreted" if judge.__file__.endswith(".py") else "compiled"
+        core = "compiled" if is_compiled() else "interpreted"
         click.echo(f"ledwire {version('ledwire')} ({core} core)")
         ctx.exit()
 

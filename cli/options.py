@@ -8,8 +8,7 @@ from typing import Any, TypeVar, cast
 
 import click
 
-from ..emulators.core.errors import UsageError
-from ..harness.common.options import Options
+from ..harness import Options, UsageError
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path, readable=False)

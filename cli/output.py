@@ -8,10 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from ..emulators.core.errors import UsageError
-from ..harness.common.files import replacing
-from ..harness.records.places import is_record
-from ..traces.formats.detect import CAPTURE_SUFFIXES
+from ..harness import UsageError
+from ..harness.frontend import CAPTURE_SUFFIXES, is_record, replacing
 from .views import terminal
 
 STANDARD_OUTPUT = Path("-")

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from ..emulators.core.events import Current, Finding, Flicker, Note, Power, Pump, Pwm, Read, Transfer, Write
+from ..emulators.core.events import Finding, Flicker, Note, Pwm, Read, Transfer, Write
 from ..emulators.core.facts import SEVERITIES, UNDECIDED
-from ..emulators.core.units import format_current, format_time
+from ..emulators.core.outputs import OUTPUTS, PLOT, Output
+from ..emulators.core.units import format_time
 
 if TYPE_CHECKING:
     from ..emulators.core.events import Event
@@ -20,6 +21,7 @@ class Row(NamedTuple):
 
 FINDING_LANES: Final = ("", "-2", "-3", "-4")  # added to a severity; findings that overlap take a row each
 DUTY_CLASSES: Final = ("duty", "second-duty")  # by dimming pin
+_OUTPUTS_IN_ROWS: Final = sorted([one for one in OUTPUTS if one.title], key=lambda one: one.in_report != PLOT)
 
 
 def _findings_row(row_id: str, title: str, lane: int) -> Row:
@@ -39,14 +41,12 @@ ROWS: Final = (
     Row("modes", "Modes", ("mode", "pwm", "soft-start")),
     Row("duties", "PWM", ("duty",)),
     Row("second-duties", "PWM 2", ("second-duty",)),
-    Row("currents", "LED current", ("current",)),
-    Row("powers", "Power", ("power",)),
-    Row("pumps", "Converter", ("pump",)),
+    *[Row(output.kind + "s", output.title, (output.kind,)) for output in _OUTPUTS_IN_ROWS],
     Row("flickers", "Flicker", ("flicker",)),
 )
 # PulseView's hue is 120° for the first decoder, plus 20° a row and 55° a class. In this order errors come out red,
 # warnings amber and undecided findings blue, and nothing else is red or amber.
-CLASSES: Final = (
+_BY_HUE: Final = (
     ("undecided-3", "Undecided, third row"),
     ("field", "Field"),
     ("pump", "Converter mode"),
@@ -75,12 +75,13 @@ CLASSES: Final = (
     ("mode", "Mode"),
     ("undecided-4", "Undecided, fourth row"),
 )
+CLASSES: Final = (*_BY_HUE, *[(one.kind, one.title) for one in _OUTPUTS_IN_ROWS if one.kind not in dict(_BY_HUE)])
 CLASS_INDEX: Final = {name: index for index, (name, _) in enumerate(CLASSES)}
 
 
-def texts(event: Event) -> list[str]:
+def texts(event: Event, output: Output | None = None) -> list[str]:
     """The shortest still carries the value, since that is what shows when zoomed out."""
-    found = [event.text, *_shorter(event)]
+    found = [event.text, *(_shorter(event) if output is None else output.briefly(event))]
     return [text for index, text in enumerate(found) if not index or len(text) < min(map(len, found[:index]))]
 
 
@@ -100,15 +101,9 @@ def _shorter(event: Event) -> list[str]:
         head = ("R" if event.read else "W") + f" {event.address:02X}"
         head += " NACK" if event.ack is False else ""
         return [f"{head}: {event.data_text}" if event.data else head, head]
-    if isinstance(event, Current):
-        distinct = sorted(set(event.milliamps), key=event.milliamps.index)
-        numbers = "/".join("?" if ma is None else format_current(ma)[:-3] for ma in distinct)
-        return ["unknown" if distinct == [None] else numbers + " mA", numbers]
     if isinstance(event, Pwm):
         return [f"{event.pin} {event.duty * 100:.3g}%", f"{event.duty * 100:.3g}%"]
     if isinstance(event, Flicker):
         length = format_time(event.end_ps - event.start_ps, 3)
         return ["dark for " + length, length]
-    if isinstance(event, Power):
-        return [event.power or "?"]
-    return [event.pump or "?"] if isinstance(event, Pump) else []
+    return []

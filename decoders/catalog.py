@@ -29,6 +29,6 @@ def entries_of(chip: Chip) -> list[Entry]:
 def find_entry(decoder_id: str, description: dict[str, object] | None) -> Entry:
     if description is None:
         return next(entry for chip in CHIPS for entry in entries_of(chip) if entry.id == decoder_id)
-    from ..emulators.families.description import read_member
+    from ..emulators.families.description import read_part
 
-    return entries_of(read_member(description).chip)[0]
+    return entries_of(read_part(description).chip)[0]

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from ..emulators.core.events import DATA_FIELDS, OCCURRENCE, Finding, Note, Power, Pwm
+from ..emulators.core.emulator import OFF
+from ..emulators.core.events import OCCURRENCE, Finding, Note, Power, Pwm
+from ..emulators.core.outputs import Outputs, data_fields
 from ..emulators.core.units import SECOND
-from ..emulators.led.driver import OFF, LedDriver
+from ..emulators.devices.driver import LedDriver
 from .annotations import CLASS_INDEX, DUTY_CLASSES, texts
 from .findings import FindingRows
 
@@ -17,12 +19,11 @@ if TYPE_CHECKING:
     from ..emulators.core.events import Event
 
 _DETAIL_KINDS: Final = ("bit", "field")
-_HELD_KINDS: Final = ("current", "mode", "power", "pump")  # each holds until the next of its kind
 _HALF: Final = SECOND // 2
 _GROWTH_PARTS: Final = 8
 
 
-class Outputs(NamedTuple):
+class OutputIds(NamedTuple):
     annotations: int
     python: int
 
@@ -31,17 +32,19 @@ class Display:
     def __init__(
         self,
         put: Callable[[int, int, int, object], None],
-        outputs: Outputs,
+        ids: OutputIds,
         emulator: Emulator,
         rate: int,
         on_screen: bool,
     ) -> None:
         self.put = put
-        self.annotations = outputs.annotations
-        self.python = outputs.python
+        self.annotations = ids.annotations
+        self.python = ids.python
         self.emulator = emulator
         self.rate = rate
-        self.hidden_kinds: tuple[str, ...] = ("registers",)
+        self.outputs = Outputs(emulator.chip)
+        self.held_kinds = sorted(["mode", *[one.kind for one in self.outputs.declared if one.title]])  # until the next
+        self.hidden_kinds = tuple([one.kind for one in self.outputs.declared if not one.title])
         dimming_pins = [pin.name for pin in emulator.chip.pins if pin.dims] or [emulator.chip.pins[0].name]
         self.duty_classes = dict(zip(dimming_pins, DUTY_CLASSES)) if on_screen else {}
         self.findings = FindingRows(self._draw, on_screen)
@@ -68,7 +71,7 @@ class Display:
                 has_news = has_news or event.count == 1
             else:
                 self._show(event)
-                has_news = has_news or kind in _HELD_KINDS
+                has_news = has_news or kind in self.held_kinds
         return has_news
 
     def grow(self, time: int, only_news: bool = False) -> None:
@@ -97,7 +100,7 @@ class Display:
         self.drawn_to = drawn_to
 
     def close(self, time: int) -> None:
-        for kind in _HELD_KINDS:
+        for kind in self.held_kinds:
             self._end_held(kind, time)
 
     def _show(self, event: Event) -> None:
@@ -105,7 +108,7 @@ class Display:
         self.put(self.sample(event.start_ps), self.sample(end), self.python, [event.kind.upper(), _fields(event)])
         if isinstance(event, Finding):
             self.findings.explain(event, is_final=True)
-        elif event.kind in _HELD_KINDS:
+        elif event.kind in self.held_kinds:
             self._end_held(event.kind, event.start_ps)
             self.held[event.kind] = event
         else:
@@ -121,7 +124,7 @@ class Display:
     def _draw_event(self, event: Event, end: int) -> None:
         if event.kind not in self.hidden_kinds:
             name = self.duty_classes.get(event.pin, event.kind) if isinstance(event, Pwm) else event.kind
-            self._draw(event.start_ps, end, name, texts(event))
+            self._draw(event.start_ps, end, name, texts(event, self.outputs.of(event.kind)))
 
     def _draw(self, start: int, end: int, name: str, shown: list[str]) -> None:
         self.put(self.sample(start), self.sample(end), self.annotations, [CLASS_INDEX[name], shown])
@@ -129,4 +132,4 @@ class Display:
 
 def _fields(event: Event) -> dict[str, object]:
     """Plain values only: a stacked decoder cannot import our classes."""
-    return {name: getattr(event, name) for name in (*DATA_FIELDS.get(event.kind, ()), "text")}
+    return {name: getattr(event, name) for name in (*data_fields(event.kind), "text")}

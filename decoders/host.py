@@ -1,4 +1,4 @@
-"""The host that runs any emulator as a sigrok decoder. It holds no protocol logic."""
+"""Any emulator as a sigrok decoder. It holds no protocol logic."""
 
 from __future__ import annotations
 
@@ -8,19 +8,19 @@ import sigrokdecode as srd
 
 from ..emulators.core.errors import UsageError
 from ..emulators.core.units import NEVER, SECOND, US
-from ..emulators.i2c.frame import NO_VALUE
-from ..emulators.led.driver import LedDriver
+from ..emulators.devices.driver import LedDriver
+from ..emulators.links.i2c.frame import NO_VALUE
 from ..emulators.registry import build
 from . import hosts, options
 from .annotations import CLASS_INDEX, CLASSES, ROWS
 from .catalog import Entry, find_entry
-from .display import Display, Outputs
+from .display import Display, OutputIds
 
 if TYPE_CHECKING:
     from typing import Any
 
     from ..emulators.core.emulator import Emulator
-    from ..emulators.i2c.bus import Bus
+    from ..emulators.links.i2c.bus import Bus
 
 _LEAST_WAIT: Final = 20 * US  # time-outs keep their own time, so waking for each one would only be slower
 _WAKES_A_LOOK_AT_PWM: Final = 16  # and more, the more there is to group
@@ -36,7 +36,7 @@ class OptionError(Exception):
     pass
 
 
-class Host(srd.Decoder):
+class ChipDecoder(srd.Decoder):
     api_version = 3
     license = "mit"
     entry: Entry
@@ -55,7 +55,7 @@ class Host(srd.Decoder):
             self.samplerate = value
 
     def start(self) -> None:
-        self.output_ids = Outputs(self.register(srd.OUTPUT_ANN), self.register(srd.OUTPUT_PYTHON))
+        self.output_ids = OutputIds(self.register(srd.OUTPUT_ANN), self.register(srd.OUTPUT_PYTHON))
 
     def end(self) -> None:
         """DSView calls this by itself. libsigrokdecode 0.5 does not say where the data ended, only that it did."""
@@ -73,7 +73,7 @@ class Host(srd.Decoder):
         chip = self.entry.chip
         try:
             setup, spans = options.setup_of(chip, self.options), options.open_spans(self.options)
-            emulator = build(chip, setup._replace(resolution_ps=SECOND // self.samplerate, tied=tied))
+            emulator = build(chip, setup.knowing(resolution_ps=SECOND // self.samplerate)._replace(tied=tied))
         except UsageError as error:
             self._refuse(first_sample, str(error))
             return None
@@ -95,7 +95,7 @@ class Host(srd.Decoder):
             raise OptionError(message)
 
 
-class LogicHost(Host):
+class LogicDecoder(ChipDecoder):
     def decode(self) -> None:
         pins = self.entry.chip.pins
         self.connected = [index for index in range(len(pins)) if self.has_channel(index)]
@@ -148,7 +148,7 @@ class LogicHost(Host):
                     wakes = 0
 
 
-class StackedHost(Host):
+class StackedDecoder(ChipDecoder):
     """sigrok's i2c decoder passes on no clock edges, so this feeds whole bytes to the emulator's framer."""
 
     def decode(self, start: int, end: int, data: list[Any]) -> None:
@@ -220,4 +220,4 @@ def decoder_class(decoder_id: str, description: dict[str, object] | None = None)
         "annotations": CLASSES,
         "annotation_rows": tuple(rows),
     }
-    return type("Decoder", (StackedHost if entry.stacked else LogicHost,), attributes)
+    return type("Decoder", (StackedDecoder if entry.stacked else LogicDecoder,), attributes)

@@ -46,7 +46,7 @@ def setup_of(chip: Chip, options: dict[str, object]) -> Setup:
             settings += [(setting.name, value) for value in typed.split(";")]
     presets = [pair.partition("=")[::2] for pair in str(options.get("preset", "")).replace(";", " ").split()]
     setup = parse_setup(chip, settings, presets, str(options.get("initial", "auto")))
-    return setup._replace(host_only=_choice(options, "host_only", _YES_OR_NO) == "yes", detail=True)
+    return setup.knowing(host_only=_choice(options, "host_only", _YES_OR_NO) == "yes")._replace(detail=True)
 
 
 def open_spans(options: dict[str, object]) -> str:

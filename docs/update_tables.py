@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ledwire.cli.commands.chips import tables
 from ledwire.emulators.core.facts import Chip
-from ledwire.harness.common.chips import all_chips, members
+from ledwire.harness.common.chips import all_chips, parts
 
 _GENERATED = re.compile(r"(<!-- make docs -->\n).*(<!-- end -->)", re.DOTALL)
 
@@ -15,7 +15,7 @@ def page_of(chip: Chip) -> Path:
 
 
 def family_tables(family: str) -> dict[str, list[tuple[str, ...]]]:
-    kin = [chip for chip in members() if chip.family == family]
+    kin = [chip for chip in parts() if chip.family == family]
     about = [(chip.id, chip.summary, chip.evidence, chip.source) for chip in kin]
     limits = [{rule.symbol: rule.limits for rule in chip.rules if rule.limits} for chip in kin]
     symbols = max(limits, key=len)

@@ -4,7 +4,19 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from .chips import fan5616, fan5702, fan5775, i2c, lv52207, w5636
+from .chips import (
+    fan5616,
+    fan5616_facts,
+    fan5702,
+    fan5702_facts,
+    fan5775,
+    fan5775_facts,
+    i2c,
+    lv52207,
+    lv52207_facts,
+    w5636,
+    w5636_facts,
+)
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -14,25 +26,29 @@ if TYPE_CHECKING:
     from .core.settings import Setup
 
 _MODELS: Final[tuple[tuple[Chip, Callable[[Setup], Emulator]], ...]] = (
-    (fan5775.CHIP, fan5775.Fan5775),
-    (fan5702.CHIP, fan5702.Fan5702),
-    (fan5616.CHIP, fan5616.Fan5616),
-    (w5636.CHIP, w5636.W5636),
-    (lv52207.CHIP, lv52207.Lv52207),
+    (fan5775_facts.CHIP, fan5775.Fan5775),
+    (fan5702_facts.CHIP, fan5702.Fan5702),
+    (fan5616_facts.CHIP, fan5616.Fan5616),
+    (w5636_facts.CHIP, w5636.W5636),
+    (lv52207_facts.CHIP, lv52207.Lv52207),
     (i2c.CHIP, i2c.I2c),
 )
 CHIPS: Final = tuple(chip for chip, _ in _MODELS)
 
 
+def is_compiled() -> bool:
+    return not i2c.__file__.endswith(".py")
+
+
 def build(chip: Chip, setup: Setup) -> Emulator:
     if chip.description is None:
         return next(model for known, model in _MODELS if known.id == chip.id)(setup)
-    from .families.description import read_member
+    from .families.description import read_part
     from .families.ratio_coded import RatioCoded
     from .families.step_counter import StepCounter
-    from .families.step_facts import StepFacts
+    from .families.step_facts import StepPart
 
-    _, board, protocol = read_member(chip.description)
-    if isinstance(protocol, StepFacts):
+    _, board, protocol = read_part(chip.description)
+    if isinstance(protocol, StepPart):
         return StepCounter(chip, board, protocol, setup)
     return RatioCoded(chip, board, protocol, setup)

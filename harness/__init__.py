@@ -5,7 +5,6 @@ They load on first use, so that the pytest plugin costs an unrelated project not
 
 from __future__ import annotations
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -23,28 +22,6 @@ if TYPE_CHECKING:
     from .result.rules import RuleSummary
     from .run.session import check, events, state_at
     from .stimulus.generate import generate
-
-_MODULES = {
-    "Capture": ".common.capture",
-    "CaptureError": "..traces.model",
-    "CocotbChip": ".live.cocotb_chip",
-    "Emulator": ".live.emulator",
-    "Event": "..emulators.core.events",
-    "Finding": "..emulators.core.events",
-    "Options": ".common.options",
-    "Result": ".result.result",
-    "RuleSummary": ".result.rules",
-    "State": ".replay.state",
-    "Unusable": ".records.batch",
-    "UsageError": "..emulators.core.errors",
-    "check": ".run.session",
-    "check_all": ".records.batch",
-    "events": ".run.session",
-    "generate": ".stimulus.generate",
-    "load": ".common.capture",
-    "record": ".records.job",
-    "state_at": ".run.session",
-}
 
 __all__ = [
     "Capture",
@@ -71,6 +48,6 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in _MODULES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(_MODULES[name], __name__), name)
+        from .common.lazy import exported
+
+        return exported(name, __file__, __name__)

@@ -2,13 +2,16 @@
 
 import ast
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
+from ledwire import harness
+from ledwire.harness import frontend
 from tools import ROOT
 
 LAYERS = {
-    "emulators": ["core", "pwm", "i2c", "led", "chips", "families", "registry"],
-    "harness": ["common", "replay", "wiring", "result", "run", "records", "stimulus", "live"],
+    "emulators": ["core", "links", "devices", "chips", "families", "registry"],
+    "harness": ["common", "replay", "wiring", "result", "run", "records", "stimulus", "live", "frontend"],
     "cli": ["INTERRUPTED", "views", "options", "output", "commands", "main", "__main__"],
 }
 MAY_IMPORT = {
@@ -16,7 +19,7 @@ MAY_IMPORT = {
     "traces": set(),
     "decoders": {"emulators"},
     "harness": {"emulators", "traces"},
-    "cli": {"emulators", "traces", "harness", "decoders"},
+    "cli": {"harness", "decoders"},
 }
 MODULES = [path.relative_to(ROOT) for top in MAY_IMPORT for path in sorted((ROOT / top).rglob("*.py"))]
 
@@ -42,6 +45,24 @@ def test_imports_run_one_way(top):
             if not is_allowed:
                 wrong.append(f"{path} imports {'.'.join(name)}")
     assert wrong == []
+
+
+def test_the_command_uses_only_what_the_harness_exports():
+    taken = [name[1:] for path in MODULES if path.parts[0] == "cli" for name in imports(path) if name[0] == "harness"]
+    assert len(taken) > 50
+    assert [name for name in taken if name[0] not in (*harness.__all__, "frontend")] == []
+    assert all(getattr(frontend, name[1]) is not None for name in taken if name[0] == "frontend")
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports that only a type checker follows count too."""
+    known = {path.with_suffix("").parts for path in MODULES}
+    graph = {
+        path.with_suffix("").parts: {part for name in imports(path) for part in (tuple(name), tuple(name[:-1]))} & known
+        for path in MODULES
+    }
+    assert sum(map(len, graph.values())) > 500
+    TopologicalSorter(graph).prepare()
 
 
 def test_no_module_imports_a_private_name():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,9 @@ from .analog import Comparator, Tap, comparators, logic_blocks
 from .model import FLOATING, NOT_RECORDED, NOTHING, UNKNOWN, Block, Channel, Series, Times, Trace, joined, split
 from .model import without_repeats as changes_of
 
-GAP = 0x10  # levels from here up mean that nothing was recorded
+MOST_PINS = 32
+
+Levels = NDArray[np.unsignedinteger[Any]]  # a bit for each pin, and above those a bit for each that was not recorded
 
 
 class Wire(NamedTuple):
@@ -32,7 +34,7 @@ class Undefined(NamedTuple):
 
 class Edges(NamedTuple):
     times: Times
-    levels: NDArray[np.uint8]
+    levels: Levels
     until_ps: int
     progress: float
     undefined: Sequence[Undefined] = ()  # they may reach beyond these edges
@@ -51,6 +53,10 @@ class EdgeStream:
         source: Callable[[Sequence[Channel]], Iterator[Block] | None] | None = None,
     ) -> None:
         """`source` may supply the blocks, from a pass that is under way."""
+        if len(wires) > MOST_PINS:
+            raise ValueError(f"a chip can have {MOST_PINS} pins, not {len(wires)}")
+        self.word: type[np.unsignedinteger[Any]] = np.uint8 if len(wires) <= 4 else np.uint64
+        self.gap = 1 << 4 * self.word().itemsize  # levels from here up mean that nothing was recorded
         self.trace = trace
         self.captured = [(bit, wire.channel, wire.level) for bit, wire in enumerate(wires) if wire.channel]
         self.inverted = [wire.is_inverted for wire in wires if wire.channel]
@@ -77,7 +83,7 @@ class EdgeStream:
         for block in self._blocks:
             parts = [self._toggles(index, series) for index, series in enumerate(block.series)]
             times, toggles = _merged([part for part in parts if len(part.times)])
-            words = np.bitwise_xor.accumulate(toggles) ^ np.uint8(levels)
+            words = np.bitwise_xor.accumulate(toggles) ^ self.word(levels)
             if len(times):
                 levels = int(words[-1])
                 last_at_its_time = np.append(times[1:] != times[:-1], True)
@@ -91,11 +97,11 @@ class EdgeStream:
         """The bits of the mask that change with each value of one channel."""
         if not len(series.times):
             return series
-        states = np.concatenate([np.array([self._states[index]], np.uint8), series.values])
+        states = np.concatenate([np.array([self._states[index]], self.word), series.values])
         self._states[index] = int(states[-1])
         if states.max() == NOT_RECORDED:
-            states[states == NOT_RECORDED] = GAP
-        toggles = (states[1:] ^ states[:-1]) << np.uint8(self.captured[index][0])
+            states[states == NOT_RECORDED] = self.gap
+        toggles = (states[1:] ^ states[:-1]) << self.word(self.captured[index][0])
         first = int(toggles[0] == 0)  # only the first can repeat the level before it
         return Series(series.times[first:], toggles[first:])
 

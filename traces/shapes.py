@@ -11,7 +11,7 @@ from .model import HIGH, NOTHING, Series, joined, without_repeats
 
 Rows = NDArray[Any]
 SLOPE = np.dtype([("start", "i8"), ("end", "i8"), ("rises", "?"), ("doubt", "i8"), ("is_resolved", "?")])
-PHASE = np.dtype(
+PULSE = np.dtype(
     [
         ("start", "i8"),
         ("end", "i8"),
@@ -24,11 +24,11 @@ PHASE = np.dtype(
 )
 _MOST_CARRIED = 1 << 16  # samples of an edge that has not ended
 _RESOLVED_DOUBT = 0.25  # of a sample, with two or more inside the edge
-_PICKS = 16  # evenly through a phase
-_KEPT_OF_A_PHASE = 1 << 11  # samples, while it has not ended
+_PICKS = 16  # evenly through a pulse
+_KEPT_OF_A_PULSE = 1 << 11  # samples, while it has not ended
 
 
-class Slopes:
+class SlopeFinder:
     """An edge runs from its last crossing of one level to its first of the other. Crossings are interpolated."""
 
     def __init__(self, low_v: float, high_v: float) -> None:
@@ -57,15 +57,15 @@ class Slopes:
         return slopes
 
 
-class Phases:
-    """`reach` is the voltage that a quarter of the phase gets to, so that no overshoot or noise stands in for it.
+class PulseFinder:
+    """`reach` is the voltage that a quarter of the pulse gets to, so that no overshoot or noise stands in for it.
 
     `spread` is the standard deviation of its later half, and `noise` that of its middle around a straight line.
     """
 
     def __init__(self) -> None:
         self.carried = NOTHING
-        self.open: Rows = np.empty(0, PHASE)
+        self.open: Rows = np.empty(0, PULSE)
 
     def add(self, series: Series, logic: Series) -> Rows:
         """Those that have ended."""
@@ -73,30 +73,30 @@ class Phases:
         if not len(starts):
             return self.open
         times, volts = joined(self.carried, series)
-        phases = np.empty(len(starts), PHASE)
-        phases["start"], phases["level"], phases["end"] = starts, levels, np.append(starts[1:], times[-1])
-        phases["samples"] = np.diff(np.searchsorted(series.times, starts), append=len(series.times))
-        phases["samples"][: len(self.open)] += self.open["samples"]
+        pulses = np.empty(len(starts), PULSE)
+        pulses["start"], pulses["level"], pulses["end"] = starts, levels, np.append(starts[1:], times[-1])
+        pulses["samples"] = np.diff(np.searchsorted(series.times, starts), append=len(series.times))
+        pulses["samples"][: len(self.open)] += self.open["samples"]
         shares = (np.arange(_PICKS) + 0.5) / _PICKS
-        moments = starts[:, None] + ((phases["end"] - starts)[:, None] * shares).astype(np.int64)
+        moments = starts[:, None] + ((pulses["end"] - starts)[:, None] * shares).astype(np.int64)
         picks = volts[np.maximum(np.searchsorted(times, moments, "right") - 1, 0)]
         with np.errstate(invalid="ignore", over="ignore"):
-            phases["spread"] = picks[:, _PICKS // 2 :].std(axis=1, ddof=1)
+            pulses["spread"] = picks[:, _PICKS // 2 :].std(axis=1, ddof=1)
             bends = np.diff(picks[:, _PICKS // 4 : -_PICKS // 4], 2, axis=1)
-            phases["noise"] = np.sqrt((bends**2).mean(axis=1) / 6)  # a second difference has six times the variance
+            pulses["noise"] = np.sqrt((bends**2).mean(axis=1) / 6)  # a second difference has six times the variance
         picks.sort(axis=1)
-        phases["reach"] = np.where(levels == HIGH, picks[:, -_PICKS // 4], picks[:, _PICKS // 4 - 1])
-        self.open = phases[-1:]
+        pulses["reach"] = np.where(levels == HIGH, picks[:, -_PICKS // 4], picks[:, _PICKS // 4 - 1])
+        self.open = pulses[-1:]
         first = max(int(np.searchsorted(times, starts[-1], "right")) - 1, 0)
         self.carried = _thinned(Series(times[first:], volts[first:]))
-        return phases[:-1]
+        return pulses[:-1]
 
 
 def _thinned(series: Series) -> Series:
     times, volts = series
-    if len(times) <= 2 * _KEPT_OF_A_PHASE:
+    if len(times) <= 2 * _KEPT_OF_A_PULSE:
         return series
-    moments = times[0] + np.arange(_KEPT_OF_A_PHASE) * ((times[-1] - times[0]) // _KEPT_OF_A_PHASE)
+    moments = times[0] + np.arange(_KEPT_OF_A_PULSE) * ((times[-1] - times[0]) // _KEPT_OF_A_PULSE)
     kept = np.append(np.searchsorted(times, moments), len(times) - 1)
     return Series(times[kept], volts[kept])
 

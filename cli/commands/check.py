@@ -12,12 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ...harness.common.chips import find_chip
-from ...harness.common.options import Options, setup_of
-from ...harness.records.batch import Unusable, check_one, expand, outcomes
-from ...harness.replay.observer import Progress
-from ...harness.result.result import Result
-from ...traces.files import is_pipe
+from ...harness import Options, Result, Unusable
+from ...harness.frontend import Progress, check_one, expand, find_chip, is_pipe, outcomes, setup_of
 from .. import INTERRUPTED, options
 from ..output import STANDARD_OUTPUT, refuse_to_overwrite, writing
 from ..views import check_text, terminal
@@ -120,7 +116,7 @@ def _junit(found: list[Result | Unusable], passed_over: list[Path]) -> str:
 
 
 def _write_json(verdict: str, found: list[Result | Unusable]) -> None:
-    from ...harness.result.as_json import SCHEMA
+    from ...harness.frontend import SCHEMA
 
     results = [
         one.as_dict() if isinstance(one, Result) else {"capture": one.capture, "verdict": "error", "error": one.message}

@@ -6,12 +6,19 @@ from typing import Any
 
 import click
 
-from ...emulators.core.errors import UsageError
-from ...emulators.core.facts import ANALOG, Chip
-from ...emulators.core.units import format_frequency
-from ...harness.common.chips import all_chips, description_text, evidence_sentence, find_chip
-from ...harness.common.text import printable
-from ...harness.result.as_json import SCHEMA, seconds
+from ...harness import UsageError
+from ...harness.frontend import (
+    ANALOG,
+    SCHEMA,
+    Chip,
+    all_chips,
+    description_text,
+    evidence_sentence,
+    find_chip,
+    format_frequency,
+    printable,
+    seconds,
+)
 from .. import options
 from ..views import terminal
 

@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ...emulators.core.errors import UsageError, pick
-from ...emulators.core.events import DATA_FIELDS, Finding
-from ...emulators.core.facts import SEVERITIES
-from ...harness.records.job import Job
-from ...harness.replay.observer import Progress
-from ...harness.run.reasons import reasons_for
+from ...harness import Finding, UsageError
+from ...harness.frontend import SEVERITIES, Job, Progress, listed_kinds, pick
 from .. import options
 from ..views import event_list, terminal
 
-_KINDS = (*DATA_FIELDS, "mode", "soft-start", "ack", *SEVERITIES)
+_KINDS = (*listed_kinds(), *SEVERITIES)
 _FORMS = {"text": event_list.as_text, "jsonl": event_list.as_jsonl, "csv": event_list.as_csv}
 
 
@@ -40,21 +35,18 @@ def command(
         raise UsageError("a VCD holds every signal, and the viewer picks among them. Leave out --only.")
     job = Job(capture, chip, options.api_options(given), not no_record)
     session = job.session
-    with terminal.progress_bar(capture.name, wanted=not sys.stdout.isatty()) as show:
-        events = session.events(Progress(show))
-        if kinds:
-            events = (e for e in events if e.kind in kinds or (isinstance(e, Finding) and e.severity in kinds))
-        if output_format == "vcd":
-            from ..views.vcd import as_vcd
+    with terminal.progress_bar(capture.name) as show:
+        replay, events = session.events(Progress(show))
+    if kinds:
+        events = (e for e in events if e.kind in kinds or (isinstance(e, Finding) and e.severity in kinds))
+    if output_format == "vcd":
+        from ..views.vcd import as_vcd
 
-            pieces = as_vcd(events, session.replay(session.setup))
-        else:
-            pieces = _FORMS[output_format](events, session.chip)
-        if not all(map(terminal.write, pieces)):
-            return
+        pieces = as_vcd(events, session.replay())
+    else:
+        pieces = _FORMS[output_format](events, session.chip)
+    if not all(map(terminal.write, pieces)):
+        return
     terminal.flush()
-    replay = session.latest
-    for assumption in replay.assumptions() + job.notes + reasons_for(replay, session.options).texts:
-        terminal.note(f"note: {assumption}")
-    if not replay.emulator.reached:
-        terminal.note("note: Nothing in the capture reaches the chip.")
+    for note in job.notes_on(replay):
+        terminal.note(f"note: {note}")

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from ...harness.records.comparison import compare
+from ...harness.frontend import compare
 from .. import options
 from ..views import diff_text, terminal
 

@@ -7,9 +7,8 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from ...emulators.core.errors import UsageError
-from ...harness.common.text import printable
-from ...harness.stimulus.generate import generate
+from ...harness import UsageError, generate
+from ...harness.frontend import printable
 from .. import options
 from ..output import STANDARD_OUTPUT
 from ..views import terminal
@@ -20,8 +19,10 @@ from ..views import terminal
 @click.option("--chip", metavar="CHIP", required=True, help="See `ledwire chips`.")
 @click.option("--output", "-o", required=True, type=options.PATH, help="The .vcd or .sr to write; - prints a VCD.")
 @click.option("--sample-rate", metavar="RATE", help="For a .sr, like 24MHz.")
-@click.option("--timing", metavar="RULE=VALUE", multiple=True, help="Bend a rule, like T_DATADELAY=1.2ms. Repeatable.")
-@click.option("--jitter", metavar="PERCENT", default="0%", help="Vary the unbent intervals by up to this, like 5%.")
+@click.option(
+    "--timing", metavar="RULE=VALUE", multiple=True, help="Override a timing, like T_DATADELAY=1.2ms. Repeatable."
+)
+@click.option("--jitter", metavar="PERCENT", default="0%", help="Vary the other intervals by up to this, like 5%.")
 @click.option("--seed", type=int, default=0, help="For the jitter.")
 @options.settings
 def command(
@@ -47,8 +48,8 @@ def command(
     read=REGISTER    fan5702
     write=0x50:1,2   i2c: a transfer; read=0x50:1,2 gives the bytes that the device sends
     """
-    bends = dict(options.pairs("--timing", timing))
-    capture = generate(chip, steps, timing=bends, jitter=jitter, seed=seed, settings=options.settings_of(settings))
+    overrides = dict(options.pairs("--timing", timing))
+    capture = generate(chip, steps, timing=overrides, jitter=jitter, seed=seed, settings=options.settings_of(settings))
     if output == STANDARD_OUTPUT:
         if sample_rate is not None:
             raise UsageError("-o - prints a VCD, which holds exact times. Leave out the sample rate, or write a .sr.")

@@ -7,16 +7,16 @@ from typing import Any
 
 import click
 
-from ...emulators.core.errors import UsageError
-from ...emulators.core.units import format_frequency, format_instant, format_time
-from ...harness.common.capture import trace_of
-from ...harness.common.options import threshold_of
-from ...harness.common.text import printable
-from ...harness.replay.connections import Wiring
-from ...harness.result.as_json import SCHEMA, seconds
-from ...harness.wiring.guess_chip import Guesser
-from ...harness.wiring.trials import Trials
-from ...traces.survey import Survey, survey
+from ...harness.frontend import (
+    SCHEMA,
+    Overview,
+    format_frequency,
+    format_instant,
+    format_time,
+    overview,
+    printable,
+    seconds,
+)
 from .. import options
 from ..views import terminal
 
@@ -27,26 +27,19 @@ from ..views import terminal
 @options.formats("json")
 def command(capture: Path, output_format: str, **given: Any) -> None:
     """Show a capture's format, rate, duration and channels, and the chip that it seems to be for."""
-    chosen = options.api_options(given)
-    trace = trace_of(capture, chosen)
     with terminal.progress_bar(capture.name) as show:
-        found = survey(trace, threshold_of(chosen), show)
-    try:
-        guess = None if trace.missing_time_base else Guesser(Trials(trace, chosen, found)).wiring(None)
-    except UsageError:
-        guess = None
-    notes = [*trace.warnings, *trace.assumptions, *found.assumptions]
-    notes += [trace.missing_time_base[0].upper() + trace.missing_time_base[1:]] if trace.missing_time_base else []
+        found = overview(capture, options.api_options(given), show)
     if output_format == "json":
-        terminal.write_json(_json(found, guess, notes))
-        terminal.note_cuts(trace.name, trace.cuts)
+        terminal.write_json(_json(found))
+        terminal.note_cuts(found.survey.trace.name, found.survey.trace.cuts)
     else:
-        terminal.write_lines(_text(found, guess))
-        for note in notes:
+        terminal.write_lines(_text(found))
+        for note in found.notes:
             terminal.note(f"note: {note}")
 
 
-def _json(found: Survey, guess: Wiring | None, notes: list[str]) -> dict[str, Any]:
+def _json(seen: Overview) -> dict[str, Any]:
+    found, guess, notes = seen
     trace, rate = found.trace, found.trace.sample_rate
     timed = not trace.missing_time_base
     return {
@@ -64,7 +57,8 @@ def _json(found: Survey, guess: Wiring | None, notes: list[str]) -> dict[str, An
     }
 
 
-def _text(found: Survey, guess: Wiring | None) -> list[str]:
+def _text(seen: Overview) -> list[str]:
+    found, guess, _ = seen
     trace = found.trace
     rate = format_frequency(float(trace.sample_rate), 6) if trace.sample_rate else "none: times are exact"
     duration = format_time(found.end_ps - found.start_ps, 6)

@@ -8,8 +8,7 @@ from pathlib import Path
 import click
 
 from ...decoders import folders, installer
-from ...harness.common.chips import all_chips, find_chip
-from ...harness.common.text import printable
+from ...harness.frontend import all_chips, find_chip, printable
 from .. import options
 from ..views import terminal
 

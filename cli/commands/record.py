@@ -8,13 +8,8 @@ from typing import Any
 
 import click
 
-from ...emulators.core.errors import UsageError
-from ...harness.common.text import printable, shell_word
-from ...harness.records.batch import expand
-from ...harness.records.job import record
-from ...harness.result.result import Result
-from ...harness.result.summary import finding_line
-from ...traces.model import CaptureError
+from ...harness import CaptureError, Result, UsageError, record
+from ...harness.frontend import expand, finding_line, printable, shell_word
 from .. import options
 from ..views import terminal
 

@@ -8,10 +8,7 @@ from typing import Any
 
 import click
 
-from ...harness.common.text import printable, shell_word
-from ...harness.records.job import Job
-from ...harness.replay.observer import Progress
-from ...harness.result.summary import headline
+from ...harness.frontend import Job, Progress, headline, printable, shell_word
 from .. import options
 from ..output import STANDARD_OUTPUT, refuse_to_overwrite, writing
 from ..views import check_text, terminal
@@ -32,8 +29,7 @@ def command(capture: Path, output: Path, chip: str | None, no_record: bool, **gi
         census = Census()
         result = job.check(census, Progress(lambda share: show(share / 2)))
         timeline = Timeline(result, census)
-        setup = job.session.setup._replace(hindsight=census.hindsight)
-        job.session.watch(setup, timeline, Progress(lambda share: show(0.5 + share / 2)))
+        job.session.run(timeline, Progress(lambda share: show(0.5 + share / 2)))
         file.write(render(result, timeline, " ".join(map(shell_word, ["ledwire", *sys.argv[1:]]))).encode())
     if output == STANDARD_OUTPUT:
         terminal.note(f"{result.verdict.upper()}  {headline(result)}")

@@ -4,14 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ...emulators.core.events import Finding
-from ...emulators.core.facts import ANALOG, UNDECIDED
-from ...emulators.core.units import format_instant, format_time, plural
-from ...harness.common.text import printable
-from ...harness.records.batch import Unusable
-from ...harness.result import summary
-from ...harness.result.result import Result
-from ...harness.result.rules import RuleSummary
+from ...harness import Finding, Result, RuleSummary, Unusable
+from ...harness.frontend import ANALOG, UNDECIDED, format_instant, format_time, plural, printable, summary
 from .terminal import COLOURS, aligned, styled, width, wrapped
 from .waveform import draw
 

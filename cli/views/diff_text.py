@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-from ...emulators.core.units import format_instant
-from ...harness.common.text import printable
-from ...harness.records.behaviour import is_finding
-from ...harness.records.comparison import Comparison, Move, Side
-from ...harness.result import summary
+from ...harness.frontend import Comparison, Move, Side, details, format_instant, is_finding, printable, summary
 from .check_text import diff_lines, finding_lines, section
 from .terminal import styled, table
 
@@ -15,7 +11,7 @@ def in_full(comparison: Comparison) -> list[str]:
     good, bad = comparison.good.result, comparison.bad.result
     sides = {"good": comparison.good, "bad": comparison.bad}
     word = styled("DIFFERENT", "red", bold=True) if comparison.diff else styled("SAME", "green", bold=True)
-    lines = [f"{word}  behaviour as {summary.chip_title(good.facts)}"]
+    lines = [f"{word}  behaviour as {summary.chip_title(details(good).chip)}"]
     for name, (result, _) in sides.items():
         lines.append(f"  {name:4}  {printable(result.capture)} ({summary.wiring(result)}): {summary.tally(result)}")
     if comparison.good.first or comparison.bad.first:

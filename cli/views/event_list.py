@@ -8,10 +8,8 @@ import json
 import sys
 from collections.abc import Iterator
 
-from ...emulators.core.events import Current, Event, Finding, Registers, Write
-from ...emulators.core.facts import Chip
-from ...emulators.core.units import MS
-from ...harness.result.as_json import event_json
+from ...harness import Event, Finding
+from ...harness.frontend import MS, Chip, Current, Registers, Write, event_json
 from . import terminal
 
 

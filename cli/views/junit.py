@@ -6,10 +6,8 @@ from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
 
-from ...harness.common.text import printable, printable_lines
-from ...harness.records.batch import Unusable
-from ...harness.result.result import Result
-from ...harness.result.summary import failure_lines, tally
+from ...harness import Result, Unusable
+from ...harness.frontend import failure_lines, printable, printable_lines, tally
 
 
 def junit_xml(found: list[Result | Unusable], passed_over: list[Path]) -> str:

@@ -15,7 +15,7 @@ from typing import Any
 
 import click
 
-from ...harness.common.text import printable, printable_lines
+from ...harness.frontend import printable, printable_lines
 
 COLOURS = {"error": "red", "fail": "red", "warning": "yellow", "empty": "yellow", "undecided": "cyan", "pass": "green"}
 _PLAIN = dict(zip("µ─┐└┘┌├┤│╥╨×…·²", "u-++++|||##x~*2")) | {"Ω": "Ohm", "±": "+/-", "°": " deg"}

@@ -1,24 +1,21 @@
-"""The pins as a VCD, with each LED's current as a real in mA and each register as a vector."""
+"""The pins as a VCD, with the chip's outputs beside them."""
 
 from __future__ import annotations
 
 import heapq
 import io
-import math
 from collections.abc import Iterator
+from functools import cache
 from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
 
 from vcd import VCDWriter
 
-from ...emulators.core.events import Current, Event, Power, Registers
-from ...harness.replay.replay import Replay
-from ...traces.edges import GAP
+from ...harness import Event
+from ...harness.frontend import Outputs, Replay
 
 _PIECE_CHARACTERS = 1 << 16
-_UNKNOWN = "x"
-_POWER = "power"
 
 
 class Change(NamedTuple):
@@ -28,7 +25,8 @@ class Change(NamedTuple):
 
 def as_vcd(events: Iterator[Event], pins: Replay) -> Iterator[str]:
     """`pins` is a pass that has not begun. Only its edges are read, beside the pass that gives the events."""
-    changes = heapq.merge(_pin_changes(pins), _state_changes(events), key=attrgetter("time_ps"))
+    outputs = Outputs(pins.wiring.chip)
+    changes = heapq.merge(_pin_changes(pins), _state_changes(events, outputs), key=attrgetter("time_ps"))
     first = next(changes)
     chip, text, rate = pins.wiring.chip, io.StringIO(), pins.trace.sample_rate
     is_in_ns = pins.trace.resolution_ps > 0 and pins.trace.resolution_ps % 1000 == 0 == pins.stream.start_ps % 1000
@@ -46,12 +44,10 @@ def as_vcd(events: Iterator[Event], pins: Replay) -> Iterator[str]:
         text, "1 ns" if is_in_ns else "1 ps", date="", comment=comment, version="ledwire", init_timestamp=now
     )
     signals = {pin.name: writer.register_var("pins", pin.name, "wire", 1) for pin in chip.pins}
-    if chip.leds:
-        signals[_POWER] = writer.register_var("emulated", _POWER, "wire", 1)
-    for led in chip.leds:
-        signals[led] = writer.register_var("emulated", led, "real", init=math.nan)
-    for register in chip.registers:
-        signals[register.name] = writer.register_var("emulated", register.name, "reg", register.highest.bit_length())
+    for output in outputs.declared:
+        for name in output.names(chip):
+            if variable := output.vcd_variable(chip, name):
+                signals[name] = writer.register_var("emulated", name, *variable, init=output.vcd_value(None))
     for time_ps, values in chain([first], changes):
         now = max(now, time_ps // tick - zero)
         if values is None:
@@ -64,26 +60,26 @@ def as_vcd(events: Iterator[Event], pins: Replay) -> Iterator[str]:
             yield text.getvalue()
             text.seek(0)
             text.truncate()
-    writer.close(None if pins.ends_at_rest else max(now, pins.end_ps // tick - zero))
+    writer.close(None if pins.is_open_ended else max(now, pins.end_ps // tick - zero))
     yield text.getvalue()
 
 
 def _pin_changes(replay: Replay) -> Iterator[Change]:
     pins = replay.wiring.chip.pins
-    values: list[dict[str, float | str]] = [
-        {pin.name: levels >> bit & 1 for bit, pin in enumerate(pins)} for levels in range(GAP)
-    ]
-    yield Change(replay.start_ps, values[replay.stream.initial])
+
+    @cache
+    def values(levels: int) -> dict[str, float | str] | None:
+        return {pin.name: levels >> bit & 1 for bit, pin in enumerate(pins)} if levels < replay.stream.gap else None
+
+    yield Change(replay.start_ps, values(replay.stream.initial))
     for edges in map(replay.window.edges, replay.stream):
         for time, levels in zip(edges.times.tolist(), edges.levels.tolist()):
-            yield Change(time, values[levels] if levels < GAP else None)
+            yield Change(time, values(levels))
 
 
-def _state_changes(events: Iterator[Event]) -> Iterator[Change]:
+def _state_changes(events: Iterator[Event], outputs: Outputs) -> Iterator[Change]:
+    chip = outputs.chip
     for event in events:
-        if isinstance(event, Current):
-            yield Change(event.start_ps, {led: math.nan if ma is None else ma for led, ma in event.led_ma.items()})
-        elif isinstance(event, Registers):
-            yield Change(event.start_ps, {name: _UNKNOWN if v is None else v for name, v in event.registers.items()})
-        elif isinstance(event, Power):
-            yield Change(event.start_ps, {_POWER: _UNKNOWN if event.power is None else int(event.power == "on")})
+        if output := outputs.of(event.kind):
+            pairs = zip(output.names(chip), output.values(event))
+            yield Change(event.start_ps, {n: output.vcd_value(v) for n, v in pairs if output.vcd_variable(chip, n)})

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from ...emulators.core.events import Finding
-from ...emulators.core.units import format_time
-from ...harness.replay.sketch import Sketch
-from ...harness.result.result import Result
-from ...harness.result.summary import finding_style
+from ...harness import Finding, Result
+from ...harness.frontend import Sketch, details, finding_style, format_time
 from .terminal import COLOURS, styled, width
 
 _MOST_COLUMNS = 64
@@ -16,7 +13,7 @@ _GLYPHS = {(0, 0): " ─", (1, 0): "─ ", (0, 1): "┌┘", (1, 1): "┐└", (
 
 
 def draw(sketch: Sketch, finding: Finding, result: Result) -> list[str]:
-    chip, pins, columns = result.facts, result.pins, min(_MOST_COLUMNS, width() - _INDENT)
+    chip, pins, columns = details(result).chip, result.pins, min(_MOST_COLUMNS, width() - _INDENT)
 
     def column(time: int) -> int:
         return min((time - sketch.start_ps) * columns // (sketch.end_ps - sketch.start_ps), columns - 1)

@@ -1,4 +1,4 @@
-"""A bare I2C bus: transfers and timing, with no device emulated. The link, `i2c/bus.py`, does all the work."""
+"""A bare I2C bus: transfers and timing, with no device emulated. The link, `links/i2c`, does all the work."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Final
 
 from ..core.emulator import Emulator
 from ..core.facts import Chip, Pin, Setting, level_rules
-from ..i2c.bus import Bus
-from ..i2c.rules import AUTO, MODES, NACK, V_OL, bus_rules
+from ..links.i2c.bus import Bus
+from ..links.i2c.rules import AUTO, MODES, NACK, V_OL, bus_rules
 
 if TYPE_CHECKING:
     from ..core.settings import Setup
@@ -49,32 +49,12 @@ class I2c(Emulator):
         super().__init__(CHIP, setup)
         self.bus = Bus(self, None)
 
-    def may_use_hindsight(self) -> bool:
-        return self.bus.timing.follows_clock
+    def on_edge(self, time: int, changed: int) -> None:
+        self.bus.filter.edge(time, changed)
 
-    def hindsight(self) -> str:
-        timing = self.bus.timing
-        return timing.mode if timing.mode_changed else ""
-
-    def on_start(self, time: int) -> None:
-        self.bus.begin(time, self.levels)
-
-    def edge(self, time: int, levels: int) -> None:
-        """A bus senses every level, so its edges can go straight to the link. This is the hottest path."""
-        if time >= self.clock.earliest:
-            self.clock.run(time)
-        changed = levels ^ self.wire
-        self.wire = self.levels = levels
-        if changed:
-            self.bus.filter.edge(time, changed)
-
-    def change_undefined(self, time: int, pin: int, is_undefined: bool) -> None:
-        self.bus.lines.change_undefined(pin, time, is_undefined)
-
-    def on_finish(self, time: int, rests: bool) -> None:
-        self.bus.finish(time)
+    def on_finish(self, time: int) -> None:
         self.reached = len(self.bus.traffic.by_address) > 0
-        if not self.is_at_a_gap and not self.setup.host_only:
+        if not self.is_at_a_gap and not self.capture.host_only:
             self.bus.traffic.judge_acks(self.judge)
         if self.bus.timing.lenient:
             self.assume(

@@ -1,242 +1,37 @@
-"""W-5636 (and CAT3636): six LEDs in three banks, programmed by counting low pulses on EN/SET.
+"""W-5636 (and CAT3636): six LEDs in three banks, programmed by bursts of low pulses on EN/SET.
 
-    OFF --EN rises--> SETUP --pulse--> ADDRESS --high 100 µs--> AWAIT_DATA --pulse--> DATA --high 100 µs--> WRITTEN
-    IDLE, as a running chip is met --pulse--> ADDRESS           AWAIT_DATA --high 1 ms--> CLEARED --pulse--> ADDRESS
-    WRITTEN --a pulse, after 1.5 ms--> ADDRESS
-    any state --any other timing error--> LOST --high 2 ms--> IDLE
-    any state --a phase too short for the samples--> BLURRED --high 1.5 ms--> IDLE
-    any state --low 1 ms--> OFF
-
-A low is judged when it ends, because only then is it known whether it was a pulse or a shutdown.
+OFF --EN rises--> SETUP --a pulse--> ADDRESS --the burst ends--> AWAIT_DATA --a pulse--> DATA --it ends--> WRITTEN
+AWAIT_DATA --high for 1 ms--> CLEARED
+IDLE, CLEARED or WRITTEN --a pulse--> ADDRESS
+any state --a timing error--> IDLE, and the chip ignores the line until it has been high for 2 ms
+any state --low for 1 ms--> OFF
 """
 
 from __future__ import annotations
 
 from enum import Enum
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import TYPE_CHECKING
 
-from ..core.clock import Timer
-from ..core.facts import (
-    LENGTHEN,
-    SHORTEN,
-    WARNING,
-    Chip,
-    Pin,
-    Register,
-    Rule,
-    Spread,
-    exactly,
-    logic_rule,
-    pin_level_rules,
-)
-from ..core.sampling import SAMPLING, ThinPhases
-from ..core.units import MS, NEVER, NS, US, format_current, format_time, plural
-from ..led.driver import OFF, LedDriver
-from ..led.opening import LowFacts
-from ..led.protection import PROTECTION_RULES, Protection, protection_settings
-from ..led.pump import PumpFacts, Stage
-from ..led.ratings import Range
-from ..pwm.stray import StrayFacts, StrayPwm
+from ..core.emulator import OFF
+from ..core.facts import WARNING, Register, Rule
+from ..core.trust import Trust
+from ..core.units import NEVER, format_current, format_time, plural
+from ..devices.driver import LedDriver
+from ..links.bursts.burst import Burst
+from ..links.bursts.link import BurstLink, Handlers
+from . import w5636_facts as sheet
 
 if TYPE_CHECKING:
+    from ..core.link import Start
     from ..core.settings import Setup
 
-_TIMING: Final = "Recommended EN/SET Timing"
-SHORTEST_PHASE: Final = 200 * NS
-LONGEST_PHASE: Final = 100 * US
-EARLIEST_DATA: Final = 500 * US
-LATEST_DATA: Final = 1000 * US
-SHORTEST_REST: Final = 1500 * US  # the text's figure
-FULL_REST: Final = 2 * MS  # the table's
-STILL_LATE_DATA: Final = 5 * MS  # not in the datasheet: as late as an interrupt is likely to make it
-POWER_DOWN: Final = Spread(1 * MS, 1 * MS, 1500 * US)  # "about 1ms"; T_OFF bounds the slowest part
 
-T_SETUP: Final = Rule(
-    "T_SETUP",
-    meaning="from power-up to the first pulse",
-    source=_TIMING,
-    phrase="the first pulse came {} after power-up",
-    min_ps=10 * US,
-    max_ps=100 * US,
-    applies_below_ps=FULL_REST,
-    limit_text="10 µs to 100 µs, or at least 2 ms",
-    remedy="Wait {by} longer after power-up.",
-    remedy_if_long="Send the first pulse within 100 µs of power-up, or wait 2 ms.",
-)
-T_LO: Final = Rule(
-    "T_LO",
-    meaning="a low pulse",
-    source=_TIMING,
-    phrase="a low pulse lasted {}",
-    min_ps=SHORTEST_PHASE,
-    max_ps=LONGEST_PHASE,
-    remedy=LENGTHEN,
-    remedy_if_long=SHORTEN,
-)
-T_HI: Final = Rule(
-    "T_HI",
-    meaning="the high between pulses",
-    source=_TIMING,
-    phrase="a high between pulses lasted {}",
-    min_ps=SHORTEST_PHASE,
-    max_ps=LONGEST_PHASE,
-    remedy=LENGTHEN,
-    remedy_if_long=SHORTEN,
-)
-T_DATADELAY: Final = Rule(
-    "T_DATADELAY",
-    meaning="from an address to its data",
-    source=_TIMING,
-    phrase="data began {} after the address",
-    min_ps=EARLIEST_DATA,
-    max_ps=LATEST_DATA,
-    remedy="Wait about 750 µs from the address's last pulse to the first data pulse.",
-    remedy_if_long="Mask interrupts from the address's last pulse to the first data pulse, and wait about 750 µs.",
-)
-T_RESETDELAY: Final = Rule(
-    "T_RESETDELAY",
-    meaning="from one command to the next",
-    source=_TIMING,
-    phrase="a pulse came {} after the last command",
-    min_ps=FULL_REST,
-    error_below_ps=SHORTEST_REST,
-    remedy="Wait {by} longer before the next command.",
-)
-T_OFF: Final = Rule(
-    "T_OFF",
-    meaning="a low that shuts down",
-    source=_TIMING,
-    phrase="a low meant to shut down lasted {}",
-    min_ps=1500 * US,
-    remedy="Hold EN low {by} longer.",
-)
-ADDRESS: Final = logic_rule(
-    "address",
-    "an address is 1 to 6 pulses",
-    "Table 1",
-    remedy="Send 1 to 6 pulses, and look at the wait after the command before.",
-)
-DATA: Final = logic_rule(
-    "data",
-    "data is at most 16 pulses, or 2 for REG6",
-    "Tables 2 and 3",
-    WARNING,
-    remedy="Send 16 minus the value in pulses, or for REG6 one pulse to set it.",
-)
-PWM: Final = logic_rule(
-    "pwm",
-    "EN carries no PWM",
-    "LED Current Setting",
-    remedy="Drive EN as a plain output, and set the current through the registers.",
-)
-STRAY_PWM: Final = StrayFacts(
-    PWM,
-    cause="EN carries PWM",
-    effect="This chip does not dim by PWM: it counts short lows as commands, and a long one clears every register.",
-    longest_phase_ps=LONGEST_PHASE,
-    most_pulses=16,
-    slow_ps=SHORTEST_REST,
-)
-
-
-def _register(address: int, meaning: str, highest: int = 15) -> Register:
-    """Table 1. The address is the number of pulses."""
-    return Register(f"REG{address}", meaning, default=0, lowest=0, highest=highest, address=address)
-
-
-REG1: Final = _register(1, "IMODE (bit 3) and bank enables A, B, C (bits 2 to 0)")
-REG2: Final = _register(2, "current of every bank")
-REG3: Final = _register(3, "current of bank A")
-REG4: Final = _register(4, "current of bank B")
-REG5: Final = _register(5, "current of bank C")
-REG6: Final = _register(6, "RTLKO: the pump may not return to 1x", highest=1)
-REGISTERS: Final = (REG1, REG2, REG3, REG4, REG5, REG6)
-IMODE: Final = 8
-
-
-class Bank(NamedTuple):
-    name: str
-    enable: int  # in REG1
-    current: Register
-
-
-BANKS: Final = (Bank("A", enable=4, current=REG3), Bank("B", enable=2, current=REG4), Bank("C", enable=1, current=REG5))
-LEDS: Final = ("LEDA1", "LEDA2", "LEDB1", "LEDB2", "LEDC1", "LEDC2")
-
-# Electrical Operating Characteristics; Protection Mode; Unused LED Channels.
-PROTECTION: Final = Protection(
-    vin_range_v=(2.5, 5.5),
-    ratings=(
-        Range("vin", highest=6.0, absolute=True),
-        # The datasheet recommends only an ambient range; this is the other chips' for the die.
-        Range("temp", lowest=-40, highest=125),
-        Range("temp", lowest=-40, highest=150, absolute=True),
-        Range("vf", lowest=1.3, highest=5.0),  # LED Selection
-    ),
-    uvlo_rising_v=exactly(2.0),
-    uvlo_falling_v=exactly(2.0),
-    tsd_c=150,
-    tsd_hysteresis_c=20,
-    restart_ps=0,
-    pump=PumpFacts(
-        (
-            Stage("1x", gain=1.0, ohms=0.5),
-            Stage("1.33x", gain=4 / 3, ohms=4.5),
-            Stage("1.5x", gain=1.5, ohms=3.5),
-            Stage("2x", gain=2.0, ohms=6.0),
-        ),
-        step_up_v=exactly(0.15),
-        delay_ps=500 * US,
-        clamp_v=5.5,
-        to_1x_with_spare_v=0.4,
-    ),
-    open_effect="It is dark; the pump climbs to 2x and its output clamps at 5.5 V.",
-    short_effect="Its pin is at the output voltage, so the channel is off.",
-    output_short_effect="The LEDs are dark, and the output current is held to 80 mA.",
-)
-
-LOGIC_LEVELS_V: Final[tuple[float, ...]] = (0.4, 1.3)  # V_IL and V_IH
-
-CHIP: Final = Chip(
-    id="w5636",
-    name="W-5636",
-    summary="6-LED charge pump with 1-wire EZDim programming",
-    pins=(
-        Pin(
-            "EN", "enable and 1-wire input (EN/SET)", aliases=("EN/SET", "ENSET", "SET", "EN/DIM"), takes_commands=True
-        ),
-    ),
-    rules=(
-        T_SETUP,
-        T_LO,
-        T_HI,
-        T_DATADELAY,
-        T_RESETDELAY,
-        T_OFF,
-        ADDRESS,
-        DATA,
-        PWM,
-        SAMPLING,
-        *pin_level_rules(LOGIC_LEVELS_V, "Electrical specifications"),
-        *PROTECTION_RULES,
-    ),
-    settings=protection_settings(LEDS, PROTECTION),
-    registers=REGISTERS,
-    leds=LEDS,
-    aliases=("CAT3636",),
-    advised_rate_hz=10_000_000,
-    address_bits=3,
-    logic_levels_v=LOGIC_LEVELS_V,
-    accuracy="±3% typical; the datasheet guarantees no bound",
-)
-
-
-def bank_ma(value: int, imode: bool) -> float:
+def bank_ma(value: int, imode: int) -> float:
     """Table 3."""
     return 2.0 * (value + 1) if imode else value / 4
 
 
-class Phase(Enum):
+class State(Enum):
     SETUP = 1
     IDLE = 2
     ADDRESS = 3
@@ -244,341 +39,246 @@ class Phase(Enum):
     DATA = 5
     CLEARED = 6
     WRITTEN = 7
-    LOST = 8
-    BLURRED = 9
 
 
 class W5636(LedDriver):
     def __init__(self, setup: Setup) -> None:
-        super().__init__(CHIP, setup, PROTECTION, (LowFacts(1, longest_pulse_ps=LONGEST_PHASE),))
-        self.stray_pwm = StrayPwm(STRAY_PWM, self.judge)
-        self.thin = ThinPhases(setup, SHORTEST_PHASE)
-        self.shutdown = self.low_shutdown(int(self.settings.at_corner(POWER_DOWN)), self._power_down)
-        self.high_timeout = Timer(self.clock, self._high_lasted)
-        self.quiet = Timer(self.clock, self._line_rested)
-        self.phase = Phase.IDLE
-        self.rose = NEVER  # where the present high began, not counting lows too short to count
-        self.command_start = 0
-        self.burst_start = 0
-        self.pulses = 0
-        self.first_low = 0  # of this command
-        self.is_even = True
-        self.selected: Register | None = None
-        self.late_for: Register | None = None  # whose late data is being taken as an address
-        self.cleared_before: Register | None = None  # by a command with no data, just before this one
-        self.pause = 0  # between the two
-        self.met_at = -NEVER  # when the capture met a running chip, perhaps inside a command
+        super().__init__(sheet.CHIP, setup, sheet.PROTECTION, sheet.LOWS)
+        handlers = Handlers(self.on_pulse, self.on_burst, self.on_long_low, self.on_rise)
+        self.link = BurstLink(self, sheet.BURSTS, handlers)
+        self.link.after_high(sheet.LATEST_DATA, self.on_no_data)
+        self.state = State.IDLE
+        self.address = Burst(0, 0, -NEVER, -NEVER)  # the latest
+        self.selected: Register | None = None  # None: the capture does not show which
+        self.cleared: Register | None = None  # by the command before, which had no data and may have meant this as it
 
-    def currents(self, time: int) -> tuple[float | None, ...]:
-        mode = self.registers.get(REG1)
+    def currents(self) -> tuple[float | None, ...]:
+        imode = self.registers.field(sheet.IMODE)
         leds: list[float | None] = []
-        for bank in BANKS:
+        for bank in sheet.BANKS:
             value = self.registers.get(bank.current)
-            if mode is not None and not mode & bank.enable:
+            if self.registers.field(bank.enable) == 0:
                 leds += [0.0, 0.0]
-            elif mode is None or value is None:
+            elif imode is None or value is None:
                 leds += [None, None]
             else:
-                leds += [bank_ma(value, bool(mode & IMODE))] * 2
-        lockout = self.registers.get(REG6)
-        self.guard.converter.may_return = None if lockout is None else not lockout
+                leds += [bank_ma(value, imode)] * 2
         return tuple(leds)
 
     def tolerance(self) -> tuple[float, float]:
         return 0.97, 1.03
 
-    def may_use_hindsight(self) -> bool:
-        return self.thin.applies
-
-    def hindsight(self) -> str:
-        return self.thin.hint
-
-    def on_begin(self, time: int, fresh: bool) -> None:
-        self.phase, self.rose, self.selected, self.late_for = Phase.IDLE, time, None, None
-        self.shutdown.begin(time, not fresh and not self.levels)
-        self.met_at = -NEVER if fresh else time
-        self.stray_pwm.restart()
-
-    def on_shutdown(self, time: int) -> None:
-        self._judge_cut_address()
-        self.registers.reset()
-        self.phase, self.selected, self.late_for, self.met_at = Phase.IDLE, None, None, -NEVER
-        self.high_timeout.cancel()
+    def on_drive(self, time: int) -> None:
+        lockout = self.registers.field(sheet.RTLKO)
+        self.guard.converter.may_return = None if lockout is None else not lockout
 
     def on_edge(self, time: int, changed: int) -> None:
         self.reached = True
-        if not self.levels:
-            self.high_timeout.cancel()
-            self.quiet.cancel()
-            self.stray_pwm.fall(time)
-            if self.power != OFF:
-                self.shutdown.fall(time)
-            return
-        fell = self.shutdown.fell
-        if self.power == OFF or time - fell >= POWER_DOWN.min:
-            self._long_low(time)
-        else:
-            self.shutdown.cancel()
-            if fell == NEVER:  # the capture began inside this low
-                self.rose = self.met_at = time
-            else:
-                self._pulse(fell, time)
-        if self.stray_pwm.rise(time) and self.phase not in (Phase.LOST, Phase.SETUP):
-            self._lose(time, None)
-        self._watch_high()
-        self.quiet.set(time + FULL_REST)
+        self.link.edge(time, self.levels)
 
-    def on_finish(self, time: int, rests: bool) -> None:
-        self._judge_cut_address()
-        if self.phase in (Phase.ADDRESS, Phase.AWAIT_DATA, Phase.DATA):
-            self.cut_short(time, self._put_at_risk())
+    def on_begin(self, start: Start) -> None:
+        self.state = State.IDLE
 
-    # Lows.
+    def on_finish(self, time: int) -> None:
+        if self.state is State.AWAIT_DATA:
+            self._lose(time, self.address)
 
-    def _power_down(self, time: int) -> None:
-        self.shut_down(time, f"EN low for {format_time(self.shutdown.after)}")
+    # Power.
 
-    def _long_low(self, rise: int) -> None:
-        outcome = "shut down and lost its registers" if self.power == OFF else "stayed on, with its registers unknown"
-        self.shutdown.rise(rise, self.judge.meter(T_OFF), f"This part {outcome}; another part may differ.")
-        self.rose = rise
+    def on_long_low(self, time: int) -> None:
+        self.shut_down(time, f"EN low for {format_time(self.link.long_low.after)}")
+
+    def on_shutdown(self, time: int) -> None:
+        if self.state is State.ADDRESS and self._is_no_address(self.address):  # it needs no end to be too long
+            self._refuse(self.address)
+        self.registers.reset()
+        self.state = State.IDLE
+
+    def on_rise(self, time: int, trust: Trust) -> None:
         if self.power == OFF:
-            self.power_up(rise, "EN rose", 0)
-            self.phase = Phase.SETUP
-            if self.thin.lows_are_thin:  # a whole command may pass unseen
+            self.judge.explain(sheet.T_OFF, "This part shut down and lost its registers; another part may differ.")
+            self.power_up(time, "EN rose")
+            self.state = State.SETUP
+            if trust is Trust.UNDERSAMPLED:
                 self.registers.forget()
-        else:
-            self.selected = None
-            self._lose(rise, None)
+        elif trust is not Trust.CUT:
+            self.judge.explain(sheet.T_OFF, "This part stayed on, with its registers unknown; another part may differ.")
+            self.state = State.IDLE
+            self.link.ignore(sheet.FULL_WAIT)
+            self.forget(time, "a timing rule was broken")
         self.judge.flush()
 
-    def _pulse(self, fall: int, rise: int) -> None:
-        high, low = fall - self.rose, rise - fall
-        is_thin_high = self.phase != Phase.SETUP and high <= LONGEST_PHASE and self.thin.see_high(high)
-        is_thin_low = self.thin.see_low(low)
-        if self.phase in (Phase.LOST, Phase.BLURRED):
-            if high + self.judge.slack <= (FULL_REST if self.phase == Phase.LOST else SHORTEST_REST):
-                self.rose = rise
-                return
-            self.phase = Phase.IDLE
-        if is_thin_high or is_thin_low or (self.thin.are_suspected() and self._may_be_merged(high, low)):
-            self.rose = rise
-            self._blur(fall, rise)
+    # Pulses.
+
+    def on_pulse(self, burst: Burst) -> None:
+        if burst.count == 1 and burst.trust in (Trust.WHOLE, Trust.CUT):
+            self._begin_burst(burst)
+        if burst.trust is Trust.UNDERSAMPLED and not self.link.is_count_sure(self.address):
+            self.selected = None
+        if burst.trust in (Trust.DAMAGED, Trust.UNDERSAMPLED) or burst.is_pwm:
+            self._lose(burst.end, burst)
+
+    def _begin_burst(self, burst: Burst) -> None:
+        """What it means, and the rule for the high before it, depend on the state."""
+        state, pause = self.state, burst.pause()
+        is_too_soon = pause <= self.judge.under(sheet.SHORTEST_WAIT)
+        if state is State.AWAIT_DATA:
+            self.state = State.DATA
+            self._require(burst, sheet.T_DATADELAY)
             return
-        if not self.judge.check(T_LO, fall, rise):
-            self.rose = rise
-            self._lose(rise, T_LO)
+        if state is State.WRITTEN and self.selected is not None and pause < sheet.EARLIEST_DATA:
+            self.state = State.DATA  # too soon to be meant as an address, so it is more data, sent too slowly
+            self._require(burst, sheet.T_HI)
             return
-        broken = self._judge_high(fall)
-        self.rose = rise
-        if broken is not None:
-            self._lose(rise, broken)
+        self.cleared = self.selected if state is State.CLEARED and pause <= sheet.STILL_LATE_DATA else None
+        self.state, self.address, self.selected = State.ADDRESS, burst, None
+        if state is State.SETUP:
+            self._require(burst, sheet.T_SETUP)
+        elif self._is_late_data():
+            self.link.judge_pause(burst, sheet.T_DATADELAY)
+        elif state is not State.IDLE and is_too_soon:
+            self._require(burst, sheet.T_RESETDELAY)
+        elif state is not State.IDLE:
+            effect = "It works by the datasheet's text (1.5 ms), but not by its table."
+            self.link.judge_pause(burst, sheet.T_RESETDELAY, effect)
+
+    def _require(self, burst: Burst, rule: Rule) -> None:
+        if not self.link.judge_pause(burst, rule):
+            burst.damage(rule)
+
+    def on_burst(self, time: int, burst: Burst) -> None:
+        if self.state is State.DATA:
+            self._end_command(time, burst)
+        elif burst.count <= len(sheet.REGISTERS):
+            self._select(time, burst)
+        elif self._is_no_address(burst):
+            self._refuse(burst)
+        else:
+            self._lose(time, burst)
+
+    def on_no_data(self, time: int) -> None:
+        if self.state is State.AWAIT_DATA:
+            self._end_command(time, None)
+
+    # Commands.
+
+    def _is_no_address(self, burst: Burst) -> bool:
+        may_be_data = burst.count <= sheet.MOST_DATA_PULSES and self.link.may_continue(burst, sheet.LATEST_DATA)
+        return burst.count > len(sheet.REGISTERS) and not may_be_data
+
+    def _select(self, time: int, burst: Burst) -> None:
+        self.judge.holds(sheet.ADDRESS, True)
+        self.state = State.AWAIT_DATA
+        if burst.trust is Trust.CUT:
             return
-        if self.phase == Phase.AWAIT_DATA:
-            self.phase, self.pulses, self.burst_start = Phase.DATA, 0, fall
-        elif self.phase not in (Phase.ADDRESS, Phase.DATA):
-            self.phase, self.pulses, self.burst_start, self.command_start = Phase.ADDRESS, 0, fall, fall
-            self.first_low, self.is_even = low, True
-        self.pulses += 1
-        self.is_even = self.is_even and abs(low - self.first_low) <= self.first_low // 4 + self.judge.slack
+        register = self.selected = sheet.REGISTERS[burst.count - 1]
         if self.detail:
-            self.note("bit", fall, rise, f"pulse {self.pulses}", str(self.pulses))
+            self.note("field", burst.start, burst.end, f"address: {register.name}", register.name)
+        if register == sheet.REG6:
+            self.guard.converter.restart()
+            self.refresh(time, "REG6 was addressed")
 
-    def _may_be_merged(self, high: int, low: int) -> bool:
-        """Whether a missed phase would explain one that is too long."""
-        return low > LONGEST_PHASE or (
-            LONGEST_PHASE < high < FULL_REST and self.thin.lows_are_thin and self.phase != Phase.AWAIT_DATA
-        )
-
-    def _judge_high(self, fall: int) -> Rule | None:
-        """Judge the high before a pulse. Returns the rule if breaking it loses the chip."""
-        judge, phase, rose = self.judge, self.phase, self.rose
-        too_soon_for_address = fall - rose + judge.slack <= SHORTEST_REST
-        if phase in (Phase.IDLE, Phase.SETUP, Phase.CLEARED, Phase.WRITTEN):
-            may_be_data = phase == Phase.CLEARED and not too_soon_for_address and fall - rose <= STILL_LATE_DATA
-            self.cleared_before, self.pause = self.selected if may_be_data else None, fall - rose
-        if phase == Phase.IDLE:
-            return None
-        if phase == Phase.CLEARED and too_soon_for_address:
-            judge.check(T_DATADELAY, rose, fall)
-            self.late_for, self.selected = self.selected, None
-            return None
-        if phase == Phase.WRITTEN and self.selected is not None and fall - rose < EARLIEST_DATA:
-            self.phase = Phase.DATA  # too soon to be meant as an address, so it is more data, sent too slowly
-            judge.check(T_HI, rose, fall)
-            return T_HI
-        if phase in (Phase.CLEARED, Phase.WRITTEN):
-            self.selected = None
-            judge.check(T_RESETDELAY, rose, fall, "It works by the datasheet's text (1.5 ms), but not by its table.")
-            return T_RESETDELAY if too_soon_for_address else None
-        rule = T_HI
-        if phase == Phase.SETUP:
-            rule = T_SETUP
-        elif phase == Phase.AWAIT_DATA:
-            rule = T_DATADELAY
-        return None if judge.check(rule, rose, fall) else rule
-
-    # Highs.
-
-    def _watch_high(self) -> None:
-        if self.phase in (Phase.ADDRESS, Phase.DATA):
-            self.high_timeout.set(self.rose + LONGEST_PHASE + self.judge.slack)
-        elif self.phase == Phase.AWAIT_DATA:
-            self.high_timeout.set(self.rose + LATEST_DATA + self.judge.slack)
-
-    def _high_lasted(self, time: int) -> None:
-        time -= self.judge.slack
-        if self.phase == Phase.ADDRESS:
-            self._end_address(time)
-            self._watch_high()
-        elif self.selected is not None:
-            self._end_command(time, self.selected)
-
-    def _line_rested(self, time: int) -> None:
-        self.judge.flush()
-
-    def _end_address(self, time: int) -> None:
-        exists = self.pulses <= len(REGISTERS)
-        if not exists and self._may_be_uncaptured_data():
-            self._ignore_first_burst(time)
-        elif not self.judge.holds(ADDRESS, exists):
-            self._refuse_address()
+    def _refuse(self, burst: Burst) -> None:
+        self.judge.holds(sheet.ADDRESS, False)
+        count, cleared = plural(burst.count, "pulse"), self.cleared
+        if self._is_late_data():
+            self._explain_late_data(f"the {count} that followed selected no register")
         else:
-            self.selected = REGISTERS[self.pulses - 1]
-            self.phase = Phase.AWAIT_DATA
-            if self.detail:
-                self.note("field", self.burst_start, self.rose, f"address: {self.selected.name}", self.selected.name)
-            if self.selected == REG6:
-                self.guard.converter.restart()
-                self.refresh(time, "REG6 was addressed")
-
-    def _may_be_uncaptured_data(self) -> bool:
-        return (
-            self.command_start - self.met_at < LATEST_DATA + self.judge.slack and self.pulses <= STRAY_PWM.most_pulses
-        )
-
-    def _judge_cut_address(self) -> None:
-        """An address that is too long already needs no end."""
-        if self.phase == Phase.ADDRESS and self.pulses > len(REGISTERS) and not self._may_be_uncaptured_data():
-            self._refuse_address()
-
-    def _refuse_address(self) -> None:
-        self.phase, count = Phase.LOST, plural(self.pulses, "pulse")
-        if self.late_for is None:
+            hint = "" if cleared is None else f" It may be the data for {cleared.name}, sent too late."
             cause = f"an address of {count} selects no register; there are 6"
-            effect = "The command was lost."
-            if self.cleared_before is not None:
-                effect += f" It may be the data for {self.cleared_before.name}, sent too late."
-            self.judge.fail(ADDRESS, self.burst_start, self.rose, cause, effect)
-        self._explain_late_data(f"the {count} that followed selected no register")
+            self.judge.fail(sheet.ADDRESS, burst.start, burst.end, cause, "The command was lost." + hint)
+        self.state = State.IDLE
+        self.link.ignore(sheet.FULL_WAIT)
 
-    def _end_command(self, time: int, register: Register) -> None:
-        has_data = self.phase == Phase.DATA
-        # Soon after the start, pulses with no data may be data themselves; sooner still, some may be missing.
-        if self.command_start - self.met_at < (LONGEST_PHASE if has_data else LATEST_DATA) + self.judge.slack:
-            self._ignore_first_burst(time)
+    def _end_command(self, time: int, data: Burst | None) -> None:
+        register, last = self.selected, data or self.address
+        if data is None and self.link.may_continue(last, sheet.LATEST_DATA):  # these pulses may be data themselves
+            register = self.selected = None
+        if last.trust is Trust.UNDERSAMPLED and not self.link.is_count_sure(self.address):
+            self.selected = None
+        if register is None or last.trust is not Trust.WHOLE:
+            self._lose(time, last)
             return
-        if self.thin.are_suspected():
-            self._blur(self.command_start, time)
-            return
-        pulses = self.pulses if has_data else 0
-        cycle = register.highest + 1
-        if has_data:
-            self.stray_pwm.command()
-        if has_data and pulses <= cycle:
-            self.recognise(
-                self.command_start,
-                self.rose,
-                f"{register.name} {pulses}",
-                self.is_even,
-                is_slight=register == REG1 and pulses == 1,
-            )
-        value = -pulses % cycle
-        if has_data and not self.judge.holds(DATA, pulses <= cycle):
-            cause = f"{pulses} data pulses went to {register.name}, whose table ends at {cycle}"
-            self.judge.fail(DATA, self.burst_start, self.rose, cause, f"The count is taken to wrap, giving {value}.")
-        if has_data and self.detail:
-            self.note("field", self.burst_start, self.rose, f"data: {plural(pulses, 'pulse')} = {value}", str(value))
-        before = self.currents(time)
+        value = 0 if data is None else self._value(register, data)
+        before = self.currents()
         self._store(register, value)
-        self.phase = Phase.WRITTEN if has_data else Phase.CLEARED
-        meaning = self._meaning(register, value)
-        self.announce_write(self.command_start, time, register, meaning if has_data else "no data; " + meaning)
-        went_dark = any(before) and all(ma == 0 for ma in self.currents(time))
-        outcome = f"the late data selected {register.name}, which " + (
-            "turned every LED off" if went_dark else f"became {value}"
-        )
-        self._explain_late_data(outcome)
-        if self.cleared_before is not None and not has_data:
-            self._suspect_late_data(f"If it was, {self.cleared_before.name} was cleared and {outcome}.")
+        self.state = State.CLEARED if data is None else State.WRITTEN
+        meaning = ("no data; " if data is None else "") + self._meaning(register, value)
+        self.write(self.address.start, time, register, value, meaning)
+        went_dark = any(before) and all(ma == 0 for ma in self.currents())
+        outcome = "turned every LED off" if went_dark else f"became {value}"
+        if data is None or self._is_late_data():
+            self._explain_late_data(f"the late data selected {register.name}, which {outcome}")
         self.judge.flush()
 
-    def _suspect_late_data(self, effect: str) -> None:
-        """Two commands in a row had no data. Both are legal, but seldom meant."""
-        if self.pause + self.judge.slack <= FULL_REST:  # the pause has a warning already
-            self.judge.explain(T_RESETDELAY, "That looks like data that came too late. " + effect)
-            return
-        cause = f"two commands with no data came {format_time(self.pause, 3)} apart, so the second may be late data"
-        self.judge.fail(T_DATADELAY, self.command_start - self.pause, self.command_start, cause, effect, WARNING)
-
-    # Registers.
+    def _value(self, register: Register, data: Burst) -> int:
+        cycle, pulses = register.highest + 1, data.count
+        value = -pulses % cycle
+        self.link.pwm.command()
+        if self.judge.holds(sheet.DATA, pulses <= cycle):
+            is_even, is_slight = self.link.are_alike(self.address, data), register == sheet.REG1 and pulses == 1
+            self.recognise(self.address.start, data.end, f"{register.name} {pulses}", is_even, is_slight)
+        else:
+            cause = f"{pulses} data pulses went to {register.name}, whose table ends at {cycle}"
+            self.judge.fail(sheet.DATA, data.start, data.end, cause, f"The count is taken to wrap, giving {value}.")
+        if self.detail:
+            self.note("field", data.start, data.end, f"data: {plural(pulses, 'pulse')} = {value}", str(value))
+        return value
 
     def _store(self, register: Register, value: int | None) -> None:
-        for target in (REG2, REG3, REG4, REG5) if register == REG2 else (register,):
-            self.registers.set(target, value)
+        self.registers.set(register, value)
+        if register == sheet.REG2:
+            for bank in sheet.BANKS:
+                self.registers.set(bank.current, value)
 
     def _meaning(self, register: Register, value: int) -> str:
-        if register == REG1:
-            banks = " ".join(bank.name for bank in BANKS if value & bank.enable)
-            return (
-                ("high" if value & IMODE else "low") + " range, " + (f"banks {banks} on" if banks else "all banks off")
-            )
-        if register == REG6:
+        if register == sheet.REG1:
+            banks = " ".join(bank.name for bank in sheet.BANKS if bank.enable.of(value))
+            current_range = "high" if sheet.IMODE.of(value) else "low"
+            return f"{current_range} range, " + (f"banks {banks} on" if banks else "all banks off")
+        if register == sheet.REG6:
             return "the pump may not return to 1x" if value else "the pump may return to 1x"
-        where = next((f"bank {bank.name}" for bank in BANKS if bank.current == register), "every bank")
-        mode = self.registers.get(REG1)
-        ranges = (True, False) if mode is None else (bool(mode & IMODE),)
-        return where + " " + " or ".join(format_current(bank_ma(value, imode)) for imode in ranges)
+        where = next((f"bank {bank.name}" for bank in sheet.BANKS if bank.current == register), "every bank")
+        imode = self.registers.field(sheet.IMODE)
+        modes = [1, 0] if imode is None else [imode]
+        return where + " " + " or ".join(format_current(bank_ma(value, mode)) for mode in modes)
 
-    def _put_at_risk(self) -> Register | None:
-        """Make unknown what an unfinished command could have hit. Returns the register, or None for all."""
-        register = self.selected if self.phase in (Phase.AWAIT_DATA, Phase.DATA) else None
+    def _lose(self, time: int, burst: Burst) -> None:
+        """Make unknown what the command could have hit."""
+        register = self.selected if self.state in (State.AWAIT_DATA, State.DATA) else None
         if register is None:
             self.registers.forget()
         else:
             self._store(register, None)
-        return register
+        if self.state in (State.ADDRESS, State.AWAIT_DATA, State.DATA) and self._is_late_data():
+            self._explain_late_data("the late data was taken as an address")
+        is_lost = burst.trust is Trust.DAMAGED or burst.is_pwm
+        ignoring = ", and the chip is taken to ignore the line until it has been high for 2 ms" if is_lost else ""
+        self.link.give_up(burst, "every register" if register is None else register.name, ignoring)
+        self.state, self.selected, self.cleared = State.WRITTEN, None, None
+        if is_lost or burst.trust is Trust.UNDERSAMPLED:
+            self.state = State.IDLE
+            self.link.ignore(sheet.FULL_WAIT if is_lost else sheet.SHORTEST_WAIT)
+        self.refresh(time, "a command was lost")
 
-    def _lose(self, time: int, rule: Rule | None) -> None:
-        register = self._put_at_risk()
-        self._explain_late_data("the late data was taken as an address")
-        self.phase, self.selected = Phase.LOST, None
-        if rule is not None:
-            what = "Every register" if register is None else register.name
-            self.judge.explain(
-                rule, f"{what} is unknown, and the chip is taken to ignore the line until it rests for 2 ms."
-            )
-        self.refresh(time, "a timing rule was broken")
+    # Data that comes too late, and is taken as an address.
 
-    def _blur(self, start: int, end: int) -> None:
-        """Pulses may be missing. If some may have merged in the address, any register is at risk."""
-        if self.thin.highs_are_thin or not self.thin.is_wide(self.first_low):
-            self.selected = None
-        register = self._put_at_risk()
-        self._explain_late_data("the late data was taken as an address")
-        what = "every register" if register is None else register.name
-        cause = "EN has phases only one sample long"
-        self.judge.fail(SAMPLING, start, end, cause, f"Pulses may be missing, so {what} is unknown.")
-        self.phase, self.selected = Phase.BLURRED, None
-        self.refresh(end, "pulses may be missing")
-
-    def _ignore_first_burst(self, time: int) -> None:
-        self.assume("The first pulses may belong to a command that began before the capture, and are not decoded.")
-        self.phase, self.selected = Phase.WRITTEN, None
-        self.registers.forget()
-        self.refresh(time, "a command was only partly captured")
+    def _is_late_data(self) -> bool:
+        return self.cleared is not None and self.address.pause() <= self.judge.under(sheet.SHORTEST_WAIT)
 
     def _explain_late_data(self, outcome: str) -> None:
-        if self.late_for is not None:
-            self.judge.explain(T_DATADELAY, f"{self.late_for.name} was cleared and {outcome}.")
-            self.late_for = None
+        """Where no limit is broken, two commands in a row had no data. That is legal, but seldom meant."""
+        cleared, address = self.cleared, self.address
+        if cleared is None:
+            return
+        effect = f"{cleared.name} was cleared and {outcome}."
+        if self._is_late_data():
+            self.judge.explain(sheet.T_DATADELAY, effect)
+        elif address.pause() <= self.judge.under(sheet.FULL_WAIT):  # the pause has a warning already
+            self.judge.explain(sheet.T_RESETDELAY, f"That looks like data that came too late. If it was, {effect}")
+        else:
+            pause = format_time(address.pause(), 3)
+            cause = f"two commands with no data came {pause} apart, so the second may be late data"
+            self.judge.fail(
+                sheet.T_DATADELAY, address.idle_since, address.start, cause, f"If it was, {effect}", WARNING
+            )

@@ -1,18 +1,23 @@
-"""What every emulator has in common: edges in, deadlines, pulled pins, events out."""
+"""What every emulator has in common: edges in; deadlines, pulled pins and events out."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from .clock import Clock
 from .events import Note
 from .judge import Judge
+from .link import Link, Start
 from .settings import Settings, Setup
-from .units import NEVER
+from .units import NEVER, format_instant
 
 if TYPE_CHECKING:
+    from .capture import CaptureFacts
     from .events import Event
     from .facts import Chip
+
+ON: Final = "on"
+OFF: Final = "off"
 
 
 class Command(NamedTuple):
@@ -28,36 +33,41 @@ class Command(NamedTuple):
 class Emulator:
     """Call `start`, then `edge` and `advance` in time order, then `finish`; `take` the events at any point.
 
-    Pin levels are a bit mask, in the order of `chip.pins`. A chip fills in the `on_` methods.
+    Pin levels are a bit mask, in the order of `chip.pins`. A chip builds its links, and fills in the `on_` methods.
     """
 
     def __init__(self, chip: Chip, setup: Setup) -> None:
         self.chip = chip
         self.setup = setup
+        self.capture = setup.capture
         self.settings = Settings(chip, setup)
         self.detail = setup.detail
         self.events: list[Event] = []
         self.assumptions: list[str] = []
         self.clock = Clock()
-        self.judge = Judge(chip, setup.resolution_ps, self.events, setup.detail)
-        self.judge.confine(setup.from_ps, setup.to_ps)
+        self.judge = Judge(chip, setup.capture, self.events, setup.detail)
+        self.links: list[Link] = []  # each adds itself, after any that it feeds
+        self.power: str | None = ON
         self.wire = 0  # the levels on the pins
-        self.sensed = 0xFF  # the pins that the chip can sense; the others read low
         self.levels = 0  # the levels as the chip senses them
         self.pulls_low = 0
         self.is_at_a_gap = False  # so `finish` is not the end
+        self.is_open_ended = False  # the file has stopped at its last change, so the pins keep their levels
         self.reached = False  # whether anything in the capture was meant for this chip
         self.commands: list[Command] = []
 
     def start(self, time: int, levels: int) -> None:
         self.wire = self.levels = levels
-        self.on_start(time)
+        for link in self.links:
+            link.begin(Start(time, levels))
 
     def edge(self, time: int, levels: int) -> None:
         if time >= self.clock.earliest:
             self.clock.run(time)
-        self.wire = levels
-        self.sense(time)
+        changed = levels ^ self.wire
+        self.wire = self.levels = levels
+        if changed:
+            self.on_edge(time, changed)
 
     def feed(self, times: list[int], levels: list[int]) -> None:
         for index in range(len(times)):
@@ -71,6 +81,8 @@ class Emulator:
 
     def change_undefined(self, time: int, pin: int, is_undefined: bool) -> None:
         """A simulator's pin becomes x, or has a level again. It may be told ahead of the edges of that time."""
+        for link in self.links:
+            link.change_undefined(time, pin, is_undefined)
 
     def advance(self, time: int) -> None:
         self.clock.run(time)
@@ -86,16 +98,18 @@ class Emulator:
         self.is_at_a_gap = False
         for timer in self.clock.timers:
             timer.cancel()
-        self.wire = self.levels = levels
-        self.on_gap(start, end)
+        self.on_gap(start, end, levels)
 
-    def finish(self, time: int, rests: bool = False) -> None:
-        """The capture ends. With `rests` its writer stopped at the last change, so the pins keep their levels."""
+    def finish(self, time: int, is_open_ended: bool = False) -> None:
         self.advance(time)
-        if rests:
-            self.on_rest(time)
+        self.is_open_ended = is_open_ended
+        if is_open_ended:
+            for link in reversed(self.links):
+                link.on_last_change(time)
             self.clock.run(NEVER)
-        self.on_finish(time, rests)
+        for link in reversed(self.links):
+            link.finish(time)
+        self.on_finish(time)
         self.judge.flush()
 
     def take(self) -> list[Event]:
@@ -110,29 +124,21 @@ class Emulator:
 
     def settled_until(self, time: int) -> int:
         """No change of state can still be dated before this. A time-out fires a sample after its date."""
-        return min(time - self.judge.slack, self.command_began())
+        return min([time - self.judge.slack, *[link.command_began() for link in self.links]])
 
-    def command_began(self) -> int:
-        """The start of a command in progress whose effects may yet be dated back to it; NEVER if there is none."""
-        return NEVER
-
-    def may_use_hindsight(self) -> bool:
-        return False
-
-    def hindsight(self) -> str:
-        """After `finish`: a hint for `Setup.hindsight` if a second pass would judge better, or nothing."""
-        return ""
-
-    def sense(self, time: int) -> None:
-        levels = self.wire & self.sensed
-        changed = levels ^ self.levels
-        if changed:
-            self.levels = levels
-            self.on_edge(time, changed)
+    def learned(self) -> CaptureFacts:
+        """After `finish`: what is known now. If that is more than before, a second pass would judge better."""
+        known = self.capture
+        for link in self.links:
+            known = link.learned(known)
+        return known
 
     def assume(self, assumption: str) -> None:
         if assumption not in self.assumptions:
             self.assumptions.append(assumption)
+
+    def assume_cut(self, time: int, what: str) -> None:
+        self.assume(f"The recording stops inside a command at {format_instant(time)}, so {what} is unknown.")
 
     def recognise(self, start: int, end: int, content: str, is_even: bool, is_slight: bool = False) -> None:
         if self.setup.recognising:
@@ -141,17 +147,11 @@ class Emulator:
     def note(self, kind: str, start: int, end: int, text: str, brief: str) -> None:
         self.events.append(Note(start, end, text, brief, kind))
 
-    def on_start(self, time: int) -> None:
-        raise NotImplementedError
-
     def on_edge(self, time: int, changed: int) -> None:
         raise NotImplementedError
 
-    def on_gap(self, start: int, end: int) -> None:
-        self.on_start(end)
+    def on_gap(self, start: int, end: int, levels: int) -> None:
+        self.start(end, levels)
 
-    def on_rest(self, time: int) -> None:
-        """Cancel the time-outs that must not be inferred after the last change."""
-
-    def on_finish(self, time: int, rests: bool) -> None:
-        """Deal with a command that the end of the capture cuts."""
+    def on_finish(self, time: int) -> None:
+        """The links have finished."""

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple, TypeAlias
 
-from .facts import UNDECIDED
+from .facts import SPIKE, UNDECIDED, deglitch_option
 from .units import SECOND, format_current, format_frequency, format_limits, format_time
 
+FINDING: Final = "finding"
 OCCURRENCE: Final = "occurrence"  # in a decoder: the kind of a `Finding` that stands for one repeat
 
 
@@ -250,7 +251,7 @@ class Finding(NamedTuple):
     last_ps: int  # where the last repeat ends
     measurement: Measurement | None = None
     worst: Measurement | None = None
-    kind: str = "finding"
+    kind: str = FINDING
     advice: str = ""  # for an undecided one: the sample rate to use
     remedy_form: str = ""  # as in `Rule.remedy`
     place: str = ""  # on an I2C bus: the transfer, byte and bit of the first repeat
@@ -264,7 +265,16 @@ class Finding(NamedTuple):
         worst = self.worst or self.measurement
         if worst is None:
             return "" if "{" in self.remedy_form else self.remedy_form
-        return self.remedy_form.format(by=format_time(-worst.margin_ps, 3), limit=worst.nearer_limit)
+        if_spike = f" If it is ringing or a spike that only the probe sees, give {deglitch_option(worst.length_ps)}."
+        by, is_spike = format_time(-worst.margin_ps, 3), worst.length_ps < SPIKE
+        return self.remedy_form.format(by=by, limit=worst.nearer_limit, if_spike=if_spike if is_spike else "")
+
+    @property
+    def margin(self) -> float:
+        """Orders a finding's repeats: the least is the worst."""
+        if self.worst_v is not None:
+            return self.worst_v if self.rule == "V_IH" else -self.worst_v
+        return self.worst.margin_ps if self.worst else 0
 
     @property
     def observation(self) -> str:
@@ -287,18 +297,20 @@ class Finding(NamedTuple):
         return f"{self.severity} {self.rule}" + (f" ×{self.count}" if self.count > 1 else "") + ": " + self.message
 
 
-# What each kind of event holds besides its times and text, for JSON and for decoders stacked on ours.
-DATA_FIELDS: Final = {
+# The kinds of event that are steps and no outputs, with what each holds besides its times and text.
+STEP_FIELDS: Final[dict[str, tuple[str, ...]]] = {
     "write": ("register", "value"),
     "read": ("register", "value"),
     "transfer": ("address", "read", "ack", "data", "ten_bit", "acks", "end", "trust"),
-    "registers": ("registers",),
-    "power": ("power",),
-    "current": ("led_ma",),
-    "pump": ("pump",),
     "pwm": ("pin", "frequency_hz", "duty"),
     "flicker": ("leds", "cause"),
-    "finding": ("rule", "severity", "count", "message", "remedy"),
+    FINDING: ("rule", "severity", "count", "message", "remedy"),
+    "mode": (),
+    "soft-start": (),
+    "ack": (),
+    "bit": (),
+    "field": (),
+    OCCURRENCE: (),
 }
 
 Event: TypeAlias = Write | Read | Transfer | Registers | Power | Current | Pump | Pwm | Flicker | Note | Finding

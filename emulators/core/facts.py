@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
-from .units import SECOND, format_limits, format_time
+from .units import NS, SECOND, format_limits, format_time
 
 ERROR: Final = "error"
 WARNING: Final = "warning"
 UNDECIDED: Final = "undecided"
 SEVERITIES: Final = (ERROR, WARNING, UNDECIDED)  # gravest first
+
+LED_OUTPUTS: Final = ("power", "registers", "current", "pump")
 
 # What a rule is about.
 TIME: Final = "time"
@@ -17,12 +19,19 @@ FREQUENCY: Final = "frequency"  # measured and stored as a period
 LOGIC: Final = "logic"
 ANALOG: Final = "analog"  # only a scope's capture shows it
 
+SPIKE: Final = 200 * NS  # no firmware means a shorter pulse
+
 # Remedies that several chips share.
 LOWER_IT: Final = "Lower the NAME to {limit} or less."
 RAISE_IT: Final = "Raise the NAME to {limit} or more."
-LENGTHEN: Final = "Lengthen it by {by}, to at least {limit}."
+LENGTHEN: Final = "Lengthen it by {by}, to at least {limit}.{if_spike}"
 SHORTEN: Final = "Shorten it by {by}; if an interrupt stretched it, mask interrupts for the whole command."
 MASK_FRAME: Final = "Send the whole frame with interrupts masked, or from a timer or DMA."
+
+
+def deglitch_option(spike_ps: int) -> str:
+    """The option that drops a spike of this width."""
+    return f"--deglitch {next((ns for ns in (100, 200, 500) if ns * NS > spike_ps), 1000)}ns"
 
 
 class Pin(NamedTuple):
@@ -127,6 +136,22 @@ class Register(NamedTuple):
         return f"0x{value:02X}" if self.hexadecimal else str(value)
 
 
+class Field(NamedTuple):
+    """Some bits of a register, named as in the datasheet."""
+
+    register: Register
+    name: str
+    lowest_bit: int
+    width: int = 1
+
+    @property
+    def mask(self) -> int:
+        return ((1 << self.width) - 1) << self.lowest_bit
+
+    def of(self, value: int) -> int:
+        return (value & self.mask) >> self.lowest_bit
+
+
 class Setting(NamedTuple):
     name: str
     meaning: str
@@ -159,8 +184,9 @@ class Chip(NamedTuple):
     settings: tuple[Setting, ...]
     registers: tuple[Register, ...] = ()
     leds: tuple[str, ...] = ()
+    outputs: tuple[str, ...] = ()  # their kinds, from the table in `outputs.py`
     aliases: tuple[str, ...] = ()
-    advised_rate_hz: int = 1_000_000  # decides the rules for a driver with mid-range timing
+    advised_rate_hz: int = 1_000_000  # decides the rules for firmware with mid-range timing
     samples_of_doubt: int = 1  # how many samples from a limit its least certain rule is undecided
     speaks_i2c: bool = False  # on its first two pins
     i2c_address: int | None = None
@@ -169,7 +195,7 @@ class Chip(NamedTuple):
     accuracy: str = ""  # what the range beside each current rests on
     logic_levels_v: tuple[float, ...] | None = None  # V_IL and V_IH
     evidence: str = "datasheet"
-    source: str = ""  # of a family's member
+    source: str = ""  # of a family's part
     family: str = ""
-    description: dict[str, object] | None = None  # a member's, as TOML gives it
+    description: dict[str, object] | None = None  # a part's, as TOML gives it
     file: str = ""  # of a description that is the user's own

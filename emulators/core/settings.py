@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, NamedTuple
 
+from .capture import CaptureFacts
 from .errors import UsageError, pick
 from .facts import Chip, Register, Setting, Spread
-from .units import NEVER, format_resistance, parse_integer, parse_quantity, parse_time
+from .units import format_resistance, parse_integer, parse_quantity, parse_time
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
+    from typing import Any
 
 CORNERS: Final = ("min", "typ", "max")
 INITIAL_STATES: Final = ("auto", "reset", "unknown")
@@ -25,18 +27,14 @@ class Setup(NamedTuple):
     changes: tuple[Change, ...] = ()  # settings that change in time, in order
     given: tuple[tuple[str, float | str], ...] = ()  # settings that hold from the start
     presets: tuple[tuple[str, int], ...] = ()
-    initial: str = "auto"
-    resolution_ps: int = 0
-    rate_is_a_bound: bool = False  # so a phase of one sample does not show that others are missing
-    host_only: bool = False
-    from_power_on: bool = False  # a low enable pin at the start is a fresh chip, even with a sample rate
-    live: bool = False  # so it is here, and no edge can be held back
+    capture: CaptureFacts = CaptureFacts()
+    live: bool = False  # the chip has just been powered on, and no edge can be held back
     recognising: bool = False  # keep `Emulator.commands`
     detail: bool = False  # also emit bits, fields and each repeat of a finding
     tied: tuple[str, ...] = ()  # pins that never change, so that no PWM is waited for
-    from_ps: int = -NEVER  # only what touches this range is judged
-    to_ps: int = NEVER
-    hindsight: str = ""  # what `Emulator.hindsight` said after an earlier pass over the same capture
+
+    def knowing(self, **facts: Any) -> Setup:
+        return self._replace(capture=self.capture._replace(**facts))
 
 
 def parse_value(setting: Setting, text: str) -> float | str:
@@ -92,7 +90,7 @@ def parse_setup(
         tuple(sorted(changes, key=lambda change: change.time_ps)),
         tuple(given),
         tuple(parse_preset(chip, name, text) for name, text in presets),
-        pick("choice", initial, INITIAL_STATES, "initial"),
+        CaptureFacts(initial=pick("choice", initial, INITIAL_STATES, "initial")),
     )
 
 

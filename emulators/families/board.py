@@ -6,10 +6,10 @@ from typing import Final, NamedTuple
 
 from ..core.facts import Rule, Setting, Spread, exactly
 from ..core.settings import Settings
-from ..led.protection import CORNER, OVP, PROTECTION_RULES, Protection, protection_settings
-from ..led.pump import PumpFacts, Stage
-from ..led.ratings import RATINGS, Range
-from .section import Section
+from ..devices.protection import CORNER, OVP, PROTECTION_RULES, Protection, protection_settings
+from ..devices.pump import PumpFacts, Stage
+from ..devices.ratings import RATINGS, Range
+from .section import Section, picoseconds
 
 _CURRENT_KEYS: Final = ("first", "last", "table", "unit", "rset", "full_scale", "max", "accuracy", "soft_start")
 _SUPPLY_KEYS: Final = ("vin", "absolute_max", "uvlo", "uvlo_hysteresis", "thermal_shutdown", "thermal_hysteresis")
@@ -34,7 +34,7 @@ class Board(NamedTuple):
     scale: str  # "rset": the table is in V. "full_scale": in %. Empty: in A.
     most_ma: float | None
     accuracy: float | None  # as a share
-    soft_start_s: float
+    soft_start_ps: int
     protection: Protection
     settings: tuple[Setting, ...]
     rules: tuple[Rule, ...]
@@ -74,7 +74,7 @@ def read_board(description: Section, leds: tuple[str, ...], entries: int) -> Boa
         scale=scale,
         most_ma=None if most is None else 1000 * most,
         accuracy=None if accuracy is None else accuracy / 100,
-        soft_start_s=current.optional_quantity("soft_start", "s") or 0.0,
+        soft_start_ps=picoseconds(current.optional_quantity("soft_start", "s")) or 0,
         protection=protection,
         settings=tuple(settings),
         rules=rules,

@@ -1,11 +1,11 @@
-"""A member's description, as TOML gives it, checked and turned into a chip. It is a stored format."""
+"""A part's description, as TOML gives it, checked and turned into a chip. It is a stored format."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from ..core.errors import UsageError
-from ..core.facts import Chip, Pin, Rule, pin_level_rules
+from ..core.facts import LED_OUTPUTS, Chip, Pin, Rule, pin_level_rules
 from ..core.units import SECOND, US
 from . import ratio_facts, step_facts
 from .board import Board, read_board
@@ -23,20 +23,20 @@ _NAME_KEYS: Final = ("version", "id", "name", "aliases", "summary", "family", "e
 _PART_KEYS: Final = ("pin_names", "leds", "converter", "limits", "current", "levels", "supply")
 _SUMMARIES: Final = {RATIO_CODED: "LED driver with ratio-coded frames", STEP_COUNTER: "LED driver that counts pulses"}
 _RATES_HZ: Final = (10_000_000, 100_000_000)
-_SAMPLES_A_PHASE: Final = 2  # in the shortest legal one
+_SAMPLES_A_PULSE: Final = 2  # in the shortest legal one
 
 
-class Member(NamedTuple):
+class Part(NamedTuple):
     chip: Chip
     board: Board
-    protocol: ratio_facts.RatioFacts | step_facts.StepFacts
+    protocol: ratio_facts.RatioPart | step_facts.StepPart
 
 
-def read_member(values: dict[str, object]) -> Member:
+def read_part(values: dict[str, object]) -> Part:
     description = _top_level(values)
     family = description.choice("family", FAMILIES)
     is_counter = family == STEP_COUNTER
-    protocol = step_facts.read_step_facts(description) if is_counter else ratio_facts.read_ratio_facts(description)
+    protocol = step_facts.read_step_part(description) if is_counter else ratio_facts.read_ratio_part(description)
     count = description.integer("leds", 1, 16, example=1) if description.has("leds") else 1
     leds = ("LED",) if count == 1 and not is_counter else tuple(f"LED{number + 1}" for number in range(count))
     board = read_board(description, leds, protocol.register.highest + 1)
@@ -56,11 +56,14 @@ def read_member(values: dict[str, object]) -> Member:
         settings=board.settings,
         registers=(protocol.register,),
         leds=leds,
+        outputs=LED_OUTPUTS,
         aliases=description.names("aliases", "TPS61160A"),
-        advised_rate_hz=next((hz for hz in _RATES_HZ if hz * shortest >= _SAMPLES_A_PHASE * SECOND), _RATES_HZ[-1]),
+        advised_rate_hz=next((hz for hz in _RATES_HZ if hz * shortest >= _SAMPLES_A_PULSE * SECOND), _RATES_HZ[-1]),
         samples_of_doubt=1 if is_counter else 3,
-        address_bits=8 if isinstance(protocol, ratio_facts.RatioFacts) and protocol.layout.address is not None else 0,
-        answers=isinstance(protocol, ratio_facts.RatioFacts) and protocol.ack is not None,
+        address_bits=8
+        if isinstance(protocol, ratio_facts.RatioPart) and protocol.frames.layout.address is not None
+        else 0,
+        answers=isinstance(protocol, ratio_facts.RatioPart) and protocol.frames.ack is not None,
         accuracy="not known" if board.accuracy is None else f"±{100 * board.accuracy:g}%, as given for full scale",
         logic_levels_v=levels,
         evidence=description.choice("evidence", GRADES),
@@ -68,7 +71,7 @@ def read_member(values: dict[str, object]) -> Member:
         family=family,
         description=values,
     )
-    return Member(chip, board, protocol)
+    return Part(chip, board, protocol)
 
 
 def _top_level(values: dict[str, object]) -> Section:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
-from ..core.facts import LOWER_IT, MASK_FRAME, RAISE_IT, WARNING, Register, Rule, Spread, logic_rule
+from ..core.facts import LOWER_IT, MASK_FRAME, RAISE_IT, WARNING, Register, Rule, Spread, exactly, logic_rule
 from ..core.sampling import SAMPLING
-from ..core.units import US, format_time
-from ..led.ratio_bits import AckFacts, BitRules
-from ..pwm.ringing import GLITCH
+from ..core.units import format_time
+from ..links.ratio.facts import AckFacts, BitRules, Detection, RatioFacts
+from ..links.ratio.framer import USUAL_LONGEST_PULSE
+from ..links.ratio.layout import Layout
+from ..links.ringing import GLITCH
 from .limits import Limit, Limits
 from .section import Section, picoseconds
 
 KEYS: Final = ("frame", "code")
-USUAL_LONGEST_PHASE: Final = 360 * US  # where a member's is not known, a longer high is taken to part frames
 
 _DELAY: Final = Limit(
     "t_es_delay", "the high that begins the detection", "the detection's high lasted {}", ("min",), "min"
@@ -47,7 +48,7 @@ _FREQUENCY: Final = Limit(
     remedy=LOWER_IT.replace("NAME", "PWM frequency"),
     remedy_if_long=RAISE_IT.replace("NAME", "PWM frequency"),
 )
-_PHASES: Final = (_LOW_OF_0, _HIGH_OF_0, _LOW_OF_1, _HIGH_OF_1)
+_BIT_PARTS: Final = (_LOW_OF_0, _HIGH_OF_0, _LOW_OF_1, _HIGH_OF_1)
 STRAY: Final = logic_rule(
     "pwm",
     "EN carries no PWM once frames are selected",
@@ -56,51 +57,17 @@ STRAY: Final = logic_rule(
 )
 
 
-class Layout(NamedTuple):
-    """A frame as one word, with its first bit the most significant. The rest are masks."""
-
-    size: int  # in bytes
-    address: int | None
-    fixed: int
-    fixed_value: int
-    ack_request: int
-    code: int
-
-    def code_of(self, word: int) -> int:
-        return (word & self.code) // (self.code & -self.code)
-
-    def word_of(self, code: int) -> int:
-        return self.fixed_value | code * (self.code & -self.code)
-
-
-class Detection(NamedTuple):
-    delay: Rule
-    low: Rule
-    window: Rule
-    doubtful_from_ps: int | None  # a low shorter than this never selects frames
-
-
-class RatioFacts(NamedTuple):
+class RatioPart(NamedTuple):
     register: Register
-    layout: Layout
+    frames: RatioFacts
     code_after_shutdown: str  # "kept", "reset", or empty if not known
-    detection: Detection
-    bits: BitRules
-    start: Rule | None
-    end: Rule | None
-    ack: AckFacts | None
-    off: Rule
     frequency: Rule | None
-    frame: Rule
-    address: Rule | None
-    mode: Rule
     from_zero: Rule | None
-    longest_high_ps: int | None  # inside a byte
     rules: tuple[Rule, ...]
 
 
-def read_ratio_facts(description: Section) -> RatioFacts:
-    known = (_DELAY, _DETECT, _WINDOW, _START, _END, *_PHASES, _ACK_DELAY, _ACK, _OFF, _FREQUENCY)
+def read_ratio_part(description: Section) -> RatioPart:
+    known = (_DELAY, _DETECT, _WINDOW, _START, _END, *_BIT_PARTS, _ACK_DELAY, _ACK, _OFF, _FREQUENCY)
     limits, layout = Limits(description, known), _layout(description.section("frame", ("address", "data")))
     code = description.section("code", ("at_power_on", "after_shutdown", "never_raise_from_0"))
     highest = layout.code_of(layout.code)
@@ -110,14 +77,14 @@ def read_ratio_facts(description: Section) -> RatioFacts:
         source = code.text("never_raise_from_0", "section 9.3")
         remedy = "Keep the code above 0 and shut down for darkness, or shut down before raising it."
         from_zero = logic_rule("from_zero", "no frame raises the code from 0", source, limits.severity, remedy)
-    low_of_0, high_of_0, low_of_1, high_of_1 = [limits.rule(limit) for limit in _PHASES]
+    low_of_0, high_of_0, low_of_1, high_of_1 = [limits.rule(limit) for limit in _BIT_PARTS]
     ratio = limits.logic(
-        "ratio", "a bit's longer phase is at least twice its shorter", "Make the long phase three times the short one."
+        "ratio", "a bit's high and low differ by at least 2:1", "Make the longer part of a bit three times the shorter."
     )
     start, end, frequency = [limits.rule(limit) for limit in (_START, _END, _FREQUENCY)]
     off, detection, ack = _off(limits), _detection(limits), _ack(limits, layout)
     limits.require_below(_DETECT, detection.low.min_ps, _OFF, off.min_ps or 0)
-    frame = limits.logic("frame", f"a frame has {8 * layout.size} bits", MASK_FRAME)
+    frame = limits.logic("frame", f"a frame has {layout.bits} bits", MASK_FRAME)
     address = (
         limits.logic("address", "a frame's fixed bits are this chip's", "Check the address and the bit order.")
         if layout.fixed
@@ -130,22 +97,13 @@ def read_ratio_facts(description: Section) -> RatioFacts:
     )
     timing = (*detection[:3], start, end, high_of_0, low_of_0, high_of_1, low_of_1, ack and ack.rule, off, frequency)
     rules = (*timing, ratio, frame, address, mode, from_zero, STRAY, GLITCH, SAMPLING)
-    return RatioFacts(
+    bits, is_lenient = BitRules(ratio, low_of_0, high_of_0, low_of_1, high_of_1), limits.severity == WARNING
+    return RatioPart(
         register=Register("CODE", "brightness code", default=default, lowest=0, highest=highest),
-        layout=layout,
+        frames=RatioFacts(layout, detection, bits, start, end, ack, off, frame, address, mode, STRAY, is_lenient),
         code_after_shutdown=code.choice("after_shutdown", ("kept", "reset"), ""),
-        detection=detection,
-        bits=BitRules(ratio, low_of_0, high_of_0, low_of_1, high_of_1),
-        start=start,
-        end=end,
-        ack=ack,
-        off=off,
         frequency=frequency,
-        frame=frame,
-        address=address,
-        mode=mode,
         from_zero=from_zero,
-        longest_high_ps=None if high_of_1 is None else high_of_1.max_ps,
         rules=tuple(rule for rule in rules if isinstance(rule, Rule)),
     )
 
@@ -153,15 +111,7 @@ def read_ratio_facts(description: Section) -> RatioFacts:
 def _layout(frame: Section) -> Layout:
     rule = "8 or 16 letters, first bit first: C for the code, in one run of up to 8; A for an ACK request; 0, 1 or x"
     data = frame.word("data", r"(?=.{8}$|.{16}$)(?!.*A.*A)[01xA]*C{1,8}[01xA]*", "A00CCCCC", rule)
-    address = frame.integer("address", 0, 255, 0x72) if frame.has("address") else None
-    letters = data if address is None else format(address, "08b") + data
-
-    def mask(wanted: str) -> int:
-        return int("".join("1" if letter in wanted else "0" for letter in letters), 2)
-
-    return Layout(
-        len(letters) // 8, address, fixed=mask("01"), fixed_value=mask("1"), ack_request=mask("A"), code=mask("C")
-    )
+    return Layout(frame.integer("address", 0, 255, 0x72) if frame.has("address") else None, data)
 
 
 def _detection(limits: Limits) -> Detection:
@@ -173,12 +123,13 @@ def _detection(limits: Limits) -> Detection:
         raise row.refusal("doubtful_from", "it is over the min. Check their units, or swap them.")
     if (delay.min_ps or 0) + (low.min_ps or 0) > (window.max_ps or 0):
         raise limits.table.refusal(_WINDOW.key, "it has no room for `t_es_delay` and `t_es_det`. Check the units.")
-    return Detection(delay, low, window, doubtful_from)
+    length = window.max_ps or 0
+    return Detection(delay, low, window, exactly(length), 2 * length + (low.min_ps or 0), False, doubtful_from)
 
 
 def _off(limits: Limits) -> Rule:
     rule = limits.needed_rule(_OFF)
-    longest = min(picoseconds(limits.bounds(_LOW_OF_0).max) or USUAL_LONGEST_PHASE, (rule.max_ps or 0) // 2)
+    longest = min(picoseconds(limits.bounds(_LOW_OF_0).max) or USUAL_LONGEST_PULSE, (rule.max_ps or 0) // 2)
     text = f"at most {format_time(longest)}, or at least {format_time(rule.max_ps or 0)}"
     return rule._replace(min_ps=rule.max_ps, max_ps=None, severity=WARNING, applies_above_ps=longest, limit_text=text)
 

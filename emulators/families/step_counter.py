@@ -1,197 +1,104 @@
 """Step counters: a rising edge wakes the chip at step 0, and each low pulse moves it one step on, in a circle.
 
-    OFF --EN rises--> step 0 --a pulse ends--> step 1 ... the last step --a pulse ends--> step 0
-    any step --a broken limit, or a phase too short for the samples--> unknown, which is also how a running chip is met
-    any step, or unknown --low for T_OFF--> OFF
-
-A low is judged when it ends, because only then is it known whether it was a pulse or a shutdown.
+OFF --EN rises--> step 0 --a pulse ends--> step 1 ... the last step --a pulse ends--> step 0
+any step --a pulse that cannot be trusted--> unknown, which is also how a capture finds a running chip
+any step, or unknown --low for T_OFF--> OFF
 """
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING
 
-from ..core.clock import Timer
-from ..core.facts import WARNING, Rule
-from ..core.sampling import SAMPLING, ThinPhases
-from ..core.units import MS, NEVER, format_time, plural
-from ..led.driver import OFF
-from ..led.opening import LowFacts
-from ..pwm.rules import LEAST_PERIODS, LONGEST_GAP
-from .member_driver import EN, MemberDriver
-from .step_facts import PWM, StepFacts
+from ..core.emulator import OFF
+from ..core.trust import Trust
+from ..core.units import NEVER, format_time, plural
+from ..devices.driver import LedDriver
+from ..links.bursts.link import BurstLink, Handlers
+from ..links.start import LowFacts
+from .current_table import CurrentTable, wake
+from .step_facts import IDLE, StepPart
 
 if TYPE_CHECKING:
     from ..core.facts import Chip
+    from ..core.link import Start
     from ..core.settings import Setup
+    from ..links.bursts.burst import Burst
     from .board import Board
 
-BURST_GAP: Final = 1 * MS  # pulses that are closer are shown as one command
-REST: Final = 10 * MS
-MOST_TURNS: Final = 3  # of the table, with no rest
-_LOST: Final = "The count may be off, so STEP is unknown until a shutdown."
 
-
-class StepCounter(MemberDriver):
-    def __init__(self, chip: Chip, board: Board, facts: StepFacts, setup: Setup) -> None:
-        low = facts.low
-        longest_pulse = (None if low is None else low.max_ps) or int(facts.off_after.min)
-        super().__init__(chip, board, setup, LowFacts(EN, longest_pulse_ps=longest_pulse))
-        self.facts = facts
-        self.register = facts.register
-        self.steps = facts.register.highest + 1
-        self.longest_pulse = longest_pulse
-        self.shortest_pulse = (None if low is None else low.min_ps) or 0
-        self.thin = ThinPhases(setup, self.shortest_pulse)
-        self.shutdown = self.low_shutdown(int(self.settings.at_corner(facts.off_after)), self._power_down)
-        self.burst_ends = Timer(self.clock, self._announce_burst)
-        self.rest = Timer(self.clock, self._line_rested)
+class StepCounter(LedDriver):
+    def __init__(self, chip: Chip, board: Board, part: StepPart, setup: Setup) -> None:
+        first_low = LowFacts(1, longest_pulse_ps=part.bursts.longest_ps)
+        super().__init__(chip, setup, board.protection, (first_low,), board.soft_start_ps)
+        self.part = part
+        self.table = CurrentTable(self, board)
+        self.link = BurstLink(self, part.bursts, Handlers(self.on_pulse, self.on_burst, self.on_long_low, self.on_rise))
+        self.link.after_high(IDLE, self.on_idle)
         self.count: int | None = None  # STEP, but it is kept up under PWM too
-        self.rose = -NEVER  # stays so for a high whose start was not captured
         self.woke = -NEVER
-        self.burst_start = 0
-        self.burst_pulses = 0
-        self.first_low = 0  # of the burst
-        self.is_even = True
-        self.run_start = 0  # a run is the pulses since the last rest
-        self.run_pulses = 0
-        self.bare_restarts = 0  # in a row, each soon after the last and with no pulse between
-        self.restarts_since = 0
 
-    def currents(self, time: int) -> tuple[float | None, ...]:
-        return self.each_led(time, self.milliamps(self.registers.get(self.register)))
+    def currents(self) -> tuple[float | None, ...]:
+        return self.table.each_led(self.table.milliamps(self.registers.get(self.part.register)))
 
-    def may_use_hindsight(self) -> bool:
-        return self.thin.applies
+    def tolerance(self) -> tuple[float, float]:
+        return self.table.tolerance
 
-    def hindsight(self) -> str:
-        return self.thin.hint
+    def on_drive(self, time: int) -> None:
+        self.table.judge_full_scale(time)
 
-    def on_begin(self, time: int, fresh: bool) -> None:
-        self.rose = self.woke = -NEVER
-        self.burst_pulses = self.run_pulses = self.bare_restarts = 0
-        self.shutdown.begin(time, not fresh and not self.levels)
-        self._set_count(None if self.power != OFF and self.thin.are_suspected() else self.registers.get(self.register))
-        if self.thin.applies and self.judge.resolution > self.shortest_pulse:
-            self.assume("A legal pulse can be shorter than a sample here. If some left no trace, STEP is wrong.")
-
-    def on_shutdown(self, time: int) -> None:
-        self._announce_burst(time)
-        self.rest.cancel()
-        self.run_pulses = 0
-        self._set_count(0)
+    def on_begin(self, start: Start) -> None:
+        self.count = self.registers.get(self.part.register)
 
     def on_edge(self, time: int, changed: int) -> None:
         self.reached = True
-        if not self.levels:
-            self.burst_ends.cancel()
-            self.rest.cancel()
-            if self.power != OFF:
-                self.shutdown.fall(time)
-            return
-        fell = self.shutdown.fell
-        if self.power == OFF or time - fell + self.judge.slack > self.facts.off_after.min:
-            self._long_low(time)
-        elif fell == NEVER:  # the capture began inside this low
-            self.shutdown.cancel()
-            self._lose(time)
-        else:
-            self.shutdown.cancel()
-            self._pulse(fell, time)
-        self.rose = time
-        self.rest.set(time + REST + self.judge.slack)
+        self.link.edge(time, self.levels)
 
-    def on_finish(self, time: int, rests: bool) -> None:
-        self._announce_burst(time)
+    def on_long_low(self, time: int) -> None:
+        self.shut_down(time, f"EN low for {format_time(self.link.long_low.after)}")
 
-    # Shutdown.
+    def on_shutdown(self, time: int) -> None:
+        burst = self.link.burst
+        if burst is not None:
+            self.on_burst(time, burst)
+        self.count = 0
+        self.registers.reset()
 
-    def _power_down(self, time: int) -> None:
-        self.shut_down(time, f"EN low for {format_time(self.shutdown.after)}")
-
-    def _long_low(self, rise: int) -> None:
-        effect = "Only some parts shut down so soon, so STEP is unknown."
-        is_certain = self.shutdown.rise(rise, self.judge.meter(self.facts.off), effect)
-        self._watch_restarts(rise)
-        self.woke = rise
+    def on_rise(self, time: int, trust: Trust) -> None:
+        self.judge.explain(self.part.bursts.long_low.rule, "Only some parts shut down so soon, so STEP is unknown.")
+        if trust is not Trust.CUT:
+            self.woke = time
         if self.power == OFF:
-            self.wake(rise)
-        if not is_certain or self.thin.are_suspected():  # there a whole burst may pass unseen
-            self._announce_burst(rise)
-            self._lose(rise)
+            wake(self, time)
+        if trust is not Trust.WHOLE:
+            self.count = None
+            self._show(time, None)
 
-    def _watch_restarts(self, rise: int) -> None:
-        if self.rose != self.woke or rise - self.woke > LONGEST_GAP:
-            self.bare_restarts, self.restarts_since = 0, rise
-            return
-        self.bare_restarts += 1
-        if self.bare_restarts >= LEAST_PERIODS:
-            effect = "A low that long restarts the chip at step 0, so the current does not follow the duty."
-            self.judge.fail(PWM, self.restarts_since, rise, "EN carries slow PWM", effect, WARNING)
+    def on_pulse(self, burst: Burst) -> None:
+        if burst.count == 1 and burst.trust is Trust.WHOLE:
+            rule = (self.part.setup if burst.idle_since == self.woke else None) or self.part.bursts.high
+            if not self.link.judge_pause(burst, rule):
+                burst.damage(rule)
+        if burst.trust is not Trust.WHOLE:
+            self.link.give_up(burst, "STEP", " until a shutdown")
+            self.count = None
+        elif self.count is not None:
+            self.count = (self.count + 1) % (self.part.register.highest + 1)
+        self._show(burst.end, None if burst.is_pwm else self.count)
 
-    # Pulses.
+    def on_burst(self, time: int, burst: Burst) -> None:
+        if not burst.is_pwm:
+            self.recognise(burst.start, burst.end, str(burst.count), burst.is_even, is_slight=burst.count == 1)
+            meaning = plural(burst.count, "pulse") + (
+                "" if self.count is None else ": " + self.table.meaning(self.count)
+            )
+            self.registers.write(burst.start, burst.end, self.part.register, self.count, meaning)
 
-    def _pulse(self, fall: int, rise: int) -> None:
-        if self.burst_pulses == 0:
-            self.burst_start, self.first_low, self.is_even = fall, rise - fall, True
-        if self.run_pulses == 0:
-            self.run_start = fall
-        self.burst_pulses += 1
-        self.run_pulses += 1
-        self.is_even = self.is_even and abs(rise - fall - self.first_low) <= self.first_low // 4 + self.judge.slack
-        count = self.count
-        self._set_count((count + 1) % self.steps if self._is_sound(fall, rise) and count is not None else None)
-        if self.detail:
-            self.note("bit", fall, rise, f"pulse {self.burst_pulses}", str(self.burst_pulses))
-        if self.judge.holds(PWM, not self._is_pwm()):
-            self.burst_ends.set(rise + BURST_GAP)
-        else:
-            effect = "This chip does not dim by PWM: it counts each low as a step, and runs round its table."
-            self.judge.fail(PWM, self.run_start, rise, "EN carries PWM", effect)
-            self.burst_pulses = 0
-            self.registers.forget()
+    def on_idle(self, time: int) -> None:
+        if self.link.rose != self.woke:  # pulses with long highs between them are a fade
+            self.link.pwm.command()
+        self._show(time, self.count)
+
+    def _show(self, time: int, step: int | None) -> None:
+        self.registers.set(self.part.register, step)
         if self.registers.has_news():
-            self.refresh(rise, "STEP moved on")
-
-    def _is_pwm(self) -> bool:
-        return self.run_pulses > MOST_TURNS * self.steps
-
-    def _is_sound(self, fall: int, rise: int) -> bool:
-        facts, thin, high = self.facts, self.thin, fall - self.rose
-        is_thin_high = high <= self.longest_pulse and thin.see_high(high)
-        # Legal pulses that nearly keep step with the samples look like fewer and longer ones.
-        may_beat = thin.resolution > self.shortest_pulse and not thin.is_wide(max(high, rise - fall))
-        if thin.see_low(rise - fall) or is_thin_high or thin.are_suspected() or may_beat:
-            effect = "Pulses may be missing, so STEP is unknown until a shutdown."
-            self.judge.fail(SAMPLING, fall, rise, "EN has phases too short for the samples to count", effect)
-            return False
-        is_legal = self._holds(facts.low, fall, rise)
-        if self.rose == self.woke and facts.setup is not None:
-            return (self.rose == -NEVER or self._holds(facts.setup, self.rose, fall)) and is_legal
-        return (self.rose == -NEVER or self._holds(facts.high, self.rose, fall)) and is_legal
-
-    def _holds(self, rule: Rule | None, start: int, end: int) -> bool:
-        return rule is None or self.judge.check(rule, start, end, _LOST)
-
-    def _set_count(self, count: int | None) -> None:
-        self.count = count
-        self.registers.set(self.register, count)
-
-    def _lose(self, time: int) -> None:
-        self._set_count(None)
-        self.refresh(time, "the count was lost")
-
-    def _announce_burst(self, time: int) -> None:
-        pulses, self.burst_pulses = self.burst_pulses, 0
-        self.burst_ends.cancel()
-        if pulses:
-            self.recognise(self.burst_start, self.rose, str(pulses), self.is_even, is_slight=pulses == 1)
-            meaning = plural(pulses, "pulse") + ("" if self.count is None else ": " + self.meaning(self.count))
-            self.emit_write(self.burst_start, self.rose, self.register, meaning)
-
-    def _line_rested(self, time: int) -> None:
-        if self._is_pwm():
-            self._set_count(self.count)
-            self.refresh(time, "the PWM stopped")
-        self.run_pulses = 0
-        self.judge.flush()
+            self.refresh(time, "STEP moved on")

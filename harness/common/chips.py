@@ -12,7 +12,7 @@ from ...emulators.core.facts import Chip
 from .files import read_text
 
 MOST_BYTES = 64 * 1024
-_MEMBERS = Path(registry.__file__).parent / "families" / "members"
+_PARTS = Path(registry.__file__).parent / "families" / "parts"
 _MEANINGS = {
     "datasheet": "are from its datasheet",
     "second-hand": "are second-hand, from others' notes on its datasheet",
@@ -30,31 +30,31 @@ def find_chip(name: str | os.PathLike[str]) -> Chip:
     if is_description(name):
         return _users_chip(Path(name))
     wanted = name.strip().lower()
-    if wanted in _member_ids():
-        return _member(wanted)
-    chip = _called(wanted, registry.CHIPS) or _called(wanted, members())
+    if wanted in _part_ids():
+        return _part(wanted)
+    chip = _called(wanted, registry.CHIPS) or _called(wanted, parts())
     if chip is not None:
         return chip
     ids = [chip.id for chip in all_chips()]
     raise UsageError(
         f"unknown chip '{name}'.{nearest(name, ids)} Choose one of: {', '.join(ids)}. "
         "Any I2C device is checked by --chip i2c. Most one-wire drivers are of the ratio-coded or the step-counter "
-        "family: save a member (`ledwire chips aw9364 --format toml > mine.toml`), edit it, and give --chip mine.toml."
+        "family: save a part (`ledwire chips aw9364 --format toml > mine.toml`), edit it, and give --chip mine.toml."
     )
 
 
-def members() -> tuple[Chip, ...]:
-    return tuple(sorted(map(_member, _member_ids()), key=lambda chip: (chip.family, chip.id)))
+def parts() -> tuple[Chip, ...]:
+    return tuple(sorted(map(_part, _part_ids()), key=lambda chip: (chip.family, chip.id)))
 
 
 def all_chips() -> tuple[Chip, ...]:
-    return registry.CHIPS + members()
+    return registry.CHIPS + parts()
 
 
 def description_text(chip: Chip) -> str:
     if not chip.family:
-        raise UsageError(f"the {chip.name} has no description. These have: {', '.join(_member_ids())}.")
-    return read_text(Path(chip.file) if chip.file else _MEMBERS / f"{chip.id}.toml", MOST_BYTES)
+        raise UsageError(f"the {chip.name} has no description. These have: {', '.join(_part_ids())}.")
+    return read_text(Path(chip.file) if chip.file else _PARTS / f"{chip.id}.toml", MOST_BYTES)
 
 
 def evidence_sentence(chip: Chip) -> str:
@@ -66,13 +66,13 @@ def _called(wanted: str, chips: tuple[Chip, ...]) -> Chip | None:
 
 
 @cache
-def _member_ids() -> list[str]:
-    return sorted(name.removesuffix(".toml") for name in os.listdir(_MEMBERS) if is_description(name))
+def _part_ids() -> list[str]:
+    return sorted(name.removesuffix(".toml") for name in os.listdir(_PARTS) if is_description(name))
 
 
 @cache
-def _member(chip_id: str) -> Chip:
-    return _read(_MEMBERS / f"{chip_id}.toml")
+def _part(chip_id: str) -> Chip:
+    return _read(_PARTS / f"{chip_id}.toml")
 
 
 def _users_chip(path: Path) -> Chip:
@@ -85,7 +85,7 @@ def _users_chip(path: Path) -> Chip:
 def _read(path: Path) -> Chip:
     import tomllib
 
-    from ...emulators.families.description import read_member
+    from ...emulators.families.description import read_part
 
     try:
         values = tomllib.loads(read_text(path, MOST_BYTES))
@@ -94,6 +94,6 @@ def _read(path: Path) -> Chip:
     except (ValueError, RecursionError) as error:
         raise UsageError(f"{path}: it is not valid TOML ({error}). Mend that place; text needs quotes.") from None
     try:
-        return read_member(values).chip
+        return read_part(values).chip
     except UsageError as error:
         raise UsageError(f"{path}: {error}") from None

@@ -7,6 +7,7 @@ from fractions import Fraction
 from numbers import Integral
 from typing import TypedDict
 
+from ...emulators.core.capture import TimeRange
 from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.facts import ERROR, SEVERITIES, UNDECIDED, Chip
 from ...emulators.core.settings import Setup, parse_setup
@@ -117,7 +118,7 @@ def setup_of(chip: Chip, options: Options) -> Setup:
     to_ps = picoseconds(options.get("to_time", NEVER), "--to")
     if from_ps >= to_ps:
         raise UsageError("--from must come before --to. Both are times on the capture's own axis.")
-    return setup._replace(host_only=options.get("host_only", False), from_ps=from_ps, to_ps=min(to_ps, NEVER))
+    return setup.knowing(host_only=options.get("host_only", False), judged=TimeRange(from_ps, min(to_ps, NEVER)))
 
 
 def has_range(options: Options) -> bool:

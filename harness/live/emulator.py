@@ -10,7 +10,7 @@ from ...emulators.core.units import NEVER, SECOND, format_instant
 from ...emulators.registry import build
 from ..common.chips import find_chip
 from ..common.options import Settings, Time, picoseconds, sample_rate_of, setup_of
-from ..replay.state import State, StateTracker, state_from
+from ..replay.state import State, StateTracker
 
 
 class Emulator:
@@ -31,12 +31,12 @@ class Emulator:
         self._chip = facts = find_chip(chip)
         setup = setup_of(facts, {"settings": settings or {}, "presets": presets or {}, "initial": initial})
         rate = sample_rate_of(sample_rate)
-        self._core = build(facts, setup._replace(resolution_ps=int(SECOND / rate) if rate else 0, live=True))
+        self._core = build(facts, setup.knowing(resolution_ps=int(SECOND / rate) if rate else 0)._replace(live=True))
         self._pins = [pin.name for pin in facts.pins]
         self._levels = sum((pin.pull if pin.tied is None else pin.tied) << bit for bit, pin in enumerate(facts.pins))
         self._now: int | None = None
         self._finished = False
-        self._tracker = StateTracker()
+        self._tracker = StateTracker(facts)
 
     def set(self, time: Time, **levels: int) -> list[Event]:
         """The named pins have these levels from `time` on."""
@@ -77,7 +77,7 @@ class Emulator:
     def state(self) -> State:
         """As it stands now. In the first three periods of PWM the current is still the instantaneous one."""
         held_back = [] if self._now is None else self._core.preview(self._now)
-        return state_from(self._tracker.latest | {event.kind: event for event in held_back})
+        return self._tracker.state(self._tracker.latest | {event.kind: event for event in held_back})
 
     def _change_undefined(self, time: int, pin: str, is_undefined: bool) -> None:
         self._core.change_undefined(time, 1 << self._pins.index(pin), is_undefined)

@@ -9,9 +9,10 @@ import re
 from difflib import unified_diff
 
 from ...emulators.core.errors import UsageError
-from ...emulators.core.events import Current, Event, Finding, Power, Read, Transfer, Write
+from ...emulators.core.events import Current, Event, Finding, Read, Transfer, Write
 from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Chip
-from ...emulators.i2c.clock_rate import mode_of
+from ...emulators.core.outputs import EACH_CHANGE, Outputs
+from ...emulators.links.i2c.clock_rate import mode_of
 from ..common.options import Options
 from ..replay.observer import Observer
 from ..replay.replay import Replay
@@ -37,6 +38,7 @@ class Behaviour(Observer):
         if self.chip.i2c_address in self.ignored.addresses:
             raise UsageError(f"--ignore: 0x{self.chip.i2c_address:02X} is the {self.chip.name} itself. Try read-data.")
         self.allowance = Allowance(self.chip, self.options.get("allow", ()))
+        self.outputs = Outputs(self.chip)
         self.commands: list[Line] = []
         self.currents: list[Current] = []
         self.findings: dict[str, int] = {}
@@ -110,8 +112,8 @@ class Behaviour(Observer):
         return currents.levels_of(self.currents, self.replay.end_ps)
 
     def _command(self, event: Event) -> str:
-        if isinstance(event, Power):
-            return f"power {event.power or 'unknown'}"
+        if output := self.outputs.of(event.kind):
+            return f"{event.kind} {output.describe(self.chip, event)}" if output.in_records == EACH_CHANGE else ""
         if isinstance(event, Write | Read):
             register = next(register for register in self.chip.registers if register.name == event.register)
             return f"{event.kind} {event.register}={register.show(event.value)}"

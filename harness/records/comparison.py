@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...emulators.core.errors import UsageError
 from ...emulators.core.units import SECOND
 from ..common.options import Options
-from ..result.result import Result, analog_findings
+from ..result.result import Result
 from ..result.rules import RuleSummary
 from ..run.session import Session
 from .behaviour import Behaviour, first_difference, text_diff
@@ -48,8 +48,6 @@ def compare(good: Path, bad: Path, chip: str | None, options: Options, use_recor
     results = [session.check(behaviour) for session, behaviour in zip(sessions, behaviours)]
     if results[0].verdict == "empty":
         raise UsageError(f"{good}: nothing in it reaches the chip, so there is nothing to compare with. Check --pin.")
-    for behaviour, result in zip(behaviours, results):
-        behaviour.events([*analog_findings(result)])
     old = behaviours[0].lines((job.record and job.record.behaviour) or [])
     new = behaviours[1].lines([line.text for line in old])
     texts = [line.text for line in old], [line.text for line in new]
@@ -64,11 +62,11 @@ def compare(good: Path, bad: Path, chip: str | None, options: Options, use_recor
 
 def _session_like(good: Session, capture: Path, given: Options) -> Session:
     """Its channels may have other names, or be too faulty to tell apart."""
-    chip, fresh = good.chip.file or good.chip.id, good.setup.from_power_on
+    chip, from_power_on = good.chip.file or good.chip.id, good.from_power_on
     for pins in (good.options.get("pins", {}), good.wiring.names()):
         with suppress(UsageError):
-            return Session(capture, chip, good.options | {"pins": pins}, fresh)
-    return Session(capture, chip, good.options | {"pins": given.get("pins", {})}, fresh)
+            return Session(capture, chip, good.options | {"pins": pins}, from_power_on)
+    return Session(capture, chip, good.options | {"pins": given.get("pins", {})}, from_power_on)
 
 
 def _moves(good: Result, bad: Result) -> list[Move]:

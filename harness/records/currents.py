@@ -6,10 +6,9 @@ import re
 from itertools import groupby
 
 from ...emulators.core.events import Current
+from ...emulators.core.outputs import CURRENT_TOLERANCE
 from ...emulators.core.units import MS, NEVER
-from ...emulators.pwm.gate import LONGEST_PERIOD
-from ...emulators.pwm.rules import LEAST_PERIODS
-from ..run.expect import CURRENT_TOLERANCE
+from ...emulators.links.pwm.detector import LEAST_PERIODS, LONGEST_PERIOD
 
 STEADY_PS = 1 * MS  # a current that holds this long is recorded
 _BORDERLINE = 2  # within this factor of that, it may be in the record or not

@@ -13,7 +13,9 @@ from ...emulators.core.facts import ERROR
 from ...traces.files import is_pipe
 from ..common.options import Options, has_range, validated
 from ..replay.observer import Observer
+from ..replay.replay import Replay
 from ..result.result import Result, with_findings
+from ..run.reasons import reasons_for
 from ..run.session import Session
 from .file import VERSION, Record, read_record, version_for, write_record
 from .places import find_records, for_chip, free_place, is_record
@@ -34,12 +36,14 @@ class Job:
         self.notes = [f"{other.path} is for the {other.chip}, so it is not used." for other in records if not record]
         if record and chip is None:
             self.notes += [f"There is also a record for the {other.chip} (--chip)." for other in records[1:]]
-        was_fresh = record is not None and _begins_with_power_off(record.behaviour or [])
+        from_power_on = record is not None and _begins_with_power_off(record.behaviour or [])
         if record and has_range(options):
             self.notes.append(f"{record.path} is of the whole capture, so only its options are used.")
             self.record = record = record._replace(behaviour=None, options=record.options | {"expect": []})
         try:
-            self.session = Session(self.capture, chip or (record and record.chip), _merged(record, options), was_fresh)
+            self.session = Session(
+                self.capture, chip or (record and record.chip), _merged(record, options), from_power_on
+            )
         except UsageError as error:
             raise self._blame(error) from None
 
@@ -73,6 +77,11 @@ class Job:
             raise self._blame(error) from None
         return replace(result, assumptions=result.assumptions + self.notes)
 
+    def notes_on(self, replay: Replay) -> list[str]:
+        """What a pass assumed, for a listing of its events."""
+        notes = replay.assumptions() + self.notes + reasons_for(replay, self.session.options).texts
+        return notes if replay.emulator.reached else [*notes, "Nothing in the capture reaches the chip."]
+
     def _blame(self, error: UsageError) -> UsageError:
         return UsageError(f"{self.record.path}: {error}") if self.record else error
 
@@ -98,7 +107,7 @@ def record(capture: str | os.PathLike[str], chip: str | None = None, **options: 
     if isinstance(kept.get("deglitch"), int):
         kept["deglitch"] = f"{kept['deglitch']}ps"
     lines = [line.text for line in behaviour.lines((old and old.behaviour) or [])]
-    write_record(Record(path, job.capture, result.facts.file or result.chip, cast(Options, kept), lines, version))
+    write_record(Record(path, job.capture, job.session.chip.file or result.chip, cast(Options, kept), lines, version))
     return replace(result, record=str(path))
 
 

@@ -6,7 +6,7 @@ from bisect import bisect_left
 
 from ...emulators.core.events import Event, Finding, Transfer
 from ...emulators.core.facts import ANALOG, ERROR, WARNING, Chip
-from ...emulators.i2c.stalls import BUS_CLEAR
+from ...emulators.links.i2c.stalls import BUS_CLEAR
 from .transfers import Line, matches
 
 _NEW_RULES = ("data_nack", "no_stop", "idle_glitch", "noise", "undefined", "V_OL", "C_b", "I_OL")  # since version 2

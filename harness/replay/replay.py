@@ -7,24 +7,24 @@ from itertools import chain, pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...emulators.core.capture import TimeRange
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Event
 from ...emulators.core.settings import Setup
 from ...emulators.core.units import NEVER, format_instant, format_time
-from ...emulators.led.driver import LedDriver
-from ...emulators.led.protection import CONDITIONS
+from ...emulators.devices.driver import LedDriver
+from ...emulators.devices.protection import CONDITIONS
 from ...emulators.registry import build
 from ...traces.analog import comparators, steps
-from ...traces.edges import GAP, Edges, EdgeStream
+from ...traces.edges import Edges, EdgeStream, Levels
 from ...traces.model import Times, Trace
 from ..common.chips import evidence_sentence
 from .connections import Wiring
 from .window import Window
 
 if TYPE_CHECKING:
-    from ...emulators.i2c.bus import Bus
+    from ...emulators.links.i2c.bus import Bus
     from ...traces.survey import Surveyor
     from .scope import Scope
 
@@ -40,7 +40,6 @@ class Replay:
         setup: Setup,
         threshold_v: float | None,
         deglitch_ps: int,
-        judges_volts: bool = False,
         times_at_levels: bool = True,
         surveyor: Surveyor | None = None,
     ) -> None:
@@ -54,11 +53,11 @@ class Replay:
             setup = self._follow_supply(setup)
         analog = [wire.channel for wire in wiring.wires.values() if wire.channel and wire.channel.analog]
         repeats = max((one.repeats for one in comparators(trace, analog, threshold_v).values()), default=1)
-        self.setup = setup._replace(resolution_ps=trace.resolution_ps * repeats, rate_is_a_bound=trace.rate_is_a_bound)
+        self.setup = setup.knowing(resolution_ps=trace.resolution_ps * repeats, rate_is_a_bound=trace.rate_is_a_bound)
         self.emulator = build(wiring.chip, self.setup)
         self.bus: Bus | None = getattr(self.emulator, "bus", None)
         self.scope: Scope | None = None
-        if analog and (judges_volts or self.bus):
+        if analog:
             from . import scope
 
             has_samples = trace.sample_rate is not None and trace.format not in ("vcd", "fst")
@@ -67,13 +66,10 @@ class Replay:
         tap, source = self.scope.connect if self.scope else None, surveyor.share if surveyor else None
         self.stream = EdgeStream(trace, wiring.in_pin_order(), threshold_v, deglitch_ps, tap, source)
         self.changed_pins = 0
-        self.start_ps = max(self.stream.start_ps, setup.from_ps)
-        self.window = Window(
-            wiring.chip,
-            setup.from_ps if setup.from_ps > self.stream.start_ps else -NEVER,
-            setup.to_ps,
-            self.stream.initial,
-        )
+        self.judged = judged = setup.capture.judged
+        self.start_ps = max(self.stream.start_ps, judged.from_ps)
+        shown = judged if judged.from_ps > self.stream.start_ps else TimeRange(to_ps=judged.to_ps)
+        self.window = Window(wiring.chip, shown, self.stream.initial)
         self.gap_start = NEVER
         self.trimmed_ps = 0
         self.gaps: list[tuple[int, int]] = []
@@ -81,10 +77,10 @@ class Replay:
     @property
     def end_ps(self) -> int:
         """After the pass."""
-        return max(min(self.stream.end_ps, self.setup.to_ps), self.start_ps)
+        return max(min(self.stream.end_ps, self.judged.to_ps), self.start_ps)
 
     @property
-    def ends_at_rest(self) -> bool:
+    def is_open_ended(self) -> bool:
         """After the pass: the file stops at its last change, and the range reaches that far."""
         return self.stream.open_ended and self.end_ps == self.stream.end_ps
 
@@ -92,12 +88,12 @@ class Replay:
         emulator, stream = self.emulator, self.stream
         emulator.start(stream.start_ps, stream.initial)
         for edges in self._edges():
-            self.changed_pins |= int(np.bitwise_or.reduce(edges.levels ^ np.uint8(stream.initial)))
+            self.changed_pins |= int(np.bitwise_or.reduce(edges.levels ^ stream.initial))
             for undefined in edges.undefined:
                 emulator.change_undefined(*undefined)
             for at in range(0, len(edges.times), _FEED_EDGES):
                 times, levels = edges.times[at : at + _FEED_EDGES], edges.levels[at : at + _FEED_EDGES]
-                if self.gap_start == NEVER and self.next_supply[0] > times[-1] and levels.max() < GAP:
+                if self.gap_start == NEVER and self.next_supply[0] > times[-1] and levels.max() < stream.gap:
                     self._feed(times, levels)
                 else:
                     self._feed_with_care(times.tolist(), levels.tolist())
@@ -113,7 +109,7 @@ class Replay:
         for change in self.setup.changes:
             self.require_inside(change.time_ps, f"the change of {change.name}")
         self.require_inside(self.start_ps, "--from")
-        self.require_inside(min(self.setup.to_ps, stream.start_ps), "--to")
+        self.require_inside(min(self.judged.to_ps, stream.start_ps), "--to")
         yield self._take(is_last=True)
 
     def _edges(self) -> Iterable[Edges]:
@@ -126,6 +122,7 @@ class Replay:
         events = self.emulator.take()
         if self.scope:
             self.scope.events(events, self.bus is None or self.bus.timing.backlog is None)
+            events += self.scope.finish(self.bus.timing.mode if self.bus else "") if is_last else []
         return self.window.events(events, is_last)
 
     def require_inside(self, time: int, what: str) -> None:
@@ -152,16 +149,18 @@ class Replay:
         if self.trimmed_ps:
             said.append(f"A channel has no data for the last {format_time(self.trimmed_ps, 3)}, which is left out.")
         if stream.open_ended:
-            said.append("The file stops at its last change: the pins then rest, and no shutdown is inferred.")
-        if self.setup.host_only:
+            said.append(
+                "The file stops at its last change: the pins then keep their levels, and no shutdown is inferred."
+            )
+        if self.setup.capture.host_only:
             said.append("The capture holds only the host's side; ACKs and read data are emulated.")
         return said + self.emulator.assumptions + self._defaults()
 
     def _range(self) -> list[str]:
-        if self.window.is_whole:
+        if self.window.shown.is_whole:
             return []
         said = f"Only {format_instant(self.start_ps)} to {format_instant(self.end_ps)} is judged and shown."
-        rules = [meter.rule for meter in self.emulator.judge.meters if meter.misses_outside]
+        rules = [stats.rule for stats in self.emulator.judge.statistics if stats.misses_outside]
         follows_clock = self.bus is not None and self.bus.timing.lenient  # so other limits may apply out there
         outside = [rule.symbol for rule in rules if not (follows_clock and rule.limits)]
         return [said + (f" Outside that, {', '.join(outside)} did not hold." if outside else "")]
@@ -192,7 +191,10 @@ class Replay:
                 self.emulator.change(self.next_supply[0], "vin", self.next_supply[1])
             self.next_supply = next(self.supply, (NEVER, 0.0))
 
-    def _feed(self, times: Times, levels: NDArray[np.uint8]) -> None:
+    def _feed(self, times: Times, levels: Levels) -> None:
+        if levels.itemsize > 1:
+            self.emulator.feed(times.tolist(), levels.tolist())
+            return
         unit = self.trace.resolution_ps or 1
         gaps = np.ediff1d(times, to_begin=0)
         counts = gaps // unit
@@ -203,7 +205,7 @@ class Replay:
     def _feed_with_care(self, times: list[int], levels: list[int]) -> None:
         for time, level in zip(times, levels):
             self._change_supply(time)
-            if level >= GAP:
+            if level >= self.stream.gap:
                 self.gap_start = min(self.gap_start, time)
             elif self.gap_start != NEVER:
                 self._end_gap(time, level)

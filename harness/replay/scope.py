@@ -9,22 +9,24 @@ from __future__ import annotations
 import numpy as np
 
 from ...emulators.core.events import Event, Finding, Transfer
-from ...emulators.core.facts import ERROR, LOGIC, TIME, UNDECIDED, WARNING, Chip
-from ...emulators.core.judge import Judge, Meter
+from ...emulators.core.facts import LOGIC, TIME, UNDECIDED, WARNING, Chip
+from ...emulators.core.judge import Judge
+from ...emulators.core.repeats import Repeats
 from ...emulators.core.settings import Settings
-from ...emulators.i2c.frame import Frame
-from ...emulators.i2c.places import BusPlace, transfer_name
-from ...emulators.i2c.pulses import CLOCKS_IN_A_BYTE
-from ...emulators.i2c.rules import C_B, HIGHEST_LOW_V, I_OL, SCL, SDA, V_OL
+from ...emulators.core.statistics import RuleStatistics
+from ...emulators.links.i2c.frame import Frame
+from ...emulators.links.i2c.places import BusPlace, transfer_name
+from ...emulators.links.i2c.pulses import CLOCKS_IN_A_BYTE
+from ...emulators.links.i2c.rules import C_B, HIGHEST_LOW_V, I_OL, SCL, SDA, V_OL
 from ...traces.analog import Comparator, Tap
 from ...traces.model import HIGH, LOW, NOTHING, Channel, Series, joined, without_repeats
 from ...traces.shapes import Rows
 from .connections import Wiring
-from .scope_findings import Misses, pull_up_remedy, too_much_capacitance, too_much_current
+from .scope_findings import finding_of, pull_up_remedy, too_much_capacitance, too_much_current
 from .scope_probe import HIGH_SHARE, LOW_SHARE, MOST_WAITING, Picture, Probe
 
 RC_PER_RISE = 0.8473  # ln(0.7 / 0.3)
-_LEAST_SAMPLES = 4  # in a phase, for one that falls short to be certain
+_LEAST_SAMPLES = 4  # in a pulse, for one that falls short to be certain
 _MANY_EDGES = 15  # their median has a third of one edge's noise
 _DOUBT_PER_NOISE = 15  # as shares of an RC edge and of vdd: 3.5 standard deviations of its two crossings
 
@@ -47,7 +49,7 @@ class Scope:
         self.transfers: list[Transfer] = []
         self.transfers_before = 0
         self.clock = NOTHING  # the changes of SCL that may yet be needed to place a finding
-        self.misses: dict[tuple[str, str, str], Misses] = {}
+        self.misses: dict[tuple[str, str, str], Repeats] = {}  # by rule, severity and pin
         self.slowest = {"t_r": 0, "t_f": 0}  # for certain
         self.picture: Picture | None = None  # of the edge that is nearest its limit, or furthest over it
 
@@ -76,12 +78,14 @@ class Scope:
 
     def finish(self, mode: str) -> list[Finding]:
         for probe in self.probes.values():
-            last = probe.phase_finder.open  # it may be on its way to a level
+            last = probe.pulse_finder.open  # it may be on its way to a level
             limit = np.where(last["level"] == HIGH, probe.levels_v[HIGH], probe.levels_v[LOW])
             is_at_rest = 4 * last["spread"] < np.abs(last["reach"] - limit)
-            probe.phases = np.concatenate([probe.phases, last[is_at_rest & (last["samples"] > 10 * _LEAST_SAMPLES)]])
+            probe.pulses = np.concatenate([probe.pulses, last[is_at_rest & (last["samples"] > 10 * _LEAST_SAMPLES)]])
         self._judge_waiting()
-        return [self._finding(misses, mode) for misses in self.misses.values()] + self._judge_pull_up(mode)
+        return [
+            self._finding(pin, repeats, mode) for (_, _, pin), repeats in self.misses.items()
+        ] + self._judge_pull_up(mode)
 
     def capacitance_f(self) -> float | None:
         """From the slowest rise."""
@@ -120,7 +124,7 @@ class Scope:
             (C_B, too_much_capacitance(least_f, likely_f, mode)),
             (I_OL, too_much_current(pullup, self.vdd, mode)),
         ):
-            self._meter(rule.symbol, LOGIC, 1).warnings += bool(cause)
+            self._stats(rule.symbol, LOGIC, 1).warnings += bool(cause)
             start, end = rise.margin_start, rise.margin_end
             if cause:
                 findings.append(Finding(start, end, rule.symbol, WARNING, cause, "", 1, end, remedy_form=rule.remedy))
@@ -129,21 +133,21 @@ class Scope:
     def _judge_waiting(self) -> None:
         for probe in self.probes.values():
             if not probe.is_on_a_bus:
-                phases, probe.phases = probe.phases, probe.phases[:0]
-                self._judge_levels(probe, phases)
+                pulses, probe.pulses = probe.pulses, probe.pulses[:0]
+                self._judge_levels(probe, pulses)
             elif self.transfers:
                 self._judge_bus_line(probe)
         self.transfers_before += len(self.transfers)
         self.transfers = []
 
     def _judge_bus_line(self, probe: Probe) -> None:
-        phases, probe.phases = self._in_transfers(probe.phases)
+        pulses, probe.pulses = self._in_transfers(probe.pulses)
         slopes, probe.slopes = self._in_transfers(probe.slopes)
-        phases = phases[phases["end"] - phases["start"] >= self.judge.by_symbol["t_HIGH"].minimum // 2]  # no chatter
-        self._judge_levels(probe, phases)
+        pulses = pulses[pulses["end"] - pulses["start"] >= self.judge.by_symbol["t_HIGH"].minimum // 2]  # no chatter
+        self._judge_levels(probe, pulses)
         # An edge that rests on a weak level on its way is not slow. A weak high may be a slow rise, though.
-        weak_lows = phases[(phases["level"] == LOW) & (phases["reach"] > LOW_SHARE * self.vdd)]
-        weak_highs = phases[(phases["level"] == HIGH) & (phases["reach"] < HIGH_SHARE * self.vdd + 3 * probe.noise_v)]
+        weak_lows = pulses[(pulses["level"] == LOW) & (pulses["reach"] > LOW_SHARE * self.vdd)]
+        weak_highs = pulses[(pulses["level"] == HIGH) & (pulses["reach"] < HIGH_SHARE * self.vdd + 3 * probe.noise_v)]
         slopes = _apart_from(slopes, weak_lows)
         self._judge_slopes(probe, "t_r", slopes[slopes["rises"]])
         self._judge_slopes(probe, "t_f", _apart_from(slopes[~slopes["rises"]], weak_highs))
@@ -156,60 +160,66 @@ class Scope:
         return rows[:done][rows["end"][:done] >= starts[nearest]], rows[done:]
 
     def _in_range(self, rows: Rows) -> Rows:
-        return rows[(rows["end"] >= self.judge.from_ps) & (rows["start"] <= self.judge.to_ps)]
+        judged = self.judge.judged
+        if judged.is_whole:
+            return rows
+        inside: Rows = rows[list(map(judged.touches, rows["start"].tolist(), rows["end"].tolist()))]
+        return inside
 
-    def _meter(self, symbol: str, about: str, count: int) -> Meter:
-        meter = self.judge.by_symbol[symbol]
-        meter.rule, meter.measured = meter.rule._replace(about=about), meter.measured + count
-        return meter
+    def _stats(self, symbol: str, about: str, count: int) -> RuleStatistics:
+        stats = self.judge.by_symbol[symbol]
+        stats.rule, stats.measured = stats.rule._replace(about=about), stats.measured + count
+        return stats
 
-    def _judge_levels(self, probe: Probe, phases: Rows) -> None:
+    def _judge_levels(self, probe: Probe, pulses: Rows) -> None:
         for symbol, level, sign in (("V_IL", LOW, 1), ("V_IH", HIGH, -1)):
-            own = self._in_range(phases[phases["level"] == level])
+            own = self._in_range(pulses[pulses["level"] == level])
             excess = sign * (own["reach"] - np.float32(probe.levels_v[level]))
             is_certain = (own["samples"] >= _LEAST_SAMPLES) | (not self.has_samples)
-            meter = self._meter(symbol, LOGIC, len(own))
-            self._count(meter, probe, own, excess, (excess > 0) & is_certain, (excess > 0) & ~is_certain)
+            stats = self._stats(symbol, LOGIC, len(own))
+            self._count(stats, probe, own, excess, (excess > 0) & is_certain, (excess > 0) & ~is_certain)
             if level == LOW and V_OL.symbol in self.judge.by_symbol:
                 weak = own["reach"] - np.float32(HIGHEST_LOW_V)
-                meter = self._meter(V_OL.symbol, LOGIC, len(own))
-                self._count(meter, probe, own, weak, (weak > 0) & (excess <= 0) & is_certain, np.zeros(len(own), bool))
+                stats = self._stats(V_OL.symbol, LOGIC, len(own))
+                self._count(stats, probe, own, weak, (weak > 0) & (excess <= 0) & is_certain, np.zeros(len(own), bool))
 
     def _judge_slopes(self, probe: Probe, symbol: str, slopes: Rows) -> None:
         slopes = self._in_range(slopes)
         if not len(slopes):
             return
-        meter, lengths = self._meter(symbol, TIME, len(slopes)), slopes["end"] - slopes["start"]
+        stats, lengths = self._stats(symbol, TIME, len(slopes)), slopes["end"] - slopes["start"]
         noise = self._noise_share(probe)
-        is_usually_slow = len(slopes) >= _MANY_EDGES and np.median(lengths) * (1 - noise / 3) > meter.maximum
+        is_usually_slow = len(slopes) >= _MANY_EDGES and np.median(lengths) * (1 - noise / 3) > stats.maximum
         slopes["doubt"] = np.hypot(slopes["doubt"], lengths * (noise / 3 if is_usually_slow else noise))
-        excess, slowest = lengths - meter.maximum, slopes[int(lengths.argmax())]
-        self._count(meter, probe, slopes, excess, excess > slopes["doubt"], np.abs(excess) <= slopes["doubt"])
+        excess, slowest = lengths - stats.maximum, slopes[int(lengths.argmax())]
+        self._count(stats, probe, slopes, excess, excess > slopes["doubt"], np.abs(excess) <= slopes["doubt"])
         self.slowest[symbol] = max(self.slowest[symbol], int((lengths - slopes["doubt"]).max()))
-        meter.shortest = min(meter.shortest, int(lengths.min()))
-        if lengths.max() > meter.longest:
-            meter.longest, meter.margin = int(lengths.max()), -int(excess.max())
-            meter.margin_start, meter.margin_end = int(slowest["start"]), int(slowest["end"])
+        stats.shortest = min(stats.shortest, int(lengths.min()))
+        if lengths.max() > stats.longest:
+            stats.longest, stats.margin = int(lengths.max()), -int(excess.max())
+            stats.margin_start, stats.margin_end = int(slowest["start"]), int(slowest["end"])
         for start, end in slopes[["start", "end"]][np.isin(slopes["start"], list(probe.samples_near))].tolist():
             shown, (times, volts) = self.picture, probe.samples_near[start]
             if (
                 shown is None
-                or (end - start) * (shown.rule.max_ps or 0) > (shown.end_ps - shown.start_ps) * meter.maximum
+                or (end - start) * (shown.rule.max_ps or 0) > (shown.end_ps - shown.start_ps) * stats.maximum
             ):
-                self.picture = Picture(probe.pin, meter.rule, start, end, self.vdd, times.tolist(), volts.tolist())
+                self.picture = Picture(probe.pin, stats.rule, start, end, self.vdd, times.tolist(), volts.tolist())
 
-    def _count(self, meter: Meter, probe: Probe, rows: Rows, excess: Rows, misses: Rows, undecided: Rows) -> None:
-        if meter.severity == ERROR:
-            meter.errors += int(misses.sum())
-        else:
-            meter.warnings += int(misses.sum())
-        meter.undecided += int(undecided.sum())
-        for severity, chosen in ((meter.severity, misses), (UNDECIDED, undecided)):
+    def _count(
+        self, stats: RuleStatistics, probe: Probe, rows: Rows, excess: Rows, misses: Rows, undecided: Rows
+    ) -> None:
+        for severity, chosen in ((stats.severity, misses), (UNDECIDED, undecided)):
             if chosen.any():
-                key, first = (meter.rule.symbol, severity, probe.pin), rows[chosen][0]
-                if key not in self.misses:
-                    self.misses[key] = Misses(meter.rule, severity, probe, first, self._place(probe, first))
-                self.misses[key].add(rows[chosen], excess[chosen])
+                own, key = rows[chosen], (stats.rule.symbol, severity, probe.pin)
+                stats.tally(severity, len(own))
+                finding = finding_of(stats.rule, severity, probe, own, int(excess[chosen].argmax()))
+                if key in self.misses:
+                    self.misses[key].add(finding)
+                elif severity == UNDECIDED:
+                    self.misses[key] = Repeats(finding._replace(advice=self._advice(probe, finding)))
+                else:
+                    self.misses[key] = Repeats(finding._replace(place=self._place(probe, own[0])))
 
     def _noise_share(self, probe: Probe) -> float:
         return min(_DOUBT_PER_NOISE * probe.noise_v / self.vdd, 0.5)
@@ -227,18 +237,23 @@ class Scope:
             return transfer_name(frame) + ", at its end."
         return BusPlace(frame, "", -1 if row["start"] <= transfer.start_ps else clock).describe()
 
-    def _finding(self, misses: Misses, mode: str) -> Finding:
-        probe, advice = misses.probe, self.judge.advice
-        if misses.rule.max_ps and 2 * self._noise_share(probe) * misses.rule.max_ps > misses.first["doubt"]:
-            advice = f"Noise of {probe.noise_v * 1000:.0f} mV rms hides the answer; average, or limit the bandwidth."
-        finding = misses.finding(advice)
+    def _advice(self, probe: Probe, finding: Finding) -> str:
+        first = finding.measurement
+        if first and 2 * self._noise_share(probe) * (first.max_ps or 0) > first.resolution_ps:
+            return f"Noise of {probe.noise_v * 1000:.0f} mV rms hides the answer; average, or limit the bandwidth."
+        return self.judge.advice
+
+    def _finding(self, pin: str, repeats: Repeats, mode: str) -> Finding:
+        finding = repeats.finding()
+        if finding.worst_v is not None and f"only {finding.worst_v:.3g} V" not in finding.cause:
+            return finding._replace(cause=f"{finding.cause} (at worst {finding.worst_v:.3g} V)")
         if finding.rule == "t_r" and finding.worst and "pullup" in self.settings.values:
-            remedy = pull_up_remedy(finding.worst, probe.pin, self.settings.number("pullup"), self.vdd, mode)
+            remedy = pull_up_remedy(finding.worst, pin, self.settings.number("pullup"), self.vdd, mode)
             return finding._replace(remedy_form=remedy)
         return finding
 
 
-def _apart_from(slopes: Rows, phases: Rows) -> Rows:
-    ended_before = np.searchsorted(phases["end"], slopes["start"])
-    is_apart: Rows = ended_before == np.searchsorted(phases["start"], slopes["end"], "right")
+def _apart_from(slopes: Rows, pulses: Rows) -> Rows:
+    ended_before = np.searchsorted(pulses["end"], slopes["start"])
+    is_apart: Rows = ended_before == np.searchsorted(pulses["start"], slopes["end"], "right")
     return slopes[is_apart]

@@ -1,52 +1,29 @@
-"""A scope's misses of levels and edges, counted and put into words."""
+"""A scope's misses of levels and edges, put into words."""
 
 from __future__ import annotations
 
-import numpy as np
-
 from ...emulators.core.events import Finding, Measurement
-from ...emulators.core.facts import UNDECIDED, Rule
+from ...emulators.core.facts import Rule
 from ...emulators.core.units import format_resistance
-from ...emulators.i2c.rules import HIGHEST_LOW_V, LARGEST_LOADS_F, MODES, SINKS_A, V_OL
+from ...emulators.links.i2c.rules import HIGHEST_LOW_V, LARGEST_LOADS_F, MODES, SINKS_A, V_OL
 from ...traces.shapes import Rows
 from .scope_probe import Probe
 
 
-class Misses:
-    """Of one rule and severity on one pin."""
-
-    def __init__(self, rule: Rule, severity: str, probe: Probe, first: Rows, place: str) -> None:
-        self.rule, self.severity, self.probe, self.place = rule, severity, probe, place
-        self.first = self.worst = first
-        self.excess = -np.inf
-        self.count = self.last_ps = 0
-
-    def add(self, rows: Rows, excess: Rows) -> None:
-        self.count, self.last_ps = self.count + len(rows), int(rows["end"][-1])
-        if excess.max() > self.excess:
-            self.worst, self.excess = rows[int(excess.argmax())], float(excess.max())
-
-    def finding(self, advice: str) -> Finding:
-        rule, start, end = self.rule, int(self.first["start"]), int(self.first["end"])
-        finding = Finding(
-            start, end, rule.symbol, self.severity, "", "", self.count, self.last_ps, remedy_form=rule.remedy
-        )
-        finding = finding._replace(advice=advice) if self.severity == UNDECIDED else finding._replace(place=self.place)
-        if rule.max_ps is None:
-            return self._of_a_level(finding)
-        first, worst = (_measurement(row, rule.max_ps) for row in (self.first, self.worst))
-        return finding._replace(cause=rule.phrase.replace("PIN", self.probe.pin), measurement=first, worst=worst)
-
-    def _of_a_level(self, finding: Finding) -> Finding:
-        limit = HIGHEST_LOW_V if finding.rule == V_OL.symbol else self.probe.levels_v[self.first["level"]]
-        what, bound = ("high", "at least") if finding.rule == "V_IH" else ("low", "at most")
-        reach, worst = float(self.first["reach"]), float(self.worst["reach"])
-        cause = f"a {what} on {self.probe.pin} reached only {reach:.3g} V; allowed {bound} {limit:.3g} V"
-        cause += f" (at worst {worst:.3g} V)" if f"{worst:.3g}" != f"{reach:.3g}" else ""
-        effect = f"An input may not see it as {what}; the decoding takes it as one."
-        if finding.rule == V_OL.symbol:
-            effect = "It still counts as a low, with less margin for noise."
-        return finding._replace(cause=cause, effect=effect, worst_v=worst)
+def finding_of(rule: Rule, severity: str, probe: Probe, rows: Rows, worst: int) -> Finding:
+    """These misses of one rule on one pin, of which `worst` is the index of the worst."""
+    start, end, last = int(rows["start"][0]), int(rows["end"][0]), int(rows["end"][-1])
+    finding = Finding(start, end, rule.symbol, severity, "", "", len(rows), last, remedy_form=rule.remedy)
+    if rule.max_ps is not None:
+        first, slowest = (_measurement(rows[index], rule.max_ps) for index in (0, worst))
+        return finding._replace(cause=rule.phrase.replace("PIN", probe.pin), measurement=first, worst=slowest)
+    limit = HIGHEST_LOW_V if rule.symbol == V_OL.symbol else probe.levels_v[rows["level"][0]]
+    what, bound = ("high", "at least") if rule.symbol == "V_IH" else ("low", "at most")
+    cause = f"a {what} on {probe.pin} reached only {float(rows['reach'][0]):.3g} V; allowed {bound} {limit:.3g} V"
+    effect = f"An input may not see it as {what}; the decoding takes it as one."
+    if rule.symbol == V_OL.symbol:
+        effect = "It still counts as a low, with less margin for noise."
+    return finding._replace(cause=cause, effect=effect, worst_v=float(rows["reach"][worst]))
 
 
 def pull_up_remedy(rise: Measurement, pin: str, pullup: float, vdd: float, mode: str) -> str:

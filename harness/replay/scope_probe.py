@@ -9,7 +9,7 @@ import numpy as np
 from ...emulators.core.facts import Rule
 from ...traces.analog import without_repeated_samples
 from ...traces.model import HIGH, LOW, NOTHING, Series, joined, split, without_repeats
-from ...traces.shapes import PHASE, SLOPE, Phases, Rows, Slopes
+from ...traces.shapes import PULSE, SLOPE, PulseFinder, Rows, SlopeFinder
 
 LOW_SHARE, HIGH_SHARE = 0.3, 0.7  # of vdd
 MOST_WAITING = 1 << 18
@@ -39,9 +39,9 @@ class Probe:
         self.repeats = repeats
         self.levels_v = levels_v
         self.is_on_a_bus = vdd is not None
-        self.phase_finder = Phases()
-        self.slope_finder = Slopes(LOW_SHARE * vdd, HIGH_SHARE * vdd) if vdd and has_samples else None
-        self.phases: Rows = np.empty(0, PHASE)
+        self.pulse_finder = PulseFinder()
+        self.slope_finder = SlopeFinder(LOW_SHARE * vdd, HIGH_SHARE * vdd) if vdd and has_samples else None
+        self.pulses: Rows = np.empty(0, PULSE)
         self.slopes: Rows = np.empty(0, SLOPE)
         self.latest_slopes = self.slopes  # of the latest block, and the comparator's edges there
         self.edges = NOTHING
@@ -54,12 +54,12 @@ class Probe:
         self.edges = joined(Series(self.edges.times[-2:], self.edges.values[-2:]), logic)
         if self.pin == "SDA":
             logic = self._by_clock(logic, int(volts.times[0]), int(volts.times[-1]))
-        phases = self.phase_finder.add(volts, logic)
-        phases["samples"] //= self.repeats
-        self.phases = np.concatenate([self.phases, phases])[-MOST_WAITING:]
+        pulses = self.pulse_finder.add(volts, logic)
+        pulses["samples"] //= self.repeats
+        self.pulses = np.concatenate([self.pulses, pulses])[-MOST_WAITING:]
         if self.slope_finder is None:
             return
-        noises = phases["noise"][(phases["level"] == LOW) & np.isfinite(phases["noise"])]
+        noises = pulses["noise"][(pulses["level"] == LOW) & np.isfinite(pulses["noise"])]
         if len(noises):
             self.noise_v = float(np.median(noises))
         volts = without_repeated_samples(volts, self.repeats)
@@ -86,7 +86,7 @@ class Probe:
         return spans
 
     def _by_clock(self, logic: Series, first_ps: int, last_ps: int) -> Series:
-        """Each bit is a phase of its own, since a weak ACK may follow the host's strong low with no edge between."""
+        """Each bit is a pulse of its own, since a weak ACK may follow the host's strong low with no edge between."""
         clock, self.clock = split(self.clock, last_ps + 1)
         times = np.union1d(logic.times, np.maximum(clock.times, first_ps))
         levels = np.append(self.level, logic.values)[np.searchsorted(logic.times, times, "right")]

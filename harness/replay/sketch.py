@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...emulators.core.events import Event, Finding
+from ...emulators.core.events import Finding
 from ...traces.edges import Edges
 from .observer import Observer
 from .replay import Replay
@@ -38,11 +38,6 @@ class Sketcher(Observer):
             self.seen.add((finding.rule, finding.severity))
             self.waiting.append(finding)
 
-    def events(self, events: list[Event]) -> None:
-        for event in events:
-            if isinstance(event, Finding):
-                self.see(event)
-
     def edges(self, edges: Edges) -> None:
         if len(edges.times):
             self.recent.append(edges)
@@ -60,7 +55,7 @@ class Sketcher(Observer):
             if end > until and not last:
                 continue
             self.waiting.remove(finding)
-            if self.recent and start <= finding.start_ps and finding.end_ps <= self.replay.setup.to_ps:
+            if self.recent and start <= finding.start_ps and finding.end_ps <= self.replay.judged.to_ps:
                 times = np.concatenate([edges.times for edges in self.recent])
                 levels = np.concatenate([edges.levels for edges in self.recent])
                 first, stop = np.searchsorted(times, [start, end]).tolist()

@@ -1,18 +1,16 @@
-"""A chip's state at given times, folded from its events."""
+"""A chip's state at given times, from its events."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ...emulators.core.events import Current, Event
+from ...emulators.core.events import Event
+from ...emulators.core.facts import Chip
+from ...emulators.core.outputs import Outputs
 
-STATE_KINDS = ("power", "registers", "current", "pump")
 
-
-class State(NamedTuple):
-    """None is unknown."""
-
+class _EveryChipsState(NamedTuple):
     power: str | None
     registers: dict[str, int | None]
     led_ma: dict[str, float | None]
@@ -20,47 +18,48 @@ class State(NamedTuple):
     pump: str | None
 
 
-def state_from(latest: dict[str, Any]) -> State:
-    """From the latest event of each kind."""
-    power, registers, current, pump = (latest.get(kind) for kind in STATE_KINDS)
-    led_ma = current.led_ma if current else {}
-    return State(
-        power.power if power else None,
-        registers.registers if registers else {},
-        led_ma,
-        _ranges(current) if current else {},
-        pump.pump if pump else None,
-    )
+class State(_EveryChipsState):
+    """None is unknown. The outputs that only some chips have are further attributes."""
 
+    def __eq__(self, other: object) -> bool:
+        return tuple.__eq__(self, other) is True and vars(self) == getattr(other, "__dict__", {})
 
-def _ranges(current: Current) -> dict[str, tuple[float, float] | None]:
-    low, high = current.tolerance
-    return {
-        led: None if ma is None else (round(max(ma - doubt, 0) * low, 4), round((ma + doubt) * high, 4))
-        for led, ma, doubt in zip(current.leds, current.milliamps, current.doubt_ma)
-    }
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
 
 
 class StateTracker:
-    def __init__(self, times: Iterable[int] = ()) -> None:
-        self.latest: dict[str, Event] = {}
-        self.seen: dict[int, dict[str, Event | None]] = {time: {} for time in times}
-        self.ahead = {kind: sorted(self.seen, reverse=True) for kind in STATE_KINDS}
+    def __init__(self, chip: Chip, times: Iterable[int] = ()) -> None:
+        self.outputs = Outputs(chip)
+        self.latest: dict[str, Event | None] = {}
+        self.seen: dict[int | None, dict[str, Event | None]] = {None: {}}
+        times = sorted(set(times), reverse=True)
+        self.seen.update({time: {} for time in times})
+        self.ahead = {kind: list(times) for kind in chip.outputs}
 
     def see(self, event: Event) -> None:
-        ahead = self.ahead.get(event.kind)
-        if ahead is not None:
+        if self.outputs.of(event.kind):
+            ahead = self.ahead[event.kind]
             while ahead and ahead[-1] < event.start_ps:
                 self.seen[ahead.pop()][event.kind] = self.latest.get(event.kind)
             self.latest[event.kind] = event
 
-    def at(self, time: int) -> State:
-        return state_from({**self.latest, **self.seen[time]})
+    def events_at(self, time: int | None) -> dict[str, Event | None]:
+        """The one of each kind that holds at this time, or at the end."""
+        return self.latest | self.seen[time]
 
-    def doubt_ma(self, time: int | None) -> dict[str, float]:
-        """How far the sampling can have put each LED's current off, at this time or at the end."""
-        current = {**self.latest, **({} if time is None else self.seen[time])}.get("current")
-        return dict(zip(current.leds, current.doubt_ma)) if isinstance(current, Current) else {}
+    def state(self, events: dict[str, Event | None]) -> State:
+        values: dict[str, Any] = {"power": None, "registers": {}, "led_ma": {}, "led_range_ma": {}, "pump": None}
+        for output in self.outputs.declared:
+            event = events.get(output.kind)
+            values = {output.key: None} | values | (output.state(event) if event else {})
+        state = State(*[values.pop(name) for name in State._fields])
+        vars(state).update(values)
+        return state
 
-    def final(self) -> State:
-        return state_from(self.latest)
+    def at(self, time: int | None) -> State:
+        return self.state(self.events_at(time))

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ...emulators.core.events import DATA_FIELDS, Event, Finding
+from ...emulators.core.events import Event, Finding
 from ...emulators.core.facts import ANALOG
+from ...emulators.core.outputs import data_fields
 from ...emulators.core.units import SECOND
 from ..replay.state import State
 from .bus import BusSummary
+from .data import CheckData, Difference, details
 from .rules import RuleSummary
-
-if TYPE_CHECKING:
-    from .result import Difference, Result
 
 SCHEMA = 1
 
@@ -25,14 +24,14 @@ def event_json(event: Event) -> dict[str, Any]:
     fields = {"kind": event.kind, "start_s": event.start_ps / SECOND, "end_s": event.end_ps / SECOND}
     if isinstance(event, Finding):
         return fields | _finding_json(event) | {"text": event.text}
-    return fields | {name: getattr(event, name) for name in DATA_FIELDS.get(event.kind, ())} | {"text": event.text}
+    return fields | {name: getattr(event, name) for name in data_fields(event.kind)} | {"text": event.text}
 
 
-def result_json(result: Result) -> dict[str, Any]:
+def result_json(result: CheckData) -> dict[str, Any]:
     fields = {
         "capture": result.capture,
         "chip": result.chip,
-        "evidence": result.facts.evidence,
+        "evidence": details(result).chip.evidence,
         "pins": result.pins,
         "verdict": result.verdict,
         "resolution_s": 1 / result.sample_rate_hz if result.sample_rate_hz else 0,
@@ -84,7 +83,8 @@ def _difference_json(difference: Difference) -> dict[str, Any]:
 
 
 def _state_json(state: State) -> dict[str, Any]:
-    return state._asdict() | {"led_range_ma": {led: span and list(span) for led, span in state.led_range_ma.items()}}
+    ranges = {led: span and list(span) for led, span in state.led_range_ma.items()}
+    return state._asdict() | {"led_range_ma": ranges} | vars(state)
 
 
 def _finding_json(finding: Finding) -> dict[str, Any]:

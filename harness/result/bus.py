@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ...emulators.core.events import address_kind, format_address
 from ...emulators.core.units import MS, SECOND, format_frequency, format_time, plural
-from ...emulators.i2c.clock_rate import tolerated_period
-from ...emulators.i2c.rules import MODES, bus_rules
+from ...emulators.links.i2c.clock_rate import tolerated_period
+from ...emulators.links.i2c.rules import MODES, bus_rules
 from ..replay.replay import Replay
 
 _MOST_LISTED = 8
@@ -61,9 +61,9 @@ def _meets(replay: Replay, mode: str, is_auto: bool) -> bool:
     """A data hold over its maximum is harmless while the set-up time holds, so it does not count."""
     judge = replay.emulator.judge
     for rule in bus_rules(mode):
-        meter = judge.meter(rule)
+        stats = judge.stats(rule)
         least = tolerated_period(rule.min_ps or 0) if is_auto and rule.symbol == "f_SCL" else rule.min_ps
-        if least and meter.shortest + max(meter.resolution, 1) <= least:
+        if least and stats.shortest + max(stats.resolution, 1) <= least:
             return False
         if rule.symbol in ("t_r", "t_f") and replay.scope and replay.scope.slowest[rule.symbol] > (rule.max_ps or 0):
             return False

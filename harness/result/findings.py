@@ -1,4 +1,4 @@
-"""A capture's findings: folded, ordered, and held against the verdict."""
+"""A capture's findings: with their repeats gathered, ordered, and held against the verdict."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import SEVERITIES
+from ...emulators.core.repeats import Repeats
 from .allowance import Allowance
 
 _MOST_KINDS_OF_ONE_RULE = 10
@@ -21,30 +22,13 @@ class _Kind(NamedTuple):
     is_accepted: bool
 
 
-class _Repeats:
-    def __init__(self, first: Finding) -> None:
-        self.first = first
-        self.count = first.count
-        self.last_ps = first.last_ps
-        self.worst = first.worst
-
-    def add(self, finding: Finding) -> None:
-        self.count += finding.count
-        self.last_ps = max(self.last_ps, finding.last_ps)
-        if finding.worst and self.worst and finding.worst.margin_ps < self.worst.margin_ps:
-            self.worst = finding.worst
-
-    def folded(self) -> Finding:
-        return self.first._replace(count=self.count, last_ps=self.last_ps, worst=self.worst)
-
-
-class FindingFolder:
-    """Folds a capture's repeats of each finding into the first. Past ten kinds of one rule, the last takes the rest."""
+class FindingList:
+    """Gathers a capture's repeats of each finding. Past ten kinds of one rule, the last takes the rest."""
 
     def __init__(self, allowance: Allowance) -> None:
         self.allowance = allowance
-        self.by_kind: dict[_Kind, _Repeats] = {}
-        self.by_rule: dict[tuple[str, str, bool], list[_Repeats]] = {}
+        self.by_kind: dict[_Kind, Repeats] = {}
+        self.by_rule: dict[tuple[str, str, bool], list[Repeats]] = {}
 
     def see(self, finding: Finding) -> None:
         near_minimum = finding.measurement.near_minimum if finding.measurement else None
@@ -55,13 +39,13 @@ class FindingFolder:
             return
         siblings = self.by_rule.setdefault((finding.rule, finding.severity, is_accepted), [])
         if len(siblings) < _MOST_KINDS_OF_ONE_RULE:
-            self.by_kind[kind] = _Repeats(finding)
+            self.by_kind[kind] = Repeats(finding)
             siblings.append(self.by_kind[kind])
         else:
             siblings[-1].add(finding)
 
     def findings(self) -> list[Finding]:
-        return [repeats.folded() for repeats in self.by_kind.values()]
+        return [repeats.finding() for repeats in self.by_kind.values()]
 
 
 def in_reading_order(findings: list[Finding], allowance: Allowance) -> list[Finding]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Rule
-from ...emulators.core.judge import Meter
+from ...emulators.core.statistics import RuleStatistics
 from ...emulators.core.units import NEVER
 
 
@@ -33,18 +33,18 @@ class RuleSummary(NamedTuple):
         return next((severity for severity, count in counts.items() if count), None)
 
 
-def summarise(meter: Meter) -> RuleSummary:
-    timed = meter.shortest != NEVER
+def summarise(stats: RuleStatistics) -> RuleSummary:
+    timed = stats.shortest != NEVER
     return RuleSummary(
-        facts=meter.rule,
-        min_ps=meter.margin_minimum if timed and meter.margin_minimum != -NEVER else meter.rule.min_ps,
-        max_ps=meter.rule.max_ps,
-        measured=meter.measured,
-        shortest_ps=meter.shortest if timed else None,
-        longest_ps=meter.longest if timed else None,
-        margin_ps=meter.margin if timed else None,
-        margin_span_ps=(meter.margin_start, meter.margin_end) if timed else None,
-        errors=meter.errors,
-        warnings=meter.warnings,
-        undecided=meter.undecided,
+        facts=stats.rule,
+        min_ps=stats.margin_minimum if timed and stats.margin_minimum != -NEVER else stats.rule.min_ps,
+        max_ps=stats.rule.max_ps,
+        measured=stats.measured,
+        shortest_ps=stats.shortest if timed else None,
+        longest_ps=stats.longest if timed else None,
+        margin_ps=stats.margin if timed else None,
+        margin_span_ps=(stats.margin_start, stats.margin_end) if timed else None,
+        errors=stats.errors,
+        warnings=stats.warnings,
+        undecided=stats.undecided,
     )

@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import ANALOG, FREQUENCY, LOGIC, SEVERITIES, UNDECIDED, WARNING, Chip
-from ...emulators.core.units import SECOND, format_current, format_frequency, format_instant, format_time, plural
+from ...emulators.core.outputs import Outputs
+from ...emulators.core.units import SECOND, format_frequency, format_instant, format_time, plural
 from ..common.text import printable
 from ..replay.state import State
 from .bus import bus_lines, mode_verdict
+from .data import CheckData, details
 from .rules import RuleSummary
-
-if TYPE_CHECKING:
-    from .result import Result
 
 ACCEPTED = "accepted"
 _MOST_DIFF_LINES = 24
 _TELLING_RULES = ("sampling", "expect")  # of the undecided findings, these say why a value is unknown or unsure
 
 
-def tally(result: Result) -> str:
+def tally(result: CheckData) -> str:
     """Like "1 error, 2 warnings"."""
     if result.verdict == "empty":
         return "nothing reaches the chip: " + _why_empty(result)
@@ -35,7 +34,7 @@ def tally(result: Result) -> str:
     return (", ".join(parts) or "no findings") + (f"; the bus {broken}" if broken else "")
 
 
-def bus_summary(result: Result) -> list[str]:
+def bus_summary(result: CheckData) -> list[str]:
     if result.bus is None:
         return []
     lines = bus_lines(result.bus)
@@ -47,23 +46,23 @@ def bus_summary(result: Result) -> list[str]:
     return reasons(result) + lines
 
 
-def reasons(result: Result) -> list[str]:
-    return result._reasons  # noqa: SLF001 - kept off the public face
+def reasons(result: CheckData) -> list[str]:
+    return details(result).reasons
 
 
-def _why_empty(result: Result) -> str:
-    chip = result.facts
+def _why_empty(result: CheckData) -> str:
+    chip = details(result).chip
     if not chip.speaks_i2c:
         return "none of its pins ever changes"
-    holder = "that part" if result.is_part else "it"
+    holder = "that part" if details(result).is_part else "it"
     return f"{holder} holds no I2C transfer" if chip.i2c_address is None else "no I2C transfer addresses it"
 
 
-def wiring(result: Result) -> str:
+def wiring(result: CheckData) -> str:
     return " ".join(f"{pin}={printable(name)}" for pin, name in result.pins.items())
 
 
-def sampling(result: Result) -> str:
+def sampling(result: CheckData) -> str:
     return f"sampled at {format_frequency(result.sample_rate_hz)}" if result.sample_rate_hz else "exact times"
 
 
@@ -71,20 +70,20 @@ def chip_title(chip: Chip) -> str:
     return chip.name if chip.evidence == "datasheet" else f"{chip.name} ({chip.evidence} evidence)"
 
 
-def headline(result: Result) -> str:
-    return f"{printable(result.capture)} as {chip_title(result.facts)}: {tally(result)}"
+def headline(result: CheckData) -> str:
+    return f"{printable(result.capture)} as {chip_title(details(result).chip)}: {tally(result)}"
 
 
-def finding_style(result: Result, finding: Finding) -> str:
+def finding_style(result: CheckData, finding: Finding) -> str:
     return ACCEPTED if result.accepts(finding) else finding.severity
 
 
-def rule_style(result: Result, rule: RuleSummary) -> str:
+def rule_style(result: CheckData, rule: RuleSummary) -> str:
     """That of its gravest finding that counts; nothing if it has no findings."""
     return next((finding_style(result, f) for f in result.findings if f.rule == rule.rule), "")
 
 
-def finding_label(result: Result, finding: Finding) -> str:
+def finding_label(result: CheckData, finding: Finding) -> str:
     return f"accepted {finding.severity}" if result.accepts(finding) else finding.severity
 
 
@@ -96,17 +95,17 @@ def finding_repeats(finding: Finding) -> str:
     return f" {finding.count:,} times, the last at {format_instant(finding.last_ps)}." if finding.count > 1 else ""
 
 
-def finding_line(result: Result, finding: Finding) -> str:
+def finding_line(result: CheckData, finding: Finding) -> str:
     message = printable(finding.message) + finding_repeats(finding)
     remedy = f" Remedy: {finding.remedy}" if finding.remedy and finding.severity != UNDECIDED else ""
     return f"{finding_label(result, finding)}  {finding.rule}  {finding_place(finding)}  {message}{remedy}"
 
 
-def decided_findings(result: Result) -> list[Finding]:
+def decided_findings(result: CheckData) -> list[Finding]:
     return [finding for finding in result.findings if finding.severity != UNDECIDED]
 
 
-def undecided_paragraph(result: Result) -> str:
+def undecided_paragraph(result: CheckData) -> str:
     """Every undecided finding in a few sentences, with the sample rate said once."""
     undecided = [finding for finding in result.findings if finding.severity == UNDECIDED]
     if not undecided:
@@ -125,7 +124,7 @@ def diff_lines(diff: list[str]) -> list[str]:
     return lines
 
 
-def failure_lines(result: Result) -> list[str]:
+def failure_lines(result: CheckData) -> list[str]:
     """Only what makes the verdict."""
     return [finding_line(result, finding) for finding in result.failing] + diff_lines(result.diff) or [tally(result)]
 
@@ -167,22 +166,15 @@ def _outcome(summary: RuleSummary) -> str:
     return ", ".join(parts) or ("ok" if summary.measured else "not exercised")
 
 
-def state_lines(result: Result, state: State) -> list[str]:
-    chip = result.facts
-    if not chip.leds:
-        return []
-    lines = [f"power {state.power or 'unknown'}, converter {state.pump or 'unknown'}"]
-    if chip.registers:
-        lines.append(" ".join(f"{r.name}={r.show(state.registers[r.name])}" for r in chip.registers))
-    for ma in dict.fromkeys(state.led_ma.values()):
-        leds = [led for led, own in state.led_ma.items() if own == ma]
-        span = state.led_range_ma[leds[0]]
-        spread = f" ({span[0]:.4g} to {span[1]:.4g} mA)" if ma and span and span[0] < span[1] else ""
-        lines.append(f"{' '.join(leds)}: {format_current(ma)}{spread}")
-    return lines
+def state_lines(result: CheckData, state: State) -> list[str]:
+    chip = details(result).chip
+    declared = Outputs(chip).declared
+    words = [line for output in declared if output.choices for line in output.lines(chip, state)]
+    others = [line for output in declared if not output.choices for line in output.lines(chip, state)]
+    return [", ".join(words)] * bool(words) + others
 
 
-def summary_text(result: Result) -> str:
+def summary_text(result: CheckData) -> str:
     lines = bus_summary(result) + [finding_line(result, finding) for finding in decided_findings(result)]
     if paragraph := undecided_paragraph(result):
         lines.append(f"{UNDECIDED}  {paragraph}")
@@ -190,7 +182,7 @@ def summary_text(result: Result) -> str:
     return "\n  ".join([f"{result.verdict.upper()}  {headline(result)}", *lines])
 
 
-def summary_html(result: Result) -> str:
+def summary_html(result: CheckData) -> str:
     from jinja2 import Environment, PackageLoader
 
     environment = Environment(loader=PackageLoader(__package__, "."), autoescape=True)

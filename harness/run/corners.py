@@ -7,14 +7,14 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from ...emulators.core.events import Event, Finding, Power
-from ...emulators.core.facts import WARNING
+from ...emulators.core.facts import WARNING, Chip
+from ...emulators.core.outputs import TABLE, Output, Outputs
 from ...emulators.core.units import format_instant
 from ..replay.observer import Observer
 from ..replay.replay import Replay
-from ..result.result import Difference
+from ..result.data import Difference
 
 RULE = "corner"
-_VALUES = {"registers": "values", "power": "power", "current": "milliamps"}  # the field that each kind compares
 _MOST_LISTED = 50
 
 
@@ -27,7 +27,9 @@ class History(Observer):
     """What one corner did, and the events that can explain it."""
 
     def begin(self, replay: Replay) -> None:
-        self.changes: dict[str, list[Any]] = {kind: [] for kind in _VALUES}
+        self.chip = replay.wiring.chip
+        self.outputs = [output for output in Outputs(self.chip).declared if output.differs_by_corner]
+        self.changes: dict[str, list[Any]] = {output.kind: [] for output in self.outputs}
         self.reasons: list[Reason] = []
 
     def events(self, events: list[Event]) -> None:
@@ -44,7 +46,7 @@ class History(Observer):
 
 def compare(corner: str, typical: History, other: History, end_ps: int) -> tuple[list[Difference], list[Finding]]:
     differences = sorted(
-        (found for kind in _VALUES for found in _differences(corner, kind, typical, other, end_ps)),
+        (found for output in typical.outputs for found in _differences(corner, output, typical, other, end_ps)),
         key=lambda difference: difference.start_ps,
     )
     lasting = [difference for difference in differences if not difference.only_timing]
@@ -57,9 +59,9 @@ def compare(corner: str, typical: History, other: History, end_ps: int) -> tuple
     return listed, [finding]
 
 
-def _differences(corner: str, kind: str, typical: History, other: History, end_ps: int) -> Iterator[Difference]:
+def _differences(corner: str, output: Output, typical: History, other: History, end_ps: int) -> Iterator[Difference]:
     changes = [
-        (event.start_ps, side, event) for side, run in enumerate((typical, other)) for event in run.changes[kind]
+        (event.start_ps, side, event) for side, run in enumerate((typical, other)) for event in run.changes[output.kind]
     ]
     changes.sort(key=lambda change: change[:2])
     latest: list[Any] = [None, None]
@@ -69,10 +71,10 @@ def _differences(corner: str, kind: str, typical: History, other: History, end_p
         for _, side, event in group:
             latest[side] = event
             movers.add(side)
-        typical_value, other_value = (getattr(event, _VALUES[kind], None) for event in latest)
+        typical_value, other_value = (event and output.values(event) for event in latest)
         if typical_value != other_value:
             if start is None:
-                start, text, leaders = time, _describe(corner, kind, *latest), set()
+                start, text, leaders = time, _describe(corner, typical.chip, output, *latest), set()
             leaders |= movers
         elif start is not None:
             yield Difference(corner, start, time, text, only_timing=len(leaders) == 1 and movers != leaders)
@@ -81,17 +83,13 @@ def _differences(corner: str, kind: str, typical: History, other: History, end_p
         yield Difference(corner, start, max(start, end_ps), text, only_timing=False)
 
 
-def _describe(corner: str, kind: str, typical: Any, other: Any) -> str:
-    if kind == "power":
-        return f"a {corner} part is {other.power or 'unknown'} where a typical one is {typical.power or 'unknown'}"
-    if kind == "current":
-        return f"a {corner} part has {other.text} where a typical one has {typical.text}"
-    names = [name for name in typical.names if typical.registers[name] != other.registers[name]]
-    theirs, ours = (
-        " ".join(f"{name}={'unknown' if run.registers[name] is None else run.registers[name]}" for name in names)
-        for run in (other, typical)
-    )
-    return f"a {corner} part has {theirs} where a typical one has {ours}"
+def _describe(corner: str, chip: Chip, output: Output, typical: Any, other: Any) -> str:
+    verb = "is" if output.choices else "has"
+    theirs, ours = output.describe(chip, other), output.describe(chip, typical)
+    if output.in_report == TABLE:  # only the entries that differ
+        pairs = [pair for pair in zip(theirs.split(), ours.split()) if pair[0] != pair[1]]
+        theirs, ours = (" ".join(side) for side in zip(*pairs))
+    return f"a {corner} part {verb} {theirs} where a typical one {verb} {ours}"
 
 
 def _why(corner: str, typical: History, other: History, difference: Difference) -> str:

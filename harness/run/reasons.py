@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...emulators.core.units import SECOND, format_frequency
-from ...emulators.i2c.bus import Bus
+from ...emulators.links.i2c.bus import Bus
 from ..common.options import Options, threshold_of
 from ..common.text import printable
 from ..replay.replay import Replay

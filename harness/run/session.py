@@ -4,48 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from operator import attrgetter
 from typing import TYPE_CHECKING, Unpack
 
+from ...emulators.core.capture import CaptureFacts
 from ...emulators.core.errors import UsageError
-from ...emulators.core.events import Event, Finding, Flicker
+from ...emulators.core.events import Event
 from ...emulators.core.facts import Chip
-from ...emulators.core.judge import Judge
 from ...emulators.core.settings import Setup
-from ...emulators.core.units import format_instant
 from ..common.capture import Source, trace_of
 from ..common.chips import find_chip
-from ..common.options import (
-    Options,
-    Time,
-    deglitch_of,
-    fail_on,
-    has_range,
-    picoseconds,
-    setup_of,
-    threshold_of,
-    validated,
-)
+from ..common.options import Options, Time, deglitch_of, has_range, setup_of, threshold_of, validated
 from ..replay.connections import Wiring
 from ..replay.observer import Observer, edge_callback
 from ..replay.replay import Replay
 from ..replay.sketch import Sketcher
-from ..replay.state import State, StateTracker
-from ..result.allowance import Allowance
-from ..result.bus import summarise_bus
-from ..result.findings import FindingFolder
+from ..replay.state import State
 from ..result.result import Result, with_findings
-from ..result.rules import summarise
 from ..wiring.guess_chip import Guesser
 from ..wiring.trials import Trials
-from . import expect
-from .reasons import reasons_for
+from .checker import Checker
 
 if TYPE_CHECKING:
     from ...traces.survey import Surveyor
-
-_SORT_WINDOW = 20_000  # events; emulators hold a few back, never this many
-_MOST_FLICKERS = 100
 
 
 class Session:
@@ -61,8 +41,8 @@ class Session:
             raise trace.error(trace.missing_time_base)
         self.from_power_on = from_power_on
         self.times_at_levels = True
-        self.hindsight = ""
-        self._wiring: Wiring | None = None  # with no chip named, a check works it out in its own pass
+        self._known: CaptureFacts | None = None  # once a pass has shown more than the options say
+        self._wiring: Wiring | None = None  # with no chip named, the first pass works it out
         if chip is not None:
             self._adopt(Guesser(Trials(trace, options)).wiring(chip))
 
@@ -76,162 +56,95 @@ class Session:
 
     @property
     def setup(self) -> Setup:
-        setup = setup_of(self.chip, self.options)
-        return setup._replace(from_power_on=self.from_power_on, hindsight=self.hindsight)
+        setup = setup_of(self.chip, self.options).knowing(from_power_on=self.from_power_on)
+        return setup._replace(capture=self._known or setup.capture)
 
     def _adopt(self, wiring: Wiring) -> Wiring:
         setup_of(wiring.chip, self.options)
         if tied := [pin for pin in sorted(wiring.inverted) if wiring.wires[pin].channel is None]:
             raise UsageError(f"--invert: {tied[0]} has no channel. Give one with --pin {tied[0]}=CHANNEL.")
-        self._wiring, self.hindsight = wiring, ""
+        self._wiring, self._known = wiring, None
         return wiring
 
-    def replay(self, setup: Setup, judges_volts: bool = False, surveyor: Surveyor | None = None) -> Replay:
+    def replay(self, corner: str = "", surveyor: Surveyor | None = None) -> Replay:
+        """A pass that has not begun."""
+        setup = self.setup
+        if corner:
+            setup = setup._replace(given=(*setup.given, ("corner", corner)))
         threshold, deglitch = self.threshold_v, self.deglitch_ps
-        self.latest = Replay(
-            self.trace, self.wiring, setup, threshold, deglitch, judges_volts, self.times_at_levels, surveyor
-        )
-        return self.latest
+        return Replay(self.trace, self.wiring, setup, threshold, deglitch, self.times_at_levels, surveyor)
 
-    def events(self, *observers: Observer) -> Iterator[Event]:
-        """In the order in which they start."""
-        return self._events(self.setup, observers)
+    def run(self, *observers: Observer, corner: str = "") -> Replay:
+        """Pass over the capture, and again if that shows another wiring, or more about the capture, than it assumed."""
+        early = self._early_trials()
+        while True:
+            replay = self._pass(observers, corner) if early is None else self._pass_while_guessing(observers, *early)
+            early = None
+            if replay is None:
+                continue
+            learned = replay.emulator.learned()
+            if learned == replay.emulator.capture:
+                return replay
+            self._known = learned
 
-    def _events(self, setup: Setup, observers: tuple[Observer, ...]) -> Iterator[Event]:
-        replay = self.replay(setup)
-        if replay.emulator.may_use_hindsight():  # an event cannot be taken back once it is out
-            for _ in replay.batches(edge_callback(observers)):
-                pass
-            replay = self.replay(setup._replace(hindsight=replay.emulator.hindsight()))
-        window: list[Event] = []
-        for batch in replay.batches(edge_callback(observers)):
-            window += batch
-            if len(window) > 2 * _SORT_WINDOW:
-                window.sort(key=attrgetter("start_ps"))
-                yield from window[:-_SORT_WINDOW]
-                del window[:-_SORT_WINDOW]
-        yield from sorted(window, key=attrgetter("start_ps"))
-
-    def watch(self, setup: Setup, *observers: Observer) -> None:
-        """One more pass, for the observers alone."""
-        replay = self.replay(setup)
+    def _pass(self, observers: tuple[Observer, ...], corner: str = "", surveyor: Surveyor | None = None) -> Replay:
+        replay = self.replay(corner, surveyor)
         for observer in observers:
             observer.begin(replay)
         for batch in replay.batches(edge_callback(observers)):
             for observer in observers:
                 observer.events(batch)
+        return replay
 
-    def check(self, *observers: Observer) -> Result:
-        if self.options.get("corners"):
-            return self._check_corners(observers)
-        if self._wiring is None and not has_range(self.options) and not any(c.analog for c in self.trace.channels):
-            return self._check_while_guessing(observers)
-        return self._check(self.setup, observers)
-
-    def _check_while_guessing(self, observers: tuple[Observer, ...]) -> Result:
-        """Check with the guess from the capture's beginning. The same pass shows whether that guess holds."""
+    def _early_trials(self) -> tuple[Surveyor, Trials] | None:
+        """Of the capture's beginning, where the guess can share its pass over the file with the emulator."""
+        if self._wiring is not None or has_range(self.options) or any(one.analog for one in self.trace.channels):
+            return None
         from ...traces.survey import Surveyor
 
         surveyor = Surveyor(self.trace, self.threshold_v)
-        early = Trials(self.trace, self.options, surveyor.beginning())
-        try:
-            first = self._adopt(Guesser(early).wiring(None))
-            result = self._check(self.setup, observers, surveyor)
-        except UsageError:
-            self._adopt(Guesser(early.after_a_pass(surveyor.whole(), None)).wiring(None))
-            return self._check(self.setup, observers)
-        final = Guesser(early.after_a_pass(surveyor.whole(), self.latest)).wiring(None)
-        if final._replace(reasons=[]) != first._replace(reasons=[]):
-            self._adopt(final)
-            return self._check(self.setup, observers)
-        self._wiring = final
-        return replace(result, assumptions=final.reasons + result.assumptions[len(first.reasons) :])
+        return surveyor, Trials(self.trace, self.options, surveyor.beginning())
 
-    def _check(self, setup: Setup, observers: tuple[Observer, ...], surveyor: Surveyor | None = None) -> Result:
-        chip, options = self.chip, self.options
-        allowance = Allowance(chip, options.get("allow", ()))
-        expectations = [expect.parse_expectation(chip, text) for text in options.get("expect", ())]
-        probes = [picoseconds(time, "--at") for time in options.get("at", ())]
-        times = probes + [wanted.time_ps for wanted in expectations if wanted.time_ps is not None]
-        if outside := [time for time in times if not setup.from_ps <= time <= setup.to_ps]:
-            raise UsageError(f"the state at {format_instant(outside[0])} is outside --from and --to. Widen them.")
-        replay = self.replay(setup, judges_volts=True, surveyor=surveyor)
-        tracker, folder = StateTracker(times), FindingFolder(allowance)
-        flicker: list[Flicker] = []
-        flicker_count = 0
+    def _pass_while_guessing(self, observers: tuple[Observer, ...], surveyor: Surveyor, early: Trials) -> Replay | None:
+        """None if the whole capture gives another guess than its beginning."""
+        try:
+            self._adopt(Guesser(early).wiring(None))
+            replay = self._pass(observers, surveyor=surveyor)
+        except UsageError:
+            replay = None
+        final = self._adopt(Guesser(early.after_a_pass(surveyor.whole(), replay)).wiring(None))
+        if replay is None or final._replace(reasons=[]) != replay.wiring._replace(reasons=[]):
+            return None
+        replay.wiring = final
+        return replay
+
+    def events(self, *observers: Observer) -> tuple[Replay, Iterator[Event]]:
+        """In the order in which they start."""
+        from ..replay.spool import Spool
+
+        spool = Spool()
+        return self.run(spool, *observers), spool.in_order()
+
+    def check(self, *observers: Observer) -> Result:
+        return self._check_corners(observers) if self.options.get("corners") else self._check(observers)
+
+    def _check(self, observers: tuple[Observer, ...]) -> Result:
         sketcher = Sketcher()
-        for observer in (*observers, sketcher):
-            observer.begin(replay)
-        for batch in replay.batches(edge_callback((*observers, sketcher))):
-            for event in batch:
-                if isinstance(event, Finding):
-                    folder.see(event)
-                    sketcher.see(event)
-                elif isinstance(event, Flicker):
-                    flicker_count += 1
-                    if flicker_count <= _MOST_FLICKERS:
-                        flicker.append(event)
-                else:
-                    tracker.see(event)
-            for observer in observers:
-                observer.events(batch)
-        if hindsight := replay.emulator.hindsight():
-            self.hindsight = hindsight
-            return self._check(self.setup, observers)
-        for time in times:
-            replay.require_inside(time, "the state asked for")
-        start, end = replay.start_ps, replay.end_ps
-        sketcher.draw(end, last=True)
-        findings = folder.findings()
-        if replay.scope:
-            findings += replay.scope.finish(replay.bus.timing.mode if replay.bus else "")
-        reasons = reasons_for(replay, options)
-        if reasons.is_miswired:
-            findings = []
-        judge = Judge(chip, 0, [], False) if reasons.is_miswired else replay.emulator.judge
-        has_a_verdict = (replay.emulator.reached or bool(expectations)) and not reasons.is_miswired
-        for wanted in expectations:
-            state = tracker.final() if wanted.time_ps is None else tracker.at(wanted.time_ps)
-            time = end if wanted.time_ps is None else wanted.time_ps
-            if miss := wanted.miss(chip, state, time, tracker.doubt_ma(wanted.time_ps), replay.emulator.judge.advice):
-                findings.append(miss)
-        result = Result(
-            capture=self.trace.name,
-            chip=chip.id,
-            facts=chip,
-            pins=self.wiring.names(),
-            verdict="pass" if has_a_verdict else "empty",
-            findings=[],
-            allowance=allowance,
-            final=tracker.final(),
-            probes=[(time, tracker.at(time)) for time in probes],
-            assumptions=replay.assumptions() + [text.strip() for text in reasons.texts],
-            _reasons=reasons.texts,
-            flicker=flicker,
-            flicker_count=flicker_count,
-            rules=[summarise(meter) for meter in judge.meters],
-            span_ps=(start, end),
-            sample_rate_hz=None if self.trace.sample_rate is None else float(self.trace.sample_rate),
-            _fail_on=fail_on(options),
-            is_part=not replay.window.is_whole,
-            bus=summarise_bus(replay, reasons.is_miswired),
-            worst_edge=replay.scope.picture if replay.scope else None,
-            _sketches=sketcher.sketches,
-            cuts=self.trace.cuts,
-        )
-        return with_findings(result, findings)
+        checker = Checker(self.options, sketcher)
+        return checker.result(self.run(checker, sketcher, *observers))
 
     def _check_corners(self, observers: tuple[Observer, ...]) -> Result:
         from .corners import History, compare
 
         if not self.chip.leds or any(name == "corner" for name, _ in self.setup.given):
             raise UsageError("--corners compares an LED driver's three corners. Name one, and do not set corner.")
-        histories = {corner: History() for corner in ("typ", "min", "max")}
-        result = self._check(self.setup, (*observers, histories["typ"]))
+        typical = History()
+        result = self._check((*observers, typical))
         differences, findings = [], []
         for corner in ("min", "max"):
-            self.watch(self.setup._replace(given=(*self.setup.given, ("corner", corner))), histories[corner])
-            listed, warnings = compare(corner, histories["typ"], histories[corner], result.span_ps[1])
+            other = History()
+            self.run(other, corner=corner)
+            listed, warnings = compare(corner, typical, other, result.span_ps[1])
             differences += listed
             findings += warnings
         return with_findings(replace(result, corners=differences), findings)
@@ -244,7 +157,7 @@ def check(capture: Source, chip: str | None = None, **options: Unpack[Options]) 
 
 def events(capture: Source, chip: str | None = None, **options: Unpack[Options]) -> Iterator[Event]:
     """What happened, in order, as a stream."""
-    return Session(capture, chip, options).events()
+    return Session(capture, chip, options).events()[1]
 
 
 def state_at(capture: Source, time: Time, chip: str | None = None, **options: Unpack[Options]) -> State:

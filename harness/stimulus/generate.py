@@ -1,4 +1,4 @@
-"""Simulated captures: a host that follows steps, and the emulated chip answering on the same wires."""
+"""Simulated captures: firmware that follows steps, and the emulated chip answering on the same wires."""
 
 from __future__ import annotations
 
@@ -11,18 +11,18 @@ from ...emulators.registry import build
 from ..common.capture import Capture
 from ..common.chips import find_chip
 from ..common.options import Settings, quantity, setup_of
-from .host import Host
-from .hosts_family import member_host
-from .hosts_i2c import Fan5702Host, I2cHost
-from .hosts_pulse import Fan5616Host, Fan5775Host, Lv52207Host, W5636Host
+from .firmware import Firmware
+from .firmware_family import part_firmware
+from .firmware_i2c import Fan5702Firmware, I2cFirmware
+from .firmware_pulse import Fan5616Firmware, Fan5775Firmware, Lv52207Firmware, W5636Firmware
 
-_HOSTS: dict[str, type[Host]] = {
-    "fan5775": Fan5775Host,
-    "fan5702": Fan5702Host,
-    "fan5616": Fan5616Host,
-    "w5636": W5636Host,
-    "lv52207": Lv52207Host,
-    "i2c": I2cHost,
+_FIRMWARE: dict[str, type[Firmware]] = {
+    "fan5775": Fan5775Firmware,
+    "fan5702": Fan5702Firmware,
+    "fan5616": Fan5616Firmware,
+    "w5636": W5636Firmware,
+    "lv52207": Lv52207Firmware,
+    "i2c": I2cFirmware,
 }
 _MOST_JITTER_PERCENT = 10  # mid-range timing stays legal up to this
 
@@ -44,25 +44,25 @@ def generate(
     percent = quantity(jitter, "%", "--jitter")
     if not 0 <= percent <= _MOST_JITTER_PERCENT or (percent and not str(jitter).strip().endswith("%")):
         raise UsageError(
-            f"--jitter: {jitter} is not 0% to {_MOST_JITTER_PERCENT}%. For more, bend a rule with --timing."
+            f"--jitter: {jitter} is not 0% to {_MOST_JITTER_PERCENT}%. For more, override a timing with --timing."
         )
     emulator = build(facts, setup_of(facts, {"settings": settings or {}}))
-    make_host = member_host if facts.family else _HOSTS[facts.id]
-    host = make_host(facts, emulator.settings, timing or {}, float(percent) / 100, seed)
+    make_firmware = part_firmware if facts.family else _FIRMWARE[facts.id]
+    firmware = make_firmware(facts, emulator.settings, timing or {}, float(percent) / 100, seed)
     steps = steps.split() if isinstance(steps, str) else list(steps)
     if not steps:
         raise UsageError("there are no steps. Give some, like on wait=5ms off; `ledwire generate --help` lists them.")
     for step in steps:
-        host.run(step)
-    host.finish()
-    return Capture.from_edges(_with_answers(host, emulator), end=host.now, name="generated")
+        firmware.run(step)
+    firmware.finish()
+    return Capture.from_edges(_with_answers(firmware, emulator), end=firmware.now, name="generated")
 
 
-def _with_answers(host: Host, emulator: Emulator) -> dict[str, list[tuple[int, int]]]:
+def _with_answers(firmware: Firmware, emulator: Emulator) -> dict[str, list[tuple[int, int]]]:
     """Each wire is low while the host or the chip pulls it."""
-    pins = [pin.name for pin in host.chip.pins]
-    driven = sum(host.edges[pin][0][1] << bit for bit, pin in enumerate(pins))
-    wires = {pin: host.edges[pin][:1] for pin in pins}
+    pins = [pin.name for pin in firmware.chip.pins]
+    driven = sum(firmware.edges[pin][0][1] << bit for bit, pin in enumerate(pins))
+    wires = {pin: firmware.edges[pin][:1] for pin in pins}
     emulator.start(0, driven)
 
     def settle(time: int) -> None:
@@ -73,8 +73,8 @@ def _with_answers(host: Host, emulator: Emulator) -> dict[str, list[tuple[int, i
             emulator.edge(time, levels)
         emulator.take()
 
-    changes = sorted((time, bit, level) for bit, pin in enumerate(pins) for time, level in host.edges[pin][1:])
-    for time, group in groupby([*changes, (host.now, len(pins), 0)], key=lambda change: change[0]):
+    changes = sorted((time, bit, level) for bit, pin in enumerate(pins) for time, level in firmware.edges[pin][1:])
+    for time, group in groupby([*changes, (firmware.now, len(pins), 0)], key=lambda change: change[0]):
         while (deadline := emulator.deadline()) < time:
             emulator.advance(deadline)
             settle(deadline)

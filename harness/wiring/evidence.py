@@ -10,7 +10,6 @@ import numpy as np
 from ...emulators.core.emulator import Command
 from ...emulators.core.events import Event, Transfer
 from ...emulators.core.facts import Chip
-from ...emulators.pwm.rules import LEAST_PERIODS, LONGEST_GAP
 from ...traces.model import HIGH, Series
 
 _EDGES_AROUND_COMMANDS = 6  # power-up, mode selection and shutdown
@@ -58,12 +57,8 @@ def weigh(commands: list[Command], channels: list[Series]) -> Evidence:
     return Evidence(tuple(commands), explained, total - explained)
 
 
-def is_steady_pwm(series: Series) -> bool:
-    periods = np.diff(series.times[1:][series.values[1:] == HIGH])
-    if len(periods) < LEAST_PERIODS:
-        return False
-    usual = np.median(periods)
-    return bool(usual <= LONGEST_GAP and np.mean(np.abs(periods - usual) <= usual / 4) >= 0.9)
+def periods_of(series: Series) -> list[int]:
+    return list(np.diff(series.times[1:][series.values[1:] == HIGH]).tolist())
 
 
 class Addressed(NamedTuple):

@@ -1,4 +1,4 @@
-"""The family that some traffic looks like. Its members look alike on the wire, so none is ever picked."""
+"""The family that some traffic looks like. Its parts look alike on the wire, so none is ever picked."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from itertools import groupby
 from ...emulators.core.facts import Chip
 from ...emulators.families.description import STEP_COUNTER
 from ...traces.model import Channel
-from ..common.chips import members
+from ..common.chips import parts
 from ..replay.connections import Wiring
 from .guess_pins import check_command
 from .trials import Trials
@@ -21,13 +21,13 @@ def family_advice(trials: Trials) -> str:
     """Empty if no family fits."""
     named = [channel for channel in trials.active if _is_named(channel)]
     for channel in trials.active if len(trials.active) <= _MOST_CHANNELS else named[:_MOST_CHANNELS]:
-        for family, chips in groupby(members(), key=lambda chip: chip.family):
+        for family, chips in groupby(parts(), key=lambda chip: chip.family):
             kin = list(chips)
             if fitting := [chip for chip in kin if _fits(trials, chip, channel)]:
                 fitting = [chip for chip in fitting if chip.address_bits] or fitting
                 candidates = kin if family == STEP_COUNTER else fitting  # a frame's shape tells some apart
                 return (
-                    f"{channel.name} looks like the {family} family, whose members cannot be told apart on the "
+                    f"{channel.name} looks like the {family} family, whose parts cannot be told apart on the "
                     f"wire: {', '.join(chip.id for chip in candidates)}, or a description of your own. Name yours:\n"
                     f"  {check_command(trials, fitting[0], {'EN': channel.name})}"
                 )

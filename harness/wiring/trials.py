@@ -9,12 +9,13 @@ from ...emulators.chips import i2c
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import UNDECIDED, Chip
 from ...emulators.core.settings import Setup
+from ...emulators.links.pwm.detector import is_steady_pwm
 from ...traces.edges import Wire
 from ...traces.model import CaptureError, Channel, Series, Signal, Trace
 from ..common.options import Options, deglitch_of, threshold_of
 from ..replay.connections import Wiring
 from ..replay.replay import Replay
-from .evidence import Addressed, Evidence, addressed, is_steady_pwm, weigh
+from .evidence import Addressed, Evidence, addressed, periods_of, weigh
 
 if TYPE_CHECKING:
     from ...traces.memory import MemoryTrace
@@ -58,7 +59,7 @@ class Trials:
         return channel is not None and any(channel.signal == other.signal for other in self.active)
 
     def carries_pwm(self, channel: Channel) -> bool:
-        return is_steady_pwm(self.beginning_of(channel))
+        return is_steady_pwm(periods_of(self.beginning_of(channel)))
 
     def beginning_of(self, channel: Channel) -> Series:
         return self.survey.beginnings[self._surveyed[channel.signal]][0]
@@ -101,7 +102,7 @@ class Trials:
             return None
         excerpt = self.survey.excerpt([self._surveyed[signal] for signal in captured.values()])
         copies = {name: wiring.wires[name]._replace(channel=copy) for name, copy in zip(captured, excerpt.channels)}
-        setup = Setup(host_only=self.options.get("host_only", False), recognising=True)
+        setup = Setup(recognising=True).knowing(host_only=self.options.get("host_only", False))
         copied = Wiring(wiring.chip, wiring.wires | copies, {}, [])
         try:
             return Replay(excerpt, copied, setup, None, deglitch_of(self.options)), excerpt

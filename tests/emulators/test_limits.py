@@ -124,12 +124,13 @@ def test_repeated_start_set_up(mode, ns):
 @pytest.mark.parametrize(
     ("delay", "findings", "value"),
     [
-        (499, ["error T_DATADELAY"], None),
+        (496, ["error T_DATADELAY"], None),
         (500, ["undecided T_DATADELAY"], 15),
         (501, [], 15),
         (999, [], 15),
         (1000, ["undecided T_DATADELAY"], 15),
-        (1001, ["error T_DATADELAY"], 0),
+        (1001, ["undecided T_DATADELAY"], 15),  # a sample, and 0.02% of the clock
+        (1006, ["error T_DATADELAY"], 0),
     ],
 )
 @pytest.mark.parametrize("rate", [10**6, 24 * 10**6])
@@ -170,4 +171,4 @@ def test_every_limit_that_firmware_can_break_has_a_remedy(chip):
 def test_a_remedy_has_the_number_for_the_side_that_was_missed():
     assert "Mask interrupts" in W5636().send(3, 1, delay=1210).check().findings[0].remedy
     (short,) = W5636().send(3, 1, low=0.15).check().findings
-    assert short.remedy == "Lengthen it by 50 ns, to at least 200 ns."
+    assert short.remedy.startswith("Lengthen it by 50 ns, to at least 200 ns. If it is ringing")

@@ -68,12 +68,14 @@ def test_a_doubtful_request_for_an_ack_may_have_been_one():
     assert bench(500, EN=0)(1000, EN=1).shows(options={"rate": 500_000}, CODE=None).check(500_000).passed
 
 
-@pytest.mark.parametrize(("rate", "verdict", "code"), [(25 * 10**6, "fail", 255), (10**6, "pass", None)])
-def test_a_bounce_of_one_sample_at_power_up(rate, verdict, code):
+@pytest.mark.parametrize(
+    ("rate", "finding", "code"), [(25 * 10**6, "warning glitch", 255), (10**6, "undecided sampling", None)]
+)
+def test_a_bounce_of_one_sample_at_power_up(rate, finding, code):
     bench = Bench("lv52207", EN=0, PWM=1)(3000)(10**6 / rate, EN=1)(10**6 / rate, EN=0)(150, EN=1)(300, EN=0)(
         6000, EN=1
     )
-    assert bench.shows(options={"rate": rate}, CODE=code).check(rate).verdict == verdict
+    assert bench.shows(options={"rate": rate}, CODE=code).found(rate=rate) == [finding]
 
 
 def test_a_frame_may_follow_the_detection_at_once():
@@ -102,10 +104,11 @@ def test_a_pause_inside_a_frame_is_one_fault():
 
 
 @pytest.mark.parametrize(
-    ("low", "finding"), [(360, "warning frame"), (361, "warning Toffen"), (2499, "warning Toffen")]
+    ("low", "finding", "code"),
+    [(360, "warning frame", 10), (361, "warning Toffen", None), (2499, "warning Toffen", None)],
 )
-def test_a_lone_low(low, finding):
-    assert Lv52207().send(10)(low, EN=0)(1000, EN=1).shows(CODE=10).found() == [finding]
+def test_a_lone_low(low, finding, code):
+    assert Lv52207().send(10)(low, EN=0)(1000, EN=1).shows(CODE=code).found() == [finding]
 
 
 def test_a_frame_sent_msb_first_is_told_so():

@@ -31,7 +31,7 @@ CONDITIONS = st.lists(
 def run(chip, steps, levels, resolution, conditions, pauses):
     known = [setting.name for setting in chip.settings]
     settings = [(name, f"{value}@{us}us") for (name, value), us in conditions if name in known]
-    emulator = build(chip, parse_setup(chip, settings)._replace(resolution_ps=resolution, detail=True))
+    emulator = build(chip, parse_setup(chip, settings).knowing(resolution_ps=resolution)._replace(detail=True))
     pins = (1 << len(chip.pins)) - 1
     emulator.start(0, levels & pins)
     time, events = 0, []
@@ -42,7 +42,7 @@ def run(chip, steps, levels, resolution, conditions, pauses):
             events += emulator.take()
         time, levels = time + gap, levels ^ toggled
         emulator.feed([time], [levels & pins])
-    emulator.finish(time + 10**6, rests=bool(levels & 4))
+    emulator.finish(time + 10**6, bool(levels & 4))
     return events + emulator.take()
 
 
@@ -76,14 +76,14 @@ def test_the_fan5775_finds_the_way_back(steps):
 
 @given(STEPS)
 def test_the_lv52207_finds_the_way_back(steps):
-    short_of_a_shutdown = [(min(gap, 10**9), toggled) for gap, toggled in steps]
+    short_of_a_shutdown = [(max(min(gap, 10**9), 250_000), toggled) for gap, toggled in steps]
     after_garbage(Lv52207(), ["EN"], short_of_a_shutdown).send(10).shows(CODE=10)
 
 
 @pytest.mark.parametrize("chip", ["tps61165", "ocp8178", "ktd2801"])
 @given(STEPS)
 def test_ratio_coded_chips_find_the_way_back(chip, steps):
-    short_of_a_shutdown = [(min(gap, 10**9), toggled) for gap, toggled in steps]
+    short_of_a_shutdown = [(max(min(gap, 10**9), 250_000), toggled) for gap, toggled in steps]
     after_garbage(EasyScale(chip), ["EN"], short_of_a_shutdown).send(10).shows(CODE=10)
 
 

@@ -101,7 +101,7 @@ def test_one_fault_gives_one_finding_and_the_next_frame_decodes(fault, finding, 
 
 def test_a_stretched_first_low_is_no_frame_with_a_bit_unseen():
     bench = EasyScale()(1000, EN=0).send(9)
-    assert bench.shows(CODE=None).found() == ["error frame", "warning t_off"]
+    assert bench.shows(CODE=None).found() == ["error t_L_LB"]
 
 
 def test_the_bytes_of_a_frame_may_be_any_time_apart_and_unknown_limits_are_none():

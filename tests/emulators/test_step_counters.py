@@ -65,8 +65,10 @@ def test_a_burst_is_one_command_and_each_rise_a_step():
     bench.shows(61_009, STEP=0).shows(61_010, STEP=1)
 
 
-def test_more_than_three_turns_with_no_rest_are_pwm():
-    assert Counter("aw9364").step(48, 12, 188).step(48).found() == []
+def test_more_than_two_turns_with_no_idle_time_may_be_pwm_and_more_than_three_are():
+    assert Counter("aw9364").step(32, 12, 188).step(32).found() == []
+    for pulses in (33, 48):
+        assert Counter("aw9364").step(pulses, 12, 188).shows(STEP=pulses % 16).found() == ["warning pwm"]
     bench = Counter("aw9364").step(49, 12, 188)
     assert bench.shows(STEP=1).found() == ["error pwm"]
 

@@ -94,7 +94,7 @@ def test_pwm_on_the_counting_pin(period, high, finding, rest):
 
 def test_a_pwm_finding_begins_where_the_pwm_does():
     (finding,) = W5636(running_for=3000).pwm("EN", 50, 25, 60).check().findings
-    assert finding.start_ps == 3050 * 10**6
+    assert finding.start_ps == 3025 * 10**6  # its first low
 
 
 def test_an_address_that_is_too_long_needs_no_end():

@@ -7,7 +7,7 @@ import re
 import pytest
 from bench import Counter, EasyScale
 from ledwire.harness import Emulator, UsageError, check, generate, record
-from ledwire.harness.common.chips import description_text, find_chip, members
+from ledwire.harness.common.chips import description_text, find_chip, parts
 
 # Version 1 of the stored format. It must keep opening as it is.
 VERSION_1 = """
@@ -41,7 +41,7 @@ def test_version_1_opens(tmp_path):
     assert bench.byte(0x21, end=1, rest=900).restart().shows(CODE=4).found() == ["error address", "error tEND"]
 
 
-@pytest.mark.parametrize("chip", members(), ids=lambda chip: chip.id)
+@pytest.mark.parametrize("chip", parts(), ids=lambda chip: chip.id)
 @pytest.mark.parametrize("jitter", ["0%", "10%"])
 def test_each_member_generates_a_legal_capture_that_records(chip, jitter, tmp_path):
     name = chip.registers[0].name

@@ -5,7 +5,7 @@ import pytest
 from bench import W5636, Bus, Fan5702, found
 from ledwire.harness import check, check_all, events, record
 from ledwire.traces.model import Series
-from ledwire.traces.shapes import Phases, Slopes
+from ledwire.traces.shapes import PulseFinder, SlopeFinder
 from scope import scoped, volts_of
 from tools import missing
 
@@ -77,13 +77,13 @@ def test_how_the_samples_are_chunked_changes_nothing(block):
     volts, highs = volts.astype(np.float32), (volts > 1.7).astype(np.uint8)
 
     def measured(size):
-        slopes, phases, rows = Slopes(1, 2.3), Phases(), ([], [])
+        slopes, pulses, rows = SlopeFinder(1, 2.3), PulseFinder(), ([], [])
         for at in range(0, len(times), size):
             part = slice(at, at + size)
             changes = np.flatnonzero(np.diff(highs[part], prepend=highs[at - 1] if at else 2))
             series = Series(times[part], volts[part])
             rows[0].extend(slopes.add(series).tolist())
-            rows[1].extend(phases.add(series, Series(times[part][changes], highs[part][changes])).tolist())
+            rows[1].extend(pulses.add(series, Series(times[part][changes], highs[part][changes])).tolist())
         return rows
 
     assert len(measured(len(times))[0]) > 10

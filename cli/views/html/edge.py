@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ....harness.replay.scope_probe import HIGH_SHARE, LOW_SHARE, Picture
+from ....harness.frontend import HIGH_SHARE, LOW_SHARE, Picture
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 90, 590, 12, 170
 

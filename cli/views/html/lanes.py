@@ -12,11 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....emulators.core.events import Finding
-from ....emulators.core.facts import SEVERITIES
-from ....harness.result.result import Result
-from ....harness.result.summary import ACCEPTED
-from ....traces.model import Times
+from ....harness import Finding, Result
+from ....harness.frontend import ACCEPTED, SEVERITIES, Times
 
 MOST_EDGES = 150_000  # kept exactly, of all pins together; as many again around findings
 _MOST_EVENTS = 4_000  # in one lane
@@ -136,7 +133,7 @@ class Span(NamedTuple):
     style: str
 
 
-class Step(NamedTuple):
+class Change(NamedTuple):
     start: int
     values: list[Any]
     extremes: list[tuple[Any, Any]] | None  # of each value, where this stands for several steps
@@ -149,7 +146,7 @@ class EventLane:
         self.focus = focus
         self.thinned = count > _MOST_EVENTS
         self.spans: list[Span] = []
-        self.steps: list[Step] = []
+        self.steps: list[Change] = []
         self.spare = _MOST_EVENTS // 2
         self.open_slice: int | None = None
         self.merged = 0
@@ -173,10 +170,10 @@ class EventLane:
             first = self.steps[-1]
             extremes = first.extremes or [(value, value) for value in first.values]
             self.steps[-1] = first._replace(extremes=[_widened(*pair) for pair in zip(extremes, values)])
-        self.steps.append(Step(time - self.focus.start, values, None))
+        self.steps.append(Change(time - self.focus.start, values, None))
 
-    def data(self) -> list[Span | Step]:
-        items: list[Span | Step] = [*self.spans, *self.steps]
+    def data(self) -> list[Span | Change]:
+        items: list[Span | Change] = [*self.spans, *self.steps]
         return sorted(items, key=lambda item: item.start)
 
     def _joins_last(self, start: int, end: int) -> bool:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ....emulators.core.facts import FREQUENCY
-from ....harness.result.rules import RuleSummary
+from ....harness import RuleSummary
+from ....harness.frontend import FREQUENCY
 
 _BORDER = 12  # left free on either side, so that a one-sided limit shows as a band
 

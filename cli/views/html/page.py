@@ -10,12 +10,19 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ....emulators.core.facts import TIME, UNDECIDED
-from ....emulators.core.units import SECOND, format_frequency, format_instant, format_resistance, format_time
-from ....harness.common.text import printable
-from ....harness.result import summary
-from ....harness.result.result import Result
-from ....harness.result.rules import RuleSummary
+from ....harness import Result, RuleSummary
+from ....harness.frontend import (
+    SECOND,
+    TIME,
+    UNDECIDED,
+    details,
+    format_frequency,
+    format_instant,
+    format_resistance,
+    format_time,
+    printable,
+    summary,
+)
 from .edge import plot_edge
 from .margins import plot
 from .timeline import Timeline
@@ -32,19 +39,20 @@ def render(result: Result, timeline: Timeline, command: str) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters.update(instant=format_instant, duration=format_time, printable=printable)
     data, start = timeline.data(), result.span_ps[0]
-    rate = result.sample_rate_hz
+    rate, edge = result.sample_rate_hz, details(result).worst_edge
     counted = [finding for finding in result.findings if not result.accepts(finding)]
     data["targets"] = _targets(result, start)
     decided = [finding for finding in counted if finding.severity != UNDECIDED]
     data["first"] = f"finding-{result.findings.index(decided[0])}" if decided else None
     return environment.get_template("report.html").render(
         result=result,
-        chip=result.facts,
+        chip=details(result).chip,
         summary=summary,
         file_name=Path(result.capture).name,
         first=result.findings.index(counted[0]) if counted else None,
         rules=[(one, summary.rule_cells(one), plot(one, SECOND / rate if rate else 0)) for one in result.rules],
-        edge=result.worst_edge and plot_edge(result.worst_edge),
+        edge=edge and plot_edge(edge),
+        worst_edge=edge,
         history=timeline.history,
         history_count=timeline.census.kinds["registers"],
         settings=_settings(timeline),

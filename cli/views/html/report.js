@@ -165,25 +165,29 @@ function stepLane(name, steps, laneHeight, text, drawStep) {
   };
 }
 
-const stateLane = (name, steps) => stepLane(name, column(steps, 0), 26, String, (left, right, top, height, value, [low, high]) => {
+const wordLane = (name, steps) => stepLane(name, steps, 26, String, (left, right, top, height, value, [low, high]) => {
   box(left, right, top, height, value === "off" ? null : colour.panel, colour.rule);
   label(low === high ? value : "changes, not kept", left, right, top + height / 2, value === "off" ? colour.muted : colour.ink);
 });
 
-function currentLanes() {
-  const steps = data.lanes.current, groups = new Map(), inMa = (ma) => `${ma} mA`;
+function wordLanes({ kind, title, names }) {
+  return names.map((name, index) => wordLane(names.length > 1 ? name : title.toLowerCase(), column(data.lanes[kind], index)));
+}
+
+function plotLanes({ kind, names, unit }) {
+  const steps = data.lanes[kind], groups = new Map(), withUnit = (value) => `${value} ${unit}`;
   const most = steps.reduce((top, [, values, extremes]) => Math.max(top, ...values, ...(extremes || []).flat()), 0.001);
-  data.leds.forEach((led, index) => {  // LEDs that always agree share a lane
+  names.forEach((led, index) => {  // LEDs that always agree share a lane
     const own = column(steps, index), key = JSON.stringify(own);
     groups.set(key, { own, leds: [...(groups.get(key)?.leds || []), led] });
   });
   return [...groups.values()].map(({ own, leds }) => {
-    const name = leds.length === data.leds.length ? "all LEDs" : leds.join(" ");
-    return stepLane(name, own, Math.max(44, Math.ceil(leds.length / 2) * 14 + 6), inMa, (left, right, top, height, ma, [low, high]) => {
+    const name = leds.length === names.length ? "all LEDs" : leds.join(" ");
+    return stepLane(name, own, Math.max(44, Math.ceil(leds.length / 2) * 14 + 6), withUnit, (left, right, top, height, ma, [low, high]) => {
       const y = (value) => top + height - Math.max(value ? 2 : 0, (value / most) * height);
       box(left, right, y(high), top + height - y(high), colour.glow);
       box(left, right, y(high) - 0.5, y(low) - y(high) + 1.5, high ? colour.light : colour.muted);
-      if (low === high) label(inMa(ma), left, right, ma / most > 0.5 ? y(ma) + 11 : y(ma) - 8, ma ? colour.ink : colour.muted);
+      if (low === high) label(withUnit(ma), left, right, ma / most > 0.5 ? y(ma) + 11 : y(ma) - 8, ma ? colour.ink : colour.muted);
     });
   });
 }
@@ -198,9 +202,9 @@ const lanes = [
   ...data.pins.map(pinLane),
   ...[["I2C", data.lanes.bus], ["commands", data.lanes.commands], ["mode", data.lanes.modes], ...pwmSpans()]
     .filter(([, spans]) => spans.length).map(([name, spans]) => spanLane(name, spans)),
-  ...currentLanes(),
+  ...data.outputs.filter(({ form }) => form === "plot").flatMap(plotLanes),
   ...(data.lanes.flicker.length ? [spanLane("flicker", data.lanes.flicker)] : []),
-  ...(data.leds.length ? [stateLane("power", data.lanes.power), stateLane("converter", data.lanes.pump)] : []),
+  ...data.outputs.filter(({ form }) => form === "words").flatMap(wordLanes),
   ...(data.lanes.undecided.length ? [spanLane("undecided", data.lanes.undecided)] : []),
   spanLane("findings", data.lanes.finding),
 ];

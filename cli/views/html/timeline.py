@@ -8,13 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ....emulators.core.events import Current, Event, Finding, Power, Pump, Registers
-from ....emulators.core.facts import UNDECIDED
-from ....harness.replay.observer import Observer
-from ....harness.replay.replay import Replay
-from ....harness.result.result import Result, analog_findings
-from ....harness.result.summary import finding_style
-from ....traces.edges import GAP, Edges
+from ....harness import Event, Finding, Result
+from ....harness.frontend import PLOT, TABLE, UNDECIDED, Edges, Observer, Outputs, Replay, details, finding_style
 from .lanes import MOST_EDGES, EventLane, Focus, PinLane
 
 _MOST_FAULTS = 100
@@ -31,7 +26,6 @@ def _lane_of(event: Event) -> str:
 
 class Census(Observer):
     def begin(self, replay: Replay) -> None:
-        self.hindsight = replay.setup.hindsight
         self.edge_count = 0
         self.kinds: Counter[str] = Counter()
         self.faults: list[Finding] = []  # a result lists only the first of its repeats
@@ -50,9 +44,10 @@ class Timeline(Observer):
         self.result = result
         self.census = census
         self.focus = Focus(result, census.faults)
-        names = ("bus", "commands", "modes", "pwm", "flicker", "finding", UNDECIDED, "current", "power", "pump")
+        self.outputs = Outputs(details(result).chip)
+        names = ("bus", "commands", "modes", "pwm", "flicker", "finding", UNDECIDED, *self.outputs.by_kind)
         self.lanes = {name: EventLane(self.focus, census.kinds[name]) for name in names}
-        self.history: list[Registers] = []
+        self.history: list[Event] = []
 
     def begin(self, replay: Replay) -> None:
         self.replay = replay
@@ -63,9 +58,10 @@ class Timeline(Observer):
         ]
 
     def edges(self, edges: Edges) -> None:
-        times, levels = edges.times[edges.levels < GAP], edges.levels[edges.levels < GAP]
+        is_recorded = edges.levels < self.replay.stream.gap
+        times, levels = edges.times[is_recorded], edges.levels[is_recorded]
         if len(times):
-            changes = levels ^ np.append(np.uint8(self.levels), levels[:-1])
+            changes = levels ^ np.insert(levels[:-1], 0, self.levels)
             self.levels = int(levels[-1])
             for bit, lane in enumerate(self.pins):
                 lane.add(times[changes >> bit & 1 == 1])
@@ -75,14 +71,13 @@ class Timeline(Observer):
             if isinstance(event, Finding):
                 style = finding_style(self.result, event)
                 self.lanes[_lane_of(event)].add_span(event.start_ps, event.last_ps, event.rule, style)
-            elif isinstance(event, Current):
-                self.lanes["current"].add_step(event.start_ps, [ma and float(f"{ma:.4g}") for ma in event.milliamps])
-            elif isinstance(event, Power | Pump):
-                self.lanes[event.kind].add_step(
-                    event.start_ps, [event.power if isinstance(event, Power) else event.pump]
-                )
-            elif isinstance(event, Registers):
-                if len(self.history) < _MOST_HISTORY:
+            elif output := self.outputs.of(event.kind):
+                values = list(output.values(event))
+                if output.in_report == PLOT:
+                    values = [value and float(f"{value:.4g}") for value in values]
+                if output.in_report != TABLE:
+                    self.lanes[event.kind].add_step(event.start_ps, values)
+                elif len(self.history) < _MOST_HISTORY:
                     self.history.append(event)
             elif event.kind in _LANES:
                 self.lanes[_LANES[event.kind]].add_span(event.start_ps, event.end_ps, event.text)
@@ -90,20 +85,28 @@ class Timeline(Observer):
     def dropped(self) -> list[str]:
         """What is not all there."""
         pins = [pin.name for pin, lane in zip(self.replay.wiring.chip.pins, self.pins) if lane.bursts]
-        return pins + [f"the {name} lane" for name, lane in self.lanes.items() if lane.thinned]
+        return pins + [f"the {name} lane" for name, lane in self.lanes.items() if lane.thinned and lane.data()]
 
     def data(self) -> dict[str, Any]:
         chip, (start, end) = self.replay.wiring.chip, self.result.span_ps
         for lane in self.pins:
             lane.add(np.empty(0, np.int64), last=True)
-        self.events([*analog_findings(self.result)])
         lanes = {name: lane.data() for name, lane in self.lanes.items()}
         last = max([end - start, *(items[-1].start for items in lanes.values() if items)])
         return {
             "origin": start,
-            "length": max(last + (last // 12 if self.replay.ends_at_rest else 0), 1000),
+            "length": max(last + (last // 12 if self.replay.is_open_ended else 0), 1000),
             "pins": [lane.data(pin.name) for pin, lane in zip(chip.pins, self.pins)],
             "gaps": [[first - start, last - start] for first, last in self.replay.gaps[:1000]],
-            "leds": chip.leds,
+            "outputs": [
+                {
+                    "kind": one.kind,
+                    "title": one.title,
+                    "form": one.in_report,
+                    "names": one.names(chip),
+                    "unit": one.unit,
+                }
+                for one in self.outputs.declared
+            ],
             "lanes": lanes,
         }

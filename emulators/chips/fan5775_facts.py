@@ -1,0 +1,209 @@
+"""The FAN5775's datasheet, as data."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from ..core.facts import (
+    LED_OUTPUTS,
+    LENGTHEN,
+    SHORTEN,
+    WARNING,
+    Chip,
+    Pin,
+    Register,
+    Rule,
+    Setting,
+    Spread,
+    exactly,
+    frequency_rule,
+    logic_rule,
+    pin_level_rules,
+)
+from ..core.sampling import SAMPLING
+from ..core.units import MS, US
+from ..devices.protection import PROTECTION_RULES, Protection, protection_settings
+from ..devices.pump import PumpFacts
+from ..devices.ratings import Range
+from ..links.bursts.burst import BurstFacts
+from ..links.long_low import LongLowFacts
+from ..links.pwm.detector import LONGEST_PERIOD, PulseCounts, StrayFacts
+from ..links.ringing import GLITCH
+from ..links.start import LowFacts
+
+EN: Final = 1
+SEL: Final = 2
+
+_TABLE: Final = "Electrical Specifications"
+STARTUP: Final = 1200 * US  # t_STARTUP
+SHUTDOWN: Final = Spread(30 * MS, 33 * MS, 36 * MS)  # t_SHUTDOWN
+INIT: Final = 120 * US
+WINDOW: Final = 500 * US
+LONGEST_PULSE: Final = 25 * US
+SHORTEST_COUNTED: Final = 1 * US  # FULL Mode: "1 µs to 25 µs"
+MODE_SWITCH: Final = 100 * US  # FULL Mode: "longer than 0.1 ms"
+MOST_PULSES: Final = 4  # that mean something
+RSET_VOLTS: Final = 500  # Equation 1
+RSET_RANGE: Final = (18e3, 200e3)  # Table 1
+OVER_CURRENT_OHMS: Final = Spread(15.6e3, 15.6e3, RSET_VOLTS / 39e-3)  # the text's 15.6 kΩ; I_LED_OCP is at most 39 mA
+LEAST_DUTY_PER_MILLE: Final = 4
+LONGEST_PWM_LOW: Final = 10 * MS  # at 100 Hz
+NO_SUPPLY_V: Final = 0.1  # the text's 0 V, as a probe shows it
+
+T_INIT: Final = Rule(
+    "t_INIT",
+    meaning="SEL high before the first pulse",
+    source=_TABLE,
+    phrase="SEL was high for {} before a pulse",
+    min_ps=INIT,
+    remedy="Wait {by} longer, with EN and SEL high, before the first pulse.",
+)
+T_LOW: Final = Rule(
+    "t_LOW",
+    meaning="a low on SEL",
+    source=_TABLE,
+    phrase="SEL was low for {}",
+    min_ps=2 * US,
+    max_ps=LONGEST_PULSE,
+    applies_below_ps=MODE_SWITCH,
+    limit_text="2 µs to 25 µs, or at least 100 µs",
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
+)
+T_HIGH: Final = Rule(
+    "t_HIGH",
+    meaning="the high between pulses",
+    source=_TABLE,
+    phrase="SEL was high for {} between pulses",
+    min_ps=2 * US,
+    max_ps=LONGEST_PULSE,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
+)
+T_WINDOW: Final = Rule(
+    "t_WINDOW",
+    meaning="a burst of pulses",
+    source=_TABLE,
+    phrase="the pulses on SEL ran for {}",
+    max_ps=WINDOW,
+    remedy="Send at most four pulses, within 500 µs, and keep SEL high until that time is over.",
+)
+T_SHUTDOWN: Final = Rule(
+    "t_SHUTDOWN",
+    meaning="a low on EN that shuts down",
+    source=_TABLE,
+    phrase="EN was low for {}",
+    min_ps=36 * MS,
+    severity=WARNING,
+    applies_above_ps=30 * MS,
+    limit_text="at most 30 ms, or at least 36 ms",
+    remedy="Hold EN low for 36 ms to shut down, or under 30 ms to stay on.",
+)
+F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", _TABLE, min_hz=100, max_hz=1600)
+T_ON: Final = Rule(
+    "t_ON",
+    meaning="a PWM high",
+    source="PWM Dimming",
+    phrase="a PWM high lasted {}",
+    min_ps=5 * US,
+    limit_text="at least 5 µs and 0.4%",
+    remedy="Raise the lowest duty, so that a high lasts {by} longer.",
+)
+R_SET: Final = logic_rule(
+    "R_SET", "RSET is 18 kΩ to 200 kΩ in RSET mode", "Table 1", remedy="Fit 18 kΩ to 200 kΩ on ISET, or keep SEL high."
+)
+SEL_PWM: Final = logic_rule("SEL", "SEL carries no PWM", "PWM Dimming", WARNING, remedy="Move the PWM to EN.")
+DISABLED: Final = logic_rule(
+    "disabled", "the chip is on while it is programmed", "FULL Mode", remedy="Raise EN before programming."
+)
+
+STRAY_PWM: Final = StrayFacts(
+    SEL_PWM,
+    cause="SEL carries a PWM train",
+    effect="SEL settles too slowly to dim, and takes short lows as programming; use EN.",
+    longest_low_ps=LONGEST_PULSE,
+    longest_high_ps=LONGEST_PULSE,
+    certain_above=PulseCounts(legal=2 * MOST_PULSES, slow=MOST_PULSES),
+    shortest_train_ps=2 * WINDOW,
+    slow_ps=MODE_SWITCH,
+)
+BURSTS: Final = BurstFacts(
+    "SEL",
+    low=T_LOW,
+    high=T_HIGH,
+    shortest_ps=SHORTEST_COUNTED,
+    longest_ps=LONGEST_PULSE,
+    long_low=LongLowFacts(SEL, T_LOW, exactly(MODE_SWITCH), shuts_down=False),
+    stray_pwm=STRAY_PWM,
+    idle_ps=LONGEST_PERIOD,
+    window_ps=WINDOW,
+    is_lenient=True,
+)
+EN_LOW: Final = LongLowFacts(EN, T_SHUTDOWN, SHUTDOWN)
+LOWS: Final = (
+    LowFacts(EN, longest_pwm_low_ps=LONGEST_PERIOD),
+    LowFacts(SEL, longest_pulse_ps=LONGEST_PULSE, enables=False),
+)
+
+FULL_MA: Final = Register("FULL_MA", meaning="current while SEL is high, in mA", default=28, lowest=25, highest=28)
+LEDS: Final = ("LED1", "LED2", "LED3", "LED4", "LED5")
+
+# Electrical Specifications, and the protection sections of Circuit Description.
+PROTECTION: Final = Protection(
+    vin_range_v=(2.3, 4.8),
+    ratings=(
+        Range("vin", highest=6.0, absolute=True),
+        Range("temp", lowest=-40, highest=125),
+        Range("temp", lowest=-40, highest=150, absolute=True),
+    ),
+    uvlo_rising_v=Spread(2.1, 2.1, 2.2),
+    uvlo_falling_v=Spread(1.8, 1.9, 1.9),
+    tsd_c=150,
+    tsd_hysteresis_c=25,
+    restart_ps=STARTUP,
+    pump=PumpFacts(),
+    open_effect="The string stays off until a shutdown.",
+    short_effect="The string stays off until a shutdown.",
+    latches_leds=True,
+    retry_ps=10 * MS,
+    leds_in_series=2,
+    string_window_v=(Spread(0.70, 1.00, 1.25), Spread(8.0, 8.3, 8.5)),
+)
+
+LOGIC_LEVELS_V: Final[tuple[float, ...]] = (0.68, 1.07)  # V_IL and V_IH
+
+CHIP: Final = Chip(
+    id="fan5775",
+    name="FAN5775",
+    summary="5-string boost driver with PWM and 1-wire programming",
+    pins=(
+        Pin("EN", "enable and PWM", aliases=("EN/PWM", "PWM"), dims=True),
+        Pin("SEL", "mode select and 1-wire input", takes_commands=True),
+    ),
+    rules=(
+        T_INIT,
+        T_LOW,
+        T_HIGH,
+        T_WINDOW,
+        T_SHUTDOWN,
+        F_PWM,
+        T_ON,
+        R_SET,
+        SEL_PWM,
+        DISABLED,
+        GLITCH,
+        SAMPLING,
+        *pin_level_rules(LOGIC_LEVELS_V, "Electrical specifications"),
+        *PROTECTION_RULES,
+    ),
+    settings=(
+        Setting("rset", "resistor on ISET", default="25k", unit="Ω", timed=True),
+        *protection_settings(LEDS, PROTECTION),
+    ),
+    registers=(FULL_MA,),
+    leds=LEDS,
+    outputs=LED_OUTPUTS,
+    advised_rate_hz=4_000_000,
+    logic_levels_v=LOGIC_LEVELS_V,
+    accuracy="I_LED_ACC: ±7% to ±9%, by current",
+)

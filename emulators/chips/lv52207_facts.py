@@ -1,0 +1,296 @@
+"""The LV52207's datasheet, as data."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from ..core.facts import (
+    LED_OUTPUTS,
+    LENGTHEN,
+    MASK_FRAME,
+    SHORTEN,
+    WARNING,
+    Chip,
+    Pin,
+    Register,
+    Rule,
+    Setting,
+    Spread,
+    exactly,
+    frequency_rule,
+    logic_rule,
+    pin_level_rules,
+    timeout_rule,
+)
+from ..core.sampling import SAMPLING
+from ..core.units import MS, US
+from ..devices.protection import PROTECTION_RULES, Protection, protection_settings
+from ..devices.pump import PumpFacts
+from ..devices.ratings import Range
+from ..links.long_low import LongLowFacts
+from ..links.ratio.facts import AckFacts, BitRules, Detection, RatioFacts
+from ..links.ratio.layout import Layout
+from ..links.ringing import GLITCH
+from ..links.start import LowFacts
+
+EN: Final = 1
+PWM: Final = 2
+
+_TIMING: Final = "Recommended EN PWM Timing"
+_OPERATING: Final = "Recommended Operating Conditions"
+STARTUP: Final = 5 * MS  # Tdel
+EN_OFF: Final = 2500 * US  # Toffen
+PWM_OFF: Final = 20 * MS  # Toffpwm
+SELECT_WINDOW: Final = Spread(1 * MS, 1 * MS, 2200 * US)  # Tsel
+DETECT_HIGH: Final = 100 * US
+DETECT_LOW: Final = 260 * US
+LONGEST_PULSE: Final = 360 * US
+LONGEST_ACK_LOW: Final = 514 * US
+ACK_DELAY: Final = Spread(1 * US, 1 * US, 2 * US)  # Tackd and Tack have only a maximum
+ACK_LENGTH: Final = Spread(500 * US, 500 * US, 512 * US)
+LEAST_DUTY_PER_MILLE: Final = 9
+
+TSEL: Final = Rule(
+    "Tsel",
+    meaning="from the start to the end of Tw1",
+    source=_TIMING,
+    phrase="the detection was done {} after the start",
+    max_ps=1 * MS,
+    remedy="Begin the low {by} sooner after raising EN; mask interrupts between the two.",
+)
+TW0: Final = Rule(
+    "Tw0",
+    meaning="the high that begins the detection",
+    source=_TIMING,
+    phrase="the detection's high lasted {}",
+    min_ps=DETECT_HIGH,
+    severity=WARNING,
+    remedy=LENGTHEN,
+)
+TW1: Final = Rule(
+    "Tw1",
+    meaning="the low that selects digital mode",
+    source=_TIMING,
+    phrase="the detection's low lasted {}",
+    min_ps=DETECT_LOW,
+    severity=WARNING,
+    remedy=LENGTHEN,
+)
+TSTART: Final = Rule(
+    "Tstart",
+    meaning="the high before a frame",
+    source=_TIMING,
+    phrase="EN was high for {} before a frame",
+    min_ps=2 * US,
+    remedy=LENGTHEN,
+)
+TH0: Final = Rule(
+    "Th0",
+    meaning="the high of a 0 bit",
+    source=_TIMING,
+    phrase="the high of a 0 bit lasted {}",
+    min_ps=2 * US,
+    max_ps=180 * US,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
+)
+TL0: Final = Rule(
+    "Tl0",
+    meaning="the low of a 0 bit",
+    source=_TIMING,
+    phrase="the low of a 0 bit lasted {}",
+    max_ps=LONGEST_PULSE,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
+)
+TH1: Final = Rule(
+    "Th1",
+    meaning="the high of a 1 bit",
+    source=_TIMING,
+    phrase="the high of a 1 bit lasted {}",
+    max_ps=LONGEST_PULSE,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
+)
+TL1: Final = Rule(
+    "Tl1",
+    meaning="the low of a 1 bit",
+    source=_TIMING,
+    phrase="the low of a 1 bit lasted {}",
+    min_ps=2 * US,
+    max_ps=180 * US,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
+)
+TEND: Final = Rule(
+    "Tend",
+    meaning="a frame's last low",
+    source=_TIMING,
+    phrase="the frame's last low lasted {}",
+    min_ps=2 * US,
+    max_ps=LONGEST_PULSE,
+    remedy=LENGTHEN,
+    remedy_if_long=SHORTEN,
+)
+TACK: Final = Rule(
+    "Tack",
+    meaning="the last low with an ACK",
+    source=_TIMING,
+    phrase="the low with the ACK lasted {}",
+    max_ps=LONGEST_ACK_LOW,
+    remedy="Release EN with an open-drain output for the ACK, or do not ask for one.",
+    remedy_if_long="Release EN {by} sooner after the frame.",
+)
+TOFFEN: Final = Rule(
+    "Toffen",
+    meaning="a low on EN that shuts down",
+    source=_TIMING,
+    phrase="EN was low for {}",
+    min_ps=EN_OFF,
+    severity=WARNING,
+    applies_above_ps=LONGEST_PULSE,
+    limit_text="at most 360 µs, or at least 2.5 ms",
+    remedy="Hold EN low {by} longer to shut down.",
+)
+TOFFPWM: Final = timeout_rule("Toffpwm", what="PWM was", source=_TIMING, after_ps=PWM_OFF)
+FPWM: Final = frequency_rule("Fpwm", "PWM frequency", _OPERATING, min_hz=300, max_hz=100_000)
+DMINPWM: Final = Rule(
+    "Dminpwm",
+    meaning="a PWM high",
+    source=_OPERATING,
+    phrase="a PWM high lasted {}",
+    limit_text="at least 0.9%",
+    remedy="Raise the lowest duty to 0.9%.",
+)
+RATIO: Final = logic_rule(
+    "ratio",
+    "a bit's high and low differ by at least 2:1",
+    _TIMING,
+    remedy="Make the longer part of a bit three times the shorter, counting the time that a pin write takes.",
+)
+FRAME: Final = logic_rule("frame", "a frame has 24 bits", "1-Wire Programming", remedy=MASK_FRAME)
+ADDRESS: Final = logic_rule(
+    "address", "a frame is addressed to 0x8F", "Table 1", remedy="Send the 16 data bits and then 0x8F, each LSB first."
+)
+MODE: Final = logic_rule(
+    "mode",
+    "the chip is in digital mode when a frame comes",
+    "Dimming Mode Selection",
+    remedy="Shut down, then raise PWM and EN, wait 150 µs, and hold EN low for 300 µs, with interrupts masked.",
+)
+RESERVED: Final = logic_rule(
+    "reserved", "D9 and D11 to D15 are 0", "Table 1", WARNING, remedy="Send D9 and D11 to D15 as 0."
+)
+CODE_ZERO: Final = logic_rule(
+    "code", "the code is not 0", "Table 2", WARNING, remedy="Use code 1 or more, and shut down for darkness."
+)
+STRAY: Final = logic_rule("pwm", "EN carries no PWM", "PWM Mode", remedy="Move the PWM to the PWM pin.")
+
+CODE: Final = Register("CODE", meaning="brightness code", default=255, lowest=0, highest=255)
+LAYOUT: Final = Layout(address=0x8F, data="rrrrrArCCCCCCCCx", is_lsb_first=True, has_gaps=False)  # Table 1
+FRAMES: Final = RatioFacts(
+    layout=LAYOUT,
+    detection=Detection(TW0, TW1, TSEL, SELECT_WINDOW, latest_ps=int(SELECT_WINDOW.max), takes_first_low_only=True),
+    bits=BitRules(RATIO, low_of_0=TL0, high_of_0=TH0, low_of_1=TL1, high_of_1=TH1),
+    start=TSTART,
+    end=TEND,
+    ack=AckFacts(TACK, ACK_DELAY, ACK_LENGTH),
+    off=TOFFEN,
+    frame=FRAME,
+    address=ADDRESS,
+    mode=MODE,
+    stray_pwm=STRAY,
+)
+PWM_LOW: Final = LongLowFacts(PWM, TOFFPWM, exactly(PWM_OFF))
+LOWS: Final = (LowFacts(EN, longest_pulse_ps=FRAMES.longest_command_low_ps), LowFacts(PWM, longest_pwm_low_ps=PWM_OFF))
+LEDS: Final = ("LEDO1", "LEDO2")
+
+# Table 2, in mA at a full scale of 20 mA. It leaves out codes 11 to 245.
+FIRST_CODES_MA: Final[tuple[float, ...]] = (0.0, 0.22, 0.30, 0.38, 0.47, 0.55, 0.63, 0.70, 0.78, 0.86, 0.94)
+LAST_CODES_MA: Final[tuple[float, ...]] = (19.30, 19.38, 19.46, 19.54, 19.61, 19.69, 19.77, 19.84, 19.93, 20.0)
+FULL_SCALE_VOLTS: Final = 2113 * 0.6  # LED Current Setting
+MOST_MA: Final = 40.0  # Imax
+
+# Electrical Characteristics, and the protection sections.
+PROTECTION: Final = Protection(
+    vin_range_v=(2.7, 5.5),
+    ratings=(
+        Range("vin", highest=6.0, absolute=True),
+        # The datasheet has no range for the die: this is the least in operation, and the most in storage.
+        Range("temp", lowest=-40, highest=125),
+        Range("temp", lowest=-55, absolute=True),
+    ),
+    uvlo_rising_v=exactly(2.2),
+    uvlo_falling_v=exactly(2.2),
+    tsd_c=None,
+    tsd_hysteresis_c=0,
+    restart_ps=0,
+    pump=PumpFacts(),
+    open_effect="It is dark, and the switching stops whenever the other LEDO pin reaches 4.5 V.",
+    short_effect="A grounded channel is off; with both grounded the converter never starts.",
+    leds_in_series=0,
+    shuts_down_above_v=Spread(36, 37.5, 39),
+    string_overhead_v=(exactly(0.2), Spread(4.2, 4.5, 5.0)),
+)
+
+LOGIC_LEVELS_V: Final[tuple[float, ...]] = (0.4, 1.2)  # V_IL and V_IH
+
+CHIP: Final = Chip(
+    id="lv52207",
+    name="LV52207",
+    summary="2-string boost driver with 1-wire and PWM dimming",
+    pins=(
+        Pin("EN", "enable and 1-wire input", aliases=("SWIRE",), takes_commands=True),
+        Pin("PWM", "PWM dimming", tied=1, dims=True),
+    ),
+    rules=(
+        TSEL,
+        TW0,
+        TW1,
+        TSTART,
+        TH0,
+        TL0,
+        TH1,
+        TL1,
+        TEND,
+        TACK,
+        TOFFEN,
+        TOFFPWM,
+        FPWM,
+        DMINPWM,
+        RATIO,
+        FRAME,
+        ADDRESS,
+        MODE,
+        RESERVED,
+        CODE_ZERO,
+        STRAY,
+        GLITCH,
+        SAMPLING,
+        *pin_level_rules(LOGIC_LEVELS_V, "Electrical specifications"),
+        *PROTECTION_RULES,
+    ),
+    settings=(
+        Setting("rt", "resistor on RT", default="63.4k", unit="Ω", lowest=1e3),
+        Setting("series", "LEDs in each string", default="5", lowest=1, highest=30),
+        Setting(
+            "tsd",
+            "thermal shutdown, for which the datasheet has no figure",
+            default="150C",
+            unit="°C",
+            lowest=0,
+            highest=400,
+        ),
+        *protection_settings(LEDS, PROTECTION),
+    ),
+    registers=(CODE,),
+    leds=LEDS,
+    outputs=LED_OUTPUTS,
+    aliases=("LV52207AXA",),
+    advised_rate_hz=10_000_000,
+    samples_of_doubt=3,  # the ratio: a sample in the longer part, and one in the short one, doubled
+    address_bits=8,
+    answers=True,
+    logic_levels_v=LOGIC_LEVELS_V,
+    accuracy="Io1: ±2%, specified at 20 mA",
+)

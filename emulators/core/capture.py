@@ -1,0 +1,38 @@
+"""What is known about a capture, apart from its edges."""
+
+from __future__ import annotations
+
+from typing import Final, NamedTuple
+
+from .units import NEVER
+
+
+class TimeRange:
+    """The part of a capture that is judged and shown. All of it is emulated."""
+
+    def __init__(self, from_ps: int = -NEVER, to_ps: int = NEVER) -> None:
+        self.from_ps = from_ps
+        self.to_ps = to_ps
+        self.is_whole = from_ps == -NEVER and to_ps == NEVER
+
+    def touches(self, start: int, end: int) -> bool:
+        return max(start, end) >= self.from_ps and min(start, end) <= self.to_ps
+
+
+WHOLE_CAPTURE: Final = TimeRange()
+
+
+class CaptureFacts(NamedTuple):
+    """From the file and the user, and from an earlier pass over it: see `Emulator.learned`."""
+
+    resolution_ps: int = 0  # the sample period; 0 for exact times
+    rate_is_a_bound: bool = False  # so a pulse of one sample does not show that others are missing
+    host_only: bool = False
+    judged: TimeRange = WHOLE_CAPTURE
+    initial: str = "auto"  # the chip's state at the start, as the user gives it
+    from_power_on: bool = False  # a low enable pin at the start is a chip that is off, even with a sample rate
+    # What a pass can show:
+    was_running: bool = False  # although the capture starts with the enable pin low
+    i2c_mode: str = ""
+    misses_highs: bool = False  # between the pulses on a pin that counts them
+    misses_lows: bool = False

@@ -1,0 +1,229 @@
+"""The kinds of output that a chip can declare, and how each appears wherever results are shown or stored.
+
+An output's event holds from its start until the next one of its kind. A new kind takes an event and a row of `OUTPUTS`.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from .errors import pick
+from .events import OCCURRENCE, STEP_FIELDS
+from .settings import parse_preset
+from .units import format_current, parse_quantity
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .facts import Chip
+
+# In a record.
+EACH_CHANGE: Final = "each change"
+STEADY_LEVELS: Final = "steady levels"  # within a tolerance
+IMPLIED: Final = "implied"  # by the other lines
+
+# In the report.
+WORDS: Final = "words"
+PLOT: Final = "plot"
+TABLE: Final = "table"
+
+CURRENT_TOLERANCE: Final = 0.01
+
+
+class Output:
+    """It is one or more named values, where None is unknown."""
+
+    kind = ""  # of its events, and of its annotations in a decoder
+    key = ""  # in the state, in JSON, and on its events
+    title = ""  # of its row in a decoder; with none, it has no row
+    in_records = EACH_CHANGE
+    in_report = WORDS
+    unit = ""
+    choices: tuple[str, ...] = ()
+    differs_by_corner = True
+
+    def names(self, chip: Chip) -> tuple[str, ...]:
+        """As --expect, the report and the VCD call its values."""
+        return (self.kind,)
+
+    def values(self, event: Any) -> tuple[Any, ...]:
+        return (getattr(event, self.key),)
+
+    def state(self, event: Any) -> dict[str, Any]:
+        return {self.key: getattr(event, self.key)}
+
+    def show(self, chip: Chip, name: str, value: Any) -> str:
+        return "unknown" if value is None else str(value)
+
+    def describe(self, chip: Chip, event: Any) -> str:
+        """Every value."""
+        return " ".join([self.show(chip, name, value) for name, value in zip(self.names(chip), self.values(event))])
+
+    def lines(self, chip: Chip, state: Any) -> list[str]:
+        """For a summary."""
+        return [f"{self.title.lower()} {getattr(state, self.key) or 'unknown'}"]
+
+    def briefly(self, event: Any) -> list[str]:
+        """Ever shorter texts, for a decoder's row."""
+        return [" ".join(["?" if value is None else str(value) for value in self.values(event)])]
+
+    def parse(self, chip: Chip, name: str, text: str) -> Any:
+        """An expected value."""
+        return pick("value", text, self.choices, name) if self.choices else text.strip()
+
+    def excess(self, value: Any, expected: Any) -> float:
+        """How far a value misses."""
+        return 0.0 if value == expected else float("inf")
+
+    def doubts(self, event: Any) -> tuple[float, ...]:
+        """How far the sampling can have put each value off."""
+        return (0.0,) * len(self.values(event))
+
+    def vcd_variable(self, chip: Chip, name: str) -> tuple[str, int] | None:
+        """Its type and width; None to leave it out."""
+        return "string", 1
+
+    def vcd_value(self, value: Any) -> float | str:
+        return "x" if value is None else value
+
+
+class PowerOutput(Output):
+    kind = key = "power"
+    title = "Power"
+    choices = ("on", "off")
+
+    def vcd_variable(self, chip: Chip, name: str) -> tuple[str, int] | None:
+        return "wire", 1
+
+    def vcd_value(self, value: Any) -> float | str:
+        return "x" if value is None else int(value == "on")
+
+
+class PumpOutput(Output):
+    kind = key = "pump"
+    title = "Converter"
+    in_records = IMPLIED
+    choices = ("off", "1x", "1.33x", "1.5x", "2x", "boost", "charge pump", "none")
+    differs_by_corner = False
+
+    def vcd_variable(self, chip: Chip, name: str) -> tuple[str, int] | None:
+        return None  # not every reader takes text
+
+
+class RegistersOutput(Output):
+    kind = key = "registers"
+    in_records = IMPLIED
+    in_report = TABLE
+
+    def names(self, chip: Chip) -> tuple[str, ...]:
+        return tuple([register.name for register in chip.registers])
+
+    def values(self, event: Any) -> tuple[Any, ...]:
+        return tuple(event.values)
+
+    def show(self, chip: Chip, name: str, value: Any) -> str:
+        return chip.registers[self.names(chip).index(name)].show(value)
+
+    def describe(self, chip: Chip, event: Any) -> str:
+        return self.lines(chip, event)[0]
+
+    def lines(self, chip: Chip, state: Any) -> list[str]:
+        return [" ".join([f"{one.name}={one.show(state.registers[one.name])}" for one in chip.registers])]
+
+    def parse(self, chip: Chip, name: str, text: str) -> Any:
+        return parse_preset(chip, name, text)[1]
+
+    def vcd_variable(self, chip: Chip, name: str) -> tuple[str, int] | None:
+        return "reg", chip.registers[self.names(chip).index(name)].highest.bit_length()
+
+
+class CurrentOutput(Output):
+    kind = "current"
+    key = "led_ma"
+    title = "LED current"
+    in_records = STEADY_LEVELS
+    in_report = PLOT
+    unit = "mA"
+
+    def names(self, chip: Chip) -> tuple[str, ...]:
+        return chip.leds
+
+    def values(self, event: Any) -> tuple[Any, ...]:
+        return tuple(event.milliamps)
+
+    def state(self, event: Any) -> dict[str, Any]:
+        low, high = event.tolerance
+        ranges = {
+            led: None if ma is None else (round(max(ma - doubt, 0) * low, 4), round((ma + doubt) * high, 4))
+            for led, ma, doubt in zip(event.leds, event.milliamps, event.doubt_ma)
+        }
+        return {"led_ma": event.led_ma, "led_range_ma": ranges}
+
+    def show(self, chip: Chip, name: str, value: Any) -> str:
+        return format_current(value)
+
+    def describe(self, chip: Chip, event: Any) -> str:
+        return str(event.text)
+
+    def lines(self, chip: Chip, state: Any) -> list[str]:
+        lines, milliamps = [], [state.led_ma[led] for led in chip.leds]
+        for ma in sorted(set(milliamps), key=milliamps.index):
+            leds = [led for led in chip.leds if state.led_ma[led] == ma]
+            span = state.led_range_ma[leds[0]]
+            spread = f" ({span[0]:.4g} to {span[1]:.4g} mA)" if ma and span and span[0] < span[1] else ""
+            lines.append(f"{' '.join(leds)}: {format_current(ma)}{spread}")
+        return lines
+
+    def briefly(self, event: Any) -> list[str]:
+        distinct = sorted(set(event.milliamps), key=event.milliamps.index)
+        numbers = "/".join(["?" if ma is None else format_current(ma)[:-3] for ma in distinct])
+        return ["unknown" if distinct == [None] else numbers + " mA", numbers]
+
+    def parse(self, chip: Chip, name: str, text: str) -> Any:
+        return float(parse_quantity(text, "A") * 1000)
+
+    def excess(self, value: Any, expected: Any) -> float:
+        return float("inf") if value is None else float(abs(value - expected) - CURRENT_TOLERANCE * expected)
+
+    def doubts(self, event: Any) -> tuple[float, ...]:
+        return tuple(event.doubt_ma)
+
+    def vcd_variable(self, chip: Chip, name: str) -> tuple[str, int] | None:
+        return "real", 64
+
+    def vcd_value(self, value: Any) -> float | str:
+        return float("nan") if value is None else float(value)
+
+
+OUTPUTS: Final = [PowerOutput(), PumpOutput(), RegistersOutput(), CurrentOutput()]
+
+
+class Outputs:
+    """Those of one chip."""
+
+    def __init__(self, chip: Chip) -> None:
+        self.chip = chip
+        self.declared = [output for output in OUTPUTS if output.kind in chip.outputs]
+        self.by_kind = {output.kind: output for output in self.declared}
+        for kind in chip.outputs:
+            self.of(kind)
+
+    def of(self, kind: str) -> Output | None:
+        """None for an event that is a step, such as a write or a finding."""
+        if kind in STEP_FIELDS:
+            return None
+        if kind not in self.by_kind:
+            raise LookupError(f"the {self.chip.name}'s output '{kind}' is not both declared and in the table")
+        return self.by_kind[kind]
+
+
+def listed_kinds() -> list[str]:
+    """Of event, without those that only a decoder asks for."""
+    return [kind for kind in STEP_FIELDS if kind not in ("bit", "field", OCCURRENCE)] + [one.kind for one in OUTPUTS]
+
+
+def data_fields(kind: str) -> tuple[str, ...]:
+    """What an event holds besides its times and text, for JSON and for decoders stacked on ours."""
+    if kind in STEP_FIELDS:
+        return STEP_FIELDS[kind]
+    return tuple([output.key for output in OUTPUTS if output.kind == kind])

@@ -1,0 +1,1 @@
+"""What devices are made of: power, registers, light, protection and pumps. They see frames, never samples."""

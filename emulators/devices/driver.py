@@ -1,0 +1,308 @@
+"""An LED driver, put together from its parts: power, registers, protection and light."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import TYPE_CHECKING, Final
+
+from ..core.clock import Timer
+from ..core.emulator import OFF, ON, Emulator
+from ..core.events import Power
+from ..core.link import Start
+from ..core.settings import Change
+from ..core.units import NEVER
+from ..links.start import FirstEdges, FirstLow, LowFacts
+from .flicker import SHUTDOWN
+from .light import Drive, Light
+from .protection import CONDITIONS, Guard, Protection
+from .registers import RegisterFile
+from .start import assume_start, starts_at_power_on
+
+if TYPE_CHECKING:
+    from ..core.capture import CaptureFacts
+    from ..core.events import Event
+    from ..core.facts import Chip, Register
+    from ..core.settings import Setup
+
+_NOT_RECORDED: Final = "nothing was recorded"
+
+
+class LedDriver(Emulator):
+    """A chip takes its links' frames, sets `registers`, and calls `refresh`; `currents` says what that asks for."""
+
+    def __init__(
+        self, chip: Chip, setup: Setup, protection: Protection, lows: tuple[LowFacts, ...], startup_ps: int = 0
+    ) -> None:
+        """The first of `lows` is of the enable pins. `startup_ps` runs from power-up to light."""
+        super().__init__(chip, setup)
+        self.lows = lows
+        self.enable_pins = lows[0].pins
+        self.startup_ps = startup_ps
+        self.first_edges: FirstEdges | None = None
+        self.first_edges_end = Timer(self.clock, self._run_first_edges)
+        self.awaits_enable = False  # the capture starts in a low that the chip may have been off in
+        self.may_be_starting = Timer(self.clock, self._relight)
+        self.power = OFF
+        self.started = False  # the start-up delay is over
+        self.tripped = False  # a protection shut the chip down, and the host has not yet restarted it
+        self.refreshed_at = -NEVER
+        self.sensed = -1  # the pins that the chip can sense; the others read low
+        self.registers = RegisterFile(self)
+        self.changes = deque(setup.changes)
+        self.next_change = Timer(self.clock, self._apply_changes)
+        self.startup = Timer(self.clock, self.complete_startup)
+        self.light = Light(chip.leds, self.clock, self.events)
+        self.guard = Guard(protection, chip.leds, self.settings, self.judge, self.clock, self.events, self._relight)
+        named = self.settings.given | {change.name for change in setup.changes}
+        self.guard.armed = bool(named & set(CONDITIONS + chip.leds + ("vout", "series", "tsd")))
+
+    # What a chip fills in.
+
+    def currents(self) -> tuple[float | None, ...]:
+        """Each LED's current in a chip that has started, with the dimming pins high."""
+        raise NotImplementedError
+
+    def tolerance(self) -> tuple[float, float]:
+        raise NotImplementedError
+
+    def dimmed(self) -> tuple[bool, ...]:
+        return (True,) * len(self.chip.leds)
+
+    def over_current(self) -> bool:
+        return False
+
+    def on_drive(self, time: int) -> None:
+        """The LEDs are about to be driven: judge the board, and tell the converter."""
+
+    def on_begin(self, start: Start) -> None:
+        """Take up the state in which the capture, or a gap in it, leaves the chip."""
+
+    def on_shutdown(self, time: int) -> None:
+        """Clear what a shutdown clears."""
+        raise NotImplementedError
+
+    def on_lockout(self) -> None:
+        self.registers.reset()
+
+    # What a chip calls.
+
+    def set_power(self, time: int, power: str | None, cause: str) -> None:
+        if power != self.power:
+            self.power = power
+            time = self.refreshed_at = max(time, self.refreshed_at)
+            self.events.append(Power(time, time, power, cause))
+
+    def power_up(self, time: int, cause: str) -> None:
+        self.tripped = False
+        self.set_power(time, ON, cause)
+        self.startup.set(time + self.startup_ps)
+
+    def complete_startup(self, time: int) -> None:
+        self.started = True
+        self.refresh(time, "start-up")
+
+    def shut_down(self, time: int, cause: str) -> None:
+        if self.power != OFF:
+            self.set_power(time, OFF, cause)
+            self.started = self.awaits_enable = False
+            self.startup.cancel()
+            self.may_be_starting.cancel()
+            self.guard.release()
+            self.on_shutdown(time)
+            for link in self.links:
+                link.on_shutdown(time)
+            self.judge.flush()
+            self.refresh(time, SHUTDOWN)
+
+    def doubt_startup(self, time: int) -> None:
+        """The chip may have only just been powered up, so it is not known whether the LEDs are lit yet."""
+        if self.startup_ps:
+            self.may_be_starting.set(time + self.startup_ps)
+        self.refresh(time, "start-up")
+
+    def write(self, start: int, end: int, register: Register, value: int | None, meaning: str) -> None:
+        self.registers.write(start, end, register, value, meaning)
+        self.refresh(end, register.name + " was written")
+
+    def lose(self, start: int, end: int, register: Register, meaning: str) -> None:
+        """A command that cannot be trusted. It is listed only if something can be said of its `meaning`."""
+        if meaning:
+            self.write(start, end, register, None, meaning)
+        else:
+            self.forget(start, "a command was lost")
+
+    def forget(self, time: int, cause: str) -> None:
+        """Every register may have changed."""
+        self.registers.forget()
+        if self.registers.has_news():
+            self.refresh(time, cause)
+
+    def refresh(self, time: int, cause: str) -> None:
+        # A time-out fires a sample late but is dated at its limit, so keep the order here.
+        time = self.refreshed_at = max(time, self.refreshed_at)
+        guard = self.guard
+        peaks: tuple[float | None, ...]
+        if self.started and self.power is not None:
+            self.on_drive(time)
+            peaks = guard.limit(time, self.currents(), self.over_current())
+            if guard.demands_shutdown:
+                self.shut_down(time, "over-voltage protection")
+                self.tripped = True
+                return
+            if self.may_be_starting.running():
+                peaks = tuple([None if ma else ma for ma in peaks])
+        else:
+            peaks = (None if self.power is None else 0.0,) * len(self.chip.leds)
+            guard.converter.stop(time, known=self.power is not None)
+        self.registers.publish(time)
+        self.light.drive(time, Drive(peaks, self.dimmed(), self.tolerance(), guard.stopped_by or cause))
+
+    # What a host calls.
+
+    def start(self, time: int, levels: int) -> None:
+        self._hold_first_edges(time, levels, False)
+
+    def edge(self, time: int, levels: int) -> None:
+        if time >= self.clock.earliest:
+            self.clock.run(time)
+        first_edges = self.first_edges
+        if first_edges is None:
+            self.wire = levels
+            self._sense(time)
+            if self.awaits_enable:
+                self._look_for_enable(time)
+        elif levels != self.wire:
+            self.wire = levels
+            first_edges.see(time, levels)
+            self.first_edges_end.set(max(first_edges.deadline(), time))
+            self.clock.run(time)
+
+    def change(self, time: int, name: str, value: float | str) -> None:
+        """Change a setting now."""
+        self.advance(time)
+        self.guard.armed = True
+        if self.first_edges is not None:
+            later = []
+            while self.changes and self.changes[-1].time_ps > time:
+                later.append(self.changes.pop())
+            self.changes.append(Change(time, name, value))
+            self.changes.extend(reversed(later))
+            return
+        self.settings.values[name] = value
+        self._review_conditions(time, False)
+
+    def preview(self, time: int) -> list[Event]:
+        return super().preview(time) + self.light.preview(time)
+
+    def settled_until(self, time: int) -> int:
+        first_edges = self.first_edges
+        return super().settled_until(time) if first_edges is None else first_edges.start
+
+    def finish(self, time: int, is_open_ended: bool = False) -> None:
+        self.advance(time)
+        self._run_first_edges(time)
+        super().finish(time, is_open_ended)
+        self.light.finish()
+
+    def learned(self) -> CaptureFacts:
+        known = super().learned()
+        was_guessed = known.initial == "auto" and not self.setup.presets
+        return known._replace(was_running=True) if was_guessed and self.registers.is_start_disproved else known
+
+    def on_gap(self, start: int, end: int, levels: int) -> None:
+        self.registers.forget()
+        self.set_power(start, None, _NOT_RECORDED)
+        for pwm in self.light.inputs:
+            pwm.begin(Start(start, pwm.mask))
+            pwm.on_shutdown(start)
+        self.refresh(start, _NOT_RECORDED)
+        self.sensed = -1
+        self._hold_first_edges(end, levels, True)
+
+    # The start of the capture.
+
+    def _hold_first_edges(self, time: int, levels: int, after_gap: bool) -> None:
+        self.wire = self.levels = levels
+        lows, initial = [facts for facts in self.lows if not levels & facts.pins], self.capture.initial
+        is_off = initial == "auto" and starts_at_power_on(self.setup) and not levels & self.enable_pins
+        is_reset = not after_gap and (is_off or initial == "reset")
+        if lows and not is_reset and not self.setup.live:
+            self.first_edges = first_edges = FirstEdges(time, levels, lows, self.judge.resolution, after_gap)
+            self.first_edges_end.set(first_edges.deadline())
+        else:
+            self._begin(time, {facts.pins: FirstLow.LONG for facts in lows}, NEVER, after_gap)
+
+    def _run_first_edges(self, time: int) -> None:
+        held, self.first_edges = self.first_edges, None
+        self.first_edges_end.cancel()
+        if held is not None:
+            self.wire = held.first_levels
+            self._begin(held.start, held.verdicts(time), held.first_low(time), held.after_gap)
+            self.feed(held.times, held.levels)
+
+    def _begin(self, time: int, first_lows: dict[int, FirstLow], first_low_ps: int, after_gap: bool) -> None:
+        self._take_changes(time)
+        is_reset = not after_gap and assume_start(self.registers, self.enable_pins, first_lows.get(self.enable_pins))
+        enabling = [first_lows[low.pins] for low in self.lows if low.enables and low.pins in first_lows]
+        self.awaits_enable = not is_reset and any(low != FirstLow.PWM for low in enabling)
+        self.started = not is_reset or bool(self.levels & self.enable_pins)
+        self._set_first_power()
+        cut_lows = sum([pins for pins in first_lows if first_lows[pins] == FirstLow.UNCLEAR and not is_reset])
+        start = Start(time, self.levels, is_reset, cut_lows, first_low_ps)
+        self.on_begin(start)
+        self.events.append(Power(time, time, self.power, "at the start"))
+        for link in self.links:
+            link.begin(start)
+        self._review_conditions(time, is_reset)
+
+    def _set_first_power(self) -> None:
+        if self.awaits_enable:
+            self.power = None
+        else:
+            self.power = ON if self.started else OFF
+
+    def _look_for_enable(self, time: int) -> None:
+        if all(self.levels & low.pins for low in self.lows if low.enables):
+            self.awaits_enable = False
+            self.set_power(time, ON, "it is enabled")
+            self.doubt_startup(time)
+
+    # The supply, and other settings that change.
+
+    def _take_changes(self, time: int) -> None:
+        while self.changes and self.changes[0].time_ps <= time:
+            change = self.changes.popleft()
+            self.settings.values[change.name] = change.value
+        if self.changes:
+            self.next_change.set(self.changes[0].time_ps)
+
+    def _apply_changes(self, time: int) -> None:
+        self._take_changes(time)
+        self._review_conditions(time, False)
+
+    def _review_conditions(self, time: int, supply_rising: bool) -> None:
+        if self.guard.armed:
+            self.guard.review_supply(time, supply_rising)
+        # In lockout the chip cannot sense its enable pins, so recovery looks like their rising edge.
+        if self.guard.locked_out:
+            self.shut_down(time, "under-voltage lockout")
+            self.on_lockout()
+            self.registers.assumed.clear()
+        self.sensed = ~self.enable_pins if self.guard.locked_out else -1
+        reached = self.reached
+        self._sense(time)
+        self.reached = reached
+        if self.guard.locked_out:
+            for link in self.links:
+                link.on_lockout()
+        self.refresh(time, "an LED or the supply changed")
+
+    def _sense(self, time: int) -> None:
+        levels = self.wire & self.sensed
+        changed = levels ^ self.levels
+        if changed:
+            self.levels = levels
+            self.on_edge(time, changed)
+
+    def _relight(self, time: int) -> None:
+        self.refresh(time, "restart")

@@ -1,0 +1,71 @@
+"""A chip's registers, where None is a value that the capture has not shown."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..core.events import Registers, Write
+
+if TYPE_CHECKING:
+    from ..core.emulator import Emulator
+    from ..core.facts import Field, Register
+
+
+class RegisterFile:
+    def __init__(self, owner: Emulator) -> None:
+        self.owner = owner
+        self.facts = owner.chip.registers
+        self.names = tuple(register.name for register in self.facts)
+        self.values: dict[str, int | None] = dict.fromkeys(self.names)
+        self.published: tuple[int | None, ...] = ()
+        self.assumed: set[str] = set()  # those whose values the capture has not established
+        self.is_start_disproved = False
+
+    def get(self, register: Register) -> int | None:
+        return self.values[register.name]
+
+    def field(self, field: Field) -> int | None:
+        value = self.get(field.register)
+        return None if value is None else field.of(value)
+
+    def set(self, register: Register, value: int | None) -> None:
+        self.values[register.name] = value
+
+    def write(self, start: int, end: int, register: Register, value: int | None, meaning: str) -> None:
+        """A command sets a register."""
+        self.set(register, value)
+        self.assumed.discard(register.name)
+        text = f"{register.name} = {register.show(value)} ({meaning})"
+        self.owner.events.append(Write(start, end, register.name, value, text))
+
+    def reset(self) -> None:
+        for register in self.facts:
+            self.set(register, register.default)
+
+    def forget(self) -> None:
+        self.assumed.clear()
+        for register in self.facts:
+            self.set(register, None)
+
+    def disprove_start(self, evidence: str) -> None:
+        """The wire has ruled out what was assumed at the start."""
+        for name in self.assumed:
+            self.values[name] = None
+        self.assumed.clear()
+        self.is_start_disproved = True
+        self.owner.assume(f"{evidence}, which rules out the state assumed at the start: what rested on it is unknown.")
+
+    def has_news(self) -> bool:
+        return tuple(self.values[name] for name in self.names) != self.published
+
+    def publish(self, time: int) -> None:
+        """Emit an event if any value has changed."""
+        values = tuple(self.values[name] for name in self.names)
+        if values != self.published:
+            text = " ".join(
+                register.name + "=" + register.show(values[index])
+                for index, register in enumerate(self.facts)
+                if not self.published or values[index] != self.published[index]
+            )
+            self.owner.events.append(Registers(time, time, self.names, values, text))
+            self.published = values

@@ -1,0 +1,1 @@
+"""The link of chips that count low pulses."""

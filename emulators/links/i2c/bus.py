@@ -1,0 +1,74 @@
+"""The I2C link: edges in; transfers, timing findings and a device's bytes out.
+
+edges --> spikes --> lines --> framer --> transfers --> events, handshake rules, traffic
+                       |                      |
+                       +--> timing            +--> port --> an emulated device
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core.link import Link, Start
+from ...core.units import NEVER
+from .framer import Framer
+from .lines import Lines
+from .places import PLACED_RULES
+from .port import Port
+from .rules import SCL, SDA
+from .spikes import SpikeFilter
+from .timing import BusTiming
+from .transfers import Transfers
+
+if TYPE_CHECKING:
+    from ...core.capture import CaptureFacts
+    from ...core.emulator import Emulator
+    from .port import Target
+
+
+class Bus(Link):
+    def __init__(self, owner: Emulator, target: Target | None) -> None:
+        self.timing = BusTiming(owner.judge, owner.settings.word("i2c_mode"), owner.capture.i2c_mode)
+        self.transfers = Transfers(owner, self.timing)
+        self.traffic = self.transfers.traffic
+        self.framer = Framer(owner, self.transfers)
+        if target is not None:
+            self.transfers.port = Port(owner, target, self.framer, self.transfers.undersampling)
+        self.lines = Lines(owner.judge, self.framer, self.transfers)
+        self.filter = SpikeFilter(owner, self.lines)
+        for symbol in PLACED_RULES:
+            owner.judge.by_symbol[symbol].locate = self.transfers.places.locate
+        owner.links.append(self)
+
+    def begin(self, start: Start) -> None:
+        self.lines.begin(start.time, start.levels)
+
+    def change_undefined(self, time: int, pin: int, is_undefined: bool) -> None:
+        if pin in (SCL, SDA):
+            self.lines.change_undefined(pin, time, is_undefined)
+
+    def learned(self, known: CaptureFacts) -> CaptureFacts:
+        return known._replace(i2c_mode=self.timing.mode) if self.timing.mode_changed else known
+
+    def edge(self, time: int, changed: int) -> None:
+        self.filter.edge(time, changed)
+
+    def catch_up(self, time: int) -> None:
+        """Something else is about to happen to the device, so tell it all that can be told by now."""
+        self.filter.catch_up(time)
+        if self.transfers.port is not None:
+            self.transfers.port.settle()
+
+    def command_began(self) -> int:
+        """Counting the edges that are held, which may begin one. NEVER on a free bus."""
+        began = self.framer.frame.began if self.lines.is_busy() else NEVER
+        return min(self.filter.first_held(), began, self.lines.hidden_start.began)
+
+    def finish(self, time: int) -> None:
+        self.filter.catch_up(NEVER - 1)
+        if self.transfers.port is not None:
+            self.transfers.port.cut(time)
+        self.lines.finish(time)
+        self.framer.finish(time)
+        self.transfers.finish(time)
+        self.timing.finish(time, is_undersampled=4 * self.transfers.undersampled > self.transfers.count)

@@ -1,0 +1,232 @@
+"""The bus's rules in each mode, from UM10204."""
+
+from __future__ import annotations
+
+from typing import Final, NamedTuple
+
+from ...core.facts import ANALOG, WARNING, Rule, frequency_rule, logic_rule
+from ...core.sampling import SAMPLING
+from ...core.units import MS, NS, SECOND, US, format_frequency
+
+SCL: Final = 1  # in a mask of levels
+SDA: Final = 2
+
+MODES: Final = ("standard", "fast", "fast-plus")
+AUTO: Final = "auto"
+TOP_RATES_HZ: Final = (100_000, 400_000, 1_000_000)
+SPIKE: Final = 50 * NS  # t_SP
+SHORTEST_PULSE: Final = 260 * NS  # of the clock or of a START, in any mode
+LONGEST_HIGH: Final = 100 * US  # that is taken for a clock pulse; the samples can hide a STOP too
+SHORTEST_LOW: Final = 500 * NS  # of the clock, and of the bus free time
+STUCK_AFTER: Final = 35 * MS  # SMBus's time-out; I2C has none
+NO_STOP_AFTER: Final = 5 * MS
+# UM10204, tables 10 and 11.
+HIGHEST_LOW_V: Final = 0.4
+SINKS_A: Final[tuple[float, ...]] = (0.003, 0.003, 0.02)  # at that low, by mode
+LARGEST_LOADS_F: Final[tuple[float, ...]] = (400e-12, 400e-12, 550e-12)
+
+_SOURCE: Final = "UM10204, characteristics of the bus lines"
+_LONGEST_HOLDS_NS: Final = (3450, 900, 450)
+_LONGEST_RISES_NS: Final = (1000, 300, 120)
+_LONGEST_FALLS_NS: Final = (300, 300, 120)
+
+
+class _Minimum(NamedTuple):
+    symbol: str
+    meaning: str
+    phrase: str
+    by_mode_ns: tuple[int, ...]
+    remedy: str  # SHARE is the limit as a part of the mode's shortest period
+
+
+_MINIMA: Final = (
+    _Minimum(
+        "t_LOW",
+        "SCL low",
+        "SCL was low for {}",
+        by_mode_ns=(4700, 1300, 500),
+        remedy="Lengthen SCL low by {by}: SHARE.",
+    ),
+    _Minimum(
+        "t_HIGH",
+        "SCL high",
+        "SCL was high for {}",
+        by_mode_ns=(4000, 600, 260),
+        remedy="Lengthen SCL high by {by}, or speed up its rise: SHARE.",
+    ),
+    _Minimum(
+        "t_HD;STA",
+        "START hold",
+        "SCL fell {} after a START",
+        by_mode_ns=(4000, 600, 260),
+        remedy="Wait {by} longer between pulling SDA low and pulling SCL low.",
+    ),
+    _Minimum(
+        "t_SU;STA",
+        "repeated START set-up",
+        "a repeated START came {} after SCL rose",
+        by_mode_ns=(4700, 600, 260),
+        remedy="Wait {by} longer between SCL's rise and the repeated START.",
+    ),
+    _Minimum(
+        "t_SU;STO",
+        "STOP set-up",
+        "a STOP came {} after SCL rose",
+        by_mode_ns=(4000, 600, 260),
+        remedy="Wait {by} longer between SCL's rise and releasing SDA.",
+    ),
+    _Minimum(
+        "t_BUF",
+        "bus free time",
+        "the bus was free for {}",
+        by_mode_ns=(4700, 1300, 500),
+        remedy="Wait {by} longer between a STOP and the next START.",
+    ),
+    _Minimum(
+        "t_SU;DAT",
+        "data set-up",
+        "SCL rose {} after SDA changed",
+        by_mode_ns=(250, 100, 50),
+        remedy="Set SDA {by} sooner, or release SCL that much later.",
+    ),
+)
+T_SP: Final = logic_rule(
+    "t_SP",
+    "no pulse is shorter than 50 ns",
+    _SOURCE,
+    WARNING,
+    "Look for crosstalk from a neighbouring wire, and at the probe's ground lead.",
+)
+FRAMING: Final = logic_rule(
+    "framing",
+    "no START or STOP cuts a byte",
+    "UM10204, byte format",
+    WARNING,
+    "Look for a host that was reset or timed out there, or for SDA changing while SCL is high.",
+)
+STUCK: Final = logic_rule(
+    "stuck",
+    "no line stays low",
+    "UM10204, bus clear",
+    WARNING,
+    "Reset the device that holds it; for SDA, nine clocks and a STOP may free it.",
+)
+LAST_ACK: Final = logic_rule(
+    "last_ack",
+    "the host NACKs the last byte of a read",
+    "UM10204, acknowledge",
+    WARNING,
+    "NACK the last byte that is read.",
+)
+DATA_NACK: Final = logic_rule(
+    "data_nack",
+    "a device ACKs what is written to it",
+    "UM10204, acknowledge",
+    WARNING,
+    "Check the register or command and the number of bytes, and whether the device is busy or write-protected.",
+)
+NO_STOP: Final = logic_rule(
+    "no_stop",
+    "a STOP or a START follows a NACK",
+    "UM10204, acknowledge",
+    WARNING,
+    "End the transfer with a STOP at once, also on the firmware's error path.",
+)
+IDLE_GLITCH: Final = logic_rule(
+    "idle_glitch",
+    "the lines are quiet between transfers",
+    "UM10204, START and STOP",
+    WARNING,
+    "Look for firmware that sets up the pins or the I2C peripheral again, or for crosstalk.",
+)
+NOISE: Final = logic_rule(
+    "noise",
+    "the lines do not chatter",
+    "UM10204, data validity",
+    WARNING,
+    "Unless the board was switched on or off there, check its supply and the probes; for ringing, try --deglitch.",
+)
+UNDEFINED: Final = logic_rule(
+    "undefined",
+    "no bit of a simulation is x",
+    "UM10204, data validity",
+    remedy="Look for two drivers that fight, an output that is not open-drain, or a register with no reset.",
+)
+HIGH_SPEED: Final = logic_rule("high_speed", "no transfer is in high-speed mode", "UM10204, Hs-mode", WARNING)
+NACK: Final = logic_rule(
+    "nack",
+    "some address is answered",
+    "UM10204, acknowledge",
+    WARNING,
+    "Check the device's supply, reset and address pins, and that the address is not shifted twice.",
+)
+V_OL: Final = Rule(
+    "V_OL",
+    meaning="every low reaches 0.4 V",
+    source="UM10204, table 10",
+    severity=WARNING,
+    about=ANALOG,
+    remedy="Look for a pull-up that is too strong, a series resistor or a level shifter, or an offset of the probe.",
+)
+C_B: Final = Rule(
+    "C_b",
+    meaning="the bus has at most 400 pF, or 550 pF in fast-plus",
+    source=_SOURCE,
+    severity=WARNING,
+    about=ANALOG,
+    remedy="Shorten the bus, or split it with a buffer or a switch.",
+)
+I_OL: Final = Rule(
+    "I_OL",
+    meaning="a low takes at most 3 mA, or 20 mA in fast-plus",
+    source="UM10204, table 10",
+    severity=WARNING,
+    about=ANALOG,
+    remedy="Fit a larger pull-up; those on several boards of one bus are in parallel.",
+)
+
+
+def bus_rules(mode: str, lenient: bool = False) -> tuple[Rule, ...]:
+    """The rules of one mode. With `lenient`, a miss that the fastest mode allows is only a warning."""
+    column = MODES.index(mode)
+    top_hz = TOP_RATES_HZ[column]
+    clock = frequency_rule("f_SCL", "clock frequency", _SOURCE, max_hz=top_hz)
+    rules = [clock._replace(error_below_ps=SECOND // TOP_RATES_HZ[-1] if lenient else None)]
+    for row in _MINIMA:
+        least = row.by_mode_ns[column] * NS
+        share = f"at {format_frequency(top_hz)} it needs {100 * least * top_hz / SECOND:g}% of the period"
+        rule = Rule(
+            row.symbol, row.meaning, _SOURCE, row.phrase, min_ps=least, remedy=row.remedy.replace("SHARE", share)
+        )
+        rules.append(rule._replace(error_below_ps=row.by_mode_ns[-1] * NS if lenient else None))
+    hold = Rule(
+        "t_HD;DAT",
+        meaning="data hold",
+        source=_SOURCE,
+        phrase="SDA changed {} after SCL fell",
+        min_ps=0,
+        max_ps=_LONGEST_HOLDS_NS[column] * NS,
+        severity=WARNING,
+        remedy="Change SDA only after SCL has fallen; a slow fall of SCL does this too.",
+        remedy_if_long="Change SDA {by} sooner after SCL falls, or lengthen SCL low.",
+    )
+    rise = Rule(
+        "t_r",
+        meaning="rise time, from 0.3 to 0.7 vdd",
+        source=_SOURCE,
+        phrase="PIN rose in {}",
+        max_ps=_LONGEST_RISES_NS[column] * NS,
+        about=ANALOG,
+        remedy="Fit a smaller pull-up, or shorten the bus; with --set pullup=OHMS, ledwire names the value.",
+    )
+    fall = Rule(
+        "t_f",
+        meaning="fall time, from 0.7 to 0.3 vdd",
+        source=_SOURCE,
+        phrase="PIN fell in {}",
+        max_ps=_LONGEST_FALLS_NS[column] * NS,
+        about=ANALOG,
+        remedy="Look for a series resistor, a weak output or a filter on that line.",
+    )
+    logic = (T_SP, FRAMING, STUCK, DATA_NACK, LAST_ACK, NO_STOP, IDLE_GLITCH, NOISE, UNDEFINED, HIGH_SPEED, SAMPLING)
+    return (*rules, hold, *logic, rise, fall, C_B, I_OL)

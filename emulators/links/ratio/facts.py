@@ -1,0 +1,68 @@
+"""What a datasheet says of its ratio-coded frames. A rule is None where no limit is known."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...core.facts import Rule, Spread
+from .layout import Layout
+
+
+class Detection(NamedTuple):
+    """After waking, a high and then a long low select frames."""
+
+    delay: Rule
+    low: Rule
+    window: Rule
+    accepted_ps: Spread  # by when the low must have lasted long enough
+    latest_ps: int  # any later, it is not meant as the detection
+    takes_first_low_only: bool = False
+    doubtful_from_ps: int | None = None  # a low shorter than this never selects frames
+
+
+class BitRules(NamedTuple):
+    ratio: Rule
+    low_of_0: Rule | None
+    high_of_0: Rule | None
+    low_of_1: Rule | None
+    high_of_1: Rule | None
+
+
+class AckFacts(NamedTuple):
+    rule: Rule  # for a frame's last low, with the ACK in it
+    delay: Spread
+    length: Spread
+
+
+class RatioFacts(NamedTuple):
+    layout: Layout
+    detection: Detection
+    bits: BitRules
+    start: Rule | None  # the high before a group of bits
+    end: Rule | None  # the low after it
+    ack: AckFacts | None
+    off: Rule
+    frame: Rule
+    address: Rule | None
+    mode: Rule
+    stray_pwm: Rule
+    is_lenient: bool = False  # the limits are only what one driver does
+
+    @property
+    def off_ps(self) -> int:
+        return self.off.min_ps or 0
+
+    @property
+    def longest_low_ps(self) -> int:
+        """Of a bit."""
+        return self.off.applies_above_ps or 0
+
+    @property
+    def longest_command_low_ps(self) -> int:
+        """The detection's, which is longer than an ACK."""
+        return (self.detection.window.max_ps or 0) - (self.detection.delay.min_ps or 0)
+
+    @property
+    def longest_high_ps(self) -> int | None:
+        """Of a bit."""
+        return self.bits.high_of_1 and self.bits.high_of_1.max_ps

@@ -1,0 +1,369 @@
+"""Clean edges to frames, and what to say of pulses that give none.
+
+    no frame --EN falls--> BITS --the last bit's end--> LAST_LOW --EN rises--> no frame
+                           BITS --a long high after a whole byte--> PAUSED, for any time --EN falls--> BITS
+                           BITS --any other long high, or a shutdown--> no frame
+                           BITS --far more pulses than a frame has--> PWM --a long high--> no frame
+
+Where the pin may dim, its edges wait here until it is clear that they are no frame, and then go on to the PWM input.
+"""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import TYPE_CHECKING, Final
+
+from ...core.clock import Timer
+from ...core.emulator import OFF, Emulator
+from ...core.facts import WARNING
+from ...core.sampling import SAMPLING
+from ...core.trust import Trust
+from ...core.units import MS, NEVER, US, format_time, plural
+from ..pwm.detector import PulseCounts, PwmDetector, StrayFacts
+from .frame import Alignment, Frame
+from .mode import Mode
+from .shapes import Shapes
+from .spikes import SpikeFilter
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from ..pwm.input import PwmInput
+    from .receiver import Receiver
+
+USUAL_LONGEST_PULSE: Final = 360 * US  # where a part's is not known
+_LONGEST_STALL: Final = 20 * MS  # pulses within this of a broken frame are the rest of it
+_LEAST_HELD_LOWS: Final = 40
+
+
+class State(Enum):
+    BITS = 1  # or no frame
+    PAUSED = 2
+    LAST_LOW = 3
+    PWM = 4
+
+
+class Framer:
+    def __init__(
+        self, owner: Emulator, receiver: Receiver, pwm: PwmInput | None, on_doubt: Callable[[int, bool], None]
+    ) -> None:
+        """`on_doubt`: the chip may have started at this time, and may have been shut down before."""
+        facts = self.facts = receiver.facts
+        self.owner = owner
+        self.judge = owner.judge
+        self.layout = facts.layout
+        self.receiver = receiver
+        self.selection = receiver.selection
+        self.pwm = pwm
+        self.on_doubt = on_doubt
+        self.shapes = Shapes(owner, facts)
+        self.spikes = SpikeFilter(owner, facts)
+        self.longest_high = facts.longest_high_ps or USUAL_LONGEST_PULSE
+        effect = "The chip takes short lows on EN as bits, so CODE is unknown, and it shuts down in a long one."
+        counts, longest = PulseCounts(2 * facts.layout.lows, facts.layout.lows), self.longest_high
+        stray = StrayFacts(facts.stray_pwm, "EN carries PWM", effect, longest, longest, counts, slow_ps=facts.off_ps)
+        self.detector = PwmDetector(stray, self.judge)
+        self.idle = Timer(owner.clock, self._on_idle)
+        self.state = State.BITS
+        self.frame: Frame | None = None
+        self.rose = -NEVER
+        self.high_since = 0  # as far as it was captured
+        self.next_alignment = Alignment.KNOWN  # of a frame that follows with no long high before it
+        self.missing_lows = 0  # of a frame that broke off
+        self.broke_off_at = -NEVER
+
+    def restart(self, time: int, alignment: Alignment) -> None:
+        self.state, self.frame, self.missing_lows = State.BITS, None, 0
+        self.rose, self.high_since, self.next_alignment = -NEVER, time, alignment
+
+    def may_be_pwm(self) -> bool:
+        """Whether a lone pulse of under 200 ns may be a very low or very high duty."""
+        frame = self.frame
+        is_in_bits = frame is not None and frame.lows() > 1 and frame.shortest_pulse() >= self.spikes.limit
+        return self.selection.may_dim() and not is_in_bits
+
+    # Edges.
+
+    def fall(self, time: int) -> None:
+        frame = self.frame
+        self.idle.cancel()
+        if self.state is State.PWM:
+            if self.selection.may_dim():
+                self.dim(time, False)
+        elif frame is None:
+            self.frame = Frame(self.layout, time, self.rose, self._alignment(time))
+        else:
+            self.state = State.BITS
+            frame.edges.append(time)
+            self._look_for_frame(frame)
+
+    def rise(self, time: int) -> None:
+        frame = self.frame
+        self.rose = self.high_since = time
+        if frame is None:
+            self.dim(time, True)
+        elif self.state is State.LAST_LOW:
+            self._end_frame(frame, time)
+        else:
+            frame.edges.append(time)
+            if frame.lows() == 1 and self.selection.may_be_detection(frame.start, time):
+                frame.alignment = Alignment.CUT
+                self.on_doubt(time, False)
+            elif frame.lows() > max(2 * self.layout.lows + 4, _LEAST_HELD_LOWS):
+                self._overflow(frame)
+        self.await_idle(time)
+
+    def await_idle(self, time: int) -> None:
+        """With no known limit, only a high that no bit is likely to have ends a frame."""
+        frame, longest = self.frame, self.longest_high
+        if frame is not None and frame.alignment is Alignment.KNOWN and self.facts.longest_high_ps is None:
+            longest = longest if self.selection.may_dim() else self.facts.off_ps
+        self.idle.set(time + self.judge.over(longest))
+
+    def dim(self, time: int, is_high: bool) -> None:
+        pwm = self.pwm
+        if pwm is not None and is_high != pwm.is_high_on_the_wire():
+            pwm.edge(time)
+
+    def drop_as_stray_pwm(self) -> None:
+        frame, self.frame, self.state = self.frame, None, State.PWM
+        if frame is not None:
+            frame.doubt = ""
+            self.receiver.lose(frame, Trust.DAMAGED)
+
+    def end_by_shutdown(self, fall: int, time: int) -> None:
+        frame = self.frame
+        if frame is not None and self.state is State.LAST_LOW:
+            self.receiver.end_last_low(frame, time, "EN stayed low, and the chip shut down.")
+        elif frame is not None and frame.lows() > 1:
+            frame.edges.pop()
+            self._end_pulses("a shutdown")
+        self.spikes.report()
+        self.restart(time, Alignment.KNOWN)
+        self.dim(fall, False)
+
+    def finish(self, time: int) -> None:
+        frame = self.frame
+        if frame is not None and self.state is State.BITS and frame.lows() <= 2 and self._split_off_shutdown(frame):
+            frame = self.frame
+        is_damaged = self.spikes.report()
+        if frame is None:
+            return
+        if self.state is State.LAST_LOW:
+            self.receiver.cut_last_low(frame, time)
+        elif self.state is State.PAUSED and time - self.rose > _LONGEST_STALL:
+            self.judge.fail(self.facts.frame, frame.start, self.rose, "no data followed an address", "", WARNING)
+        elif self.selection.surely_dims():
+            self._dim_by(frame)
+        elif len(frame.edges) > 1:
+            self._cut(frame, time, is_damaged)
+
+    # Frames.
+
+    def _alignment(self, fall: int) -> Alignment:
+        if self.missing_lows and fall - self.broke_off_at < _LONGEST_STALL:
+            return Alignment.LOST
+        return Alignment.KNOWN if fall - self.high_since >= self.judge.over(self.longest_high) else self.next_alignment
+
+    def _look_for_frame(self, frame: Frame) -> None:
+        if frame.alignment is Alignment.KNOWN and frame.lows() <= self.layout.lows:
+            if frame.lows() == self.layout.lows and not self._split_off_shutdown(frame):
+                self._take_by_count(frame)
+            return
+        tail = self.shapes.frame_ending_now(frame)
+        if tail is not None:
+            self._complete_tail(frame, tail)
+
+    def _take_by_count(self, frame: Frame) -> None:
+        layout, shapes, selection = self.layout, self.shapes, self.selection
+        has_address, changes = shapes.has_address(frame), frame.changes_of_value(0)
+        if shapes.has_one_sample_pulse(frame) and not (has_address and layout.ends_in_address):
+            frame.alignment = Alignment.LOST
+        elif shapes.is_address_again(frame, self.longest_high):
+            cause, end = (
+                "an address was followed by another, and not by its data",
+                frame.edges[2 * layout.lows_a_group - 1],
+            )
+            self.judge.fail(self.facts.frame, frame.start, end, cause, "The first was ignored.")
+            self.frame = frame.tail(layout.lows_a_group)
+        elif layout.address is not None:
+            if has_address or (changes and not selection.may_dim()):  # otherwise it may be PWM, which goes on
+                self._complete(frame)
+        elif not selection.may_dim() or (selection.mode is Mode.UNKNOWN and changes > 2):
+            self._complete(frame)
+
+    def _complete_tail(self, frame: Frame, tail: Frame) -> None:
+        if frame.lows() > self.layout.lows + 1 and not self._is_rest_of_broken_frame(frame, frame.lows() - tail.lows()):
+            self._pass_over(frame)
+        self._complete(tail)
+
+    def _complete(self, frame: Frame) -> None:
+        self.frame, self.state, self.missing_lows = frame, State.LAST_LOW, 0
+        self.receiver.receive(frame, self.spikes.report())
+        is_sure = frame.trust is Trust.WHOLE or (self.layout.ends_in_address and self.shapes.has_address(frame))
+        self.next_alignment = Alignment.KNOWN if is_sure else Alignment.LOST
+        if self.pwm is not None:
+            self.pwm.limits.restart()
+        if self.shapes.has_address(frame) or (frame.trust is Trust.WHOLE and not self._is_one_level(frame)):
+            self.detector.command()
+
+    def _is_one_level(self, frame: Frame) -> bool:
+        """All its bits are alike, as those of PWM are."""
+        return frame.word in (0, (1 << self.layout.bits) - 1)
+
+    def _end_frame(self, frame: Frame, rise: int) -> None:
+        self.frame, self.state = None, State.BITS
+        self.receiver.end_last_low(frame, rise)
+        if not self._is_one_level(frame):  # those of PWM are one fault
+            self.judge.flush()
+
+    def _on_idle(self, time: int) -> None:
+        frame, group = self.frame, self.layout.lows_a_group
+        self.state = State.BITS
+        if frame is not None and self.shapes.ends_in_a_lone_address(frame):
+            self._pass_over(frame)
+            frame = self.frame = frame.tail(group)
+        if frame is not None and frame.lows() % group == 0 and frame.lows() < self.layout.lows:
+            is_bare = (
+                self.layout.address is None and frame.alignment is Alignment.KNOWN and not self.selection.may_dim()
+            )
+            if is_bare or self.shapes.has_address(frame):
+                frame.alignment, self.state = Alignment.KNOWN, State.PAUSED
+                return
+        self._end_pulses(f"a high of over {format_time(self._idle_limit(time))}")
+        self.spikes.report()
+        if not self.selection.surely_dims():
+            self.judge.flush()
+
+    def _idle_limit(self, time: int) -> int:
+        return self.facts.off_ps if time - self.rose >= self.facts.off_ps else self.longest_high
+
+    # Pulses that give no frame as they come.
+
+    def _end_pulses(self, ended_by: str) -> None:
+        frame = self.frame
+        while frame is not None and self._split_off_shutdown(frame):
+            frame = self.frame
+        self.frame = None
+        if frame is None:
+            return
+        shapes, selection, count = self.shapes, self.selection, frame.lows()
+        may_dim, is_unknown = selection.may_dim(), selection.mode is Mode.UNKNOWN
+        if not selection.surely_dims() and shapes.is_undersampled(frame):
+            self._pass_over(frame)
+        elif shapes.ends_in_a_frame(frame, may_dim, selection.surely_dims()):
+            tail = frame.tail(self.layout.lows)
+            self._complete_tail(frame, tail)
+            self._end_frame(tail, frame.edges[-1])
+        elif self._is_rest_of_broken_frame(frame, count):
+            self.missing_lows -= count
+        elif count == 1 and not may_dim:
+            self._judge_lone_low(frame)
+        elif not may_dim or (is_unknown and shapes.is_like_bits(frame)):
+            self._judge_unfinished(frame, ended_by)
+        elif is_unknown and 1 < count <= self.layout.lows:
+            self._pass_over(frame)
+        elif count > self.layout.lows or not shapes.is_like_bits(frame):
+            self._take_as_pwm(frame)
+
+    def _is_rest_of_broken_frame(self, frame: Frame, count: int) -> bool:
+        return count <= self.missing_lows and frame.start - self.broke_off_at < _LONGEST_STALL
+
+    def _split_off_shutdown(self, frame: Frame) -> bool:
+        """A shutdown that was too short for some parts. The edges after it are read anew."""
+        if self.selection.may_dim() or not self.shapes.begins_with_a_shutdown(frame):
+            return False
+        fall, rise = frame.edges[0], frame.edges[1]
+        if self.owner.power != OFF and not fall < self.selection.waking.time <= frame.edges[-1]:
+            self.judge.check(self.facts.off, fall, rise, "Some parts may have shut down, and lost their mode.")
+            self.selection.may_have_restarted(rise)
+            self.on_doubt(rise, True)
+        self.restart(rise, Alignment.KNOWN)
+        for index, time in enumerate(frame.edges[2:]):
+            if index % 2:
+                self.rise(time)
+            else:
+                self.fall(time)
+        return True
+
+    def _judge_lone_low(self, frame: Frame) -> None:
+        fall, rise = frame.edges[0], frame.edges[1]
+        woke_it = fall < self.selection.waking.time <= self.rose
+        if frame.alignment is Alignment.KNOWN and self.owner.power != OFF and not woke_it:
+            self.judge.check(self.facts.off, fall, rise)
+            cause = "EN had a lone low pulse, which is no frame"
+            self.judge.fail(self.facts.frame, fall, rise, cause, "It is taken to be ignored.", WARNING)
+
+    def _judge_unfinished(self, frame: Frame, ended_by: str) -> None:
+        layout, count, end = self.layout, frame.lows(), frame.edges[-1]
+        may_be_data = self.selection.mode is Mode.UNKNOWN and count % layout.lows_a_group == 0
+        if self.spikes.report():
+            self.receiver.lose(frame, Trust.DAMAGED)
+            return
+        if (frame.alignment is not Alignment.KNOWN or may_be_data) and self.shapes.may_be_a_tail(frame):
+            self._pass_over(frame)
+            return
+        cause, effect = "the pulses on EN do not end as a frame does", "CODE is unknown."
+        if frame.alignment is Alignment.KNOWN and count < layout.lows:
+            self._judge_bits(frame)
+            self.missing_lows, self.broke_off_at = layout.lows - count, end
+            bits = plural(len([bit for bit in frame.bits() if bit.weight]), "bit")
+            cause, effect = f"{ended_by} ended the frame after {bits} of {layout.bits}", "It is taken to be ignored."
+        else:
+            self.receiver.lose(frame, Trust.DAMAGED)
+        self.judge.holds(self.facts.frame, False)
+        self.judge.fail(self.facts.frame, frame.start, end, cause, effect)
+
+    def _judge_bits(self, frame: Frame) -> None:
+        self.receiver.bits.doubtful_bits(frame)
+        self.receiver.bits.show_bits(frame)
+
+    def _cut(self, frame: Frame, time: int, is_damaged: bool) -> None:
+        """The capture ends inside it. What it does show is judged."""
+        is_a_frame = not self.selection.may_dim() or self.shapes.has_address(frame)
+        is_readable = not is_damaged and not self.shapes.has_one_sample_pulse(frame)
+        if is_a_frame and is_readable and frame.alignment is Alignment.KNOWN and frame.lows() < self.layout.lows:
+            self._judge_bits(frame)
+            rule = self.facts.bits.low_of_0 if self.layout.weights[frame.lows() - 1] else self.facts.end
+            if len(frame.edges) % 2 and rule and rule.max_ps and time - frame.edges[-1] >= self.judge.over(rule.max_ps):
+                self.judge.check(rule, frame.edges[-1], time, "It was still low when the capture ended.")
+        if self.receiver.is_at_risk():
+            self.owner.assume_cut(time, "CODE")
+            self.receiver.lose(frame, Trust.CUT)
+
+    def _overflow(self, frame: Frame) -> None:
+        selection, shapes = self.selection, self.shapes
+        if selection.may_dim() and (selection.surely_dims() or not shapes.is_like_bits(frame)):
+            self.frame, self.state = None, State.PWM
+            self._take_as_pwm(frame)
+            return
+        if self.layout.is_self_aligning and not shapes.is_undersampled(frame) and selection.mode is not Mode.DOUBTFUL:
+            self._judge_unfinished(frame, "")
+        else:
+            self._pass_over(frame)
+        tail = self.frame = frame.tail(self.layout.lows)
+        tail.alignment = Alignment.LOST
+
+    def _take_as_pwm(self, frame: Frame) -> None:
+        is_pwm = frame.lows() > self.layout.lows + 1 or (frame.lows() == 1 and self.detector.is_train())
+        if self.selection.mode is Mode.UNKNOWN and is_pwm:
+            self.selection.assume(Mode.PWM, frame.start, frame.edges[-1])
+            self.selection.on_change(frame.start)
+        self._dim_by(frame)
+
+    def _dim_by(self, frame: Frame) -> None:
+        for index, time in enumerate(frame.edges):
+            self.dim(time, index % 2 == 1)
+
+    def _pass_over(self, frame: Frame) -> None:
+        """The capture does not show these frames whole."""
+        if self.shapes.is_undersampled(frame):
+            effect = "Some may be missing, so CODE is unknown." if self.receiver.is_at_risk() else ""
+            self.judge.fail(
+                SAMPLING, frame.start, frame.edges[-1], "EN has pulses too short for the samples to count", effect
+            )
+            self.missing_lows, self.broke_off_at = max(self.layout.lows - frame.lows(), 0), frame.edges[-1]
+            self.receiver.lose(frame, Trust.UNDERSAMPLED)
+        else:
+            self.owner.assume("Some pulses seem to be part of a frame whose start is not seen, and are not decoded.")
+            self.receiver.lose(frame, Trust.CUT)

@@ -1,0 +1,160 @@
+"""Edges in; frames that the chip takes, its mode and its shutdowns out.
+
+edges --> spikes --> mode selection --> framer --> receiver --> the chip
+                 +--> long low                +--> PWM input
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from ...core.clock import Timer
+from ...core.emulator import OFF, Emulator
+from ...core.facts import exactly
+from ...core.link import Link, Start
+from ...core.units import NEVER, format_instant
+from ..long_low import LongLow, LongLowFacts
+from .frame import Alignment, Frame
+from .framer import Framer, State
+from .mode import ModeSelection, Waking
+from .receiver import EN, Receiver
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from ..pwm.input import PwmInput
+    from .facts import RatioFacts
+
+
+class Handlers(NamedTuple):
+    on_frame: Callable[[Frame], None]  # one that the chip takes, or may have taken
+    on_mode: Callable[[int], None]
+    on_long_low: Callable[[int], None]
+    on_rise: Callable[[int], None]  # while the chip is off
+    on_doubt: Callable[[int, bool], None]  # the chip may have started then, and may have been shut down before
+
+
+def after_a_trip(time: int) -> Waking:
+    why = f"the over-voltage protection had shut it down until EN rose at {format_instant(time)}"
+    return Waking(time, True, why, "Mend the cause of the over-voltage. Then shut down, and send the detection again.")
+
+
+class RatioLink(Link):
+    def __init__(self, owner: Emulator, facts: RatioFacts, handlers: Handlers, pwm: PwmInput | None = None) -> None:
+        """`pwm`: outside digital mode, the same pin dims."""
+        self.owner = owner
+        self.facts = facts
+        self.handlers = handlers
+        self.selection = ModeSelection(owner, facts, pwm is not None, handlers.on_mode)
+        self.receiver = Receiver(owner, facts, self.selection, handlers.on_frame)
+        self.framer = Framer(owner, self.receiver, pwm, handlers.on_doubt)
+        self.spikes = self.framer.spikes
+        self.long_low = LongLow(owner, LongLowFacts(EN, facts.off, exactly(facts.off_ps)), self._on_long_low)
+        self.settled = Timer(owner.clock, self.catch_up)
+        self.began = 0
+        owner.links.append(self)
+
+    # What the chip calls.
+
+    def edge(self, time: int) -> None:
+        if self.framer.state is State.PWM:  # the PWM input minds its own ringing
+            self._take(time)
+            return
+        held_until = time + self.spikes.limit
+        next_time_out = min(self.long_low.timer.at, self.framer.idle.at, self.selection.window_ends.at)
+        if self.spikes.holds(time) and held_until < next_time_out:
+            self.settled.set(held_until)
+        else:
+            self.catch_up(time)
+
+    def catch_up(self, time: int) -> None:
+        """Hold no edge back any longer."""
+        self.settled.cancel()
+        spikes, framer = self.spikes, self.framer
+        may_be_pwm = len(spikes.held) == 2 and framer.may_be_pwm()
+        for edge in spikes.release(self.selection.is_high, may_be_pwm):
+            self._take(edge)
+        if spikes.damage and self.selection.is_high and not framer.idle.running():
+            framer.await_idle(time)
+
+    def wake(self, waking: Waking) -> None:
+        self.selection.wake(waking)
+        if self.framer.frame is None:
+            self.framer.restart(waking.time, Alignment.KNOWN)
+
+    # What the emulator calls.
+
+    def begin(self, start: Start) -> None:
+        self.began, self.selection.is_high = start.time, bool(start.levels & EN)
+        self.on_shutdown(start.time)
+        self.framer.restart(start.time, Alignment.KNOWN if start.is_reset else Alignment.CUT)
+        self.framer.detector.restart()
+        if not start.is_reset:
+            self.selection.may_have_woken_at = start.time
+        elif self.owner.power != OFF:
+            self.selection.wake(Waking(start.time, is_captured=False))
+
+    def on_shutdown(self, time: int) -> None:
+        self.selection.forget()
+        self.receiver.cancel_ack()
+
+    def on_lockout(self) -> None:
+        self.catch_up(0)
+        self.long_low.cancel()
+        self.framer.restart(0, Alignment.KNOWN)
+
+    def on_last_change(self, time: int) -> None:
+        self.catch_up(time)
+
+    def finish(self, time: int) -> None:
+        self.catch_up(time)
+        self.framer.finish(time)
+
+    def command_began(self) -> int:
+        frame = self.framer.frame
+        began = NEVER if frame is None or self.framer.state is State.PAUSED else frame.start
+        return min([began, *self.spikes.held[:1]])
+
+    # Clean edges.
+
+    def _take(self, time: int) -> None:
+        self.selection.is_high = not self.selection.is_high
+        if self.selection.is_high:
+            self._rise(time)
+        else:
+            self.long_low.fall(time)
+            self.framer.detector.fall(time)
+            self.framer.fall(time)
+
+    def _rise(self, time: int) -> None:
+        framer, selection, fall = self.framer, self.selection, self.long_low.fell
+        self.long_low.rise(time)
+        is_stray_pwm = framer.detector.rise(time, not selection.may_dim())
+        if self.owner.power == OFF:
+            self.handlers.on_rise(time)
+        elif fall == NEVER:  # the capture began inside this low
+            selection.may_have_woken_at = time
+        elif selection.see_low(fall, time, time - fall < framer.shapes.one_sample):
+            self._end_detection(time)
+        elif is_stray_pwm:
+            framer.drop_as_stray_pwm()
+        framer.rise(time)
+        if selection.waking.time == time:  # the high after waking is the detection's
+            framer.rose = -NEVER
+
+    def _end_detection(self, time: int) -> None:
+        framer, pwm = self.framer, self.framer.pwm
+        self.spikes.report()
+        framer.restart(time, Alignment.KNOWN)
+        framer.detector.command()
+        if pwm is not None:
+            framer.dim(time, True)
+            pwm.on_shutdown(time)
+            pwm.limits.restart()
+        self.handlers.on_mode(time)
+        self.owner.judge.flush()
+
+    def _on_long_low(self, time: int) -> None:
+        fell = self.long_low.fell
+        self.framer.end_by_shutdown(self.began if fell == NEVER else fell, time)
+        self.handlers.on_long_low(time)

@@ -1,0 +1,70 @@
+"""Ringing and spikes: edges that follow each other within 200 ns."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from ..core.facts import SPIKE, WARNING, deglitch_option, logic_rule
+from ..core.units import NEVER
+
+if TYPE_CHECKING:
+    from ..core.statistics import RuleStatistics
+
+GLITCH: Final = logic_rule(
+    "glitch",
+    "a pin has no ringing or spikes",
+    "Signal integrity",
+    WARNING,
+    remedy="Shorten the probe's ground lead; if it still rings, put 33 Ω to 100 Ω in series at its source.",
+)
+
+MOST_BOUNCES: Final = 16  # more is a fast signal in its own right
+
+
+def bounce_limit(resolution_ps: int) -> int:
+    """A measured high or low shorter than this may be a bounce. Coarser samples cannot hold two in a row."""
+    return SPIKE + resolution_ps if resolution_ps < 2 * SPIKE else 0
+
+
+def if_only_the_probe(edges: list[int]) -> str:
+    widest = max([later - earlier for earlier, later in zip(edges, edges[1:])])
+    return f"If only the probe sees it, give {deglitch_option(widest)}."
+
+
+class Ringing:
+    """On a dimming pin. The first edge of a cluster always stands, so only those that closely follow it are held."""
+
+    def __init__(self, pin: str, stats: RuleStatistics) -> None:
+        self.pin = pin
+        self.stats = stats
+        self.limit = bounce_limit(stats.resolution)
+        self.last_edge = -NEVER
+        self.first_edge = -NEVER
+        self.held: list[int] = []
+        self.is_signal = False
+
+    def holds(self, time: int) -> bool:
+        """Take an edge. False if it stands as it is."""
+        follows_closely = time - self.last_edge < self.limit
+        self.last_edge = time
+        if not follows_closely:
+            self.first_edge, self.is_signal = time, False
+            return False
+        if self.is_signal:
+            return False
+        self.held.append(time)
+        return True
+
+    def is_over(self, time: int) -> bool:
+        return time - self.last_edge >= self.limit or len(self.held) > MOST_BOUNCES
+
+    def release(self) -> list[int]:
+        """The held edges that stand."""
+        held, self.held = self.held, []
+        self.is_signal = len(held) > MOST_BOUNCES
+        if self.is_signal or len(held) < 2:
+            return held
+        effect = "The bounces are taken as one edge. " + if_only_the_probe([self.first_edge, *held])
+        self.stats.fail(self.first_edge, held[-1], f"{self.pin} rang, with pulses under 200 ns", effect)
+        went_back = len(held) % 2 == 1
+        return held[-1:] if went_back else []

@@ -1,1 +1,0 @@
-"""PWM: its limits, its mean, ringing, and PWM where none belongs."""

@@ -1,0 +1,49 @@
+"""What the command line needs beyond the public API. It is private, and the only other door into the harness."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..emulators.core.errors import nearest, pick
+    from ..emulators.core.events import Current, Registers, Write
+    from ..emulators.core.facts import ANALOG, FREQUENCY, SEVERITIES, TIME, UNDECIDED, Chip
+    from ..emulators.core.outputs import PLOT, TABLE, Outputs, listed_kinds
+    from ..emulators.core.units import (
+        MS,
+        SECOND,
+        format_frequency,
+        format_instant,
+        format_resistance,
+        format_time,
+        plural,
+    )
+    from ..emulators.registry import is_compiled
+    from ..traces.edges import Edges
+    from ..traces.files import is_pipe
+    from ..traces.formats.detect import CAPTURE_SUFFIXES
+    from ..traces.model import Times
+    from .common.chips import all_chips, description_text, evidence_sentence, find_chip
+    from .common.files import replacing
+    from .common.options import setup_of
+    from .common.text import printable, printable_lines, shell_word
+    from .records.batch import check_one, expand, outcomes
+    from .records.behaviour import is_finding
+    from .records.comparison import Comparison, Move, Side, compare
+    from .records.job import Job
+    from .records.places import is_record
+    from .replay.observer import Observer, Progress
+    from .replay.replay import Replay
+    from .replay.scope_probe import HIGH_SHARE, LOW_SHARE, Picture
+    from .replay.sketch import Sketch
+    from .result import summary
+    from .result.as_json import SCHEMA, event_json, seconds
+    from .result.data import details
+    from .result.summary import ACCEPTED, failure_lines, finding_line, finding_style, headline, tally
+    from .run.overview import Overview, overview
+else:
+
+    def __getattr__(name: str) -> object:
+        from .common.lazy import exported
+
+        return exported(name, __file__, __package__)

@@ -1,0 +1,87 @@
+"""What `check` found, as data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from ...emulators.core.events import Finding, Flicker
+from ...emulators.core.facts import SEVERITIES, Chip
+from ..replay.sketch import Sketch
+from ..replay.state import State
+from .allowance import Allowance
+from .bus import BusSummary
+from .rules import RuleSummary
+
+if TYPE_CHECKING:
+    from ..replay.scope_probe import Picture
+
+
+class Difference(NamedTuple):
+    """Where a fast or slow part behaves differently from the typical one."""
+
+    corner: str
+    start_ps: int
+    end_ps: int
+    text: str
+    only_timing: bool  # one part does the same a little later
+
+
+class Details(NamedTuple):
+    chip: Chip
+    allowance: Allowance
+    fail_on: str
+    sketches: dict[tuple[str, int], Sketch]  # by rule and start
+    reasons: list[str]  # the assumptions that say why nothing, or nothing sensible, was decoded
+    is_part: bool
+    worst_edge: Picture | None
+
+
+@dataclass(frozen=True, repr=False)
+class CheckData:
+    capture: str
+    chip: str
+    pins: dict[str, str]
+    verdict: str  # "pass", "fail" or "empty"
+    findings: list[Finding]  # errors first, then in time order
+    final: State
+    probes: list[tuple[int, State]]  # one for each time of `at`
+    assumptions: list[str]
+    flicker: list[Flicker]  # the first hundred dark gaps
+    flicker_count: int
+    rules: list[RuleSummary]
+    span_ps: tuple[int, int]
+    sample_rate_hz: float | None
+    cuts: list[str]  # what says that the file is truncated
+    _details: Details
+    bus: BusSummary | None = None  # for an I2C chip
+    corners: list[Difference] | None = None  # if they were compared
+    record: str | None = None  # the file that the behaviour was held against
+    diff: list[str] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "pass"
+
+    @property
+    def allowed(self) -> tuple[str, ...]:
+        """The rules none of whose findings count."""
+        return self._details.allowance.whole
+
+    def accepts(self, finding: Finding) -> bool:
+        """Whether `allow` covers it."""
+        return self._details.allowance.accepts(finding)
+
+    @property
+    def failing(self) -> list[Finding]:
+        """The findings that make the verdict "fail"."""
+        failing = SEVERITIES[: SEVERITIES.index(self._details.fail_on) + 1]
+        return [finding for finding in self.findings if finding.severity in failing and not self.accepts(finding)]
+
+    def edges_around(self, finding: Finding) -> Sketch | None:
+        """Kept for the first finding of each rule and severity."""
+        return self._details.sketches.get((finding.rule, finding.start_ps))
+
+
+def details(result: CheckData) -> Details:
+    return result._details  # noqa: SLF001 - the one door to what is kept off the public face

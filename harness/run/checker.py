@@ -1,0 +1,99 @@
+"""A pass over a capture, made into a result."""
+
+from __future__ import annotations
+
+from ...emulators.core.capture import CaptureFacts
+from ...emulators.core.errors import UsageError
+from ...emulators.core.events import Event, Finding, Flicker
+from ...emulators.core.judge import Judge
+from ...emulators.core.units import format_instant
+from ..common.options import Options, fail_on, picoseconds
+from ..replay.observer import Observer
+from ..replay.replay import Replay
+from ..replay.sketch import Sketcher
+from ..replay.state import StateTracker
+from ..result.allowance import Allowance
+from ..result.bus import summarise_bus
+from ..result.data import Details
+from ..result.findings import FindingList
+from ..result.result import Result, with_findings
+from ..result.rules import summarise
+from .expect import parse_expectation
+from .reasons import reasons_for
+
+_MOST_FLICKERS = 100
+
+
+class Checker(Observer):
+    def __init__(self, options: Options, sketcher: Sketcher) -> None:
+        self.options = options
+        self.sketcher = sketcher
+
+    def begin(self, replay: Replay) -> None:
+        chip, options = replay.wiring.chip, self.options
+        self.allowance = Allowance(chip, options.get("allow", ()))
+        self.expectations = [parse_expectation(chip, text) for text in options.get("expect", ())]
+        self.probes = [picoseconds(time, "--at") for time in options.get("at", ())]
+        self.times = self.probes + [wanted.time_ps for wanted in self.expectations if wanted.time_ps is not None]
+        if outside := [time for time in self.times if not replay.judged.touches(time, time)]:
+            raise UsageError(f"the state at {format_instant(outside[0])} is outside --from and --to. Widen them.")
+        self.tracker = StateTracker(chip, self.times)
+        self.findings = FindingList(self.allowance)
+        self.flicker: list[Flicker] = []
+        self.flicker_count = 0
+
+    def events(self, events: list[Event]) -> None:
+        for event in events:
+            if isinstance(event, Finding):
+                self.findings.see(event)
+                self.sketcher.see(event)
+            elif isinstance(event, Flicker):
+                self.flicker_count += 1
+                if self.flicker_count <= _MOST_FLICKERS:
+                    self.flicker.append(event)
+            else:
+                self.tracker.see(event)
+
+    def result(self, replay: Replay) -> Result:
+        trace, chip, tracker = replay.trace, replay.wiring.chip, self.tracker
+        for time in self.times:
+            replay.require_inside(time, "the state asked for")
+        self.sketcher.draw(replay.end_ps, last=True)
+        reasons = reasons_for(replay, self.options)
+        judge = Judge(chip, CaptureFacts(), [], False) if reasons.is_miswired else replay.emulator.judge
+        has_a_verdict = (replay.emulator.reached or bool(self.expectations)) and not reasons.is_miswired
+        result = Result(
+            capture=trace.name,
+            chip=chip.id,
+            pins=replay.wiring.names(),
+            verdict="pass" if has_a_verdict else "empty",
+            findings=[],
+            final=tracker.at(None),
+            probes=[(time, tracker.at(time)) for time in self.probes],
+            assumptions=replay.assumptions() + [text.strip() for text in reasons.texts],
+            flicker=self.flicker,
+            flicker_count=self.flicker_count,
+            rules=[summarise(stats) for stats in judge.statistics],
+            span_ps=(replay.start_ps, replay.end_ps),
+            sample_rate_hz=None if trace.sample_rate is None else float(trace.sample_rate),
+            cuts=trace.cuts,
+            bus=summarise_bus(replay, reasons.is_miswired),
+            _details=Details(
+                chip=chip,
+                allowance=self.allowance,
+                fail_on=fail_on(self.options),
+                sketches=self.sketcher.sketches,
+                reasons=reasons.texts,
+                is_part=not replay.window.shown.is_whole,
+                worst_edge=replay.scope.picture if replay.scope else None,
+            ),
+        )
+        return with_findings(result, ([] if reasons.is_miswired else self.findings.findings()) + self._misses(replay))
+
+    def _misses(self, replay: Replay) -> list[Finding]:
+        misses = []
+        for wanted in self.expectations:
+            event = self.tracker.events_at(wanted.time_ps).get(wanted.output.kind)
+            time = replay.end_ps if wanted.time_ps is None else wanted.time_ps
+            misses.append(wanted.miss(replay.wiring.chip, event, time, replay.emulator.judge.advice))
+        return [miss for miss in misses if miss]

@@ -1,0 +1,149 @@
+"""Firmware for the families' parts, with timing from their descriptions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from ...emulators.core.facts import Chip, Register, Rule
+from ...emulators.core.settings import Settings
+from ...emulators.core.units import MS, NS, SECOND, US
+from ...emulators.families.description import read_part
+from ...emulators.families.ratio_facts import RatioPart
+from ...emulators.families.step_facts import IDLE, StepPart
+from .firmware import Firmware, PwmSymbols, level_of
+
+
+def part_firmware(chip: Chip, settings: Settings, overrides: Mapping[str, str], jitter: float, seed: int) -> Firmware:
+    _, board, facts = read_part(chip.description or {})
+    if isinstance(facts, StepPart):
+        return StepFirmware(facts, chip, settings, overrides, jitter, seed)
+    return RatioFirmware(facts, board.soft_start_ps, chip, settings, overrides, jitter, seed)
+
+
+def _within(rule: Rule | None, usual: int) -> int:
+    """The usual length, unless that is near a limit."""
+    if rule is None:
+        return usual
+    shortest, longest = rule.min_ps or 0, rule.max_ps or 100 * SECOND
+    middle = (shortest + longest) // 2
+    return min(max(usual, min(shortest * 3 // 2, middle)), max(longest * 2 // 3, middle)) // NS * NS
+
+
+class PartFirmware(Firmware):
+    idle = {"EN": 0}
+
+    def length(self, rule: Rule | None, usual: int) -> int:
+        return self.jittered(usual) if rule is None else self.span(rule.symbol, _within(rule, usual))
+
+    def hold_off(self, rule: Rule) -> None:
+        self.hold("EN", 0, self.length(rule, MS))
+        if rule.symbol in self.overrides:  # only a low that ends can be too short
+            self.run("on")
+
+
+class StepFirmware(PartFirmware):
+    def __init__(
+        self, facts: StepPart, chip: Chip, settings: Settings, overrides: Mapping[str, str], jitter: float, seed: int
+    ) -> None:
+        rules = (facts.setup, facts.bursts.low, facts.bursts.high, facts.bursts.long_low.rule)
+        self.also_overridable = tuple(rule.symbol for rule in rules if rule)
+        super().__init__(chip, settings, overrides, jitter, seed)
+        self.facts = facts
+        self.step = 0
+        self.woke = 0
+
+    def power_up(self) -> None:
+        self.set("EN", 1)
+        self.step, self.woke = 0, self.now
+
+    def power_down(self) -> None:
+        self.now = max(self.now, self.woke + 2 * MS)
+        self.hold_off(self.facts.bursts.long_low.rule)
+
+    def write(self, register: Register, value: int) -> None:
+        facts = self.facts
+        setup = self.length(facts.setup, 100 * US)
+        self.now = max(self.now, self.woke + setup)
+        for pulse in range((value - self.step) % (register.highest + 1)):
+            self.wait(self.length(facts.bursts.high, 10 * US) if pulse else 0)
+            self.hold("EN", 0, self.length(facts.bursts.low, 10 * US))
+            self.set("EN", 1)
+        self.step = value
+        self.wait(IDLE + 2 * MS)
+
+
+class RatioFirmware(PartFirmware):
+    def __init__(
+        self,
+        part: RatioPart,
+        soft_start: int,
+        chip: Chip,
+        settings: Settings,
+        overrides: Mapping[str, str],
+        jitter: float,
+        seed: int,
+    ) -> None:
+        facts = part.frames
+        detection = facts.detection
+        rules = (detection.delay, detection.low, detection.window, facts.start, facts.end, *facts.bits[1:], facts.off)
+        self.also_overridable = tuple(rule.symbol for rule in rules if rule)
+        if part.frequency is not None:
+            self.timing = {part.frequency.symbol: _within(part.frequency, 50 * US)}
+            self.pwm_pins, self.pwm_rules = ("EN",), PwmSymbols(part.frequency.symbol)
+        super().__init__(chip, settings, overrides, jitter, seed)
+        self.facts = facts
+        self.soft_start = soft_start
+        self.in_pwm_mode = False
+        self.asks_for_ack = False
+
+    def own_steps(self) -> dict[str, Callable[[str], None]]:
+        return {"ack": self._ack_step} if self.facts.layout.ack_request else {}
+
+    def run(self, step: str) -> None:
+        """The mode is chosen on waking, so a step for the other mode restarts the chip."""
+        name = step.partition("=")[0].strip().lower()
+        if name in ("pwm", "code") and self.in_pwm_mode != (name == "pwm"):
+            if self.on:
+                self.run("off")
+            self.in_pwm_mode = name == "pwm"
+        super().run(step)
+
+    def power_up(self) -> None:
+        delay, low, window = self.facts.detection[:3]
+        if not self.in_pwm_mode:
+            spare = (window.max_ps or 0) - (delay.min_ps or 0) - (low.min_ps or 0)
+            high = self.span(delay.symbol, (delay.min_ps or 0) + spare // 5)
+            if window.symbol in self.overrides:
+                high = max(self.span(window.symbol) - (low.min_ps or 0), US)
+            self.hold("EN", 1, high)
+            self.hold("EN", 0, self.span(low.symbol, (low.min_ps or 0) * 4 // 3))
+        self.hold("EN", 1, self.soft_start + 3 * (window.max_ps or 0))
+
+    def power_down(self) -> None:
+        self.hold_off(self.facts.off)
+
+    def write(self, register: Register, value: int) -> None:
+        facts, layout = self.facts, self.facts.layout
+        word = layout.word_of(value) | (layout.ack_request if self.asks_for_ack else 0)
+        for byte in word.to_bytes(layout.bits // 8):
+            self.hold("EN", 1, self.length(facts.start, 20 * US))
+            for digit in f"{byte:08b}":
+                self._send_bit(digit == "1")
+            self.hold("EN", 0, self.length(facts.end, 20 * US))
+        self.hold("EN", 1, 3 * MS)
+
+    def _ack_step(self, text: str) -> None:
+        self.asks_for_ack = level_of("ack", text) == 1
+
+    def _send_bit(self, is_one: bool) -> None:
+        """An overridden high or low takes the other along, so that the ratio holds."""
+        bits = self.facts.bits
+        short_rule, long_rule = (bits.low_of_1, bits.high_of_1) if is_one else (bits.high_of_0, bits.low_of_0)
+        short = self.length(short_rule, 20 * US)
+        long = self.length(long_rule, 3 * _within(short_rule, 20 * US))
+        if long_rule is None or long_rule.symbol not in self.overrides:
+            long = max(long, 2 * short)
+        elif short_rule is None or short_rule.symbol not in self.overrides:
+            short = min(short, long // 2)
+        self.hold("EN", 0, short if is_one else long)
+        self.hold("EN", 1, long if is_one else short)

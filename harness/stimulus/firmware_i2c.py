@@ -1,0 +1,144 @@
+"""Firmware for I2C: a bare bus with a device that answers everything, and the FAN5702."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from ...emulators.chips import fan5702_facts
+from ...emulators.core.errors import UsageError, pick
+from ...emulators.core.facts import Register
+from ...emulators.core.units import MS, parse_integer
+from ...emulators.links.i2c.rules import AUTO, bus_rules
+from .firmware import Firmware, PwmSymbols
+
+_BUS_RULES = ("f_SCL", "t_LOW", "t_HIGH", "t_HD;STA", "t_SU;STA", "t_SU;STO", "t_BUF", "t_SU;DAT", "t_HD;DAT")
+_ROOM = 1.25  # times a minimum, which outlasts the most jitter
+
+
+class I2cFirmware(Firmware):
+    idle = {"SCL": 1, "SDA": 1}
+    also_overridable = _BUS_RULES
+    sda = 1
+    may_stretch = False  # once in each byte
+
+    def own_steps(self) -> dict[str, Callable[[str], None]]:
+        return {"write": lambda text: self._transfer_step(text, 0), "read": lambda text: self._transfer_step(text, 1)}
+
+    def power_up(self) -> None:
+        mode = self.settings.word("i2c_mode")
+        rules = bus_rules("fast" if mode == AUTO else mode)
+        self.least = {rule.symbol: rule.min_ps or 0 for rule in rules}
+        self.longest_hold = next(rule.max_ps or 0 for rule in rules if rule.symbol == "t_HD;DAT")
+
+    def _transfer_step(self, text: str, read: int) -> None:
+        address, *data = [parse_integer(part) for part in re.split(r"[:,]", text)]
+        if not 0 <= address < 0x78 or not all(0 <= byte <= 0xFF for byte in data):
+            raise UsageError(f"cannot send '{text}'. Give a 7-bit address and bytes, like write=0x50:0x10,0xFF.")
+        self.start()
+        self.byte(address << 1 | read, 0)
+        for number, byte in enumerate(data, 1):
+            self.byte(byte, int(read and number == len(data)))
+        self.stop()
+
+    def start(self) -> None:
+        self.hold("SDA", 0, self._least("t_HD;STA"))
+        self.sda = 0
+
+    def restart(self) -> None:
+        self._low_phase(1)
+        self.hold("SCL", 1, self._least("t_SU;STA"))
+        self.start()
+
+    def stop(self) -> None:
+        self._low_phase(0)
+        self.hold("SCL", 1, self._least("t_SU;STO"))
+        self.hold("SDA", 1, self.span("t_BUF", 20 * self.least["t_BUF"]))
+
+    def byte(self, value: int, ninth: int) -> None:
+        self.may_stretch = True
+        for level in [value >> bit & 1 for bit in range(7, -1, -1)] + [ninth]:
+            self._low_phase(level)
+            self.hold("SCL", 1, self._phases()[1])
+
+    def _least(self, rule: str) -> int:
+        return self.span(rule, 2 * self.least[rule])
+
+    def _phases(self) -> tuple[int, int]:
+        """The low and the high. An overridden one takes the other along, so that the clock rate holds."""
+        least_low, least_high, period = self.least["t_LOW"], self.least["t_HIGH"], int(self.least["f_SCL"] * _ROOM)
+        if "f_SCL" in self.overrides:
+            period = self.span("f_SCL")
+            low = period * least_low // (least_low + least_high)
+            return low, period - low
+        usual_low = self.overrides.get("t_LOW") or max(
+            int(least_low * _ROOM), period - self.overrides.get("t_HIGH", period // 2)
+        )
+        low = self.span("t_LOW", usual_low)
+        if self.overrides.get("t_HD;DAT", 0) > self.longest_hold:  # it matters only where little of the low is left
+            low = usual_low = self.overrides.get("t_LOW") or least_low
+        return low, self.span("t_HIGH", max(int(least_high * _ROOM), period - usual_low))
+
+    def _low_phase(self, sda: int) -> None:
+        low = self._phases()[0]
+        if "t_SU;DAT" in self.overrides and sda != self.sda and self.may_stretch:
+            # Late data breaks t_HD;DAT too, unless that low is stretched.
+            low, self.may_stretch = 2 * max(low, self.overrides["t_SU;DAT"]), False
+            hold = low - self.span("t_SU;DAT")
+        else:
+            hold = self.span("t_HD;DAT", min(self.longest_hold, low) // 2)
+            low = max(low, hold + 2 * self.least["t_SU;DAT"]) if "t_HD;DAT" in self.overrides else low
+        self.hold("SCL", 0, max(hold, 0))
+        self.hold("SDA", sda, low - max(hold, 0))
+        self.sda = sda
+
+
+class Fan5702Firmware(I2cFirmware):
+    idle = {"SCL": 1, "SDA": 1, "EN": 0}
+    timing = {"f_PWM": 1 * MS}
+    pwm_pins = ("EN",)
+    pwm_rules = PwmSymbols(frequency="f_PWM", high="t_ON")
+    general = 0
+
+    def own_steps(self) -> dict[str, Callable[[str], None]]:
+        return {"read": self._read_step}
+
+    def register_value(self, register: Register, text: str) -> int:
+        return super().register_value(register._replace(lowest=0), text)
+
+    def power_up(self) -> None:
+        super().power_up()
+        self.hold("EN", 1, MS)
+        self.general = 0
+
+    def power_down(self) -> None:
+        if self.general & fan5702_facts.PWM_BIT.mask:
+            self.write(fan5702_facts.GENERAL, self.general & ~fan5702_facts.PWM_BIT.mask)
+        self.hold("EN", 0, MS)
+
+    def before_pwm(self) -> None:
+        if not self.general & fan5702_facts.PWM_BIT.mask:
+            self.write(fan5702_facts.GENERAL, self.general | fan5702_facts.PWM_BIT.mask)
+
+    def write(self, register: Register, value: int) -> None:
+        if register == fan5702_facts.GENERAL:
+            self.general = value
+            if not value & fan5702_facts.PWM_BIT.mask:  # EN is the enable again
+                self.stop_pwm()
+                self.set("EN", 1)
+        self._point(register)
+        self.byte(value, 1)
+        self.stop()
+
+    def _read_step(self, name: str) -> None:
+        registers = {register.name: register for register in self.chip.registers}
+        self._point(registers[pick("register", name, registers, self.chip.name)])
+        self.restart()
+        self.byte(fan5702_facts.DEVICE_ADDRESS << 1 | 1, 1)
+        self.byte(0xFF, 1)  # released: the chip drives it
+        self.stop()
+
+    def _point(self, register: Register) -> None:
+        self.start()
+        self.byte(fan5702_facts.DEVICE_ADDRESS << 1, 1)
+        self.byte(register.address or 0, 1)

@@ -1,0 +1,158 @@
+"""Firmware for the chips that are driven by pulses."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from ...emulators.chips import fan5775_facts
+from ...emulators.chips.lv52207_facts import DETECT_LOW, EN_OFF, LAYOUT
+from ...emulators.core.facts import Register
+from ...emulators.core.units import MS, US
+from .firmware import Firmware, PwmSymbols, level_of
+
+
+class W5636Firmware(Firmware):
+    idle = {"EN": 0}
+    timing = {
+        "T_SETUP": 50 * US,
+        "T_LO": 10 * US,
+        "T_HI": 10 * US,
+        "T_DATADELAY": 750 * US,
+        "T_RESETDELAY": 3 * MS,
+        "T_OFF": 3 * MS,
+    }
+    ready_at = 0  # for the next address
+    setup_from = -1
+
+    def power_up(self) -> None:
+        self.set("EN", 1)
+        self.setup_from, self.ready_at = self.now, self.now + self.timing["T_RESETDELAY"]
+
+    def power_down(self) -> None:
+        self.now = max(self.now, self.ready_at)
+        self.hold("EN", 0, self.span("T_OFF"))
+        if "T_OFF" in self.overrides:  # only a low that ends can be too short
+            self.run("on")
+
+    def write(self, register: Register, value: int) -> None:
+        self.now = self.now + self.span("T_SETUP") if self.now == self.setup_from else max(self.now, self.ready_at)
+        self.pulses("EN", register.address or 0, "T_LO", "T_HI")
+        self.wait(self.span("T_DATADELAY"))
+        self.pulses("EN", register.highest + 1 - value, "T_LO", "T_HI")
+        self.wait(self.span("T_RESETDELAY"))
+        self.ready_at = self.now
+
+
+class Fan5775Firmware(Firmware):
+    idle = {"EN": 0, "SEL": 0}
+    timing = {"t_INIT": 250 * US, "t_LOW": 10 * US, "t_HIGH": 10 * US, "t_SHUTDOWN": 45 * MS, "f_PWM": 1 * MS}
+    also_overridable = ("t_WINDOW",)
+    commands_part_restarts = False
+    pwm_pins = ("EN",)
+    pwm_rules = PwmSymbols(frequency="f_PWM", high="t_ON")
+
+    def own_steps(self) -> dict[str, Callable[[str], None]]:
+        return {"SEL": lambda text: self.hold("SEL", level_of("SEL", text), 2 * MS)}
+
+    def power_up(self) -> None:
+        self.hold("EN", 1, 3 * MS)
+
+    def power_down(self) -> None:
+        self.set("EN", 0)
+        self.now = self.edges["EN"][-1][0] + self.span("t_SHUTDOWN")
+        if "t_SHUTDOWN" in self.overrides:
+            self.set("EN", 1)
+
+    def write(self, register: Register, value: int) -> None:
+        count = value - register.lowest + 1
+        if "t_WINDOW" in self.overrides:
+            count = self.span("t_WINDOW") // (self.timing["t_LOW"] + self.timing["t_HIGH"]) + 1
+        self.hold("SEL", 1, self.span("t_INIT"))
+        self.pulses("SEL", count, "t_LOW", "t_HIGH")
+        self.wait(fan5775_facts.WINDOW + 2 * MS)
+
+
+class Fan5616Firmware(Firmware):
+    idle = {"EN1": 0, "EN2": 0}
+    timing = {"f_PWM": 200 * US}
+    pwm_pins = ("EN1", "EN2")
+    pwm_rules = PwmSymbols(frequency="f_PWM")
+    _REST = 30 * MS  # longer than any PWM period, so that steps make no train
+
+    def own_steps(self) -> dict[str, Callable[[str], None]]:
+        return {pin: partial(self._set_pin, pin) for pin in self.idle}
+
+    def _set_pin(self, pin: str, text: str) -> None:
+        self.stop_pwm()
+        self.hold(pin, level_of(pin, text), self._REST)
+
+    def power_up(self) -> None:
+        self.set("EN1", 1)
+        self.hold("EN2", 1, self._REST)
+
+    def power_down(self) -> None:
+        self.set("EN1", 0)
+        self.hold("EN2", 0, self._REST)
+
+
+class Lv52207Firmware(Firmware):
+    idle = {"EN": 0, "PWM": 1}
+    timing = {
+        "Tw0": 200 * US,
+        "Tw1": 350 * US,
+        "Tstart": 6 * MS,
+        "Th0": 20 * US,
+        "Tl0": 60 * US,
+        "Th1": 60 * US,
+        "Tl1": 20 * US,
+        "Tend": 20 * US,
+        "Toffen": 4 * MS,
+        "Fpwm": 100 * US,
+    }
+    also_overridable = ("Tsel",)
+    pwm_pins = ("PWM",)
+    pwm_rules = PwmSymbols(frequency="Fpwm", high="Dminpwm")
+    asks_for_ack = False
+
+    def own_steps(self) -> dict[str, Callable[[str], None]]:
+        return {"ack": self._ack_step}
+
+    def _ack_step(self, text: str) -> None:
+        self.asks_for_ack = level_of("ack", text) == 1
+
+    def power_up(self) -> None:
+        self.set("PWM", 1)
+        self.hold("EN", 1, max(self.span("Tsel") - DETECT_LOW, US) if "Tsel" in self.overrides else self.span("Tw0"))
+        self.hold("EN", 0, self.span("Tw1"))
+        self.hold("EN", 1, self.span("Tstart"))
+
+    def power_down(self) -> None:
+        self.set("PWM", 1)
+        self.wait(MS)
+        self.hold("EN", 0, self.span("Toffen"))
+        if self.overrides.get("Toffen", EN_OFF) < EN_OFF:  # only a low that ends can be too short
+            self.hold("EN", 1, self.span("Tstart"))
+            self.on = True
+
+    def write(self, register: Register, value: int) -> None:
+        word = LAYOUT.word_of(value)
+        if self.asks_for_ack:
+            word |= LAYOUT.ack_request
+        for bit in range(LAYOUT.bits):
+            low, high = self._phases("Tl1", "Th1") if word >> bit & 1 else reversed(self._phases("Th0", "Tl0"))
+            self.hold("EN", 0, low)
+            self.hold("EN", 1, high)
+        self.hold("EN", 0, self.span("Tend"))
+        self.hold("EN", 1, self.span("Tstart"))
+        if self.asks_for_ack:
+            self.wait(MS)
+
+    def _phases(self, short_rule: str, long_rule: str) -> tuple[int, int]:
+        """An overridden high or low takes the other along, so that the ratio holds."""
+        short, long = self.span(short_rule), self.span(long_rule)
+        if long_rule not in self.overrides:
+            long = max(long, 2 * short)
+        elif short_rule not in self.overrides:
+            short = min(short, long // 2)
+        return short, long
