@@ -129,7 +129,7 @@ class LedDriver(Emulator):
         if meaning:
             self.write(start, end, register, None, meaning)
         else:
-            self.forget(start, "a command was lost")
+            self.forget(end, "a command was lost")
 
     def forget(self, time: int, cause: str) -> None:
         """Every register may have changed."""

@@ -33,6 +33,11 @@ class BitJudge:
                 doubtful |= bit.weight
         return doubtful
 
+    def judge_cut_low(self, rule: Rule | None, fall: int, end: int) -> bool:
+        """The capture ends inside it, so it can only be too long. Whether it is."""
+        is_too_long = rule is not None and end - fall >= self.judge.over(rule.max_ps or NEVER)
+        return is_too_long and not self.judge.check(rule, fall, end, "It was still low when the capture ended.")
+
     def show_bits(self, frame: Frame) -> None:
         for bit in frame.bits() if self.owner.detail else []:
             if bit.weight:

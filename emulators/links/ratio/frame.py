@@ -46,7 +46,7 @@ class Frame:
         self.alignment = alignment
         self.unseen_bits = 0  # at its start
         # Once it has all its bits:
-        self.end = NEVER  # the fall that completed it
+        self.end = NEVER  # the fall that completed it; if it is lost, from when the code is unknown
         self.word = 0
         self.trust = Trust.WHOLE
         self.doubt = ""  # why a complete frame is not whole

@@ -1,4 +1,4 @@
-"""Clean edges to frames, and what to say of pulses that give none.
+"""Clean edges to frames.
 
     no frame --EN falls--> BITS --the last bit's end--> LAST_LOW --EN rises--> no frame
                            BITS --a long high after a whole byte--> PAUSED, for any time --EN falls--> BITS
@@ -14,16 +14,16 @@ from enum import Enum
 from typing import TYPE_CHECKING, Final
 
 from ...core.clock import Timer
-from ...core.emulator import OFF, Emulator
+from ...core.emulator import Emulator
 from ...core.facts import WARNING
-from ...core.sampling import SAMPLING
 from ...core.trust import Trust
-from ...core.units import MS, NEVER, US, format_time, plural
+from ...core.units import NEVER, US, format_time
 from ..pwm.detector import PulseCounts, PwmDetector, StrayFacts
 from .frame import Alignment, Frame
 from .mode import Mode
 from .shapes import Shapes
 from .spikes import SpikeFilter
+from .unfinished import LONGEST_STALL, Unfinished
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -32,7 +32,6 @@ if TYPE_CHECKING:
     from .receiver import Receiver
 
 USUAL_LONGEST_PULSE: Final = 360 * US  # where a part's is not known
-_LONGEST_STALL: Final = 20 * MS  # pulses within this of a broken frame are the rest of it
 _LEAST_HELD_LOWS: Final = 40
 
 
@@ -58,6 +57,7 @@ class Framer:
         self.on_doubt = on_doubt
         self.shapes = Shapes(owner, facts)
         self.spikes = SpikeFilter(owner, facts)
+        self.unfinished = Unfinished(receiver, self.shapes, self.spikes)
         self.longest_high = facts.longest_high_ps or USUAL_LONGEST_PULSE
         effect = "The chip takes short lows on EN as bits, so CODE is unknown, and it shuts down in a long one."
         counts, longest = PulseCounts(2 * facts.layout.lows, facts.layout.lows), self.longest_high
@@ -69,11 +69,9 @@ class Framer:
         self.rose = -NEVER
         self.high_since = 0  # as far as it was captured
         self.next_alignment = Alignment.KNOWN  # of a frame that follows with no long high before it
-        self.missing_lows = 0  # of a frame that broke off
-        self.broke_off_at = -NEVER
 
     def restart(self, time: int, alignment: Alignment) -> None:
-        self.state, self.frame, self.missing_lows = State.BITS, None, 0
+        self.state, self.frame, self.unfinished.missing_lows = State.BITS, None, 0
         self.rose, self.high_since, self.next_alignment = -NEVER, time, alignment
 
     def may_be_pwm(self) -> bool:
@@ -128,8 +126,7 @@ class Framer:
     def drop_as_stray_pwm(self) -> None:
         frame, self.frame, self.state = self.frame, None, State.PWM
         if frame is not None:
-            frame.doubt = ""
-            self.receiver.lose(frame, Trust.DAMAGED)
+            self.receiver.lose(frame, Trust.DAMAGED, frame.start)
 
     def end_by_shutdown(self, fall: int, time: int) -> None:
         frame = self.frame
@@ -151,17 +148,17 @@ class Framer:
             return
         if self.state is State.LAST_LOW:
             self.receiver.cut_last_low(frame, time)
-        elif self.state is State.PAUSED and time - self.rose > _LONGEST_STALL:
+        elif self.state is State.PAUSED and time - self.rose > LONGEST_STALL:
             self.judge.fail(self.facts.frame, frame.start, self.rose, "no data followed an address", "", WARNING)
         elif self.selection.surely_dims():
             self._dim_by(frame)
         elif len(frame.edges) > 1:
-            self._cut(frame, time, is_damaged)
+            self.unfinished.judge_cut(frame, time, is_damaged)
 
     # Frames.
 
     def _alignment(self, fall: int) -> Alignment:
-        if self.missing_lows and fall - self.broke_off_at < _LONGEST_STALL:
+        if self.unfinished.is_rest_of_broken_frame(fall):
             return Alignment.LOST
         return Alignment.KNOWN if fall - self.high_since >= self.judge.over(self.longest_high) else self.next_alignment
 
@@ -193,12 +190,14 @@ class Framer:
             self._complete(frame)
 
     def _complete_tail(self, frame: Frame, tail: Frame) -> None:
-        if frame.lows() > self.layout.lows + 1 and not self._is_rest_of_broken_frame(frame, frame.lows() - tail.lows()):
-            self._pass_over(frame)
+        if frame.lows() > self.layout.lows + 1 and not self.unfinished.is_rest_of_broken_frame(
+            frame.start, frame.lows() - tail.lows()
+        ):
+            self.unfinished.pass_over(frame)
         self._complete(tail)
 
     def _complete(self, frame: Frame) -> None:
-        self.frame, self.state, self.missing_lows = frame, State.LAST_LOW, 0
+        self.frame, self.state, self.unfinished.missing_lows = frame, State.LAST_LOW, 0
         self.receiver.receive(frame, self.spikes.report())
         is_sure = frame.trust is Trust.WHOLE or (self.layout.ends_in_address and self.shapes.has_address(frame))
         self.next_alignment = Alignment.KNOWN if is_sure else Alignment.LOST
@@ -221,7 +220,7 @@ class Framer:
         frame, group = self.frame, self.layout.lows_a_group
         self.state = State.BITS
         if frame is not None and self.shapes.ends_in_a_lone_address(frame):
-            self._pass_over(frame)
+            self.unfinished.pass_over(frame)
             frame = self.frame = frame.tail(group)
         if frame is not None and frame.lows() % group == 0 and frame.lows() < self.layout.lows:
             is_bare = (
@@ -232,7 +231,7 @@ class Framer:
                 return
         self._end_pulses(f"a high of over {format_time(self._idle_limit(time))}")
         self.spikes.report()
-        if not self.selection.surely_dims():
+        if not (self.selection.surely_dims() or self.detector.is_train()):  # the periods of PWM are one fault
             self.judge.flush()
 
     def _idle_limit(self, time: int) -> int:
@@ -250,31 +249,30 @@ class Framer:
         shapes, selection, count = self.shapes, self.selection, frame.lows()
         may_dim, is_unknown = selection.may_dim(), selection.mode is Mode.UNKNOWN
         if not selection.surely_dims() and shapes.is_undersampled(frame):
-            self._pass_over(frame)
+            self.unfinished.pass_over(frame)
         elif shapes.ends_in_a_frame(frame, may_dim, selection.surely_dims()):
             tail = frame.tail(self.layout.lows)
             self._complete_tail(frame, tail)
             self._end_frame(tail, frame.edges[-1])
-        elif self._is_rest_of_broken_frame(frame, count):
-            self.missing_lows -= count
+        elif self.unfinished.is_rest_of_broken_frame(frame.start, count):
+            self.unfinished.missing_lows -= count
         elif count == 1 and not may_dim:
-            self._judge_lone_low(frame)
+            self.unfinished.judge_lone_low(frame)
         elif not may_dim or (is_unknown and shapes.is_like_bits(frame)):
-            self._judge_unfinished(frame, ended_by)
+            self.unfinished.judge_broken(frame, ended_by)
         elif is_unknown and 1 < count <= self.layout.lows:
-            self._pass_over(frame)
+            self.unfinished.pass_over(frame)
         elif count > self.layout.lows or not shapes.is_like_bits(frame):
             self._take_as_pwm(frame)
-
-    def _is_rest_of_broken_frame(self, frame: Frame, count: int) -> bool:
-        return count <= self.missing_lows and frame.start - self.broke_off_at < _LONGEST_STALL
+        if may_dim and 1 < count <= self.layout.lows:
+            self.detector.command()
 
     def _split_off_shutdown(self, frame: Frame) -> bool:
         """A shutdown that was too short for some parts. The edges after it are read anew."""
         if self.selection.may_dim() or not self.shapes.begins_with_a_shutdown(frame):
             return False
         fall, rise = frame.edges[0], frame.edges[1]
-        if self.owner.power != OFF and not fall < self.selection.waking.time <= frame.edges[-1]:
+        if self.unfinished.is_awake_during(frame):
             self.judge.check(self.facts.off, fall, rise, "Some parts may have shut down, and lost their mode.")
             self.selection.may_have_restarted(rise)
             self.on_doubt(rise, True)
@@ -286,51 +284,6 @@ class Framer:
                 self.fall(time)
         return True
 
-    def _judge_lone_low(self, frame: Frame) -> None:
-        fall, rise = frame.edges[0], frame.edges[1]
-        woke_it = fall < self.selection.waking.time <= self.rose
-        if frame.alignment is Alignment.KNOWN and self.owner.power != OFF and not woke_it:
-            self.judge.check(self.facts.off, fall, rise)
-            cause = "EN had a lone low pulse, which is no frame"
-            self.judge.fail(self.facts.frame, fall, rise, cause, "It is taken to be ignored.", WARNING)
-
-    def _judge_unfinished(self, frame: Frame, ended_by: str) -> None:
-        layout, count, end = self.layout, frame.lows(), frame.edges[-1]
-        may_be_data = self.selection.mode is Mode.UNKNOWN and count % layout.lows_a_group == 0
-        if self.spikes.report():
-            self.receiver.lose(frame, Trust.DAMAGED)
-            return
-        if (frame.alignment is not Alignment.KNOWN or may_be_data) and self.shapes.may_be_a_tail(frame):
-            self._pass_over(frame)
-            return
-        cause, effect = "the pulses on EN do not end as a frame does", "CODE is unknown."
-        if frame.alignment is Alignment.KNOWN and count < layout.lows:
-            self._judge_bits(frame)
-            self.missing_lows, self.broke_off_at = layout.lows - count, end
-            bits = plural(len([bit for bit in frame.bits() if bit.weight]), "bit")
-            cause, effect = f"{ended_by} ended the frame after {bits} of {layout.bits}", "It is taken to be ignored."
-        else:
-            self.receiver.lose(frame, Trust.DAMAGED)
-        self.judge.holds(self.facts.frame, False)
-        self.judge.fail(self.facts.frame, frame.start, end, cause, effect)
-
-    def _judge_bits(self, frame: Frame) -> None:
-        self.receiver.bits.doubtful_bits(frame)
-        self.receiver.bits.show_bits(frame)
-
-    def _cut(self, frame: Frame, time: int, is_damaged: bool) -> None:
-        """The capture ends inside it. What it does show is judged."""
-        is_a_frame = not self.selection.may_dim() or self.shapes.has_address(frame)
-        is_readable = not is_damaged and not self.shapes.has_one_sample_pulse(frame)
-        if is_a_frame and is_readable and frame.alignment is Alignment.KNOWN and frame.lows() < self.layout.lows:
-            self._judge_bits(frame)
-            rule = self.facts.bits.low_of_0 if self.layout.weights[frame.lows() - 1] else self.facts.end
-            if len(frame.edges) % 2 and rule and rule.max_ps and time - frame.edges[-1] >= self.judge.over(rule.max_ps):
-                self.judge.check(rule, frame.edges[-1], time, "It was still low when the capture ended.")
-        if self.receiver.is_at_risk():
-            self.owner.assume_cut(time, "CODE")
-            self.receiver.lose(frame, Trust.CUT)
-
     def _overflow(self, frame: Frame) -> None:
         selection, shapes = self.selection, self.shapes
         if selection.may_dim() and (selection.surely_dims() or not shapes.is_like_bits(frame)):
@@ -338,9 +291,9 @@ class Framer:
             self._take_as_pwm(frame)
             return
         if self.layout.is_self_aligning and not shapes.is_undersampled(frame) and selection.mode is not Mode.DOUBTFUL:
-            self._judge_unfinished(frame, "")
+            self.unfinished.judge_broken(frame, "")
         else:
-            self._pass_over(frame)
+            self.unfinished.pass_over(frame)
         tail = self.frame = frame.tail(self.layout.lows)
         tail.alignment = Alignment.LOST
 
@@ -354,16 +307,3 @@ class Framer:
     def _dim_by(self, frame: Frame) -> None:
         for index, time in enumerate(frame.edges):
             self.dim(time, index % 2 == 1)
-
-    def _pass_over(self, frame: Frame) -> None:
-        """The capture does not show these frames whole."""
-        if self.shapes.is_undersampled(frame):
-            effect = "Some may be missing, so CODE is unknown." if self.receiver.is_at_risk() else ""
-            self.judge.fail(
-                SAMPLING, frame.start, frame.edges[-1], "EN has pulses too short for the samples to count", effect
-            )
-            self.missing_lows, self.broke_off_at = max(self.layout.lows - frame.lows(), 0), frame.edges[-1]
-            self.receiver.lose(frame, Trust.UNDERSAMPLED)
-        else:
-            self.owner.assume("Some pulses seem to be part of a frame whose start is not seen, and are not decoded.")
-            self.receiver.lose(frame, Trust.CUT)

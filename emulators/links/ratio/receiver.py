@@ -86,9 +86,9 @@ class Receiver:
             self.judge.check(self._last_low_rule(), frame.end, end, effect)
 
     def cut_last_low(self, frame: Frame, time: int) -> None:
-        rule = self._last_low_rule()
-        if rule is not None and rule.max_ps is not None and time - frame.end >= self.judge.over(rule.max_ps):
-            self.end_last_low(frame, time, "It was still low when the capture ended.")
+        is_too_long = self.bits.judge_cut_low(self._last_low_rule(), frame.end, time)
+        if self.awaits_ack and is_too_long:
+            self._refuse(frame)
         elif self.awaits_ack:
             self.owner.assume_cut(time, "CODE")
             frame.trust, frame.doubt = Trust.CUT, ""
@@ -98,9 +98,9 @@ class Receiver:
         """Whether a frame that is not read may have changed the code."""
         return self.owner.power != OFF and (self.selection.takes_frames() or self.selection.mode is Mode.DOUBTFUL)
 
-    def lose(self, frame: Frame, trust: Trust) -> None:
+    def lose(self, frame: Frame, trust: Trust, time: int) -> None:
         if self.is_at_risk():
-            frame.trust = trust
+            frame.trust, frame.doubt, frame.end = trust, "", time
             self.on_frame(frame)
 
     def cancel_ack(self) -> None:

@@ -1,0 +1,99 @@
+"""Pulses that give no whole frame: whether they are a fault, or only more than the capture can show."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from ...core.emulator import OFF
+from ...core.facts import WARNING
+from ...core.sampling import SAMPLING
+from ...core.trust import Trust
+from ...core.units import MS, NEVER, plural
+from .frame import Alignment, Frame
+from .mode import Mode
+
+if TYPE_CHECKING:
+    from .receiver import Receiver
+    from .shapes import Shapes
+    from .spikes import SpikeFilter
+
+LONGEST_STALL: Final = 20 * MS  # pulses within this of a broken frame are the rest of it
+
+
+class Unfinished:
+    def __init__(self, receiver: Receiver, shapes: Shapes, spikes: SpikeFilter) -> None:
+        self.receiver = receiver
+        self.shapes = shapes
+        self.spikes = spikes
+        self.owner = receiver.owner
+        self.judge = receiver.judge
+        self.facts = receiver.facts
+        self.layout = receiver.layout
+        self.selection = receiver.selection
+        self.missing_lows = 0  # of a frame that broke off
+        self.broke_off_at = -NEVER
+
+    def is_rest_of_broken_frame(self, start: int, lows: int = 1) -> bool:
+        return lows <= self.missing_lows and start - self.broke_off_at < LONGEST_STALL
+
+    def judge_lone_low(self, frame: Frame) -> None:
+        fall, rise = frame.edges[0], frame.edges[1]
+        if frame.alignment is Alignment.KNOWN and self.is_awake_during(frame):
+            self.judge.check(self.facts.off, fall, rise)
+            cause = "EN had a lone low pulse, which is no frame"
+            self.judge.fail(self.facts.frame, fall, rise, cause, "It is taken to be ignored.", WARNING)
+
+    def is_awake_during(self, frame: Frame) -> bool:
+        return self.owner.power != OFF and not frame.start < self.selection.waking.time <= frame.edges[-1]
+
+    def judge_broken(self, frame: Frame, ended_by: str) -> None:
+        layout, count, end = self.layout, frame.lows(), frame.edges[-1]
+        may_be_data = self.selection.mode is Mode.UNKNOWN and count % layout.lows_a_group == 0
+        if self.spikes.report():
+            self.receiver.lose(frame, Trust.DAMAGED, end)
+            return
+        if (frame.alignment is not Alignment.KNOWN or may_be_data) and self.shapes.may_be_a_tail(frame):
+            if frame.alignment is not Alignment.LOST and count > 2 and (count > 8 or not self.selection.may_dim()):
+                self._judge_bits(frame.tail(count - 1).tail(layout.lows))  # the first low may be no bit's
+            self.pass_over(frame)
+            return
+        cause, effect = "the pulses on EN do not end as a frame does", "CODE is unknown."
+        if frame.alignment is Alignment.KNOWN and count < layout.lows:
+            self._judge_bits(frame)
+            self.missing_lows, self.broke_off_at = layout.lows - count, end
+            bits = plural(len([bit for bit in frame.bits() if bit.weight]), "bit")
+            cause, effect = f"{ended_by} ended the frame after {bits} of {layout.bits}", "It is taken to be ignored."
+        else:
+            self.receiver.lose(frame, Trust.DAMAGED, end)
+        self.judge.holds(self.facts.frame, False)
+        self.judge.fail(self.facts.frame, frame.start, end, cause, effect)
+
+    def judge_cut(self, frame: Frame, time: int, is_damaged: bool) -> None:
+        """The capture ends inside it. What it does show is judged."""
+        is_a_frame = not self.selection.may_dim() or self.shapes.has_address(frame)
+        is_readable = not is_damaged and not self.shapes.has_one_sample_pulse(frame)
+        if is_a_frame and is_readable and frame.alignment is Alignment.KNOWN and frame.lows() < self.layout.lows:
+            self._judge_bits(frame)
+            rule = self.facts.bits.low_of_0 if self.layout.weights[frame.lows() - 1] else self.facts.end
+            if len(frame.edges) % 2:
+                self.receiver.bits.judge_cut_low(rule, frame.edges[-1], time)
+        if self.receiver.is_at_risk():
+            self.owner.assume_cut(time, "CODE")
+            self.receiver.lose(frame, Trust.CUT, time)
+
+    def pass_over(self, frame: Frame) -> None:
+        """The capture does not show these frames whole."""
+        end = frame.edges[-1]
+        if self.shapes.is_undersampled(frame):
+            cause = "EN has pulses too short for the samples to count"
+            effect = "Some may be missing, so CODE is unknown." if self.receiver.is_at_risk() else ""
+            self.judge.fail(SAMPLING, frame.start, end, cause, effect)
+            self.missing_lows, self.broke_off_at = max(self.layout.lows - frame.lows(), 0), end
+            self.receiver.lose(frame, Trust.UNDERSAMPLED, frame.start)
+        else:
+            self.owner.assume("Some pulses seem to be part of a frame whose start is not seen, and are not decoded.")
+            self.receiver.lose(frame, Trust.CUT, frame.start)
+
+    def _judge_bits(self, frame: Frame) -> None:
+        self.receiver.bits.doubtful_bits(frame)
+        self.receiver.bits.show_bits(frame)
