@@ -1,7 +1,5 @@
 """The commands. Each is imported only when it runs: start-up is most of a short run."""
 
-from __future__ import annotations
-
 import gc
 import os
 import sys

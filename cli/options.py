@@ -1,7 +1,5 @@
 """Options that several commands share, and their way into the API's."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, cast

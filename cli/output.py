@@ -1,7 +1,5 @@
 """Where -o and --junit write: a file that is complete or untouched, or standard output for -."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,16 +1,11 @@
 """Events as sigrok annotations: their classes, their rows, and texts from longest to shortest."""
 
-from __future__ import annotations
+from typing import Final, NamedTuple
 
-from typing import TYPE_CHECKING, Final, NamedTuple
-
-from ..emulators.core.events import Finding, Flicker, Note, Pwm, Read, Transfer, Write
+from ..emulators.core.events import Event, Finding, Flicker, Note, Pwm, Read, Transfer, Write
 from ..emulators.core.facts import SEVERITIES, UNDECIDED
 from ..emulators.core.outputs import OUTPUTS, PLOT, Output
 from ..emulators.core.units import format_time
-
-if TYPE_CHECKING:
-    from ..emulators.core.events import Event
 
 
 class Row(NamedTuple):

@@ -1,7 +1,5 @@
 """The decoders that ledwire installs."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from ..emulators.core.facts import Chip

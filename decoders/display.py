@@ -1,22 +1,15 @@
 """Putting an emulator's events on sigrok's sample axis. An annotation cannot be taken back."""
 
-from __future__ import annotations
+from collections.abc import Callable
+from typing import Final, NamedTuple
 
-from typing import TYPE_CHECKING, Final, NamedTuple
-
-from ..emulators.core.emulator import OFF
-from ..emulators.core.events import OCCURRENCE, Finding, Note, Power, Pwm
+from ..emulators.core.emulator import OFF, Emulator
+from ..emulators.core.events import OCCURRENCE, Event, Finding, Note, Power, Pwm
 from ..emulators.core.outputs import Outputs, data_fields
 from ..emulators.core.units import SECOND
 from ..emulators.devices.driver import LedDriver
 from .annotations import CLASS_INDEX, DUTY_CLASSES, texts
 from .findings import FindingRows
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from ..emulators.core.emulator import Emulator
-    from ..emulators.core.events import Event
 
 _DETAIL_KINDS: Final = ("bit", "field")
 _HALF: Final = SECOND // 2

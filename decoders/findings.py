@@ -1,17 +1,12 @@
 """Findings, each at the place where it happened, in a row where nothing covers it."""
 
-from __future__ import annotations
+from collections.abc import Callable
+from typing import Final
 
-from typing import TYPE_CHECKING, Final
-
+from ..emulators.core.events import Finding
 from ..emulators.core.facts import SEVERITIES
 from ..emulators.core.units import MS, NEVER
 from .annotations import FINDING_LANES, texts
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from ..emulators.core.events import Finding
 
 _WIDTH_OF_AN_INSTANT: Final = 1 * MS  # a host draws no text for a span of no length
 _MOST_KEPT_TEXTS: Final = 1000

@@ -1,7 +1,5 @@
 """Where each host looks for decoders."""
 
-from __future__ import annotations
-
 import os
 import shutil
 import sys

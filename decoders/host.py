@@ -1,26 +1,20 @@
 """Any emulator as a sigrok decoder. It holds no protocol logic."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Any, Final
 
 import sigrokdecode as srd
 
+from ..emulators.core.emulator import Emulator
 from ..emulators.core.errors import UsageError
 from ..emulators.core.units import NEVER, SECOND, US
 from ..emulators.devices.driver import LedDriver
+from ..emulators.links.i2c.bus import Bus
 from ..emulators.links.i2c.frame import NO_VALUE
 from ..emulators.registry import build
 from . import hosts, options
 from .annotations import CLASS_INDEX, CLASSES, ROWS
 from .catalog import Entry, find_entry
 from .display import Display, OutputIds
-
-if TYPE_CHECKING:
-    from typing import Any
-
-    from ..emulators.core.emulator import Emulator
-    from ..emulators.links.i2c.bus import Bus
 
 _LEAST_WAIT: Final = 20 * US  # time-outs keep their own time, so waking for each one would only be slower
 _WAKES_A_LOOK_AT_PWM: Final = 16  # and more, the more there is to group

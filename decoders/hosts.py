@@ -1,7 +1,5 @@
 """Which program runs the decoder, and so what can be asked of it."""
 
-from __future__ import annotations
-
 import os
 import sys
 

@@ -4,8 +4,6 @@ sigrok loads every folder of its directory as a decoder and sees no pip packages
 copy of the core. Only the first of the copies that are alike is loaded.
 """
 
-from __future__ import annotations
-
 import hashlib
 import os
 import shutil
@@ -90,7 +88,7 @@ def _own_files(entry: Entry, shared_name: str) -> dict[str, str]:
     about = f"{entry.name}: {entry.desc}\n\nRuns ledwire's model, which is untried against silicon."
     about += f" Evidence: {entry.chip.evidence}."
     if entry.stacked:
-        about += " It sees neither timing nor EN; set 'initial' to 'reset' if the capture starts on a fresh chip."
+        about += " It sees neither timing nor EN; set 'initial' to 'reset' if the chip has just been powered on."
     return {
         _MARKER: _MARKER_TEXT,
         # As literals, so that a description's text cannot become code.

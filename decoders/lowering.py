@@ -3,12 +3,10 @@
 Only the constructs that the core uses are rewritten. Any other newer one is refused, never passed through.
 """
 
-from __future__ import annotations
-
 import ast
 from typing import Any
 
-_TYPING_NAMES = {"TYPE_CHECKING", "Final", "NamedTuple", "TypeAlias"}
+_TYPING_NAMES = {"Any", "Callable", "Final", "Iterable", "NamedTuple", "Sequence", "TypeAlias"}
 _MODULES_IN_34 = {"bisect", "collections", "difflib", "enum", "fractions", "os", "re", "sigrokdecode", "sys"}
 _TOO_NEW = (
     ast.NamedExpr, ast.Match, ast.AsyncFunctionDef, ast.AsyncFor, ast.AsyncWith, ast.Await, ast.MatMult, ast.TryStar,
@@ -54,17 +52,13 @@ class _Lowerer(ast.NodeTransformer):
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST | None:
         names = {alias.name for alias in node.names}
-        if node.module == "typing" and names <= _TYPING_NAMES:
+        if node.module in ("typing", "collections.abc") and names <= _TYPING_NAMES:
             return ast.ImportFrom("collections", [ast.alias("namedtuple")], 0) if "NamedTuple" in names else None
         if node.module == "__future__":
             return None
         if not node.level and node.module not in _MODULES_IN_34:
             raise self.refuse(node, f"importing {', '.join(sorted(names))} from {node.module}")
         return node
-
-    def visit_If(self, node: ast.If) -> ast.AST | None:
-        for_types_only = isinstance(node.test, ast.Name) and node.test.id == "TYPE_CHECKING" and not node.orelse
-        return None if for_types_only else self.generic_visit(node)
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         node.returns = None
@@ -80,9 +74,10 @@ class _Lowerer(ast.NodeTransformer):
         return node
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
-        if node.value is None or ast.unparse(node.annotation) == "TypeAlias":
+        if node.value is None:
             return None
-        return ast.copy_location(ast.Assign([node.target], self.visit(node.value)), node)
+        value = ast.Name("object") if ast.unparse(node.annotation) == "TypeAlias" else self.visit(node.value)
+        return ast.copy_location(ast.Assign([node.target], value), node)
 
     def visit_ClassDef(self, node: ast.ClassDef) -> Any:
         if not any(isinstance(base, ast.Name) and base.id == "NamedTuple" for base in node.bases):

@@ -1,16 +1,12 @@
 """A decoder's options: as sigrok lists them, and as the emulator takes them."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ..emulators.chips.i2c import BUS_SETTINGS
 from ..emulators.core.errors import pick
+from ..emulators.core.facts import Chip
 from ..emulators.core.settings import INITIAL_STATES, Setup, parse_setup
-
-if TYPE_CHECKING:
-    from ..emulators.core.facts import Chip
-    from .catalog import Entry
+from .catalog import Entry
 
 _YES_OR_NO: Final = ("no", "yes")
 _OPEN_SPANS: Final = ("auto", "grow", "at-end")
@@ -32,8 +28,8 @@ def listed(entry: Entry) -> tuple[dict[str, object], ...]:
     if chip.registers:
         options.append(_option("initial", "state at the start", "auto", INITIAL_STATES))
         options.append(_option("preset", "registers at the start, like NAME=1 NAME=2", ""))
-    if chip.answers and not entry.stacked:
-        options.append(_option("host_only", "the capture lacks the chip's answers", "no", _YES_OR_NO))
+    if chip.gives_acks and not entry.stacked:
+        options.append(_option("host_only", "the capture lacks the chip's ACKs", "no", _YES_OR_NO))
     options.append(_option("open_spans", "when to draw a span that has not ended", "auto", _OPEN_SPANS))
     return tuple(options)
 

@@ -1,8 +1,7 @@
 """The chips that have a module of their own, and the emulator for any chip."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from collections.abc import Callable
+from typing import Final
 
 from .chips import (
     fan5616,
@@ -17,13 +16,9 @@ from .chips import (
     w5636,
     w5636_facts,
 )
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from .core.emulator import Emulator
-    from .core.facts import Chip
-    from .core.settings import Setup
+from .core.emulator import Emulator
+from .core.facts import Chip
+from .core.settings import Setup
 
 _MODELS: Final[tuple[tuple[Chip, Callable[[Setup], Emulator]], ...]] = (
     (fan5775_facts.CHIP, fan5775.Fan5775),

@@ -1,7 +1,5 @@
 """Channels merged into the one stream that an emulator takes: times, and every pin's level as a bit mask."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple

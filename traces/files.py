@@ -1,7 +1,5 @@
 """A capture's bytes: in a file, or in a copy of what a pipe gave, since a capture is read more than once."""
 
-from __future__ import annotations
-
 import os
 import struct
 import sys

@@ -1,7 +1,5 @@
 """The sample rate of an export that stores none, from the grid that its timestamps lie on."""
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
 

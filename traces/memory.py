@@ -1,7 +1,5 @@
 """A trace held in memory: built from edges, generated, or read whole by a library."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from .model import Block, Channel, Series, Trace, split

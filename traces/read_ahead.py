@@ -1,7 +1,5 @@
 """Producing the next items on a second thread, for work such as inflating that releases the interpreter's lock."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import islice
 from queue import SimpleQueue

@@ -1,7 +1,5 @@
 """The shape of an analog channel, block by block: how long each edge takes, and how far each low and high gets."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

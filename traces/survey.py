@@ -1,7 +1,5 @@
 """One pass over every channel: its edges counted, and its beginning kept for a closer look."""
 
-from __future__ import annotations
-
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Text files as people save them: gzipped, with a byte-order mark, or as UTF-16."""
 
-from __future__ import annotations
-
 import codecs
 import re
 import zlib

@@ -1,7 +1,5 @@
 """Logic channels written as VCD or as a sigrok session."""
 
-from __future__ import annotations
-
 import io
 import zipfile
 from collections.abc import Iterator

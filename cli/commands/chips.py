@@ -1,7 +1,5 @@
 """ledwire chips"""
 
-from __future__ import annotations
-
 from typing import Any
 
 import click
@@ -29,7 +27,7 @@ from ..views import terminal
 def command(name: str | None, output_format: str) -> None:
     """List the chips, or one chip's pins, settings, registers and limits.
 
-    CHIP may be a description's file. `--format toml` prints a family member's description, to start your own from.
+    CHIP may be a description's file. `--format toml` prints a part's description, to start your own from.
     """
     chosen = all_chips() if name is None else (find_chip(name),)
     if output_format == "toml":

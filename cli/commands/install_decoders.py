@@ -1,7 +1,5 @@
 """ledwire install-decoders"""
 
-from __future__ import annotations
-
 import sys
 from pathlib import Path
 

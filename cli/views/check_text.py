@@ -1,7 +1,5 @@
 """A result as text: the verdict first, then findings, margins, state and assumptions."""
 
-from __future__ import annotations
-
 from collections import Counter
 
 from ...harness import Finding, Result, RuleSummary, Unusable

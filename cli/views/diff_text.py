@@ -1,7 +1,5 @@
 """Two captures' difference as text: where they part, the steps from there, and the margins."""
 
-from __future__ import annotations
-
 from ...harness.frontend import Comparison, Move, Side, details, format_instant, is_finding, printable, summary
 from .check_text import diff_lines, finding_lines, section
 from .terminal import styled, table
@@ -15,13 +13,8 @@ def in_full(comparison: Comparison) -> list[str]:
     for name, (result, _) in sides.items():
         lines.append(f"  {name:4}  {printable(result.capture)} ({summary.wiring(result)}): {summary.tally(result)}")
     if comparison.good.first or comparison.bad.first:
-        lines += section(
-            "First difference",
-            [
-                f"  good  {_first(comparison.good, comparison.bad)}",
-                f"  bad   {_first(comparison.bad, comparison.good)}",
-            ],
-        )
+        in_good, in_bad = _first(comparison.good, comparison.bad), _first(comparison.bad, comparison.good)
+        lines += section("First difference", [f"  good  {in_good}", f"  bad   {in_bad}"])
     lines += section("Steps", diff_lines(comparison.diff))
     known = {(finding.rule, finding.severity) for finding in good.findings}
     new = [finding for finding in summary.decided_findings(bad) if (finding.rule, finding.severity) not in known]

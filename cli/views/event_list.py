@@ -1,7 +1,5 @@
 """Events as lines of text, JSON or CSV."""
 
-from __future__ import annotations
-
 import csv
 import io
 import json

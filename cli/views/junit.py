@@ -1,7 +1,5 @@
 """Outcomes as JUnit XML: one test case a capture."""
 
-from __future__ import annotations
-
 from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree

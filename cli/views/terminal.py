@@ -1,7 +1,5 @@
 """Writing to the terminal: colour, tables, progress, narrow encodings and closed pipes."""
 
-from __future__ import annotations
-
 import codecs
 import errno
 import io

@@ -1,7 +1,5 @@
 """The pins as a VCD, with the chip's outputs beside them."""
 
-from __future__ import annotations
-
 import heapq
 import io
 from collections.abc import Iterator

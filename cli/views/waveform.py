@@ -1,7 +1,5 @@
 """A few lines of waveform under a finding."""
 
-from __future__ import annotations
-
 from ...harness import Finding, Result
 from ...harness.frontend import Sketch, details, finding_style, format_time
 from .terminal import COLOURS, styled, width

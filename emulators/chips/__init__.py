@@ -1,1 +1,1 @@
-"""One module for each chip: its facts first, then its logic."""
+"""For each chip, NAME_facts.py is its datasheet as data, and NAME.py is what it does."""

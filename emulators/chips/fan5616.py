@@ -5,23 +5,17 @@
 While both pins are low the soft start waits, so under PWM it takes 250 µs / duty.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from ..core.clock import Timer
 from ..core.emulator import OFF, ON
 from ..core.errors import UsageError
+from ..core.link import Start
+from ..core.settings import Setup
 from ..core.units import format_current, format_time
 from ..devices.driver import LedDriver
 from ..links.long_low import LongLow
 from ..links.pwm.detector import LONGEST_PERIOD
 from ..links.pwm.rules import PwmRules
 from . import fan5616_facts as sheet
-
-if TYPE_CHECKING:
-    from ..core.link import Start
-    from ..core.settings import Setup
 
 
 class Fan5616(LedDriver):

@@ -1,23 +1,11 @@
 """The FAN5616's datasheet, as data."""
 
-from __future__ import annotations
-
 from typing import Final
 
-from ..core.facts import (
-    Chip,
-    Pin,
-    Setting,
-    Spread,
-    exactly,
-    frequency_rule,
-    logic_rule,
-    pin_level_rules,
-    timeout_rule,
-)
+from ..core.facts import Chip, Pin, Setting, Spread, exactly, frequency_rule, logic_rule, timeout_rule
 from ..core.sampling import SAMPLING
 from ..core.units import MS, US
-from ..devices.protection import PROTECTION_RULES, Protection, protection_settings
+from ..devices.protection import Protection, with_protection
 from ..devices.pump import PumpFacts, Stage
 from ..devices.ratings import Range
 from ..links.long_low import LongLowFacts
@@ -37,11 +25,9 @@ MAXIMUM_RANGE_MA: Final = (2.0, 40.0)  # Recommended Operating Conditions
 F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", "Recommended Operating Conditions", min_hz=200, max_hz=50_000)
 T_OFF: Final = timeout_rule("shutdown", what="EN1 and EN2 were", source="Smart Soft-Start", after_ps=SHUTDOWN)
 R_SET: Final = logic_rule(
-    "R_SET",
-    "the maximum current is 2 mA to 40 mA",
-    "Recommended Operating Conditions",
+    "R_SET", "the maximum current is 2 mA to 40 mA", "Recommended Operating Conditions",
     remedy="Choose a resistor of 3.9 kΩ to 78 kΩ, or with a control voltage other values.",
-)
+)  # fmt: skip
 BOTH_LOW: Final = LongLowFacts(EN1 | EN2, T_OFF, exactly(SHUTDOWN), must_be_exceeded=True)
 LOWS: Final = (LowFacts(EN1 | EN2, longest_pwm_low_ps=SHUTDOWN),)
 
@@ -79,9 +65,7 @@ PROTECTION: Final = Protection(
     output_short_effect="The LEDs are dark, and the output current is held to 65 mA.",
 )
 
-LOGIC_LEVELS_V: Final[tuple[float, ...]] = (0.4, 1.6)  # V_IL and V_IH
-
-CHIP: Final = Chip(
+_CHIP: Final = Chip(
     id="fan5616",
     name="FAN5616",
     summary="3-LED charge pump with a 2-bit DAC and PWM",
@@ -89,25 +73,16 @@ CHIP: Final = Chip(
         Pin("EN1", "enable and PWM: a third of the current", dims=True),
         Pin("EN2", "enable and PWM: two thirds", dims=True),
     ),
-    rules=(
-        F_PWM,
-        T_OFF,
-        R_SET,
-        GLITCH,
-        SAMPLING,
-        *pin_level_rules(LOGIC_LEVELS_V, "Electrical specifications"),
-        *PROTECTION_RULES,
-    ),
+    rules=(F_PWM, T_OFF, R_SET, GLITCH, SAMPLING),
     settings=(
         Setting("rset", "resistor on R_SET", default="7.8k", unit="Ω", lowest=1, timed=True),
         Setting("r1", "with a control voltage: resistor from R_SET to ground", default="", unit="Ω", lowest=1),
         Setting("r2", "with a control voltage: resistor from R_SET to it", default="", unit="Ω", lowest=1),
         Setting("vext", "the control voltage", default="", unit="V", lowest=0, highest=20, timed=True),
-        *protection_settings(LEDS, PROTECTION),
     ),
     leds=LEDS,
-    outputs=("power", "current", "pump"),
     advised_rate_hz=4_000_000,
-    logic_levels_v=LOGIC_LEVELS_V,
+    logic_levels_v=(0.4, 1.6),
     accuracy="the spread of the current ratio and of the reference: -13% to +10%",
 )
+CHIP: Final = with_protection(_CHIP, PROTECTION)

@@ -4,12 +4,13 @@ OFF --EN rises--> ON --EN low with the PWM bit clear--> OFF, with every register
 ON --EN low with the PWM bit unknown--> unknown --EN high, or an ACK--> ON
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ..core.clock import Timer
 from ..core.emulator import OFF, ON
+from ..core.facts import Register
+from ..core.link import Start
+from ..core.settings import Setup
 from ..core.units import NEVER, US, format_current, format_time
 from ..devices.driver import LedDriver
 from ..devices.register_map import MappedChip, RegisterMap, State
@@ -19,11 +20,6 @@ from ..links.pwm.detector import LONGEST_PERIOD, PwmDetector
 from ..links.pwm.rules import PwmRules
 from . import fan5702_facts as sheet
 from .fan5702_ramp import Ramp
-
-if TYPE_CHECKING:
-    from ..core.facts import Register
-    from ..core.link import Start
-    from ..core.settings import Setup
 
 _RESET_DELAY: Final = 1 * US  # not in the datasheet: an ACK any sooner after EN falls proves nothing
 _EVERY_GROUPING: Final = tuple(tie | group for tie in (0x00, 0xC0) for group in (0x00, 0x14, 0x28, 0x3C))

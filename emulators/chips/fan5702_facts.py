@@ -1,26 +1,22 @@
 """The FAN5702's datasheet, as data."""
 
-from __future__ import annotations
-
 from typing import Final, NamedTuple
 
 from ..core.facts import (
-    LED_OUTPUTS,
     WARNING,
     Chip,
     Field,
     Pin,
     Register,
-    Rule,
     Setting,
     Spread,
     exactly,
     frequency_rule,
     logic_rule,
-    pin_level_rules,
+    time_rule,
 )
 from ..core.units import MS, US
-from ..devices.protection import PROTECTION_RULES, Protection, protection_settings
+from ..devices.protection import Protection, with_protection
 from ..devices.pump import PumpFacts, Stage
 from ..devices.ratings import Range
 from ..devices.register_map import MapFacts
@@ -37,49 +33,31 @@ STARTUP: Final = 250 * US  # t_START
 
 _TABLE: Final = "Electrical Specifications"
 F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", _TABLE, max_hz=20_000)
-T_ON: Final = Rule(
-    "t_ON",
-    meaning="a PWM high",
-    source=_TABLE,
-    phrase="a PWM high lasted {}",
-    min_ps=15 * US,
-    remedy="Raise the lowest duty or lower the frequency, so that a high lasts {by} longer.",
-)
+_RAISE_DUTY: Final = "Raise the lowest duty or lower the frequency, so that a high lasts {by} longer."
+T_ON: Final = time_rule("t_ON", "a PWM high", _TABLE, min_ps=15 * US, remedy=_RAISE_DUTY)
 ADDRESS: Final = logic_rule(
-    "address",
-    "the 8-bit form 0x6C is not used as a 7-bit address",
-    "Table 3",
-    WARNING,
+    "address", "the 8-bit form 0x6C is not used as a 7-bit address", "Table 3", WARNING,
     remedy="Give the I2C driver the 7-bit address 0x36.",
-)
+)  # fmt: skip
 DISABLED: Final = logic_rule(
     "disabled", "the chip is on when it is addressed", "IC Enable", remedy="Raise EN before the transfer."
 )
 ACK: Final = logic_rule(
-    "ack",
-    "the wire shows the ACKs that the chip must give",
-    "Figure 23",
+    "ack", "the wire shows the ACKs that the chip must give", "Figure 23",
     remedy="Look at the chip's supply, EN and SDA; if the capture holds only the host's side, give --host-only.",
-)
+)  # fmt: skip
 REGISTER: Final = logic_rule(
-    "register",
-    "a transfer is one byte of a register that exists",
-    "Table 4",
+    "register", "a transfer is one byte of a register that exists", "Table 4",
     remedy="Write one register in each transfer: 0x10, 0x20, 0x30, 0x40, 0x50, 0x60 or 0xA0.",
-)
+)  # fmt: skip
 READBACK: Final = logic_rule(
-    "readback",
-    "a read gives what the register holds",
-    "Figure 24",
+    "readback", "a read gives what the register holds", "Figure 24",
     remedy="Look for a dip of EN or the supply, or a write that the capture lacks.",
-)
+)  # fmt: skip
 PWM: Final = logic_rule(
-    "pwm",
-    "EN carries PWM only with the PWM bit set",
-    "PWM Dimming",
-    WARNING,
+    "pwm", "EN carries PWM only with the PWM bit set", "PWM Dimming", WARNING,
     remedy="Set the PWM bit of GENERAL before the PWM starts.",
-)
+)  # fmt: skip
 STRAY_PWM: Final = StrayFacts(
     PWM,
     cause="EN carries PWM while the PWM bit of GENERAL is clear",
@@ -175,41 +153,25 @@ PROTECTION: Final = Protection(
     pauses_above_v=6.0,
 )
 
-LOGIC_LEVELS_V: Final[tuple[float, ...]] = (0.4, 1.2)  # V_IL and V_IH
-
-CHIP: Final = Chip(
+_CHIP: Final = Chip(
     id="fan5702",
     name="FAN5702",
     summary="6-LED charge pump with I2C and PWM dimming",
     pins=(*BUS_PINS, Pin("EN", "enable, or PWM for group A", tied=1, aliases=("EN/PWM", "PWM"), dims=True)),
-    rules=(
-        *bus_rules("fast"),
-        F_PWM,
-        T_ON,
-        ADDRESS,
-        DISABLED,
-        ACK,
-        REGISTER,
-        READBACK,
-        PWM,
-        GLITCH,
-        *pin_level_rules(LOGIC_LEVELS_V, "Electrical specifications"),
-        *PROTECTION_RULES,
-    ),
+    rules=(*bus_rules("fast"), F_PWM, T_ON, ADDRESS, DISABLED, ACK, REGISTER, READBACK, PWM, GLITCH),
     settings=(
         Setting("iset", "full scale as ordered", default="20mA", unit="A", choices=("20mA", "30mA", "15mA", "8mA")),
         Setting("i2c_mode", "whose bus limits apply", default="fast", choices=("fast", "standard")),
         *BUS_SETTINGS,
-        *protection_settings(LEDS, PROTECTION),
     ),
     registers=REGISTERS,
     leds=LEDS,
-    outputs=LED_OUTPUTS,
     advised_rate_hz=20_000_000,
     speaks_i2c=True,
     i2c_address=DEVICE_ADDRESS,
     address_bits=7,
-    answers=True,
-    logic_levels_v=LOGIC_LEVELS_V,
+    gives_acks=True,
+    logic_levels_v=(0.4, 1.2),
     accuracy="I_LED: ±10%, specified at full scale",
 )
+CHIP: Final = with_protection(_CHIP, PROTECTION)

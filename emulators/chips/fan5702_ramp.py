@@ -1,14 +1,8 @@
 """The ramp of the FAN5702's group A: while it is lit, a new CHA is reached one code at a time (Table 2)."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from ..core.clock import Timer
+from ..devices.driver import LedDriver
 from . import fan5702_facts as sheet
-
-if TYPE_CHECKING:
-    from ..devices.driver import LedDriver
 
 
 def _one_step(code: int, target: int) -> int:

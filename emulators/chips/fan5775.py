@@ -6,25 +6,19 @@
 In FULL mode, after 120 µs of high, the rising edges of a 500 µs window set FULL_MA.
 """
 
-from __future__ import annotations
-
 from enum import Enum
-from typing import TYPE_CHECKING
 
 from ..core.emulator import OFF
 from ..core.facts import WARNING
-from ..core.trust import Trust
+from ..core.link import Start, Trust
+from ..core.settings import Setup
 from ..core.units import NEVER, format_resistance, format_time, plural
 from ..devices.driver import LedDriver
+from ..links.bursts.burst import Burst
 from ..links.bursts.link import BurstLink, Handlers
 from ..links.long_low import LongLow
 from ..links.pwm.rules import PwmRules
 from . import fan5775_facts as sheet
-
-if TYPE_CHECKING:
-    from ..core.link import Start
-    from ..core.settings import Setup
-    from ..links.bursts.burst import Burst
 
 
 class Mode(Enum):

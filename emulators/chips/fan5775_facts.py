@@ -1,28 +1,11 @@
 """The FAN5775's datasheet, as data."""
 
-from __future__ import annotations
-
 from typing import Final
 
-from ..core.facts import (
-    LED_OUTPUTS,
-    LENGTHEN,
-    SHORTEN,
-    WARNING,
-    Chip,
-    Pin,
-    Register,
-    Rule,
-    Setting,
-    Spread,
-    exactly,
-    frequency_rule,
-    logic_rule,
-    pin_level_rules,
-)
+from ..core.facts import WARNING, Chip, Pin, Register, Setting, Spread, exactly, frequency_rule, logic_rule, time_rule
 from ..core.sampling import SAMPLING
 from ..core.units import MS, US
-from ..devices.protection import PROTECTION_RULES, Protection, protection_settings
+from ..devices.protection import Protection, with_protection
 from ..devices.pump import PumpFacts
 from ..devices.ratings import Range
 from ..links.bursts.burst import BurstFacts
@@ -50,65 +33,35 @@ LEAST_DUTY_PER_MILLE: Final = 4
 LONGEST_PWM_LOW: Final = 10 * MS  # at 100 Hz
 NO_SUPPLY_V: Final = 0.1  # the text's 0 V, as a probe shows it
 
-T_INIT: Final = Rule(
-    "t_INIT",
-    meaning="SEL high before the first pulse",
-    source=_TABLE,
-    phrase="SEL was high for {} before a pulse",
+T_INIT: Final = time_rule(
+    "t_INIT", "SEL high before the first pulse", _TABLE, "SEL was high for {} before a pulse",
     min_ps=INIT,
     remedy="Wait {by} longer, with EN and SEL high, before the first pulse.",
-)
-T_LOW: Final = Rule(
-    "t_LOW",
-    meaning="a low on SEL",
-    source=_TABLE,
-    phrase="SEL was low for {}",
-    min_ps=2 * US,
-    max_ps=LONGEST_PULSE,
-    applies_below_ps=MODE_SWITCH,
-    limit_text="2 µs to 25 µs, or at least 100 µs",
-    remedy=LENGTHEN,
-    remedy_if_long=SHORTEN,
-)
-T_HIGH: Final = Rule(
-    "t_HIGH",
-    meaning="the high between pulses",
-    source=_TABLE,
-    phrase="SEL was high for {} between pulses",
-    min_ps=2 * US,
-    max_ps=LONGEST_PULSE,
-    remedy=LENGTHEN,
-    remedy_if_long=SHORTEN,
-)
-T_WINDOW: Final = Rule(
-    "t_WINDOW",
-    meaning="a burst of pulses",
-    source=_TABLE,
-    phrase="the pulses on SEL ran for {}",
+)  # fmt: skip
+T_LOW: Final = time_rule(
+    "t_LOW", "a low on SEL", _TABLE, "SEL was low for {}",
+    min_ps=2 * US, max_ps=LONGEST_PULSE, applies_below_ps=MODE_SWITCH, limit_text="2 µs to 25 µs, or at least 100 µs",
+)  # fmt: skip
+T_HIGH: Final = time_rule(
+    "t_HIGH", "the high between pulses", _TABLE, "SEL was high for {} between pulses",
+    min_ps=2 * US, max_ps=LONGEST_PULSE,
+)  # fmt: skip
+T_WINDOW: Final = time_rule(
+    "t_WINDOW", "a burst of pulses", _TABLE, "the pulses on SEL ran for {}",
     max_ps=WINDOW,
     remedy="Send at most four pulses, within 500 µs, and keep SEL high until that time is over.",
-)
-T_SHUTDOWN: Final = Rule(
-    "t_SHUTDOWN",
-    meaning="a low on EN that shuts down",
-    source=_TABLE,
-    phrase="EN was low for {}",
-    min_ps=36 * MS,
-    severity=WARNING,
-    applies_above_ps=30 * MS,
-    limit_text="at most 30 ms, or at least 36 ms",
+)  # fmt: skip
+T_SHUTDOWN: Final = time_rule(
+    "t_SHUTDOWN", "a low on EN that shuts down", _TABLE, "EN was low for {}",
+    min_ps=36 * MS, severity=WARNING, applies_above_ps=30 * MS, limit_text="at most 30 ms, or at least 36 ms",
     remedy="Hold EN low for 36 ms to shut down, or under 30 ms to stay on.",
-)
+)  # fmt: skip
 F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", _TABLE, min_hz=100, max_hz=1600)
-T_ON: Final = Rule(
-    "t_ON",
-    meaning="a PWM high",
-    source="PWM Dimming",
-    phrase="a PWM high lasted {}",
-    min_ps=5 * US,
-    limit_text="at least 5 µs and 0.4%",
+T_ON: Final = time_rule(
+    "t_ON", "a PWM high", "PWM Dimming",
+    min_ps=5 * US, limit_text="at least 5 µs and 0.4%",
     remedy="Raise the lowest duty, so that a high lasts {by} longer.",
-)
+)  # fmt: skip
 R_SET: Final = logic_rule(
     "R_SET", "RSET is 18 kΩ to 200 kΩ in RSET mode", "Table 1", remedy="Fit 18 kΩ to 200 kΩ on ISET, or keep SEL high."
 )
@@ -170,9 +123,8 @@ PROTECTION: Final = Protection(
     string_window_v=(Spread(0.70, 1.00, 1.25), Spread(8.0, 8.3, 8.5)),
 )
 
-LOGIC_LEVELS_V: Final[tuple[float, ...]] = (0.68, 1.07)  # V_IL and V_IH
-
-CHIP: Final = Chip(
+_TIMING_RULES: Final = (T_INIT, T_LOW, T_HIGH, T_WINDOW, T_SHUTDOWN, F_PWM, T_ON)
+_CHIP: Final = Chip(
     id="fan5775",
     name="FAN5775",
     summary="5-string boost driver with PWM and 1-wire programming",
@@ -180,30 +132,12 @@ CHIP: Final = Chip(
         Pin("EN", "enable and PWM", aliases=("EN/PWM", "PWM"), dims=True),
         Pin("SEL", "mode select and 1-wire input", takes_commands=True),
     ),
-    rules=(
-        T_INIT,
-        T_LOW,
-        T_HIGH,
-        T_WINDOW,
-        T_SHUTDOWN,
-        F_PWM,
-        T_ON,
-        R_SET,
-        SEL_PWM,
-        DISABLED,
-        GLITCH,
-        SAMPLING,
-        *pin_level_rules(LOGIC_LEVELS_V, "Electrical specifications"),
-        *PROTECTION_RULES,
-    ),
-    settings=(
-        Setting("rset", "resistor on ISET", default="25k", unit="Ω", timed=True),
-        *protection_settings(LEDS, PROTECTION),
-    ),
+    rules=(*_TIMING_RULES, R_SET, SEL_PWM, DISABLED, GLITCH, SAMPLING),
+    settings=(Setting("rset", "resistor on ISET", default="25k", unit="Ω", timed=True),),
     registers=(FULL_MA,),
     leds=LEDS,
-    outputs=LED_OUTPUTS,
     advised_rate_hz=4_000_000,
-    logic_levels_v=LOGIC_LEVELS_V,
+    logic_levels_v=(0.68, 1.07),
     accuracy="I_LED_ACC: ±7% to ±9%, by current",
 )
+CHIP: Final = with_protection(_CHIP, PROTECTION)

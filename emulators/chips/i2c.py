@@ -1,16 +1,12 @@
 """A bare I2C bus: transfers and timing, with no device emulated. The link, `links/i2c`, does all the work."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ..core.emulator import Emulator
 from ..core.facts import Chip, Pin, Setting, level_rules
+from ..core.settings import Setup
 from ..links.i2c.bus import Bus
 from ..links.i2c.rules import AUTO, MODES, NACK, V_OL, bus_rules
-
-if TYPE_CHECKING:
-    from ..core.settings import Setup
 
 BUS_PINS: Final = (
     Pin("SCL", "I2C clock", pull=1, aliases=("SCK",), takes_commands=True),
@@ -29,12 +25,7 @@ CHIP: Final = Chip(
     pins=BUS_PINS,
     rules=(*bus_rules("fast"), NACK, *level_rules("0.3 vdd", "0.7 vdd", "UM10204, table 10"), V_OL),
     settings=(
-        Setting(
-            "i2c_mode",
-            "whose limits apply; auto follows the median clock",
-            default=AUTO,
-            choices=(AUTO, *MODES),
-        ),
+        Setting("i2c_mode", "whose limits apply; auto follows the median clock", default=AUTO, choices=(AUTO, *MODES)),
         *BUS_SETTINGS,
     ),
     aliases=("I²C", "i2c_timing"),

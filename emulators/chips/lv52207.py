@@ -3,24 +3,17 @@
 OFF --EN and PWM high--> ON, in digital mode if the detection follows --EN low for 2.5 ms, or PWM for 20 ms--> OFF
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from ..core.emulator import OFF
-from ..core.trust import Trust
+from ..core.link import Trust
+from ..core.settings import Setup
 from ..core.units import format_current, format_instant
 from ..devices.driver import LedDriver
 from ..devices.ratings import RATINGS
 from ..links.long_low import LongLow
 from ..links.pwm.rules import PwmRules
-from ..links.ratio.link import Handlers, RatioLink, after_a_trip
-from ..links.ratio.mode import Waking
+from ..links.ratio.frame import Frame
+from ..links.ratio.link import Handlers, RatioLink
 from . import lv52207_facts as sheet
-
-if TYPE_CHECKING:
-    from ..core.settings import Setup
-    from ..links.ratio.frame import Frame
 
 
 def table_ma(code: int) -> float:
@@ -82,17 +75,16 @@ class Lv52207(LedDriver):
         if self.power is None:
             selection.may_have_woken_at = time
         elif self.power == OFF and selection.is_high and self.levels & sheet.EN and not self.tripped:
-            self._start(Waking(time, why_late=f"PWM was low until {format_instant(time)}"))
+            self._start(time, f"PWM was low until {format_instant(time)}")
 
     def on_en_rise(self, time: int) -> None:
-        waking = after_a_trip(time) if self.tripped and self.link.framer.frame is not None else Waking(time)
-        self.tripped = False
         if self.levels & sheet.PWM:
-            self._start(waking)
+            self._start(time)
+        self.tripped = False
 
-    def _start(self, waking: Waking) -> None:
-        self.power_up(waking.time, "EN and PWM are high")
-        self.link.wake(waking)
+    def _start(self, time: int, why_late: str = "") -> None:
+        self.link.wake(time, self.tripped, why_late)
+        self.power_up(time, "EN and PWM are high")
 
     def on_long_en_low(self, time: int) -> None:
         self.shut_down(time, "EN low for 2.5 ms")

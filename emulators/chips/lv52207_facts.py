@@ -1,30 +1,24 @@
 """The LV52207's datasheet, as data."""
 
-from __future__ import annotations
-
 from typing import Final
 
 from ..core.facts import (
-    LED_OUTPUTS,
-    LENGTHEN,
     MASK_FRAME,
-    SHORTEN,
     WARNING,
     Chip,
     Pin,
     Register,
-    Rule,
     Setting,
     Spread,
     exactly,
     frequency_rule,
     logic_rule,
-    pin_level_rules,
+    time_rule,
     timeout_rule,
 )
 from ..core.sampling import SAMPLING
 from ..core.units import MS, US
-from ..devices.protection import PROTECTION_RULES, Protection, protection_settings
+from ..devices.protection import Protection, with_protection
 from ..devices.pump import PumpFacts
 from ..devices.ratings import Range
 from ..links.long_low import LongLowFacts
@@ -50,134 +44,47 @@ ACK_DELAY: Final = Spread(1 * US, 1 * US, 2 * US)  # Tackd and Tack have only a 
 ACK_LENGTH: Final = Spread(500 * US, 500 * US, 512 * US)
 LEAST_DUTY_PER_MILLE: Final = 9
 
-TSEL: Final = Rule(
-    "Tsel",
-    meaning="from the start to the end of Tw1",
-    source=_TIMING,
-    phrase="the detection was done {} after the start",
+TSEL: Final = time_rule(
+    "Tsel", "from the start to the end of Tw1", _TIMING, "the detection was done {} after the start",
     max_ps=1 * MS,
     remedy="Begin the low {by} sooner after raising EN; mask interrupts between the two.",
-)
-TW0: Final = Rule(
-    "Tw0",
-    meaning="the high that begins the detection",
-    source=_TIMING,
-    phrase="the detection's high lasted {}",
-    min_ps=DETECT_HIGH,
-    severity=WARNING,
-    remedy=LENGTHEN,
-)
-TW1: Final = Rule(
-    "Tw1",
-    meaning="the low that selects digital mode",
-    source=_TIMING,
-    phrase="the detection's low lasted {}",
-    min_ps=DETECT_LOW,
-    severity=WARNING,
-    remedy=LENGTHEN,
-)
-TSTART: Final = Rule(
-    "Tstart",
-    meaning="the high before a frame",
-    source=_TIMING,
-    phrase="EN was high for {} before a frame",
-    min_ps=2 * US,
-    remedy=LENGTHEN,
-)
-TH0: Final = Rule(
-    "Th0",
-    meaning="the high of a 0 bit",
-    source=_TIMING,
-    phrase="the high of a 0 bit lasted {}",
-    min_ps=2 * US,
-    max_ps=180 * US,
-    remedy=LENGTHEN,
-    remedy_if_long=SHORTEN,
-)
-TL0: Final = Rule(
-    "Tl0",
-    meaning="the low of a 0 bit",
-    source=_TIMING,
-    phrase="the low of a 0 bit lasted {}",
-    max_ps=LONGEST_PULSE,
-    remedy=LENGTHEN,
-    remedy_if_long=SHORTEN,
-)
-TH1: Final = Rule(
-    "Th1",
-    meaning="the high of a 1 bit",
-    source=_TIMING,
-    phrase="the high of a 1 bit lasted {}",
-    max_ps=LONGEST_PULSE,
-    remedy=LENGTHEN,
-    remedy_if_long=SHORTEN,
-)
-TL1: Final = Rule(
-    "Tl1",
-    meaning="the low of a 1 bit",
-    source=_TIMING,
-    phrase="the low of a 1 bit lasted {}",
-    min_ps=2 * US,
-    max_ps=180 * US,
-    remedy=LENGTHEN,
-    remedy_if_long=SHORTEN,
-)
-TEND: Final = Rule(
-    "Tend",
-    meaning="a frame's last low",
-    source=_TIMING,
-    phrase="the frame's last low lasted {}",
-    min_ps=2 * US,
-    max_ps=LONGEST_PULSE,
-    remedy=LENGTHEN,
-    remedy_if_long=SHORTEN,
-)
-TACK: Final = Rule(
-    "Tack",
-    meaning="the last low with an ACK",
-    source=_TIMING,
-    phrase="the low with the ACK lasted {}",
+)  # fmt: skip
+TW0: Final = time_rule("Tw0", "the detection's high", _TIMING, min_ps=DETECT_HIGH, severity=WARNING)
+TW1: Final = time_rule("Tw1", "the detection's low", _TIMING, min_ps=DETECT_LOW, severity=WARNING)
+TSTART: Final = time_rule("Tstart", "the high before a frame", _TIMING, min_ps=2 * US)
+TH0: Final = time_rule("Th0", "the high of a 0 bit", _TIMING, min_ps=2 * US, max_ps=180 * US)
+TL0: Final = time_rule("Tl0", "the low of a 0 bit", _TIMING, max_ps=LONGEST_PULSE)
+TH1: Final = time_rule("Th1", "the high of a 1 bit", _TIMING, max_ps=LONGEST_PULSE)
+TL1: Final = time_rule("Tl1", "the low of a 1 bit", _TIMING, min_ps=2 * US, max_ps=180 * US)
+TEND: Final = time_rule("Tend", "the frame's last low", _TIMING, min_ps=2 * US, max_ps=LONGEST_PULSE)
+TACK: Final = time_rule(
+    "Tack", "the low with the ACK", _TIMING,
     max_ps=LONGEST_ACK_LOW,
     remedy="Release EN with an open-drain output for the ACK, or do not ask for one.",
     remedy_if_long="Release EN {by} sooner after the frame.",
-)
-TOFFEN: Final = Rule(
-    "Toffen",
-    meaning="a low on EN that shuts down",
-    source=_TIMING,
-    phrase="EN was low for {}",
-    min_ps=EN_OFF,
-    severity=WARNING,
-    applies_above_ps=LONGEST_PULSE,
-    limit_text="at most 360 µs, or at least 2.5 ms",
+)  # fmt: skip
+TOFFEN: Final = time_rule(
+    "Toffen", "a low on EN that shuts down", _TIMING, "EN was low for {}",
+    min_ps=EN_OFF, severity=WARNING, applies_above_ps=LONGEST_PULSE, limit_text="at most 360 µs, or at least 2.5 ms",
     remedy="Hold EN low {by} longer to shut down.",
-)
+)  # fmt: skip
 TOFFPWM: Final = timeout_rule("Toffpwm", what="PWM was", source=_TIMING, after_ps=PWM_OFF)
 FPWM: Final = frequency_rule("Fpwm", "PWM frequency", _OPERATING, min_hz=300, max_hz=100_000)
-DMINPWM: Final = Rule(
-    "Dminpwm",
-    meaning="a PWM high",
-    source=_OPERATING,
-    phrase="a PWM high lasted {}",
-    limit_text="at least 0.9%",
-    remedy="Raise the lowest duty to 0.9%.",
+DMINPWM: Final = time_rule(
+    "Dminpwm", "a PWM high", _OPERATING, limit_text="at least 0.9%", remedy="Raise the lowest duty to 0.9%."
 )
 RATIO: Final = logic_rule(
-    "ratio",
-    "a bit's high and low differ by at least 2:1",
-    _TIMING,
+    "ratio", "a bit's high and low differ by at least 2:1", _TIMING,
     remedy="Make the longer part of a bit three times the shorter, counting the time that a pin write takes.",
-)
+)  # fmt: skip
 FRAME: Final = logic_rule("frame", "a frame has 24 bits", "1-Wire Programming", remedy=MASK_FRAME)
 ADDRESS: Final = logic_rule(
     "address", "a frame is addressed to 0x8F", "Table 1", remedy="Send the 16 data bits and then 0x8F, each LSB first."
 )
 MODE: Final = logic_rule(
-    "mode",
-    "the chip is in digital mode when a frame comes",
-    "Dimming Mode Selection",
+    "mode", "the chip is in digital mode when a frame comes", "Dimming Mode Selection",
     remedy="Shut down, then raise PWM and EN, wait 150 µs, and hold EN low for 300 µs, with interrupts masked.",
-)
+)  # fmt: skip
 RESERVED: Final = logic_rule(
     "reserved", "D9 and D11 to D15 are 0", "Table 1", WARNING, remedy="Send D9 and D11 to D15 as 0."
 )
@@ -233,9 +140,8 @@ PROTECTION: Final = Protection(
     string_overhead_v=(exactly(0.2), Spread(4.2, 4.5, 5.0)),
 )
 
-LOGIC_LEVELS_V: Final[tuple[float, ...]] = (0.4, 1.2)  # V_IL and V_IH
-
-CHIP: Final = Chip(
+_TIMING_RULES: Final = (TSEL, TW0, TW1, TSTART, TH0, TL0, TH1, TL1, TEND, TACK, TOFFEN, TOFFPWM, FPWM, DMINPWM)
+_CHIP: Final = Chip(
     id="lv52207",
     name="LV52207",
     summary="2-string boost driver with 1-wire and PWM dimming",
@@ -243,54 +149,20 @@ CHIP: Final = Chip(
         Pin("EN", "enable and 1-wire input", aliases=("SWIRE",), takes_commands=True),
         Pin("PWM", "PWM dimming", tied=1, dims=True),
     ),
-    rules=(
-        TSEL,
-        TW0,
-        TW1,
-        TSTART,
-        TH0,
-        TL0,
-        TH1,
-        TL1,
-        TEND,
-        TACK,
-        TOFFEN,
-        TOFFPWM,
-        FPWM,
-        DMINPWM,
-        RATIO,
-        FRAME,
-        ADDRESS,
-        MODE,
-        RESERVED,
-        CODE_ZERO,
-        STRAY,
-        GLITCH,
-        SAMPLING,
-        *pin_level_rules(LOGIC_LEVELS_V, "Electrical specifications"),
-        *PROTECTION_RULES,
-    ),
+    rules=(*_TIMING_RULES, RATIO, FRAME, ADDRESS, MODE, RESERVED, CODE_ZERO, STRAY, GLITCH, SAMPLING),
     settings=(
         Setting("rt", "resistor on RT", default="63.4k", unit="Ω", lowest=1e3),
         Setting("series", "LEDs in each string", default="5", lowest=1, highest=30),
-        Setting(
-            "tsd",
-            "thermal shutdown, for which the datasheet has no figure",
-            default="150C",
-            unit="°C",
-            lowest=0,
-            highest=400,
-        ),
-        *protection_settings(LEDS, PROTECTION),
+        Setting("tsd", "thermal shutdown, for which the datasheet has no figure", "150C", unit="°C", highest=400),
     ),
     registers=(CODE,),
     leds=LEDS,
-    outputs=LED_OUTPUTS,
     aliases=("LV52207AXA",),
     advised_rate_hz=10_000_000,
     samples_of_doubt=3,  # the ratio: a sample in the longer part, and one in the short one, doubled
     address_bits=8,
-    answers=True,
-    logic_levels_v=LOGIC_LEVELS_V,
+    gives_acks=True,
+    logic_levels_v=(0.4, 1.2),
     accuracy="Io1: ±2%, specified at 20 mA",
 )
+CHIP: Final = with_protection(_CHIP, PROTECTION)

@@ -7,23 +7,17 @@ any state --a timing error--> IDLE, and the chip ignores the line until it has b
 any state --low for 1 ms--> OFF
 """
 
-from __future__ import annotations
-
 from enum import Enum
-from typing import TYPE_CHECKING
 
 from ..core.emulator import OFF
 from ..core.facts import WARNING, Register, Rule
-from ..core.trust import Trust
+from ..core.link import Start, Trust
+from ..core.settings import Setup
 from ..core.units import NEVER, format_current, format_time, plural
 from ..devices.driver import LedDriver
 from ..links.bursts.burst import Burst
 from ..links.bursts.link import BurstLink, Handlers
 from . import w5636_facts as sheet
-
-if TYPE_CHECKING:
-    from ..core.link import Start
-    from ..core.settings import Setup
 
 
 def bank_ma(value: int, imode: int) -> float:
@@ -279,6 +273,5 @@ class W5636(LedDriver):
         else:
             pause = format_time(address.pause(), 3)
             cause = f"two commands with no data came {pause} apart, so the second may be late data"
-            self.judge.fail(
-                sheet.T_DATADELAY, address.idle_since, address.start, cause, f"If it was, {effect}", WARNING
-            )
+            effect = f"If it was, {effect}"
+            self.judge.fail(sheet.T_DATADELAY, address.idle_since, address.start, cause, effect, WARNING)

@@ -1,27 +1,11 @@
 """The W-5636's datasheet, as data."""
 
-from __future__ import annotations
-
 from typing import Final, NamedTuple
 
-from ..core.facts import (
-    LED_OUTPUTS,
-    LENGTHEN,
-    SHORTEN,
-    WARNING,
-    Chip,
-    Field,
-    Pin,
-    Register,
-    Rule,
-    Spread,
-    exactly,
-    logic_rule,
-    pin_level_rules,
-)
+from ..core.facts import WARNING, Chip, Field, Pin, Register, Spread, exactly, logic_rule, time_rule
 from ..core.sampling import SAMPLING
 from ..core.units import MS, NS, US
-from ..devices.protection import PROTECTION_RULES, Protection, protection_settings
+from ..devices.protection import Protection, with_protection
 from ..devices.pump import PumpFacts, Stage
 from ..devices.ratings import Range
 from ..links.bursts.burst import BurstFacts
@@ -42,84 +26,40 @@ MOST_DATA_PULSES: Final = 16  # Tables 2 and 3
 STILL_LATE_DATA: Final = 5 * MS  # not in the datasheet: as late as an interrupt is likely to make it
 POWER_DOWN: Final = Spread(1 * MS, 1 * MS, 1500 * US)  # "about 1ms"; T_OFF bounds the slowest part
 
-T_SETUP: Final = Rule(
-    "T_SETUP",
-    meaning="from power-up to the first pulse",
-    source=_TIMING,
-    phrase="the first pulse came {} after power-up",
-    min_ps=10 * US,
-    max_ps=100 * US,
-    applies_below_ps=FULL_WAIT,
-    limit_text="10 µs to 100 µs, or at least 2 ms",
+T_SETUP: Final = time_rule(
+    "T_SETUP", "from power-up to the first pulse", _TIMING, "the first pulse came {} after power-up",
+    min_ps=10 * US, max_ps=100 * US, applies_below_ps=FULL_WAIT, limit_text="10 µs to 100 µs, or at least 2 ms",
     remedy="Wait {by} longer after power-up.",
     remedy_if_long="Send the first pulse within 100 µs of power-up, or wait 2 ms.",
-)
-T_LO: Final = Rule(
-    "T_LO",
-    meaning="a low pulse",
-    source=_TIMING,
-    phrase="a low pulse lasted {}",
-    min_ps=SHORTEST_PULSE,
-    max_ps=LONGEST_PULSE,
-    remedy=LENGTHEN,
-    remedy_if_long=SHORTEN,
-)
-T_HI: Final = Rule(
-    "T_HI",
-    meaning="the high between pulses",
-    source=_TIMING,
-    phrase="a high between pulses lasted {}",
-    min_ps=SHORTEST_PULSE,
-    max_ps=LONGEST_PULSE,
-    remedy=LENGTHEN,
-    remedy_if_long=SHORTEN,
-)
-T_DATADELAY: Final = Rule(
-    "T_DATADELAY",
-    meaning="from an address to its data",
-    source=_TIMING,
-    phrase="data began {} after the address",
-    min_ps=EARLIEST_DATA,
-    max_ps=LATEST_DATA,
+)  # fmt: skip
+T_LO: Final = time_rule("T_LO", "a low pulse", _TIMING, min_ps=SHORTEST_PULSE, max_ps=LONGEST_PULSE)
+T_HI: Final = time_rule("T_HI", "a high between pulses", _TIMING, min_ps=SHORTEST_PULSE, max_ps=LONGEST_PULSE)
+T_DATADELAY: Final = time_rule(
+    "T_DATADELAY", "from an address to its data", _TIMING, "data began {} after the address",
+    min_ps=EARLIEST_DATA, max_ps=LATEST_DATA,
     remedy="Wait about 750 µs from the address's last pulse to the first data pulse.",
     remedy_if_long="Mask interrupts from the address's last pulse to the first data pulse, and wait about 750 µs.",
-)
-T_RESETDELAY: Final = Rule(
-    "T_RESETDELAY",
-    meaning="from one command to the next",
-    source=_TIMING,
-    phrase="a pulse came {} after the last command",
-    min_ps=FULL_WAIT,
-    error_below_ps=SHORTEST_WAIT,
+)  # fmt: skip
+T_RESETDELAY: Final = time_rule(
+    "T_RESETDELAY", "from one command to the next", _TIMING, "a pulse came {} after the last command",
+    min_ps=FULL_WAIT, error_below_ps=SHORTEST_WAIT,
     remedy="Wait {by} longer before the next command.",
-)
-T_OFF: Final = Rule(
-    "T_OFF",
-    meaning="a low that shuts down",
-    source=_TIMING,
-    phrase="a low meant to shut down lasted {}",
-    min_ps=1500 * US,
-    remedy="Hold EN low {by} longer.",
+)  # fmt: skip
+T_OFF: Final = time_rule(
+    "T_OFF", "a low meant to shut down", _TIMING, min_ps=1500 * US, remedy="Hold EN low {by} longer."
 )
 ADDRESS: Final = logic_rule(
-    "address",
-    "an address is 1 to 6 pulses",
-    "Table 1",
+    "address", "an address is 1 to 6 pulses", "Table 1",
     remedy="Send 1 to 6 pulses, and look at the wait after the command before.",
-)
+)  # fmt: skip
 DATA: Final = logic_rule(
-    "data",
-    "data is at most 16 pulses, or 2 for REG6",
-    "Tables 2 and 3",
-    WARNING,
+    "data", "data is at most 16 pulses, or 2 for REG6", "Tables 2 and 3", WARNING,
     remedy="Send 16 minus the value in pulses, or for REG6 one pulse to set it.",
-)
+)  # fmt: skip
 PWM: Final = logic_rule(
-    "pwm",
-    "EN carries no PWM",
-    "LED Current Setting",
+    "pwm", "EN carries no PWM", "LED Current Setting",
     remedy="Drive EN as a plain output, and set the current through the registers.",
-)
+)  # fmt: skip
 STRAY_PWM: Final = StrayFacts(
     PWM,
     cause="EN carries PWM",
@@ -206,38 +146,20 @@ PROTECTION: Final = Protection(
     output_short_effect="The LEDs are dark, and the output current is held to 80 mA.",
 )
 
-LOGIC_LEVELS_V: Final[tuple[float, ...]] = (0.4, 1.3)  # V_IL and V_IH
-
-CHIP: Final = Chip(
+_PIN_NAMES: Final = ("EN/SET", "ENSET", "SET", "EN/DIM")
+_CHIP: Final = Chip(
     id="w5636",
     name="W-5636",
     summary="6-LED charge pump with 1-wire EZDim programming",
-    pins=(
-        Pin(
-            "EN", "enable and 1-wire input (EN/SET)", aliases=("EN/SET", "ENSET", "SET", "EN/DIM"), takes_commands=True
-        ),
-    ),
-    rules=(
-        T_SETUP,
-        T_LO,
-        T_HI,
-        T_DATADELAY,
-        T_RESETDELAY,
-        T_OFF,
-        ADDRESS,
-        DATA,
-        PWM,
-        SAMPLING,
-        *pin_level_rules(LOGIC_LEVELS_V, "Electrical specifications"),
-        *PROTECTION_RULES,
-    ),
-    settings=protection_settings(LEDS, PROTECTION),
+    pins=(Pin("EN", "enable and 1-wire input (EN/SET)", aliases=_PIN_NAMES, takes_commands=True),),
+    rules=(T_SETUP, T_LO, T_HI, T_DATADELAY, T_RESETDELAY, T_OFF, ADDRESS, DATA, PWM, SAMPLING),
+    settings=(),
     registers=REGISTERS,
     leds=LEDS,
-    outputs=LED_OUTPUTS,
     aliases=("CAT3636",),
     advised_rate_hz=10_000_000,
     address_bits=3,
-    logic_levels_v=LOGIC_LEVELS_V,
+    logic_levels_v=(0.4, 1.3),
     accuracy="±3% typical; the datasheet guarantees no bound",
 )
+CHIP: Final = with_protection(_CHIP, PROTECTION)

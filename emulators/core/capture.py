@@ -1,7 +1,5 @@
 """What is known about a capture, apart from its edges."""
 
-from __future__ import annotations
-
 from typing import Final, NamedTuple
 
 from .units import NEVER

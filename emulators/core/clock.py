@@ -1,13 +1,8 @@
 """Time-outs. They fire at their own time and in order, however the edges are chunked."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 from .units import NEVER
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 
 class Clock:

@@ -1,20 +1,15 @@
 """What every emulator has in common: edges in; deadlines, pulled pins and events out."""
 
-from __future__ import annotations
+from typing import Final, NamedTuple
 
-from typing import TYPE_CHECKING, Final, NamedTuple
-
+from .capture import CaptureFacts
 from .clock import Clock
-from .events import Note
+from .events import Event, Note
+from .facts import Chip
 from .judge import Judge
 from .link import Link, Start
 from .settings import Settings, Setup
 from .units import NEVER, format_instant
-
-if TYPE_CHECKING:
-    from .capture import CaptureFacts
-    from .events import Event
-    from .facts import Chip
 
 ON: Final = "on"
 OFF: Final = "off"

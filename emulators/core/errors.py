@@ -1,11 +1,6 @@
 """The error for a request that cannot be met."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable
+from collections.abc import Iterable
 
 
 class UsageError(ValueError):

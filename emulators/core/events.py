@@ -1,7 +1,5 @@
 """What an emulator hands back. Times are picoseconds, currents are mA, and unknown is None."""
 
-from __future__ import annotations
-
 from typing import Final, NamedTuple, TypeAlias
 
 from .facts import SPIKE, UNDECIDED, deglitch_option

@@ -1,8 +1,6 @@
 """The shapes in which a datasheet's facts are written down."""
 
-from __future__ import annotations
-
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from .units import NS, SECOND, format_limits, format_time
 
@@ -22,10 +20,8 @@ ANALOG: Final = "analog"  # only a scope's capture shows it
 SPIKE: Final = 200 * NS  # no firmware means a shorter pulse
 
 # Remedies that several chips share.
-LOWER_IT: Final = "Lower the NAME to {limit} or less."
-RAISE_IT: Final = "Raise the NAME to {limit} or more."
-LENGTHEN: Final = "Lengthen it by {by}, to at least {limit}.{if_spike}"
-SHORTEN: Final = "Shorten it by {by}; if an interrupt stretched it, mask interrupts for the whole command."
+_LENGTHEN: Final = "Lengthen it by {by}, to at least {limit}.{if_spike}"
+_SHORTEN: Final = "Shorten it by {by}; if an interrupt stretched it, mask interrupts for the whole command."
 MASK_FRAME: Final = "Send the whole frame with interrupts masked, or from a timer or DMA."
 
 
@@ -65,55 +61,39 @@ class Rule(NamedTuple):
         return self.limit_text or format_limits(self.min_ps, self.max_ps, self.about == FREQUENCY)
 
 
-def frequency_rule(symbol: str, meaning: str, source: str, max_hz: int, min_hz: int | None = None) -> Rule:
-    longest = None if min_hz is None else round(SECOND / min_hz)
-    return Rule(
-        symbol,
-        meaning=meaning,
-        source=source,
-        phrase="the " + meaning + " was {}",
-        min_ps=SECOND // max_hz,
-        max_ps=longest,
-        about=FREQUENCY,
-        remedy=LOWER_IT.replace("NAME", meaning),
-        remedy_if_long=RAISE_IT.replace("NAME", meaning),
-    )
+def time_rule(symbol: str, meaning: str, source: str, phrase: str = "", **details: Any) -> Rule:
+    """`details` are further fields of `Rule`. Unless it is told otherwise, a finding reads "<meaning> lasted 5 µs"."""
+    rule = Rule(symbol, meaning, source, phrase or meaning + " lasted {}", **details)
+    return rule if rule.remedy else rule._replace(remedy=_LENGTHEN, remedy_if_long=rule.remedy_if_long or _SHORTEN)
+
+
+def frequency_rule(symbol: str, meaning: str, source: str, max_hz: float | None, min_hz: float | None = None) -> Rule:
+    shortest, longest = [None if hz is None else round(SECOND / hz) for hz in (max_hz, min_hz)]
+    rule = Rule(symbol, meaning, source, "the " + meaning + " was {}", shortest, longest, about=FREQUENCY)
+    lower, higher = f"Lower the {meaning} to {{limit}} or less.", f"Raise the {meaning} to {{limit}} or more."
+    return rule._replace(remedy=lower, remedy_if_long=higher)
 
 
 def timeout_rule(symbol: str, what: str, source: str, after_ps: int) -> Rule:
     """A low may be shorter or longer than this time-out, so the only possible finding is that it is undecided."""
-    return Rule(
-        symbol,
-        meaning="a low that shuts down",
-        source=source,
-        phrase=what + " low for {}",
-        min_ps=after_ps,
-        severity=UNDECIDED,
-        applies_above_ps=after_ps,
-        limit_text="shuts down at " + format_time(after_ps),
-    )
+    rule = Rule(symbol, "a low that shuts down", source, what + " low for {}", min_ps=after_ps, severity=UNDECIDED)
+    return rule._replace(applies_above_ps=after_ps, limit_text="shuts down at " + format_time(after_ps))
 
 
 def logic_rule(symbol: str, meaning: str, source: str, severity: str = ERROR, remedy: str = "") -> Rule:
-    return Rule(symbol, meaning=meaning, source=source, severity=severity, about=LOGIC, remedy=remedy)
+    return Rule(symbol, meaning, source, severity=severity, about=LOGIC, remedy=remedy)
+
+
+def scope_rule(symbol: str, meaning: str, source: str, severity: str, remedy: str) -> Rule:
+    return Rule(symbol, meaning, source, severity=severity, about=ANALOG, remedy=remedy)
 
 
 def level_rules(low: str, high: str, source: str) -> tuple[Rule, Rule]:
+    if_low = "Look for a pull-up that is too strong, a series resistor, or an offset between the grounds."
+    if_high = "Look at the voltage that drives or pulls up the pin, at a divider or load on it, and at the probe."
     return (
-        Rule(
-            "V_IL",
-            meaning=f"every low reaches {low}",
-            source=source,
-            about=ANALOG,
-            remedy="Look for a pull-up that is too strong, a series resistor, or an offset between the grounds.",
-        ),
-        Rule(
-            "V_IH",
-            meaning=f"every high reaches {high}",
-            source=source,
-            about=ANALOG,
-            remedy="Look at the voltage that drives or pulls up the pin, at a divider or load on it, and at the probe.",
-        ),
+        scope_rule("V_IL", f"every low reaches {low}", source, ERROR, if_low),
+        scope_rule("V_IH", f"every high reaches {high}", source, ERROR, if_high),
     )
 
 
@@ -191,7 +171,7 @@ class Chip(NamedTuple):
     speaks_i2c: bool = False  # on its first two pins
     i2c_address: int | None = None
     address_bits: int = 0  # of a command, which tell how likely chance is to give one
-    answers: bool = False  # it pulls a pin low itself
+    gives_acks: bool = False
     accuracy: str = ""  # what the range beside each current rests on
     logic_levels_v: tuple[float, ...] | None = None  # V_IL and V_IH
     evidence: str = "datasheet"

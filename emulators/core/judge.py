@@ -4,17 +4,11 @@ A measurement is good to one sample, and an analyzer's clock to 0.02%. A miss in
 goes on as if it were legal. Repeats of a finding are gathered until the command is over.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from .capture import CaptureFacts
+from .events import Event, Finding
+from .facts import Chip, Rule
 from .sampling import advice, clock_error
 from .statistics import RuleStatistics
-
-if TYPE_CHECKING:
-    from .capture import CaptureFacts
-    from .events import Event, Finding
-    from .facts import Chip, Rule
 
 
 class Judge:

@@ -1,13 +1,19 @@
 """A link turns the edges on some pins into frames. It owns their timing rules, and every doubt about the capture."""
 
-from __future__ import annotations
+from enum import Enum
+from typing import NamedTuple
 
-from typing import TYPE_CHECKING, NamedTuple
-
+from .capture import CaptureFacts
 from .units import NEVER
 
-if TYPE_CHECKING:
-    from .capture import CaptureFacts
+
+class Trust(Enum):
+    """How far a link vouches for a frame that it hands over."""
+
+    WHOLE = "whole"
+    CUT = "cut"  # by the end of the capture, or by a gap in it
+    UNDERSAMPLED = "undersampled"  # the samples may have hidden some of it
+    DAMAGED = "damaged"  # on the wire
 
 
 class Start(NamedTuple):

@@ -3,19 +3,13 @@
 An output's event holds from its start until the next one of its kind. A new kind takes an event and a row of `OUTPUTS`.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Any, Final
 
 from .errors import pick
 from .events import OCCURRENCE, STEP_FIELDS
+from .facts import Chip
 from .settings import parse_preset
 from .units import format_current, parse_quantity
-
-if TYPE_CHECKING:
-    from typing import Any
-
-    from .facts import Chip
 
 # In a record.
 EACH_CHANGE: Final = "each change"

@@ -1,11 +1,6 @@
 """A finding and its repeats, which are reported as one: the first, with a count and the worst measurement."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .events import Finding
+from .events import Finding
 
 
 class Place:

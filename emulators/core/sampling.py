@@ -1,7 +1,5 @@
 """What samples cannot show: how far a measurement can be off, and the rate that would settle it."""
 
-from __future__ import annotations
-
 from typing import Final
 
 from .facts import UNDECIDED, Chip, logic_rule

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, NamedTuple
+from collections.abc import Iterable
+from typing import Any, Final, NamedTuple
 
 from .capture import CaptureFacts
 from .errors import UsageError, pick
 from .facts import Chip, Register, Setting, Spread
 from .units import format_resistance, parse_integer, parse_quantity, parse_time
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-    from typing import Any
 
 CORNERS: Final = ("min", "typ", "max")
 INITIAL_STATES: Final = ("auto", "reset", "unknown")

@@ -1,20 +1,14 @@
 """One rule's statistics: its limits, what was measured against them, and its open findings."""
 
-from __future__ import annotations
+from collections.abc import Callable
+from typing import Final
 
-from typing import TYPE_CHECKING, Final
-
-from .events import FINDING, OCCURRENCE, Finding, Measurement
+from .capture import TimeRange
+from .events import FINDING, OCCURRENCE, Event, Finding, Measurement
 from .facts import ERROR, FREQUENCY, UNDECIDED, WARNING, Rule
 from .repeats import Place, Repeats
 from .sampling import clock_error
 from .units import NEVER, format_time
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from .capture import TimeRange
-    from .events import Event
 
 _MOST_OPEN: Final = 32
 

@@ -1,7 +1,5 @@
 """Quantities as people type and read them. Time is whole picoseconds."""
 
-from __future__ import annotations
-
 import re
 from fractions import Fraction
 from typing import Final

@@ -1,15 +1,15 @@
 """An LED driver, put together from its parts: power, registers, protection and light."""
 
-from __future__ import annotations
-
 from collections import deque
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
+from ..core.capture import CaptureFacts
 from ..core.clock import Timer
 from ..core.emulator import OFF, ON, Emulator
-from ..core.events import Power
+from ..core.events import Event, Power
+from ..core.facts import Chip, Register
 from ..core.link import Start
-from ..core.settings import Change
+from ..core.settings import Change, Setup
 from ..core.units import NEVER
 from ..links.start import FirstEdges, FirstLow, LowFacts
 from .flicker import SHUTDOWN
@@ -17,12 +17,6 @@ from .light import Drive, Light
 from .protection import CONDITIONS, Guard, Protection
 from .registers import RegisterFile
 from .start import assume_start, starts_at_power_on
-
-if TYPE_CHECKING:
-    from ..core.capture import CaptureFacts
-    from ..core.events import Event
-    from ..core.facts import Chip, Register
-    from ..core.settings import Setup
 
 _NOT_RECORDED: Final = "nothing was recorded"
 

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
-from ..core.events import Flicker
+from ..core.events import Event, Flicker
 from ..core.units import MS, NEVER, SECOND
 
-if TYPE_CHECKING:
-    from ..core.events import Event
-
 SHUTDOWN: Final = "the chip shut down and restarted"
-INSIDE_PWM: Final = "a rest inside PWM"
+INSIDE_PWM: Final = "an idle time inside PWM"
 # No datasheet has these figures: a shorter gap is hard to see, and a longer one reads as switched off.
 SHORTEST_GAP: Final = MS // 2
 LONGEST_GAP: Final = SECOND

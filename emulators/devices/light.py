@@ -1,21 +1,16 @@
 """LED currents: what the chip drives, times what its dimming pins let through."""
 
-from __future__ import annotations
-
 from collections import deque
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..core.clock import Clock, Timer
-from ..core.events import Current, Mean
+from ..core.emulator import Emulator
+from ..core.events import Current, Event, Mean
 from ..core.units import MS, NEVER
 from ..links.pwm.input import PwmInput
+from ..links.pwm.rules import PwmRules
 from ..links.pwm.train import DutyChange
 from .flicker import INSIDE_PWM, SHUTDOWN, FlickerWatch
-
-if TYPE_CHECKING:
-    from ..core.emulator import Emulator
-    from ..core.events import Event
-    from ..links.pwm.rules import PwmRules
 
 
 class Drive(NamedTuple):

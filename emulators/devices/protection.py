@@ -3,48 +3,34 @@
 It runs when a condition or the wanted current changes, never for an edge.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final, NamedTuple
+from collections.abc import Callable
+from typing import Final, NamedTuple
 
 from ..core.clock import Clock, Timer
-from ..core.facts import ERROR, WARNING, Rule, Setting, Spread, exactly, logic_rule
+from ..core.events import Event
+from ..core.facts import ERROR, LED_OUTPUTS, WARNING, Chip, Rule, Setting, Spread, exactly, logic_rule, pin_level_rules
+from ..core.judge import Judge
 from ..core.settings import CORNERS, Settings
 from ..core.units import NEVER
 from .pump import Converter, PumpFacts
 from .ratings import NOT_GUARANTEED, RATINGS, Range, excesses
 
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from ..core.events import Event
-    from ..core.judge import Judge
-
 VIN: Final = logic_rule(
-    "VIN",
-    "the supply stays in the operating range",
-    "Recommended Operating Conditions",
-    WARNING,
+    "VIN", "the supply stays in the operating range", "Recommended Operating Conditions", WARNING,
     remedy="Look at the supply under load, at the chip.",
-)
+)  # fmt: skip
 UVLO: Final = logic_rule(
-    "UVLO",
-    "the supply stays above the under-voltage lockout",
-    "Electrical specifications",
+    "UVLO", "the supply stays above the under-voltage lockout", "Electrical specifications",
     remedy="Look at the supply under load, and write the registers again after a dip.",
-)
+)  # fmt: skip
 TSD: Final = logic_rule(
-    "TSD",
-    "the die stays below thermal shutdown",
-    "Electrical specifications",
+    "TSD", "the die stays below thermal shutdown", "Electrical specifications",
     remedy="Lower the current, or give the package more copper.",
-)
+)  # fmt: skip
 OVP: Final = logic_rule(
-    "OVP",
-    "the output stays below its over-voltage limit",
-    "Protection features",
+    "OVP", "the output stays below its over-voltage limit", "Protection features",
     remedy="Look for an open LED, or too many in series.",
-)
+)  # fmt: skip
 LED: Final = logic_rule(
     "LED", "no LED is open or shorted", "Protection features", remedy="Look at that LED and its joints."
 )
@@ -91,6 +77,14 @@ def protection_settings(leds: tuple[str, ...], facts: Protection) -> tuple[Setti
         settings.append(Setting("vout", "state of the output pin", default="ok", choices=("ok", "short"), timed=True))
     faults = ("ok", "open", "short")
     return tuple(settings + [Setting(led, f"state of {led}", default="ok", choices=faults, timed=True) for led in leds])
+
+
+def with_protection(chip: Chip, facts: Protection) -> Chip:
+    """Adds the rules, settings and outputs that every LED driver has."""
+    levels = pin_level_rules(chip.logic_levels_v or (), "Electrical specifications")
+    settings = chip.settings + protection_settings(chip.leds, facts)
+    outputs = tuple([kind for kind in LED_OUTPUTS if chip.registers or kind != "registers"])
+    return chip._replace(rules=chip.rules + levels + PROTECTION_RULES, settings=settings, outputs=outputs)
 
 
 class Guard:

@@ -4,17 +4,12 @@ In each mode the output is gain × VIN less the load times the output resistance
 LED's forward voltage is the cathode voltage, and the pump steps up when that gets too low.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..core.clock import Clock, Timer
-from ..core.events import Pump
+from ..core.events import Event, Pump
 from ..core.facts import Spread, exactly
-
-if TYPE_CHECKING:
-    from ..core.events import Event
-    from ..core.settings import Settings
+from ..core.settings import Settings
 
 
 class Stage(NamedTuple):

@@ -1,21 +1,14 @@
 """Board settings against the recommended conditions and the absolute maximum ratings."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import Final, NamedTuple
 
 from ..core.facts import ERROR, WARNING, logic_rule
-
-if TYPE_CHECKING:
-    from ..core.settings import Settings
+from ..core.settings import Settings
 
 RATINGS: Final = logic_rule(
-    "ratings",
-    "the settings are within the chip's ratings",
-    "Recommended and Absolute Maximum Ratings",
-    WARNING,
+    "ratings", "the settings are within the chip's ratings", "Recommended and Absolute Maximum Ratings", WARNING,
     remedy="Bring that part or condition within the range named.",
-)
+)  # fmt: skip
 NOT_GUARANTEED: Final = "The datasheet guarantees nothing there."
 _DAMAGE: Final = "That may damage the chip."
 

@@ -7,10 +7,8 @@
 The wire is held against the model: its ACKs, and what it reads back.
 """
 
-from __future__ import annotations
-
 from enum import Enum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..core.emulator import OFF
 from ..core.events import Read
@@ -19,9 +17,7 @@ from ..core.units import NEVER
 from ..links.i2c.frame import NO_VALUE
 from ..links.i2c.port import Target
 from ..links.i2c.rules import SDA
-
-if TYPE_CHECKING:
-    from .registers import RegisterFile
+from .registers import RegisterFile
 
 
 class MapFacts(NamedTuple):
@@ -92,9 +88,8 @@ class RegisterMap(Target):
 
     def on_shutdown(self, time: int) -> None:
         if self.state in (State.POINTER, State.VALUE, State.READ):
-            self.judge.fail(
-                self.facts.disabled, self.began, time, "the chip was reset inside a transfer", "It was lost."
-            )
+            cause = "the chip was reset inside a transfer"
+            self.judge.fail(self.facts.disabled, self.began, time, cause, "It was lost.")
         self.reset()
 
     def acknowledges(self, byte: int, is_address: bool) -> bool:
@@ -143,12 +138,10 @@ class RegisterMap(Target):
             self.state, self.addressed_at = State.READ if read else State.POINTER, end
 
     def on_data(self, start: int, end: int, byte: int | None, ack: bool) -> None:
-        state, pointer = self.state, self.pointer
+        state, pointer, rule = self.state, self.pointer, self.facts.register
         if state is State.SURPLUS:
             effect = "The chip is taken to have no auto-increment, and to ignore the further bytes."
-            self.judge.fail(
-                self.facts.register, start, end, "the transfer goes on after one data byte", effect, WARNING
-            )
+            self.judge.fail(rule, start, end, "the transfer goes on after one data byte", effect, WARNING)
         elif state is State.POINTER and byte is not None:
             self._point(start, end, byte, ack)
         elif pointer is None:
@@ -164,9 +157,8 @@ class RegisterMap(Target):
     def _point(self, start: int, end: int, byte: int, ack: bool) -> None:
         if not self.judge.holds(self.facts.register, byte in self.by_address):
             self.reset()
-            self.judge.fail(
-                self.facts.register, start, end, f"there is no register 0x{byte:02X}", "The command was lost."
-            )
+            cause = f"there is no register 0x{byte:02X}"
+            self.judge.fail(self.facts.register, start, end, cause, "The command was lost.")
         elif self._is_acked(start, end, ack, "a register address"):
             self.pointer, self.state = self.by_address[byte], State.VALUE
 

@@ -1,14 +1,8 @@
 """A chip's registers, where None is a value that the capture has not shown."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from ..core.emulator import Emulator
 from ..core.events import Registers, Write
-
-if TYPE_CHECKING:
-    from ..core.emulator import Emulator
-    from ..core.facts import Field, Register
+from ..core.facts import Field, Register
 
 
 class RegisterFile:

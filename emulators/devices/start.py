@@ -1,14 +1,8 @@
 """What is assumed of a chip at the start of a capture, and why."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from ..core.settings import Setup
 from ..links.start import FirstLow
-
-if TYPE_CHECKING:
-    from ..core.settings import Setup
-    from .registers import RegisterFile
+from .registers import RegisterFile
 
 
 def starts_at_power_on(setup: Setup) -> bool:

@@ -1,7 +1,5 @@
 """What a description says besides its protocol: the currents, the supply and the protection."""
 
-from __future__ import annotations
-
 from typing import Final, NamedTuple
 
 from ..core.facts import Rule, Setting, Spread, exactly

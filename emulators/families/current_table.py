@@ -1,15 +1,9 @@
 """A part's current for each code or step."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from ..core.units import format_current, format_time
+from ..devices.driver import LedDriver
 from ..devices.ratings import RATINGS
-
-if TYPE_CHECKING:
-    from ..devices.driver import LedDriver
-    from .board import Board
+from .board import Board
 
 
 class CurrentTable:
@@ -46,6 +40,5 @@ class CurrentTable:
 def wake(driver: LedDriver, time: int) -> None:
     driver.power_up(time, "EN rose")
     if driver.startup_ps:
-        driver.note(
-            "soft-start", time, time + driver.startup_ps, f"soft start: {format_time(driver.startup_ps)}", "soft"
-        )
+        text = f"soft start: {format_time(driver.startup_ps)}"
+        driver.note("soft-start", time, time + driver.startup_ps, text, "soft")

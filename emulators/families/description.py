@@ -1,8 +1,7 @@
 """A part's description, as TOML gives it, checked and turned into a chip. It is a stored format."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final, NamedTuple
+from collections.abc import Sequence
+from typing import Final, NamedTuple
 
 from ..core.errors import UsageError
 from ..core.facts import LED_OUTPUTS, Chip, Pin, Rule, pin_level_rules
@@ -11,9 +10,6 @@ from . import ratio_facts, step_facts
 from .board import Board, read_board
 from .limits import GRADES
 from .section import Section
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
 
 VERSION: Final = 1
 RATIO_CODED: Final = "ratio-coded"
@@ -47,6 +43,7 @@ def read_part(values: dict[str, object]) -> Part:
     pin_names = tuple(name.upper() for name in description.names("pin_names", "CTRL"))
     shortest = min([rule.min_ps or US for rule in rules] + [US])
     chip_id = description.word("id", "[a-z][a-z0-9_]{0,31}", "tps61160", "small letters, digits and _")
+    frames = protocol.frames if isinstance(protocol, ratio_facts.RatioPart) else None
     chip = Chip(
         id=chip_id,
         name=description.text("name", "TPS61160", chip_id.upper()),
@@ -60,10 +57,8 @@ def read_part(values: dict[str, object]) -> Part:
         aliases=description.names("aliases", "TPS61160A"),
         advised_rate_hz=next((hz for hz in _RATES_HZ if hz * shortest >= _SAMPLES_A_PULSE * SECOND), _RATES_HZ[-1]),
         samples_of_doubt=1 if is_counter else 3,
-        address_bits=8
-        if isinstance(protocol, ratio_facts.RatioPart) and protocol.frames.layout.address is not None
-        else 0,
-        answers=isinstance(protocol, ratio_facts.RatioPart) and protocol.frames.ack is not None,
+        address_bits=8 if frames is not None and frames.layout.address is not None else 0,
+        gives_acks=frames is not None and frames.ack is not None,
         accuracy="not known" if board.accuracy is None else f"±{100 * board.accuracy:g}%, as given for full scale",
         logic_levels_v=levels,
         evidence=description.choice("evidence", GRADES),

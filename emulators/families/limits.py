@@ -1,14 +1,10 @@
 """A description's timing table, as rules."""
 
-from __future__ import annotations
+from collections.abc import Sequence
+from typing import Final, NamedTuple
 
-from typing import TYPE_CHECKING, Final, NamedTuple
-
-from ..core.facts import ERROR, FREQUENCY, LENGTHEN, SHORTEN, WARNING, Rule, Spread, logic_rule
+from ..core.facts import ERROR, WARNING, Rule, Spread, frequency_rule, logic_rule, time_rule
 from .section import Bounds, Section, picoseconds
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
 
 GRADES: Final = ("datasheet", "second-hand", "driver")
 _SYMBOL: Final = r"[A-Za-z][A-Za-z0-9_;.()]{0,23}"
@@ -19,12 +15,11 @@ class Limit(NamedTuple):
 
     key: str
     meaning: str
-    phrase: str
     bounds: tuple[str, ...] = ("min", "max")
     needs: str = ""  # the bound without which the chip cannot be emulated
     unit: str = "s"
-    remedy: str = LENGTHEN
-    remedy_if_long: str = SHORTEN
+    phrase: str = ""  # these two are as for `time_rule`
+    remedy: str = ""
 
 
 class Limits:
@@ -51,21 +46,14 @@ class Limits:
 
     def needed_rule(self, limit: Limit) -> Rule:
         row, bounds = self.row(limit), self.bounds(limit)
-        rule = Rule(
-            row.word("symbol", _SYMBOL, limit.key, "letters, digits and _", limit.key),
-            meaning=limit.meaning,
-            source=row.text("source", "Table 4", self.source),
-            phrase=limit.phrase,
-            min_ps=picoseconds(bounds.min),
-            max_ps=picoseconds(bounds.max),
-            severity=self.severity,
-            remedy=limit.remedy,
-            remedy_if_long=limit.remedy_if_long,
-        )
-        if limit.unit != "Hz":
-            return rule
-        shortest, longest = [None if hz is None else picoseconds(1 / hz) for hz in (bounds.max, bounds.min)]
-        return rule._replace(min_ps=shortest, max_ps=longest, about=FREQUENCY)
+        symbol = row.word("symbol", _SYMBOL, limit.key, "letters, digits and _", limit.key)
+        source = row.text("source", "Table 4", self.source)
+        if limit.unit == "Hz":
+            return frequency_rule(symbol, limit.meaning, source, bounds.max, bounds.min)._replace(
+                severity=self.severity
+            )
+        rule = time_rule(symbol, limit.meaning, source, limit.phrase, severity=self.severity, remedy=limit.remedy)
+        return rule._replace(min_ps=picoseconds(bounds.min), max_ps=picoseconds(bounds.max))
 
     def timeout(self, limit: Limit) -> Spread:
         """With no typical value, the typical part is taken to be the slowest."""

@@ -1,25 +1,18 @@
 """A part that takes ratio-coded frames (EasyScale, ExpressWire), or PWM on the same pin if frames were not selected."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from ..core.trust import Trust
+from ..core.facts import Chip
+from ..core.link import Start, Trust
+from ..core.settings import Setup
 from ..core.units import format_time
 from ..devices.driver import LedDriver
 from ..links.pwm.rules import PwmRules
-from ..links.ratio.link import Handlers, RatioLink, after_a_trip
-from ..links.ratio.mode import Mode, Waking
+from ..links.ratio.frame import Frame
+from ..links.ratio.link import Handlers, RatioLink
+from ..links.ratio.mode import Mode
 from ..links.start import LowFacts
+from .board import Board
 from .current_table import CurrentTable, wake
-
-if TYPE_CHECKING:
-    from ..core.facts import Chip
-    from ..core.link import Start
-    from ..core.settings import Setup
-    from ..links.ratio.frame import Frame
-    from .board import Board
-    from .ratio_facts import RatioPart
+from .ratio_facts import RatioPart
 
 
 class RatioCoded(LedDriver):
@@ -56,9 +49,8 @@ class RatioCoded(LedDriver):
         self.link.edge(time)
 
     def on_rise(self, time: int) -> None:
-        waking = after_a_trip(time) if self.tripped and self.link.framer.frame is not None else Waking(time)
+        self.link.wake(time, self.tripped)
         wake(self, time)
-        self.link.wake(waking)
 
     def on_mode(self, time: int) -> None:
         self.refresh(time, "the mode was selected")

@@ -1,10 +1,8 @@
 """The facts of a chip with ratio-coded frames, from its description."""
 
-from __future__ import annotations
-
 from typing import Final, NamedTuple
 
-from ..core.facts import LOWER_IT, MASK_FRAME, RAISE_IT, WARNING, Register, Rule, Spread, exactly, logic_rule
+from ..core.facts import MASK_FRAME, WARNING, Register, Rule, Spread, exactly, logic_rule
 from ..core.sampling import SAMPLING
 from ..core.units import format_time
 from ..links.ratio.facts import AckFacts, BitRules, Detection, RatioFacts
@@ -16,45 +14,31 @@ from .section import Section, picoseconds
 
 KEYS: Final = ("frame", "code")
 
-_DELAY: Final = Limit(
-    "t_es_delay", "the high that begins the detection", "the detection's high lasted {}", ("min",), "min"
-)
-_DETECT: Final = Limit(
-    "t_es_det", "the low that selects frames", "the detection's low lasted {}", ("min", "doubtful_from"), needs="min"
-)
+_DELAY: Final = Limit("t_es_delay", "the detection's high", ("min",), needs="min")
+_DETECT: Final = Limit("t_es_det", "the detection's low", ("min", "doubtful_from"), needs="min")
 _WINDOW: Final = Limit(
-    "t_es_win", "from waking to the detection's end", "the detection was done {} after waking", ("max",), needs="max"
-)
-_START: Final = Limit("t_start", "the high before a byte", "EN was high for {} before a byte", ("min",))
-_END: Final = Limit("t_EOS", "the low after a byte", "the low after a byte lasted {}")
-_HIGH_OF_0: Final = Limit("t_H_LB", "the high of a 0 bit", "the high of a 0 bit lasted {}")
-_LOW_OF_0: Final = Limit("t_L_LB", "the low of a 0 bit", "the low of a 0 bit lasted {}")
-_HIGH_OF_1: Final = Limit("t_H_HB", "the high of a 1 bit", "the high of a 1 bit lasted {}")
-_LOW_OF_1: Final = Limit("t_L_HB", "the low of a 1 bit", "the low of a 1 bit lasted {}")
-_ACK_DELAY: Final = Limit("t_valACKN", "from the last bit to the ACK", "", ("max",))
-_ACK: Final = Limit(
-    "t_ACKN",
-    "the last low with an ACK",
-    "the low with the ACK lasted {}",
+    "t_es_win",
+    "from waking to the detection's end",
     ("max",),
-    remedy="Release EN with an open-drain output for the ACK, or do not ask for one.",
+    needs="max",
+    phrase="the detection was done {} after waking",
 )
-_OFF: Final = Limit("t_off", "a low that shuts down", "EN was low for {}", ("max",), needs="max")
-_FREQUENCY: Final = Limit(
-    "f_PWM",
-    "PWM frequency",
-    "the PWM frequency was {}",
-    unit="Hz",
-    remedy=LOWER_IT.replace("NAME", "PWM frequency"),
-    remedy_if_long=RAISE_IT.replace("NAME", "PWM frequency"),
-)
+_START: Final = Limit("t_start", "the high before a byte", ("min",))
+_END: Final = Limit("t_EOS", "the low after a byte")
+_HIGH_OF_0: Final = Limit("t_H_LB", "the high of a 0 bit")
+_LOW_OF_0: Final = Limit("t_L_LB", "the low of a 0 bit")
+_HIGH_OF_1: Final = Limit("t_H_HB", "the high of a 1 bit")
+_LOW_OF_1: Final = Limit("t_L_HB", "the low of a 1 bit")
+_ACK_DELAY: Final = Limit("t_valACKN", "from the last bit to the ACK", ("max",))
+_RELEASE: Final = "Release EN with an open-drain output for the ACK, or do not ask for one."
+_ACK: Final = Limit("t_ACKN", "the low with the ACK", ("max",), remedy=_RELEASE)
+_OFF: Final = Limit("t_off", "a low that shuts down", ("max",), needs="max", phrase="EN was low for {}")
+_FREQUENCY: Final = Limit("f_PWM", "PWM frequency", unit="Hz")
 _BIT_PARTS: Final = (_LOW_OF_0, _HIGH_OF_0, _LOW_OF_1, _HIGH_OF_1)
 STRAY: Final = logic_rule(
-    "pwm",
-    "EN carries no PWM once frames are selected",
-    "The family's protocol",
+    "pwm", "EN carries no PWM once frames are selected", "The family's protocol",
     remedy="Send frames only; or for PWM, start it without a long low in the detection window.",
-)
+)  # fmt: skip
 
 
 class RatioPart(NamedTuple):

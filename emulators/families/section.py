@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, Final, NamedTuple
+from collections.abc import Sequence
+from typing import Final, NamedTuple
 
 from ..core.errors import UsageError, nearest
 from ..core.units import SECOND, parse_quantity
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
 
 _LONGEST_TEXT: Final = 200
 _MOST_NAMES: Final = 16

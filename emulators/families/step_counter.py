@@ -5,25 +5,18 @@ any step --a pulse that cannot be trusted--> unknown, which is also how a captur
 any step, or unknown --low for T_OFF--> OFF
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from ..core.emulator import OFF
-from ..core.trust import Trust
+from ..core.facts import Chip
+from ..core.link import Start, Trust
+from ..core.settings import Setup
 from ..core.units import NEVER, format_time, plural
 from ..devices.driver import LedDriver
+from ..links.bursts.burst import Burst
 from ..links.bursts.link import BurstLink, Handlers
 from ..links.start import LowFacts
+from .board import Board
 from .current_table import CurrentTable, wake
 from .step_facts import IDLE, StepPart
-
-if TYPE_CHECKING:
-    from ..core.facts import Chip
-    from ..core.link import Start
-    from ..core.settings import Setup
-    from ..links.bursts.burst import Burst
-    from .board import Board
 
 
 class StepCounter(LedDriver):
@@ -88,9 +81,8 @@ class StepCounter(LedDriver):
     def on_burst(self, time: int, burst: Burst) -> None:
         if not burst.is_pwm:
             self.recognise(burst.start, burst.end, str(burst.count), burst.is_even, is_slight=burst.count == 1)
-            meaning = plural(burst.count, "pulse") + (
-                "" if self.count is None else ": " + self.table.meaning(self.count)
-            )
+            meaning = plural(burst.count, "pulse")
+            meaning += "" if self.count is None else ": " + self.table.meaning(self.count)
             self.registers.write(burst.start, burst.end, self.part.register, self.count, meaning)
 
     def on_idle(self, time: int) -> None:

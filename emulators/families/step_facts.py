@@ -1,7 +1,5 @@
 """The facts of a step counter, from its description."""
 
-from __future__ import annotations
-
 from typing import Final, NamedTuple
 
 from ..core.facts import Register, Rule, logic_rule
@@ -16,23 +14,15 @@ from .section import Section
 KEYS: Final = ("steps",)
 IDLE: Final = 10 * MS  # pulses with no high this long between them may be PWM
 _COMMAND_GAP: Final = 1 * MS  # pulses that are closer are shown as one command
-_SETUP: Final = Limit("T_SETUP", "from waking to the first pulse", "the first pulse came {} after waking", ("min",))
-_LOW: Final = Limit("T_LO", "a low pulse", "a low pulse lasted {}")
-_HIGH: Final = Limit("T_HI", "the high between pulses", "a high between pulses lasted {}", ("min",))
-_OFF: Final = Limit(
-    "T_OFF",
-    "a low that shuts down",
-    "a low meant to shut down lasted {}",
-    ("min", "typ", "max"),
-    needs="max",
-    remedy="Hold EN low {by} longer; or dim without a shutdown, since the count wraps.",
-)
+_SETUP: Final = Limit("T_SETUP", "the high from waking to the first pulse", ("min",))
+_LOW: Final = Limit("T_LO", "a low pulse")
+_HIGH: Final = Limit("T_HI", "a high between pulses", ("min",))
+_HOLD: Final = "Hold EN low {by} longer; or dim without a shutdown, since the count wraps."
+_OFF: Final = Limit("T_OFF", "a low meant to shut down", ("min", "typ", "max"), needs="max", remedy=_HOLD)
 PWM: Final = logic_rule(
-    "pwm",
-    "EN carries no PWM",
-    "The family's protocol",
+    "pwm", "EN carries no PWM", "The family's protocol",
     remedy="Drive EN as a plain output, and send a pulse for each step.",
-)
+)  # fmt: skip
 
 
 class StepPart(NamedTuple):

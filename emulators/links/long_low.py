@@ -1,17 +1,13 @@
 """A low that acts once it has lasted long enough, such as a shutdown."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 from ..core.clock import Timer
 from ..core.emulator import OFF, Emulator
 from ..core.facts import Rule, Spread
 from ..core.link import Link, Start
 from ..core.units import NEVER
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 
 class LongLowFacts(NamedTuple):

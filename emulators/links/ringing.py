@@ -1,22 +1,15 @@
 """Ringing and spikes: edges that follow each other within 200 ns."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ..core.facts import SPIKE, WARNING, deglitch_option, logic_rule
+from ..core.statistics import RuleStatistics
 from ..core.units import NEVER
 
-if TYPE_CHECKING:
-    from ..core.statistics import RuleStatistics
-
 GLITCH: Final = logic_rule(
-    "glitch",
-    "a pin has no ringing or spikes",
-    "Signal integrity",
-    WARNING,
+    "glitch", "a pin has no ringing or spikes", "Signal integrity", WARNING,
     remedy="Shorten the probe's ground lead; if it still rings, put 33 Ω to 100 Ω in series at its source.",
-)
+)  # fmt: skip
 
 MOST_BOUNCES: Final = 16  # more is a fast signal in its own right
 

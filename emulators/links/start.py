@@ -3,8 +3,6 @@
 An analyzer is usually triggered on an edge, so a low enable pin at its start need not be a chip that is off.
 """
 
-from __future__ import annotations
-
 from enum import Enum
 from typing import Final, NamedTuple
 

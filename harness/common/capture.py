@@ -30,7 +30,7 @@ class Capture:
         sample_rate: str | float | None = None,
         name: str = "edges",
     ) -> Capture:
-        """Each channel as (time, level) pairs, from its level at the start. With no `end`, the lines then rest."""
+        """Each channel as (time, level) pairs, from its level at the start. With no `end`, the lines then idle."""
         channels = {channel: _series(channel, changes) for channel, changes in edges.items()}
         if not channels:
             raise UsageError("a capture needs a channel. Give one, like {'EN': [(0, 0), ('2ms', 1)]}.")

@@ -1,7 +1,5 @@
 """A chip by its name, or from a description's file. Only the one that is asked for is read."""
 
-from __future__ import annotations
-
 import os
 from functools import cache
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The options that `check`, `events` and their kin share, and how their values are read."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral

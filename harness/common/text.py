@@ -1,7 +1,5 @@
 """Text from a capture, made safe to print."""
 
-from __future__ import annotations
-
 import os
 import re
 import shlex

@@ -1,7 +1,5 @@
 """An emulator wired into a running cocotb simulation."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

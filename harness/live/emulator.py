@@ -1,7 +1,5 @@
 """An emulator that is driven edge by edge."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from ...emulators.core.errors import UsageError, pick

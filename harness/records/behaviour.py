@@ -3,8 +3,6 @@
 These lines are stored in users' records: their form is part of the record format.
 """
 
-from __future__ import annotations
-
 import re
 from difflib import unified_diff
 

@@ -1,7 +1,5 @@
 """Two captures side by side: where their behaviour first differs, and which margins moved."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple

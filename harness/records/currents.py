@@ -1,7 +1,5 @@
 """A capture's currents as a record holds them, and whether two such sequences are alike."""
 
-from __future__ import annotations
-
 import re
 from itertools import groupby
 

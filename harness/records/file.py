@@ -1,7 +1,5 @@
 """Reading and updating NAME.ledwire.toml."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable
 from pathlib import Path

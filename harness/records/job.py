@@ -1,7 +1,5 @@
 """Keeping a capture's behaviour as a regression test, and holding a capture against it."""
 
-from __future__ import annotations
-
 import os
 from dataclasses import replace
 from pathlib import Path

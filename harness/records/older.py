@@ -1,11 +1,9 @@
 """What keeps a record of an earlier version passing, now that more is found and some things are decoded better."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
 
 from ...emulators.core.events import Event, Finding, Transfer
-from ...emulators.core.facts import ANALOG, ERROR, WARNING, Chip
+from ...emulators.core.facts import ANALOG, ERROR, UNDECIDED, WARNING, Chip
 from ...emulators.links.i2c.stalls import BUS_CLEAR
 from .transfers import Line, matches
 
@@ -13,10 +11,10 @@ _NEW_RULES = ("data_nack", "no_stop", "idle_glitch", "noise", "undefined", "V_OL
 # The rules that have begun to warn of more after each version of the format.
 _NEW_WARNINGS = {
     1: (
-        "glitch", "pwm", "ratings", "SEL", "t_WINDOW", "disabled", "T_DATADELAY", "f_PWM", "t_ON", "mode", "readback",
-        "nack", "last_ack", "high_speed",
+        "ratings", "SEL", "t_WINDOW", "disabled", "T_DATADELAY", "f_PWM", "t_ON", "mode", "readback", "nack",
+        "last_ack", "high_speed",
     ),
-    2: ("stuck", "t_HD;DAT", "f_SCL"),
+    2: ("stuck", "t_HD;DAT", "f_SCL", "glitch", "pwm", "Toffen", "t_off"),
 }  # fmt: skip
 
 
@@ -41,16 +39,21 @@ class DecodedAnew:
     def __init__(self) -> None:
         self.dropped_at: list[int] = []  # where they may have had transfers that are none
         self.changed: set[int] = set()  # the ends of transfers that they may have given other data
+        self.retired = {f"{ERROR} f_SCL"}  # errors of theirs that need no longer occur
 
     def see(self, event: Event) -> None:
         if isinstance(event, Transfer) and event.trust in ("damaged", "undersampled"):
             self.changed.add(event.end_ps)
         elif isinstance(event, Finding) and (event.rule in ("noise", "undefined") or BUS_CLEAR in event.effect):
             self.dropped_at += [event.start_ps, event.last_ps]
+        elif isinstance(event, Finding) and event.severity == UNDECIDED and event.measurement is not None:
+            worst = event.worst or event.measurement
+            if -worst.margin_ps >= worst.resolution_ps:  # only the analyzer's clock leaves it open
+                self.retired.add(f"{ERROR} {event.rule}")
 
     def applied(self, recorded: list[str], now: list[Line], findings: list[str]) -> list[str]:
         """The record, with its lines at those places as they would be written today."""
-        retired = (f"{ERROR} f_SCL", f"{ERROR} t_") if f"{WARNING} noise" in findings else (f"{ERROR} f_SCL",)
+        retired = (*self.retired, f"{ERROR} t_") if f"{WARNING} noise" in findings else tuple(self.retired)
         times = [line.time_ps for line in now]
         gaps = {bisect_left(times, time + 1) for time in self.dropped_at}
         kept, place = [], 0

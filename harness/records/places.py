@@ -1,7 +1,5 @@
 """Where a capture's records lie: NAME.ledwire.toml beside it, and NAME.CHIP.ledwire.toml for each further chip."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 

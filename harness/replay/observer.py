@@ -1,7 +1,5 @@
 """A way to watch a pass over a capture."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from ...emulators.core.events import Event

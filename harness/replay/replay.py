@@ -126,7 +126,7 @@ class Replay:
         return self.window.events(events, is_last)
 
     def require_inside(self, time: int, what: str) -> None:
-        """After the pass. Where the file stops at its last change, any later time is in the rest that follows."""
+        """After the pass. Where the file stops at its last change, any later time is in the idle time that follows."""
         start, end = self.stream.start_ps, self.stream.end_ps
         if time < start or (time > end and not self.stream.open_ended):
             span = f"{format_instant(start)} to {format_instant(end)}"

@@ -4,8 +4,6 @@ The samples are seen in the same read that feeds the emulator. On a bus, only wh
 that its supply coming up is no slow edge.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...emulators.core.events import Event, Finding, Transfer

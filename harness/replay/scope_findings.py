@@ -1,7 +1,5 @@
 """A scope's misses of levels and edges, put into words."""
 
-from __future__ import annotations
-
 from ...emulators.core.events import Finding, Measurement
 from ...emulators.core.facts import Rule
 from ...emulators.core.units import format_resistance

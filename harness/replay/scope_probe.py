@@ -1,7 +1,5 @@
 """One analog pin, with what has been measured on it and not yet judged."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

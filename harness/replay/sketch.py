@@ -1,7 +1,5 @@
 """The edges around the first finding of each rule, picked up on the way so that no second pass is needed."""
 
-from __future__ import annotations
-
 from collections import deque
 from typing import NamedTuple
 

@@ -4,8 +4,6 @@ An emulator hands over nearly every event soon after its start, so a window sort
 The few that come later still, such as a finding that lasts the whole capture, are merged in when it is read back.
 """
 
-from __future__ import annotations
-
 import heapq
 import pickle
 import weakref

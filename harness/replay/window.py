@@ -1,7 +1,5 @@
 """The part of a capture that is judged and shown. What comes before it is still emulated."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

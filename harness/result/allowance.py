@@ -1,7 +1,5 @@
 """The misses that a user accepts: all of a rule's, or only as far as a value."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from ...emulators.core.errors import UsageError, pick

@@ -1,7 +1,5 @@
 """Results and events under the keys of the JSON contract: seconds, mA, and null for unknown."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from ...emulators.core.events import Event, Finding

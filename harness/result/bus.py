@@ -1,7 +1,5 @@
 """An I2C bus as a whole: its clock, the mode that it meets, and who was spoken to."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from ...emulators.core.events import address_kind, format_address
@@ -89,7 +87,7 @@ def bus_lines(bus: BusSummary) -> list[str]:
     if others := [device for device in bus.devices if device not in listed]:
         transfers, nacks = sum(device.transfers for device in others), sum(device.nacks for device in others)
         name = f"{len(others)} more addresses" if listed else f"{len(others)} addresses"
-        lines.append(f"{name}: {plural(transfers, 'transfer')}, {nacks:,} not answered")
+        lines.append(f"{name}: {plural(transfers, 'transfer')}, {nacks:,} NACKed")
     return lines
 
 
@@ -98,7 +96,7 @@ def _device_line(device: DeviceSummary) -> str:
     name = format_address(device.address, device.ten_bit)
     parts = [plural(device.transfers, "transfer")]
     if device.nacks:
-        parts.append("never answered" if device.nacks == device.transfers else f"{device.nacks:,} not answered")
+        parts.append("never ACKed" if device.nacks == device.transfers else f"{device.nacks:,} NACKed")
     if device.data_nacks:
         parts.append(plural(device.data_nacks, "written byte") + " NACKed")
     if device.longest_stretch_ps:

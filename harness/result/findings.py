@@ -1,7 +1,5 @@
 """A capture's findings: with their repeats gathered, ordered, and held against the verdict."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from ...emulators.core.events import Finding

@@ -1,7 +1,5 @@
 """What `check` found, with the ways to show it."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 

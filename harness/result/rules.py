@@ -1,7 +1,5 @@
 """What was measured of each rule, and how close it came to its limits."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Rule

@@ -1,7 +1,5 @@
 """A result in a few words: the pieces that the terminal, pytest, JUnit, Jupyter and the report share."""
 
-from __future__ import annotations
-
 from collections import Counter
 from typing import NamedTuple
 

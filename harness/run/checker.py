@@ -1,7 +1,5 @@
 """A pass over a capture, made into a result."""
 
-from __future__ import annotations
-
 from ...emulators.core.capture import CaptureFacts
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Event, Finding, Flicker

@@ -1,7 +1,5 @@
 """Where a fast or slow part behaves differently from the typical one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import groupby
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """Expectations such as LEDA1=20mA@12ms."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 from ...emulators.core.errors import UsageError, pick

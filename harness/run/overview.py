@@ -1,7 +1,5 @@
 """A capture at a glance: its channels, and the chip that it seems to be for."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """What to say first about a pass over a bus that shows nothing, or nothing that can be right."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from ...emulators.core.units import SECOND, format_frequency

@@ -1,7 +1,5 @@
 """What all simulated firmware shares: pins over time, overridden and jittered timing, PWM, and the common steps."""
 
-from __future__ import annotations
-
 import random
 from collections.abc import Callable, Mapping
 from fractions import Fraction
@@ -28,6 +26,14 @@ class PwmSymbols(NamedTuple):
     high: str = ""
 
 
+class Plan(NamedTuple):
+    chip: Chip
+    settings: Settings
+    overrides: Mapping[str, str]  # by rule
+    jitter: float
+    seed: int
+
+
 class Firmware:
     """A chip's firmware sets the class attributes and fills in `power_up`, `power_down` and `write`."""
 
@@ -38,14 +44,12 @@ class Firmware:
     pwm_pins: tuple[str, ...] = ()
     pwm_rules: PwmSymbols = PwmSymbols()
 
-    def __init__(self, chip: Chip, settings: Settings, overrides: Mapping[str, str], jitter: float, seed: int) -> None:
-        self.chip = chip
-        self.settings = settings
-        self.jitter = jitter
-        self.random = random.Random(seed)
+    def __init__(self, plan: Plan) -> None:
+        self.chip, self.settings, self.jitter = plan.chip, plan.settings, plan.jitter
+        self.random = random.Random(plan.seed)
         self.overridden_duty: Fraction | None = None
         self.overrides: dict[str, int] = {}
-        for rule, text in overrides.items():
+        for rule, text in plan.overrides.items():
             self._override(rule, text)
         self.used: set[str] = set()
         self.edges = {pin: [(0, level)] for pin, level in self.idle.items()}

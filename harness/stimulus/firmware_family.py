@@ -1,23 +1,22 @@
-"""Firmware for the families' parts, with timing from their descriptions."""
+"""Firmware for step counters and for ratio-coded frames, with timing from their facts."""
 
-from __future__ import annotations
+from collections.abc import Callable
 
-from collections.abc import Callable, Mapping
-
-from ...emulators.core.facts import Chip, Register, Rule
-from ...emulators.core.settings import Settings
+from ...emulators.chips import lv52207_facts
+from ...emulators.core.facts import Register, Rule
 from ...emulators.core.units import MS, NS, SECOND, US
 from ...emulators.families.description import read_part
 from ...emulators.families.ratio_facts import RatioPart
 from ...emulators.families.step_facts import IDLE, StepPart
-from .firmware import Firmware, PwmSymbols, level_of
+from ...emulators.links.ratio.facts import RatioFacts
+from .firmware import Firmware, Plan, PwmSymbols, level_of
 
 
-def part_firmware(chip: Chip, settings: Settings, overrides: Mapping[str, str], jitter: float, seed: int) -> Firmware:
-    _, board, facts = read_part(chip.description or {})
+def part_firmware(plan: Plan) -> Firmware:
+    _, board, facts = read_part(plan.chip.description or {})
     if isinstance(facts, StepPart):
-        return StepFirmware(facts, chip, settings, overrides, jitter, seed)
-    return RatioFirmware(facts, board.soft_start_ps, chip, settings, overrides, jitter, seed)
+        return StepFirmware(facts, plan)
+    return RatioFirmware(facts, board.soft_start_ps, plan)
 
 
 def _within(rule: Rule | None, usual: int) -> int:
@@ -33,7 +32,9 @@ class PartFirmware(Firmware):
     idle = {"EN": 0}
 
     def length(self, rule: Rule | None, usual: int) -> int:
-        return self.jittered(usual) if rule is None else self.span(rule.symbol, _within(rule, usual))
+        if rule is None:
+            return self.jittered(usual)
+        return self.span(rule.symbol, self.timing.get(rule.symbol, _within(rule, usual)))
 
     def hold_off(self, rule: Rule) -> None:
         self.hold("EN", 0, self.length(rule, MS))
@@ -42,12 +43,10 @@ class PartFirmware(Firmware):
 
 
 class StepFirmware(PartFirmware):
-    def __init__(
-        self, facts: StepPart, chip: Chip, settings: Settings, overrides: Mapping[str, str], jitter: float, seed: int
-    ) -> None:
+    def __init__(self, facts: StepPart, plan: Plan) -> None:
         rules = (facts.setup, facts.bursts.low, facts.bursts.high, facts.bursts.long_low.rule)
         self.also_overridable = tuple(rule.symbol for rule in rules if rule)
-        super().__init__(chip, settings, overrides, jitter, seed)
+        super().__init__(plan)
         self.facts = facts
         self.step = 0
         self.woke = 0
@@ -72,32 +71,81 @@ class StepFirmware(PartFirmware):
         self.wait(IDLE + 2 * MS)
 
 
-class RatioFirmware(PartFirmware):
-    def __init__(
-        self,
-        part: RatioPart,
-        soft_start: int,
-        chip: Chip,
-        settings: Settings,
-        overrides: Mapping[str, str],
-        jitter: float,
-        seed: int,
-    ) -> None:
-        facts = part.frames
-        detection = facts.detection
-        rules = (detection.delay, detection.low, detection.window, facts.start, facts.end, *facts.bits[1:], facts.off)
+class FrameFirmware(PartFirmware):
+    facts: RatioFacts
+    asks_for_ack = False
+
+    def own_steps(self) -> dict[str, Callable[[str], None]]:
+        return {"ack": self._ack_step} if self.facts.layout.ack_request else {}
+
+    def send_frame(self, code: int) -> None:
+        """From its first falling edge to the end of its last low."""
+        facts, layout = self.facts, self.facts.layout
+        word = layout.word_of(code) | (layout.ack_request if self.asks_for_ack else 0)
+        for weight in layout.weights:
+            if weight:
+                self._send_bit(word & weight != 0)
+            else:
+                self.hold("EN", 0, self.length(facts.end, 20 * US))
+                self.hold("EN", 1, self.length(facts.start, 20 * US))
+        self.hold("EN", 0, self.length(facts.end, 20 * US))
+
+    def _ack_step(self, text: str) -> None:
+        self.asks_for_ack = level_of("ack", text) == 1
+
+    def _send_bit(self, is_one: bool) -> None:
+        """An overridden high or low takes the other along, so that the ratio holds."""
+        bits = self.facts.bits
+        short_rule, long_rule = (bits.low_of_1, bits.high_of_1) if is_one else (bits.high_of_0, bits.low_of_0)
+        short = self.length(short_rule, 20 * US)
+        long = self.length(long_rule, 3 * _within(short_rule, 20 * US))
+        if long_rule is None or long_rule.symbol not in self.overrides:
+            long = max(long, 2 * short)
+        elif short_rule is None or short_rule.symbol not in self.overrides:
+            short = min(short, long // 2)
+        self.hold("EN", 0, short if is_one else long)
+        self.hold("EN", 1, long if is_one else short)
+
+
+class Lv52207Firmware(FrameFirmware):
+    facts = lv52207_facts.FRAMES
+    idle = {"EN": 0, "PWM": 1}
+    timing = {"Tw0": 200 * US, "Tw1": 350 * US, "Tstart": 6 * MS, "Toffen": 4 * MS, "Fpwm": 100 * US}
+    also_overridable = ("Tsel", "Th0", "Tl0", "Th1", "Tl1", "Tend")
+    pwm_pins = ("PWM",)
+    pwm_rules = PwmSymbols(frequency="Fpwm", high="Dminpwm")
+
+    def power_up(self) -> None:
+        self.set("PWM", 1)
+        high = max(self.span("Tsel") - lv52207_facts.DETECT_LOW, US) if "Tsel" in self.overrides else self.span("Tw0")
+        self.hold("EN", 1, high)
+        self.hold("EN", 0, self.span("Tw1"))
+        self.hold("EN", 1, self.span("Tstart"))
+
+    def power_down(self) -> None:
+        self.set("PWM", 1)
+        self.wait(MS)
+        self.hold("EN", 0, self.span("Toffen"))
+        if self.overrides.get("Toffen", self.facts.off_ps) < self.facts.off_ps:  # only a low that ends can be too short
+            self.hold("EN", 1, self.span("Tstart"))
+            self.on = True
+
+    def write(self, register: Register, value: int) -> None:
+        self.send_frame(value)
+        self.hold("EN", 1, self.span("Tstart") + (MS if self.asks_for_ack else 0))
+
+
+class RatioFirmware(FrameFirmware):
+    def __init__(self, part: RatioPart, soft_start: int, plan: Plan) -> None:
+        facts = self.facts = part.frames
+        rules = (*facts.detection[:3], facts.start, facts.end, *facts.bits[1:], facts.off)
         self.also_overridable = tuple(rule.symbol for rule in rules if rule)
         if part.frequency is not None:
             self.timing = {part.frequency.symbol: _within(part.frequency, 50 * US)}
             self.pwm_pins, self.pwm_rules = ("EN",), PwmSymbols(part.frequency.symbol)
-        super().__init__(chip, settings, overrides, jitter, seed)
-        self.facts = facts
+        super().__init__(plan)
         self.soft_start = soft_start
         self.in_pwm_mode = False
-        self.asks_for_ack = False
-
-    def own_steps(self) -> dict[str, Callable[[str], None]]:
-        return {"ack": self._ack_step} if self.facts.layout.ack_request else {}
 
     def run(self, step: str) -> None:
         """The mode is chosen on waking, so a step for the other mode restarts the chip."""
@@ -123,27 +171,6 @@ class RatioFirmware(PartFirmware):
         self.hold_off(self.facts.off)
 
     def write(self, register: Register, value: int) -> None:
-        facts, layout = self.facts, self.facts.layout
-        word = layout.word_of(value) | (layout.ack_request if self.asks_for_ack else 0)
-        for byte in word.to_bytes(layout.bits // 8):
-            self.hold("EN", 1, self.length(facts.start, 20 * US))
-            for digit in f"{byte:08b}":
-                self._send_bit(digit == "1")
-            self.hold("EN", 0, self.length(facts.end, 20 * US))
+        self.hold("EN", 1, self.length(self.facts.start, 20 * US))
+        self.send_frame(value)
         self.hold("EN", 1, 3 * MS)
-
-    def _ack_step(self, text: str) -> None:
-        self.asks_for_ack = level_of("ack", text) == 1
-
-    def _send_bit(self, is_one: bool) -> None:
-        """An overridden high or low takes the other along, so that the ratio holds."""
-        bits = self.facts.bits
-        short_rule, long_rule = (bits.low_of_1, bits.high_of_1) if is_one else (bits.high_of_0, bits.low_of_0)
-        short = self.length(short_rule, 20 * US)
-        long = self.length(long_rule, 3 * _within(short_rule, 20 * US))
-        if long_rule is None or long_rule.symbol not in self.overrides:
-            long = max(long, 2 * short)
-        elif short_rule is None or short_rule.symbol not in self.overrides:
-            short = min(short, long // 2)
-        self.hold("EN", 0, short if is_one else long)
-        self.hold("EN", 1, long if is_one else short)

@@ -1,6 +1,4 @@
-"""Firmware for I2C: a bare bus with a device that answers everything, and the FAN5702."""
-
-from __future__ import annotations
+"""Firmware for I2C: a bare bus with a device that ACKs everything, and the FAN5702."""
 
 import re
 from collections.abc import Callable
@@ -46,26 +44,26 @@ class I2cFirmware(Firmware):
         self.sda = 0
 
     def restart(self) -> None:
-        self._low_phase(1)
+        self._clock_low(1)
         self.hold("SCL", 1, self._least("t_SU;STA"))
         self.start()
 
     def stop(self) -> None:
-        self._low_phase(0)
+        self._clock_low(0)
         self.hold("SCL", 1, self._least("t_SU;STO"))
         self.hold("SDA", 1, self.span("t_BUF", 20 * self.least["t_BUF"]))
 
     def byte(self, value: int, ninth: int) -> None:
         self.may_stretch = True
         for level in [value >> bit & 1 for bit in range(7, -1, -1)] + [ninth]:
-            self._low_phase(level)
-            self.hold("SCL", 1, self._phases()[1])
+            self._clock_low(level)
+            self.hold("SCL", 1, self._low_and_high()[1])
 
     def _least(self, rule: str) -> int:
         return self.span(rule, 2 * self.least[rule])
 
-    def _phases(self) -> tuple[int, int]:
-        """The low and the high. An overridden one takes the other along, so that the clock rate holds."""
+    def _low_and_high(self) -> tuple[int, int]:
+        """An overridden one takes the other along, so that the clock rate holds."""
         least_low, least_high, period = self.least["t_LOW"], self.least["t_HIGH"], int(self.least["f_SCL"] * _ROOM)
         if "f_SCL" in self.overrides:
             period = self.span("f_SCL")
@@ -79,8 +77,8 @@ class I2cFirmware(Firmware):
             low = usual_low = self.overrides.get("t_LOW") or least_low
         return low, self.span("t_HIGH", max(int(least_high * _ROOM), period - usual_low))
 
-    def _low_phase(self, sda: int) -> None:
-        low = self._phases()[0]
+    def _clock_low(self, sda: int) -> None:
+        low = self._low_and_high()[0]
         if "t_SU;DAT" in self.overrides and sda != self.sda and self.may_stretch:
             # Late data breaks t_HD;DAT too, unless that low is stretched.
             low, self.may_stretch = 2 * max(low, self.overrides["t_SU;DAT"]), False

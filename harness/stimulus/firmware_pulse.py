@@ -1,12 +1,9 @@
 """Firmware for the chips that are driven by pulses."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 
 from ...emulators.chips import fan5775_facts
-from ...emulators.chips.lv52207_facts import DETECT_LOW, EN_OFF, LAYOUT
 from ...emulators.core.facts import Register
 from ...emulators.core.units import MS, US
 from .firmware import Firmware, PwmSymbols, level_of
@@ -78,81 +75,19 @@ class Fan5616Firmware(Firmware):
     timing = {"f_PWM": 200 * US}
     pwm_pins = ("EN1", "EN2")
     pwm_rules = PwmSymbols(frequency="f_PWM")
-    _REST = 30 * MS  # longer than any PWM period, so that steps make no train
+    _IDLE = 30 * MS  # longer than any PWM period, so that steps make no train
 
     def own_steps(self) -> dict[str, Callable[[str], None]]:
         return {pin: partial(self._set_pin, pin) for pin in self.idle}
 
     def _set_pin(self, pin: str, text: str) -> None:
         self.stop_pwm()
-        self.hold(pin, level_of(pin, text), self._REST)
+        self.hold(pin, level_of(pin, text), self._IDLE)
 
     def power_up(self) -> None:
         self.set("EN1", 1)
-        self.hold("EN2", 1, self._REST)
+        self.hold("EN2", 1, self._IDLE)
 
     def power_down(self) -> None:
         self.set("EN1", 0)
-        self.hold("EN2", 0, self._REST)
-
-
-class Lv52207Firmware(Firmware):
-    idle = {"EN": 0, "PWM": 1}
-    timing = {
-        "Tw0": 200 * US,
-        "Tw1": 350 * US,
-        "Tstart": 6 * MS,
-        "Th0": 20 * US,
-        "Tl0": 60 * US,
-        "Th1": 60 * US,
-        "Tl1": 20 * US,
-        "Tend": 20 * US,
-        "Toffen": 4 * MS,
-        "Fpwm": 100 * US,
-    }
-    also_overridable = ("Tsel",)
-    pwm_pins = ("PWM",)
-    pwm_rules = PwmSymbols(frequency="Fpwm", high="Dminpwm")
-    asks_for_ack = False
-
-    def own_steps(self) -> dict[str, Callable[[str], None]]:
-        return {"ack": self._ack_step}
-
-    def _ack_step(self, text: str) -> None:
-        self.asks_for_ack = level_of("ack", text) == 1
-
-    def power_up(self) -> None:
-        self.set("PWM", 1)
-        self.hold("EN", 1, max(self.span("Tsel") - DETECT_LOW, US) if "Tsel" in self.overrides else self.span("Tw0"))
-        self.hold("EN", 0, self.span("Tw1"))
-        self.hold("EN", 1, self.span("Tstart"))
-
-    def power_down(self) -> None:
-        self.set("PWM", 1)
-        self.wait(MS)
-        self.hold("EN", 0, self.span("Toffen"))
-        if self.overrides.get("Toffen", EN_OFF) < EN_OFF:  # only a low that ends can be too short
-            self.hold("EN", 1, self.span("Tstart"))
-            self.on = True
-
-    def write(self, register: Register, value: int) -> None:
-        word = LAYOUT.word_of(value)
-        if self.asks_for_ack:
-            word |= LAYOUT.ack_request
-        for bit in range(LAYOUT.bits):
-            low, high = self._phases("Tl1", "Th1") if word >> bit & 1 else reversed(self._phases("Th0", "Tl0"))
-            self.hold("EN", 0, low)
-            self.hold("EN", 1, high)
-        self.hold("EN", 0, self.span("Tend"))
-        self.hold("EN", 1, self.span("Tstart"))
-        if self.asks_for_ack:
-            self.wait(MS)
-
-    def _phases(self, short_rule: str, long_rule: str) -> tuple[int, int]:
-        """An overridden high or low takes the other along, so that the ratio holds."""
-        short, long = self.span(short_rule), self.span(long_rule)
-        if long_rule not in self.overrides:
-            long = max(long, 2 * short)
-        elif short_rule not in self.overrides:
-            short = min(short, long // 2)
-        return short, long
+        self.hold("EN2", 0, self._IDLE)

@@ -1,7 +1,5 @@
 """Simulated captures: firmware that follows steps, and the emulated chip answering on the same wires."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 
@@ -11,10 +9,10 @@ from ...emulators.registry import build
 from ..common.capture import Capture
 from ..common.chips import find_chip
 from ..common.options import Settings, quantity, setup_of
-from .firmware import Firmware
-from .firmware_family import part_firmware
+from .firmware import Firmware, Plan
+from .firmware_family import Lv52207Firmware, part_firmware
 from .firmware_i2c import Fan5702Firmware, I2cFirmware
-from .firmware_pulse import Fan5616Firmware, Fan5775Firmware, Lv52207Firmware, W5636Firmware
+from .firmware_pulse import Fan5616Firmware, Fan5775Firmware, W5636Firmware
 
 _FIRMWARE: dict[str, type[Firmware]] = {
     "fan5775": Fan5775Firmware,
@@ -48,7 +46,7 @@ def generate(
         )
     emulator = build(facts, setup_of(facts, {"settings": settings or {}}))
     make_firmware = part_firmware if facts.family else _FIRMWARE[facts.id]
-    firmware = make_firmware(facts, emulator.settings, timing or {}, float(percent) / 100, seed)
+    firmware = make_firmware(Plan(facts, emulator.settings, timing or {}, float(percent) / 100, seed))
     steps = steps.split() if isinstance(steps, str) else list(steps)
     if not steps:
         raise UsageError("there are no steps. Give some, like on wait=5ms off; `ledwire generate --help` lists them.")

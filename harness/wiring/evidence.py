@@ -1,7 +1,5 @@
 """How well a chip's protocol explains the traffic on some channels, and whether chance could do as well."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The family that some traffic looks like. Its parts look alike on the wire, so none is ever picked."""
 
-from __future__ import annotations
-
 from itertools import groupby
 
 from ...emulators.core.facts import Chip

@@ -1,7 +1,5 @@
 """Which channel is which of a chip's pins, where the names do not say."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from itertools import permutations
 

@@ -1,7 +1,5 @@
 """Why some channels hold no I2C as they are wired: crossed, inverted, idle, or on an absurd time base."""
 
-from __future__ import annotations
-
 from itertools import islice, product
 from typing import NamedTuple
 

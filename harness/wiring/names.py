@@ -1,7 +1,5 @@
 """Which channel is which pin, as far as the user and the names say."""
 
-from __future__ import annotations
-
 import re
 from enum import Enum, auto
 

@@ -26,7 +26,7 @@ def test_each_address_has_its_transfers_nacks_and_longest_stretch():
     assert [device[:4] for device in bus.devices] == [(0, 1, 0, 0), (0x48, 1, 0, 901_600_000), (0x50, 2, 1, 0)]
     text = str(bench.check())
     assert "0x00 (general call): 1 transfer" in text
-    assert "0x50: 2 transfers, 1 not answered" in text
+    assert "0x50: 2 transfers, 1 NACKed" in text
 
 
 def test_a_scan_is_folded_to_the_addresses_that_answer():
@@ -35,7 +35,7 @@ def test_a_scan_is_folded_to_the_addresses_that_answer():
         bench.start().bytes(address << 1, ack=address == 0x3C).stop()
     assert str(bench.check()).splitlines()[2:] == [
         "  0x3C: 1 transfer",
-        "  111 more addresses: 111 transfers, 111 not answered",
+        "  111 more addresses: 111 transfers, 111 NACKed",
     ]
 
 

@@ -1,7 +1,5 @@
 """Zip members as streams of bytes, and the key files that describe them."""
 
-from __future__ import annotations
-
 import struct
 import zipfile
 import zlib

@@ -1,7 +1,5 @@
 """Recognising a capture by its content."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 

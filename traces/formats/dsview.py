@@ -1,7 +1,5 @@
 """DSView sessions (.dsl): a zip of `header` and one bit stream a channel."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Iterator, Sequence

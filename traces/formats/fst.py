@@ -1,7 +1,5 @@
 """FST dumps, through pywellen. It loads each signal that is asked for whole."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """What an FST file holds and pywellen does not pass on: its span, its vectors' ranges and its pauses."""
 
-from __future__ import annotations
-
 import gzip
 import re
 import struct

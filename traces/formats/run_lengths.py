@@ -4,8 +4,6 @@ Each is its length less one, most significant group first. Its first byte has bi
 bits of value. A later byte has bit 7 for "more", and seven.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

@@ -3,8 +3,6 @@
 The vendor does not document the format, so all that can be checked is checked.
 """
 
-from __future__ import annotations
-
 import json
 import re
 import struct

@@ -1,7 +1,5 @@
 """Saleae Logic 2 binary exports: one file a channel, alone or as a folder."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Samples of a fixed size with a bit for each channel: inside a sigrok session, or bare."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 

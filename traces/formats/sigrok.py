@@ -1,7 +1,5 @@
 """sigrok and PulseView sessions (.sr): a zip of `metadata` and raw samples."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """The worst edge of a scope's capture against its limits, as positions in a picture of 600 by 200."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -56,15 +56,15 @@ class Burst(NamedTuple):
     shortest: int
 
     def followed_by(self, later: Burst) -> Burst:
-        thinner = later if later.shortest < self.shortest else self
-        return thinner._replace(first=self.first, last=later.last, edges=self.edges + later.edges)
+        shorter = later if later.shortest < self.shortest else self
+        return shorter._replace(first=self.first, last=later.last, edges=self.edges + later.edges)
 
 
 class PinLane:
-    def __init__(self, level: int, focus: Focus, thinned: bool) -> None:
+    def __init__(self, level: int, focus: Focus, is_condensed: bool) -> None:
         self.initial = level
         self.focus = focus
-        self.thinned = thinned
+        self.is_condensed = is_condensed
         self.exact: list[Times] = []
         self.bursts: list[Burst] = []
         self.held = np.empty(0, np.int64)
@@ -72,7 +72,7 @@ class PinLane:
         self.done_ps = -(2**62)  # findings up to here have had their edges marked
 
     def add(self, times: Times, last: bool = False) -> None:
-        if not self.thinned:
+        if not self.is_condensed:
             self.exact.append(times)
             return
         # The newest edges wait, since a finding just ahead may want them.
@@ -140,11 +140,11 @@ class Change(NamedTuple):
 
 
 class EventLane:
-    """Spans or steps. Thinned, a slice's events become one."""
+    """Spans or steps. Condensed, a slice's events become one."""
 
     def __init__(self, focus: Focus, count: int) -> None:
         self.focus = focus
-        self.thinned = count > _MOST_EVENTS
+        self.is_condensed = count > _MOST_EVENTS
         self.spans: list[Span] = []
         self.steps: list[Change] = []
         self.spare = _MOST_EVENTS // 2
@@ -177,7 +177,7 @@ class EventLane:
         return sorted(items, key=lambda item: item.start)
 
     def _joins_last(self, start: int, end: int) -> bool:
-        if not self.thinned or len(self.spans) + len(self.steps) < _FIRST_EVENTS:
+        if not self.is_condensed or len(self.spans) + len(self.steps) < _FIRST_EVENTS:
             return False
         if self.spare and self.focus.covers(start, end):
             self.spare, self.open_slice = self.spare - 1, None

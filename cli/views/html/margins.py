@@ -1,7 +1,5 @@
 """A rule's measured spread against its limits, as positions from 0 to 100."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The report's page: a result and its timeline, filled into the template."""
 
-from __future__ import annotations
-
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path

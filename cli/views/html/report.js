@@ -192,7 +192,7 @@ function plotLanes({ kind, names, unit }) {
   });
 }
 
-/** A lane for each pin, since two can carry PWM at once. Thinned spans name no pin. */
+/** A lane for each pin, since two can carry PWM at once. Condensed spans name no pin. */
 function pwmSpans() {
   const pinOf = (span) => span[2].match(/^PWM on (\w+)/)?.[1] || "";
   return [...new Set(data.lanes.pwm.map(pinOf))].map((pin) => [`PWM ${pin}`, data.lanes.pwm.filter((span) => pinOf(span) === pin)]);

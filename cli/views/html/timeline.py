@@ -1,6 +1,4 @@
-"""The timeline's data. A first pass counts, so that the second knows which lanes to thin."""
-
-from __future__ import annotations
+"""The timeline's data. A first pass counts, so that the second knows which lanes to condense."""
 
 from collections import Counter
 from itertools import islice
@@ -52,9 +50,9 @@ class Timeline(Observer):
     def begin(self, replay: Replay) -> None:
         self.replay = replay
         self.levels = replay.stream.initial
-        thinned = self.census.edge_count > MOST_EDGES
+        is_condensed = self.census.edge_count > MOST_EDGES
         self.pins = [
-            PinLane(self.levels >> bit & 1, self.focus, thinned) for bit in range(len(replay.wiring.chip.pins))
+            PinLane(self.levels >> bit & 1, self.focus, is_condensed) for bit in range(len(replay.wiring.chip.pins))
         ]
 
     def edges(self, edges: Edges) -> None:
@@ -85,7 +83,7 @@ class Timeline(Observer):
     def dropped(self) -> list[str]:
         """What is not all there."""
         pins = [pin.name for pin, lane in zip(self.replay.wiring.chip.pins, self.pins) if lane.bursts]
-        return pins + [f"the {name} lane" for name, lane in self.lanes.items() if lane.thinned and lane.data()]
+        return pins + [f"the {name} lane" for name, lane in self.lanes.items() if lane.is_condensed and lane.data()]
 
     def data(self) -> dict[str, Any]:
         chip, (start, end) = self.replay.wiring.chip, self.result.span_ps
@@ -99,14 +97,8 @@ class Timeline(Observer):
             "pins": [lane.data(pin.name) for pin, lane in zip(chip.pins, self.pins)],
             "gaps": [[first - start, last - start] for first, last in self.replay.gaps[:1000]],
             "outputs": [
-                {
-                    "kind": one.kind,
-                    "title": one.title,
-                    "form": one.in_report,
-                    "names": one.names(chip),
-                    "unit": one.unit,
-                }
-                for one in self.outputs.declared
+                {"kind": o.kind, "title": o.title, "form": o.in_report, "names": o.names(chip), "unit": o.unit}
+                for o in self.outputs.declared
             ],
             "lanes": lanes,
         }

@@ -1,11 +1,9 @@
 """A burst of low pulses, and the facts by which a chip counts them."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from ...core.facts import Rule
-from ...core.trust import Trust
+from ...core.link import Trust
 from ...core.units import NEVER
 from ..long_low import LongLowFacts
 from ..pwm.detector import StrayFacts

@@ -6,26 +6,20 @@
 A low is judged when it ends, because only then is it known whether it was a pulse or a long low.
 """
 
-from __future__ import annotations
+from collections.abc import Callable
+from typing import NamedTuple
 
-from typing import TYPE_CHECKING, NamedTuple
-
+from ...core.capture import CaptureFacts
 from ...core.clock import Timer
 from ...core.emulator import OFF, Emulator
 from ...core.facts import SPIKE, Rule
-from ...core.link import Link, Start
+from ...core.link import Link, Start, Trust
 from ...core.sampling import SAMPLING
-from ...core.trust import Trust
 from ...core.units import NEVER
 from ..long_low import LongLow
 from ..pwm.detector import PwmDetector, is_alike
 from .burst import Burst, BurstFacts
 from .undersampling import Undersampling
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from ...core.capture import CaptureFacts
 
 
 class Handlers(NamedTuple):
@@ -117,9 +111,8 @@ class BurstLink(Link):
         """Say why the burst leaves `what` unknown. One that is whole may belong to a command that is not."""
         if burst.trust is Trust.UNDERSAMPLED:
             cause = f"{self.facts.pin} has pulses too short for the samples to count"
-            self.judge.fail(
-                SAMPLING, burst.start, burst.end, cause, f"Some may be missing, so {what} is unknown{until}."
-            )
+            effect = f"Some may be missing, so {what} is unknown{until}."
+            self.judge.fail(SAMPLING, burst.start, burst.end, cause, effect)
         elif burst.broken is not None:
             self.judge.explain(burst.broken, f"The count may be off, so {what} is unknown{until}.")
         elif self.finished_at != NEVER:

@@ -4,14 +4,8 @@ The firmware that made it makes its other commands alike, and there every such o
 merges two lows without a trace. So after one, no count is trusted until the highs and lows are seen to be wide.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from ...core.capture import CaptureFacts
 from ...core.sampling import one_sample_limit
-
-if TYPE_CHECKING:
-    from ...core.capture import CaptureFacts
 
 
 class Suspicion:

@@ -5,25 +5,18 @@ edges --> spikes --> lines --> framer --> transfers --> events, handshake rules,
                        +--> timing            +--> port --> an emulated device
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from ...core.capture import CaptureFacts
+from ...core.emulator import Emulator
 from ...core.link import Link, Start
 from ...core.units import NEVER
 from .framer import Framer
 from .lines import Lines
 from .places import PLACED_RULES
-from .port import Port
+from .port import Port, Target
 from .rules import SCL, SDA
 from .spikes import SpikeFilter
 from .timing import BusTiming
 from .transfers import Transfers
-
-if TYPE_CHECKING:
-    from ...core.capture import CaptureFacts
-    from ...core.emulator import Emulator
-    from .port import Target
 
 
 class Bus(Link):

@@ -1,18 +1,13 @@
 """The clock's rate, taken over whole bytes: the bus's usual one, and each transfer's against the limit."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ...core.facts import UNDECIDED, WARNING
 from ...core.sampling import clock_error
+from ...core.statistics import RuleStatistics
 from ...core.units import SECOND
-from .pulses import PERIODS_IN_A_BYTE
+from .pulses import PERIODS_IN_A_BYTE, ByteClock
 from .rules import MODES, TOP_RATES_HZ
-
-if TYPE_CHECKING:
-    from ...core.statistics import RuleStatistics
-    from .pulses import ByteClock
 
 _STANDARD_ABOVE: Final = SECOND * 10 // (TOP_RATES_HZ[0] * 11)
 _FAST_ABOVE: Final = SECOND * 10 // (TOP_RATES_HZ[1] * 11)

@@ -1,15 +1,11 @@
 """t_HD;DAT. Its maximum is UM10204's data valid time, which a stretched clock does not owe."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ...core.facts import UNDECIDED, WARNING
+from ...core.judge import Judge
 from ...core.sampling import one_sample_limit
 from .undersampling import may_hide_a_stop
-
-if TYPE_CHECKING:
-    from ...core.judge import Judge
 
 _MAY_MISREAD: Final = "Too little of the low is left for a slow edge to settle, so the bit may be misread."
 

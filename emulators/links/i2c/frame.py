@@ -1,10 +1,8 @@
 """What the I2C link hands over: everything from a START to the next START or STOP."""
 
-from __future__ import annotations
-
 from typing import Final
 
-from ...core.trust import Trust
+from ...core.link import Trust
 from ...core.units import NEVER
 from .pulses import Pulses
 
@@ -70,5 +68,5 @@ class Frame:
         return self.address >> 2 == _MASTER_CODE and self.address_ack is False and not (self.data or self.is_ten_bit)
 
     def data_nacks(self) -> int:
-        """Of bytes written to a device that answered its address."""
+        """Of bytes written to a device that ACKed its address."""
         return self.acks.count(False) if self.address_ack and not self.is_read else 0

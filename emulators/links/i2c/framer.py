@@ -5,17 +5,13 @@ ADDRESS --a 10-bit prefix that is ACKed--> LOW_ADDRESS --a byte--> DATA
 any state --START--> ADDRESS          any state --STOP--> FREE
 """
 
-from __future__ import annotations
-
 from enum import Enum
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
+from ...core.emulator import Emulator
 from ...core.units import NEVER
 from .frame import NO_VALUE, RESTART_END, STOP_END, Frame
-
-if TYPE_CHECKING:
-    from ...core.emulator import Emulator
-    from .pulses import ByteClock
+from .pulses import ByteClock
 
 UNKNOWN_BIT: Final = 2  # beside 0 and 1
 _BIT_TEXTS: Final = ("0", "1", "?")

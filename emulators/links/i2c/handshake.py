@@ -1,20 +1,13 @@
 """The rules on a frame as a whole: where it ends, and who ACKs what."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from ...core.emulator import Emulator
 from ...core.events import format_address
 from ...core.facts import UNDECIDED
-from ...core.trust import Trust
+from ...core.link import Trust
 from ...core.units import NEVER, format_time, plural
-from .frame import RESTART_END
+from .frame import RESTART_END, Frame
 from .pulses import CLOCKS_IN_A_BYTE
 from .rules import DATA_NACK, FRAMING, HIGH_SPEED, LAST_ACK, NO_STOP, NO_STOP_AFTER, UNDEFINED
-
-if TYPE_CHECKING:
-    from ...core.emulator import Emulator
-    from .frame import Frame
 
 
 class Handshake:

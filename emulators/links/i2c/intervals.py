@@ -1,17 +1,13 @@
 """The intervals between a transfer's edges, each held against its rule."""
 
-from __future__ import annotations
+from typing import Final
 
-from typing import TYPE_CHECKING, Final
-
+from ...core.judge import Judge
 from ...core.units import NEVER
 from .clock_rate import RateRule
 from .data_hold import DataHold
+from .pulses import ByteClock
 from .rules import SCL, SDA, bus_rules
-
-if TYPE_CHECKING:
-    from ...core.judge import Judge
-    from .pulses import ByteClock
 
 START: Final = 0
 STOP: Final = 1

@@ -1,21 +1,14 @@
 """Clean edges on two wires, reduced to bus conditions: SDA changing while SCL is high is a START or a STOP."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from ...core.judge import Judge
 from ...core.units import NEVER
-from .framer import FREE, UNKNOWN_BIT
+from .framer import FREE, UNKNOWN_BIT, Framer
 from .intervals import BREAK, DATA_CHANGE, SCL_FALL, SCL_RISE, START, STOP
 from .noise import Runt
 from .rules import LONGEST_HIGH, SCL, SDA, SPIKE, STUCK_AFTER
+from .transfers import Transfers
 from .undefined import Undefined
 from .undersampling import HiddenStart, may_hide_a_pulse, may_hide_a_stop
-
-if TYPE_CHECKING:
-    from ...core.judge import Judge
-    from .framer import Framer
-    from .transfers import Transfers
 
 
 class Lines:
@@ -99,7 +92,7 @@ class Lines:
         since = max(self.clock_edge_at, self.data_edge_at)
         if time - since > STUCK_AFTER or time - since > max(4 * self.last_low, LONGEST_HIGH):
             frame = self.framer.frame if self.is_busy() else None
-            if self.transfers.stalls.see_rest(self.data_edge_at, since, time, frame):
+            if self.transfers.stalls.see_idle_clock(self.data_edge_at, since, time, frame):
                 self.timing.see(BREAK, time)
 
     def _clock_edge(self, time: int) -> None:

@@ -4,18 +4,14 @@ A pulse that is too short for the bus is a runt. From the first one on, runts, f
 clearly a transfer releases them. Many runts without one are noise, and what waits is dropped for one finding.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ...core.facts import UNDECIDED, WARNING
+from ...core.judge import Judge
 from ...core.units import MS, NEVER, format_time
+from .frame import Frame
 from .rules import IDLE_GLITCH, NOISE, SCL, SDA, SHORTEST_LOW, SHORTEST_PULSE, SPIKE, T_SP
 from .undersampling import may_hide_a_pulse
-
-if TYPE_CHECKING:
-    from ...core.judge import Judge
-    from .frame import Frame
 
 _MANY_RUNTS: Final = 8
 _DENSE: Final = 1 * MS  # for so many

@@ -1,16 +1,11 @@
 """In which transfer, byte and bit something happened, and who drove SDA there."""
 
-from __future__ import annotations
-
 from bisect import bisect_left, bisect_right
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ...core.repeats import Place
-from .frame import NO_VALUE, RESTART_END
+from .frame import NO_VALUE, RESTART_END, Frame
 from .pulses import CLOCKS_IN_A_BYTE
-
-if TYPE_CHECKING:
-    from .frame import Frame
 
 PLACED_RULES: Final = (
     "f_SCL", "t_LOW", "t_HIGH", "t_HD;STA", "t_SU;STA", "t_SU;STO", "t_BUF", "t_SU;DAT", "t_HD;DAT", "t_SP", "framing",
@@ -51,9 +46,8 @@ class BusPlace(Place):
         if self.rule == "t_SU;STO" or (frame.end and clock == frame.pulses.count - 1):
             return f"{transfer}, at the host's {'repeated START' if frame.end == RESTART_END else 'STOP'}."
         byte, bit = divmod(clock, CLOCKS_IN_A_BYTE)
-        where = ("the address" if byte == 0 else f"data byte {byte}") + (
-            ", ACK bit" if bit == 8 else f", bit {7 - bit}"
-        )
+        where = "the address" if byte == 0 else f"data byte {byte}"
+        where += ", ACK bit" if bit == 8 else f", bit {7 - bit}"
         driver, before = _driver(frame, clock), _driver(frame, max(clock - 1, 0))
         if self.rule in _OF_DATA and before != driver:
             return f"{transfer}, {where}, where SDA passes from {before} to {driver}."

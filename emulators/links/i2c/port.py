@@ -1,21 +1,14 @@
 """Where an emulated device joins the bus: it drives SDA, and hears of each byte that the link can vouch for."""
 
-from __future__ import annotations
-
 from collections import deque
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import Final, NamedTuple
 
 from ...core.clock import Timer
-from .frame import NO_VALUE
-from .framer import UNKNOWN_BIT, State
+from ...core.emulator import Emulator
+from .frame import NO_VALUE, Frame
+from .framer import UNKNOWN_BIT, Framer, State
 from .rules import LONGEST_HIGH
-from .undersampling import may_hide_a_pulse
-
-if TYPE_CHECKING:
-    from ...core.emulator import Emulator
-    from .frame import Frame
-    from .framer import Framer
-    from .undersampling import Undersampling
+from .undersampling import Undersampling, may_hide_a_pulse
 
 _UNDEFINED: Final = "a bit was undefined"
 

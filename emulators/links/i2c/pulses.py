@@ -1,7 +1,5 @@
 """The clock pulses of one frame: how many, how even, and how fast in each byte."""
 
-from __future__ import annotations
-
 from typing import Final
 
 from ...core.units import NEVER

@@ -1,14 +1,10 @@
 """Evidence that some channels carry I2C, for working out the chip and its pins."""
 
-from __future__ import annotations
+from typing import Final
 
-from typing import TYPE_CHECKING, Final
-
+from ...core.emulator import Emulator
 from ...core.units import NS
-
-if TYPE_CHECKING:
-    from ...core.emulator import Emulator
-    from .frame import Frame
+from .frame import Frame
 
 _SHORTEST_PERIOD: Final = 290 * NS  # high-speed mode's
 

@@ -5,19 +5,15 @@ An edge is held until no other can follow it within 50 ns, or within one sample 
 other pulses are much longer.
 """
 
-from __future__ import annotations
-
 from enum import Enum
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ...core.clock import Timer
+from ...core.emulator import Emulator
 from ...core.units import NEVER
+from .lines import Lines
 from .noise import Runt
 from .rules import LONGEST_HIGH, SCL, SDA, SHORTEST_LOW, SHORTEST_PULSE, SPIKE, T_SP
-
-if TYPE_CHECKING:
-    from ...core.emulator import Emulator
-    from .lines import Lines
 
 _WIDE_SAMPLES: Final = 3
 _PULSES_AHEAD: Final = 7  # a pulse, and the next three like it
@@ -41,7 +37,7 @@ class SpikeFilter:
         self.spikes = owner.judge.stats(T_SP)
         self.lines = lines
         self.framer = lines.framer
-        self.answers = lines.port is not None  # so every edge is urgent
+        self.has_a_device = lines.port is not None  # so every edge is urgent
         self.resolution = owner.judge.resolution
         self.window = SPIKE + self.resolution
         self.wide = _WIDE_SAMPLES * self.resolution - self.resolution // 2
@@ -61,7 +57,7 @@ class SpikeFilter:
             self._drain(time, LONGEST_HIGH)
             return
         self.held_at, self.held_pins = time, changed
-        if self.answers or (changed == SDA and self.lines.scl == 1 and self.lines.sda == 0):  # or it may be a STOP
+        if self.has_a_device or (changed == SDA and self.lines.scl == 1 and self.lines.sda == 0):  # or it may be a STOP
             self.ripening.set(time + self.window)
 
     def catch_up(self, time: int) -> None:

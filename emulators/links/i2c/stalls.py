@@ -1,18 +1,13 @@
 """A line that stays low, and the clock pulses with which a host frees the bus."""
 
-from __future__ import annotations
+from typing import Final
 
-from typing import TYPE_CHECKING, Final
-
-from ...core.trust import Trust
+from ...core.emulator import Emulator
+from ...core.link import Trust
 from ...core.units import NEVER, format_instant, format_time
-from .frame import NO_VALUE
+from .frame import NO_VALUE, Frame
 from .pulses import CLOCKS_IN_A_BYTE
 from .rules import STUCK, STUCK_AFTER
-
-if TYPE_CHECKING:
-    from ...core.emulator import Emulator
-    from .frame import Frame
 
 _MOST_CLEARING_CLOCKS: Final = 2 * CLOCKS_IN_A_BYTE + 1  # nine are due, and some hosts send twice that
 BUS_CLEAR: Final = "The clock pulses after it are taken as a bus clear, not as data."
@@ -20,13 +15,13 @@ _BLOCKED: Final = "No transfer can get through meanwhile."
 
 
 class Stall:
-    """The time for which SCL rests high while SDA stays low. A host may try to send meanwhile."""
+    """The time for which SCL idles high while SDA stays low. A host may try to send meanwhile."""
 
     def __init__(self, sda_fell: int, start: int, frame: Frame | None) -> None:
         self.sda_fell = sda_fell
         self.start = self.end = start
         self.length = 0
-        self.rests = 0
+        self.idle_times = 0
         self.clocks = frame.pulses.count if frame else 0  # of its frame, before it
         self.data_bytes = len(frame.data) if frame else 0
 
@@ -40,13 +35,13 @@ class Stalls:
         self.stats = owner.judge.stats(STUCK)
         self.stall: Stall | None = None  # since the latest START or STOP
 
-    def see_rest(self, sda_fell: int, start: int, end: int, frame: Frame | None) -> bool:
+    def see_idle_clock(self, sda_fell: int, start: int, end: int, frame: Frame | None) -> bool:
         """Whether the bus is stuck by now."""
         stall = self.stall
         if stall is None or (stall.sda_fell != sda_fell and not stall.is_stuck()):
             stall = self.stall = Stall(sda_fell, start, frame)
         if stall.sda_fell == sda_fell:
-            stall.end, stall.length, stall.rests = end, stall.length + end - start, stall.rests + 1
+            stall.end, stall.length, stall.idle_times = end, stall.length + end - start, stall.idle_times + 1
         if frame is not None and stall.is_stuck():
             frame.stalled_at = stall.start
         return stall.is_stuck()
@@ -90,7 +85,7 @@ def _is_cleared(frame: Frame, stall: Stall) -> bool:
     clocks = frame.pulses.count - stall.clocks
     if not clocks:
         return False
-    if not frame.has_device_address() or (stall.rests > 1 and not frame.is_complete()):
+    if not frame.has_device_address() or (stall.idle_times > 1 and not frame.is_complete()):
         return True
     if stall.clocks < CLOCKS_IN_A_BYTE and not frame.address_ack:
         bits = frame.address << 1 | frame.is_read

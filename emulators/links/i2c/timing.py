@@ -7,19 +7,15 @@
 A START and a STOP with no whole clock pulse between them, as when pull-ups are switched, are not judged.
 """
 
-from __future__ import annotations
-
 from enum import Enum
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
+from ...core.judge import Judge
 from ...core.units import SECOND
 from .clock_rate import Periods, mode_of
 from .intervals import BREAK, DATA_CHANGE, SCL_FALL, SCL_RISE, START, STOP, Intervals
+from .pulses import ByteClock
 from .rules import AUTO, MODES, STUCK_AFTER, TOP_RATES_HZ
-
-if TYPE_CHECKING:
-    from ...core.judge import Judge
-    from .pulses import ByteClock
 
 MASTER_CODE: Final = 6  # beside the conditions of `intervals`
 _BYTE: Final = 7

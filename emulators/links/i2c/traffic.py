@@ -1,17 +1,13 @@
 """What went over the bus as a whole: each address's transfers, NACKs and stretches."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ...core.facts import UNDECIDED
-from ...core.trust import Trust
+from ...core.judge import Judge
+from ...core.link import Trust
 from ...core.units import NEVER, plural
+from .frame import Frame
 from .rules import NACK
-
-if TYPE_CHECKING:
-    from ...core.judge import Judge
-    from .frame import Frame
 
 _MOST_NAMED: Final = 4
 _AFTER_SEVEN_BITS: Final = 1024  # sorts 10-bit addresses last
@@ -63,6 +59,6 @@ class Traffic:
             names = [f"0x{device.address:02X}" for device in self.devices()]
             tried = ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} addresses"
             count = sum([device.nacks for device in self.devices()])
-            cause = f"no address was ever answered, in {plural(count, 'transfer')} to {tried}"
+            cause = f"no address was ever ACKed, in {plural(count, 'transfer')} to {tried}"
             effect = "If the capture holds only the host's side, give --host-only."
             judge.fail(NACK, start, end, cause, effect, UNDECIDED if self.may_hide_an_ack else "")

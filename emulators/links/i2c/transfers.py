@@ -1,31 +1,25 @@
 """From frames to transfers: each gets its trust, and unless it is noise goes to the rules, the summary and events."""
 
-from __future__ import annotations
-
 from enum import Enum
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
+from ...core.emulator import Emulator
 from ...core.events import Transfer
+from ...core.link import Trust
 from ...core.sampling import SAMPLING
-from ...core.trust import Trust
 from ...core.units import NEVER
 from .frame import NO_VALUE, RESTART_END, Frame
 from .framer import Listener, State
 from .handshake import Handshake, begins_high_speed
-from .noise import Noise
+from .noise import Noise, Runt
 from .places import Places
+from .port import Port
+from .pulses import ByteClock
 from .recognition import recognise
 from .stalls import Stalls
-from .timing import MASTER_CODE
+from .timing import MASTER_CODE, BusTiming
 from .traffic import Traffic
 from .undersampling import Undersampling
-
-if TYPE_CHECKING:
-    from ...core.emulator import Emulator
-    from .noise import Runt
-    from .port import Port
-    from .pulses import ByteClock
-    from .timing import BusTiming
 
 _LOST_PULSES: Final = "clock pulses may be missing"
 

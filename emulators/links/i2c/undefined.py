@@ -1,7 +1,5 @@
 """The times for which a simulator left a line at x. Its edges go on as if it had kept its last level."""
 
-from __future__ import annotations
-
 from collections import deque
 
 from ...core.units import NEVER

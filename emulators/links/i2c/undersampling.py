@@ -1,17 +1,12 @@
 """What coarse samples can hide: a clock pulse, a START or a STOP. The count of a frame's pulses shows if they did."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ...core.sampling import one_sample_limit
 from ...core.units import NEVER, NS
-from .frame import NO_VALUE
+from .frame import NO_VALUE, Frame
 from .pulses import CLOCKS_IN_A_BYTE
 from .rules import LONGEST_HIGH, SHORTEST_PULSE
-
-if TYPE_CHECKING:
-    from .frame import Frame
 
 _CLOCKS_IN_DOUBT: Final = 18  # after a pulse of one sample
 _FEW_SAMPLES: Final = 12  # in a period; a faster clock that is nearly in step with the samples can look like that

@@ -1,15 +1,11 @@
 """Is this PWM? On a dimming pin, any three periods in a row are. On a pin that takes commands, it takes more."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import Final, NamedTuple
 
 from ...core.facts import WARNING, Rule
+from ...core.judge import Judge
 from ...core.sampling import one_sample_limit
 from ...core.units import MS, NEVER
-
-if TYPE_CHECKING:
-    from ...core.judge import Judge
 
 LEAST_PERIODS: Final = 3
 LONGEST_GAP: Final = 50 * MS  # between two rises; anything slower is blinking

@@ -4,11 +4,10 @@ Three periods in a row of at most 20 ms begin a train, in which the level is the
 own level. A period runs from rising edge to rising edge, and edges are held back until it is known which applies.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ...core.clock import Timer
+from ...core.emulator import Emulator
 from ...core.facts import ERROR, WARNING
 from ...core.link import Link, Start
 from ...core.units import NEVER, US, format_time
@@ -17,9 +16,6 @@ from .detector import LEAST_PERIODS, LONGEST_GAP, LONGEST_PERIOD, PwmDetector
 from .duty import Run, fits_low, fits_period, pulse_after_idle
 from .rules import PwmJudge, PwmRules
 from .train import DutyChange, Outlook, Train
-
-if TYPE_CHECKING:
-    from ...core.emulator import Emulator
 
 _SHORTEST_RESET: Final = 1 * US  # no firmware means a shorter one
 _UNLESS_RESET: Final = (
@@ -199,10 +195,8 @@ class PwmInput(Link):
         low = first.start - held[-1].time
         if not any(fits_low(low, run) for run in runs):
             return train
-        if (
-            held[0].time == self.began
-            and held[-1].time - self.began <= max([run.high for run in runs]) + first.high_jitter
-        ):
+        longest_high = max([run.high for run in runs]) + first.high_jitter
+        if held[0].time == self.began and held[-1].time - self.began <= longest_high:
             train.reaches_back_to, self.held = self.began, []
             return train
         high_since = held[-2].time if len(held) > 1 else self.high_since

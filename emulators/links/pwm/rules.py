@@ -1,7 +1,5 @@
 """The limits on PWM, judged over a stretch in which a pin rises four times or more, at most 50 ms apart."""
 
-from __future__ import annotations
-
 from typing import Final, NamedTuple
 
 from ...core.facts import ERROR, Rule

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import Final, NamedTuple
 
-from ...core.events import Pwm
+from ...core.events import Event, Pwm
 from ...core.sampling import one_sample_limit
 from ...core.units import NEVER, SECOND
 from .duty import JITTER_PARTS, Run, Stretch, holds_idle_time, pulse_before_idle, stretches
-
-if TYPE_CHECKING:
-    from ...core.events import Event
 
 _PERIODS_TO_AVERAGE: Final = 256  # averaging resolves a fraction of a sample, but events must wait for it
 _RECENT_RUNS: Final = 16
@@ -157,8 +154,8 @@ class Train:
     def _period_of_hidden_pulses(self, runs: list[Run]) -> int:
         """Where pulses are one sample long, any period may hide pulses that come as often as the closest ones seen."""
         limit = one_sample_limit(self.resolution)
-        thin = [run for run in self.grouped + runs if min(run.least_high, run.least_period - run.most_high) < limit]
-        return min([run.least_period for run in thin] or [NEVER])
+        brief = [run for run in self.grouped + runs if min(run.least_high, run.least_period - run.most_high) < limit]
+        return min([run.least_period for run in brief] or [NEVER])
 
     def _show(self, stretch: Stretch, hidden_period: int, is_last: bool) -> None:
         self._announce(stretch.start)

@@ -1,18 +1,14 @@
 """A frame's bits against their rules, and as a decoder shows them."""
 
-from __future__ import annotations
+from typing import Final
 
-from typing import TYPE_CHECKING, Final
-
+from ...core.emulator import Emulator
 from ...core.facts import UNDECIDED, Rule
 from ...core.units import NEVER, format_time
+from .facts import RatioFacts
 from .frame import Bit, Frame, is_one
 
-if TYPE_CHECKING:
-    from ...core.emulator import Emulator
-    from .facts import RatioFacts
-
-_MAY_BE_MISREAD: Final = "The frame may be misread, so CODE is unknown."
+MAY_BE_MISREAD: Final = "The frame may be misread, so CODE is unknown."
 
 
 class BitJudge:
@@ -73,7 +69,7 @@ class BitJudge:
         if self.facts.is_lenient and (rule.min_ps or 0) <= 2 * (end - start) <= 4 * (rule.max_ps or NEVER // 4):
             self.judge.check(rule, start, end, "It is taken to be read even so.")
             return True
-        return self.judge.check(rule, start, end, _MAY_BE_MISREAD)
+        return self.judge.check(rule, start, end, MAY_BE_MISREAD)
 
     def _holds_ratio(self, start: int, end: int, short: int, long: int) -> bool:
         rule, q = self.facts.bits.ratio, self.judge.resolution
@@ -88,5 +84,5 @@ class BitJudge:
             f"a bit's two parts lasted {format_time(short)} and {format_time(long)}, "
             f"which is {long / max(short, 1):.3g}:1; allowed at least 2:1"
         )
-        stats.fail(start, end, cause, "" if undecided else _MAY_BE_MISREAD, severity)
+        stats.fail(start, end, cause, "" if undecided else MAY_BE_MISREAD, severity)
         return undecided and long != short

@@ -1,7 +1,5 @@
 """What a datasheet says of its ratio-coded frames. A rule is None where no limit is known."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from ...core.facts import Rule, Spread

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from enum import Enum
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import Final, NamedTuple
 
-from ...core.trust import Trust
+from ...core.link import Trust
 from ...core.units import NEVER, NS
-
-if TYPE_CHECKING:
-    from .layout import Layout
+from .layout import Layout
 
 _LONGEST_BOUNCE: Final = 250 * NS
 

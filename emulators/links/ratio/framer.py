@@ -8,28 +8,23 @@
 Where the pin may dim, its edges wait here until it is clear that they are no frame, and then go on to the PWM input.
 """
 
-from __future__ import annotations
-
+from collections.abc import Callable
 from enum import Enum
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ...core.clock import Timer
 from ...core.emulator import Emulator
 from ...core.facts import WARNING
-from ...core.trust import Trust
+from ...core.link import Trust
 from ...core.units import NEVER, US, format_time
 from ..pwm.detector import PulseCounts, PwmDetector, StrayFacts
+from ..pwm.input import PwmInput
 from .frame import Alignment, Frame
 from .mode import Mode
+from .receiver import Receiver
 from .shapes import Shapes
 from .spikes import SpikeFilter
 from .unfinished import LONGEST_STALL, Unfinished
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from ..pwm.input import PwmInput
-    from .receiver import Receiver
 
 USUAL_LONGEST_PULSE: Final = 360 * US  # where a part's is not known
 _LEAST_HELD_LOWS: Final = 40
@@ -177,10 +172,8 @@ class Framer:
         if shapes.has_one_sample_pulse(frame) and not (has_address and layout.ends_in_address):
             frame.alignment = Alignment.LOST
         elif shapes.is_address_again(frame, self.longest_high):
-            cause, end = (
-                "an address was followed by another, and not by its data",
-                frame.edges[2 * layout.lows_a_group - 1],
-            )
+            cause = "an address was followed by another, and not by its data"
+            end = frame.edges[2 * layout.lows_a_group - 1]
             self.judge.fail(self.facts.frame, frame.start, end, cause, "The first was ignored.")
             self.frame = frame.tail(layout.lows_a_group)
         elif layout.address is not None:
@@ -190,9 +183,8 @@ class Framer:
             self._complete(frame)
 
     def _complete_tail(self, frame: Frame, tail: Frame) -> None:
-        if frame.lows() > self.layout.lows + 1 and not self.unfinished.is_rest_of_broken_frame(
-            frame.start, frame.lows() - tail.lows()
-        ):
+        lows_before = frame.lows() - tail.lows()
+        if lows_before > 1 and not self.unfinished.is_rest_of_broken_frame(frame.start, lows_before):
             self.unfinished.pass_over(frame)
         self._complete(tail)
 
@@ -223,10 +215,8 @@ class Framer:
             self.unfinished.pass_over(frame)
             frame = self.frame = frame.tail(group)
         if frame is not None and frame.lows() % group == 0 and frame.lows() < self.layout.lows:
-            is_bare = (
-                self.layout.address is None and frame.alignment is Alignment.KNOWN and not self.selection.may_dim()
-            )
-            if is_bare or self.shapes.has_address(frame):
+            is_surely_bits = frame.alignment is Alignment.KNOWN and not self.selection.may_dim()
+            if (self.layout.address is None and is_surely_bits) or self.shapes.has_address(frame):
                 frame.alignment, self.state = Alignment.KNOWN, State.PAUSED
                 return
         self._end_pulses(f"a high of over {format_time(self._idle_limit(time))}")

@@ -1,7 +1,5 @@
 """Where each bit of a frame goes in its word."""
 
-from __future__ import annotations
-
 
 def reversed_bits(value: int, width: int) -> int:
     return int(format(value, f"0{width}b")[::-1], 2)

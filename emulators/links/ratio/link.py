@@ -4,9 +4,8 @@ edges --> spikes --> mode selection --> framer --> receiver --> the chip
                  +--> long low                +--> PWM input
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 from ...core.clock import Timer
 from ...core.emulator import OFF, Emulator
@@ -14,16 +13,12 @@ from ...core.facts import exactly
 from ...core.link import Link, Start
 from ...core.units import NEVER, format_instant
 from ..long_low import LongLow, LongLowFacts
+from ..pwm.input import PwmInput
+from .facts import RatioFacts
 from .frame import Alignment, Frame
 from .framer import Framer, State
 from .mode import ModeSelection, Waking
 from .receiver import EN, Receiver
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from ..pwm.input import PwmInput
-    from .facts import RatioFacts
 
 
 class Handlers(NamedTuple):
@@ -32,11 +27,6 @@ class Handlers(NamedTuple):
     on_long_low: Callable[[int], None]
     on_rise: Callable[[int], None]  # while the chip is off
     on_doubt: Callable[[int, bool], None]  # the chip may have started then, and may have been shut down before
-
-
-def after_a_trip(time: int) -> Waking:
-    why = f"the over-voltage protection had shut it down until EN rose at {format_instant(time)}"
-    return Waking(time, True, why, "Mend the cause of the over-voltage. Then shut down, and send the detection again.")
 
 
 class RatioLink(Link):
@@ -77,10 +67,15 @@ class RatioLink(Link):
         if spikes.damage and self.selection.is_high and not framer.idle.running():
             framer.await_idle(time)
 
-    def wake(self, waking: Waking) -> None:
-        self.selection.wake(waking)
+    def wake(self, time: int, after_a_trip: bool, why_late: str = "") -> None:
+        """`why_late`: the host cannot have meant the chip to wake only now."""
+        waking = Waking(time, why_late=why_late)
         if self.framer.frame is None:
-            self.framer.restart(waking.time, Alignment.KNOWN)
+            self.framer.restart(time, Alignment.KNOWN)
+        elif after_a_trip:
+            waking.why_late = f"the over-voltage protection had shut it down until EN rose at {format_instant(time)}"
+            waking.remedy = "Mend the cause of the over-voltage. Then shut down, and send the detection again."
+        self.selection.wake(waking)
 
     # What the emulator calls.
 

@@ -8,20 +8,18 @@ UNKNOWN --PWM--> PWM
 any mode --a frame is ACKed--> DIGITAL
 """
 
-from __future__ import annotations
-
+from collections.abc import Callable
 from enum import Enum
-from typing import TYPE_CHECKING
+from typing import Final
 
 from ...core.clock import Timer
+from ...core.emulator import Emulator
+from ...core.facts import Rule
 from ...core.units import NEVER, format_time
+from .facts import RatioFacts
 
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from ...core.emulator import Emulator
-    from ...core.facts import Rule
-    from .facts import RatioFacts
+_MODE_IS_OPEN: Final = "Whether that selects frames is not known."
+_IS_PWM_MODE: Final = "The chip is taken to be in PWM mode."
 
 
 class Mode(Enum):
@@ -34,11 +32,11 @@ class Mode(Enum):
 
 
 class Waking:
-    def __init__(self, time: int, is_captured: bool = True, why_late: str = "", remedy: str = "") -> None:
+    def __init__(self, time: int, is_captured: bool = True, why_late: str = "") -> None:
         self.time = time
         self.is_captured = is_captured
         self.why_late = why_late  # where the host cannot have meant the chip to wake then
-        self.remedy = remedy
+        self.remedy = ""
         self.obstacle = ""  # what else keeps the detection from working
         self.lows = 0  # since then
 
@@ -110,10 +108,8 @@ class ModeSelection:
         if fall < waking.time:
             return False
         waking.lows += 1
-        is_late_try = (
-            waking.lows == 1 and self.mode is Mode.PWM and fall + self.low <= waking.time + self.facts.latest_ps
-        )
-        if self.mode is not Mode.DETECTING and not is_late_try:
+        may_be_late_try = waking.lows == 1 and fall + self.low <= waking.time + self.facts.latest_ps
+        if self.mode is not Mode.DETECTING and not (self.mode is Mode.PWM and may_be_late_try):
             return False
         if self.facts.takes_first_low_only and is_undersampled:
             self.forget()
@@ -157,11 +153,8 @@ class ModeSelection:
         facts, low, doubtful_from = self.facts, rise - fall, self.facts.doubtful_from_ps
         if low <= self.judge.under(self.low):
             is_near_miss = self.waking.lows == 1 and 2 * low >= self.low
-            if (
-                doubtful_from is not None
-                and doubtful_from < low
-                and fall + doubtful_from <= self.waking.time + self.window
-            ):
+            left_of_window = self.waking.time + self.window - fall
+            if doubtful_from is not None and doubtful_from < low and doubtful_from <= left_of_window:
                 self.judge.check(facts.low, fall, rise, "That may or may not select frames, so the mode is unknown.")
                 self.reason, self.fallback = f"a low of {format_time(low)} may select frames", Mode.DOUBTFUL
             elif doubtful_from is None and is_near_miss and self.mode is Mode.DETECTING:
@@ -188,10 +181,7 @@ class ModeSelection:
 
     def _holds(self, rule: Rule, start: int, end: int) -> bool:
         """Where the limit is only what one driver does, a miss leaves the mode open."""
-        effect = (
-            "Whether that selects frames is not known." if self.is_lenient else "The chip is taken to be in PWM mode."
-        )
-        if self.judge.check(rule, start, end, effect):
+        if self.judge.check(rule, start, end, _MODE_IS_OPEN if self.is_lenient else _IS_PWM_MODE):
             return True
         self._blame(rule, end - start)
         if self.is_lenient:

@@ -1,23 +1,18 @@
 """What the chip makes of a frame that has all its bits: its address, the mode, the ACK and the last low."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from collections.abc import Callable
+from typing import Final
 
 from ...core.clock import Timer
 from ...core.emulator import OFF, Emulator
 from ...core.facts import WARNING, Rule
-from ...core.trust import Trust
+from ...core.link import Trust
 from ...core.units import US, format_time
 from .bits import BitJudge
+from .facts import AckFacts, RatioFacts
+from .frame import Frame
 from .layout import reversed_bits
 from .mode import Mode, ModeSelection
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from .facts import AckFacts, RatioFacts
-    from .frame import Frame
 
 EN: Final = 1
 HAD_ENDED: Final = "The frame had ended by then."
@@ -51,11 +46,8 @@ class Receiver:
         if doubtful:
             frame.trust = Trust.DAMAGED
             frame.doubt = "ringing leaves doubt" if is_damaged else "the frame's timing leaves doubt"
-        self.may_ask_for_ack, self.is_acked, self.awaits_ack = (
-            bool((word | doubtful) & layout.ack_request),
-            False,
-            False,
-        )
+        self.may_ask_for_ack = bool((word | doubtful) & layout.ack_request)
+        self.is_acked = self.awaits_ack = False
         judge.holds(self.facts.frame, True)
         is_ours = not (word ^ layout.fixed_value) & layout.fixed
         if is_ours or self._is_reversed(word):
@@ -175,9 +167,8 @@ class Receiver:
                 owner.note("ack", fall, rise, "ACK", "ACK")
             else:
                 cause = f"the frame asks for an ACK, but EN rose after {format_time(rise - fall)}"
-                self.judge.fail(
-                    ack.rule, fall, rise, cause, "No ACK is visible; a push-pull host would hide it.", WARNING
-                )
+                effect = "No ACK is visible; a push-pull host would hide it."
+                self.judge.fail(ack.rule, fall, rise, cause, effect, WARNING)
 
     def _toggle_pull(self, time: int) -> None:
         ack = self.facts.ack

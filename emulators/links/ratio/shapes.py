@@ -1,16 +1,12 @@
 """What some pulses look like: a frame, its end, its address alone, a shutdown, or too little to tell."""
 
-from __future__ import annotations
+from typing import Final
 
-from typing import TYPE_CHECKING, Final
-
+from ...core.emulator import Emulator
 from ...core.sampling import one_sample_limit
 from ...core.units import NS
+from .facts import RatioFacts
 from .frame import Alignment, Frame
-
-if TYPE_CHECKING:
-    from ...core.emulator import Emulator
-    from .facts import RatioFacts
 
 _FINE_SAMPLES: Final = 100 * NS  # with these, a pulse of one sample is a fault on the wire for certain
 
@@ -93,8 +89,7 @@ class Shapes:
         if len(edges) < 4 or low > self.longest_stretched_low:
             return True
         high, next_low = edges[2] - edges[1], edges[3] - edges[2]
-        is_detection = 2 * high >= (facts.detection.delay.min_ps or 0) and 2 * next_low >= (
-            facts.detection.low.min_ps or 0
-        )
+        detection = facts.detection
+        is_detection = 2 * high >= (detection.delay.min_ps or 0) and 2 * next_low >= (detection.low.min_ps or 0)
         may_be_a_frame = self.layout.address is None and frame.lows() == self.layout.lows
         return is_detection and abs(next_low - low) > low // 8 and not may_be_a_frame

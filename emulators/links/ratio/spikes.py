@@ -1,15 +1,12 @@
 """Ringing and spikes on a pin that takes frames. They are taken out, and damage the frame that they are in."""
 
-from __future__ import annotations
+from typing import Final
 
-from typing import TYPE_CHECKING, Final
-
+from ...core.emulator import Emulator
 from ...core.units import NEVER
 from ..ringing import GLITCH, MOST_BOUNCES, bounce_limit, if_only_the_probe
-
-if TYPE_CHECKING:
-    from ...core.emulator import Emulator
-    from .facts import RatioFacts
+from .bits import MAY_BE_MISREAD
+from .facts import RatioFacts
 
 _MOST_SPIKES: Final = 2  # in one frame; more are bits whose short part is too short
 
@@ -57,8 +54,6 @@ class SpikeFilter:
         effect = "The chip may count the extra edges, so a frame that has them leaves CODE unknown. "
         for edges, was_high in damage:
             rule = self.rules.low_of_1 if was_high else self.rules.high_of_0
-            if not are_bits or self.judge.check(
-                rule, edges[0], edges[1], "The frame may be misread, so CODE is unknown."
-            ):
+            if not are_bits or self.judge.check(rule, edges[0], edges[1], MAY_BE_MISREAD):
                 cause = "EN had ringing or a spike, of under 200 ns"
                 self.judge.fail(GLITCH, edges[0], edges[-1], cause, effect + if_only_the_probe(edges))

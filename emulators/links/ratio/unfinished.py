@@ -1,21 +1,17 @@
 """Pulses that give no whole frame: whether they are a fault, or only more than the capture can show."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ...core.emulator import OFF
 from ...core.facts import WARNING
+from ...core.link import Trust
 from ...core.sampling import SAMPLING
-from ...core.trust import Trust
 from ...core.units import MS, NEVER, plural
 from .frame import Alignment, Frame
 from .mode import Mode
-
-if TYPE_CHECKING:
-    from .receiver import Receiver
-    from .shapes import Shapes
-    from .spikes import SpikeFilter
+from .receiver import Receiver
+from .shapes import Shapes
+from .spikes import SpikeFilter
 
 LONGEST_STALL: Final = 20 * MS  # pulses within this of a broken frame are the rest of it
 

@@ -1,7 +1,5 @@
 """Single cells of a table: numbers, times and levels as analyzers and spreadsheets write them."""
 
-from __future__ import annotations
-
 import math
 import re
 from datetime import UTC, datetime

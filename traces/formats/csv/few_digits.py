@@ -1,7 +1,5 @@
 """A scope's even rows, where their times are printed with so few digits that several rows share one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The first lines of a table, parted into remarks, rows of text and rows of values."""
 
-from __future__ import annotations
-
 import csv
 import re
 from collections import Counter

@@ -1,7 +1,5 @@
 """What the rows of text above a table's values call each column."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """What each column of a table is. docs/formats.md has a table of the rules, and the instruments that each serves."""
 
-from __future__ import annotations
-
 import re
 
 from ...model import Channel, Overrides, Trace

@@ -1,7 +1,5 @@
 """A table's text into times and values. numpy parses a piece of plain numbers; any other goes cell by cell."""
 
-from __future__ import annotations
-
 import csv
 import io
 from collections.abc import Callable, Iterator, Sequence

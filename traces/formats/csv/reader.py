@@ -1,7 +1,5 @@
 """Tables of times and levels or volts, from analyzers, scopes and spreadsheets."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Parsed rows, kept so that a table is parsed once however often it is read."""
 
-from __future__ import annotations
-
 import tempfile
 import weakref
 from collections.abc import Iterator, Sequence

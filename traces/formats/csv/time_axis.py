@@ -1,7 +1,5 @@
 """Which column of a table is its time, and in what unit; or the rate at which its rows follow."""
 
-from __future__ import annotations
-
 import re
 from enum import Enum
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """The declarations of a VCD: time scale, scopes and variables."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from fractions import Fraction

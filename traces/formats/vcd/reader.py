@@ -1,7 +1,5 @@
 """Value change dumps, from simulators and analyzers alike."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """A piece of a VCD's body, cut into tokens and parsed with whole-array operations."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 
