@@ -124,7 +124,7 @@ def _corners(result: Result) -> list[str]:
 def _rules(result: Result) -> list[str]:
     rules = [one for one in result.rules if one.facts.about != ANALOG]
     heading, rows = _wide_rules(rules)
-    if max(len(line) for row in rows for line in row) > width():
+    if any(len(line) > width() for row in rows for line in row):
         heading, rows = _narrow_rules(rules)
     lines = [styled(heading, dim=True)]
     for one, row in zip(rules, rows):

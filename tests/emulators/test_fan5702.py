@@ -27,9 +27,10 @@ def test_table_4_defaults_read_back():
     assert bench.write(CH3, 0x05).read(CH3, 0xC5).found() == []
 
 
-@pytest.mark.parametrize(("bits", "ma"), [(0b00, 8), (0b01, 30), (0b10, 15), (0b11, 8)])
-def test_full_scale(bits, ma):
-    Fan5702().write(GENERAL, bits << 5 | 1).shows(options={"settings": {"iset": "8mA"}}, D1A=ma, D3=0)
+@pytest.mark.parametrize("iset", [20, 8])
+@pytest.mark.parametrize(("bits", "ma"), [(0b00, None), (0b01, 30), (0b10, 15), (0b11, 8)])
+def test_full_scale_is_as_ordered_unless_the_bits_choose_one(iset, bits, ma):
+    Fan5702().write(GENERAL, bits << 5 | 1).shows(options={"settings": {"iset": f"{iset}mA"}}, D1A=ma or iset, D3=0)
 
 
 @pytest.mark.parametrize(
@@ -153,7 +154,7 @@ def test_a_stop_and_a_start_between_two_samples_give_no_error():
     )
 
 
-def test_the_wire_outranks_an_assumed_fresh_chip_but_not_an_established_one():
+def test_the_wire_outranks_an_assumed_reset_but_not_an_established_one():
     answers_while_low = Bus("fan5702", EN=0)(30_000).send(0x36, CH3, 1)
     assert answers_while_low.found() == ["error disabled"]
     assert answers_while_low.found(rate=10**8) == []

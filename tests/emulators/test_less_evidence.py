@@ -6,7 +6,7 @@ import random
 import pytest
 from bench import MS, US, W5636, Bench, Fan5775, Lv52207, found
 from ledwire.harness import Emulator, UsageError, check, events, generate
-from sessions import MEMBERS, SESSIONS, changes_between, edge_times, seen, somewhere, vcd_with_gap
+from sessions import PARTS, SESSIONS, changes_between, edge_times, seen, somewhere, vcd_with_gap, with_a_bounce
 
 SEEDS = range(int(os.environ.get("LEDWIRE_SEEDS", 12)))
 every_chip = pytest.mark.parametrize("chip", SESSIONS)
@@ -19,12 +19,12 @@ def sessions(chip):
         yield session, chance
 
 
-def assert_agrees(session, capture, probes, why, **options):
+def assert_agrees(session, capture, probes, why, may_fail=False, **options):
     """No error, and each value as in the whole session or unknown. Returns the result."""
     whole = session.bench.check(at=probes)
     part = check(capture, session.bench.chip, at=probes, **options)
     alarms = ("error", "warning") if session.bench.chip == "i2c" else ("error",)
-    assert [finding.text for finding in part.findings if finding.severity in alarms] == [], why
+    assert may_fail or [finding.text for finding in part.findings if finding.severity in alarms] == [], why
     for (time, true), (_, state) in zip(whole.probes, part.probes):
         assert state.power in (None, true.power), (why, time)
         for name, value in state.registers.items():
@@ -39,11 +39,11 @@ def transfers(capture):
 
 
 def is_misleading_low(bench, start):
-    """A low on the enable pins with no PWM after it cannot be told from a fresh chip, and is taken for one."""
+    """A low on the enable pins with no PWM after it cannot be told from power-on, and is taken for that."""
     pins = [pin for pin in bench.edges if pin.startswith("EN")]
     if not pins or bench.chip in ("w5636", "lv52207"):
         return False
-    if bench.chip in MEMBERS:  # the end of a shutdown, through which only this one keeps its code
+    if bench.chip in PARTS:  # the end of a shutdown, through which only this one keeps its code
         return bench.chip == "tps61165" and changes_between(bench.edges["EN"], start, start + 899 * US) == [(start, 0)]
     following = [changes_between(bench.edges[pin], start, start + 30 * MS) for pin in pins]
     return all(changes[0][1] == 0 for changes in following) and max(map(len, following)) < 7
@@ -54,6 +54,8 @@ def test_a_whole_session_is_legal_and_decided(chip):
     for session, _ in sessions(chip):
         result = assert_agrees(session, seen(session.bench), session.probes, "whole")
         assert result.findings == []
+        for sent, (_, state) in zip(session.sent, result.probes):
+            assert {name: state.registers[name] for name in sent} == sent
         has_currents = chip not in ("ocp8178", "ktd2801")
         assert all(
             None not in (state.led_ma if has_currents else state.registers).values() for _, state in result.probes
@@ -89,6 +91,18 @@ def test_coarser_samples(chip):
 
 
 @every_chip
+def test_a_bounce_is_at_most_one_finding_and_changes_no_value(chip):
+    for session, chance in sessions(chip):
+        bench, where = with_a_bounce(session.bench, chance)
+        if chip == "fan5702" and where[0] == "EN":  # that may truly reset it
+            continue
+        result = assert_agrees(session, seen(bench), session.probes, where, may_fail=True)
+        assert len(result.findings) <= 1, (where, found(result))
+        assert all("--deglitch" in one.text + one.remedy or one.rule == "t_SP" for one in result.findings), where
+        assert assert_agrees(session, seen(bench), session.probes, where, deglitch="100ns").findings == []
+
+
+@every_chip
 def test_a_gap(chip, tmp_path):
     for session, chance in sessions(chip):
         start, end = sorted([somewhere(session.bench, chance), somewhere(session.bench, chance)])
@@ -116,14 +130,14 @@ def test_no_names_and_no_chip(chip, is_named):
         try:
             result = check(seen(session.bench, names=names))
         except UsageError as question:
-            assert chip not in MEMBERS or chip in str(question)
+            assert chip not in PARTS or chip in str(question)
             continue
         guessed += 1
         assert (result.chip, result.final) == (chip, check(seen(session.bench), chip).final)
-    assert guessed == 0 if chip in ("fan5616", *MEMBERS) else guessed >= 0.7 * len(SEEDS)  # others look like these
+    assert guessed == 0 if chip in ("fan5616", *PARTS) else guessed >= 0.7 * len(SEEDS)  # others look like these
 
 
-BENDS = [
+FAULTS = [
     ("w5636", ["REG1=15", "REG2=9", "REG3=4"], "T_DATADELAY", ["300us", "1.2ms", "1.7ms", "2.2ms"]),
     ("w5636", ["REG1=15", "REG2=9", "REG3=4"], "T_LO", ["150us"]),
     ("w5636", ["REG1=15", "REG2=9", "REG3=4"], "T_RESETDELAY", ["1.2ms", "1.7ms"]),
@@ -147,6 +161,14 @@ BENDS = [
 ]
 
 
+# What a fault is called where the chip takes it for something else.
+FOUND_AS = {
+    ("T_DATADELAY", "1.7ms"): ["T_RESETDELAY"],
+    ("Th1", "400us"): ["frame"],
+    ("t_H_HB", "400us"): ["frame", "f_PWM"],  # with the mode unknown, the pieces may as well be slow PWM
+}
+
+
 def as_bench(chip, capture):
     bench = Bench(chip)
     for name, series in zip(capture.channels, capture._trace.series):
@@ -155,19 +177,22 @@ def as_bench(chip, capture):
     return bench
 
 
-@pytest.mark.parametrize(("chip", "steps", "rule", "values"), BENDS)
+@pytest.mark.parametrize(("chip", "steps", "rule", "values"), FAULTS)
 def test_a_fault_in_view_never_passes_in_silence(chip, steps, rule, values):
-    """Every step has the fault, so the last one stays in view wherever among the first the capture starts."""
+    """Every step has the fault. The capture starts among the first, and ends in the last or after it."""
     chance = random.Random(rule)
     for value in values:
-        bench = as_bench(chip, generate(chip, steps, timing={rule: value}))
+        bench = as_bench(chip, generate(chip, [*steps, steps[-1]], timing={rule: value}))
+        seen_whole = as_bench(chip, generate(chip, steps, timing={rule: value})).now
         starts = edge_times(as_bench(chip, generate(chip, steps[: len(steps) - 2], timing={rule: value})))[:-2]
         for _ in SEEDS:
             rate, start = chance.choice([10**9, 20 * 10**6, 2 * 10**6]), chance.choice(starts)
-            assert check(seen(bench, start, rate=rate), chip).findings, (value, start, rate)
+            end = chance.choice([bench.now, *[time for time in edge_times(bench) if time > seen_whole]])
+            rules = {finding.rule for finding in check(seen(bench, start, end, rate), chip).findings}
+            assert rules & {*FOUND_AS.get((rule, value), [rule])}, (value, start, end, rate, rules)
 
 
-def test_a_short_first_low_is_a_fresh_chip_only_in_a_simulation():
+def test_a_short_first_low_is_a_reset_chip_only_in_a_simulation():
     bench = Bench("w5636", EN=0)(30)(50, EN=1)
     W5636.send(W5636.send(bench, 1, 1), 2, 7).shows(LEDA1=20)
     analyzer = bench.shows(options={"rate": 10**7}, REG1=None, REG2=9).check(10**7)
@@ -179,7 +204,7 @@ def test_a_short_first_low_is_a_fresh_chip_only_in_a_simulation():
 
 
 @pytest.mark.parametrize(("first_low", "full_ma"), [(300, None), (750, None), (3000, 28)])
-def test_the_first_low_of_pwm_is_no_fresh_chip(first_low, full_ma):
+def test_the_first_low_of_pwm_is_no_reset_chip(first_low, full_ma):
     bench = Bench("fan5775", EN=0, SEL=0)(first_low).pwm("EN", 1000, 250, 10)
     bench.shows(options={"rate": 10**6}, FULL_MA=full_ma, LED1=5)
     bench.shows(100, {"rate": 10**6}, LED1=0 if full_ma else 5)
@@ -202,7 +227,7 @@ def test_a_cut_frame_with_a_shutdown_close_behind_is_no_fault():
     assert found(check(seen(bench, 7700 * US), "lv52207")) == []
 
 
-def test_a_short_low_before_a_steady_high_is_a_fresh_chip():
+def test_a_short_low_before_a_steady_high_is_a_reset_chip():
     Fan5775().pwm("EN", 1000, 250, 10).shows(options={"rate": 10**6}, FULL_MA=28)
 
 

@@ -47,7 +47,7 @@ def test_an_ack_proves_digital_mode():
     assert Lv52207(high=1100).send(40, ACK).shows(CODE=255).found() == ["error Tsel", "error mode"]
 
 
-def test_a_fresh_chip_with_en_high_has_had_no_detection():
+def test_a_reset_chip_with_en_high_has_had_no_detection():
     bench = Lv52207.bits(Bench("lv52207", EN=1, PWM=1)(8000), 0x8F0014)(10, EN=0)(1000, EN=1)
     assert bench.shows(options={"initial": "reset"}, CODE=255).found(initial="reset") == ["error mode"]
 

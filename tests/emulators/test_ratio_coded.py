@@ -1,4 +1,5 @@
-"""Expected values: the TPS61165 datasheet, and the table in docs/chips/ratio-coded.md."""
+"""Expected values: the TPS61165's datasheet (SLVS790E), the comments of Linux's ocp8178_bl.c, and for the KTD2801 the
+shorter of the delays in Linux's and Samsung's drivers."""
 
 import pytest
 from bench import US, Bench, EasyScale, found
@@ -137,7 +138,7 @@ def test_a_frame_at_the_trigger_decodes(lead):
     assert (result.final.registers, found(result)) == ({"CODE": 9}, [])
 
 
-def test_a_first_low_longer_than_any_in_a_command_is_a_fresh_chip():
+def test_a_first_low_longer_than_any_in_a_command_is_a_reset_chip():
     assert check(seen(EasyScale().send(9), 59_000 * US), "tps61165", at=["69ms"]).probes[0][1].registers == {"CODE": 31}
 
 

@@ -1,4 +1,5 @@
-"""Expected values: the CAT4002A/CAT4004A datasheet, and the table in docs/chips/step-counter.md."""
+"""Expected values: the datasheets of the CAT4002A/CAT4004A and the CAT4004 (MD-5024), published notes on those of the
+AW9364 and the RT9365, and Linux's ktd253-backlight.c."""
 
 import pytest
 from bench import Bench, Counter
@@ -28,11 +29,17 @@ def test_table_5(rset, ma):
 
 
 @pytest.mark.parametrize(
-    ("chip", "pulses", "ma"),
-    [("cat4004", 5, 0.625), ("cat4004", 6, 20), ("aw9364", 15, 1.25), ("rt9365", 4, 15), ("KTD259", 31, 0.625)],
+    ("chip", "settings", "pulses", "ma"),
+    [
+        ("cat4004", {"rset": "5.28k"}, 5, 132 * 0.6 / 5.28 / 2**5),
+        ("cat4004", {"rset": "5.28k"}, 6, 132 * 0.6 / 5.28),
+        ("aw9364", {}, 15, 20 / 16),
+        ("rt9365", {"full_scale": "24mA"}, 4, 24 * 12 / 16),
+        ("KTD259", {"full_scale": "16mA"}, 31, 16 / 32),
+    ],
 )
-def test_the_other_tables(chip, pulses, ma):
-    Counter(chip).step(pulses).shows(LED1=ma)
+def test_the_other_tables(chip, settings, pulses, ma):
+    Counter(chip).step(pulses).shows(options={"settings": settings}, LED1=ma)
 
 
 @pytest.mark.parametrize("chip", LIMITS)

@@ -9,11 +9,11 @@ from ledwire.harness import Capture, UsageError, check, check_all, record
 from scope import scoped
 
 
-def sensor(reading=0x66, refusals=0, busy=1, register=0, other=(), scale=1):
+def sensor(reading=0x66, nacks=0, busy=1, register=0, other=(), scale=1):
     bench = Bus()
     bench.scale = scale
     bench.send(0x48, 1, 0x60)
-    for _ in range(refusals):
+    for _ in range(nacks):
         bench.start().bytes(0x90, ack=False).stop()
     for value in other:
         bench.send(0x20, value)
@@ -43,7 +43,7 @@ def passes(bench, path):
     ("ignore", "varied"),
     [
         ("read-data", {"reading": 1}),
-        ("polling", {"refusals": 3}),
+        ("polling", {"nacks": 3}),
         ("polling", {"busy": 4}),
         ("0x20", {"other": (1, 2)}),
     ],
@@ -62,9 +62,12 @@ def test_a_write_that_comes_twice_is_no_polling(path):
 
 
 def test_a_drivers_reads_can_be_ignored(path):
-    recorded(Fan5702(running=True).read(0x10, 1), path, "fan5702", ignore=["read-data"])
-    assert passes(Fan5702(running=True).read(0x10, 1), path)
-    assert "read GENERAL=??" in path.with_suffix(".ledwire.toml").read_text()
+    recorded(Fan5702(running=True).read(0x20, 1), path, "fan5702")
+    assert not passes(Fan5702(running=True).read(0x20, 2), path)
+    recorded(Fan5702(running=True).read(0x20, 1), path, ignore=["read-data"])
+    assert passes(Fan5702(running=True).read(0x20, 2), path)
+    assert not passes(Fan5702(running=True).read(0x30, 0xC1), path)
+    assert "read CONFIG=??" in path.with_suffix(".ledwire.toml").read_text()
     with pytest.raises(UsageError, match="FAN5702 itself"):
         record(path, ignore=["0x36"])
 

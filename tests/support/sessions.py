@@ -14,9 +14,11 @@ LEAD_US = 60_000  # of low enable pin, before a session's power-up
 class Session(NamedTuple):
     bench: Bench
     probes: list[int]  # times at which the state has settled
+    sent: list[dict]  # for each of them, the register values that the firmware has just sent
 
-    def probe(self):
+    def probe(self, **registers):
         self.probes.append(self.bench.now - 5 * US)
+        self.sent.append(registers)
 
 
 def dim(session, pins, chance, periods_us):
@@ -29,11 +31,12 @@ def dim(session, pins, chance, periods_us):
 
 def w5636(chance):
     bench = Bench("w5636", EN=0)(LEAD_US)(chance.choice([15, 90, 2100]), EN=1)
-    session, low, high = Session(bench, []), chance.choice([1.3, 6, 90]), chance.choice([1.15, 6, 90])
+    session, low, high = Session(bench, [], []), chance.choice([1.3, 6, 90]), chance.choice([1.15, 6, 90])
     for _ in range(chance.randint(3, 6)):
-        bench.lows("EN", chance.randint(1, 5), low, high)(chance.uniform(520, 980))
-        bench.lows("EN", chance.randint(1, 16), low, high)(chance.uniform(2100, 4000))
-        session.probe()
+        register, value = chance.randint(1, 5), chance.randrange(16)
+        bench.lows("EN", register, low, high)(chance.uniform(520, 980))
+        bench.lows("EN", 16 - value, low, high)(chance.uniform(2100, 4000))
+        session.probe(**{f"REG{register}": value})
         if chance.random() < 0.2:
             bench(2000, EN=0)(50, EN=1)
     return session
@@ -41,10 +44,11 @@ def w5636(chance):
 
 def fan5775(chance):
     bench = Bench("fan5775", EN=0, SEL=0)(LEAD_US)(30_000, EN=1)(200, SEL=1)
-    session, phase = Session(bench, []), chance.choice([2.3, 10, 24])
+    session, width = Session(bench, [], []), chance.choice([2.3, 10, 24])
     for _ in range(chance.randint(3, 5)):
-        bench.lows("SEL", chance.randint(1, 4), phase, phase)(2000)
-        session.probe()
+        pulses = chance.randint(1, 4)
+        bench.lows("SEL", pulses, width, width)(2000)
+        session.probe(FULL_MA=24 + pulses)
         if chance.random() < 0.5:
             dim(session, "EN", chance, [700, 2000, 9000])
             bench(25_000, EN=1)
@@ -56,7 +60,7 @@ def fan5775(chance):
 
 
 def fan5616(chance):
-    session = Session(Bench("fan5616", EN1=0, EN2=0)(LEAD_US), [])
+    session = Session(Bench("fan5616", EN1=0, EN2=0)(LEAD_US), [], [])
     for _ in range(chance.randint(2, 4)):
         session.bench(55_000, **chance.choice([{"EN1": 1, "EN2": 0}, {"EN1": 0, "EN2": 1}, {"EN1": 1, "EN2": 1}]))
         session.probe()
@@ -66,14 +70,15 @@ def fan5616(chance):
 
 def lv52207(chance):
     bench = Bench("lv52207", EN=0, PWM=1)(LEAD_US)(chance.uniform(110, 600), EN=1)(chance.uniform(270, 500), EN=0)
-    session, short = Session(bench(chance.choice([5, 6000]), EN=1), []), chance.choice([2.5, 3.4, 20, 100])
+    session, short = Session(bench(chance.choice([5, 6000]), EN=1), [], []), chance.choice([2.5, 3.4, 20, 100])
     for _ in range(chance.randint(3, 5)):
         ack = chance.random() < 0.5
         for _ in range(chance.choice([1, 1, 2])):
-            Lv52207.bits(bench, 0x8F0000 | ack << 10 | chance.randint(1, 255) << 1, short=short, long=2.6 * short)
+            code = chance.randint(1, 255)
+            Lv52207.bits(bench, 0x8F0000 | ack << 10 | code << 1, short=short, long=2.6 * short)
             bench(500 if ack else short, EN=0)(short, EN=1)
         bench(6000)
-        session.probe()
+        session.probe(CODE=code)
         if chance.random() < 0.4:
             dim(session, "PWM", chance, [100, 3000])
             bench(25_000, PWM=1)
@@ -83,7 +88,7 @@ def lv52207(chance):
 def fan5702(chance):
     bench = Fan5702.__new__(Fan5702)
     Bus.__init__(bench, "fan5702", EN=0)
-    session, bench.scale = Session(bench(LEAD_US)(30_000, EN=1), []), chance.choice([1.013, 1.27, 3.41])
+    session, bench.scale = Session(bench(LEAD_US)(30_000, EN=1), [], []), chance.choice([1.013, 1.27, 3.41])
     general = 0
     for _ in range(chance.randint(3, 6)):
         bench.write(chance.choice([0x20, 0x30, 0x40, 0xA0]), chance.randrange(16) << 2)
@@ -91,7 +96,7 @@ def fan5702(chance):
         bench.write(0x10, general)(7000)
         if chance.random() < 0.5:
             bench.read(0x10, general).send(0x50, 1, 2)(100)
-        session.probe()
+        session.probe(GENERAL=general)
         if general & 0x80:
             dim(session, "EN", chance, [100, 1000])
             bench.read(0x10, general)(25_000, EN=1)
@@ -106,23 +111,27 @@ def i2c(chance):
         if chance.random() < 0.5:
             bench.restart().bytes(0xA1).bytes(chance.randrange(256), ack=False)
         bench.stop()
-    return Session(bench, [])
+    return Session(bench, [], [])
 
 
 def counter(chip, chance):
-    session = Session(Counter(chip, chance.choice([40, 3000])), [])
+    session = Session(Counter(chip, chance.choice([40, 3000])), [], [])
     low, high = chance.choice([1.3, 6, 90]), chance.choice([1.15, 6, 90])
+    count = 0
     for _ in range(chance.randint(3, 6)):
-        session.bench.step(chance.randint(2, 20), low, high)
-        session.probe()
+        pulses = chance.randint(2, 20)
+        count += pulses
+        session.bench.step(pulses, low, high)
+        session.probe(STEP=count % (16 if chip == "aw9364" else 32))
         if chance.random() < 0.3:
             session.bench.restart()
+            count = 0
     return session
 
 
 def ratio_coded(chip, chance):
     bench = EasyScale(chip, high=chance.uniform(150, 600), low=chance.uniform(270, 380), rest=chance.choice([9, 900]))
-    session, short = Session(bench, []), chance.choice([5.5, 20, 100] if chip == "ktd2801" else [2.5, 3.4, 20, 100])
+    session, short = Session(bench, [], []), chance.choice([5.5, 20, 100] if chip == "ktd2801" else [2.5, 3.4, 20, 100])
     for _ in range(chance.randint(3, 5)):
         ack = chip == "tps61165" and chance.random() < 0.5
         for _ in range(chance.choice([1, 1, 2])):
@@ -130,7 +139,7 @@ def ratio_coded(chip, chance):
             timing = {"short": short, "long": 2.6 * short, "end": short, "last": 500 if ack else short, "rest": short}
             bench.send(data, pause=chance.choice([short, short, 1500]), **timing)
         bench(9000)
-        session.probe()
+        session.probe(CODE=data if chip == "ktd2801" else data & 31)
         if chip == "tps61165" and chance.random() < 0.4:
             period = chance.choice([29, 50, 180])
             bench(3000, EN=0).pwm("EN", period, period * chance.uniform(0.2, 0.8), 8000 // period)
@@ -142,9 +151,9 @@ def ratio_coded(chip, chance):
 
 
 SESSIONS = {session.__name__: session for session in (w5636, fan5775, fan5616, lv52207, fan5702, i2c)}
-MEMBERS = {chip: partial(counter, chip) for chip in ("aw9364", "cat4004a", "ktd253")}
-MEMBERS |= {chip: partial(ratio_coded, chip) for chip in ("tps61165", "ocp8178", "ktd2801")}
-SESSIONS |= MEMBERS
+PARTS = {chip: partial(counter, chip) for chip in ("aw9364", "cat4004a", "ktd253")}
+PARTS |= {chip: partial(ratio_coded, chip) for chip in ("tps61165", "ocp8178", "ktd2801")}
+SESSIONS |= PARTS
 
 
 def edge_times(bench):
@@ -156,6 +165,19 @@ def somewhere(bench, chance):
     times = edge_times(bench)
     index = chance.randrange(len(times) - 1)
     return chance.choice([times[index], chance.randrange(times[index], times[index + 1]) // 1000 * 1000])
+
+
+def with_a_bounce(bench, chance):
+    """One edge rings: 20 ns after it, the pin goes back for 20 ns."""
+    pin = chance.choice([pin for pin, changes in bench.edges.items() if len(changes) > 1])
+    changes = changes_between(bench.edges[pin], 0, bench.now)
+    time, level = chance.choice([new for old, new in zip(changes, changes[1:]) if new[1] != old[1]] or changes)
+    copy = Bench(bench.chip)
+    copy.now, copy.edges = (
+        bench.now,
+        bench.edges | {pin: sorted([*changes, (time + 20_000, 1 - level), (time + 40_000, level)])},
+    )
+    return copy, (pin, time)
 
 
 def level_at(changes, time):

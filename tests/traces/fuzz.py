@@ -26,14 +26,14 @@ import test_csv as tables
 import test_sal as sal
 
 SCRATCH = Path(tempfile.mkdtemp())
-MEMBERS = {"logic-1-1": b"\0\1\3\2" * 8, "analog-1-2-1": bytes(range(64)), "L-0/0": b"\x0f\xf0"}
+PARTS = {"logic-1-1": b"\0\1\3\2" * 8, "analog-1-2-1": bytes(range(64)), "L-0/0": b"\x0f\xf0"}
 SAL = {"meta.json": sal.json.dumps(sal.META), "digital-2.bin": sal.member(2)}
 
 
 def read(data):
     """The first byte says whether the rest is the file, or a member of an archive around it."""
     member = {b"S": "metadata", b"D": "header", b"M": "meta.json", b"L": "digital-2.bin"}.get(data[:1])
-    others = SAL if member in SAL else MEMBERS
+    others = SAL if member in SAL else PARTS
     path = files.write(SCRATCH / "capture", others | {member: data[1:]} if member else data[1:])
     with contextlib.suppress(CaptureError):
         trace = open_trace(path, Overrides())

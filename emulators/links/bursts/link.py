@@ -132,7 +132,7 @@ class BurstLink(Link):
             self.owner.assume(
                 "A legal pulse can be shorter than a sample here. If some left no trace, the count is wrong."
             )
-        if self.owner.power != OFF and self.facts.is_cumulative and self.undersampling.is_suspected():
+        if self.owner.power != OFF and self._doubts_every_count():
             self.handlers.on_rise(start.time, Trust.UNDERSAMPLED)
 
     def on_shutdown(self, time: int) -> None:
@@ -161,13 +161,22 @@ class BurstLink(Link):
             self.long_low.fall(time)
 
     def _end_long_low(self, rise: int, is_uncaptured: bool) -> None:
-        trust = Trust.WHOLE if self.long_low.rise(rise) else Trust.DAMAGED
+        long_low = self.long_low
+        may_be_pulses = self.undersampling.highs.holds and 0 < rise - long_low.fell <= long_low.longest_miss
+        if may_be_pulses:
+            cause = f"a low on {self.facts.pin} may be several pulses, whose highs fell between the samples"
+            self.judge.fail(SAMPLING, long_low.fell, rise, cause)
+            long_low.cancel()
+        trust = Trust.WHOLE if long_low.rise(rise) else Trust.DAMAGED
         if is_uncaptured and self.unseen_until != -NEVER:
             trust, self.unseen_until = Trust.CUT, rise
-        elif self.undersampling.lows.holds or (self.facts.is_cumulative and self.undersampling.is_suspected()):
+        elif self.undersampling.lows.holds or may_be_pulses or self._doubts_every_count():
             trust = Trust.UNDERSAMPLED  # a whole burst may pass unseen
         self.rose, self.is_first_high, self.ignores_for = rise, trust is not Trust.CUT, 0
         self.handlers.on_rise(rise, trust)
+
+    def _doubts_every_count(self) -> bool:
+        return self.facts.is_cumulative and self.undersampling.is_suspected()
 
     def _pulse(self, fall: int, rise: int, is_pwm: bool) -> None:
         facts, rose = self.facts, self.rose

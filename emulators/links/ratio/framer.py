@@ -145,8 +145,8 @@ class Framer:
             self.receiver.cut_last_low(frame, time)
         elif self.state is State.PAUSED and time - self.rose > LONGEST_STALL:
             self.judge.fail(self.facts.frame, frame.start, self.rose, "no data followed an address", "", WARNING)
-        elif self.selection.surely_dims():
-            self._dim_by(frame)
+        elif self.selection.surely_dims() or (frame.lows() > self.layout.lows + 1 and self._may_be_dimming(frame)):
+            self._take_as_pwm(frame)
         elif len(frame.edges) > 1:
             self.unfinished.judge_cut(frame, time, is_damaged)
 
@@ -276,7 +276,7 @@ class Framer:
 
     def _overflow(self, frame: Frame) -> None:
         selection, shapes = self.selection, self.shapes
-        if selection.may_dim() and (selection.surely_dims() or not shapes.is_like_bits(frame)):
+        if selection.surely_dims() or self._may_be_dimming(frame):
             self.frame, self.state = None, State.PWM
             self._take_as_pwm(frame)
             return
@@ -286,6 +286,9 @@ class Framer:
             self.unfinished.pass_over(frame)
         tail = self.frame = frame.tail(self.layout.lows)
         tail.alignment = Alignment.LOST
+
+    def _may_be_dimming(self, frame: Frame) -> bool:
+        return self.selection.may_dim() and not self.shapes.is_like_bits(frame)
 
     def _take_as_pwm(self, frame: Frame) -> None:
         is_pwm = frame.lows() > self.layout.lows + 1 or (frame.lows() == 1 and self.detector.is_train())
