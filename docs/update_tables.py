@@ -21,7 +21,7 @@ def family_tables(family: str) -> dict[str, list[tuple[str, ...]]]:
     symbols = max(limits, key=len)
     rows = [(symbol, *(own.get(symbol, "") for own in limits)) for symbol in symbols]
     return {
-        "Members": [("chip", "what it is", "evidence", "source"), *about],
+        "Parts": [("chip", "what it is", "evidence", "source"), *about],
         "Limits": [("rule", *(f"`{chip.id}`" for chip in kin)), *rows],
     }
 

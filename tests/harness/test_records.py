@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from bench import W5636, Bench, Fan5702
+from bench import W5636, Bench, Fan5702, Fan5775
 from ledwire.harness import check_all, generate, record
 from tools import EXAMPLES, missing, program
 
@@ -191,3 +191,12 @@ def test_the_example_firmware_still_behaves_as_recorded(tmp_path):
     for sidecar in EXAMPLES.glob("*.ledwire.toml"):
         (tmp_path / sidecar.name).write_bytes(sidecar.read_bytes())
     assert [outcome.verdict for outcome in check_all([tmp_path])] == ["pass"] * 10
+
+
+@pytest.mark.parametrize(("version", "passes"), [(2, True), (3, False)])
+def test_an_older_record_outlives_an_error_that_the_analyzers_clock_explains(tmp_path, version, passes):
+    Fan5775().pwm("EN", 10_000.5, 5000, 12).capture(10**7).save(tmp_path / "a.sr")
+    sidecar = Path(record(tmp_path / "a.sr", "fan5775", allow=["f_PWM"]).record)
+    text = sidecar.read_text().replace("version = 3", f"version = {version}")
+    sidecar.write_text(text.replace('    "power on",\n', '    "power on",\n    "error f_PWM",\n'))
+    assert check_all(sidecar)[0].passed == passes
