@@ -2,19 +2,8 @@
 
 from typing import Final, NamedTuple
 
-from ..core.facts import (
-    WARNING,
-    Chip,
-    Field,
-    Pin,
-    Register,
-    Setting,
-    Spread,
-    exactly,
-    frequency_rule,
-    logic_rule,
-    time_rule,
-)
+from ..core.facts import WARNING, Chip, Field, Pin, Register, Setting, Spread, exactly
+from ..core.rules import frequency_rule, logic_rule, time_rule
 from ..core.units import MS, US
 from ..devices.protection import Protection, with_protection
 from ..devices.pump import PumpFacts, Stage

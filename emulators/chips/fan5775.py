@@ -78,7 +78,7 @@ class Fan5775(LedDriver):
             self._en_edge(time, bool(self.levels & sheet.EN))
         if changed & sheet.SEL:
             self.sel.edge(time, self.levels)
-        if self.mode is Mode.RSET and self.levels & sheet.EN:
+        if self.mode is Mode.RSET and self.levels == sheet.EN:
             self.mode = Mode.RSET_DRIVEN
             self.refresh(time, "EN rose")
 
@@ -126,6 +126,7 @@ class Fan5775(LedDriver):
             cause = "SEL stayed low for 100 µs or more inside the 500 µs window of a burst"
             effect = "The datasheet does not say whether the pulses then count, so FULL_MA is unknown."
             self.judge.fail(sheet.T_WINDOW, burst.start, time, cause, effect, WARNING)
+        if burst is not None or self.sel.high_spikes.in_this_low:
             self.registers.forget()
         self.sel.ignore()
         self.mode, self.closed = self._rset_mode(), None
@@ -165,7 +166,7 @@ class Fan5775(LedDriver):
             self.judge.check(sheet.T_WINDOW, closed.start, burst.end, effect)
             self.sel.ignore()
             return
-        if burst.trust is not Trust.CUT and not self._meets_init_time(burst):
+        if not self.sel.may_continue(burst, sheet.LONGEST_PULSE) and not self._meets_init_time(burst):
             self.closed = None
             self.sel.ignore(sheet.INIT)
             return

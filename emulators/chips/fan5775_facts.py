@@ -2,7 +2,8 @@
 
 from typing import Final
 
-from ..core.facts import WARNING, Chip, Pin, Register, Setting, Spread, exactly, frequency_rule, logic_rule, time_rule
+from ..core.facts import WARNING, Chip, Pin, Register, Setting, Spread, exactly
+from ..core.rules import frequency_rule, logic_rule, time_rule
 from ..core.sampling import SAMPLING
 from ..core.units import MS, US
 from ..devices.protection import Protection, with_protection

@@ -3,7 +3,8 @@
 from typing import Final
 
 from ..core.emulator import Emulator
-from ..core.facts import Chip, Pin, Setting, level_rules
+from ..core.facts import Chip, Pin, Setting
+from ..core.rules import level_rules
 from ..core.settings import Setup
 from ..links.i2c.bus import Bus
 from ..links.i2c.rules import AUTO, MODES, NACK, V_OL, bus_rules

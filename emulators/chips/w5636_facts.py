@@ -2,7 +2,8 @@
 
 from typing import Final, NamedTuple
 
-from ..core.facts import WARNING, Chip, Field, Pin, Register, Spread, exactly, logic_rule, time_rule
+from ..core.facts import WARNING, Chip, Field, Pin, Register, Spread, exactly
+from ..core.rules import logic_rule, shorten_or_hold, time_rule
 from ..core.sampling import SAMPLING
 from ..core.units import MS, NS, US
 from ..devices.protection import Protection, with_protection
@@ -11,6 +12,7 @@ from ..devices.ratings import Range
 from ..links.bursts.burst import BurstFacts
 from ..links.long_low import LongLowFacts
 from ..links.pwm.detector import PulseCounts, StrayFacts
+from ..links.ringing import GLITCH
 from ..links.start import LowFacts
 
 EN: Final = 1
@@ -32,7 +34,10 @@ T_SETUP: Final = time_rule(
     remedy="Wait {by} longer after power-up.",
     remedy_if_long="Send the first pulse within 100 µs of power-up, or wait 2 ms.",
 )  # fmt: skip
-T_LO: Final = time_rule("T_LO", "a low pulse", _TIMING, min_ps=SHORTEST_PULSE, max_ps=LONGEST_PULSE)
+T_LO: Final = time_rule(
+    "T_LO", "a low pulse", _TIMING, min_ps=SHORTEST_PULSE, max_ps=LONGEST_PULSE,
+    remedy_if_long=shorten_or_hold(1500 * US),
+)  # fmt: skip
 T_HI: Final = time_rule("T_HI", "a high between pulses", _TIMING, min_ps=SHORTEST_PULSE, max_ps=LONGEST_PULSE)
 T_DATADELAY: Final = time_rule(
     "T_DATADELAY", "from an address to its data", _TIMING, "data began {} after the address",
@@ -152,7 +157,7 @@ _CHIP: Final = Chip(
     name="W-5636",
     summary="6-LED charge pump with 1-wire EZDim programming",
     pins=(Pin("EN", "enable and 1-wire input (EN/SET)", aliases=_PIN_NAMES, takes_commands=True),),
-    rules=(T_SETUP, T_LO, T_HI, T_DATADELAY, T_RESETDELAY, T_OFF, ADDRESS, DATA, PWM, SAMPLING),
+    rules=(T_SETUP, T_LO, T_HI, T_DATADELAY, T_RESETDELAY, T_OFF, ADDRESS, DATA, PWM, GLITCH, SAMPLING),
     settings=(),
     registers=REGISTERS,
     leds=LEDS,

@@ -1,8 +1,8 @@
 """The shapes in which a datasheet's facts are written down."""
 
-from typing import Any, Final, NamedTuple
+from typing import Final, NamedTuple
 
-from .units import NS, SECOND, format_limits, format_time
+from .units import NS, format_limits
 
 ERROR: Final = "error"
 WARNING: Final = "warning"
@@ -18,11 +18,6 @@ LOGIC: Final = "logic"
 ANALOG: Final = "analog"  # only a scope's capture shows it
 
 SPIKE: Final = 200 * NS  # no firmware means a shorter pulse
-
-# Remedies that several chips share.
-_LENGTHEN: Final = "Lengthen it by {by}, to at least {limit}.{if_spike}"
-_SHORTEN: Final = "Shorten it by {by}; if an interrupt stretched it, mask interrupts for the whole command."
-MASK_FRAME: Final = "Send the whole frame with interrupts masked, or from a timer or DMA."
 
 
 def deglitch_option(spike_ps: int) -> str:
@@ -59,46 +54,6 @@ class Rule(NamedTuple):
     @property
     def limits(self) -> str:
         return self.limit_text or format_limits(self.min_ps, self.max_ps, self.about == FREQUENCY)
-
-
-def time_rule(symbol: str, meaning: str, source: str, phrase: str = "", **details: Any) -> Rule:
-    """`details` are further fields of `Rule`. Unless it is told otherwise, a finding reads "<meaning> lasted 5 µs"."""
-    rule = Rule(symbol, meaning, source, phrase or meaning + " lasted {}", **details)
-    return rule if rule.remedy else rule._replace(remedy=_LENGTHEN, remedy_if_long=rule.remedy_if_long or _SHORTEN)
-
-
-def frequency_rule(symbol: str, meaning: str, source: str, max_hz: float | None, min_hz: float | None = None) -> Rule:
-    shortest, longest = [None if hz is None else round(SECOND / hz) for hz in (max_hz, min_hz)]
-    rule = Rule(symbol, meaning, source, "the " + meaning + " was {}", shortest, longest, about=FREQUENCY)
-    lower, higher = f"Lower the {meaning} to {{limit}} or less.", f"Raise the {meaning} to {{limit}} or more."
-    return rule._replace(remedy=lower, remedy_if_long=higher)
-
-
-def timeout_rule(symbol: str, what: str, source: str, after_ps: int) -> Rule:
-    """A low may be shorter or longer than this time-out, so the only possible finding is that it is undecided."""
-    rule = Rule(symbol, "a low that shuts down", source, what + " low for {}", min_ps=after_ps, severity=UNDECIDED)
-    return rule._replace(applies_above_ps=after_ps, limit_text="shuts down at " + format_time(after_ps))
-
-
-def logic_rule(symbol: str, meaning: str, source: str, severity: str = ERROR, remedy: str = "") -> Rule:
-    return Rule(symbol, meaning, source, severity=severity, about=LOGIC, remedy=remedy)
-
-
-def scope_rule(symbol: str, meaning: str, source: str, severity: str, remedy: str) -> Rule:
-    return Rule(symbol, meaning, source, severity=severity, about=ANALOG, remedy=remedy)
-
-
-def level_rules(low: str, high: str, source: str) -> tuple[Rule, Rule]:
-    if_low = "Look for a pull-up that is too strong, a series resistor, or an offset between the grounds."
-    if_high = "Look at the voltage that drives or pulls up the pin, at a divider or load on it, and at the probe."
-    return (
-        scope_rule("V_IL", f"every low reaches {low}", source, ERROR, if_low),
-        scope_rule("V_IH", f"every high reaches {high}", source, ERROR, if_high),
-    )
-
-
-def pin_level_rules(levels_v: tuple[float, ...], source: str) -> tuple[Rule, Rule]:
-    return level_rules(f"{levels_v[0]:g} V", f"{levels_v[1]:g} V", source)
 
 
 class Register(NamedTuple):

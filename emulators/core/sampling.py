@@ -2,7 +2,8 @@
 
 from typing import Final
 
-from .facts import UNDECIDED, Chip, logic_rule
+from .facts import UNDECIDED, Chip
+from .rules import logic_rule
 from .units import SECOND, format_frequency, format_time
 
 SAMPLING: Final = logic_rule("sampling", "no pulse can have fallen between samples", "The sample rate", UNDECIDED)

@@ -43,7 +43,7 @@ class RuleStatistics:
         """Judge by these limits from now on."""
         self.rule = rule
         self.phrase = rule.phrase
-        self.is_period = rule.about == FREQUENCY
+        self.is_period = self.is_periodic = rule.about == FREQUENCY
         self.severity = rule.severity
         self.minimum = -NEVER if rule.min_ps is None else rule.min_ps
         self.maximum = NEVER if rule.max_ps is None else rule.max_ps
@@ -86,7 +86,7 @@ class RuleStatistics:
         if margin >= q:
             return True
         side = -1 if low < high else 1
-        doubt = q + clock_error(minimum if side < 0 else self.maximum, q, self.is_period)
+        doubt = q + clock_error(minimum if side < 0 else self.maximum, q, self.is_periodic)
         if margin > -doubt and not (minimum == 0 and side < 0):
             self._miss(start, end, length, UNDECIDED, side, minimum, margin, "")
             return True

@@ -14,7 +14,7 @@ from ..core.units import NEVER
 from ..links.start import FirstEdges, FirstLow, LowFacts
 from .flicker import SHUTDOWN
 from .light import Drive, Light
-from .protection import CONDITIONS, Guard, Protection
+from .protection import Guard, Protection
 from .registers import RegisterFile
 from .start import assume_start, starts_at_power_on
 
@@ -46,9 +46,7 @@ class LedDriver(Emulator):
         self.next_change = Timer(self.clock, self._apply_changes)
         self.startup = Timer(self.clock, self.complete_startup)
         self.light = Light(chip.leds, self.clock, self.events)
-        self.guard = Guard(protection, chip.leds, self.settings, self.judge, self.clock, self.events, self._relight)
-        named = self.settings.given | {change.name for change in setup.changes}
-        self.guard.armed = bool(named & set(CONDITIONS + chip.leds + ("vout", "series", "tsd")))
+        self.guard = Guard(self, protection, self._relight)
 
     # What a chip fills in.
 

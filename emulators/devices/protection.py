@@ -6,11 +6,11 @@ It runs when a condition or the wanted current changes, never for an edge.
 from collections.abc import Callable
 from typing import Final, NamedTuple
 
-from ..core.clock import Clock, Timer
-from ..core.events import Event
-from ..core.facts import ERROR, LED_OUTPUTS, WARNING, Chip, Rule, Setting, Spread, exactly, logic_rule, pin_level_rules
-from ..core.judge import Judge
-from ..core.settings import CORNERS, Settings
+from ..core.clock import Timer
+from ..core.emulator import Emulator
+from ..core.facts import ERROR, LED_OUTPUTS, WARNING, Chip, Rule, Setting, Spread, exactly
+from ..core.rules import logic_rule, pin_level_rules
+from ..core.settings import CORNERS
 from ..core.units import NEVER
 from .pump import Converter, PumpFacts
 from .ratings import NOT_GUARANTEED, RATINGS, Range, excesses
@@ -90,27 +90,19 @@ def with_protection(chip: Chip, facts: Protection) -> Chip:
 class Guard:
     """Stands between the current that the registers ask for and the current that flows."""
 
-    def __init__(
-        self,
-        facts: Protection,
-        leds: tuple[str, ...],
-        settings: Settings,
-        judge: Judge,
-        clock: Clock,
-        events: list[Event],
-        on_restart: Callable[[int], None],
-    ) -> None:
+    def __init__(self, owner: Emulator, facts: Protection, on_restart: Callable[[int], None]) -> None:
         self.facts = facts
-        self.leds = leds
-        self.settings = settings
-        self.judge = judge
-        self.converter = Converter(facts.pump, settings, clock, events)
-        self.restart = Timer(clock, on_restart)
-        self.armed = False  # until the user gives a condition, there is nothing to trip on
+        self.leds = owner.chip.leds
+        self.settings = owner.settings
+        self.judge = owner.judge
+        self.converter = Converter(facts.pump, owner.settings, owner.clock, owner.events)
+        self.restart = Timer(owner.clock, on_restart)
+        named = owner.settings.given | {change.name for change in owner.setup.changes}
+        self.armed = bool(named & {*CONDITIONS, *self.leds, "vout", "series", "tsd"})  # or there is nothing to trip on
         self.locked_out = False
         self.hot = False
         self.demands_shutdown = False
-        self.failed = [False] * len(leds)
+        self.failed = [False] * len(self.leds)
         self.stopped_at = NEVER
         self.stopped_by = ""
         self.standing: set[str] = set()  # reported, and still true

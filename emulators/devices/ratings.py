@@ -2,7 +2,8 @@
 
 from typing import Final, NamedTuple
 
-from ..core.facts import ERROR, WARNING, logic_rule
+from ..core.facts import ERROR, WARNING
+from ..core.rules import logic_rule
 from ..core.settings import Settings
 
 RATINGS: Final = logic_rule(

@@ -2,12 +2,13 @@
 
 from typing import Final, NamedTuple
 
-from ..core.facts import MASK_FRAME, WARNING, Register, Rule, Spread, exactly, logic_rule
+from ..core.facts import WARNING, Register, Rule, Spread, exactly
+from ..core.rules import MASK_FRAME, logic_rule
 from ..core.sampling import SAMPLING
 from ..core.units import format_time
 from ..links.ratio.facts import AckFacts, BitRules, Detection, RatioFacts
-from ..links.ratio.framer import USUAL_LONGEST_PULSE
 from ..links.ratio.layout import Layout
+from ..links.ratio.unfinished import USUAL_LONGEST_PULSE
 from ..links.ringing import GLITCH
 from .limits import Limit, Limits
 from .section import Section, picoseconds

@@ -2,12 +2,14 @@
 
 from typing import Final, NamedTuple
 
-from ..core.facts import Register, Rule, logic_rule
+from ..core.facts import Register, Rule
+from ..core.rules import logic_rule, shorten_or_hold
 from ..core.sampling import SAMPLING
 from ..core.units import MS
 from ..links.bursts.burst import BurstFacts
 from ..links.long_low import LongLowFacts
 from ..links.pwm.detector import PulseCounts, StrayFacts
+from ..links.ringing import GLITCH
 from .limits import Limit, Limits
 from .section import Section
 
@@ -39,6 +41,7 @@ def read_step_part(description: Section) -> StepPart:
     off_after = limits.timeout(_OFF)
     off = limits.needed_rule(_OFF)._replace(min_ps=int(off_after.max), max_ps=None)
     limits.require_below(_LOW, None if low is None else low.max_ps or low.min_ps, _OFF, off_after.min)
+    low = low and low._replace(remedy_if_long=shorten_or_hold(int(off_after.max)))
     longest = (None if low is None else low.max_ps) or int(off_after.min)
     stray_pwm = StrayFacts(
         PWM,
@@ -66,5 +69,5 @@ def read_step_part(description: Section) -> StepPart:
         register=Register("STEP", f"pulses since waking, modulo {steps}", default=0, lowest=0, highest=steps - 1),
         bursts=bursts,
         setup=setup,
-        rules=tuple(rule for rule in (setup, low, high, off, PWM, SAMPLING) if rule is not None),
+        rules=tuple(rule for rule in (setup, low, high, off, PWM, GLITCH, SAMPLING) if rule is not None),
     )

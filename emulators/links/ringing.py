@@ -2,7 +2,8 @@
 
 from typing import Final
 
-from ..core.facts import SPIKE, WARNING, deglitch_option, logic_rule
+from ..core.facts import SPIKE, WARNING, deglitch_option
+from ..core.rules import logic_rule
 from ..core.statistics import RuleStatistics
 from ..core.units import NEVER
 

@@ -8,6 +8,7 @@ from ...emulators.core.repeats import Repeats
 from .allowance import Allowance
 
 _MOST_KINDS_OF_ONE_RULE = 10
+_STRAY_PWM_RULES = ("pwm", "SEL")
 
 
 class _Kind(NamedTuple):
@@ -43,7 +44,13 @@ class FindingList:
             siblings[-1].add(finding)
 
     def findings(self) -> list[Finding]:
-        return [repeats.finding() for repeats in self.by_kind.values()]
+        findings = [repeats.finding() for repeats in self.by_kind.values()]
+        for pwm in [finding for finding in findings if finding.rule in _STRAY_PWM_RULES]:
+            for index, other in enumerate(findings):
+                is_inside = other.end_ps >= pwm.start_ps and other.start_ps <= pwm.last_ps
+                if is_inside and (other.measurement or other.rule == "frame"):
+                    findings[index] = other._replace(remedy_form=f"This comes from the PWM. {pwm.remedy}")
+        return findings
 
 
 def in_reading_order(findings: list[Finding], allowance: Allowance) -> list[Finding]:

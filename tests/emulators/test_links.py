@@ -120,3 +120,66 @@ def test_lows_that_the_samples_merge_are_no_short_shutdown():
 
 def test_a_short_capture_of_pwm_that_is_too_fast():
     assert Bench("tps61165", EN=1)(2).pwm("EN", 6, 3, 30).found() == ["error f_PWM"]
+
+
+@pytest.mark.parametrize(
+    ("make", "register"), [(lambda: W5636().send(3, 4), "REG3"), (lambda: Counter("aw9364").step(4), "STEP")]
+)
+@pytest.mark.parametrize(("before_rise", "value"), [(8300, 0), (4000, 0), (700, None), (0.08, None)])
+def test_a_spike_in_a_shutdown_is_one_finding(make, register, before_rise, value):
+    bench = make()(9000 - before_rise, EN=0)(0.04, EN=1)(before_rise - 0.04, EN=0)(5000, EN=1)
+    (finding,) = bench.shows(**{register: value}).check().findings
+    assert (finding.rule, "--deglitch 100ns" in finding.message) == ("glitch", True)
+
+
+@pytest.mark.parametrize("into_low", [2, 50, 2998])
+def test_a_spike_in_the_fan5775s_switch_of_mode(into_low):
+    bench = Fan5775().program(2)(into_low, SEL=0)(0.04, SEL=1)(3000 - into_low, SEL=0)(3000, SEL=1)
+    assert bench.shows(FULL_MA=26 if into_low > 100 else None).found() == ["warning glitch"]
+
+
+def test_a_lone_spike_on_a_dimming_pin_is_named_and_is_no_period():
+    assert Fan5775()(50_000, EN=0)(0.04, EN=1)(9000, EN=0).found() == ["warning glitch"]
+    assert Fan5775()(60_000)(0.04, EN=0)(0.3, EN=1)(700, EN=0).pwm("EN", 1000, 300, 9).found() == ["warning glitch"]
+
+
+@pytest.mark.parametrize("chip", ["tps61165", "ocp8178", "ktd2801"])
+@pytest.mark.parametrize("from_waking", [-1000, -50, 70, 300, 449])
+def test_a_spike_around_the_detection(chip, from_waking):
+    bench = with_pulse(EasyScale(chip).send(21), "EN", (60_000 + from_waking) * US, 40)
+    assert bench.shows(CODE=21).found() == ["warning glitch"]
+
+
+@pytest.mark.parametrize("chip", [*FRAME_CHIPS, "ktd2801"])
+def test_a_stretch_in_the_first_bit_is_one_finding_and_the_next_frame_decodes(chip):
+    bench = FRAME_CHIPS.get(chip, lambda: EasyScale(chip))()
+    first = len(bench.edges["EN"])
+    edges = bench.send(9).edges["EN"]
+    edges[first + 2 :] = [(time + 3000 * US, level) for time, level in edges[first + 2 :]]
+    assert bench(3000).send(21).shows(CODE=21).found() == [f"{'warning' if chip == 'ktd2801' else 'error'} frame"]
+
+
+def test_a_frame_with_no_address_is_never_put_together_from_others():
+    def ktd():
+        return EasyScale("ktd2801").send(9)
+
+    ktd().byte(9, count=3, rest=30_000).byte(9 << 4, count=4, rest=1000).send(21).shows(CODE=21)
+    assert ktd().restart(1000, rest=50).send(21).shows(CODE=21).found() == ["warning t_off"]
+    ktd().restart(100, rest=50).send(21).shows(CODE=None)
+
+
+@pytest.mark.parametrize("code", [0, 255])
+def test_frames_whose_bits_are_all_alike_are_no_pwm(code):
+    bench = EasyScale("ktd2801")
+    for _ in range(5):
+        bench.send(code, rest=10)
+    assert bench(5000).shows(CODE=code).found() == []
+
+
+def test_the_limits_that_pwm_breaks_have_its_remedy():
+    findings = W5636().pwm("EN", 2000, 800, 20).check().findings
+    assert [(one.rule, "plain output" in one.remedy) for one in findings] == [("T_OFF", True), ("pwm", True)]
+
+
+def test_a_coarse_capture_that_starts_inside_a_burst_breaks_no_t_init():
+    assert Bench("fan5775", EN=1, SEL=0)(8)(16, SEL=1)(8, SEL=0)(2000, SEL=1).check(125_000).passed

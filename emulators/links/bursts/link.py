@@ -3,7 +3,8 @@
     no burst --a pulse--> BURST --a pause, or the window's end--> no burst
                           BURST --the chip says `ignore`--> IGNORING --a long enough high--> no burst
 
-A low is judged when it ends, because only then is it known whether it was a pulse or a long low.
+A low is judged when it ends, because only then is it known whether it was a pulse or a long low. A rising edge is held
+for a moment, since a spike does not end the low.
 """
 
 from collections.abc import Callable
@@ -19,6 +20,7 @@ from ...core.units import NEVER
 from ..long_low import LongLow
 from ..pwm.detector import PwmDetector, is_alike
 from .burst import Burst, BurstFacts
+from .spikes import HighSpikes
 from .undersampling import Undersampling
 
 
@@ -65,24 +67,17 @@ class BurstLink(Link):
         self.is_first_high = False  # after a long low
         self.unseen_until = -NEVER
         self.spike_ended = -NEVER
+        self.high_spikes = HighSpikes(owner, facts, self._rise)
         self.finished_at = NEVER
         owner.links.append(self)
 
     # What the chip calls.
 
     def edge(self, time: int, levels: int) -> None:
-        if not levels & self.pins:
+        if levels & self.pins:
+            self.high_spikes.rise(time, min(self.long_low.timer.at, self.window.at))
+        elif not self.high_spikes.ends_one(time):
             self._fall(time)
-            return
-        is_pwm = self.pwm.rise(time)
-        fall, is_off = self.long_low.fell, self.enables and self.owner.power == OFF
-        if is_off or fall == NEVER or self.long_low.is_long(time):
-            self._end_long_low(time, fall == NEVER and not is_off)
-        else:
-            self.long_low.cancel()
-            self._pulse(fall, time, is_pwm)
-        for high_timer in self.high_timers:
-            high_timer.timer.set(time + high_timer.wait)
 
     def after_high(self, length: int, action: Callable[[int], None]) -> None:
         self.high_timers.append(HighTimer(self.owner, length, action))
@@ -140,7 +135,12 @@ class BurstLink(Link):
         self.unseen_until = -NEVER
         self.pwm.end_run()
 
+    def on_last_change(self, time: int) -> None:
+        self.high_spikes.release(time)
+
     def finish(self, time: int) -> None:
+        self.high_spikes.release(time)
+        self.high_spikes.report()
         self.finished_at = time
         self.pwm.end_run()
         burst = self.burst
@@ -160,6 +160,18 @@ class BurstLink(Link):
         if self.owner.power != OFF or not self.enables:
             self.long_low.fall(time)
 
+    def _rise(self, time: int) -> None:
+        is_pwm = self.pwm.rise(time)
+        fall, is_off = self.long_low.fell, self.enables and self.owner.power == OFF
+        if is_off or fall == NEVER or self.long_low.is_long(time):
+            self._end_long_low(time, fall == NEVER and not is_off)
+        else:
+            self.long_low.cancel()
+            self._pulse(fall, time, is_pwm)
+        self.high_spikes.report()
+        for high_timer in self.high_timers:
+            high_timer.timer.set(time + high_timer.wait)
+
     def _end_long_low(self, rise: int, is_uncaptured: bool) -> None:
         long_low = self.long_low
         may_be_pulses = self.undersampling.highs.holds and 0 < rise - long_low.fell <= long_low.longest_miss
@@ -168,9 +180,10 @@ class BurstLink(Link):
             self.judge.fail(SAMPLING, long_low.fell, rise, cause)
             long_low.cancel()
         trust = Trust.WHOLE if long_low.rise(rise) else Trust.DAMAGED
+        may_have_counted = rise - self.high_spikes.report() <= long_low.longest_miss
         if is_uncaptured and self.unseen_until != -NEVER:
             trust, self.unseen_until = Trust.CUT, rise
-        elif self.undersampling.lows.holds or may_be_pulses or self._doubts_every_count():
+        elif self.undersampling.lows.holds or may_be_pulses or may_have_counted or self._doubts_every_count():
             trust = Trust.UNDERSAMPLED  # a whole burst may pass unseen
         self.rose, self.is_first_high, self.ignores_for = rise, trust is not Trust.CUT, 0
         self.handlers.on_rise(rise, trust)
@@ -183,9 +196,9 @@ class BurstLink(Link):
         is_undersampled = self._is_undersampled(fall - rose, rise - fall)
         self.is_first_high = False
         if self.ignores_for and fall - rose <= self.judge.under(self.ignores_for):
-            self.rose = rise
+            self.rose, self.high_spikes.in_this_low = rise, []
             return
-        if facts.is_lenient and rise - fall <= self.judge.under(facts.shortest_ps):
+        if facts.is_lenient and rise - fall <= self.judge.under(facts.shortest_ps) and not self.high_spikes.in_this_low:
             self._skip_runt(fall, rise)
             return
         self.rose, self.ignores_for = rise, 0
@@ -218,6 +231,9 @@ class BurstLink(Link):
 
     def _judge_pulse(self, burst: Burst, rose: int, fall: int, is_undersampled: bool) -> None:
         facts, judge, low = self.facts, self.judge, burst.end - fall
+        if self.high_spikes.in_this_low:
+            burst.damage(self.high_spikes.report_as_highs())
+            return
         if is_undersampled:
             burst.trust = Trust.UNDERSAMPLED
             if facts.low is not None and low <= judge.under(facts.low.min_ps or 0):  # merging makes none shorter

@@ -2,7 +2,8 @@
 
 from typing import Final, NamedTuple
 
-from ...core.facts import ANALOG, WARNING, Rule, frequency_rule, logic_rule, scope_rule
+from ...core.facts import ANALOG, WARNING, Rule
+from ...core.rules import frequency_rule, logic_rule, scope_rule
 from ...core.sampling import SAMPLING
 from ...core.units import MS, NS, SECOND, US, format_frequency
 

@@ -130,6 +130,8 @@ class PwmInput(Link):
 
     def _end_ringing(self, time: int) -> None:
         self.rang_out.cancel()
+        if len(self.ringing.held) == 1 and self.as_reset is None:
+            self.limits.see_spike([self.ringing.first_edge, self.ringing.held[0]])
         for edge in self.ringing.release():
             self._toggle(edge)
 

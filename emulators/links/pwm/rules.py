@@ -39,6 +39,8 @@ class PwmRules:
         self.too_short = judge.under(max(self.frequency.minimum, 0), is_period=True)
         self.too_long = judge.over(self.frequency.maximum, is_period=True)
         self.on_time: RuleStatistics | None = None if on_time is None else judge.stats(on_time)
+        if self.on_time is not None:
+            self.on_time.is_periodic = True
         self.least_per_mille = least_per_mille
         self.set_proviso("")
         self.measured_until = -NEVER
@@ -92,6 +94,7 @@ class PwmJudge:
         self._report_spike()
         self.is_pwm = False
         self.first_periods: list[Period] = []
+        self.first_spikes = 0
         self.previous_length = NEVER
         self.previous_high = 0
         self.previous_fall = NEVER
@@ -101,17 +104,26 @@ class PwmJudge:
         self.too_long: list[Period] = []
         self.is_settled = False  # the last period was in range, and left nothing open
 
+    def see_spike(self, edges: list[int]) -> None:
+        """Before there are periods to compare it with, it is a spike only if it is the only one."""
+        if not self.is_pwm:
+            self.spike, self.first_spikes = [] if self.first_spikes else edges, self.first_spikes + 1
+
     def period(self, rise: int, fall: int, end: int) -> None:
         if self.is_pwm:
             self._judge(rise, fall, end)
-        else:
-            self.first_periods.append(Period(rise, fall, end))
-            if len(self.first_periods) == LEAST_PERIODS:
-                self.is_pwm = True
-                self.previous_length = min([period.end - period.rise for period in self.first_periods])
-                self.previous_high = max([period.fall - period.rise for period in self.first_periods])
-                for period in self.first_periods:
-                    self._judge(period.rise, period.fall, period.end)
+            return
+        self.first_periods.append(Period(rise, fall, end))
+        if len(self.first_periods) < LEAST_PERIODS:
+            return
+        if self.spike and min(fall - rise, end - fall) > _SPIKE_RATIO * self.spike_limit:
+            self.restart()
+            return
+        self.is_pwm, self.spike = True, []
+        self.previous_length = min([period.end - period.rise for period in self.first_periods])
+        self.previous_high = max([period.fall - period.rise for period in self.first_periods])
+        for period in self.first_periods:
+            self._judge(period.rise, period.fall, period.end)
 
     def _judge(self, rise: int, fall: int, end: int) -> None:
         rules, length, high = self.rules, end - rise, fall - rise
@@ -163,7 +175,7 @@ class PwmJudge:
         spike, self.spike = self.spike, []
         if spike:
             effect = "It is not taken as a period. " + if_only_the_probe(spike)
-            self.rules.judge.fail(GLITCH, spike[0], spike[1], f"{self.pin} had a spike among its PWM", effect)
+            self.rules.judge.fail(GLITCH, spike[0], spike[1], f"{self.pin} had a spike", effect)
 
     def _judge_length(self, rise: int, fall: int, end: int, side: int) -> None:
         """A change of duty can move a rising edge, so a period is out of range only if the falling edges agree."""

@@ -16,7 +16,7 @@ from ...core.clock import Timer
 from ...core.emulator import Emulator
 from ...core.facts import WARNING
 from ...core.link import Trust
-from ...core.units import NEVER, US, format_time
+from ...core.units import NEVER, format_time
 from ..pwm.detector import PulseCounts, PwmDetector, StrayFacts
 from ..pwm.input import PwmInput
 from .frame import Alignment, Frame
@@ -24,9 +24,8 @@ from .mode import Mode
 from .receiver import Receiver
 from .shapes import Shapes
 from .spikes import SpikeFilter
-from .unfinished import LONGEST_STALL, Unfinished
+from .unfinished import LONGEST_STALL, USUAL_LONGEST_PULSE, Unfinished
 
-USUAL_LONGEST_PULSE: Final = 360 * US  # where a part's is not known
 _LEAST_HELD_LOWS: Final = 40
 
 
@@ -131,6 +130,7 @@ class Framer:
             frame.edges.pop()
             self._end_pulses("a shutdown")
         self.spikes.report()
+        self.unfinished.report_lone_low(time)
         self.restart(time, Alignment.KNOWN)
         self.dim(fall, False)
 
@@ -139,6 +139,7 @@ class Framer:
         if frame is not None and self.state is State.BITS and frame.lows() <= 2 and self._split_off_shutdown(frame):
             frame = self.frame
         is_damaged = self.spikes.report()
+        self.unfinished.report_lone_low(time)
         if frame is None:
             return
         if self.state is State.LAST_LOW:
@@ -162,6 +163,9 @@ class Framer:
             if frame.lows() == self.layout.lows and not self._split_off_shutdown(frame):
                 self._take_by_count(frame)
             return
+        is_one_too_many = frame.alignment is Alignment.KNOWN and frame.lows() == self.layout.lows + 1
+        if is_one_too_many and self._split_off_shutdown(frame):
+            return
         tail = self.shapes.frame_ending_now(frame)
         if tail is not None:
             self._complete_tail(frame, tail)
@@ -179,6 +183,10 @@ class Framer:
         elif layout.address is not None:
             if has_address or (changes and not selection.may_dim()):  # otherwise it may be PWM, which goes on
                 self._complete(frame)
+        elif any(bit.end - bit.rise > self.longest_high for bit in frame.bits()):  # two frames may meet there
+            frame.alignment = Alignment.LOST
+        elif frame.edges[1] - frame.start > self.facts.longest_low_ps:
+            return  # it was a shutdown if more pulses follow
         elif not selection.may_dim() or (selection.mode is Mode.UNKNOWN and changes > 2):
             self._complete(frame)
 
@@ -190,6 +198,7 @@ class Framer:
 
     def _complete(self, frame: Frame) -> None:
         self.frame, self.state, self.unfinished.missing_lows = frame, State.LAST_LOW, 0
+        self.unfinished.report_lone_low(frame.start)
         self.receiver.receive(frame, self.spikes.report())
         is_sure = frame.trust is Trust.WHOLE or (self.layout.ends_in_address and self.shapes.has_address(frame))
         self.next_alignment = Alignment.KNOWN if is_sure else Alignment.LOST
@@ -207,6 +216,8 @@ class Framer:
         self.receiver.end_last_low(frame, rise)
         if not self._is_one_level(frame):  # those of PWM are one fault
             self.judge.flush()
+        elif frame.trust is Trust.WHOLE and not self.shapes.continues_evenly(frame, rise, self.longest_high):
+            self.detector.command()
 
     def _on_idle(self, time: int) -> None:
         frame, group = self.frame, self.layout.lows_a_group
@@ -245,9 +256,9 @@ class Framer:
             self._complete_tail(frame, tail)
             self._end_frame(tail, frame.edges[-1])
         elif self.unfinished.is_rest_of_broken_frame(frame.start, count):
-            self.unfinished.missing_lows -= count
+            self.unfinished.take_rest(frame)
         elif count == 1 and not may_dim:
-            self.unfinished.judge_lone_low(frame)
+            self.unfinished.see_lone_low(frame)
         elif not may_dim or (is_unknown and shapes.is_like_bits(frame)):
             self.unfinished.judge_broken(frame, ended_by)
         elif is_unknown and 1 < count <= self.layout.lows:

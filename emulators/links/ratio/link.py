@@ -17,7 +17,7 @@ from ..pwm.input import PwmInput
 from .facts import RatioFacts
 from .frame import Alignment, Frame
 from .framer import Framer, State
-from .mode import ModeSelection, Waking
+from .mode import Mode, ModeSelection, Waking
 from .receiver import EN, Receiver
 
 
@@ -62,7 +62,7 @@ class RatioLink(Link):
         self.settled.cancel()
         spikes, framer = self.spikes, self.framer
         may_be_pwm = len(spikes.held) == 2 and framer.may_be_pwm()
-        for edge in spikes.release(self.selection.is_high, may_be_pwm):
+        for edge in spikes.release(self.selection.is_high, may_be_pwm, self.selection.mode is Mode.PWM):
             self._take(edge)
         if spikes.damage and self.selection.is_high and not framer.idle.running():
             framer.await_idle(time)

@@ -5,6 +5,7 @@ from typing import Final
 from ...core.emulator import Emulator
 from ...core.sampling import one_sample_limit
 from ...core.units import NS
+from ..pwm.detector import is_alike
 from .facts import RatioFacts
 from .frame import Alignment, Frame
 
@@ -28,6 +29,12 @@ class Shapes:
 
     def is_like_bits(self, frame: Frame) -> bool:
         return frame.changes_of_value(self.resolution) > (frame.lows() - 1) // self.layout.lows_a_group
+
+    def continues_evenly(self, frame: Frame, last_rise: int, idle_ps: int) -> bool:
+        """Its last low, and any short high before it, are like its bits', as they are in PWM."""
+        bit, slack, high = frame.bits()[-1], self.judge.slack, frame.start - frame.rose
+        is_high_alike = high > idle_ps or is_alike(high, bit.end - bit.rise, slack)
+        return is_high_alike and is_alike(last_rise - frame.end, bit.rise - bit.fall, slack)
 
     def has_one_sample_pulse(self, frame: Frame) -> bool:
         """So the samples may have missed another, or caught a spike."""

@@ -4,6 +4,7 @@ from typing import Final
 
 from ...core.emulator import Emulator
 from ...core.units import NEVER
+from ..pwm.detector import LONGEST_GAP
 from ..ringing import GLITCH, MOST_BOUNCES, bounce_limit, if_only_the_probe
 from .bits import MAY_BE_MISREAD
 from .facts import RatioFacts
@@ -21,6 +22,7 @@ class SpikeFilter:
         limits = [bounce_limit(self.judge.resolution), *[length // 2 for length in legal if length]]
         self.limit = 0 if owner.setup.live else min(limits)
         self.held: list[int] = []
+        self.lone_pulse: list[int] = []  # if the latest edges were one
         self.signal_until = -NEVER  # of a fast signal in its own right, whose edges all stand
         self.damage: list[tuple[list[int], bool]] = []  # not yet reported: the edges, and the level before them
 
@@ -32,10 +34,16 @@ class SpikeFilter:
             return False
         return self.limit > 0
 
-    def release(self, was_high: bool, may_be_pwm: bool) -> list[int]:
-        """The held edges that stand. On a pin that dims, a lone short pulse may be the signal."""
+    def release(self, was_high: bool, may_be_pwm: bool, is_pwm: bool) -> list[int]:
+        """The held edges that stand. On a pin that dims, a lone short pulse that comes again is the signal."""
         held, self.held = self.held, []
-        if len(held) < 2 or held[-1] < self.signal_until or (len(held) == 2 and may_be_pwm):
+        if not held:
+            return held
+        before, self.lone_pulse = self.lone_pulse, held if len(held) == 2 and may_be_pwm else []
+        if self.lone_pulse and (is_pwm or (before and held[0] - before[0] <= LONGEST_GAP)):
+            self.damage = [(edges, level) for edges, level in self.damage if edges != before]
+            return held
+        if len(held) < 2 or held[-1] < self.signal_until:
             return held
         if len(self.damage) > 4 * MOST_BOUNCES:
             self._report(self.damage[:-1])

@@ -2,17 +2,19 @@
 
 from typing import Final
 
+from ...core.clock import Timer
 from ...core.emulator import OFF
 from ...core.facts import WARNING
 from ...core.link import Trust
 from ...core.sampling import SAMPLING
-from ...core.units import MS, NEVER, plural
+from ...core.units import MS, NEVER, US, format_time, plural
 from .frame import Alignment, Frame
 from .mode import Mode
 from .receiver import Receiver
 from .shapes import Shapes
 from .spikes import SpikeFilter
 
+USUAL_LONGEST_PULSE: Final = 360 * US  # where a part's is not known
 LONGEST_STALL: Final = 20 * MS  # pulses within this of a broken frame are the rest of it
 
 
@@ -28,16 +30,41 @@ class Unfinished:
         self.selection = receiver.selection
         self.missing_lows = 0  # of a frame that broke off
         self.broke_off_at = -NEVER
+        self.lone_low: Frame | None = None
+        self.stall = Timer(self.owner.clock, self.report_lone_low)
 
     def is_rest_of_broken_frame(self, start: int, lows: int = 1) -> bool:
         return lows <= self.missing_lows and start - self.broke_off_at < LONGEST_STALL
 
-    def judge_lone_low(self, frame: Frame) -> None:
-        fall, rise = frame.edges[0], frame.edges[1]
+    def see_lone_low(self, frame: Frame) -> None:
+        """It is the first bit of a broken frame if the rest follows."""
+        self.report_lone_low(frame.start)
         if frame.alignment is Alignment.KNOWN and self.is_awake_during(frame):
-            self.judge.check(self.facts.off, fall, rise)
+            self.judge.check(self.facts.off, frame.start, frame.edges[1])
+            self._doubt_frame_before(frame)
+            self.lone_low, self.missing_lows, self.broke_off_at = frame, self.layout.lows - 1, frame.edges[1]
+            self.stall.set(frame.edges[1] + LONGEST_STALL)
+
+    def report_lone_low(self, time: int) -> None:
+        low, self.lone_low = self.lone_low, None
+        if low is not None:
             cause = "EN had a lone low pulse, which is no frame"
-            self.judge.fail(self.facts.frame, fall, rise, cause, "It is taken to be ignored.", WARNING)
+            self.judge.fail(self.facts.frame, low.start, low.edges[1], cause, "It is taken to be ignored.", WARNING)
+
+    def take_rest(self, frame: Frame) -> None:
+        low, self.missing_lows = self.lone_low, self.missing_lows - frame.lows()
+        if low is not None and frame.lows() == 1:
+            frame.alignment = Alignment.KNOWN
+            self.see_lone_low(frame)
+        elif low is not None:
+            cause = f"a high of {format_time(frame.start - low.edges[1], 3)} ended the frame in its first bit"
+            self.lone_low = None
+            self.judge.fail(self.facts.frame, low.start, frame.start, cause, "It is taken to be ignored.")
+
+    def _doubt_frame_before(self, frame: Frame) -> None:
+        """With no address, pulses that are left over show that the count went wrong."""
+        if self.layout.address is None and frame.start - frame.rose < USUAL_LONGEST_PULSE:
+            self.receiver.lose(frame, Trust.DAMAGED, frame.edges[-1])
 
     def is_awake_during(self, frame: Frame) -> bool:
         return self.owner.power != OFF and not frame.start < self.selection.waking.time <= frame.edges[-1]
@@ -56,6 +83,7 @@ class Unfinished:
         cause, effect = "the pulses on EN do not end as a frame does", "CODE is unknown."
         if frame.alignment is Alignment.KNOWN and count < layout.lows:
             self._judge_bits(frame)
+            self._doubt_frame_before(frame)
             self.missing_lows, self.broke_off_at = layout.lows - count, end
             bits = plural(len([bit for bit in frame.bits() if bit.weight]), "bit")
             cause, effect = f"{ended_by} ended the frame after {bits} of {layout.bits}", "It is taken to be ignored."
