@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from enum import Enum
-from typing import Final, NamedTuple
+from typing import Final
 
 from ...core.link import Trust
 from ...core.units import NEVER, NS
@@ -12,11 +12,12 @@ from .layout import Layout
 _LONGEST_BOUNCE: Final = 250 * NS
 
 
-class Bit(NamedTuple):
-    weight: int  # in the word; 0 for the gap between two bytes
-    fall: int
-    rise: int
-    end: int
+class Bit:
+    def __init__(self, weight: int, fall: int, rise: int, end: int) -> None:
+        self.weight = weight  # in the word; 0 for the gap between two bytes
+        self.fall = fall
+        self.rise = rise
+        self.end = end
 
 
 def is_one(bit: Bit) -> bool:

@@ -53,6 +53,7 @@ class Framer:
         self.spikes = SpikeFilter(owner, facts)
         self.unfinished = Unfinished(receiver, self.shapes, self.spikes)
         self.longest_high = facts.longest_high_ps or USUAL_LONGEST_PULSE
+        self.longest_high_of_a_sure_bit = facts.longest_high_ps or facts.off_ps
         effect = "The chip takes short lows on EN as bits, so CODE is unknown, and it shuts down in a long one."
         counts, longest = PulseCounts(2 * facts.layout.lows, facts.layout.lows), self.longest_high
         stray = StrayFacts(facts.stray_pwm, "EN carries PWM", effect, longest, longest, counts, slow_ps=facts.off_ps)
@@ -108,8 +109,8 @@ class Framer:
     def await_idle(self, time: int) -> None:
         """With no known limit, only a high that no bit is likely to have ends a frame."""
         frame, longest = self.frame, self.longest_high
-        if frame is not None and frame.alignment is Alignment.KNOWN and self.facts.longest_high_ps is None:
-            longest = longest if self.selection.may_dim() else self.facts.off_ps
+        if frame is not None and frame.alignment is Alignment.KNOWN and not self.selection.may_dim():
+            longest = self.longest_high_of_a_sure_bit
         self.idle.set(time + self.judge.over(longest))
 
     def dim(self, time: int, is_high: bool) -> None:
