@@ -44,6 +44,7 @@ class Frame:
         self.rose = rose  # before the first fall; -NEVER if that is not to be judged
         self.alignment = alignment
         self.unseen_bits = 0  # at its start
+        self._bits: list[Bit] = []
         # Once it has all its bits:
         self.end = NEVER  # the fall that completed it; if it is lost, from when the code is unknown
         self.word = 0
@@ -54,11 +55,13 @@ class Frame:
         return self.unseen_bits + (len(self.edges) + 1) // 2
 
     def bits(self) -> list[Bit]:
-        edges, weights = self.edges, self.layout.weights[self.unseen_bits :]
-        return [
-            Bit(weights[at // 2] if at // 2 < len(weights) else 0, edges[at], edges[at + 1], edges[at + 2])
-            for at in range(0, len(edges) - 2, 2)
-        ]
+        """Those that have ended. Each is built once, since many checks go through them."""
+        edges, weights, bits = self.edges, self.layout.weights, self._bits
+        del bits[(len(edges) - 1) // 2 :]
+        for at in range(2 * len(bits), len(edges) - 2, 2):
+            place = self.unseen_bits + at // 2
+            bits.append(Bit(weights[place] if place < len(weights) else 0, edges[at], edges[at + 1], edges[at + 2]))
+        return bits
 
     def read(self) -> int:
         unseen = self.layout.fixed_value & self.layout.weights[0] if self.unseen_bits else 0
