@@ -146,7 +146,10 @@ _CHIP: Final = Chip(
     id="fan5702",
     name="FAN5702",
     summary="6-LED charge pump with I2C and PWM dimming",
-    pins=(*BUS_PINS, Pin("EN", "enable, or PWM for group A", tied=1, aliases=("EN/PWM", "PWM"), dims=True)),
+    pins=(
+        *BUS_PINS,
+        Pin("EN", "enable, or PWM for group A", tied=1, aliases=("EN/PWM", "PWM"), dims=True, enables=True),
+    ),
     rules=(*bus_rules("fast"), F_PWM, T_ON, ADDRESS, DISABLED, ACK, REGISTER, READBACK, PWM, GLITCH),
     settings=(
         Setting("iset", "full scale as ordered", default="20mA", unit="A", choices=("20mA", "30mA", "15mA", "8mA")),

@@ -196,7 +196,7 @@ class Fan5775(LedDriver):
         self.judge.check(sheet.T_WINDOW, burst.start, burst.end)
         is_repeat = before is not None and burst.count == before.count == 1  # as any line that is pulsed now and then
         if burst.is_even and burst.count <= sheet.MOST_PULSES and not is_repeat:
-            self.recognise(burst.start, burst.end, str(burst.count), True)
+            self.recognise(burst.start, burst.end, str(burst.count), True, is_slight=burst.count == 1)
         count = plural(burst.count, "rising edge")
         if self.detail:
             self.note("field", burst.start, burst.end, count, str(burst.count))

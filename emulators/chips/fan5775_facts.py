@@ -130,7 +130,7 @@ _CHIP: Final = Chip(
     name="FAN5775",
     summary="5-string boost driver with PWM and 1-wire programming",
     pins=(
-        Pin("EN", "enable and PWM", aliases=("EN/PWM", "PWM"), dims=True),
+        Pin("EN", "enable and PWM", aliases=("EN/PWM", "PWM"), dims=True, enables=True),
         Pin("SEL", "mode select and 1-wire input", takes_commands=True),
     ),
     rules=(*_TIMING_RULES, R_SET, SEL_PWM, DISABLED, GLITCH, SAMPLING),

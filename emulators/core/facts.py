@@ -33,6 +33,7 @@ class Pin(NamedTuple):
     aliases: tuple[str, ...] = ()
     takes_commands: bool = False
     dims: bool = False
+    enables: bool = False  # apart from any commands
 
 
 class Rule(NamedTuple):

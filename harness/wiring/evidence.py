@@ -8,7 +8,7 @@ import numpy as np
 from ...emulators.core.emulator import Command
 from ...emulators.core.events import Event, Transfer
 from ...emulators.core.facts import Chip
-from ...traces.model import HIGH, Series
+from ...traces.model import Series
 
 _EDGES_AROUND_COMMANDS = 6  # power-up, mode selection and shutdown
 _TELLING_ADDRESS_BITS = 7
@@ -21,10 +21,15 @@ class Evidence(NamedTuple):
     commands: tuple[Command, ...] = ()
     explained_edges: int = 0
     other_edges: int = 0
+    lights_an_led: bool = False
 
     @property
     def explains_most(self) -> bool:
         return bool(self.commands) and self.explained_edges >= self.other_edges - _EDGES_AROUND_COMMANDS
+
+    @property
+    def has_a_real_burst(self) -> bool:
+        return any(command.is_even and not command.is_slight for command in self.commands)
 
     def convinces(self, chip: Chip, is_alone: bool, is_faultless: bool) -> bool:
         """Where names say nothing. `is_alone`: no channel is active besides the chip's."""
@@ -38,9 +43,14 @@ class Evidence(NamedTuple):
             return len(even) > 1 or is_varied or (bool(even) and is_all_there_is)
         if chip.address_bits == 0:
             return kinds > 1 and is_alone and is_faultless
-        if all(command.is_slight for command in even):
-            return False
-        return kinds > 1 or (is_alone and is_faultless and is_all_there_is)
+        # Two bursts for a step counter can pass for an address and its data, but seldom for a way to light an LED.
+        is_meaningful = kinds >= _MANY_KINDS or (kinds > 1 and self.lights_an_led) or (kinds > 2 and is_faultless)
+        return is_meaningful and self.explained_edges > 2 * self.other_edges
+
+
+def names_are_evidence(chip: Chip) -> bool:
+    """Not where the chip's only pin is EN, as every step counter's is, and its commands are bursts like theirs."""
+    return len(chip.pins) > 1 or chip.address_bits >= _TELLING_ADDRESS_BITS
 
 
 def weigh(commands: list[Command], channels: list[Series]) -> Evidence:
@@ -53,10 +63,6 @@ def weigh(commands: list[Command], channels: list[Series]) -> Evidence:
         explained += min(int(inside.sum()), len(times))
         total += len(times)
     return Evidence(tuple(commands), explained, total - explained)
-
-
-def periods_of(series: Series) -> list[int]:
-    return list(np.diff(series.times[1:][series.values[1:] == HIGH]).tolist())
 
 
 class Addressed(NamedTuple):

@@ -12,14 +12,14 @@ from ...emulators.registry import CHIPS
 from ..common.chips import find_chip
 from ..common.text import listing, printable
 from ..replay.connections import Wiring
-from .guess_pins import Unclear, assignments, check_command, is_named, wire, wire_the_rest
+from .evidence import names_are_evidence
+from .guess_pins import assignments, free_channels, is_named, likeliest_first, wire, wire_the_rest
 from .names import NoSuchPin, wire_by_name
+from .questions import MOST_OFFERED, Unclear, check_command, commands_to_choose_from, what_was_seen
 from .trials import Trials
 
 if TYPE_CHECKING:
     from .miswiring import Hint
-
-_MOST_OFFERED = 8
 
 
 class Guesser:
@@ -89,7 +89,7 @@ class Guesser:
         for wiring in assignments(self.trials, by_name, bus):
             evidence = self.trials.evidence(wiring)
             if evidence.explains_most and (
-                self._bears_names(by_name)
+                (self._bears_names(by_name) and names_are_evidence(chip))
                 or evidence.convinces(chip, is_alone, is_alone and self._is_faultless(wiring))
             ):
                 found.append(wiring)
@@ -161,20 +161,26 @@ class Guesser:
         from .guess_family import family_advice
 
         trials = self.trials
-        offers = [check_command(trials, wiring.chip, _example_pins(wiring)) for wiring in candidates or self._hinted()]
+        offers = [offer for wiring in candidates for offer in self._offers(wiring)]
+        offers = offers or [check_command(trials, wiring.chip, _example_pins(wiring)) for wiring in self._hinted()]
         active = [channel.name for channel in trials.active]
         traffic = plural(len(active), "active channel") + (f" ({listing(active, 8)})" if active else "")
         advice = "Name the chip and its pins with --chip and --pin; `ledwire chips` lists them."
         if offers:
-            advice = "Name the chip:\n  " + "\n  ".join(list(dict.fromkeys(offers))[:_MOST_OFFERED])
-        if not candidates and (families := family_advice(trials)):
-            advice = families
+            advice = "Name the chip:\n  " + "\n  ".join(list(dict.fromkeys(offers))[:MOST_OFFERED])
+        if all(not names_are_evidence(wiring.chip) for wiring in candidates) and (families := family_advice(trials)):
+            advice = f"{advice}\nOr {families}" if candidates else families
         elif offers and not candidates:
             advice += "\n`ledwire chips` lists the others, the one-wire families among them."
         bus = self.by_name.get(i2c.CHIP.id)
         hint = _bus_hint(trials, bus) if bus and not candidates else None
         lines = self._causes(hint) + ([] if hint and hint.command else [advice])
-        return Unclear(f"{self.trace.name}: no one chip clearly explains the traffic on {traffic}. " + "\n".join(lines))
+        opening = f"{self.trace.name}: no one chip clearly explains the traffic on {traffic}."
+        return Unclear("\n".join([opening, *what_was_seen(trials, trials.active), *lines]))
+
+    def _offers(self, wiring: Wiring) -> list[str]:
+        channels = likeliest_first(self.trials, wiring, free_channels(self.trials, wiring))
+        return commands_to_choose_from(self.trials, wiring, channels[:2])
 
     def _hinted(self) -> list[Wiring]:
         """The chips whose pins the channels are named after, or else that the only traffic could dim."""
@@ -185,7 +191,7 @@ class Guesser:
             if is_named(wiring) and any(trials.is_active(wire.channel) for wire in wiring.wires.values())
         ]
         pulsed = (
-            [channel for channel in trials.active if trials.carries_pwm(channel)] if len(trials.active) <= 2 else []
+            [channel for channel in trials.active if trials.activity(channel).is_pwm] if len(trials.active) <= 2 else []
         )
         for wiring in self.by_name.values():
             pins = [pin for pin in wiring.chip.pins if pin.dims]

@@ -7,12 +7,13 @@ from ...emulators.families.description import STEP_COUNTER
 from ...traces.model import Channel
 from ..common.chips import parts
 from ..replay.connections import Wiring
-from .guess_pins import check_command
+from .names import words_of
+from .questions import check_command
 from .trials import Trials
 
 _MOST_CHANNELS = 4
 _LEAST_KINDS = 2  # of command, where none has an address
-_PIN_WORDS = ("EN", "CTRL", "BL", "DIM")
+_PIN_WORDS = {"en", "ctrl", "bl", "dim"}
 
 
 def family_advice(trials: Trials) -> str:
@@ -33,8 +34,7 @@ def family_advice(trials: Trials) -> str:
 
 
 def _is_named(channel: Channel) -> bool:
-    words = "".join(letter if letter.isalpha() else " " for letter in channel.name.upper()).split()
-    return any(word in _PIN_WORDS for word in words)
+    return bool(words_of(channel) & _PIN_WORDS)
 
 
 def _wiring(chip: Chip, channel: Channel) -> Wiring:

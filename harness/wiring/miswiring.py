@@ -11,7 +11,8 @@ from ...traces.edges import Wire
 from ...traces.model import Channel
 from ..common.text import printable
 from ..replay.connections import Wiring
-from .guess_pins import CLEAR_LEAD, check_command, namesakes
+from .guess_pins import CLEAR_LEAD, namesakes
+from .questions import check_command
 from .trials import Trials
 
 _MOST_TRIED = 8

@@ -15,6 +15,9 @@ _BIT = re.compile(r"(.+?)\s*\[(-?\d{1,9})\]")
 _SEPARATORS = str.maketrans("", "", " _/-")
 _NUMBERED = re.compile(r"(?:.*\.)?(?:d|ch|channel|dio|digital|logic|probe)?[ _]?(\d+)", re.IGNORECASE)
 _ENABLES = {"oe", "oen", "oeb", "padoen", "t", "tri", "en", "enable", "dir", "drive", "low"}  # of a bus line's driver
+_PORT_PIN = re.compile(r"[a-z]{0,2}\d*|(?:gpio|gp|io|pin|port|sig|out|wire)[ _]?[a-z]?[ _]?\[?\d*\]?", re.IGNORECASE)
+_LIGHT_WORDS = {"en", "ena", "enable", "pwm", "bl", "backlight", "dim", "brightness", "cabc", "led", "shdn", "ctrl"}
+_CLOCK_WORDS = {"clk", "clock", "scl", "sck", "sclk"}
 _INVERTED = {"n", "b", "l", "not"}
 
 
@@ -30,9 +33,18 @@ class Likeness(Enum):
     WORD = auto()  # its name is a word in a longer one
 
 
-def is_nameless(channel: Channel) -> bool:
-    """It has only the number that the analyzer gave it."""
-    return _NUMBERED.fullmatch(channel.name) is not None
+def words_of(channel: Channel) -> set[str]:
+    return set(re.findall("[a-z]+", _leaf(channel.name).lower()))
+
+
+def may_be_any_pin(channel: Channel) -> bool:
+    """Its name is the analyzer's number for it, an MCU's for a port pin, or has to do with light."""
+    is_numbered = _NUMBERED.fullmatch(channel.name) or _PORT_PIN.fullmatch(_leaf(channel.name))
+    return bool(is_numbered or words_of(channel) & _LIGHT_WORDS)
+
+
+def is_a_clock(channel: Channel) -> bool:
+    return bool(words_of(channel) & _CLOCK_WORDS)
 
 
 def wire_by_name(trace: Trace, chip: Chip, options: Options) -> Wiring:

@@ -6,16 +6,16 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ...emulators.chips import i2c
-from ...emulators.core.events import Finding
+from ...emulators.core.events import Current, Finding, Registers
 from ...emulators.core.facts import UNDECIDED, Chip
 from ...emulators.core.settings import Setup
-from ...emulators.links.pwm.detector import is_steady_pwm
 from ...traces.edges import Wire
 from ...traces.model import CaptureError, Channel, Series, Signal, Trace
 from ..common.options import Options, deglitch_of, threshold_of
 from ..replay.connections import Wiring
 from ..replay.replay import Replay
-from .evidence import Addressed, Evidence, addressed, periods_of, weigh
+from .evidence import Addressed, Evidence, addressed, weigh
+from .signals import Activity, activity_of
 
 if TYPE_CHECKING:
     from ...traces.memory import MemoryTrace
@@ -58,8 +58,8 @@ class Trials:
     def is_active(self, channel: Channel | None) -> bool:
         return channel is not None and any(channel.signal == other.signal for other in self.active)
 
-    def carries_pwm(self, channel: Channel) -> bool:
-        return is_steady_pwm(periods_of(self.beginning_of(channel)))
+    def activity(self, channel: Channel) -> Activity:
+        return activity_of(self.beginning_of(channel), self.survey.edges[self._surveyed[channel.signal]])
 
     def beginning_of(self, channel: Channel) -> Series:
         return self.survey.beginnings[self._surveyed[channel.signal]][0]
@@ -75,15 +75,24 @@ class Trials:
             self.weighed[key] = Evidence()
             if trial := self._replay(Wiring(chip, wires, {}, [])):
                 replay, excerpt = trial
-                for _ in replay.batches():
-                    pass
-                self.weighed[key] = weigh(replay.emulator.commands, excerpt.series)
+                currents = [event for batch in replay.batches() for event in batch if isinstance(event, Current)]
+                lights = any(any(current.milliamps) for current in currents)
+                self.weighed[key] = weigh(replay.emulator.commands, excerpt.series)._replace(lights_an_led=lights)
         return self.weighed[key]
 
     def broken_rules(self, wiring: Wiring) -> set[str]:
         trial = self._replay(wiring.with_default_ties())
         events = [event for batch in trial[0].batches() for event in batch] if trial else []
         return {event.rule for event in events if isinstance(event, Finding) and event.severity != UNDECIDED}
+
+    def outcome(self, wiring: Wiring) -> list[tuple[int, str]] | None:
+        """Every value and finding. None if the capture is too long for a trial to show them all."""
+        trial = self._replay(wiring.with_default_ties())
+        if trial is None or trial[1].end_ps < self.survey.end_ps:
+            return None
+        kinds = (Current, Registers, Finding)
+        events = [event for batch in trial[0].batches() for event in batch if isinstance(event, kinds)]
+        return sorted((event.start_ps, event.text) for event in events)
 
     def addressed(self, chip: Chip, bus: Wiring) -> Addressed:
         """In the whole capture: one device among many may be spoken to late."""

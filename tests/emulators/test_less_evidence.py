@@ -131,6 +131,8 @@ def test_no_names_and_no_chip(chip, is_named):
             result = check(seen(session.bench, names=names))
         except UsageError as question:
             assert chip not in PARTS or chip in str(question)
+            pins_as_named = " ".join(f"--pin {pin}={name}" for pin, name in zip(pins, names))
+            guessed += chip in ("fan5775", "fan5702", "lv52207") and f"--chip {chip} {pins_as_named}" in str(question)
             continue
         guessed += 1
         assert (result.chip, result.final) == (chip, check(seen(session.bench), chip).final)

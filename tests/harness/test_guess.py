@@ -8,7 +8,7 @@ from ledwire.harness import Capture, UsageError, check
 BENCHES = {
     "w5636": lambda: W5636().lit(),
     "fan5775": lambda: Fan5775().program(2).program(3),
-    "lv52207": lambda: Lv52207().send(10).pwm("PWM", 100, 50, 20),
+    "lv52207": lambda: Lv52207().send(10),
     "fan5702": lambda: Fan5702().lit(),
     "i2c": lambda: Bus().send(0x50, 1, 2),
 }
@@ -23,7 +23,8 @@ def renamed(bench, names, **more):
 def test_chip_and_pins_from_behaviour(chip, order):
     bench = BENCHES[chip]()
     result = check(renamed(bench, order, D7=[(0, 1)]))
-    assert (result.chip, result.pins, result.final) == (chip, dict(zip(bench.edges, order)), bench.check().final)
+    pins = dict(zip(bench.edges, order)) | ({"PWM": "high"} if chip == "lv52207" else {})
+    assert (result.chip, result.pins, result.final) == (chip, pins, bench.check().final)
     assert "The chip is taken to be" in result.assumptions[0]
 
 
@@ -87,7 +88,9 @@ def test_spi_whose_clocks_happen_to_fit_is_no_i2c(idle_clock, size):
 
 def test_one_burst_with_no_address_is_a_question_unless_the_names_agree():
     bench = Fan5775().program(2)
-    with pytest.raises(UsageError, match=r"Name the chip:\n  ledwire check edges --chip fan5775 [^\n]*SEL=D1$"):
+    with pytest.raises(
+        UsageError, match=r"Name the chip:\n  ledwire check edges --chip fan5775 --pin EN=D0 --pin SEL=D1\n"
+    ):
         check(renamed(bench, ["D0", "D1"]))
     assert check(bench.capture()).chip == "fan5775"
 

@@ -32,9 +32,9 @@ def test_crossed_lines(chip):
 def test_an_output_enable_is_not_taken_for_its_line():
     bench = traffic()
     dump = capture(bench, scl=bench.edges["SCL"], sda_oe=flipped(bench.edges["SDA"]))
-    with pytest.raises(UsageError, match="--pin SDA=sda_oe --invert SDA"):
-        check(dump)
-    assert "--pin SDA=sda_oe --invert SDA" in str(check(dump, "i2c"))
+    for chip in (None, "i2c"):
+        with pytest.raises(UsageError, match="--pin SDA=sda_oe --invert SDA"):
+            check(dump, chip)
     result = check(dump, invert=["sda"])
     assert (result.pins["SDA"], result.findings, result.bus.devices[0].transfers) == ("sda_oe", [], 2)
 
