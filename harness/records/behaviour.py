@@ -15,13 +15,15 @@ from ..common.options import Options
 from ..replay.observer import Observer
 from ..replay.replay import Replay
 from ..result.allowance import Allowance
-from . import currents
+from .current_lines import PREFIX as _CURRENT
+from .current_lines import alike
+from .light import Light
 from .older import DecodedAnew, later_warnings
 from .transfers import Ignored, Line, Patterns, matches, transfer_line
 
 _MOST_COMPARED = 300
 _HUNK = re.compile(r"^@@ -(\d+).*")
-_FINDING, _CURRENT, _CLOCK = (f"{ERROR} ", f"{WARNING} "), "current ", "clock in "
+_FINDING, _CLOCK = (f"{ERROR} ", f"{WARNING} "), "clock in "
 
 
 class Behaviour(Observer):
@@ -64,8 +66,8 @@ class Behaviour(Observer):
             for line, text in zip(commands, old)
         ]
         findings = [Line(time, text) for text, time in self.findings.items()]
-        steady = [Line(level.start, level.text()) for level in currents.steady(self._levels())]
-        return self._clock() + sorted(findings + commands + steady, key=lambda line: line.time_ps)
+        currents = self.light().lines(_currents_in(recorded))
+        return self._clock() + sorted(findings + commands + currents, key=lambda line: line.time_ps)
 
     def diff(self, recorded: list[str]) -> list[str]:
         """Against a record, which must outlive the warnings of the release that wrote it."""
@@ -93,8 +95,11 @@ class Behaviour(Observer):
             and all(line.text in recorded for line in self._clock() if _is_compared(line.text, recorded))
             and len(old) == len(new)
             and all(map(matches, old, new))
-            and currents.match([line for line in recorded if line.startswith(_CURRENT)], self._levels())
+            and self.light().is_like(_currents_in(recorded))
         )
+
+    def light(self) -> Light:
+        return Light(self.currents, self.replay.end_ps, self.version)
 
     def _recorded_commands(self, recorded: list[str]) -> list[str]:
         return [line for line in recorded if not line.startswith((*_FINDING, _CURRENT, _CLOCK))]
@@ -105,9 +110,6 @@ class Behaviour(Observer):
         timing = self.replay.bus.timing
         period = timing.periods_with_ack.median(0) if self.version == 2 else timing.period()
         return [Line(self.replay.start_ps, f"{_CLOCK}{mode_of(period)} mode")] if period else []
-
-    def _levels(self) -> list[currents.Level]:
-        return currents.levels_of(self.currents, self.replay.end_ps)
 
     def _command(self, event: Event) -> str:
         if output := self.outputs.of(event.kind):
@@ -125,22 +127,26 @@ def is_finding(text: str) -> bool:
 
 
 def first_difference(old: list[str], new: list[str]) -> int:
-    return next((n for n, pair in enumerate(zip(old, new)) if not currents.alike(*pair)), min(len(old), len(new)))
+    return next((n for n, pair in enumerate(zip(old, new)) if not alike(*pair)), min(len(old), len(new)))
 
 
 def text_diff(old: list[str], new: list[str], old_name: str, new_name: str) -> list[str]:
     """Only of a stretch from the first difference on: a diff takes quadratic time."""
-    alike = first_difference(old, new)
-    stretch = slice(max(alike - 2, 0), alike + _MOST_COMPARED)
+    first = first_difference(old, new)
+    stretch = slice(max(first - 2, 0), first + _MOST_COMPARED)
     distinct = list(dict.fromkeys(old[stretch]))
     new = [
-        line if line in distinct else next((other for other in distinct if currents.alike(other, line)), line)
+        line if line in distinct else next((other for other in distinct if alike(other, line)), line)
         for line in new[stretch]
     ]
     lines = list(unified_diff(old[stretch], new, old_name, new_name, lineterm="", n=2))
     return [_HUNK.sub(lambda hunk: f"@@ step {int(hunk[1]) + stretch.start} @@", line) for line in lines] or [
         "A brief current shows in only one of the two."
     ]
+
+
+def _currents_in(recorded: list[str]) -> list[str]:
+    return [line for line in recorded if line.startswith(_CURRENT)]
 
 
 def _is_compared(text: str, recorded: list[str]) -> bool:

@@ -1,54 +1,114 @@
-"""A capture's currents as a record holds them, and whether two such sequences are alike."""
+"""Steady currents, and whether a sequence of them is like a recorded one."""
 
-import re
+from __future__ import annotations
+
 from itertools import groupby
+from typing import NamedTuple
 
 from ...emulators.core.events import Current
 from ...emulators.core.outputs import CURRENT_TOLERANCE
 from ...emulators.core.units import MS, NEVER
 from ...emulators.links.pwm.detector import LEAST_PERIODS, LONGEST_PERIOD
+from .current_lines import alike, level_line
 
 STEADY_PS = 1 * MS  # a current that holds this long is recorded
-_BORDERLINE = 2  # within this factor of that, it may be in the record or not
-_JITTER = 0.12  # PWM periods whose currents are this close are averaged
-_AVERAGED_TOLERANCE = 0.03
+JITTER = 0.12  # PWM periods whose currents are this close are averaged
+_BORDERLINE = 2  # within this factor of a least length, a current may be in the record or not
 _MOST_PLACES = 32
 _MOST_LINES_WITHIN = 8
-_MILLIAMPS = re.compile(r"(~?)(\d+(?:\.\d+)?(?:e-\d+)?) mA")
+
+
+class Span(NamedTuple):
+    """One current event."""
+
+    current: Current
+    end: int  # NEVER for the last
+    held: int  # as far as it was captured
+    doubt: float  # in mA, from the sampling
+
+    @property
+    def total(self) -> float | None:
+        known = [ma for ma in self.current.milliamps if ma is not None]
+        return sum(known) if known else None
+
+    @property
+    def highest(self) -> float:
+        """Of the LEDs that are dimmed."""
+        return max((ma or 0.0 for ma, dimmed in zip(self.current.milliamps, self.current.dimmed) if dimmed), default=0)
+
+    @property
+    def noise(self) -> float:
+        return JITTER * self.highest + self.doubt
+
+    @property
+    def is_passing(self) -> bool:
+        return _is_passing(self.current)
+
+    def distance_to(self, other: Span) -> float:
+        return max(
+            abs((own or 0.0) - (their or 0.0)) for own, their in zip(self.current.milliamps, other.current.milliamps)
+        )
+
+
+def spans_of(currents: list[Current], capture_end: int, allows_for_sampling: bool) -> list[Span]:
+    ends = [current.start_ps for current in currents[1:]] + [NEVER]
+    return [
+        Span(one, end, min(end, capture_end) - one.start_ps, max(one.doubt_ma, default=0.0) * allows_for_sampling)
+        for one, end in zip(currents, ends)
+    ]
 
 
 class Level:
     """One current, or the mean of PWM periods that differ only by jitter."""
 
-    def __init__(self, first: Current, end: int) -> None:
-        self.first = first
+    def __init__(self, span: Span) -> None:
+        first = self.first = span.current
         self.start = first.start_ps
-        self.held = self.last_held = end - first.start_ps
+        self.held = self.last_held = span.end - first.start_ps
+        self.captured = span.held
         self.mean = first.milliamps
+        self.doubt = span.doubt
         self.is_passing = _is_passing(first)  # no period of it repeats, as in a fade or at a change of duty
         self.is_even = first.mean is None or first.mean.is_even
         self.averaged = not self.is_even
         self.tolerance = CURRENT_TOLERANCE
+        self.is_kept = True  # in a record, if it is steady
+        self.may_be_missing = False  # from a record
 
-    def absorbs(self, current: Current, end: int, capture_end: int) -> bool:
+    def must_last(self, least_ps: int) -> None:
+        """A level that the capture cuts lasts on, unless it is PWM, which may have been about to change."""
+        held = self.captured if self.first.pwm else self.held
+        self.is_kept = self.is_kept and held >= least_ps
+        self.may_be_missing = self.may_be_missing or held < _BORDERLINE * least_ps
+
+    def must_repeat(self) -> None:
+        """With another phase of the timer, a duty lasts one period more or less."""
+        if self.first.mean is not None:
+            periods = round(self.captured / max(self.first.mean.period_ps, 1))
+            self.is_kept = self.is_kept and periods > LEAST_PERIODS
+            self.may_be_missing = self.may_be_missing or periods <= LEAST_PERIODS + 1
+
+    def absorbs(self, span: Span, capture_end: int) -> bool:
+        current, end = span.current, span.end
         held = end - current.start_ps
         pairs = list(zip(self.mean, current.milliamps))
-        close = all(old == new or (old and new and abs(new - old) <= _JITTER * old) for old, new in pairs)
+        close = all(old == new or (old and new and abs(new - old) <= JITTER * old) for old, new in pairs)
         if not (self.first.pwm and current.pwm and close and min(held, self.last_held) <= LONGEST_PERIOD):
             return False
         weight = held
         if end == NEVER:
             weight = self.last_held if self.is_even else max(capture_end - current.start_ps, 0)
-            self.tolerance = CURRENT_TOLERANCE if self.is_even else _JITTER / 2  # it depends on where the capture stops
+            self.tolerance = CURRENT_TOLERANCE if self.is_even else JITTER / 2  # it depends on where the capture stops
         total = max(self.held + weight, 1)
         self.mean = tuple(old and new and old + (new - old) * weight / total for old, new in pairs)
         self.held, self.last_held, self.averaged = min(self.held + held, NEVER), held, True
+        self.captured += span.held
         self.is_passing = self.is_passing and _is_passing(current)
         self.is_even = self.is_even and (current.mean is None or current.mean.is_even)
         return True
 
     def text(self) -> str:
-        return _line(self.first.leds, self.mean, self.averaged)
+        return level_line(self.first.leds, self.mean, self.averaged, self.doubt)
 
     def has_long_periods(self) -> bool:
         """Whether one pulse, such as the last, lasts long enough to be recorded by itself."""
@@ -61,47 +121,27 @@ class Level:
             return False
         for share in (mean.lowest, mean.highest):
             pairs = zip(self.first.milliamps, self.first.dimmed)
-            if alike(recorded, _line(leds, tuple(ma * share if ma and dimmed else ma for ma, dimmed in pairs), False)):
+            part = tuple(ma * share if ma and dimmed else ma for ma, dimmed in pairs)
+            if alike(recorded, level_line(leds, part, False)):
                 return True
-        return alike(recorded, self.text(), 2 * _JITTER)
+        return alike(recorded, self.text(), 2 * JITTER)
 
 
 def _is_passing(current: Current) -> bool:
     return current.mean is not None and current.mean.periods < LEAST_PERIODS
 
 
-def _line(leds: tuple[str, ...], milliamps: tuple[float | None, ...], averaged: bool) -> str:
-    shown = ["unknown" if ma is None else f"{'~' if averaged and ma else ''}{ma:.4g} mA" for ma in milliamps]
-    if len(set(shown)) == 1:
-        return f"current all {shown[0]}"
-    runs = groupby(zip(leds, shown), key=lambda pair: pair[1])
-    return "current " + ", ".join(f"{' '.join(led for led, _ in pairs)} {value}" for value, pairs in runs)
-
-
-def levels_of(currents: list[Current], capture_end: int) -> list[Level]:
-    ends = [current.start_ps for current in currents[1:]] + [NEVER]
+def levels_of(spans: list[Span], capture_end: int) -> list[Level]:
     levels: list[Level] = []
-    for current, end in zip(currents, ends):
-        if not (levels and levels[-1].absorbs(current, end, capture_end)):
-            levels.append(Level(current, end))
-    if levels:
-        levels[0].held = NEVER  # how long the first one shows depends only on when the recording began
+    for span in spans:
+        if not (levels and levels[-1].absorbs(span, capture_end)):
+            levels.append(Level(span))
     return levels
 
 
 def steady(levels: list[Level], least_ps: int = STEADY_PS) -> list[Level]:
     lasting = [level for level in levels if level.held >= least_ps]
     return [max(same, key=lambda level: level.held) for _, same in groupby(lasting, key=Level.text)]
-
-
-def alike(recorded: str, now: str, tolerance: float = CURRENT_TOLERANCE) -> bool:
-    if recorded == now or _MILLIAMPS.sub("", recorded) != _MILLIAMPS.sub("", now):
-        return recorded == now
-    for (was_mean, old), (is_mean, new) in zip(_MILLIAMPS.findall(recorded), _MILLIAMPS.findall(now)):
-        allowed = max(tolerance, _AVERAGED_TOLERANCE) if was_mean or is_mean else tolerance
-        if abs(float(new) - float(old)) > float(old) * allowed:
-            return False
-    return True
 
 
 def match(recorded: list[str], levels: list[Level]) -> bool:
@@ -115,7 +155,7 @@ def match(recorded: list[str], levels: list[Level]) -> bool:
 
 def _places_after(recorded: list[str], place: int, level: Level) -> list[int]:
     text, places = level.text(), []
-    is_optional = level.held < STEADY_PS * _BORDERLINE or level.is_passing
+    is_optional = level.held < STEADY_PS * _BORDERLINE or level.is_passing or level.may_be_missing
     if is_optional or (place and alike(recorded[place - 1], text)):
         places.append(place)
     for index in range(place, min(place + _MOST_LINES_WITHIN, len(recorded))):

@@ -114,6 +114,8 @@ def write_record(record: Record) -> None:
     values = {"version": record.version, "capture": _relative(record.capture, record), "chip": chip} | {
         key: options[key] for key in _OPTION_KEYS if key in options
     }
+    if document.get("strict") is True and "strict" not in options:  # `fail_on` has taken its place
+        del document["strict"]
     for key, value in values.items():
         if isinstance(value, dict):
             table = document.setdefault(key, tomlkit.inline_table()) if value else {}

@@ -86,18 +86,26 @@ class Job:
 
 def record(capture: str | os.PathLike[str], chip: str | None = None, **options: Unpack[Options]) -> Result:
     """Write or update NAME.ledwire.toml beside the capture. Returns the check that it was made from."""
-    from .behaviour import Behaviour
-
     if not isinstance(capture, str | os.PathLike) or is_pipe(Path(capture)):
         raise UsageError("a record lies beside its capture's file. Save the capture, and give the path.")
     if has_range(options):
         raise UsageError("a record is of the whole capture. Leave out from_time and to_time.")
-    job = Job(Path(capture), chip, options)
+    return _record(Path(capture), chip, options, least_version=1)
+
+
+def _record(capture: Path, chip: str | None, options: Options, least_version: int) -> Result:
+    from .behaviour import Behaviour
+    from .light import FADES_SINCE
+
+    job = Job(capture, chip, options)
     kept = cast(dict[str, Any], dict(job.session.options))
-    version = version_for(job.session.options, job.record, job.record is not None and job.session.chip.speaks_i2c)
+    is_a_bus = job.record is not None and job.session.chip.speaks_i2c
+    version = max(version_for(job.session.options, job.record, is_a_bus), least_version)
     old = job.record = job.record and job.record._replace(version=version)
     behaviour = Behaviour(job.session.options, version)
     result = job.judge(behaviour)
+    if version < FADES_SINCE and behaviour.light().has_a_fade():
+        return _record(capture, chip, options, FADES_SINCE)
     if result.verdict == "empty":
         raise UsageError(f"{job.capture}: nothing in it reaches the chip, so there is nothing to record. Check --pin.")
     path = old.path if old else free_place(job.capture, result.chip)
@@ -120,6 +128,8 @@ def _subject(claim: str) -> tuple[str, str]:
 
 def _merged(record: Record | None, given: Options) -> Options:
     merged = cast(dict[str, Any], dict(record.options if record else {}))
+    if "fail_on" in given:
+        merged.pop("strict", None)  # another way to say it, which would win
     for key, value in cast(dict[str, Any], given).items():
         if key in ("pins", "settings", "presets"):
             named = {name.lower() for name in value}

@@ -1,0 +1,161 @@
+"""Fades: PWM whose duty moves one way in small steps. Which steps show depends on the timer's phase, so none is kept.
+
+A record takes only a clear fade for one, and then accepts a far less clear one, so no rerun falls on a border.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
+
+from ...emulators.core.units import MS
+from .current_lines import FadeLine, distance, shown
+from .currents import JITTER, Span
+
+_BRIEF = 50 * MS  # a fade has at least one such step
+_PAUSE = 3.5  # times a step beside it
+_LEAST_STEPS = 6  # between its ends
+_LEAST_FINE_STEPS = 3  # where each is as small as jitter, or passes in a period or two
+_JUMP = 4  # times the steps beside it
+_LEEWAY = 2  # by which a rerun may be slower, or have its pauses shorter
+_STEP_LEEWAY = 2.5  # a timer's period may span one more pass of the main loop
+_MOSTLY = 0.8
+
+
+class Fade(NamedTuple):
+    first: int  # the span that it starts from
+    last: int  # and the one that it arrives at
+    line: FadeLine
+    pace_ps: int  # how long a step usually lasts
+
+
+def clear_fades(spans: list[Span]) -> list[Fade]:
+    fades = []
+    for run in _runs(spans, leeway=1):
+        for part in _between_jumps(spans, run):
+            if _is_clear([spans[index] for index in part]):
+                line = FadeLine(_shown(spans[part[0]]), _shown(spans[part[-1]]), max(_steps(spans, part)))
+                fades.append(_fade(spans, part, line))
+    return fades
+
+
+def fades_like(line: FadeLine, spans: list[Span], first: int) -> Iterator[Fade]:
+    """Those that may be the recorded one, from this span on."""
+    for run in _runs(spans, _LEEWAY, first):
+        if part := _part_like(line, spans, run):
+            yield _fade(spans, part, line)
+
+
+def has_an_unmistakable_fade(spans: list[Span]) -> bool:
+    """One that any run would record, though each of its steps is too brief to be recorded itself."""
+    return any(
+        fade.last - fade.first > _LEEWAY * _LEAST_STEPS
+        and all(span.is_passing for span in spans[fade.first + 1 : fade.last])
+        for fade in clear_fades(spans)
+    )
+
+
+def _fade(spans: list[Span], part: list[int], line: FadeLine) -> Fade:
+    return Fade(part[0], part[-1], line, int(median(spans[index].held for index in part[1:-1])))
+
+
+def _shown(span: Span) -> str:
+    return shown(span.current.leds, span.current.milliamps)
+
+
+def _runs(spans: list[Span], leeway: int, first: int = 0) -> Iterator[list[int]]:
+    """Stretches of PWM levels with no pause, each with the level before and after it, cut wherever they turn."""
+    return (part for run in _between_pauses(spans, leeway, first) for part in _between_turns(spans, run))
+
+
+def _between_pauses(spans: list[Span], leeway: int, first: int) -> Iterator[list[int]]:
+    run: list[int] = []
+    for index in range(first, len(spans)):
+        span = spans[index]
+        if span.total is None:
+            yield run
+            run = []
+        elif not _is_an_odd_period(spans, index):
+            run.append(index)
+            shortest_near = min(near.held for near in spans[max(index - 1, 0) : index + 2])
+            if not span.current.pwm or span.held > leeway * max(_BRIEF, _PAUSE * shortest_near):
+                yield run
+                run = [index]
+    yield run
+
+
+def _is_an_odd_period(spans: list[Span], index: int) -> bool:
+    """A timer may give one as its duty is changed."""
+    if not 0 < index < len(spans) - 1:
+        return False
+    before, span, after = spans[index - 1 : index + 2]
+    if before.current.mean is None or not after.current.pwm or span.held > 2.5 * before.current.mean.period_ps:
+        return False
+    stands_out = min(span.distance_to(before), span.distance_to(after))
+    return stands_out > max(_JUMP * before.distance_to(after), 2 * span.noise)
+
+
+def _between_turns(spans: list[Span], run: list[int]) -> Iterator[list[int]]:
+    """A turn goes back further than jitter would."""
+    if len(run) < 3:
+        return
+    totals = [spans[index].total or 0.0 for index in run]
+    start = extreme = direction = 0
+    for place, total in enumerate(totals):
+        moved = total - totals[extreme]
+        if moved * direction > 0:
+            extreme = place
+        elif abs(moved) > spans[run[extreme]].noise * len(spans[0].current.leds):
+            if direction:
+                yield run[start : extreme + 1]
+                start = extreme
+            extreme, direction = place, 1 if moved > 0 else -1
+    yield run[start:]
+
+
+def _steps(spans: list[Span], part: list[int]) -> list[float]:
+    return [spans[one].distance_to(spans[other]) for one, other in pairwise(part)]
+
+
+def _jumps(steps: list[float], times: float) -> list[int]:
+    beside = [
+        max(steps[max(place - 3, 0) : place] + steps[place + 1 : place + 4] + [0.0]) for place in range(len(steps))
+    ]
+    return [place for place, step in enumerate(steps) if step > times * beside[place]]
+
+
+def _between_jumps(spans: list[Span], run: list[int]) -> Iterator[list[int]]:
+    cuts = [0, *(place + 1 for place in _jumps(_steps(spans, run), _JUMP)), len(run)]
+    return (run[start:end] for start, end in pairwise(cuts))
+
+
+def _is_clear(spans: list[Span]) -> bool:
+    if len(spans) - 2 < _LEAST_FINE_STEPS or min(span.held for span in spans[1:-1]) > _BRIEF:
+        return False
+    moves = [(later.total or 0.0) - (earlier.total or 0.0) for earlier, later in pairwise(spans)]
+    is_fine = all(
+        span.is_passing or span.distance_to(after) <= JITTER * span.highest for span, after in pairwise(spans[1:])
+    )
+    goes_one_way = abs(sum(moves)) >= _MOSTLY * sum(map(abs, moves))
+    goes_far = (
+        spans[0].distance_to(spans[-1]) > JITTER / 2 * max(spans[0].highest, spans[-1].highest) + 2 * spans[1].doubt
+    )
+    return goes_one_way and goes_far and (is_fine or len(spans) - 2 >= _LEAST_STEPS)
+
+
+def _part_like(line: FadeLine, spans: list[Span], run: list[int]) -> list[int]:
+    """It may end where the run does, at a pause, or at a jump. Empty if no part of the run is that fade."""
+    if len(run) < 3:
+        return []
+    jumps = _jumps(_steps(spans, run), _JUMP / _LEEWAY)
+    pauses = [place for place, index in enumerate(run) if spans[index].held >= _BRIEF // _LEEWAY]
+    ends = sorted({0, len(run) - 1, *jumps, *(place + 1 for place in jumps), *pauses})
+    texts = {place: _shown(spans[run[place]]) for place in ends}
+    first, last = (min(ends, key=lambda place: distance(end, texts[place])) for end in (line.start, line.end))
+    part = run[first : last + 1]
+    if len(part) < 3:
+        return []
+    doubt = max(spans[index].doubt for index in part)
+    found = FadeLine(texts[first], texts[last], max(_steps(spans, part)))
+    is_as_smooth = found.step_ma <= _STEP_LEEWAY * line.step_ma + 2 * doubt
+    return part if is_as_smooth and line.has_the_ends_of(found, doubt) else []
