@@ -39,11 +39,12 @@ def build(chip: Chip, setup: Setup) -> Emulator:
     if chip.description is None:
         return next(model for known, model in _MODELS if known.id == chip.id)(setup)
     from .families.description import read_part
+    from .families.latching_counter import LatchingCounter
     from .families.ratio_coded import RatioCoded
     from .families.step_counter import StepCounter
     from .families.step_facts import StepPart
 
     _, board, protocol = read_part(chip.description)
     if isinstance(protocol, StepPart):
-        return StepCounter(chip, board, protocol, setup)
+        return (LatchingCounter if protocol.latch_ps else StepCounter)(chip, board, protocol, setup)
     return RatioCoded(chip, board, protocol, setup)

@@ -26,6 +26,7 @@ _STEP_SAMPLES = 1 << 14  # of each block
 _CENSUSES: WeakKeyDictionary[Trace, dict[Signal, Census]] = WeakKeyDictionary()
 
 Tap = Callable[[Channel, Series, Series], None]  # is shown each block of each channel, as read and as logic
+Inputs = dict[Channel, tuple[float, ...]]  # V_IL and V_IH of the input that a channel drives
 
 
 class Comparator(NamedTuple):
@@ -48,7 +49,9 @@ class Comparator(NamedTuple):
         return without_repeats(Series(times[states != UNKNOWN], states[states != UNKNOWN]))
 
 
-def comparators(trace: Trace, channels: Sequence[Channel], threshold_v: float | None) -> dict[Channel, Comparator]:
+def comparators(
+    trace: Trace, channels: Sequence[Channel], threshold_v: float | None, inputs: Inputs | None = None
+) -> dict[Channel, Comparator]:
     """One for each analog channel. Finding their levels takes one pass over the file."""
     analog = list(dict.fromkeys(channel for channel in channels if channel.analog))
     known = _CENSUSES.setdefault(trace, {})
@@ -58,7 +61,7 @@ def comparators(trace: Trace, channels: Sequence[Channel], threshold_v: float | 
             for census, series in zip(censuses, block.series):
                 census.add(series.values)
         known.update(zip((channel.signal for channel in new), censuses))
-    return {channel: _comparator(channel.name, known[channel.signal], threshold_v) for channel in analog}
+    return {one: _comparator(one.name, known[one.signal], threshold_v, (inputs or {}).get(one)) for one in analog}
 
 
 class Census:
@@ -137,13 +140,16 @@ def _sorted_bins(histogram: Times) -> tuple[NDArray[np.float64], Times]:
     return volts[order], histogram[bins][order]
 
 
-def _comparator(name: str, census: Census, given_v: float | None) -> Comparator:
+def _comparator(name: str, census: Census, given_v: float | None, input_v: tuple[float, ...] | None) -> Comparator:
     low, high = census.levels()
     hysteresis = (high - low or _LEAST_SWING_V) * _HYSTERESIS
     if given_v is not None:
         room = min(high - given_v, given_v - low)  # the band must leave both levels outside it
         hysteresis = min(hysteresis, room) if room > 0 else hysteresis
         threshold, why = given_v, "as given"
+    elif input_v is not None and low <= input_v[0] < input_v[1] <= high:
+        hysteresis = min(hysteresis, input_v[1] - input_v[0])
+        threshold, why = sum(input_v) / 2, "midway between the chip's V_IL and V_IH (set --threshold)"
     elif low == high:
         threshold, why = _STEADY_THRESHOLD_V, f"since it stays near {low:.2f} V (set --threshold)"
     else:

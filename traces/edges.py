@@ -20,6 +20,7 @@ class Wire(NamedTuple):
     channel: Channel | None  # None for a pin that is tied
     level: int  # what it is tied to, or pulled to when it floats
     is_inverted: bool = False
+    input_v: tuple[float, ...] = ()  # the pin's V_IL and V_IH, between which an analog channel's edges are timed
 
 
 class Undefined(NamedTuple):
@@ -59,7 +60,8 @@ class EdgeStream:
         self.captured = [(bit, wire.channel, wire.level) for bit, wire in enumerate(wires) if wire.channel]
         self.inverted = [wire.is_inverted for wire in wires if wire.channel]
         self.channels = [channel for _, channel, _ in self.captured]
-        self.comparators = comparators(trace, self.channels, threshold_v)
+        inputs = {wire.channel: wire.input_v for wire in wires if wire.channel and wire.input_v}
+        self.comparators = comparators(trace, self.channels, threshold_v, inputs)
         self.assumptions = [comparator.assumption for comparator in self.comparators.values()]
         self.shortest_ps = max(deglitch_ps, 1)  # of several values at one time, the last one counts
         self.first_unknown: dict[str, int] = {}

@@ -37,12 +37,13 @@ def command(
 
     \b
     REGISTER=VALUE   write a register, like REG1=15, CODE=128 or CH3=0x20
+    LEDA1=20mA       write the registers that give an LED this current
     wait=5ms         let time pass; PWM goes on
     on, off          power up (any other step does so too), shut down
     pwm=25%[@1kHz]   start PWM; 0% and 100% stop it
     SEL=0|1          fan5775: RSET or FULL mode
     EN1=0|1, EN2=0|1 fan5616: the DAC's inputs
-    ack=0|1          lv52207, tps61165: later frames ask for an ACK
+    ack=0|1          ratio-coded chips: later frames ask for an ACK
     read=REGISTER    fan5702
     write=0x50:1,2   i2c: a transfer; read=0x50:1,2 gives the bytes that the device sends
     """

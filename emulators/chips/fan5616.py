@@ -8,6 +8,7 @@ While both pins are low the soft start waits, so under PWM it takes 250 µs / du
 from ..core.clock import Timer
 from ..core.emulator import OFF, ON
 from ..core.errors import UsageError
+from ..core.facts import Accuracy
 from ..core.link import Start
 from ..core.settings import Setup
 from ..core.units import format_current, format_time
@@ -55,9 +56,8 @@ class Fan5616(LedDriver):
         self.judged_ma = ma
         self.guard.converter.load_share = self.load_code / 3
 
-    def tolerance(self) -> tuple[float, float]:
-        nominal = sheet.RATIO.typ * sheet.REFERENCE_V.typ
-        return sheet.RATIO.min * sheet.REFERENCE_V.min / nominal, sheet.RATIO.max * sheet.REFERENCE_V.max / nominal
+    def accuracy(self) -> tuple[Accuracy, ...]:
+        return sheet.ACCURACY
 
     def on_begin(self, start: Start) -> None:
         self.load_code = start.levels

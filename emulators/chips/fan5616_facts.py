@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ..core.facts import Chip, Pin, Setting, Spread, exactly
+from ..core.facts import Accuracy, Chip, Pin, PinMaximum, Setting, Spread, exactly
 from ..core.rules import frequency_rule, logic_rule, timeout_rule
 from ..core.sampling import SAMPLING
 from ..core.units import MS, US
@@ -22,6 +22,8 @@ SOFT_START: Final = Spread(200 * US, 250 * US, 500 * US)  # the table's range ar
 RATIO: Final = Spread(230, 260, 280)  # I_LED / I_SET
 REFERENCE_V: Final = Spread(0.588, 0.6, 0.612)
 MAXIMUM_RANGE_MA: Final = (2.0, 40.0)  # Recommended Operating Conditions
+_NOMINAL: Final = RATIO.typ * REFERENCE_V.typ
+ACCURACY: Final = (Accuracy(RATIO.min * REFERENCE_V.min / _NOMINAL, RATIO.max * REFERENCE_V.max / _NOMINAL, 2, 20),)
 
 F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", "Recommended Operating Conditions", min_hz=200, max_hz=50_000)
 T_OFF: Final = timeout_rule("shutdown", what="EN1 and EN2 were", source="Smart Soft-Start", after_ps=SHUTDOWN)
@@ -84,6 +86,7 @@ _CHIP: Final = Chip(
     leds=LEDS,
     advised_rate_hz=4_000_000,
     logic_levels_v=(0.4, 1.6),
-    accuracy="the spread of the current ratio and of the reference: -13% to +10%",
+    pin_maximum=PinMaximum(6.0),
+    accuracy="-13% to +10% from 2 to 20 mA with both pins high, by the current ratio and the reference",
 )
 CHIP: Final = with_protection(_CHIP, PROTECTION)

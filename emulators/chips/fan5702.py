@@ -8,7 +8,7 @@ from typing import Final
 
 from ..core.clock import Timer
 from ..core.emulator import OFF, ON
-from ..core.facts import Register
+from ..core.facts import Accuracy, Register, within
 from ..core.link import Start
 from ..core.settings import Setup
 from ..core.units import NEVER, US, format_current, format_time
@@ -46,8 +46,9 @@ class Fan5702(LedDriver):
             return (False,) * len(sheet.LEDS)
         return (True, True, *[self.registers.field(channel.joins) == 1 for channel in sheet.CHANNELS])
 
-    def tolerance(self) -> tuple[float, float]:
-        return 0.9, 1.1
+    def accuracy(self) -> tuple[Accuracy, ...]:
+        full_scale = self._full_scale()
+        return (within(sheet.FULL_SCALE_ACCURACY, full_scale, full_scale),)
 
     def _channel_ma(self, channel: sheet.Channel, group_a: float | None) -> float | None:
         """With CONFIG unknown, it is known only if every grouping gives the same."""

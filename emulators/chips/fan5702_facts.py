@@ -2,7 +2,7 @@
 
 from typing import Final, NamedTuple
 
-from ..core.facts import WARNING, Chip, Field, Pin, Register, Setting, Spread, exactly
+from ..core.facts import WARNING, Chip, Field, Pin, PinMaximum, Register, Setting, Spread, exactly
 from ..core.rules import frequency_rule, logic_rule, time_rule
 from ..core.units import MS, US
 from ..devices.protection import Protection, with_protection
@@ -89,6 +89,7 @@ CODE_A: Final = Field(CHA, "CHA", 0, width=6)  # the other brightness registers 
 HIGHEST_CODE: Final = 63
 
 FULL_SCALE_MA: Final[tuple[float | None, ...]] = (None, 30.0, 15.0, 8.0)  # by FS; None is the ordered I_SET
+FULL_SCALE_ACCURACY: Final = 0.1  # I_LED
 LEDS: Final = ("D1A", "D2A", "D3", "D4", "D5", "D6")
 
 
@@ -164,6 +165,7 @@ _CHIP: Final = Chip(
     address_bits=7,
     gives_acks=True,
     logic_levels_v=(0.4, 1.2),
-    accuracy="I_LED: ±10%, specified at full scale",
+    pin_maximum=PinMaximum(6.0, above_vin_v=0.3),
+    accuracy="±10% at full scale, with no PWM",
 )
 CHIP: Final = with_protection(_CHIP, PROTECTION)

@@ -9,11 +9,12 @@ In FULL mode, after 120 µs of high, the rising edges of a 500 µs window set FU
 from enum import Enum
 
 from ..core.emulator import OFF
-from ..core.facts import WARNING
+from ..core.facts import WARNING, Accuracy
 from ..core.link import Start, Trust
 from ..core.settings import Setup
 from ..core.units import NEVER, format_resistance, format_time, plural
 from ..devices.driver import LedDriver
+from ..devices.ratings import NOT_GUARANTEED, RATINGS
 from ..links.bursts.burst import Burst
 from ..links.bursts.link import BurstLink, Handlers
 from ..links.long_low import LongLow
@@ -55,14 +56,11 @@ class Fan5775(LedDriver):
     def over_current(self) -> bool:
         return self.mode is Mode.RSET_DRIVEN and self._rset_is_too_small()
 
-    def tolerance(self) -> tuple[float, float]:
-        ma = 28.0 if self.mode is Mode.FULL else self._rset_ma()
-        share = 0.07
-        if ma < 8:
-            share = 0.09
-        elif ma <= 20:
-            share = 0.075
-        return 1 - share, 1 + share
+    def accuracy(self) -> tuple[Accuracy, ...]:
+        if self.mode is Mode.FULL:
+            return sheet.FULL_ACCURACY
+        low, high = sheet.RSET_ACCURACY_VIN
+        return sheet.RSET_ACCURACY if low <= self.settings.number("vin") <= high else ()
 
     def on_begin(self, start: Start) -> None:
         if start.levels & sheet.SEL:
@@ -85,6 +83,8 @@ class Fan5775(LedDriver):
     # EN.
 
     def _en_edge(self, time: int, is_high: bool) -> None:
+        if is_high and self.guard.stopped_by:
+            self.guard.retry(time, self.en_fell)
         self.en_fell = NEVER if is_high else time
         if is_high:
             if not self.en_low.rise(time):
@@ -219,6 +219,9 @@ class Fan5775(LedDriver):
 
     def on_drive(self, time: int) -> None:
         ohms, (least, most) = self.settings.number("rset"), sheet.RSET_RANGE
+        if self.mode is Mode.FULL and self.guard.newly(RATINGS, "ISET", ohms > 0 and not least <= ohms <= most):
+            cause = f"rset is {format_resistance(ohms)}; in FULL mode ISET needs 18 kΩ to 200 kΩ, or ground"
+            self.judge.report(RATINGS, time, cause, NOT_GUARANTEED)
         if self.mode is not Mode.RSET_DRIVEN or ohms == self.judged_rset:
             return
         self.judged_rset = ohms

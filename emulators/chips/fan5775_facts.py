@@ -2,13 +2,13 @@
 
 from typing import Final
 
-from ..core.facts import WARNING, Chip, Pin, Register, Setting, Spread, exactly
+from ..core.facts import WARNING, Accuracy, Chip, Pin, PinMaximum, Register, Setting, Spread, exactly, within
 from ..core.rules import frequency_rule, logic_rule, time_rule
 from ..core.sampling import SAMPLING
 from ..core.units import MS, US
-from ..devices.protection import Protection, with_protection
+from ..devices.protection import Protection, series_setting, with_protection
 from ..devices.pump import PumpFacts
-from ..devices.ratings import Range
+from ..devices.ratings import BoostFacts, Range
 from ..links.bursts.burst import BurstFacts
 from ..links.long_low import LongLowFacts
 from ..links.pwm.detector import LONGEST_PERIOD, PulseCounts, StrayFacts
@@ -102,6 +102,17 @@ LOWS: Final = (
 FULL_MA: Final = Register("FULL_MA", meaning="current while SEL is high, in mA", default=28, lowest=25, highest=28)
 LEDS: Final = ("LED1", "LED2", "LED3", "LED4", "LED5")
 
+
+def _accuracy(*rows: tuple[float, float, float]) -> tuple[Accuracy, ...]:
+    """I_LED_ACC, and under PWM I_LINEARITY on top of it."""
+    linearity = ((0.0, 1.0), (0.02, 0.098), (0.10, 0.0078))  # from 25/255 and from 2/255
+    return tuple([within(share + more, least, most, duty) for more, duty in linearity for share, least, most in rows])
+
+
+FULL_ACCURACY: Final = _accuracy((0.07, 25, 28))
+RSET_ACCURACY: Final = _accuracy((0.075, 8, 20), (0.09, 2.5, 8), (0.07, 20, 28))
+RSET_ACCURACY_VIN: Final = (2.7, 4.35)
+
 # Electrical Specifications, and the protection sections of Circuit Description.
 PROTECTION: Final = Protection(
     vin_range_v=(2.3, 4.8),
@@ -120,8 +131,9 @@ PROTECTION: Final = Protection(
     short_effect="The string stays off until a shutdown.",
     latches_leds=True,
     retry_ps=10 * MS,
-    leds_in_series=2,
+    leds_in_series=0,
     string_window_v=(Spread(0.70, 1.00, 1.25), Spread(8.0, 8.3, 8.5)),
+    boost=BoostFacts(headroom_v=0.2, output_range_v=(3.5, 8.5), most_ma=140, specified_above_v=2.5, most_w=1.12),
 )
 
 _TIMING_RULES: Final = (T_INIT, T_LOW, T_HIGH, T_WINDOW, T_SHUTDOWN, F_PWM, T_ON)
@@ -134,11 +146,12 @@ _CHIP: Final = Chip(
         Pin("SEL", "mode select and 1-wire input", takes_commands=True),
     ),
     rules=(*_TIMING_RULES, R_SET, SEL_PWM, DISABLED, GLITCH, SAMPLING),
-    settings=(Setting("rset", "resistor on ISET", default="25k", unit="Ω", timed=True),),
+    settings=(Setting("rset", "resistor on ISET", default="25k", unit="Ω", timed=True), series_setting(2)),
     registers=(FULL_MA,),
     leds=LEDS,
     advised_rate_hz=4_000_000,
     logic_levels_v=(0.68, 1.07),
-    accuracy="I_LED_ACC: ±7% to ±9%, by current",
+    pin_maximum=PinMaximum(6.0),
+    accuracy="±7% to ±9% from 2.5 to 28 mA, and under PWM 2% or 10% more, from a duty of 2/255",
 )
 CHIP: Final = with_protection(_CHIP, PROTECTION)

@@ -3,13 +3,13 @@
 OFF --EN and PWM high--> ON, in digital mode if the detection follows --EN low for 2.5 ms, or PWM for 20 ms--> OFF
 """
 
-from ..core.emulator import OFF
+from ..core.facts import Accuracy
 from ..core.link import Trust
 from ..core.settings import Setup
-from ..core.units import format_current, format_instant
+from ..core.units import format_current
 from ..devices.driver import LedDriver
+from ..devices.pwm_pin import PwmPin
 from ..devices.ratings import RATINGS
-from ..links.long_low import LongLow
 from ..links.pwm.rules import PwmRules
 from ..links.ratio.frame import Frame
 from ..links.ratio.link import Handlers, RatioLink
@@ -27,12 +27,15 @@ def table_ma(code: int) -> float:
     return lowest[-1] + (highest[0] - lowest[-1]) * (code - first) / (last - first)
 
 
+def code_ma(code: int, rt: float) -> float:
+    return table_ma(code) / sheet.LAST_CODES_MA[-1] * 1000 * sheet.FULL_SCALE_VOLTS / rt
+
+
 class Lv52207(LedDriver):
     def __init__(self, setup: Setup) -> None:
         super().__init__(sheet.CHIP, setup, sheet.PROTECTION, sheet.LOWS, sheet.STARTUP)
         rules = PwmRules(self.judge, sheet.FPWM, sheet.DMINPWM, sheet.LEAST_DUTY_PER_MILLE)
-        self.pwm = self.light.dim_by(self, "PWM", rules)
-        self.pwm_low = LongLow(self, sheet.PWM_LOW, self.on_long_pwm_low)
+        self.pwm_pin = PwmPin(self, sheet.PWM_LOW, rules)
         handlers = Handlers(self.on_frame, self.on_mode, self.on_long_en_low, self.on_en_rise, self.on_doubt)
         self.link = RatioLink(self, sheet.FRAMES, handlers)
         self.is_full_scale_judged = False
@@ -42,11 +45,11 @@ class Lv52207(LedDriver):
         ma = None if code is None else self._milliamps(code)
         return (None if ma is None or ma > sheet.MOST_MA else ma,) * len(sheet.LEDS)
 
-    def tolerance(self) -> tuple[float, float]:
-        return 0.98, 1.02
+    def accuracy(self) -> tuple[Accuracy, ...]:
+        return sheet.ACCURACY if self.registers.get(sheet.CODE) == sheet.CODE.highest else ()
 
     def _milliamps(self, code: int) -> float:
-        return table_ma(code) / sheet.LAST_CODES_MA[-1] * 1000 * sheet.FULL_SCALE_VOLTS / self.settings.number("rt")
+        return code_ma(code, self.settings.number("rt"))
 
     def on_drive(self, time: int) -> None:
         full_scale, is_judged, self.is_full_scale_judged = self._milliamps(255), self.is_full_scale_judged, True
@@ -57,40 +60,17 @@ class Lv52207(LedDriver):
     def on_edge(self, time: int, changed: int) -> None:
         self.reached = True
         if changed & sheet.PWM:
-            self._pwm_edge(time, bool(self.levels & sheet.PWM))
+            self.pwm_pin.edge(time, self.link)
         if changed & sheet.EN:
             self.link.edge(time)
 
     # Start up and Shutdown.
 
-    def _pwm_edge(self, time: int, is_high: bool) -> None:
-        selection = self.link.selection
-        self.pwm.edge(time)
-        if not is_high:
-            self.pwm_low.fall(time)
-            if 0 <= time - selection.waking.time <= self.judge.under(sheet.DETECT_HIGH):
-                selection.waking.obstacle = "PWM was not high throughout Tw0"
-            return
-        self.pwm_low.rise(time)
-        if self.power is None:
-            selection.may_have_woken_at = time
-        elif self.power == OFF and selection.is_high and self.levels & sheet.EN and not self.tripped:
-            self._start(time, f"PWM was low until {format_instant(time)}")
-
     def on_en_rise(self, time: int) -> None:
-        if self.levels & sheet.PWM:
-            self._start(time)
-        self.tripped = False
-
-    def _start(self, time: int, why_late: str = "") -> None:
-        self.link.wake(time, self.tripped, why_late)
-        self.power_up(time, "EN and PWM are high")
+        self.pwm_pin.on_en_rise(time, self.link)
 
     def on_long_en_low(self, time: int) -> None:
         self.shut_down(time, "EN low for 2.5 ms")
-
-    def on_long_pwm_low(self, time: int) -> None:
-        self.shut_down(time, "PWM low for 20 ms")
 
     def on_shutdown(self, time: int) -> None:
         self.registers.reset()
@@ -110,10 +90,6 @@ class Lv52207(LedDriver):
         if frame.trust is not Trust.WHOLE:
             self.lose(start, end, sheet.CODE, frame.doubt and f"meant as {code}, but {frame.doubt}")
             return
-        reserved = frame.word & frame.layout.reserved
-        if not judge.holds(sheet.RESERVED, not reserved):
-            bits = ", ".join(f"D{bit}" for bit in range(16) if reserved >> bit & 1)
-            judge.fail(sheet.RESERVED, start, end, f"the frame sets {bits}", "The code is taken to apply even so.")
         if not judge.holds(sheet.CODE_ZERO, code != 0):
             judge.fail(sheet.CODE_ZERO, start, end, "code 0 is marked unavailable", "It is taken to give 0 mA.")
         self.write(start, end, sheet.CODE, code, format_current(self._milliamps(code)))

@@ -2,11 +2,11 @@
 
 from typing import Final
 
-from ..core.facts import WARNING, Chip, Pin, Register, Setting, Spread, exactly
+from ..core.facts import WARNING, Chip, Pin, PinMaximum, Register, Setting, Spread, exactly, within
 from ..core.rules import MASK_FRAME, frequency_rule, logic_rule, time_rule, timeout_rule
 from ..core.sampling import SAMPLING
 from ..core.units import MS, US
-from ..devices.protection import Protection, with_protection
+from ..devices.protection import Protection, series_setting, with_protection
 from ..devices.pump import PumpFacts
 from ..devices.ratings import Range
 from ..links.long_low import LongLowFacts
@@ -95,6 +95,7 @@ FRAMES: Final = RatioFacts(
     address=ADDRESS,
     mode=MODE,
     stray_pwm=STRAY,
+    reserved=RESERVED,
 )
 PWM_LOW: Final = LongLowFacts(PWM, TOFFPWM, exactly(PWM_OFF))
 LOWS: Final = (LowFacts(EN, longest_pulse_ps=FRAMES.longest_command_low_ps), LowFacts(PWM, longest_pwm_low_ps=PWM_OFF))
@@ -105,6 +106,7 @@ FIRST_CODES_MA: Final[tuple[float, ...]] = (0.0, 0.22, 0.30, 0.38, 0.47, 0.55, 0
 LAST_CODES_MA: Final[tuple[float, ...]] = (19.30, 19.38, 19.46, 19.54, 19.61, 19.69, 19.77, 19.84, 19.93, 20.0)
 FULL_SCALE_VOLTS: Final = 2113 * 0.6  # LED Current Setting
 MOST_MA: Final = 40.0  # Imax
+ACCURACY: Final = (within(0.02, least_ma=19.8, most_ma=20.2),)  # Io1, with a 1% resistor on RT
 
 # Electrical Characteristics, and the protection sections.
 PROTECTION: Final = Protection(
@@ -140,7 +142,7 @@ _CHIP: Final = Chip(
     rules=(*_TIMING_RULES, RATIO, FRAME, ADDRESS, MODE, RESERVED, CODE_ZERO, STRAY, GLITCH, SAMPLING),
     settings=(
         Setting("rt", "resistor on RT", default="63.4k", unit="Ω", lowest=1e3),
-        Setting("series", "LEDs in each string", default="5", lowest=1, highest=30),
+        series_setting(5),
         Setting("tsd", "thermal shutdown, for which the datasheet has no figure", "150C", unit="°C", highest=400),
     ),
     registers=(CODE,),
@@ -151,6 +153,8 @@ _CHIP: Final = Chip(
     address_bits=8,
     gives_acks=True,
     logic_levels_v=(0.4, 1.2),
-    accuracy="Io1: ±2%, specified at 20 mA",
+    twin="TPS61163A",
+    pin_maximum=PinMaximum(5.5),
+    accuracy="±2% at a full scale of 20 mA, with code 255 and no PWM",
 )
 CHIP: Final = with_protection(_CHIP, PROTECTION)

@@ -10,7 +10,7 @@ any state --low for 1 ms--> OFF
 from enum import Enum
 
 from ..core.emulator import OFF
-from ..core.facts import WARNING, Register, Rule
+from ..core.facts import WARNING, Accuracy, Register, Rule
 from ..core.link import Start, Trust
 from ..core.settings import Setup
 from ..core.units import NEVER, format_current, format_time, plural
@@ -44,6 +44,7 @@ class W5636(LedDriver):
         self.state = State.IDLE
         self.address = Burst(0, 0, -NEVER, -NEVER)  # the latest
         self.selected: Register | None = None  # None: the capture does not show which
+        self.was_lit = False  # when the latest register was selected
         self.cleared: Register | None = None  # by the command before, which had no data and may have meant this as it
 
     def currents(self) -> tuple[float | None, ...]:
@@ -59,8 +60,8 @@ class W5636(LedDriver):
                 leds += [bank_ma(value, imode)] * 2
         return tuple(leds)
 
-    def tolerance(self) -> tuple[float, float]:
-        return 0.97, 1.03
+    def accuracy(self) -> tuple[Accuracy, ...]:
+        return sheet.ACCURACY
 
     def on_drive(self, time: int) -> None:
         lockout = self.registers.field(sheet.RTLKO)
@@ -168,6 +169,10 @@ class W5636(LedDriver):
         register = self.selected = sheet.REGISTERS[burst.count - 1]
         if self.detail:
             self.note("field", burst.start, burst.end, f"address: {register.name}", register.name)
+        self.was_lit = any(self.currents())
+        if self.settings.word("on_select") == "clear" and not self.link.may_continue(burst, sheet.LATEST_DATA):
+            self._store(register, 0)
+            self.refresh(time, f"{register.name} was cleared when it was selected")
         if register == sheet.REG6:
             self.guard.converter.restart()
             self.refresh(time, "REG6 was addressed")
@@ -194,12 +199,11 @@ class W5636(LedDriver):
             self._lose(time, last)
             return
         value = 0 if data is None else self._value(register, data)
-        before = self.currents()
         self._store(register, value)
         self.state = State.CLEARED if data is None else State.WRITTEN
         meaning = ("no data; " if data is None else "") + self._meaning(register, value)
         self.write(self.address.start, time, register, value, meaning)
-        went_dark = any(before) and all(ma == 0 for ma in self.currents())
+        went_dark = self.was_lit and all(ma == 0 for ma in self.currents())
         outcome = "turned every LED off" if went_dark else f"became {value}"
         if data is None or self._is_late_data():
             self._explain_late_data(f"the late data selected {register.name}, which {outcome}")

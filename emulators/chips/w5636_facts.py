@@ -2,7 +2,7 @@
 
 from typing import Final, NamedTuple
 
-from ..core.facts import WARNING, Chip, Field, Pin, Register, Spread, exactly
+from ..core.facts import WARNING, Chip, Field, Pin, PinMaximum, Register, Setting, Spread, exactly, within
 from ..core.rules import logic_rule, shorten_or_hold, time_rule
 from ..core.sampling import SAMPLING
 from ..core.units import MS, NS, US
@@ -118,6 +118,7 @@ BANKS: Final = (
     Bank("C", Field(REG1, "ENC", 0), REG5),
 )
 LEDS: Final = ("LEDA1", "LEDA2", "LEDB1", "LEDB2", "LEDC1", "LEDC2")
+ACCURACY: Final = (within(0.03, least_ma=1, most_ma=31),)  # I_LED-ACC
 
 # Electrical Operating Characteristics; Protection Mode; Unused LED Channels.
 PROTECTION: Final = Protection(
@@ -158,13 +159,14 @@ _CHIP: Final = Chip(
     summary="6-LED charge pump with 1-wire EZDim programming",
     pins=(Pin("EN", "enable and 1-wire input (EN/SET)", aliases=_PIN_NAMES, takes_commands=True),),
     rules=(T_SETUP, T_LO, T_HI, T_DATADELAY, T_RESETDELAY, T_OFF, ADDRESS, DATA, PWM, GLITCH, SAMPLING),
-    settings=(),
+    settings=(Setting("on_select", "what selecting a register does to it", "keep", choices=("keep", "clear")),),
     registers=REGISTERS,
     leds=LEDS,
     aliases=("CAT3636",),
     advised_rate_hz=10_000_000,
     address_bits=3,
     logic_levels_v=(0.4, 1.3),
-    accuracy="±3% typical; the datasheet guarantees no bound",
+    pin_maximum=PinMaximum(6.7, above_vin_v=0.7),
+    accuracy="±3% typical from 1 to 31 mA; the datasheet guarantees no bound",
 )
 CHIP: Final = with_protection(_CHIP, PROTECTION)

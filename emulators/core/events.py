@@ -130,12 +130,14 @@ class Current(NamedTuple):
     end_ps: int
     leds: tuple[str, ...]
     milliamps: tuple[float | None, ...]
-    tolerance: tuple[float, float]  # the lowest and highest current of a real part, as shares of the nominal
+    tolerance: tuple[float, float]  # the widest of `tolerances`
     pwm: bool  # a dimming pin is in a PWM train
     kind: str = "current"
     doubt_ma: tuple[float, ...] = ()  # how far the sampling of a duty can have put each current off
     dimmed: tuple[bool, ...] = ()  # whether each LED follows the dimming pins
     mean: Mean | None = None
+    # Each LED's lowest and highest current in a real part, as shares of the nominal; (1, 1) where none is specified.
+    tolerances: tuple[tuple[float, float], ...] = ()
 
     @property
     def led_ma(self) -> dict[str, float | None]:

@@ -111,6 +111,30 @@ def exactly(value: float) -> Spread:
     return Spread(value, value, value)
 
 
+class PinMaximum(NamedTuple):
+    """The absolute maximum of a chip's input pins."""
+
+    volts: float
+    above_vin_v: float | None = None  # where it also depends on the supply
+
+    def at(self, vin: float | None) -> float:
+        return self.volts if vin is None or self.above_vin_v is None else min(self.volts, vin + self.above_vin_v)
+
+
+class Accuracy(NamedTuple):
+    """The lowest and highest current of a real part, as shares of the nominal, and where the datasheet says so."""
+
+    low: float
+    high: float
+    least_ma: float
+    most_ma: float
+    least_duty: float = 1.0
+
+
+def within(share: float, least_ma: float, most_ma: float, least_duty: float = 1.0) -> Accuracy:
+    return Accuracy(1 - share, 1 + share, least_ma, most_ma, least_duty)
+
+
 class Chip(NamedTuple):
     id: str
     name: str
@@ -135,3 +159,5 @@ class Chip(NamedTuple):
     family: str = ""
     description: dict[str, object] | None = None  # a part's, as TOML gives it
     file: str = ""  # of a description that is the user's own
+    pin_maximum: PinMaximum | None = None
+    twin: str = ""  # a part that cannot be told from it on the wire

@@ -35,6 +35,7 @@ class Output:
     unit = ""
     choices: tuple[str, ...] = ()
     differs_by_corner = True
+    tolerance = ""  # of --expect, as a user would type it; empty for values that must be equal
 
     def names(self, chip: Chip) -> tuple[str, ...]:
         """As --expect, the report and the VCD call its values."""
@@ -65,8 +66,7 @@ class Output:
         """An expected value."""
         return pick("value", text, self.choices, name) if self.choices else text.strip()
 
-    def excess(self, value: Any, expected: Any) -> float:
-        """How far a value misses."""
+    def distance(self, value: Any, expected: Any) -> float:
         return 0.0 if value == expected else float("inf")
 
     def doubts(self, event: Any) -> tuple[float, ...]:
@@ -138,6 +138,7 @@ class CurrentOutput(Output):
     in_records = STEADY_LEVELS
     in_report = PLOT
     unit = "mA"
+    tolerance = f"{CURRENT_TOLERANCE:.0%}"
 
     def names(self, chip: Chip) -> tuple[str, ...]:
         return chip.leds
@@ -146,10 +147,9 @@ class CurrentOutput(Output):
         return tuple(event.milliamps)
 
     def state(self, event: Any) -> dict[str, Any]:
-        low, high = event.tolerance
         ranges = {
-            led: None if ma is None else (round(max(ma - doubt, 0) * low, 4), round((ma + doubt) * high, 4))
-            for led, ma, doubt in zip(event.leds, event.milliamps, event.doubt_ma)
+            led: None if ma is None else (round(max(ma - doubt, 0) * low, 5), round((ma + doubt) * high, 5))
+            for led, ma, doubt, (low, high) in zip(event.leds, event.milliamps, event.doubt_ma, event.tolerances)
         }
         return {"led_ma": event.led_ma, "led_range_ma": ranges}
 
@@ -164,7 +164,8 @@ class CurrentOutput(Output):
         for ma in sorted(set(milliamps), key=milliamps.index):
             leds = [led for led in chip.leds if state.led_ma[led] == ma]
             span = state.led_range_ma[leds[0]]
-            spread = f" ({span[0]:.4g} to {span[1]:.4g} mA)" if ma and span and span[0] < span[1] else ""
+            low, high = [f"{end:.4g}" for end in span or (0, 0)]
+            spread = f" ({low} to {high} mA)" if ma and low != high else ""
             lines.append(f"{' '.join(leds)}: {format_current(ma)}{spread}")
         return lines
 
@@ -176,8 +177,8 @@ class CurrentOutput(Output):
     def parse(self, chip: Chip, name: str, text: str) -> Any:
         return float(parse_quantity(text, "A") * 1000)
 
-    def excess(self, value: Any, expected: Any) -> float:
-        return float("inf") if value is None else float(abs(value - expected) - CURRENT_TOLERANCE * expected)
+    def distance(self, value: Any, expected: Any) -> float:
+        return float("inf") if value is None else float(abs(value - expected))
 
     def doubts(self, event: Any) -> tuple[float, ...]:
         return tuple(event.doubt_ma)

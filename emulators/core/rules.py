@@ -2,7 +2,7 @@
 
 from typing import Any, Final
 
-from .facts import ANALOG, ERROR, FREQUENCY, LOGIC, UNDECIDED, Rule
+from .facts import ANALOG, ERROR, FREQUENCY, LOGIC, UNDECIDED, PinMaximum, Rule
 from .units import SECOND, format_time
 
 _LENGTHEN: Final = "Lengthen it by {by}, to at least {limit}.{if_spike}"
@@ -51,5 +51,11 @@ def level_rules(low: str, high: str, source: str) -> tuple[Rule, Rule]:
     )
 
 
-def pin_level_rules(levels_v: tuple[float, ...], source: str) -> tuple[Rule, Rule]:
-    return level_rules(f"{levels_v[0]:g} V", f"{levels_v[1]:g} V", source)
+def pin_level_rules(levels_v: tuple[float, ...] | None, maximum: PinMaximum | None, source: str) -> tuple[Rule, ...]:
+    """For those figures that are known."""
+    rules: list[Rule] = [] if levels_v is None else [*level_rules(f"{levels_v[0]:g} V", f"{levels_v[1]:g} V", source)]
+    if maximum is not None:
+        most = f"{maximum.volts:g} V" if maximum.above_vin_v is None else f"VIN + {maximum.above_vin_v:g} V"
+        remedy = "Drive the pin from a lower voltage. If this level cannot be right, look at the probe's ×10 setting."
+        rules.append(scope_rule("V_MAX", f"no high is over {most}", "Absolute Maximum Ratings", ERROR, remedy))
+    return tuple(rules)

@@ -7,14 +7,15 @@ from ..core.capture import CaptureFacts
 from ..core.clock import Timer
 from ..core.emulator import OFF, ON, Emulator
 from ..core.events import Event, Power
-from ..core.facts import Chip, Register
+from ..core.facts import Accuracy, Chip, Register
 from ..core.link import Start
 from ..core.settings import Change, Setup
 from ..core.units import NEVER
 from ..links.start import FirstEdges, FirstLow, LowFacts
 from .flicker import SHUTDOWN
+from .guard import Guard
 from .light import Drive, Light
-from .protection import Guard, Protection
+from .protection import Protection
 from .registers import RegisterFile
 from .start import assume_start, starts_at_power_on
 
@@ -54,7 +55,8 @@ class LedDriver(Emulator):
         """Each LED's current in a chip that has started, with the dimming pins high."""
         raise NotImplementedError
 
-    def tolerance(self) -> tuple[float, float]:
+    def accuracy(self) -> tuple[Accuracy, ...]:
+        """The first that fits an LED's current counts."""
         raise NotImplementedError
 
     def dimmed(self) -> tuple[bool, ...]:
@@ -147,7 +149,7 @@ class LedDriver(Emulator):
             peaks = (None if self.power is None else 0.0,) * len(self.chip.leds)
             guard.converter.stop(time, known=self.power is not None)
         self.registers.publish(time)
-        self.light.drive(time, Drive(peaks, self.dimmed(), self.tolerance(), guard.stopped_by or cause))
+        self.light.drive(time, Drive(peaks, self.dimmed(), self.accuracy(), guard.stopped_by or cause))
 
     # What a host calls.
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..core.clock import Clock, Timer
 from ..core.emulator import Emulator
 from ..core.events import Current, Event, Mean
+from ..core.facts import Accuracy
 from ..core.units import MS, NEVER
 from ..links.pwm.input import PwmInput
 from ..links.pwm.rules import PwmRules
@@ -16,7 +17,7 @@ from .flicker import INSIDE_PWM, SHUTDOWN, FlickerWatch
 class Drive(NamedTuple):
     peaks: tuple[float | None, ...]  # mA with every dimming pin high
     dimmed: tuple[bool, ...]
-    tolerance: tuple[float, float]
+    accuracy: tuple[Accuracy, ...]
     cause: str
 
 
@@ -41,7 +42,7 @@ class Light:
         self.inputs: list[PwmInput] = []
         self.dimmers: list[Dimmer] = []
         self.drives: deque[tuple[int, Drive]] = deque()
-        self.driven = Drive((0.0,) * len(leds), (False,) * len(leds), (1.0, 1.0), "")
+        self.driven = Drive((0.0,) * len(leds), (False,) * len(leds), (), "")
         self.shown: Current | None = None
 
     def dim_by(self, owner: Emulator, pin: str, rules: PwmRules, share: float = 1.0) -> PwmInput:
@@ -135,7 +136,10 @@ class Light:
         level = sum([dimmer.share * dimmer.step.level for dimmer in dimmers]) if dimmers else 1.0
         milliamps = tuple([_dim(peak, level if dimmed else 1.0) for peak, dimmed in zip(drive.peaks, drive.dimmed)])
         self.flicker.see(time, milliamps, cause)
-        if self.shown is None or milliamps != self.shown.milliamps:
+        tolerances = tuple(
+            [_tolerance(drive, peak, level if dimmed else 1.0) for peak, dimmed in zip(drive.peaks, drive.dimmed)]
+        )
+        if self.shown is None or milliamps != self.shown.milliamps or tolerances != self.shown.tolerances:
             mean = self._mean(level)
             doubt = sum([dimmer.share * dimmer.step.doubt for dimmer in dimmers])
             doubts = tuple(
@@ -146,11 +150,12 @@ class Light:
                 end_ps=time,
                 leds=self.leds,
                 milliamps=milliamps,
-                tolerance=drive.tolerance,
+                tolerance=min(tolerances),
                 pwm=mean is not None,
                 doubt_ma=doubts,
                 dimmed=drive.dimmed,
                 mean=mean,
+                tolerances=tolerances,
             )
             self.events.append(self.shown)
 
@@ -163,6 +168,13 @@ class Light:
         periods = min([dimmer.step.periods for dimmer in pulsed])
         period = max([dimmer.step.period for dimmer in pulsed])
         return Mean(lowest / level, highest / level, periods, period, all(dimmer.step.is_even for dimmer in pulsed))
+
+
+def _tolerance(drive: Drive, peak: float | None, duty: float) -> tuple[float, float]:
+    for row in drive.accuracy:
+        if peak and row.least_ma <= round(peak, 6) <= row.most_ma and round(duty, 6) >= row.least_duty:
+            return row.low, row.high
+    return 1.0, 1.0
 
 
 def _dim(peak: float | None, level: float) -> float | None:

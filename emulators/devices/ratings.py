@@ -21,6 +21,29 @@ class Range(NamedTuple):
     absolute: bool = False
 
 
+class BoostFacts(NamedTuple):
+    headroom_v: float  # the output stays this far above both a string and VIN
+    output_range_v: tuple[float, float]
+    most_ma: float  # in all strings
+    specified_above_v: float  # of VIN; below, the most is taken to fall in proportion
+    most_w: float
+
+
+def boost_excesses(facts: BoostFacts, vin: float, string_v: float, load_ma: float) -> tuple[str, str]:
+    """What is out of range about the output, and about the load. Empty where nothing is."""
+    (low, high), output_v = facts.output_range_v, round(max(string_v, vin) + facts.headroom_v, 6)
+    output = load = ""
+    if not low <= output_v <= high:
+        output = f"strings of {string_v:g} V and VIN of {vin:g} V put the output at {output_v:g} V"
+        output += f"; recommended {low:g} V to {high:g} V"
+    if vin <= facts.specified_above_v and load_ma >= facts.most_ma * vin / facts.specified_above_v:
+        load = f"the LEDs draw {load_ma:.4g} mA with VIN at {vin:g} V"
+        load += f"; {facts.most_ma:g} mA is specified only above {facts.specified_above_v:g} V"
+    elif round(load_ma * output_v / 1000, 6) > facts.most_w:
+        load = f"the LEDs draw {load_ma:.4g} mA at {output_v:g} V, over the {facts.most_w:g} W that is specified"
+    return output, load
+
+
 class Excess(NamedTuple):
     severity: str
     cause: str

@@ -4,7 +4,16 @@ from typing import Final, NamedTuple
 
 from ..core.facts import Rule, Setting, Spread, exactly
 from ..core.settings import Settings
-from ..devices.protection import CORNER, OVP, PROTECTION_RULES, Protection, protection_settings
+from ..devices.protection import (
+    CORNER,
+    LED,
+    OVP,
+    PROTECTION_RULES,
+    Protection,
+    led_settings,
+    protection_settings,
+    series_setting,
+)
 from ..devices.pump import PumpFacts, Stage
 from ..devices.ratings import RATINGS, Range
 from .section import Section, picoseconds
@@ -58,15 +67,15 @@ def read_board(description: Section, leds: tuple[str, ...], entries: int) -> Boa
         settings.append(Setting(scale, "each LED's highest current", current.text(scale, ""), "A", highest=1e4))
     most, accuracy = current.optional_quantity("max", "A"), current.optional_quantity("accuracy", "%")
     protection = _protection(description)
-    rules: tuple[Rule, ...] = () if most is None else (RATINGS,)
+    rules: tuple[Rule, ...] = (LED,) if most is None else (LED, RATINGS)
     if description.has("supply"):
-        has_ovp = protection.shuts_down_above_v is not None
-        if has_ovp:
-            settings.append(Setting("series", "LEDs in each string", default="3", lowest=1, highest=30))
+        limit = protection.shuts_down_above_v
+        if limit is not None:
+            settings.append(series_setting(min(max(int(limit.min / protection.default_vf_v), 1), 3)))
         settings += protection_settings(leds, protection)
-        rules = tuple(rule for rule in PROTECTION_RULES if has_ovp or rule != OVP)
+        rules = tuple(rule for rule in PROTECTION_RULES if limit is not None or rule != OVP)
     else:
-        settings.append(CORNER)
+        settings += [CORNER, *led_settings(leds)]
     return Board(
         table=_table(current, unit, entries) if description.has("current") else (),
         scale=scale,
@@ -124,12 +133,23 @@ def _protection(description: Section) -> Protection:
         shuts_down_above_v=_spread(supply, "over_voltage"),
         leds_in_series=0 if supply.has("over_voltage") else 1,
     )
+    facts = _with_defaults_in_range(facts, supply.optional_quantity("dropout", "V"))
     if not supply.has("dropout"):
         return facts
     if converter != "none":
         raise supply.refusal("dropout", 'it is for a chip with converter = "none". Add that line, or remove this.')
     dropout = exactly(supply.quantity("dropout", "V"))
     return facts._replace(pump=PumpFacts((Stage("none", gain=1.0, ohms=0.0),), step_up_v=dropout))
+
+
+def _with_defaults_in_range(facts: Protection, dropout: float | None) -> Protection:
+    """A setting that the user has left alone must break no rule."""
+    low, high = max(facts.vin_range_v[0], facts.uvlo_rising_v.max), facts.vin_range_v[1]
+    vin = facts.default_vin_v if low <= facts.default_vin_v <= high else round((low + high) / 2, 2)
+    most_vf = [facts.default_vf_v]
+    most_vf += [] if dropout is None else [vin - dropout - 0.1]
+    most_vf += [] if facts.shuts_down_above_v is None else [facts.shuts_down_above_v.min - 0.1]
+    return facts._replace(default_vin_v=vin, default_vf_v=max(round(min(most_vf), 2), 0.1))
 
 
 def _spread(supply: Section, key: str) -> Spread | None:

@@ -1,5 +1,6 @@
 """A part's current for each code or step."""
 
+from ..core.facts import Accuracy, within
 from ..core.units import format_current, format_time
 from ..devices.driver import LedDriver
 from ..devices.ratings import RATINGS
@@ -11,7 +12,10 @@ class CurrentTable:
         self.driver = driver
         self.table_ma = [board.milliamps(entry, driver.settings) for entry in board.table]
         self.most_ma = board.most_ma
-        self.tolerance = (1 - (board.accuracy or 0.0), 1 + (board.accuracy or 0.0))
+        full_scale = round(self.full_scale() or 0.0, 6)
+        self.accuracy: tuple[Accuracy, ...] = (
+            () if board.accuracy is None else (within(board.accuracy, full_scale, full_scale),)
+        )
         self.is_judged = False
 
     def milliamps(self, entry: int | None) -> float | None:

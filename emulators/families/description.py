@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Final, NamedTuple
 
 from ..core.errors import UsageError
-from ..core.facts import LED_OUTPUTS, Chip, Pin, Rule
+from ..core.facts import LED_OUTPUTS, Chip, Pin, PinMaximum, Rule
 from ..core.rules import pin_level_rules
 from ..core.units import SECOND, US
 from . import ratio_facts, step_facts
@@ -37,19 +37,21 @@ def read_part(values: dict[str, object]) -> Part:
     count = description.integer("leds", 1, 16, example=1) if description.has("leds") else 1
     leds = ("LED",) if count == 1 and not is_counter else tuple(f"LED{number + 1}" for number in range(count))
     board = read_board(description, leds, protocol.register.highest + 1)
-    levels = _levels(description)
-    level_rules = () if levels is None else pin_level_rules(levels, description.text("source", ""))
-    rules = protocol.rules + level_rules + board.rules
+    levels, pin_maximum = _levels(description)
+    rules = protocol.rules + pin_level_rules(levels, pin_maximum, description.text("source", "")) + board.rules
     _require_distinct(description, rules)
     pin_names = tuple(name.upper() for name in description.names("pin_names", "CTRL"))
     shortest = min([rule.min_ps or US for rule in rules] + [US])
     chip_id = description.word("id", "[a-z][a-z0-9_]{0,31}", "tps61160", "small letters, digits and _")
     frames = protocol.frames if isinstance(protocol, ratio_facts.RatioPart) else None
+    pins = [Pin("EN", "enable and 1-wire input", aliases=pin_names, takes_commands=True)]
+    if isinstance(protocol, ratio_facts.RatioPart) and protocol.pwm_pin_low is not None:
+        pins.append(Pin("PWM", "PWM dimming", tied=1, dims=True))
     chip = Chip(
         id=chip_id,
         name=description.text("name", "TPS61160", chip_id.upper()),
         summary=description.text("summary", "1-string boost driver", _SUMMARIES[family]),
-        pins=(Pin("EN", "enable and 1-wire input", aliases=pin_names, takes_commands=True),),
+        pins=tuple(pins),
         rules=rules,
         settings=board.settings,
         registers=(protocol.register,),
@@ -60,12 +62,13 @@ def read_part(values: dict[str, object]) -> Part:
         samples_of_doubt=1 if is_counter else 3,
         address_bits=8 if frames is not None and frames.layout.address is not None else 0,
         gives_acks=frames is not None and frames.ack is not None,
-        accuracy="not known" if board.accuracy is None else f"±{100 * board.accuracy:g}%, as given for full scale",
+        accuracy="not known" if board.accuracy is None else f"±{100 * board.accuracy:g}% at full scale",
         logic_levels_v=levels,
         evidence=description.choice("evidence", GRADES),
         source=description.text("source", ""),
         family=family,
         description=values,
+        pin_maximum=pin_maximum,
     )
     return Part(chip, board, protocol)
 
@@ -88,11 +91,15 @@ def _require_distinct(description: Section, rules: Sequence[Rule]) -> None:
             raise description.refusal("limits", f"two rules are called {rule.symbol}. Give one another `symbol`.")
 
 
-def _levels(description: Section) -> tuple[float, float] | None:
+def _levels(description: Section) -> tuple[tuple[float, float] | None, PinMaximum | None]:
     if not description.has("levels"):
-        return None
-    levels = description.section("levels", ("V_IL", "V_IH"))
+        return None, None
+    levels = description.section("levels", ("V_IL", "V_IH", "V_MAX"))
     low, high = levels.quantity("V_IL", "V"), levels.quantity("V_IH", "V")
     if low > high:
         raise levels.refusal("V_IL", "it is over V_IH. Swap them.")
-    return low, high
+    if not levels.has("V_MAX"):
+        return (low, high), None
+    if levels.quantity("V_MAX", "V") < high:
+        raise levels.refusal("V_MAX", "it is under V_IH. Give the pin's absolute maximum.")
+    return (low, high), PinMaximum(levels.quantity("V_MAX", "V"))

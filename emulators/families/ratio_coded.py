@@ -1,10 +1,14 @@
-"""A part that takes ratio-coded frames (EasyScale, ExpressWire), or PWM on the same pin if frames were not selected."""
+"""A part that takes ratio-coded frames (EasyScale, ExpressWire).
 
-from ..core.facts import Chip
+PWM has a pin of its own, or shares EN and dims only where frames were not selected.
+"""
+
+from ..core.facts import Accuracy, Chip
 from ..core.link import Start, Trust
 from ..core.settings import Setup
 from ..core.units import format_time
 from ..devices.driver import LedDriver
+from ..devices.pwm_pin import EN, PWM, PwmPin
 from ..links.pwm.rules import PwmRules
 from ..links.ratio.frame import Frame
 from ..links.ratio.link import Handlers, RatioLink
@@ -17,26 +21,30 @@ from .ratio_facts import RatioPart
 
 class RatioCoded(LedDriver):
     def __init__(self, chip: Chip, board: Board, part: RatioPart, setup: Setup) -> None:
-        first_low = LowFacts(1, longest_pulse_ps=part.frames.longest_command_low_ps)
-        super().__init__(chip, setup, board.protection, (first_low,), board.soft_start_ps)
+        lows, pwm_low = [LowFacts(EN, longest_pulse_ps=part.frames.longest_command_low_ps)], part.pwm_pin_low
+        if pwm_low is not None:
+            lows.append(LowFacts(PWM, longest_pwm_low_ps=int(pwm_low.after_ps.max)))
+        super().__init__(chip, setup, board.protection, tuple(lows), board.soft_start_ps)
         self.part = part
         self.table = CurrentTable(self, board)
-        pwm = self.light.dim_by(self, "EN", PwmRules(self.judge, part.frequency))
+        rules = PwmRules(self.judge, part.frequency)
+        self.pwm_pin = None if pwm_low is None else PwmPin(self, pwm_low, rules)
+        pwm_on_en = self.light.dim_by(self, "EN", rules) if pwm_low is None else None
         handlers = Handlers(self.on_frame, self.on_mode, self.on_long_low, self.on_rise, self.on_doubt)
-        self.link = RatioLink(self, part.frames, handlers, pwm)
+        self.link = RatioLink(self, part.frames, handlers, pwm_on_en)
         self.is_at_zero = False  # the last good frame since waking set code 0
 
     def currents(self) -> tuple[float | None, ...]:
         mode, code = self.link.selection.mode, self.registers.get(self.part.register)
-        if mode is Mode.PWM:
-            return self.table.each_led(self.table.full_scale())
-        return self.table.each_led(self.table.milliamps(code) if mode is Mode.DIGITAL else None)
+        if self.pwm_pin is not None or mode is Mode.DIGITAL:
+            return self.table.each_led(self.table.milliamps(code))
+        return self.table.each_led(self.table.full_scale() if mode is Mode.PWM else None)
 
     def dimmed(self) -> tuple[bool, ...]:
-        return (self.link.selection.mode is Mode.PWM,) * len(self.chip.leds)
+        return (self.pwm_pin is not None or self.link.selection.mode is Mode.PWM,) * len(self.chip.leds)
 
-    def tolerance(self) -> tuple[float, float]:
-        return self.table.tolerance
+    def accuracy(self) -> tuple[Accuracy, ...]:
+        return self.table.accuracy
 
     def on_drive(self, time: int) -> None:
         self.table.judge_full_scale(time)
@@ -46,11 +54,17 @@ class RatioCoded(LedDriver):
 
     def on_edge(self, time: int, changed: int) -> None:
         self.reached = True
-        self.link.edge(time)
+        if changed & PWM and self.pwm_pin is not None:
+            self.pwm_pin.edge(time, self.link)
+        if changed & EN:
+            self.link.edge(time)
 
     def on_rise(self, time: int) -> None:
-        self.link.wake(time, self.tripped)
-        wake(self, time)
+        if self.pwm_pin is None:
+            self.link.wake(time, self.tripped)
+            wake(self, time)
+        else:
+            self.pwm_pin.on_en_rise(time, self.link)
 
     def on_mode(self, time: int) -> None:
         self.refresh(time, "the mode was selected")

@@ -3,9 +3,11 @@
 from typing import Final, NamedTuple
 
 from ..core.facts import WARNING, Register, Rule, Spread, exactly
-from ..core.rules import MASK_FRAME, logic_rule
+from ..core.rules import MASK_FRAME, logic_rule, timeout_rule
 from ..core.sampling import SAMPLING
 from ..core.units import format_time
+from ..devices.pwm_pin import PWM
+from ..links.long_low import LongLowFacts
 from ..links.ratio.facts import AckFacts, BitRules, Detection, RatioFacts
 from ..links.ratio.layout import Layout
 from ..links.ratio.unfinished import USUAL_LONGEST_PULSE
@@ -34,12 +36,17 @@ _ACK_DELAY: Final = Limit("t_valACKN", "from the last bit to the ACK", ("max",))
 _RELEASE: Final = "Release EN with an open-drain output for the ACK, or do not ask for one."
 _ACK: Final = Limit("t_ACKN", "the low with the ACK", ("max",), remedy=_RELEASE)
 _OFF: Final = Limit("t_off", "a low that shuts down", ("max",), needs="max", phrase="EN was low for {}")
+_PWM_OFF: Final = Limit("t_off_PWM", "a low on the PWM pin that shuts down", ("max",))
 _FREQUENCY: Final = Limit("f_PWM", "PWM frequency", unit="Hz")
 _BIT_PARTS: Final = (_LOW_OF_0, _HIGH_OF_0, _LOW_OF_1, _HIGH_OF_1)
 STRAY: Final = logic_rule(
     "pwm", "EN carries no PWM once frames are selected", "The family's protocol",
     remedy="Send frames only; or for PWM, start it without a long low in the detection window.",
 )  # fmt: skip
+_STRAY_BESIDE_PWM: Final = STRAY._replace(meaning="EN carries no PWM", remedy="Move the PWM to the PWM pin.")
+_RESERVED: Final = logic_rule(
+    "reserved", "a frame's reserved bits are 0", "The family's protocol", WARNING, "Send them as 0."
+)
 
 
 class RatioPart(NamedTuple):
@@ -49,11 +56,13 @@ class RatioPart(NamedTuple):
     frequency: Rule | None
     from_zero: Rule | None
     rules: tuple[Rule, ...]
+    pwm_pin_low: LongLowFacts | None  # where the PWM has a pin of its own
 
 
 def read_ratio_part(description: Section) -> RatioPart:
-    known = (_DELAY, _DETECT, _WINDOW, _START, _END, *_BIT_PARTS, _ACK_DELAY, _ACK, _OFF, _FREQUENCY)
-    limits, layout = Limits(description, known), _layout(description.section("frame", ("address", "data")))
+    known = (_DELAY, _DETECT, _WINDOW, _START, _END, *_BIT_PARTS, _ACK_DELAY, _ACK, _OFF, _PWM_OFF, _FREQUENCY)
+    limits = Limits(description, known)
+    layout = _layout(description.section("frame", ("address", "data", "order", "gaps")))
     code = description.section("code", ("at_power_on", "after_shutdown", "never_raise_from_0"))
     highest = layout.code_of(layout.code)
     default = code.integer("at_power_on", 0, highest, highest) if code.has("at_power_on") else None
@@ -67,7 +76,9 @@ def read_ratio_part(description: Section) -> RatioPart:
         "ratio", "a bit's high and low differ by at least 2:1", "Make the longer part of a bit three times the shorter."
     )
     start, end, frequency = [limits.rule(limit) for limit in (_START, _END, _FREQUENCY)]
-    off, detection, ack = _off(limits), _detection(limits), _ack(limits, layout)
+    off, ack, pwm_low = _off(limits), _ack(limits, layout), _pwm_pin_low(limits)
+    detection = _detection(limits)._replace(takes_first_low_only=pwm_low is not None)
+    stray, reserved = STRAY if pwm_low is None else _STRAY_BESIDE_PWM, _RESERVED if layout.reserved else None
     limits.require_below(_DETECT, detection.low.min_ps, _OFF, off.min_ps or 0)
     frame = limits.logic("frame", f"a frame has {layout.bits} bits", MASK_FRAME)
     address = (
@@ -81,22 +92,49 @@ def read_ratio_part(description: Section) -> RatioPart:
         "After each shutdown send the detection first, with interrupts masked.",
     )
     timing = (*detection[:3], start, end, high_of_0, low_of_0, high_of_1, low_of_1, ack and ack.rule, off, frequency)
-    rules = (*timing, ratio, frame, address, mode, from_zero, STRAY, GLITCH, SAMPLING)
+    rules = (
+        *timing,
+        pwm_low and pwm_low.rule,
+        ratio,
+        frame,
+        address,
+        mode,
+        reserved,
+        from_zero,
+        stray,
+        GLITCH,
+        SAMPLING,
+    )
     bits, is_lenient = BitRules(ratio, low_of_0, high_of_0, low_of_1, high_of_1), limits.severity == WARNING
     return RatioPart(
         register=Register("CODE", "brightness code", default=default, lowest=0, highest=highest),
-        frames=RatioFacts(layout, detection, bits, start, end, ack, off, frame, address, mode, STRAY, is_lenient),
+        frames=RatioFacts(
+            layout, detection, bits, start, end, ack, off, frame, address, mode, stray, is_lenient, reserved
+        ),
         code_after_shutdown=code.choice("after_shutdown", ("kept", "reset"), ""),
         frequency=frequency,
         from_zero=from_zero,
         rules=tuple(rule for rule in rules if isinstance(rule, Rule)),
+        pwm_pin_low=pwm_low,
     )
 
 
 def _layout(frame: Section) -> Layout:
-    rule = "8 or 16 letters, first bit first: C for the code, in one run of up to 8; A for an ACK request; 0, 1 or x"
-    data = frame.word("data", r"(?=.{8}$|.{16}$)(?!.*A.*A)[01xA]*C{1,8}[01xA]*", "A00CCCCC", rule)
-    return Layout(frame.integer("address", 0, 255, 0x72) if frame.has("address") else None, data)
+    rule = "8 or 16 letters, the MSB first: C for the code, in one run of up to 12; A for an ACK request; 0, 1, r or x"
+    data = frame.word("data", r"(?=.{8}$|.{16}$)(?!.*A.*A)[01xrA]*C{1,12}[01xrA]*", "A00CCCCC", rule)
+    address = frame.integer("address", 0, 255, 0x72) if frame.has("address") else None
+    is_lsb_first = frame.choice("order", ("msb-first", "lsb-first"), "msb-first") == "lsb-first"
+    has_gaps = frame.flag("gaps", True)
+    if is_lsb_first and has_gaps and (address is not None or len(data) > 8):
+        raise frame.refusal("order", "several bytes can be sent LSB first only as one group. Add gaps = false.")
+    return Layout(address, data, is_lsb_first, has_gaps)
+
+
+def _pwm_pin_low(limits: Limits) -> LongLowFacts | None:
+    row = limits.rule(_PWM_OFF)
+    if row is None or row.max_ps is None:
+        return None
+    return LongLowFacts(PWM, timeout_rule(row.symbol, "PWM was", row.source, row.max_ps), exactly(row.max_ps))
 
 
 def _detection(limits: Limits) -> Detection:

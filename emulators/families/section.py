@@ -83,6 +83,12 @@ class Section:
             raise self.refusal(key, f"it must be a whole number of {lowest} to {highest}, with no quotes.")
         return value
 
+    def flag(self, key: str, default: bool) -> bool:
+        value = self.values.get(key, default)
+        if not isinstance(value, bool):
+            raise self.refusal(key, "it must be true or false, with no quotes.")
+        return value
+
     def quantity(self, key: str, unit: str) -> float:
         return self.parsed(key, self.need(key, f'"{_EXAMPLES[unit]}"'), unit)
 

@@ -6,7 +6,7 @@ any step, or unknown --low for T_OFF--> OFF
 """
 
 from ..core.emulator import OFF
-from ..core.facts import Chip
+from ..core.facts import Accuracy, Chip
 from ..core.link import Start, Trust
 from ..core.settings import Setup
 from ..core.units import NEVER, format_time, plural
@@ -23,6 +23,9 @@ class StepCounter(LedDriver):
     def __init__(self, chip: Chip, board: Board, part: StepPart, setup: Setup) -> None:
         first_low = LowFacts(1, longest_pulse_ps=part.bursts.longest_ps)
         super().__init__(chip, setup, board.protection, (first_low,), board.soft_start_ps)
+        if part.latch_ps:  # a high that may be as long as T_LAT ends the burst
+            pause = self.judge.under(part.latch_ps) + 1 - (self.judge.over(part.latch_ps) - part.latch_ps)
+            part = part._replace(bursts=part.bursts._replace(pause_ps=max(pause, 1)))
         self.part = part
         self.table = CurrentTable(self, board)
         self.link = BurstLink(self, part.bursts, Handlers(self.on_pulse, self.on_burst, self.on_long_low, self.on_rise))
@@ -33,8 +36,8 @@ class StepCounter(LedDriver):
     def currents(self) -> tuple[float | None, ...]:
         return self.table.each_led(self.table.milliamps(self.registers.get(self.part.register)))
 
-    def tolerance(self) -> tuple[float, float]:
-        return self.table.tolerance
+    def accuracy(self) -> tuple[Accuracy, ...]:
+        return self.table.accuracy
 
     def on_drive(self, time: int) -> None:
         self.table.judge_full_scale(time)
@@ -64,7 +67,7 @@ class StepCounter(LedDriver):
             wake(self, time)
         if trust is not Trust.WHOLE:
             self.count = None
-            self._show(time, None)
+            self.show(time, None)
 
     def on_pulse(self, burst: Burst) -> None:
         if burst.count == 1 and burst.trust is Trust.WHOLE:
@@ -76,7 +79,7 @@ class StepCounter(LedDriver):
             self.count = None
         elif self.count is not None:
             self.count = (self.count + 1) % (self.part.register.highest + 1)
-        self._show(burst.end, None if burst.is_pwm else self.count)
+        self.show(burst.end, None if burst.is_pwm else self.count)
 
     def on_burst(self, time: int, burst: Burst) -> None:
         if not burst.is_pwm:
@@ -88,9 +91,9 @@ class StepCounter(LedDriver):
     def on_idle(self, time: int) -> None:
         if self.link.rose != self.woke:  # pulses with long highs between them are a fade
             self.link.pwm.command()
-        self._show(time, self.count)
+        self.show(time, self.count)
 
-    def _show(self, time: int, step: int | None) -> None:
+    def show(self, time: int, step: int | None) -> None:
         self.registers.set(self.part.register, step)
         if self.registers.has_news():
             self.refresh(time, "STEP moved on")

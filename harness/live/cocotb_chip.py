@@ -39,26 +39,36 @@ class CocotbChip:
         self._drives = {pick("pin", name, names, facts.name): signal for name, signal in (drives or {}).items()}
         if missing := [pin.name for pin in facts.pins if pin.tied is None and pin.name not in self._pins]:
             raise UsageError(f"{facts.name} needs a signal for {' and '.join(missing)}. Add it to pins.")
+        for name, signal in (*self._pins.items(), *self._drives.items()):
+            _require_one_bit(name, signal)
         self._floating = {pin.name: pin.pull for pin in facts.pins}
         self._emulator = Emulator(chip, settings=settings, initial=initial)
         self._driven: frozenset[str] | None = None
         self.events: list[Event] = []
-        self._drive()
+        if not _is_read_only():  # otherwise one step later
+            self._drive()
         self._finished = False
         cocotb.start_soon(self._run())
 
     @property
     def state(self) -> State:
         if not self._finished:
+            self._begin()
             self.events += self._emulator.advance(_now_ps())
         return self._emulator.state
 
     def finish(self) -> list[Finding]:
         """Stop emulating, and return every finding."""
         if not self._finished:
+            self._begin()
             self._finished = True
             self.events += self._emulator.finish(_now_ps())
         return [event for event in self.events if isinstance(event, Finding)]
+
+    def _begin(self) -> None:
+        """If it is asked before the wires have first settled, it starts from them as they are."""
+        if self._emulator._now is None:  # noqa: SLF001 - not public
+            self.events += self._emulator.set(_now_ps(), **self._levels())
 
     async def _run(self) -> None:
         from cocotb.triggers import First, ReadOnly, Timer
@@ -67,7 +77,8 @@ class CocotbChip:
         signals = [signal for signal in self._pins.values() if not isinstance(signal, int)]
         defined: set[str] = set()  # a pin is x until its first level, which is no fault
         while True:
-            await ReadOnly()  # the wires have settled, so a delta cycle is no edge
+            if not _is_read_only():
+                await ReadOnly()  # the wires have settled, so a delta cycle is no edge
             if self._finished:
                 return
             levels = self._levels()
@@ -80,6 +91,8 @@ class CocotbChip:
                 triggers.append(Timer(1, "step"))
             elif emulator.deadline_ps is not None:
                 triggers.append(Timer(max(emulator.deadline_ps - _now_ps(), 1), "ps", round_mode="ceil"))
+            if not triggers:  # every pin is tied, and nothing is due
+                return
             await First(*triggers)
             if not self._finished:
                 self.events += emulator.advance(_now_ps())
@@ -99,6 +112,22 @@ class CocotbChip:
             self._driven = self._emulator.pulls_low
             for name, signal in self._drives.items():
                 signal.value = int(name not in self._driven)
+
+
+def _require_one_bit(pin: str, signal: Any) -> None:
+    if isinstance(signal, int):
+        if signal not in (0, 1):
+            raise UsageError(f"{pin} cannot be {signal}. Give a signal, or 0 or 1 for a tied pin.")
+    elif not hasattr(signal, "value_change"):
+        raise UsageError(f"{pin} cannot be {signal!r}. Give a signal, like dut.{pin.lower()}, or 0 or 1.")
+    elif (width := len(str(signal.value))) != 1:
+        raise UsageError(f"{pin} is given a signal of {width} bits. Bring its bit out on a wire of its own.")
+
+
+def _is_read_only() -> bool:
+    from cocotb.triggers import ReadOnly, current_gpi_trigger
+
+    return isinstance(current_gpi_trigger(), ReadOnly)
 
 
 def _now_ps() -> int:

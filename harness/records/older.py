@@ -7,14 +7,15 @@ from ...emulators.core.facts import ANALOG, ERROR, UNDECIDED, WARNING, Chip
 from ...emulators.links.i2c.stalls import BUS_CLEAR
 from .transfers import Line, matches
 
-_NEW_RULES = ("data_nack", "no_stop", "idle_glitch", "noise", "undefined", "V_OL", "C_b", "I_OL")  # since version 2
+# Since version 2.
+_NEW_RULES = ("data_nack", "no_stop", "idle_glitch", "noise", "undefined", "V_OL", "C_b", "I_OL", "V_MAX")
 # The rules that have begun to warn of more after each version of the format.
 _NEW_WARNINGS = {
     1: (
         "ratings", "SEL", "t_WINDOW", "disabled", "T_DATADELAY", "f_PWM", "t_ON", "mode", "readback", "nack",
         "last_ack", "high_speed",
     ),
-    2: ("stuck", "t_HD;DAT", "f_SCL", "glitch", "pwm", "Toffen", "t_off"),
+    2: ("stuck", "t_HD;DAT", "f_SCL", "glitch", "pwm", "Toffen", "t_off", "ratings"),
 }  # fmt: skip
 
 
@@ -24,7 +25,7 @@ def unjudged_rules(chip: Chip, version: int, is_of_a_scope: bool) -> list[str]:
         rule.symbol
         for rule in chip.rules
         if rule.symbol in _NEW_RULES
-        or (rule.symbol in _NEW_WARNINGS[2] and rule.severity == WARNING)
+        or (rule.symbol in _NEW_WARNINGS[2] and rule.severity == WARNING and rule.symbol != "ratings")
         or (version == 1 and is_of_a_scope and rule.about == ANALOG)
     ]
 

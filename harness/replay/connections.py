@@ -35,6 +35,12 @@ class Wiring(NamedTuple):
     def in_pin_order(self) -> list[Wire]:
         return [self.wires[pin.name] for pin in self.chip.pins]
 
+    def with_input_levels(self) -> list[Wire]:
+        """In pin order. A bus has levels of its own, and an inverted channel does not show the pin's volts."""
+        wires, on_a_bus = self.in_pin_order(), 2 if self.chip.speaks_i2c else 0
+        levels = self.chip.logic_levels_v or ()
+        return wires[:on_a_bus] + [one if one.is_inverted else one._replace(input_v=levels) for one in wires[on_a_bus:]]
+
     def uses(self, channel: Channel) -> bool:
         taken = [wire.channel for wire in self.wires.values() if wire.channel] + list(self.supplies.values())
         return any(channel.signal == other.signal for other in taken)

@@ -43,7 +43,7 @@ class Replay:
         times_at_levels: bool = True,
         surveyor: Surveyor | None = None,
     ) -> None:
-        """`times_at_levels`: a scope's bus is timed at 0.3 and 0.7 vdd. A `surveyor` shares its pass over the file."""
+        """`times_at_levels`: a scope's edges are timed at the pins' logic levels. A `surveyor` shares its pass."""
         self.trace = trace
         self.wiring = wiring
         self.deglitch_ps = deglitch_ps
@@ -63,8 +63,10 @@ class Replay:
             has_samples = trace.sample_rate is not None and trace.format not in ("vcd", "fst")
             spans = self.bus.timing.intervals.spans if self.bus and times_at_levels else None
             self.scope = scope.Scope(wiring, self.emulator.settings, self.emulator.judge, has_samples, spans)
+            self.scope.highest_vin = self._highest_vin()
         tap, source = self.scope.connect if self.scope else None, surveyor.share if surveyor else None
-        self.stream = EdgeStream(trace, wiring.in_pin_order(), threshold_v, deglitch_ps, tap, source)
+        wires = wiring.with_input_levels() if times_at_levels else wiring.in_pin_order()
+        self.stream = EdgeStream(trace, wires, threshold_v, deglitch_ps, tap, source)
         self.changed_pins = 0
         self.judged = judged = setup.capture.judged
         self.start_ps = max(self.stream.start_ps, judged.from_ps)
@@ -184,6 +186,13 @@ class Replay:
             raise self.trace.error(f"{channel.name} has no samples. Choose another channel for VIN.")
         self.next_supply = next(self.supply, (NEVER, 0.0))
         return setup._replace(given=(*setup.given, ("vin", first[1])))
+
+    def _highest_vin(self) -> float | None:
+        """None unless the user has given it."""
+        if "vin" in self.wiring.supplies:
+            return max(volts for _, volts in steps(self.trace, self.wiring.supplies["vin"], _SUPPLY_STEP_V))
+        given = [float(value) for name, value in self.setup.given if name == "vin"]
+        return max(given + [float(one.value) for one in self.setup.changes if one.name == "vin"]) if given else None
 
     def _change_supply(self, until: int) -> None:
         while self.next_supply[0] <= until and isinstance(self.emulator, LedDriver):

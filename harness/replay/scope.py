@@ -25,6 +25,7 @@ from .scope_probe import HIGH_SHARE, LOW_SHARE, MOST_WAITING, Picture, Probe
 
 RC_PER_RISE = 0.8473  # ln(0.7 / 0.3)
 _LEAST_SAMPLES = 4  # in a pulse, for one that falls short to be certain
+_PROBE_ERROR = 0.02  # of a scope's gain
 _MANY_EDGES = 15  # their median has a third of one edge's noise
 _DOUBT_PER_NOISE = 15  # as shares of an RC edge and of vdd: 3.5 standard deviations of its two crossings
 
@@ -43,6 +44,7 @@ class Scope:
         self.has_samples = has_samples  # a simulator's dump holds only steps
         self.probes: dict[Channel, Probe] = {}
         self.vdd = 0.0
+        self.highest_vin: float | None = None
         self.assumptions: list[str] = []
         self.transfers: list[Transfer] = []
         self.transfers_before = 0
@@ -169,7 +171,16 @@ class Scope:
         stats.rule, stats.measured = stats.rule._replace(about=about), stats.measured + count
         return stats
 
+    def _judge_maximum(self, probe: Probe, pulses: Rows) -> None:
+        maximum, highs = self.wiring.chip.pin_maximum, self._in_range(pulses[pulses["level"] == HIGH])
+        if maximum is not None:
+            probe.most_v = maximum.at(self.highest_vin)
+            excess = highs["reach"] - np.float32(probe.most_v + _PROBE_ERROR * probe.most_v)
+            is_over = (excess > 0) & ((highs["samples"] >= _LEAST_SAMPLES) | (not self.has_samples))
+            self._count(self._stats("V_MAX", LOGIC, len(highs)), probe, highs, excess, is_over, np.zeros_like(is_over))
+
     def _judge_levels(self, probe: Probe, pulses: Rows) -> None:
+        self._judge_maximum(probe, pulses)
         for symbol, level, sign in (("V_IL", LOW, 1), ("V_IH", HIGH, -1)):
             own = self._in_range(pulses[pulses["level"] == level])
             excess = sign * (own["reach"] - np.float32(probe.levels_v[level]))
@@ -243,7 +254,7 @@ class Scope:
 
     def _finding(self, pin: str, repeats: Repeats, mode: str) -> Finding:
         finding = repeats.finding()
-        if finding.worst_v is not None and f"only {finding.worst_v:.3g} V" not in finding.cause:
+        if finding.worst_v is not None and f" {finding.worst_v:.3g} V;" not in finding.cause:
             return finding._replace(cause=f"{finding.cause} (at worst {finding.worst_v:.3g} V)")
         if finding.rule == "t_r" and finding.worst and "pullup" in self.settings.values:
             remedy = pull_up_remedy(finding.worst, pin, self.settings.number("pullup"), self.vdd, mode)

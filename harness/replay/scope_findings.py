@@ -15,6 +15,9 @@ def finding_of(rule: Rule, severity: str, probe: Probe, rows: Rows, worst: int) 
     if rule.max_ps is not None:
         first, slowest = (_measurement(rows[index], rule.max_ps) for index in (0, worst))
         return finding._replace(cause=rule.phrase.replace("PIN", probe.pin), measurement=first, worst=slowest)
+    if rule.symbol == "V_MAX":
+        cause = f"a high on {probe.pin} reached {float(rows['reach'][0]):.3g} V; allowed at most {probe.most_v:.3g} V"
+        return finding._replace(cause=cause, effect="That may damage the chip.", worst_v=float(rows["reach"][worst]))
     limit = HIGHEST_LOW_V if rule.symbol == V_OL.symbol else probe.levels_v[rows["level"][0]]
     what, bound = ("high", "at least") if rule.symbol == "V_IH" else ("low", "at most")
     cause = f"a {what} on {probe.pin} reached only {float(rows['reach'][0]):.3g} V; allowed {bound} {limit:.3g} V"

@@ -36,6 +36,7 @@ class Probe:
         self.pin = pin
         self.repeats = repeats
         self.levels_v = levels_v
+        self.most_v = 0.0  # its absolute maximum
         self.is_on_a_bus = vdd is not None
         self.pulse_finder = PulseFinder()
         self.slope_finder = SlopeFinder(LOW_SHARE * vdd, HIGH_SHARE * vdd) if vdd and has_samples else None

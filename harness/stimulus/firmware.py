@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.facts import FREQUENCY, Chip, Register
+from ...emulators.core.outputs import CURRENT_TOLERANCE
 from ...emulators.core.settings import Settings, parse_register_value
-from ...emulators.core.units import MS, NS, SECOND
+from ...emulators.core.units import MS, NS, SECOND, US, format_current
 from ...emulators.links.pwm.detector import LEAST_PERIODS, LONGEST_GAP
 from ..common.options import picoseconds, quantity
 
 _PWM_PERIODS = 10  # that a pwm step waits for
+_USUAL_PERIOD = 50 * US  # where no limit is known
 _MOST_EDGES = 20_000_000
 
 
@@ -24,6 +26,9 @@ class PwmTrain(NamedTuple):
 class PwmSymbols(NamedTuple):
     frequency: str = ""
     high: str = ""
+
+
+Writes = list[tuple[Register, int]]
 
 
 class Plan(NamedTuple):
@@ -55,6 +60,7 @@ class Firmware:
         self.edges = {pin: [(0, level)] for pin, level in self.idle.items()}
         self.now = MS
         self.on = False
+        self.written: dict[Register, int] = {}  # since power-up
         self.power_ups = 0  # in a row, with no command on the same pin between them
         self.train: PwmTrain | None = None
         self.train_at = 0  # where its next period begins
@@ -71,6 +77,10 @@ class Firmware:
     def before_pwm(self) -> None:
         """Whatever lets the chip take PWM."""
 
+    def ways_to_light(self, led: str) -> dict[float, Writes]:
+        """Each current that registers can give this LED now, in mA, and the writes that do."""
+        return {}
+
     def own_steps(self) -> dict[str, Callable[[str], None]]:
         return {}
 
@@ -80,16 +90,23 @@ class Firmware:
         if self.chip.leds:
             steps |= {"on": self._on_step, "off": self._off_step} | ({"pwm": self._pwm_step} if self.pwm_pins else {})
         registers = {register.name: register for register in self.chip.registers}
-        name = pick("step", typed, [*registers, *steps], self.chip.name)
+        name = pick("step", typed, [*registers, *steps, *self.chip.leds], self.chip.name)
         if bool(value) == (name in ("on", "off")):
             raise UsageError(f"the step '{step}' " + ("takes no value." if value else f"needs a value: {name}=…"))
         if name not in ("wait", "off"):
             self._on_step("")
         if name in registers:
-            self.write(registers[name], self.register_value(registers[name], value))
-            self.power_ups = 1 if self.commands_part_restarts else self.power_ups
-        else:
+            self.send([(registers[name], self.register_value(registers[name], value))])
+        elif name in steps:
             steps[name](value)
+        else:
+            self._current_step(name, value)
+
+    def send(self, writes: Writes) -> None:
+        for register, value in writes:
+            self.write(register, value)
+            self.written[register] = value
+        self.power_ups = 1 if self.commands_part_restarts else self.power_ups
 
     def register_value(self, register: Register, text: str) -> int:
         return parse_register_value(register, text)
@@ -148,6 +165,17 @@ class Firmware:
             raise UsageError("wait cannot be negative. Give a time like 5ms.")
         self.wait(length)
 
+    def _current_step(self, led: str, value: str) -> None:
+        wanted, ways = float(quantity(value, "A", led) * 1000), self.ways_to_light(led)
+        if not ways:
+            raise UsageError(f"no register of the {self.chip.name} is known to set a current. Give other steps.")
+        nearest = min(ways, key=lambda ma: abs(ma - wanted))
+        if abs(nearest - wanted) > CURRENT_TOLERANCE * wanted:
+            beside = [*sorted(ma for ma in ways if ma < wanted)[-1:], *sorted(ma for ma in ways if ma > wanted)[:1]]
+            choices = " or ".join(map(format_current, beside))
+            raise UsageError(f"no register value gives {led} {format_current(wanted)} at that step. Give {choices}.")
+        self.send(ways[nearest])
+
     def _on_step(self, value: str) -> None:
         if not self.on:
             self.on = True
@@ -155,6 +183,7 @@ class Firmware:
                 self.wait(LONGEST_GAP)
                 self.power_ups = 0
             self.power_ups += 1
+            self.written.clear()
             self.power_up()
 
     def _off_step(self, value: str) -> None:
@@ -168,7 +197,7 @@ class Firmware:
         duty = quantity(share, "%", "pwm") / 100
         if not (0 <= duty <= 1 and share.strip().endswith("%")):
             raise UsageError(f"pwm: cannot read '{value}'. Give a duty of 0% to 100%, like pwm=25% or pwm=25%@1kHz.")
-        period = _period(frequency, "pwm") if at else self.timing[self.pwm_rules.frequency]
+        period = _period(frequency, "pwm") if at else self.timing.get(self.pwm_rules.frequency, _USUAL_PERIOD)
         self.before_pwm()
         self.stop_pwm()
         if 0 < duty < 1:

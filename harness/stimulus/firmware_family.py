@@ -3,20 +3,23 @@
 from collections.abc import Callable
 
 from ...emulators.chips import lv52207_facts
+from ...emulators.chips.lv52207 import code_ma
 from ...emulators.core.facts import Register, Rule
 from ...emulators.core.units import MS, NS, SECOND, US
 from ...emulators.families.description import read_part
 from ...emulators.families.ratio_facts import RatioPart
 from ...emulators.families.step_facts import IDLE, StepPart
 from ...emulators.links.ratio.facts import RatioFacts
-from .firmware import Firmware, Plan, PwmSymbols, level_of
+from .firmware import Firmware, Plan, PwmSymbols, Writes, level_of
 
 
 def part_firmware(plan: Plan) -> Firmware:
     _, board, facts = read_part(plan.chip.description or {})
-    if isinstance(facts, StepPart):
-        return StepFirmware(facts, plan)
-    return RatioFirmware(facts, board.soft_start_ps, plan)
+    firmware = (
+        StepFirmware(facts, plan) if isinstance(facts, StepPart) else RatioFirmware(facts, board.soft_start_ps, plan)
+    )
+    firmware.table_ma = [board.milliamps(entry, plan.settings) for entry in board.table]
+    return firmware
 
 
 def _within(rule: Rule | None, usual: int) -> int:
@@ -30,6 +33,10 @@ def _within(rule: Rule | None, usual: int) -> int:
 
 class PartFirmware(Firmware):
     idle = {"EN": 0}
+    table_ma: list[float]  # by code or step
+
+    def ways_to_light(self, led: str) -> dict[float, Writes]:
+        return {ma: [(self.chip.registers[0], entry)] for entry, ma in enumerate(self.table_ma)}
 
     def length(self, rule: Rule | None, usual: int) -> int:
         if rule is None:
@@ -62,8 +69,11 @@ class StepFirmware(PartFirmware):
     def write(self, register: Register, value: int) -> None:
         facts = self.facts
         setup = self.length(facts.setup, 100 * US)
+        pulses = (value - self.step) % (register.highest + 1)
+        if facts.latch_ps and not (facts.setup and facts.setup.symbol in self.overrides and self.now == self.woke):
+            setup, pulses = max(setup, 2 * facts.latch_ps), value + 1  # a burst of its own, apart from the waking edge
         self.now = max(self.now, self.woke + setup)
-        for pulse in range((value - self.step) % (register.highest + 1)):
+        for pulse in range(pulses):
             self.wait(self.length(facts.bursts.high, 10 * US) if pulse else 0)
             self.hold("EN", 0, self.length(facts.bursts.low, 10 * US))
             self.set("EN", 1)
@@ -115,6 +125,10 @@ class Lv52207Firmware(FrameFirmware):
     pwm_pins = ("PWM",)
     pwm_rules = PwmSymbols(frequency="Fpwm", high="Dminpwm")
 
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self.table_ma = [code_ma(code, self.settings.number("rt")) for code in range(lv52207_facts.CODE.highest + 1)]
+
     def power_up(self) -> None:
         self.set("PWM", 1)
         high = max(self.span("Tsel") - lv52207_facts.DETECT_LOW, US) if "Tsel" in self.overrides else self.span("Tw0")
@@ -143,6 +157,8 @@ class RatioFirmware(FrameFirmware):
         if part.frequency is not None:
             self.timing = {part.frequency.symbol: _within(part.frequency, 50 * US)}
             self.pwm_pins, self.pwm_rules = ("EN",), PwmSymbols(part.frequency.symbol)
+        if part.pwm_pin_low is not None:
+            self.idle, self.pwm_pins = {"EN": 0, "PWM": 1}, ("PWM",)
         super().__init__(plan)
         self.soft_start = soft_start
         self.in_pwm_mode = False
@@ -150,7 +166,8 @@ class RatioFirmware(FrameFirmware):
     def run(self, step: str) -> None:
         """The mode is chosen on waking, so a step for the other mode restarts the chip."""
         name = step.partition("=")[0].strip().lower()
-        if name in ("pwm", "code") and self.in_pwm_mode != (name == "pwm"):
+        takes_frames = name == "code" or name.upper() in self.chip.leds
+        if self.pwm_pins != ("PWM",) and (takes_frames if self.in_pwm_mode else name == "pwm"):
             if self.on:
                 self.run("off")
             self.in_pwm_mode = name == "pwm"
@@ -158,6 +175,8 @@ class RatioFirmware(FrameFirmware):
 
     def power_up(self) -> None:
         delay, low, window = self.facts.detection[:3]
+        if "PWM" in self.edges:
+            self.set("PWM", 1)
         if not self.in_pwm_mode:
             spare = (window.max_ps or 0) - (delay.min_ps or 0) - (low.min_ps or 0)
             high = self.span(delay.symbol, (delay.min_ps or 0) + spare // 5)

@@ -8,7 +8,7 @@ from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.facts import Register
 from ...emulators.core.units import MS, parse_integer
 from ...emulators.links.i2c.rules import AUTO, bus_rules
-from .firmware import Firmware, PwmSymbols
+from .firmware import Firmware, PwmSymbols, Writes
 
 _BUS_RULES = ("f_SCL", "t_LOW", "t_HIGH", "t_HD;STA", "t_SU;STA", "t_SU;STO", "t_BUF", "t_SU;DAT", "t_HD;DAT")
 _ROOM = 1.25  # times a minimum, which outlasts the most jitter
@@ -100,6 +100,19 @@ class Fan5702Firmware(I2cFirmware):
 
     def own_steps(self) -> dict[str, Callable[[str], None]]:
         return {"read": self._read_step}
+
+    def ways_to_light(self, led: str) -> dict[float, Writes]:
+        """At the full scale and with the grouping that the steps so far have set."""
+        sheet, config = fan5702_facts, self.written.get(fan5702_facts.CONFIG, 0)
+        enable, brightness = sheet.ENA, sheet.CHA
+        for channel in sheet.CHANNELS:
+            if channel.name == led and not channel.joins.of(config):
+                is_tied = channel.tie.of(config) and not channel.partner_joins.of(config)
+                enable, brightness = channel.enable, channel.shared if is_tied else channel.own
+        full_scale = sheet.FULL_SCALE_MA[sheet.FS.of(self.general)] or 1000 * self.settings.number("iset")
+        last = [] if enable.of(self.general) else [(sheet.GENERAL, self.general | enable.mask)]
+        ways = {full_scale * percent / 100: [(brightness, code), *last] for code, percent in enumerate(sheet.PERCENT)}
+        return ways | {0.0: [(sheet.GENERAL, self.general & ~enable.mask)]}
 
     def register_value(self, register: Register, text: str) -> int:
         return super().register_value(register._replace(lowest=0), text)

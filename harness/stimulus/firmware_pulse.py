@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-from ...emulators.chips import fan5775_facts
+from ...emulators.chips import fan5775_facts, w5636_facts
+from ...emulators.chips.w5636 import bank_ma
 from ...emulators.core.facts import Register
 from ...emulators.core.units import MS, US
-from .firmware import Firmware, PwmSymbols, level_of
+from .firmware import Firmware, PwmSymbols, Writes, level_of
 
 
 class W5636Firmware(Firmware):
@@ -39,6 +40,19 @@ class W5636Firmware(Firmware):
         self.pulses("EN", register.highest + 1 - value, "T_LO", "T_HI")
         self.wait(self.span("T_RESETDELAY"))
         self.ready_at = self.now
+        if register == w5636_facts.REG2:
+            self.written |= {bank.current: value for bank in w5636_facts.BANKS}
+
+    def ways_to_light(self, led: str) -> dict[float, Writes]:
+        """IMODE is for all banks, so it stays while another is on."""
+        bank, enables = w5636_facts.BANKS[w5636_facts.LEDS.index(led) // 2], self.written.get(w5636_facts.REG1, 0)
+        imode, others = w5636_facts.IMODE, enables & ~bank.enable.mask & ~w5636_facts.IMODE.mask
+        ways: dict[float, Writes] = {}
+        for mode in [imode.of(enables)] if others else [0, 1]:
+            wanted = others | bank.enable.mask | mode * imode.mask
+            last = [] if wanted == enables else [(w5636_facts.REG1, wanted)]
+            ways |= {bank_ma(value, mode): [(bank.current, value), *last] for value in range(16)}
+        return ways | {0.0: [(w5636_facts.REG1, enables & ~bank.enable.mask)]}
 
 
 class Fan5775Firmware(Firmware):
@@ -51,6 +65,10 @@ class Fan5775Firmware(Firmware):
 
     def own_steps(self) -> dict[str, Callable[[str], None]]:
         return {"SEL": lambda text: self.hold("SEL", level_of("SEL", text), 2 * MS)}
+
+    def ways_to_light(self, led: str) -> dict[float, Writes]:
+        register = fan5775_facts.FULL_MA
+        return {ma: [(register, ma)] for ma in range(register.lowest, register.highest + 1)}
 
     def power_up(self) -> None:
         self.hold("EN", 1, 3 * MS)

@@ -48,6 +48,7 @@ class Guesser:
         taken = found[0].chip
         wiring = wire_the_rest(self.trials, found[0], is_named(self.by_name[taken.id]))
         reason = f"The chip is taken to be {taken.name}: no other protocol explains the traffic (--chip)."
+        reason += f" The {taken.twin} takes the same commands, with another meaning." if taken.twin else ""
         return wiring._replace(reasons=[reason, *wiring.reasons])
 
     def _of_a_named_chip(self, by_name: Wiring) -> Wiring:

@@ -69,7 +69,7 @@ def test_every_example_draws_in_the_dark_and_prints(cli, opened, record):
 def test_markup_in_names_stays_text(cli, opened, tmp_path):
     name = "</script><img/src=x/onerror=alert(1)>"
     write(tmp_path / "&lt;b'.vcd", vcd().replace(" EN ", f" {name} "))
-    cli("report", "&lt;b'.vcd", "--pin", f"EN={name}", "-o", "r.html")
+    cli("report", "&lt;b'.vcd", "--chip=w5636", "--pin", f"EN={name}", "-o", "r.html")
     page = opened()
     assert name in page.inner_text("header")
     assert "&lt;b'.vcd" in page.inner_text("h1")

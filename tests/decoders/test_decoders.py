@@ -18,7 +18,7 @@ from tools import program
 
 RATE = 24_000_000
 IDS = ["aw9364", "cat4002a", "cat4004", "cat4004a", "fan5616", "fan5702", "fan5702_i2c", "fan5775", "i2c_timing"]
-IDS += ["ktd253", "ktd2801", "lv52207", "ocp8178", "rt9365", "tps61165", "w5636"]
+IDS += ["ktd253", "ktd2801", "lv52207", "ocp8178", "rt9365", "tps61163a", "tps61165", "w5636"]
 RUNS = {  # decoder: chip, steps, a bent rule
     "w5636": ("w5636", ["REG1=15", "REG2=9", "off", "REG1=7"], {"T_RESETDELAY": "1.7ms"}),
     "fan5775": ("fan5775", ["FULL_MA=26", "pwm=30%", "SEL=0"], {"t_HIGH": "40us"}),
@@ -26,6 +26,7 @@ RUNS = {  # decoder: chip, steps, a bent rule
     "lv52207": ("lv52207", ["ack=1", "CODE=10", "pwm=50%", "CODE=0"], {}),
     "fan5702": ("fan5702", ["GENERAL=0x1F", "CHA=60", "read=CHA", "pwm=30%"], {"t_LOW": "1us"}),
     "aw9364": ("aw9364", ["STEP=3", "off", "STEP=1"], {"T_OFF": "1ms"}),
+    "tps61163a": ("tps61163a", ["ack=1", "CODE=301", "pwm=50%", "wait=10ms"], {"t_H_LB": "1us"}),
     "tps61165": ("tps61165", ["ack=1", "CODE=0", "CODE=9", "pwm=50%", "wait=10ms"], {}),
     "i2c_timing": ("i2c", ["write=0x50:1,2", "read=0x50:3"], {"t_BUF": "400ns"}),
 }

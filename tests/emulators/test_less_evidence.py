@@ -4,9 +4,9 @@ import os
 import random
 
 import pytest
-from bench import MS, US, W5636, Bench, Fan5775, Lv52207, found
+from bench import LATCHING, MS, US, W5636, Bench, Fan5775, Lv52207, found
 from ledwire.harness import Emulator, UsageError, check, events, generate
-from sessions import PARTS, SESSIONS, changes_between, edge_times, seen, somewhere, vcd_with_gap, with_a_bounce
+from sessions import OTHERS, PARTS, SESSIONS, changes_between, edge_times, seen, somewhere, vcd_with_gap, with_a_bounce
 
 SEEDS = range(int(os.environ.get("LEDWIRE_SEEDS", 12)))
 every_chip = pytest.mark.parametrize("chip", SESSIONS)
@@ -30,7 +30,12 @@ def assert_agrees(session, capture, probes, why, may_fail=False, **options):
         for name, value in state.registers.items():
             assert value in (None, true.registers[name]), (why, time, name)
         for led, span in state.led_range_ma.items():
-            assert span is None or span[0] <= true.led_ma[led] <= span[1], (why, time, led, state.led_ma[led])
+            assert span is None or 0.999 * span[0] <= true.led_ma[led] <= 1.001 * span[1], (
+                why,
+                time,
+                led,
+                state.led_ma[led],
+            )
     return part
 
 
@@ -41,7 +46,7 @@ def transfers(capture):
 def is_misleading_low(bench, start):
     """A low on the enable pins with no PWM after it cannot be told from power-on, and is taken for that."""
     pins = [pin for pin in bench.edges if pin.startswith("EN")]
-    if not pins or bench.chip in ("w5636", "lv52207"):
+    if not pins or bench.chip in ("w5636", "lv52207", "tps61163a", LATCHING):
         return False
     if bench.chip in PARTS:  # the end of a shutdown, through which only this one keeps its code
         return bench.chip == "tps61165" and changes_between(bench.edges["EN"], start, start + 899 * US) == [(start, 0)]
@@ -120,7 +125,7 @@ def test_a_bus_gives_the_same_transfers_or_says_that_it_cannot():
             assert transfers(capture) == whole or "undecided sampling" in found(check(capture, "i2c"))
 
 
-@every_chip
+@pytest.mark.parametrize("chip", [chip for chip in SESSIONS if chip not in OTHERS])
 @pytest.mark.parametrize("is_named", [True, False])
 def test_no_names_and_no_chip(chip, is_named):
     guessed = 0

@@ -2,7 +2,7 @@
 shorter of the delays in Linux's and Samsung's drivers."""
 
 import pytest
-from bench import US, Bench, EasyScale, found
+from bench import US, Bench, EasyScale, Lv52207, found
 from ledwire.harness import check, events, generate
 from sessions import seen
 
@@ -145,3 +145,27 @@ def test_a_first_low_longer_than_any_in_a_command_is_a_reset_chip():
 def test_a_capture_that_starts_inside_pwm():
     bench = Bench("tps61165", EN=0)(20).pwm("EN", 50, 20, 200)
     assert bench.shows(8000, TEN_OHMS | {"rate": 10**8}, LED=8).found(rate=10**8) == []
+
+
+def twin():
+    bench = Lv52207()
+    bench.chip = "tps61163a"
+    return bench
+
+
+def test_the_tps61163a_has_a_code_of_nine_bits_and_a_pwm_pin():
+    bench = twin().shows(CODE=511, LED1=20).send(150, flags=1).shows(CODE=301, LED2=20 * 301 / 511)
+    bench.pwm("PWM", 50, 25, 40).shows(LED1=10 * 301 / 511)(19_000).shows(power="on")(2000).shows(power="off", CODE=511)
+    assert bench.found() == []
+
+
+@pytest.mark.parametrize(
+    ("frame", "findings"),
+    [
+        ({"flags": 1 << 9}, ["warning reserved"]),
+        ({"address": 0xF1}, ["error address"]),
+        ({"flags": 1 << 10, "end": 500}, []),
+    ],
+)
+def test_the_tps61163as_other_bits(frame, findings):
+    assert twin().send(3, **frame).found() == findings

@@ -2,7 +2,7 @@
 AW9364 and the RT9365, and Linux's ktd253-backlight.c."""
 
 import pytest
-from bench import Bench, Counter
+from bench import LATCHING, Bench, Counter
 
 TABLE_7 = [100, 97, 94, 90, 87, 84, 81, 77, 74, 71, 68, 65, 61, 58, 55, 52, 48, 45, 42, 39, 35, 32, 29, 26, 23, 19, 16]
 TABLE_7 += [13, 10, 6, 3, 0, 100]
@@ -106,3 +106,34 @@ def test_the_supply_and_the_ratings():
     assert bench.shows(options={"settings": {"rset": "1k"}}, LED1=None).found(settings={"rset": "1k"}) == [
         "warning ratings"
     ]
+
+
+def test_a_latching_chip_counts_each_burst_afresh():
+    bench = (
+        Counter(LATCHING, setup=5).lows("EN", 3)(510).shows(60_545, STEP=0).shows(STEP=3, LED1=13)
+    )  # with the waking edge
+    bench.lows("EN", 2)(500).lows("EN", 16)(510).shows(STEP=15, LED1=1).lows("EN", 1)(510).shows(STEP=0)
+    assert [write.value for write in bench.events("write")] == [3, 1, 15, 0]
+    assert bench.found() == []
+
+
+def test_a_latching_chips_waking_edge_may_be_a_burst_of_its_own():
+    assert Counter(LATCHING, setup=600).shows(STEP=0).step(3).shows(STEP=2).found() == []
+
+
+@pytest.mark.parametrize(("setup", "high"), [(600, 200), (200, 10)])
+def test_a_high_that_may_or_may_not_latch(setup, high):
+    bench = Counter(LATCHING, setup).step(3, high=high).shows(STEP=None).step(5).shows(STEP=4)
+    assert bench.found() == ["error T_HI"]
+
+
+def test_a_latching_chip_that_was_running_is_known_after_one_whole_burst():
+    Bench(LATCHING, EN=1)(300).lows("EN", 3)(600).shows(STEP=None).lows("EN", 3)(600).shows(STEP=2)
+
+
+def test_a_quick_fade_of_a_latching_chip_is_no_pwm():
+    bench = Counter(LATCHING)
+    for pulses in [*range(1, 17), *range(16, 0, -1)]:
+        bench.lows("EN", pulses)(1000)
+    assert bench.found() == []
+    assert Counter(LATCHING).pwm("EN", 100, 50, 100).shows(STEP=None).found() == ["error pwm"]

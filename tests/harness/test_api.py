@@ -128,3 +128,27 @@ def test_every_public_name_loads_and_is_documented():
     manual = Path(ROOT, "docs", "api.md").read_text("utf-8")
     assert [name for name in ledwire.harness.__all__ if f"`{name}" not in manual] == []
     assert all(getattr(ledwire.harness, name) for name in ledwire.harness.__all__)
+
+
+@pytest.mark.parametrize(
+    ("expected", "miss"),
+    [
+        ("20.9mA+-5%", ""),
+        ("20.5mA ± 0.5mA@11ms", ""),
+        ("19mA+/-5%", "LEDA1 is 20 mA at the end; expected 19 mA ±5%"),
+        ("20.1mA+-0%", "expected 20.1 mA ±0%"),
+        ("20.5mA+-0.4mA", "expected 20.5 mA ±0.4 mA"),
+        ("20.3mA", "expected 20.3 mA ±1%"),
+    ],
+)
+def test_an_expectations_tolerance(expected, miss):
+    findings = W5636().lit()(5000).check(expect=[f"LEDA1={expected}"]).findings
+    assert [miss in finding.text for finding in findings] == [True] * bool(miss)
+
+
+@pytest.mark.parametrize(
+    ("expected", "says"), [("LEDA1=20+-5", "needs a unit"), ("REG1=3+-1", "exactly"), ("LEDA1=20+--5%", "cannot")]
+)
+def test_a_tolerance_that_cannot_be_used(expected, says):
+    with pytest.raises(UsageError, match=says):
+        W5636().check(expect=[expected])

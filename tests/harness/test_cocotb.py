@@ -8,10 +8,9 @@ from tools import module, program
 SIMULATION = Path(__file__).parent / "simulation"
 
 
-@pytest.mark.parametrize(
-    ("bench", "board"), [("fan5702", "i2c_board"), ("undefined", "i2c_board"), ("lv52207", "onewire_board")]
-)
-def test_the_chip_answers_a_simulated_host(tmp_path, monkeypatch, bench, board):
+@pytest.mark.parametrize("bench", ["fan5702", "undefined", "lv52207", "several_bits", "all_tied", "read_only"])
+def test_the_chip_answers_a_simulated_host(tmp_path, monkeypatch, bench):
+    board = "onewire_board" if bench == "lv52207" else "i2c_board"
     program("iverilog")
     module("cocotb", "the cocotb extra")
     module("cocotbext", "cocotbext-i2c")

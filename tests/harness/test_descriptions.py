@@ -140,3 +140,32 @@ def test_its_text_stays_text(cli, tmp_path):
 def test_an_unknown_chip_points_to_the_families_and_the_bare_bus():
     with pytest.raises(UsageError, match=r"--chip i2c.*step-counter"):
         find_chip("lm3697")
+
+
+@pytest.mark.parametrize(
+    ("chip", "old", "new"),
+    [
+        ("tps61165", '"3 V", max = "18 V" }\nabsolute_max = "20 V"\nuvlo = { typ = "2.2 V", max = "2.5 V" }',
+         '"6 V", max = "60 V" }\nuvlo = { typ = "5 V" }'),
+        ("tps61165", '{ min = "37 V", typ = "38 V", max = "39 V" }', '{ typ = "8 V" }'),
+        ("cat4004a", 'max = "5.5 V"', 'max = "3.3 V"'),
+    ],
+)  # fmt: skip
+def test_the_defaults_lie_inside_a_chips_own_ranges(tmp_path, chip, old, new):
+    path = own(tmp_path, chip, old, new)
+    assert check(generate(path, ["on", "wait=9ms"]), path, settings={"temp": "25C"}).findings == []
+
+
+@pytest.mark.parametrize(
+    ("chip", "old", "new", "says"),
+    [
+        ("aw9364", 'T_HI    = { min = "0.5 us" }', 'T_HI = { max = "75 us" }', "add T_LAT"),
+        ("aw9364", "[limits]", '[limits]\nT_LAT = { max = "500 ms" }', "`limits.T_LAT`.*units"),
+        ("tps61163a", ", gaps = false", "", "`frame.order`.*gaps = false"),
+        ("tps61163a", "gaps = false", 'gaps = "no"', "`frame.gaps`.*true or false"),
+        ("tps61165", '"20 V" }', '"0.3 V" }', "`levels.V_MAX`"),
+    ],
+)
+def test_a_key_that_does_not_fit_the_rest(tmp_path, chip, old, new, says):
+    with pytest.raises(UsageError, match=says):
+        Emulator(own(tmp_path, chip, old, new))

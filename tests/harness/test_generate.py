@@ -1,4 +1,5 @@
 import pytest
+from bench import LATCHING
 from hypothesis import given
 from hypothesis import strategies as st
 from ledwire.harness import UsageError, check, events, generate
@@ -108,3 +109,46 @@ def test_a_rate_that_would_lose_a_pulse_writes_nothing(tmp_path):
     with pytest.raises(ValueError, match="Raise the sample rate"):
         generate("w5636", ["REG1=3"]).save(tmp_path / "a.sr", sample_rate="10kHz")
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("chip", "steps", "registers", "currents"),
+    [
+        (
+            "w5636",
+            "LEDA1=20mA LEDC2=4mA",
+            {"REG1": 0b1101, "REG3": 9, "REG5": 1},
+            {"LEDA2": 20, "LEDB1": 0, "LEDC1": 4},
+        ),
+        ("w5636", "LEDA1=20mA LEDA1=0 LEDB1=0.5mA", {"REG1": 0b0010, "REG4": 2}, {"LEDA1": 0, "LEDB1": 0.5}),
+        ("fan5702", "D3=9.8mA D1A=20mA", {"GENERAL": 0b11, "CH3": 0xC0 | 54}, {"D3": 9.825, "D2A": 20, "D4": 0}),
+        ("fan5702", "GENERAL=0x20 CONFIG=0x40 D4=30mA", {"GENERAL": 0x24, "CH3": 0xFF}, {"D4": 30}),
+        ("fan5775", "LED1=26mA", {"FULL_MA": 26}, {"LED5": 26}),
+        ("lv52207", "LEDO1=0.94mA", {"CODE": 10}, {"LEDO2": 0.94}),
+        ("aw9364", "LED1=15mA", {"STEP": 4}, {"LED4": 15}),
+        ("tps61165", "pwm=50% LED=87.7mA", {"CODE": 14}, {"LED": 87.72}),
+        ("tps61163a", "LED1=10mA pwm=50%", {}, {"LED2": 5}),
+        (LATCHING, "LED1=9mA LED1=16mA LED1=2mA", {"STEP": 14}, {"LED1": 2}),
+    ],
+)
+def test_a_step_may_give_a_current(chip, steps, registers, currents):
+    capture = generate(chip, steps)
+    result = check(capture, chip, at=[capture._trace.end_ps - 10**9])
+    state = result.probes[0][1]
+    assert result.findings == []
+    assert {name: state.registers[name] for name in registers} == registers
+    assert {led: state.led_ma[led] for led in currents} == pytest.approx(currents, 3e-3)
+
+
+@pytest.mark.parametrize(
+    ("chip", "steps", "says"),
+    [
+        ("w5636", "LEDA1=21mA", "Give 20 mA or 22 mA"),
+        ("w5636", "LEDA1=20mA LEDB1=0.5mA", "Give 0 mA or 2 mA"),
+        ("fan5616", "LED1=20mA", "no register"),
+        ("ocp8178", "LED=20mA", "no register"),
+    ],
+)
+def test_a_current_that_no_register_gives(chip, steps, says):
+    with pytest.raises(UsageError, match=says):
+        generate(chip, steps)

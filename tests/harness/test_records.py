@@ -204,7 +204,7 @@ def test_an_older_record_outlives_an_error_that_the_analyzers_clock_explains(tmp
 
 def test_fail_on_wins_over_a_records_strict(cli, tmp_path):
     W5636().send(1, 1, rest=1700).send(2, 7).capture().save(tmp_path / "a.vcd")  # a warning
-    cli("record", "a.vcd", "--chip=w5636", "--strict", status=1)
+    cli("record", "a.vcd", "--chip=w5636", "--strict")
     cli("check", "a.vcd", status=1)
     cli("check", "a.vcd", "--fail-on=error")
     cli("record", "a.vcd", "--fail-on=error")

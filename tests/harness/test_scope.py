@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from bench import W5636, Bus, Fan5702, found
+from bench import W5636, Bench, Bus, Fan5702, Lv52207, found
 from ledwire.harness import check, check_all, events, record
 from ledwire.traces.model import Series
 from ledwire.traces.shapes import PulseFinder, SlopeFinder
@@ -202,3 +202,26 @@ def test_what_the_pull_up_says_of_the_current_and_the_load(tmp_path, pullup, ris
     bench.scale = 5
     path = scoped(bench.send(0x50, 0x55), tmp_path / "a.csv", rise_ns=rise_ns)
     assert found(check(path, settings={"vdd": "3.3V", "pullup": pullup})) == findings
+
+
+@pytest.mark.parametrize(
+    ("high", "settings", "is_over"),
+    [(33, {}, True), (7, {}, True), (5, {}, False), (5, {"vin": "3.6V"}, True), (4.2, {"vin": "3.6V"}, False)],
+)
+def test_a_level_over_the_absolute_maximum(tmp_path, high, settings, is_over):
+    """The W-5636's EN takes VIN + 0.7 V."""
+    result = check(scoped(W5636().lit(), tmp_path / "a.csv", step_ns=500, high=high), "w5636", settings=settings)
+    assert (found(result), result.final.led_ma["LEDA1"]) == (["error V_MAX"] * is_over, 20)
+
+
+def test_a_steady_level_over_the_absolute_maximum(tmp_path):
+    path = scoped(Bench("", EN=1)(3000), tmp_path / "a.csv", step_ns=5000, high=33)
+    assert "reached 33 V; allowed at most 6 V" in check(path, "fan5775", pins={"SEL": "low"}).findings[0].text
+
+
+def test_a_slow_rise_is_timed_where_the_chip_sees_it(tmp_path):
+    """With RC = 750 ns, EN reaches 0.8 V after 0.21 µs, and 1.65 V after 0.52 µs: 2.06:1 against 1.86:1."""
+    bench = Lv52207.bits(Bench("lv52207", EN=1)(400), 0x8F00C8, short=4.2, long=9.3)(10, EN=0)(400, EN=1)
+    path = scoped(bench, tmp_path / "a.csv", rise_ns=635, fall_ns=20)
+    assert (found(check(path, "lv52207")), check(path, "lv52207").final.registers) == ([], {"CODE": 100})
+    assert found(check(path, "lv52207", threshold="1.65V")) == ["error ratio"]

@@ -1,10 +1,13 @@
 """A test bench: pins driven step by step in microseconds, written apart from ledwire's own generator."""
 
+from pathlib import Path
+
 import pytest
 from ledwire.harness import Capture, check, events
 
 US = 10**6
 MS = 10**9
+LATCHING = str(Path(__file__).with_name("latching.toml"))
 
 
 class Bench:

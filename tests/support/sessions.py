@@ -4,7 +4,7 @@ from bisect import bisect_right
 from functools import partial
 from typing import NamedTuple
 
-from bench import US, Bench, Bus, Counter, EasyScale, Fan5702, Lv52207
+from bench import LATCHING, US, Bench, Bus, Counter, EasyScale, Fan5702, Lv52207
 from ledwire.harness import Capture
 
 FINE_RATE = 10**9
@@ -68,8 +68,8 @@ def fan5616(chance):
     return session
 
 
-def lv52207(chance):
-    bench = Bench("lv52207", EN=0, PWM=1)(LEAD_US)(chance.uniform(110, 600), EN=1)(chance.uniform(270, 500), EN=0)
+def lv52207(chance, chip="lv52207"):
+    bench = Bench(chip, EN=0, PWM=1)(LEAD_US)(chance.uniform(110, 600), EN=1)(chance.uniform(270, 500), EN=0)
     session, short = Session(bench(chance.choice([5, 6000]), EN=1), [], []), chance.choice([2.5, 3.4, 20, 100])
     for _ in range(chance.randint(3, 5)):
         ack = chance.random() < 0.5
@@ -78,7 +78,7 @@ def lv52207(chance):
             Lv52207.bits(bench, 0x8F0000 | ack << 10 | code << 1, short=short, long=2.6 * short)
             bench(500 if ack else short, EN=0)(short, EN=1)
         bench(6000)
-        session.probe(CODE=code)
+        session.probe(CODE=code if chip == "lv52207" else code << 1)
         if chance.random() < 0.4:
             dim(session, "PWM", chance, [100, 3000])
             bench(25_000, PWM=1)
@@ -129,6 +129,19 @@ def counter(chip, chance):
     return session
 
 
+def latching(chance):
+    session = Session(Counter(LATCHING, 3000), [], [])
+    low, high = chance.choice([1.3, 6, 70]), chance.choice([1.15, 6, 70])
+    for _ in range(chance.randint(3, 6)):
+        pulses = chance.randint(1, 16)
+        session.bench.lows("EN", pulses, low, high)(chance.choice([520, 12_000]))
+        session.probe(STEP=pulses - 1)
+        if chance.random() < 0.3:
+            session.bench(600, EN=0)(high, EN=1).lows("EN", pulses - 1, low, high)(520)
+            session.probe(STEP=pulses - 1)
+    return session
+
+
 def ratio_coded(chip, chance):
     bench = EasyScale(chip, high=chance.uniform(150, 600), low=chance.uniform(270, 380), rest=chance.choice([9, 900]))
     session, short = Session(bench, [], []), chance.choice([5.5, 20, 100] if chip == "ktd2801" else [2.5, 3.4, 20, 100])
@@ -154,6 +167,8 @@ SESSIONS = {session.__name__: session for session in (w5636, fan5775, fan5616, l
 PARTS = {chip: partial(counter, chip) for chip in ("aw9364", "cat4004a", "ktd253")}
 PARTS |= {chip: partial(ratio_coded, chip) for chip in ("tps61165", "ocp8178", "ktd2801")}
 SESSIONS |= PARTS
+OTHERS = {"tps61163a": partial(lv52207, chip="tps61163a"), "latching": latching}  # no guess can name these
+SESSIONS |= OTHERS
 
 
 def edge_times(bench):

@@ -45,6 +45,7 @@ class RatioFacts(NamedTuple):
     mode: Rule
     stray_pwm: Rule
     is_lenient: bool = False  # the limits are only what one driver does
+    reserved: Rule | None = None
 
     @property
     def off_ps(self) -> int:

@@ -140,11 +140,21 @@ class Receiver:
         ack, selection, is_whole = self.facts.ack, self.selection, frame.trust is Trust.WHOLE
         if is_whole and selection.mode is not Mode.DIGITAL:
             selection.assume(Mode.DIGITAL, frame.start, frame.end)
+        if is_whole:
+            self._judge_reserved_bits(frame)
         self.on_frame(frame)
         if is_whole and ack is not None and frame.word & self.layout.ack_request and self.owner.power != OFF:
             self.is_acked = True
             if not selection.is_high and frame.edges[-1] == frame.end:
                 self.pull.set(frame.end + int(self.owner.settings.at_corner(ack.delay)))
+
+    def _judge_reserved_bits(self, frame: Frame) -> None:
+        rule, reserved = self.facts.reserved, frame.word & self.layout.reserved
+        if rule is not None and not self.judge.holds(rule, not reserved):
+            bits = ", ".join([f"D{bit}" for bit in range(self.layout.data_bits) if reserved >> bit & 1])
+            self.judge.fail(
+                rule, frame.start, frame.end, f"the frame sets {bits}", "The code is taken to apply even so."
+            )
 
     def _prove_digital_mode(self, frame: Frame) -> None:
         selection, self.awaits_ack = self.selection, False

@@ -1,9 +1,10 @@
 """cocotb tests, which run inside the simulator."""
 
 import cocotb
-from cocotb.triggers import RisingEdge, Timer
+import pytest
+from cocotb.triggers import ReadOnly, RisingEdge, Timer
 from cocotbext.i2c import I2cMaster
-from ledwire.harness import CocotbChip
+from ledwire.harness import CocotbChip, UsageError
 
 
 @cocotb.test()
@@ -57,3 +58,31 @@ async def lv52207(dut):
         await Timer(1, "us")
         assert (dut.acked.value, chip.state.registers["CODE"]) == (acked, code)
     assert [finding.rule for finding in chip.finish()] == ["address"]
+
+
+@cocotb.test()
+async def several_bits(dut):
+    with pytest.raises(UsageError, match="EN is given a signal of 8 bits"):
+        CocotbChip("w5636", {"EN": dut.port})
+
+
+@cocotb.test()
+async def all_tied(dut):
+    chip = CocotbChip("fan5775", {"EN": 1, "SEL": 1})
+    assert chip.state.power == "on"
+    await Timer(50, "ms")
+    assert (chip.state.led_ma["LED1"], chip.finish()) == (28, [])
+
+
+@cocotb.test()
+async def read_only(dut):
+    await Timer(1, "us")
+    await ReadOnly()
+    chip = CocotbChip("fan5702", {"SCL": dut.scl, "SDA": dut.sda, "EN": 1}, drives={"SDA": dut.chip_sda})
+    await Timer(10, "us")
+    host = I2cMaster(sda=dut.sda, sda_o=dut.host_sda, scl=dut.scl, scl_o=dut.host_scl, speed=200e3)
+    await host.write(0x36, [0x10, 0x02])
+    await host.send_stop()
+    await ReadOnly()
+    assert chip.state.led_ma["D3"] == 20
+    assert [finding.rule for finding in chip.finish() if finding.severity == "error"] == []

@@ -3,6 +3,8 @@
 // An I2C bus: each side's output pulls the wire low while it is 0.
 module i2c_board;
     reg host_scl = 1, host_sda = 1, chip_sda = 1, en = 0;
+    reg [7:0] port = 0;
+    wire [7:0] used = port;
     wire scl = host_scl;
     wire sda = host_sda & chip_sda;
 endmodule
