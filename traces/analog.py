@@ -9,7 +9,21 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from .model import HIGH, LOW, NOT_RECORDED, UNKNOWN, Block, Channel, Series, Signal, Times, Trace, without_repeats
+from .model import (
+    HIGH,
+    LOW,
+    NOT_RECORDED,
+    NOTHING,
+    UNKNOWN,
+    Block,
+    Channel,
+    Series,
+    Signal,
+    Times,
+    Trace,
+    joined,
+    without_repeats,
+)
 
 _OUT_OF_RANGE_V = 60_000  # scopes mark a clipped sample with a huge number
 _LEAST_SWING_V = 0.4  # less is usually noise on a steady level
@@ -32,9 +46,16 @@ Inputs = dict[Channel, tuple[float, ...]]  # V_IL and V_IH of the input that a c
 class Comparator(NamedTuple):
     threshold_v: float
     hysteresis_v: float
-    assumption: str
+    name: str
+    why: str  # it has that threshold
     top_v: float  # where its highs come to rest
     repeats: int  # how often the scope has written each sample
+
+    @property
+    def assumption(self) -> str:
+        said = f"{self.name} is analog: its threshold is {self.threshold_v:.3g} V, {self.why}"
+        repeats = f" Each of its samples is written {self.repeats} times, and counts once." if self.repeats > 1 else ""
+        return f"{said}, with {self.hysteresis_v:.2g} V of hysteresis.{repeats}"
 
     def logic(self, series: Series, first: bool) -> Series:
         """Samples inside the hysteresis band are left out, so the level before them holds. NaN is a gap."""
@@ -61,7 +82,28 @@ def comparators(
             for census, series in zip(censuses, block.series):
                 census.add(series.values)
         known.update(zip((channel.signal for channel in new), censuses))
-    return {one: _comparator(one.name, known[one.signal], threshold_v, (inputs or {}).get(one)) for one in analog}
+    chosen = {channel: _comparator(channel.name, known[channel.signal], threshold_v) for channel in analog}
+    for channel, input_v in (inputs or {}).items() if threshold_v is None else ():
+        if channel in chosen:
+            chosen[channel] = _as_the_input_sees_it(trace, channel, chosen[channel], input_v)
+    return chosen
+
+
+def _as_the_input_sees_it(trace: Trace, channel: Channel, own: Comparator, input_v: tuple[float, ...]) -> Comparator:
+    """Unless that would lose a pulse that does not get as far, which must be judged. Counting them takes a pass."""
+    threshold, hysteresis = sum(input_v) / 2, min(own.hysteresis_v, input_v[1] - input_v[0])
+    why = "midway between the chip's V_IL and V_IH (set --threshold)"
+    other = own._replace(threshold_v=threshold, hysteresis_v=hysteresis, why=why)
+    census = _CENSUSES[trace][channel.signal]
+    if input_v not in census.crosses:
+        lasts, counts = [NOTHING, NOTHING], [0, 0]
+        for number, block in enumerate(trace.blocks([channel])):
+            for index, comparator in enumerate((own, other)):
+                changes = without_repeats(joined(lasts[index], comparator.logic(block.series[0], number == 0)))
+                counts[index] += max(len(changes.times) - 1, 0)
+                lasts[index] = Series(changes.times[-1:], changes.values[-1:])
+        census.crosses[input_v] = counts[1] >= max(counts[0], 1)
+    return other if census.crosses[input_v] else own
 
 
 class Census:
@@ -71,6 +113,7 @@ class Census:
         self.everywhere = np.zeros(1 << 16, np.int64)
         self.near_edges = np.zeros(1 << 16, np.int64)
         self.highest_rest_v = -np.inf  # held for three runs, so it is no overshoot
+        self.crosses: dict[tuple[float, ...], bool] = {}  # whether every pulse gets past an input's threshold
         self.steps = 0  # changes of value
         self.in_step = dict.fromkeys(_REPEATS, 0)  # those on every so many samples
         self.back_to_back = dict.fromkeys(_REPEATS, 0)  # those that far after the one before
@@ -140,24 +183,18 @@ def _sorted_bins(histogram: Times) -> tuple[NDArray[np.float64], Times]:
     return volts[order], histogram[bins][order]
 
 
-def _comparator(name: str, census: Census, given_v: float | None, input_v: tuple[float, ...] | None) -> Comparator:
+def _comparator(name: str, census: Census, given_v: float | None) -> Comparator:
     low, high = census.levels()
     hysteresis = (high - low or _LEAST_SWING_V) * _HYSTERESIS
     if given_v is not None:
         room = min(high - given_v, given_v - low)  # the band must leave both levels outside it
         hysteresis = min(hysteresis, room) if room > 0 else hysteresis
         threshold, why = given_v, "as given"
-    elif input_v is not None and low <= input_v[0] < input_v[1] <= high:
-        hysteresis = min(hysteresis, input_v[1] - input_v[0])
-        threshold, why = sum(input_v) / 2, "midway between the chip's V_IL and V_IH (set --threshold)"
     elif low == high:
         threshold, why = _STEADY_THRESHOLD_V, f"since it stays near {low:.2f} V (set --threshold)"
     else:
         threshold, why = (low + high) / 2, f"midway between {low:.2f} V and {high:.2f} V (set --threshold)"
-    assumption = f"{name} is analog: its threshold is {threshold:.3g} V, {why}, with {hysteresis:.2g} V of hysteresis."
-    if (repeats := census.repeats()) > 1:
-        assumption += f" Each of its samples is written {repeats} times, and counts once."
-    return Comparator(threshold, hysteresis, assumption, census.top((low + high) / 2), repeats)
+    return Comparator(threshold, hysteresis, name, why, census.top((low + high) / 2), census.repeats())
 
 
 def _two_levels(volts: NDArray[np.float64], weights: Times) -> tuple[float, float]:

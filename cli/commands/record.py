@@ -35,6 +35,8 @@ def _announce(result: Result) -> None:
     terminal.write_lines([f"Recorded {printable(result.capture)} as {result.chip} in {printable(str(result.record))}"])
     terminal.flush()
     terminal.note_cuts(result.capture, result.cuts)
+    if result.final.led_ma and set(result.final.led_ma.values()) == {None}:
+        terminal.note("note: the LED current is unknown at the end, so a change in it would not fail this record.")
     if blamed := result.failing:
         lines = "".join(f"\n  {finding_line(result, finding)}" for finding in blamed)
         rules = dict.fromkeys(finding.rule for finding in blamed if finding.rule != "expect")

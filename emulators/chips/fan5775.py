@@ -83,8 +83,8 @@ class Fan5775(LedDriver):
     # EN.
 
     def _en_edge(self, time: int, is_high: bool) -> None:
-        if is_high and self.guard.stopped_by:
-            self.guard.retry(time, self.en_fell)
+        if self.guard.enable_changed(time, is_high):
+            self.refresh(time, "restart")
         self.en_fell = NEVER if is_high else time
         if is_high:
             if not self.en_low.rise(time):

@@ -13,6 +13,7 @@ from .ratings import NOT_GUARANTEED, RATINGS, boost_excesses, excesses
 
 _OVER_CURRENT: Final = "over-current protection"
 _ALL_FAILED: Final = "every string failed"
+_RETRIED: Final = (_OVER_CURRENT, _ALL_FAILED)
 
 
 class Guard:
@@ -34,6 +35,7 @@ class Guard:
         self.failed = [False] * len(self.leds)
         self.stopped_at = NEVER
         self.stopped_by = ""
+        self.may_retry = True
         self.standing: set[str] = set()  # reported, and still true
 
     def review_supply(self, time: int, rising: bool) -> None:
@@ -86,6 +88,8 @@ class Guard:
             led_open = any(fault == "open" and ma != 0 for fault, ma in zip(faults, wanted))
             self._check_string_voltage(time, faults)
             stop = self._output_fault(time, flowing, led_open) or stop
+        if not stop and self.stopped_at != NEVER and not self.may_retry and self.stopped_by in _RETRIED:
+            stop = self.stopped_by
         if stop:
             self._stop(time, stop)
         elif self.stopped_at != NEVER:
@@ -101,11 +105,15 @@ class Guard:
         self._check_boost(time, flowing)
         return self._with_headroom(time, flowing)
 
-    def retry(self, time: int, low_since: int) -> None:
-        """EN has risen, which makes a chip that waits for its next try take it now. It takes none while EN is low."""
-        is_waiting = self.stopped_by in (_OVER_CURRENT, _ALL_FAILED) and self.restart.running()
-        if is_waiting and self.restart.at - self.facts.restart_ps > low_since:
-            self.restart.set(time + self.facts.restart_ps)
+    def enable_changed(self, time: int, is_high: bool) -> bool:
+        """A chip that waits for its next try takes none while EN is low, and one as it rises. Whether that is now."""
+        self.may_retry = is_high
+        has_tried = self.restart.running() and self.restart.at - self.facts.restart_ps <= time
+        if self.stopped_by not in _RETRIED or has_tried:
+            return False
+        self.restart.cancel()
+        self.stopped_at = time - self.facts.retry_ps
+        return is_high
 
     def _check_boost(self, time: int, flowing: tuple[float | None, ...]) -> None:
         facts, load_ma = self.facts.boost, sum([ma or 0.0 for ma in flowing])
@@ -129,7 +137,7 @@ class Guard:
 
     def _plan_restart(self, time: int) -> None:
         """The fault has passed. Where the chip finds that out by retrying, it must wait for its next try."""
-        if self.stopped_by in (_OVER_CURRENT, _ALL_FAILED):
+        if self.stopped_by in _RETRIED:
             tries = max(-((self.stopped_at - time) // self.facts.retry_ps), 1)
             time = self.stopped_at + tries * self.facts.retry_ps
         self.stopped_at = NEVER

@@ -11,7 +11,6 @@ from ...emulators.core.outputs import CURRENT_TOLERANCE
 
 PREFIX = "current "
 _AVERAGED_TOLERANCE = 0.03
-_END_STEPS = 1.5  # by which the end of a fade may move, where it does not rest there
 _NUMBER = r"\d+(?:\.\d+)?(?:e[-+]\d+)?"
 _GROUP = re.compile(rf"(?:^|, )([\w ]+?) (unknown|~?{_NUMBER} mA)(?=, |$)")
 _DOUBT = re.compile(rf" \+-({_NUMBER}) mA$")
@@ -64,8 +63,8 @@ class FadeLine(NamedTuple):
     def text(self) -> str:
         return f"{PREFIX}fades from {self.start} to {self.end}, in steps of up to {self.step_ma:.2g} mA"
 
-    def has_the_ends_of(self, other: FadeLine, doubt: float = 0.0) -> bool:
-        allowed = min(_END_STEPS * self.step_ma + doubt, distance(self.start, self.end) / 3)
+    def has_the_ends_of(self, other: FadeLine, doubt: float = 0.0, steps: float = 0.5) -> bool:
+        allowed = min(steps * self.step_ma + doubt, distance(self.start, self.end) / 3)
         return max(distance(self.start, other.start), distance(self.end, other.end)) <= allowed
 
 

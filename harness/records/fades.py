@@ -16,7 +16,7 @@ _BRIEF = 50 * MS  # a fade has at least one such step
 _PAUSE = 3.5  # times a step beside it
 _LEAST_STEPS = 6  # between its ends
 _LEAST_FINE_STEPS = 3  # where each is as small as jitter, or passes in a period or two
-_JUMP = 4  # times the steps beside it
+_JUMP = 3  # times the steps beside it
 _LEEWAY = 2  # by which a rerun may be slower, or have its pauses shorter
 _STEP_LEEWAY = 2.5  # a timer's period may span one more pass of the main loop
 _MOSTLY = 0.8
@@ -92,7 +92,7 @@ def _is_an_odd_period(spans: list[Span], index: int) -> bool:
     if before.current.mean is None or not after.current.pwm or span.held > 2.5 * before.current.mean.period_ps:
         return False
     stands_out = min(span.distance_to(before), span.distance_to(after))
-    return stands_out > max(_JUMP * before.distance_to(after), 2 * span.noise)
+    return stands_out > max(_JUMP * before.distance_to(after), before.noise / 2 + before.doubt)
 
 
 def _between_turns(spans: list[Span], run: list[int]) -> Iterator[list[int]]:
@@ -158,4 +158,9 @@ def _part_like(line: FadeLine, spans: list[Span], run: list[int]) -> list[int]:
     doubt = max(spans[index].doubt for index in part)
     found = FadeLine(texts[first], texts[last], max(_steps(spans, part)))
     is_as_smooth = found.step_ma <= _STEP_LEEWAY * line.step_ma + 2 * doubt
-    return part if is_as_smooth and line.has_the_ends_of(found, doubt) else []
+    shows_every_step = all(_is_steady(spans[index]) for index in part[1:-1])
+    return part if is_as_smooth and line.has_the_ends_of(found, doubt, 0.5 if shows_every_step else 1.5) else []
+
+
+def _is_steady(span: Span) -> bool:
+    return span.current.mean is not None and span.current.mean.is_even and not span.is_passing

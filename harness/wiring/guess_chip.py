@@ -197,7 +197,8 @@ class Guesser:
         for wiring in self.by_name.values():
             pins = [pin for pin in wiring.chip.pins if pin.dims]
             if pulsed and pins and not wiring.chip.speaks_i2c and not is_named(wiring):
-                for pin, channel in zip(pins, pulsed * len(pins)):
+                others = [channel for channel in trials.active if channel not in pulsed]
+                for pin, channel in zip(pins, pulsed + others + pulsed):
                     wiring = wiring.connected(pin, channel, "")
                 named.append(wiring)
         return named
@@ -218,6 +219,4 @@ def _explains_better(one: Wiring, other: Wiring) -> bool:
 
 def _example_pins(wiring: Wiring) -> dict[str, str]:
     names = wiring.names()
-    return {
-        pin.name: names.get(pin.name, "CHANNEL") for pin in wiring.chip.pins if pin.name in names or pin.tied is None
-    }
+    return {pin.name: names.get(pin.name, "high") for pin in wiring.chip.pins if pin.name in names or pin.tied is None}

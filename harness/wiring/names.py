@@ -17,6 +17,7 @@ _NUMBERED = re.compile(r"(?:.*\.)?(?:d|ch|channel|dio|digital|logic|probe)?[ _]?
 _ENABLES = {"oe", "oen", "oeb", "padoen", "t", "tri", "en", "enable", "dir", "drive", "low"}  # of a bus line's driver
 _PORT_PIN = re.compile(r"[a-z]{0,2}\d*|(?:gpio|gp|io|pin|port|sig|out|wire)[ _]?[a-z]?[ _]?\[?\d*\]?", re.IGNORECASE)
 _LIGHT_WORDS = {"en", "ena", "enable", "pwm", "bl", "backlight", "dim", "brightness", "cabc", "led", "shdn", "ctrl"}
+_OTHER_LOADS = {"motor", "fan", "servo", "buzzer", "heater", "pump", "radio", "wifi", "usb", "amp", "sensor"}
 _CLOCK_WORDS = {"clk", "clock", "scl", "sck", "sclk"}
 _INVERTED = {"n", "b", "l", "not"}
 
@@ -144,7 +145,8 @@ def _by_likeness(trace: Trace, wiring: Wiring, pin: Pin, likeness: Likeness) -> 
         words = re.split(r"[\s_/()\[\]:-]+", leaf) if names[0] in leaf else []
         is_enable = wiring.chip.speaks_i2c and pin.takes_commands and bool(_ENABLES & set(words))
         is_inverted = bool(_INVERTED & set(words)) or leaf.startswith("/")
-        return names[0] in words and (pin.name in wiring.inverted or not (is_enable or is_inverted))
+        is_anothers = bool(_OTHER_LOADS & set(words)) and not (wiring.chip.speaks_i2c and pin.takes_commands)
+        return names[0] in words and not is_anothers and (pin.name in wiring.inverted or not (is_enable or is_inverted))
 
     matches = [c for c in trace.channels if c.width == 1 and fits(c) and not wiring.uses(c)]
     matches = [channel for channel in matches if not channel.analog] or matches

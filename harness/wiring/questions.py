@@ -1,6 +1,6 @@
 """What ledwire asks when a guess would need more evidence: what it saw, and the commands to choose from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice, product
 
 from ...emulators.core.errors import UsageError
@@ -66,10 +66,15 @@ def _is_possible(way: dict[Pin, str]) -> bool:
     return all(targets.count(target) < 2 for pin, target in way.items() if pin.takes_commands)
 
 
-def which_channel(trials: Trials, wiring: Wiring, likeliest_first: list[Channel]) -> Unclear:
+def which_channel(
+    trials: Trials, wiring: Wiring, likeliest_first: list[Channel], decoding: Sequence[Wiring] = ()
+) -> Unclear:
+    """`decoding` are the ways to wire the command pins under which commands are recognised."""
     pins = [pin for pin in wiring.open_pins() if pin.tied is None] or wiring.open_pins()
     names = listing([channel.name for channel in trials.trace.channels])
-    commands = commands_to_choose_from(trials, wiring, likeliest_first)
+    commands = [one for trial in decoding for one in commands_to_choose_from(trials, trial, [])]
+    if not (decoding and wiring.chip.speaks_i2c):  # two lines seldom make a bus by chance
+        commands += commands_to_choose_from(trials, wiring, likeliest_first)
     question = Unclear(
         "\n".join(
             [
@@ -77,7 +82,7 @@ def which_channel(trials: Trials, wiring: Wiring, likeliest_first: list[Channel]
                 f"of the {wiring.chip.name}. It has: {names}.",
                 *what_was_seen(trials, likeliest_first),
                 "Name a channel for each pin, or tie it high or low:",
-                *[f"  {command}" for command in commands],
+                *[f"  {command}" for command in list(dict.fromkeys(commands))[:MOST_OFFERED]],
             ]
         )
     )

@@ -81,6 +81,7 @@ def test_the_fan5775_retries_at_a_rising_edge_of_pwm():
     options = settings(rset=["10k", "25k@3.5ms"])  # the over-current comes at 2.2 ms, so the next try is at 12.2 ms
     Fan5775()(20_000).shows(13_300, options, LED1=0).shows(13_500, options, LED1=20)
     Fan5775()(1000)(100, EN=0)(20_000, EN=1).shows(5200, options, LED1=0).shows(5400, options, LED1=20)
+    Fan5775()(1000)(20_000, EN=0)(5000, EN=1).shows(25_100, options, LED1=0).shows(25_300, options, LED1=20)
 
 
 @pytest.mark.parametrize(("on_select", "meanwhile"), [("keep", 20), ("clear", 2)])

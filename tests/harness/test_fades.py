@@ -129,3 +129,23 @@ def test_recording_a_fade_again_upgrades_an_old_record(tmp_path):
     record(tmp_path / "run.sr")
     assert "version = 3" in path.read_text()
     assert "fades from" in path.read_text()
+
+
+def test_a_missed_compare_in_a_fade_is_no_change(tmp_path):
+    """A timer that takes a lower duty at once stays high for that whole period."""
+
+    def save(missed):
+        bench = Fan5775().pwm("EN", 1000, 800, 100)
+        for high in range(790, 200, -10):
+            bench.pwm("EN", 1000 + 1000 * (high == missed), high + 1000 * (high == missed), 1).pwm("EN", 1000, high, 7)
+        bench.pwm("EN", 1000, 200, 100).capture().save(tmp_path / "run.vcd")
+
+    save(None)
+    record(tmp_path / "run.vcd", "fan5775")
+    save(630)
+    assert check_all([tmp_path / "run.vcd"])[0].diff == []
+
+
+def test_a_turning_point_one_step_off_fails_where_every_step_shows(tmp_path):
+    steps = ramp(25, 225, 10)
+    assert rerun(tmp_path, Firmware(steps + steps[-2::-1], 15_000), Firmware(steps[:-1] + steps[-3::-1], 15_000)).diff

@@ -125,7 +125,7 @@ def test_the_busier_of_two_buses_is_not_the_chips_for_that():
     bench, other = Fan5702(running=True).lit()(9000), Bus()
     for value in range(20):
         other.send(0x50, value)
-    with pytest.raises(UsageError, match="cannot tell"):
+    with pytest.raises(UsageError, match=r"(?s)cannot tell.*--pin SCL=D0 --pin SDA=D1"):
         check(capture(bench, {"SCL": "D0", "SDA": "D1"}, D2=other.edges["SCL"], D3=other.edges["SDA"]), "fan5702")
 
 
@@ -145,3 +145,9 @@ def test_step_counter_traffic_is_no_w5636(bursts):
         bench.lows("EN", pulses)(pause)
     with pytest.raises(UsageError, match="step-counter family"):
         check(bench(20_000).capture())
+
+
+def test_another_loads_enable_is_no_pin_for_its_name():
+    source = capture(Lv52207().send(10).pwm("PWM", 100, 50, 20), {"EN": "EN", "PWM": "DIM"}, MOTOR_PWM=[(0, 0)])
+    with pytest.raises(UsageError, match="--pin PWM=DIM"):
+        check(source)

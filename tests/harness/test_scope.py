@@ -225,3 +225,23 @@ def test_a_slow_rise_is_timed_where_the_chip_sees_it(tmp_path):
     path = scoped(bench, tmp_path / "a.csv", rise_ns=635, fall_ns=20)
     assert (found(check(path, "lv52207")), check(path, "lv52207").final.registers) == ([], {"CODE": 100})
     assert found(check(path, "lv52207", threshold="1.65V")) == ["error ratio"]
+
+
+def with_levels(path, bench, changed):
+    """`changed` gives the volts of some of EN's levels, by their place."""
+    times, edges = np.arange(0, bench.now, 10**6), bench.edges["EN"]
+    levels = np.array([changed.get(place, 3.3 * level) for place, (_, level) in enumerate(edges)])
+    volts = levels[np.searchsorted([time for time, _ in edges], times, "right") - 1]
+    np.savetxt(path, np.transpose([times / 1e12, volts]), ["%.9f", "%.3f"], ",", header="Time (s),EN (V)")
+    return path
+
+
+def test_a_low_that_does_not_reach_the_chips_threshold_is_still_seen(tmp_path):
+    result = check(with_levels(tmp_path / "a.csv", W5636().send(1, 3), {6: 0.9}), "w5636")
+    assert (found(result), result.final.registers["REG1"]) == (["error V_IL"], 13)
+
+
+def test_highs_of_two_voltages(tmp_path):
+    bench = W5636().send(1, 3)(9000, EN=1)
+    result = check(with_levels(tmp_path / "a.csv", bench, dict.fromkeys(range(1, 10, 2), 1.8)), "w5636")
+    assert (found(result), result.final.registers["REG1"]) == ([], 13)

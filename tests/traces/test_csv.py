@@ -125,7 +125,7 @@ def test_scope_exports(tmp_path, name):
     (threshold,) = re.findall(
         r"threshold is (\S+) V, midway", " ".join(check(path, "w5636", pins={"EN": "CH1"}).assumptions)
     )
-    assert float(threshold) == pytest.approx(0.04 if name == "tiny swing" else 1.65, rel=0.1)
+    assert float(threshold) == pytest.approx(0.04 if name == "tiny swing" else 0.85, rel=0.1)  # between 0.4 V and 1.3 V
 
 
 @pytest.mark.parametrize("missing", ["{:.6f},", "{:.6f},X", "{:.6f},NaN", ""])

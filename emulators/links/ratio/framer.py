@@ -54,7 +54,7 @@ class Framer:
         self.unfinished = Unfinished(receiver, self.shapes, self.spikes)
         self.longest_high = facts.longest_high_ps or USUAL_LONGEST_PULSE
         self.longest_high_of_a_sure_bit = facts.longest_high_ps or facts.off_ps
-        effect = "The chip takes short lows on EN as bits, so CODE is unknown, and it shuts down in a long one."
+        effect = "In digital mode the chip takes short lows on EN as bits, and it shuts down in a long one."
         counts, longest = PulseCounts(2 * facts.layout.lows, facts.layout.lows), self.longest_high
         stray = StrayFacts(facts.stray_pwm, "EN carries PWM", effect, longest, longest, counts, slow_ps=facts.off_ps)
         self.detector = PwmDetector(stray, self.judge)
