@@ -12,6 +12,7 @@ from ledwire.harness import generate
 
 SPARSE = "i2c/trekstor_ebr30_a/trekstor_ebr30_a_i2c_120s.sr"
 DENSE = "i2c/rtc_epson_8564je/8564je_timer_4096hz_4_tie_tf_int_pin_works.sr"
+PIXELS = "led/ws2812b_neopixel24/ws2812b_neopixel24_24mhz.sr"
 
 
 def repeated(source: Path, target: Path, times: int) -> Path:
@@ -45,6 +46,13 @@ def dense_i2c(folder: Path, dumps: Path | None) -> Path:
     if dumps:
         return dumps / DENSE
     return simulated(folder / "dense.sr", "i2c", ["write=0x51:1,2", "wait=270us"] * 1000, "16MHz", 16)
+
+
+def pixels(folder: Path, dumps: Path | None) -> Path:
+    if dumps and (dumps / PIXELS).exists():
+        return dumps / PIXELS
+    frames = [f"frame=#000000*{1 + place},#102030,#000000*{23 - place}" for place in range(22)]
+    return simulated(folder / "pixels.sr", "ws2812", frames, "24MHz", 39, reset="1ms")
 
 
 def violations(folder: Path) -> Path:

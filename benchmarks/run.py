@@ -26,6 +26,12 @@ FOLDER = Path("build", "bench-inputs")
 PWM_PINS = ["--chip", "fan5616", "--pin", "EN1=PWM", "--pin", "EN2=PWM"]
 COUNT_CHANGES = "import sys, vcdvcd; v = vcdvcd.VCDVCD(sys.argv[1]); print([len(v[s].tv) - 1 for s in v.signals])"
 LOAD_TABLE = "import sys, numpy; numpy.loadtxt(sys.argv[1], delimiter=',', skiprows=1)"
+FIND_EDGES = """
+import sys, zipfile, numpy
+session = zipfile.ZipFile(sys.argv[1])
+members = [numpy.frombuffer(session.read(name), numpy.uint8) & 1 for name in session.namelist() if "logic" in name]
+print(sum(len(numpy.flatnonzero(samples[1:] != samples[:-1])) for samples in members))
+"""
 Command = Sequence[str | Path]
 
 
@@ -76,7 +82,7 @@ def same_edges(ours: str, theirs: str) -> bool:
     return [int(count.replace(",", "")) for count in re.findall(r"logic +([\d,]+)", ours)] == json.loads(theirs)
 
 
-def speed(sparse: Path, dense: Path, pwm: Path, runs: int) -> None:
+def speed(sparse: Path, dense: Path, pwm: Path, pixels: Path, runs: int) -> None:
     print("| Work | ledwire | Peer | Peer ÷ ledwire | Peak memory |\n|---|---|---|---|---|")
     for title, capture in (("`check`, sparse I2C", sparse), ("`check`, dense I2C", dense)):
         peer = ["sigrok-cli", "-i", capture, "-P", "i2c:scl=SCL:sda=SDA", "-A", "i2c=addr-data"]
@@ -88,6 +94,7 @@ def speed(sparse: Path, dense: Path, pwm: Path, runs: int) -> None:
     compare("`check`, `.sal` of many chunks", many, few, 4 * runs, None)
     peer = ["sigrok-cli", "-i", pwm, "-P", "pwm", "-A", "pwm=duty-cycle"]
     compare("`check`, PWM", [LEDWIRE, "check", pwm, *PWM_PINS], peer, runs, same_duty)
+    compare("`check`, pixels", [LEDWIRE, "check", pixels], [sys.executable, "-c", FIND_EDGES, pixels], 4 * runs, None)
     dump = inputs.as_vcd(dense, FOLDER)
     compare("`info`, VCD", [LEDWIRE, "info", dump], [sys.executable, "-c", COUNT_CHANGES, dump], runs, same_edges)
     scope = inputs.scope_csv(FOLDER, 5_000_000)
@@ -100,7 +107,7 @@ def speed(sparse: Path, dense: Path, pwm: Path, runs: int) -> None:
         compare(title, [*sigrok, "i2c_timing:scl=SCL:sda=SDA"], [*sigrok, "i2c:scl=SCL:sda=SDA"], runs, None)
 
 
-def scaling(sparse: Path, dense: Path, pwm: Path) -> None:
+def scaling(sparse: Path, dense: Path, pwm: Path, pixels: Path) -> None:
     def both(capture: Path) -> tuple[Path, Path]:
         return capture, inputs.repeated(capture, FOLDER / f"{capture.stem}-x10.sr", 10)
 
@@ -110,6 +117,7 @@ def scaling(sparse: Path, dense: Path, pwm: Path) -> None:
         ("`check`, sparse I2C", "check", both(sparse), []),
         ("`check`, dense I2C", "check", both(dense), []),
         ("`check`, PWM", "check", both(pwm), PWM_PINS),
+        ("`check`, pixels", "check", both(pixels), []),
         ("`check`, a million violations", "check", faulty, []),
         ("`decode` of those, to a pipe", "decode", faulty, ["--format", "jsonl"]),
         ("`info`, VCD", "info", [inputs.as_vcd(capture, FOLDER) for capture in both(dense)], []),
@@ -132,7 +140,8 @@ def main() -> None:
             sys.exit(f"The benchmark needs {name}. Install the Debian package of that name.")
     FOLDER.mkdir(parents=True, exist_ok=True)
     dumps = Path(os.environ["SIGROK_DUMPS"]) if "SIGROK_DUMPS" in os.environ else None
-    captures = inputs.sparse_i2c(FOLDER, dumps), inputs.dense_i2c(FOLDER, dumps), inputs.pwm(FOLDER)
+    buses = inputs.sparse_i2c(FOLDER, dumps), inputs.dense_i2c(FOLDER, dumps)
+    captures = *buses, inputs.pwm(FOLDER), inputs.pixels(FOLDER, dumps)
     print(run([LEDWIRE, "--version"]).output.strip() + f"; I2C captures: {'real' if dumps else 'simulated'}\n")
     if arguments.only != "scaling":
         speed(*captures, arguments.runs)

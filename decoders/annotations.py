@@ -2,7 +2,7 @@
 
 from typing import Final, NamedTuple
 
-from ..emulators.core.events import Event, Finding, Flicker, Note, Pwm, Read, Transfer, Write
+from ..emulators.core.events import Event, Finding, Flicker, Note, Pixels, Pwm, Read, Transfer, Write
 from ..emulators.core.facts import SEVERITIES, UNDECIDED
 from ..emulators.core.outputs import OUTPUTS, PLOT, Output
 from ..emulators.core.units import format_time
@@ -38,6 +38,7 @@ ROWS: Final = (
     Row("second-duties", "PWM 2", ("second-duty",)),
     *[Row(output.kind + "s", output.title, (output.kind,)) for output in _OUTPUTS_IN_ROWS],
     Row("flickers", "Flicker", ("flicker",)),
+    Row("frames", "Frames", ("pixels",)),
 )
 # PulseView's hue is 120° for the first decoder, plus 20° a row and 55° a class. In this order errors come out red,
 # warnings amber and undecided findings blue, and nothing else is red or amber.
@@ -69,6 +70,7 @@ _BY_HUE: Final = (
     ("second-duty", "PWM on the second dimming pin"),
     ("mode", "Mode"),
     ("undecided-4", "Undecided, fourth row"),
+    ("pixels", "Frame of pixels"),
 )
 CLASSES: Final = (*_BY_HUE, *[(one.kind, one.title) for one in _OUTPUTS_IN_ROWS if one.kind not in dict(_BY_HUE)])
 CLASS_INDEX: Final = {name: index for index, (name, _) in enumerate(CLASSES)}
@@ -96,6 +98,8 @@ def _shorter(event: Event) -> list[str]:
         head = ("R" if event.read else "W") + f" {event.address:02X}"
         head += " NACK" if event.ack is False else ""
         return [f"{head}: {event.data_text}" if event.data else head, head]
+    if isinstance(event, Pixels):
+        return [event.text.partition(":")[0], f"frame {event.number}", str(event.number)]
     if isinstance(event, Pwm):
         return [f"{event.pin} {event.duty * 100:.3g}%", f"{event.duty * 100:.3g}%"]
     if isinstance(event, Flicker):

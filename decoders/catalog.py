@@ -15,7 +15,7 @@ class Entry(NamedTuple):
 
 
 def entries_of(chip: Chip) -> list[Entry]:
-    if not chip.leds:
+    if not chip.outputs:
         return [Entry("i2c_timing", "I²C timing", "I²C transfers, checked against the bus timing.", chip, False)]
     entries = [Entry(chip.id, chip.name, chip.summary.rstrip(".") + ".", chip, False)]
     if chip.speaks_i2c:

@@ -207,7 +207,7 @@ def decoder_class(decoder_id: str, description: dict[str, object] | None = None)
         "desc": entry.desc,
         "inputs": ["i2c" if entry.stacked else "logic"],
         "outputs": ["ledwire"],
-        "tags": ["Display", "IC"] if entry.chip.leds else ["Embedded/industrial", "Clock/timing"],
+        "tags": ["Display", "IC"] if entry.chip.outputs else ["Embedded/industrial", "Clock/timing"],
         "channels": tuple(channel for tied, channel in channels if tied is None),
         "optional_channels": tuple(channel for tied, channel in channels if tied is not None),
         "options": options.listed(entry),

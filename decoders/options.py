@@ -2,12 +2,12 @@
 
 from typing import Final
 
-from ..emulators.chips.i2c import BUS_SETTINGS
 from ..emulators.core.errors import pick
 from ..emulators.core.facts import Chip
 from ..emulators.core.settings import INITIAL_STATES, Setup, parse_setup
 from .catalog import Entry
 
+_FOR_A_SCOPE: Final = ("vdd", "pullup")
 _YES_OR_NO: Final = ("no", "yes")
 _OPEN_SPANS: Final = ("auto", "grow", "at-end")
 
@@ -22,11 +22,12 @@ def _option(name: str, meaning: str, default: str, choices: tuple[str, ...] = ()
 def listed(entry: Entry) -> tuple[dict[str, object], ...]:
     chip, options = entry.chip, []
     for setting in chip.settings:
-        if setting not in BUS_SETTINGS and not (entry.stacked and setting.name == "i2c_mode"):
+        if setting.name not in _FOR_A_SCOPE and not (entry.stacked and setting.name == "i2c_mode"):
             choices = () if setting.timed else setting.choices
             options.append(_option(setting.name.lower(), setting.meaning, setting.default, choices))
-    if chip.registers:
+    if chip.registers or "strip" in chip.outputs:
         options.append(_option("initial", "state at the start", "auto", INITIAL_STATES))
+    if chip.registers:
         options.append(_option("preset", "registers at the start, like NAME=1 NAME=2", ""))
     if chip.gives_acks and not entry.stacked:
         options.append(_option("host_only", "the capture lacks the chip's ACKs", "no", _YES_OR_NO))

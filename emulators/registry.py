@@ -15,6 +15,8 @@ from .chips import (
     lv52207_facts,
     w5636,
     w5636_facts,
+    ws2812,
+    ws2812_facts,
 )
 from .core.emulator import Emulator
 from .core.facts import Chip
@@ -26,9 +28,15 @@ _MODELS: Final[tuple[tuple[Chip, Callable[[Setup], Emulator]], ...]] = (
     (fan5616_facts.CHIP, fan5616.Fan5616),
     (w5636_facts.CHIP, w5636.W5636),
     (lv52207_facts.CHIP, lv52207.Lv52207),
+    (ws2812_facts.CHIP, ws2812.Ws2812),
     (i2c.CHIP, i2c.I2c),
 )
 CHIPS: Final = tuple(chip for chip, _ in _MODELS)
+
+
+def named_parts() -> tuple[Chip, ...]:
+    """Those that stand for one of `CHIPS` with its setting `part`."""
+    return tuple([ws2812_facts.chip_of(part) for part in ws2812_facts.PARTS[1:]])
 
 
 def is_compiled() -> bool:
@@ -36,8 +44,10 @@ def is_compiled() -> bool:
 
 
 def build(chip: Chip, setup: Setup) -> Emulator:
+    if chip.model not in ("", chip.id):
+        setup = setup._replace(given=(("part", chip.id), *setup.given))
     if chip.description is None:
-        return next(model for known, model in _MODELS if known.id == chip.id)(setup)
+        return next(model for known, model in _MODELS if known.id in (chip.id, chip.model))(setup)
     from .families.description import read_part
     from .families.latching_counter import LatchingCounter
     from .families.ratio_coded import RatioCoded

@@ -5,10 +5,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ..emulators.core.colours import on_a_screen
+    from ..emulators.core.emulator import HighTimes
     from ..emulators.core.errors import nearest, pick
-    from ..emulators.core.events import Current, Registers, Write
+    from ..emulators.core.events import Current, Pixels, Registers, Strip, Write
     from ..emulators.core.facts import ANALOG, FREQUENCY, SEVERITIES, TIME, UNDECIDED, Chip
-    from ..emulators.core.outputs import PLOT, TABLE, Outputs, listed_kinds
+    from ..emulators.core.outputs import PICTURE, PLOT, TABLE, Outputs, listed_kinds
     from ..emulators.core.units import (
         MS,
         SECOND,
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
     from .records.comparison import Comparison, Move, Side, compare
     from .records.job import Job
     from .records.places import is_record
-    from .replay.observer import Observer, Progress
+    from .replay.observer import Latest, Observer, Progress
     from .replay.replay import Replay
     from .replay.scope_probe import HIGH_SHARE, LOW_SHARE, Picture
     from .replay.sketch import Sketch

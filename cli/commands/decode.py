@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ...harness import Finding, UsageError
-from ...harness.frontend import SEVERITIES, Job, Progress, listed_kinds, pick
+from ...harness.frontend import SEVERITIES, Job, Latest, Progress, listed_kinds, pick
 from .. import options
 from ..views import event_list, terminal
 
@@ -32,15 +32,15 @@ def command(
     if kinds and output_format == "vcd":
         raise UsageError("a VCD holds every signal, and the viewer picks among them. Leave out --only.")
     job = Job(capture, chip, options.api_options(given), not no_record)
-    session = job.session
+    session, latest = job.session, Latest()
     with terminal.progress_bar(capture.name) as show:
-        replay, events = session.events(Progress(show))
+        replay, events = session.events(Progress(show), latest)
     if kinds:
         events = (e for e in events if e.kind in kinds or (isinstance(e, Finding) and e.severity in kinds))
     if output_format == "vcd":
         from ..views.vcd import as_vcd
 
-        pieces = as_vcd(events, session.replay())
+        pieces = as_vcd(events, session.replay(), latest.by_kind)
     else:
         pieces = _FORMS[output_format](events, session.chip)
     if not all(map(terminal.write, pieces)):

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from ...harness import Finding, Result, RuleSummary, Unusable
+from ...harness import Finding, Result, RuleSummary, State, Unusable
 from ...harness.frontend import ANALOG, UNDECIDED, format_instant, format_time, plural, printable, summary
-from .terminal import COLOURS, aligned, styled, width, wrapped
+from .terminal import COLOURS, aligned, styled, width, with_swatches, wrapped
 from .waveform import draw
 
 _MOST_FLICKERS = 5
@@ -17,7 +17,7 @@ def in_full(result: Result) -> list[str]:
     if result.record and not result.diff:
         facts.append(f"as recorded in {printable(result.record)}")
     lines = [headline(result), styled("  " + ", ".join(facts), dim=True)]
-    for said in summary.bus_summary(result):
+    for said in summary.traffic_lines(result):
         lines += ["  " + said] if said.startswith(" ") else wrapped("  ", said, 4)  # a command must stay one line
     drawn = set()
     for finding in summary.decided_findings(result):
@@ -33,10 +33,8 @@ def in_full(result: Result) -> list[str]:
     lines += section("Corners", _corners(result))
     lines += section("Rules", _rules(result))
     for time, state in result.probes:
-        lines += section(
-            f"State at {format_instant(time)}", ["  " + line for line in summary.state_lines(result, state)]
-        )
-    lines += section("Final state", ["  " + line for line in summary.state_lines(result, result.final)])
+        lines += section(f"State at {format_instant(time)}", _state(result, state))
+    lines += section("Final state", _state(result, result.final))
     assumptions = [said for said in result.assumptions if said not in map(str.strip, summary.reasons(result))]
     return lines + section("Assumptions", [line for said in assumptions for line in _bullet(printable(said))])
 
@@ -57,6 +55,10 @@ def in_brief(verdict: str, found: list[Result | Unusable]) -> list[str]:
         for time, state in outcome.probes:
             lines.append(f"  at {format_instant(time)}: " + "; ".join(summary.state_lines(outcome, state)))
     return [*lines, "", styled("Check one capture alone for its margins, state and assumptions.", dim=True)]
+
+
+def _state(result: Result, state: State) -> list[str]:
+    return ["  " + with_swatches(line) for line in summary.state_lines(result, state)]
 
 
 def _verdict(verdict: str) -> str:

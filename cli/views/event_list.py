@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 
 from ...harness import Event, Finding
-from ...harness.frontend import MS, Chip, Current, Registers, Write, event_json
+from ...harness.frontend import MS, Chip, Current, Pixels, Registers, Strip, Write, event_json
 from . import terminal
 
 
@@ -35,12 +35,17 @@ def as_csv(events: Iterator[Event], chip: Chip) -> Iterator[str]:
 
 def as_text(events: Iterator[Event], chip: Chip) -> Iterator[str]:
     last_write, columns = "", terminal.known_width() if sys.stdout.isatty() else 0  # in a pipe, an event is one line
+    last_frame: tuple[str | None, ...] = ()
     for event in events:
+        if isinstance(event, Strip) and event.pixels == last_frame:
+            continue
         kind, text, colour = event.kind, event.text, None
         if isinstance(event, Write):
             last_write = text.partition(" (")[0].replace(" ", "")
         elif isinstance(event, Registers) and text == last_write:
             continue
+        elif isinstance(event, Pixels | Strip):
+            last_frame, text = event.pixels, terminal.with_swatches(text)
         elif isinstance(event, Finding):
             kind, text, colour = event.severity, text.partition(" ")[2], terminal.COLOURS[event.severity]
         label = terminal.styled(kind.ljust(10), colour) if colour else kind.ljust(10)

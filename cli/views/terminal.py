@@ -13,10 +13,11 @@ from typing import Any
 
 import click
 
-from ...harness.frontend import printable, printable_lines
+from ...harness.frontend import on_a_screen, printable, printable_lines
 
 COLOURS = {"error": "red", "fail": "red", "warning": "yellow", "empty": "yellow", "undecided": "cyan", "pass": "green"}
-_PLAIN = dict(zip("µ─┐└┘┌├┤│╥╨×…·²", "u-++++|||##x~*2")) | {"Ω": "Ohm", "±": "+/-", "°": " deg"}
+_PLAIN = dict(zip("µ─┐└┘┌├┤│╥╨×…·²█", "u-++++|||##x~*2#")) | {"Ω": "Ohm", "±": "+/-", "°": " deg"}
+_PIXEL = re.compile(r"#[0-9a-f]{6}(?:[0-9a-f]{2})?\b")
 _PROGRESS_AFTER_S = 0.5
 _NARROWEST, _WIDEST = 60, 120
 
@@ -95,9 +96,24 @@ def complain(message: str) -> None:
 
 
 def styled(text: str, colour: str | None = None, bold: bool = False, dim: bool = False) -> str:
-    if not sys.stdout.isatty() or os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb" or not _has_ansi():
-        return text
-    return click.style(text, fg=colour, bold=bold or None, dim=dim or None)
+    return click.style(text, fg=colour, bold=bold or None, dim=dim or None) if has_colour() else text
+
+
+def with_swatches(text: str) -> str:
+    """Each pixel's colour, with a block of it in front."""
+    return _PIXEL.sub(lambda match: _swatch(match[0]) + match[0], text) if has_colour() else text
+
+
+def _swatch(colour: str) -> str:
+    red, green, blue = on_a_screen(colour)
+    if os.environ.get("COLORTERM") in ("truecolor", "24bit") or "WT_SESSION" in os.environ:
+        return click.style("██", fg=(red, green, blue))
+    steps = [max(round((value - 55) / 40), int(value > 47)) for value in (red, green, blue)]  # of xterm's colour cube
+    return click.style("██", fg=16 + 36 * steps[0] + 6 * steps[1] + steps[2])
+
+
+def has_colour() -> bool:
+    return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb" and _has_ansi()
 
 
 def _has_ansi() -> bool:

@@ -14,6 +14,7 @@ from ...harness import Event
 from ...harness.frontend import Outputs, Replay
 
 _PIECE_CHARACTERS = 1 << 16
+_MOST_SIGNALS = 1024  # of one output
 
 
 class Change(NamedTuple):
@@ -21,8 +22,11 @@ class Change(NamedTuple):
     values: dict[str, float | str] | None  # None: nothing was recorded from here
 
 
-def as_vcd(events: Iterator[Event], pins: Replay) -> Iterator[str]:
-    """`pins` is a pass that has not begun. Only its edges are read, beside the pass that gives the events."""
+def as_vcd(events: Iterator[Event], pins: Replay, final: dict[str, Event]) -> Iterator[str]:
+    """`pins` is a pass that has not begun. Only its edges are read, beside the pass that gives the events.
+
+    `final` holds the last event of each output.
+    """
     outputs = Outputs(pins.wiring.chip)
     changes = heapq.merge(_pin_changes(pins), _state_changes(events, outputs), key=attrgetter("time_ps"))
     first = next(changes)
@@ -43,7 +47,7 @@ def as_vcd(events: Iterator[Event], pins: Replay) -> Iterator[str]:
     )
     signals = {pin.name: writer.register_var("pins", pin.name, "wire", 1) for pin in chip.pins}
     for output in outputs.declared:
-        for name in output.names(chip):
+        for name in output.names_in(chip, final[output.kind])[:_MOST_SIGNALS] if output.kind in final else ():
             if variable := output.vcd_variable(chip, name):
                 signals[name] = writer.register_var("emulated", name, *variable, init=output.vcd_value(None))
     for time_ps, values in chain([first], changes):
@@ -51,7 +55,8 @@ def as_vcd(events: Iterator[Event], pins: Replay) -> Iterator[str]:
         if values is None:
             writer.dump_off(now)
         for name, value in (values or {}).items():
-            writer.change(signals[name], now, value)
+            if name in signals:
+                writer.change(signals[name], now, value)
         if values and chip.pins[0].name in values:
             writer.dump_on(now)
         if text.tell() > _PIECE_CHARACTERS:
@@ -79,5 +84,5 @@ def _state_changes(events: Iterator[Event], outputs: Outputs) -> Iterator[Change
     chip = outputs.chip
     for event in events:
         if output := outputs.of(event.kind):
-            pairs = zip(output.names(chip), output.values(event))
+            pairs = zip(output.names_in(chip, event), output.values(event))
             yield Change(event.start_ps, {n: output.vcd_value(v) for n, v in pairs if output.vcd_variable(chip, n)})

@@ -34,3 +34,5 @@ class CaptureFacts(NamedTuple):
     i2c_mode: str = ""
     misses_highs: bool = False  # between the pulses on a pin that counts them
     misses_lows: bool = False
+    usual_highs: tuple[int, int] = (0, 0)  # the shortest 0 and the longest 1 of pulse-width bits, in samples
+    frame_bits: int = 0  # of most frames for a chain of pixels

@@ -1,6 +1,6 @@
 """What every emulator has in common: edges in; deadlines, pulled pins and events out."""
 
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from .capture import CaptureFacts
 from .clock import Clock
@@ -23,6 +23,19 @@ class Command(NamedTuple):
     content: str
     is_even: bool  # its pulses are as alike as one routine or one clock makes them
     is_slight: bool  # so simple that any line gives it now and then
+
+
+class HighTimes(NamedTuple):
+    counts: dict[int, int]  # by length
+    band: tuple[int, int]  # in which parts differ on whether a high is a 0 or a 1
+
+
+class Summary(NamedTuple):
+    """What a chip has to say of a whole pass, besides its state and findings."""
+
+    lines: list[str]
+    figures: dict[str, Any]  # further keys of the result's JSON
+    high_times: HighTimes | None = None
 
 
 class Emulator:
@@ -127,6 +140,10 @@ class Emulator:
         for link in self.links:
             known = link.learned(known)
         return known
+
+    def summary(self) -> Summary:
+        """After `finish`."""
+        return Summary([], {})
 
     def assume(self, assumption: str) -> None:
         if assumption not in self.assumptions:

@@ -2,8 +2,9 @@
 
 from typing import Final, NamedTuple, TypeAlias
 
+from .colours import colours_text
 from .facts import SPIKE, UNDECIDED, deglitch_option
-from .units import SECOND, format_current, format_frequency, format_limits, format_time
+from .units import SECOND, format_current, format_frequency, format_limits, format_time, plural
 
 FINDING: Final = "finding"
 OCCURRENCE: Final = "occurrence"  # in a decoder: the kind of a `Finding` that stands for one repeat
@@ -167,6 +168,35 @@ class Pump(NamedTuple):
         return "converter " + (self.pump or "unknown")
 
 
+class Pixels(NamedTuple):
+    """One frame for a chain of LEDs, from its first edge to its last. It is not latched if the capture ends first."""
+
+    start_ps: int
+    end_ps: int
+    pixels: tuple[str | None, ...]
+    latched: bool
+    number: int  # from 1
+    kind: str = "pixels"
+
+    @property
+    def text(self) -> str:
+        size = plural(len(self.pixels), "pixel") + ("" if self.latched else ", not yet latched")
+        return f"frame {self.number}, {size}: {colours_text(self.pixels)}".rstrip(": ")
+
+
+class Strip(NamedTuple):
+    """What a chain of LEDs shows, from `start_ps` until the next such event."""
+
+    start_ps: int
+    end_ps: int
+    pixels: tuple[str | None, ...]
+    kind: str = "strip"
+
+    @property
+    def text(self) -> str:
+        return colours_text(self.pixels) or "unknown"
+
+
 class Pwm(NamedTuple):
     """A stretch of PWM with a steady period and duty."""
 
@@ -302,6 +332,7 @@ STEP_FIELDS: Final[dict[str, tuple[str, ...]]] = {
     "write": ("register", "value"),
     "read": ("register", "value"),
     "transfer": ("address", "read", "ack", "data", "ten_bit", "acks", "end", "trust"),
+    "pixels": ("pixels", "latched", "number"),
     "pwm": ("pin", "frequency_hz", "duty"),
     "flicker": ("leds", "cause"),
     FINDING: ("rule", "severity", "count", "message", "remedy"),
@@ -313,4 +344,6 @@ STEP_FIELDS: Final[dict[str, tuple[str, ...]]] = {
     OCCURRENCE: (),
 }
 
-Event: TypeAlias = Write | Read | Transfer | Registers | Power | Current | Pump | Pwm | Flicker | Note | Finding
+Event: TypeAlias = (
+    Write | Read | Transfer | Pixels | Registers | Power | Current | Pump | Strip | Pwm | Flicker | Note | Finding
+)

@@ -160,4 +160,6 @@ class Chip(NamedTuple):
     description: dict[str, object] | None = None  # a part's, as TOML gives it
     file: str = ""  # of a description that is the user's own
     pin_maximum: PinMaximum | None = None
+    model: str = ""  # the id of the emulator, where this chip is one of its parts
+    is_steady: bool = False  # its pulses are judged by their mean, so the advised rate is enough
     twin: str = ""  # a part that cannot be told from it on the wire

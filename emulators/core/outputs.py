@@ -3,8 +3,10 @@
 An output's event holds from its start until the next one of its kind. A new kind takes an event and a row of `OUTPUTS`.
 """
 
+import re
 from typing import Any, Final
 
+from .colours import colours_text, parse_colour
 from .errors import pick
 from .events import OCCURRENCE, STEP_FIELDS
 from .facts import Chip
@@ -20,8 +22,11 @@ IMPLIED: Final = "implied"  # by the other lines
 WORDS: Final = "words"
 PLOT: Final = "plot"
 TABLE: Final = "table"
+PICTURE: Final = "picture"
 
 CURRENT_TOLERANCE: Final = 0.01
+_COLOURS_A_LINE: Final = 8
+_MOST_COLOURS: Final = 64  # in a summary
 
 
 class Output:
@@ -40,6 +45,15 @@ class Output:
     def names(self, chip: Chip) -> tuple[str, ...]:
         """As --expect, the report and the VCD call its values."""
         return (self.kind,)
+
+    def names_in(self, chip: Chip, event: Any) -> tuple[str, ...]:
+        """Where their number depends on the capture: those that this event has."""
+        return self.names(chip)
+
+    def place_of(self, chip: Chip, name: str) -> int | None:
+        """Among its values, for a name in any letter case."""
+        names = [own.upper() for own in self.names(chip)]
+        return names.index(name.upper()) if name.upper() in names else None
 
     def values(self, event: Any) -> tuple[Any, ...]:
         return (getattr(event, self.key),)
@@ -190,7 +204,50 @@ class CurrentOutput(Output):
         return float("nan") if value is None else float(value)
 
 
-OUTPUTS: Final = [PowerOutput(), PumpOutput(), RegistersOutput(), CurrentOutput()]
+class StripOutput(Output):
+    kind = "strip"
+    key = "pixels"
+    in_report = PICTURE
+
+    def names(self, chip: Chip) -> tuple[str, ...]:
+        return ("PIXEL0",)
+
+    def names_in(self, chip: Chip, event: Any) -> tuple[str, ...]:
+        return tuple([f"PIXEL{number}" for number in range(len(event.pixels))])
+
+    def place_of(self, chip: Chip, name: str) -> int | None:
+        match = re.fullmatch(r"PIXEL([0-9]{1,9})", name.upper())
+        return int(match.group(1)) if match else None
+
+    def values(self, event: Any) -> tuple[Any, ...]:
+        return tuple(event.pixels)
+
+    def state(self, event: Any) -> dict[str, Any]:
+        return {"pixels": list(event.pixels)}
+
+    def describe(self, chip: Chip, event: Any) -> str:
+        return str(event.text)
+
+    def lines(self, chip: Chip, state: Any) -> list[str]:
+        words, lines, first = colours_text(state.pixels or ()).split(), [], 0
+        for at in range(0, min(len(words), _MOST_COLOURS), _COLOURS_A_LINE):
+            own = words[at : at + _COLOURS_A_LINE]
+            lines.append(f"from pixel {first}:".ljust(len(f"from pixel {len(state.pixels)}: ")) + " ".join(own))
+            first += sum([int(word.partition("*")[2] or 1) for word in own])
+        more = len(state.pixels or ()) - first
+        return lines + [f"and {more:,} more; --format json has them all"] * (more > 0) or ["pixels unknown"]
+
+    def parse(self, chip: Chip, name: str, text: str) -> Any:
+        return parse_colour(text)
+
+    def vcd_variable(self, chip: Chip, name: str) -> tuple[str, int] | None:
+        return "reg", 32
+
+    def vcd_value(self, value: Any) -> float | str:
+        return "x" if value is None else int(value[1:], 16)
+
+
+OUTPUTS: Final = [PowerOutput(), PumpOutput(), RegistersOutput(), CurrentOutput(), StripOutput()]
 
 
 class Outputs:

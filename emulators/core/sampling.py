@@ -31,6 +31,8 @@ def advice(chip: Chip, resolution_ps: int) -> str:
     """The one sample rate that every undecided finding of a capture asks for."""
     if not resolution_ps:
         return ""
+    if chip.is_steady and SECOND // resolution_ps < chip.advised_rate_hz * 0.999:
+        return f"Sample at {format_frequency(chip.advised_rate_hz)} or more."
     needed_hz = max(chip.advised_rate_hz, _FINER * chip.samples_of_doubt * SECOND / resolution_ps)
     rate = next(rate for rate in _ROUND_RATES_HZ if rate >= needed_hz * 0.999)
     # An interval is off by up to a sample, and is then judged with a sample to spare.

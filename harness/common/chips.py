@@ -30,7 +30,7 @@ def find_chip(name: str | os.PathLike[str]) -> Chip:
     wanted = name.strip().lower()
     if wanted in _part_ids():
         return _part(wanted)
-    chip = _called(wanted, registry.CHIPS) or _called(wanted, parts())
+    chip = _called(wanted, registry.CHIPS) or _called(wanted, registry.named_parts()) or _called(wanted, parts())
     if chip is not None:
         return chip
     ids = [chip.id for chip in all_chips()]

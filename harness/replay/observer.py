@@ -25,6 +25,16 @@ class Progress(Observer):
         self.show(edges.progress)
 
 
+class Latest(Observer):
+    """The last event of each kind."""
+
+    def begin(self, replay: Replay) -> None:
+        self.by_kind: dict[str, Event] = {}
+
+    def events(self, events: list[Event]) -> None:
+        self.by_kind.update((event.kind, event) for event in events)
+
+
 def edge_callback(observers: tuple[Observer, ...]) -> Callable[[Edges], None]:
     def tell(edges: Edges) -> None:
         for observer in observers:

@@ -65,7 +65,7 @@ class Scope:
             self.vdd = max(comparators[channel].top_v for channel in bus if channel)
             self.assumptions.append(f"vdd is taken as {self.vdd:.3g} V, where the bus idles (--set vdd).")
         for channel, pin in pins.items():
-            levels = chip.logic_levels_v or ((LOW_SHARE * self.vdd, HIGH_SHARE * self.vdd) if channel in bus else None)
+            levels = chip.logic_levels_v or ((LOW_SHARE * self.vdd, HIGH_SHARE * self.vdd) if self.vdd else None)
             if channel and levels:
                 vdd = self.vdd if channel in bus else None
                 self.probes[channel] = Probe(pin, levels, vdd, self.has_samples, comparators[channel].repeats)

@@ -40,6 +40,7 @@ def result_json(result: CheckData) -> dict[str, Any]:
         "final": _state_json(result.final),
         "probes": [{"at_s": seconds(time)} | _state_json(state) for time, state in result.probes],
     }
+    fields |= details(result).summary.figures
     if result.bus is not None:
         fields["bus"] = _bus_json(result.bus)
     if result.corners is not None:

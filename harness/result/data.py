@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
+from ...emulators.core.emulator import Summary
 from ...emulators.core.events import Finding, Flicker
 from ...emulators.core.facts import SEVERITIES, Chip
 from ..replay.sketch import Sketch
@@ -35,6 +36,7 @@ class Details(NamedTuple):
     reasons: list[str]  # the assumptions that say why nothing, or nothing sensible, was decoded
     is_part: bool
     worst_edge: Picture | None
+    summary: Summary
 
 
 @dataclass(frozen=True, repr=False)

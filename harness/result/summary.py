@@ -32,9 +32,10 @@ def tally(result: CheckData) -> str:
     return (", ".join(parts) or "no findings") + (f"; the bus {broken}" if broken else "")
 
 
-def bus_summary(result: CheckData) -> list[str]:
+def traffic_lines(result: CheckData) -> list[str]:
+    """What went over the wire, in sum."""
     if result.bus is None:
-        return []
+        return details(result).summary.lines
     lines = bus_lines(result.bus)
     if lines and any(finding.rule == "sampling" for finding in result.findings):
         lines.insert(0, "Sampled too slowly: the clock, addresses and counts below may be wrong.")
@@ -65,7 +66,7 @@ def sampling(result: CheckData) -> str:
 
 
 def chip_title(chip: Chip) -> str:
-    return chip.name if chip.evidence == "datasheet" else f"{chip.name} ({chip.evidence} evidence)"
+    return chip.name if chip.evidence in ("datasheet", "measured") else f"{chip.name} ({chip.evidence} evidence)"
 
 
 def headline(result: CheckData) -> str:
@@ -173,7 +174,7 @@ def state_lines(result: CheckData, state: State) -> list[str]:
 
 
 def summary_text(result: CheckData) -> str:
-    lines = bus_summary(result) + [finding_line(result, finding) for finding in decided_findings(result)]
+    lines = traffic_lines(result) + [finding_line(result, finding) for finding in decided_findings(result)]
     if paragraph := undecided_paragraph(result):
         lines.append(f"{UNDECIDED}  {paragraph}")
     lines += diff_lines(result.diff) + state_lines(result, result.final)

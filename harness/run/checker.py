@@ -84,6 +84,7 @@ class Checker(Observer):
                 reasons=reasons.texts,
                 is_part=not replay.window.shown.is_whole,
                 worst_edge=replay.scope.picture if replay.scope else None,
+                summary=replay.emulator.summary(),
             ),
         )
         return with_findings(result, ([] if reasons.is_miswired else self.findings.findings()) + self._misses(replay))

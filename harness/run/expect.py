@@ -22,7 +22,7 @@ class Expectation(NamedTuple):
 
     def miss(self, chip: Chip, event: Event | None, time: int, advice: str) -> Finding | None:
         """`event` is the output's at that time."""
-        output, name, place = self.output, self.name, self.output.names(chip).index(self.name)
+        output, name, place = self.output, self.name, self.output.place_of(chip, self.name) or 0
         values = output.values(event) if event else ()
         actual, doubt = (values[place], output.doubts(event)[place]) if place < len(values) else (None, 0.0)
         excess = output.distance(actual, self.value) - self.allowed
@@ -35,6 +35,7 @@ class Expectation(NamedTuple):
             effect = f"The sampling of the duty can put it {output.show(chip, name, doubt)} off."
             return Finding(time, time, RULE, UNDECIDED, cause, effect, 1, time, advice=advice)
         hint = "If the capture starts on a running chip, give --preset or --initial." if actual is None else ""
+        hint = hint if chip.registers or chip.leds else ""
         return Finding(time, time, RULE, ERROR, cause, hint, 1, time)
 
 
@@ -43,7 +44,11 @@ def parse_expectation(chip: Chip, text: str) -> Expectation:
     typed, equals, value = claim.partition("=")
     if not equals:
         raise UsageError(f"--expect: cannot read '{text}'. Write it like LED1=20mA@12ms, REG1=0xF or power=off.")
-    known = {name: output for output in reversed(Outputs(chip).declared) for name in output.names(chip)}
+    declared = Outputs(chip).declared
+    known = {name: output for output in reversed(declared) for name in output.names(chip)}
+    numbered = [output for output in declared if output.place_of(chip, typed.strip()) is not None]
+    if numbered and typed.strip().upper() not in map(str.upper, known):
+        known[typed.strip().upper()] = numbered[0]
     name = pick("LED, register or state", typed, known, chip.name)
     time = picoseconds(when, "--expect") if at else None
     output, (value, *tolerance) = known[name], re.split(r"\+/?-|±", value, maxsplit=1)

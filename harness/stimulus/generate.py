@@ -12,6 +12,7 @@ from ..common.options import Settings, quantity, setup_of
 from .firmware import Firmware, Plan
 from .firmware_family import Lv52207Firmware, part_firmware
 from .firmware_i2c import Fan5702Firmware, I2cFirmware
+from .firmware_pixels import PixelFirmware
 from .firmware_pulse import Fan5616Firmware, Fan5775Firmware, W5636Firmware
 
 _FIRMWARE: dict[str, type[Firmware]] = {
@@ -20,6 +21,7 @@ _FIRMWARE: dict[str, type[Firmware]] = {
     "fan5616": Fan5616Firmware,
     "w5636": W5636Firmware,
     "lv52207": Lv52207Firmware,
+    "ws2812": PixelFirmware,
     "i2c": I2cFirmware,
 }
 _MOST_JITTER_PERCENT = 10  # mid-range timing stays legal up to this
@@ -45,7 +47,7 @@ def generate(
             f"--jitter: {jitter} is not 0% to {_MOST_JITTER_PERCENT}%. For more, override a timing with --timing."
         )
     emulator = build(facts, setup_of(facts, {"settings": settings or {}}))
-    make_firmware = part_firmware if facts.family else _FIRMWARE[facts.id]
+    make_firmware = part_firmware if facts.family else _FIRMWARE[facts.model or facts.id]
     firmware = make_firmware(Plan(facts, emulator.settings, timing or {}, float(percent) / 100, seed))
     steps = steps.split() if isinstance(steps, str) else list(steps)
     if not steps:

@@ -177,7 +177,7 @@ class Guesser:
         hint = _bus_hint(trials, bus) if bus and not candidates else None
         lines = self._causes(hint) + ([] if hint and hint.command else [advice])
         opening = f"{self.trace.name}: no one chip clearly explains the traffic on {traffic}."
-        return Unclear("\n".join([opening, *what_was_seen(trials, trials.active), *lines]))
+        return Unclear("\n".join([opening, *what_was_seen(trials, trials.active, candidates), *lines]))
 
     def _offers(self, wiring: Wiring) -> list[str]:
         channels = likeliest_first(self.trials, wiring, free_channels(self.trials, wiring))

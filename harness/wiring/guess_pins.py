@@ -137,7 +137,7 @@ def _wire_command_pins(trials: Trials, wiring: Wiring) -> Wiring:
         return likely[0]
     best = [trial.wires[pin.name].channel for trial in [*likely, *ranked] for pin in pins]
     channels = [channel for channel in best if channel] + likeliest_first(trials, wiring, free)
-    raise which_channel(trials, wiring, list(dict.fromkeys(channels)), likely if len(pins) > 1 else [])
+    raise which_channel(trials, wiring, list(dict.fromkeys(channels)), likely if wiring.chip.address_bits else [])
 
 
 def _fits_no_other_pin(trials: Trials, wiring: Wiring, channel: Channel) -> bool:

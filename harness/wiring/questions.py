@@ -32,10 +32,16 @@ def check_command(trials: Trials, chip: Chip, pins: dict[str, str], inverted: It
     return f"ledwire check {shell_word(capture)} --chip {shell_word(chip.file or chip.id)}{flags}"
 
 
-def what_was_seen(trials: Trials, channels: list[Channel]) -> list[str]:
+def what_was_seen(trials: Trials, channels: list[Channel], decoding: Sequence[Wiring] = ()) -> list[str]:
     shown = channels[:MOST_OFFERED]
     width = max((len(channel.name) for channel in shown), default=0)
-    return [f"  {channel.name:{width}}  {trials.activity(channel).describe()}" for channel in shown]
+    return [f"  {channel.name:{width}}  {_seen_on(trials, channel, decoding)}" for channel in shown]
+
+
+def _seen_on(trials: Trials, channel: Channel, decoding: Sequence[Wiring]) -> str:
+    """Pixels would pass for PWM."""
+    strip = next((wiring.chip for wiring in decoding if "strip" in wiring.chip.outputs and wiring.uses(channel)), None)
+    return f"{strip.name} pixels" if strip else trials.activity(channel).describe()
 
 
 def commands_to_choose_from(trials: Trials, wiring: Wiring, likeliest_first: list[Channel]) -> list[str]:
@@ -80,7 +86,7 @@ def which_channel(
             [
                 f"{trials.trace.name}: cannot tell which channel is {' and which is '.join(pin.name for pin in pins)} "
                 f"of the {wiring.chip.name}. It has: {names}.",
-                *what_was_seen(trials, likeliest_first),
+                *what_was_seen(trials, likeliest_first, decoding),
                 "Name a channel for each pin, or tie it high or low:",
                 *[f"  {command}" for command in list(dict.fromkeys(commands))[:MOST_OFFERED]],
             ]

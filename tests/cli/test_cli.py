@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -8,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from bench import W5636, Bus
 from files import vcd, write
+from ledwire.cli.views import terminal
 from ledwire.harness import Capture
 
 
@@ -51,7 +53,7 @@ def test_info(cli):
 
 
 def test_chips(cli):
-    assert len(json.loads(cli("chips", "--format", "json").stdout)["chips"]) == 16
+    assert len(json.loads(cli("chips", "--format", "json").stdout)["chips"]) == 17
     assert "500 us to 1 ms" in cli("chips", "w5636", PYTHONIOENCODING="ascii").stdout
 
 
@@ -124,3 +126,17 @@ def test_colour_on_a_terminal(tmp_path):
     command = [sys.executable, "-m", "ledwire.cli", "check", tmp_path / "good.vcd"]
     with subprocess.Popen(command, stdout=theirs, env=os.environ | {"TERM": "xterm", "NO_COLOR": ""}):
         assert os.read(ours, 10_000).startswith(b"\x1b[32m")
+
+
+def test_a_strips_pixels_in_a_waveform_viewer(cli):
+    cli("generate", "--chip=ws2812", "frame=#000001,#000003", "-o", "a.vcd")
+    dump = cli("decode", "a.vcd", "--format=vcd").stdout
+    (code,) = re.findall(r"reg 32 (\S+) PIXEL1", dump)
+    assert f"\nb11 {code}\n" in dump
+
+
+def test_swatches_only_in_a_terminal_that_has_colour(monkeypatch):
+    assert terminal.with_swatches("#ff0000") == "#ff0000"
+    monkeypatch.setattr(terminal, "has_colour", lambda: True)
+    monkeypatch.setenv("COLORTERM", "truecolor")
+    assert terminal.with_swatches("#ff0000*3") == "\x1b[38;2;255;0;0m██\x1b[0m#ff0000*3"

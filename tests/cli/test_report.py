@@ -56,7 +56,7 @@ def test_clicking_a_finding_moves_the_view(cli, opened, tmp_path):
 
 @pytest.mark.parametrize("record", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.name.partition(".")[0])
 def test_every_example_draws_in_the_dark_and_prints(cli, opened, record):
-    cli("report", record, "-o", "r.html", "--corners")
+    cli("report", record, "-o", "r.html", *["--corners"] * ("ws2812" not in record.name))
     page = opened()
     page.emulate_media(color_scheme="dark")
     for link in page.locator("a[data-target], a[data-start]").all()[:4]:
@@ -140,3 +140,18 @@ def test_a_range_is_drawn_from_its_start(cli, opened, tmp_path):
     data = data_of(tmp_path / "r.html")
     assert (data["origin"], data["length"], data["lanes"]["current"][0][:2]) == (5 * 10**9, 2 * 10**9, [0, [2] * 6])
     assert opened().inner_text("#view").endswith("(2 ms)")
+
+
+def test_a_strip_is_a_picture_that_stays_small(cli, opened, tmp_path):
+    frames = [f"frame=#{number:06x},#ff0000,#0000ff" for number in range(3000)]
+    cli("generate", "--chip=ws2812", *frames, "--timing=reset=300us", "-o", "a.sr", "--sample-rate=20MHz")
+    cli("report", "a.sr", "-o", "r.html")
+    page = opened()
+    colours = page.evaluate("""() => {
+        const lane = lanes.find(({ name }) => name.startsWith("strip")), scale = canvas.width / canvas.clientWidth;
+        const column = pen.getImageData(600 * scale, lane.top * scale, 1, lane.height * scale).data;
+        return [0.5, 0.85].map((down) => [...column.slice(4 * Math.floor(down * lane.height * scale)).slice(0, 4)]);
+    }""")
+    assert colours == [[255, 0, 0, 255], [0, 0, 255, 255]]
+    assert page.locator("#spread rect:not(.band)").count() == 2
+    assert (tmp_path / "r.html").stat().st_size < 500_000

@@ -18,7 +18,7 @@ from tools import program
 
 RATE = 24_000_000
 IDS = ["aw9364", "cat4002a", "cat4004", "cat4004a", "fan5616", "fan5702", "fan5702_i2c", "fan5775", "i2c_timing"]
-IDS += ["ktd253", "ktd2801", "lv52207", "ocp8178", "rt9365", "tps61163a", "tps61165", "w5636"]
+IDS += ["ktd253", "ktd2801", "lv52207", "ocp8178", "rt9365", "tps61163a", "tps61165", "w5636", "ws2812"]
 RUNS = {  # decoder: chip, steps, a bent rule
     "w5636": ("w5636", ["REG1=15", "REG2=9", "off", "REG1=7"], {"T_RESETDELAY": "1.7ms"}),
     "fan5775": ("fan5775", ["FULL_MA=26", "pwm=30%", "SEL=0"], {"t_HIGH": "40us"}),
@@ -259,3 +259,12 @@ result = (*[Pair(1).show()], [0, *range(2)])
     scope = {}
     exec(lower(source, "a.py"), scope)
     assert scope["result"] == ("{000001} '{'", [0, 0, 1])
+
+
+def test_a_strip_shows_its_last_pixel_its_frame_and_its_findings(folder, tmp_path):
+    generate("ws2812", ["frame=#ff0000,#12a55a"], timing={"T0H": "440ns"}).save(tmp_path / "a.sr", sample_rate="100MHz")
+    texts = [text for _, _, text in annotations(folder, tmp_path / "a.sr", "ws2812:order=RGB")]
+    assert "".join(text for text in texts if len(text) == 1) == f"{0x00FF00A5125A:048b}"
+    assert {"pixel 1: #a5125a", "frame 1, 2 pixels: #00ff00 #a5125a"} <= set(texts)
+    assert [text[:11] for text in texts if "T0H" in text] == ["warning T0H"]
+    assert not any("T0H" in text for _, _, text in annotations(folder, tmp_path / "a.sr", "ws2812:part=sk6812"))

@@ -190,7 +190,7 @@ def test_the_example_firmware_still_behaves_as_recorded(tmp_path):
     subprocess.run(["sh", EXAMPLES / "firmware" / "record.sh", tmp_path], check=True)
     for sidecar in EXAMPLES.glob("*.ledwire.toml"):
         (tmp_path / sidecar.name).write_bytes(sidecar.read_bytes())
-    assert [outcome.verdict for outcome in check_all([tmp_path])] == ["pass"] * 10
+    assert [outcome.verdict for outcome in check_all([tmp_path])] == ["pass"] * 12
 
 
 @pytest.mark.parametrize(("version", "passes"), [(2, True), (3, False)])

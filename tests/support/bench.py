@@ -193,3 +193,29 @@ class Fan5702(Bus):
 
     def lit(self):
         return self.write(0x10, 0x1F)
+
+
+class Strip(Bench):
+    """Highs and periods in ns, resets and pauses in µs."""
+
+    def __init__(self, lead=1000):
+        super().__init__("ws2812", DIN=0)
+        self(lead)
+
+    def bits(self, bits, zero=300, one=800, period=1250):
+        for bit in bits:
+            high = one if bit == "1" else zero
+            self(high / 1000, DIN=1)((period - high) / 1000, DIN=0)
+        return self
+
+    def low_for(self, us):
+        self.now = self.edges["DIN"][-1][0]
+        return self(us)
+
+    def send(self, colours, reset=400, pause=None, **timing):
+        """In the order GRB or GRBW. The pause comes in the middle."""
+        bits = "".join(f"{byte:08b}" for c in colours for byte in bytes.fromhex(c[3:5] + c[1:3] + c[5:]))
+        self.bits(bits[: len(bits) // 2], **timing)
+        if pause:
+            self.low_for(pause)
+        return self.bits(bits[len(bits) // 2 :], **timing).low_for(reset)

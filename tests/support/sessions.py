@@ -4,7 +4,7 @@ from bisect import bisect_right
 from functools import partial
 from typing import NamedTuple
 
-from bench import LATCHING, US, Bench, Bus, Counter, EasyScale, Fan5702, Lv52207
+from bench import LATCHING, US, Bench, Bus, Counter, EasyScale, Fan5702, Lv52207, Strip
 from ledwire.harness import Capture
 
 FINE_RATE = 10**9
@@ -142,6 +142,19 @@ def latching(chance):
     return session
 
 
+def ws2812(chance):
+    session, pixels, size = Session(Strip(), [], []), chance.choice([1, 2, 4, 5]), chance.choice([3, 3, 4])
+    zero, one = chance.choice([(250, 875), (312, 812), (300, 900), (350, 900), (375, 750), (300, 700), (390, 660)])
+    period = chance.choice([1200, 1250, 1251, 1263])
+    for _ in range(chance.randint(3, 5)):
+        colours = ["#" + chance.choice([bytes(size), chance.randbytes(size)]).hex() for _ in range(pixels)]
+        session.bench.send(
+            colours, chance.choice([300, 5000]), chance.choice([None, 4]), zero=zero, one=one, period=period
+        )
+        session.probe(pixels=colours)
+    return session
+
+
 def ratio_coded(chip, chance):
     bench = EasyScale(chip, high=chance.uniform(150, 600), low=chance.uniform(270, 380), rest=chance.choice([9, 900]))
     session, short = Session(bench, [], []), chance.choice([5.5, 20, 100] if chip == "ktd2801" else [2.5, 3.4, 20, 100])
@@ -163,7 +176,7 @@ def ratio_coded(chip, chance):
     return session
 
 
-SESSIONS = {session.__name__: session for session in (w5636, fan5775, fan5616, lv52207, fan5702, i2c)}
+SESSIONS = {session.__name__: session for session in (w5636, fan5775, fan5616, lv52207, fan5702, i2c, ws2812)}
 PARTS = {chip: partial(counter, chip) for chip in ("aw9364", "cat4004a", "ktd253")}
 PARTS |= {chip: partial(ratio_coded, chip) for chip in ("tps61165", "ocp8178", "ktd2801")}
 SESSIONS |= PARTS

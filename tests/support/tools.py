@@ -22,3 +22,12 @@ def program(name, package=None):
 
 def module(name, remedy):
     return importlib.import_module(name) if importlib.util.find_spec(name) else missing(f"needs {remedy}")
+
+
+def public_capture(name):
+    """From anywhere under the folder PUBLIC_CAPTURES."""
+    folder = os.environ.get("PUBLIC_CAPTURES")
+    paths = sorted(Path(folder).rglob(name)) if folder else []
+    if not paths:
+        missing(f"set PUBLIC_CAPTURES to a folder that holds {name}")
+    return paths[0]

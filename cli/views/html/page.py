@@ -22,6 +22,7 @@ from ....harness.frontend import (
     summary,
 )
 from .edge import plot_edge
+from .high_times import plot_spread
 from .margins import plot
 from .timeline import Timeline
 
@@ -38,6 +39,7 @@ def render(result: Result, timeline: Timeline, command: str) -> str:
     environment.filters.update(instant=format_instant, duration=format_time, printable=printable)
     data, start = timeline.data(), result.span_ps[0]
     rate, edge = result.sample_rate_hz, details(result).worst_edge
+    highs = details(result).summary.high_times
     counted = [finding for finding in result.findings if not result.accepts(finding)]
     data["targets"] = _targets(result, start)
     decided = [finding for finding in counted if finding.severity != UNDECIDED]
@@ -51,6 +53,7 @@ def render(result: Result, timeline: Timeline, command: str) -> str:
         rules=[(one, summary.rule_cells(one), plot(one, SECOND / rate if rate else 0)) for one in result.rules],
         edge=edge and plot_edge(edge),
         worst_edge=edge,
+        spread=plot_spread(highs) if highs and highs.counts else None,
         history=timeline.history,
         history_count=timeline.census.kinds["registers"],
         settings=_settings(timeline),

@@ -192,6 +192,30 @@ function plotLanes({ kind, names, unit }) {
   });
 }
 
+/** A column for each change of a chain of pixels, with pixel 0 at the top. */
+function pictureLane(name, { times, rows, cells, pixel_step: pixelStep, change_step: changeStep }) {
+  const bytes = Uint8ClampedArray.from(atob(cells), (letter) => letter.charCodeAt(0));
+  const picture = Object.assign(document.createElement("canvas"), { width: Math.max(times.length, 1), height: rows });
+  times.forEach((_, at) => picture.getContext("2d").putImageData(new ImageData(bytes.slice(4 * rows * at, 4 * rows * (at + 1)), 1), at, 0));
+  const laneHeight = 8 + rows * Math.max(1, Math.min(16, Math.floor(192 / rows)));
+  return {
+    name: `${name} 0–${(rows - 1) * pixelStep}`, height: Math.max(laneHeight, 32),
+    draw(top, height) {
+      hatch(GUTTER, width, top + 4, height - 8, "");
+      pen.imageSmoothingEnabled = false;
+      for (let at = Math.max(countUpTo(times, from, (time) => time) - 1, 0); at < times.length && times[at] <= to; at++) {
+        const left = Math.round(Math.max(x(times[at]), GUTTER)), right = Math.round(Math.min(x(times[at + 1] ?? data.length), width));
+        if (right > left) pen.drawImage(picture, at, 0, 1, rows, left, top + 4, right - left, height - 8);
+      }
+    },
+    describe(time, y) {
+      const row = Math.max(0, Math.min(rows - 1, Math.floor(((y - 4) / (this.height - 8)) * rows)));
+      const isKnown = bytes[4 * (rows * (countUpTo(times, time, (start) => start) - 1) + row) + 3];
+      return `pixel ${row * pixelStep}${isKnown ? "" : ", unknown"}${changeStep > 1 ? `; one change in ${changeStep} is kept` : ""}`;
+    },
+  };
+}
+
 /** A lane for each pin, since two can carry PWM at once. Condensed spans name no pin. */
 function pwmSpans() {
   const pinOf = (span) => span[2].match(/^PWM on (\w+)/)?.[1] || "";
@@ -200,9 +224,10 @@ function pwmSpans() {
 
 const lanes = [
   ...data.pins.map(pinLane),
-  ...[["I2C", data.lanes.bus], ["commands", data.lanes.commands], ["mode", data.lanes.modes], ...pwmSpans()]
+  ...[["I2C", data.lanes.bus], ["frames", data.lanes.frames], ["commands", data.lanes.commands], ["mode", data.lanes.modes], ...pwmSpans()]
     .filter(([, spans]) => spans.length).map(([name, spans]) => spanLane(name, spans)),
   ...data.outputs.filter(({ form }) => form === "plot").flatMap(plotLanes),
+  ...Object.entries(data.pictures).map(([name, picture]) => pictureLane(name, picture)),
   ...(data.lanes.flicker.length ? [spanLane("flicker", data.lanes.flicker)] : []),
   ...data.outputs.filter(({ form }) => form === "words").flatMap(wordLanes),
   ...(data.lanes.undecided.length ? [spanLane("undecided", data.lanes.undecided)] : []),
@@ -346,7 +371,7 @@ canvas.addEventListener("pointermove", (event) => {
     drag = { x: event.clientX, moved: true };
   }
   const lane = lanes.find(({ top, height }) => top <= event.offsetY && event.offsetY < top + height), time = timeAt(event.offsetX);
-  const said = lane && event.offsetX > GUTTER && `${instant(time, (to - from) / width)} · ${lane.name}: ${lane.describe(time) || "nothing"}`;
+  const said = lane && event.offsetX > GUTTER && `${instant(time, (to - from) / width)} · ${lane.name}: ${lane.describe(time, event.offsetY - lane.top) || "nothing"}`;
   document.getElementById("hover").textContent = said || "\u00a0";
 });
 for (const button of document.querySelectorAll('[data-key="n"], [data-key="p"]')) button.disabled = !findings.length;
@@ -359,6 +384,7 @@ function openOnSomethingReadable() {
   const span = (count) => steps.slice(1, count).reduce((sum, step) => sum + step * unit, 0);
   if (steps.length <= MOST_EDGES_AT_FIRST) return draw();
   if (data.first) return choose(data.first);
+  if (Object.keys(data.pictures).length) return draw();
   const [start, end] = data.lanes.bus[0] || data.lanes.commands[0] || [steps[0] * unit, steps[0] * unit + span(40)];
   showSpan(start, end);
 }

@@ -7,13 +7,25 @@ from typing import Any
 import numpy as np
 
 from ....harness import Event, Finding, Result
-from ....harness.frontend import PLOT, TABLE, UNDECIDED, Edges, Observer, Outputs, Replay, details, finding_style
+from ....harness.frontend import (
+    PICTURE,
+    PLOT,
+    TABLE,
+    UNDECIDED,
+    Edges,
+    Observer,
+    Outputs,
+    Replay,
+    details,
+    finding_style,
+)
 from .lanes import MOST_EDGES, EventLane, Focus, PinLane
+from .picture import PictureLane
 
 _MOST_FAULTS = 100
 _MOST_HISTORY = 500
 _LANES = {"write": "commands", "read": "commands", "transfer": "bus", "pwm": "pwm", "mode": "modes"}
-_LANES |= {"soft-start": "modes", "ack": "modes", "flicker": "flicker"}
+_LANES |= {"soft-start": "modes", "ack": "modes", "flicker": "flicker", "pixels": "frames"}
 
 
 def _lane_of(event: Event) -> str:
@@ -43,7 +55,12 @@ class Timeline(Observer):
         self.census = census
         self.focus = Focus(result, census.faults)
         self.outputs = Outputs(details(result).chip)
-        names = ("bus", "commands", "modes", "pwm", "flicker", "finding", UNDECIDED, *self.outputs.by_kind)
+        self.pictures = {
+            one.kind: PictureLane(self.focus, census.kinds[one.kind], len(getattr(result.final, one.key) or ()))
+            for one in self.outputs.declared
+            if one.in_report == PICTURE
+        }
+        names = ("bus", "frames", "commands", "modes", "pwm", "flicker", "finding", UNDECIDED, *self.outputs.by_kind)
         self.lanes = {name: EventLane(self.focus, census.kinds[name]) for name in names}
         self.history: list[Event] = []
 
@@ -73,7 +90,9 @@ class Timeline(Observer):
                 values = list(output.values(event))
                 if output.in_report == PLOT:
                     values = [value and float(f"{value:.4g}") for value in values]
-                if output.in_report != TABLE:
+                if output.in_report == PICTURE:
+                    self.pictures[event.kind].add(event.start_ps, values)
+                elif output.in_report != TABLE:
                     self.lanes[event.kind].add_step(event.start_ps, values)
                 elif len(self.history) < _MOST_HISTORY:
                     self.history.append(event)
@@ -83,7 +102,9 @@ class Timeline(Observer):
     def dropped(self) -> list[str]:
         """What is not all there."""
         pins = [pin.name for pin, lane in zip(self.replay.wiring.chip.pins, self.pins) if lane.bursts]
-        return pins + [f"the {name} lane" for name, lane in self.lanes.items() if lane.is_condensed and lane.data()]
+        lanes = [name for name, lane in self.lanes.items() if lane.is_condensed and lane.data()]
+        lanes += [name for name, picture in self.pictures.items() if picture.is_condensed]
+        return pins + [f"the {name} lane" for name in lanes]
 
     def data(self) -> dict[str, Any]:
         chip, (start, end) = self.replay.wiring.chip, self.result.span_ps
@@ -91,6 +112,7 @@ class Timeline(Observer):
             lane.add(np.empty(0, np.int64), last=True)
         lanes = {name: lane.data() for name, lane in self.lanes.items()}
         last = max([end - start, *(items[-1].start for items in lanes.values() if items)])
+        last = max([last, *(picture.times[-1] for picture in self.pictures.values() if picture.times)])
         return {
             "origin": start,
             "length": max(last + (last // 12 if self.replay.is_open_ended else 0), 1000),
@@ -101,4 +123,5 @@ class Timeline(Observer):
                 for o in self.outputs.declared
             ],
             "lanes": lanes,
+            "pictures": {name: picture.data() for name, picture in self.pictures.items()},
         }
