@@ -48,6 +48,8 @@ class Ws2812(Emulator):
         frame.letters = self.lengths.letters()
         if is_all_there:
             self.lengths.judge_frame(frame)
+        elif frame.trust is not Trust.UNDERSAMPLED and not frame.is_disturbed:
+            self.lengths.judge_part(frame)
         if not frame.has_its_start:
             self.assume(
                 "The capture may start inside a frame, so that one is unknown. If it is whole, give --initial reset."
@@ -67,6 +69,7 @@ class Ws2812(Emulator):
             self.note("field", ends[pixel * size], ends[(pixel + 1) * size], text, colour or "?")
 
     def on_finish(self, time: int) -> None:
+        self.lengths.report_pieces()
         if self.settings.word("order") == AUTO and self.link.frames and not self.is_at_a_gap:
             letters = self.lengths.letters()
             why = "the frames are whole only in pixels of 32 bits" if "W" in letters else "that is the usual one"

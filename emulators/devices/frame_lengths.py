@@ -6,6 +6,7 @@ from ..core.capture import CaptureFacts
 from ..core.emulator import Emulator
 from ..core.facts import WARNING, Rule
 from ..core.units import format_time, plural
+from ..links.width.facts import NO_LATCH
 from ..links.width.frame import BitPlace, Frame
 
 AUTO: Final = "auto"
@@ -24,7 +25,7 @@ class FrameLengths:
         self.counts: dict[int, int] = {}
         self.commonest = 0  # so far; of several, the longest
         self.first = 0
-        self.before: Frame | None = None
+        self.pieces: list[Frame] = []  # short frames in a row, not yet reported
 
     def usual(self) -> int:
         return self.known or self.commonest
@@ -48,24 +49,56 @@ class FrameLengths:
         return known._replace(frame_bits=self.commonest) if self.first != self.commonest and not self.known else known
 
     def judge_frame(self, frame: Frame) -> None:
-        bits, size, before = len(frame.bits), 8 * len(frame.letters), self.before
-        wanted = self.pixels * size if self.pixels else self.usual()
-        self.before = frame
+        """A short one waits for the next, since a gap may have split one frame in two."""
+        bits, size, wanted = len(frame.bits), 8 * len(frame.letters), self._wanted(frame)
         if self.judge.holds(self.rule, bits % size == 0 and (bits == wanted or wanted % size != 0)):
+            self.report_pieces()
             return
-        stats, frame.has_wrong_length = self.judge.stats(self.rule), bits % size != 0
-        effect, remedy = self._effect(frame, wanted)
-        if before is not None and len(before.bits) + bits == wanted:
-            gap = format_time(frame.start - before.end, 3)
-            effect, remedy = f"It is the rest of the frame before, which a gap of {gap} split. {effect}", _IF_SPLIT
-        stats.locate = (BitPlace(frame, bits - 1, True) if frame.spike is None else BitPlace(frame, frame.spike)).locate
-        if frame.has_wrong_length:
-            stats.fail(frame.start, frame.end, f"a frame had {plural(bits, 'bit')}, which is no whole number of pixels")
-        else:
+        frame.has_wrong_length = bits % size != 0
+        if sum([len(piece.bits) for piece in self.pieces]) + bits > wanted:
+            self.report_pieces()
+        self.pieces.append(frame)
+        so_far = sum([len(piece.bits) for piece in self.pieces])
+        frame.may_be_a_piece = so_far < wanted
+        if so_far == wanted and len(self.pieces) > 1:
+            self._report_split()
+        elif not frame.may_be_a_piece:
+            self.report_pieces()
+
+    def judge_part(self, frame: Frame) -> None:
+        """Of a frame that the capture cuts, so it can only be too long."""
+        wanted = self._wanted(frame)
+        if 0 < 2 * wanted <= len(frame.bits):
+            self.judge.stats(self.rule).locate = None
+            cause = f"at least {len(frame.bits) // wanted} frames' worth of bits came with no latch"
+            self.judge.fail(self.rule, frame.start, frame.end, cause, "", WARNING)
+            self.judge.explain(self.rule, "The LEDs are not updated until one comes.", NO_LATCH)
+
+    def report_pieces(self) -> None:
+        for frame in self.pieces:
+            bits, size, wanted = len(frame.bits), 8 * len(frame.letters), self._wanted(frame)
+            place = BitPlace(frame, bits - 1, True) if frame.spike is None else BitPlace(frame, frame.spike)
             others = "the strip has" if self.pixels else "most have"
             cause = f"a frame had {plural(bits // size, 'pixel')}, where {others} {wanted // size}"
-            stats.fail(frame.start, frame.end, cause, "", WARNING)
-        self.judge.explain(self.rule, effect, remedy)
+            if frame.has_wrong_length:
+                cause = f"a frame had {plural(bits, 'bit')}, which is no whole number of pixels"
+            self.judge.stats(self.rule).locate = place.locate
+            self.judge.fail(self.rule, frame.start, frame.end, cause, "", "" if frame.has_wrong_length else WARNING)
+            effect, remedy = self._effect(frame, wanted)
+            self.judge.explain(self.rule, effect, remedy)
+        self.pieces = []
+
+    def _report_split(self) -> None:
+        first, second = self.pieces[:2]
+        severity = "" if any(piece.has_wrong_length for piece in self.pieces) else WARNING
+        self.judge.stats(self.rule).locate = BitPlace(first, len(first.bits) - 1, True).locate
+        self.judge.fail(self.rule, first.end, second.start, "a gap split a frame", "", severity)
+        gap = format_time(second.start - first.end, 3)
+        self.judge.explain(self.rule, f"It lasted {gap}, so the rest starts again at pixel 0, and flickers.", _IF_SPLIT)
+        self.pieces = []
+
+    def _wanted(self, frame: Frame) -> int:
+        return self.pixels * 8 * len(frame.letters) if self.pixels else self.usual()
 
     def _effect(self, frame: Frame, wanted: int) -> tuple[str, str]:
         """And a remedy, where one fits better than the rule's."""

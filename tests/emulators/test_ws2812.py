@@ -110,10 +110,42 @@ def test_a_pause_that_latches_starts_again_at_pixel_0():
     assert outcome(bench, **part("ws2812b-v5")) == ([], COLOURS)
 
 
-def test_a_frame_that_an_interrupt_splits():
-    listed = thrice().send(COLOURS, pause=900).events("finding")
-    assert [one.rule for one in listed] == ["length"] * 2
-    assert "which a gap of 900 µs split" in listed[1].effect
+@pytest.mark.parametrize(("colours", "severity"), [(COLOURS, "warning"), (COLOURS[:3], "error")])
+@pytest.mark.parametrize("gap", [100, 900])
+def test_a_frame_that_an_interrupt_splits_is_one_finding(colours, severity, gap):
+    (finding,) = Strip().send(colours).send(colours).send(colours, pause=gap).send(colours).events("finding")
+    assert (finding.severity, finding.rule) == (severity, "length")
+    assert f"a gap split a frame. It lasted {gap} µs" in finding.text
+
+
+def test_a_strip_that_is_never_latched():
+    bench = Strip()
+    for _ in range(20):
+        bench.send(COLOURS, reset=25)
+    assert bench.found(settings={"part": "sk6812", "pixels": 4}) == ["warning length"]
+
+
+@pytest.mark.parametrize("rate", [3_400_000, 3_750_000, 4_000_000, 5_000_000, 6_000_000, 10_000_000, 12_000_000])
+@pytest.mark.parametrize(
+    ("zeros", "ones"), [((220, 220), (875, 875)), ((312, 375), (750, 875)), ((250, 375), (750, 875))]
+)
+@pytest.mark.parametrize("colour", ["#000000", "#ff0000", "#fffffe", "#b16522"])
+def test_short_or_uneven_highs_give_no_other_colour_and_no_alarm(rate, zeros, ones, colour):
+    """The last bit of each byte is the longer, as in some assembly loops."""
+    bench = Strip()
+    for _ in range(3):
+        for byte in bytes.fromhex(colour[3:5] + colour[1:3] + colour[5:]) * 6:
+            bench.bits(f"{byte:08b}"[:7], zeros[0], ones[0], 1257).bits(f"{byte:08b}"[7], zeros[1], ones[1], 1257)
+        bench(400)
+    assert {pixel for frame in bench.events("pixels", rate) for pixel in frame.pixels} <= {colour, None}
+    assert {finding.severity for finding in bench.check(rate).findings} <= {"undecided"}
+
+
+def test_a_lone_1_bit_at_400_khz():
+    assert outcome(Strip().send(["#000001", "#000000"], zero=375, one=1200, period=2500)) == (
+        [],
+        ["#000001", "#000000"],
+    )
 
 
 def test_a_spike_is_one_finding_that_names_it():

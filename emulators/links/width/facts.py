@@ -8,6 +8,7 @@ from ...core.units import NS, US
 MEANT_TO_LATCH: Final = 40 * US
 COARSEST_SAMPLES: Final = 300 * NS  # with fewer, a 0 bit can fall between two
 MOST_BITS: Final = 1 << 18  # of one frame: 8,192 pixels with white, or 10,922 without
+NO_LATCH: Final = "Keep the pin low for 300 µs after each frame."
 _MOST_NAMED: Final = 3
 
 

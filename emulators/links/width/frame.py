@@ -24,6 +24,7 @@ class Frame:
         self.latched_at = NEVER
         self.spike: int | None = None  # the place of a high far shorter than the rest
         self.has_wrong_length = False
+        self.may_be_a_piece = False  # of a frame that the gap after it has split
         self.bits = ""  # "0", "1" or unknown, as the part reads them
         self.trust = Trust.WHOLE
         self.letters = "GRB"  # its bytes' meanings, which the device sets

@@ -10,6 +10,7 @@ from .frame import UNKNOWN_BIT, BitPlace, Frame
 from .widths import Kind, Sorted
 
 _ALL_ONES: Final = "so they show white at full brightness"
+_ONE_WIDTH: Final = " With only one width in sight, it may also be {}."
 _ALL_ZEROS: Final = "so they stay dark"
 
 
@@ -33,15 +34,15 @@ class HighJudge:
         return kind.longest_ps[1] > self.kind.zero_up_to and kind.shortest_ps[0] < self.kind.one_from
 
     def _reading(self, length: int, found: Sorted) -> str:
-        """Where the samples leave it open, it is read as it was meant, if that may be legal or is the likelier."""
+        """Where the samples leave it open, it is read as it was meant, if that is the likelier."""
         least, most = length * self.unit - self.resolution, length * self.unit + self.resolution
         if found.zeros is not None and length in found.zeros.lengths:
             least, most = max(least, found.zeros.shortest_ps[0]), min(most, found.zeros.longest_ps[1])
-            if least < self.kind.zero_up_to or least + most < 2 * self.threshold:
+            if least + most < 2 * self.threshold:
                 return "0"
         elif found.ones is not None and length in found.ones.lengths:
             least, most = max(least, found.ones.shortest_ps[0]), min(most, found.ones.longest_ps[1])
-            if most > self.kind.one_from or least + most >= 2 * self.threshold:
+            if least + most >= 2 * self.threshold:
                 return "1"
         if least >= self.threshold:
             return "1"
@@ -59,6 +60,7 @@ class HighJudge:
         elif least >= kind.zero_up_to + int(not self.resolution):
             parts = named(self.facts, [part for part in self.facts.parts if part.zero_up_to < length])
             severity, effect = WARNING, f"{parts} may read it as 1, and show white, or glow when they should be off."
+            effect += "" if found.are_distinct else _ONE_WIDTH.format("a 1 that is too short")
         self._enter(frame, self.facts.zero, zeros.longest, length, severity, effect)
 
     def judge_ones(self, frame: Frame, found: Sorted) -> None:
@@ -73,6 +75,7 @@ class HighJudge:
         elif most <= kind.one_from - int(not self.resolution):
             parts = named(self.facts, [part for part in self.facts.parts if part.one_from > length])
             severity, effect = WARNING, f"{parts} may read it as 0, and stay dark or show other colours."
+            effect += "" if found.are_distinct else _ONE_WIDTH.format("a 0 that is too long, and show white")
         self._enter(frame, self.facts.one, ones.shortest, length, severity, effect)
 
     def _if_all(self, kind: Kind, limit: int, is_zero: bool) -> str:

@@ -15,7 +15,7 @@ from ...core.facts import SPIKE
 from ...core.link import Link, Start, Trust
 from ...core.sampling import SAMPLING
 from ...core.units import NEVER, NS, format_time
-from .facts import COARSEST_SAMPLES, MEANT_TO_LATCH, MOST_BITS, WidthFacts, latching_low
+from .facts import COARSEST_SAMPLES, MEANT_TO_LATCH, MOST_BITS, NO_LATCH, WidthFacts, latching_low
 from .frame import UNKNOWN_BIT, BitPlace, Frame
 from .highs import HighJudge
 from .lows import LowJudge
@@ -23,7 +23,7 @@ from .recognition import looks_like_pixels
 from .widths import Sorted, Widths
 
 _LONGEST_COUNTED: Final = 3000 * NS
-_NO_LATCH: Final = "Keep the pin low for 300 µs after each frame."
+_SHORTEST_ZERO: Final = 150 * NS
 
 
 class WidthLink(Link):
@@ -37,6 +37,7 @@ class WidthLink(Link):
             judge.stats(rule).adopt(rule)
         self.unit = max(judge.resolution, NS)
         self.is_undersampled = judge.resolution > COARSEST_SAMPLES
+        self.may_miss_zeros = judge.resolution > _SHORTEST_ZERO  # until one has been two samples long
         self.widths = Widths(self.unit, judge.resolution, owner.capture.usual_highs)
         self.highs = HighJudge(owner, facts, self.unit)
         self.lows = LowJudge(owner, facts)
@@ -115,14 +116,15 @@ class WidthLink(Link):
         has_its_start = is_after_a_latch or self.is_first_frame_whole
         self.frames += int(has_its_start)
         self.frame = Frame(self.frames, time, has_its_start)
-        if before is not None and not self.is_undersampled:
+        if before is not None and before.trust is Trust.WHOLE and not before.may_be_a_piece:
             self.lows.judge_gap(before, self.fell, time, True)
             self.judge.flush()
 
     def _end_gap(self, frame: Frame, time: int) -> None:
         """One that is shorter than is meant to latch, or than this part needs."""
         has_latched = time - self.fell >= self.latch_ps
-        if not self.is_undersampled and self.lows.judge_gap(frame, self.fell, time, has_latched):
+        is_certain = not (self.is_undersampled or self.may_miss_zeros)
+        if is_certain and self.lows.judge_gap(frame, self.fell, time, has_latched):
             frame.is_disturbed = True
         if has_latched:
             frame.latched_at = self.fell + self.latch_ps
@@ -142,13 +144,13 @@ class WidthLink(Link):
         if not frame.highs:
             return
         frame.end = self.fell
-        if self.is_undersampled:
+        found = None if self.is_undersampled else self._read(frame)
+        if found is None or self._may_lack_zeros(frame, found):
             frame.bits, frame.trust = UNKNOWN_BIT * len(frame.highs), Trust.UNDERSAMPLED
             cause = f"samples {format_time(self.judge.resolution, 3)} apart can miss a bit"
             self.judge.fail(SAMPLING, frame.start, frame.end, cause, "The colours are unknown.")
             self.on_frame(frame)
             return
-        found = self._read(frame)
         self.on_frame(frame)
         self._judge_highs(frame, found)
         if self.owner.setup.recognising and looks_like_pixels(frame, found):
@@ -171,6 +173,17 @@ class WidthLink(Link):
                 counted = min(length * self.unit, _LONGEST_COUNTED)
                 self.spread[counted] = self.spread.get(counted, 0) + count
         return found
+
+    def _may_lack_zeros(self, frame: Frame, found: Sorted) -> bool:
+        """A high that is shorter than a sample can fall between two, which leaves a gap or an odd length."""
+        if found.zeros is not None and found.zeros.longest > 1 and found.are_distinct:
+            self.may_miss_zeros = False
+        if not self.may_miss_zeros:
+            return False
+        bits, periods = len(frame.rises), sorted([b - a for a, b in zip(frame.rises, frame.rises[1:])])
+        is_odd = bits % 24 != 0 and bits % 32 != 0 and frame.has_its_start and frame.trust is Trust.WHOLE
+        has_a_gap = bits < 2 or 5 * periods[-1] > 8 * periods[len(periods) // 8]
+        return is_odd or has_a_gap or min(found.counts) > 2
 
     def _judge_highs(self, frame: Frame, found: Sorted) -> None:
         if frame.has_idle_high:  # the probe may see it inverted
@@ -201,7 +214,7 @@ class WidthLink(Link):
             cause = f"over {MOST_BITS:,} bits came with no low that latches"
             self.judge.stats(self.facts.length).locate = None
             self.judge.fail(self.facts.length, frame.start, time, cause)
-            self.judge.explain(self.facts.length, "The LEDs show nothing new until one comes.", _NO_LATCH)
+            self.judge.explain(self.facts.length, "The LEDs show nothing new until one comes.", NO_LATCH)
             self.judge.flush()
         frame.dropped_bits += 1
         frame.is_disturbed = True

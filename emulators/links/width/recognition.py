@@ -7,6 +7,7 @@ from .frame import Frame
 from .widths import Sorted
 
 _PERIODS_PS: Final = (700 * NS, 2800 * NS)  # overclocked, to the 400 kHz of old parts
+_USUAL_PERIODS_PS: Final = (1100 * NS, 1450 * NS)
 _LEAST_BITS: Final = 24
 _MANY_BITS: Final = 72  # where they are not whole pixels
 _STEADY_SHARE: Final = 0.6  # SPI leaves gaps between its words
@@ -24,5 +25,6 @@ def looks_like_pixels(frame: Frame, found: Sorted) -> bool:
     if not _PERIODS_PS[0] <= usual <= _PERIODS_PS[1] or steady < _STEADY_SHARE * len(periods):
         return False
     if found.ones is None:
-        return bits % 24 == 0 and bits >= _MANY_BITS and zeros.mean_ps <= _LONGEST_DARK_DUTY * usual
+        is_dark = zeros.mean_ps <= _LONGEST_DARK_DUTY * usual and _USUAL_PERIODS_PS[0] <= usual <= _USUAL_PERIODS_PS[1]
+        return is_dark and bits % 24 == 0 and bits >= _MANY_BITS
     return found.are_distinct and found.ones.mean_ps < usual

@@ -10,8 +10,9 @@ from typing import Final
 from ...core.units import NS
 
 _GAP: Final = 130 * NS  # between two widths that are not one with jitter
+_FINE: Final = 100 * NS  # with such samples, a 0 and a 1 never give the same count
 _LEAST_RATIO: Final = 1.35  # of a 1 to a 0
-_LIKELY_PS: Final = (120 * NS, 1150 * NS)
+_LIKELY_PS: Final = (120 * NS, 1300 * NS)
 _RARE: Final = 2  # highs of a frame, or one in a hundred
 _MIXED: Final = 12  # changes between n and n + 1, for their mean to be the width
 
@@ -62,7 +63,7 @@ class Widths:
         self.unit = unit
         self.resolution = resolution
         self.usual = usual  # (0, 0) until a frame has had both
-        self.gap = max(_GAP // unit, 1)
+        self.gap = max((_GAP + (resolution if resolution <= _FINE else 0)) // unit, 1)
 
     def sort(self, highs: list[int], reads_one_from: int) -> Sorted:
         found = Sorted(dict(Counter(highs)))
@@ -70,14 +71,20 @@ class Widths:
         if not usual:
             return found
         shortest, longest = self._ends(usual[0], usual[-1])
-        found.are_distinct = self._are_two(shortest, longest)
+        ends = sorted({shortest, longest, *usual})
+        has_valley = any(later - earlier > self.gap for earlier, later in zip(ends, ends[1:]))
+        is_across = shortest * self.unit < reads_one_from <= longest * self.unit
+        found.are_distinct = self._are_two(shortest, longest) and (has_valley or is_across)
         if found.are_distinct:
             self.usual, apart = (shortest, longest), int(self.resolution > 0)
             zeros = [one for one in usual if 2 * one < shortest + longest and longest - one > apart]
             ones = [one for one in usual if 2 * one >= shortest + longest and one - shortest > apart]
+            if self.resolution > _FINE or not has_valley:  # a kind may have a second width, as at a byte's end
+                zeros = [one for one in zeros if one * self.unit < reads_one_from or one == shortest]
+                ones = [one for one in ones if one * self.unit >= reads_one_from or (one == longest and has_valley)]
         else:
             is_zero = self._kind(usual, found).mean_ps < reads_one_from
-            may_be_two = self.resolution > _GAP * 3 // 4  # whose counts overlap
+            may_be_two = self.resolution > _FINE
             zeros = [one for one in usual if ((one + 1) * self.unit <= reads_one_from if may_be_two else is_zero)]
             ones = [one for one in usual if ((one - 1) * self.unit >= reads_one_from if may_be_two else not is_zero)]
         found.either = [one for one in usual if (one in zeros) == (one in ones)]
@@ -91,7 +98,7 @@ class Widths:
 
     def _are_two(self, shortest: int, longest: int) -> bool:
         doubt = int(self.resolution > 0)
-        return longest - shortest > self.gap and longest - doubt >= _LEAST_RATIO * shortest
+        return (longest - shortest) * self.unit > max(_GAP, self.unit) and longest - doubt >= _LEAST_RATIO * shortest
 
     def _ends(self, shortest: int, longest: int) -> tuple[int, int]:
         """Earlier frames supply a width that this one lacks, or the other count of one that it has."""
