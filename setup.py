@@ -14,7 +14,7 @@ from setuptools.command.build_ext import build_ext
 WISH = os.environ.get("LEDWIRE_COMPILE", "")
 # Data and parsing gain nothing, and mypyc cannot compile a NamedTuple's methods.
 INTERPRETED = {"__init__", "errors", "colours", "events", "facts", "outputs", "registry", "settings", "units"}
-INTERPRETED |= {"board", "description", "layout", "limits", "section"}
+INTERPRETED |= {"board", "description", "duty_text", "layout", "limits", "section"}
 STAGE = Path("build", "mypyc")
 
 

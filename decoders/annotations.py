@@ -16,7 +16,9 @@ class Row(NamedTuple):
 
 FINDING_LANES: Final = ("", "-2", "-3", "-4")  # added to a severity; findings that overlap take a row each
 DUTY_CLASSES: Final = ("duty", "second-duty")  # by dimming pin
-_OUTPUTS_IN_ROWS: Final = sorted([one for one in OUTPUTS if one.title], key=lambda one: one.in_report != PLOT)
+_OUTPUTS_IN_ROWS: Final = sorted(
+    [one for one in OUTPUTS if one.title and one.kind not in DUTY_CLASSES], key=lambda one: one.in_report != PLOT
+)
 
 
 def _findings_row(row_id: str, title: str, lane: int) -> Row:

@@ -17,9 +17,11 @@ class Entry(NamedTuple):
 def entries_of(chip: Chip) -> list[Entry]:
     if not chip.outputs:
         return [Entry("i2c_timing", "I²C timing", "I²C transfers, checked against the bus timing.", chip, False)]
+    if chip.id == "pwm":  # sigrok has a decoder of that id
+        return [Entry("pwm_timing", "PWM timing", "Duty and frequency, with limits and odd pulses.", chip, False)]
     entries = [Entry(chip.id, chip.name, chip.summary.rstrip(".") + ".", chip, False)]
     if chip.speaks_i2c:
-        desc = "Registers and LED currents from decoded I²C."
+        desc = f"Registers and {'LED currents' if chip.leds else 'duties'} from decoded I²C."
         entries.append(Entry(chip.id + "_i2c", chip.name + " (stacked)", desc, chip, True))
     return entries
 

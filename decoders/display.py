@@ -7,7 +7,7 @@ from ..emulators.core.emulator import OFF, Emulator
 from ..emulators.core.events import OCCURRENCE, Event, Finding, Note, Power, Pwm
 from ..emulators.core.outputs import Outputs, data_fields
 from ..emulators.core.units import SECOND
-from ..emulators.devices.driver import LedDriver
+from ..emulators.devices.mixer import Mixer
 from .annotations import CLASS_INDEX, DUTY_CLASSES, texts
 from .findings import FindingRows
 
@@ -38,8 +38,11 @@ class Display:
         self.outputs = Outputs(emulator.chip)
         self.held_kinds = sorted(["mode", *[one.kind for one in self.outputs.declared if one.title]])  # until the next
         self.hidden_kinds = tuple([one.kind for one in self.outputs.declared if not one.title])
+        self.hidden_kinds += emulator.chip.implied_kinds
+        self.light: Mixer | None = getattr(emulator, "light", None)
         dimming_pins = [pin.name for pin in emulator.chip.pins if pin.dims] or [emulator.chip.pins[0].name]
-        self.duty_classes = dict(zip(dimming_pins, DUTY_CLASSES)) if on_screen else {}
+        free_classes = [name for name in DUTY_CLASSES if name not in emulator.chip.outputs]
+        self.duty_classes = dict(zip(dimming_pins, free_classes)) if on_screen else {}
         self.findings = FindingRows(self._draw, on_screen)
         self.held: dict[str, Event] = {}
         self.drawn_to: dict[tuple[str, int, str], int] = {}  # open spans, by class, start and text
@@ -75,11 +78,11 @@ class Display:
         emulator = self.emulator
         for finding in emulator.judge.open_findings():
             self.findings.explain(finding, is_final=False)
-        if not isinstance(emulator, LedDriver):
+        if self.light is None:
             return
         until = emulator.settled_until(time)
-        spans = [(event, until) for kind, event in self.held.items() if kind != "current"]
-        spans += [(event, event.end_ps) for event in emulator.light.open_spans(until)]
+        spans = [(event, until) for kind, event in self.held.items() if kind not in self.light.kinds]
+        spans += [(event, event.end_ps) for event in self.light.open_spans(until)]
         starts = {(event.kind, event.start_ps) for event, _ in spans}
         drawn_to = {}
         for event, end in spans:

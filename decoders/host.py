@@ -7,7 +7,6 @@ import sigrokdecode as srd
 from ..emulators.core.emulator import Emulator
 from ..emulators.core.errors import UsageError
 from ..emulators.core.units import NEVER, SECOND, US
-from ..emulators.devices.driver import LedDriver
 from ..emulators.links.i2c.bus import Bus
 from ..emulators.links.i2c.frame import NO_VALUE
 from ..emulators.registry import build
@@ -116,7 +115,7 @@ class LogicDecoder(ChipDecoder):
 
     def _follow(self, emulator: Emulator) -> None:
         display = self.display
-        light = emulator.light if isinstance(emulator, LedDriver) else None
+        light = display.light
         edges: list[dict[int | str, str | int]] = [{index: "e"} for index in self.connected]
         least = max(display.sample(_LEAST_WAIT), 1)
         now = last_edge = self.now
@@ -172,7 +171,7 @@ class StackedDecoder(ChipDecoder):
         self.bus.catch_up(time)  # its bytes are whole, and it may pass on nothing more
         display.show_events()
         if kind == "STOP" and (self.grows_spans or not hosts.is_dsview()):  # it may be the last that this one hears
-            display.grow(display.time(start + 1), only_news=not self.grows_spans)
+            display.grow(display.time(start + 2), only_news=not self.grows_spans)  # an output may change at the STOP
 
     def _begin(self, sample: int) -> Emulator | None:
         if self.is_refused:
@@ -182,7 +181,8 @@ class StackedDecoder(ChipDecoder):
         emulator = self.prepare(first, tuple(pin.name for pin in pins), hosts.is_dsview())
         if emulator is not None:
             self.display.hidden_kinds += _UNSEEN_WHEN_STACKED
-            emulator.start(self.display.time(first), (1 << len(pins)) - 1)
+            idle = sum([(1 if pin.tied is None else pin.tied) << bit for bit, pin in enumerate(pins)])
+            emulator.start(self.display.time(first), idle)
             self.bus: Bus = getattr(emulator, "bus")  # noqa: B009
             self.bits = []
         return emulator

@@ -85,10 +85,13 @@ def _lowered_core() -> dict[str, str]:
 
 
 def _own_files(entry: Entry, shared_name: str) -> dict[str, str]:
-    about = f"{entry.name}: {entry.desc}\n\nRuns ledwire's model, which is untried against silicon."
+    about = f"{entry.name}: {entry.desc}\n\nRuns ledwire's model"
+    about += "." if entry.chip.evidence == "measured" else ", which is untried against silicon."
     about += f" Evidence: {entry.chip.evidence}."
     if entry.stacked:
-        about += " It sees neither timing nor EN; set 'initial' to 'reset' if the chip has just been powered on."
+        about += (
+            " It sees neither timing nor an enable pin; set 'initial' to 'reset' if the chip has just been powered on."
+        )
     return {
         _MARKER: _MARKER_TEXT,
         # As literals, so that a description's text cannot become code.

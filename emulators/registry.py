@@ -13,6 +13,9 @@ from .chips import (
     i2c,
     lv52207,
     lv52207_facts,
+    pca9685,
+    pca9685_facts,
+    pwm,
     w5636,
     w5636_facts,
     ws2812,
@@ -29,6 +32,8 @@ _MODELS: Final[tuple[tuple[Chip, Callable[[Setup], Emulator]], ...]] = (
     (w5636_facts.CHIP, w5636.W5636),
     (lv52207_facts.CHIP, lv52207.Lv52207),
     (ws2812_facts.CHIP, ws2812.Ws2812),
+    (pca9685_facts.CHIP, pca9685.Pca9685),
+    (pwm.CHIP, pwm.Pwm),
     (i2c.CHIP, i2c.I2c),
 )
 CHIPS: Final = tuple(chip for chip, _ in _MODELS)
@@ -46,6 +51,7 @@ def is_compiled() -> bool:
 def build(chip: Chip, setup: Setup) -> Emulator:
     if chip.model not in ("", chip.id):
         setup = setup._replace(given=(("part", chip.id), *setup.given))
+    setup = setup._replace(captured_outputs=tuple([pin.name for pin in chip.pins if pin in chip.output_pins]))
     if chip.description is None:
         return next(model for known, model in _MODELS if known.id in (chip.id, chip.model))(setup)
     from .families.description import read_part

@@ -8,9 +8,9 @@ if TYPE_CHECKING:
     from ..emulators.core.colours import on_a_screen
     from ..emulators.core.emulator import HighTimes
     from ..emulators.core.errors import nearest, pick
-    from ..emulators.core.events import Current, Pixels, Registers, Strip, Write
+    from ..emulators.core.events import Pixels, Registers, Strip, Write
     from ..emulators.core.facts import ANALOG, FREQUENCY, SEVERITIES, TIME, UNDECIDED, Chip
-    from ..emulators.core.outputs import PICTURE, PLOT, TABLE, Outputs, listed_kinds
+    from ..emulators.core.outputs import PICTURE, PLOT, TABLE, Outputs, listed_kinds, without_implied
     from ..emulators.core.units import (
         MS,
         SECOND,

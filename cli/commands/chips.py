@@ -50,15 +50,19 @@ def command(name: str | None, output_format: str) -> None:
 def tables(chip: Chip) -> dict[str, list[tuple[str, ...]]]:
     """The chip's facts, each table with its heading first. The docs hold the same tables."""
     absent = {None: "must be given", 0: "tied low", 1: "tied high"}
+    pins: list[tuple[str, ...]] = [(pin.name, absent[pin.tied], pin.meaning) for pin in chip.pins]
+    if outputs := chip.output_pins:
+        pins.append((f"{outputs[0].name} to {outputs[-1].name}", "not compared", outputs[0].meaning))
     registers: list[tuple[str, ...]] = [
         (
             r.name,
-            r.show(r.address) if r.address else "",
+            "" if r.address is None else r.show(r.address),
             f"{r.show(r.lowest)} to {r.show(r.highest)}",
             r.show(r.default),
             r.meaning,
         )
         for r in chip.registers
+        if r.name.partition("_")[0] not in chip.duty_pins[1:-1]  # those of the first and last stand for all
     ]
     settings: list[tuple[str, ...]] = [
         (s.name, s.default, s.meaning + (": " + ", ".join(s.choices) if s.choices else ""), "yes" if s.timed else "")
@@ -69,7 +73,7 @@ def tables(chip: Chip) -> dict[str, list[tuple[str, ...]]]:
         for r in chip.rules
     ]
     found: dict[str, list[tuple[str, ...]]] = {
-        "Pins": [("pin", "if not captured", "meaning"), *((p.name, absent[p.tied], p.meaning) for p in chip.pins)],
+        "Pins": [("pin", "if not captured", "meaning"), *pins],
         "Settings": [("setting", "default", "meaning", "takes @time"), *settings],
         "Registers": [("register", "address", "range", "default", "meaning"), *registers],
         "Rules": [("rule", "limit", "severity", "meaning", "source"), *rules],
@@ -105,6 +109,7 @@ def _json(chip: Chip) -> dict[str, Any]:
             {"name": r.name, "meaning": r.meaning, "address": r.address, "default": r.default} for r in chip.registers
         ],
         "leds": chip.leds,
+        "duty_pins": chip.duty_pins,
         "rules": [
             {
                 "rule": rule.symbol,

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ...harness import Finding, UsageError
-from ...harness.frontend import SEVERITIES, Job, Latest, Progress, listed_kinds, pick
+from ...harness.frontend import SEVERITIES, Job, Latest, Progress, listed_kinds, pick, without_implied
 from .. import options
 from ..views import event_list, terminal
 
@@ -37,6 +37,8 @@ def command(
         replay, events = session.events(Progress(show), latest)
     if kinds:
         events = (e for e in events if e.kind in kinds or (isinstance(e, Finding) and e.severity in kinds))
+    elif output_format == "text":
+        events = without_implied(session.chip, events)
     if output_format == "vcd":
         from ..views.vcd import as_vcd
 

@@ -37,7 +37,7 @@ def command(capture: Path, output_format: str, **given: Any) -> None:
 
 
 def _json(seen: Overview) -> dict[str, Any]:
-    found, guess, notes = seen
+    found, guess, notes, pwm = seen
     trace, rate = found.trace, found.trace.sample_rate
     timed = not trace.missing_time_base
     return {
@@ -48,6 +48,7 @@ def _json(seen: Overview) -> dict[str, Any]:
         "duration_s": seconds(found.end_ps - found.start_ps) if timed else None,
         "channels": [
             {"name": channel.name, "edges": edges, "width": channel.width, "analog": channel.analog}
+            | ({"carries": pwm[channel.name]} if channel.name in pwm else {})
             for channel, edges in zip(trace.channels, found.edge_counts())
         ],
         "guess": guess and {"chip": guess.chip.id, "pins": guess.names(), "reasons": guess.reasons},
@@ -56,7 +57,7 @@ def _json(seen: Overview) -> dict[str, Any]:
 
 
 def _text(seen: Overview) -> list[str]:
-    found, guess, _ = seen
+    found, guess, _, pwm = seen
     trace = found.trace
     rate = format_frequency(float(trace.sample_rate), 6) if trace.sample_rate else "none: times are exact"
     duration = format_time(found.end_ps - found.start_ps, 6)
@@ -64,12 +65,13 @@ def _text(seen: Overview) -> list[str]:
     chip = "not clear from the traffic"
     if guess:
         chip = f"{guess.chip.id}, with " + " ".join(f"{pin}={name}" for pin, name in guess.names().items())
-    rows = [("channel", "kind", "edges")]
+    rows = [("channel", "kind", "edges", "carries" if pwm else "")]
     for channel, edges in zip(trace.channels, found.edge_counts()):
         kind = "analog" if channel.analog else "logic"
         if channel.width > 1:
             kind = f"{channel.width} bits"
-        rows.append((printable(channel.name[-100:]), kind, "not counted" if edges is None else f"{edges:,}"))
+        count = "not counted" if edges is None else f"{edges:,}"
+        rows.append((printable(channel.name[-100:]), kind, count, pwm.get(channel.name, "")))
     return [
         terminal.styled(printable(trace.name), bold=True),
         f"  format       {trace.format}",

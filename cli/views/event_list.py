@@ -5,9 +5,10 @@ import io
 import json
 import sys
 from collections.abc import Iterator
+from itertools import chain
 
 from ...harness import Event, Finding
-from ...harness.frontend import MS, Chip, Current, Pixels, Registers, Strip, Write, event_json
+from ...harness.frontend import MS, PLOT, Chip, Outputs, Pixels, Registers, Strip, Write, event_json
 from . import terminal
 
 
@@ -20,13 +21,15 @@ def as_csv(events: Iterator[Event], chip: Chip) -> Iterator[str]:
     fields = ["start_s", "end_s", "kind", "text", "register", "value", "rule", "severity", "count", "address", "data"]
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(fields + [f"{led}_ma" for led in chip.leds])
+    plotted = [output for output in Outputs(chip).declared if output.in_report == PLOT]
+    columns = [(output, name) for output in plotted for name in output.names(chip)]
+    writer.writerow(fields + [f"{name}_{output.unit.lower().replace('%', 'percent')}" for output, name in columns])
     for event in events:
         row = event_json(event)
         if "data" in row:
             row["data"] = " ".join("??" if byte is None else f"0x{byte:02X}" for byte in row["data"])
-        milliamps = event.milliamps if isinstance(event, Current) else [None] * len(chip.leds)
-        writer.writerow([*map(row.get, fields), *milliamps])
+        values = [one.values(event) if one.kind == event.kind else [None] * len(one.names(chip)) for one in plotted]
+        writer.writerow(chain(map(row.get, fields), *values))
         yield buffer.getvalue()
         buffer.seek(0)
         buffer.truncate()

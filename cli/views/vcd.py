@@ -20,6 +20,7 @@ _MOST_SIGNALS = 1024  # of one output
 class Change(NamedTuple):
     time_ps: int
     values: dict[str, float | str] | None  # None: nothing was recorded from here
+    scope: str = "pins"
 
 
 def as_vcd(events: Iterator[Event], pins: Replay, final: dict[str, Event]) -> Iterator[str]:
@@ -41,23 +42,25 @@ def as_vcd(events: Iterator[Event], pins: Replay, final: dict[str, Event]) -> It
             f"$comment Acquisition with {len(chip.pins)}/{len(chip.pins)} channels at {float(rate):.3f} Hz $end\n"
         )
     now = first.time_ps // tick - zero
-    comment = "The pins are captured. The rest is emulated, not measured; currents are in mA."
+    units = "duties are in per cent" if chip.duty_pins else "currents are in mA"
+    comment = f"The pins are captured. The rest is emulated, not measured; {units}."
     writer = VCDWriter(
         text, "1 ns" if is_in_ns else "1 ps", date="", comment=comment, version="ledwire", init_timestamp=now
     )
-    signals = {pin.name: writer.register_var("pins", pin.name, "wire", 1) for pin in chip.pins}
+    signals = {("pins", pin.name): writer.register_var("pins", pin.name, "wire", 1) for pin in chip.pins}
     for output in outputs.declared:
         for name in output.names_in(chip, final[output.kind])[:_MOST_SIGNALS] if output.kind in final else ():
             if variable := output.vcd_variable(chip, name):
-                signals[name] = writer.register_var("emulated", name, *variable, init=output.vcd_value(None))
-    for time_ps, values in chain([first], changes):
+                unknown = output.vcd_value(None)
+                signals["emulated", name] = writer.register_var("emulated", name, *variable, init=unknown)
+    for time_ps, values, scope in chain([first], changes):
         now = max(now, time_ps // tick - zero)
         if values is None:
             writer.dump_off(now)
         for name, value in (values or {}).items():
-            if name in signals:
-                writer.change(signals[name], now, value)
-        if values and chip.pins[0].name in values:
+            if (scope, name) in signals:
+                writer.change(signals[scope, name], now, value)
+        if values and scope == "pins":
             writer.dump_on(now)
         if text.tell() > _PIECE_CHARACTERS:
             yield text.getvalue()
@@ -85,4 +88,5 @@ def _state_changes(events: Iterator[Event], outputs: Outputs) -> Iterator[Change
     for event in events:
         if output := outputs.of(event.kind):
             pairs = zip(output.names_in(chip, event), output.values(event))
-            yield Change(event.start_ps, {n: output.vcd_value(v) for n, v in pairs if output.vcd_variable(chip, n)})
+            values = {name: output.vcd_value(value) for name, value in pairs if output.vcd_variable(chip, name)}
+            yield Change(event.start_ps, values, "emulated")

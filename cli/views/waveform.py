@@ -21,7 +21,9 @@ def draw(sketch: Sketch, finding: Finding, result: Result) -> list[str]:
         counts = [0] * columns
         for time, before, after in zip(sketch.times, [sketch.initial, *sketch.levels], sketch.levels):
             counts[column(time)] += (before ^ after) >> bit & 1
-        if not any(counts) and not (pin.pull and pins[pin.name] not in ("high", "low")):  # a bus shows both wires
+        is_on_the_bus = pin.pull and pins[pin.name] not in ("high", "low")
+        is_the_output = pin in chip.output_pins and pin.name in finding.cause.split()
+        if not (any(counts) or is_on_the_bus or is_the_output):
             continue
         level, glyphs = sketch.initial >> bit & 1, []
         for count in counts:

@@ -73,7 +73,7 @@ CH4: Final = _brightness("CH4", of="D4", address=0x40)
 CH5: Final = _brightness("CH5", of="D5", address=0x50)
 CH6: Final = _brightness("CH6", of="D6", address=0x60)
 REGISTERS: Final = (GENERAL, CONFIG, CHA, CH3, CH4, CH5, CH6)
-REGISTER_MAP: Final = MapFacts(DEVICE_ADDRESS, ADDRESS, DISABLED, ACK, REGISTER, READBACK)
+REGISTER_MAP: Final = MapFacts(ACK, REGISTER, READBACK, eight_bit_address=ADDRESS, disabled=DISABLED)
 
 PWM_BIT: Final = Field(GENERAL, "PWM", 7)
 FS: Final = Field(GENERAL, "FS", 5, width=2)

@@ -155,6 +155,37 @@ class Current(NamedTuple):
         )
 
 
+class Duty(NamedTuple):
+    """The share of the time that each pin is high, until the next such event. The text names those that changed."""
+
+    start_ps: int
+    end_ps: int
+    pins: tuple[str, ...]
+    duties: tuple[float | None, ...]
+    text: str
+    causes: tuple[str, ...]  # why each pin does not pulse, where that can be said
+    doubts: tuple[float, ...]  # how far the sampling can have put each duty off
+    mean: Mean | None = None
+    kind: str = "duty"
+
+    @property
+    def duty(self) -> dict[str, float | None]:
+        return dict(zip(self.pins, self.duties))
+
+
+class Frequency(NamedTuple):
+    """Of the PWM on a chip's outputs, until the next such event."""
+
+    start_ps: int
+    end_ps: int
+    frequency_hz: float | None
+    kind: str = "frequency"
+
+    @property
+    def text(self) -> str:
+        return "unknown" if self.frequency_hz is None else format_frequency(self.frequency_hz, 4)
+
+
 class Pump(NamedTuple):
     """The converter's mode ("1x", "1.5x", "boost", "off" and so on), until the next such event."""
 
@@ -345,5 +376,6 @@ STEP_FIELDS: Final[dict[str, tuple[str, ...]]] = {
 }
 
 Event: TypeAlias = (
-    Write | Read | Transfer | Pixels | Registers | Power | Current | Pump | Strip | Pwm | Flicker | Note | Finding
-)
+    Write | Read | Transfer | Pixels | Pwm | Flicker | Note | Finding
+    | Registers | Power | Current | Duty | Frequency | Pump | Strip
+)  # fmt: skip

@@ -10,6 +10,8 @@ UNDECIDED: Final = "undecided"
 SEVERITIES: Final = (ERROR, WARNING, UNDECIDED)  # gravest first
 
 LED_OUTPUTS: Final = ("power", "registers", "current", "pump")
+DUTY_OUTPUTS: Final = ("duty", "frequency")
+I2C_ADDRESS: Final = "address"  # the unit of a setting
 
 # What a rule is about.
 TIME: Final = "time"
@@ -65,6 +67,7 @@ class Register(NamedTuple):
     highest: int
     address: int | None = None
     hexadecimal: bool = False
+    is_bulk: bool = False  # one of many that summaries leave out, since the outputs say the same
 
     def show(self, value: int | None) -> str:
         if value is None:
@@ -163,3 +166,7 @@ class Chip(NamedTuple):
     model: str = ""  # the id of the emulator, where this chip is one of its parts
     is_steady: bool = False  # its pulses are judged by their mean, so the advised rate is enough
     twin: str = ""  # a part that cannot be told from it on the wire
+    duty_pins: tuple[str, ...] = ()  # whose duty is its output
+    output_pins: tuple[Pin, ...] = ()  # that may be captured too; those that the user names join `pins`
+    is_guessed: bool = True  # from its traffic alone
+    implied_kinds: tuple[str, ...] = ()  # of events that only say what its outputs do

@@ -4,18 +4,21 @@ An output's event holds from its start until the next one of its kind. A new kin
 """
 
 import re
+from collections.abc import Iterable, Iterator
 from typing import Any, Final
 
 from .colours import colours_text, parse_colour
-from .errors import pick
-from .events import OCCURRENCE, STEP_FIELDS
+from .duty_text import duty_lines
+from .errors import UsageError, pick
+from .events import OCCURRENCE, STEP_FIELDS, Event, Write
 from .facts import Chip
 from .settings import parse_preset
-from .units import format_current, parse_quantity
+from .units import format_current, format_frequency, format_percent, parse_quantity
 
 # In a record.
 EACH_CHANGE: Final = "each change"
 STEADY_LEVELS: Final = "steady levels"  # within a tolerance
+USUAL_VALUE: Final = "usual value"  # that holds longest
 IMPLIED: Final = "implied"  # by the other lines
 
 # In the report.
@@ -136,7 +139,8 @@ class RegistersOutput(Output):
         return self.lines(chip, event)[0]
 
     def lines(self, chip: Chip, state: Any) -> list[str]:
-        return [" ".join([f"{one.name}={one.show(state.registers[one.name])}" for one in chip.registers])]
+        listed = [one for one in chip.registers if not one.is_bulk]
+        return [" ".join([f"{one.name}={one.show(state.registers[one.name])}" for one in listed])]
 
     def parse(self, chip: Chip, name: str, text: str) -> Any:
         return parse_preset(chip, name, text)[1]
@@ -145,14 +149,26 @@ class RegistersOutput(Output):
         return "reg", chip.registers[self.names(chip).index(name)].highest.bit_length()
 
 
-class CurrentOutput(Output):
+class NumericOutput(Output):
+    in_report = PLOT
+    tolerance = f"{CURRENT_TOLERANCE:.0%}"
+
+    def distance(self, value: Any, expected: Any) -> float:
+        return float("inf") if value is None else float(abs(value - expected))
+
+    def vcd_variable(self, chip: Chip, name: str) -> tuple[str, int] | None:
+        return "real", 64
+
+    def vcd_value(self, value: Any) -> float | str:
+        return float("nan") if value is None else float(value)
+
+
+class CurrentOutput(NumericOutput):
     kind = "current"
     key = "led_ma"
     title = "LED current"
     in_records = STEADY_LEVELS
-    in_report = PLOT
     unit = "mA"
-    tolerance = f"{CURRENT_TOLERANCE:.0%}"
 
     def names(self, chip: Chip) -> tuple[str, ...]:
         return chip.leds
@@ -191,17 +207,65 @@ class CurrentOutput(Output):
     def parse(self, chip: Chip, name: str, text: str) -> Any:
         return float(parse_quantity(text, "A") * 1000)
 
-    def distance(self, value: Any, expected: Any) -> float:
-        return float("inf") if value is None else float(abs(value - expected))
-
     def doubts(self, event: Any) -> tuple[float, ...]:
         return tuple(event.doubt_ma)
 
-    def vcd_variable(self, chip: Chip, name: str) -> tuple[str, int] | None:
-        return "real", 64
 
-    def vcd_value(self, value: Any) -> float | str:
-        return float("nan") if value is None else float(value)
+class DutyOutput(NumericOutput):
+    """Its values are per cent, as people type them. The state has shares of 1."""
+
+    kind = key = "duty"
+    title = "PWM"
+    in_records = STEADY_LEVELS
+    unit = "%"
+
+    def names(self, chip: Chip) -> tuple[str, ...]:
+        return chip.duty_pins
+
+    def values(self, event: Any) -> tuple[Any, ...]:
+        return tuple([None if duty is None else round(100 * duty, 6) for duty in event.duties])
+
+    def state(self, event: Any) -> dict[str, Any]:
+        return {"duty": event.duty, "duty_cause": {pin: why for pin, why in zip(event.pins, event.causes) if why}}
+
+    def show(self, chip: Chip, name: str, value: Any) -> str:
+        return format_percent(value)
+
+    def describe(self, chip: Chip, event: Any) -> str:
+        return "; ".join(duty_lines(zip(event.pins, event.duties, event.causes), None))
+
+    def lines(self, chip: Chip, state: Any) -> list[str]:
+        duties = [(pin, state.duty[pin], state.duty_cause.get(pin, "")) for pin in chip.duty_pins]
+        return duty_lines(duties, state.frequency_hz)
+
+    def briefly(self, event: Any) -> list[str]:
+        shorter = re.sub(r" at [^;]*| \([^)]*\)", "", event.text)
+        return [shorter, "/".join(re.findall(r": ([^;]+)", shorter)).replace("unknown", "?")]
+
+    def parse(self, chip: Chip, name: str, text: str) -> Any:
+        percent = float(parse_quantity(text, "%"))
+        if not text.strip().endswith("%") or not 0 <= percent <= 100:
+            raise UsageError(f"cannot read '{text}' as a duty. Give 0% to 100%, like {name}=25%.")
+        return percent
+
+    def doubts(self, event: Any) -> tuple[float, ...]:
+        return tuple([100 * doubt for doubt in event.doubts])
+
+
+class FrequencyOutput(NumericOutput):
+    kind = "frequency"
+    key = "frequency_hz"
+    in_records = USUAL_VALUE
+    unit = "Hz"
+
+    def show(self, chip: Chip, name: str, value: Any) -> str:
+        return "unknown" if value is None else format_frequency(value, 4)
+
+    def lines(self, chip: Chip, state: Any) -> list[str]:
+        return []  # each duty names it
+
+    def parse(self, chip: Chip, name: str, text: str) -> Any:
+        return float(parse_quantity(text, "Hz"))
 
 
 class StripOutput(Output):
@@ -247,7 +311,15 @@ class StripOutput(Output):
         return "x" if value is None else int(value[1:], 16)
 
 
-OUTPUTS: Final = [PowerOutput(), PumpOutput(), RegistersOutput(), CurrentOutput(), StripOutput()]
+OUTPUTS: Final = [
+    PowerOutput(),
+    PumpOutput(),
+    RegistersOutput(),
+    CurrentOutput(),
+    StripOutput(),
+    DutyOutput(),
+    FrequencyOutput(),
+]
 
 
 class Outputs:
@@ -267,6 +339,14 @@ class Outputs:
         if kind not in self.by_kind:
             raise LookupError(f"the {self.chip.name}'s output '{kind}' is not both declared and in the table")
         return self.by_kind[kind]
+
+
+def without_implied(chip: Chip, events: Iterable[Event]) -> Iterator[Event]:
+    """For a reader, who wants the outputs and not each byte behind them."""
+    bulk = {register.name for register in chip.registers if register.is_bulk}
+    for event in events:
+        if not (event.kind in chip.implied_kinds or (isinstance(event, Write) and event.register in bulk)):
+            yield event
 
 
 def listed_kinds() -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any, Final, NamedTuple
 
 from .capture import CaptureFacts
 from .errors import UsageError, pick
-from .facts import Chip, Register, Setting, Spread
+from .facts import I2C_ADDRESS, Chip, Register, Setting, Spread
 from .units import format_resistance, parse_integer, parse_quantity, parse_time
 
 CORNERS: Final = ("min", "typ", "max")
@@ -29,6 +29,7 @@ class Setup(NamedTuple):
     recognising: bool = False  # keep `Emulator.commands`
     detail: bool = False  # also emit bits, fields and each repeat of a finding
     tied: tuple[str, ...] = ()  # pins that never change, so that no PWM is waited for
+    captured_outputs: tuple[str, ...] = ()  # pins, in the order of their bits
 
     def knowing(self, **facts: Any) -> Setup:
         return self._replace(capture=self.capture._replace(**facts))
@@ -37,6 +38,8 @@ class Setup(NamedTuple):
 def parse_value(setting: Setting, text: str) -> float | str:
     if not setting.unit and setting.choices:
         return pick("value", text, setting.choices, setting.name)
+    if setting.unit == I2C_ADDRESS:
+        return _parse_address(setting, text)
     try:
         value = parse_quantity(text, setting.unit)
     except UsageError as error:
@@ -47,6 +50,13 @@ def parse_value(setting: Setting, text: str) -> float | str:
         show = format_resistance if setting.unit == "Ω" else lambda bound: f"{bound:g} {setting.unit}".strip()
         raise UsageError(f"{setting.name} cannot be {text}. Give {show(setting.lowest)} to {show(setting.highest)}.")
     return float(value)
+
+
+def _parse_address(setting: Setting, text: str) -> int:
+    address, lowest, highest = parse_integer(text), int(setting.lowest), int(setting.highest)
+    if not lowest <= address <= highest:
+        raise UsageError(f"{setting.name} cannot be {text}. Give the 7-bit form, 0x{lowest:02X} to 0x{highest:02X}.")
+    return address
 
 
 def find_setting(chip: Chip, name: str) -> Setting:

@@ -99,6 +99,10 @@ def format_current(ma: float | None) -> str:
     return "unknown" if ma is None else _scaled(ma, ((1, "mA"),), 4)
 
 
+def format_percent(percent: float | None) -> str:
+    return "unknown" if percent is None else f"{percent:.4g}%"
+
+
 def format_limits(min_ps: int | None, max_ps: int | None, as_frequency: bool = False) -> str:
     if as_frequency:
         low, high = [format_frequency(SECOND / ps) if ps else "" for ps in (max_ps, min_ps)]

@@ -206,9 +206,7 @@ class LedDriver(Emulator):
     def on_gap(self, start: int, end: int, levels: int) -> None:
         self.registers.forget()
         self.set_power(start, None, _NOT_RECORDED)
-        for pwm in self.light.inputs:
-            pwm.begin(Start(start, pwm.mask))
-            pwm.on_shutdown(start)
+        self.light.interrupt(start)
         self.refresh(start, _NOT_RECORDED)
         self.sensed = -1
         self._hold_first_edges(end, levels, True)

@@ -28,8 +28,12 @@ class RegisterFile:
     def write(self, start: int, end: int, register: Register, value: int | None, meaning: str) -> None:
         """A command sets a register."""
         self.set(register, value)
+        self.announce(start, end, register, value, meaning)
+
+    def announce(self, start: int, end: int, register: Register, value: int | None, meaning: str) -> None:
+        """A command, where the chip works out what the register then holds."""
         self.assumed.discard(register.name)
-        text = f"{register.name} = {register.show(value)} ({meaning})"
+        text = f"{register.name} = {register.show(value)}" + (f" ({meaning})" if meaning else "")
         self.owner.events.append(Write(start, end, register.name, value, text))
 
     def reset(self) -> None:

@@ -7,23 +7,25 @@ import re
 from difflib import unified_diff
 
 from ...emulators.core.errors import UsageError
-from ...emulators.core.events import Current, Event, Finding, Read, Transfer, Write
+from ...emulators.core.events import Event, Finding, Read, Transfer, Write
 from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Chip
-from ...emulators.core.outputs import EACH_CHANGE, Outputs
+from ...emulators.core.outputs import EACH_CHANGE, USUAL_VALUE, Outputs
 from ...emulators.links.i2c.clock_rate import mode_of
 from ..common.options import Options
 from ..replay.observer import Observer
 from ..replay.replay import Replay
 from ..result.allowance import Allowance
-from .current_lines import PREFIX as _CURRENT
+from .current_lines import PREFIXES as _LEVELS
 from .current_lines import alike
 from .light import Light
 from .older import DecodedAnew, later_warnings
+from .readings import Reading, reading_of
 from .transfers import Ignored, Line, Patterns, matches, transfer_line
+from .usual import UsualValue
 
 _MOST_COMPARED = 300
 _HUNK = re.compile(r"^@@ -(\d+).*")
-_FINDING, _CLOCK = (f"{ERROR} ", f"{WARNING} "), "clock in "
+_FINDING, _CLOCK, _USUAL = (f"{ERROR} ", f"{WARNING} "), "clock in ", "usual "
 
 
 class Behaviour(Observer):
@@ -35,20 +37,23 @@ class Behaviour(Observer):
     def begin(self, replay: Replay) -> None:
         self.replay = replay
         self.chip: Chip = replay.wiring.chip
-        if self.chip.i2c_address in self.ignored.addresses:
-            raise UsageError(f"--ignore: 0x{self.chip.i2c_address:02X} is the {self.chip.name} itself. Try read-data.")
+        if (address := replay.emulator.chip.i2c_address) in self.ignored.addresses:
+            raise UsageError(f"--ignore: 0x{address:02X} is the {self.chip.name} itself. Try read-data.")
         self.allowance = Allowance(self.chip, self.options.get("allow", ()))
         self.outputs = Outputs(self.chip)
         self.commands: list[Line] = []
-        self.currents: list[Current] = []
+        self.readings: list[Reading] = []
+        self.usual = {one.kind: UsualValue(one) for one in self.outputs.declared if one.in_records == USUAL_VALUE}
         self.findings: dict[str, int] = {}
         self.decoded_anew = DecodedAnew()
 
     def events(self, events: list[Event]) -> None:
         for event in events:
             self.decoded_anew.see(event)
-            if isinstance(event, Current):
-                self.currents.append(event)
+            if reading := reading_of(event):
+                self.readings.append(reading)
+            elif event.kind in self.usual:
+                self.usual[event.kind].see(event)
             elif isinstance(event, Finding) and event.severity != UNDECIDED:
                 is_too_far = event.rule in self.allowance.bounds and not self.allowance.accepts(event)
                 text = f"{event.severity} {event.rule}" + (", further than allowed" if is_too_far else "")
@@ -67,7 +72,7 @@ class Behaviour(Observer):
         ]
         findings = [Line(time, text) for text, time in self.findings.items()]
         currents = self.light().lines(_currents_in(recorded))
-        return self._clock() + sorted(findings + commands + currents, key=lambda line: line.time_ps)
+        return self._overall(recorded) + sorted(findings + commands + currents, key=lambda line: line.time_ps)
 
     def diff(self, recorded: list[str]) -> list[str]:
         """Against a record, which must outlive the warnings of the release that wrote it."""
@@ -92,17 +97,22 @@ class Behaviour(Observer):
         new = _with_power_known([line.text for line in self.ignored.applied(self.commands, Patterns(recorded))])
         return (
             {line for line in recorded if is_finding(line)} == set(self.findings)
-            and all(line.text in recorded for line in self._clock() if _is_compared(line.text, recorded))
+            and all(line.text in recorded for line in self._overall(recorded) if _is_compared(line.text, recorded))
             and len(old) == len(new)
             and all(map(matches, old, new))
             and self.light().is_like(_currents_in(recorded))
         )
 
     def light(self) -> Light:
-        return Light(self.currents, self.replay.end_ps, self.version)
+        return Light(self.readings, self.replay.end_ps, self.version)
 
     def _recorded_commands(self, recorded: list[str]) -> list[str]:
-        return [line for line in recorded if not line.startswith((*_FINDING, _CURRENT, _CLOCK))]
+        return [line for line in recorded if not line.startswith((*_FINDING, *_LEVELS, _CLOCK, _USUAL))]
+
+    def _overall(self, recorded: list[str]) -> list[Line]:
+        """The lines that are about the whole capture."""
+        usual = [text for value in self.usual.values() for text in value.lines(recorded, self.replay.end_ps)]
+        return self._clock() + [Line(self.replay.start_ps, text) for text in usual]
 
     def _clock(self) -> list[Line]:
         if self.replay.bus is None or self.version == 1:
@@ -117,7 +127,7 @@ class Behaviour(Observer):
         if isinstance(event, Write | Read):
             register = next(register for register in self.chip.registers if register.name == event.register)
             return f"{event.kind} {event.register}={register.show(event.value)}"
-        if isinstance(event, Transfer) and not self.chip.leds:
+        if isinstance(event, Transfer) and not self.chip.registers:
             return transfer_line(event, self.version)
         return ""
 
@@ -146,12 +156,12 @@ def text_diff(old: list[str], new: list[str], old_name: str, new_name: str) -> l
 
 
 def _currents_in(recorded: list[str]) -> list[str]:
-    return [line for line in recorded if line.startswith(_CURRENT)]
+    return [line for line in recorded if line.startswith(_LEVELS)]
 
 
 def _is_compared(text: str, recorded: list[str]) -> bool:
-    """A user who deletes the clock's line does not mind its mode."""
-    return not text.startswith(_CLOCK) or any(line.startswith(_CLOCK) for line in recorded)
+    """A user who deletes the line of the clock, or of a usual value, does not mind it."""
+    return all(any(line.startswith(kind) for line in recorded) for kind in (_CLOCK, _USUAL) if text.startswith(kind))
 
 
 def _with_power_known(commands: list[str]) -> list[str]:

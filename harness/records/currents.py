@@ -1,15 +1,15 @@
-"""Steady currents, and whether a sequence of them is like a recorded one."""
+"""Steady currents or duties, and whether a sequence of them is like a recorded one."""
 
 from __future__ import annotations
 
 from itertools import groupby
 from typing import NamedTuple
 
-from ...emulators.core.events import Current
 from ...emulators.core.outputs import CURRENT_TOLERANCE
 from ...emulators.core.units import MS, NEVER
 from ...emulators.links.pwm.detector import LEAST_PERIODS, LONGEST_PERIOD
 from .current_lines import alike, level_line
+from .readings import Reading
 
 STEADY_PS = 1 * MS  # a current that holds this long is recorded
 JITTER = 0.12  # PWM periods whose currents are this close are averaged
@@ -19,22 +19,22 @@ _MOST_LINES_WITHIN = 8
 
 
 class Span(NamedTuple):
-    """One current event."""
+    """One reading."""
 
-    current: Current
+    reading: Reading
     end: int  # NEVER for the last
     held: int  # as far as it was captured
-    doubt: float  # in mA, from the sampling
+    doubt: float  # from the sampling
 
     @property
     def total(self) -> float | None:
-        known = [ma for ma in self.current.milliamps if ma is not None]
+        known = [ma for ma in self.reading.values if ma is not None]
         return sum(known) if known else None
 
     @property
     def highest(self) -> float:
         """Of the LEDs that are dimmed."""
-        return max((ma or 0.0 for ma, dimmed in zip(self.current.milliamps, self.current.dimmed) if dimmed), default=0)
+        return max((ma or 0.0 for ma, dimmed in zip(self.reading.values, self.reading.dimmed) if dimmed), default=0)
 
     @property
     def noise(self) -> float:
@@ -42,31 +42,29 @@ class Span(NamedTuple):
 
     @property
     def is_passing(self) -> bool:
-        return _is_passing(self.current)
+        return _is_passing(self.reading)
 
     def distance_to(self, other: Span) -> float:
-        return max(
-            abs((own or 0.0) - (their or 0.0)) for own, their in zip(self.current.milliamps, other.current.milliamps)
-        )
+        return max(abs((own or 0.0) - (their or 0.0)) for own, their in zip(self.reading.values, other.reading.values))
 
 
-def spans_of(currents: list[Current], capture_end: int, allows_for_sampling: bool) -> list[Span]:
-    ends = [current.start_ps for current in currents[1:]] + [NEVER]
+def spans_of(readings: list[Reading], capture_end: int, allows_for_sampling: bool) -> list[Span]:
+    ends = [reading.start_ps for reading in readings[1:]] + [NEVER]
     return [
-        Span(one, end, min(end, capture_end) - one.start_ps, max(one.doubt_ma, default=0.0) * allows_for_sampling)
-        for one, end in zip(currents, ends)
+        Span(one, end, min(end, capture_end) - one.start_ps, one.doubt * allows_for_sampling)
+        for one, end in zip(readings, ends)
     ]
 
 
 class Level:
-    """One current, or the mean of PWM periods that differ only by jitter."""
+    """One level, or the mean of PWM periods that differ only by jitter."""
 
     def __init__(self, span: Span) -> None:
-        first = self.first = span.current
+        first = self.first = span.reading
         self.start = first.start_ps
         self.held = self.last_held = span.end - first.start_ps
         self.captured = span.held
-        self.mean = first.milliamps
+        self.mean = first.values
         self.doubt = span.doubt
         self.is_passing = _is_passing(first)  # no period of it repeats, as in a fade or at a change of duty
         self.is_even = first.mean is None or first.mean.is_even
@@ -89,26 +87,26 @@ class Level:
             self.may_be_missing = self.may_be_missing or periods <= LEAST_PERIODS + 1
 
     def absorbs(self, span: Span, capture_end: int) -> bool:
-        current, end = span.current, span.end
-        held = end - current.start_ps
-        pairs = list(zip(self.mean, current.milliamps))
+        reading, end = span.reading, span.end
+        held = end - reading.start_ps
+        pairs = list(zip(self.mean, reading.values))
         close = all(old == new or (old and new and abs(new - old) <= JITTER * old) for old, new in pairs)
-        if not (self.first.pwm and current.pwm and close and min(held, self.last_held) <= LONGEST_PERIOD):
+        if not (self.first.pwm and reading.pwm and close and min(held, self.last_held) <= LONGEST_PERIOD):
             return False
         weight = held
         if end == NEVER:
-            weight = self.last_held if self.is_even else max(capture_end - current.start_ps, 0)
+            weight = self.last_held if self.is_even else max(capture_end - reading.start_ps, 0)
             self.tolerance = CURRENT_TOLERANCE if self.is_even else JITTER / 2  # it depends on where the capture stops
         total = max(self.held + weight, 1)
         self.mean = tuple(old and new and old + (new - old) * weight / total for old, new in pairs)
         self.held, self.last_held, self.averaged = min(self.held + held, NEVER), held, True
         self.captured += span.held
-        self.is_passing = self.is_passing and _is_passing(current)
-        self.is_even = self.is_even and (current.mean is None or current.mean.is_even)
+        self.is_passing = self.is_passing and _is_passing(reading)
+        self.is_even = self.is_even and (reading.mean is None or reading.mean.is_even)
         return True
 
     def text(self) -> str:
-        return level_line(self.first.leds, self.mean, self.averaged, self.doubt)
+        return level_line(self.first._replace(values=self.mean), self.averaged, self.doubt)
 
     def has_long_periods(self) -> bool:
         """Whether one pulse, such as the last, lasts long enough to be recorded by itself."""
@@ -116,19 +114,19 @@ class Level:
 
     def may_show_as(self, recorded: str) -> bool:
         """Whether a part of this mean, taken alone, gives the recorded line: its highs, its lows or one period."""
-        mean, leds = self.first.mean, self.first.leds
+        mean = self.first.mean
         if mean is None:
             return False
         for share in (mean.lowest, mean.highest):
-            pairs = zip(self.first.milliamps, self.first.dimmed)
+            pairs = zip(self.first.values, self.first.dimmed)
             part = tuple(ma * share if ma and dimmed else ma for ma, dimmed in pairs)
-            if alike(recorded, level_line(leds, part, False)):
+            if alike(recorded, level_line(self.first._replace(values=part), False)):
                 return True
         return alike(recorded, self.text(), 2 * JITTER)
 
 
-def _is_passing(current: Current) -> bool:
-    return current.mean is not None and current.mean.periods < LEAST_PERIODS
+def _is_passing(reading: Reading) -> bool:
+    return reading.mean is not None and reading.mean.periods < LEAST_PERIODS
 
 
 def levels_of(spans: list[Span], capture_end: int) -> list[Level]:

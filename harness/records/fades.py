@@ -34,7 +34,8 @@ def clear_fades(spans: list[Span]) -> list[Fade]:
     for run in _runs(spans, leeway=1):
         for part in _between_jumps(spans, run):
             if _is_clear([spans[index] for index in part]):
-                line = FadeLine(_shown(spans[part[0]]), _shown(spans[part[-1]]), max(_steps(spans, part)))
+                ends = _shown(spans[part[0]]), _shown(spans[part[-1]])
+                line = FadeLine(spans[0].reading.form, *ends, max(_steps(spans, part)))
                 fades.append(_fade(spans, part, line))
     return fades
 
@@ -60,7 +61,7 @@ def _fade(spans: list[Span], part: list[int], line: FadeLine) -> Fade:
 
 
 def _shown(span: Span) -> str:
-    return shown(span.current.leds, span.current.milliamps)
+    return shown(span.reading)
 
 
 def _runs(spans: list[Span], leeway: int, first: int = 0) -> Iterator[list[int]]:
@@ -78,7 +79,7 @@ def _between_pauses(spans: list[Span], leeway: int, first: int) -> Iterator[list
         elif not _is_an_odd_period(spans, index):
             run.append(index)
             shortest_near = min(near.held for near in spans[max(index - 1, 0) : index + 2])
-            if not span.current.pwm or span.held > leeway * max(_BRIEF, _PAUSE * shortest_near):
+            if not span.reading.pwm or span.held > leeway * max(_BRIEF, _PAUSE * shortest_near):
                 yield run
                 run = [index]
     yield run
@@ -89,7 +90,7 @@ def _is_an_odd_period(spans: list[Span], index: int) -> bool:
     if not 0 < index < len(spans) - 1:
         return False
     before, span, after = spans[index - 1 : index + 2]
-    if before.current.mean is None or not after.current.pwm or span.held > 2.5 * before.current.mean.period_ps:
+    if before.reading.mean is None or not after.reading.pwm or span.held > 2.5 * before.reading.mean.period_ps:
         return False
     stands_out = min(span.distance_to(before), span.distance_to(after))
     return stands_out > max(_JUMP * before.distance_to(after), before.noise / 2 + before.doubt)
@@ -105,7 +106,7 @@ def _between_turns(spans: list[Span], run: list[int]) -> Iterator[list[int]]:
         moved = total - totals[extreme]
         if moved * direction > 0:
             extreme = place
-        elif abs(moved) > spans[run[extreme]].noise * len(spans[0].current.leds):
+        elif abs(moved) > spans[run[extreme]].noise * len(spans[0].reading.names):
             if direction:
                 yield run[start : extreme + 1]
                 start = extreme
@@ -156,11 +157,11 @@ def _part_like(line: FadeLine, spans: list[Span], run: list[int]) -> list[int]:
     if len(part) < 3:
         return []
     doubt = max(spans[index].doubt for index in part)
-    found = FadeLine(texts[first], texts[last], max(_steps(spans, part)))
-    is_as_smooth = found.step_ma <= _STEP_LEEWAY * line.step_ma + 2 * doubt
+    found = FadeLine(line.form, texts[first], texts[last], max(_steps(spans, part)))
+    is_as_smooth = found.step <= _STEP_LEEWAY * line.step + 2 * doubt
     shows_every_step = all(_is_steady(spans[index]) for index in part[1:-1])
     return part if is_as_smooth and line.has_the_ends_of(found, doubt, 0.5 if shows_every_step else 1.5) else []
 
 
 def _is_steady(span: Span) -> bool:
-    return span.current.mean is not None and span.current.mean.is_even and not span.is_passing
+    return span.reading.mean is not None and span.reading.mean.is_even and not span.is_passing

@@ -2,11 +2,11 @@
 
 from itertools import islice, pairwise
 
-from ...emulators.core.events import Current
 from ...emulators.core.units import NEVER
 from .current_lines import FadeLine
 from .currents import Level, Span, levels_of, match, spans_of, steady
 from .fades import Fade, clear_fades, fades_like, has_an_unmistakable_fade
+from .readings import Reading
 from .transfers import Line
 
 FADES_SINCE = 3  # the version of the record format
@@ -15,9 +15,9 @@ _REST = 3  # times a fade's pace; a shorter stay at its end is one of its steps
 
 
 class Light:
-    def __init__(self, currents: list[Current], capture_end: int, version: int) -> None:
+    def __init__(self, readings: list[Reading], capture_end: int, version: int) -> None:
         self.is_current_format = version >= FADES_SINCE
-        self.spans = spans_of(currents, capture_end, self.is_current_format)
+        self.spans = spans_of(readings, capture_end, self.is_current_format)
         self.capture_end = capture_end
 
     def has_a_fade(self) -> bool:
@@ -27,7 +27,7 @@ class Light:
         fades = self._as_recorded(recorded)
         if fades is None:
             fades = clear_fades(self.spans) if self.is_current_format else []
-        lines = [Line(self.spans[fade.first + 1].current.start_ps, fade.line.text()) for fade in fades]
+        lines = [Line(self.spans[fade.first + 1].reading.start_ps, fade.line.text()) for fade in fades]
         for before, after in pairwise([None, *fades, None]):
             kept = [level for level in self._levels_between(before, after) if level.is_kept]
             lines += [Line(level.start, level.text()) for level in steady(kept)]

@@ -29,7 +29,10 @@ class Wiring(NamedTuple):
 
     def with_default_ties(self) -> Wiring:
         ties = {pin.name: Wire(None, pin.tied) for pin in self.open_pins() if pin.tied is not None}
-        reasons = [f"{name} is not captured, and is taken as tied high (--pin {name}=CHANNEL)." for name in ties]
+        reasons = [
+            f"{name} is not captured, and is taken as tied {list(TIES)[wire.level]} (--pin {name}=CHANNEL)."
+            for name, wire in ties.items()
+        ]
         return self._replace(wires={**self.wires, **ties}, reasons=self.reasons + reasons)
 
     def in_pin_order(self) -> list[Wire]:

@@ -21,6 +21,7 @@ from ...traces.edges import Edges, EdgeStream, Levels
 from ...traces.model import Times, Trace
 from ..common.chips import evidence_sentence
 from .connections import Wiring
+from .suggestions import suggestions
 from .window import Window
 
 if TYPE_CHECKING:
@@ -138,6 +139,7 @@ class Replay:
         stream = self.stream
         said = [*self.wiring.reasons, *self.trace.warnings, *self.trace.assumptions, *stream.assumptions]
         said += self._range()
+        said += suggestions(self.bus.traffic) if self.bus and not self.wiring.chip.outputs else []
         said += self.scope.assumptions if self.scope else []
         if self.wiring.chip.family:
             said.append(evidence_sentence(self.wiring.chip))
@@ -169,7 +171,7 @@ class Replay:
 
     def _defaults(self) -> list[str]:
         chip, settings = self.wiring.chip, self.emulator.settings
-        if not chip.leds:
+        if not (chip.leds or chip.duty_pins):
             return []
         defaults = [s for s in chip.settings if s.name in settings.values and s.name not in settings.given]
         shown = [f"{s.name}={s.default}" for s in defaults if s.default != "ok" and s.name not in CONDITIONS]

@@ -33,6 +33,7 @@ class RuleSummary(NamedTuple):
 
 def summarise(stats: RuleStatistics) -> RuleSummary:
     timed = stats.shortest != NEVER
+    has_margin = timed and stats.margin < NEVER // 2
     return RuleSummary(
         facts=stats.rule,
         min_ps=stats.margin_minimum if timed and stats.margin_minimum != -NEVER else stats.rule.min_ps,
@@ -40,8 +41,8 @@ def summarise(stats: RuleStatistics) -> RuleSummary:
         measured=stats.measured,
         shortest_ps=stats.shortest if timed else None,
         longest_ps=stats.longest if timed else None,
-        margin_ps=stats.margin if timed else None,
-        margin_span_ps=(stats.margin_start, stats.margin_end) if timed else None,
+        margin_ps=stats.margin if has_margin else None,
+        margin_span_ps=(stats.margin_start, stats.margin_end) if has_margin else None,
         errors=stats.errors,
         warnings=stats.warnings,
         undecided=stats.undecided,

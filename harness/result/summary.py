@@ -42,7 +42,7 @@ def traffic_lines(result: CheckData) -> list[str]:
     has_warnings = any(finding_style(result, finding) == WARNING for finding in result.findings)
     if result.passed and has_warnings and result.bus.is_auto and mode_verdict(result.bus):
         lines.insert(0, f"To fail on that, give --set i2c_mode={result.bus.mode}, or --fail-on warning.")
-    return reasons(result) + lines
+    return reasons(result) + lines + details(result).summary.lines
 
 
 def reasons(result: CheckData) -> list[str]:
@@ -139,9 +139,9 @@ class RuleCells(NamedTuple):
 
 def rule_cells(summary: RuleSummary) -> RuleCells:
     about, outcome = summary.facts.about, _outcome(summary)
-    if about == LOGIC or summary.shortest_ps is None or summary.longest_ps is None or summary.margin_ps is None:
+    if about == LOGIC or summary.shortest_ps is None or summary.longest_ps is None:
         return RuleCells("", "", "", outcome)
-    margin = signed_time(summary.margin_ps)
+    margin = "" if summary.margin_ps is None else signed_time(summary.margin_ps)
     if about == FREQUENCY:
         low, high = (format_frequency(SECOND / max(ps, 1), 4) for ps in (summary.longest_ps, summary.shortest_ps))
         return RuleCells(low, high, margin, outcome)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.events import Event, Finding
 from ...emulators.core.facts import ERROR, UNDECIDED, Chip
-from ...emulators.core.outputs import Output, Outputs
+from ...emulators.core.outputs import CURRENT_TOLERANCE, Output, Outputs
 from ..common.options import picoseconds, quantity
 
 RULE = "expect"
@@ -58,6 +58,9 @@ def parse_expectation(chip: Chip, text: str) -> Expectation:
             raise UsageError(f"{name} is compared exactly. Leave out the tolerance.")
         if not output.tolerance:
             return Expectation(output, name, expected, time)
+        if output.unit == "%":
+            allowed = output.parse(chip, name, tolerance[0]) if tolerance else expected * CURRENT_TOLERANCE
+            return Expectation(output, name, expected, time, allowed, output.show(chip, name, allowed))
         allowed, shown = _allowed(chip, output, name, expected, tolerance[0] if tolerance else output.tolerance)
         return Expectation(output, name, expected, time, allowed, shown)
     except UsageError as error:

@@ -17,15 +17,27 @@ class Overview(NamedTuple):
     survey: Survey
     guess: Wiring | None
     notes: list[str]
+    pwm: dict[str, str]  # by channel
 
 
 def overview(source: Source, options: Options, on_progress: Callable[[float], None]) -> Overview:
     trace = trace_of(source, options)
     found = survey(trace, threshold_of(options), on_progress)
+    trials = Trials(trace, options, found)
     try:
-        guess = None if trace.missing_time_base else Guesser(Trials(trace, options, found)).wiring(None)
+        guess = None if trace.missing_time_base else Guesser(trials).wiring(None)
     except UsageError as error:
         guess = error.wiring if isinstance(error, Unclear) else None
     notes = [*trace.warnings, *trace.assumptions, *found.assumptions]
     notes += [trace.missing_time_base[0].upper() + trace.missing_time_base[1:]] if trace.missing_time_base else []
-    return Overview(found, guess, notes)
+    return Overview(found, guess, notes, {} if trace.missing_time_base else _pwm(trials, guess))
+
+
+def _pwm(trials: Trials, guess: Wiring | None) -> dict[str, str]:
+    """A bus's clock and a strip's data would pass for PWM."""
+    wires = (
+        [guess.wires.get(pin.name) for pin in guess.chip.pins if pin.takes_commands and not pin.dims] if guess else []
+    )
+    taken = [wire.channel for wire in wires if wire]
+    activities = {channel.name: trials.activity(channel) for channel in trials.active if channel not in taken}
+    return {name: activity.describe() for name, activity in activities.items() if activity.is_pwm}

@@ -87,7 +87,7 @@ class Firmware:
     def run(self, step: str) -> None:
         typed, _, value = (part.strip() for part in step.partition("="))
         steps = {"wait": self._wait_step, **self.own_steps()}
-        if self.chip.leds:
+        if self.chip.leds or self.chip.duty_pins:
             steps |= {"on": self._on_step, "off": self._off_step} | ({"pwm": self._pwm_step} if self.pwm_pins else {})
         registers = {register.name: register for register in self.chip.registers}
         name = pick("step", typed, [*registers, *steps, *self.chip.leds], self.chip.name)

@@ -91,15 +91,44 @@ class I2cFirmware(Firmware):
         self.sda = sda
 
 
-class Fan5702Firmware(I2cFirmware):
+class RegisterFirmware(I2cFirmware):
+    """For an emulated chip, which gives the ACKs and the data that is read."""
+
+    def own_steps(self) -> dict[str, Callable[[str], None]]:
+        return {"read": self._read_step}
+
+    def address(self) -> int:
+        return self.chip.i2c_address or 0
+
+    def write(self, register: Register, value: int) -> None:
+        self.write_from(register, [value])
+
+    def write_from(self, register: Register, values: list[int]) -> None:
+        self._point(register)
+        for value in values:
+            self.byte(value, 1)
+        self.stop()
+
+    def _read_step(self, name: str) -> None:
+        registers = {register.name: register for register in self.chip.registers}
+        self._point(registers[pick("register", name, registers, self.chip.name)])
+        self.restart()
+        self.byte(self.address() << 1 | 1, 1)
+        self.byte(0xFF, 1)  # released: the chip drives it
+        self.stop()
+
+    def _point(self, register: Register) -> None:
+        self.start()
+        self.byte(self.address() << 1, 1)
+        self.byte(register.address or 0, 1)
+
+
+class Fan5702Firmware(RegisterFirmware):
     idle = {"SCL": 1, "SDA": 1, "EN": 0}
     timing = {"f_PWM": 1 * MS}
     pwm_pins = ("EN",)
     pwm_rules = PwmSymbols(frequency="f_PWM", high="t_ON")
     general = 0
-
-    def own_steps(self) -> dict[str, Callable[[str], None]]:
-        return {"read": self._read_step}
 
     def ways_to_light(self, led: str) -> dict[float, Writes]:
         """At the full scale and with the grouping that the steps so far have set."""
@@ -137,19 +166,4 @@ class Fan5702Firmware(I2cFirmware):
             if not value & fan5702_facts.PWM_BIT.mask:  # EN is the enable again
                 self.stop_pwm()
                 self.set("EN", 1)
-        self._point(register)
-        self.byte(value, 1)
-        self.stop()
-
-    def _read_step(self, name: str) -> None:
-        registers = {register.name: register for register in self.chip.registers}
-        self._point(registers[pick("register", name, registers, self.chip.name)])
-        self.restart()
-        self.byte(fan5702_facts.DEVICE_ADDRESS << 1 | 1, 1)
-        self.byte(0xFF, 1)  # released: the chip drives it
-        self.stop()
-
-    def _point(self, register: Register) -> None:
-        self.start()
-        self.byte(fan5702_facts.DEVICE_ADDRESS << 1, 1)
-        self.byte(register.address or 0, 1)
+        super().write(register, value)

@@ -10,6 +10,7 @@ from ..common.capture import Capture
 from ..common.chips import find_chip
 from ..common.options import Settings, quantity, setup_of
 from .firmware import Firmware, Plan
+from .firmware_duty import Pca9685Firmware, PwmFirmware
 from .firmware_family import Lv52207Firmware, part_firmware
 from .firmware_i2c import Fan5702Firmware, I2cFirmware
 from .firmware_pixels import PixelFirmware
@@ -22,6 +23,8 @@ _FIRMWARE: dict[str, type[Firmware]] = {
     "w5636": W5636Firmware,
     "lv52207": Lv52207Firmware,
     "ws2812": PixelFirmware,
+    "pca9685": Pca9685Firmware,
+    "pwm": PwmFirmware,
     "i2c": I2cFirmware,
 }
 _MOST_JITTER_PERCENT = 10  # mid-range timing stays legal up to this

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...emulators.chips import i2c
+from ...emulators.chips import i2c, pwm
 from ...emulators.core.errors import UsageError
-from ...emulators.core.facts import Chip
+from ...emulators.core.facts import FREQUENCY, Chip
 from ...emulators.core.units import plural
 from ...emulators.registry import CHIPS
+from ...traces.model import Channel
 from ..common.chips import find_chip
 from ..common.text import listing, printable
 from ..replay.connections import Wiring
@@ -20,6 +21,8 @@ from .trials import Trials
 
 if TYPE_CHECKING:
     from .miswiring import Hint
+
+_MOST_PWM_OFFERS = 4
 
 
 class Guesser:
@@ -138,7 +141,7 @@ class Guesser:
         """Other devices share a chip's address, so it takes its own registers, or a further pin of its by name."""
         bare = Wiring(i2c.CHIP, {pin.name: bus.wires[pin.name] for pin in i2c.BUS_PINS}, {}, [])
         for chip in CHIPS:
-            if chip.i2c_address is None:
+            if chip.i2c_address is None or not chip.is_guessed:
                 continue
             sent = self.trials.addressed(chip, bare)
             by_name = self.by_name.get(chip.id)
@@ -164,6 +167,8 @@ class Guesser:
         trials = self.trials
         offers = [offer for wiring in candidates for offer in self._offers(wiring)]
         offers = offers or [check_command(trials, wiring.chip, _example_pins(wiring)) for wiring in self._hinted()]
+        plain = [one for one in trials.active if trials.activity(one).is_plain_pwm and not _is_taken(one, candidates)]
+        offers = [check_command(trials, pwm.CHIP, {"PWM": one.name}) for one in plain[:_MOST_PWM_OFFERS]] + offers
         active = [channel.name for channel in trials.active]
         traffic = plural(len(active), "active channel") + (f" ({listing(active, 8)})" if active else "")
         advice = "Name the chip and its pins with --chip and --pin; `ledwire chips` lists them."
@@ -196,12 +201,23 @@ class Guesser:
         )
         for wiring in self.by_name.values():
             pins = [pin for pin in wiring.chip.pins if pin.dims]
-            if pulsed and pins and not wiring.chip.speaks_i2c and not is_named(wiring):
+            is_another_chip = pins and not (wiring.chip.speaks_i2c or wiring.chip.duty_pins or is_named(wiring))
+            if pulsed and is_another_chip and _takes(wiring.chip, trials.activity(pulsed[0]).period):
                 others = [channel for channel in trials.active if channel not in pulsed]
                 for pin, channel in zip(pins, pulsed + others + pulsed):
                     wiring = wiring.connected(pin, channel, "")
                 named.append(wiring)
         return named
+
+
+def _is_taken(channel: Channel, candidates: list[Wiring]) -> bool:
+    return any(wiring.uses(channel) for wiring in candidates)
+
+
+def _takes(chip: Chip, period: int) -> bool:
+    """Nearly, since a frequency just outside the limits is a fault worth finding."""
+    limits = [rule for rule in chip.rules if rule.about == FREQUENCY]
+    return all((rule.min_ps or 0) <= 2 * period and period <= 2 * (rule.max_ps or period) for rule in limits)
 
 
 def _bus_hint(trials: Trials, by_name: Wiring) -> Hint | None:

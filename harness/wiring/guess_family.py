@@ -20,6 +20,8 @@ def family_advice(trials: Trials) -> str:
     """Empty if no family fits."""
     named = [channel for channel in trials.active if _is_named(channel)]
     for channel in trials.active if len(trials.active) <= _MOST_CHANNELS else named[:_MOST_CHANNELS]:
+        if trials.activity(channel).is_plain_pwm:
+            continue
         for family, chips in groupby(parts(), key=lambda chip: chip.family):
             kin = list(chips)
             if fitting := [chip for chip in kin if _fits(trials, chip, channel)]:

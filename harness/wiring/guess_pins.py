@@ -61,6 +61,7 @@ def wire_the_rest(trials: Trials, wiring: Wiring, names_tell: bool) -> Wiring:
     if not pins:
         return wiring
     candidates = _not_named_otherwise(trials, wiring) if names_tell else free_channels(trials, wiring)
+    candidates = [channel for channel in candidates if not _resembles(channel, list(wiring.chip.output_pins))]
     if len(pins) == len(candidates) == 1 and _is_the_enable(trials, wiring, pins[0], candidates[0]):
         return wiring.connected(pins[0], candidates[0], "all it does is rise before the first command")
     if is_named(wiring):
@@ -112,7 +113,9 @@ def _is_the_enable(trials: Trials, wiring: Wiring, pin: Pin, channel: Channel) -
 
 
 def tied_high(wiring: Wiring) -> Wiring:
-    return wiring._replace(wires=wiring.wires | {pin.name: Wire(None, 1) for pin in wiring.open_pins()})
+    return wiring._replace(
+        wires=wiring.wires | {pin.name: Wire(None, int(pin.tied != 0)) for pin in wiring.open_pins()}
+    )
 
 
 def _would_matter(trials: Trials, wiring: Wiring, pin: Pin, channel: Channel) -> bool:

@@ -19,6 +19,7 @@ _PORT_PIN = re.compile(r"[a-z]{0,2}\d*|(?:gpio|gp|io|pin|port|sig|out|wire)[ _]?
 _LIGHT_WORDS = {"en", "ena", "enable", "pwm", "bl", "backlight", "dim", "brightness", "cabc", "led", "shdn", "ctrl"}
 _OTHER_LOADS = {"motor", "fan", "servo", "buzzer", "heater", "pump", "radio", "wifi", "usb", "amp", "sensor"}
 _CLOCK_WORDS = {"clk", "clock", "scl", "sck", "sclk"}
+_BUS_LINES = {"scl", "sda"}
 _INVERTED = {"n", "b", "l", "not"}
 
 
@@ -49,6 +50,8 @@ def is_a_clock(channel: Channel) -> bool:
 
 
 def wire_by_name(trace: Trace, chip: Chip, options: Options) -> Wiring:
+    named = {name.strip().upper() for name in options.get("pins", {})}
+    chip = chip._replace(pins=(*chip.pins, *[pin for pin in chip.output_pins if pin.name in named]))
     pins = {pin.name: pin for pin in chip.pins}
     supplies = [pin for pin, name in SUPPLY_PINS.items() if any(name == s.name for s in chip.settings)]
     wiring = Wiring(chip, {}, {}, [], frozenset(_pin_name(chip, typed, []) for typed in options.get("invert", ())))
@@ -61,6 +64,8 @@ def wire_by_name(trace: Trace, chip: Chip, options: Options) -> Wiring:
             if not channel.analog:
                 raise UsageError(f"{trace.name}: {channel.name} is a logic channel. {name} needs an analog one.")
         elif target.strip().lower() in TIES and target not in [channel.name for channel in trace.channels]:
+            if pins[name] in chip.output_pins:
+                raise UsageError(f"{name} is an output, and cannot be tied. Give its channel, or leave it out.")
             wiring.wires[name] = Wire(None, TIES[target.strip().lower()])
         else:
             wiring = wiring.connected(pins[name], find_channel(trace, target), "")
@@ -145,7 +150,9 @@ def _by_likeness(trace: Trace, wiring: Wiring, pin: Pin, likeness: Likeness) -> 
         words = re.split(r"[\s_/()\[\]:-]+", leaf) if names[0] in leaf else []
         is_enable = wiring.chip.speaks_i2c and pin.takes_commands and bool(_ENABLES & set(words))
         is_inverted = bool(_INVERTED & set(words)) or leaf.startswith("/")
-        is_anothers = bool(_OTHER_LOADS & set(words)) and not (wiring.chip.speaks_i2c and pin.takes_commands)
+        is_anothers = bool((_OTHER_LOADS | _BUS_LINES) & set(words)) and not (
+            wiring.chip.speaks_i2c and pin.takes_commands
+        )
         return names[0] in words and not is_anothers and (pin.name in wiring.inverted or not (is_enable or is_inverted))
 
     matches = [c for c in trace.channels if c.width == 1 and fits(c) and not wiring.uses(c)]

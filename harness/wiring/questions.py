@@ -62,7 +62,10 @@ def _targets(trials: Trials, chip: Chip, pin: Pin, channels: list[Channel]) -> l
         channels = [channel for channel in channels if not trials.activity(channel).is_pwm or chip.speaks_i2c]
     if pin.takes_commands and chip.speaks_i2c:
         return [channel.name for channel in channels] + ["CHANNEL"] * (len(channels) < 2)
+    if pin.tied == 0:  # as on most boards, so it comes first
+        return ["low"] + [channel.name for channel in channels[: MOST_OFFERED - 1]]
     ties = ["high"] if pin.tied is not None or pin.enables else ["high", "low"]
+    ties = [] if pin.name in chip.duty_pins and channels else ties
     return [channel.name for channel in channels[: MOST_OFFERED - len(ties)]] + ties
 
 
@@ -81,6 +84,7 @@ def which_channel(
     commands = [one for trial in decoding for one in commands_to_choose_from(trials, trial, [])]
     if not (decoding and wiring.chip.speaks_i2c):  # two lines seldom make a bus by chance
         commands += commands_to_choose_from(trials, wiring, likeliest_first)
+    outputs = [pin for pin in wiring.chip.output_pins if pin not in wiring.chip.pins][:1]
     question = Unclear(
         "\n".join(
             [
@@ -89,6 +93,7 @@ def which_channel(
                 *what_was_seen(trials, likeliest_first, decoding),
                 "Name a channel for each pin, or tie it high or low:",
                 *[f"  {command}" for command in list(dict.fromkeys(commands))[:MOST_OFFERED]],
+                *[f"If a channel is one of its outputs, name it, like --pin {pin.name}=CHANNEL." for pin in outputs],
             ]
         )
     )

@@ -8,6 +8,8 @@ from ...emulators.core.units import SECOND, format_frequency, format_instant, fo
 from ...emulators.links.pwm.detector import is_steady_pwm
 from ...traces.model import HIGH, Series, without_repeats
 
+_LONGEST_BURST = 72
+
 
 class Activity(NamedTuple):
     beginning: Series  # its first level, and then its first edges
@@ -23,6 +25,21 @@ class Activity(NamedTuple):
     def is_pwm(self) -> bool:
         times, levels = self.beginning
         return is_steady_pwm(np.diff(times[1:][levels[1:] == HIGH]).tolist())
+
+    @property
+    def period(self) -> int:
+        times, levels = self.beginning
+        return int(np.median(np.diff(times[1:][levels[1:] == HIGH])))
+
+    @property
+    def is_plain_pwm(self) -> bool:
+        """Not a burst for a chip that counts pulses, which is short, and after which the line rests high."""
+        if not self.is_pwm:
+            return False
+        times, levels = self.beginning
+        highs = np.diff(times[1:])[levels[1:-1] == HIGH]
+        rests = int(np.count_nonzero(highs > 2 * self.period))
+        return len(highs) > _LONGEST_BURST * (rests + 1) or bool(levels[-1] != HIGH and not rests)
 
     def describe(self) -> str:
         times, levels = self.beginning

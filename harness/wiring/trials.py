@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ...emulators.chips import i2c
-from ...emulators.core.events import Current, Finding, Registers
+from ...emulators.core.events import Current, Duty, Finding, Registers
 from ...emulators.core.facts import UNDECIDED, Chip
 from ...emulators.core.settings import Setup
 from ...traces.edges import Wire
@@ -90,7 +90,7 @@ class Trials:
         trial = self._replay(wiring.with_default_ties())
         if trial is None or trial[1].end_ps < self.survey.end_ps:
             return None
-        kinds = (Current, Registers, Finding)
+        kinds = (Current, Duty, Registers, Finding)
         events = [event for batch in trial[0].batches() for event in batch if isinstance(event, kinds)]
         return sorted((event.start_ps, event.text) for event in events)
 

@@ -53,7 +53,7 @@ def test_info(cli):
 
 
 def test_chips(cli):
-    assert len(json.loads(cli("chips", "--format", "json").stdout)["chips"]) == 17
+    assert len(json.loads(cli("chips", "--format", "json").stdout)["chips"]) == 19
     assert "500 us to 1 ms" in cli("chips", "w5636", PYTHONIOENCODING="ascii").stdout
 
 

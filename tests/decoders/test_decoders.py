@@ -18,7 +18,8 @@ from tools import program
 
 RATE = 24_000_000
 IDS = ["aw9364", "cat4002a", "cat4004", "cat4004a", "fan5616", "fan5702", "fan5702_i2c", "fan5775", "i2c_timing"]
-IDS += ["ktd253", "ktd2801", "lv52207", "ocp8178", "rt9365", "tps61163a", "tps61165", "w5636", "ws2812"]
+IDS += ["ktd253", "ktd2801", "lv52207", "ocp8178", "pca9685", "pca9685_i2c", "pwm_timing"]
+IDS += ["rt9365", "tps61163a", "tps61165", "w5636", "ws2812"]
 RUNS = {  # decoder: chip, steps, a bent rule
     "w5636": ("w5636", ["REG1=15", "REG2=9", "off", "REG1=7"], {"T_RESETDELAY": "1.7ms"}),
     "fan5775": ("fan5775", ["FULL_MA=26", "pwm=30%", "SEL=0"], {"t_HIGH": "40us"}),
@@ -101,6 +102,20 @@ def test_stacked_on_sigroks_i2c(folder, tmp_path, form):
         event.text for event in events(tmp_path / "a.sr", "fan5702") if event.kind in ("write", "read", "current")
     ]
     assert set(shown) == set(expected)
+
+
+@pytest.mark.parametrize("stack", ["pca9685", "i2c,pca9685_i2c"])
+def test_a_pca9685_shows_its_outputs(folder, tmp_path, stack):
+    generate("pca9685", ["frequency=50Hz", "LED3=25%", "wait=2ms"]).save(tmp_path / "a.sr", sample_rate=RATE)
+    shown = annotations(folder, tmp_path / "a.sr", stack, "-A", stack.split(",")[-1] + "=duty:warning:error")
+    assert [text for _, _, text in shown if "LED3:" in text] == ["LED3: 25% at 50.03 Hz, 4.997 ms high"]
+
+
+def test_pwm_has_one_row_of_duties_and_its_limits_as_options(folder, tmp_path):
+    generate("pwm", ["pwm=25%@2kHz", "wait=5ms"]).save(tmp_path / "a.sr", sample_rate=RATE)
+    shown = {text for _, _, text in annotations(folder, tmp_path / "a.sr", "pwm_timing:f_max=1kHz")}
+    assert [text for text in shown if "25%" in text] == ["PWM: 25% at 2 kHz, 125 µs high"]
+    assert any(text.startswith("error f_PWM") for text in shown)
 
 
 def test_others_can_stack_on_ours(folder, tmp_path):

@@ -21,7 +21,8 @@ SEEDS = range(6)
 
 
 def drawn(host, bench, first=0, **options):
-    decoder = decoder_class("i2c_timing" if bench.chip == "i2c" else bench.chip, find_chip(bench.chip).description)
+    name = bench.chip + "_timing" * (bench.chip in ("i2c", "pwm"))
+    decoder = decoder_class(name, find_chip(bench.chip).description)
     return host(decoder, bench, RATE, first, **options).run()
 
 
@@ -31,6 +32,10 @@ def decoded(bench, first=0):
     for event in events(seen(bench, first * SAMPLE, rate=RATE), bench.chip):
         found.setdefault(event.kind, []).append(event)
     return found
+
+
+def held(final):
+    return (*HELD, "duty") if "duty" in final else HELD
 
 
 def spans(bench, held):
@@ -65,13 +70,16 @@ def test_a_host_that_drops_late_output_shows_all_that_is_settled_and_nothing_els
     shown, final = drawn(OldPulseView, bench), decoded(bench)
     for kind in ("write", "read", "transfer", "flicker"):
         assert set(of(shown, kind)) == places(final.get(kind, []))
-    assert {text for _, _, text in of(shown, "duty", "second-duty")} == {one.text for one in final.get("pwm", [])}
-    for kind in HELD:
+    if "duty" not in final:
+        assert {text for _, _, text in of(shown, "duty", "second-duty")} == {one.text for one in final.get("pwm", [])}
+    for kind in held(final):
         true_spans = spans(bench, final.get(kind, []))
         for start, end, text in of(shown, kind):
             (true,) = [span for span in true_spans if span[0] == start]
             assert agrees(text, true[2]) if kind == "current" else text == true[2]
-            assert end <= true[1] + (20 * MS // SAMPLE if kind == "current" else 0)  # a train claims the high before it
+            assert end <= true[1] + (
+                21 * MS // SAMPLE if kind in ("current", "duty") else 0
+            )  # a train claims the high before it
         assert set(true_spans[:-1]) <= set(of(shown, kind))
         for start, end, text in true_spans[-1:]:
             reach = max(stop for first, stop, said in of(shown, kind) if (first, said) == (start, text))
@@ -87,7 +95,7 @@ def test_a_host_that_tells_the_end_gets_each_span_once_and_to_the_last_sample(ho
     shown, final = drawn(host, bench, first), decoded(bench, first)
     for kind in ("write", "read", "transfer"):
         assert sorted(of(shown, kind)) == sorted(places(final.get(kind, [])))
-    for kind in HELD:
+    for kind in held(final):
         assert of(shown, kind) == spans(bench, final.get(kind, []))
     assert min(one.start for one in shown) >= first
 

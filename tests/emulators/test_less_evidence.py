@@ -23,7 +23,7 @@ def assert_agrees(session, capture, probes, why, may_fail=False, **options):
     """No error, and each value as in the whole session or unknown. Returns the result."""
     whole = session.bench.check(at=probes)
     part = check(capture, session.bench.chip, at=probes, **options)
-    alarms = ("error", "warning") if session.bench.chip in ("i2c", "ws2812") else ("error",)
+    alarms = ("error", "warning") if session.bench.chip in ("i2c", "ws2812", "pca9685", "pwm") else ("error",)
     assert may_fail or [finding.text for finding in part.findings if finding.severity in alarms] == [], why
     for (time, true), (_, state) in zip(whole.probes, part.probes):
         assert state.power in (None, true.power), (why, time)
@@ -31,6 +31,8 @@ def assert_agrees(session, capture, probes, why, may_fail=False, **options):
             assert value in (None, true.registers[name]), (why, time, name)
         for pixel, true_pixel in zip(vars(state).get("pixels", ()), vars(true).get("pixels", ())):
             assert pixel in (None, true_pixel), (why, time)
+        for pin, duty in vars(state).get("duty", {}).items():
+            assert duty is None or duty == pytest.approx(true.duty[pin], abs=0.01 * (pin == "PWM")), (why, time, pin)
         for led, span in state.led_range_ma.items():
             assert span is None or 0.9975 * span[0] <= true.led_ma[led] <= 1.0025 * span[1], (
                 why,
@@ -165,6 +167,7 @@ FAULTS = [
     ("tps61165", ["CODE=9"] * 3, "t_H_HB", ["400us"]),
     ("tps61165", ["pwm=50%"] * 8, "f_PWM", ["49Hz", "1kHz", "150kHz"]),
     ("ws2812", ["frame=#123456,#654321"] * 4, "T0H", ["480ns"]),
+    ("pca9685", ["frequency=50Hz"] * 3, "restart", ["100us"]),
     ("fan5702", ["CH3=1"] * 3, "t_LOW", ["1us"]),
     ("fan5702", ["CH3=1"] * 3, "t_HIGH", ["400ns"]),
     ("fan5702", ["GENERAL=1", *["pwm=50%"] * 3], "f_PWM", ["25kHz"]),

@@ -195,6 +195,33 @@ class Fan5702(Bus):
         return self.write(0x10, 0x1F)
 
 
+class Pca9685(Bus):
+    """After a software reset, unless it is `running`."""
+
+    def __init__(self, running=False, address=0x40, **levels):
+        super().__init__("pca9685", **levels)
+        self.address = address
+        if not running:
+            self.send(0x00, 0x06)
+
+    def write(self, register, *values, wait=600):
+        return self.send(self.address, register, *values)(wait)
+
+    def wake(self, mode1=0x21):
+        return self.write(0x00, mode1)
+
+    def channel(self, number, on, off, wait=600):
+        return self.write(6 + 4 * number, on & 0xFF, on >> 8, off & 0xFF, off >> 8, wait=wait)
+
+    def read(self, register, *answers):
+        self.start().bytes(self.address << 1, register).restart().bytes(self.address << 1 | 1, *answers[:-1])
+        return self.bytes(answers[-1], ack=False).stop()
+
+    def duties(self, *numbers, **options):
+        duty = self.check(**options).final.duty
+        return [duty[f"LED{number}"] for number in numbers]
+
+
 class Strip(Bench):
     """Highs and periods in ns, resets and pauses in µs."""
 

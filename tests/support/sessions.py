@@ -4,7 +4,7 @@ from bisect import bisect_right
 from functools import partial
 from typing import NamedTuple
 
-from bench import LATCHING, US, Bench, Bus, Counter, EasyScale, Fan5702, Lv52207, Strip
+from bench import LATCHING, US, Bench, Bus, Counter, EasyScale, Fan5702, Lv52207, Pca9685, Strip
 from ledwire.harness import Capture
 
 FINE_RATE = 10**9
@@ -155,6 +155,33 @@ def ws2812(chance):
     return session
 
 
+def pca9685(chance):
+    session = Session(Pca9685(), [], [])
+    bench, bench.scale = session.bench, chance.choice([1.013, 1.27, 3.41])
+    pre_scale = chance.randint(3, 255)
+    bench.write(0xFE, pre_scale).wake()
+    for _ in range(chance.randint(3, 6)):
+        number, on, off = chance.randrange(16), chance.randrange(4096), chance.randrange(0x1200)
+        if chance.random() < 0.3:
+            for byte, value in enumerate([on & 0xFF, on >> 8, off & 0xFF, off >> 8]):
+                bench.write(6 + 4 * number + byte, value, wait=30)
+        else:
+            bench.channel(number, on, off)
+        if chance.random() < 0.4:
+            bench.read(0xFE, pre_scale).send(0x50, 1, 2)(100)
+        session.probe(**{f"LED{number}_OFF_H": off >> 8, "PRE_SCALE": pre_scale})
+    return session
+
+
+def pwm(chance):
+    session = Session(Bench("pwm", PWM=0)(LEAD_US), [], [])
+    for _ in range(chance.randint(2, 4)):
+        dim(session, "PWM", chance, [200, 1000, 4500, 20_030])
+        session.bench(120_000, PWM=chance.randrange(2))
+        session.probe()
+    return session
+
+
 def ratio_coded(chip, chance):
     bench = EasyScale(chip, high=chance.uniform(150, 600), low=chance.uniform(270, 380), rest=chance.choice([9, 900]))
     session, short = Session(bench, [], []), chance.choice([5.5, 20, 100] if chip == "ktd2801" else [2.5, 3.4, 20, 100])
@@ -180,7 +207,8 @@ SESSIONS = {session.__name__: session for session in (w5636, fan5775, fan5616, l
 PARTS = {chip: partial(counter, chip) for chip in ("aw9364", "cat4004a", "ktd253")}
 PARTS |= {chip: partial(ratio_coded, chip) for chip in ("tps61165", "ocp8178", "ktd2801")}
 SESSIONS |= PARTS
-OTHERS = {"tps61163a": partial(lv52207, chip="tps61163a"), "latching": latching}  # no guess can name these
+OTHERS = {"tps61163a": partial(lv52207, chip="tps61163a"), "latching": latching}  # no guess names these
+OTHERS |= {"pca9685": pca9685, "pwm": pwm}
 SESSIONS |= OTHERS
 
 

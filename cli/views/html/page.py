@@ -55,7 +55,7 @@ def render(result: Result, timeline: Timeline, command: str) -> str:
         worst_edge=edge,
         spread=plot_spread(highs) if highs and highs.counts else None,
         history=timeline.history,
-        history_count=timeline.census.kinds["registers"],
+        history_count=timeline.history_count,
         settings=_settings(timeline),
         dropped=timeline.dropped(),
         command=command,

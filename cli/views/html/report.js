@@ -175,15 +175,15 @@ function wordLanes({ kind, title, names }) {
 }
 
 function plotLanes({ kind, names, unit }) {
-  const steps = data.lanes[kind], groups = new Map(), withUnit = (value) => `${value} ${unit}`;
+  const steps = data.lanes[kind], groups = new Map(), withUnit = (value) => (unit === "%" ? `${value}%` : `${value} ${unit}`);
   const most = steps.reduce((top, [, values, extremes]) => Math.max(top, ...values, ...(extremes || []).flat()), 0.001);
   names.forEach((led, index) => {  // LEDs that always agree share a lane
     const own = column(steps, index), key = JSON.stringify(own);
     groups.set(key, { own, leds: [...(groups.get(key)?.leds || []), led] });
   });
   return [...groups.values()].map(({ own, leds }) => {
-    const name = leds.length === names.length ? "all LEDs" : leds.join(" ");
-    return stepLane(name, own, Math.max(44, Math.ceil(leds.length / 2) * 14 + 6), withUnit, (left, right, top, height, ma, [low, high]) => {
+    const name = leds.length === names.length && leds.length > 1 ? "all LEDs" : leds.length > 6 ? `${leds[0]} and ${leds.length - 1} more` : leds.join(" ");
+    return stepLane(name, own, Math.max(44, Math.ceil(name.split(" ").length / 2) * 14 + 6), withUnit, (left, right, top, height, ma, [low, high]) => {
       const y = (value) => top + height - Math.max(value ? 2 : 0, (value / most) * height);
       box(left, right, y(high), top + height - y(high), colour.glow);
       box(left, right, y(high) - 0.5, y(low) - y(high) + 1.5, high ? colour.light : colour.muted);

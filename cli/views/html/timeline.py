@@ -63,6 +63,8 @@ class Timeline(Observer):
         names = ("bus", "frames", "commands", "modes", "pwm", "flicker", "finding", UNDECIDED, *self.outputs.by_kind)
         self.lanes = {name: EventLane(self.focus, census.kinds[name]) for name in names}
         self.history: list[Event] = []
+        self.history_count = 0
+        self.last_listed = ""
 
     def begin(self, replay: Replay) -> None:
         self.replay = replay
@@ -94,10 +96,17 @@ class Timeline(Observer):
                     self.pictures[event.kind].add(event.start_ps, values)
                 elif output.in_report != TABLE:
                     self.lanes[event.kind].add_step(event.start_ps, values)
-                elif len(self.history) < _MOST_HISTORY:
-                    self.history.append(event)
-            elif event.kind in _LANES:
+                else:
+                    self._add_to_history(event, output.describe(self.outputs.chip, event))
+            elif event.kind in _LANES and event.kind not in self.outputs.chip.implied_kinds:
                 self.lanes[_LANES[event.kind]].add_span(event.start_ps, event.end_ps, event.text)
+
+    def _add_to_history(self, event: Event, listed: str) -> None:
+        if listed != self.last_listed:
+            self.last_listed = listed
+            self.history_count += 1
+            if self.history_count <= _MOST_HISTORY:
+                self.history.append(event)
 
     def dropped(self) -> list[str]:
         """What is not all there."""

@@ -5,7 +5,7 @@ from typing import Final, NamedTuple
 
 from ...core.clock import Timer
 from ...core.emulator import Emulator
-from .frame import NO_VALUE, Frame
+from .frame import NO_VALUE, STOP_END, Frame
 from .framer import UNKNOWN_BIT, Framer, State
 from .rules import LONGEST_HIGH
 from .undersampling import Undersampling, may_hide_a_pulse
@@ -15,6 +15,9 @@ _UNDEFINED: Final = "a bit was undefined"
 
 class Target:
     """A device on the bus."""
+
+    def may_answer(self, address: int) -> bool:
+        raise NotImplementedError
 
     def acknowledges(self, byte: int, is_address: bool) -> bool:
         """Whether to pull SDA low after this byte from the host."""
@@ -44,7 +47,7 @@ class Target:
         """The capture ends here, or a gap in it begins."""
         raise NotImplementedError
 
-    def on_transfer_end(self) -> None:
+    def on_transfer_end(self, time: int, is_stop: bool) -> None:
         raise NotImplementedError
 
 
@@ -63,7 +66,6 @@ class Port:
         self.target = target
         self.framer = framer
         self.undersampling = undersampling
-        self.address = owner.chip.i2c_address
         self.host_only = owner.capture.host_only
         self.always_waits = may_hide_a_pulse(owner.judge.resolution) and not owner.setup.live
         self.withheld: deque[Byte] = deque()
@@ -111,12 +113,12 @@ class Port:
     def on_end(self, frame: Frame, is_confirmed: bool) -> None:
         if is_confirmed or frame.address_ack:
             self._tell()
-        if self.withheld and frame.address == self.address and not frame.is_read:
+        if self.withheld and self.target.may_answer(frame.address) and not frame.is_read:
             self.target.on_missed_bits(frame.ended, "a bus clear may have completed a byte")
         self.withheld.clear()
         self.sending, self.pulling = None, False
         self.target.pull_sda(False)
-        self.target.on_transfer_end()
+        self.target.on_transfer_end(frame.ended, frame.end == STOP_END or bool(frame.end and frame.doubts.stop))
 
     def miss(self, time: int, cause: str) -> None:
         self.withheld.clear()
@@ -140,7 +142,7 @@ class Port:
 
     def _lose_to_an_undefined_bit(self, frame: Frame) -> None:
         self.settle()
-        if frame.address in (self.address, NO_VALUE) and not frame.is_read:
+        if (frame.address == NO_VALUE or self.target.may_answer(frame.address)) and not frame.is_read:
             self.miss(frame.undefined_at, _UNDEFINED)
 
     def _tell(self) -> None:

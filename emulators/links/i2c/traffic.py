@@ -10,6 +10,8 @@ from .frame import Frame
 from .rules import NACK
 
 _MOST_NAMED: Final = 4
+_MOST_WRITES: Final = 32
+_MOST_BYTES: Final = 9
 _AFTER_SEVEN_BITS: Final = 1024  # sorts 10-bit addresses last
 
 
@@ -21,6 +23,7 @@ class Device:
         self.nacks = 0  # of its address
         self.data_nacks = 0
         self.longest_stretch = 0
+        self.first_writes: list[list[int | None]] = []  # from which to suggest a chip
 
 
 class Traffic:
@@ -42,6 +45,8 @@ class Traffic:
         device.longest_stretch = max(device.longest_stretch, frame.pulses.longest_stretch())
         if frame.trust is Trust.UNDERSAMPLED or (frame.doubts.exist() and not frame.is_complete()):
             self.may_hide_an_ack = True
+        if len(device.first_writes) < _MOST_WRITES and frame.data and not frame.is_read:
+            device.first_writes.append(frame.data[:_MOST_BYTES])
         if not shows_acks:
             return
         if frame.trust is not Trust.UNDERSAMPLED:

@@ -12,7 +12,7 @@ from ...core.facts import ERROR, WARNING
 from ...core.link import Link, Start
 from ...core.units import NEVER, US, format_time
 from ..ringing import GLITCH, Ringing, if_only_the_probe
-from .detector import LEAST_PERIODS, LONGEST_GAP, LONGEST_PERIOD, PwmDetector
+from .detector import LEAST_PERIODS, LONGEST_GAP, PwmDetector
 from .duty import Run, fits_low, fits_period, pulse_after_idle
 from .rules import PwmJudge, PwmRules
 from .train import DutyChange, Outlook, Train
@@ -33,7 +33,8 @@ class PwmInput(Link):
         self.wake = wake
         self.events = owner.events
         self.resolution = rules.judge.resolution
-        self.patience = rules.judge.over(LONGEST_PERIOD)
+        self.longest_period = rules.longest_period
+        self.patience = rules.judge.over(self.longest_period)
         self.longest_gap = rules.judge.over(LONGEST_GAP)
         self.limits = PwmJudge(pin, rules)
         self.ringing = Ringing(pin, rules.judge.stats(GLITCH))
@@ -107,7 +108,7 @@ class PwmInput(Link):
             return NEVER
         first = self.held[0]
         if first.level == 0 and self.high_since != NEVER:  # a train may claim the end of the high before it
-            return max(self.high_since, first.time - LONGEST_PERIOD)
+            return max(self.high_since, first.time - self.longest_period)
         return first.time
 
     def outlook(self) -> Outlook:

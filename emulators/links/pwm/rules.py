@@ -8,7 +8,8 @@ from ...core.sampling import SAMPLING, one_sample_limit
 from ...core.statistics import RuleStatistics
 from ...core.units import NEVER
 from ..ringing import GLITCH, bounce_limit, if_only_the_probe
-from .detector import LEAST_PERIODS
+from .detector import LEAST_PERIODS, LONGEST_PERIOD
+from .outliers import OUTLIER, Outliers
 
 _ANY_FREQUENCY: Final = Rule("", meaning="where no limit is known", source="")
 _SPIKE_RATIO: Final = 4
@@ -42,6 +43,8 @@ class PwmRules:
         if self.on_time is not None:
             self.on_time.is_periodic = True
         self.least_per_mille = least_per_mille
+        self.longest_period = LONGEST_PERIOD  # of a train
+        self.outlier = judge.by_symbol.get(OUTLIER.symbol)
         self.set_proviso("")
         self.measured_until = -NEVER
         self.measured_length = 0
@@ -69,11 +72,13 @@ class PwmRules:
     def measure_high(self, rise: int, fall: int, period: int) -> None:
         on_time = self.on_time
         if on_time is not None:
-            least = max(on_time.minimum, period // 1000 * self.least_per_mille)
+            least = on_time.minimum
+            if self.least_per_mille:
+                least = max(least, period // 1000 * self.least_per_mille)
             on_time.check_above(rise, fall, least, self.on_time_effect)
 
     def flush(self) -> None:
-        for stats in (self.frequency, self.on_time, self.judge.stats(GLITCH), self.judge.stats(SAMPLING)):
+        for stats in (self.frequency, self.on_time, self.outlier, self.judge.stats(GLITCH), self.judge.stats(SAMPLING)):
             if stats is not None:
                 stats.flush()
 
@@ -87,11 +92,14 @@ class PwmJudge:
         self.one_sample = one_sample_limit(rules.judge.resolution)
         self.spike_limit = max(self.one_sample, bounce_limit(rules.judge.resolution))
         self.spike: list[int] = []  # its two edges, until the next period shows that it was no new duty
+        self.outliers = None if rules.outlier is None else Outliers(pin, rules.outlier, self.spike_limit)
         self.restart()
 
     def restart(self) -> None:
         """The stretch is over."""
         self._report_spike()
+        if self.outliers is not None:
+            self.outliers.restart()
         self.is_pwm = False
         self.first_periods: list[Period] = []
         self.first_spikes = 0
@@ -110,6 +118,8 @@ class PwmJudge:
             self.spike, self.first_spikes = [] if self.first_spikes else edges, self.first_spikes + 1
 
     def period(self, rise: int, fall: int, end: int) -> None:
+        if self.outliers is not None:
+            self.outliers.see(rise, fall, end)
         if self.is_pwm:
             self._judge(rise, fall, end)
             return

@@ -1,0 +1,88 @@
+"""Outputs that are a duty: what each pin does while a dimming pin is low, and while it is high."""
+
+from typing import Final, NamedTuple
+
+from ..core.clock import Clock
+from ..core.duty_text import duty_lines
+from ..core.events import Duty, Event, Frequency
+from ..core.facts import DUTY_OUTPUTS
+from ..core.units import SECOND
+from .mixer import Mixer
+
+_SAME_FREQUENCY: Final = 0.001
+
+
+class PinDrive(NamedTuple):
+    duty: float | None
+    cause: str = ""  # why it does not pulse
+
+
+class DutyDrive(NamedTuple):
+    while_low: tuple[PinDrive, ...]
+    while_high: PinDrive  # every pin
+    frequency_hz: float | None = None
+    follows_input: bool = False  # so its frequency is the dimming pin's
+    cause: str = ""
+
+
+class Duties(Mixer):
+    def __init__(self, pins: tuple[str, ...], clock: Clock, events: list[Event]) -> None:
+        super().__init__(DUTY_OUTPUTS, clock, events, DutyDrive((PinDrive(None),) * len(pins), PinDrive(None)))
+        self.pins = pins
+        self.frequency_hz: float | None = None
+
+    def forget(self, time: int) -> None:
+        self.drive(time, DutyDrive((PinDrive(None),) * len(self.pins), PinDrive(None)))
+
+    def twin(self) -> Mixer:
+        twin = Duties(self.pins, Clock(), [])
+        twin.frequency_hz = self.frequency_hz
+        return twin
+
+    def show(self, time: int, cause: str) -> None:
+        drive: DutyDrive = self.driven
+        shown: Duty | None = self.shown
+        step = self.dimmers[0].step
+        is_pulsed = 0 < step.level < 1
+        hz = SECOND / step.period if drive.follows_input and is_pulsed else drive.frequency_hz
+        is_new_frequency = shown is None or not _are_alike(hz, self.frequency_hz)
+        if is_new_frequency:
+            self.frequency_hz = hz
+            self.events.append(Frequency(time, time, hz))
+        pins = [_mixed(own, drive.while_high, step.level) for own in drive.while_low]
+        changed = [
+            (self.pins[at], pin.duty, pin.cause)
+            for at, pin in enumerate(pins)
+            if shown is None
+            or (pin.duty, pin.cause) != (shown.duties[at], shown.causes[at])
+            or (is_new_frequency and 0 < (pin.duty or 0.0) < 1)
+        ]
+        if changed:
+            has_one_high = drive.follows_input or not is_pulsed  # in each period
+            self.shown = Duty(
+                start_ps=time,
+                end_ps=time,
+                pins=self.pins,
+                duties=tuple([pin.duty for pin in pins]),
+                text="; ".join(duty_lines(changed, hz if has_one_high else None)),
+                causes=tuple([pin.cause for pin in pins]),
+                doubts=tuple([step.doubt * _swing(own, drive.while_high) for own in drive.while_low]),
+                mean=self.mean(step.level),
+            )
+            self.events.append(self.shown)
+
+
+def _mixed(low: PinDrive, high: PinDrive, level: float) -> PinDrive:
+    if level in (0, 1):
+        return high if level else low
+    if low.duty is None or high.duty is None:
+        return low if low.duty is None else high
+    return low if low.duty == high.duty else PinDrive(round(low.duty + (high.duty - low.duty) * level, 7))
+
+
+def _swing(low: PinDrive, high: PinDrive) -> float:
+    return abs((high.duty or 0.0) - (low.duty or 0.0))
+
+
+def _are_alike(hz: float | None, other: float | None) -> bool:
+    return hz == other if hz is None or other is None else abs(hz - other) <= _SAME_FREQUENCY * other
