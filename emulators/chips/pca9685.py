@@ -134,7 +134,7 @@ class Pca9685(Emulator):
             return loaded
         if asleep == 0 and self.counters is Counters.HALTED:
             return PinDrive(0.0, "not restarted since the sleep")
-        return PinDrive(None)
+        return PinDrive(None, "" if asleep is None else "it may need a RESTART after the sleep")
 
     def _inverted(self, drive: PinDrive) -> PinDrive:
         inverts = self.mode(sheet.INVRT)
@@ -178,13 +178,15 @@ class Mapped(MappedChip):
 
     def _write_channel(self, start: int, end: int, register: Register, value: int) -> None:
         chip = self.chip
-        self._judge_waking(end)
+        self._judge_waking(end, is_idle_restart=False)
         self.registers.announce(start, end, register, value, "")
         complete = self.channels.write(register.address or 0, value)
         if not chip.has_lost_a_write and self.registers.get(sheet.MODE1) is None:
             chip.assume("MODE1 is not in the capture, so the chip is taken to be awake (--preset MODE1=…).")
         if not chip.has_lost_a_write and self.registers.get(sheet.MODE2) is None:
             chip.assume("MODE2 is not in the capture, so the outputs are taken as not inverted (--preset MODE2=…).")
+        if chip.has_lost_a_write and self.registers.get(sheet.MODE2) is None:
+            chip.assume("A write that the capture does not show may have set MODE2, so from there duties are unknown.")
         if complete and chip.mode(sheet.OCH):
             self._load(end, complete)
 
@@ -194,10 +196,8 @@ class Mapped(MappedChip):
         chip.counters = Counters.RUNNING
         if mode1 is not None:
             self.registers.set(sheet.MODE1, mode1 & ~sheet.RESTART_BIT.mask)
-        if not self.channels.any_is_lit():
-            chip.set_asleep_at = NEVER
-        elif chip.mode(sheet.SLEEP) and any(self.channels.drives[number].duty for number in numbers):
-            chip.set_asleep_at = time
+        if chip.mode(sheet.SLEEP) and any(self.channels.drives[number].duty for number in numbers):
+            chip.set_asleep_at = min(chip.set_asleep_at, time)
         chip.refresh(time)
 
     def _write_mode1(self, start: int, end: int, written: int) -> None:
@@ -212,7 +212,7 @@ class Mapped(MappedChip):
             if was_asleep:
                 self._wake(end, value)
             if sheet.RESTART_BIT.of(written):
-                self._judge_waking(end)
+                self._judge_waking(end, is_idle_restart=chip.counters is Counters.RUNNING)
                 chip.counters = Counters.RUNNING
         self.registers.announce(start, end, sheet.MODE1, written, _mode1_meaning(written))
         self.registers.set(sheet.MODE1, value | sheet.RESTART_BIT.mask * (chip.counters is Counters.HALTED))
@@ -223,8 +223,10 @@ class Mapped(MappedChip):
         if chip.counters is Counters.HALTED and 0 <= time - chip.slept_at < chip.longest_period():
             chip.counters = Counters.UNKNOWN
 
-    def _judge_waking(self, time: int) -> None:
+    def _judge_waking(self, time: int, is_idle_restart: bool) -> None:
         woke_at, self.chip.woke_at, effect = self.chip.woke_at, NEVER, "The outputs' timing is not guaranteed."
+        if is_idle_restart:
+            effect = "No output is known to be waiting for it, so it probably does no harm here."
         if woke_at == time and not self.judge.holds(sheet.RESTART, False):
             self.judge.fail(sheet.RESTART, self.chip.map.began, time, "one write woke the chip and set RESTART", effect)
         elif woke_at != NEVER:

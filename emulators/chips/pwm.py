@@ -58,7 +58,7 @@ class Pwm(Emulator):
         self.light = Duties(CHIP.duty_pins, self.clock, self.events)
         self.input = self.light.dim_by(self, "PWM", self.rules)
         self.least_duty, self.most_duty = 1.0, 0.0
-        self.steadiest = (0, 1)  # the most periods that one mean is of, and their length
+        self.steadiest = (0, 0.0)  # the most periods that one mean is of, and their frequency
 
     def start(self, time: int, levels: int) -> None:
         super().start(time, levels)
@@ -85,7 +85,7 @@ class Pwm(Emulator):
             if isinstance(event, Duty) and event.mean and self.judge.judged.touches(event.start_ps, event.start_ps):
                 duty = event.duties[0] or 0.0
                 self.least_duty, self.most_duty = min(self.least_duty, duty), max(self.most_duty, duty)
-                self.steadiest = max(self.steadiest, (event.mean.periods, event.mean.period_ps))
+                self.steadiest = max(self.steadiest, (event.mean.periods, SECOND / event.mean.period_ps))
         return events
 
     def summary(self) -> Summary:
@@ -94,5 +94,5 @@ class Pwm(Emulator):
         least, most = format_percent(100 * self.least_duty), format_percent(100 * self.most_duty)
         if self.least_duty >= self.most_duty:
             return Summary([], {})
-        frequency = format_frequency(SECOND / self.steadiest[1], 4)
-        return Summary([f"The PWM's duty ranges from {least} to {most}, mostly at {frequency}."], {})
+        frequency = format_frequency(self.steadiest[1], 4)
+        return Summary([f"Where it pulses, its duty ranges from {least} to {most}, mostly at {frequency}."], {})

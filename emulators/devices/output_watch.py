@@ -15,7 +15,9 @@ OUTPUT: Final = logic_rule(
     remedy="Check which output the probe is on, and its contact; then OE, the supply, and an assumed MODE2.",
 )  # fmt: skip
 
+_IF_OFF_TIME: Final = "Check the prescaler, the external clock, and the setting osc."
 _CLOCK_SPREAD: Final = 0.1  # measured parts were up to 4.4% off, and the datasheet gives no bound
+_PRESCALER_RANGE: Final = 64  # the longest period over the shortest
 _EDGE_SKEW: Final = 1 * US  # an open-drain output rises slowly
 _PERIOD_PARTS: Final = 200  # two periods are alike to one part in this
 _QUIET_PERIODS: Final = 4  # two for a change to take effect, and two that are steady
@@ -60,8 +62,9 @@ class OutputWatch:
         self.clocks, self.clock_hz, self.longest_period = clocks, clock_hz, longest_period
         for pin in self.pins:
             if is_new_period or drives[pin.number] != pin.expected:
-                pin.expected, pin.period = drives[pin.number], 0
-                pin.settled_at, pin.quiet_at = time + 2 * period, time + _QUIET_PERIODS * period
+                if is_new_period or not (self._must_pulse(pin.expected) and self._must_pulse(drives[pin.number])):
+                    pin.quiet_at = time + _QUIET_PERIODS * period
+                pin.expected, pin.period, pin.settled_at = drives[pin.number], 0, time + 2 * period
                 self.quiet.set(min(self.quiet.at, pin.quiet_at))
 
     def edge(self, time: int, changed: int) -> None:
@@ -81,10 +84,14 @@ class OutputWatch:
         hz = SECOND * self.timed_clocks / self.timed_length if self.timed_length else None
         names, judged = " ".join([pin.name for pin in self.pins]), self.owner.judge.stats(OUTPUT).measured
         lines = [f"{names}: as the model says in {self.agreeing:,} of {plural(judged, 'comparison')}."]
+        if not judged:
+            lines = [f"{names}: not compared; that takes a known duty that holds for four periods."]
         if hz and self.clock_hz:
             clock = format_frequency(hz, 5)
             option = f"--set {setting}={clock.replace(' ', '')}"
-            lines.append(f"The oscillator runs at {clock}, {100 * (hz / self.clock_hz - 1):+.2f}% off ({option}).")
+            lines.append(
+                f"The oscillator runs at {clock}, {round(100 * (hz / self.clock_hz - 1), 2) + 0.0:+.2f}% off ({option})."
+            )
         elif self.clocks is None:
             lines.append("To measure the oscillator, give the prescaler with --preset, or --initial reset.")
         return Summary(lines, {"oscillator_hz": hz and round(hz)})
@@ -100,13 +107,15 @@ class OutputWatch:
         if earlier_period and is_steady and self._can_judge(pin):
             self._judge_period(pin, rose, time)
 
+    def _must_pulse(self, drive: PinDrive, period: int = 0) -> bool:
+        """With pulses that the samples cannot miss."""
+        period = self.longest_period if self.clocks else (period or self.longest_period // _PRESCALER_RANGE)
+        duty = drive.duty or 0.0
+        return min(duty, 1 - duty) * period > 2 * self.owner.judge.resolution
+
     def _can_judge(self, pin: WatchedPin) -> bool:
-        """Not where the samples may miss the model's pulses."""
-        duty = pin.expected.duty
-        if duty is None or self.link.command_began() != NEVER:
-            return False
-        period = self.longest_period if self.clocks else (pin.period or self.longest_period // 64)
-        return duty in (0, 1) or min(duty, 1 - duty) * period >= 2 * self.owner.judge.resolution
+        is_visible = pin.expected.duty in (0, 1) or self._must_pulse(pin.expected, pin.period)
+        return is_visible and self.link.command_began() == NEVER
 
     def _judge_period(self, pin: WatchedPin, start: int, end: int) -> None:
         duty, clocks, slack = pin.expected.duty or 0.0, self.clocks, 2 * self.owner.judge.resolution
@@ -118,6 +127,9 @@ class OutputWatch:
             self.timed_length += pin.period
         seen = "" if agrees else f"{format_percent(100 * pin.high / pin.period)} at {_frequency(pin.period)}"
         self._count(pin, start, end, seen)
+        if has_its_duty and not is_on_time:
+            effect = f"Its duty is right, but it runs at {_frequency(pin.period)}."
+            self.owner.judge.explain(OUTPUT, effect, _IF_OFF_TIME)
 
     def _judge_quiet_pins(self, time: int) -> None:
         for pin in self.pins:

@@ -139,7 +139,8 @@ class Replay:
         stream = self.stream
         said = [*self.wiring.reasons, *self.trace.warnings, *self.trace.assumptions, *stream.assumptions]
         said += self._range()
-        said += suggestions(self.bus.traffic) if self.bus and not self.wiring.chip.outputs else []
+        is_emulated = bool(self.wiring.chip.outputs) and self.emulator.reached
+        said += suggestions(self.bus.traffic) if self.bus and not is_emulated else []
         said += self.scope.assumptions if self.scope else []
         if self.wiring.chip.family:
             said.append(evidence_sentence(self.wiring.chip))

@@ -15,7 +15,7 @@ from ..common.text import listing, printable
 from ..replay.connections import Wiring
 from .evidence import names_are_evidence
 from .guess_pins import assignments, free_channels, is_named, likeliest_first, wire, wire_the_rest
-from .names import NoSuchPin, wire_by_name
+from .names import NoSuchPin, is_a_clock, wire_by_name
 from .questions import MOST_OFFERED, Unclear, check_command, commands_to_choose_from, what_was_seen
 from .trials import Trials
 
@@ -168,6 +168,7 @@ class Guesser:
         offers = [offer for wiring in candidates for offer in self._offers(wiring)]
         offers = offers or [check_command(trials, wiring.chip, _example_pins(wiring)) for wiring in self._hinted()]
         plain = [one for one in trials.active if trials.activity(one).is_plain_pwm and not _is_taken(one, candidates)]
+        plain = [channel for channel in plain if not is_a_clock(channel)]
         offers = [check_command(trials, pwm.CHIP, {"PWM": one.name}) for one in plain[:_MOST_PWM_OFFERS]] + offers
         active = [channel.name for channel in trials.active]
         traffic = plural(len(active), "active channel") + (f" ({listing(active, 8)})" if active else "")

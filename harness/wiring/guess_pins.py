@@ -68,6 +68,11 @@ def wire_the_rest(trials: Trials, wiring: Wiring, names_tell: bool) -> Wiring:
         candidates = [one for one in candidates if any(_would_matter(trials, wiring, pin, one) for pin in pins)]
     if candidates or not is_named(wiring):
         raise which_channel(trials, wiring, likeliest_first(trials, wiring, candidates))
+    for output in [pin for pin in wiring.chip.output_pins if pin not in wiring.chip.pins]:
+        if named := [one for one in _unused(trials, wiring) if one.name.rpartition(".")[2].upper() == output.name]:
+            reason = f"An output is compared only where it is named, like --pin {output.name}={named[0].name}."
+            wiring = wiring._replace(reasons=[*wiring.reasons, reason])
+            break
     if unused := _unused(trials, wiring):
         names, pin_names = listing([channel.name for channel in unused], 6), " or ".join(pin.name for pin in pins)
         reason = f"None of the other channels ({names}) is taken to be {pin_names}."

@@ -164,7 +164,7 @@ def test_the_one_advised_rate_decides(bench, rate):
 @pytest.mark.parametrize("chip", all_chips(), ids=lambda chip: chip.id)
 def test_every_limit_that_firmware_can_break_has_a_remedy(chip):
     limits = [rule for rule in chip.rules if (rule.min_ps or rule.max_ps) and rule.severity != "undecided"]
-    assert limits
+    assert limits or chip.id == "pwm"  # whose limits are the user's
     assert [rule.symbol for rule in limits if not rule.remedy] == []
 
 

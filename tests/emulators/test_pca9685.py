@@ -94,6 +94,10 @@ def test_a_sleep_halts_the_outputs_until_a_restart_or_a_write():
         (Pca9685().write(0, 0x31).channel(0, 0, 9)(50_000), ["warning asleep"]),
         (Pca9685().write(0, 0x31).channel(0, 0, 9), []),  # the capture may have cut the waking off
         (Pca9685().write(0, 0x31).channel(0, 0, 9)(50_000).wake(), []),
+        (
+            Pca9685().write(0, 0x31).channel(0, 0, 9)(15_000).channel(0, 0, 8)(15_000).channel(0, 0, 0),
+            ["warning asleep"],
+        ),
         (Pca9685().wake(0xA1), ["warning restart"]),
         (Pca9685().write(0, 0x21, wait=300).channel(0, 0, 9), ["warning restart"]),
         (Pca9685().write(0, 0x51), ["warning extclk"]),
@@ -151,6 +155,13 @@ def with_a_pin(period_us, duty):
 )
 def test_a_captured_output(period_us, duty, agrees):
     assert with_a_pin(period_us, duty).found(pins={"LED0": "LED0"}) == ([] if agrees else ["warning output"])
+
+
+def test_a_dead_output_shows_during_a_sweep():
+    bench = awake(LED0=0)
+    for counts in range(200, 220):
+        bench.channel(0, 0, counts, wait=8000)
+    assert bench.found(pins={"LED0": "LED0"}) == ["warning output"]
 
 
 def test_an_output_is_compared_only_where_it_is_named():

@@ -51,6 +51,15 @@ def test_an_odd_pulse_or_period(odd, rate):
     assert (finding.rule, finding.severity, finding.start_ps) == ("outlier", "warning", 28 * 10**9)
 
 
+def test_one_odd_pulse_for_a_servo():
+    assert pulses([*steady(20, 20_000, 1500), (20_000, 2000), *steady(20, 20_000, 1500)]).found() == ["warning outlier"]
+
+
+def test_a_new_frequency_that_cuts_a_period_short():
+    result = pulses([*steady(50, 1000, 500), (700, 500), *steady(50, 500, 250)]).check(at=["20ms"])
+    assert (result.probes[0][1].frequency_hz, result.final.frequency_hz) == pytest.approx((1000, 2000), rel=0.01)
+
+
 def test_frequent_interrupts_are_outliers():
     chance = random.Random(1)
     delays = [chance.uniform(15, 40) * (n % 5 == 4) for n in range(100)]
@@ -63,6 +72,7 @@ def test_frequent_interrupts_are_outliers():
         [*steady(), (100, 37), *steady()],
         [*steady(), (100, 55), *steady(high=90)],
         [*steady(), *steady(5, high=80), *steady()],
+        [*steady(high=10), (60, 10), *steady(high=90)],  # centre-aligned
         [*steady(), (5000, 30), *steady()],
         [(100, abs(n)) for n in range(-30, 30)],
         [(100, 100 - abs(n) // 2) for n in range(-60, 60)],

@@ -36,7 +36,7 @@ class Trial(Emulator):
     def __init__(self, bench):
         super().__init__(CHIP, Setup())
         self.registers = RegisterFile(self)
-        facts = fan5702_facts.REGISTER_MAP._replace(address=0x40)
+        facts = fan5702_facts.REGISTER_MAP
         self.bus = bus.Bus(self, RegisterMap(facts, self.registers, Counting(self.registers)))
         self.start(0, 3)
         for time in edge_times(bench):

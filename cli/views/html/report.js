@@ -183,7 +183,7 @@ function plotLanes({ kind, names, unit }) {
   });
   return [...groups.values()].map(({ own, leds }) => {
     const name = leds.length === names.length && leds.length > 1 ? "all LEDs" : leds.length > 6 ? `${leds[0]} and ${leds.length - 1} more` : leds.join(" ");
-    return stepLane(name, own, Math.max(44, Math.ceil(name.split(" ").length / 2) * 14 + 6), withUnit, (left, right, top, height, ma, [low, high]) => {
+    return stepLane(kind === "duty" ? `${name} duty` : name, own, Math.max(44, Math.ceil(name.split(" ").length / 2) * 14 + 6), withUnit, (left, right, top, height, ma, [low, high]) => {
       const y = (value) => top + height - Math.max(value ? 2 : 0, (value / most) * height);
       box(left, right, y(high), top + height - y(high), colour.glow);
       box(left, right, y(high) - 0.5, y(low) - y(high) + 1.5, high ? colour.light : colour.muted);

@@ -11,6 +11,7 @@ from typing import Final
 
 JITTER_PARTS: Final = 400  # one part in this, plus a sample, is no new duty
 
+_PERIOD_PARTS: Final = 20  # steady levels whose periods differ by one part in this have no common mean
 _LONGEST_BLIP: Final = 2  # periods
 _SHORTEST_LEVEL: Final = 4  # periods
 _FADE_STEPS: Final = 3  # that lead one way to a turn, which is then no blip
@@ -63,6 +64,9 @@ class Run:
     def differs_from(self, other: Run) -> bool:
         jitter = self.high_jitter / self.period() + other.high_jitter / other.period()
         return abs(self.duty() - other.duty()) > 2 * jitter
+
+    def has_another_period(self, other: Run) -> bool:
+        return abs(self.period() - other.period()) > self.period() // _PERIOD_PARTS + 2 * self.period_jitter
 
     def is_brief(self) -> bool:
         return self.periods <= _LONGEST_BLIP
@@ -231,7 +235,7 @@ def _step_between_levels(runs: list[Run], whole: Stretch) -> int:
     """How many runs come before the step between two steady levels that differ, whatever blips there are."""
     levels = [index for index, run in enumerate(runs) if run.is_level()]
     for earlier, later in zip(levels, levels[1:]):
-        if runs[earlier].differs_from(runs[later]):
+        if runs[earlier].differs_from(runs[later]) or runs[earlier].has_another_period(runs[later]):
             drifts = [abs(drift) for drift in whole.drifts[earlier:later]]
             return earlier + drifts.index(max(drifts)) + 1
     return 0

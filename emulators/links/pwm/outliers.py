@@ -17,7 +17,7 @@ _NEIGHBOURS: Final = 3  # on each side
 _BATCH: Final = 256
 _IDLE_PERIODS: Final = 4  # a period this many times the usual one, and visibly longer, is a time at 0% or 100%
 _SHORTEST_IDLE: Final = 500 * US
-_LEAST_TICKS: Final = 30  # in a timer's period
+_LEAST_TICKS: Final = 60  # in a timer's period
 _MOST_TICKS_OFF: Final = 3  # for a modulator of higher order
 
 
@@ -72,6 +72,8 @@ class Outliers:
     def _has_another_cause(self, at: int, usual_high: int, usual_period: int) -> bool:
         if usual_period and self.periods[at] > max(_IDLE_PERIODS * usual_period, usual_period + _SHORTEST_IDLE):
             return True
+        if not usual_high and self._differs(self.highs[at + 1], self.highs[at - 1]):
+            return True  # centre-aligned PWM moves its rising edge at a step
         near = range(at - 1, at + 2)
         if min([min(self.highs[n], self.periods[n] - self.highs[n]) for n in near]) < self.spike_limit:
             return True  # a spike, or pulses that the samples may miss
