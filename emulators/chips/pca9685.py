@@ -25,7 +25,6 @@ from . import pca9685_facts as sheet
 from .pca9685_channels import Channels
 
 _TIME_TO_WAKE: Final = 20 * MS  # a capture that ends sooner after a write may have cut the waking off
-_ASSUMED_MODE1: Final = sheet.AI.mask  # and awake
 
 
 class Counters(Enum):
@@ -92,7 +91,8 @@ class Pca9685(Emulator):
         bits = self.registers.field(field)
         if bits is not None or self.has_lost_a_write:
             return bits
-        return field.of(_ASSUMED_MODE1 if field.register == sheet.MODE1 else field.register.default or 0)
+        awake_and_incrementing = sheet.AI.mask
+        return field.of(awake_and_incrementing if field.register == sheet.MODE1 else field.register.default or 0)
 
     def is_clock_external(self) -> bool:
         is_given = "extclk" in self.settings.values

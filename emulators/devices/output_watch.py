@@ -88,10 +88,9 @@ class OutputWatch:
             lines = [f"{names}: not compared; that takes a known duty that holds for four periods."]
         if hz and self.clock_hz:
             clock = format_frequency(hz, 5)
-            option = f"--set {setting}={clock.replace(' ', '')}"
-            lines.append(
-                f"The oscillator runs at {clock}, {round(100 * (hz / self.clock_hz - 1), 2) + 0.0:+.2f}% off ({option})."
-            )
+            option, percent = f"--set {setting}={clock.replace(' ', '')}", 100 * (hz / self.clock_hz - 1)
+            off = f"{abs(percent):.2f}% " + ("fast" if percent > 0 else "slow")
+            lines.append(f"The oscillator runs at {clock}, {off} ({option}).")
         elif self.clocks is None:
             lines.append("To measure the oscillator, give the prescaler with --preset, or --initial reset.")
         return Summary(lines, {"oscillator_hz": hz and round(hz)})
