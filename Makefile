@@ -8,7 +8,7 @@ SOURCES := ledwire.emulators ledwire.traces ledwire.harness ledwire.decoders led
 
 # A timer interrupt in the recorded firmware delays a command's data, which turns the backlight off.
 demo: $(VENV)/.demo
-	$(BIN)/ledwire check $(EXAMPLE) --chip w5636 --no-record; test $$? = 1
+	$(BIN)/ledwire check docs/examples/dark_backlight.vcd; test $$? = 1
 	@$(BIN)/ledwire check $(EXAMPLE) >/dev/null && printf '\nThe mistake in this simulated trace was found, as expected.\n'
 
 test: $(VENV)/.dev

@@ -112,7 +112,7 @@ def scaling(sparse: Path, dense: Path, pwm: Path, pixels: Path) -> None:
         return capture, inputs.repeated(capture, FOLDER / f"{capture.stem}-x10.sr", 10)
 
     faulty = both(inputs.violations(FOLDER))
-    print("\n| Work | Time | At ten times the size | Peak memory | At ten times |\n|---|---|---|---|---|")
+    print("\n| Work | Times as long, at ten times the size | Peak memory at ten times the size |\n|---|---|---|")
     for title, verb, captures, flags in (
         ("`check`, sparse I2C", "check", both(sparse), []),
         ("`check`, dense I2C", "check", both(dense), []),
@@ -125,9 +125,7 @@ def scaling(sparse: Path, dense: Path, pwm: Path, pixels: Path) -> None:
         ("`check`, scope CSV", "check", [inputs.scope_csv(FOLDER, rows) for rows in (5_000_000, 50_000_000)], []),
     ):
         one, ten = (run([LEDWIRE, verb, capture, *flags]) for capture in captures)
-        print(
-            f"| {title} | {one.seconds:.2f} s | {ten.seconds:.1f} s | {one.megabytes:.0f} MB | {ten.megabytes:.0f} MB |"
-        )
+        print(f"| {title} | {ten.seconds / one.seconds:.1f} | {ten.megabytes:.0f} MB |")
 
 
 def main() -> None:

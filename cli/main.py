@@ -26,6 +26,11 @@ class _Commands(click.Group):
         command: click.Command = import_module(".commands." + cmd_name.replace("-", "_"), __package__).command
         return command
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """With each first sentence whole, where click would cut it off."""
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, self.get_command(ctx, name).get_short_help_str(1000)) for name in _COMMANDS])
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)

@@ -31,6 +31,7 @@ def formats(*names: str) -> Callable[[_Command], _Command]:
 
 
 settings = _many("--set", "settings", "NAME=VALUE", "A board or chip setting, like rset=25k or vin=1.8V@10ms.")
+verbose = click.option("--verbose", "-v", is_flag=True, help="Leave nothing out of the text.")
 no_record = click.option("--no-record", is_flag=True, help="Ignore the capture's .ledwire.toml.")
 
 reading = _together(
@@ -66,7 +67,9 @@ ignoring = _many(
 )
 
 judging = _together(
-    _many("--expect", "expect", "NAME=VALUE[@TIME]", "An LED, a register, power or pump, like LEDA1=20mA@12ms."),
+    _many(
+        "--expect", "expect", "NAME=VALUE[@TIME]", "A current, duty, pixel, register or state, like LEDA1=20mA@12ms."
+    ),
     _many(
         "--allow", "allow", "RULE[=VALUE]", "Show this rule's misses, but pass; as far as a value, like t_LOW=1.2us."
     ),

@@ -3,7 +3,7 @@
 from typing import Final, NamedTuple
 
 from ..emulators.core.events import Event, Finding, Flicker, Note, Pixels, Pwm, Read, Transfer, Write
-from ..emulators.core.facts import SEVERITIES, UNDECIDED
+from ..emulators.core.facts import ERROR, UNDECIDED, WARNING
 from ..emulators.core.outputs import OUTPUTS, PLOT, Output
 from ..emulators.core.units import format_time
 
@@ -16,26 +16,26 @@ class Row(NamedTuple):
 
 FINDING_LANES: Final = ("", "-2", "-3", "-4")  # added to a severity; findings that overlap take a row each
 DUTY_CLASSES: Final = ("duty", "second-duty")  # by dimming pin
+SOFT_START_CLASS: Final = "start-up"  # on a screen, where a mode would cover it
 _OUTPUTS_IN_ROWS: Final = sorted(
     [one for one in OUTPUTS if one.title and one.kind not in DUTY_CLASSES], key=lambda one: one.in_report != PLOT
 )
 
 
-def _findings_row(row_id: str, title: str, lane: int) -> Row:
-    return Row(row_id, title, tuple(severity + FINDING_LANES[lane] for severity in SEVERITIES))
+def _findings_row(title: str, lane: str) -> Row:
+    return Row("warnings" + lane, title, (ERROR + lane, WARNING + lane))
 
 
 # Every decoder has the same rows and classes, and so the same colours. A host hides the rows that stay empty.
 ROWS: Final = (
     Row("bits", "Bits", ("bit",)),
     Row("fields", "Fields", ("field", "ack")),
-    _findings_row("warnings", "Findings", 0),
-    _findings_row("warnings-2", "Findings 2", 1),
-    _findings_row("warnings-3", "Findings 3", 2),
-    _findings_row("warnings-4", "Findings 4", 3),
+    *[_findings_row("Findings" + lane.replace("-", " "), lane) for lane in FINDING_LANES],
+    Row("doubts", "Undecided", (UNDECIDED,)),
     Row("transfers", "Transfers", ("transfer",)),
     Row("commands", "Commands", ("write", "read")),
     Row("modes", "Modes", ("mode", "pwm", "soft-start")),
+    Row("start-ups", "Soft start", (SOFT_START_CLASS,)),
     Row("duties", "PWM", ("duty",)),
     Row("second-duties", "PWM 2", ("second-duty",)),
     *[Row(output.kind + "s", output.title, (output.kind,)) for output in _OUTPUTS_IN_ROWS],
@@ -45,37 +45,48 @@ ROWS: Final = (
 # PulseView's hue is 120° for the first decoder, plus 20° a row and 55° a class. In this order errors come out red,
 # warnings amber and undecided findings blue, and nothing else is red or amber.
 _BY_HUE: Final = (
-    ("undecided-3", "Undecided, third row"),
-    ("field", "Field"),
-    ("pump", "Converter mode"),
-    ("error-2", "Error, second row"),
-    ("warning-2", "Warning, second row"),
-    ("duty", "PWM on the first dimming pin"),
-    ("transfer", "I²C transfer"),
-    ("undecided-2", "Undecided, second row"),
-    ("ack", "Acknowledge"),
-    ("error-4", "Error, fourth row"),
-    ("error", "Error"),
-    ("warning", "Warning"),
-    ("write", "Register write"),
-    ("read", "Register read"),
-    ("undecided", "Undecided"),
-    ("power", "Power state"),
-    ("error-3", "Error, third row"),
-    ("warning-3", "Warning, third row"),
+    ("pixels", "Frame of pixels"),
+    ("flicker", "Dark gap"),
     ("current", "LED current"),
-    ("soft-start", "Soft start"),
+    ("pump", "Converter mode"),
+    ("error", "Error"),
+    ("soft-start", "Soft start, in sigrok-cli"),
     ("pwm", "PWM, in sigrok-cli"),
     ("bit", "Bit or pulse"),
-    ("flicker", "Dark gap"),
-    ("warning-4", "Warning, fourth row"),
     ("second-duty", "PWM on the second dimming pin"),
+    ("power", "Power state"),
+    ("error-2", "Error, second row"),
+    ("warning", "Warning"),
+    ("transfer", "I²C transfer"),
     ("mode", "Mode"),
-    ("undecided-4", "Undecided, fourth row"),
-    ("pixels", "Frame of pixels"),
+    ("ack", "Acknowledge"),
+    ("duty", "PWM on the first dimming pin, or on the outputs"),
+    ("error-3", "Error, third row"),
+    ("warning-3", "Warning, third row"),
+    ("write", "Register write"),
+    ("undecided", "Undecided"),
+    ("read", "Register read"),
+    ("field", "Field"),
+    ("error-4", "Error, fourth row"),
+    ("warning-4", "Warning, fourth row"),
+    ("warning-2", "Warning, second row"),
+    (SOFT_START_CLASS, "Soft start"),
 )
 CLASSES: Final = (*_BY_HUE, *[(one.kind, one.title) for one in _OUTPUTS_IN_ROWS if one.kind not in dict(_BY_HUE)])
 CLASS_INDEX: Final = {name: index for index, (name, _) in enumerate(CLASSES)}
+
+# Of DSView's 16 colours: red, amber and blue; and greens and purples for the rest.
+_DSVIEW_COLOURS: Final = {ERROR: 0, WARNING: 2, UNDECIDED: 10}
+_OTHER_DSVIEW_COLOURS: Final = (6, 7, 8, 9, 12, 13)
+
+
+def dsview_classes() -> tuple[tuple[str, str, str], ...]:
+    """DSView takes a class's colour as a first item, which other hosts refuse."""
+    classes = []
+    for index, (name, title) in enumerate(CLASSES):
+        other = _OTHER_DSVIEW_COLOURS[index % len(_OTHER_DSVIEW_COLOURS)]
+        classes.append((str(_DSVIEW_COLOURS.get(name.partition("-")[0], other)), name, title))
+    return tuple(classes)
 
 
 def texts(event: Event, output: Output | None = None) -> list[str]:
@@ -89,10 +100,15 @@ def _shorter(event: Event) -> list[str]:
         return [event.brief]
     if isinstance(event, Finding):
         first, mark = event.measurement, "?" if event.severity == UNDECIDED else "!"
+        rule = event.rule + (f" ×{event.count}" if event.count > 1 else "")
         if first is None:
-            return [f"{event.rule}: {event.cause}", event.rule + mark]
-        said = f"{event.rule} {first.value}"
-        return [f"{said}, allowed {first.allowed}", said + mark, first.value + mark]
+            return [f"{rule}: {event.cause}", rule + mark, event.rule + mark]
+        return [
+            f"{rule} {first.value}, allowed {first.allowed}",
+            f"{rule} {first.value}{mark}",
+            rule + mark,
+            event.rule + mark,
+        ]
     if isinstance(event, (Write, Read)):
         assignment = event.text.partition(" (")[0].replace(" = ", "=")
         return [assignment, assignment.partition("=")[2]]

@@ -1,19 +1,23 @@
 """Putting an emulator's events on sigrok's sample axis. An annotation cannot be taken back."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Final, NamedTuple
 
 from ..emulators.core.emulator import OFF, Emulator
-from ..emulators.core.events import OCCURRENCE, Event, Finding, Note, Power, Pwm
+from ..emulators.core.events import Event, Finding, Note, Power, Pwm
 from ..emulators.core.outputs import Outputs, data_fields
-from ..emulators.core.units import SECOND
+from ..emulators.core.units import MS, SECOND, US
 from ..emulators.devices.mixer import Mixer
-from .annotations import CLASS_INDEX, DUTY_CLASSES, texts
+from ..emulators.links.i2c.bus import Bus
+from .annotations import CLASS_INDEX, DUTY_CLASSES, SOFT_START_CLASS, texts
 from .findings import FindingRows
 
 _DETAIL_KINDS: Final = ("bit", "field")
-_HALF: Final = SECOND // 2
 _GROWTH_PARTS: Final = 8
+_LONGEST_COMMAND: Final = 20 * MS  # after which a finding's effect is known
+_QUIET_AFTER_A_COMMAND: Final = 500 * US
+_REPEATS_IN_PWM: Final = 3
 
 
 class OutputIds(NamedTuple):
@@ -34,7 +38,8 @@ class Display:
         self.annotations = ids.annotations
         self.python = ids.python
         self.emulator = emulator
-        self.rate = rate
+        period = Fraction(SECOND, rate)
+        self.ps, self.samples = period.numerator, period.denominator  # the same time; small numbers divide faster
         self.outputs = Outputs(emulator.chip)
         self.held_kinds = sorted(["mode", *[one.kind for one in self.outputs.declared if one.title]])  # until the next
         self.hidden_kinds = tuple([one.kind for one in self.outputs.declared if not one.title])
@@ -43,31 +48,40 @@ class Display:
         dimming_pins = [pin.name for pin in emulator.chip.pins if pin.dims] or [emulator.chip.pins[0].name]
         free_classes = [name for name in DUTY_CLASSES if name not in emulator.chip.outputs]
         self.duty_classes = dict(zip(dimming_pins, free_classes)) if on_screen else {}
+        self.screen_classes = {"soft-start": SOFT_START_CLASS} if on_screen else {}
+        self.bus: Bus | None = getattr(emulator, "bus", None)
+        self.stuck_since = -1  # of a line that has been drawn as stuck before its end
         self.findings = FindingRows(self._draw, on_screen)
         self.held: dict[str, Event] = {}
         self.drawn_to: dict[tuple[str, int, str], int] = {}  # open spans, by class, start and text
 
     def time(self, sample: int) -> int:
-        return (sample * SECOND + self.rate // 2) // self.rate
+        return (2 * sample * self.ps + self.samples) // (2 * self.samples)
 
     def sample(self, time: int) -> int:
-        return (time * self.rate + _HALF) // SECOND
+        return (2 * time * self.samples + self.ps) // (2 * self.ps)
 
     def show_events(self) -> bool:
         """Draw those that are final. Whether any began something that is still open."""
-        rate, has_news = self.rate, False
+        put, ps, twice_ps, twice_samples = self.put, self.ps, 2 * self.ps, 2 * self.samples
+        has_news, findings = False, []
         for event in self.emulator.take():
             kind = event.kind
-            if isinstance(event, Note) and kind in _DETAIL_KINDS:  # nearly all events, so spare them every call
+            if kind in _DETAIL_KINDS and isinstance(event, Note):  # nearly all events, so spare them every call
+                start, end, text, brief, _ = event
                 if kind not in self.hidden_kinds:
-                    start, end = (event.start_ps * rate + _HALF) // SECOND, (event.end_ps * rate + _HALF) // SECOND
-                    self.put(start, end, self.annotations, [CLASS_INDEX[kind], [event.text, event.brief]])
-            elif isinstance(event, Finding) and kind == OCCURRENCE:
-                self.findings.occur(event)
-                has_news = has_news or event.count == 1
+                    first, last = (start * twice_samples + ps) // twice_ps, (end * twice_samples + ps) // twice_ps
+                    put(first, last, self.annotations, [CLASS_INDEX[kind], [text, brief]])
+            elif isinstance(event, Finding):
+                self._pass_on(event, event.last_ps)
+                if event.rule != "stuck" or event.start_ps != self.stuck_since:
+                    findings.append(event)
             else:
                 self._show(event)
                 has_news = has_news or kind in self.held_kinds
+        if findings:
+            self.findings.add(findings)
+            has_news = True
         return has_news
 
     def grow(self, time: int, only_news: bool = False) -> None:
@@ -76,8 +90,8 @@ class Display:
         Each drawing starts at the same sample as the one before, and so covers it.
         """
         emulator = self.emulator
-        for finding in emulator.judge.open_findings():
-            self.findings.explain(finding, is_final=False)
+        if not only_news:
+            self._grow_findings(time)
         if self.light is None:
             return
         until = emulator.settled_until(time)
@@ -96,19 +110,37 @@ class Display:
         self.drawn_to = drawn_to
 
     def close(self, time: int) -> None:
+        self.findings.close()
         for kind in self.held_kinds:
             self._end_held(kind, time)
 
-    def _show(self, event: Event) -> None:
-        end = event.last_ps if isinstance(event, Finding) else event.end_ps
+    def _grow_findings(self, time: int) -> None:
+        """A finding is final when its command ends, but PWM and a hung bus may outlast the data."""
+        is_in_pwm = self.light is not None and self.light.backlog() > 0
+        quiet_until = self.emulator.settled_until(time) - _QUIET_AFTER_A_COMMAND
+        for stats in self.emulator.judge.statistics:
+            for repeats in stats.open[:1]:
+                is_explained = bool(repeats.first.effect) and repeats.last_ps < quiet_until
+                is_over = is_explained or time - repeats.first.end_ps > _LONGEST_COMMAND
+                if is_over or (is_in_pwm and repeats.count >= _REPEATS_IN_PWM):
+                    stats.flush()
+        self.show_events()
+        stuck = None if self.bus is None else self.bus.stuck_so_far(time)
+        if stuck is not None and stuck.start_ps != self.stuck_since:
+            self.stuck_since = stuck.start_ps
+            self.findings.add([stuck])
+        self.findings.grow(time)
+
+    def _pass_on(self, event: Event, end: int) -> None:
         self.put(self.sample(event.start_ps), self.sample(end), self.python, [event.kind.upper(), _fields(event)])
-        if isinstance(event, Finding):
-            self.findings.explain(event, is_final=True)
-        elif event.kind in self.held_kinds:
+
+    def _show(self, event: Event) -> None:
+        self._pass_on(event, event.end_ps)
+        if event.kind in self.held_kinds:
             self._end_held(event.kind, event.start_ps)
             self.held[event.kind] = event
         else:
-            self._draw_event(event, end)
+            self._draw_event(event, event.end_ps)
         if isinstance(event, Power) and event.power == OFF:
             self._end_held("mode", event.start_ps)
 
@@ -120,6 +152,7 @@ class Display:
     def _draw_event(self, event: Event, end: int) -> None:
         if event.kind not in self.hidden_kinds:
             name = self.duty_classes.get(event.pin, event.kind) if isinstance(event, Pwm) else event.kind
+            name = self.screen_classes.get(name, name)
             self._draw(event.start_ps, end, name, texts(event, self.outputs.of(event.kind)))
 
     def _draw(self, start: int, end: int, name: str, shown: list[str]) -> None:

@@ -1,66 +1,104 @@
-"""Findings, each at the place where it happened, in a row where nothing covers it."""
+"""Findings, each drawn once, in a row where nothing covers it.
+
+On a screen, the first of a kind is drawn at once. Repeats that follow closely are gathered into one span with a count,
+since a comb of single marks shows no text.
+"""
 
 from collections.abc import Callable
 from typing import Final
 
 from ..emulators.core.events import Finding
-from ..emulators.core.facts import SEVERITIES
+from ..emulators.core.facts import ERROR, SEVERITIES, UNDECIDED, WARNING
+from ..emulators.core.repeats import Repeats
 from ..emulators.core.units import MS, NEVER
 from .annotations import FINDING_LANES, texts
 
 _WIDTH_OF_AN_INSTANT: Final = 1 * MS  # a host draws no text for a span of no length
-_MOST_KEPT_TEXTS: Final = 1000
+_LONGEST_PAUSE: Final = 50 * MS  # inside a run of repeats
+_LEAST_SPAN: Final = 10 * MS  # of a run that is drawn before it ends
+_SPAN_PARTS: Final = 3  # such a span is one part in this of the run so far
 
 
 class Lane:
     def __init__(self, suffix: str) -> None:
         self.suffix = suffix
         self.taken_until = -NEVER
-        self.severity = SEVERITIES[-1]  # of what takes it until then
+        self.severity = WARNING  # of what takes it until then
 
 
-class Place:
-    """Where a finding's first occurrence goes. Its effect may become known only later."""
+class Run:
+    """Findings of one kind, or any undecided ones, that follow each other closely."""
 
-    def __init__(self, start: int, end: int, name: str) -> None:
-        self.start = start
-        self.end = end
-        self.name = name
-        self.drawn: list[str] = []
+    def __init__(self, began: int) -> None:
+        self.began = self.last = began
+        self.undrawn: list[Repeats] = []  # one for each rule
+        self.is_new = True
+
+    def add(self, finding: Finding) -> None:
+        self.last = max(self.last, finding.last_ps)
+        for repeats in self.undrawn:
+            if repeats.first.rule == finding.rule:
+                repeats.add(finding)
+                return
+        self.undrawn.append(Repeats(finding))
+
+    def undrawn_from(self) -> int:
+        return min([repeats.first.start_ps for repeats in self.undrawn] or [NEVER])
 
 
 class FindingRows:
     def __init__(self, draw: Callable[[int, int, str, list[str]], None], on_screen: bool) -> None:
         self.draw = draw
+        self.on_screen = on_screen
         self.lanes = [Lane(suffix) for suffix in (FINDING_LANES if on_screen else FINDING_LANES[:1])]
-        self.firsts: dict[tuple[str, str, str, int], Place] = {}
-        self.last_ends: dict[tuple[str, str, str], int] = {}
-        self.repeat_texts: dict[tuple[object, ...], list[str]] = {}  # a fault in every clock has few distinct ones
+        self.runs: dict[tuple[str, ...], Run] = {}
 
-    def occur(self, finding: Finding) -> None:
-        start, end = finding.start_ps, finding.end_ps
-        kind = (finding.rule, finding.severity, finding.cause)
-        if finding.count > 1 and start < self.last_ends.get(kind, start) < end:  # it has only gone on for longer
-            start = self.last_ends[kind]
-        if len(self.last_ends) > _MOST_KEPT_TEXTS:
-            self.last_ends.clear()
-        self.last_ends[kind] = end
-        if start == end and finding.measurement is None:
+    def add(self, findings: list[Finding]) -> None:
+        """Those of one command."""
+        for finding in findings:
+            kind = _kind(finding)
+            if kind in self.runs and finding.start_ps - self.runs[kind].last > _LONGEST_PAUSE:
+                self._draw_run(self.runs.pop(kind))
+            if kind not in self.runs:
+                self.runs[kind] = Run(finding.start_ps)
+            self.runs[kind].add(finding)
+            if not self.on_screen and finding.severity != UNDECIDED:
+                self.close_run(kind)
+        for kind in sorted(self.runs):
+            run = self.runs[kind]
+            if not self.on_screen or findings[-1].start_ps - run.last > _LONGEST_PAUSE:
+                self.close_run(kind)
+            elif run.is_new:
+                self._draw_run(run)
+
+    def grow(self, time: int) -> None:
+        """For a host that shows nothing once the data has ended: draw what has waited for long enough."""
+        for kind in sorted(self.runs):
+            run = self.runs[kind]
+            if time - run.undrawn_from() > max(_LEAST_SPAN, (run.last - run.began) // _SPAN_PARTS):
+                self._draw_run(run)
+            elif time - run.last > _LONGEST_PAUSE:
+                self.close_run(kind)
+
+    def close(self) -> None:
+        for kind in sorted(self.runs):
+            self.close_run(kind)
+
+    def close_run(self, kind: tuple[str, ...]) -> None:
+        self._draw_run(self.runs.pop(kind))
+
+    def _draw_run(self, run: Run) -> None:
+        if not run.undrawn:
+            return
+        start, findings = run.undrawn_from(), [repeats.finding() for repeats in run.undrawn]
+        run.undrawn, run.is_new = [], False
+        first, end = findings[0], max([finding.last_ps for finding in findings])
+        if start == end and first.measurement is None:
             end += _WIDTH_OF_AN_INSTANT
-        name = finding.severity + self._take_lane(start, end, finding.severity).suffix
-        if finding.count == 1:
-            self.firsts[_key(finding)] = Place(start, end, name)
+        if first.severity == UNDECIDED:
+            self.draw(start, end, UNDECIDED, texts(first) if len(findings) == 1 else _texts_of_several(findings))
         else:
-            self.draw(start, end, name, self._texts_of_repeat(finding))
-
-    def explain(self, finding: Finding, is_final: bool) -> None:
-        """Draw the first occurrence with what is known of its effect. A later drawing covers an earlier one."""
-        place = self.firsts.pop(_key(finding), None) if is_final else self.firsts.get(_key(finding))
-        if place is not None:
-            shown = texts(finding._replace(count=1, worst=None))
-            if shown != place.drawn:
-                place.drawn = shown
-                self.draw(place.start, place.end, place.name, shown)
+            self.draw(start, end, first.severity + self._take_lane(start, end, first.severity).suffix, texts(first))
 
     def _take_lane(self, start: int, end: int, severity: str) -> Lane:
         """The first that is free, or else the one where the least is lost."""
@@ -70,14 +108,14 @@ class FindingRows:
         lane.taken_until = max(lane.taken_until, end)
         return lane
 
-    def _texts_of_repeat(self, finding: Finding) -> list[str]:
-        key = (finding.rule, finding.severity, finding.cause, finding.measurement)
-        if key not in self.repeat_texts:
-            if len(self.repeat_texts) > _MOST_KEPT_TEXTS:
-                self.repeat_texts.clear()
-            self.repeat_texts[key] = texts(finding._replace(count=1))
-        return self.repeat_texts[key]
+
+def _kind(finding: Finding) -> tuple[str, ...]:
+    """An error with another effect is news."""
+    if finding.severity == UNDECIDED:
+        return (UNDECIDED,)
+    return finding.rule, finding.severity, finding.cause, finding.effect if finding.severity == ERROR else ""
 
 
-def _key(finding: Finding) -> tuple[str, str, str, int]:
-    return finding.rule, finding.severity, finding.cause, finding.start_ps
+def _texts_of_several(undecided: list[Finding]) -> list[str]:
+    counts = ", ".join([one.rule + (f" ×{one.count}" if one.count > 1 else "") for one in undecided])
+    return [f"{UNDECIDED} {counts}. For example, {undecided[0].message}", counts + "?", undecided[0].rule + "…?"]

@@ -11,12 +11,15 @@ from ..emulators.links.i2c.bus import Bus
 from ..emulators.links.i2c.frame import NO_VALUE
 from ..emulators.registry import build
 from . import hosts, options
-from .annotations import CLASS_INDEX, CLASSES, ROWS
+from .annotations import CLASS_INDEX, CLASSES, ROWS, dsview_classes
 from .catalog import Entry, find_entry
 from .display import Display, OutputIds
 
 _LEAST_WAIT: Final = 20 * US  # time-outs keep their own time, so waking for each one would only be slower
 _WAKES_A_LOOK_AT_PWM: Final = 16  # and more, the more there is to group
+_LOOK_AT_A_BUS: Final = 500 * US
+_EVENTS_OF_A_BYTE: Final = 10
+_IDLE_BUS: Final = 0b11
 _BANNER_SECONDS: Final = 3600  # the data's end is not known, and a host keeps a long span's text in view
 _UNSEEN_WHEN_STACKED: Final = ("bit", "field", "transfer", "power", "pump")
 
@@ -101,7 +104,10 @@ class LogicDecoder(ChipDecoder):
             self.wait({"skip": self.samplerate})
         emulator.start(self.display.time(self.now), levels)
         try:
-            self._follow(emulator)
+            if self.entry.chip.outputs or self.display.bus is None:
+                self._follow(emulator)
+            else:
+                self._follow_a_bare_bus(emulator, self.display.bus)
         except (SystemError, EOFError):  # how libsigrokdecode 0.5 and later versions end the data
             self.end()
             raise
@@ -120,10 +126,11 @@ class LogicDecoder(ChipDecoder):
         least = max(display.sample(_LEAST_WAIT), 1)
         now = last_edge = self.now
         wakes = 0
-        wait, clock, rate, masks = self.wait, emulator.clock, display.rate, self.masks
+        wait, clock, masks = self.wait, emulator.clock, self.masks
         while True:
             # Nothing says where the data ends, so a span can only be drawn as far as a wait has come back.
-            wake = NEVER if light is None else now + max((now - last_edge) // 32, least)
+            is_watching = light is not None or self.grows_spans
+            wake = now + max((now - last_edge) // 32, least) if is_watching else NEVER
             if clock.earliest != NEVER:
                 wake = min(wake, max(display.sample(clock.earliest) + 1, now + least))
             pins = bytes(wait(edges if wake == NEVER else [*edges, {"skip": wake - now}]))
@@ -131,7 +138,7 @@ class LogicDecoder(ChipDecoder):
             now = self.now = self.samplenum
             if levels != emulator.wire:
                 last_edge = now
-            emulator.edge((now * SECOND + rate // 2) // rate, levels)
+            emulator.edge(display.time(now), levels)
             has_news = bool(emulator.events) and display.show_events()
             if self.grows_spans:
                 wakes += 1
@@ -139,6 +146,35 @@ class LogicDecoder(ChipDecoder):
                 if (wakes > _WAKES_A_LOOK_AT_PWM + backlog // 2) if backlog else (has_news or now != last_edge):
                     display.grow(display.time(now))
                     wakes = 0
+
+    def _follow_a_bare_bus(self, emulator: Emulator, bus: Bus) -> None:
+        """As `_follow`, for far more edges and no spans to grow. Each call that is spared here shows in the time."""
+        display, clock, events, wait, feed = self.display, emulator.clock, emulator.events, self.wait, bus.filter.edge
+        twice_ps, samples = 2 * display.ps, display.samples
+        edges: list[dict[int | str, str | int]] = [{0: "e"}, {1: "e"}]
+        soon, later = list(edges), list(edges)
+        soon.append({"skip": max(display.sample(_LEAST_WAIT), 1)})
+        later.append({"skip": max(display.sample(_LOOK_AT_A_BUS), 1)})
+        conditions, wire = later, emulator.wire
+        while True:
+            scl, sda = wait(conditions)
+            now = self.now = self.samplenum
+            time, changed = (now * twice_ps + samples) // (2 * samples), (scl | sda << 1) ^ wire
+            if time >= clock.earliest:
+                clock.run(time)
+            if changed:
+                wire ^= changed
+                feed(time, changed)
+                conditions = later if clock.earliest == NEVER else soon
+                if len(events) < _EVENTS_OF_A_BYTE:
+                    continue
+            else:
+                bus.catch_up(time)
+                is_at_rest = wire == _IDLE_BUS and not (events or display.findings.runs)
+                conditions = edges if is_at_rest else later
+            has_news = display.show_events()
+            if self.grows_spans and (has_news or not changed):
+                display.grow(time)
 
 
 class StackedDecoder(ChipDecoder):
@@ -211,7 +247,7 @@ def decoder_class(decoder_id: str, description: dict[str, object] | None = None)
         "channels": tuple(channel for tied, channel in channels if tied is None),
         "optional_channels": tuple(channel for tied, channel in channels if tied is not None),
         "options": options.listed(entry),
-        "annotations": CLASSES,
+        "annotations": dsview_classes() if hosts.is_dsview() else CLASSES,
         "annotation_rows": tuple(rows),
     }
     return type("Decoder", (StackedDecoder if entry.stacked else LogicDecoder,), attributes)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ledwire.cli.commands.chips import tables
 from ledwire.emulators.core.facts import Chip
+from ledwire.emulators.links.i2c.rules import bus_rules
 from ledwire.harness.common.chips import all_chips, parts
 
 _GENERATED = re.compile(r"(<!-- make docs -->\n).*(<!-- end -->)", re.DOTALL)
@@ -26,9 +27,15 @@ def family_tables(family: str) -> dict[str, list[tuple[str, ...]]]:
     }
 
 
+def chip_tables(chip: Chip) -> dict[str, list[tuple[str, ...]]]:
+    """The bus's rules stand once, on its own page, and its limits in that page's table of modes."""
+    bus = [rule.symbol for rule in bus_rules("fast") if rule.limits or chip.outputs] if chip.speaks_i2c else []
+    return tables(chip._replace(rules=tuple(rule for rule in chip.rules if rule.symbol not in bus)))
+
+
 def updated(chip: Chip) -> str:
     lines = []
-    for title, (heading, *rows) in (family_tables(chip.family) if chip.family else tables(chip)).items():
+    for title, (heading, *rows) in (family_tables(chip.family) if chip.family else chip_tables(chip)).items():
         lines += [f"## {title}", "", "| " + " | ".join(heading) + " |", "|" + "---|" * len(heading)]
         lines += ["| " + " | ".join([f"`{name}`", *cells]) + " |" for name, *cells in rows] + [""]
     return _GENERATED.sub(lambda match: match[1] + "\n".join(lines) + match[2], page_of(chip).read_text("utf-8"))

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from ..emulators.core.emulator import HighTimes
     from ..emulators.core.errors import nearest, pick
     from ..emulators.core.events import Pixels, Registers, Strip, Write
-    from ..emulators.core.facts import ANALOG, FREQUENCY, SEVERITIES, TIME, UNDECIDED, Chip
+    from ..emulators.core.facts import ANALOG, FREQUENCY, SEVERITIES, TIME, UNDECIDED, WARNING, Chip
     from ..emulators.core.outputs import PICTURE, PLOT, TABLE, Outputs, listed_kinds, without_implied
     from ..emulators.core.units import (
         MS,
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from .records.comparison import Comparison, Move, Side, compare
     from .records.job import Job
     from .records.places import is_record
+    from .replay.assumptions import Weight
     from .replay.observer import Latest, Observer, Progress
     from .replay.replay import Replay
     from .replay.scope_probe import HIGH_SHARE, LOW_SHARE, Picture

@@ -29,6 +29,10 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def test_the_readmes_capture_is_the_one_that_simavr_recorded():
+    assert (ROOT / "docs/examples/dark_backlight.vcd").read_bytes() == (EXAMPLES / "w5636_late_data.vcd").read_bytes()
+
+
 def test_the_api_examples_run(tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "traces" / "examples")
     monkeypatch.chdir(tmp_path)
@@ -57,6 +61,7 @@ def shell_examples(page):
 def lay_out_users_files(folder):
     """What the examples take a reader to have."""
     shutil.copytree(EXAMPLES, folder / "traces" / "examples")
+    shutil.copytree(ROOT / "docs" / "examples", folder / "docs" / "examples")
     boot = W5636().lit()
     boot.capture().save(folder / "traces" / "boot.vcd")
     channels = {"D0": boot.edges["EN"], "D1": [(0, 0)]}

@@ -30,6 +30,7 @@ _EXIT_STATUS = {"error": 2, "fail": 1, "empty": 1, "pass": 0}  # worst first
 @options.checking
 @click.option("--jobs", "-j", metavar="N", type=click.IntRange(1), default=1, help="Check N captures at a time.")
 @click.option("--junit", metavar="FILE", type=options.PATH, help="Also write the outcomes there, as JUnit XML.")
+@options.verbose
 @options.formats("json", "junit")
 def command(
     captures: tuple[Path, ...],
@@ -37,6 +38,7 @@ def command(
     no_record: bool,
     jobs: int,
     junit: Path | None,
+    verbose: bool,
     output_format: str,
     **given: Any,
 ) -> None:
@@ -60,10 +62,11 @@ def command(
         terminal.write(_junit(found, passed_over))
     elif output_format == "json":
         _write_json(verdict, found)
-    elif len(found) > 1:
+    elif len(found) > 1 and not verbose:
         terminal.write_lines(check_text.in_brief(verdict, found))
-    elif isinstance(found[0], Result):
-        terminal.write_lines(check_text.in_full(found[0]))
+    else:
+        texts = [check_text.in_full(one, verbose) for one in found if isinstance(one, Result)]
+        terminal.write_lines([line for text in texts for line in ["", *text]][1:])
     terminal.flush()
     for outcome in found:
         if isinstance(outcome, Unusable):

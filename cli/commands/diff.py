@@ -15,6 +15,7 @@ from ..views import diff_text, terminal
 @click.argument("good", type=options.PATH)
 @click.argument("bad", type=options.PATH)
 @options.emulating
+@options.ranging
 @options.ignoring
 @options.no_record
 def command(good: Path, bad: Path, chip: str | None, no_record: bool, **given: Any) -> None:

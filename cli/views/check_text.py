@@ -1,24 +1,19 @@
-"""A result as text: the verdict first, then findings, margins, state and assumptions."""
+"""A result as text: the verdict first, with what the LEDs do, then findings, margins and assumptions."""
 
 from collections import Counter
 
-from ...harness import Finding, Result, RuleSummary, State, Unusable
-from ...harness.frontend import ANALOG, UNDECIDED, format_instant, format_time, plural, printable, summary
-from .terminal import COLOURS, aligned, styled, width, with_swatches, wrapped
+from ...harness import Finding, Result, State, Unusable
+from ...harness.frontend import UNDECIDED, Weight, format_instant, format_time, plural, printable, summary
+from . import rule_table
+from .terminal import COLOURS, styled, width, with_swatches, wrapped
 from .waveform import draw
 
 _MOST_FLICKERS = 5
 _LEAST_TEXT_COLUMNS = 56  # beside a finding's label; with less room the text goes below it
 
 
-def in_full(result: Result) -> list[str]:
-    start, end = result.span_ps
-    facts = [summary.wiring(result), format_time(end - start, 4), summary.sampling(result)]
-    if result.record and not result.diff:
-        facts.append(f"as recorded in {printable(result.record)}")
-    lines = [headline(result), styled("  " + ", ".join(facts), dim=True)]
-    for said in summary.traffic_lines(result):
-        lines += ["  " + said] if said.startswith(" ") else wrapped("  ", said, 4)  # a command must stay one line
+def in_full(result: Result, is_verbose: bool = False) -> list[str]:
+    lines = _opening(result)
     drawn = set()
     for finding in summary.decided_findings(result):
         lines += ["", *finding_lines(result, finding)]
@@ -31,12 +26,29 @@ def in_full(result: Result) -> list[str]:
     lines += section("Against the record", diff_lines(result.diff))
     lines += section("Flicker", _flicker(result))
     lines += section("Corners", _corners(result))
-    lines += section("Rules", _rules(result))
     for time, state in result.probes:
         lines += section(f"State at {format_instant(time)}", _state(result, state))
-    lines += section("Final state", _state(result, result.final))
-    assumptions = [said for said in result.assumptions if said not in map(str.strip, summary.reasons(result))]
+    if result.verdict != "empty" or is_verbose:
+        lines += ["", *(rule_table.every_rule(result) if is_verbose else rule_table.margins(result))]
+    assumptions = summary.assumptions(result, Weight.DECISIVE, *[Weight.ROUTINE] * is_verbose)
     return lines + section("Assumptions", [line for said in assumptions for line in _bullet(printable(said))])
+
+
+def _opening(result: Result) -> list[str]:
+    """The verdict, what the LEDs do at the end, the traffic, and what the capture was taken for."""
+    lines = [headline(result), *(_state(result, result.final) if result.verdict != "empty" else [])]
+    for said in summary.traffic_lines(result):
+        lines += ["  " + said] if said.startswith(" ") else wrapped("  ", said, 4)  # a command must stay one line
+    for said in summary.assumptions(result, Weight.SCOPE):
+        lines += [styled(line, bold=True) for line in wrapped("  ", said, 4)]
+    start, end = result.span_ps
+    facts = [summary.wiring(result), format_time(end - start, 4), summary.sampling(result)]
+    if result.record and not result.diff:
+        facts.append(f"as recorded in {printable(result.record)}")
+    guesses = [
+        line for said in summary.assumptions(result, Weight.WIRING) for line in wrapped("  ", printable(said), 4)
+    ]
+    return lines + [styled(line, dim=True) for line in ["  " + ", ".join(facts), *guesses]]
 
 
 def in_brief(verdict: str, found: list[Result | Unusable]) -> list[str]:
@@ -121,41 +133,3 @@ def _corners(result: Result) -> list[str]:
         length = format_time(one.end_ps - one.start_ps, 4)
         lines += _bullet(f"from {format_instant(one.start_ps)} for {length}, {one.text}{kind}")
     return lines or ["  The min, typ and max parts behave alike."]
-
-
-def _rules(result: Result) -> list[str]:
-    rules = [one for one in result.rules if one.facts.about != ANALOG]
-    heading, rows = _wide_rules(rules)
-    if any(len(line) > width() for row in rows for line in row):
-        heading, rows = _narrow_rules(rules)
-    lines = [styled(heading, dim=True)]
-    for one, row in zip(rules, rows):
-        lines += [styled(line, COLOURS.get(summary.rule_style(result, one)), dim=not one.measured) for line in row]
-    if unseen := [one.rule for one in result.rules if one.facts.about == ANALOG]:
-        lines += wrapped("  ", f"{', '.join(unseen)}: not checked; that takes a scope's capture", 2)
-    return lines
-
-
-def _wide_rules(rules: list[RuleSummary]) -> tuple[str, list[list[str]]]:
-    rows = [("rule", "limit", "shortest", "longest", "margin", "result")]
-    rows += [(one.rule, one.facts.limits, *summary.rule_cells(one)) for one in rules]
-    heading, *lines = aligned(rows, right=[2, 3, 4])
-    first, last = heading.index("limit"), heading.index("result")
-    for index, one in enumerate(rules):
-        if not one.facts.limits:  # its meaning takes the place of the numbers
-            lines[index] = lines[index][:first] + one.facts.meaning.ljust(last - first - 2) + "  " + rows[index + 1][-1]
-    return heading, [[line] for line in lines]
-
-
-def _narrow_rules(rules: list[RuleSummary]) -> tuple[str, list[list[str]]]:
-    """A measured rule has its limit and its result on a second line."""
-    cells = [summary.rule_cells(one) for one in rules]
-    rows = [(one.rule, own.least, own.most, own.margin) for one, own in zip(rules, cells)]
-    heading, *lines = aligned([("rule", "shortest", "longest", "margin"), *rows], right=[1, 2, 3])
-    name_width = max(len(one.rule) for one in rules)
-    return heading, [
-        [line, f"    {one.facts.limits}: {own.outcome}"]
-        if own.margin
-        else [f"  {one.rule:{name_width}}  {own.outcome}"]
-        for one, own, line in zip(rules, cells, lines)
-    ]

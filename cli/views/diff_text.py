@@ -34,6 +34,5 @@ def _first(side: Side, other: Side) -> str:
 
 
 def _row(move: Move) -> tuple[str, ...]:
-    return move.good.rule, *(
-        summary.signed_time(ps or 0) for ps in (move.good.margin_ps, move.bad.margin_ps, move.by_ps)
-    )
+    good, bad = move.good, move.bad
+    return good.rule, summary.margin_text(good), summary.margin_text(bad), summary.margin_text(bad, good)

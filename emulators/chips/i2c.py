@@ -49,7 +49,7 @@ class I2c(Emulator):
         if not self.is_at_a_gap and not self.capture.host_only:
             self.bus.traffic.judge_acks(self.judge)
         if self.bus.timing.lenient:
-            self.assume(
+            self.assume_routinely(
                 f"The bus is judged as {self.bus.timing.mode} mode, by its median clock; a miss that a faster "
                 "mode allows is only a warning. Set i2c_mode to hold it to one mode."
             )

@@ -77,7 +77,9 @@ class Ws2812(Emulator):
                 f"The colours' order is taken as {letters}, since {why}; the wire does not show it (--set order)."
             )
         if self.part.id == "any":
-            self.assume("The LEDs may be any of eleven measured parts; a warning names those at risk (--set part).")
+            self.assume_routinely(
+                "The LEDs may be any of eleven measured parts; a warning names those at risk (--set part)."
+            )
 
     def learned(self) -> CaptureFacts:
         return self.lengths.learned(super().learned())

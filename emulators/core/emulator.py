@@ -52,8 +52,9 @@ class Emulator:
         self.detail = setup.detail
         self.events: list[Event] = []
         self.assumptions: list[str] = []
+        self.routine_assumptions: list[str] = []  # those of them that are unlikely to change the answer
         self.clock = Clock()
-        self.judge = Judge(chip, setup.capture, self.events, setup.detail)
+        self.judge = Judge(chip, setup.capture, self.events)
         self.links: list[Link] = []  # each adds itself, after any that it feeds
         self.power: str | None = ON
         self.wire = 0  # the levels on the pins
@@ -148,6 +149,10 @@ class Emulator:
     def assume(self, assumption: str) -> None:
         if assumption not in self.assumptions:
             self.assumptions.append(assumption)
+
+    def assume_routinely(self, assumption: str) -> None:
+        self.assume(assumption)
+        self.routine_assumptions.append(assumption)
 
     def assume_cut(self, time: int, what: str) -> None:
         self.assume(f"The recording stops inside a command at {format_instant(time)}, so {what} is unknown.")

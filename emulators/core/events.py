@@ -7,7 +7,6 @@ from .facts import SPIKE, UNDECIDED, deglitch_option
 from .units import SECOND, format_current, format_frequency, format_limits, format_time, plural
 
 FINDING: Final = "finding"
-OCCURRENCE: Final = "occurrence"  # in a decoder: the kind of a `Finding` that stands for one repeat
 
 
 class Write(NamedTuple):
@@ -372,7 +371,6 @@ STEP_FIELDS: Final[dict[str, tuple[str, ...]]] = {
     "ack": (),
     "bit": (),
     "field": (),
-    OCCURRENCE: (),
 }
 
 Event: TypeAlias = (

@@ -12,13 +12,13 @@ from .statistics import RuleStatistics
 
 
 class Judge:
-    def __init__(self, chip: Chip, capture: CaptureFacts, events: list[Event], detail: bool) -> None:
+    def __init__(self, chip: Chip, capture: CaptureFacts, events: list[Event]) -> None:
         self.resolution = capture.resolution_ps
         self.judged = capture.judged
         self.slack = max(self.resolution, 1)
         self.advice = advice(chip, self.resolution)
         self.statistics = [
-            RuleStatistics(rule, self.resolution, self.judged, self.advice, events, detail) for rule in chip.rules
+            RuleStatistics(rule, self.resolution, self.judged, self.advice, events) for rule in chip.rules
         ]
         self.by_symbol = {stats.rule.symbol: stats for stats in self.statistics}
 

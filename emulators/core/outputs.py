@@ -10,7 +10,7 @@ from typing import Any, Final
 from .colours import colours_text, parse_colour
 from .duty_text import duty_lines
 from .errors import UsageError, pick
-from .events import OCCURRENCE, STEP_FIELDS, Event, Write
+from .events import STEP_FIELDS, Event, Write
 from .facts import Chip
 from .settings import parse_preset
 from .units import format_current, format_frequency, format_percent, parse_quantity
@@ -351,7 +351,7 @@ def without_implied(chip: Chip, events: Iterable[Event]) -> Iterator[Event]:
 
 def listed_kinds() -> list[str]:
     """Of event, without those that only a decoder asks for."""
-    return [kind for kind in STEP_FIELDS if kind not in ("bit", "field", OCCURRENCE)] + [one.kind for one in OUTPUTS]
+    return [kind for kind in STEP_FIELDS if kind not in ("bit", "field")] + [one.kind for one in OUTPUTS]
 
 
 def data_fields(kind: str) -> tuple[str, ...]:

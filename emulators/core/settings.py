@@ -27,7 +27,7 @@ class Setup(NamedTuple):
     capture: CaptureFacts = CaptureFacts()
     live: bool = False  # the chip has just been powered on, and no edge can be held back
     recognising: bool = False  # keep `Emulator.commands`
-    detail: bool = False  # also emit bits, fields and each repeat of a finding
+    detail: bool = False  # also emit bits and fields
     tied: tuple[str, ...] = ()  # pins that never change, so that no PWM is waited for
     captured_outputs: tuple[str, ...] = ()  # pins, in the order of their bits
 

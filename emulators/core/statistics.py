@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Final
 
 from .capture import TimeRange
-from .events import FINDING, OCCURRENCE, Event, Finding, Measurement
+from .events import FINDING, Event, Finding, Measurement
 from .facts import ERROR, FREQUENCY, UNDECIDED, WARNING, Rule
 from .repeats import Place, Repeats
 from .sampling import clock_error
@@ -14,11 +14,8 @@ _MOST_OPEN: Final = 32
 
 
 class RuleStatistics:
-    def __init__(
-        self, rule: Rule, resolution: int, judged: TimeRange, advice: str, events: list[Event], detail: bool
-    ) -> None:
+    def __init__(self, rule: Rule, resolution: int, judged: TimeRange, advice: str, events: list[Event]) -> None:
         self.rule = rule
-        self.detail = detail
         self.advice = advice
         self.resolution = resolution
         self.events = events
@@ -120,7 +117,6 @@ class RuleStatistics:
         for repeats in self.open:
             if repeats.side == 0 and repeats.severity == severity and repeats.cause == cause:
                 repeats.count_one(end)
-                self._occur(repeats, start, end, None)
                 return
         if len(self.open) >= _MOST_OPEN:
             self.flush()
@@ -162,8 +158,6 @@ class RuleStatistics:
                     repeats.add(self._finding(start, end, severity, self.phrase, effect, worse))
                 else:
                     repeats.count_one(end)
-                if self.detail:
-                    self._occur(repeats, start, end, self._measurement(length, minimum, margin, side))
                 return
         measurement = self._measurement(length, minimum, margin, side)
         self._begin(self._finding(start, end, severity, self.phrase, effect, measurement), side)
@@ -184,16 +178,6 @@ class RuleStatistics:
         if self.locate is not None and first.severity != UNDECIDED:
             place = self.locate(first.rule, first.end_ps)
         self.open.append(Repeats(first, side, place))
-        self._occur(self.open[-1], first.start_ps, first.end_ps, first.measurement)
-
-    def _occur(self, repeats: Repeats, start: int, end: int, measurement: Measurement | None) -> None:
-        """A decoder shows each repeat where it happens. `count` says which one it is."""
-        if self.detail:
-            start, end = min(start, end), max(start, end)
-            rule, severity = self.rule.symbol, repeats.severity
-            self.events.append(
-                Finding(start, end, rule, severity, repeats.cause, "", repeats.count, end, measurement, kind=OCCURRENCE)
-            )
 
     def _measurement(self, length: int, minimum: int, margin: int, side: int) -> Measurement:
         min_ps = None if minimum == -NEVER else minimum

@@ -18,15 +18,18 @@ def assume_start(registers: RegisterFile, enable_pins: int, first_low: FirstLow 
     unknown = ": its registers are unknown until written, read or reset." if registers.names else "."
     is_reset = initial == "reset"
     if initial != "auto":
-        owner.assume(f"The chip's state at the start is {initial}, as given.")
+        owner.assume_routinely(f"The chip's state at the start is {initial}, as given.")
     elif first_low is None:
         owner.assume("The capture starts on a running chip" + unknown)
     elif owner.capture.was_running:
         owner.assume(f"The capture starts with {pins} low, but the chip's ACKs or reads show that it was running.")
     elif first_low == FirstLow.LONG:
         is_reset = True
-        remedy = "" if is_certain else " If it has run before, give --initial unknown."
-        owner.assume(f"The capture starts with {pins} low, so the chip is taken as just powered on, and off.{remedy}")
+        said = f"The capture starts with {pins} low, so the chip is taken as just powered on, and off."
+        if is_certain:
+            owner.assume_routinely(said)
+        else:
+            owner.assume(said + " If it has run before, give --initial unknown.")
     else:
         owner.assume(
             f"The first low on {pins} may be part of a command or of PWM, so the chip is taken as running"
@@ -39,5 +42,5 @@ def assume_start(registers: RegisterFile, enable_pins: int, first_low: FirstLow 
     for name, value in owner.setup.presets:
         registers.values[name] = value
         registers.assumed.add(name)
-        owner.assume(f"{name} is {value} at the start, as given.")
+        owner.assume_routinely(f"{name} is {value} at the start, as given.")
     return is_reset

@@ -10,6 +10,7 @@ from ...emulators.core.events import Finding
 from ...emulators.core.facts import ERROR
 from ...traces.files import is_pipe
 from ..common.options import Options, has_range, validated
+from ..replay.assumptions import Weight, assumptions_of
 from ..replay.observer import Observer
 from ..replay.replay import Replay
 from ..result.result import Result, with_findings
@@ -75,9 +76,10 @@ class Job:
             raise self._blame(error) from None
         return replace(result, assumptions=result.assumptions + self.notes)
 
-    def notes_on(self, replay: Replay) -> list[str]:
+    def notes_on(self, replay: Replay, is_verbose: bool) -> list[str]:
         """What a pass assumed, for a listing of its events."""
-        notes = replay.assumptions() + self.notes + reasons_for(replay, self.session.options).texts
+        notes = [one.text for one in assumptions_of(replay) if is_verbose or one.weight is not Weight.ROUTINE]
+        notes += self.notes + reasons_for(replay, self.session.options).texts
         return notes if replay.emulator.reached else [*notes, "Nothing in the capture reaches the chip."]
 
     def _blame(self, error: UsageError) -> UsageError:

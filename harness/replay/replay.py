@@ -12,16 +12,13 @@ from ...emulators.core.capture import TimeRange
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Event
 from ...emulators.core.settings import Setup
-from ...emulators.core.units import NEVER, format_instant, format_time
+from ...emulators.core.units import NEVER, format_instant
 from ...emulators.devices.driver import LedDriver
-from ...emulators.devices.protection import CONDITIONS
 from ...emulators.registry import build
 from ...traces.analog import comparators, steps
 from ...traces.edges import Edges, EdgeStream, Levels
 from ...traces.model import Times, Trace
-from ..common.chips import evidence_sentence
 from .connections import Wiring
-from .suggestions import suggestions
 from .window import Window
 
 if TYPE_CHECKING:
@@ -134,50 +131,6 @@ class Replay:
         if time < start or (time > end and not self.stream.open_ended):
             span = f"{format_instant(start)} to {format_instant(end)}"
             raise UsageError(f"{self.trace.name}: {what} at {format_instant(time)} is outside the capture. Use {span}.")
-
-    def assumptions(self) -> list[str]:
-        stream = self.stream
-        said = [*self.wiring.reasons, *self.trace.warnings, *self.trace.assumptions, *stream.assumptions]
-        said += self._range()
-        is_emulated = bool(self.wiring.chip.outputs) and self.emulator.reached
-        said += suggestions(self.bus.traffic) if self.bus and not is_emulated else []
-        said += self.scope.assumptions if self.scope else []
-        if self.wiring.chip.family:
-            said.append(evidence_sentence(self.wiring.chip))
-        said += [f"{pin} is inverted, as asked." for pin, wire in self.wiring.wires.items() if wire.is_inverted]
-        if self.deglitch_ps:
-            said.append(f"Pulses shorter than {format_time(self.deglitch_ps)} are dropped, as asked.")
-        for name, time in stream.first_unknown.items():
-            said.append(f"{name} has no level for a while from {format_instant(time)}; it keeps its last one.")
-        for start, end in self.gaps[:3]:
-            said.append(f"Nothing was recorded from {format_instant(start)} to {format_instant(end)}; state is lost.")
-        if self.trimmed_ps:
-            said.append(f"A channel has no data for the last {format_time(self.trimmed_ps, 3)}, which is left out.")
-        if stream.open_ended:
-            said.append(
-                "The file stops at its last change: the pins then keep their levels, and no shutdown is inferred."
-            )
-        if self.setup.capture.host_only:
-            said.append("The capture holds only the host's side; ACKs and read data are emulated.")
-        return said + self.emulator.assumptions + self._defaults()
-
-    def _range(self) -> list[str]:
-        if self.window.shown.is_whole:
-            return []
-        said = f"Only {format_instant(self.start_ps)} to {format_instant(self.end_ps)} is judged and shown."
-        rules = [stats.rule for stats in self.emulator.judge.statistics if stats.misses_outside]
-        follows_clock = self.bus is not None and self.bus.timing.lenient  # so other limits may apply out there
-        outside = [rule.symbol for rule in rules if not (follows_clock and rule.limits)]
-        return [said + (f" Outside that, {', '.join(outside)} did not hold." if outside else "")]
-
-    def _defaults(self) -> list[str]:
-        chip, settings = self.wiring.chip, self.emulator.settings
-        if not (chip.leds or chip.duty_pins):
-            return []
-        defaults = [s for s in chip.settings if s.name in settings.values and s.name not in settings.given]
-        shown = [f"{s.name}={s.default}" for s in defaults if s.default != "ok" and s.name not in CONDITIONS]
-        shown += [f"{s.name}={s.default}" for s in defaults if s.name in CONDITIONS]
-        return [f"Default settings: {', '.join(shown)} (--set)."] if shown else []
 
     def _follow_supply(self, setup: Setup) -> Setup:
         if any(name == "vin" for name, _ in setup.given) or any(change.name == "vin" for change in setup.changes):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ...emulators.core.emulator import Summary
 from ...emulators.core.events import Finding, Flicker
 from ...emulators.core.facts import SEVERITIES, Chip
+from ..replay.assumptions import Weight
 from ..replay.sketch import Sketch
 from ..replay.state import State
 from .allowance import Allowance
@@ -37,6 +38,7 @@ class Details(NamedTuple):
     is_part: bool
     worst_edge: Picture | None
     summary: Summary
+    weights: dict[str, Weight]  # of the assumptions
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import ANALOG, FREQUENCY, LOGIC, SEVERITIES, UNDECIDED, WARNING, Chip
-from ...emulators.core.outputs import Outputs
+from ...emulators.core.outputs import TABLE, WORDS, Outputs
 from ...emulators.core.units import SECOND, format_frequency, format_instant, format_time, plural
 from ..common.text import printable
+from ..replay.assumptions import Weight
 from ..replay.state import State
 from .bus import bus_lines, mode_verdict
 from .data import CheckData, details
@@ -41,7 +42,7 @@ def traffic_lines(result: CheckData) -> list[str]:
         lines.insert(0, "Sampled too slowly: the clock, addresses and counts below may be wrong.")
     has_warnings = any(finding_style(result, finding) == WARNING for finding in result.findings)
     if result.passed and has_warnings and result.bus.is_auto and mode_verdict(result.bus):
-        lines.insert(0, f"To fail on that, give --set i2c_mode={result.bus.mode}, or --fail-on warning.")
+        lines.append(f"To fail on that, give --set i2c_mode={result.bus.mode}, or --fail-on warning.")
     return reasons(result) + lines + details(result).summary.lines
 
 
@@ -70,7 +71,21 @@ def chip_title(chip: Chip) -> str:
 
 
 def headline(result: CheckData) -> str:
-    return f"{printable(result.capture)} as {chip_title(details(result).chip)}: {tally(result)}"
+    ending = "; every LED ends dark" if result.verdict != "empty" and _ends_dark(result.final) else ""
+    return f"{printable(result.capture)} as {chip_title(details(result).chip)}: {tally(result)}{ending}"
+
+
+def _ends_dark(state: State) -> bool:
+    """A duty of 0 is left out, since a pin that is low may light its LED."""
+    pixels = vars(state).get("pixels") or []
+    is_dark = [ma == 0 for ma in state.led_ma.values()] + [bool(one) and not one.strip("#0") for one in pixels]
+    return bool(is_dark) and all(is_dark)
+
+
+def assumptions(result: CheckData, *weights: Weight) -> list[str]:
+    """Without the reasons, which come first in any text."""
+    first, known = [text.strip() for text in reasons(result)], details(result).weights
+    return [text for text in result.assumptions if known.get(text, Weight.DECISIVE) in weights and text not in first]
 
 
 def finding_style(result: CheckData, finding: Finding) -> str:
@@ -87,11 +102,11 @@ def finding_label(result: CheckData, finding: Finding) -> str:
 
 
 def finding_place(finding: Finding) -> str:
-    return "at " + format_instant(finding.end_ps)
+    return "at " + format_instant(finding.start_ps)
 
 
 def finding_repeats(finding: Finding) -> str:
-    return f" {finding.count:,} times, the last at {format_instant(finding.last_ps)}." if finding.count > 1 else ""
+    return f" {finding.count:,} times, up to {format_instant(finding.last_ps)}." if finding.count > 1 else ""
 
 
 def finding_line(result: CheckData, finding: Finding) -> str:
@@ -113,7 +128,7 @@ def undecided_paragraph(result: CheckData) -> str:
     first = min(undecided, key=lambda finding: (finding.rule not in _TELLING_RULES, finding.start_ps))
     times = sum(finding.count for finding in undecided)
     lead = f"{names}, {times:,} times in all. For example, at" if times > 1 else f"{names}, at"
-    return printable(f"{lead} {format_instant(first.end_ps)}: {first.observation} {first.advice}")
+    return printable(f"{lead} {format_instant(first.start_ps)}: {first.observation} {first.advice}")
 
 
 def diff_lines(diff: list[str]) -> list[str]:
@@ -141,43 +156,56 @@ def rule_cells(summary: RuleSummary) -> RuleCells:
     about, outcome = summary.facts.about, _outcome(summary)
     if about == LOGIC or summary.shortest_ps is None or summary.longest_ps is None:
         return RuleCells("", "", "", outcome)
-    margin = "" if summary.margin_ps is None else signed_time(summary.margin_ps)
+    margin = margin_text(summary)
+    if (summary.margin_ps or 0) < 0 and not summary.worst:  # as a long data hold in a low that is long too
+        margin, outcome = "", "ok where it applies"
     if about == FREQUENCY:
         low, high = (format_frequency(SECOND / max(ps, 1), 4) for ps in (summary.longest_ps, summary.shortest_ps))
         return RuleCells(low, high, margin, outcome)
     return RuleCells(format_time(summary.shortest_ps, 4), format_time(summary.longest_ps, 4), margin, outcome)
 
 
-def signed_time(ps: int) -> str:
-    return ("+" if ps > 0 else "") + format_time(ps, 3)
+def margin_text(summary: RuleSummary, earlier: RuleSummary | None = None) -> str:
+    """In the rule's own unit. With `earlier`, how far the margin has moved since."""
+    if summary.margin_ps is None:
+        return ""
+    margin = _margin(summary) - (_margin(earlier) if earlier else 0)
+    size = format_frequency(abs(margin), 3) if summary.facts.about == FREQUENCY else format_time(abs(margin), 3)
+    return ("+" if margin > 0 else "-" if margin < 0 else "") + size
+
+
+def _margin(summary: RuleSummary) -> float:
+    if summary.facts.about != FREQUENCY:
+        return summary.margin_ps or 0
+    below_the_top = [SECOND / summary.min_ps - SECOND / (summary.shortest_ps or 1)] if summary.min_ps else []
+    above_the_bottom = [SECOND / (summary.longest_ps or 1) - SECOND / summary.max_ps] if summary.max_ps else []
+    return min(below_the_top + above_the_bottom)
 
 
 def _outcome(summary: RuleSummary) -> str:
     if summary.facts.about == ANALOG:
         return "needs a scope"
-    parts = []
-    if summary.errors:
-        parts.append(plural(summary.errors, "error"))
-    if summary.warnings:
-        parts.append(plural(summary.warnings, "warning"))
-    if summary.undecided:
-        parts.append(f"{summary.undecided:,} undecided")
-    return ", ".join(parts) or ("ok" if summary.measured else "not exercised")
+    counts = zip(SEVERITIES, (summary.errors, summary.warnings, summary.undecided))
+    parts = [severity + (f" ×{count:,}" if count > 1 else "") for severity, count in counts if count]
+    return ", ".join(parts) or ("ok" if summary.measured else "did not apply")
 
 
 def state_lines(result: CheckData, state: State) -> list[str]:
     chip = details(result).chip
     declared = Outputs(chip).declared
-    words = [line for output in declared if output.choices for line in output.lines(chip, state)]
-    others = [line for output in declared if not output.choices for line in output.lines(chip, state)]
-    return [", ".join(words)] * bool(words) + others
+    light = [
+        line for output in declared if output.in_report not in (WORDS, TABLE) for line in output.lines(chip, state)
+    ]
+    rest = [line for output in declared if output.in_report in (WORDS, TABLE) for line in output.lines(chip, state)]
+    return light + [", ".join(rest)] * bool(rest)
 
 
 def summary_text(result: CheckData) -> str:
-    lines = traffic_lines(result) + [finding_line(result, finding) for finding in decided_findings(result)]
+    lines = state_lines(result, result.final) + traffic_lines(result)
+    lines += [finding_line(result, finding) for finding in decided_findings(result)]
     if paragraph := undecided_paragraph(result):
         lines.append(f"{UNDECIDED}  {paragraph}")
-    lines += diff_lines(result.diff) + state_lines(result, result.final)
+    lines += diff_lines(result.diff)
     return "\n  ".join([f"{result.verdict.upper()}  {headline(result)}", *lines])
 
 

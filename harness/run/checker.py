@@ -6,6 +6,7 @@ from ...emulators.core.events import Event, Finding, Flicker
 from ...emulators.core.judge import Judge
 from ...emulators.core.units import format_instant
 from ..common.options import Options, fail_on, picoseconds
+from ..replay.assumptions import assumptions_of
 from ..replay.observer import Observer
 from ..replay.replay import Replay
 from ..replay.sketch import Sketcher
@@ -58,8 +59,9 @@ class Checker(Observer):
             replay.require_inside(time, "the state asked for")
         self.sketcher.draw(replay.end_ps, last=True)
         reasons = reasons_for(replay, self.options)
-        judge = Judge(chip, CaptureFacts(), [], False) if reasons.is_miswired else replay.emulator.judge
+        judge = Judge(chip, CaptureFacts(), []) if reasons.is_miswired else replay.emulator.judge
         has_a_verdict = (replay.emulator.reached or bool(self.expectations)) and not reasons.is_miswired
+        assumptions = assumptions_of(replay)
         result = Result(
             capture=trace.name,
             chip=chip.id,
@@ -68,7 +70,7 @@ class Checker(Observer):
             findings=[],
             final=tracker.at(None),
             probes=[(time, tracker.at(time)) for time in self.probes],
-            assumptions=replay.assumptions() + [text.strip() for text in reasons.texts],
+            assumptions=[one.text for one in assumptions] + [text.strip() for text in reasons.texts],
             flicker=self.flicker,
             flicker_count=self.flicker_count,
             rules=[summarise(stats) for stats in judge.statistics],
@@ -84,6 +86,7 @@ class Checker(Observer):
                 reasons=reasons.texts,
                 is_part=not replay.window.shown.is_whole,
                 worst_edge=replay.scope.picture if replay.scope else None,
+                weights=dict(assumptions),
                 summary=replay.emulator.summary(),
             ),
         )

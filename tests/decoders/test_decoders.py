@@ -76,11 +76,10 @@ def test_a_decoder_says_what_decode_says_at_the_same_samples(folder, tmp_path, d
     findings = [one for one in shown if one[2].startswith(("error", "warning", "undecided"))]
     others = [(start, text) for start, end, text in shown if (start, end, text) not in findings]
     assert sorted(others) == sorted((sample(e.start_ps), e.text) for e in expected if e.kind != "finding")
-    assert len(findings) == sum(event.count for event in expected if event.kind == "finding")
+    assert len(findings) == len([event for event in expected if event.kind == "finding"])
     for event in expected:
         if event.kind != "current":
-            first = event._replace(count=1, worst=None) if event.kind == "finding" else event
-            assert (sample(event.start_ps), sample(event.end_ps), first.text) in shown
+            assert (sample(event.start_ps), sample(getattr(event, "last_ps", event.end_ps)), event.text) in shown
 
 
 @pytest.mark.parametrize("decoder", ["w5636", "fan5616", "lv52207"])

@@ -6,8 +6,8 @@ import re
 
 import pytest
 import sigrok_hosts  # noqa: F401  (it provides `sigrokdecode`)
-from bench import MS, US, W5636, Bench, Bus
-from ledwire.decoders.annotations import CLASSES, ROWS
+from bench import MS, US, W5636, Bench, Bus, EasyScale, Fan5775, Lv52207
+from ledwire.decoders.annotations import CLASSES, ROWS, dsview_classes
 from ledwire.decoders.host import decoder_class
 from ledwire.harness import events
 from ledwire.harness.common.chips import find_chip
@@ -128,9 +128,8 @@ def test_every_error_is_at_its_own_place_and_none_covers_another():
     bench.clock(0, 0, 0)(0.2, SCL=0)(0.2, SDA=1)(1.4, SCL=1).clock(0, 0, 0, 0).stop()(1000)
     shown = drawn(OldPulseView, bench, i2c_mode="fast")
     errors = sorted({(one.start, one.end, one.row, one.texts[-2]) for one in shown if one.name.startswith("error")})
-    said = [text for *_, text in errors]
-    assert {"t_LOW 420 ns!", "t_LOW 400 ns!", "t_SU;DAT 20 ns!", "t_HIGH 100 ns!"} <= set(said), said
-    assert all(end - start < 3 * US // SAMPLE for start, end, *_ in errors)
+    assert {"t_LOW ×2!", "t_SU;DAT 20 ns!", "t_HIGH 100 ns!"} <= {text for *_, text in errors}
+    assert all(end - start < 11 * US // SAMPLE for start, end, *_ in errors)
     for index, (_, end, row, _) in enumerate(errors):
         assert all(start >= end for start, _, other, _ in errors[index + 1 :] if other == row)
 
@@ -138,6 +137,61 @@ def test_every_error_is_at_its_own_place_and_none_covers_another():
 def test_a_finding_shows_though_nothing_follows_it():
     bench = Bench("fan5775", EN=0, SEL=0)(60_000)(2000, EN=1)(10, SEL=1).lows("SEL", 3)(1000)
     assert any(one.name == "error" and "t_INIT" in one.texts[0] for one in drawn(OldPulseView, bench))
+
+
+@pytest.mark.parametrize(
+    "bench",
+    [
+        W5636().lit().send(3, 1, delay=1210),
+        W5636().lit().send(3, 1, low=150),
+        W5636().lit().send(3, 1, delay=300),
+        Fan5775().program(3, low=60)(30_000),
+        Lv52207().send(9, end=400)(25_000),
+    ],
+)
+def test_a_finding_is_drawn_once_with_its_final_text(bench):
+    shown = [one for one in drawn(OldPulseView, bench) if one.name.startswith(("error", "warning"))]
+    final = [finding for finding in decoded(bench)["finding"] if finding.severity != "undecided"]
+    assert sorted(one.texts[0] for one in shown) == sorted(finding.text for finding in final) != []
+    assert sorted(one.texts[-1] for one in shown) == sorted(finding.rule + "!" for finding in final)
+
+
+@pytest.mark.parametrize("host", [OldPulseView, NewPulseView])
+def test_repeats_over_many_transfers_are_a_few_spans_with_counts(host):
+    bench = Bus()
+    for _ in range(200):
+        bench.start().bytes(0xA0)(0.4, SCL=0)(0.6, SDA=0)(1.4, SCL=1).clock(*[0] * 8).stop()(200)
+    shown = [one for one in drawn(host, bench(60_000), i2c_mode="fast") if one.texts[-1] == "t_LOW!"]
+    assert 2 <= len(shown) <= 7
+    assert sum(int(*re.findall(r"×(\d+)", one.texts[0]) or [1]) for one in shown) == 200
+
+
+def test_undecided_findings_have_their_own_row_and_share_a_span():
+    bench = Bus()(0.6, SDA=0)
+    for _ in range(9):
+        bench(1.3, SCL=0)(1.2, SCL=1)
+    (shown,) = [one for one in drawn(NewPulseView, bench.stop(), i2c_mode="fast") if one.name == "undecided"]
+    assert (shown.row, "t_LOW ×9" in shown.texts[0], "t_HD;STA" in shown.texts[0]) == ("doubts", True, True)
+
+
+@pytest.mark.parametrize("host", [OldPulseView, NewPulseView, DsView])
+def test_a_hung_bus_is_drawn_once(host):
+    hung = Bus().send(0x50, 1).start().bytes(0xA1).clock(0, 0)(100_000)
+    assert [one.texts[-1] for one in drawn(host, hung)].count("stuck!") == 1
+    assert [one.texts[-1] for one in drawn(host, hung(1000, SDA=1)(1000))].count("stuck!") == 1
+
+
+def test_a_mode_does_not_cover_the_soft_start():
+    rows = {one.texts[0].partition(":")[0]: one.row for one in drawn(NewPulseView, EasyScale().send(9))}
+    assert rows["soft start"] != rows["digital mode"]
+
+
+def test_dsview_is_told_each_severitys_colour():
+    """Its colour 0 is red, 2 amber and 10 blue."""
+    colours = {name: int(colour) for colour, name, _ in dsview_classes()}
+    assert {name for name in colours if colours[name] == 0} == {"error", "error-2", "error-3", "error-4"}
+    assert {name for name in colours if colours[name] == 2} == {"warning", "warning-2", "warning-3", "warning-4"}
+    assert {name for name in colours if colours[name] == 10} == {"undecided"}
 
 
 def test_the_shortest_text_carries_the_value():

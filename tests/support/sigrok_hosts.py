@@ -70,7 +70,7 @@ class OldPulseView:
     def draw(self, start, end, index, texts):
         (row,) = [row for row, _, classes in self.decoder.annotation_rows if index in classes]
         if self.shows:
-            self.drawn.append(Drawn(start, end, self.decoder.annotations[index][0], row, texts))
+            self.drawn.append(Drawn(start, end, self.decoder.annotations[index][-2], row, texts))
 
     def wait(self, conditions):
         now = self.decoder.samplenum

@@ -7,13 +7,15 @@ edges --> spikes --> lines --> framer --> transfers --> events, handshake rules,
 
 from ...core.capture import CaptureFacts
 from ...core.emulator import Emulator
+from ...core.events import Finding
+from ...core.facts import UNDECIDED, WARNING
 from ...core.link import Link, Start
 from ...core.units import NEVER
 from .framer import Framer
 from .lines import Lines
 from .places import PLACED_RULES
 from .port import Port, Target
-from .rules import SCL, SDA
+from .rules import SCL, SDA, STUCK, STUCK_AFTER
 from .spikes import SpikeFilter
 from .timing import BusTiming
 from .transfers import Transfers
@@ -51,6 +53,21 @@ class Bus(Link):
         self.filter.catch_up(time)
         if self.transfers.port is not None:
             self.transfers.port.settle()
+
+    def stuck_so_far(self, time: int) -> Finding | None:
+        """For a host that may never say that the data has ended."""
+        lines = self.lines
+        since = max(lines.clock_edge_at, lines.data_edge_at)
+        if (lines.scl and lines.sda) or time - since <= STUCK_AFTER or self.filter.first_held() != NEVER:
+            return None
+        if lines.scl:
+            cause, effect = (
+                "SDA has been low for over 35 ms while SCL is high",
+                "No transfer can get through meanwhile.",
+            )
+            return Finding(since, time, STUCK.symbol, WARNING, cause, effect, 1, time)
+        cause, effect = "SCL has been low for over 35 ms", "If it never rises, the bus is hung or switched off."
+        return Finding(lines.clock_edge_at, time, STUCK.symbol, UNDECIDED, cause, effect, 1, time)
 
     def command_began(self) -> int:
         """Counting the edges that are held, which may begin one. NEVER on a free bus."""

@@ -9,6 +9,7 @@ from enum import Enum
 from typing import Final
 
 from ...core.emulator import Emulator
+from ...core.events import Note
 from ...core.units import NEVER
 from .frame import NO_VALUE, RESTART_END, STOP_END, Frame
 from .pulses import ByteClock
@@ -93,7 +94,7 @@ class Framer:
         frame = self.frame
         frame.pulses.fell = time
         if self.detail and self.bit_text:
-            self.owner.note("bit", frame.pulses.rose, time, self.bit_text, self.bit_text[0])
+            self.owner.events.append(Note(frame.pulses.rose, time, self.bit_text, self.bit_text[0], "bit"))
         if self.bits == 8:
             self.byte(frame.byte_began, time, self.shift)
 

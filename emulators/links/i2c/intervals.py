@@ -59,28 +59,40 @@ class Intervals:
             self.hold.judge_late(self.rate.stats.minimum)
 
     def see(self, condition: int, time: int) -> None:
-        leaves = arrives = time
-        if len(self.spans):
-            pin = SCL if condition in (SCL_RISE, SCL_FALL) else SDA
-            leaves, arrives = self.spans.pop((pin, time), (time, time))
         if condition == SCL_FALL:
-            if self.started != NEVER:
-                self.start_hold.check(self.started, leaves, self.effect)
-                self.started = NEVER
-            elif self.rose != NEVER:
-                self.high.check(self.rose, leaves, self.effect)
-            self.fell, self.fall_time, self.first_change = arrives, min(time, arrives), NEVER
+            self.clock_fall(time)
         elif condition == SCL_RISE:
-            self.low.check(self.fell, leaves, self.effect)
-            if self.first_change != NEVER:
-                self._judge_data(leaves)
-            self.rose = arrives
+            self.clock_rise(time)
         elif condition == DATA_CHANGE:
-            self.last_change = arrives
-            if self.first_change == NEVER:
-                self.first_change = time
+            self.data_change(time)
         else:
+            leaves, arrives = self.spans.pop((SDA, time), (time, time))
             self._end_frame(condition, leaves, arrives)
+
+    def clock_fall(self, time: int) -> None:
+        leaves = arrives = self.fall_time = time
+        if self.spans:
+            leaves, arrives = self.spans.pop((SCL, time), (time, time))
+            self.fall_time = min(time, arrives)
+        if self.started != NEVER:
+            self.start_hold.check(self.started, leaves, self.effect)
+            self.started = NEVER
+        elif self.rose != NEVER:
+            self.high.check(self.rose, leaves, self.effect)
+        self.fell, self.first_change = arrives, NEVER
+
+    def clock_rise(self, time: int) -> None:
+        leaves = self.rose = time
+        if self.spans:
+            leaves, self.rose = self.spans.pop((SCL, time), (time, time))
+        self.low.check(self.fell, leaves, self.effect)
+        if self.first_change != NEVER:
+            self._judge_data(leaves)
+
+    def data_change(self, time: int) -> None:
+        self.last_change = self.spans.pop((SDA, time), (time, time))[1] if self.spans else time
+        if self.first_change == NEVER:
+            self.first_change = time
 
     def _judge_data(self, rise: int) -> None:
         self.data_setup.check(self.last_change, rise, self.effect)

@@ -17,6 +17,7 @@ class Lines:
         self.framer = framer
         self.transfers = transfers
         self.timing = transfers.timing
+        self.intervals = transfers.timing.intervals
         self.port = transfers.port
         self.runts = transfers.noise.runts
         self.undersampling = transfers.undersampling
@@ -62,7 +63,7 @@ class Lines:
 
     def change(self, time: int, pins: int) -> None:
         if pins == SCL:
-            self._clock_edge(time)
+            self.clock_edge(time)
         elif pins == SDA:
             self._data_edge(time)
         else:
@@ -73,11 +74,11 @@ class Lines:
     def change_both(self, scl_at: int, sda_at: int) -> None:
         """Order the two so that SDA changes while SCL is low."""
         if self.scl:
-            self._clock_edge(scl_at)
+            self.clock_edge(scl_at)
             self._data_edge(sda_at)
         else:
             self._data_edge(sda_at)
-            self._clock_edge(scl_at)
+            self.clock_edge(scl_at)
 
     def _is_in_a_transfer(self) -> bool:
         """Rather than after two lines that fell as their supply did."""
@@ -95,7 +96,7 @@ class Lines:
             if self.transfers.stalls.see_idle_clock(self.data_edge_at, since, time, frame):
                 self.timing.see(BREAK, time)
 
-    def _clock_edge(self, time: int) -> None:
+    def clock_edge(self, time: int) -> None:
         width = time - self.clock_edge_at
         if width > LONGEST_HIGH and self.scl and not self.sda:
             self._look_for_a_stall(time)
@@ -103,9 +104,9 @@ class Lines:
             self.transfers.see_runt(Runt(SCL, self.clock_edge_at, time, not self.scl, False))
         if width < self.undersampling.one_sample:
             self.undersampling.see_one_sample_pulse()
-        self.scl ^= 1
+        is_rise = self.scl = self.scl ^ 1
         self.clock_edge_at = time
-        if self.scl:
+        if is_rise:
             self.last_low = width
         else:
             self.last_high = width
@@ -113,14 +114,17 @@ class Lines:
             self._idle_clock_edge(time, width)
             return
         if time < self.bounces_until:
-            self.timing.intervals.spans[SCL, time] = (time, min(self.bounces_from, time))
-        if self.scl:
+            self.intervals.spans[SCL, time] = (time, min(self.bounces_from, time))
+        if is_rise:
             self._clock_rise(time)
+            return
+        if self.timing.is_direct:
+            self.intervals.clock_fall(time)
         else:
             self.timing.see(SCL_FALL, time)
-            self.framer.clock_fall(time)
-            if self.port is not None:
-                self.port.clock_fall()
+        self.framer.clock_fall(time)
+        if self.port is not None:
+            self.port.clock_fall()
 
     def _is_a_clock_runt(self, width: int) -> bool:
         is_the_clocks_low = not self.scl and width >= self.runts.low_limit and self.is_busy()
@@ -133,7 +137,10 @@ class Lines:
             bit, framer.frame.undefined_at = UNKNOWN_BIT, min(framer.frame.undefined_at, time)
         if self.undersampling.clocks_in_doubt:
             self.undersampling.doubt_clock(framer.frame)
-        self.timing.see(SCL_RISE, time)
+        if self.timing.is_direct:
+            self.intervals.clock_rise(time)
+        else:
+            self.timing.see(SCL_RISE, time)
         framer.clock_rise(time, bit)
         framer.frame.doubts.stop = self.data_edge_at == time and self._may_be_a_stop()
 
@@ -166,6 +173,8 @@ class Lines:
         self.data_edge_at = time
         if self.scl:
             self._condition(time)
+        elif self.timing.is_direct and self.framer.state is not FREE:
+            self.intervals.data_change(time)
         elif self.framer.state is not FREE:
             self.timing.see(DATA_CHANGE, time)
 

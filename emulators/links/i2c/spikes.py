@@ -50,7 +50,10 @@ class SpikeFilter:
     def edge(self, time: int, changed: int) -> None:
         self.spikes.measured += 1
         if self.held_at != NEVER and (time - self.held_at >= self.window or not self._may_interact(time, changed)):
-            self.lines.change(self.held_at, self.held_pins)
+            if self.held_pins == SCL:  # nearly always
+                self.lines.clock_edge(self.held_at)
+            else:
+                self.lines.change(self.held_at, self.held_pins)
         elif self.held_at != NEVER or len(self.queue):
             self._queue_held()
             self.queue.append(Edge(time, changed))

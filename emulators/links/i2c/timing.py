@@ -52,6 +52,7 @@ class BusTiming:
         self.unclocked: list[Moment] = []
         self.held: list[Moment] | None = None  # while they may be noise
         self.backlog: list[Moment] | None = [] if self.follows_clock else None  # until the mode is known
+        self.is_direct = False  # so clock and data edges may go straight to `intervals`, as nearly all do
         self.periods = Periods()
         self.periods_with_ack = Periods()  # by which records of version 2 name the mode
         self.nearest_period = 0  # of a byte outside the judged range, in case it holds none
@@ -69,6 +70,7 @@ class BusTiming:
         if self.held is not None:
             self._hold(Moment(condition, time))
         elif self.state is _TIMED and SCL_RISE <= condition <= DATA_CHANGE and self.backlog is None:
+            self.is_direct = True
             self.intervals.see(condition, time)
         else:
             self._step(condition, time)
@@ -84,11 +86,13 @@ class BusTiming:
                 self._pass_on(Moment(_BYTE, clock.end, clock))
 
     def hold(self) -> None:
+        self.is_direct = False
         if self.held is None:
             self.held = []
 
     def discard(self, until: int) -> None:
         """What was held from before this time is noise."""
+        self.is_direct = False
         self.held = [Moment(BREAK, until)] + [moment for moment in self.held or [] if moment.time >= until]
 
     def release(self) -> None:
@@ -111,7 +115,7 @@ class BusTiming:
         self.held.append(moment)
 
     def _step(self, condition: int, time: int) -> None:
-        state, moment = self.state, Moment(condition, time)
+        state, moment, self.is_direct = self.state, Moment(condition, time), False
         if condition == BREAK:
             self.state = State.UNTIMED
             self._pass_on(moment)

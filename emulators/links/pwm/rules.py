@@ -34,7 +34,7 @@ class PwmRules:
         self, judge: Judge, frequency: Rule | None, on_time: Rule | None = None, least_per_mille: int = 0
     ) -> None:
         self.judge = judge
-        self.frequency = RuleStatistics(_ANY_FREQUENCY, 0, judge.judged, "", [], False)
+        self.frequency = RuleStatistics(_ANY_FREQUENCY, 0, judge.judged, "", [])
         if frequency is not None:
             self.frequency = judge.stats(frequency)
         self.too_short = judge.under(max(self.frequency.minimum, 0), is_period=True)
