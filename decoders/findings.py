@@ -14,9 +14,9 @@ from ..emulators.core.units import MS, NEVER
 from .annotations import FINDING_LANES, texts
 
 _WIDTH_OF_AN_INSTANT: Final = 1 * MS  # a host draws no text for a span of no length
-_LONGEST_PAUSE: Final = 50 * MS  # inside a run of repeats
+_LONGEST_PAUSE: Final = 250 * MS  # inside a run of repeats; firmware often polls ten times a second
 _LEAST_SPAN: Final = 10 * MS  # of a run that is drawn before it ends
-_SPAN_PARTS: Final = 3  # such a span is one part in this of the run so far
+_SPAN_PARTS: Final = 8  # such a span is one part in this of the run so far
 
 
 class Lane:

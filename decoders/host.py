@@ -1,6 +1,6 @@
 """Any emulator as a sigrok decoder. It holds no protocol logic."""
 
-from typing import Any, Final
+from typing import Any, Final, TypeAlias
 
 import sigrokdecode as srd
 
@@ -15,9 +15,12 @@ from .annotations import CLASS_INDEX, CLASSES, ROWS, dsview_classes
 from .catalog import Entry, find_entry
 from .display import Display, OutputIds
 
+Conditions: TypeAlias = list[dict[int | str, str | int]]
+
 _LEAST_WAIT: Final = 20 * US  # time-outs keep their own time, so waking for each one would only be slower
 _WAKES_A_LOOK_AT_PWM: Final = 16  # and more, the more there is to group
 _LOOK_AT_A_BUS: Final = 500 * US
+_LOOK_AT_AN_IDLE_BUS: Final = 10_000 * US
 _EVENTS_OF_A_BYTE: Final = 10
 _IDLE_BUS: Final = 0b11
 _BANNER_SECONDS: Final = 3600  # the data's end is not known, and a host keeps a long span's text in view
@@ -122,7 +125,7 @@ class LogicDecoder(ChipDecoder):
     def _follow(self, emulator: Emulator) -> None:
         display = self.display
         light = display.light
-        edges: list[dict[int | str, str | int]] = [{index: "e"} for index in self.connected]
+        edges: Conditions = [{index: "e"} for index in self.connected]
         least = max(display.sample(_LEAST_WAIT), 1)
         now = last_edge = self.now
         wakes = 0
@@ -147,14 +150,17 @@ class LogicDecoder(ChipDecoder):
                     display.grow(display.time(now))
                     wakes = 0
 
+    def _or_after(self, edges: Conditions, time: int) -> Conditions:
+        return [*edges, {"skip": max(self.display.sample(time), 1)}]
+
     def _follow_a_bare_bus(self, emulator: Emulator, bus: Bus) -> None:
         """As `_follow`, for far more edges and no spans to grow. Each call that is spared here shows in the time."""
         display, clock, events, wait, feed = self.display, emulator.clock, emulator.events, self.wait, bus.filter.edge
         twice_ps, samples = 2 * display.ps, display.samples
-        edges: list[dict[int | str, str | int]] = [{0: "e"}, {1: "e"}]
-        soon, later = list(edges), list(edges)
-        soon.append({"skip": max(display.sample(_LEAST_WAIT), 1)})
-        later.append({"skip": max(display.sample(_LOOK_AT_A_BUS), 1)})
+        edges: Conditions = [{0: "e"}, {1: "e"}]
+        soon, later, seldom = [
+            self._or_after(edges, time) for time in (_LEAST_WAIT, _LOOK_AT_A_BUS, _LOOK_AT_AN_IDLE_BUS)
+        ]
         conditions, wire = later, emulator.wire
         while True:
             scl, sda = wait(conditions)
@@ -170,8 +176,9 @@ class LogicDecoder(ChipDecoder):
                     continue
             else:
                 bus.catch_up(time)
-                is_at_rest = wire == _IDLE_BUS and not (events or display.findings.runs)
-                conditions = edges if is_at_rest else later
+                conditions = later
+                if wire == _IDLE_BUS and not events:
+                    conditions = seldom if display.findings.runs else edges
             has_news = display.show_events()
             if self.grows_spans and (has_news or not changed):
                 display.grow(time)
