@@ -1,6 +1,6 @@
 """Two captures' difference as text: where they part, the steps from there, and the margins."""
 
-from ...harness.frontend import Comparison, Move, Side, details, format_instant, is_finding, printable, summary
+from ...harness.frontend import Comparison, Move, Side, Weight, details, format_instant, is_finding, printable, summary
 from .check_text import diff_lines, finding_lines, section
 from .terminal import styled, table
 
@@ -12,6 +12,7 @@ def in_full(comparison: Comparison) -> list[str]:
     lines = [f"{word}  behaviour as {summary.chip_title(details(good).chip)}"]
     for name, (result, _) in sides.items():
         lines.append(f"  {name:4}  {printable(result.capture)} ({summary.wiring(result)}): {summary.tally(result)}")
+        lines += [f"        {said}" for said in summary.assumptions(result, Weight.SCOPE)]
     if comparison.good.first or comparison.bad.first:
         in_good, in_bad = _first(comparison.good, comparison.bad), _first(comparison.bad, comparison.good)
         lines += section("First difference", [f"  good  {in_good}", f"  bad   {in_bad}"])

@@ -4,13 +4,14 @@ from ...harness import Result, RuleSummary
 from ...harness.frontend import ANALOG, summary
 from .terminal import COLOURS, aligned, styled, width, wrapped
 
+_REPORTED_AS = {"VIN": "UVLO", "ratings": "TSD"}
 _MOST_NAMED = 12  # in a line that stands for several rules
 
 
 def margins(result: Result) -> list[str]:
     """One line each stands for the other rules that held, and for those that did not apply."""
     measured = [one for one in result.rules if one.shortest_ps is not None and one.facts.about != ANALOG]
-    others = [one for one in result.rules if one not in measured and not one.worst]
+    others = [one for one in _listed(result) if one not in measured and not one.worst]
     lines = _table(result, measured) if measured else []
     for label, rules in (
         ("Also held" if measured else "Held", [one for one in others if one.measured]),
@@ -24,10 +25,16 @@ def margins(result: Result) -> list[str]:
 
 
 def every_rule(result: Result) -> list[str]:
-    lines = _table(result, [one for one in result.rules if one.facts.about != ANALOG])
+    lines = _table(result, [one for one in _listed(result) if one.facts.about != ANALOG])
     if unseen := [one.rule for one in result.rules if one.facts.about == ANALOG]:
         lines += wrapped("  ", f"{', '.join(unseen)}: not checked; that takes a scope's capture", 2)
     return lines
+
+
+def _listed(result: Result) -> list[RuleSummary]:
+    """A rule did not hold just because a protection's finding stands for it."""
+    broken = {one.rule for one in result.rules if one.worst}
+    return [one for one in result.rules if one.worst or _REPORTED_AS.get(one.rule) not in broken]
 
 
 def _table(result: Result, rules: list[RuleSummary]) -> list[str]:

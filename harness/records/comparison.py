@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...emulators.core.errors import UsageError
 from ...emulators.core.units import SECOND
-from ..common.options import Options
+from ..common.options import Options, has_range
 from ..result.result import Result
 from ..result.rules import RuleSummary
 from ..run.session import Session
@@ -45,7 +45,10 @@ def compare(good: Path, bad: Path, chip: str | None, options: Options, use_recor
     behaviours = [Behaviour(job.session.options, VERSION) for _ in sessions]
     results = [session.check(behaviour) for session, behaviour in zip(sessions, behaviours)]
     if results[0].verdict == "empty":
-        raise UsageError(f"{good}: nothing in it reaches the chip, so there is nothing to compare with. Check --pin.")
+        where, remedy = ("that part", "--from and --to") if has_range(options) else ("it", "--pin")
+        raise UsageError(
+            f"{good}: nothing in {where} reaches the chip, so there is nothing to compare. Check {remedy}."
+        )
     old = behaviours[0].lines((job.record and job.record.behaviour) or [])
     new = behaviours[1].lines([line.text for line in old])
     texts = [line.text for line in old], [line.text for line in new]

@@ -68,6 +68,6 @@ class Light:
             levels[0].held = NEVER  # how long the first one shows depends only on when the recording began
         if after:
             levels[-1].must_last(_REST * after.pace_ps)
-        for level in levels if self.is_current_format else []:
+        for level in levels if self.is_current_format and len(self.spans) > 1 else []:
             level.must_repeat()
         return levels

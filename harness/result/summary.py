@@ -106,7 +106,9 @@ def finding_place(finding: Finding) -> str:
 
 
 def finding_repeats(finding: Finding) -> str:
-    return f" {finding.count:,} times, up to {format_instant(finding.last_ps)}." if finding.count > 1 else ""
+    return (
+        f" {finding.count:,} times, the last ending at {format_instant(finding.last_ps)}." if finding.count > 1 else ""
+    )
 
 
 def finding_line(result: CheckData, finding: Finding) -> str:

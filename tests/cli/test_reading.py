@@ -66,6 +66,16 @@ def test_decode_gives_a_repeated_error_a_short_line(cli, bus):
 def test_diff_takes_a_range(cli):
     assert cli("diff", "good.vcd", "late.vcd", status=1).stdout.startswith("DIFFERENT")
     assert cli("diff", "good.vcd", "late.vcd", "--to=5ms").stdout.startswith("SAME")
+    assert "T_DATADELAY did not hold" in cli("diff", "good.vcd", "late.vcd", "--to=5ms").stdout
+
+
+def test_diff_of_a_few_periods_of_pwm_keeps_their_current(cli):
+    pair = [str(EXAMPLES / f"fan5616_{name}.vcd") for name in ("good", "slow_pwm")]
+    assert "-current" not in cli("diff", *pair, "--from=20ms", "--to=30ms", status=1).stdout
+
+
+def test_a_supply_in_lockout_is_not_said_to_be_in_range(cli):
+    assert "VIN" not in cli("check", "good.vcd", "--set=vin=1.8V@10ms", status=1).stdout.partition("Also held")[2]
 
 
 def test_no_help_is_cut_off(cli):
