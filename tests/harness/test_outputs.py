@@ -15,6 +15,8 @@ from ledwire.emulators.core.facts import Chip, Pin
 from ledwire.harness import check, check_all, events, record
 from ledwire.harness.replay import spool
 
+pytestmark = pytest.mark.skipif(registry.is_compiled(), reason="a compiled class cannot be inherited from here")
+
 PINS = [f"P{number}" for number in range(10)]
 CHIP = Chip("lamp", "Lamp", "a trial", tuple(Pin(name, "") for name in PINS), (), (), outputs=("colour",))
 
