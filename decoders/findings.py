@@ -7,8 +7,8 @@ since a comb of single marks shows no text.
 from collections.abc import Callable
 from typing import Final
 
-from ..emulators.core.events import Finding
-from ..emulators.core.facts import ERROR, SEVERITIES, UNDECIDED, WARNING
+from ..emulators.core.events import Finding, repeat_key
+from ..emulators.core.facts import SEVERITIES, UNDECIDED, WARNING
 from ..emulators.core.repeats import Repeats
 from ..emulators.core.units import MS, NEVER
 from .annotations import FINDING_LANES, texts
@@ -56,7 +56,7 @@ class FindingRows:
     def add(self, findings: list[Finding]) -> None:
         """Those of one command."""
         for finding in findings:
-            kind = _kind(finding)
+            kind = (UNDECIDED,) if finding.severity == UNDECIDED else repeat_key(finding)
             if kind in self.runs and finding.start_ps - self.runs[kind].last > _LONGEST_PAUSE:
                 self._draw_run(self.runs.pop(kind))
             if kind not in self.runs:
@@ -107,13 +107,6 @@ class FindingRows:
         lane.severity = severity if free else min(severity, lane.severity, key=SEVERITIES.index)
         lane.taken_until = max(lane.taken_until, end)
         return lane
-
-
-def _kind(finding: Finding) -> tuple[str, ...]:
-    """An error with another effect is news."""
-    if finding.severity == UNDECIDED:
-        return (UNDECIDED,)
-    return finding.rule, finding.severity, finding.cause, finding.effect if finding.severity == ERROR else ""
 
 
 def _texts_of_several(undecided: list[Finding]) -> list[str]:

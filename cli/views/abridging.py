@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from ...harness import Event, Finding
-from ...harness.frontend import UNDECIDED, WARNING, plural
+from ...harness.frontend import UNDECIDED, WARNING, plural, repeat_key
 
 _MOST_KEPT = 10_000
 
@@ -41,8 +41,7 @@ class Abridger:
         return notes
 
     def _is_new(self, finding: Finding) -> bool:
-        """An error with another effect is news."""
-        key = (finding.rule, finding.severity, finding.cause, "" if finding.severity == WARNING else finding.effect)
+        key = repeat_key(finding)
         is_new = key not in self.seen
         if len(self.seen) < _MOST_KEPT:
             self.seen.add(key)

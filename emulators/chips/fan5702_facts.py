@@ -3,7 +3,7 @@
 from typing import Final, NamedTuple
 
 from ..core.facts import WARNING, Chip, Field, Pin, PinMaximum, Register, Setting, Spread, exactly
-from ..core.rules import frequency_rule, logic_rule, time_rule
+from ..core.rules import RAISE_DUTY, frequency_rule, logic_rule, time_rule
 from ..core.units import MS, US
 from ..devices.protection import Protection, with_protection
 from ..devices.pump import PumpFacts, Stage
@@ -22,8 +22,7 @@ STARTUP: Final = 250 * US  # t_START
 
 _TABLE: Final = "Electrical Specifications"
 F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", _TABLE, max_hz=20_000)
-_RAISE_DUTY: Final = "Raise the lowest duty or lower the frequency, so that a high lasts {by} longer."
-T_ON: Final = time_rule("t_ON", "a PWM high", _TABLE, min_ps=15 * US, remedy=_RAISE_DUTY)
+T_ON: Final = time_rule("t_ON", "a PWM high", _TABLE, min_ps=15 * US, remedy=RAISE_DUTY)
 ADDRESS: Final = logic_rule(
     "address", "the 8-bit form 0x6C is not used as a 7-bit address", "Table 3", WARNING,
     remedy="Give the I2C driver the 7-bit address 0x36.",

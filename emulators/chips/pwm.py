@@ -6,7 +6,7 @@ from ..core.emulator import Emulator, Summary
 from ..core.errors import UsageError
 from ..core.events import Duty, Event
 from ..core.facts import DUTY_OUTPUTS, Chip, Pin, Rule, Setting
-from ..core.rules import frequency_rule, time_rule
+from ..core.rules import RAISE_DUTY, frequency_rule, time_rule
 from ..core.sampling import SAMPLING
 from ..core.settings import Settings, Setup
 from ..core.units import SECOND, format_frequency, format_percent
@@ -16,14 +16,13 @@ from ..links.pwm.outliers import OUTLIER
 from ..links.pwm.rules import PwmRules
 from ..links.ringing import GLITCH
 
-_RAISE_DUTY: Final = "Raise the lowest duty or lower the frequency, so that a high lasts {by} longer."
 _FOLLOWS_THE_PIN: Final = DutyDrive(while_low=(PinDrive(0.0),), while_high=PinDrive(1.0), follows_input=True)
 
 
 def _rules(f_min: float | None, f_max: float | None, t_on: float | None) -> tuple[Rule, ...]:
     frequency = frequency_rule("f_PWM", "PWM frequency", "Settings f_min and f_max", f_max, f_min)
     least_high = None if t_on is None else round(t_on * SECOND)
-    on_time = time_rule("t_ON", "a PWM high", "Setting t_on", min_ps=least_high, remedy=_RAISE_DUTY)
+    on_time = time_rule("t_ON", "a PWM high", "Setting t_on", min_ps=least_high, remedy=RAISE_DUTY)
     limits = [rule if rule.limits else rule._replace(limit_text="none given") for rule in (frequency, on_time)]
     return (*limits, OUTLIER, GLITCH, SAMPLING)
 
@@ -42,7 +41,6 @@ CHIP: Final = Chip(
     outputs=DUTY_OUTPUTS,
     duty_pins=("PWM",),
     implied_kinds=("pwm", "frequency"),
-    is_guessed=False,
 )
 
 

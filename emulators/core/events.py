@@ -3,7 +3,7 @@
 from typing import Final, NamedTuple, TypeAlias
 
 from .colours import colours_text
-from .facts import SPIKE, UNDECIDED, deglitch_option
+from .facts import ERROR, SPIKE, UNDECIDED, deglitch_option
 from .units import SECOND, format_current, format_frequency, format_limits, format_time, plural
 
 FINDING: Final = "finding"
@@ -355,6 +355,11 @@ class Finding(NamedTuple):
     @property
     def text(self) -> str:
         return f"{self.severity} {self.rule}" + (f" ×{self.count}" if self.count > 1 else "") + ": " + self.message
+
+
+def repeat_key(finding: Finding) -> tuple[str, ...]:
+    """Findings with the same key tell a reader nothing new. An error with another effect is news."""
+    return finding.rule, finding.severity, finding.cause, finding.effect if finding.severity == ERROR else ""
 
 
 # The kinds of event that are steps and no outputs, with what each holds besides its times and text.

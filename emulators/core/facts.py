@@ -168,5 +168,5 @@ class Chip(NamedTuple):
     twin: str = ""  # a part that cannot be told from it on the wire
     duty_pins: tuple[str, ...] = ()  # whose duty is its output
     output_pins: tuple[Pin, ...] = ()  # that may be captured too; those that the user names join `pins`
-    is_guessed: bool = True  # from its traffic alone
+    is_guessed: bool = True  # from transfers to its I2C address
     implied_kinds: tuple[str, ...] = ()  # of events that only say what its outputs do

@@ -7,6 +7,7 @@ from .units import SECOND, format_time
 
 _LENGTHEN: Final = "Lengthen it by {by}, to at least {limit}.{if_spike}"
 _SHORTEN: Final = "Shorten it by {by}; if an interrupt stretched it, mask interrupts for the whole command."
+RAISE_DUTY: Final = "Raise the lowest duty or lower the frequency, so that a high lasts {by} longer."
 MASK_FRAME: Final = "Send the whole frame with interrupts masked, or from a timer or DMA."
 
 

@@ -164,9 +164,13 @@ def _parts_two_trains(before: Run, after: Run) -> bool:
     return max(before.period(), after.period()) > 2 * min(before.period(), after.period())
 
 
-def holds_idle_time(run: Run, usual: Run) -> bool:
+def is_idle_time(period: int, usual_period: int) -> bool:
     """Inside a train, a period that is long enough to be an idle time and not a stall."""
-    return run.periods == 1 and run.length > max(_IDLE_PERIODS * usual.period(), usual.period() + _SHORTEST_IDLE)
+    return period > max(_IDLE_PERIODS * usual_period, usual_period + _SHORTEST_IDLE)
+
+
+def holds_idle_time(run: Run, usual: Run) -> bool:
+    return run.periods == 1 and is_idle_time(run.length, usual.period())
 
 
 def _stands_apart(run: Run, usual: Run) -> bool:

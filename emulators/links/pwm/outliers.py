@@ -5,7 +5,8 @@ from typing import Final
 from ...core.facts import WARNING
 from ...core.rules import logic_rule
 from ...core.statistics import RuleStatistics
-from ...core.units import US, format_time
+from ...core.units import format_time
+from .duty import is_idle_time
 
 OUTLIER: Final = logic_rule(
     "outlier", "no pulse or period stands out", "Flicker", WARNING,
@@ -15,8 +16,6 @@ OUTLIER: Final = logic_rule(
 _REACH: Final = 16  # periods on each side, in which sigma-delta shows its pattern
 _NEIGHBOURS: Final = 3  # on each side
 _BATCH: Final = 256
-_IDLE_PERIODS: Final = 4  # a period this many times the usual one, and visibly longer, is a time at 0% or 100%
-_SHORTEST_IDLE: Final = 500 * US
 _LEAST_TICKS: Final = 60  # in a timer's period
 _MOST_TICKS_OFF: Final = 3  # for a modulator of higher order
 
@@ -70,7 +69,7 @@ class Outliers:
         return abs(length - usual) > usual // 4 + self.slack
 
     def _has_another_cause(self, at: int, usual_high: int, usual_period: int) -> bool:
-        if usual_period and self.periods[at] > max(_IDLE_PERIODS * usual_period, usual_period + _SHORTEST_IDLE):
+        if usual_period and is_idle_time(self.periods[at], usual_period):
             return True
         if not usual_high and self._differs(self.highs[at + 1], self.highs[at - 1]):
             return True  # centre-aligned PWM moves its rising edge at a step
