@@ -1,5 +1,8 @@
 import gzip
+import platform
 import subprocess
+import sys
+from types import SimpleNamespace
 
 import pytest
 import vcdvcd
@@ -7,6 +10,7 @@ from files import CHANGES, changes, vcd, write
 from hypothesis import given
 from hypothesis import strategies as st
 from ledwire.harness import CaptureError, check, load
+from ledwire.traces.formats import fst
 from ledwire.traces.formats.vcd import reader
 from tools import module, program
 
@@ -165,3 +169,14 @@ def test_escaped_names_and_timezero(tmp_path):
     result = check(path, "w5636")
     assert (result.pins, result.span_ps) == ({"EN": "top.EN"}, (-(10**9), 3 * 10**9))
     assert changes(path, "top.\\EN") == CHANGES
+
+
+@pytest.mark.parametrize(("system", "machine", "has_wheel"), [("linux", "x86_64", True), ("win32", "AMD64", False)])
+def test_without_pywellen_the_remedy_is_one_that_works_there(tmp_path, monkeypatch, system, machine, has_wheel):
+    path = write(tmp_path / "a.fst", b"\0" + (329).to_bytes(8, "big") + bytes(40))
+    monkeypatch.setitem(sys.modules, "pywellen", None)
+    monkeypatch.setattr(fst, "sys", SimpleNamespace(platform=system))
+    monkeypatch.setattr(platform, "machine", lambda: machine)
+    with pytest.raises(CaptureError, match="fst2vcd") as refusal:
+        load(path)
+    assert ("pip install" in str(refusal.value)) == has_wheel

@@ -1,6 +1,8 @@
 """FST dumps, through pywellen. It loads each signal that is asked for whole."""
 
 import os
+import platform
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
@@ -41,7 +43,7 @@ class FstTrace(Trace):
 
             from .fst_blocks import plain_name, read_extras
         except ImportError:
-            raise self.error('FST needs ledwire\'s fst extra. Run: pip install ".[fst]", or use fst2vcd.') from None
+            raise self.error(_without_pywellen()) from None
         self.variables: list[Any] = []
         with self._library_errors():
             self.waveform = pywellen.Waveform(os.fspath(path))
@@ -95,6 +97,13 @@ class FstTrace(Trace):
             raise
         except BaseException as error:  # a panic in its Rust code is no Exception
             raise self.error(f"the FST file is damaged ({str(error)[:100]}). Dump it again, or as VCD.") from None
+
+
+def _without_pywellen() -> str:
+    convert = "convert it with GTKWave's fst2vcd, like: fst2vcd -f dump.fst -o dump.vcd"
+    if sys.platform in ("linux", "darwin") and platform.machine() in ("x86_64", "aarch64", "arm64"):  # as in the extra
+        return f"FST needs ledwire's fst extra. In ledwire's checkout, run: pip install \".[fst]\". Or {convert}"
+    return f"FST needs pywellen, which has no build for this platform. Dump it as VCD, or {convert}"
 
 
 def _channel(variable: Any, key: int, numbering: tuple[int, int] | None) -> Channel:
