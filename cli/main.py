@@ -79,7 +79,7 @@ def main() -> None:
     gc.set_threshold(100_000)  # imports and events make many objects and next to no cycles
     terminal.prepare()
     try:
-        ledwire(prog_name="ledwire")
+        ledwire(prog_name="ledwire", windows_expand_args=False)  # `paths` does that, for paths alone
     finally:
         terminal.flush()
         gc.freeze()  # spares the collections at exit

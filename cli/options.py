@@ -1,15 +1,17 @@
 """Options that several commands share, and their way into the API's."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import click
 
 from ..harness import Options, UsageError
+from . import paths
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
-PATH = click.Path(path_type=Path, readable=False)
+PATH = paths.TypedPath()
+capture = click.argument("capture", type=PATH, callback=paths.one_capture)
+captures = click.argument("captures", nargs=-1, required=True, type=PATH, callback=paths.all_captures)
 
 
 def _together(*decorators: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
@@ -43,7 +45,10 @@ reading = _together(
 
 emulating = _together(
     click.option(
-        "--chip", metavar="CHIP", help="See `ledwire chips`, or FILE.toml. Default: the one that explains the traffic."
+        "--chip",
+        metavar="CHIP",
+        type=paths.in_full,
+        help="See `ledwire chips`, or FILE.toml. Default: the one that explains the traffic.",
     ),
     _many("--pin", "pins", "PIN=CHANNEL", "A pin's channel, like EN=D0 or EN=PORTB[2], or high or low."),
     _many("--invert", "invert", "PIN", "The probe sees this pin inverted, or sees its output enable."),

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from .common.files import replacing
     from .common.options import setup_of
     from .common.text import printable, printable_lines, shell_word
-    from .records.batch import check_one, expand, outcomes
+    from .records.batch import check_one, expand
     from .records.behaviour import is_finding
     from .records.comparison import Comparison, Move, Side, compare
     from .records.job import Job

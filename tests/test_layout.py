@@ -12,7 +12,7 @@ from tools import ROOT
 LAYERS = {
     "emulators": ["core", "links", "devices", "chips", "families", "registry"],
     "harness": ["common", "replay", "wiring", "result", "run", "records", "stimulus", "live", "frontend"],
-    "cli": ["INTERRUPTED", "views", "options", "output", "commands", "main", "__main__"],
+    "cli": ["INTERRUPTED", "views", "paths", "workers", "options", "output", "commands", "main", "__main__"],
 }
 MAY_IMPORT = {
     "emulators": set(),

@@ -5,6 +5,7 @@ import struct
 import sys
 import weakref
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, BinaryIO, Literal, TypeAlias
 
@@ -22,6 +23,7 @@ class PipeCopy:
         import tempfile
 
         self.name = name
+        self.readers: list[BinaryIO] = []
         handle, self.place = tempfile.mkstemp(prefix="ledwire-")
         if os.path.isdir("/proc/self/fd"):  # with no name, it goes even if the process is killed
             os.unlink(self.place)
@@ -29,7 +31,7 @@ class PipeCopy:
             weakref.finalize(self, os.close, handle)
         else:
             os.close(handle)
-            weakref.finalize(self, os.unlink, self.place)
+            weakref.finalize(self, _remove, self.place, self.readers)
         try:
             with open(self.place, "wb") as copy:
                 shutil.copyfileobj(stream, copy, 1 << 20)
@@ -38,7 +40,10 @@ class PipeCopy:
             raise CaptureError(f"{name}: cannot keep a copy ({error.strerror}). {remedy}") from None
 
     def open(self, mode: Literal["rb"]) -> BinaryIO:
-        return open(self.place, mode)
+        self.readers[:] = [reader for reader in self.readers if not reader.closed]
+        reader = open(self.place, mode)  # noqa: SIM115 - the caller closes it, or else `_remove`
+        self.readers.append(reader)
+        return reader
 
     def stat(self) -> os.stat_result:
         return os.stat(self.place)
@@ -48,6 +53,14 @@ class PipeCopy:
 
     def __str__(self) -> str:
         return self.name
+
+
+def _remove(place: str, readers: list[BinaryIO]) -> None:
+    """Windows removes no file that is open, and a parser that met an error may still hold it."""
+    for reader in readers:
+        reader.close()
+    with suppress(OSError):
+        os.unlink(place)
 
 
 File: TypeAlias = Path | PipeCopy
@@ -70,6 +83,14 @@ def rereadable(path: Path) -> File:
     if path.exists() and not path.is_file():
         raise CaptureError(f"{path}: it is a device, and may have no end. Pipe a part of it in, or save it first.")
     return path
+
+
+def why_unreadable(path: Path, error: OSError) -> str:
+    import glob
+
+    if any(wildcard in str(path) for wildcard in "*?") and not os.path.lexists(path) and not glob.glob(str(path)):
+        return f"{path}: no file matches this pattern. Check it, and the folder that you are in."
+    return f"{path}: {(error.strerror or 'cannot read it').lower()}. Check the path."
 
 
 class ByteReader:

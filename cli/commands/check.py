@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
-import os
-import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeAlias
 
 import click
 
 from ...harness import Options, Result, Unusable
-from ...harness.frontend import Progress, check_one, expand, find_chip, is_pipe, outcomes, setup_of
-from .. import INTERRUPTED, options
+from ...harness.frontend import Observer, Progress, check_one, expand, find_chip, is_pipe, setup_of
+from .. import options
 from ..output import STANDARD_OUTPUT, refuse_to_overwrite, writing
 from ..views import check_text, terminal
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-_MOST_WORKERS = 61  # Windows allows no more
+Timed: TypeAlias = tuple[Result | Unusable, float]  # and the seconds that it took
 _EXIT_STATUS = {"error": 2, "fail": 1, "empty": 1, "pass": 0}  # worst first
 
 
 @click.command("check")
-@click.argument("captures", nargs=-1, required=True, type=options.PATH)
+@options.captures
 @options.checking
 @click.option("--jobs", "-j", metavar="N", type=click.IntRange(1), default=1, help="Check N captures at a time.")
 @click.option("--junit", metavar="FILE", type=options.PATH, help="Also write the outcomes there, as JUnit XML.")
@@ -56,10 +53,11 @@ def command(
     paths, passed_over = expand(list(captures), chip, chip is not None, not no_record)
     for path in passed_over:
         terminal.note(f"note: {path} has no record, so it is not checked. Run `ledwire record` on it.")
-    found = list(_run(paths, chip, chosen, jobs, not no_record))
+    timed = _run(paths, partial(_timed_check, chip, chosen, not no_record), jobs)
+    found = [outcome for outcome, _ in timed]
     verdict = next(verdict for verdict in _EXIT_STATUS if any(outcome.verdict == verdict for outcome in found))
     if output_format == "junit":
-        terminal.write(_junit(found, passed_over))
+        terminal.write(_junit(timed, passed_over))
     elif output_format == "json":
         _write_json(verdict, found)
     elif len(found) > 1 and not verbose:
@@ -75,47 +73,36 @@ def command(
             terminal.note_cuts(outcome.capture, outcome.cuts)
     if junit is not None:
         with writing(junit) as file:
-            file.write(_junit(found, passed_over).encode())
+            file.write(_junit(timed, passed_over).encode())
     sys.exit(_EXIT_STATUS[verdict])
 
 
-def _run(
-    paths: list[Path], chip: str | None, chosen: Options, jobs: int, use_records: bool
-) -> Iterator[Result | Unusable]:
-    label = paths[0].name if len(paths) == 1 else f"{len(paths)} captures"
-    if jobs == 1 or len(paths) == 1 or any(map(is_pipe, paths)):
-        with terminal.progress_bar(label) as show:
-            for done, path in enumerate(paths):
-                progress = Progress(lambda share, done=done: show((done + share) / len(paths)))  # type: ignore[misc]
-                yield check_one(path, chip, chosen, use_records, progress)
-        return
-    with _workers(min(jobs, len(paths), _MOST_WORKERS)) as pool, terminal.progress_bar(label) as show:
-        for done, outcome in enumerate(outcomes(paths, chip, chosen, pool, use_records), 1):
-            show(done / len(paths))
-            yield outcome
+def _run(paths: list[Path], check: Callable[..., Timed], jobs: int) -> list[Timed]:
+    found: dict[int, Timed] = {}
+    with terminal.progress_bar(paths[0].name if len(paths) == 1 else f"{len(paths)} captures") as show:
+        if jobs == 1 or len(paths) == 1 or any(map(is_pipe, paths)):  # another process cannot read our pipe
+            for position, path in enumerate(paths):
+                found[position] = check(path, Progress(lambda share: show((len(found) + share) / len(paths))))
+        else:
+            from ..workers import in_parallel
+
+            with closing(in_parallel(check, paths, jobs)) as answers:
+                for position, timed in answers:
+                    found[position] = timed
+                    show(len(found) / len(paths))
+    return [found[position] for position in sorted(found)]
 
 
-@contextmanager
-def _workers(count: int) -> Iterator[Executor]:
-    """They leave Ctrl-C to this process, which ends them."""
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import active_children
-
-    with ProcessPoolExecutor(count, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)) as pool:
-        try:
-            yield pool
-        except KeyboardInterrupt:
-            sys.stderr.flush()
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())  # the pool's thread would complain
-            for worker in active_children():
-                worker.terminate()
-            os._exit(INTERRUPTED)  # a pool that has lost a worker in mid-message never shuts down
+def _timed_check(chip: str | None, chosen: Options, use_record: bool, path: Path, *observers: Observer) -> Timed:
+    began = time.perf_counter()
+    outcome = check_one(path, chip, chosen, use_record, *observers)
+    return outcome, time.perf_counter() - began
 
 
-def _junit(found: list[Result | Unusable], passed_over: list[Path]) -> str:
+def _junit(timed: list[Timed], passed_over: list[Path]) -> str:
     from ..views.junit import junit_xml
 
-    return junit_xml(found, passed_over)
+    return junit_xml(timed, passed_over)
 
 
 def _write_json(verdict: str, found: list[Result | Unusable]) -> None:

@@ -17,12 +17,12 @@ from ...harness.frontend import (
     printable,
     seconds,
 )
-from .. import options
+from .. import options, paths
 from ..views import terminal
 
 
 @click.command("chips")
-@click.argument("name", metavar="[CHIP]", required=False)
+@click.argument("name", metavar="[CHIP]", required=False, type=paths.in_full)
 @options.formats("json", "toml")
 def command(name: str | None, output_format: str) -> None:
     """List the chips, or one chip's pins, settings, registers and limits.

@@ -16,7 +16,7 @@ _FORMS = {"text": event_list.as_text, "jsonl": event_list.as_jsonl, "csv": event
 
 
 @click.command("decode")
-@click.argument("capture", type=options.PATH)
+@options.capture
 @options.emulating
 @options.ranging
 @click.option("--only", metavar="KINDS", multiple=True, help="Kinds of event or severities, like write,finding.")

@@ -7,22 +7,24 @@ from typing import Any
 import click
 
 from ...harness.frontend import compare
-from .. import options
+from .. import options, paths
 from ..views import diff_text, terminal
 
 
 @click.command("diff")
-@click.argument("good", type=options.PATH)
-@click.argument("bad", type=options.PATH)
+@click.argument("captures", metavar="GOOD BAD", nargs=-1, required=True, type=options.PATH, callback=paths.all_captures)
 @options.emulating
 @options.ranging
 @options.ignoring
 @options.no_record
-def command(good: Path, bad: Path, chip: str | None, no_record: bool, **given: Any) -> None:
+def command(captures: tuple[Path, ...], chip: str | None, no_record: bool, **given: Any) -> None:
     """Show where two captures' behaviour first differs, and which margins moved. Exits 1 if it differs.
 
     Both are read with the options given here and those of GOOD's record.
     """
+    if len(captures) != 2:
+        raise click.UsageError(f"Name two captures, GOOD and then BAD, not {len(captures)}.")
+    good, bad = captures
     comparison = compare(good, bad, chip, options.api_options(given), not no_record)
     terminal.write_lines(diff_text.in_full(comparison))
     terminal.flush()

@@ -7,14 +7,14 @@ import click
 
 from ...harness import UsageError, generate
 from ...harness.frontend import printable
-from .. import options
+from .. import options, paths
 from ..output import STANDARD_OUTPUT
 from ..views import terminal
 
 
 @click.command("generate")
 @click.argument("steps", nargs=-1, required=True)
-@click.option("--chip", metavar="CHIP", required=True, help="See `ledwire chips`.")
+@click.option("--chip", metavar="CHIP", type=paths.in_full, required=True, help="See `ledwire chips`.")
 @click.option("--output", "-o", required=True, type=options.PATH, help="The .vcd or .sr to write; - prints a VCD.")
 @click.option("--sample-rate", metavar="RATE", help="For a .sr, like 24MHz.")
 @click.option(

@@ -20,7 +20,7 @@ from ..views import terminal
 
 
 @click.command("info")
-@click.argument("capture", type=options.PATH)
+@options.capture
 @options.reading
 @options.formats("json")
 def command(capture: Path, output_format: str, **given: Any) -> None:

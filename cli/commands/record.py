@@ -13,7 +13,7 @@ from ..views import terminal
 
 
 @click.command("record")
-@click.argument("captures", nargs=-1, required=True, type=options.PATH)
+@options.captures
 @options.emulating
 @options.judging
 def command(captures: tuple[Path, ...], chip: str | None, **given: Any) -> None:

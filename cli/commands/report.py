@@ -13,7 +13,7 @@ from ..views import check_text, terminal
 
 
 @click.command("report")
-@click.argument("capture", type=options.PATH)
+@options.capture
 @click.option("--output", "-o", required=True, type=options.PATH, help="The HTML file to write, or -.")
 @options.checking
 def command(capture: Path, output: Path, chip: str | None, no_record: bool, **given: Any) -> None:

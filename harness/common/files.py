@@ -11,28 +11,35 @@ from ...emulators.core.errors import UsageError
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    target = Path(os.path.realpath(path))  # keep a link, and replace what it points to
-    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
-        if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
-            with path.open("wb") as file:
-                yield file
-            return
+        is_a_device = path.exists() and not path.is_file()  # or a pipe; neither can be replaced
+        with path.open("wb") if is_a_device else _drafting(path) as file:
+            yield file
+    except OSError as error:
+        cause = (error.strerror or str(error)).lower()
+        raise UsageError(f"{path}: cannot write it ({cause}). Choose a file in a folder that you can write.") from None
+
+
+@contextmanager
+def _drafting(path: Path) -> Iterator[BinaryIO]:
+    target = Path(os.path.realpath(path))  # keep a link, and replace what it points to
+    draft = target.parent / f".{target.name}.{os.getpid()}.tmp"
+    try:
         with draft.open("xb") as file:
             yield file
         if target.exists():
             draft.chmod(target.stat().st_mode & 0o7777)
         draft.replace(target)
-    except OSError as error:
-        cause = (error.strerror or str(error)).lower()
-        raise UsageError(f"{path}: cannot write it ({cause}). Choose a file in a folder that you can write.") from None
     finally:
+        with suppress(OSError):
+            draft.chmod(0o600)  # Windows removes no read-only file
         with suppress(OSError):
             draft.unlink()
 
 
 def read_text(path: Path, most_bytes: int | None = None) -> str:
     """A small file that a user may have edited, in any encoding that an editor gives."""
+    from ...traces.files import why_unreadable
     from ...traces.text import TextFile
 
     content = b""
@@ -43,6 +50,6 @@ def read_text(path: Path, most_bytes: int | None = None) -> str:
                 raise UsageError(f"{path}: it is over the limit of {most_bytes // 1024} KiB. Check the path.")
         return content.decode()
     except OSError as error:
-        raise UsageError(f"{path}: {(error.strerror or 'cannot read it').lower()}. Check the path.") from None
+        raise UsageError(why_unreadable(path, error)) from None
     except UnicodeDecodeError as error:
         raise UsageError(f"{path}: byte {error.start} is not UTF-8. Save the file as UTF-8.") from None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
@@ -12,6 +12,7 @@ from ...traces.files import is_pipe
 from ...traces.formats.detect import CAPTURE_SUFFIXES, saleae_files
 from ...traces.model import CaptureError
 from ..common.options import Options, validated
+from ..common.paths import identity
 from ..replay.observer import Observer
 from ..result.result import Result
 from .file import read_record
@@ -42,16 +43,11 @@ def check_all(
     if isinstance(paths, str | os.PathLike):
         paths = [paths]
     found, _ = expand([Path(path) for path in paths], chip, every_capture=chip is not None)
-    return list(outcomes(found, chip, validated(options), executor))
-
-
-def outcomes(
-    paths: list[Path], chip: str | None, options: Options, executor: Executor | None, use_records: bool = True
-) -> Iterator[Result | Unusable]:
-    if executor is None or any(map(is_pipe, paths)):  # another process cannot read ours
-        return (check_one(path, chip, options, use_records) for path in paths)
-    futures = [executor.submit(check_one, path, chip, options, use_records) for path in paths]
-    return (future.result() for future in futures)
+    chosen = validated(options)
+    if executor is None or any(map(is_pipe, found)):  # another process cannot read our pipe
+        return [check_one(path, chip, chosen) for path in found]
+    futures = [executor.submit(check_one, path, chip, chosen) for path in found]
+    return [future.result() for future in futures]
 
 
 def check_one(
@@ -77,8 +73,8 @@ def expand(
             continue
         entries = sorted(e for e in path.rglob("*") if not any(part[0] == "." for part in e.relative_to(path).parts))
         records = {entry: _captures_of(entry, entries) for entry in entries if is_record(entry) and use_records}
-        recorded = {capture for captures in records.values() for capture in captures}
-        others = [entry for entry in entries if _is_capture(entry) and entry.resolve() not in recorded]
+        recorded = {identity(capture) for captures in records.values() for capture in captures}
+        others = [entry for entry in entries if _is_capture(entry) and identity(entry) not in recorded]
         if records and not every_capture:
             found += records
             passed_over += others
@@ -100,9 +96,9 @@ def _once_for(chip: str | None, records: dict[Path, list[Path]]) -> list[Path]:
     """With a chip named, a capture's records for other chips would all lead to the same check."""
     if chip is None:
         return list(records)
-    by_capture: dict[Path, list[Path]] = {}
+    by_capture: dict[object, list[Path]] = {}
     for record, captures in records.items():
-        by_capture.setdefault(captures[0] if captures else record, []).append(record)
+        by_capture.setdefault(identity(captures[0] if captures else record), []).append(record)
     return [path for paths in by_capture.values() for path in [p for p in paths if _is_for(p, chip)] or paths[:1]]
 
 
@@ -115,10 +111,10 @@ def _is_for(record: Path, chip: str) -> bool:
 
 def _captures_of(record: Path, entries: list[Path]) -> list[Path]:
     try:
-        return [read_record(record).capture.resolve()]
+        return [read_record(record).capture]
     except UsageError:
         name = record.name[: -len(SUFFIX)]
-        return [entry.resolve() for entry in entries if entry.parent == record.parent and name in usual_names(entry)]
+        return [entry for entry in entries if entry.parent == record.parent and name in usual_names(entry)]
 
 
 def _is_capture(path: Path) -> bool:

@@ -9,6 +9,7 @@ from ...emulators.core.errors import UsageError, nearest
 from ..common.chips import is_description
 from ..common.files import read_text, replacing
 from ..common.options import Options
+from ..common.paths import as_on_disk
 
 VERSION = 3
 _FIRST_VERSIONS = {"raw": 2, "fail_on": 2, "ignore": 2, "invert": 3}  # of keys; before it, such a key is the user's own
@@ -144,7 +145,12 @@ def _beside(record: Path, relative: str) -> Path:
 
 
 def _relative(path: Path, record: Record) -> str:
-    return Path(os.path.relpath(path, record.path.parent)).as_posix()
+    """As the disk spells it, so that the record also works on a disk that minds the case."""
+    path = as_on_disk(path)
+    try:
+        return Path(os.path.relpath(path, record.path.parent)).as_posix()
+    except ValueError:  # it is on another drive
+        return path.absolute().as_posix()
 
 
 def _update_lines(array: Any, lines: list[str]) -> None:

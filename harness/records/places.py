@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...emulators.core.errors import UsageError
 from ..common.chips import find_chip
+from ..common.paths import as_on_disk, folded, is_same_file
 from .file import Record, read_record
 
 SUFFIX = ".ledwire.toml"
@@ -16,23 +17,25 @@ def is_record(path: Path) -> bool:
 
 def usual_names(capture: Path) -> tuple[str, str]:
     """Of a first record, without the suffix: the stem, or the whole name where another capture has taken that."""
-    name = _named(capture).name
-    return Path(name.removesuffix(".gz")).stem, name
+    return Path(capture.name.removesuffix(".gz")).stem, capture.name
 
 
 def find_records(capture: Path) -> list[Record]:
     """The one with a usual name comes first."""
-    folder, (stem, name) = _named(capture).parent, usual_names(capture)
+    named = _named(capture)
+    folder, (stem, name) = named.parent, usual_names(named)
     try:
-        beside = sorted(folder / entry for entry in os.listdir(folder) if entry.lower().startswith(stem.lower() + "."))
+        start = folded(stem) + "."
+        beside = sorted(folder / entry for entry in os.listdir(folder) if folded(entry).startswith(start))
     except OSError:
         return []
-    paths = {path.name[: -len(SUFFIX)]: path for path in beside if is_record(path) and path.is_file()}
-    usual = [paths.pop(key) for key in (name, stem) if key in paths]
+    records = [path for path in beside if is_record(path) and path.is_file() and _begins_with(path, stem)]
+    usual = [path for key in (name, stem) for path in records if _key(path) == folded(key)]
     first = next((record for record in map(read_record, usual) if _is_for(record, capture)), None)
-    taken = {key for path in beside if not is_record(path) and path.name != name for key in usual_names(path)}
-    further = [read_record(path) for key, path in paths.items() if key not in taken and key.startswith(stem + ".")]
-    further = [record for record in further if os.path.realpath(record.capture) == os.path.realpath(capture)]
+    others = [path for path in beside if not is_record(path) and path.name != name and _begins_with(path, stem)]
+    taken = {folded(key) for path in others for key in usual_names(path)}
+    further = [read_record(path) for path in records if path not in usual and _key(path) not in taken]
+    further = [record for record in further if is_same_file(record.capture, capture)]
     return [record._replace(capture=capture) for record in (first, *further) if record]
 
 
@@ -41,18 +44,29 @@ def for_chip(records: list[Record], chip: str | None) -> list[Record]:
 
 
 def free_place(capture: Path, chip_id: str) -> Path:
-    stem, name = usual_names(capture)
+    named = _named(capture)
+    stem, name = usual_names(named)
     keys = [f"{stem}.{chip_id}", f"{name}.{chip_id}"] if find_records(capture) else [stem, name]
-    for path in (_named(capture).with_name(key + SUFFIX) for key in keys):
+    for path in (named.with_name(key + SUFFIX) for key in keys):
         if not path.exists():
             return path
     raise UsageError(f"{path}: it is another capture's record. Rename it, or the capture.")
 
 
 def _named(capture: Path) -> Path:
-    return capture if capture.name not in ("", "..") else capture.resolve()
+    return as_on_disk(capture) if capture.name not in ("", "..") else capture.resolve()
+
+
+def _begins_with(path: Path, start: str) -> bool:
+    """By the disk's own rules for names."""
+    rest = folded(path.name).removeprefix(folded(start))
+    return path.name.startswith(start) or is_same_file(path, path.with_name(start + rest))
+
+
+def _key(record: Path) -> str:
+    return folded(record.name[: -len(SUFFIX)])
 
 
 def _is_for(record: Record, capture: Path) -> bool:
     """A capture and its record may have been renamed together."""
-    return not record.capture.exists() or os.path.realpath(record.capture) == os.path.realpath(capture)
+    return not record.capture.exists() or is_same_file(record.capture, capture)

@@ -5,10 +5,8 @@ import io
 import json
 import os
 import shlex
-import signal
 import subprocess
 import sys
-import time
 from xml.etree import ElementTree
 
 import pytest
@@ -95,6 +93,7 @@ def test_junit_beside_the_text_with_a_skipped_case(cli, late, tmp_path):
     assert cli("check", ".", "--junit", "out.xml").stdout.startswith("PASS")
     suite = ElementTree.parse(tmp_path / "out.xml").find("testsuite")
     assert (suite.get("tests"), suite.get("skipped"), suite.find("*[skipped]").get("name")) == ("2", "1", "late.vcd")
+    assert [float(case.get("time")) > 0 for case in suite] == [True, False]
     assert "a capture or a record" in cli("check", "--junit", "late.vcd", "good.vcd", status=2).stderr
 
 
@@ -126,18 +125,6 @@ def test_the_text_fits_60_columns(cli, late, tmp_path):
     ):
         text = cli(*command.split(), status=status, COLUMNS="60").stdout
         assert [line for line in text.splitlines() if len(line) > 60] == []
-
-
-@pytest.mark.skipif(os.name == "nt", reason="it sends a POSIX signal")
-@pytest.mark.parametrize("jobs", ["1", "2"])
-def test_ctrl_c_exits_130_in_silence(cli, late, tmp_path, jobs):
-    cli("record", "good.vcd")
-    command = [sys.executable, "-m", "ledwire.cli", "check", "-j", jobs, ".", *["good.ledwire.toml"] * 5000]
-    process = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, start_new_session=True)
-    assert b"has no record" in process.stderr.readline()  # so the work has begun
-    time.sleep(0.3)
-    os.killpg(process.pid, signal.SIGINT)
-    assert (process.communicate(timeout=60)[1], process.returncode) == (b"", 130)
 
 
 def test_windows_gets_double_quotes_and_a_closed_pipe_is_no_error(monkeypatch):

@@ -28,12 +28,16 @@ def test_standard_input_in_each_kind_of_format(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "verb", "words"),
-    [(b"", "check", "standard input: the file is empty"), (vcd().encode(), "record", "Save the capture")],
-    ids=["empty", "record"],
+    [
+        (b"", "check", "standard input: the file is empty"),
+        (vcd().encode(), "record", "Save the capture"),
+        (b"Time [s],EN\n0,0\n0.001,1\nsoon,0\n0.003,1\n", "info", "line 4"),
+    ],
+    ids=["empty", "record", "bad table"],
 )
 def test_refusals(tmp_path, content, verb, words):
     status, said = piped(tmp_path, content, verb, "-")
-    assert (status, words in said) == (2, True)
+    assert (status, words in said, "Traceback" in said) == (2, True, False)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only there the copy has no name")

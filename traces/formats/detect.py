@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ..files import STANDARD_INPUT, File, rereadable
+from ..files import STANDARD_INPUT, File, rereadable, why_unreadable
 from ..model import CaptureError, Overrides, Trace
 from ..text import GZIP_MAGIC, TextFile
 
@@ -20,7 +20,7 @@ def open_trace(path: Path, overrides: Overrides) -> Trace:
         is_folder = path != STANDARD_INPUT and path.is_dir()
         trace = _open_folder(path, overrides) if is_folder else _open_file(rereadable(path), overrides)
     except OSError as error:
-        raise CaptureError(f"{path}: {(error.strerror or 'cannot read it').lower()}. Check the path.") from None
+        raise CaptureError(why_unreadable(path, error)) from None
     if trace.format not in ("vcd", "fst"):  # there a name that repeats is an alias
         trace.give_distinct_names()
     return trace
