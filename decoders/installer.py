@@ -1,66 +1,51 @@
-"""Installing the decoders as self-contained folders.
+"""Putting the decoders' folders into a host's directory, or into an archive."""
 
-sigrok loads every folder of its directory as a decoder and sees no pip packages, so each folder gets its own
-copy of the core. Only the first of the copies that are alike is loaded.
-"""
-
-import hashlib
 import os
 import shutil
-import sys
-import tempfile
+import stat
+import time
+import zipfile
 from collections.abc import Iterable
+from contextlib import ExitStack
 from pathlib import Path
+from typing import BinaryIO
 
 from ..emulators.core.errors import UsageError
 from ..emulators.core.facts import Chip
-from .catalog import Entry, entries_of
-from .lowering import lower
-
-_MARKER = "LEDWIRE"
-_MARKER_TEXT = "Written by `ledwire install-decoders`, which replaces or removes this whole folder. MIT licence.\n"
-_DECODER = """\
-import sys
-
-if {shared_name!a} not in sys.modules:
-    from .core.decoders import host
-
-    sys.modules[{shared_name!a}] = host
-
-Decoder = sys.modules[{shared_name!a}].decoder_class({id!a}, {description!a})
-"""
-_HOST_MODULES = ("annotations", "catalog", "display", "findings", "host", "hosts", "options")
+from .bundle import MARKER, Bundle, bundle_of
 
 
 def install(directory: Path, chips: Iterable[Chip]) -> list[str]:
-    entries = list({entry.id: entry for chip in chips for entry in entries_of(chip)}.values())  # the last of an id
-    for entry in entries:
-        if entry.id in (*sys.stdlib_module_names, "common", "sigrokdecode"):
-            raise UsageError(
-                f"{entry.chip.file}: `id`: a decoder called {entry.id} would break others. Choose another."
-            )
-        target = directory / entry.id
+    bundle = bundle_of(chips)
+    for target in (directory / name for name in bundle):
         if os.path.lexists(target) and not _is_ours(target):
             raise UsageError(f"{target} was not installed by ledwire, so nothing was changed. Move it away first.")
-    core = _lowered_core()
-    shared_name = "ledwire_" + hashlib.sha256(repr(core).encode()).hexdigest()[:16]
+    # Not `tempfile`: on Windows it retries a refused folder without end, and lets only the owner read what it makes.
+    scratch = directory / f".ledwire-{os.urandom(4).hex()}"
     try:
-        directory.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".ledwire", dir=directory) as scratch:
-            for entry in entries:
-                for name, text in (core | _own_files(entry, shared_name)).items():
-                    path = Path(scratch, entry.id, name)
-                    path.parent.mkdir(parents=True, exist_ok=True)
-                    path.write_text(text, "utf-8")
-            for entry in entries:  # only complete folders move into place
-                target = directory / entry.id
-                if target.exists():
-                    target.rename(Path(scratch, entry.id + ".old"))
-                Path(scratch, entry.id).rename(target)
+        scratch.mkdir(parents=True)
+        _write_folders(scratch, bundle)
+        _move_into_place(scratch, directory, list(bundle))
     except OSError as error:
-        remedy = "Name a folder that you can write, or run this as its owner."
+        remedy = "Name a folder that you can write, or run this as its owner or an administrator."
         raise UsageError(f"{directory}: cannot install there ({error.strerror}). {remedy}") from None
-    return [entry.id for entry in entries]
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+    return list(bundle)
+
+
+def pack(file: BinaryIO, chips: Iterable[Chip]) -> list[str]:
+    """The archive holds nothing but the folders, since sigrok complains of any other entry in its directory."""
+    bundle = bundle_of(chips)
+    # Files get the present time: with a fixed one, Python could keep its cache of an older version that they replace.
+    now = time.localtime()[:6]
+    with zipfile.ZipFile(file, "w") as archive:
+        for folder, files in bundle.items():
+            for name, text in files.items():
+                member = zipfile.ZipInfo(f"{folder}/{name}", now)
+                member.external_attr = (stat.S_IFREG | 0o644) << 16
+                archive.writestr(member, text, zipfile.ZIP_DEFLATED)
+    return list(bundle)
 
 
 def remove(directory: Path) -> list[str]:
@@ -71,30 +56,25 @@ def remove(directory: Path) -> list[str]:
 
 
 def _is_ours(folder: Path) -> bool:
-    return not folder.is_symlink() and (folder / _MARKER).is_file()
+    return not folder.is_symlink() and (folder / MARKER).is_file()
 
 
-def _lowered_core() -> dict[str, str]:
-    here = Path(__file__).parent
-    sources = [*sorted((here.parent / "emulators").rglob("*.py")), *(here / f"{name}.py" for name in _HOST_MODULES)]
-    core = {
-        f"core/{path.relative_to(here.parent).as_posix()}": lower(path.read_text("utf-8"), path.name)
-        for path in sources
-    }
-    return core | {"core/__init__.py": "", "core/decoders/__init__.py": ""}
+def _write_folders(place: Path, bundle: Bundle) -> None:
+    for folder, files in bundle.items():
+        for name, text in files.items():
+            path = place / folder / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, "utf-8")
 
 
-def _own_files(entry: Entry, shared_name: str) -> dict[str, str]:
-    about = f"{entry.name}: {entry.desc}\n\nRuns ledwire's model"
-    about += "." if entry.chip.evidence == "measured" else ", which is untried against silicon."
-    about += f" Evidence: {entry.chip.evidence}."
-    if entry.stacked:
-        about += (
-            " It sees neither timing nor an enable pin; set 'initial' to 'reset' if the chip has just been powered on."
-        )
-    return {
-        _MARKER: _MARKER_TEXT,
-        # As literals, so that a description's text cannot become code.
-        "__init__.py": f"{about!a}\n\nfrom .pd import Decoder\n",
-        "pd.py": _DECODER.format(shared_name=shared_name, id=entry.id, description=entry.chip.description),
-    }
+def _move_into_place(scratch: Path, directory: Path, names: list[str]) -> None:
+    """All or none: Windows refuses to move a folder that a program has open."""
+    with ExitStack() as undo:
+        for name in names:
+            new, target, old = scratch / name, directory / name, scratch / f"{name}.old"
+            if target.exists():
+                target.rename(old)
+                undo.callback(old.rename, target)
+            new.rename(target)
+            undo.callback(target.rename, new)
+        undo.pop_all()

@@ -6,8 +6,10 @@ from pathlib import Path
 import click
 
 from ...decoders import folders, installer
-from ...harness.frontend import all_chips, find_chip, printable
-from .. import options
+from ...harness import UsageError
+from ...harness.frontend import Chip, all_chips, find_chip, printable
+from .. import options, paths
+from ..output import STANDARD_OUTPUT, writing
 from ..views import terminal
 
 
@@ -15,11 +17,28 @@ from ..views import terminal
 @click.argument("directory", metavar="[DIR]", required=False, type=options.PATH)
 @click.option("--dsview", is_flag=True, help="For DSView. DIR, if needed, holds its program or its decoders.")
 @click.option(
-    "--chip", "own", metavar="FILE.toml", multiple=True, help="Also a decoder for this description. Repeatable."
+    "--chip",
+    "own",
+    metavar="FILE.toml",
+    multiple=True,
+    type=paths.in_full,
+    help="Also a decoder for this description. Repeatable.",
 )
 @click.option("--remove", "--uninstall", is_flag=True, help="Remove ledwire's decoders from DIR instead.")
-def command(directory: Path | None, dsview: bool, own: tuple[str, ...], remove: bool) -> None:
+@click.option(
+    "--zip",
+    "archive",
+    metavar="FILE",
+    type=options.PATH,
+    help="Write them to an archive instead, for a PC with no Python.",
+)
+def command(directory: Path | None, dsview: bool, own: tuple[str, ...], remove: bool, archive: Path | None) -> None:
     """Install the decoders for PulseView and sigrok-cli, by default in your own decoder directory, or for DSView."""
+    if archive is not None:
+        if directory or dsview or remove:
+            raise UsageError("--zip writes one archive for every host. Leave out DIR, --dsview and --remove.")
+        _pack(archive, own)
+        return
     folder = directory or folders.sigrok_folder()
     if dsview or folders.is_dsviews(folder):
         dsview, folder = True, folders.dsview_folder(directory)
@@ -28,8 +47,28 @@ def command(directory: Path | None, dsview: bool, own: tuple[str, ...], remove: 
         removed = installer.remove(folder)
         terminal.write_lines([f"Removed {', '.join(removed)} from {place}" if removed else f"None were in {place}"])
         return
-    installed = installer.install(folder, [*all_chips(), *map(find_chip, own)])
+    installed = installer.install(folder, _chips(own))
     terminal.write_lines([f"Installed {', '.join(installed)} in {place}", *_advice(folder, dsview)])
+
+
+def _chips(own: tuple[str, ...]) -> list[Chip]:
+    return [*all_chips(), *map(find_chip, own)]
+
+
+def _pack(archive: Path, own: tuple[str, ...]) -> None:
+    if archive != STANDARD_OUTPUT and archive.suffix.lower() != ".zip" and archive.is_file():
+        raise UsageError(f"{archive}: that file would be lost. Choose a name that ends in .zip.")
+    with writing(archive) as file:
+        packed = installer.pack(file, _chips(own))
+    if archive != STANDARD_OUTPUT:
+        terminal.write_lines(
+            [
+                f"Packed {', '.join(packed)} in {printable(str(archive))}",
+                "Next, unpack its folders straight into the decoder directory, and restart PulseView:",
+                r"  Windows: %LOCALAPPDATA%\libsigrokdecode\decoders",
+                "  Linux and macOS: ~/.local/share/libsigrokdecode/decoders",
+            ]
+        )
 
 
 def _advice(folder: Path, dsview: bool) -> list[str]:

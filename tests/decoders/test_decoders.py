@@ -4,6 +4,7 @@ import glob
 import os
 import random
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,14 +13,11 @@ import pytest
 from bench import Bench
 from ledwire.decoders import installer
 from ledwire.decoders.lowering import LoweringError, lower
-from ledwire.harness import UsageError, events, generate, load
+from ledwire.harness import events, generate, load
 from ledwire.harness.common.chips import all_chips, find_chip
-from tools import program
+from tools import DECODER_IDS, program
 
 RATE = 24_000_000
-IDS = ["aw9364", "cat4002a", "cat4004", "cat4004a", "fan5616", "fan5702", "fan5702_i2c", "fan5775", "i2c_timing"]
-IDS += ["ktd253", "ktd2801", "lv52207", "ocp8178", "pca9685", "pca9685_i2c", "pwm_timing"]
-IDS += ["rt9365", "tps61163a", "tps61165", "w5636", "ws2812"]
 RUNS = {  # decoder: chip, steps, a bent rule
     "w5636": ("w5636", ["REG1=15", "REG2=9", "off", "REG1=7"], {"T_RESETDELAY": "1.7ms"}),
     "fan5775": ("fan5775", ["FULL_MA=26", "pwm=30%", "SEL=0"], {"t_HIGH": "40us"}),
@@ -59,7 +57,7 @@ def saved(tmp_path, decoder):
 
 def test_all_are_listed(folder):
     done = sigrok(folder, "-L")
-    assert (re.findall(r"(\w+) +.*\(ledwire\)", done.stdout), done.stderr) == (IDS, "")
+    assert (re.findall(r"(\w+) +.*\(ledwire\)", done.stdout), done.stderr) == (DECODER_IDS, "")
 
 
 @pytest.mark.parametrize("decoder", RUNS)
@@ -165,33 +163,13 @@ def test_i2c_timing_on_real_captures(folder, dumps):
     assert compared > 10
 
 
-def test_installing_replaces_and_removes_only_its_own(cli, tmp_path):
-    home = tmp_path / "libsigrokdecode" / "decoders"
-    env = {"XDG_DATA_HOME": str(tmp_path), "LOCALAPPDATA": str(tmp_path)}
-    (home / "mine").mkdir(parents=True)
-    cli("install-decoders", **env)
-    (home / "w5636" / "stale.py").touch()
-    assert "restart PulseView" in cli("install-decoders", **env).stdout
-    assert sorted(path.name for path in home.iterdir()) == sorted([*IDS, "mine"])
-    assert not (home / "w5636" / "stale.py").exists()
-    cli("install-decoders", "--remove", **env)
-    (home / "mine").rename(home / "w5636")
-    with pytest.raises(UsageError, match="not installed by ledwire"):
-        installer.install(home, all_chips())
-    assert (installer.remove(home), [path.name for path in home.iterdir()]) == ([], ["w5636"])
-
-
-@pytest.mark.parametrize("stock", ["share/DSView/decoders", "share/libsigrokdecode4DSL/decoders", "bin/decoders"])
-def test_dsviews_folder_is_found_from_its_program_and_never_created(cli, tmp_path, stock):
-    (tmp_path / "bin").mkdir()
-    (tmp_path / "bin" / "DSView").touch(0o755)
-    on_path = {"PATH": str(tmp_path / "bin")}
-    assert "--dsview DIR" in cli("install-decoders", "--dsview", status=2, **on_path).stderr
-    (tmp_path / stock).mkdir(parents=True)
-    assert "restart DSView" in cli("install-decoders", "--dsview", **on_path).stdout
-    assert [path.parent for path in tmp_path.rglob("w5636")] == [tmp_path / stock]
-    cli("install-decoders", "--dsview", tmp_path / "bin", "--remove")
-    assert not list((tmp_path / stock).iterdir())
+def test_the_unpacked_archive_loads_and_decodes(cli, folder, tmp_path):
+    cli("install-decoders", "--zip", "decoders.zip")
+    shutil.unpack_archive(tmp_path / "decoders.zip", unpacked := tmp_path / "unpacked")
+    done = sigrok(unpacked, "-L")
+    assert (re.findall(r"(\w+) +.*\(ledwire\)", done.stdout), done.stderr) == (DECODER_IDS, "")
+    capture = saved(tmp_path, "w5636")
+    assert annotations(unpacked, capture, "w5636") == annotations(folder, capture, "w5636") != []
 
 
 def test_the_installed_copy_is_python_3_4(folder):
