@@ -4,7 +4,9 @@ BIN := $(VENV)/bin
 EXAMPLE := traces/examples/w5636_late_data.vcd
 SOURCES := ledwire.emulators ledwire.traces ledwire.harness ledwire.decoders ledwire.cli
 
-.PHONY: demo test lint bench docs
+DIST := dist
+
+.PHONY: demo test test-windows lint bench docs dist
 
 # A timer interrupt in the recorded firmware delays a command's data, which turns the backlight off.
 demo: $(VENV)/.demo
@@ -13,6 +15,9 @@ demo: $(VENV)/.demo
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest -n auto
+
+test-windows:
+	PYTHON=$(PYTHON) tests/windows/run -q -n auto tests/cli tests/harness tests/traces
 
 # mypy needs a folder called ledwire to see the packages under their installed names.
 lint: $(VENV)/.dev
@@ -30,6 +35,12 @@ bench:
 
 docs: $(VENV)/.demo
 	$(BIN)/python docs/update_tables.py
+
+dist: $(VENV)/.demo
+	rm -f $(DIST)/ledwire-*
+	$(BIN)/pip install --quiet build
+	$(BIN)/python -m build --quiet --outdir $(DIST)
+	$(BIN)/ledwire install-decoders --zip $(DIST)/ledwire-decoders-$$($(BIN)/ledwire --version | cut -d ' ' -f 2).zip
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
