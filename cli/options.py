@@ -1,6 +1,7 @@
 """Options that several commands share, and their way into the API's."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import click
@@ -9,9 +10,9 @@ from ..harness import Options, UsageError
 from . import paths
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
-PATH = paths.TypedPath()
-capture = click.argument("capture", type=PATH, callback=paths.one_capture)
-captures = click.argument("captures", nargs=-1, required=True, type=PATH, callback=paths.all_captures)
+PATH = paths.TypedPath(path_type=Path, readable=False)
+capture = click.argument("capture", type=paths.PATTERN, callback=paths.one_capture)
+captures = click.argument("captures", nargs=-1, required=True, type=paths.PATTERN, callback=paths.all_captures)
 
 
 def _together(*decorators: Callable[[Any], Any]) -> Callable[[_Command], _Command]:

@@ -2,44 +2,51 @@
 
 import glob
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 import click
 
 from ..harness import UsageError
+from ..harness.frontend import is_record
+from .views import terminal
 
 _SHELL_EXPANDS = os.name != "nt"
+_HOME_OR_VARIABLE = re.compile(r"^~(?=[\\/]|$)|%[^%]+%|\$\w+|\$\{\w+\}")
 
 
 def in_full(typed: str) -> str:
     """With ~ and %VARIABLES% filled in, unless there is a file of just that name."""
-    return typed if _SHELL_EXPANDS or os.path.lexists(typed) else os.path.expandvars(os.path.expanduser(typed))
+    if _SHELL_EXPANDS or os.path.lexists(typed):
+        return typed
+    return _HOME_OR_VARIABLE.sub(lambda found: os.path.expandvars(os.path.expanduser(found[0])), typed)
 
 
-def matches(typed: Path) -> list[Path]:
+def matches(typed: str) -> list[Path]:
     """A pattern that matches nothing stays as it is, for the reader to say so."""
     if _SHELL_EXPANDS or os.path.lexists(typed):
-        return [typed]
-    with_plain_brackets = str(typed).replace("[", "[[]")  # they are legal in a name, unlike * and ?
-    found = glob.glob(with_plain_brackets, recursive=True) or glob.glob(str(typed), recursive=True)
-    return sorted(map(Path, found)) or [typed]
+        return [Path(typed)]
+    found = glob.glob(typed.replace("[", "[[]"), recursive=True)  # brackets are legal in a name, unlike * and ?
+    if not found and (found := glob.glob(typed, recursive=True)):
+        terminal.note(f"note: there is no {typed}, so its brackets are taken as a pattern, which matches {found[0]}.")
+    return sorted(map(Path, found or [typed]))
 
 
-def all_captures(context: click.Context, parameter: click.Parameter, typed: tuple[Path, ...]) -> tuple[Path, ...]:
+def all_captures(context: click.Context, parameter: click.Parameter, typed: tuple[str, ...]) -> tuple[Path, ...]:
     return tuple(path for pattern in typed for path in matches(pattern))
 
 
-def one_capture(context: click.Context, parameter: click.Parameter, typed: Path) -> Path:
-    first, *others = matches(typed)
+def one_capture(context: click.Context, parameter: click.Parameter, typed: str) -> Path:
+    first, *others = sorted(matches(typed), key=is_record)
     if others:
         raise UsageError(f"{typed}: {1 + len(others)} files match it, and one is needed here. Name one, like {first}.")
     return first
 
 
 class TypedPath(click.Path):
-    def __init__(self) -> None:
-        super().__init__(path_type=Path, readable=False)
-
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         return super().convert(in_full(os.fspath(value)), param, ctx)
+
+
+PATTERN = TypedPath(readable=False)  # stays text, since a Path would drop the last separator of runs\*\.

@@ -6,13 +6,15 @@ from typing import Any
 
 import click
 
-from ...harness.frontend import compare
+from ...harness.frontend import compare, printable
 from .. import options, paths
 from ..views import diff_text, terminal
 
 
 @click.command("diff")
-@click.argument("captures", metavar="GOOD BAD", nargs=-1, required=True, type=options.PATH, callback=paths.all_captures)
+@click.argument(
+    "captures", metavar="GOOD BAD", nargs=-1, required=True, type=paths.PATTERN, callback=paths.all_captures
+)
 @options.emulating
 @options.ranging
 @options.ignoring
@@ -23,7 +25,8 @@ def command(captures: tuple[Path, ...], chip: str | None, no_record: bool, **giv
     Both are read with the options given here and those of GOOD's record.
     """
     if len(captures) != 2:
-        raise click.UsageError(f"Name two captures, GOOD and then BAD, not {len(captures)}.")
+        absent = [f" No file matches {printable(str(path))}." for path in captures if not path.exists()]
+        raise click.UsageError(f"Name two captures, GOOD and then BAD, not {len(captures)}.{''.join(absent)}")
     good, bad = captures
     comparison = compare(good, bad, chip, options.api_options(given), not no_record)
     terminal.write_lines(diff_text.in_full(comparison))

@@ -27,7 +27,7 @@ def as_on_disk(path: Path) -> Path:
         names = os.listdir(path.parent)
     except OSError:
         return path
-    if path.name in names or not path.exists():
+    if path.name in (*names, "..") or not path.exists():
         return path
     # Only the real path tells what a short name like CAPTUR~1.VCD stands for.
     spellings = (folded(path.name), folded(os.path.basename(os.path.realpath(path))))

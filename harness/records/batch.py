@@ -17,7 +17,7 @@ from ..replay.observer import Observer
 from ..result.result import Result
 from .file import read_record
 from .job import Job
-from .places import SUFFIX, find_records, for_chip, is_record, usual_names
+from .places import find_records, for_chip, is_named_after, is_record
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -113,8 +113,7 @@ def _captures_of(record: Path, entries: list[Path]) -> list[Path]:
     try:
         return [read_record(record).capture]
     except UsageError:
-        name = record.name[: -len(SUFFIX)]
-        return [entry for entry in entries if entry.parent == record.parent and name in usual_names(entry)]
+        return [entry for entry in entries if entry.parent == record.parent and is_named_after(record, entry)]
 
 
 def _is_capture(path: Path) -> bool:

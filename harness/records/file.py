@@ -146,11 +146,12 @@ def _beside(record: Path, relative: str) -> Path:
 
 def _relative(path: Path, record: Record) -> str:
     """As the disk spells it, so that the record also works on a disk that minds the case."""
-    path = as_on_disk(path)
     try:
-        return Path(os.path.relpath(path, record.path.parent)).as_posix()
+        parts = Path(os.path.relpath(path, record.path.parent)).parts
     except ValueError:  # it is on another drive
         return path.absolute().as_posix()
+    steps = [record.path.parent.joinpath(*parts[: depth + 1]) for depth in range(len(parts))]
+    return "/".join(as_on_disk(step).name for step in steps) or "."
 
 
 def _update_lines(array: Any, lines: list[str]) -> None:

@@ -1,6 +1,7 @@
 """Where a capture's records lie: NAME.ledwire.toml beside it, and NAME.CHIP.ledwire.toml for each further chip."""
 
 import os
+import re
 from pathlib import Path
 
 from ...emulators.core.errors import UsageError
@@ -17,7 +18,11 @@ def is_record(path: Path) -> bool:
 
 def usual_names(capture: Path) -> tuple[str, str]:
     """Of a first record, without the suffix: the stem, or the whole name where another capture has taken that."""
-    return Path(capture.name.removesuffix(".gz")).stem, capture.name
+    return Path(re.sub(r"(?i)\.gz$", "", capture.name)).stem, capture.name
+
+
+def is_named_after(record: Path, capture: Path) -> bool:
+    return any(_is_named(record, key) for key in usual_names(capture))
 
 
 def find_records(capture: Path) -> list[Record]:
@@ -30,11 +35,10 @@ def find_records(capture: Path) -> list[Record]:
     except OSError:
         return []
     records = [path for path in beside if is_record(path) and path.is_file() and _begins_with(path, stem)]
-    usual = [path for key in (name, stem) for path in records if _key(path) == folded(key)]
+    usual = [path for key in (name, stem) for path in records if _is_named(path, key)]
     first = next((record for record in map(read_record, usual) if _is_for(record, capture)), None)
     others = [path for path in beside if not is_record(path) and path.name != name and _begins_with(path, stem)]
-    taken = {folded(key) for path in others for key in usual_names(path)}
-    further = [read_record(path) for path in records if path not in usual and _key(path) not in taken]
+    further = [read_record(path) for path in records if path not in usual and not _is_anothers(path, others)]
     further = [record for record in further if is_same_file(record.capture, capture)]
     return [record._replace(capture=capture) for record in (first, *further) if record]
 
@@ -63,8 +67,18 @@ def _begins_with(path: Path, start: str) -> bool:
     return path.name.startswith(start) or is_same_file(path, path.with_name(start + rest))
 
 
-def _key(record: Path) -> str:
-    return folded(record.name[: -len(SUFFIX)])
+def _is_named(record: Path, key: str) -> bool:
+    return folded(record.name) == folded(key + SUFFIX) and _begins_with(record, key)
+
+
+def _is_anothers(record: Path, others: list[Path]) -> bool:
+    """bus.i2c.ledwire.toml is named after bus.i2c.csv, unless it is the i2c record of another capture, like bus.vcd."""
+    if not any(is_named_after(record, other) for other in others):
+        return False
+    try:
+        return not folded(record.name).endswith(f".{read_record(record).chip}{SUFFIX}")
+    except UsageError:
+        return True
 
 
 def _is_for(record: Record, capture: Path) -> bool:

@@ -1,5 +1,6 @@
 """Paths on each system: the case of a name, wildcards and devices. `make test-windows` runs these under wine."""
 
+import gzip
 import json
 import os
 import tomllib
@@ -68,6 +69,30 @@ def test_where_case_counts_two_captures_have_two_records(cli, ignores_case, tmp_
     assert "2 captures: 2 passed" in cli("check", ".").stdout
 
 
+def test_a_gzipped_capture_keeps_its_record_in_any_case(cli, recorded, tmp_path):
+    save(tmp_path / "Boot.vcd", 14)
+    (tmp_path / "BOOT.VCD.GZ").write_bytes(gzip.compress((tmp_path / "Boot.vcd").read_bytes()))
+    (tmp_path / "Boot.vcd").unlink()
+    assert "+write REG1=14" in cli("check", "boot.vcd.gz", "--chip", "w5636", status=1).stdout
+
+
+def test_a_record_spells_folders_as_the_disk_does(cli, recorded, tmp_path):
+    (tmp_path / "Chips").mkdir()
+    (tmp_path / "Chips" / "My.toml").write_text(cli("chips", "aw9364", "--format", "toml").stdout, "utf-8")
+    generate("aw9364", ["STEP=3"]).save(tmp_path / "a.vcd")
+    cli("record", "a.vcd", "--chip", "chips/my.toml")
+    assert tomllib.loads((tmp_path / "a.ledwire.toml").read_text())["chip"] == "Chips/My.toml"
+
+
+@pytest.mark.parametrize("export", ["bus.i2c.csv", "bus.I2C.csv"])
+def test_an_export_does_not_hide_a_second_chips_record(cli, tmp_path, export):
+    generate("fan5702", ["GENERAL=1"]).save(tmp_path / "bus.vcd")
+    for chip in ("fan5702", "i2c"):
+        cli("record", "bus.vcd", "--chip", chip)
+    (tmp_path / export).touch()
+    assert "2 captures: 2 passed" in cli("check", "bus.vcd").stdout
+
+
 def test_a_name_with_brackets_is_that_file(cli, tmp_path):
     save(tmp_path / "cap[1].vcd")
     save(tmp_path / "cap1.vcd", 3)
@@ -85,10 +110,27 @@ def test_patterns_are_expanded_for_captures_only(cli, tmp_path):
     assert "2 files match it" in cli("info", "cap?.vcd", status=2).stderr
     cli("generate", "--chip", "w5636", "REG1=1", "-o", "cap[2].vcd")
     assert "cap[2].vcd" in names(tmp_path)
+    assert "which matches cap1.vcd" in cli("info", "ca[p]1.vcd").stderr
+
+
+@on_windows
+def test_a_pattern_that_ends_in_a_separator_takes_only_folders(cli, tmp_path):
+    (tmp_path / "run").mkdir()
+    save(tmp_path / "run" / "a.vcd")
+    (tmp_path / "notes.txt").write_text("not a capture")
+    assert checked(cli, "*\\") == ["run\\a.vcd"]
+
+
+@on_windows
+def test_only_the_home_folder_and_variables_are_filled_in(cli, tmp_path):
+    for name in ("~\\home.vcd", "%BOARD%.vcd", "~tmp.vcd", "a$$b.vcd", "50%%.vcd"):
+        cli("generate", "--chip", "w5636", "REG1=1", "-o", name, USERPROFILE=str(tmp_path), BOARD="rev2")
+    assert names(tmp_path) == ["50%%.vcd", "a$$b.vcd", "home.vcd", "rev2.vcd", "~tmp.vcd"]
 
 
 def test_a_pattern_that_matches_nothing_is_named(cli):
     assert "none*.vcd: no file matches this pattern" in cli("check", "none*.vcd", status=2).stderr
+    assert "No file matches none*.vcd" in cli("diff", "none*.vcd", status=2).stderr
 
 
 def test_output_to_the_null_device(cli, tmp_path):
