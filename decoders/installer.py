@@ -6,13 +6,15 @@ import stat
 import time
 import zipfile
 from collections.abc import Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from ..emulators.core.errors import UsageError
 from ..emulators.core.facts import Chip
 from .bundle import MARKER, Bundle, bundle_of
+
+_SCRATCH = ".ledwire-"
 
 
 def install(directory: Path, chips: Iterable[Chip]) -> list[str]:
@@ -21,7 +23,7 @@ def install(directory: Path, chips: Iterable[Chip]) -> list[str]:
         if os.path.lexists(target) and not _is_ours(target):
             raise UsageError(f"{target} was not installed by ledwire, so nothing was changed. Move it away first.")
     # Not `tempfile`: on Windows it retries a refused folder without end, and lets only the owner read what it makes.
-    scratch = directory / f".ledwire-{os.urandom(4).hex()}"
+    scratch = directory / f"{_SCRATCH}{os.urandom(4).hex()}"
     try:
         scratch.mkdir(parents=True)
         _write_folders(scratch, bundle)
@@ -30,7 +32,7 @@ def install(directory: Path, chips: Iterable[Chip]) -> list[str]:
         remedy = "Name a folder that you can write, or run this as its owner or an administrator."
         raise UsageError(f"{directory}: cannot install there ({error.strerror}). {remedy}") from None
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        _remove_scratch(directory)
     return list(bundle)
 
 
@@ -52,7 +54,15 @@ def remove(directory: Path) -> list[str]:
     ours = sorted(folder.name for folder in directory.glob("*") if _is_ours(folder))
     for name in ours:
         shutil.rmtree(directory / name)
+    _remove_scratch(directory)
     return ours
+
+
+def _remove_scratch(directory: Path) -> None:
+    """Also what a killed install has left, which sigrok would try to load."""
+    with suppress(OSError):
+        for scratch in directory.glob(_SCRATCH + "?" * 8):
+            shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _is_ours(folder: Path) -> bool:

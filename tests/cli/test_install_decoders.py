@@ -21,6 +21,7 @@ def test_installing_replaces_and_removes_only_its_own(cli, tmp_path):
     (home / "mine").mkdir(parents=True)
     cli("install-decoders", **env)
     (home / "w5636" / "stale.py").touch()
+    (home / ".ledwire-0123abcd" / "w5636.old").mkdir(parents=True)  # as a killed install leaves it
     assert "restart PulseView" in cli("install-decoders", **env).stdout
     assert names(home) == sorted([*DECODER_IDS, "mine"])
     assert not (home / "w5636" / "stale.py").exists()
