@@ -27,10 +27,16 @@ def matches(typed: str) -> list[Path]:
     """A pattern that matches nothing stays as it is, for the reader to say so."""
     if _SHELL_EXPANDS or os.path.lexists(typed):
         return [Path(typed)]
-    found = glob.glob(typed.replace("[", "[[]"), recursive=True)  # brackets are legal in a name, unlike * and ?
-    if not found and (found := glob.glob(typed, recursive=True)):
-        terminal.note(f"note: there is no {typed}, so its brackets are taken as a pattern, which matches {found[0]}.")
+    with_plain_brackets = typed.replace("[", "[[]")  # they are legal in a name, unlike * and ?
+    found = glob.glob(with_plain_brackets, recursive=True) or _with_brackets_as_a_pattern(typed)
     return sorted(map(Path, found or [typed]))
+
+
+def _with_brackets_as_a_pattern(typed: str) -> list[str]:
+    found = glob.glob(typed, recursive=True)
+    if found:
+        terminal.note(f"note: there is no {typed}, so its brackets are taken as a pattern, which matches {found[0]}.")
+    return found
 
 
 def all_captures(context: click.Context, parameter: click.Parameter, typed: tuple[str, ...]) -> tuple[Path, ...]:
@@ -38,7 +44,7 @@ def all_captures(context: click.Context, parameter: click.Parameter, typed: tupl
 
 
 def one_capture(context: click.Context, parameter: click.Parameter, typed: str) -> Path:
-    first, *others = sorted(matches(typed), key=is_record)
+    first, *others = sorted(matches(typed), key=is_record)  # so that the message suggests a capture
     if others:
         raise UsageError(f"{typed}: {1 + len(others)} files match it, and one is needed here. Name one, like {first}.")
     return first

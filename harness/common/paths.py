@@ -23,11 +23,13 @@ def is_same_file(one: Path, other: Path) -> bool:
 
 def as_on_disk(path: Path) -> Path:
     """With its last name spelt as its folder lists it."""
+    if path.name == "..":
+        return path
     try:
         names = os.listdir(path.parent)
     except OSError:
         return path
-    if path.name in (*names, "..") or not path.exists():
+    if path.name in names or not path.exists():
         return path
     # Only the real path tells what a short name like CAPTUR~1.VCD stands for.
     spellings = (folded(path.name), folded(os.path.basename(os.path.realpath(path))))
