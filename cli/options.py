@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import click
 
 from ..harness import Options, UsageError
+from ..harness.frontend import two_channels
 from . import paths
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
@@ -47,11 +48,14 @@ reading = _together(
 emulating = _together(
     click.option(
         "--chip",
-        metavar="CHIP",
+        metavar="[NAME=]CHIP[@WHERE]",
         type=paths.in_full,
-        help="See `ledwire chips`, or FILE.toml. Default: the one that explains the traffic.",
+        multiple=True,
+        help="One of `ledwire chips`, or FILE.toml; WHERE is its I2C address or its channel, like ws2812@D4. "
+        "Repeatable. Default: every chip that the traffic shows.",
     ),
-    _many("--pin", "pins", "PIN=CHANNEL", "A pin's channel, like EN=D0 or EN=PORTB[2], or high or low."),
+    click.option("--board", metavar="FILE", type=PATH, help="A TOML file with a [chips.NAME] table for each chip."),
+    _many("--pin", "pins", "PIN=CHANNEL", "A pin's channel, like EN=D0 or roof.DIN=PORTB[2], or high or low."),
     _many("--invert", "invert", "PIN", "The probe sees this pin inverted, or sees its output enable."),
     settings,
     click.option(
@@ -111,12 +115,21 @@ def settings_of(texts: Sequence[str]) -> dict[str, str | list[str]]:
     return {name: values[0] if len(values) == 1 else values for name, values in grouped.items()}
 
 
+def _pins_of(texts: Sequence[str]) -> dict[str, str]:
+    pins: dict[str, str] = {}
+    for pin, channel in pairs("--pin", texts):
+        if pins.setdefault(pin, channel) != channel:
+            raise two_channels(pin, pins[pin], channel)
+    return pins
+
+
 def api_options(given: dict[str, Any]) -> Options:
     """Only what the user typed, so that a record can supply the rest."""
     options = {name: value for name, value in given.items() if value not in (None, False, ())}
-    for name, flag in (("pins", "--pin"), ("presets", "--preset")):
-        if name in options:
-            options[name] = dict(pairs(flag, options[name]))
+    if "pins" in options:
+        options["pins"] = _pins_of(options["pins"])
+    if "presets" in options:
+        options["presets"] = dict(pairs("--preset", options["presets"]))
     if "settings" in options:
         options["settings"] = settings_of(options["settings"])
     return cast(Options, options)

@@ -16,11 +16,11 @@ if TYPE_CHECKING:
     from .live.cocotb_chip import CocotbChip
     from .live.emulator import Emulator
     from .records.batch import Unusable, check_all
-    from .records.job import record
+    from .records.recording import record
     from .replay.state import State
     from .result.result import Result
     from .result.rules import RuleSummary
-    from .run.session import check, events, state_at
+    from .run.api import board_events, check, events, state_at
     from .stimulus.generate import generate
 
 __all__ = [
@@ -36,6 +36,7 @@ __all__ = [
     "State",
     "Unusable",
     "UsageError",
+    "board_events",
     "check",
     "check_all",
     "events",

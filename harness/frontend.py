@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ..emulators.core.errors import nearest, pick
     from ..emulators.core.events import Pixels, Registers, Strip, Write, repeat_key
     from ..emulators.core.facts import ANALOG, FREQUENCY, SEVERITIES, TIME, UNDECIDED, WARNING, Chip
-    from ..emulators.core.outputs import PICTURE, PLOT, TABLE, Outputs, listed_kinds, without_implied
+    from ..emulators.core.outputs import PICTURE, PLOT, TABLE, Output, Outputs, listed_kinds, without_implied
     from ..emulators.core.units import (
         MS,
         SECOND,
@@ -28,22 +28,26 @@ if TYPE_CHECKING:
     from .common.chips import all_chips, description_text, evidence_sentence, find_chip
     from .common.files import replacing
     from .common.options import setup_of
+    from .common.routing import two_channels
     from .common.text import printable, printable_lines, shell_word
-    from .records.batch import check_one, expand
+    from .records.batch import check_one, expand, names_chips
     from .records.behaviour import is_finding
-    from .records.comparison import Comparison, Move, Side, compare
+    from .records.comparison import BoardComparison, Comparison, Move, Side, compare
     from .records.job import Job
     from .records.places import is_record
     from .replay.assumptions import Weight
-    from .replay.observer import Latest, Observer, Progress
+    from .replay.connections import Wiring
+    from .replay.observer import Observer, Progress
     from .replay.replay import Replay
     from .replay.scope_probe import HIGH_SHARE, LOW_SHARE, Picture
     from .replay.sketch import Sketch
-    from .result import summary
+    from .result import board, summary
     from .result.as_json import SCHEMA, event_json, seconds
     from .result.data import details
-    from .result.summary import ACCEPTED, failure_lines, finding_line, finding_style, headline, tally
+    from .result.summary import ACCEPTED, finding_line, finding_style
+    from .run.listing import Listing, in_order
     from .run.overview import Overview, overview
+    from .run.selection import asked_for
 else:
 
     def __getattr__(name: str) -> object:

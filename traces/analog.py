@@ -221,16 +221,21 @@ def _two_levels(volts: NDArray[np.float64], weights: Times) -> tuple[float, floa
 
 
 def logic_blocks(
-    trace: Trace, channels: Sequence[Channel], chosen: dict[Channel, Comparator], tap: Tap | None = None
+    blocks: Iterator[Block], channels: Sequence[Channel], chosen: dict[Channel, Comparator], tap: Tap | None = None
 ) -> Iterator[Block]:
-    for count, block in enumerate(trace.blocks(channels)):
-        if chosen:
-            series = [chosen[c].logic(one, count == 0) if c.analog else one for c, one in zip(channels, block.series)]
-            for channel, volts, logic in zip(channels, block.series, series):
-                if tap and len(volts.times):
-                    tap(channel, volts, logic)
-            block = block._replace(series=series)
-        yield block
+    for count, block in enumerate(blocks):
+        logic = as_logic(block, channels, chosen, is_first=count == 0)
+        for channel, volts, states in zip(channels, block.series, logic.series):
+            if tap and chosen and len(volts.times):
+                tap(channel, volts, states)
+        yield logic
+
+
+def as_logic(block: Block, channels: Sequence[Channel], chosen: dict[Channel, Comparator], is_first: bool) -> Block:
+    if not chosen:
+        return block
+    series = [chosen[c].logic(one, is_first) if c.analog else one for c, one in zip(channels, block.series)]
+    return block._replace(series=series)
 
 
 def steps(trace: Trace, channel: Channel, step_v: float) -> Iterator[tuple[int, float]]:

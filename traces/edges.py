@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .analog import Comparator, Tap, comparators, logic_blocks
 from .model import FLOATING, NOT_RECORDED, NOTHING, UNKNOWN, Block, Channel, Series, Times, Trace, joined, split
 from .model import without_repeats as changes_of
+from .shared_read import SharedRead
 
 MOST_PINS = 32
 
@@ -49,9 +50,8 @@ class EdgeStream:
         threshold_v: float | None = None,
         deglitch_ps: int = 0,
         tap: Callable[[dict[Channel, Comparator]], Tap] | None = None,
-        source: Callable[[Sequence[Channel]], Iterator[Block] | None] | None = None,
+        shared: SharedRead | None = None,
     ) -> None:
-        """`source` may supply the blocks, from a pass that is under way."""
         if len(wires) > MOST_PINS:
             raise ValueError(f"a chip can have {MOST_PINS} pins, not {len(wires)}")
         self.word: type[np.unsignedinteger[Any]] = np.uint8 if len(wires) <= 4 else np.uint64
@@ -67,13 +67,14 @@ class EdgeStream:
         self.first_unknown: dict[str, int] = {}
         self._undefined: list[Undefined] = []  # read, and not yet handed over
         self._is_undefined = [False] * len(self.channels)
-        shared = source(self.channels) if source else None
-        read = shared or logic_blocks(trace, self.channels, self.comparators, tap(self.comparators) if tap else None)
+        as_stored = (shared or trace).blocks(self.channels)
+        read = logic_blocks(as_stored, self.channels, self.comparators, tap(self.comparators) if tap else None)
         blocks = self._clean_blocks(read, notes_undefined=True)
         first = next(blocks)
         self._blocks = chain([first], blocks)
         self.start_ps = self.end_ps = first.start_ps
         self.open_ended = False
+        self.progress = 0.0
         self._states = self._first_levels(first)
         self.initial = sum(wire.level << bit for bit, wire in enumerate(wires) if wire.channel is None)
         self.initial += sum(state << bit for (bit, _, _), state in zip(self.captured, self._states))
@@ -90,6 +91,7 @@ class EdgeStream:
                 if not last_at_its_time.all():
                     times, words = times[last_at_its_time], words[last_at_its_time]
             self.end_ps, self.open_ended = block.end_ps, block.open_ended
+            self.progress = block.progress
             undefined, self._undefined = self._undefined, []
             yield Edges(times, words, block.end_ps, block.progress, undefined)
 
@@ -108,7 +110,7 @@ class EdgeStream:
     def _first_levels(self, first: Block) -> list[int]:
         """The first known level is no edge, however late it comes."""
         found: dict[int, int] = {}
-        for block in chain([first], self._clean_blocks(logic_blocks(self.trace, self.channels, self.comparators))):
+        for block in chain([first], self._read_again()):
             for index, series in enumerate(block.series):
                 if index not in found and len(known := series.values[series.values != NOT_RECORDED]):
                     found[index] = int(known[0])
@@ -116,6 +118,9 @@ class EdgeStream:
                 return [found[index] for index in range(len(found))]
         blank = next(channel for index, channel in enumerate(self.channels) if index not in found)
         raise self.trace.error(f"{blank.name} never has a level. Choose another channel, or tie the pin with --pin.")
+
+    def _read_again(self) -> Iterator[Block]:
+        yield from self._clean_blocks(logic_blocks(self.trace.blocks(self.channels), self.channels, self.comparators))
 
     def _clean_blocks(self, blocks: Iterator[Block], notes_undefined: bool = False) -> Iterator[Block]:
         """Each channel as changes between known levels, with too short pulses dropped."""

@@ -6,6 +6,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -91,6 +92,7 @@ class Trace:
 
     format = ""
     trims_gaps = True  # a gap at either end only says that a channel began late or stopped early
+    stores_channels_apart = False  # so reading one of them costs nothing of the others
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -117,6 +119,22 @@ class Trace:
     def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:
         """At least one block, for single bits and analog channels."""
         raise NotImplementedError
+
+    def scope_and_leaf(self, channel: Channel) -> tuple[str, str]:
+        """Only a simulator's formats have scopes. Elsewhere a dot is part of the name, as in P1.3."""
+        if self.format not in ("vcd", "fst"):
+            return "", channel.name
+        scope, _, leaf = channel.name.rpartition(".")
+        return scope, leaf
+
+    def depth_of(self, channel: Channel) -> int:
+        return channel.name.count(".") if self.format in ("vcd", "fst") else 0
+
+    @cached_property
+    def is_a_dump(self) -> bool:
+        """A simulator's dump of a design, with the insides of its modules. A list of pins has one scope."""
+        scopes = {self.scope_and_leaf(channel)[0] for channel in self.channels}
+        return self.sample_rate is None and len(scopes) > 1
 
     @property
     def resolution_ps(self) -> int:

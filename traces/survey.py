@@ -1,21 +1,25 @@
-"""One pass over every channel: its edges counted, and its beginning kept for a closer look."""
+"""One pass over every channel: its edges counted, its pulses summed up, and its beginning kept for a closer look."""
 
-from collections import Counter, deque
-from collections.abc import Callable, Iterator, Sequence
+import zlib
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from .analog import comparators, logic_blocks
+from .analog import as_logic, comparators
 from .memory import MemoryTrace
-from .model import HIGH, NOTHING, Block, Channel, Series, Signal, Trace, joined, reordered, split, without_repeats
+from .model import HIGH, NOTHING, Block, Channel, Series, Signal, Times, Trace, joined, split, without_repeats
+from .profile import Profile
+from .shared_read import SharedRead
 
 _WIDEST_VECTOR = 32
 _MOST_VECTOR_BITS = 1024
 _MOST_ANALOG = 64
-_KEPT_EACH = 4000
-_KEPT_AT_LEAST = 16
+_KEPT_EACH = 4000  # changes
 _KEPT_IN_ALL = 1 << 20
+# Once those are used up, a channel that starts late still keeps a few commands, until four times as many are.
+_KEPT_LATE = 600
+_KEPT_LATE_IN_ALL = 4 * _KEPT_IN_ALL
+_KEPT_AT_LEAST = 16
 _MOST_READ_AHEAD = 1 << 17  # values
 _VALUES_FOR_A_SERIES = 32  # the memory that an empty one takes
 
@@ -28,6 +32,10 @@ class Survey(NamedTuple):
     open_ended: bool
     beginnings: dict[Channel, tuple[Series, int]]  # the first changes, and the time up to which they are all
     assumptions: list[str]
+    is_whole: bool  # or else it is of the capture's beginning
+    cut: set[Channel]  # those with more changes than are kept
+    profiles: dict[Channel, Profile]  # of the channels that are cut, except those that the surveyor was spared
+    checksums: dict[Channel, int]  # of each channel's edges, in a simulator's dump
 
     def excerpt(self, channels: list[Channel]) -> MemoryTrace:
         """These channels, for as long as all of their changes were kept."""
@@ -47,98 +55,170 @@ class Survey(NamedTuple):
         return [totals.get(channel.signal) for channel in self.trace.channels]
 
 
+def edges_of(series: Series, level_before: int = -1) -> Times:
+    """The times at which it changes between high and low, whatever it was in between."""
+    times, states = series
+    if len(states) and states.max() > HIGH:
+        has_level = states <= HIGH
+        times, states = times[has_level], states[has_level]
+    if not len(states):
+        return times
+    changes = without_repeats(Series(times, states)).times
+    return changes if level_before == 1 - int(states[0]) else changes[1:]
+
+
+def profile_of(series: Series, resolution_ps: int) -> Profile:
+    levels = series.values[series.values <= HIGH]
+    profile = Profile(int(levels[0]) if len(levels) else 0, resolution_ps)
+    profile.add(edges_of(series))
+    profile.settle()
+    return profile
+
+
 class _Tally:
     """Of one channel."""
 
     def __init__(self) -> None:
         self.edges = 0
         self.level = -1
+        self.checksum = 0
         self.kept = NOTHING
         self.is_cut = False  # it has more changes than are kept
+        self.profile: Profile | None = None  # while it is not cut, `kept` can give one
+        self.is_spared = False  # so it needs none
 
-    def add(self, series: Series, spare: int) -> int:
-        """Returns how many more changes are kept."""
-        before, states = len(self.kept.times), series.values
-        if len(states) == 1 and before and not self.is_cut and states[0] == self.kept.values[-1]:
-            return 0
-        if not self.is_cut:
-            more = without_repeats(joined(self.kept, series))
-            room = max(min(_KEPT_EACH, before + spare), _KEPT_AT_LEAST)
-            self.kept = Series(more.times[:room].copy(), more.values[:room].copy())
-            self.is_cut = len(more.times) > room
-        if len(levels := states if states.max() <= HIGH else states[states <= HIGH]):
-            self.edges += int(np.count_nonzero(levels[1:] != levels[:-1])) + (self.level == 1 - int(levels[0]))
-            self.level = int(levels[-1])
-        return len(self.kept.times) - before
+    def count(self, series: Series, with_checksum: bool) -> None:
+        edges = edges_of(series, self.level)
+        self.edges += len(edges)
+        if self.level < 0:
+            levels = series.values[series.values <= HIGH]
+            self.level = int(levels[-1]) if len(levels) else -1
+        else:
+            self.level ^= len(edges) % 2
+        if with_checksum:
+            self.checksum = zlib.crc32(edges.tobytes(), self.checksum)
+        if self.profile:
+            self.profile.add(edges)
+
+    def keep(self, series: Series, room: int, resolution_ps: int) -> None:
+        so_far = without_repeats(joined(self.kept, series))
+        self.kept = Series(so_far.times[:room].copy(), so_far.values[:room].copy())
+        if len(so_far.times) > room:
+            self.is_cut = True
+        if self.is_cut and self.edges and not self.is_spared:
+            self.profile = profile_of(so_far, resolution_ps)
+
+    def is_news(self, series: Series) -> bool:
+        """Most blocks of most channels are empty, or only restate the level."""
+        if len(series.times) != 1 or self.is_cut or not len(self.kept.times):
+            return len(series.times) > 0
+        return bool(series.values[0] != self.kept.values[-1])
 
 
 class Surveyor:
-    """It can stop after the beginning, and share the rest of its pass with another reader."""
+    """It can stop after the `beginning`, and other readers can then join its `read`, before the `whole` is asked."""
 
-    def __init__(self, trace: Trace, threshold_v: float | None, channels: Sequence[Channel] | None = None) -> None:
+    def __init__(
+        self,
+        trace: Trace,
+        threshold_v: float | None,
+        channels: Sequence[Channel] | None = None,
+        *,
+        also_read: Sequence[Channel] = (),
+        kept_each: int = _KEPT_EACH,
+    ) -> None:
         self.trace = trace
-        self.channels = list(_countable(trace) if channels is None else channels)
+        self.channels = list(countable(trace) if channels is None else channels)
         self.comparators = comparators(trace, self.channels, threshold_v)
-        self.tallies = [_Tally() for _ in self.channels]
-        self.spare = _KEPT_IN_ALL
-        self.read_ahead: deque[Block] = deque()
-        self.blocks = map(self._count, logic_blocks(trace, self.channels, self.comparators))
+        self.tallies = {channel: _Tally() for channel in self.channels}
+        self.kept_each = kept_each
+        self.kept_in_all = 0
+        self.latest: Block | None = None
+        self.read = SharedRead(trace, [*self.channels, *also_read], self._count)
 
     def beginning(self) -> Survey:
         """Up to where two channels have shown enough."""
         values = 0
-        for block in self.blocks:
-            self.read_ahead.append(block)
+        while block := self.read.read_block():
             values += sum(len(series.times) + _VALUES_FOR_A_SERIES for series in block.series)
-            if values > _MOST_READ_AHEAD or sum(tally.is_cut for tally in self.tallies) > 1:
-                break
-        return self._so_far()
+            if values > _MOST_READ_AHEAD or sum(tally.is_cut for tally in self.tallies.values()) > 1:
+                return self._so_far(is_whole=False)
+        return self._so_far(is_whole=True)
 
-    def share(self, channels: Sequence[Channel]) -> Iterator[Block] | None:
-        """Once, after `beginning`: the blocks of some of its logic channels, from the start."""
-        surveyed = {channel.signal: channel for channel in self.channels if not channel.analog}
-        if not self.read_ahead or any(channel.signal not in surveyed for channel in channels):
-            return None
-        return reordered(self._from_the_start(), self.channels, [surveyed[channel.signal] for channel in channels])
+    def every_beginning(self) -> Survey:
+        """Up to where every channel has shown enough."""
+        self.read.close_to_newcomers()
+        while self.read.read_block():
+            if all(tally.is_cut for tally in self.tallies.values()):
+                return self._so_far(is_whole=False)
+        return self._so_far(is_whole=True)
+
+    def spare(self, channels: Iterable[Channel]) -> None:
+        """These channels need no profile, since an emulator follows them."""
+        signals = {channel.signal for channel in channels}
+        for channel, tally in self.tallies.items():
+            if channel.signal in signals:
+                tally.is_spared = True
+                tally.profile = None
 
     def whole(self, progress: Callable[[float], None] | None = None) -> Survey:
-        self.read_ahead.clear()
-        for block in self.blocks:
-            if progress:
-                progress(block.progress)
-        return self._so_far()
+        self.read.finish(progress)
+        return self._so_far(is_whole=True)
 
-    def _from_the_start(self) -> Iterator[Block]:
-        while self.read_ahead:
-            yield self.read_ahead.popleft()
-        yield from self.blocks
-
-    def _count(self, block: Block) -> Block:
-        for tally, series in zip(self.tallies, block.series):
-            if len(series.times):
-                self.spare -= tally.add(series, self.spare)
+    def _count(self, block: Block) -> None:
+        own = block._replace(series=block.series[: len(self.channels)])
+        logic = as_logic(own, self.channels, self.comparators, is_first=self.latest is None)
+        for tally, series in zip(self.tallies.values(), logic.series):
+            if tally.is_news(series):
+                tally.count(series, self.trace.is_a_dump)
+                self._keep(tally, series)
         self.latest = block._replace(series=[])
-        return block
 
-    def _so_far(self) -> Survey:
-        latest, tallies = self.latest, dict(zip(self.channels, self.tallies))
-        edges = {channel: tally.edges for channel, tally in tallies.items()}
+    def _keep(self, tally: _Tally, series: Series) -> None:
+        if tally.is_cut:
+            return
+        before = len(tally.kept.times)
+        least = _KEPT_LATE if self.kept_in_all < _KEPT_LATE_IN_ALL else _KEPT_AT_LEAST
+        room = min(self.kept_each, before + max(_KEPT_IN_ALL, 8 * self.kept_each) - self.kept_in_all)
+        tally.keep(series, max(room, least, before), self.trace.resolution_ps)
+        self.kept_in_all += len(tally.kept.times) - before
+
+    def _so_far(self, is_whole: bool) -> Survey:
+        latest, tallies = self.latest, self.tallies
+        assert latest is not None, "a trace gives at least one block"
+        profiles = {channel: tally.profile for channel, tally in tallies.items() if tally.profile}
+        for profile in profiles.values():
+            profile.settle()
         beginnings = {
             channel: (tally.kept, int(tally.kept.times[-1]) if tally.is_cut else latest.end_ps)
             for channel, tally in tallies.items()
         }
-        assumptions = [comparator.assumption for comparator in self.comparators.values()]
-        return Survey(self.trace, edges, latest.start_ps, latest.end_ps, latest.open_ended, beginnings, assumptions)
+        return Survey(
+            trace=self.trace,
+            edges={channel: tally.edges for channel, tally in tallies.items()},
+            start_ps=latest.start_ps,
+            end_ps=latest.end_ps,
+            open_ended=latest.open_ended,
+            beginnings=beginnings,
+            assumptions=[comparator.assumption for comparator in self.comparators.values()],
+            is_whole=is_whole,
+            cut={channel for channel, tally in tallies.items() if tally.is_cut},
+            profiles=profiles,
+            checksums={channel: tally.checksum for channel, tally in tallies.items()},
+        )
 
 
 def survey(trace: Trace, threshold_v: float | None, progress: Callable[[float], None] | None = None) -> Survey:
     return Surveyor(trace, threshold_v).whole(progress)
 
 
-def _countable(trace: Trace) -> list[Channel]:
+def countable(trace: Trace) -> list[Channel]:
+    """Each signal once, under the name that is highest in the hierarchy, and vectors as their bits."""
     distinct: dict[Signal, Channel] = {}
     for channel in trace.channels:
-        distinct.setdefault(channel.signal, channel)
+        known = distinct.setdefault(channel.signal, channel)
+        if trace.depth_of(channel) < trace.depth_of(known):
+            distinct[channel.signal] = channel
     channels: list[Channel] = []
     bits = analog = 0
     for channel in distinct.values():

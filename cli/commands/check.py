@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import click
 
 from ...harness import Options, Result, Unusable
-from ...harness.frontend import Observer, Progress, check_one, expand, find_chip, is_pipe, setup_of
+from ...harness.frontend import Progress, asked_for, check_one, expand, is_pipe, names_chips
 from .. import options
 from ..output import STANDARD_OUTPUT, refuse_to_overwrite, writing
 from ..views import check_text, terminal
@@ -31,7 +31,7 @@ _EXIT_STATUS = {"error": 2, "fail": 1, "empty": 1, "pass": 0}  # worst first
 @options.formats("json", "junit")
 def command(
     captures: tuple[Path, ...],
-    chip: str | None,
+    chip: tuple[str, ...],
     no_record: bool,
     jobs: int,
     junit: Path | None,
@@ -44,13 +44,12 @@ def command(
     CAPTURES are files, .ledwire.toml records, or folders of them. - is standard input.
     """
     chosen = options.api_options(given)
-    if chip is not None:  # say it once, not for every capture
-        setup_of(find_chip(chip), chosen)
+    asked_for(chip, chosen)  # a mistake in these is said once, and not for every capture
     if junit == STANDARD_OUTPUT:
         junit, output_format = None, "junit"
     elif junit is not None:
         refuse_to_overwrite(junit, list(captures), ".xml")
-    paths, passed_over = expand(list(captures), chip, chip is not None, not no_record)
+    paths, passed_over = expand(list(captures), chip, chosen, names_chips(chip, chosen), not no_record)
     for path in passed_over:
         terminal.note(f"note: {path} has no record, so it is not checked. Run `ledwire record` on it.")
     timed = _run(paths, partial(_timed_check, chip, chosen, not no_record), jobs)
@@ -82,7 +81,7 @@ def _run(paths: list[Path], check: Callable[..., Timed], jobs: int) -> list[Time
     with terminal.progress_bar(paths[0].name if len(paths) == 1 else f"{len(paths)} captures") as show:
         if jobs == 1 or len(paths) == 1 or any(map(is_pipe, paths)):  # another process cannot read our pipe
             for position, path in enumerate(paths):
-                found[position] = check(path, Progress(lambda share: show((len(found) + share) / len(paths))))
+                found[position] = check(path, lambda share: show((len(found) + share) / len(paths)))
         else:
             from ..workers import in_parallel
 
@@ -93,9 +92,11 @@ def _run(paths: list[Path], check: Callable[..., Timed], jobs: int) -> list[Time
     return [found[position] for position in sorted(found)]
 
 
-def _timed_check(chip: str | None, chosen: Options, use_record: bool, path: Path, *observers: Observer) -> Timed:
+def _timed_check(
+    chips: tuple[str, ...], chosen: Options, use_record: bool, path: Path, progress: Progress | None = None
+) -> Timed:
     began = time.perf_counter()
-    outcome = check_one(path, chip, chosen, use_record, *observers)
+    outcome = check_one(path, chips, chosen, use_record, progress)
     return outcome, time.perf_counter() - began
 
 

@@ -19,7 +19,7 @@ from ..views import diff_text, terminal
 @options.ranging
 @options.ignoring
 @options.no_record
-def command(captures: tuple[Path, ...], chip: str | None, no_record: bool, **given: Any) -> None:
+def command(captures: tuple[Path, ...], chip: tuple[str, ...], no_record: bool, **given: Any) -> None:
     """Show where two captures' behaviour first differs, and which margins moved. Exits 1 if it differs.
 
     Both are read with the options given here and those of GOOD's record.
@@ -31,6 +31,6 @@ def command(captures: tuple[Path, ...], chip: str | None, no_record: bool, **giv
     comparison = compare(good, bad, chip, options.api_options(given), not no_record)
     terminal.write_lines(diff_text.in_full(comparison))
     terminal.flush()
-    for side in (comparison.good, comparison.bad):
+    for side in (comparison.chips[0].good, comparison.chips[0].bad):
         terminal.note_cuts(side.result.capture, side.result.cuts)
-    sys.exit(1 if comparison.diff else 0)
+    sys.exit(1 if comparison.differs else 0)

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ...harness import CaptureError, Result, UsageError, record
-from ...harness.frontend import expand, finding_line, printable, shell_word
+from ...harness.frontend import board, expand, finding_line, printable, shell_word
 from .. import options
 from ..views import terminal
 
@@ -16,13 +16,13 @@ from ..views import terminal
 @options.captures
 @options.emulating
 @options.judging
-def command(captures: tuple[Path, ...], chip: str | None, **given: Any) -> None:
+def command(captures: tuple[Path, ...], chip: tuple[str, ...], **given: Any) -> None:
     """Keep each capture's behaviour in NAME.ledwire.toml, as a regression test for `check` and pytest.
 
     CAPTURES are files or folders of them.
     """
     chosen, status = options.api_options(given), 0
-    for capture in expand(list(captures), chip, every_capture=True)[0]:
+    for capture in expand(list(captures), chip, chosen, every_capture=True)[0]:
         try:
             _announce(record(capture, chip, **chosen))
         except (UsageError, CaptureError) as error:
@@ -32,14 +32,26 @@ def command(captures: tuple[Path, ...], chip: str | None, **given: Any) -> None:
 
 
 def _announce(result: Result) -> None:
-    terminal.write_lines([f"Recorded {printable(result.capture)} as {result.chip} in {printable(str(result.record))}"])
+    chips = list(result.chips.values())
+    for path in dict.fromkeys(chip.record for chip in chips):
+        kinds = ", ".join(board.title_of(chip) if result.others else chip.chip for chip in chips if chip.record == path)
+        terminal.write_lines([f"Recorded {printable(result.capture)} as {kinds} in {printable(str(path))}"])
     terminal.flush()
     terminal.note_cuts(result.capture, result.cuts)
-    if result.final.led_ma and set(result.final.led_ma.values()) == {None}:
-        terminal.note("note: the LED current is unknown at the end, so a change in it would not fail this record.")
-    if blamed := result.failing:
-        lines = "".join(f"\n  {finding_line(result, finding)}" for finding in blamed)
+    for line in board.unchecked_lines(result.unchecked):
+        terminal.note(f"note: {line}")
+    for chip in chips:
+        _warn_of(chip, prefix=f"{chip.name}." if result.others else "")
+
+
+def _warn_of(chip: Result, prefix: str) -> None:
+    """`prefix` goes before a rule, where the board has other chips."""
+    lead = f"note: {chip.name}: " if prefix else "note: "
+    if chip.final.led_ma and set(chip.final.led_ma.values()) == {None}:
+        terminal.note(f"{lead}the LED current is unknown at the end, so a change in it would not fail this record.")
+    if blamed := chip.failing:
+        lines = "".join(f"\n  {finding_line(chip, finding)}" for finding in blamed)
         rules = dict.fromkeys(finding.rule for finding in blamed if finding.rule != "expect")
-        flags = "".join(f" --allow {shell_word(rule)}" for rule in rules)
+        flags = "".join(f" --allow {shell_word(prefix + rule)}" for rule in rules)
         advice = f"To accept what is broken, record again with{flags}" if rules else "Give the right --expect."
-        terminal.note(f"note: `ledwire check` will fail on it. {advice}{lines}")
+        terminal.note(f"{lead}`ledwire check` will fail on it. {advice}{lines}")

@@ -3,9 +3,9 @@
 from collections import Counter
 
 from ...harness import Finding, Result, State, Unusable
-from ...harness.frontend import UNDECIDED, Weight, format_instant, format_time, plural, printable, summary
+from ...harness.frontend import UNDECIDED, Weight, board, format_instant, format_time, plural, printable, summary
 from . import rule_table
-from .terminal import COLOURS, styled, width, with_swatches, wrapped
+from .terminal import COLOURS, aligned, styled, width, with_swatches, wrapped
 from .waveform import draw
 
 _MOST_FLICKERS = 5
@@ -13,7 +13,76 @@ _LEAST_TEXT_COLUMNS = 56  # beside a finding's label; with less room the text go
 
 
 def in_full(result: Result, is_verbose: bool = False) -> list[str]:
-    lines = _opening(result)
+    if result.others:
+        return _of_a_board(result, is_verbose)
+    lines = [headline(result), *_doings(result), *_unchecked(result)]
+    lines += _prominent(summary.assumptions(result, Weight.SCOPE))
+    lines += _faint([", ".join([summary.wiring(result), *_capture_facts(result)]), *_guesses(result)])
+    lines += _particulars(result)
+    if result.verdict != "empty" or is_verbose:
+        lines += ["", *(rule_table.every_rule(result) if is_verbose else rule_table.margins(result))]
+    return lines + _assumptions(_assumed(result, is_verbose))
+
+
+def _of_a_board(result: Result, is_verbose: bool) -> list[str]:
+    """A line for each chip, and then each chip in turn. The margins are left to --verbose."""
+    chips = result.chips
+    lines = [headline(result), *_rows(result), *_unchecked(result)]
+    lines += _prominent(board.by_chip({name: summary.assumptions(chip, Weight.SCOPE) for name, chip in chips.items()}))
+    lines += _faint([", ".join(_capture_facts(result))])
+    for chip in chips.values():
+        lines += ["", f"{styled(board.title_of(chip), bold=True)}: {summary.tally(chip)}", *_doings(chip)]
+        lines += _faint([summary.wiring(chip), *_guesses(chip)])
+        lines += _particulars(chip)
+        if is_verbose:
+            lines += ["", *rule_table.every_rule(chip)]
+    lines += _assumptions(board.by_chip({name: _assumed(chip, is_verbose) for name, chip in chips.items()}))
+    return lines if is_verbose else [*lines, "", styled("--verbose adds each chip's margins.", dim=True)]
+
+
+def _rows(result: Result) -> list[str]:
+    rows = board.rows(result)
+    cells = aligned([(row.name, row.kind, row.gist, "|") for row in rows])
+    return [text[:-1] + styled(row.outcome, COLOURS.get(row.style)) for text, row in zip(cells, rows)]
+
+
+def _unchecked(result: Result) -> list[str]:
+    return [line for said in board.unchecked_lines(result.unchecked) for line in wrapped("  ", said, 4)]
+
+
+def _doings(result: Result) -> list[str]:
+    """What the LEDs do at the end, and the traffic."""
+    lines = _state(result, result.final) if result.verdict != "empty" else []
+    for said in summary.traffic_lines(result):
+        lines += ["  " + said] if said.startswith(" ") else wrapped("  ", said, 4)  # a command must stay one line
+    return lines
+
+
+def _prominent(texts: list[str]) -> list[str]:
+    return [styled(line, bold=True) for text in texts for line in wrapped("  ", text, 4)]
+
+
+def _faint(texts: list[str]) -> list[str]:
+    """The first stays on one line."""
+    lines = ["  " + texts[0], *(line for text in texts[1:] for line in wrapped("  ", text, 4))]
+    return [styled(line, dim=True) for line in lines]
+
+
+def _capture_facts(result: Result) -> list[str]:
+    start, end = result.span_ps
+    facts = [format_time(end - start, 4), summary.sampling(result)]
+    chips = result.chips.values()
+    if all(chip.record and not chip.diff for chip in chips):
+        facts.append("as recorded in " + " and ".join(dict.fromkeys(printable(str(chip.record)) for chip in chips)))
+    return facts
+
+
+def _guesses(result: Result) -> list[str]:
+    return [printable(said) for said in summary.assumptions(result, Weight.WIRING)]
+
+
+def _particulars(result: Result) -> list[str]:
+    lines = []
     drawn = set()
     for finding in summary.decided_findings(result):
         lines += ["", *finding_lines(result, finding)]
@@ -28,27 +97,16 @@ def in_full(result: Result, is_verbose: bool = False) -> list[str]:
     lines += section("Corners", _corners(result))
     for time, state in result.probes:
         lines += section(f"State at {format_instant(time)}", _state(result, state))
-    if result.verdict != "empty" or is_verbose:
-        lines += ["", *(rule_table.every_rule(result) if is_verbose else rule_table.margins(result))]
-    assumptions = summary.assumptions(result, Weight.DECISIVE, *[Weight.ROUTINE] * is_verbose)
-    return lines + section("Assumptions", [line for said in assumptions for line in _bullet(printable(said))])
+    return lines
 
 
-def _opening(result: Result) -> list[str]:
-    """The verdict, what the LEDs do at the end, the traffic, and what the capture was taken for."""
-    lines = [headline(result), *(_state(result, result.final) if result.verdict != "empty" else [])]
-    for said in summary.traffic_lines(result):
-        lines += ["  " + said] if said.startswith(" ") else wrapped("  ", said, 4)  # a command must stay one line
-    for said in summary.assumptions(result, Weight.SCOPE):
-        lines += [styled(line, bold=True) for line in wrapped("  ", said, 4)]
-    start, end = result.span_ps
-    facts = [summary.wiring(result), format_time(end - start, 4), summary.sampling(result)]
-    if result.record and not result.diff:
-        facts.append(f"as recorded in {printable(result.record)}")
-    guesses = [
-        line for said in summary.assumptions(result, Weight.WIRING) for line in wrapped("  ", printable(said), 4)
-    ]
-    return lines + [styled(line, dim=True) for line in ["  " + ", ".join(facts), *guesses]]
+def _assumed(result: Result, is_verbose: bool) -> list[str]:
+    weights = [Weight.DECISIVE, Weight.ROUTINE] if is_verbose else [Weight.DECISIVE]
+    return summary.assumptions(result, *weights)
+
+
+def _assumptions(texts: list[str]) -> list[str]:
+    return section("Assumptions", [line for said in texts for line in _bullet(printable(said))])
 
 
 def in_brief(verdict: str, found: list[Result | Unusable]) -> list[str]:
@@ -60,13 +118,21 @@ def in_brief(verdict: str, found: list[Result | Unusable]) -> list[str]:
         if isinstance(outcome, Unusable):
             lines.append(f"{_verdict('error')}  {printable(outcome.capture)} could not be checked")
             continue
-        lines.append(headline(outcome))
-        lines += [line for one in summary.decided_findings(outcome) for line in finding_lines(outcome, one, "  ")]
-        lines += _undecided(outcome, "  ")
-        lines += diff_lines(outcome.diff)
-        for time, state in outcome.probes:
-            lines.append(f"  at {format_instant(time)}: " + "; ".join(summary.state_lines(outcome, state)))
+        lines += [headline(outcome), *(_rows(outcome) if outcome.others else []), *_unchecked(outcome)]
+        for chip in outcome.chips.values():
+            if (own := _briefly(chip)) and outcome.others:
+                lines.append(f"  {styled(board.title_of(chip), bold=True)}")
+            lines += own
     return [*lines, "", styled("Check one capture alone for its margins, state and assumptions.", dim=True)]
+
+
+def _briefly(result: Result) -> list[str]:
+    lines = [line for one in summary.decided_findings(result) for line in finding_lines(result, one, "  ")]
+    lines += _undecided(result, "  ")
+    lines += diff_lines(result.diff)
+    for time, state in result.probes:
+        lines.append(f"  at {format_instant(time)}: " + "; ".join(summary.state_lines(result, state)))
+    return lines
 
 
 def _state(result: Result, state: State) -> list[str]:
@@ -78,7 +144,7 @@ def _verdict(verdict: str) -> str:
 
 
 def headline(result: Result) -> str:
-    return f"{_verdict(result.verdict)}  {summary.headline(result)}"
+    return f"{_verdict(result.verdict)}  {board.headline(result)}"
 
 
 def section(title: str, lines: list[str]) -> list[str]:

@@ -1,15 +1,52 @@
 """Two captures' difference as text: where they part, the steps from there, and the margins."""
 
-from ...harness.frontend import Comparison, Move, Side, Weight, details, format_instant, is_finding, printable, summary
+from ...harness.frontend import (
+    BoardComparison,
+    Comparison,
+    Move,
+    Side,
+    Weight,
+    board,
+    details,
+    format_instant,
+    is_finding,
+    printable,
+    summary,
+)
 from .check_text import diff_lines, finding_lines, section
-from .terminal import styled, table
+from .terminal import aligned, styled, table
 
 
-def in_full(comparison: Comparison) -> list[str]:
+def in_full(comparison: BoardComparison) -> list[str]:
+    chips = comparison.chips
+    if len(chips) == 1:
+        opening, *rest = _of_one_chip(
+            chips[0], f"behaviour as {summary.chip_title(details(chips[0].good.result).chip)}"
+        )
+        return [opening, *_unchecked(comparison), *rest]
+    differing = [chip for chip in chips if chip.diff]
+    count = f"{len(differing)} of {len(chips)}" if differing else f"all {len(chips)}"
+    rows = [(board.title_of(chip.good.result), "different" if chip.diff else "same") for chip in chips]
+    lines = [f"{_word(bool(differing))}  behaviour of {count} chips", *aligned(rows), *_unchecked(comparison)]
+    for chip in chips:
+        if chip.diff or chip.moves:
+            lines += ["", *_of_one_chip(chip, board.title_of(chip.good.result))]
+    return lines
+
+
+def _word(differs: bool) -> str:
+    return styled("DIFFERENT", "red", bold=True) if differs else styled("SAME", "green", bold=True)
+
+
+def _unchecked(comparison: BoardComparison) -> list[str]:
+    in_good, in_bad = map(board.unchecked_lines, comparison.unchecked)
+    return [f"  {line}" for line in board.by_chip({"good": in_good, "bad": in_bad})]
+
+
+def _of_one_chip(comparison: Comparison, title: str) -> list[str]:
     good, bad = comparison.good.result, comparison.bad.result
     sides = {"good": comparison.good, "bad": comparison.bad}
-    word = styled("DIFFERENT", "red", bold=True) if comparison.diff else styled("SAME", "green", bold=True)
-    lines = [f"{word}  behaviour as {summary.chip_title(details(good).chip)}"]
+    lines = [f"{_word(bool(comparison.diff))}  {title}"]
     for name, (result, _) in sides.items():
         lines.append(f"  {name:4}  {printable(result.capture)} ({summary.wiring(result)}): {summary.tally(result)}")
         lines += [f"        {said}" for said in summary.assumptions(result, Weight.SCOPE)]

@@ -1,12 +1,13 @@
-"""The pins as a VCD, with the chip's outputs beside them."""
+"""The pins as a VCD, with each chip's outputs beside them."""
 
 import heapq
 import io
+import re
 from collections.abc import Iterator
 from functools import cache
 from itertools import chain
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vcd import VCDWriter
 
@@ -15,44 +16,42 @@ from ...harness.frontend import Outputs, Replay
 
 _PIECE_CHARACTERS = 1 << 16
 _MOST_SIGNALS = 1024  # of one output
+_PINS, _EMULATED = "pins", "emulated"
+
+
+class Part(NamedTuple):
+    """One chip's share of the file."""
+
+    name: str
+    events: Iterator[Event]
+    pins: Replay  # a pass that has not begun, of which only the edges are read
+    final: dict[str, Event]  # the last event of each output
 
 
 class Change(NamedTuple):
     time_ps: int
     values: dict[str, float | str] | None  # None: nothing was recorded from here
-    scope: str = "pins"
+    scope: str
 
 
-def as_vcd(events: Iterator[Event], pins: Replay, final: dict[str, Event]) -> Iterator[str]:
-    """`pins` is a pass that has not begun. Only its edges are read, beside the pass that gives the events.
-
-    `final` holds the last event of each output.
-    """
-    outputs = Outputs(pins.wiring.chip)
-    changes = heapq.merge(_pin_changes(pins), _state_changes(events, outputs), key=attrgetter("time_ps"))
+def as_vcd(parts: list[Part]) -> Iterator[str]:
+    prefixes = _prefixes(parts)
+    streams = [_pin_changes(part.pins, prefix + _PINS) for part, prefix in zip(parts, prefixes)]
+    streams += [_state_changes(part, prefix + _EMULATED) for part, prefix in zip(parts, prefixes)]
+    changes = heapq.merge(*streams, key=attrgetter("time_ps"))
     first = next(changes)
-    chip, text, rate = pins.wiring.chip, io.StringIO(), pins.trace.sample_rate
+    pins = parts[0].pins
     is_in_ns = pins.trace.resolution_ps > 0 and pins.trace.resolution_ps % 1000 == 0 == pins.stream.start_ps % 1000
     tick = 1000 if is_in_ns else 1
     zero = min(first.time_ps // tick, 0)  # a VCD's times cannot be negative
-    if zero:
-        text.write(f"$timezero {zero} $end\n")
-    if rate:  # in the words that sigrok's VCD has, so that the file is judged as the capture is
-        text.write(
-            f"$comment Acquisition with {len(chip.pins)}/{len(chip.pins)} channels at {float(rate):.3f} Hz $end\n"
-        )
     now = first.time_ps // tick - zero
-    units = "duties are in per cent" if chip.duty_pins else "currents are in mA"
-    comment = f"The pins are captured. The rest is emulated, not measured; {units}."
-    writer = VCDWriter(
-        text, "1 ns" if is_in_ns else "1 ps", date="", comment=comment, version="ledwire", init_timestamp=now
-    )
-    signals = {("pins", pin.name): writer.register_var("pins", pin.name, "wire", 1) for pin in chip.pins}
-    for output in outputs.declared:
-        for name in output.names_in(chip, final[output.kind])[:_MOST_SIGNALS] if output.kind in final else ():
-            if variable := output.vcd_variable(chip, name):
-                unknown = output.vcd_value(None)
-                signals["emulated", name] = writer.register_var("emulated", name, *variable, init=unknown)
+    text = io.StringIO()
+    text.write(_preamble(parts, zero))
+    timescale = "1 ns" if is_in_ns else "1 ps"
+    writer = VCDWriter(text, timescale, date="", comment=_comment(parts), version="ledwire", init_timestamp=now)
+    signals: dict[tuple[str, str], Any] = {}
+    for part, prefix in zip(parts, prefixes):
+        signals |= _declare(writer, part, prefix)
     for time_ps, values, scope in chain([first], changes):
         now = max(now, time_ps // tick - zero)
         if values is None:
@@ -60,7 +59,7 @@ def as_vcd(events: Iterator[Event], pins: Replay, final: dict[str, Event]) -> It
         for name, value in (values or {}).items():
             if (scope, name) in signals:
                 writer.change(signals[scope, name], now, value)
-        if values and scope == "pins":
+        if values and scope.endswith(_PINS):
             writer.dump_on(now)
         if text.tell() > _PIECE_CHARACTERS:
             yield text.getvalue()
@@ -70,23 +69,64 @@ def as_vcd(events: Iterator[Event], pins: Replay, final: dict[str, Event]) -> It
     yield text.getvalue()
 
 
-def _pin_changes(replay: Replay) -> Iterator[Change]:
+def _prefixes(parts: list[Part]) -> list[str]:
+    """The first chip's scopes are at the top, as when it is alone. Each further chip has a scope of its own."""
+    scopes = [_PINS, _EMULATED]
+    for part in parts[1:]:
+        scope = re.sub(r"[^A-Za-z0-9_]", "_", part.name)
+        while scope in scopes:
+            scope += "_"
+        scopes.append(scope)
+    return ["", *(f"{scope}." for scope in scopes[2:])]
+
+
+def _preamble(parts: list[Part], zero: int) -> str:
+    text = f"$timezero {zero} $end\n" if zero else ""
+    rate = parts[0].pins.trace.sample_rate
+    if not rate:
+        return text
+    count = sum(len(part.pins.wiring.chip.pins) for part in parts)
+    # In the words that sigrok's VCD has, so that the file is judged as the capture is.
+    return text + f"$comment Acquisition with {count}/{count} channels at {float(rate):.3f} Hz $end\n"
+
+
+def _comment(parts: list[Part]) -> str:
+    units = ["duties are in per cent" if one.pins.wiring.chip.duty_pins else "currents are in mA" for one in parts]
+    return f"The pins are captured. The rest is emulated, not measured; {' and '.join(dict.fromkeys(units))}."
+
+
+def _declare(writer: VCDWriter, part: Part, prefix: str) -> dict[tuple[str, str], Any]:
+    chip = part.pins.wiring.chip
+    pins, emulated = prefix + _PINS, prefix + _EMULATED
+    signals: dict[tuple[str, str], Any] = {}
+    for pin in chip.pins:
+        signals[pins, pin.name] = writer.register_var(pins, pin.name, "wire", 1)
+    for output in Outputs(chip).declared:
+        names = output.names_in(chip, part.final[output.kind]) if output.kind in part.final else ()
+        for name in names[:_MOST_SIGNALS]:
+            if variable := output.vcd_variable(chip, name):
+                signals[emulated, name] = writer.register_var(emulated, name, *variable, init=output.vcd_value(None))
+    return signals
+
+
+def _pin_changes(replay: Replay, scope: str) -> Iterator[Change]:
     pins = replay.wiring.chip.pins
 
     @cache
     def values(levels: int) -> dict[str, float | str] | None:
         return {pin.name: levels >> bit & 1 for bit, pin in enumerate(pins)} if levels < replay.stream.gap else None
 
-    yield Change(replay.start_ps, values(replay.stream.initial))
+    yield Change(replay.start_ps, values(replay.stream.initial), scope)
     for edges in map(replay.window.edges, replay.stream):
         for time, levels in zip(edges.times.tolist(), edges.levels.tolist()):
-            yield Change(time, values(levels))
+            yield Change(time, values(levels), scope)
 
 
-def _state_changes(events: Iterator[Event], outputs: Outputs) -> Iterator[Change]:
-    chip = outputs.chip
-    for event in events:
+def _state_changes(part: Part, scope: str) -> Iterator[Change]:
+    chip = part.pins.wiring.chip
+    outputs = Outputs(chip)
+    for event in part.events:
         if output := outputs.of(event.kind):
             pairs = zip(output.names_in(chip, event), output.values(event))
             values = {name: output.vcd_value(value) for name, value in pairs if output.vcd_variable(chip, name)}
-            yield Change(event.start_ps, values, "emulated")
+            yield Change(event.start_ps, values, scope)

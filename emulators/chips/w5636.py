@@ -43,6 +43,7 @@ class W5636(LedDriver):
         self.link.after_high(sheet.LATEST_DATA, self.on_no_data)
         self.state = State.IDLE
         self.address = Burst(0, 0, -NEVER, -NEVER)  # the latest
+        self.earlier_address = self.address
         self.selected: Register | None = None  # None: the capture does not show which
         self.was_lit = False  # when the latest register was selected
         self.cleared: Register | None = None  # by the command before, which had no data and may have meant this as it
@@ -126,6 +127,7 @@ class W5636(LedDriver):
             self._require(burst, sheet.T_HI)
             return
         self.cleared = self.selected if state is State.CLEARED and pause <= sheet.STILL_LATE_DATA else None
+        self.earlier_address = self.address
         self.state, self.address, self.selected = State.ADDRESS, burst, None
         if state is State.SETUP:
             self._require(burst, sheet.T_SETUP)
@@ -142,6 +144,8 @@ class W5636(LedDriver):
             burst.damage(rule)
 
     def on_burst(self, time: int, burst: Burst) -> None:
+        if self.state is State.ADDRESS and self.cleared is not None and self._is_late_data():
+            self._recognise_command(self.earlier_address, self.cleared, burst)
         if self.state is State.DATA:
             self._end_command(time, burst)
         elif burst.count <= len(sheet.REGISTERS):
@@ -214,14 +218,20 @@ class W5636(LedDriver):
         value = -pulses % cycle
         self.link.pwm.command()
         if self.judge.holds(sheet.DATA, pulses <= cycle):
-            is_even, is_slight = self.link.are_alike(self.address, data), register == sheet.REG1 and pulses == 1
-            self.recognise(self.address.start, data.end, f"{register.name} {pulses}", is_even, is_slight)
+            self._recognise_command(self.address, register, data)
         else:
             cause = f"{pulses} data pulses went to {register.name}, whose table ends at {cycle}"
             self.judge.fail(sheet.DATA, data.start, data.end, cause, f"The count is taken to wrap, giving {value}.")
         if self.detail:
             self.note("field", data.start, data.end, f"data: {plural(pulses, 'pulse')} = {value}", str(value))
         return value
+
+    def _recognise_command(self, address: Burst, register: Register, data: Burst) -> None:
+        """Also where the data is late: a fault in the timing must not hide which chip it is meant for."""
+        if self.setup.recognising and data.count <= register.highest + 1:
+            is_slight = register == sheet.REG1 and data.count == 1
+            is_even = self.link.are_alike(address, data)
+            self.recognise(address.start, data.end, f"{register.name} {data.count}", is_even, is_slight)
 
     def _store(self, register: Register, value: int | None) -> None:
         self.registers.set(register, value)

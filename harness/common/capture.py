@@ -12,7 +12,7 @@ from ...emulators.core.errors import UsageError
 from ...traces.formats.detect import open_trace
 from ...traces.memory import MemoryTrace
 from ...traces.model import Overrides, Series, Trace, without_repeats
-from .options import Options, Time, picoseconds, sample_rate_of, tick_of
+from .options import FILE_OPTIONS, Options, Time, picoseconds, sample_rate_of, tick_of
 
 
 class Capture:
@@ -103,7 +103,7 @@ def trace_of(source: Source, options: Options) -> Trace:
         source = load(
             source, sample_rate=options.get("sample_rate"), timescale=options.get("timescale"), raw=options.get("raw")
         )
-    elif options.keys() & {"sample_rate", "timescale", "raw"}:
+    elif options.keys() & set(FILE_OPTIONS):
         raise UsageError("this capture is open already. Give sample_rate, timescale and raw when you load it.")
     return source._trace  # noqa: SLF001 - the one door from the public class to the model behind it
 

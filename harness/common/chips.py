@@ -6,10 +6,11 @@ from pathlib import Path
 
 from ...emulators import registry
 from ...emulators.core.errors import UsageError, nearest
-from ...emulators.core.facts import Chip
+from ...emulators.core.facts import FREQUENCY, Chip, Pin
 from .files import read_text
 
 MOST_BYTES = 64 * 1024
+SUPPLY_PINS = {"VIN": "vin"}  # analog pins, and the setting that each one stands for
 _PARTS = Path(registry.__file__).parent / "families" / "parts"
 _MEANINGS = {
     "datasheet": "are from its datasheet",
@@ -47,6 +48,33 @@ def parts() -> tuple[Chip, ...]:
 
 def all_chips() -> tuple[Chip, ...]:
     return registry.CHIPS + parts()
+
+
+def command_pins(chip: Chip) -> list[Pin]:
+    """For a chip that takes no commands, its first pin."""
+    return [pin for pin in chip.pins if pin.takes_commands] or [chip.pins[0]]
+
+
+def supply_pins(chip: Chip) -> list[str]:
+    settings = [setting.name for setting in chip.settings]
+    return [pin for pin, setting in SUPPLY_PINS.items() if setting in settings]
+
+
+def pin_called(chip: Chip, typed: str) -> str | None:
+    """By its own name or another, in any letter case. Outputs and supplies count too."""
+    wanted = typed.strip().upper()
+    for pin in (*chip.pins, *chip.output_pins):
+        if wanted in (pin.name, *pin.aliases):
+            return pin.name
+    return wanted if wanted in supply_pins(chip) else None
+
+
+def takes_pwm_at(chip: Chip, period_ps: float, slack: float = 2) -> bool:
+    """With some `slack`, since a frequency just outside the limits is a fault worth finding."""
+    limits = [rule for rule in chip.rules if rule.about == FREQUENCY and rule.symbol != "f_SCL"]
+    if not any(pin.dims for pin in chip.pins):
+        return False
+    return all((rule.min_ps or 0) / slack <= period_ps <= slack * (rule.max_ps or period_ps) for rule in limits)
 
 
 def description_text(chip: Chip) -> str:

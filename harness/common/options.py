@@ -1,23 +1,26 @@
 """The options that `check`, `events` and their kin share, and how their values are read."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral
-from typing import TypedDict
+from typing import Any, TypedDict, cast
 
 from ...emulators.core.capture import TimeRange
 from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.facts import ERROR, SEVERITIES, UNDECIDED, Chip
 from ...emulators.core.settings import Setup, parse_setup
-from ...emulators.core.units import NEVER, SECOND, parse_quantity, parse_time
+from ...emulators.core.units import NEVER, SECOND, parse_integer, parse_quantity, parse_time
 
 Time = int | str  # picoseconds, or text like "12ms"
 Settings = Mapping[str, str | float | Sequence[str]]
+FILE_OPTIONS = ("sample_rate", "timescale", "raw")  # they say how to read the file, so all chips share them
 
 
 class Options(TypedDict, total=False):
     """Each is the command-line option of that name, with values written as they are there."""
 
+    board: str | os.PathLike[str]
     pins: Mapping[str, str]
     invert: Sequence[str]
     settings: Settings  # a list gives a setting several values in time: ["3.6V", "1.8V@10ms"]
@@ -47,6 +50,35 @@ def validated(options: Options) -> Options:
         if name in ("at", "expect", "allow", "ignore", "invert") and isinstance(value, str | int):
             raise UsageError(f"{name} takes a list, like {name}=[{value!r}].")
     return options
+
+
+def merged(stored: Options, given: Options) -> Options:
+    """The given options win, entry by entry."""
+    options = cast(dict[str, Any], dict(stored))
+    if "fail_on" in given:
+        options.pop("strict", None)  # another way to say it, which would win
+    for key, value in cast(dict[str, Any], given).items():
+        if key in ("pins", "settings", "presets"):
+            named = {name.lower() for name in value}
+            kept = {name: old for name, old in options.get(key, {}).items() if name.lower() not in named}
+            options[key] = kept | dict(value)
+        elif key in ("expect", "allow", "ignore", "invert"):
+            subjects = set(map(_subject, value))
+            options[key] = [old for old in options.get(key, ()) if old in value or _subject(old) not in subjects]
+            options[key] += [new for new in value if new not in options[key]]
+        else:
+            options[key] = value
+    return cast(Options, options)
+
+
+def only(options: Options, keys: Iterable[str]) -> Options:
+    values = cast(dict[str, Any], options)
+    return cast(Options, {key: values[key] for key in keys if key in values})
+
+
+def _subject(claim: str) -> tuple[str, str]:
+    """What an expectation or an allowance is about, and when."""
+    return claim.partition("=")[0].strip().lower(), claim.partition("@")[2].strip()
 
 
 def picoseconds(time: Time, what: str) -> int:
@@ -109,7 +141,23 @@ def setting_pairs(settings: Settings) -> Iterable[tuple[str, str]]:
             yield name, str(value)
 
 
+def address_of(options: Options) -> int | None:
+    """The I2C address that the settings give."""
+    texts = [text for name, text in setting_pairs(options.get("settings", {})) if name.strip().lower() == "address"]
+    addresses = list(dict.fromkeys(map(parse_integer, texts)))
+    if len(addresses) > 1:
+        each = " ".join(f"--chip CHIP@0x{address:02X}" for address in addresses)
+        raise UsageError(f"a chip has one address, and {len(addresses)} are given. For several chips, give {each}.")
+    return addresses[0] if addresses else None
+
+
+def ignored_addresses(options: Options) -> list[int]:
+    words = [word.strip().lower() for word in options.get("ignore", ())]
+    return [parse_integer(word) for word in words if word[:1].isdigit()]
+
+
 def setup_of(chip: Chip, options: Options) -> Setup:
+    address_of(options)
     presets = [(name, str(value)) for name, value in options.get("presets", {}).items()]
     setup = parse_setup(chip, setting_pairs(options.get("settings", {})), presets, options.get("initial", "auto"))
     from_ps = picoseconds(options.get("from_time", -NEVER), "--from")

@@ -11,13 +11,15 @@ from ...emulators.core.errors import UsageError
 from ...traces.files import is_pipe
 from ...traces.formats.detect import CAPTURE_SUFFIXES, saleae_files
 from ...traces.model import CaptureError
+from ..common.choices import ChipNames, Choice
 from ..common.options import Options, validated
 from ..common.paths import identity
-from ..replay.observer import Observer
+from ..replay.observer import Progress
 from ..result.result import Result
+from ..run.selection import asked_for, is_placed
 from .file import read_record
 from .job import Job
-from .places import find_records, for_chip, is_named_after, is_record
+from .places import find_records, for_chips, is_named_after, is_record
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -34,7 +36,7 @@ class Unusable(NamedTuple):
 
 def check_all(
     paths: Iterable[str | os.PathLike[str]],
-    chip: str | None = None,
+    chip: ChipNames = None,
     *,
     executor: Executor | None = None,
     **options: Unpack[Options],
@@ -42,8 +44,8 @@ def check_all(
     """Check captures, records and folders of them, as `ledwire check` does, and return the outcomes in order."""
     if isinstance(paths, str | os.PathLike):
         paths = [paths]
-    found, _ = expand([Path(path) for path in paths], chip, every_capture=chip is not None)
     chosen = validated(options)
+    found, _ = expand([Path(path) for path in paths], chip, chosen, every_capture=names_chips(chip, chosen))
     if executor is None or any(map(is_pipe, found)):  # another process cannot read our pipe
         return [check_one(path, chip, chosen) for path in found]
     futures = [executor.submit(check_one, path, chip, chosen) for path in found]
@@ -51,25 +53,35 @@ def check_all(
 
 
 def check_one(
-    path: Path, chip: str | None, options: Options, use_record: bool = True, *observers: Observer
+    path: Path, chip: ChipNames, options: Options, use_record: bool = True, progress: Progress | None = None
 ) -> Result | Unusable:
     try:
-        return Job(path, chip, options, use_record).check(*observers)
+        return Job(path, chip, options, use_record).check(progress)
     except (UsageError, CaptureError) as error:
         return Unusable(str(path), str(error))
     except OSError as error:
         return Unusable(str(path), f"{path}: {error.strerror or error}. Check the file, and try again.")
 
 
+def names_chips(chip: ChipNames, options: Options) -> bool:
+    return bool(chip) or "board" in options
+
+
 def expand(
-    paths: list[Path], chip: str | None, every_capture: bool, use_records: bool = True
+    paths: list[Path], chip: ChipNames, options: Options, every_capture: bool, use_records: bool = True
 ) -> tuple[list[Path], list[Path]]:
     """What to check, and the captures passed over because they lie among records but have none."""
+    try:
+        asked, in_board_file = asked_for(chip, options)
+        kinds = asked or in_board_file
+        is_one_check = is_placed(kinds, options)
+    except UsageError:  # checking will say why
+        kinds, is_one_check = [], True
     found: list[Path] = []
     passed_over: list[Path] = []
     for path in paths:
         if not path.is_dir() or saleae_files(path):
-            found += _each_chip(path, chip) if use_records else [path]
+            found += _each_record(path, kinds) if use_records and not is_one_check else [path]
             continue
         entries = sorted(e for e in path.rglob("*") if not any(part[0] == "." for part in e.relative_to(path).parts))
         records = {entry: _captures_of(entry, entries) for entry in entries if is_record(entry) and use_records}
@@ -79,32 +91,36 @@ def expand(
             found += records
             passed_over += others
         else:
-            found += sorted(_once_for(chip, records) + others) or [path]
+            found += sorted(_once_for(kinds, records, is_one_check) + others) or [path]
     return found, passed_over
 
 
-def _each_chip(capture: Path, chip: str | None) -> list[Path]:
+def _each_record(capture: Path, kinds: list[Choice]) -> list[Path]:
     """A capture with several records stands for them all."""
     try:
-        records = [] if is_record(capture) or is_pipe(capture) else for_chip(find_records(capture), chip)
+        records = [] if is_record(capture) or is_pipe(capture) else for_chips(find_records(capture), kinds)
     except UsageError:  # checking it will say why
         records = []
     return [record.path for record in records] if len(records) > 1 else [capture]
 
 
-def _once_for(chip: str | None, records: dict[Path, list[Path]]) -> list[Path]:
+def _once_for(kinds: list[Choice], records: dict[Path, list[Path]], is_one_check: bool) -> list[Path]:
     """With a chip named, a capture's records for other chips would all lead to the same check."""
-    if chip is None:
+    if not kinds:
         return list(records)
     by_capture: dict[object, list[Path]] = {}
     for record, captures in records.items():
         by_capture.setdefault(identity(captures[0] if captures else record), []).append(record)
-    return [path for paths in by_capture.values() for path in [p for p in paths if _is_for(p, chip)] or paths[:1]]
+    found = []
+    for paths in by_capture.values():
+        fitting = [path for path in paths if _is_for(path, kinds)] or paths[:1]
+        found += records[fitting[0]] if is_one_check and len(fitting) > 1 else fitting
+    return found
 
 
-def _is_for(record: Path, chip: str) -> bool:
+def _is_for(record: Path, kinds: list[Choice]) -> bool:
     try:
-        return bool(for_chip([read_record(record)], chip))
+        return bool(for_chips([read_record(record)], kinds))
     except UsageError:
         return True
 

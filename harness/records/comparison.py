@@ -1,17 +1,25 @@
 """Two captures side by side: where their behaviour first differs, and which margins moved."""
 
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from ...emulators.core.errors import UsageError
 from ...emulators.core.units import SECOND
-from ..common.options import Options, has_range
+from ...traces.model import Trace
+from ..common.chips import find_chip
+from ..common.choices import ChipNames, Choice
+from ..common.options import FILE_OPTIONS, Options, has_range, merged, only
+from ..result.data import Unchecked
 from ..result.result import Result
 from ..result.rules import RuleSummary
+from ..run.board import Board
+from ..run.checking import Checked, check_each
+from ..run.selection import opened
 from ..run.session import Session
 from .behaviour import Behaviour, first_difference, text_diff
-from .file import VERSION
+from .file import ONE_CHIP_VERSION
 from .job import Job
 from .transfers import Line
 
@@ -37,37 +45,78 @@ class Comparison(NamedTuple):
     moves: list[Move]  # the greatest first
 
 
-def compare(good: Path, bad: Path, chip: str | None, options: Options, use_record: bool) -> Comparison:
-    """The good capture, and its record, say which chip and which board both are of."""
-    job = Job(good, chip, options, use_record)
-    job.session.options |= {"expect": [], "corners": False}
-    sessions = job.session, _session_like(job.session, bad, options)
-    behaviours = [Behaviour(job.session.options, VERSION) for _ in sessions]
-    results = [session.check(behaviour) for session, behaviour in zip(sessions, behaviours)]
-    if results[0].verdict == "empty":
-        where, remedy = ("that part", "--from and --to") if has_range(options) else ("it", "--pin")
-        raise UsageError(
-            f"{good}: nothing in {where} reaches the chip, so there is nothing to compare. Check {remedy}."
-        )
-    old = behaviours[0].lines((job.record and job.record.behaviour) or [])
-    new = behaviours[1].lines([line.text for line in old])
+class BoardComparison(NamedTuple):
+    chips: list[Comparison]
+    unchecked: tuple[list[Unchecked], list[Unchecked]]  # in the good capture, and in the bad one
+
+    @property
+    def differs(self) -> bool:
+        return any(chip.diff for chip in self.chips)
+
+
+def compare(good: Path, bad: Path, chips: ChipNames, options: Options, use_record: bool) -> BoardComparison:
+    """The good capture, and its record, say which chips and which board both are of."""
+    job = Job(good, chips, options, use_record)
+    with job.blaming_the_record():
+        goods = check_each(job.board, _follow)
+    for one in goods:
+        if one.result.verdict == "empty":
+            where, remedy = ("that part", "--from and --to") if has_range(options) else ("it", "--pin")
+            subject = one.session.name if len(goods) > 1 else "the chip"
+            raise UsageError(
+                f"{good}: nothing in {where} reaches {subject}, so there is nothing to compare. Check {remedy}."
+            )
+    bad_board, bads = _checked_like([one.session for one in goods], bad, options)
+    pairs = [_compared(one, other) for one, other in zip(goods, bads)]
+    return BoardComparison(pairs, (job.board.unchecked(), bad_board.unchecked()))
+
+
+def _follow(session: Session) -> Behaviour:
+    session.options |= {"expect": [], "corners": False}
+    return Behaviour(session.options, ONE_CHIP_VERSION)
+
+
+def _compared(good: Checked[Behaviour], bad: Checked[Behaviour]) -> Comparison:
+    stored = good.session.stored
+    old = good.observer.lines((stored and stored.behaviour) or [])
+    new = bad.observer.lines([line.text for line in old])
     texts = [line.text for line in old], [line.text for line in new]
-    diff = [] if behaviours[1].is_like(texts[0]) else text_diff(*texts, "good", "bad")
+    diff = [] if bad.observer.is_like(texts[0]) else text_diff(*texts, "good", "bad")
     place = first_difference(*texts)
     sides = [
-        Side(result, lines[place] if diff and place < len(lines) else None)
-        for result, lines in zip(results, (old, new))
+        Side(one.result, lines[place] if diff and place < len(lines) else None)
+        for one, lines in ((good, old), (bad, new))
     ]
-    return Comparison(sides[0], sides[1], diff, _moves(*results))
+    return Comparison(sides[0], sides[1], diff, _moves(good.result, bad.result))
 
 
-def _session_like(good: Session, capture: Path, given: Options) -> Session:
+def _checked_like(goods: list[Session], capture: Path, given: Options) -> tuple[Board, list[Checked[Behaviour]]]:
     """Its channels may have other names, or be too faulty to tell apart."""
-    chip, from_power_on = good.chip.file or good.chip.id, good.from_power_on
-    for pins in (good.options.get("pins", {}), good.wiring.names()):
+    as_given = [session.placed.given_pins for session in goods]
+    as_found = [session.placed.wiring.names() for session in goods]
+    is_plain = len(goods) == 1 and not goods[0].placed.wiring.output_channels()
+    # Among several chips, or with outputs, only the names tell which channel is which.
+    attempts = [as_given, as_found] if is_plain else [as_found, as_given]
+    trace = opened(capture, [], only(goods[0].options, FILE_OPTIONS))
+    for pins in attempts:
         with suppress(UsageError):
-            return Session(capture, chip, good.options | {"pins": pins}, from_power_on)
-    return Session(capture, chip, good.options | {"pins": given.get("pins", {})}, from_power_on)
+            return _checked_with(trace, goods, pins)
+    return _checked_with(trace, goods, [given.get("pins", {}) if len(goods) == 1 else {} for _ in goods])
+
+
+def _checked_with(
+    trace: Trace, goods: list[Session], pins: Sequence[Mapping[str, str]]
+) -> tuple[Board, list[Checked[Behaviour]]]:
+    choices = []
+    for session, own_pins in zip(goods, pins):
+        wiring = session.placed.wiring
+        options = session.options | {"pins": own_pins, "invert": sorted(wiring.inverted)}
+        if wiring.address is not None:
+            options = merged(options, {"settings": {"address": str(wiring.address)}})
+        chip = find_chip(session.chip.file or session.chip.id)
+        choices.append(Choice(chip, options, session.name, from_power_on=session.from_power_on, has_every_pin=True))
+    board = Board(trace, choices, {})
+    return board, check_each(board, _follow)
 
 
 def _moves(good: Result, bad: Result) -> list[Move]:

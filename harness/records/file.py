@@ -1,156 +1,159 @@
 """Reading and updating NAME.ledwire.toml."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
-from ...emulators.core.errors import UsageError, nearest
-from ..common.chips import is_description
+from ...emulators.core.errors import UsageError
+from ..common.board_file import FIRST_VERSIONS, OPTION_KEYS, TABLES_SINCE, beside, chips_in, read_toml
+from ..common.choices import Choice
 from ..common.files import read_text, replacing
-from ..common.options import Options
+from ..common.options import FILE_OPTIONS, Options, only
 from ..common.paths import as_on_disk
 
-VERSION = 3
-_FIRST_VERSIONS = {"raw": 2, "fail_on": 2, "ignore": 2, "invert": 3}  # of keys; before it, such a key is the user's own
+ONE_CHIP_VERSION = 3  # a later one is written only where this cannot hold the content
 _MOST_EDITED_LINES = 2000  # editing in place keeps comments among the lines, but takes quadratic time
 _HEADING = "A regression test for ledwire. `ledwire record` rewrites `behaviour`; the rest is yours to edit."
-
-
-def _text(value: object) -> bool:
-    return isinstance(value, str)
-
-
-def _scalar(value: object) -> bool:
-    return isinstance(value, str | int | float) and not isinstance(value, bool)
-
-
-def _texts(value: object) -> bool:
-    return isinstance(value, list) and all(map(_text, value))
-
-
-def _table(is_valid: Callable[[object], bool]) -> Callable[[object], bool]:
-    return lambda value: isinstance(value, dict) and all(map(is_valid, value.values()))
-
-
-_TEXT, _FLAG, _LIST = (
-    (_text, "text"),
-    (lambda value: isinstance(value, bool), "true or false"),
-    (_texts, "a list of text"),
-)
-_OPTION_KEYS: dict[str, tuple[Callable[[object], bool], str]] = {
-    "initial": _TEXT,
-    "host_only": _FLAG,
-    "sample_rate": (_scalar, "text"),
-    "timescale": _TEXT,
-    "raw": (lambda value: type(value) is int, "a number"),
-    "threshold": (_scalar, "text"),
-    "deglitch": _TEXT,
-    "corners": _FLAG,
-    "strict": _FLAG,
-    "fail_on": _TEXT,
-    "expect": _LIST,
-    "allow": _LIST,
-    "ignore": _LIST,
-    "invert": _LIST,
-    "pins": (_table(_text), "a table of text"),
-    "settings": (_table(lambda value: _scalar(value) or _texts(value)), "a table of text, or of lists of text"),
-    "presets": (_table(_scalar), "a table of numbers"),
-}
-_OWN_KEYS = {"capture": _TEXT, "chip": _TEXT, "behaviour": _LIST}
+_REMEDY = "Mend it, or delete it and record again."
 
 
 class Record(NamedTuple):
     path: Path
     capture: Path
-    chip: str  # an id, or a description's path
-    options: Options
-    behaviour: list[str] | None  # None: only rules and expectations are checked
     version: int
+    chips: list[Choice]
 
 
-def version_for(options: Options, old: Record | None, is_a_bus: bool) -> int:
+class Entry(NamedTuple):
+    """What is written of one chip."""
+
+    choice: Choice  # with the options to keep, and `stored` if the file has it already
+    behaviour: list[str]
+
+
+def version_for(options: Options, old_version: int, is_a_bus: bool) -> int:
     """An older record keeps its version until it is given something newer. Version 3 holds more of a bus than 2."""
-    needed = max((_FIRST_VERSIONS.get(key, 1) for key in options), default=1)
+    needed = max((FIRST_VERSIONS.get(key, 1) for key in options), default=1)
     if any("=" in text for text in options.get("allow", ())):
         needed = max(needed, 2)
-    return VERSION if old is None or needed > old.version or (is_a_bus and old.version == 2) else old.version
+    return ONE_CHIP_VERSION if needed > old_version or (is_a_bus and old_version == 2) else old_version
 
 
 def read_record(path: Path) -> Record:
-    import tomllib
-
-    try:
-        content = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise UsageError(f"{path}: it is not valid TOML ({error}). Mend it, or delete it and record again.") from None
-    version = content.get("version")
-    if type(version) is not int or version < 1:
-        raise UsageError(f"{path}: it needs a line `version = 1`, 2 or 3. Mend it, or delete it and record again.")
-    if version > VERSION:
-        raise UsageError(f"{path}: it is version {version}, newer than the {VERSION} known here. Upgrade ledwire.")
-    known = {key: kind for key, kind in (_OWN_KEYS | _OPTION_KEYS).items() if _FIRST_VERSIONS.get(key, 1) <= version}
-    for key, value in content.items():
-        if key in known and not known[key][0](value):
-            raise UsageError(f"{path}: `{key}` must be {known[key][1]}. Mend that line.")
-        # A user's own keys are kept, but a misspelt one of ours must not pass for one.
-        if key not in (*known, "version") and (hint := nearest(key, known, 0.8)):
-            raise UsageError(f"{path}: the key `{key}` is unknown.{hint}")
-    for key in ("capture", "chip"):
-        if not content.get(key) or "\0" in content[key]:
-            raise UsageError(f"{path}: it names no `{key}`. Add that line, or delete the file and record again.")
-    options = cast(Options, {key: content[key] for key in _OPTION_KEYS if key in content and key in known})
-    chip = str(_beside(path, content["chip"])) if is_description(content["chip"]) else content["chip"]
-    return Record(path, _beside(path, content["capture"]), chip, options, content.get("behaviour"), version)
+    content = read_toml(path, _REMEDY)
+    chips = chips_in(path, content)
+    if not content.get("capture") or "\0" in content["capture"]:
+        remedy = "Add that line. If it is a board file, give it with --board, and do not call it NAME.ledwire.toml."
+        raise UsageError(f"{path}: it names no `capture`. {remedy}")
+    return Record(path, beside(path, content["capture"]), content["version"], chips)
 
 
-def write_record(record: Record) -> None:
-    """Change only the values that differ, so that comments, order and the user's own keys stay."""
+def write_record(path: Path, capture: Path, version: int, entries: list[Entry], old_table: str = "") -> None:
+    """Change only the values that differ, so that comments, order, other chips and the user's own keys stay.
+
+    If the file has one chip at its top, and gets tables now, `old_table` is that chip's name.
+    """
     import tomlkit
 
-    text = read_text(record.path) if record.path.exists() else f"# {_HEADING}\nversion = {VERSION}\n"
+    text = read_text(path) if path.exists() else f"# {_HEADING}\nversion = {version}\n"
     document = tomlkit.parse(text.replace("\r\n", "\n"))
-    options = cast(dict[str, Any], {"expect": [], "allow": []} | record.options)
-    chip = _relative(Path(record.chip), record) if is_description(record.chip) else record.chip
-    values = {"version": record.version, "capture": _relative(record.capture, record), "chip": chip} | {
-        key: options[key] for key in _OPTION_KEYS if key in options
-    }
-    if document.get("strict") is True and "strict" not in options:  # `fail_on` has taken its place
-        del document["strict"]
-    for key, value in values.items():
-        if isinstance(value, dict):
-            table = document.setdefault(key, tomlkit.inline_table()) if value else {}
-            for entry in [entry for entry in table if entry not in value]:
-                del table[entry]
-            table.update({entry: new for entry, new in value.items() if table.get(entry) != new})
-        elif isinstance(value, list) and key in document:
-            for outdated in [entry for entry in document[key] if entry not in value]:
-                document[key].remove(outdated)
-            document[key].extend([entry for entry in value if entry not in document[key]])
-        elif document.get(key) != value:
-            document[key] = value
-    old, new = list(document.get("behaviour", ())), record.behaviour or []
-    if "behaviour" in document and max(len(old), len(new)) <= _MOST_EDITED_LINES:
-        _update_lines(document["behaviour"], new)
-    elif "behaviour" not in document or old != new:
-        document["behaviour"] = tomlkit.array("[\n" + "".join(f'    "{line}",\n' for line in new) + "]")
-    with replacing(record.path) as file:
+    _update(document, {"version": version, "capture": _relative(capture, path)})
+    if old_table:
+        _move_into_a_table(document, old_table)
+    for entry in entries:
+        if version < TABLES_SINCE:
+            _write_chip(document, entry, path, {})
+        else:
+            _write_in_its_table(document, entry, path)
+    with replacing(path) as file:
         file.write(tomlkit.dumps(document).replace("\n", "\r\n" if "\r\n" in text else "\n").encode())
 
 
-def _beside(record: Path, relative: str) -> Path:
-    """It may have been typed on Windows."""
-    path = record.parent / relative
-    return path if os.path.lexists(path) else record.parent / relative.replace("\\", "/")
+def _tables(document: Any) -> Any:
+    import tomlkit
+
+    if "chips" not in document:
+        document["chips"] = tomlkit.table(is_super_table=True)
+    return document["chips"]
 
 
-def _relative(path: Path, record: Record) -> str:
+def _move_into_a_table(document: Any, name: str) -> None:
+    import tomlkit
+
+    table = tomlkit.table()
+    for key in [key for key in document if key in ("chip", "behaviour", *OPTION_KEYS) and key not in FILE_OPTIONS]:
+        table[key] = document.item(key)
+        del document[key]
+    _tables(document)[name] = table
+
+
+def _write_in_its_table(document: Any, entry: Entry, path: Path) -> None:
+    import tomlkit
+
+    choice, stored, tables = entry.choice, entry.choice.stored, _tables(document)
+    if stored and stored.path == path and stored.table in tables and stored.table != choice.name:
+        tables[choice.name] = tables.pop(stored.table)
+    if choice.name not in tables:
+        tables[choice.name] = tomlkit.table()
+    table = tables[choice.name]
+    reading = only(choice.options, [key for key in FILE_OPTIONS if key not in table])
+    _update(document, dict(reading))
+    inherited = stored.inherited if stored and stored.path == path else {}
+    _write_chip(table, entry, path, inherited | reading)
+
+
+def _write_chip(table: Any, entry: Entry, path: Path, inherited: Options) -> None:
+    import tomlkit
+
+    chip = entry.choice.chip
+    options = cast(dict[str, Any], {"expect": [], "allow": []} | entry.choice.options)
+    above = cast(dict[str, Any], inherited)
+    values = {"chip": _relative(Path(chip.file), path) if chip.file else chip.id}
+    for key in OPTION_KEYS:
+        if key in options and (key in table or options[key] != above.get(key)):
+            values[key] = _not_inherited(options[key], above.get(key))
+    if table.get("strict") is True and "strict" not in options:  # `fail_on` has taken its place
+        del table["strict"]
+    _update(table, values)
+    old, new = list(table.get("behaviour", ())), entry.behaviour
+    if "behaviour" in table and max(len(old), len(new)) <= _MOST_EDITED_LINES:
+        _update_lines(table["behaviour"], new)
+    elif "behaviour" not in table or old != new:
+        table["behaviour"] = tomlkit.array("[\n" + "".join(f'    "{line}",\n' for line in new) + "]")
+
+
+def _not_inherited(value: Any, inherited: Any) -> Any:
+    if inherited and isinstance(value, dict):
+        return {name: own for name, own in value.items() if inherited.get(name) != own}
+    if inherited and isinstance(value, list):
+        return [own for own in value if own not in inherited]
+    return value
+
+
+def _update(table: Any, values: dict[str, Any]) -> None:
+    import tomlkit
+
+    for key, value in values.items():
+        if isinstance(value, dict):
+            inner = table.setdefault(key, tomlkit.inline_table()) if value else {}
+            for name in [name for name in inner if name not in value]:
+                del inner[name]
+            inner.update({name: new for name, new in value.items() if inner.get(name) != new})
+        elif isinstance(value, list) and key in table:
+            for outdated in [item for item in table[key] if item not in value]:
+                table[key].remove(outdated)
+            table[key].extend([item for item in value if item not in table[key]])
+        elif table.get(key) != value:
+            table[key] = value
+
+
+def _relative(path: Path, record: Path) -> str:
     """As the disk spells it, so that the record also works on a disk that minds the case."""
     try:
-        parts = Path(os.path.relpath(path, record.path.parent)).parts
+        parts = Path(os.path.relpath(path, record.parent)).parts
     except ValueError:  # it is on another drive
         return path.absolute().as_posix()
-    steps = [record.path.parent.joinpath(*parts[: depth + 1]) for depth in range(len(parts))]
+    steps = [record.parent.joinpath(*parts[: depth + 1]) for depth in range(len(parts))]
     return "/".join(as_on_disk(step).name for step in steps) or "."
 
 

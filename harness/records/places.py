@@ -5,11 +5,12 @@ import re
 from pathlib import Path
 
 from ...emulators.core.errors import UsageError
-from ..common.chips import find_chip
+from ..common.choices import Choice
 from ..common.paths import as_on_disk, folded, is_same_file
 from .file import Record, read_record
 
 SUFFIX = ".ledwire.toml"
+BOARD = "board"  # in place of CHIP, for a further record of several chips
 
 
 def is_record(path: Path) -> bool:
@@ -43,8 +44,10 @@ def find_records(capture: Path) -> list[Record]:
     return [record._replace(capture=capture) for record in (first, *further) if record]
 
 
-def for_chip(records: list[Record], chip: str | None) -> list[Record]:
-    return [record for record in records if chip is None or find_chip(record.chip).id == find_chip(chip).id]
+def for_chips(records: list[Record], chips: list[Choice]) -> list[Record]:
+    """Those with a chip of one of these kinds; all, if there is none."""
+    kinds = {choice.chip.id for choice in chips}
+    return [record for record in records if not kinds or any(one.chip.id in kinds for one in record.chips)]
 
 
 def free_place(capture: Path, chip_id: str) -> Path:
@@ -76,7 +79,8 @@ def _is_anothers(record: Path, others: list[Path]) -> bool:
     if not any(is_named_after(record, other) for other in others):
         return False
     try:
-        return not folded(record.name).endswith(f".{read_record(record).chip}{SUFFIX}")
+        keys = [choice.chip.id for choice in read_record(record).chips] + [BOARD]
+        return not folded(record.name).endswith(tuple(f".{key}{SUFFIX}" for key in keys))
     except UsageError:
         return True
 

@@ -39,7 +39,7 @@ class RecordFile(pytest.File):
 class RecordItem(pytest.Item):
     def runtest(self) -> None:
         from ..common.text import printable_lines
-        from ..result.summary import failure_lines
+        from ..result.board import failure_lines
         from .batch import Unusable, check_one
 
         outcome = check_one(_path_of(self), None, {})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,7 +10,6 @@ from ...emulators.core.facts import Setting
 from ...emulators.core.units import format_instant, format_time
 from ...emulators.devices.protection import CONDITIONS
 from ..common.chips import evidence_sentence
-from .suggestions import suggestions
 
 if TYPE_CHECKING:
     from .replay import Replay
@@ -29,10 +29,9 @@ class Assumption(NamedTuple):
     weight: Weight
 
 
-def assumptions_of(replay: Replay) -> list[Assumption]:
-    """After the pass."""
+def assumptions_of(replay: Replay, notes: Sequence[str] = ()) -> list[Assumption]:
+    """After the pass. The `notes` say what the board has, or may have, that is not checked."""
     wiring, trace, emulator = replay.wiring, replay.trace, replay.emulator
-    is_emulated = bool(wiring.chip.outputs) and emulator.reached
     asked = [f"{pin} is inverted, as asked." for pin, wire in wiring.wires.items() if wire.is_inverted]
     if replay.deglitch_ps:
         asked.append(f"Pulses shorter than {format_time(replay.deglitch_ps)} are dropped, as asked.")
@@ -41,7 +40,7 @@ def assumptions_of(replay: Replay) -> list[Assumption]:
     groups = [
         (Weight.WIRING, wiring.reasons),
         (Weight.DECISIVE, [*trace.warnings, *trace.assumptions, *replay.stream.assumptions]),
-        (Weight.SCOPE, _range(replay) + (suggestions(replay.bus.traffic) if replay.bus and not is_emulated else [])),
+        (Weight.SCOPE, [*_range(replay), *notes]),
         (Weight.DECISIVE, replay.scope.assumptions if replay.scope else []),
         (Weight.ROUTINE if wiring.chip.evidence == "datasheet" else Weight.DECISIVE, evidence),
         (Weight.ROUTINE, asked),

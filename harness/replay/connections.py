@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from ...emulators.core.facts import Chip, Pin
 from ...traces.edges import Wire
-from ...traces.model import Channel
+from ...traces.model import Channel, Signal
+from ..common.chips import SUPPLY_PINS, command_pins
 
 TIES = {"low": 0, "high": 1}
-SUPPLY_PINS = {"VIN": "vin"}  # analog pins, and the setting that each one stands for
 
 
 class Wiring(NamedTuple):
@@ -18,6 +18,28 @@ class Wiring(NamedTuple):
     supplies: dict[str, Channel]  # by setting
     reasons: list[str]  # what was chosen for the user, and why
     inverted: frozenset[str] = frozenset()  # the pins that the user has said are
+    given: tuple[str, ...] = ()  # the pins that the user has wired
+    address: int | None = None  # on an I2C bus, where that is not the chip's usual one
+
+    @property
+    def i2c_address(self) -> int | None:
+        return self.chip.i2c_address if self.address is None else self.address
+
+    def channels(self) -> list[Channel]:
+        return [wire.channel for wire in self.wires.values() if wire.channel] + list(self.supplies.values())
+
+    def command_channels(self) -> list[Channel]:
+        """Those that tell this chip from another of its kind, as far as they are wired."""
+        wires = [self.wires.get(pin.name) for pin in command_pins(self.chip)]
+        return [wire.channel for wire in wires if wire and wire.channel]
+
+    def output_channels(self) -> list[Channel]:
+        wires = [self.wires.get(pin.name) for pin in self.chip.output_pins]
+        return [wire.channel for wire in wires if wire and wire.channel]
+
+    def bus(self) -> tuple[Signal, ...]:
+        """The same for all chips on one I2C bus, and empty for a chip that is on none."""
+        return tuple(channel.signal for channel in self.command_channels()) if self.chip.speaks_i2c else ()
 
     def open_pins(self) -> list[Pin]:
         return [pin for pin in self.chip.pins if pin.name not in self.wires]
@@ -45,8 +67,15 @@ class Wiring(NamedTuple):
         return wires[:on_a_bus] + [one if one.is_inverted else one._replace(input_v=levels) for one in wires[on_a_bus:]]
 
     def uses(self, channel: Channel) -> bool:
-        taken = [wire.channel for wire in self.wires.values() if wire.channel] + list(self.supplies.values())
-        return any(channel.signal == other.signal for other in taken)
+        return any(channel.signal == other.signal for other in self.channels())
+
+    def without(self, pin: str) -> Wiring:
+        wires = {name: wire for name, wire in self.wires.items() if name != pin}
+        reasons = [reason for reason in self.reasons if not reason.startswith(f"{pin} is taken")]
+        return self._replace(wires=wires, reasons=reasons)
+
+    def noting(self, *reasons: str) -> Wiring:
+        return self._replace(reasons=[*self.reasons, *reasons])
 
     def names(self) -> dict[str, str]:
         wires = [(pin, self.wires[pin.name]) for pin in self.chip.pins if pin.name in self.wires]

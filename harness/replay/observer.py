@@ -1,10 +1,12 @@
 """A way to watch a pass over a capture."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from ...emulators.core.events import Event
 from ...traces.edges import Edges
 from .replay import Replay
+
+Progress = Callable[[float], None]  # is told the share of the file that has been read
 
 
 class Observer:
@@ -17,12 +19,21 @@ class Observer:
     def events(self, events: list[Event]) -> None: ...
 
 
-class Progress(Observer):
-    def __init__(self, show: Callable[[float], None]) -> None:
-        self.show = show
+class Together(Observer):
+    def __init__(self, *observers: Observer) -> None:
+        self.observers = observers
+
+    def begin(self, replay: Replay) -> None:
+        for observer in self.observers:
+            observer.begin(replay)
 
     def edges(self, edges: Edges) -> None:
-        self.show(edges.progress)
+        for observer in self.observers:
+            observer.edges(edges)
+
+    def events(self, events: list[Event]) -> None:
+        for observer in self.observers:
+            observer.events(events)
 
 
 class Latest(Observer):
@@ -35,9 +46,19 @@ class Latest(Observer):
         self.by_kind.update((event.kind, event) for event in events)
 
 
-def edge_callback(observers: tuple[Observer, ...]) -> Callable[[Edges], None]:
-    def tell(edges: Edges) -> None:
-        for observer in observers:
-            observer.edges(edges)
-
-    return tell
+def run_side_by_side(passes: Sequence[tuple[Replay, Observer]], progress: Progress | None) -> None:
+    """The replay that is furthest behind always goes next, so that a shared read has little to keep."""
+    running = []
+    for replay, observer in passes:
+        observer.begin(replay)
+        running.append((replay, observer, replay.batches(observer.edges)))
+    while running:
+        place = min(range(len(running)), key=lambda index: running[index][0].stream.end_ps)
+        replay, observer, batches = running[place]
+        batch = next(batches, None)
+        if batch is None:
+            del running[place]
+            continue
+        observer.events(batch)
+        if progress:
+            progress(replay.stream.progress)

@@ -18,12 +18,12 @@ from ...emulators.registry import build
 from ...traces.analog import comparators, steps
 from ...traces.edges import Edges, EdgeStream, Levels
 from ...traces.model import Times, Trace
+from ...traces.shared_read import SharedRead
 from .connections import Wiring
 from .window import Window
 
 if TYPE_CHECKING:
     from ...emulators.links.i2c.bus import Bus
-    from ...traces.survey import Surveyor
     from .scope import Scope
 
 _FEED_EDGES = 1 << 13  # bounds the events held at once
@@ -39,12 +39,14 @@ class Replay:
         threshold_v: float | None,
         deglitch_ps: int,
         times_at_levels: bool = True,
-        surveyor: Surveyor | None = None,
+        shared: SharedRead | None = None,
     ) -> None:
-        """`times_at_levels`: a scope's edges are timed at the pins' logic levels. A `surveyor` shares its pass."""
+        """`times_at_levels`: a scope's edges are timed at the pins' logic levels."""
         self.trace = trace
         self.wiring = wiring
         self.deglitch_ps = deglitch_ps
+        if wiring.address is not None:
+            setup = setup._replace(given=(*setup.given, ("address", wiring.address)))
         self.supply: Iterator[tuple[int, float]] = iter(())
         self.next_supply = (NEVER, 0.0)
         if "vin" in wiring.supplies:
@@ -62,9 +64,9 @@ class Replay:
             spans = self.bus.timing.intervals.spans if self.bus and times_at_levels else None
             self.scope = scope.Scope(wiring, self.emulator.settings, self.emulator.judge, has_samples, spans)
             self.scope.highest_vin = self._highest_vin()
-        tap, source = self.scope.connect if self.scope else None, surveyor.share if surveyor else None
+        tap = self.scope.connect if self.scope else None
         wires = wiring.with_input_levels() if times_at_levels else wiring.in_pin_order()
-        self.stream = EdgeStream(trace, wires, threshold_v, deglitch_ps, tap, source)
+        self.stream = EdgeStream(trace, wires, threshold_v, deglitch_ps, tap, shared)
         self.changed_pins = 0
         self.judged = judged = setup.capture.judged
         self.start_ps = max(self.stream.start_ps, judged.from_ps)
@@ -85,6 +87,7 @@ class Replay:
         return self.stream.open_ended and self.end_ps == self.stream.end_ps
 
     def batches(self, on_edges: Callable[[Edges], None] | None = None) -> Iterator[list[Event]]:
+        """At least one for each block of the file, so that replays that share a read can take turns."""
         emulator, stream = self.emulator, self.stream
         emulator.start(stream.start_ps, stream.initial)
         for edges in self._edges():
@@ -100,6 +103,8 @@ class Replay:
                 yield self._take()
             if on_edges:
                 on_edges(self.window.edges(edges))
+            if not len(edges.times):
+                yield []
         self._change_supply(stream.end_ps)
         if self.gap_start != NEVER and self.trace.trims_gaps:
             self.trimmed_ps, stream.end_ps, stream.open_ended = stream.end_ps - self.gap_start, self.gap_start, False

@@ -7,8 +7,8 @@ from ...emulators.core.events import Finding
 from ...emulators.core.facts import FREQUENCY, Chip, Rule
 from ...emulators.core.units import SECOND
 from ..common.options import picoseconds, quantity
+from ..common.routing import HARNESS_RULES
 
-_HARNESS_RULES = ("expect", "corner")
 _LEVEL_RULES = ("V_IL", "V_IH", "V_OL")
 _LEVEL_DOUBT_V = 0.005  # a level is shown with three digits
 
@@ -20,7 +20,7 @@ class Allowance:
         self.bounds: dict[str, list[float]] = {}  # picoseconds or volts; a rule may have one on either side
         for text in texts:
             name, has_value, value = (part.strip() for part in text.partition("="))
-            symbol = pick("rule", name, [*rules, *_HARNESS_RULES], chip.name)
+            symbol = pick("rule", name, [*rules, *HARNESS_RULES], chip.name)
             if has_value:
                 self.bounds.setdefault(symbol, []).append(_bound(symbol, rules.get(symbol), value))
             else:

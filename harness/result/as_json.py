@@ -28,6 +28,7 @@ def event_json(event: Event) -> dict[str, Any]:
 def result_json(result: CheckData) -> dict[str, Any]:
     fields = {
         "capture": result.capture,
+        "name": result.name,
         "chip": result.chip,
         "evidence": details(result).chip.evidence,
         "pins": result.pins,
@@ -47,6 +48,8 @@ def result_json(result: CheckData) -> dict[str, Any]:
         fields["corners"] = [_difference_json(difference) for difference in result.corners]
     if result.record:
         fields |= {"record": result.record, "diff": result.diff}
+    fields["others"] = [result_json(other) for other in result.others]
+    fields["unchecked"] = [one._asdict() for one in result.unchecked]
     return fields
 
 

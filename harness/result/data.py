@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from ...emulators.core.emulator import Summary
 from ...emulators.core.events import Finding, Flicker
 from ...emulators.core.facts import SEVERITIES, Chip
+from ...traces.model import Signal
 from ..replay.assumptions import Weight
 from ..replay.sketch import Sketch
 from ..replay.state import State
@@ -29,8 +31,18 @@ class Difference(NamedTuple):
     only_timing: bool  # one part does the same a little later
 
 
+class Unchecked(NamedTuple):
+    """An active channel that belongs to no chip that was checked."""
+
+    channel: str
+    carries: str
+
+
 class Details(NamedTuple):
     chip: Chip
+    address: int | None
+    bus_lines: tuple[Signal, ...]  # the same for the chips on one I2C bus
+    is_only_measured: bool  # PWM that nobody named
     allowance: Allowance
     fail_on: str
     sketches: dict[tuple[str, int], Sketch]  # by rule and start
@@ -39,6 +51,7 @@ class Details(NamedTuple):
     worst_edge: Picture | None
     summary: Summary
     weights: dict[str, Weight]  # of the assumptions
+    own_verdict: str = ""  # where the result's is that of a board
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,7 +59,7 @@ class CheckData:
     capture: str
     chip: str
     pins: dict[str, str]
-    verdict: str  # "pass", "fail" or "empty"
+    verdict: str  # "pass", "fail" or "empty"; on a board, the worst of all its chips
     findings: list[Finding]  # errors first, then in time order
     final: State
     probes: list[tuple[int, State]]  # one for each time of `at`
@@ -62,6 +75,17 @@ class CheckData:
     corners: list[Difference] | None = None  # if they were compared
     record: str | None = None  # the file that the behaviour was held against
     diff: list[str] = field(default_factory=list)
+    name: str = ""
+    others: Sequence[Self] = field(default_factory=list)  # the further chips on the board
+    unchecked: list[Unchecked] = field(default_factory=list)
+
+    @property
+    def chips(self) -> dict[str, Self]:
+        """Every chip's own result, by its name."""
+        own = self
+        if self.others:
+            own = replace(self, verdict=self._details.own_verdict, others=[], unchecked=[])
+        return {result.name: result for result in (own, *self.others)}
 
     @property
     def passed(self) -> bool:
@@ -78,9 +102,10 @@ class CheckData:
 
     @property
     def failing(self) -> list[Finding]:
-        """The findings that make the verdict "fail"."""
+        """The findings that make the verdict "fail", with those of the other chips."""
         failing = SEVERITIES[: SEVERITIES.index(self._details.fail_on) + 1]
-        return [finding for finding in self.findings if finding.severity in failing and not self.accepts(finding)]
+        own = [finding for finding in self.findings if finding.severity in failing and not self.accepts(finding)]
+        return own + [finding for other in self.others for finding in other.failing]
 
     def edges_around(self, finding: Finding) -> Sketch | None:
         """Kept for the first finding of each rule and severity."""

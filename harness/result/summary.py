@@ -24,13 +24,17 @@ def tally(result: CheckData) -> str:
     if result.verdict == "empty":
         return "nothing reaches the chip: " + _why_empty(result)
     counts = Counter(finding_style(result, finding) for finding in result.findings)
-    parts = [
-        f"{counts[kind]} {kind}" if kind in (UNDECIDED, ACCEPTED) else plural(counts[kind], kind)
-        for kind in (*SEVERITIES, ACCEPTED)
-        if counts[kind]
-    ]
     broken = mode_verdict(result.bus) if result.bus else ""
-    return (", ".join(parts) or "no findings") + (f"; the bus {broken}" if broken else "")
+    return counted(counts) + (f"; the bus {broken}" if broken else "")
+
+
+def counted(styles: Counter[str]) -> str:
+    parts = [
+        f"{styles[kind]} {kind}" if kind in (UNDECIDED, ACCEPTED) else plural(styles[kind], kind)
+        for kind in (*SEVERITIES, ACCEPTED)
+        if styles[kind]
+    ]
+    return ", ".join(parts) or "no findings"
 
 
 def traffic_lines(result: CheckData) -> list[str]:
@@ -192,40 +196,22 @@ def _outcome(summary: RuleSummary) -> str:
     return ", ".join(parts) or ("ok" if summary.measured else "did not apply")
 
 
+def light_lines(result: CheckData, state: State) -> list[str]:
+    chip = details(result).chip
+    lights = [output for output in Outputs(chip).declared if output.in_report not in (WORDS, TABLE)]
+    return [line for output in lights for line in output.lines(chip, state)]
+
+
 def state_lines(result: CheckData, state: State) -> list[str]:
     chip = details(result).chip
     declared = Outputs(chip).declared
-    light = [
-        line for output in declared if output.in_report not in (WORDS, TABLE) for line in output.lines(chip, state)
-    ]
     rest = [line for output in declared if output.in_report in (WORDS, TABLE) for line in output.lines(chip, state)]
-    return light + [", ".join(rest)] * bool(rest)
+    return light_lines(result, state) + [", ".join(rest)] * bool(rest)
 
 
-def summary_text(result: CheckData) -> str:
-    lines = state_lines(result, result.final) + traffic_lines(result)
-    lines += [finding_line(result, finding) for finding in decided_findings(result)]
+def finding_lines(result: CheckData) -> list[str]:
+    """Each finding on one line, and then the difference from the record."""
+    lines = [finding_line(result, finding) for finding in decided_findings(result)]
     if paragraph := undecided_paragraph(result):
         lines.append(f"{UNDECIDED}  {paragraph}")
-    lines += diff_lines(result.diff)
-    return "\n  ".join([f"{result.verdict.upper()}  {headline(result)}", *lines])
-
-
-def summary_html(result: CheckData) -> str:
-    from jinja2 import Environment, PackageLoader
-
-    environment = Environment(loader=PackageLoader(__package__, "."), autoescape=True)
-    rows = [
-        (finding_label(result, f), f.rule, finding_place(f), printable(f.message) + finding_repeats(f))
-        for f in decided_findings(result)
-    ]
-    if paragraph := undecided_paragraph(result):
-        rows.append((UNDECIDED, "", "", paragraph))
-    return environment.get_template("summary.html").render(
-        verdict=result.verdict,
-        headline=headline(result),
-        findings=rows,
-        diff=diff_lines(result.diff),
-        state=state_lines(result, result.final),
-        assumptions=[printable(line) for line in result.assumptions],
-    )
+    return lines + diff_lines(result.diff)

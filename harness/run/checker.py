@@ -17,6 +17,7 @@ from ..result.data import Details
 from ..result.findings import FindingList
 from ..result.result import Result, with_findings
 from ..result.rules import summarise
+from ..wiring.placing import Placed
 from .expect import parse_expectation
 from .reasons import reasons_for
 
@@ -53,7 +54,8 @@ class Checker(Observer):
             else:
                 self.tracker.see(event)
 
-    def result(self, replay: Replay) -> Result:
+    def result(self, replay: Replay, placed: Placed, notes: list[str], rules_elsewhere: set[str]) -> Result:
+        """The findings of `rules_elsewhere` are listed under another chip on the same bus."""
         trace, chip, tracker = replay.trace, replay.wiring.chip, self.tracker
         for time in self.times:
             replay.require_inside(time, "the state asked for")
@@ -61,7 +63,7 @@ class Checker(Observer):
         reasons = reasons_for(replay, self.options)
         judge = Judge(chip, CaptureFacts(), []) if reasons.is_miswired else replay.emulator.judge
         has_a_verdict = (replay.emulator.reached or bool(self.expectations)) and not reasons.is_miswired
-        assumptions = assumptions_of(replay)
+        assumptions = assumptions_of(replay, notes)
         result = Result(
             capture=trace.name,
             chip=chip.id,
@@ -78,8 +80,12 @@ class Checker(Observer):
             sample_rate_hz=None if trace.sample_rate is None else float(trace.sample_rate),
             cuts=trace.cuts,
             bus=summarise_bus(replay, reasons.is_miswired),
+            name=placed.name,
             _details=Details(
                 chip=chip,
+                address=replay.wiring.i2c_address,
+                bus_lines=replay.wiring.bus(),
+                is_only_measured=placed.is_only_measured,
                 allowance=self.allowance,
                 fail_on=fail_on(self.options),
                 sketches=self.sketcher.sketches,
@@ -90,7 +96,9 @@ class Checker(Observer):
                 summary=replay.emulator.summary(),
             ),
         )
-        return with_findings(result, ([] if reasons.is_miswired else self.findings.findings()) + self._misses(replay))
+        findings = [] if reasons.is_miswired else self.findings.findings()
+        findings = [finding for finding in findings if finding.rule not in rules_elsewhere]
+        return with_findings(result, findings + self._misses(replay))
 
     def _misses(self, replay: Replay) -> list[Finding]:
         misses = []

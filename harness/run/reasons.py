@@ -52,5 +52,5 @@ def _miswiring(replay: Replay, options: Options) -> list[str]:
 
     channels = [wire.channel for wire in replay.wiring.in_pin_order()[:2] if wire.channel]
     beginning = Surveyor(replay.trace, threshold_of(options), channels).beginning()
-    hint = miswiring(Trials(replay.trace, options, beginning), replay.wiring)
+    hint = miswiring(Trials(beginning, options), replay.wiring)
     return hint.lines() if hint else []

@@ -1,4 +1,4 @@
-"""How well a chip's protocol explains the traffic on some channels, and whether chance could do as well."""
+"""How well a chip's protocol explains the traffic on some channels."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -8,11 +8,10 @@ import numpy as np
 from ...emulators.core.emulator import Command
 from ...emulators.core.events import Event, Transfer
 from ...emulators.core.facts import Chip
+from ...emulators.links.i2c.traffic import Device
 from ...traces.model import Series
 
 _EDGES_AROUND_COMMANDS = 6  # power-up, mode selection and shutdown
-_TELLING_ADDRESS_BITS = 7
-_MANY_KINDS = 4
 _LEAD_IN_PARTS = 20  # one part in this may be a command that the trigger cut
 _ENOUGH_TRANSFERS = 64
 
@@ -22,6 +21,20 @@ class Evidence(NamedTuple):
     explained_edges: int = 0
     other_edges: int = 0
     lights_an_led: bool = False
+    devices: tuple[Device, ...] = ()  # on a bus
+
+    @property
+    def even(self) -> list[Command]:
+        return [command for command in self.commands if command.is_even]
+
+    @property
+    def kinds(self) -> int:
+        """How many different commands are even."""
+        return len({command.content for command in self.even})
+
+    @property
+    def is_all_there_is(self) -> bool:
+        return self.other_edges <= max(_EDGES_AROUND_COMMANDS, self.explained_edges // _LEAD_IN_PARTS)
 
     @property
     def explains_most(self) -> bool:
@@ -29,28 +42,7 @@ class Evidence(NamedTuple):
 
     @property
     def has_a_real_burst(self) -> bool:
-        return any(command.is_even and not command.is_slight for command in self.commands)
-
-    def convinces(self, chip: Chip, is_alone: bool, is_faultless: bool) -> bool:
-        """Where names say nothing. `is_alone`: no channel is active besides the chip's."""
-        if not self.explains_most:
-            return False
-        even = [command for command in self.commands if command.is_even]
-        kinds = len({command.content for command in even})
-        is_all_there_is = self.other_edges <= max(_EDGES_AROUND_COMMANDS, self.explained_edges // _LEAD_IN_PARTS)
-        if chip.address_bits >= _TELLING_ADDRESS_BITS:
-            is_varied = len({command.content for command in self.commands}) >= _MANY_KINDS
-            return len(even) > 1 or is_varied or (bool(even) and is_all_there_is)
-        if chip.address_bits == 0:
-            return kinds > 1 and is_alone and is_faultless
-        # Two bursts for a step counter can pass for an address and its data, but seldom for a way to light an LED.
-        is_meaningful = kinds >= _MANY_KINDS or (kinds > 1 and self.lights_an_led) or (kinds > 2 and is_faultless)
-        return is_meaningful and self.explained_edges > 2 * self.other_edges
-
-
-def names_are_evidence(chip: Chip) -> bool:
-    """Not where the chip's only pin is EN, as every step counter's is, and its commands are bursts like theirs."""
-    return len(chip.pins) > 1 or chip.address_bits >= _TELLING_ADDRESS_BITS
+        return any(not command.is_slight for command in self.even)
 
 
 def weigh(commands: list[Command], channels: list[Series]) -> Evidence:

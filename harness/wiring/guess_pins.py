@@ -4,18 +4,23 @@ A channel is taken because commands decode on it, or as the enable if all it doe
 Any other may be an unrelated signal, so if it would change the answer, ledwire asks.
 """
 
-from itertools import permutations
+from collections.abc import Iterable, Iterator
+from itertools import islice, permutations
 
 from ...emulators.core.facts import Pin
 from ...traces.edges import Wire
 from ...traces.model import Channel
+from ..common.options import deglitch_of
 from ..common.text import listing
 from ..replay.connections import Wiring
+from .clues import bus
+from .clues.one_wire import clue_for
 from .names import is_a_clock, may_be_any_pin
 from .questions import which_channel
 from .trials import Trials
 
-_MOST_CANDIDATES = 16
+_MOST_CANDIDATES = 16  # as many as an analyzer has channels
+_MOST_TRIALS = 256
 CLEAR_LEAD = 4  # times the runner-up's commands
 
 
@@ -32,27 +37,46 @@ def _resembles(channel: Channel, pins: list[Pin]) -> bool:
     return any(pin.name in channel.name.rpartition(".")[2].upper() for pin in pins)
 
 
-def assignments(trials: Trials, wiring: Wiring, taken: Wiring | None = None) -> list[Wiring]:
+def assignments(trials: Trials, wiring: Wiring) -> list[Wiring]:
     """The ways to wire the open command pins under which commands are recognised, with the most commands first."""
     pins = [pin for pin in wiring.open_pins() if pin.takes_commands]
-    free = [channel for channel in free_channels(trials, wiring) if taken is None or not taken.uses(channel)]
-    if len(free) > _MOST_CANDIDATES:
-        free = [channel for channel in free if _resembles(channel, pins)]
     found = []
-    for channels in permutations(free if len(free) <= _MOST_CANDIDATES else [], len(pins)):
+    for channels in _worth_trying(trials, wiring, pins):
         trial = wiring
         for pin, channel in zip(pins, channels):
             trial = trial.connected(pin, channel, "")
         if trials.evidence(trial).commands:
             chosen = " and ".join(f"{pin.name} is {channel.name}" for pin, channel in zip(pins, channels))
-            reasons = [f"{chosen}, since only then does the traffic decode."] if pins else []
-            found.append(trial._replace(reasons=[*trial.reasons, *reasons]))
+            found.append(trial.noting(f"{chosen}, since only then does the traffic decode.") if pins else trial)
     return sorted(found, key=lambda trial: -len(trials.evidence(trial).commands))
 
 
-def wire(trials: Trials, by_name: Wiring) -> Wiring:
-    """Every pin of a chip that the user has named."""
-    return wire_the_rest(trials, _wire_command_pins(trials, by_name), is_named(by_name))
+def _worth_trying(trials: Trials, wiring: Wiring, pins: list[Pin]) -> Iterable[tuple[Channel, ...]]:
+    """A trial takes milliseconds, and a design has thousands of pairs of signals, so a quick look comes first."""
+    free = sorted(free_channels(trials, wiring), key=trials.trace.depth_of)
+    # The quick look sees the channels as they are stored.
+    is_altered = bool(wiring.inverted) or deglitch_of(trials.options) > 0
+    if not pins or len(free) <= (_MOST_CANDIDATES if is_altered else len(pins)):
+        return permutations(free, len(pins))
+    if not wiring.chip.speaks_i2c:
+        may_carry = clue_for(wiring.chip).may_carry
+        return [(channel,) for channel in free if may_carry(trials.activity(channel))][:_MOST_TRIALS]
+    lines = {pin.name: free for pin in pins}
+    for pin, wire in wiring.wires.items():
+        lines[pin] = [wire.channel] if wire.channel and trials.is_active(wire.channel) else []
+    pairs = islice(_bus_pairs(trials, lines["SCL"], lines["SDA"]), _MOST_TRIALS)
+    return [tuple(pair[pin.name] for pin in pins) for pair in pairs]
+
+
+def _bus_pairs(trials: Trials, clocks: list[Channel], others: list[Channel]) -> Iterator[dict[str, Channel]]:
+    is_crowded = len(clocks) > _MOST_CANDIDATES
+    for scl in clocks:
+        line = trials.activity(scl)
+        if bus.may_be_a_clock(line) and (not is_crowded or bus.has_a_clocks_rhythm(line)):
+            clock = bus.Clock(line)
+            for sda in others:
+                if sda != scl and clock.may_clock(trials.activity(sda)):
+                    yield {"SCL": scl, "SDA": sda}
 
 
 def wire_the_rest(trials: Trials, wiring: Wiring, names_tell: bool) -> Wiring:
@@ -68,15 +92,22 @@ def wire_the_rest(trials: Trials, wiring: Wiring, names_tell: bool) -> Wiring:
         candidates = [one for one in candidates if any(_would_matter(trials, wiring, pin, one) for pin in pins)]
     if candidates or not is_named(wiring):
         raise which_channel(trials, wiring, likeliest_first(trials, wiring, candidates))
+    return tie_the_rest(trials, wiring)
+
+
+def tie_the_rest(trials: Trials, wiring: Wiring) -> Wiring:
+    """It says which channels were passed over."""
+    pins = wiring.open_pins()
     for output in [pin for pin in wiring.chip.output_pins if pin not in wiring.chip.pins]:
         if named := [one for one in _unused(trials, wiring) if one.name.rpartition(".")[2].upper() == output.name]:
-            reason = f"An output is compared only where it is named, like --pin {output.name}={named[0].name}."
-            wiring = wiring._replace(reasons=[*wiring.reasons, reason])
+            option = f"--pin {output.name}={named[0].name}"
+            wiring = wiring.noting(
+                f"{named[0].name} was not seen to do what {output.name} does. To compare them, give {option}."
+            )
             break
-    if unused := _unused(trials, wiring):
+    if pins and (unused := _unused(trials, wiring)):
         names, pin_names = listing([channel.name for channel in unused], 6), " or ".join(pin.name for pin in pins)
-        reason = f"None of the other channels ({names}) is taken to be {pin_names}."
-        wiring = wiring._replace(reasons=[*wiring.reasons, reason])
+        wiring = wiring.noting(f"None of the other channels ({names}) is taken to be {pin_names}.")
     return wiring.with_default_ties()
 
 
@@ -91,14 +122,13 @@ def likeliest_first(trials: Trials, wiring: Wiring, channels: list[Channel]) -> 
 
 
 def _unused(trials: Trials, wiring: Wiring) -> list[Channel]:
-    return [channel for channel in trials.trace.channels if channel.width == 1 and not wiring.uses(channel)]
+    single = [channel for channel in trials.trace.channels if channel.width == 1]
+    return [channel for channel in single if not wiring.uses(channel) and not trials.is_hidden(channel)]
 
 
 def _not_named_otherwise(trials: Trials, wiring: Wiring) -> list[Channel]:
     """Among an analyzer's few channels, PWM counts whatever its name. A simulator's many signals often look like it."""
     has_few = len(trials.trace.channels) <= _MOST_CANDIDATES
-    if not any(has_few or may_be_any_pin(channel) for channel in _unused(trials, wiring)):
-        return []  # and the file need not be surveyed
     return [
         channel
         for channel in free_channels(trials, wiring)
@@ -128,7 +158,7 @@ def _would_matter(trials: Trials, wiring: Wiring, pin: Pin, channel: Channel) ->
     return outcome is None or outcome != trials.outcome(wiring)
 
 
-def _wire_command_pins(trials: Trials, wiring: Wiring) -> Wiring:
+def wire_command_pins(trials: Trials, wiring: Wiring) -> Wiring:
     pins = [pin for pin in wiring.open_pins() if pin.takes_commands]
     if not pins:
         return wiring

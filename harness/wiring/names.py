@@ -1,15 +1,17 @@
 """Which channel is which pin, as far as the user and the names say."""
 
 import re
+from collections.abc import Callable
 from enum import Enum, auto
 
 from ...emulators.core.errors import UsageError, nearest, pick
 from ...emulators.core.facts import Chip, Pin
 from ...traces.edges import Wire
 from ...traces.model import Channel, Trace
+from ..common.chips import SUPPLY_PINS, supply_pins
 from ..common.options import Options
 from ..common.text import listing
-from ..replay.connections import SUPPLY_PINS, TIES, Wiring
+from ..replay.connections import TIES, Wiring
 
 _BIT = re.compile(r"(.+?)\s*\[(-?\d{1,9})\]")
 _SEPARATORS = str.maketrans("", "", " _/-")
@@ -18,7 +20,18 @@ _ENABLES = {"oe", "oen", "oeb", "padoen", "t", "tri", "en", "enable", "dir", "dr
 _PORT_PIN = re.compile(r"[a-z]{0,2}\d*|(?:gpio|gp|io|pin|port|sig|out|wire)[ _]?[a-z]?[ _]?\[?\d*\]?", re.IGNORECASE)
 _LIGHT_WORDS = {"en", "ena", "enable", "pwm", "bl", "backlight", "dim", "brightness", "cabc", "led", "shdn", "ctrl"}
 _OTHER_LOADS = {"motor", "fan", "servo", "buzzer", "heater", "pump", "radio", "wifi", "usb", "amp", "sensor"}
-_CLOCK_WORDS = {"clk", "clock", "scl", "sck", "sclk"}
+_LAMP_WORDS = {
+    "led", "leds", "pwm", "bl", "backlight", "dim", "brightness", "lamp",
+    "red", "green", "blue", "white", "amber", "yellow", "cyan", "magenta", "orange", "warm", "cool",
+}  # fmt: skip
+_FAMILY_WORDS = {"en", "ctrl", "bl", "dim"}
+_CLOCK_WORD = re.compile(r".*(?:clk|clock)|scl|sck|tck|mdc|bck|mck|lrck|xtal|osc")
+# Names of signals that often pulse steadily, and are no PWM.
+_OTHER_SIGNALS = {
+    "cs", "ss", "ce", "ws", "fs", "sync", "hsync", "vsync", "framesync", "latch", "lat", "stb", "strobe", "step",
+    "tx", "rx", "txd", "rxd", "uart", "dmx", "ir", "sda", "mosi", "miso", "sdi", "sdo", "sdata", "din", "dout",
+    "data", "tms", "tdi", "tdo", "irq", "int", "count", "counter", "cnt", "tick",
+}  # fmt: skip
 _BUS_LINES = {"scl", "sda"}
 _INVERTED = {"n", "b", "l", "not"}
 
@@ -46,14 +59,31 @@ def may_be_any_pin(channel: Channel) -> bool:
 
 
 def is_a_clock(channel: Channel) -> bool:
-    return bool(words_of(channel) & _CLOCK_WORDS)
+    return any(_CLOCK_WORD.fullmatch(word) for word in words_of(channel))
 
 
-def wire_by_name(trace: Trace, chip: Chip, options: Options) -> Wiring:
+def is_named_for_another_signal(channel: Channel) -> bool:
+    return is_a_clock(channel) or bool(words_of(channel) & _OTHER_SIGNALS)
+
+
+def is_named_for_light(channel: Channel) -> bool:
+    return bool(words_of(channel) & _LAMP_WORDS) and not is_named_for_another_signal(channel)
+
+
+def is_named_for_a_family(channel: Channel) -> bool:
+    """As the one pin of a one-wire chip often is."""
+    return bool(words_of(channel) & _FAMILY_WORDS)
+
+
+def leaf_of(channel: Channel) -> str:
+    return _leaf(channel.name)
+
+
+def wire_as_given(trace: Trace, chip: Chip, options: Options) -> Wiring:
     named = {name.strip().upper() for name in options.get("pins", {})}
     chip = chip._replace(pins=(*chip.pins, *[pin for pin in chip.output_pins if pin.name in named]))
     pins = {pin.name: pin for pin in chip.pins}
-    supplies = [pin for pin, name in SUPPLY_PINS.items() if any(name == s.name for s in chip.settings)]
+    supplies = supply_pins(chip)
     wiring = Wiring(chip, {}, {}, [], frozenset(_pin_name(chip, typed, []) for typed in options.get("invert", ())))
     for typed, target in options.get("pins", {}).items():
         if not isinstance(target, str):
@@ -70,11 +100,17 @@ def wire_by_name(trace: Trace, chip: Chip, options: Options) -> Wiring:
         else:
             wiring = wiring.connected(pins[name], find_channel(trace, target), "")
     _require_own_signals(wiring)
+    return wiring._replace(given=tuple(wiring.names()))
+
+
+def with_named_pins(trace: Trace, wiring: Wiring, is_taken: Callable[[Channel], bool]) -> Wiring:
+    """Its open pins, on the channels that are named for them and that no other chip has taken."""
     for likeness in Likeness:
         for pin in wiring.open_pins():
-            wiring = _by_likeness(trace, wiring, pin, likeness)
+            wiring = _by_likeness(trace, wiring, pin, likeness, is_taken)
     for pin in wiring.open_pins():
-        if pin.name in trace.roles and not wiring.uses(channel := find_channel(trace, trace.roles[pin.name])):
+        channel = find_channel(trace, trace.roles[pin.name]) if pin.name in trace.roles else None
+        if channel and not wiring.uses(channel) and not is_taken(channel):
             wiring = wiring.connected(pin, channel, "the file's own decoder settings say so")
     return wiring
 
@@ -139,7 +175,9 @@ def _numbered(trace: Trace, name: str) -> list[Channel]:
     return [channel for channel in found if not channel.analog] or found
 
 
-def _by_likeness(trace: Trace, wiring: Wiring, pin: Pin, likeness: Likeness) -> Wiring:
+def _by_likeness(
+    trace: Trace, wiring: Wiring, pin: Pin, likeness: Likeness, is_taken: Callable[[Channel], bool]
+) -> Wiring:
     names = [name.lower() for name in (pin.aliases if likeness == Likeness.ALIAS else (pin.name,))]
     squeezed = [_squeezed(name) for name in names]
 
@@ -155,7 +193,7 @@ def _by_likeness(trace: Trace, wiring: Wiring, pin: Pin, likeness: Likeness) -> 
         )
         return names[0] in words and not is_anothers and (pin.name in wiring.inverted or not (is_enable or is_inverted))
 
-    matches = [c for c in trace.channels if c.width == 1 and fits(c) and not wiring.uses(c)]
+    matches = [c for c in trace.channels if c.width == 1 and fits(c) and not wiring.uses(c) and not is_taken(c)]
     matches = [channel for channel in matches if not channel.analog] or matches
     depth = min((channel.name.count(".") for channel in matches), default=0)
     topmost = [channel for channel in matches if channel.name.count(".") == depth]

@@ -9,6 +9,7 @@ from ...traces.files import STANDARD_INPUT_NAME
 from ...traces.model import Channel
 from ..common.text import listing, shell_word
 from ..replay.connections import Wiring
+from .carried import Leftovers
 from .trials import Trials
 
 MOST_OFFERED = 8
@@ -35,13 +36,13 @@ def check_command(trials: Trials, chip: Chip, pins: dict[str, str], inverted: It
 def what_was_seen(trials: Trials, channels: list[Channel], decoding: Sequence[Wiring] = ()) -> list[str]:
     shown = channels[:MOST_OFFERED]
     width = max((len(channel.name) for channel in shown), default=0)
-    return [f"  {channel.name:{width}}  {_seen_on(trials, channel, decoding)}" for channel in shown]
+    leftovers = Leftovers(trials)
+    return [f"  {channel.name:{width}}  {_seen_on(leftovers, channel, decoding)}" for channel in shown]
 
 
-def _seen_on(trials: Trials, channel: Channel, decoding: Sequence[Wiring]) -> str:
-    """Pixels would pass for PWM."""
+def _seen_on(leftovers: Leftovers, channel: Channel, decoding: Sequence[Wiring]) -> str:
     strip = next((wiring.chip for wiring in decoding if "strip" in wiring.chip.outputs and wiring.uses(channel)), None)
-    return f"{strip.name} pixels" if strip else trials.activity(channel).describe()
+    return f"{strip.name} pixels" if strip else leftovers.carried_by(channel).text
 
 
 def commands_to_choose_from(trials: Trials, wiring: Wiring, likeliest_first: list[Channel]) -> list[str]:

@@ -1,69 +1,87 @@
-"""What a channel carries, as far as that shows with no chip in mind."""
+"""A channel's pulses, with no chip in mind."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
-from ...emulators.core.units import SECOND, format_frequency, format_instant, format_time, plural
 from ...emulators.links.pwm.detector import is_steady_pwm
-from ...traces.model import HIGH, Series, without_repeats
+from ...traces.model import HIGH, Series, Times, without_repeats
+from ...traces.profile import Profile
+from ...traces.survey import Survey
 
-_LONGEST_BURST = 72
+_LONGEST_BURST = 72  # pulses; the longest step counter has 64 steps
 
 
-class Activity(NamedTuple):
-    beginning: Series  # its first level, and then its first edges
-    edges: int  # in the whole capture
+class Activity:
+    """Everything here is of the channel's first edges, except `edges` and `profile`."""
+
+    def __init__(self, survey: Survey, beginning: Series, edges: int, profile: Callable[[], Profile]) -> None:
+        has_level = beginning.values <= HIGH
+        times, levels = without_repeats(Series(beginning.times[has_level], beginning.values[has_level]))
+        self.first_level = int(levels[0]) if len(levels) else 0
+        self.times: Times = times[1:]
+        self.edges = edges
+        self.is_cut = len(self.times) < edges
+        self.start_ps = survey.start_ps
+        self.end_ps = survey.end_ps
+        self.resolution_ps = survey.trace.resolution_ps
+        self._profile = profile
+
+    @cached_property
+    def profile(self) -> Profile:
+        return self._profile()
+
+    @property
+    def rises(self) -> Times:
+        return self.times[self.first_level :: 2]
+
+    @property
+    def falls(self) -> Times:
+        return self.times[1 - self.first_level :: 2]
+
+    @cached_property
+    def widths(self) -> Times:
+        return np.diff(self.times)
+
+    @property
+    def highs(self) -> Times:
+        return self.widths[self.first_level :: 2]
+
+    @property
+    def lows(self) -> Times:
+        return self.widths[1 - self.first_level :: 2]
+
+    @property
+    def shown_until(self) -> int:
+        return int(self.times[-1]) if self.is_cut and len(self.times) else self.end_ps
 
     @property
     def rises_only_at(self) -> int | None:
         """The time of its one edge, if that rises."""
-        times, levels = self.beginning
-        return int(times[1]) if self.edges == 1 and len(times) > 1 and levels[1] == HIGH else None
+        return int(self.rises[0]) if self.edges == 1 and len(self.rises) else None
 
-    @property
-    def is_pwm(self) -> bool:
-        times, levels = self.beginning
-        return is_steady_pwm(np.diff(times[1:][levels[1:] == HIGH]).tolist())
-
-    @property
+    @cached_property
     def period(self) -> int:
-        times, levels = self.beginning
-        return int(np.median(np.diff(times[1:][levels[1:] == HIGH])))
+        """The median; 0 if it has none."""
+        return median(np.diff(self.rises))
+
+    @cached_property
+    def is_pwm(self) -> bool:
+        """As a dimming pin would take it. A clock passes too."""
+        return is_steady_pwm(np.diff(self.rises).tolist())
 
     @property
     def is_plain_pwm(self) -> bool:
         """Not a burst for a chip that counts pulses, which is short, and after which the line rests high."""
         if not self.is_pwm:
             return False
-        times, levels = self.beginning
-        highs = np.diff(times[1:])[levels[1:-1] == HIGH]
-        rests = int(np.count_nonzero(highs > 2 * self.period))
-        return len(highs) > _LONGEST_BURST * (rests + 1) or bool(levels[-1] != HIGH and not rests)
-
-    def describe(self) -> str:
-        times, levels = self.beginning
-        if self.edges == 0 or len(times) < 2:
-            return plural(self.edges, "edge")
-        if self.edges == 1:
-            return f"{'rises' if levels[1] == HIGH else 'falls'} once, at {format_instant(int(times[1]))}"
-        widths, is_high = np.diff(times[1:]), levels[1:-1] == HIGH
-        if self.is_pwm:
-            periods = widths[:-1] + widths[1:]
-            duties = np.where(is_high[:-1], widths[:-1], widths[1:]) / np.maximum(periods, 1)
-            least, most = (f"{100 * duty:.3g}%" for duty in np.quantile(duties, [0.05, 0.95]))
-            duty = f"{100 * np.median(duties):.3g}%" if np.ptp(np.quantile(duties, [0.05, 0.95])) < 0.05 else ""
-            frequency = format_frequency(SECOND / max(float(np.median(periods)), 1), 3)
-            return f"PWM at {frequency}, {duty or f'{least} to {most}'}"
-        if not len(widths):
-            return plural(self.edges, "edge")
-        is_idle_high = bool(levels[0] == HIGH) if self.edges == 2 else widths[is_high].sum() > widths[~is_high].sum()
-        own = widths[is_high != is_idle_high] if len(widths) > 1 else widths
-        lengths = " to ".join(dict.fromkeys(format_time(int(width), 3) for width in (own.min(), own.max())))
-        return f"{plural(self.edges // 2, 'low pulse' if is_idle_high else 'high pulse')} of {lengths}"
+        rests = int(np.count_nonzero(self.highs > 2 * self.period))
+        ends_low = self.first_level == len(self.times) % 2
+        return len(self.highs) > _LONGEST_BURST * (rests + 1) or (ends_low and not rests)
 
 
-def activity_of(beginning: Series, edges: int) -> Activity:
-    """Leaves out where it had no level."""
-    has_level = beginning.values <= HIGH
-    return Activity(without_repeats(Series(beginning.times[has_level], beginning.values[has_level])), edges)
+def median(lengths: Times) -> int:
+    """0 for none. numpy's own costs a tenth of a small capture's check, in imports."""
+    middle = len(lengths) // 2
+    return int(np.partition(lengths, middle)[middle]) if len(lengths) else 0

@@ -81,6 +81,11 @@ def _open_archive(path: File, overrides: Overrides) -> Trace:
         from .sal import SalTrace
 
         return SalTrace(archive, overrides)
+    if "channel.ini" in archive.members and "set.ini" in archive.members:
+        raise CaptureError(
+            f"{path}: it is a session of Alientek's ATK-Logic (.atkdl), which ledwire cannot read. "
+            "Open it there, and export the channels' data as CSV."
+        )
     raise CaptureError(
         f"{path}: it is a zip archive, but no sigrok, DSView or Saleae session. Unpack it, or export as CSV."
     )

@@ -16,6 +16,7 @@ _BLOCK_BYTES = 1 << 14  # that hold a change
 
 class DsviewTrace(Trace):
     format = "dsl"
+    stores_channels_apart = True
 
     def __init__(self, archive: Archive, overrides: Overrides) -> None:
         super().__init__(str(archive.path))

@@ -63,6 +63,7 @@ class Batch(NamedTuple):
 
 class SalTrace(Trace):
     format = "sal"
+    stores_channels_apart = True
 
     def __init__(self, archive: Archive, overrides: Overrides) -> None:
         super().__init__(str(archive.path))

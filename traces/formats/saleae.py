@@ -41,6 +41,7 @@ class Chunk(NamedTuple):
 
 class SaleaeTrace(Trace):
     format = "saleae-bin"
+    stores_channels_apart = True
 
     def __init__(self, path: File, files: Sequence[File], overrides: Overrides) -> None:
         super().__init__(str(path))

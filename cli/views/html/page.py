@@ -13,6 +13,7 @@ from ....harness.frontend import (
     SECOND,
     TIME,
     UNDECIDED,
+    board,
     details,
     format_frequency,
     format_instant,
@@ -26,8 +27,11 @@ from .high_times import plot_spread
 from .margins import plot
 from .timeline import Timeline
 
+_MARKS = {"error": "✖", "fail": "✖", "warning": "▲", "empty": "▲", "undecided": "?", "pass": "✔", "accepted": "✔"}
 
-def render(result: Result, timeline: Timeline, command: str) -> str:
+
+def render(result: Result, timelines: list[Timeline], command: str) -> str:
+    """With a timeline for each of its chips."""
     environment = Environment(
         loader=PackageLoader(__package__, "."),
         autoescape=True,
@@ -37,18 +41,35 @@ def render(result: Result, timeline: Timeline, command: str) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters.update(instant=format_instant, duration=format_time, printable=printable)
-    data, start = timeline.data(), result.span_ps[0]
-    rate, edge = result.sample_rate_hz, details(result).worst_edge
-    highs = details(result).summary.high_times
-    counted = [finding for finding in result.findings if not result.accepts(finding)]
-    data["targets"] = _targets(result, start)
-    decided = [finding for finding in counted if finding.severity != UNDECIDED]
-    data["first"] = f"finding-{result.findings.index(decided[0])}" if decided else None
+    environment.globals.update(summary=summary, board=board, marks=_MARKS, file_name=Path(result.capture).name)
+    environment.globals["is_alone"] = not result.others
+    suffixes = ["", *(f"-{number}" for number in range(2, len(timelines) + 1))]  # of each chip's ids
     return environment.get_template("report.html").render(
         result=result,
+        first_chip=details(result).chip,
+        suffixes=suffixes,
+        articles=[_article(environment, timeline, suffix) for timeline, suffix in zip(timelines, suffixes)],
+        command=command,
+        version=version("ledwire"),
+        style=_own_file("report.css"),
+        script=_own_file("report.js"),
+    )
+
+
+def _article(environment: Environment, timeline: Timeline, suffix: str) -> Markup:
+    result = timeline.result
+    rate = result.sample_rate_hz
+    edge = details(result).worst_edge
+    highs = details(result).summary.high_times
+    counted = [finding for finding in result.findings if not result.accepts(finding)]
+    decided = [finding for finding in counted if finding.severity != UNDECIDED]
+    data = timeline.data()
+    data["targets"] = _targets(result, result.span_ps[0])
+    data["first"] = f"finding-{result.findings.index(decided[0])}" if decided else None
+    html = environment.get_template("chip.html").render(
+        result=result,
+        suffix=suffix,
         chip=details(result).chip,
-        summary=summary,
-        file_name=Path(result.capture).name,
         first=result.findings.index(counted[0]) if counted else None,
         rules=[(one, summary.rule_cells(one), plot(one, SECOND / rate if rate else 0)) for one in result.rules],
         edge=edge and plot_edge(edge),
@@ -58,12 +79,9 @@ def render(result: Result, timeline: Timeline, command: str) -> str:
         history_count=timeline.history_count,
         settings=_settings(timeline),
         dropped=timeline.dropped(),
-        command=command,
-        version=version("ledwire"),
         data=data,
-        style=_own_file("report.css"),
-        script=_own_file("report.js"),
     )
+    return Markup(html)
 
 
 def _own_file(name: str) -> Markup:
@@ -124,6 +142,8 @@ def _settings(timeline: Timeline) -> list[tuple[str, str, str]]:
 def _shown(value: float | str, unit: str) -> str:
     if isinstance(value, str):
         return value
+    if unit == "address":
+        return f"0x{int(value):02X}"
     if unit == "Ω":
         return format_resistance(value)
     return f"{value * 1000:g} mA" if unit == "A" else f"{value:g} {unit}"

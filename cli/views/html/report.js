@@ -1,7 +1,8 @@
-"use strict";
 // Times are picoseconds from the start of the capture; `data.origin` puts them on the capture's own axis.
-const data = JSON.parse(document.getElementById("data").textContent);
-const canvas = document.getElementById("plot");
+// This runs once for each chip, with `article` as that chip's part of the page.
+const own = (id) => document.getElementById(id + article.dataset.suffix);
+const data = JSON.parse(own("data").textContent);
+const canvas = own("plot");
 const pen = canvas.getContext("2d");
 const GUTTER = 104, AXIS = 26, RULER = 46, NARROWEST = 2000, MOST_EDGES_AT_FIRST = 600;
 const UNITS = [[1e12, "s"], [1e9, "ms"], [1e6, "µs"], [1e3, "ns"], [1, "ps"]];
@@ -293,7 +294,7 @@ function draw() {
     rows.forEach((row, at) => pen.fillText(row, 8, lane.top + lane.height / 2 + (at - (rows.length - 1) / 2) * 14, GUTTER - 12));
   }
   const step = (to - from) / 200;
-  document.getElementById("view").textContent = `${instant(from, step)} to ${instant(to, step)} (${duration(to - from)})`;
+  own("view").textContent = `${instant(from, step)} to ${instant(to, step)} (${duration(to - from)})`;
 }
 
 // Moving about.
@@ -318,7 +319,7 @@ function choose(id) {
   const { span: [start, end], limits } = data.targets[id];
   const nearest = (limits || []).filter(Boolean).sort((a, b) => Math.abs(a + start - end) - Math.abs(b + start - end))[0];
   chosen = id;
-  for (const row of document.querySelectorAll("tr[data-target]")) row.classList.toggle("chosen", row.dataset.target === id);
+  for (const row of article.querySelectorAll("tr[data-target]")) row.classList.toggle("chosen", row.dataset.target === id);
   showSpan(start, Math.max(end, start + Math.min(nearest || 0, 12 * (end - start) || Infinity)));
 }
 
@@ -333,18 +334,19 @@ const actions = {
   0: () => show(0, data.length), Home: () => show(0, data.length), n: () => stepFindings(1), p: () => stepFindings(-1),
 };
 
-document.addEventListener("click", (event) => {
+article.addEventListener("click", (event) => {
   const { key, target, start, end } = event.target.closest("[data-key], [data-target], [data-start]")?.dataset || {};
   if (key) return actions[key]();
   if (!target && start === undefined) return;
   event.preventDefault();
   if (target) choose(target); else showSpan(start - data.origin, end - data.origin);
   canvas.focus({ preventScroll: true });
-  document.getElementById("timeline").scrollIntoView({ block: "nearest" });
+  own("timeline").scrollIntoView({ block: "nearest" });
 });
 document.addEventListener("keydown", (event) => {
   const forPage = event.key.length > 1 && event.target !== canvas;  // arrows scroll the page unless the timeline has focus
-  if (!actions[event.key] || forPage || event.ctrlKey || event.metaKey || event.altKey) return;
+  const focused = event.target.closest("article") || document.querySelector("article");
+  if (focused !== article || !actions[event.key] || forPage || event.ctrlKey || event.metaKey || event.altKey) return;
   event.preventDefault();
   actions[event.key]();
 });
@@ -372,9 +374,9 @@ canvas.addEventListener("pointermove", (event) => {
   }
   const lane = lanes.find(({ top, height }) => top <= event.offsetY && event.offsetY < top + height), time = timeAt(event.offsetX);
   const said = lane && event.offsetX > GUTTER && `${instant(time, (to - from) / width)} · ${lane.name}: ${lane.describe(time, event.offsetY - lane.top) || "nothing"}`;
-  document.getElementById("hover").textContent = said || "\u00a0";
+  own("hover").textContent = said || "\u00a0";
 });
-for (const button of document.querySelectorAll('[data-key="n"], [data-key="p"]')) button.disabled = !findings.length;
+for (const button of article.querySelectorAll('[data-key="n"], [data-key="p"]')) button.disabled = !findings.length;
 for (const query of ["(prefers-color-scheme: dark)", "print"]) matchMedia(query).addEventListener("change", draw);
 window.addEventListener("resize", draw);
 

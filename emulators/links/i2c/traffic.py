@@ -10,8 +10,8 @@ from .frame import Frame
 from .rules import NACK
 
 _MOST_NAMED: Final = 4
-_MOST_WRITES: Final = 32
-_MOST_BYTES: Final = 9
+_MOST_WRITES: Final = 256
+_MOST_BYTES: Final = 71  # a pointer, and every register of a PCA9685
 _AFTER_SEVEN_BITS: Final = 1024  # sorts 10-bit addresses last
 
 
@@ -23,7 +23,12 @@ class Device:
         self.nacks = 0  # of its address
         self.data_nacks = 0
         self.longest_stretch = 0
-        self.first_writes: list[list[int | None]] = []  # from which to suggest a chip
+        self.first_writes: list[list[int | None]] = []  # from which to tell what chip it is
+
+    def note_write(self, data: list[int | None]) -> None:
+        """A pointer that a polling loop writes again and again would crowd out the rest."""
+        if len(data) > 1 or data not in self.first_writes:
+            self.first_writes.append(data)
 
 
 class Traffic:
@@ -46,7 +51,7 @@ class Traffic:
         if frame.trust is Trust.UNDERSAMPLED or (frame.doubts.exist() and not frame.is_complete()):
             self.may_hide_an_ack = True
         if len(device.first_writes) < _MOST_WRITES and frame.data and not frame.is_read:
-            device.first_writes.append(frame.data[:_MOST_BYTES])
+            device.note_write(frame.data[:_MOST_BYTES])
         if not shows_acks:
             return
         if frame.trust is not Trust.UNDERSAMPLED:

@@ -19,7 +19,7 @@ from .facts import COARSEST_SAMPLES, MEANT_TO_LATCH, MOST_BITS, NO_LATCH, WidthF
 from .frame import UNKNOWN_BIT, BitPlace, Frame
 from .highs import HighJudge
 from .lows import LowJudge
-from .recognition import looks_like_pixels
+from .recognition import Likeness, likeness_to_pixels
 from .widths import Sorted, Widths
 
 _LONGEST_COUNTED: Final = 3000 * NS
@@ -153,11 +153,17 @@ class WidthLink(Link):
             return
         self.on_frame(frame)
         self._judge_highs(frame, found)
-        if self.owner.setup.recognising and looks_like_pixels(frame, found):
-            self.owner.recognise(frame.start, frame.end, frame.bits[:96], True)
+        if self.owner.setup.recognising:
+            self._recognise(frame, found)
         if self.owner.detail:
             self._show_bits(frame)
         self.judge.flush()
+
+    def _recognise(self, frame: Frame, found: Sorted) -> None:
+        likeness = likeness_to_pixels(frame, found, self.judge.resolution)
+        if likeness is not Likeness.NONE:
+            is_coded = likeness is not Likeness.PLAIN
+            self.owner.recognise(frame.start, frame.end, frame.bits[:96], is_coded, likeness is not Likeness.CLEAR)
 
     def _read(self, frame: Frame) -> Sorted:
         is_first_cut = frame.rises[0] == self.began and len(frame.highs) > 1

@@ -1,0 +1,64 @@
+"""A board's chips, each judged."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Generic, NamedTuple
+
+from ...emulators.core.errors import UsageError
+from ..replay.observer import Progress, Together
+from ..replay.sketch import Sketcher
+from ..result.data import Difference
+from ..result.result import Result, with_findings
+from .board import Board, Watcher
+from .checker import Checker
+from .corners import History, compare
+from .neighbours import notes_on, rules_listed_elsewhere
+from .session import Session
+
+
+class Checked(NamedTuple, Generic[Watcher]):
+    session: Session
+    result: Result  # of this chip alone
+    observer: Watcher
+
+
+class _Judging(Together, Generic[Watcher]):
+    def __init__(self, session: Session, guest: Watcher) -> None:
+        sketcher = Sketcher()
+        self.guest = guest
+        self.checker = Checker(session.judged_options, sketcher)
+        self.typical = _history_for(session)
+        super().__init__(self.checker, sketcher, guest, *([self.typical] if self.typical else []))
+
+
+def check_each(
+    board: Board, observer_for: Callable[[Session], Watcher], progress: Progress | None = None
+) -> list[Checked[Watcher]]:
+    runs = board.run(lambda session: _Judging(session, observer_for(session)), progress)
+    checked = []
+    for run in runs:
+        session, replay, judging = run
+        notes = notes_on(board, run, runs)
+        result = judging.checker.result(replay, session.placed, notes, rules_listed_elsewhere(run, runs))
+        if judging.typical:
+            result = _with_corners(board, session, result, judging.typical)
+        checked.append(Checked(session, result, judging.guest))
+    return checked
+
+
+def _history_for(session: Session) -> History | None:
+    if not session.options.get("corners"):
+        return None
+    if not session.chip.leds or any(name == "corner" for name, _ in session.setup.given):
+        raise UsageError("--corners compares an LED driver's three corners. Name one, and do not set corner.")
+    return History()
+
+
+def _with_corners(board: Board, session: Session, result: Result, typical: History) -> Result:
+    differences: list[Difference] = []
+    for corner in ("min", "max"):
+        (run,) = board.run_chips([session], lambda _: History(), corner=corner)
+        listed, warnings = compare(corner, typical, run.observer, result.span_ps[1])
+        differences += listed
+        result = with_findings(result, warnings)
+    return replace(result, corners=differences)

@@ -1,0 +1,51 @@
+"""A board's events, in the order in which they start."""
+
+import heapq
+from collections.abc import Iterator
+from itertools import repeat
+
+from ...emulators.core.events import Event, Finding, Transfer
+from ..replay.assumptions import Weight, assumptions_of
+from ..replay.observer import Latest, Progress, Together
+from ..replay.spool import Spool
+from .board import Board, Run
+from .neighbours import bus_mates, notes_on, rules_listed_elsewhere
+from .reasons import reasons_for
+
+
+class Kept(Together):
+    def __init__(self) -> None:
+        self.spool = Spool()
+        self.latest = Latest()
+        super().__init__(self.spool, self.latest)
+
+
+class Listing:
+    """Each chip's events can be read once."""
+
+    def __init__(self, board: Board, progress: Progress | None = None) -> None:
+        self.board = board
+        self.runs = board.run(lambda _: Kept(), progress)
+
+    def events_of(self, run: Run[Kept]) -> Iterator[Event]:
+        """What is about a shared bus comes from only one of its chips."""
+        events = run.observer.spool.in_order()
+        mates = bus_mates(run, self.runs)
+        if len(mates) == 1:
+            return events
+        elsewhere = rules_listed_elsewhere(run, self.runs)
+        events = (event for event in events if not (isinstance(event, Finding) and event.rule in elsewhere))
+        return events if mates[0] is run else (event for event in events if not isinstance(event, Transfer))
+
+    def notes_on(self, run: Run[Kept], is_verbose: bool) -> list[str]:
+        """What its pass assumed."""
+        assumptions = assumptions_of(run.replay, notes_on(self.board, run, self.runs))
+        notes = [one.text for one in assumptions if is_verbose or one.weight is not Weight.ROUTINE]
+        notes += reasons_for(run.replay, run.session.options).texts
+        return notes if run.replay.emulator.reached else [*notes, "Nothing in the capture reaches the chip."]
+
+
+def in_order(streams: dict[str, Iterator[Event]]) -> Iterator[tuple[str, Event]]:
+    """Each event with the name of its stream."""
+    named = [zip(repeat(name), events) for name, events in streams.items()]
+    return named[0] if len(named) == 1 else heapq.merge(*named, key=lambda pair: pair[1].start_ps)

@@ -1,0 +1,63 @@
+"""What follows for one chip from the others on its board."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...emulators.chips import pwm
+from ...emulators.core.facts import Chip
+from ...emulators.core.statistics import RuleStatistics
+from ...emulators.links.i2c.rules import V_OL, bus_rules
+from ...emulators.registry import CHIPS
+from ..common.chips import takes_pwm_at
+from .board import Board, Run
+
+_BUS_RULES = {rule.symbol for rule in (*bus_rules("fast"), V_OL)}
+_LEVEL_RULES = {"V_IL", "V_IH"}
+
+
+def bus_mates(run: Run[Any], runs: Sequence[Run[Any]]) -> list[Run[Any]]:
+    """The chips on its bus in their order, itself among them."""
+    bus = run.replay.wiring.bus()
+    return [other for other in runs if other is run or (bus and other.replay.wiring.bus() == bus)]
+
+
+def rules_listed_elsewhere(run: Run[Any], runs: Sequence[Run[Any]]) -> set[str]:
+    """A finding about the bus is listed once: under the chip that judges it most gravely, or else under the first."""
+    mates = bus_mates(run, runs)
+    elsewhere = set()
+    for rule in _bus_rules_of(run.session.chip) if len(mates) > 1 else ():
+        judges = [mate for mate in mates if rule in _bus_rules_of(mate.session.chip)]
+        if max(judges, key=lambda mate: _gravity(mate.replay.emulator.judge.by_symbol.get(rule))) is not run:
+            elsewhere.add(rule)
+    return elsewhere
+
+
+def notes_on(board: Board, run: Run[Any], runs: Sequence[Run[Any]]) -> list[str]:
+    """What was not checked, and could be."""
+    if run.session.placed.is_only_measured:
+        return _limits_note(board, run)
+    mates = bus_mates(run, runs)
+    if run.replay.bus is None or mates[0] is not run:
+        return []
+    from ..wiring.clues.pca9685 import suggestions
+
+    return suggestions(run.replay.bus.traffic.devices(), [mate.replay.wiring.i2c_address for mate in mates])
+
+
+def _limits_note(board: Board, run: Run[Any]) -> list[str]:
+    if run.session.options.get("settings") or board.trials is None:
+        return []
+    period = board.trials.activity(run.replay.wiring.channels()[0]).period
+    others = [chip for chip in CHIPS if chip.id != pwm.CHIP.id and not chip.speaks_i2c]
+    takers = [chip.id for chip in others if takes_pwm_at(chip, period, slack=1)]
+    note = "The PWM is only measured, and no limits were checked: give your driver's with --set f_min, f_max or t_on."
+    return [f"{note} These emulated chips take such a signal: {', '.join(takers)}." if takers else note]
+
+
+def _bus_rules_of(chip: Chip) -> set[str]:
+    """A chip with logic levels of its own judges its other pins by the same rules."""
+    return _BUS_RULES if chip.logic_levels_v else _BUS_RULES | _LEVEL_RULES
+
+
+def _gravity(stats: RuleStatistics | None) -> tuple[bool, bool, bool]:
+    return (False, False, False) if stats is None else (stats.errors > 0, stats.warnings > 0, stats.undecided > 0)

@@ -1,0 +1,72 @@
+"""Which pairs of channels are worth trying as an I2C bus."""
+
+import numpy as np
+
+from ....emulators.core.units import NS
+from ....traces.model import HIGH, Times
+from ..signals import Activity, median
+
+_SPIKE = 50 * NS  # a device drops shorter pulses
+_SHORTEST_PERIOD = 200 * NS  # well past high-speed mode's
+_CLOCKS_IN_A_BYTE = 9
+
+
+def may_be_a_clock(line: Activity) -> bool:
+    """It has a byte's pulses, and is high long enough somewhere for a START."""
+    if len(line.falls) < _CLOCKS_IN_A_BYTE:
+        return False
+    highs, lows = line.highs[line.highs >= _SPIKE], line.lows[line.lows >= _SPIKE]
+    if len(lows) < _CLOCKS_IN_A_BYTE - 1 or median(highs) + median(lows) + line.resolution_ps < _SHORTEST_PERIOD:
+        return False
+    return line.first_level == HIGH or int(highs.max(initial=0)) > median(highs)
+
+
+def has_a_clocks_rhythm(line: Activity) -> bool:
+    """For a design's many signals: most lows are alike, and it pauses, as a divider's output never does."""
+    lows, usual = line.lows, median(line.lows)
+    alike = np.count_nonzero(np.abs(lows - usual) <= usual // 4 + line.resolution_ps)
+    longest_high = max(int(line.highs.max()), int(line.times[0]) - line.start_ps if line.first_level == HIGH else 0)
+    return bool(4 * alike >= 3 * len(lows)) and 2 * longest_high > 3 * median(line.highs)
+
+
+class Clock:
+    """A channel, taken as SCL."""
+
+    def __init__(self, line: Activity) -> None:
+        self.line = line
+        self.times = _without_spikes(line.times)
+        self.rises = self.times[line.first_level :: 2]
+
+    def may_clock(self, data: Activity) -> bool:
+        """Whether a good share of the clock's pulses come as whole bytes, each run after a START."""
+        until = min(self.line.shown_until, data.shown_until)
+        moves = _without_spikes(data.times[: data.times.searchsorted(until, "right")])
+        is_a_condition = self._is_high_around(moves)
+        is_a_fall = np.arange(len(moves)) % 2 != data.first_level
+        if not (is_a_condition & is_a_fall).any():
+            return False
+        places = self.rises.searchsorted(np.append(moves[is_a_condition], until))
+        pulses = np.diff(places)
+        is_last = np.arange(len(pulses)) == len(pulses) - 1
+        # A START or a STOP takes one more pulse. A faulty host may be one pulse off, and the capture cuts the last run.
+        is_whole = (pulses % _CLOCKS_IN_A_BYTE <= 2) | is_last
+        explained = pulses[is_a_fall[is_a_condition] & is_whole & (pulses >= _CLOCKS_IN_A_BYTE)].sum()
+        return bool(5 * explained >= 2 * places[-1] > 0)
+
+    def _is_high_around(self, moves: Times) -> np.ndarray:
+        """Data that changes with an edge of the clock, or just before it falls, is no START or STOP."""
+        before = self.times.searchsorted(moves, "left")
+        after = self.times.searchsorted(moves + _SPIKE, "left")
+        is_high: np.ndarray = (before == after) & (before % 2 != self.line.first_level)
+        return is_high
+
+
+def _without_spikes(times: Times) -> Times:
+    """Of a run of edges that follow each other closely, an odd number leaves its last one."""
+    is_close = np.diff(times) < _SPIKE
+    if not is_close.any():
+        return times
+    lasts = np.flatnonzero(np.append(~is_close, True))
+    sizes = np.diff(lasts, prepend=-1)
+    kept: Times = times[lasts[sizes % 2 == 1]]
+    return kept

@@ -1,0 +1,106 @@
+"""The pins of a chip that the user has named. Naming it never turns what a guess would answer into a question."""
+
+from functools import cached_property
+
+from ...emulators.chips import pwm
+from ...emulators.core.errors import UsageError
+from ...traces.model import Channel
+from ..common.options import Options
+from ..common.text import printable
+from ..replay.connections import Wiring
+from .clues.pca9685 import certain_addresses
+from .guess_board import Guess, without_known_protocols
+from .guess_pins import free_channels, is_named, tie_the_rest, wire_command_pins, wire_the_rest
+from .names import with_named_pins
+from .questions import Unclear
+from .trials import Trials
+
+
+class NamedChip:
+    def __init__(self, trials: Trials, given: Wiring, may_be_several: bool, finds_outputs: bool) -> None:
+        """`trials` lack the channels that other named chips have. `given` has the pins that the user gave."""
+        self.trials = trials
+        self.given = given
+        self.chip = given.chip
+        self.may_be_several = may_be_several
+        self.finds_outputs = finds_outputs
+
+    def wirings(self) -> list[Wiring]:
+        try:
+            by_name = with_named_pins(self.trials.trace, self.given, self.trials.is_hidden)
+        except UsageError:  # a name fits several channels
+            if found := self._as_guessed(self.given):
+                return [self._with_the_rest(wiring, names_tell=False) for wiring in found]
+            raise
+        try:
+            return [self._with_the_rest(wiring, is_named(by_name)) for wiring in self._with_commands(by_name)]
+        except Unclear as question:
+            raise self._with_causes(question, by_name) from None
+
+    @cached_property
+    def _guess(self) -> Guess:
+        unwired: Options = {**self.trials.options, "pins": {}, "invert": ()}
+        return Guess(self.trials.with_options(unwired))
+
+    def _with_commands(self, by_name: Wiring) -> list[Wiring]:
+        if self.chip.id == pwm.CHIP.id and by_name.open_pins():
+            if len(self.trials.active) == 1:
+                return [by_name.connected(self.chip.pins[0], self.trials.active[0], "it is the only active channel")]
+            return self._as_guessed(by_name) or [by_name]
+        try:
+            return [wire_command_pins(self.trials, by_name)]
+        except Unclear:
+            if found := self._as_guessed(by_name):
+                return found
+            raise
+
+    def _as_guessed(self, start: Wiring) -> list[Wiring]:
+        """`start`, with the command pins of each such chip that a guess finds."""
+        found = []
+        for guessed in self._guessed_alike():
+            wires = {pin: wire for pin, wire in guessed.wires.items() if wire.channel in guessed.command_channels()}
+            if all(start.wires.get(pin, wire) == wire for pin, wire in wires.items()) and not start.inverted & set(
+                wires
+            ):
+                reasons = list(dict.fromkeys(start.reasons + guessed.reasons))
+                found.append(start._replace(wires=start.wires | wires, reasons=reasons))
+        return found if self.may_be_several or len(found) == 1 else []
+
+    def _guessed_alike(self) -> list[Wiring]:
+        guess = self._guess
+        if self.chip.id == pwm.CHIP.id:
+            return guess.pwm_pins()
+        if not self.chip.speaks_i2c:
+            return [wiring for wiring in guess.seen.chips if wiring.chip.id in (self.chip.id, self.chip.model)]
+        address = self.given.i2c_address
+        buses = guess.seen.buses
+        return [bus for bus in buses if address in (None, *(one.address for one in self.trials.devices(bus)))]
+
+    def _with_the_rest(self, wiring: Wiring, names_tell: bool) -> Wiring:
+        if self.finds_outputs and self.chip.output_pins:
+            from .clues.outputs import with_outputs
+
+            wiring = with_outputs(self.trials, wiring)
+        try:
+            return wire_the_rest(self.trials, wiring, names_tell)
+        except Unclear:
+            if self.chip.output_pins and wiring.i2c_address in certain_addresses(self.trials.devices(wiring)):
+                return tie_the_rest(self.trials, wiring)  # as a guess does
+            rest = without_known_protocols(self.trials.without(self._of_other_chips(wiring)))
+            if free_channels(rest, wiring) == free_channels(self.trials, wiring):
+                raise
+        return wire_the_rest(rest, wiring, names_tell)
+
+    def _of_other_chips(self, wiring: Wiring) -> list[Channel]:
+        seen = self._guess.seen
+        channels = [channel for other in (*seen.buses, *seen.chips) for channel in other.command_channels()]
+        return [channel for channel in channels if not wiring.uses(channel)]
+
+    def _with_causes(self, question: Unclear, by_name: Wiring) -> Unclear:
+        from .miswiring import hint_for
+
+        trace = self.trials.trace
+        hint = hint_for(self.trials, by_name) if self.chip.speaks_i2c else None
+        if hint and hint.command:
+            return Unclear(f"{trace.name}: " + "\n".join(hint.lines()))
+        return Unclear("\n".join([str(question), *map(printable, trace.warnings), *(hint.lines() if hint else [])]))
