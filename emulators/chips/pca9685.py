@@ -178,7 +178,7 @@ class Mapped(MappedChip):
 
     def _write_channel(self, start: int, end: int, register: Register, value: int) -> None:
         chip = self.chip
-        self._judge_waking(end, is_idle_restart=False)
+        self._judge_waking(end)
         self.registers.announce(start, end, register, value, "")
         complete = self.channels.write(register.address or 0, value)
         if not chip.has_lost_a_write and self.registers.get(sheet.MODE1) is None:
@@ -211,8 +211,9 @@ class Mapped(MappedChip):
         else:
             if was_asleep:
                 self._wake(end, value)
-            if sheet.RESTART_BIT.of(written):
-                self._judge_waking(end, is_idle_restart=chip.counters is Counters.RUNNING)
+            # With no output halted, RESTART starts nothing, so it need not wait for the oscillator.
+            if sheet.RESTART_BIT.of(written) and chip.counters is not Counters.RUNNING:
+                self._judge_waking(end)
                 chip.counters = Counters.RUNNING
         self.registers.announce(start, end, sheet.MODE1, written, _mode1_meaning(written))
         self.registers.set(sheet.MODE1, value | sheet.RESTART_BIT.mask * (chip.counters is Counters.HALTED))
@@ -223,10 +224,10 @@ class Mapped(MappedChip):
         if chip.counters is Counters.HALTED and 0 <= time - chip.slept_at < chip.longest_period():
             chip.counters = Counters.UNKNOWN
 
-    def _judge_waking(self, time: int, is_idle_restart: bool) -> None:
-        woke_at, self.chip.woke_at, effect = self.chip.woke_at, NEVER, "The outputs' timing is not guaranteed."
-        if is_idle_restart:
-            effect = "No output is known to be waiting for it, so it probably does no harm here."
+    def _judge_waking(self, time: int) -> None:
+        woke_at = self.chip.woke_at
+        self.chip.woke_at = NEVER
+        effect = "The outputs' timing is not guaranteed."
         if woke_at == time and not self.judge.holds(sheet.RESTART, False):
             self.judge.fail(sheet.RESTART, self.chip.map.began, time, "one write woke the chip and set RESTART", effect)
         elif woke_at != NEVER:

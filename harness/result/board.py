@@ -49,7 +49,7 @@ def rows(result: CheckData) -> list[Row]:
 
 def unchecked_lines(unchecked: list[Unchecked]) -> list[str]:
     described = unchecked if len(unchecked) <= _MOST_DESCRIBED else unchecked[: _MOST_DESCRIBED // 2]
-    lines = [f"Not checked: {listing([one.channel])}, with {printable(one.carries)}" for one in described]
+    lines = [f"Not checked: {listing([one.channel])}, which carries {printable(one.carries)}" for one in described]
     if others := [one.channel for one in unchecked[len(described) :]]:
         lines.append(
             f"Not checked: {plural(len(others), 'more channel')} ({listing(others, 4)}); `ledwire info` has them all"

@@ -42,6 +42,7 @@ class Details(NamedTuple):
     chip: Chip
     address: int | None
     bus_lines: tuple[Signal, ...]  # the same for the chips on one I2C bus
+    is_first_on_its_bus: bool  # so it is the one that sums up the traffic
     is_only_measured: bool  # PWM that nobody named
     allowance: Allowance
     fail_on: str

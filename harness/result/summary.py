@@ -24,7 +24,7 @@ def tally(result: CheckData) -> str:
     if result.verdict == "empty":
         return "nothing reaches the chip: " + _why_empty(result)
     counts = Counter(finding_style(result, finding) for finding in result.findings)
-    broken = mode_verdict(result.bus) if result.bus else ""
+    broken = mode_verdict(result.bus) if result.bus and details(result).is_first_on_its_bus else ""
     return counted(counts) + (f"; the bus {broken}" if broken else "")
 
 
@@ -39,7 +39,7 @@ def counted(styles: Counter[str]) -> str:
 
 def traffic_lines(result: CheckData) -> list[str]:
     """What went over the wire, in sum."""
-    if result.bus is None:
+    if result.bus is None or not details(result).is_first_on_its_bus:
         return details(result).summary.lines
     lines = bus_lines(result.bus)
     if lines and any(finding.rule == "sampling" for finding in result.findings):

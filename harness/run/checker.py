@@ -19,6 +19,7 @@ from ..result.result import Result, with_findings
 from ..result.rules import summarise
 from ..wiring.placing import Placed
 from .expect import parse_expectation
+from .neighbours import Standing
 from .reasons import reasons_for
 
 _MOST_FLICKERS = 100
@@ -54,8 +55,7 @@ class Checker(Observer):
             else:
                 self.tracker.see(event)
 
-    def result(self, replay: Replay, placed: Placed, notes: list[str], rules_elsewhere: set[str]) -> Result:
-        """The findings of `rules_elsewhere` are listed under another chip on the same bus."""
+    def result(self, replay: Replay, placed: Placed, standing: Standing) -> Result:
         trace, chip, tracker = replay.trace, replay.wiring.chip, self.tracker
         for time in self.times:
             replay.require_inside(time, "the state asked for")
@@ -63,7 +63,7 @@ class Checker(Observer):
         reasons = reasons_for(replay, self.options)
         judge = Judge(chip, CaptureFacts(), []) if reasons.is_miswired else replay.emulator.judge
         has_a_verdict = (replay.emulator.reached or bool(self.expectations)) and not reasons.is_miswired
-        assumptions = assumptions_of(replay, notes)
+        assumptions = assumptions_of(replay, standing.notes)
         result = Result(
             capture=trace.name,
             chip=chip.id,
@@ -85,6 +85,7 @@ class Checker(Observer):
                 chip=chip,
                 address=replay.wiring.i2c_address,
                 bus_lines=replay.wiring.bus(),
+                is_first_on_its_bus=standing.is_first_on_its_bus,
                 is_only_measured=placed.is_only_measured,
                 allowance=self.allowance,
                 fail_on=fail_on(self.options),
@@ -97,7 +98,7 @@ class Checker(Observer):
             ),
         )
         findings = [] if reasons.is_miswired else self.findings.findings()
-        findings = [finding for finding in findings if finding.rule not in rules_elsewhere]
+        findings = [finding for finding in findings if finding.rule not in standing.rules_elsewhere]
         return with_findings(result, findings + self._misses(replay))
 
     def _misses(self, replay: Replay) -> list[Finding]:

@@ -12,7 +12,7 @@ from ..result.result import Result, with_findings
 from .board import Board, Watcher
 from .checker import Checker
 from .corners import History, compare
-from .neighbours import notes_on, rules_listed_elsewhere
+from .neighbours import standing_of
 from .session import Session
 
 
@@ -38,8 +38,7 @@ def check_each(
     checked = []
     for run in runs:
         session, replay, judging = run
-        notes = notes_on(board, run, runs)
-        result = judging.checker.result(replay, session.placed, notes, rules_listed_elsewhere(run, runs))
+        result = judging.checker.result(replay, session.placed, standing_of(board, run, runs))
         if judging.typical:
             result = _with_corners(board, session, result, judging.typical)
         checked.append(Checked(session, result, judging.guest))

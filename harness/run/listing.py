@@ -9,7 +9,7 @@ from ..replay.assumptions import Weight, assumptions_of
 from ..replay.observer import Latest, Progress, Together
 from ..replay.spool import Spool
 from .board import Board, Run
-from .neighbours import bus_mates, notes_on, rules_listed_elsewhere
+from .neighbours import standing_of
 from .reasons import reasons_for
 
 
@@ -30,16 +30,16 @@ class Listing:
     def events_of(self, run: Run[Kept]) -> Iterator[Event]:
         """What is about a shared bus comes from only one of its chips."""
         events = run.observer.spool.in_order()
-        mates = bus_mates(run, self.runs)
-        if len(mates) == 1:
-            return events
-        elsewhere = rules_listed_elsewhere(run, self.runs)
-        events = (event for event in events if not (isinstance(event, Finding) and event.rule in elsewhere))
-        return events if mates[0] is run else (event for event in events if not isinstance(event, Transfer))
+        is_first_on_its_bus, elsewhere, _ = standing_of(self.board, run, self.runs)
+        if elsewhere:
+            events = (event for event in events if not (isinstance(event, Finding) and event.rule in elsewhere))
+        if not is_first_on_its_bus:
+            events = (event for event in events if not isinstance(event, Transfer))
+        return events
 
     def notes_on(self, run: Run[Kept], is_verbose: bool) -> list[str]:
         """What its pass assumed."""
-        assumptions = assumptions_of(run.replay, notes_on(self.board, run, self.runs))
+        assumptions = assumptions_of(run.replay, standing_of(self.board, run, self.runs).notes)
         notes = [one.text for one in assumptions if is_verbose or one.weight is not Weight.ROUTINE]
         notes += reasons_for(run.replay, run.session.options).texts
         return notes if run.replay.emulator.reached else [*notes, "Nothing in the capture reaches the chip."]

@@ -1,7 +1,7 @@
 """What follows for one chip from the others on its board."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...emulators.chips import pwm
 from ...emulators.core.facts import Chip
@@ -15,15 +15,25 @@ _BUS_RULES = {rule.symbol for rule in (*bus_rules("fast"), V_OL)}
 _LEVEL_RULES = {"V_IL", "V_IH"}
 
 
-def bus_mates(run: Run[Any], runs: Sequence[Run[Any]]) -> list[Run[Any]]:
+class Standing(NamedTuple):
+    is_first_on_its_bus: bool  # true too for a chip that is on none
+    rules_elsewhere: set[str]  # whose findings are listed under another chip on its bus
+    notes: list[str]  # on what was not checked, and could be
+
+
+def standing_of(board: Board, run: Run[Any], runs: Sequence[Run[Any]]) -> Standing:
+    mates = _bus_mates(run, runs)
+    return Standing(mates[0] is run, _rules_elsewhere(run, mates), _notes(board, run, mates))
+
+
+def _bus_mates(run: Run[Any], runs: Sequence[Run[Any]]) -> list[Run[Any]]:
     """The chips on its bus in their order, itself among them."""
     bus = run.replay.wiring.bus()
     return [other for other in runs if other is run or (bus and other.replay.wiring.bus() == bus)]
 
 
-def rules_listed_elsewhere(run: Run[Any], runs: Sequence[Run[Any]]) -> set[str]:
+def _rules_elsewhere(run: Run[Any], mates: list[Run[Any]]) -> set[str]:
     """A finding about the bus is listed once: under the chip that judges it most gravely, or else under the first."""
-    mates = bus_mates(run, runs)
     elsewhere = set()
     for rule in _bus_rules_of(run.session.chip) if len(mates) > 1 else ():
         judges = [mate for mate in mates if rule in _bus_rules_of(mate.session.chip)]
@@ -32,11 +42,9 @@ def rules_listed_elsewhere(run: Run[Any], runs: Sequence[Run[Any]]) -> set[str]:
     return elsewhere
 
 
-def notes_on(board: Board, run: Run[Any], runs: Sequence[Run[Any]]) -> list[str]:
-    """What was not checked, and could be."""
+def _notes(board: Board, run: Run[Any], mates: list[Run[Any]]) -> list[str]:
     if run.session.placed.is_only_measured:
         return _limits_note(board, run)
-    mates = bus_mates(run, runs)
     if run.replay.bus is None or mates[0] is not run:
         return []
     from ..wiring.clues.pca9685 import suggestions

@@ -81,7 +81,7 @@ def _inverted_cause(pin: str, wire: Wire) -> str:
 def _command(trials: Trials, wiring: Wiring) -> str:
     pins = {name: wire.channel.name for name, wire in wiring.wires.items() if wire.channel}
     inverted = [name for name, wire in wiring.wires.items() if wire.is_inverted]
-    return printable(check_command(trials, wiring.chip, pins, inverted))
+    return printable(check_command(trials, wiring.chip, pins, inverted, wiring.address))
 
 
 def _absurd_time_base(trials: Trials, clock: Channel) -> Hint | None:

@@ -22,7 +22,9 @@ class Unclear(UsageError):
     wiring: Wiring | None = None  # as far as it is settled, where the chip is
 
 
-def check_command(trials: Trials, chip: Chip, pins: dict[str, str], inverted: Iterable[str] | None = None) -> str:
+def check_command(
+    trials: Trials, chip: Chip, pins: dict[str, str], inverted: Iterable[str] | None = None, address: int | None = None
+) -> str:
     flags = "".join(f" --pin {shell_word(f'{pin}={target}')}" for pin, target in pins.items())
     inverted = trials.options.get("invert", ()) if inverted is None else inverted
     flags += "".join(f" --invert {shell_word(pin)}" for pin in inverted)
@@ -30,7 +32,8 @@ def check_command(trials: Trials, chip: Chip, pins: dict[str, str], inverted: It
         if value := trials.options.get(name):
             flags += f" --{name.replace('_', '-')} {shell_word(str(value))}"
     capture = "-" if trials.trace.name == STANDARD_INPUT_NAME else trials.trace.name
-    return f"ledwire check {shell_word(capture)} --chip {shell_word(chip.file or chip.id)}{flags}"
+    place = "" if address is None else f"@0x{address:02X}"
+    return f"ledwire check {shell_word(capture)} --chip {shell_word((chip.file or chip.id) + place)}{flags}"
 
 
 def what_was_seen(trials: Trials, channels: list[Channel], decoding: Sequence[Wiring] = ()) -> list[str]:
@@ -54,7 +57,7 @@ def commands_to_choose_from(trials: Trials, wiring: Wiring, likeliest_first: lis
     for way in islice(filter(_is_possible, ways), MOST_OFFERED):
         names = wiring.names() | {pin.name: target for pin, target in way.items()}
         in_order = {pin.name: names[pin.name] for pin in wiring.chip.pins}
-        commands.append(check_command(trials, wiring.chip, in_order | names))
+        commands.append(check_command(trials, wiring.chip, in_order | names, address=wiring.address))
     return commands
 
 

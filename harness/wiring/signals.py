@@ -10,7 +10,7 @@ from ...traces.model import HIGH, Series, Times, without_repeats
 from ...traces.profile import Profile
 from ...traces.survey import Survey
 
-_LONGEST_BURST = 72  # pulses; the longest step counter has 64 steps
+LONGEST_BURST = 72  # pulses; the longest step counter has 64 steps
 
 
 class Activity:
@@ -78,7 +78,7 @@ class Activity:
             return False
         rests = int(np.count_nonzero(self.highs > 2 * self.period))
         ends_low = self.first_level == len(self.times) % 2
-        return len(self.highs) > _LONGEST_BURST * (rests + 1) or (ends_low and not rests)
+        return len(self.highs) > LONGEST_BURST * (rests + 1) or (ends_low and not rests)
 
 
 def median(lengths: Times) -> int:

@@ -148,10 +148,10 @@ def test_a_strip_is_a_picture_that_stays_small(cli, opened, tmp_path):
     cli("report", "a.sr", "-o", "r.html")
     page = opened()
     colours = page.evaluate("""() => {
-        const lane = lanes.find(({ name }) => name.startsWith("strip")), scale = canvas.width / canvas.clientWidth;
-        const column = pen.getImageData(600 * scale, lane.top * scale, 1, lane.height * scale).data;
-        return [0.5, 0.85].map((down) => [...column.slice(4 * Math.floor(down * lane.height * scale)).slice(0, 4)]);
+        const canvas = document.getElementById("plot"), scale = canvas.width / canvas.clientWidth;
+        const column = canvas.getContext("2d").getImageData(600 * scale, 0, 1, canvas.height).data;
+        return Array.from({ length: canvas.height }, (_, y) => [...column.slice(4 * y, 4 * y + 3)].join());
     }""")
-    assert colours == [[255, 0, 0, 255], [0, 0, 255, 255]]
+    assert 0 < colours.index("255,0,0") < colours.index("0,0,255")
     assert page.locator("#spread rect:not(.band)").count() == 2
     assert (tmp_path / "r.html").stat().st_size < 500_000

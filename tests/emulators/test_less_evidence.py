@@ -143,6 +143,9 @@ def test_no_names_and_no_chip(chip, is_named):
             pins_as_named = " ".join(f"--pin {pin}={name}" for pin, name in zip(pins, names))
             guessed += chip in ("fan5775", "fan5702", "lv52207") and f"--chip {chip} {pins_as_named}" in str(question)
             continue
+        if chip == "fan5616" and not is_named:  # on the wire it is plain PWM
+            assert {one.chip for one in result.chips.values()} == {"pwm"}
+            continue
         guessed += 1
         assert (result.chip, result.final) == (chip, check(seen(session.bench), chip).final)
     assert guessed == 0 if chip in ("fan5616", *PARTS) else guessed >= 0.7 * len(SEEDS)  # others look like these

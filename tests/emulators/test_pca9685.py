@@ -98,7 +98,8 @@ def test_a_sleep_halts_the_outputs_until_a_restart_or_a_write():
             Pca9685().write(0, 0x31).channel(0, 0, 9)(15_000).channel(0, 0, 8)(15_000).channel(0, 0, 0),
             ["warning asleep"],
         ),
-        (Pca9685().wake(0xA1), ["warning restart"]),
+        (Pca9685().wake(0xA1), []),  # no output waits for this RESTART
+        (Pca9685().wake().channel(0, 0, 9).write(0, 0x31, wait=9000).wake(0xA1), ["warning restart"]),
         (Pca9685().write(0, 0x21, wait=300).channel(0, 0, 9), ["warning restart"]),
         (Pca9685().write(0, 0x51), ["warning extclk"]),
         (Pca9685().start().bytes(0x80).bytes(0x46, ack=False).stop(), ["error register"]),

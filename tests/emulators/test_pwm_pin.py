@@ -4,7 +4,7 @@ import random
 
 import pytest
 from bench import Bench, found
-from ledwire.harness import UsageError, check, check_all, generate, record
+from ledwire.harness import check, check_all, generate, record
 from tools import public_capture
 
 
@@ -102,14 +102,12 @@ def test_a_record_holds_a_fade_as_one_line(tmp_path):
     assert "duty fades from all 10% to all 90%" in (tmp_path / "a.ledwire.toml").read_text()
 
 
-def test_a_question_offers_it_first_and_then_only_chips_that_take_the_signal():
-    with pytest.raises(UsageError) as question:
-        check(pulses(steady(40, 500, 150)).capture())
-    assert str(question.value).split("--chip ")[1].startswith("pwm --pin PWM=PWM")
-    assert "step-counter" not in str(question.value)
-    with pytest.raises(UsageError) as question:
-        check(pulses(steady(400, 2, 1)).capture(), pins={})
-    assert "fan5616" not in str(question.value)
+@pytest.mark.parametrize(("period", "takers"), [(500, "fan5616, lv52207"), (5000, "fan5775, fan5616"), (12, "lv52207")])
+def test_unasked_it_is_measured_and_the_chips_that_take_the_signal_are_named(period, takers):
+    """The datasheets give 0.1 to 1.6 kHz (FAN5775), 0.2 to 50 kHz (FAN5616) and 0.3 to 100 kHz (LV52207)."""
+    result = check(pulses(steady(40, period, period / 4)).capture())
+    (note,) = [said for said in result.assumptions if "no limits were checked" in said]
+    assert (result.chip, note.rpartition(": ")[2]) == ("pwm", takers + ".")
 
 
 @pytest.mark.parametrize("colour", ["Red", "Green", "Blue"])

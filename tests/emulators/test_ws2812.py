@@ -268,10 +268,9 @@ def test_a_generated_fault_is_one_finding(rule, value):
     assert found(check(capture)) == [f"warning {rule}"]
 
 
-def test_several_strips_are_a_question():
+def test_several_strips_are_each_checked():
     edges = {name: thrice().edges["DIN"] for name in ("D0", "D1")}
-    with pytest.raises(UsageError, match=r"(?s)D1  WS2812 pixels.*--chip ws2812 --pin DIN=D0\n.*--pin DIN=D1$"):
-        check(Capture.from_edges(edges))
+    assert [one.pins for one in check(Capture.from_edges(edges)).chips.values()] == [{"DIN": "D0"}, {"DIN": "D1"}]
 
 
 @pytest.mark.parametrize("protocol", ["clock", "data", "dshot", "manchester"])

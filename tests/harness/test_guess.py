@@ -25,7 +25,7 @@ def test_chip_and_pins_from_behaviour(chip, order):
     result = check(renamed(bench, order, D7=[(0, 1)]))
     pins = dict(zip(bench.edges, order)) | ({"PWM": "high"} if chip == "lv52207" else {})
     assert (result.chip, result.pins, result.final) == (chip, pins, bench.check().final)
-    assert "The chip is taken to be" in result.assumptions[0]
+    assert result.assumptions[0].startswith("Detected ")
 
 
 @pytest.mark.parametrize("name", ["en", "EN/SET", "en_set", "BL_EN", "top.dut.EN"])
@@ -100,7 +100,7 @@ def test_a_stepper_is_no_led_driver(high):
     bench = Bench("", STEP=1, DIR=0)(1000)
     for direction, steps in ((0, 2), (1, 4), (0, 3)):
         bench(20, DIR=direction).lows("STEP", steps, high=high)(20_000)
-    with pytest.raises(UsageError, match="no one chip"):
+    with pytest.raises(UsageError, match=r"no one chip|too little happens"):
         check(bench.capture())
 
 
@@ -117,7 +117,7 @@ def test_sck_and_sda_may_be_an_spi_display():
     bench = Bench("", SCK=0, SDA=0)(10)
     for bit in f"{0x2A00EF5C:032b}":
         bench(1, SCK=0, SDA=int(bit))(1, SCK=1)
-    with pytest.raises(UsageError, match="no one chip"):
+    with pytest.raises(UsageError, match=r"(?s)does not know.*a clock at 500 kHz, with data on SDA"):
         check(bench.capture())
 
 
@@ -131,28 +131,33 @@ def test_the_guess_works_beside_any_number_of_idle_signals():
     assert check(renamed(bench, "AB", **idle)).pins == {"SCL": "A", "SDA": "B"}
 
 
-def test_plain_pwm_is_not_clear():
-    with pytest.raises(UsageError, match=r"(?s)no one chip.*--chip fan5616 --pin EN1="):
-        check(renamed(Fan5616().pwm("EN1", 100, 30, 50), ["D0", "D1"]))
+def test_plain_pwm_is_measured_and_a_question_only_on_a_chips_own_pins():
+    bench = Fan5616().pwm("EN1", 100, 30, 50)
+    result = check(renamed(bench, ["D0", "D1"]))
+    assert (result.chip, result.pins, [one.channel for one in result.unchecked]) == ("pwm", {"PWM": "D0"}, ["D1"])
+    with pytest.raises(UsageError, match=r"(?s)no one chip.*--chip fan5616 --pin EN1=EN1 --pin EN2=EN2"):
+        check(bench.capture())
 
 
 def test_noise_is_not_clear():
     noise, bench = random.Random(3), Bench("", A=0, B=1)
     for _ in range(3000):
         bench(noise.choice([3, 9, 40, 700]), **{noise.choice("AB"): noise.getrandbits(1)})
-    with pytest.raises(UsageError, match="no one chip"):
+    with pytest.raises(UsageError, match="does not know this protocol"):
         check(renamed(bench, "AB"))
 
 
-def test_a_driver_beside_an_i2c_bus_is_not_clear():
-    with pytest.raises(UsageError, match=r"(?s)no one chip.*--chip w5636"):
-        check(renamed(W5636().lit(), "A", **Bus().send(0x50, 1).edges))
+def test_a_driver_beside_an_i2c_bus():
+    result = check(renamed(W5636().lit(), "A", **Bus().send(0x50, 1).edges))
+    assert {name: one.chip for name, one in result.chips.items()} == {"i2c": "i2c", "A": "w5636"}
 
 
-def test_two_alike_channels_are_not_clear():
+def test_a_kind_stands_for_each_such_chip_but_a_name_for_one():
     bench = W5636().lit()
+    capture = renamed(bench, "A", B=bench.edges["EN"])
+    assert list(check(capture, "w5636").chips) == ["A", "B"]
     with pytest.raises(UsageError, match=r"(?s)cannot tell which channel is EN.*--pin EN=A"):
-        check(renamed(bench, "A", B=bench.edges["EN"]), "w5636")
+        check(capture, "panel=w5636")
 
 
 def test_a_pin_that_is_not_captured_must_be_tied():

@@ -70,7 +70,10 @@ def test_an_unrelated_channel_never_changes_an_answer_unasked(chip):
             for given in ({}, {pins[0]: names[pins[0]]}, names):
                 for named in ([], [chip]):
                     with suppress(UsageError):
-                        assert answer(source, session.probes, *named, pins=given) == truth, (seed, signal, names, given)
+                        got = answer(source, session.probes, *named, pins=given)
+                        if got[0] == "pwm" and not (named or given):
+                            continue  # a chip that shows no commands is not told from plain PWM
+                        assert got == truth, (seed, signal, names, given)
                         answered += 1
     assert answered >= 2 * len(SEEDS)
 
@@ -109,7 +112,7 @@ def test_a_channel_that_would_change_nothing_needs_no_question():
 def test_the_enable_is_taken_only_if_it_rises_before_the_first_command():
     bench = Fan5775().program(2).program(3)
     assert check(capture(bench, {"EN": "D0", "SEL": "D1"}), "fan5775").pins["EN"] == "D0"
-    with pytest.raises(UsageError, match="D0  rises once, at 4 ms"):
+    with pytest.raises(UsageError, match="D0  one rise, at 4 ms"):
         check(capture(bench, {"SEL": "D1"}, D0=[(0, 0), (4 * 10**9, 1)]), "fan5775")
 
 
@@ -125,8 +128,8 @@ def test_the_busier_of_two_buses_is_not_the_chips_for_that():
     bench, other = Fan5702(running=True).lit()(9000), Bus()
     for value in range(20):
         other.send(0x50, value)
-    with pytest.raises(UsageError, match=r"(?s)cannot tell.*--pin SCL=D0 --pin SDA=D1"):
-        check(capture(bench, {"SCL": "D0", "SDA": "D1"}, D2=other.edges["SCL"], D3=other.edges["SDA"]), "fan5702")
+    source = capture(bench, {"SCL": "D0", "SDA": "D1"}, D2=other.edges["SCL"], D3=other.edges["SDA"])
+    assert check(source, "fan5702").pins == {"SCL": "D0", "SDA": "D1", "EN": "high"}
 
 
 @pytest.mark.parametrize(

@@ -144,7 +144,8 @@ def test_settings_are_kept_and_two_captures_may_share_a_stem(boot):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("version = 3", "version = 4", "Upgrade ledwire"),
+        ("version = 3", "version = 5", "Upgrade ledwire"),
+        ("version = 3", "version = 4", "belongs in a table"),
         ("version = 3", "", "version = 1"),
         ("expect = []", "expect = [", "not valid TOML"),
         ("expect = []", "expect = 3", "`expect` must be a list"),

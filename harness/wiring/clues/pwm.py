@@ -2,8 +2,9 @@
 
 from ....emulators.core.units import MS, US
 from ....emulators.links.pwm.detector import LONGEST_GAP
+from ....traces.model import HIGH
 from ....traces.profile import Profile
-from ..signals import Activity
+from ..signals import LONGEST_BURST, Activity
 from .one_wire import has_a_strips_rate
 
 _SHORTEST_PERIOD = 4 * US  # dimming inputs end at 100 kHz; a faster square wave is nearly always a clock
@@ -55,8 +56,11 @@ def _has_long_runs(line: Activity, is_named_for_light: bool) -> bool:
     is_visible = profile.steady.total / profile.runs >= _VISIBLE_RUN
     fills_the_capture = 2 * profile.steady.total >= line.end_ps - line.start_ps
     if profile.runs == 1:
-        is_a_clock_burst = is_a_square_wave(line) and not is_named_for_light and not _runs_to_the_end(line)
-        return is_visible or fills_the_capture or (line.is_plain_pwm and not is_a_clock_burst)
+        if is_visible or fills_the_capture or _runs_to_the_end(line):
+            return True
+        is_a_clock_burst = is_a_square_wave(line) and not is_named_for_light
+        is_a_counted_burst = profile.last_level == HIGH and profile.periods <= LONGEST_BURST
+        return not (is_a_clock_burst or is_a_counted_burst)
     if is_named_for_light:
         return periods_in_a_run >= 4 and (is_visible or fills_the_capture)
     # Serial codes keep one period for a few bits at a time, and a clock pauses after every word of up to 32.
@@ -64,7 +68,8 @@ def _has_long_runs(line: Activity, is_named_for_light: bool) -> bool:
 
 
 def _runs_to_the_end(line: Activity) -> bool:
-    return line.end_ps - line.profile.last_edge_ps <= 2 * line.profile.steady.most
+    """Not where the file merely stops at its last change."""
+    return 0 < line.end_ps - line.profile.last_edge_ps <= 2 * line.profile.steady.most
 
 
 def _keeps_its_frequency(line: Activity) -> bool:

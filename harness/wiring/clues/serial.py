@@ -14,7 +14,7 @@ _USUAL_BAUDS = (
 )  # fmt: skip
 _BAUD_ERROR = 0.035  # as much as a UART takes
 _DMX_BIT = 4 * US
-_DMX_BREAK = 84 * US  # 88 µs, less a sample
+_DMX_BREAK = 48 * US  # longer than a slot; the standard asks for 88 µs, but cheap senders give less
 _FRAME_BITS = (9, 10, 8)  # before the stop bit: 8N1, with parity or a ninth bit, and 7N1
 _LEAST_FRAMES = 4
 _LEAST_DMX_SLOTS = 24
