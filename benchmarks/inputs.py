@@ -5,6 +5,7 @@ from __future__ import annotations
 import struct
 import subprocess
 import zipfile
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +54,66 @@ def pixels(folder: Path, dumps: Path | None) -> Path:
         return dumps / PIXELS
     frames = [f"frame=#000000*{1 + place},#102030,#000000*{23 - place}" for place in range(22)]
     return simulated(folder / "pixels.sr", "ws2812", frames, "24MHz", 39, reset="1ms")
+
+
+def four_strips(folder: Path) -> Path:
+    """Two seconds of four strips of 60 pixels, at 100 frames a second and 24 MHz, one after the other."""
+    piece = folder / "strips.piece.sr"
+    if not piece.exists():
+        chance = np.random.default_rng(1)
+        samples = np.zeros((20, 240_000), np.uint8)
+        for strip in range(4):
+            highs = np.where(chance.integers(0, 2, (20, 60 * 24, 1)), 19, 7)
+            levels = (np.arange(30) < highs).reshape(20, -1).astype(np.uint8)
+            start = 12_000 + 50_000 * strip
+            samples[:, start : start + levels.shape[1]] |= levels << strip
+        probes = "".join(f"probe{number + 1}=D{number}\n" for number in range(4))
+        with zipfile.ZipFile(piece, "w") as session:
+            session.writestr("metadata", f"[device 1]\ncapturefile=logic-1\nsamplerate=24 MHz\n{probes}unitsize=1\n")
+            session.writestr("logic-1-1", samples.tobytes())
+    return repeated(piece, folder / "strips.sr", 10)
+
+
+def design_dump(folder: Path) -> Path:
+    """5 ms of a design with 500 signals: a strip's wire, a 20 MHz clock, a counter, and random data."""
+    target = folder / "design.vcd"
+    if target.exists():
+        return target
+    chance, ticks = np.random.default_rng(1), 200_000  # of 25 ns
+    rises = (4000 + 40_000 * np.arange(4)[:, None] + 50 * np.arange(16 * 24)).ravel()
+    falls = rises + np.where(chance.integers(0, 2, len(rises)), 32, 12)
+    signals = {"dout": np.sort(np.concatenate([rises, falls])), "clk": np.arange(1, ticks)}
+    signals |= {f"count{bit}": np.arange(2 << bit, ticks, 2 << bit) for bit in range(16)}
+    for number in range(500 - len(signals)):
+        signals[f"n{number}"] = 2 * np.unique(chance.integers(1, ticks // 2, int(10 ** chance.uniform(1, 4))))
+    lines = ["$timescale 1ns $end", "$scope module tb $end"]
+    changes = []
+    for number, (name, times) in enumerate(signals.items()):
+        lines += ["$scope module dut $end"] if number == 2 else []
+        lines.append(f"$var wire 1 s{number} {name} $end")
+        changes += [(tick, f"{count % 2}s{number}") for count, tick in enumerate([0, *times.tolist()])]
+    lines += ["$upscope $end", "$upscope $end", "$enddefinitions $end"]
+    for tick, group in groupby(sorted(changes), key=lambda change: change[0]):
+        lines += [f"#{25 * tick}", *(change for _, change in group)]
+    target.write_text("\n".join([*lines, f"#{25 * ticks}\n"]))
+    return target
+
+
+def unnamed_channels(folder: Path) -> Path:
+    """A bus, and random pulses on 14 more channels that have only numbers."""
+    target, piece = folder / "unnamed.sr", folder / "unnamed.piece.sr"
+    generate("i2c", ["write=0x50:1,2,3"] * 300).save(piece, sample_rate="8MHz")
+    with zipfile.ZipFile(piece) as old:
+        bus = np.frombuffer(old.read("logic-1-1"), np.uint8).astype(np.uint16)
+    chance = np.random.default_rng(1)
+    for bit in range(2, 16):
+        bus |= (np.cumsum(chance.random(len(bus)) < 0.01) % 2).astype(np.uint16) << bit
+    probes = "".join(f"probe{number + 1}=D{number}\n" for number in range(16))
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as session:
+        session.writestr("version", "2")
+        session.writestr("metadata", f"[device 1]\ncapturefile=logic-1\nsamplerate=8 MHz\n{probes}unitsize=2\n")
+        session.writestr("logic-1-1", bus.tobytes())
+    return target
 
 
 def violations(folder: Path) -> Path:

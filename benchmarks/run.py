@@ -10,6 +10,7 @@ import argparse
 import json
 import os
 import re
+import shlex
 import shutil
 import statistics
 import subprocess
@@ -78,6 +79,10 @@ def same_duty(ours: str, theirs: str) -> bool:
     return f"LED3: {20 * float(percent) / 100:g} mA" in ours
 
 
+def same_pixels(ours: str, theirs: str) -> bool:
+    return re.findall(r"from pixel .*", ours) == re.findall(r"from pixel .*", theirs) != []
+
+
 def same_edges(ours: str, theirs: str) -> bool:
     return [int(count.replace(",", "")) for count in re.findall(r"logic +([\d,]+)", ours)] == json.loads(theirs)
 
@@ -107,6 +112,18 @@ def speed(sparse: Path, dense: Path, pwm: Path, pixels: Path, runs: int) -> None
         compare(title, [*sigrok, "i2c_timing:scl=SCL:sda=SDA"], [*sigrok, "i2c:scl=SCL:sda=SDA"], runs, None)
 
 
+def boards(runs: int) -> None:
+    print("\n| Work | ledwire | Peer | Peer ÷ ledwire | Peak memory |\n|---|---|---|---|---|")
+    strips = [LEDWIRE, "check", inputs.four_strips(FOLDER)]
+    one_by_one = " && ".join(shlex.join(map(str, [*strips, f"--chip=ws2812@D{number}"])) for number in range(4))
+    compare("Four strips, against a run for each", strips, ["sh", "-c", one_by_one], runs, same_pixels)
+    dump = [LEDWIRE, "check", inputs.design_dump(FOLDER)]
+    compare("A dump of 500 signals, against naming the wire", dump, [*dump, "--chip=ws2812@dout"], runs, same_pixels)
+    unnamed = [LEDWIRE, "check", inputs.unnamed_channels(FOLDER)]
+    named = [*unnamed, "--chip=i2c", "--pin=SCL=D0", "--pin=SDA=D1"]
+    compare("A bus among 16 unnamed channels, against naming its pins", unnamed, named, runs, None)
+
+
 def scaling(sparse: Path, dense: Path, pwm: Path, pixels: Path) -> None:
     def both(capture: Path) -> tuple[Path, Path]:
         return capture, inputs.repeated(capture, FOLDER / f"{capture.stem}-x10.sr", 10)
@@ -131,7 +148,7 @@ def scaling(sparse: Path, dense: Path, pwm: Path, pixels: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=5, help="pairs of runs for each figure")
-    parser.add_argument("--only", choices=["speed", "scaling"])
+    parser.add_argument("--only", choices=["speed", "boards", "scaling"])
     arguments = parser.parse_args()
     for name in ("sigrok-cli", "time"):
         if not shutil.which(name):
@@ -141,9 +158,11 @@ def main() -> None:
     buses = inputs.sparse_i2c(FOLDER, dumps), inputs.dense_i2c(FOLDER, dumps)
     captures = *buses, inputs.pwm(FOLDER), inputs.pixels(FOLDER, dumps)
     print(run([LEDWIRE, "--version"]).output.strip() + f"; I2C captures: {'real' if dumps else 'simulated'}\n")
-    if arguments.only != "scaling":
+    if arguments.only in (None, "speed"):
         speed(*captures, arguments.runs)
-    if arguments.only != "speed":
+    if arguments.only in (None, "boards"):
+        boards(arguments.runs)
+    if arguments.only in (None, "scaling"):
         scaling(*captures)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from bench import US, W5636, Counter
+from boards import example_board
 from ledwire.harness import Capture
 from ledwire.harness.common.chips import all_chips
 from tools import EXAMPLES, ROOT, program
@@ -33,8 +34,14 @@ def test_the_readmes_capture_is_the_one_that_simavr_recorded():
     assert (ROOT / "docs/examples/dark_backlight.vcd").read_bytes() == (EXAMPLES / "w5636_late_data.vcd").read_bytes()
 
 
+def test_the_example_board_is_the_one_that_the_tests_build(tmp_path):
+    example_board().save(tmp_path / "board.vcd")
+    assert (ROOT / "docs/examples/board.vcd").read_text() == (tmp_path / "board.vcd").read_text()
+
+
 def test_the_api_examples_run(tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "traces" / "examples")
+    shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
     monkeypatch.chdir(tmp_path)
     examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text("utf-8"), re.DOTALL)
     assert len(examples) > 2

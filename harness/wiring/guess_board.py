@@ -34,11 +34,10 @@ class Guess:
         self.free = self.seen.trials  # less the channels that are claimed by now
 
     def board(self) -> list[Wiring]:
-        """Buses first, then strips and one-wire chips, then the further devices on the buses, and PWM last."""
-        buses = self._buses()
-        chips = [self._device_on(bus) for bus in buses] + self._in_channel_order(self.seen.chips)
-        devices = [device for bus in buses for device in self._pca9685s_on(bus)]
-        wirings = [self._finished(wiring) for wiring in chips] + devices
+        """Each bus with its devices, then strips and one-wire chips, and PWM last."""
+        buses = [(self._device_on(bus), self._pca9685s_on(bus)) for bus in self._buses()]
+        wirings = [wiring for bus, devices in buses for wiring in (self._finished(bus), *devices)]
+        wirings += [self._finished(wiring) for wiring in self._in_channel_order(self.seen.chips)]
         if not wirings and not self.seen.possible:
             wirings = self._silent_bus()
         if not wirings and not self._pwm_is_an_answer():

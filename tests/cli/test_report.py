@@ -6,6 +6,7 @@ import re
 
 import pytest
 from bench import W5636, Bus, Fan5616
+from boards import example_board
 from files import SAMPLES, table, vcd, write
 from scope import scoped
 from tools import EXAMPLES, module, program
@@ -140,6 +141,17 @@ def test_a_range_is_drawn_from_its_start(cli, opened, tmp_path):
     data = data_of(tmp_path / "r.html")
     assert (data["origin"], data["length"], data["lanes"]["current"][0][:2]) == (5 * 10**9, 2 * 10**9, [0, [2] * 6])
     assert opened().inner_text("#view").endswith("(2 ms)")
+
+
+def test_each_chip_of_a_board_has_its_own_timeline(cli, opened, tmp_path):
+    example_board().save(tmp_path / "board.vcd")
+    cli("report", "board.vcd", "-o", "r.html", status=1)
+    page = opened()
+    assert ("error: prescale" in page.inner_text("#chips"), page.locator("canvas").count()) == (True, 5)
+    first, third = page.inner_text("#view"), page.inner_text("#view-3")
+    page.click("#findings-3 tbody tr")
+    page.keyboard.press("+")
+    assert (page.inner_text("#view") == first, page.inner_text("#view-3") == third) == (True, False)
 
 
 def test_a_strip_is_a_picture_that_stays_small(cli, opened, tmp_path):

@@ -42,7 +42,7 @@ def likeness_to_pixels(frame: Frame, found: Sorted, resolution: int) -> Likeness
     zeros, ones = found.zeros, found.ones
     if zeros is None or ones is None:
         only = zeros or ones
-        is_plain = only is not None and is_whole and bits >= _MANY_BITS and _is_black_or_white(only, usual, resolution)
+        is_plain = only is not None and is_whole and _is_black_or_white(only, usual, resolution)
         return Likeness.PLAIN if is_plain else Likeness.NONE
     if not found.are_distinct or ones.mean_ps > _LONGEST_ONE * usual:
         return Likeness.NONE

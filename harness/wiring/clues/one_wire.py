@@ -13,6 +13,7 @@ from ..signals import Activity, median
 
 _MANY_KINDS = 4  # of command; chance seldom gives so many that all differ
 _STRIP_PERIODS = (500 * NS, 3200 * NS)  # a little wider than the link's own test
+_THREE_PIXELS = 72  # bits
 _LV52207_ADDRESS = bytes([1, 1, 1, 1, 0, 0, 0, 1])  # 0x8F, as it is sent
 _LV52207_PULSES = 25
 _LONGEST_W5636_COMMAND = 22  # pulses
@@ -66,7 +67,9 @@ def _may_carry_fan5775_bursts(line: Activity) -> bool:
 
 
 def _has_frames(evidence: Evidence, context: Context) -> bool:
-    return len(evidence.commands) > 1 or evidence.is_all_there_is
+    """A word or two of a clock can pass for black pixels, so one frame must show the code or be longer."""
+    has_a_real_frame = bool(evidence.even) or any(len(one.content) >= _THREE_PIXELS for one in evidence.commands)
+    return has_a_real_frame and (len(evidence.commands) > 1 or evidence.is_all_there_is)
 
 
 def _has_a_telling_address(evidence: Evidence, context: Context) -> bool:

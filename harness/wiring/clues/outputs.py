@@ -17,6 +17,7 @@ _CLOCK_SPREAD = 0.1  # as where the outputs are judged
 _EDGE_SKEW = 2 * US  # an open-drain output rises slowly
 _LEAST_PERIODS = 4
 _AGREEING_SHARE = 0.8  # a probe may slip for a while, and that is then a finding
+_STRAY_PARTS = 20  # one period in this may show a channel that is written a byte at a time
 _MOST_CHANGES = 100_000  # of the model; what follows them is not compared
 _MOST_CHANNELS = 32
 
@@ -62,26 +63,35 @@ class Agreement:
         self.agreeing = np.zeros(outputs)
         self.compared = np.zeros(outputs)
         self.agreeing_periods = np.zeros(outputs, int)
+        self.contradictions = np.zeros(outputs, int)  # regular periods that the output cannot have made
+        self.pulses_while_dark = np.zeros(outputs, bool)
 
     def add(self, starts: Times, highs: Times, periods: Times) -> None:
         is_shown = (starts + periods <= self.model.end_ps) & (periods <= _PERIODS[1]) & (periods > 0)
         starts, highs, periods = starts[is_shown], highs[is_shown], periods[is_shown]
         # A write takes effect with the next period, so the duty may be any that the model had about then.
-        around = np.stack([self.model.duties_at(starts + periods * step // 2) for step in (-3, -1, 0, 2)])
+        before = [self.model.duties_at(starts - periods * halves // 2) for halves in (3, 1, 0)]
+        around = np.stack([*before, self.model.duties_at(starts + periods)])
         duties = (highs / periods)[:, None]
         slack = ((2 * self.resolution_ps + _EDGE_SKEW) / periods + 1 / 4096)[:, None]
         least, most = around.min(axis=0), around.max(axis=0)
         is_off_time = np.abs(self.model.periods_at(starts) / periods - 1) > _CLOCK_SPREAD
-        pulses = (most > 0) & (least < 1)
+        pulses = (np.max(before, axis=0) > 0) & (least < 1)  # no write can cause a rise that came before it
         agrees = pulses & (least - slack <= duties) & (duties <= most + slack) & ~is_off_time[:, None]
         self.agreeing += periods.astype(float) @ agrees
         self.compared += periods.astype(float) @ ~np.isnan(least)
         self.agreeing_periods += agrees.sum(axis=0)
+        # A loose probe loses pulses or adds ragged ones. Regular ones come from another timer.
+        is_regular = np.append(np.abs(np.diff(periods)) <= periods[1:] // 100 + self.resolution_ps, False)
+        contradicts = ~agrees & ~np.isnan(least) & is_regular[: len(periods), None]
+        self.contradictions += contradicts.sum(axis=0)
+        self.pulses_while_dark |= (contradicts & ~pulses).any(axis=0)
 
     def shares(self, until: int) -> NDArray[np.float64]:
         """Of the time in which either the channel or the output pulses."""
         shares = self.agreeing / np.maximum(np.maximum(self.compared, self.model.time_pulsing(until)), 1)
-        return np.where(self.agreeing_periods >= _LEAST_PERIODS, shares, 0)
+        is_contradicted = self.pulses_while_dark | (self.contradictions > self.agreeing_periods // _STRAY_PARTS)
+        return np.where((self.agreeing_periods >= _LEAST_PERIODS) & ~is_contradicted, shares, 0)
 
 
 def with_outputs(trials: Trials, wiring: Wiring) -> Wiring:
