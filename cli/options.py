@@ -29,6 +29,13 @@ def _many(flag: str, name: str, metavar: str, text: str) -> Callable[[Any], Any]
     return click.option(flag, name, metavar=metavar, multiple=True, help=text + " Repeatable.")
 
 
+def _with_the_last_kind_first(context: click.Context, parameter: click.Parameter, chips: tuple[str, ...]) -> Any:
+    """Of several plain --chip, a script may count on the last being the first result, as it once was the only one."""
+    if any("@" in chip or "=" in chip for chip in chips):
+        return chips
+    return chips[-1:] + chips[:-1]
+
+
 def formats(*names: str) -> Callable[[_Command], _Command]:
     choice = click.Choice(("text", *names), case_sensitive=False)
     return click.option("--format", "output_format", type=choice, default="text", help="The form of the output.")
@@ -51,6 +58,7 @@ emulating = _together(
         metavar="[NAME=]CHIP[@WHERE]",
         type=paths.in_full,
         multiple=True,
+        callback=_with_the_last_kind_first,
         help="One of `ledwire chips`, or FILE.toml; WHERE is its I2C address or its channel, like ws2812@D4. "
         "Repeatable. Default: every chip that the traffic shows.",
     ),

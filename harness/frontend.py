@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from .records.comparison import BoardComparison, Comparison, Move, Side, compare
     from .records.job import Job
     from .records.places import is_record
+    from .records.recording import MOVED
     from .replay.assumptions import Weight
     from .replay.connections import Wiring
     from .replay.observer import Observer, Progress

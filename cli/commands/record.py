@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ...harness import CaptureError, Result, UsageError, record
-from ...harness.frontend import board, expand, finding_line, printable, shell_word
+from ...harness.frontend import MOVED, board, expand, finding_line, printable, shell_word
 from .. import options
 from ..views import terminal
 
@@ -38,7 +38,8 @@ def _announce(result: Result) -> None:
         terminal.write_lines([f"Recorded {printable(result.capture)} as {kinds} in {printable(str(path))}"])
     terminal.flush()
     terminal.note_cuts(result.capture, result.cuts)
-    for line in board.unchecked_lines(result.unchecked):
+    moves = [said for said in result.assumptions if said.startswith(MOVED)]
+    for line in moves + board.unchecked_lines(result.unchecked):
         terminal.note(f"note: {line}")
     for chip in chips:
         _warn_of(chip, prefix=f"{chip.name}." if result.others else "")

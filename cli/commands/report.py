@@ -21,7 +21,7 @@ def command(capture: Path, output: Path, chip: tuple[str, ...], no_record: bool,
     from ..views.html.page import render
     from ..views.html.timeline import Census, Timeline
 
-    job = Job(capture, chip, options.api_options(given), not no_record)
+    job = Job(capture, chip, options.api_options(given), not no_record, every_record=True)
     refuse_to_overwrite(output, [capture, job.capture], ".html")
     with writing(output) as file, terminal.progress_bar(capture.name) as show:
         checked = job.check_each(lambda _: Census(), lambda share: show(share / 2))

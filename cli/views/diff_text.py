@@ -19,15 +19,17 @@ from .terminal import aligned, styled, table
 
 def in_full(comparison: BoardComparison) -> list[str]:
     chips = comparison.chips
-    if len(chips) == 1:
+    if len(chips) == 1 and not comparison.new_chips:
         opening, *rest = _of_one_chip(
             chips[0], f"behaviour as {summary.chip_title(details(chips[0].good.result).chip)}"
         )
         return [opening, *_unchecked(comparison), *rest]
     differing = [chip for chip in chips if chip.diff]
-    count = f"{len(differing)} of {len(chips)}" if differing else f"all {len(chips)}"
+    total = len(chips) + len(comparison.new_chips)
+    count = f"{len(differing) + len(comparison.new_chips)} of {total}" if comparison.differs else f"all {total}"
     rows = [(board.title_of(chip.good.result), "different" if chip.diff else "same") for chip in chips]
-    lines = [f"{_word(bool(differing))}  behaviour of {count} chips", *aligned(rows), *_unchecked(comparison)]
+    rows += [(printable(channel), "active only in the bad one") for channel in comparison.new_chips]
+    lines = [f"{_word(comparison.differs)}  behaviour of {count} chips", *aligned(rows), *_unchecked(comparison)]
     for chip in chips:
         if chip.diff or chip.moves:
             lines += ["", *_of_one_chip(chip, board.title_of(chip.good.result))]

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, cast
 
 from ...emulators.core.errors import UsageError, nearest
-from .chips import find_chip, is_description
-from .choices import Choice, Stored, checked_name
+from .chips import find_chip, is_description, pin_called
+from .choices import Choice, Stored, checked_name, placed_by_name
 from .files import read_text
 from .options import FILE_OPTIONS, Options, merged, only
 from .routing import member_of, share_out
@@ -59,6 +59,7 @@ OPTION_KEYS: dict[str, _Type] = {
 }
 _FILE_KEYS: dict[str, _Type] = {"version": (lambda value: type(value) is int, "a number"), "capture": _TEXT}
 _CHIP_KEYS: dict[str, _Type] = {"chip": _TEXT, "behaviour": _LIST}
+_TABLE_KEYS: dict[str, _Type] = {"measured": _FLAG}
 _CHIPS: _Type = (_table(lambda value: isinstance(value, dict)), "a table for each chip, like [chips.roof]")
 
 
@@ -98,7 +99,7 @@ def chips_in(path: Path, content: dict[str, Any]) -> list[Choice]:
         shares = share_out(only(cast(Options, content), OPTION_KEYS), [member_of(choice) for choice in choices])
     except UsageError as error:
         raise UsageError(f"{path}: {error}") from None
-    choices = [_inheriting(choice, share) for choice, share in zip(choices, shares)]
+    choices = [placed_by_name(_inheriting(choice, share)) for choice, share in zip(choices, shares)]
     _require_one_reading(path, choices)
     return choices
 
@@ -116,7 +117,7 @@ def _require_tables(path: Path, content: dict[str, Any]) -> None:
     if not content.get("chips"):
         raise UsageError(f'{path}: it has no chips. Add a table like [chips.roof], with chip = "ws2812".')
     for name, table in content["chips"].items():
-        _require_types(path, table, _CHIP_KEYS | OPTION_KEYS, _in_table(name))
+        _require_types(path, table, _CHIP_KEYS | _TABLE_KEYS | OPTION_KEYS, _in_table(name))
 
 
 def _require_types(path: Path, table: dict[str, Any], known: dict[str, _Type], place: str = "") -> None:
@@ -138,7 +139,24 @@ def _chip(path: Path, version: int, name: str, table: dict[str, Any], keys: dict
         given_name = checked_name(name) if version >= TABLES_SINCE else ""
     except UsageError as error:
         raise UsageError(f"{path}: {error}") from None
-    return Choice(chip, only(cast(Options, table), keys), given_name, stored=stored)
+    choice = Choice(chip, only(cast(Options, table), keys), given_name, stored=stored)
+    if version < TABLES_SINCE:
+        return choice
+    _require_nothing_misplaced(path, choice, table)
+    return choice._replace(is_only_measured=table.get("measured", False))
+
+
+def _require_nothing_misplaced(path: Path, choice: Choice, table: dict[str, Any]) -> None:
+    """Any other key is the user's own, but these would leave a chip unchecked, or the wrong one checked."""
+    place = _in_table(choice.given_name)
+    for key, value in table.items():
+        if any(setting.name == key for setting in choice.chip.settings):
+            raise UsageError(f"{path}: `{key}`{place} is a setting. Write it as settings = {{{key} = …}}.")
+        if key.isupper() and pin_called(choice.chip, key):
+            raise UsageError(f"{path}: `{key}`{place} is a pin. Write it as pins = {{{key} = …}}.")
+        if isinstance(value, dict) and "chip" in value:
+            header = f'[chips."{choice.given_name}.{key}"]'
+            raise UsageError(f"{path}: there is another chip{place}. Quote a name that has a dot, like {header}.")
 
 
 def _inheriting(choice: Choice, share: Options) -> Choice:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...emulators.core.errors import UsageError
 from ...emulators.core.facts import Chip
 from .chips import command_pins, find_chip, is_description
-from .options import Options, address_of
+from .options import Options, address_of, merged
 
 ChipNames = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
 
@@ -32,6 +32,7 @@ class Choice(NamedTuple):
     given_name: str = ""
     where: str = ""
     stored: Stored | None = None
+    is_only_measured: bool = False  # PWM that nobody named before it was recorded
     from_power_on: bool = False  # its record begins with the chip off
     has_every_pin: bool = False  # as in a record, so no more of its outputs are looked for
 
@@ -67,6 +68,14 @@ def checked_name(name: str) -> str:
     return name
 
 
+def placed_by_name(choice: Choice) -> Choice:
+    """A chip that is called 0x41, and is given no address, is at 0x41."""
+    has_an_address = any(setting.name == "address" for setting in choice.chip.settings)
+    if has_an_address and is_an_address(choice.given_name) and address_of(choice.options) is None:
+        return choice._replace(options=merged(choice.options, {"settings": {"address": choice.given_name}}))
+    return choice
+
+
 def _choice(text: str) -> Choice:
     if is_description(text) and os.path.exists(text):
         return Choice(find_chip(text), {})
@@ -76,7 +85,7 @@ def _choice(text: str) -> Choice:
         name = checked_name(name.strip())
     kind, where = _kind_and_place(text)
     chip = find_chip(kind)
-    return Choice(chip, _options_at(chip, where) if where else {}, name, where)
+    return placed_by_name(Choice(chip, _options_at(chip, where) if where else {}, name, where))
 
 
 def _kind_and_place(text: str) -> tuple[str, str]:

@@ -69,6 +69,11 @@ def split_name(entry: str) -> tuple[str, str]:
     return name.strip(), own + equals + value
 
 
+def names_a_chip(options: Options) -> bool:
+    given = cast(dict[str, Any], options)
+    return any(split_name(str(entry))[0] for kind in (*_TABLES, *_LISTS) for entry in given.get(kind.key, ()))
+
+
 def member_of(choice: Choice) -> Member:
     pins = {pin_called(choice.chip, typed): target for typed, target in choice.options.get("pins", {}).items()}
     channel = str(pins.get(command_pins(choice.chip)[0].name, ""))

@@ -64,7 +64,7 @@ def check_one(
 
 
 def names_chips(chip: ChipNames, options: Options) -> bool:
-    return bool(chip) or "board" in options
+    return bool(chip or options.get("board"))
 
 
 def expand(

@@ -8,13 +8,14 @@ from difflib import unified_diff
 
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Event, Finding, Read, Transfer, Write
-from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Chip
+from ...emulators.core.facts import ERROR, WARNING, Chip
 from ...emulators.core.outputs import EACH_CHANGE, USUAL_VALUE, Outputs
 from ...emulators.links.i2c.clock_rate import mode_of
 from ..common.options import Options
 from ..replay.observer import Observer
 from ..replay.replay import Replay
 from ..result.allowance import Allowance
+from ..run.session import Session
 from .current_lines import PREFIXES as _LEVELS
 from .current_lines import alike
 from .light import Light
@@ -29,8 +30,9 @@ _FINDING, _CLOCK, _USUAL = (f"{ERROR} ", f"{WARNING} "), "clock in ", "usual "
 
 
 class Behaviour(Observer):
-    def __init__(self, options: Options, version: int) -> None:
+    def __init__(self, options: Options, version: int, keeps_warnings: bool = True) -> None:
         self.options = options
+        self.severities = (ERROR, WARNING) if keeps_warnings else (ERROR,)
         self.version = version
         self.ignored = Ignored(options.get("ignore", ()))
 
@@ -54,7 +56,7 @@ class Behaviour(Observer):
                 self.readings.append(reading)
             elif event.kind in self.usual:
                 self.usual[event.kind].see(event)
-            elif isinstance(event, Finding) and event.severity != UNDECIDED:
+            elif isinstance(event, Finding) and event.severity in self.severities:
                 is_too_far = event.rule in self.allowance.bounds and not self.allowance.accepts(event)
                 text = f"{event.severity} {event.rule}" + (", further than allowed" if is_too_far else "")
                 self.findings.setdefault(text, event.end_ps)
@@ -130,6 +132,11 @@ class Behaviour(Observer):
         if isinstance(event, Transfer) and not self.chip.registers:
             return transfer_line(event, self.version)
         return ""
+
+
+def behaviour_of(session: Session, version: int) -> Behaviour:
+    """The warnings of PWM that nobody named fail nothing, so they are no part of it."""
+    return Behaviour(session.judged_options, version, keeps_warnings=not session.placed.is_only_measured)
 
 
 def is_finding(text: str) -> bool:

@@ -18,7 +18,7 @@ from ..run.board import Board
 from ..run.checking import Checked, check_each
 from ..run.selection import opened
 from ..run.session import Session
-from .behaviour import Behaviour, first_difference, text_diff
+from .behaviour import Behaviour, behaviour_of, first_difference, text_diff
 from .file import ONE_CHIP_VERSION
 from .job import Job
 from .transfers import Line
@@ -48,15 +48,16 @@ class Comparison(NamedTuple):
 class BoardComparison(NamedTuple):
     chips: list[Comparison]
     unchecked: tuple[list[Unchecked], list[Unchecked]]  # in the good capture, and in the bad one
+    new_chips: list[str]  # the channels of those that only the bad one has, where no chip was named
 
     @property
     def differs(self) -> bool:
-        return any(chip.diff for chip in self.chips)
+        return bool(self.new_chips) or any(chip.diff for chip in self.chips)
 
 
 def compare(good: Path, bad: Path, chips: ChipNames, options: Options, use_record: bool) -> BoardComparison:
     """The good capture, and its record, say which chips and which board both are of."""
-    job = Job(good, chips, options, use_record)
+    job = Job(good, chips, options, use_record, every_record=True)
     with job.blaming_the_record():
         goods = check_each(job.board, _follow)
     for one in goods:
@@ -68,12 +69,16 @@ def compare(good: Path, bad: Path, chips: ChipNames, options: Options, use_recor
             )
     bad_board, bads = _checked_like([one.session for one in goods], bad, options)
     pairs = [_compared(one, other) for one, other in zip(goods, bads)]
-    return BoardComparison(pairs, (job.board.unchecked(), bad_board.unchecked()))
+    unchecked = job.board.unchecked()
+    is_guessed = not (job.board.choices or options.get("pins"))
+    active = [one.channel for one in unchecked]
+    new_chips = [name for name in bad_board.channels_of_other_chips() if name not in active] if is_guessed else []
+    return BoardComparison(pairs, (unchecked, bad_board.unchecked()), new_chips)
 
 
 def _follow(session: Session) -> Behaviour:
     session.options |= {"expect": [], "corners": False}
-    return Behaviour(session.options, ONE_CHIP_VERSION)
+    return behaviour_of(session, ONE_CHIP_VERSION)
 
 
 def _compared(good: Checked[Behaviour], bad: Checked[Behaviour]) -> Comparison:
@@ -114,7 +119,10 @@ def _checked_with(
         if wiring.address is not None:
             options = merged(options, {"settings": {"address": str(wiring.address)}})
         chip = find_chip(session.chip.file or session.chip.id)
-        choices.append(Choice(chip, options, session.name, from_power_on=session.from_power_on, has_every_pin=True))
+        choice = Choice(chip, options, session.name, stored=session.stored, has_every_pin=True)
+        choices.append(
+            choice._replace(from_power_on=session.from_power_on, is_only_measured=session.placed.is_only_measured)
+        )
     board = Board(trace, choices, {})
     return board, check_each(board, _follow)
 

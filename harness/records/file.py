@@ -1,6 +1,7 @@
 """Reading and updating NAME.ledwire.toml."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
@@ -56,17 +57,59 @@ def write_record(path: Path, capture: Path, version: int, entries: list[Entry], 
     import tomlkit
 
     text = read_text(path) if path.exists() else f"# {_HEADING}\nversion = {version}\n"
-    document = tomlkit.parse(text.replace("\r\n", "\n"))
+    document = tomlkit.parse(_with_tables_renamed(text.replace("\r\n", "\n"), path, entries))
     _update(document, {"version": version, "capture": _relative(capture, path)})
     if old_table:
         _move_into_a_table(document, old_table)
-    for entry in entries:
-        if version < TABLES_SINCE:
-            _write_chip(document, entry, path, {})
-        else:
-            _write_in_its_table(document, entry, path)
+    try:
+        for entry in entries:
+            if version < TABLES_SINCE:
+                _write_chip(document, entry, path, {})
+            else:
+                _write_in_its_table(document, entry, path)
+        edited = tomlkit.dumps(document)
+        is_sound = version < TABLES_SINCE or _reads_back(edited, document.unwrap(), path, entries)
+    except UsageError:
+        raise
+    except ValueError:  # tomlkit cannot put a table into an inline one
+        is_sound = False
+    if not is_sound:
+        raise UsageError(
+            f"{path}: its layout cannot be kept. Give each chip a line like [chips.NAME], and record again."
+        )
     with replacing(path) as file:
-        file.write(tomlkit.dumps(document).replace("\n", "\r\n" if "\r\n" in text else "\n").encode())
+        file.write(edited.replace("\n", "\r\n" if "\r\n" in text else "\n").encode())
+
+
+def _renamed(path: Path, entries: list[Entry]) -> dict[str, str]:
+    """The new name of each table that gets one."""
+    names = {}
+    for choice, _ in entries:
+        stored = choice.stored
+        if stored and stored.path == path and stored.table not in ("", choice.name):
+            names[stored.table] = choice.name
+    return names
+
+
+def _with_tables_renamed(text: str, path: Path, entries: list[Entry]) -> str:
+    """In the text, since tomlkit would move the table to the end, away from its comments."""
+    import tomlkit
+
+    for old, new in _renamed(path, entries).items():
+        header = re.compile(rf"^(\s*\[chips\.){re.escape(tomlkit.key(old).as_string())}(?=[\].])", re.MULTILINE)
+        key = tomlkit.key(new).as_string().replace("\\", "\\\\")
+        text = header.sub(rf"\g<1>{key}", text)
+    return text
+
+
+def _reads_back(text: str, meant: dict[str, Any], path: Path, entries: list[Entry]) -> bool:
+    """Among dotted keys, tomlkit may put a table where it swallows another chip's lines."""
+    import tomllib
+
+    content = tomllib.loads(text)
+    if content != meant or _renamed(path, entries).keys() & content["chips"].keys():
+        return False
+    return bool(chips_in(path, content))  # which says so if an option above the tables has lost its chip
 
 
 def _tables(document: Any) -> Any:
@@ -91,14 +134,14 @@ def _write_in_its_table(document: Any, entry: Entry, path: Path) -> None:
     import tomlkit
 
     choice, stored, tables = entry.choice, entry.choice.stored, _tables(document)
-    if stored and stored.path == path and stored.table in tables and stored.table != choice.name:
-        tables[choice.name] = tables.pop(stored.table)
     if choice.name not in tables:
         tables[choice.name] = tomlkit.table()
     table = tables[choice.name]
     reading = only(choice.options, [key for key in FILE_OPTIONS if key not in table])
     _update(document, dict(reading))
     inherited = stored.inherited if stored and stored.path == path else {}
+    if not choice.is_only_measured:
+        table.pop("measured", None)
     _write_chip(table, entry, path, inherited | reading)
 
 
@@ -108,7 +151,9 @@ def _write_chip(table: Any, entry: Entry, path: Path, inherited: Options) -> Non
     chip = entry.choice.chip
     options = cast(dict[str, Any], {"expect": [], "allow": []} | entry.choice.options)
     above = cast(dict[str, Any], inherited)
-    values = {"chip": _relative(Path(chip.file), path) if chip.file else chip.id}
+    values: dict[str, Any] = {"chip": _relative(Path(chip.file), path) if chip.file else chip.id}
+    if entry.choice.is_only_measured:
+        values["measured"] = True
     for key in OPTION_KEYS:
         if key in options and (key in table or options[key] != above.get(key)):
             values[key] = _not_inherited(options[key], above.get(key))

@@ -36,8 +36,11 @@ class Job:
         chips: ChipNames,
         options: Options,
         use_record: bool = True,
+        *,
+        every_record: bool = False,
         is_gone: Callable[["Job", Choice], bool] | None = None,
     ) -> None:
+        """Of several records, it takes only the first, unless it is asked for `every_record` or for certain chips."""
         asked, in_board_file = asked_for(chips, options)
         kinds = asked or in_board_file
         records = [read_record(path)] if is_record(path) else []
@@ -46,7 +49,7 @@ class Job:
             records = find_records(self.capture) or records
         self.options = options
         self.records = for_chips(records, kinds)
-        if not is_placed(kinds, options):
+        if not (every_record or is_placed(kinds, options)):
             del self.records[1:]
         self.notes = _notes_on_unused(records, self.records, bool(kinds))
         recorded = [self._as_used(choice) for record in self.records for choice in record.chips]
@@ -106,7 +109,7 @@ class _Holding(Together, Generic[Watcher]):
         if self.stored and self.stored.behaviour is not None:
             from . import behaviour
 
-            self.behaviour = behaviour.Behaviour(session.judged_options, self.stored.version)
+            self.behaviour = behaviour.behaviour_of(session, self.stored.version)
         super().__init__(guest, *([self.behaviour] if self.behaviour else []))
 
     def applied(self, result: Result) -> Result:

@@ -15,11 +15,13 @@ from ..result.result import Result
 from ..run.board import Board
 from ..run.checking import Checked, check_each
 from ..run.session import Session
-from .behaviour import Behaviour
+from .behaviour import Behaviour, behaviour_of
 from .file import ONE_CHIP_VERSION, Entry, Record, read_record, version_for, write_record
 from .job import Job, judge_as_version
 from .light import FADES_SINCE
 from .places import BOARD, find_records, free_place, is_record
+
+MOVED = "The record of the"
 
 
 class _Update(NamedTuple):
@@ -47,12 +49,24 @@ def record(capture: str | os.PathLike[str], chip: ChipNames = None, **options: U
             raise UsageError(
                 f"{job.capture}: nothing in it reaches {subject}, so there is nothing to record. Check --pin."
             )
+    job.notes += _moves(job, checked)
     known = [read_record(Path(capture))] if is_record(Path(capture)) else []
     paths = {}
     for update in _updates(job.capture, checked, known + find_records(job.capture)):
         _write(job.capture, update)
         paths.update({one.session: str(update.path) for one in update.chips})
     return job.result_of([one._replace(result=replace(one.result, record=paths[one.session])) for one in checked])
+
+
+def _moves(job: Job, checked: list[Checked[Behaviour]]) -> list[str]:
+    """A note for each chip that is now recorded at another place."""
+    before = {id(choice.stored): choice for record in job.records for choice in record.chips}
+    notes = []
+    for session, _, _ in checked:
+        old = before.get(id(session.stored))
+        if old and _place(old) != _place(Choice(session.chip, _kept_options(session))) and old.options.get("pins"):
+            notes.append(f"{MOVED} {session.chip.name} at {_place(old)} now stands for the one that you named.")
+    return notes
 
 
 def _is_gone(job: Job, stored: Choice) -> bool:
@@ -77,7 +91,7 @@ def _checked(job: Job, least_version: int) -> list[Checked[Behaviour]]:
         if stored and not is_a_board and not _given_name(session):
             version = max(version_for(_kept_options(session), stored.version, session.chip.speaks_i2c), least_version)
         judge_as_version(session, version)
-        return Behaviour(session.judged_options, version)
+        return behaviour_of(session, version)
 
     with job.blaming_the_record():
         return check_each(job.board, follow)
@@ -129,7 +143,8 @@ def _record_to_join(new: list[Checked[Behaviour]], records: list[Record], renewe
         return boards[0]
     kinds = {choice.chip.id for record in records for choice in record.chips}
     session = new[0].session
-    if len(new) == 1 and not renewed and not _given_name(session) and session.chip.id not in kinds:
+    is_bare = session.placed.choice is None or session.placed.choice.is_bare
+    if len(new) == 1 and not renewed and is_bare and session.chip.id not in kinds:
         return None  # version 3 holds it, in a file of its own
     joinable = [record for record in records if record.version == ONE_CHIP_VERSION or record.path in renewed]
     kin = [record for record in joinable if record.path in renewed or record.chips[0].chip.id == session.chip.id]
@@ -146,6 +161,7 @@ def _write(capture: Path, update: _Update) -> None:
         (only_one,) = update.chips
         write_record(update.path, capture, only_one.observer.version, [_entry(only_one, "")])
         return
+    _require_own_places(update, untouched)
     taken = [_table_name(choice) for choice in untouched]
     old_table = taken[0] if untouched and old and old.version < TABLES_SINCE else ""
     entries = []
@@ -158,10 +174,26 @@ def _write(capture: Path, update: _Update) -> None:
     write_record(update.path, capture, TABLES_SINCE, entries, old_table)
 
 
+def _require_own_places(update: _Update, untouched: list[Choice]) -> None:
+    for session, _, _ in update.chips:
+        now = Choice(session.chip, _kept_options(session))
+        for other in untouched:
+            if (other.chip.id, other.address, other.options.get("pins")) == (
+                now.chip.id,
+                now.address,
+                now.options["pins"],
+            ):
+                raise UsageError(
+                    f"{update.path}: {other.name} is recorded at that place already. Delete its table first."
+                )
+
+
 def _table_name(choice: Choice) -> str:
     """A chip from before version 4 has no name, and gets the one that a guess would give it."""
-    if choice.given_name:
-        return choice.given_name
+    return choice.given_name or _place(choice)
+
+
+def _place(choice: Choice) -> str:
     if choice.address is not None:
         return f"0x{choice.address:02X}"
     channel = choice.options.get("pins", {}).get(choice.chip.pins[0].name, "")
@@ -186,4 +218,6 @@ def _free_name(path: Path, one: Checked[Behaviour], taken: list[str]) -> str:
 def _entry(one: Checked[Behaviour], name: str) -> Entry:
     session, stored = one.session, _as_recorded(one.session)
     lines = one.observer.lines((stored and stored.behaviour) or [])
-    return Entry(Choice(session.chip, _kept_options(session), name, stored=stored), [line.text for line in lines])
+    is_only_measured = bool(name) and session.placed.is_only_measured  # only a table can say so
+    choice = Choice(session.chip, _kept_options(session), name, stored=stored, is_only_measured=is_only_measured)
+    return Entry(choice, [line.text for line in lines])

@@ -90,6 +90,17 @@ class Board:
         carried = carried_on(self.trials.without(_channels_of(self.sessions)))
         return [Unchecked(channel.name, text) for channel, text in carried.items()] + found
 
+    def channels_of_other_chips(self) -> list[str]:
+        """After a run: those on which a guess would find a chip that this board lacks."""
+        if self.trials is None:
+            return []
+        from ..wiring.guess_board import Guess
+
+        unwired: Options = {**self.survey_options, "pins": {}, "invert": ()}
+        guess = Guess(self.trials.without(_channels_of(self.sessions)).with_options(unwired))
+        wirings = [*guess.seen.buses, *guess.seen.chips, *guess.pwm_pins()]
+        return [channel.name for wiring in wirings for channel in wiring.command_channels()]
+
     def _first_runs(self, observer_for: Callable[[Session], Watcher], progress: Progress | None) -> list[Run[Watcher]]:
         if self._settled is None:
             return self._run_while_guessing(observer_for, progress)

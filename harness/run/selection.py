@@ -10,7 +10,7 @@ from ..common.capture import Source, trace_of
 from ..common.chips import command_pins, pin_called
 from ..common.choices import ChipNames, Choice, choices_of
 from ..common.options import FILE_OPTIONS, Options, address_of, merged, only, setup_of, validated
-from ..common.routing import split_name
+from ..common.routing import names_a_chip, split_name
 from ..wiring.names import find_channel
 from .board import Board
 
@@ -30,7 +30,7 @@ def asked_for(chips: ChipNames, options: Options) -> tuple[list[Choice], list[Ch
     asked = choices_of(chips)
     if len(asked) == 1:  # a mistyped option should not wait for a long file
         setup_of(asked[0].chip, _without_names(options))
-    return asked, read_board(Path(options["board"])) if "board" in options else []
+    return asked, read_board(Path(options["board"])) if options.get("board") else []
 
 
 def opened(source: Source, choices: list[Choice], options: Options) -> Trace:
@@ -43,7 +43,7 @@ def opened(source: Source, choices: list[Choice], options: Options) -> Trace:
 def is_placed(asked: list[Choice], options: Options) -> bool:
     """The user has said which chips are meant, and not only of what kind."""
     has_a_place = bool(options.get("pins")) or address_of(_without_names(options)) is not None
-    return has_a_place or len(asked) > 1 or not all(choice.is_bare for choice in asked)
+    return has_a_place or names_a_chip(options) or len(asked) > 1 or not all(choice.is_bare for choice in asked)
 
 
 def selected(
@@ -51,8 +51,7 @@ def selected(
 ) -> list[Choice]:
     """An asked chip that is stored too gets what is stored.
 
-    A stored chip at another place is the same chip, moved, if `is_gone` says so. By default that is where its channel
-    is missing, or where it is the only one of its kind and the user gave no more than a pin or a setting.
+    With `is_gone`, the board is about to be recorded, and a stored chip that is taken for an asked one is overwritten.
     """
     plain = _without_names(options)
     asked = asked or _kinds_with_a_given_place(stored, plain)
@@ -62,12 +61,7 @@ def selected(
     for choice in asked:
         taken = [one.stored for one in choices]
         kin = [one for one in stored if one.chip.id == choice.chip.id and not any(one.stored is t for t in taken)]
-        found = _stored_as(trace, kin, choice, plain)
-        if not found and is_gone is None:
-            is_an_override = len(kin) == 1 and choice.is_bare
-            found = kin if is_an_override else [one for one in kin if _signals(trace, one.options, one) is None]
-        elif not found and is_gone is not None:
-            found = [one for one in kin if is_gone(one)]
+        found = _stored_as(trace, kin, choice, plain) or _moved(trace, kin, choice, is_gone)
         choices += [_combined(one, choice) for one in (found if choice.is_bare else found[:1])] or [choice]
     return choices
 
@@ -104,6 +98,15 @@ def _stored_as(trace: Trace, kin: list[Choice], choice: Choice, options: Options
     return [one for one in found if not signals or _may_be_on(trace, one, signals)]
 
 
+def _moved(trace: Trace, kin: list[Choice], choice: Choice, is_gone: IsGone | None) -> list[Choice]:
+    """The stored chips at another place that the asked one stands for. With a name or an @, it is a further chip."""
+    if not choice.is_bare:
+        return []
+    if len(kin) == 1 and (is_gone is None or (not kin[0].given_name and is_gone(kin[0]))):
+        return kin  # --pin and --set win over the record of one chip
+    return [one for one in kin if _signals(trace, one.options, one) is None]
+
+
 def _may_be_on(trace: Trace, stored: Choice, signals: set[Signal]) -> bool:
     """One line in common is enough, so that a bus whose lines were swapped stays the same bus."""
     own = _signals(trace, stored.options, stored)
@@ -122,6 +125,7 @@ def _signals(trace: Trace, options: Options, choice: Choice) -> set[Signal] | No
 
 def _combined(stored: Choice, asked: Choice) -> Choice:
     name = asked.given_name or stored.given_name
+    stored = stored._replace(is_only_measured=asked.is_only_measured)
     return stored._replace(
         chip=asked.chip, options=merged(stored.options, asked.options), given_name=name, where=asked.where
     )

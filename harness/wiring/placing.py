@@ -11,7 +11,7 @@ from ...emulators.core.errors import UsageError
 from ...traces.model import Channel, Trace
 from ..common.choices import Choice, is_an_address
 from ..common.options import Options, address_of, merged, only, setup_of
-from ..common.routing import Member, member_of, share_out, split_name, with_share
+from ..common.routing import Member, member_of, names_a_chip, share_out, split_name, with_share
 from ..replay.connections import Wiring
 from .names import wire_as_given, with_named_pins
 
@@ -42,7 +42,7 @@ def settled(trace: Trace, choices: list[Choice], options: Options) -> list[Place
     if not choices:
         return None
     givens = _as_given(trace, choices, options)
-    if not any(choice.is_bare for choice in choices) or not _names_a_chip(options):
+    if not any(choice.is_bare for choice in choices) or not names_a_chip(options):
         for choice, share in zip(choices, share_out(options, [member_of(choice) for choice in choices])):
             setup_of(choice.chip, with_share(choice, share))
     wired: list[_Wired] = []
@@ -110,11 +110,6 @@ def _is_among(channels: list[Channel], channel: Channel) -> bool:
     return any(channel.signal == other.signal for other in channels)
 
 
-def _names_a_chip(options: Options) -> bool:
-    entries = [*options.get("settings", {}), *options.get("presets", {}), *options.get("expect", ())]
-    return any(split_name(str(entry))[0] for entry in [*entries, *options.get("allow", ())])
-
-
 def _named_by_pins(trials: Trials, options: Options) -> list[_Wired]:
     """With no --chip, the pins that share a name are one chip's, and the traffic tells which kind it is."""
     pins, inverted = options.get("pins", {}), options.get("invert", ())
@@ -165,18 +160,20 @@ def _with_options(trace: Trace, wired: list[_Wired], options: Options) -> list[P
         setup_of(wiring.chip, own)
         if tied := [pin for pin in sorted(wiring.inverted) if wiring.wires[pin].channel is None]:
             raise UsageError(f"--invert: {tied[0]} has no channel. Give one with --pin {tied[0]}=CHANNEL.")
-        board.append(Placed(member.name, wiring, own, one.choice, is_guessed and wiring.chip.id == pwm.CHIP.id))
+        is_unnamed = one.choice.is_only_measured if one.choice else is_guessed
+        board.append(Placed(member.name, wiring, own, one.choice, is_unnamed and wiring.chip.id == pwm.CHIP.id))
     return board
 
 
 def _require_own_places(wired: list[_Wired]) -> None:
-    """A record that holds a chip twice, say with two sets of settings, is the user's own affair."""
+    """Two records may be of one chip, say with two sets of settings."""
     seen: dict[tuple[object, ...], _Wired] = {}
     for one in wired:
         wiring = one.wiring
         channels = wiring.command_channels()
         first = seen.setdefault((wiring.chip.id, wiring.i2c_address, *(channel.signal for channel in channels)), one)
-        if first is not one and channels and not (one.choice and one.choice.stored):
+        files = {chip.choice.stored.path for chip in (first, one) if chip.choice and chip.choice.stored}
+        if first is not one and channels and len(files) < 2:
             where = channels[0].name if wiring.i2c_address is None else f"0x{wiring.i2c_address:02X}"
             raise UsageError(
                 f"{first.name} and {one.name} are both the {wiring.chip.name} at {where}. "

@@ -61,7 +61,10 @@ class Recognition:
         if not self.given:
             typed = listing(list(dict.fromkeys([*options.get("pins", {}), *options.get("invert", ())])))
             known = ", ".join(dict.fromkeys(pin.name for chip in CHIPS for pin in chip.pins))
-            no_chip = NoSuchPin(f"no one chip has the pins that are given: {typed}. The chips' pins are {known}.")
+            remedy = "For several chips, give --chip for each."
+            no_chip = NoSuchPin(
+                f"no one chip has the pins that are given: {typed}. The chips' pins are {known}. {remedy}"
+            )
             raise next((refusal for refusal in refusals if not isinstance(refusal, NoSuchPin)), no_chip)
         self.ambiguity = next((refusal for refusal in refusals if not isinstance(refusal, NoSuchPin)), None)
         for chip_id, given in self.given.items():

@@ -8,7 +8,7 @@ import sys
 from xml.etree import ElementTree
 
 import pytest
-from boards import BLUE, example_board, strip, together
+from boards import BLUE, dimmer, example_board, strip, together
 from ledwire.harness import check
 
 
@@ -79,13 +79,30 @@ def test_a_channels_name_stays_text_in_a_spreadsheet(cli, tmp_path):
 def test_diff_names_the_chip_that_differs(cli, tmp_path):
     together(strip("A"), strip("B")).save(tmp_path / "good.vcd")
     together(strip("A"), strip("B", [BLUE]), strip("C")).save(tmp_path / "bad.vcd")
-    assert cli("diff", "good.vcd", "bad.vcd", status=1).stdout.splitlines()[:4] == [
-        "DIFFERENT  behaviour of 1 of 2 chips",
+    assert cli("diff", "good.vcd", "bad.vcd", status=1).stdout.splitlines()[:5] == [
+        "DIFFERENT  behaviour of 2 of 3 chips",
         "  A (WS2812)  same",
         "  B (WS2812)  different",
+        "  board.C     active only in the bad one",
         "  bad: Not checked: board.C, which carries WS2812 pixels",
     ]
-    cli("diff", "good.vcd", "good.vcd")
+    cli("diff", "good.vcd", "bad.vcd", "--chip=ws2812@A")
+
+
+def test_report_and_diff_take_every_record_of_a_capture(cli, tmp_path):
+    together(strip("A"), dimmer("B")).save(tmp_path / "a.vcd")
+    cli("record", "a.vcd", "--chip=ws2812")
+    assert "a.pwm.ledwire.toml" in cli("record", "a.vcd", "--chip=pwm").stdout
+    cli("check", "a.vcd", "--expect=B.PWM=25%")
+    together(strip("A"), dimmer("B", high=500)).save(tmp_path / "b.vcd")
+    cli("diff", "a.vcd", "b.vcd", status=1)
+    (tmp_path / "b.vcd").replace(tmp_path / "a.vcd")
+    cli("report", "a.vcd", "-o", "r.html", status=1)
+
+
+def test_of_plain_chips_the_last_is_the_first_result(cli, board):
+    (result,) = json.loads(cli("check", board, "--chip=i2c", "--chip=pca9685", "--format=json").stdout)["results"]
+    assert (result["chip"], result["others"][0]["chip"]) == ("pca9685", "i2c")
 
 
 def test_info_lists_every_chip_and_channel(cli, board):

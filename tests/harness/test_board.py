@@ -59,7 +59,10 @@ def test_a_guess_finds_on_a_board_what_it_finds_alone(seed):
     end = max(bench.now for bench in [*benches, serial])
     alone = [chip for bench in benches for chip in check(Capture.from_edges(bench.edges, end=end)).chips.values()]
     board = check(together(*benches, serial))
-    assert sorted(map(own, board.chips.values()), key=str) == sorted(map(own, alone), key=str)
+    by_place = [
+        {(chip.chip, *chip.pins.values()): own(chip) for chip in chips} for chips in (board.chips.values(), alone)
+    ]
+    assert by_place[0] == by_place[1]
     assert [one.channel for one in board.unchecked] == ["D99"]
 
 
@@ -203,6 +206,11 @@ def test_a_board_file(tmp_path):
     assert list(check(two_strips(), "ws2812@A", board=board).chips) == ["door"]
 
 
+def test_a_chip_that_is_called_after_an_address_is_there(tmp_path):
+    board = write(tmp_path / "board.toml", 'version = 4\n[chips.0x41]\nchip = "pca9685"\n')
+    assert found(check(two_pca9685s(sleeps=False).capture(), board=board)) == ["error prescale"]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
@@ -213,6 +221,9 @@ def test_a_board_file(tmp_path):
         ('[chips.roof]\nchip = "ws2812"', "[chips.roof]", r"no `chip` in \[chips.roof\]"),
         ('[chips.roof]\nchip = "ws2812"', '[chips.roof]\nchip = "ws2182"', "board.toml: unknown chip"),
         ("door.PIXEL1", "PIXEL1", "board.toml: --expect: roof and door each have"),
+        ('pins = {DIN = "B"}', 'DIN = "B"', "is a pin"),
+        ('pins = {DIN = "B"}', 'order = "RGB"', "is a setting"),
+        ("[chips.door]", "[chips.roof.door]", "Quote a name"),
         ("[chips.door]", "[chips.door", "not valid TOML"),
     ],
 )

@@ -77,8 +77,49 @@ def test_a_probe_that_has_moved_is_the_same_chip(capture, tmp_path):
     assert stored(tmp_path / "x.vcd")["pins"] == {"DIN": "board.C"}
     idle = strip("C", frames=0)
     together(idle, strip("D")).save(tmp_path / "x.vcd")
-    record(tmp_path / "x.vcd", "ws2812", pins={"DIN": "D"})
+    assert "WS2812 at C now stands for" in record(tmp_path / "x.vcd", "ws2812", pins={"DIN": "D"}).assumptions[-1]
     assert stored(tmp_path / "x.vcd")["pins"] == {"DIN": "board.D"}
+
+
+@pytest.mark.parametrize("first", ["ws2812@A", "door=ws2812@A"])
+@pytest.mark.parametrize("second", ["ws2812@B", "porch=ws2812@B"])
+def test_a_chip_that_has_gone_silent_stays_in_the_record(capture, tmp_path, first, second):
+    record(capture(), first)
+    together(strip("A", frames=0), strip("B")).save(tmp_path / "x.vcd")
+    record(tmp_path / "x.vcd", second)
+    assert failed(tmp_path / "x.vcd") == ["door" if "=" in first else "A"]
+
+
+def test_a_chip_is_not_moved_onto_another(capture):
+    record(capture())
+    with pytest.raises(UsageError, match="B"):
+        record(capture(), "A=ws2812@B")
+
+
+def test_a_new_name_leaves_a_table_in_its_place(capture):
+    record(capture())
+    record(capture(), "roof=ws2812@A")
+    assert list(stored(capture())["chips"]) == ["roof", "B"]
+
+
+@pytest.mark.parametrize(
+    "chips", ['chips.a.chip = "ws2812"\nchips.a.pins.DIN = "A"', 'chips = {a = {chip = "ws2812", pins = {DIN = "A"}}}']
+)
+def test_a_layout_that_cannot_take_another_chip_is_left_whole(capture, tmp_path, chips):
+    sidecar = write(tmp_path / "x.ledwire.toml", text := f'version = 4\ncapture = "x.vcd"\n{chips}\n')
+    with pytest.raises(UsageError, match="layout cannot be kept"):
+        record(capture(), "ws2812@B")
+    assert sidecar.read_text() == text
+
+
+def test_recorded_pwm_that_nobody_named_still_fails_on_no_warning(tmp_path):
+    path = tmp_path / "x.vcd"
+    together(strip("A"), dimmer("B", periods=81)).save(path)
+    record(path, strict=True)
+    before = stored(path)
+    record(path, strict=True)
+    together(strip("A"), dimmer("B").pwm("B", 1000, 700, 1).pwm("B", 1000, 250, 40)).save(path)
+    assert (stored(path), failed(path, strict=True), failed(path, "pwm@B", strict=True)) == (before, [], ["B"])
 
 
 def test_a_version_2_record_is_left_as_it_is_beside_a_second_chip(capture):
