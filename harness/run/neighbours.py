@@ -53,7 +53,8 @@ def _notes(board: Board, run: Run[Any], mates: list[Run[Any]]) -> list[str]:
 
 
 def _limits_note(board: Board, run: Run[Any]) -> list[str]:
-    if run.session.options.get("settings") or board.trials is None:
+    """A recorded pin has had this note already."""
+    if run.session.options.get("settings") or run.session.stored or board.trials is None:
         return []
     period = board.trials.activity(run.replay.wiring.channels()[0]).period
     others = [chip for chip in CHIPS if chip.id != pwm.CHIP.id and not chip.speaks_i2c]

@@ -4,7 +4,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
-from ...emulators.core.units import SECOND, format_frequency, format_instant, format_time, plural
+from ...emulators.core.units import SECOND, US, format_frequency, format_instant, format_time, plural
 from ...traces.model import HIGH, Channel
 from ..common.text import listing
 from .clues import clocks, pwm
@@ -52,6 +52,11 @@ class Leftovers:
                 return Carried(Kind.DATA, f"data, clocked by {listing([clock.name])}")
         return self.by_itself(channel)
 
+    def known_protocols(self) -> list[Channel]:
+        """The lines of a serial port or of a clocked bus, and clocks too fast to be even badly chosen PWM."""
+        clocks_alone = [one for one in self.of_kind(Kind.CLOCK) if self.trials.activity(one).period <= 2 * US]
+        return [*self.of_kind(Kind.SERIAL, Kind.DATA), *self._data_by_clock, *clocks_alone]
+
     def of_kind(self, *kinds: Kind) -> list[Channel]:
         return [channel for channel in self.channels if self.carried_by(channel).kind in kinds]
 
@@ -87,9 +92,17 @@ class Leftovers:
     def _may_be_data(self, channel: Channel, clock: Channel) -> bool:
         """Two timers on one crystal are in step too, and so is a pin that a timer's interrupt blinks."""
         kind = self.by_itself(channel).kind
-        if self.by_itself(clock).kind is Kind.PWM:
-            return kind not in (Kind.PWM, Kind.SWITCHING)
-        return kind is not Kind.PWM or not is_named_for_light(channel)
+        if kind is Kind.PWM and is_named_for_light(channel):
+            return False
+        if self.by_itself(clock).kind is not Kind.PWM:
+            return True
+        return self._repeats_a_word(channel, clock) if kind is Kind.PWM else kind is not Kind.SWITCHING
+
+    def _repeats_a_word(self, channel: Channel, clock: Channel) -> bool:
+        """As SPI does when it fills a display with one colour."""
+        clock_line = self.trials.activity(clock)
+        clocks_in_a_period = round(self.trials.activity(channel).period / max(clock_line.period, 1))
+        return pwm.is_a_square_wave(clock_line) and clocks_in_a_period in (8, 16, 24, 32)
 
 
 def _carried(channel: Channel, line: Activity) -> Carried:

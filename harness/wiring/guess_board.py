@@ -10,6 +10,7 @@ from .carried import Kind, Leftovers
 from .clues.pca9685 import certain_addresses
 from .guess_pins import is_named, tie_the_rest, wire_the_rest
 from .names import is_named_for_light, with_named_pins
+from .questions import Unclear, with_the_other_chips
 from .recognition import Recognition
 from .trials import Trials
 
@@ -36,8 +37,13 @@ class Guess:
     def board(self) -> list[Wiring]:
         """Each bus with its devices, then strips and one-wire chips, and PWM last."""
         buses = [(self._device_on(bus), self._pca9685s_on(bus)) for bus in self._buses()]
-        wirings = [wiring for bus, devices in buses for wiring in (self._finished(bus), *devices)]
-        wirings += [self._finished(wiring) for wiring in self._in_channel_order(self.seen.chips)]
+        chips = self._in_channel_order(self.seen.chips)
+        try:
+            wirings = [wiring for bus, devices in buses for wiring in (self._finished(bus), *devices)]
+            wirings += [self._finished(wiring) for wiring in chips]
+        except Unclear as question:
+            devices = [device for _, devices in buses for device in devices]
+            raise with_the_other_chips(question, [*(bus for bus, _ in buses), *devices, *chips]) from None
         if not wirings and not self.seen.possible:
             wirings = self._silent_bus()
         if not wirings and not self._pwm_is_an_answer():
@@ -192,7 +198,6 @@ class Guess:
 
 def without_known_protocols(trials: Trials) -> Trials:
     """A serial line, or a clock and its data, is no chip's enable or dimming pin."""
-    leftovers = Leftovers(trials)
     if len(trials.active) > _MOST_UNNAMED_PWM:
         return trials
-    return trials.without(leftovers.of_kind(Kind.SERIAL, Kind.DATA))
+    return trials.without(Leftovers(trials).known_protocols())

@@ -74,9 +74,9 @@ def _bus_pairs(trials: Trials, clocks: list[Channel], others: list[Channel]) -> 
         line = trials.activity(scl)
         if bus.may_be_a_clock(line) and (not is_crowded or bus.has_a_clocks_rhythm(line)):
             clock = bus.Clock(line)
-            for sda in others:
-                if sda != scl and clock.may_clock(trials.activity(sda)):
-                    yield {"SCL": scl, "SDA": sda}
+            transfers = {sda: clock.transfers_with(trials.activity(sda)) for sda in others if sda != scl}
+            likeliest = sorted(filter(transfers.get, transfers), key=lambda sda: -transfers[sda])
+            yield from ({"SCL": scl, "SDA": sda} for sda in likeliest[:_MOST_CANDIDATES])
 
 
 def wire_the_rest(trials: Trials, wiring: Wiring, names_tell: bool) -> Wiring:

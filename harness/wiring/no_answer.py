@@ -1,6 +1,6 @@
 """What ledwire says where it finds no chip to check: a question, or that it does not know the protocol."""
 
-from ...emulators.chips import i2c, pwm
+from ...emulators.chips import i2c, pwm, ws2812_facts
 from ...emulators.core.errors import UsageError
 from ...emulators.core.units import plural
 from ..common.chips import takes_pwm_at
@@ -8,6 +8,7 @@ from ..common.text import listing, printable
 from ..replay.connections import Wiring
 from .carried import Kind, Leftovers
 from .clues.one_wire import names_are_evidence
+from .clues.strips import may_be_undersampled
 from .guess_board import NoAnswer
 from .guess_family import family_advice
 from .guess_pins import free_channels, is_named, likeliest_first
@@ -66,6 +67,11 @@ def _advice(leftovers: Leftovers, seen: Recognition, candidates: list[Wiring]) -
         unexplained = trials.without(leftovers.of_kind(Kind.SERIAL, Kind.DATA, Kind.PWM))
         if families := family_advice(unexplained, len(trials.active)):
             return f"{advice}\nOr {families}" if candidates else families
+    coarse = [one for one in leftovers.of_kind(Kind.OTHER) if may_be_undersampled(trials.activity(one))]
+    if coarse and not offers:
+        command = check_command(trials, ws2812_facts.CHIP, {"DIN": coarse[0].name})
+        cause = f"{coarse[0].name} may hold pixels that are sampled too slowly"
+        return f"{cause}. Sample at 12 MHz or more, or try:\n  {command}"
     if offers and not candidates:
         advice += "\n`ledwire chips` lists the others, the one-wire families among them."
     return advice

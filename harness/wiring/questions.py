@@ -103,3 +103,19 @@ def which_channel(
     )
     question.wiring = wiring
     return question
+
+
+def with_the_other_chips(question: Unclear, board: list[Wiring]) -> Unclear:
+    """Its commands name one chip, and would leave the rest of the board unchecked."""
+    asked = question.wiring
+    flags = []
+    for wiring in board:
+        channels = wiring.command_channels()
+        if asked and (wiring.chip.id, channels) != (asked.chip.id, asked.command_channels()):
+            place = channels[0].name if wiring.address is None else f"0x{wiring.address:02X}"
+            flags.append(f"--chip {shell_word(f'{wiring.chip.id}@{place}')}")
+    if not flags:
+        return question
+    fuller = Unclear(f"{question}\nThe capture also shows other chips. To check them too, add: {' '.join(flags)}")
+    fuller.wiring = asked
+    return fuller

@@ -118,7 +118,9 @@ class Recognition:
             return True
         if chip.id == ws2812_facts.CHIP.id and strips.is_something_else(self.trials, wiring, evidence):
             return False
-        return clue_for(chip).convinces(evidence, Context(self._is_alone(chip), lambda: self._is_faultless(wiring)))
+        return clue_for(chip).convinces(
+            evidence, Context(lambda: self._is_alone(chip), lambda: self._is_faultless(wiring))
+        )
 
     def _long_frames(self, start: Wiring, trials: Trials) -> list[Wiring]:
         found = []
@@ -155,10 +157,15 @@ class Recognition:
             return False
         leftovers = Leftovers(self.trials)
         first = wiring.command_channels()[0]
-        return leftovers.carried_by(first).kind not in (Kind.DATA, Kind.SERIAL)
+        others = (Kind.DATA, Kind.SERIAL, Kind.PWM) if chip.id == ws2812_facts.CHIP.id else (Kind.DATA, Kind.SERIAL)
+        return leftovers.carried_by(first).kind not in others
 
     def _is_alone(self, chip: Chip) -> bool:
-        return len(self.trials.active) <= len(chip.pins)
+        """Apart from a serial line, which nearly every board has."""
+        active = self.trials.active
+        if len(active) > len(chip.pins) + 2:
+            return False
+        return len(active) - len(Leftovers(self.trials).of_kind(Kind.SERIAL)) <= len(chip.pins)
 
     def _is_faultless(self, wiring: Wiring) -> bool:
         try:

@@ -85,3 +85,14 @@ def median(lengths: Times) -> int:
     """0 for none. numpy's own costs a tenth of a small capture's check, in imports."""
     middle = len(lengths) // 2
     return int(np.partition(lengths, middle)[middle]) if len(lengths) else 0
+
+
+def without_spikes(times: Times, shortest: int) -> Times:
+    """Of a run of edges that follow each other closely, an odd number leaves its last one."""
+    is_close = np.diff(times) < shortest
+    if not is_close.any():
+        return times
+    lasts = np.flatnonzero(np.append(~is_close, True))
+    sizes = np.diff(lasts, prepend=-1)
+    kept: Times = times[lasts[sizes % 2 == 1]]
+    return kept

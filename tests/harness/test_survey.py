@@ -7,6 +7,7 @@ from bench import US, W5636, Bench, Bus, Fan5702, Pca9685, Strip, found
 from boards import BLUE, GREEN, RED, dimmer, dump, kinds, spi, strip, together, two_pca9685s, uart, unnamed, wired
 from files import write
 from ledwire.harness import CaptureError, UsageError, check
+from sessions import seen
 from tools import public_capture
 
 BLACK = "#000000"
@@ -35,6 +36,16 @@ def test_a_long_strip_whose_first_frame_has_one_colour(pixels, first):
     assert (result.chip, len(result.final.pixels), result.final.pixels[0]) == ("ws2812", pixels, RED)
 
 
+def test_a_black_strip_that_the_capture_cuts_at_both_ends():
+    bench = Strip().send([BLACK] * 20).send([BLACK] * 20).send([BLACK] * 20)
+    assert check(seen(bench, 1011 * US, 3590 * US, names=["D0"])).final.pixels == [BLACK] * 20
+
+
+def test_pixels_that_are_sampled_too_slowly_are_no_unknown_protocol():
+    with pytest.raises(UsageError, match=r"(?s)sampled too slowly.*--chip ws2812"):
+        check(unnamed(strip("A", ["#ffffff"] * 8), rate=4_000_000))
+
+
 def test_a_strip_on_a_pin_that_first_carries_a_boot_log():
     bench = wired(uart("DIN", random.Random(1).randbytes(900), 74_880)(1000, DIN=0))
     pixels = Strip()
@@ -45,11 +56,12 @@ def test_a_strip_on_a_pin_that_first_carries_a_boot_log():
     assert check(unnamed(bench)).final.pixels[:3] == [RED, GREEN, BLUE]
 
 
-def test_a_strip_that_spi_drives_is_found_beside_its_clock():
-    bits = "".join("1110" if bit == "1" else "1000" for bit in f"{0x00FF00_FF0000_0000FF:072b}")
+@pytest.mark.parametrize(("grb", "colours"), [(0x00FF00_FF0000_0000FF, [RED, GREEN, BLUE]), (0, [BLACK] * 3)])
+def test_a_strip_that_spi_drives_is_found_beside_its_clock(grb, colours):
+    bits = "".join("1110" if bit == "1" else "1000" for bit in f"{grb:072b}")
     data = int(bits, 2).to_bytes(36, "big")
     result = check(unnamed(spi(data * 2, 0.3125, words=[288], pause=400)))
-    assert (kinds(result), result.final.pixels) == ({"D1": "ws2812"}, [RED, GREEN, BLUE])
+    assert (kinds(result), result.final.pixels) == ({"D1": "ws2812"}, colours)
     assert result.unchecked == [("D0", "a clock at 3.2 MHz")]
 
 
@@ -128,6 +140,11 @@ def test_a_slow_clock_with_data_is_no_pwm(period):
     assert "a clock" in refusal(unnamed(spi(random.Random(5).randbytes(40), period)))
 
 
+@pytest.mark.parametrize("period", [10, 1.25 / 16])
+def test_spi_that_fills_a_display_is_no_pwm_and_no_strip(period):
+    assert "D1  data, clocked by D0" in refusal(unnamed(spi(b"\xf8\x00" * 720, period)))
+
+
 def test_an_ir_carrier_and_a_remotes_two_widths_are_no_pwm():
     chance, carrier, remote = random.Random(6), Bench("", A=0)(1000), Bench("", A=0)(1000)
     for _ in range(64):
@@ -140,7 +157,7 @@ def test_an_ir_carrier_and_a_remotes_two_widths_are_no_pwm():
 def test_a_steppers_ramp_is_no_pwm():
     bench = Bench("", A=0)(1000)
     for step in range(3000):
-        bench.pwm("A", 2000 * 0.999**step, 5, 1)
+        bench.pwm("A", max(2000 * 0.99**step, 300), 5, 1)
     refusal(bench.capture())
 
 
@@ -192,6 +209,11 @@ def test_two_pca9685s_beside_a_fan5702():
         (0x6F, [(0, 0x10), (0xFE, 3), (0, 0xA0)], True),
         (0x40, [(6, 0, 0, 0x33, 1), (10, 0, 0, 0, 8)], True),
         (0x43, [(6, 0), (7, 0), (8, 1), (9, 2), (6, 0), (7, 0), (8, 2), (9, 2)], True),
+        (0x40, [(0, 0x10), (0xFE, 121), (0, 0x20), *((6 + 4 * n, 0, 0, 0xFF, 0xFF) for n in range(9))], True),
+        (0x40, [*((6, 0, 0, n, 1) for n in range(30)), (6, 0, 0, 0, 0x40)], True),
+        (0x7F, [(6, 0, 0, n, 1) for n in range(4)], True),
+        (0x41, [(n, 255 * (n % 4 == 0)) for n in range(2, 18)], False),  # a PCA9635's RGBW LEDs
+        (0x60, [(26, 0, 1, 0, 14, 0, 0, 0, 0), (42, 0, 1, 0, 9, 0, 0, 0, 0)] * 3, False),  # an Si5351
         (0x40, [(6, 0, 0, 0x33, 1)], False),
         (0x40, [(0, 0x39, 0x9F), (5, 0x10, 0), (6, 0, 1), (7, 0x0F, 0)], False),  # an INA226
         (0x44, [(0x24, 0), (0x2C, 6), (0x30, 0xA2)], False),  # an SHT31
@@ -204,7 +226,7 @@ def test_a_pca9685_takes_more_than_chance_gives(address, writes, is_one):
     bus = Bus()
     for data in writes:
         bus.send(address, *data)(600)
-    assert ("pca9685" in kinds(check(bus.capture())).values()) == is_one
+    assert ("pca9685" in kinds(check(unnamed(bus))).values()) == is_one
 
 
 def test_a_pca9685_that_is_spoken_to_late():
@@ -225,6 +247,24 @@ def test_captured_outputs_are_told_apart_by_what_they_do_late(chip):
     result = list(check(together(bus, pin, dimmer("Y", periods=1800)), chip).chips.values())
     (pca9685,) = [one for one in result if one.chip == "pca9685"]
     assert (pca9685.pins, found(pca9685)) == ({"SCL": "SCL", "SDA": "SDA", "OE": "low", "LED1": "X"}, [])
+
+
+@pytest.mark.parametrize("names", [["LED3", "LED2", "LED1", "LED0"], ["A", "B", "C", "D"]])
+def test_outputs_with_one_duty_each_get_a_channel(names):
+    bus, pins = Pca9685().write(0, 0x31).write(0xFE, 3).wake(), []
+    for number in range(4):
+        bus.channel(number, 0, 1024, wait=0)
+    for name in names:
+        pins.append(Bench("", **{name: 0})(bus.now / US + 100).pwm(name, 655.36, 163.84, 60))
+    result = check(together(bus, *pins))
+    outputs = [result.chips["0x40"].pins[f"LED{number}"] for number in range(4)]
+    assert (list(result.chips), outputs) == (["i2c", "0x40"], sorted(names))
+
+
+def test_a_question_about_one_chip_names_the_others():
+    button = Bench("", B=1)(5000)(20, B=0)(B=1)
+    with pytest.raises(UsageError, match=r"(?s)which channel is EN.*add: --chip ws2812@D3$"):
+        check(unnamed(wired(Bus().send(0x36, 0x10, 0x1F).send(0x36, 0xA0, 9)(9000)), button, strip("A")))
 
 
 def test_pwm_that_begins_before_the_output_is_set_is_not_that_output():
@@ -255,6 +295,13 @@ def test_a_bus_with_a_stray_start_before_each_stop(form, data):
         else:
             bus.restart().stop()
     assert check(unnamed(bus)).pins == {"SCL": "D0", "SDA": "D1"}
+
+
+def test_a_bus_in_a_dump_whose_other_signals_all_fall_before_it(tmp_path):
+    bus = Bus().send(0x50, 1, 2).send(0x50, 3)
+    inside = {f"n{number}": [(0, 1), (1000 + number, 0)] for number in range(400)}
+    path = dump(tmp_path / "a.vcd", {"tb": inside, "tb.dut": {"a": bus.edges["SCL"], "b": bus.edges["SDA"]}}, 500)
+    assert check(path).pins == {"SCL": "tb.dut.a", "SDA": "tb.dut.b"}
 
 
 def test_two_buses_among_sixteen_unnamed_channels():

@@ -17,7 +17,9 @@ def recognise(owner: Emulator, frame: Frame) -> None:
         acks.pop()
     is_acknowledged = frame.address_ack is not None and False not in acks[:-1]
     is_slow_enough = frame.pulses.shortest_period + owner.judge.slack > _SHORTEST_PERIOD
-    if is_whole and frame.has_device_address() and is_acknowledged and is_slow_enough:
+    # Some PCA9685 boards are at 0x7F. A line that idles high gives that address too, but no ACK.
+    has_an_address = frame.has_device_address() or (frame.address == 0x7F and bool(frame.address_ack and frame.data))
+    if is_whole and has_an_address and is_acknowledged and is_slow_enough:
         content = f"{frame.address} {frame.is_read} {frame.data[:4]}"
         owner.recognise(frame.began, frame.ended, content, frame.pulses.are_even())
 

@@ -26,8 +26,8 @@ class Device:
         self.first_writes: list[list[int | None]] = []  # from which to tell what chip it is
 
     def note_write(self, data: list[int | None]) -> None:
-        """A pointer that a polling loop writes again and again would crowd out the rest."""
-        if len(data) > 1 or data not in self.first_writes:
+        """What a loop writes again and again would crowd out the rest. Single values are kept, for their order."""
+        if len(data) == 2 or data not in self.first_writes:
             self.first_writes.append(data)
 
 

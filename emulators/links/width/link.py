@@ -162,8 +162,9 @@ class WidthLink(Link):
     def _recognise(self, frame: Frame, found: Sorted) -> None:
         likeness = likeness_to_pixels(frame, found, self.judge.resolution)
         if likeness is not Likeness.NONE:
-            is_coded = likeness is not Likeness.PLAIN
-            self.owner.recognise(frame.start, frame.end, frame.bits[:96], is_coded, likeness is not Likeness.CLEAR)
+            is_coded = likeness in (Likeness.CODED, Likeness.CLEAR)
+            content = "" if likeness is Likeness.PIECE else frame.bits[:96]
+            self.owner.recognise(frame.start, frame.end, content, is_coded, likeness is not Likeness.CLEAR)
 
     def _read(self, frame: Frame) -> Sorted:
         is_first_cut = frame.rises[0] == self.began and len(frame.highs) > 1

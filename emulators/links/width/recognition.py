@@ -23,9 +23,10 @@ _STEADY_WITH_NO_LATCH: Final = 0.95  # S/PDIF's silence breaks its period once i
 
 class Likeness(Enum):
     NONE = 0
-    PLAIN = 1  # whole pixels with no code to see, as bursts of a clock may be too
-    CODED = 2  # two widths in one period, as in a bit-banged SWD clock too, but not whole pixels
-    CLEAR = 3  # coded, and whole pixels
+    PIECE = 1  # bits with no code to see, which the capture cuts; so is any PWM at that rate
+    PLAIN = 2  # whole pixels with no code to see, as bursts of a clock may be too
+    CODED = 3  # two widths in one period, as in a bit-banged SWD clock too, but not whole pixels
+    CLEAR = 4  # coded, and whole pixels
 
 
 def likeness_to_pixels(frame: Frame, found: Sorted, resolution: int) -> Likeness:
@@ -42,8 +43,11 @@ def likeness_to_pixels(frame: Frame, found: Sorted, resolution: int) -> Likeness
     zeros, ones = found.zeros, found.ones
     if zeros is None or ones is None:
         only = zeros or ones
-        is_plain = only is not None and is_whole and _is_black_or_white(only, usual, resolution)
-        return Likeness.PLAIN if is_plain else Likeness.NONE
+        if only is None or not _is_black_or_white(only, usual, resolution):
+            return Likeness.NONE
+        if is_whole:
+            return Likeness.PLAIN
+        return Likeness.NONE if frame.has_its_start and frame.trust is Trust.WHOLE else Likeness.PIECE
     if not found.are_distinct or ones.mean_ps > _LONGEST_ONE * usual:
         return Likeness.NONE
     zero_period = _mean_period(frame, periods, zeros, usual)

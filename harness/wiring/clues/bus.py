@@ -4,7 +4,7 @@ import numpy as np
 
 from ....emulators.core.units import NS
 from ....traces.model import HIGH, Times
-from ..signals import Activity, median
+from ..signals import Activity, median, without_spikes
 
 _SPIKE = 50 * NS  # a device drops shorter pulses
 _SHORTEST_PERIOD = 200 * NS  # well past high-speed mode's
@@ -34,24 +34,25 @@ class Clock:
 
     def __init__(self, line: Activity) -> None:
         self.line = line
-        self.times = _without_spikes(line.times)
+        self.times = without_spikes(line.times, _SPIKE)
         self.rises = self.times[line.first_level :: 2]
 
-    def may_clock(self, data: Activity) -> bool:
-        """Whether a good share of the clock's pulses come as whole bytes, each run after a START."""
+    def transfers_with(self, data: Activity) -> int:
+        """About how many. 0 unless a good share of the clock's pulses come as whole bytes, each run after a START."""
         until = min(self.line.shown_until, data.shown_until)
-        moves = _without_spikes(data.times[: data.times.searchsorted(until, "right")])
+        moves = without_spikes(data.times[: data.times.searchsorted(until, "right")], _SPIKE)
         is_a_condition = self._is_high_around(moves)
         is_a_fall = np.arange(len(moves)) % 2 != data.first_level
-        if not (is_a_condition & is_a_fall).any():
-            return False
+        has_an_address = np.count_nonzero(~is_a_condition & (moves > self.times[0])) >= 2
+        if not (has_an_address and (is_a_condition & is_a_fall).any()):
+            return 0
         places = self.rises.searchsorted(np.append(moves[is_a_condition], until))
         pulses = np.diff(places)
         is_last = np.arange(len(pulses)) == len(pulses) - 1
         # A START or a STOP takes one more pulse. A faulty host may be one pulse off, and the capture cuts the last run.
         is_whole = (pulses % _CLOCKS_IN_A_BYTE <= 2) | is_last
-        explained = pulses[is_a_fall[is_a_condition] & is_whole & (pulses >= _CLOCKS_IN_A_BYTE)].sum()
-        return bool(5 * explained >= 2 * places[-1] > 0)
+        transfers = pulses[is_a_fall[is_a_condition] & is_whole & (pulses >= _CLOCKS_IN_A_BYTE)]
+        return len(transfers) if 5 * transfers.sum() >= 2 * places[-1] else 0
 
     def _is_high_around(self, moves: Times) -> np.ndarray:
         """Data that changes with an edge of the clock, or just before it falls, is no START or STOP."""
@@ -59,14 +60,3 @@ class Clock:
         after = self.times.searchsorted(moves + _SPIKE, "left")
         is_high: np.ndarray = (before == after) & (before % 2 != self.line.first_level)
         return is_high
-
-
-def _without_spikes(times: Times) -> Times:
-    """Of a run of edges that follow each other closely, an odd number leaves its last one."""
-    is_close = np.diff(times) < _SPIKE
-    if not is_close.any():
-        return times
-    lasts = np.flatnonzero(np.append(~is_close, True))
-    sizes = np.diff(lasts, prepend=-1)
-    kept: Times = times[lasts[sizes % 2 == 1]]
-    return kept

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ....emulators.chips import w5636_facts
-from ....emulators.core.facts import Chip
+from ....emulators.core.facts import SPIKE, Chip
 from ....emulators.core.units import NS, US
 from ..evidence import Evidence
-from ..signals import Activity, median
+from ..signals import Activity, median, without_spikes
 
 _MANY_KINDS = 4  # of command; chance seldom gives so many that all differ
 _STRIP_PERIODS = (500 * NS, 3200 * NS)  # a little wider than the link's own test
@@ -22,7 +22,7 @@ _LONGEST_W5636_COMMAND = 22  # pulses
 class Context(NamedTuple):
     """What else is known of a channel whose commands are weighed."""
 
-    is_alone: bool  # nothing unexplained is active besides the chip's pins
+    is_alone: Callable[[], bool]  # nothing unexplained is active besides the chip's pins
     is_faultless: Callable[[], bool]
 
 
@@ -36,17 +36,20 @@ def has_a_strips_rate(period: float) -> bool:
 
 
 def _may_carry_pixels(line: Activity) -> bool:
-    return len(line.rises) >= 24 and has_a_strips_rate(line.period)
+    if len(line.rises) < 24 or not has_a_strips_rate(line.period):
+        return False
+    periods = np.diff(line.rises)
+    steady = np.count_nonzero(np.abs(periods - line.period) <= line.period // 4 + line.resolution_ps)
+    return bool(5 * steady >= 2 * len(periods))
 
 
 def _may_carry_lv52207_frames(line: Activity) -> bool:
     """Its address shows, in either bit order, far more often than in the one place in 128 that chance gives."""
-    lows = line.lows[line.lows >= 200 * NS]
+    widths = np.diff(without_spikes(line.times, SPIKE))
+    lows = widths[1 - line.first_level :: 2]
     if len(lows) < _LV52207_PULSES - 1 or not US <= median(lows) <= 1000 * US:
         return False
-    if len(lows) < len(line.lows):
-        return True  # ringing shifts the bits, and only the emulator can mend that
-    highs = line.widths[2 - line.first_level :: 2]
+    highs = widths[2 - line.first_level :: 2]
     bits = (highs > lows[: len(highs)]).tobytes()
     addresses = max(bits.count(_LV52207_ADDRESS), bits.count(_LV52207_ADDRESS[::-1]))
     return 3 * _LV52207_PULSES * addresses >= len(bits) > 0
@@ -61,9 +64,11 @@ def _may_carry_w5636_commands(line: Activity) -> bool:
 
 def _may_carry_fan5775_bursts(line: Activity) -> bool:
     """Short lows, a few at a time, after a high of 120 µs."""
+    if len(line.lows) and median(line.lows) < 500 * NS:
+        return False
     short_lows = np.count_nonzero(line.lows <= 30 * US + line.resolution_ps)
     rests = 1 + np.count_nonzero(line.highs >= 100 * US)
-    return bool(3 * short_lows >= max(len(line.lows), 1) and 40 * rests >= short_lows)
+    return bool(3 * short_lows >= max(len(line.lows), 1) and 12 * rests >= short_lows)
 
 
 def _has_frames(evidence: Evidence, context: Context) -> bool:
@@ -84,7 +89,7 @@ def _has_meaningful_commands(evidence: Evidence, context: Context) -> bool:
         return False
     if kinds >= _MANY_KINDS or evidence.lights_an_led or _enables_a_bank(evidence):
         return True
-    return kinds > 2 and context.is_alone and context.is_faultless()
+    return kinds > 2 and context.is_faultless()
 
 
 def _enables_a_bank(evidence: Evidence) -> bool:
@@ -98,7 +103,7 @@ def _enables_a_bank(evidence: Evidence) -> bool:
 
 def _has_faultless_bursts(evidence: Evidence, context: Context) -> bool:
     """With no address, plain bursts are on many a wire."""
-    return evidence.kinds > 1 and context.is_alone and context.is_faultless()
+    return evidence.kinds > 1 and context.is_alone() and context.is_faultless()
 
 
 _CLUES = {

@@ -87,15 +87,17 @@ class Agreement:
         self.contradictions += contradicts.sum(axis=0)
         self.pulses_while_dark |= (contradicts & ~pulses).any(axis=0)
 
-    def shares(self, until: int) -> NDArray[np.float64]:
-        """Of the time in which either the channel or the output pulses."""
-        shares = self.agreeing / np.maximum(np.maximum(self.compared, self.model.time_pulsing(until)), 1)
+    def scores(self, until: int) -> dict[int, float]:
+        """For each output that it may be: the time in which they agree, less that in which only one of them pulses."""
+        pulsing = np.maximum(self.compared, self.model.time_pulsing(until))
         is_contradicted = self.pulses_while_dark | (self.contradictions > self.agreeing_periods // _STRAY_PARTS)
-        return np.where((self.agreeing_periods >= _LEAST_PERIODS) & ~is_contradicted, shares, 0)
+        fits = (self.agreeing_periods >= _LEAST_PERIODS) & (self.agreeing >= _AGREEING_SHARE * pulsing)
+        scores = 2 * self.agreeing - pulsing
+        return {number: float(scores[number]) for number in np.flatnonzero(fits & ~is_contradicted).tolist()}
 
 
 def with_outputs(trials: Trials, wiring: Wiring) -> Wiring:
-    """`wiring` has its bus. Of outputs that do the same throughout, the one that the channel is named for is taken."""
+    """`wiring` has its bus. Of outputs that do the same, a channel is the one that it is named for, or else the first."""
     channels = [one for one in trials.active if not wiring.uses(one) and _may_be_an_output(trials, one)]
     if not channels or not wiring.chip.output_pins:
         return wiring
@@ -103,14 +105,19 @@ def with_outputs(trials: Trials, wiring: Wiring) -> Wiring:
     if not len(model.times):
         return wiring
     pins = wiring.chip.output_pins
-    for channel, shares in _shares(trials, model, channels[:_MOST_CHANNELS]):
-        free = [number for number, pin in enumerate(pins) if pin.name not in wiring.wires]
-        fitting = [number for number in free if shares[number] >= max(_AGREEING_SHARE, shares.max() - 1e-9)]
-        named = [number for number in fitting if pins[number].name == leaf_of(channel).upper()]
-        if fitting:
-            pin = pins[(named or fitting)[0]]
-            why = "it does what that output does" + (", as others do" if len(fitting) > 1 and not named else "")
-            wiring = wiring.connected(pin, channel, why)
+    scores = dict(_scores(trials, model, channels[:_MOST_CHANNELS]))
+    for channel, by_output in scores.items():
+        for number in by_output:
+            if pins[number].name == leaf_of(channel).upper() and pins[number].name not in wiring.wires:
+                wiring = wiring.connected(pins[number], channel, "")
+    for channel, by_output in scores.items():
+        free = {number: score for number, score in by_output.items() if pins[number].name not in wiring.wires}
+        if free and not wiring.uses(channel):
+            # Outputs that are set in turn begin up to a period apart.
+            least = max(free.values()) - 2 * trials.activity(channel).period
+            alike = [number for number, score in free.items() if score >= least]
+            why = "it does what that output does" + (", as others do" if len(alike) > 1 else "")
+            wiring = wiring.connected(pins[alike[0]], channel, why)
     inputs = [pin for pin in wiring.chip.pins if pin not in pins]
     captured = [pin for pin in pins if pin.name in wiring.wires]
     return wiring._replace(chip=wiring.chip._replace(pins=(*inputs, *captured)))
@@ -121,7 +128,7 @@ def _may_be_an_output(trials: Trials, channel: Channel) -> bool:
     return len(activity.rises) > _LEAST_PERIODS and _PERIODS[0] <= activity.period <= _PERIODS[1]
 
 
-def _shares(trials: Trials, model: Model, channels: list[Channel]) -> Iterator[tuple[Channel, NDArray[np.float64]]]:
+def _scores(trials: Trials, model: Model, channels: list[Channel]) -> Iterator[tuple[Channel, dict[int, float]]]:
     agreements = {channel: Agreement(model, trials.trace.resolution_ps) for channel in channels}
     unfinished = {channel: np.empty(0, np.int64) for channel in channels}  # the edges since the last rise
     for channel, edges in trials.edges_from_first_rise(channels):
@@ -131,4 +138,4 @@ def _shares(trials: Trials, model: Model, channels: list[Channel]) -> Iterator[t
         agreements[channel].add(rises[:-1], times[1::2][: len(periods)] - rises[:-1], periods)
         unfinished[channel] = times[2 * len(periods) :]
     for channel, agreement in agreements.items():
-        yield channel, agreement.shares(model.end_ps if trials.reads_on else trials.activity(channel).shown_until)
+        yield channel, agreement.scores(model.end_ps if trials.reads_on else trials.activity(channel).shown_until)

@@ -12,7 +12,10 @@ _EEPROM_ADDRESSES = range(0x50, 0x58)  # any bytes may be written there
 _ALL_CALL = 0x70
 _REGISTERS = {register.address or 0: register for register in sheet.CHIP.registers}
 _CHANNEL_STARTS = {channel[0].address or 0 for channel in (*sheet.CHANNELS, sheet.ALL_LED)}
-_MODE1, _PRE_SCALE = sheet.MODE1.address, sheet.PRE_SCALE.address
+_SUB_ADDRESSES = (sheet.SUBADR1.address, sheet.SUBADR2.address, sheet.SUBADR3.address)
+_MODE1 = sheet.MODE1.address
+_PRE_SCALE = sheet.PRE_SCALE.address
+_HIGHEST_H = sheet.ALL_LED[1].highest
 
 
 class Fit(IntEnum):
@@ -25,52 +28,59 @@ class Writes:
     """What the first writes to one address would mean to a PCA9685."""
 
     def __init__(self, device: Device) -> None:
-        self.valid = 0
-        self.invalid = 0  # to a register that it lacks, or with reserved bits set
-        self.channels = 0  # written whole and in order, and not with zeros alone, as any memory is cleared
-        self.cleared_channels = 0
+        self.to_its_registers = 0
+        self.to_others = 0
+        self.channels: list[list[int]] = []  # the four bytes of each that was written whole and in order
+        self.in_own_transfers = 0  # how many of those were, as drivers with auto-increment write them
+        self.sets_a_group_address = False  # few drivers do, but other LED drivers have their first outputs there
         self.sets_the_mode = False
         self.sets_the_frequency = False
         self.has_slept_to_set_it = False  # sleep, PRE_SCALE, wake
         self._steps_done = 0  # of those three
-        self._next_in_channel: int | None = None
-        self._channel_bits = 0
+        self._channel: list[int] = []  # the bytes so far
+        self._next_address = 0
         for pointer, *values in device.first_writes:
-            if pointer is not None:
+            if pointer in _REGISTERS:
                 self._write(pointer, values)
+            elif pointer is not None:
+                self.to_others += 1
+
+    @property
+    def valid(self) -> list[list[int]]:
+        """The channels with no reserved bit set."""
+        return [one for one in self.channels if max(one[1], one[3]) <= _HIGHEST_H]
+
+    @property
+    def usual(self) -> list[list[int]]:
+        """The valid channels that rise at count 0, as nearly every driver's do, and are not merely cleared."""
+        return [one for one in self.valid if one[0] == 0 and one[1] in (0, sheet.FULL) and any(one)]
 
     def _write(self, pointer: int, values: list[int | None]) -> None:
-        is_valid = pointer in _REGISTERS
-        for address, value in _known(pointer, values) if is_valid else ():
-            register = _REGISTERS[address]
-            if register.name.endswith("_H") and value > register.highest:
-                is_valid = False
-                self._next_in_channel = None
-            else:
-                self._follow_channels(address, value)
-                self._follow_frequency(address, value, is_alone=len(values) <= 2)
-        self.valid += is_valid
-        self.invalid += not is_valid
+        self.to_its_registers += 1
+        self.in_own_transfers += pointer in _CHANNEL_STARTS and len(values) == 4
+        for address, value in _known(pointer, values):
+            self.sets_a_group_address |= address in _SUB_ADDRESSES
+            self._follow_channels(address, value)
+            if len(values) <= 2:  # a long burst may pass over these addresses on any chip
+                self._follow_frequency(address, value)
 
     def _follow_channels(self, address: int, value: int) -> None:
         if address in _CHANNEL_STARTS:
-            self._channel_bits = 0
-        elif address != self._next_in_channel:
-            self._next_in_channel = None
-            return
-        self._channel_bits |= value
-        self._next_in_channel = address + 1
-        if address - 3 in _CHANNEL_STARTS:
-            self._next_in_channel = None
-            self.channels += self._channel_bits > 0
-            self.cleared_channels += self._channel_bits == 0
+            self._channel = [value]
+        elif self._channel and address == self._next_address:
+            self._channel.append(value)
+        else:
+            self._channel = []
+        self._next_address = address + 1
+        if len(self._channel) == 4:
+            self.channels.append(self._channel)
+            self._channel = []
 
-    def _follow_frequency(self, address: int, value: int, is_alone: bool) -> None:
-        """`is_alone`: the byte is no part of a long burst, which may pass over these addresses on any chip."""
-        if address == _PRE_SCALE and is_alone:
+    def _follow_frequency(self, address: int, value: int) -> None:
+        if address == _PRE_SCALE:
             self.sets_the_frequency = True
             self._steps_done = 2 if self._steps_done else 0
-        elif address == _MODE1 and is_alone:
+        elif address == _MODE1:
             self.sets_the_mode = True
             is_asleep = bool(sheet.SLEEP.of(value))
             self.has_slept_to_set_it |= self._steps_done == 2 and not is_asleep
@@ -82,18 +92,29 @@ def fit_of(device: Device) -> Fit:
         return Fit.NONE
     writes = Writes(device)
     is_set_up = writes.sets_the_mode and writes.sets_the_frequency
-    if writes.has_slept_to_set_it or (is_set_up and writes.channels):
+    if writes.has_slept_to_set_it or (is_set_up and writes.usual):
         # A driver's own bugs, such as a duty that overflows, must not hide the chip.
-        return Fit.CERTAIN if writes.valid > writes.invalid else Fit.NONE
-    if writes.invalid:
+        return Fit.CERTAIN if writes.to_its_registers > writes.to_others else Fit.NONE
+    if writes.to_others or 5 * len(writes.valid) < 4 * len(writes.channels):
         return Fit.NONE
-    if device.address in _USUAL_ADDRESSES:
-        if writes.channels >= 2:
-            return Fit.CERTAIN
-        return Fit.POSSIBLE if writes.channels or writes.cleared_channels or is_set_up else Fit.NONE
-    if writes.channels >= 4 and device.address not in _EEPROM_ADDRESSES and _starts_at_channels(device):
+    if _has_enough_channels(device, writes) and not writes.sets_a_group_address:
         return Fit.CERTAIN
-    return Fit.POSSIBLE if is_set_up and writes.cleared_channels else Fit.NONE
+    if device.address in _USUAL_ADDRESSES:
+        return Fit.POSSIBLE if writes.valid or is_set_up else Fit.NONE
+    return Fit.POSSIBLE if is_set_up and writes.valid else Fit.NONE
+
+
+def _has_enough_channels(device: Device, writes: Writes) -> bool:
+    """Any chip's consecutive registers can be given small values, so the rarer the address, the more it takes."""
+    if device.address in _USUAL_ADDRESSES:
+        staggered = min(writes.in_own_transfers, sum(map(any, writes.valid)))
+        return len(writes.usual) >= 2 or staggered >= 4
+    is_all_usual = len(writes.usual) == sum(map(any, writes.channels))
+    return (
+        device.address not in _EEPROM_ADDRESSES
+        and is_all_usual
+        and min(len(writes.usual), writes.in_own_transfers) >= 4
+    )
 
 
 def certain_addresses(devices: list[Device]) -> list[int]:
@@ -118,8 +139,3 @@ def _known(pointer: int, values: list[int | None]) -> Iterator[tuple[int, int]]:
     for address, value in enumerate(values, pointer):
         if address in _REGISTERS and value is not None:
             yield address, value
-
-
-def _starts_at_channels(device: Device) -> bool:
-    """A display's memory is written in one burst from 0, which passes over every channel."""
-    return all(write[0] in _CHANNEL_STARTS for write in device.first_writes if len(write) > 3)

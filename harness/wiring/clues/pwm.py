@@ -9,6 +9,7 @@ from .one_wire import has_a_strips_rate
 
 _SHORTEST_PERIOD = 4 * US  # dimming inputs end at 100 kHz; a faster square wave is nearly always a clock
 _VISIBLE_RUN = 10 * MS  # the eye sees a run of this length as a level; a byte's clock or an IR burst is far shorter
+_SLOWEST_CODE = 5 * MS  # a remote control's bits are shorter, and a flickering candle's periods longer
 _LEAST_STEADY_PERIODS = 6
 _FEW_FREQUENCIES = 4
 
@@ -21,7 +22,8 @@ def is_pwm(line: Activity, is_named_for_light: bool) -> bool:
     period = profile.usual_periods()[0][0]
     if period > LONGEST_GAP or _is_too_fast(line, period, is_named_for_light):
         return False
-    if 10 * profile.jumps > profile.steady.count:  # two widths in turn are bits, as from a remote control
+    may_be_a_code = period < _SLOWEST_CODE and not is_named_for_light
+    if may_be_a_code and 10 * profile.jumps > profile.steady.count:  # two widths in turn are bits
         return False
     if not _has_long_runs(line, is_named_for_light):
         return False
@@ -75,13 +77,14 @@ def _runs_to_the_end(line: Activity) -> bool:
 def _keeps_its_frequency(line: Activity) -> bool:
     """A stepper's pulses and an encoder's square wave sweep, and a modem's hops. A timer stays for a while."""
     profile = line.profile
-    usual = sum(count for _, count in profile.usual_periods()[:_FEW_FREQUENCIES])
-    has_few_frequencies = 10 * usual >= 9 * profile.steady.count
+    groups = profile.usual_periods()
     is_exact = _inexact_periods(profile) <= profile.periods // 50
     if is_a_square_wave(line):
-        return has_few_frequencies and is_exact
+        return len(groups) < _FEW_FREQUENCIES and is_exact
     has_one_width = any(one.most <= 1.25 * one.least + line.resolution_ps for one in (profile.highs, profile.lows))
-    return has_few_frequencies or (is_exact and not has_one_width)
+    if has_one_width:
+        return len(groups) < _FEW_FREQUENCIES
+    return is_exact or 10 * sum(count for _, count in groups[:_FEW_FREQUENCIES]) >= 9 * profile.steady.count
 
 
 def _inexact_periods(profile: Profile) -> int:

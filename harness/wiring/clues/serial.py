@@ -4,7 +4,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from ....emulators.core.units import SECOND, US
+from ....emulators.core.units import NS, SECOND, US
 from ....traces.model import HIGH, LOW, Times
 from ..signals import Activity
 
@@ -18,7 +18,8 @@ _DMX_BREAK = 48 * US  # longer than a slot; the standard asks for 88 µs, but ch
 _FRAME_BITS = (9, 10, 8)  # before the stop bit: 8N1, with parity or a ninth bit, and 7N1
 _LEAST_FRAMES = 4
 _LEAST_DMX_SLOTS = 24
-_MOST_EDGES = 1200
+_MOST_EDGES = 600
+_SHORTEST_BIT = 80 * NS  # 12 Mbaud; a design's signals change faster
 
 
 class _Stretch:
@@ -44,6 +45,8 @@ class _Stretch:
                 frames.append(tuple(map(round, offsets)))
             elif stop < len(times):
                 frames.append(None)
+                if frames.count(None) > _LEAST_FRAMES + len(frames) // 10:  # far more than `_fit` allows
+                    break
             place = stop + stop % 2
         return frames
 
@@ -111,12 +114,12 @@ def _bit_time(stretch: _Stretch, resolution_ps: int) -> float:
     """0 unless spaces come in several whole multiples of the shortest pulse, as they do not in a clock or in PWM."""
     widths = np.sort(stretch.widths)
     shortest = int(widths[len(widths) // 50])  # a few may be glitches
-    if shortest <= resolution_ps:
+    if shortest <= max(resolution_ps, _SHORTEST_BIT):
         return 0.0
     bit = float(widths[(widths >= shortest) & (widths <= 1.3 * shortest + resolution_ps)].mean())
     spaces = stretch.spaces[stretch.spaces < 10.5 * bit]
     counts = np.rint(spaces / bit)
-    if len(set(counts.tolist()) - {0.0}) < 3:
+    if len(set(counts.tolist()) - {0.0}) < 3 or 2 * len(spaces) < len(stretch.spaces):
         return 0.0
     return float(spaces.sum() / counts.sum())
 

@@ -1,15 +1,18 @@
 """What speaks against a channel that decodes as pixels, and which channels need a longer look."""
 
+from ....emulators.core.units import NS
 from ....traces.model import LOW, Channel
 from ...replay.connections import Wiring
 from ..evidence import Evidence
 from ..names import is_a_clock
+from ..signals import Activity
 from ..trials import Trials
 from . import clocks, pwm
 from .one_wire import has_a_strips_rate
 
 LONGER_LOOKS = (1 << 15, 1 << 18)  # changes, which hold a frame of 680 pixels, and of 5,400
 _MOST_LOOKED_AT = 8
+_COARSE_SAMPLES = 200 * NS
 _LATCH_PERIODS = 16  # a low of so many bits is no gap between bytes
 
 
@@ -30,8 +33,19 @@ def is_something_else(trials: Trials, strip: Wiring, evidence: Evidence) -> bool
     others = [trials.activity(other) for other in trials.active if other.signal != channel.signal]
     if any(clocks.is_in_step(line, other) for other in others):
         return True
-    # SPI that fills a display with one colour has one width. SPI that drives a strip has the code.
-    return not is_coded and any(clocks.has_a_rhythm(other) and clocks.is_in_step(other, line) for other in others)
+    # SPI that drives a strip takes up to 8 clocks for a bit. SPI that fills a display repeats after 16.
+    faster = [other for other in others if clocks.has_a_rhythm(other) and line.period > 12 * other.period]
+    return not is_coded and any(clocks.is_in_step(other, line) for other in faster)
+
+
+def may_be_undersampled(line: Activity) -> bool:
+    """Pulses at 800 kHz between long lows, with samples too coarse to show their widths."""
+    profile = line.profile
+    if line.resolution_ps < _COARSE_SAMPLES or 2 * profile.steady.count < max(profile.periods, 24):
+        return False
+    period = profile.steady.mean
+    rests_low = profile.highs.most < 2 * period and profile.lows.most > _LATCH_PERIODS * period
+    return rests_low and 1100 * NS <= period <= 1450 * NS
 
 
 def worth_a_longer_look(trials: Trials, channels: list[Channel]) -> list[Channel]:
