@@ -97,7 +97,7 @@ class Agreement:
 
 
 def with_outputs(trials: Trials, wiring: Wiring) -> Wiring:
-    """`wiring` has its bus. Of outputs that do the same, a channel is the one that it is named for, or else the first."""
+    """Of several outputs that do the same, a channel is the one that it is named for, or else the first."""
     channels = [one for one in trials.active if not wiring.uses(one) and _may_be_an_output(trials, one)]
     if not channels or not wiring.chip.output_pins:
         return wiring
