@@ -8,7 +8,7 @@ from ..common.text import listing
 from ..replay.connections import Wiring
 from .carried import Kind, Leftovers
 from .clues import strips
-from .clues.one_wire import Context, clue_for, names_are_evidence
+from .clues.one_wire import Context, clue_for, names_are_evidence, shows_only_alone
 from .guess_pins import assignments, is_named, wire_the_rest
 from .names import NoSuchPin, wire_as_given, with_named_pins
 from .questions import Unclear
@@ -97,6 +97,8 @@ class Recognition:
         required = [pin for pin in start.open_pins() if pin.tied is None]
         free = [channel for channel in trials.active if not start.uses(channel)]
         if self._is_claimed(start) or len(required) > len(free):
+            return []
+        if shows_only_alone(start.chip) and not self.bears_names(start) and not self._is_alone(start.chip):
             return []
         found = []
         for wiring in assignments(trials, start):

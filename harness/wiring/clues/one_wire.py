@@ -121,6 +121,11 @@ def clue_for(chip: Chip) -> Clue:
     return Clue(lambda line: True, _has_a_telling_address if has_a_long_address(chip) else _has_faultless_bursts)
 
 
+def shows_only_alone(chip: Chip) -> bool:
+    """Then a busy capture needs no trials of it."""
+    return clue_for(chip).convinces is _has_faultless_bursts and not chip.address_bits
+
+
 def has_a_long_address(chip: Chip) -> bool:
     return chip.address_bits >= 7
 
