@@ -79,7 +79,8 @@ def design_dump(folder: Path) -> Path:
     target = folder / "design.vcd"
     if target.exists():
         return target
-    chance, ticks = np.random.default_rng(1), 200_000  # of 25 ns
+    chance = np.random.default_rng(1)
+    ticks = 200_000  # of 25 ns
     rises = (4000 + 40_000 * np.arange(4)[:, None] + 50 * np.arange(16 * 24)).ravel()
     falls = rises + np.where(chance.integers(0, 2, len(rises)), 32, 12)
     signals = {"dout": np.sort(np.concatenate([rises, falls])), "clk": np.arange(1, ticks)}
@@ -101,7 +102,8 @@ def design_dump(folder: Path) -> Path:
 
 def unnamed_channels(folder: Path) -> Path:
     """A bus, and random pulses on 14 more channels that have only numbers."""
-    target, piece = folder / "unnamed.sr", folder / "unnamed.piece.sr"
+    target = folder / "unnamed.sr"
+    piece = folder / "unnamed.piece.sr"
     generate("i2c", ["write=0x50:1,2,3"] * 300).save(piece, sample_rate="8MHz")
     with zipfile.ZipFile(piece) as old:
         bus = np.frombuffer(old.read("logic-1-1"), np.uint8).astype(np.uint16)

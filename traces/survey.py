@@ -60,7 +60,8 @@ def edges_of(series: Series, level_before: int = -1) -> Times:
     times, states = series
     if len(states) and states.max() > HIGH:
         has_level = states <= HIGH
-        times, states = times[has_level], states[has_level]
+        times = times[has_level]
+        states = states[has_level]
     if not len(states):
         return times
     changes = without_repeats(Series(times, states)).times
@@ -184,7 +185,8 @@ class Surveyor:
         self.kept_in_all += len(tally.kept.times) - before
 
     def _so_far(self, is_whole: bool) -> Survey:
-        latest, tallies = self.latest, self.tallies
+        latest = self.latest
+        tallies = self.tallies
         assert latest is not None, "a trace gives at least one block"
         profiles = {channel: tally.profile for channel, tally in tallies.items() if tally.profile}
         for profile in profiles.values():

@@ -16,7 +16,8 @@ from ...harness.frontend import Outputs, Replay
 
 _PIECE_CHARACTERS = 1 << 16
 _MOST_SIGNALS = 1024  # of one output
-_PINS, _EMULATED = "pins", "emulated"
+_PINS = "pins"
+_EMULATED = "emulated"
 
 
 class Part(NamedTuple):
@@ -97,7 +98,8 @@ def _comment(parts: list[Part]) -> str:
 
 def _declare(writer: VCDWriter, part: Part, prefix: str) -> dict[tuple[str, str], Any]:
     chip = part.pins.wiring.chip
-    pins, emulated = prefix + _PINS, prefix + _EMULATED
+    pins = prefix + _PINS
+    emulated = prefix + _EMULATED
     signals: dict[tuple[str, str], Any] = {}
     for pin in chip.pins:
         signals[pins, pin.name] = writer.register_var(pins, pin.name, "wire", 1)

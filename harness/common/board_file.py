@@ -9,7 +9,7 @@ from ...emulators.core.errors import UsageError, nearest
 from .chips import find_chip, is_description, pin_called
 from .choices import Choice, Stored, checked_name, placed_by_name
 from .files import read_text
-from .options import FILE_OPTIONS, Options, merged, only
+from .options import FILE_OPTIONS, Options, deglitch_of, fail_on, merged, only, threshold_of
 from .routing import member_of, share_out
 
 VERSION = 4
@@ -66,6 +66,8 @@ _CHIPS: _Type = (_table(lambda value: isinstance(value, dict)), "a table for eac
 def read_board(path: Path) -> list[Choice]:
     """A record serves too. Its behaviour is of its own capture, and is left out."""
     choices = chips_in(path, read_toml(path, "Mend it."))
+    for choice in choices:
+        _require_valid_values(path, choice.options)
     return [choice._replace(stored=choice.stored and choice.stored._replace(behaviour=None)) for choice in choices]
 
 
@@ -78,7 +80,7 @@ def read_toml(path: Path, remedy: str) -> dict[str, Any]:
         raise UsageError(f"{path}: it is not valid TOML ({error}). {remedy}") from None
     version = content.get("version")
     if type(version) is not int or version < 1:
-        wanted = f"`version = {VERSION}`" if "chips" in content else "`version = 1`, 2 or 3"
+        wanted = f"`version = {VERSION}`" if "chip" not in content else "`version = 1`, 2 or 3"
         raise UsageError(f"{path}: it needs a line {wanted}. {remedy}")
     if version > VERSION:
         raise UsageError(f"{path}: it is version {version}, newer than the {VERSION} known here. Upgrade ledwire.")
@@ -108,6 +110,16 @@ def beside(file: Path, relative: str) -> Path:
     """It may have been typed on Windows."""
     path = file.parent / relative
     return path if os.path.lexists(path) else file.parent / relative.replace("\\", "/")
+
+
+def _require_valid_values(path: Path, options: Options) -> None:
+    """Left until they are used, these would be blamed on a flag that the user has not typed."""
+    try:
+        fail_on(options)
+        threshold_of(options)
+        deglitch_of(options)
+    except UsageError as error:
+        raise UsageError(f"{path}: {error}") from None
 
 
 def _require_tables(path: Path, content: dict[str, Any]) -> None:

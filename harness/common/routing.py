@@ -151,9 +151,9 @@ def _meant(kind: _Kind, name: str, entry: str, members: Sequence[Member]) -> lis
     if len(having) > 1 and members[having[0]].is_named:
         names = " and ".join(members[place].name for place in having)
         example = f"{kind.flag} {members[having[0]].name}.{entry}"
-        raise UsageError(
-            f"{kind.flag}: {names} each have {subject}. Say which, like {example}{'=…' * (kind in _TABLES)}."
-        )
+        if kind in _TABLES:
+            example += "=…"
+        raise UsageError(f"{kind.flag}: {names} each have {subject}. Say which, like {example}.")
     return having[:1]
 
 

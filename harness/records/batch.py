@@ -76,7 +76,8 @@ def expand(
         kinds = asked or in_board_file
         is_one_check = is_placed(kinds, options)
     except UsageError:  # checking will say why
-        kinds, is_one_check = [], True
+        kinds = []
+        is_one_check = True
     found: list[Path] = []
     passed_over: list[Path] = []
     for path in paths:

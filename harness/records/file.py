@@ -133,7 +133,9 @@ def _move_into_a_table(document: Any, name: str) -> None:
 def _write_in_its_table(document: Any, entry: Entry, path: Path) -> None:
     import tomlkit
 
-    choice, stored, tables = entry.choice, entry.choice.stored, _tables(document)
+    choice = entry.choice
+    stored = entry.choice.stored
+    tables = _tables(document)
     if choice.name not in tables:
         tables[choice.name] = tomlkit.table()
     table = tables[choice.name]
@@ -160,7 +162,8 @@ def _write_chip(table: Any, entry: Entry, path: Path, inherited: Options) -> Non
     if table.get("strict") is True and "strict" not in options:  # `fail_on` has taken its place
         del table["strict"]
     _update(table, values)
-    old, new = list(table.get("behaviour", ())), entry.behaviour
+    old = list(table.get("behaviour", ()))
+    new = entry.behaviour
     if "behaviour" in table and max(len(old), len(new)) <= _MOST_EDITED_LINES:
         _update_lines(table["behaviour"], new)
     elif "behaviour" not in table or old != new:

@@ -208,7 +208,8 @@ def _free_name(path: Path, one: Checked[Behaviour], taken: list[str]) -> str:
         wanted = _table_name(Choice(session.chip, _kept_options(session)))
     if _given_name(session) and wanted.lower() in map(str.lower, taken):
         raise UsageError(f"{path}: it has another chip called {wanted}. Choose another name, or delete that table.")
-    name, count = wanted, 1
+    name = wanted
+    count = 1
     while name.lower() in map(str.lower, taken):
         count += 1
         name = f"{wanted}-{count}"
@@ -216,7 +217,8 @@ def _free_name(path: Path, one: Checked[Behaviour], taken: list[str]) -> str:
 
 
 def _entry(one: Checked[Behaviour], name: str) -> Entry:
-    session, stored = one.session, _as_recorded(one.session)
+    session = one.session
+    stored = _as_recorded(one.session)
     lines = one.observer.lines((stored and stored.behaviour) or [])
     is_only_measured = bool(name) and session.placed.is_only_measured  # only a table can say so
     choice = Choice(session.chip, _kept_options(session), name, stored=stored, is_only_measured=is_only_measured)

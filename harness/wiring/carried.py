@@ -84,7 +84,8 @@ class Leftovers:
         return found
 
     def _may_be_a_clock(self, channel: Channel) -> bool:
-        kind, activity = self.by_itself(channel).kind, self.trials.activity(channel)
+        kind = self.by_itself(channel).kind
+        activity = self.trials.activity(channel)
         if kind is Kind.PWM and (is_named_for_light(channel) or not pwm.has_one_duty(activity)):
             return False
         return kind in (Kind.PWM, Kind.CLOCK, Kind.OTHER) and clocks.has_a_rhythm(activity)
@@ -146,7 +147,8 @@ def _frequencies(line: Activity) -> str:
 
 def _pwm_text(line: Activity) -> str:
     profile = line.profile
-    least, most = profile.duties.least, profile.duties.most
+    least = profile.duties.least
+    most = profile.duties.most
     if pwm.has_one_duty(line):
         least = most = profile.duties.mean
     pause = 2 * profile.steady.most

@@ -112,7 +112,8 @@ def _is_among(channels: list[Channel], channel: Channel) -> bool:
 
 def _named_by_pins(trials: Trials, options: Options) -> list[_Wired]:
     """With no --chip, the pins that share a name are one chip's, and the traffic tells which kind it is."""
-    pins, inverted = options.get("pins", {}), options.get("invert", ())
+    pins = options.get("pins", {})
+    inverted = options.get("invert", ())
     names = list(dict.fromkeys(split_name(entry)[0] for entry in [*pins, *inverted]))
     wired = []
     for name in [name for name in names if name] or [""]:
@@ -202,7 +203,8 @@ def _names(trace: Trace, wired: list[_Wired]) -> list[str]:
 
 def _places_of(trace: Trace, wiring: Wiring) -> tuple[str, ...]:
     """The ways to call a chip that has no name, with the usual one first."""
-    chip, channels = wiring.chip, wiring.command_channels()
+    chip = wiring.chip
+    channels = wiring.command_channels()
     if wiring.i2c_address is not None:
         return f"0x{wiring.i2c_address:02X}", chip.id
     if chip.speaks_i2c or not channels:

@@ -51,7 +51,8 @@ class Recognition:
         return chip and self.by_name[chip.id]
 
     def _match_names(self) -> None:
-        trace, options = self.trials.trace, self.trials.options
+        trace = self.trials.trace
+        options = self.trials.options
         refusals: list[UsageError] = []
         for chip in CHIPS:
             try:
@@ -86,7 +87,8 @@ class Recognition:
 
     def _find(self, chip: Chip) -> list[Wiring]:
         """First on the channels that are named for its pins, and then on all the others."""
-        by_name, given = self.by_name[chip.id], self.given[chip.id]
+        by_name = self.by_name[chip.id]
+        given = self.given[chip.id]
         found = self._convincing(by_name, self.trials)
         if by_name.command_channels() != given.command_channels():
             tried = [] if chip.speaks_i2c else by_name.command_channels()
@@ -115,7 +117,8 @@ class Recognition:
 
     def _convinces(self, trials: Trials, start: Wiring, wiring: Wiring) -> bool:
         """`trials` may show more of the channel than those of the whole board."""
-        chip, evidence = wiring.chip, trials.evidence(wiring)
+        chip = wiring.chip
+        evidence = trials.evidence(wiring)
         if self.bears_names(start) and names_are_evidence(chip):
             return True
         if chip.id == ws2812_facts.CHIP.id and strips.is_something_else(self.trials, wiring, evidence):
@@ -145,7 +148,8 @@ class Recognition:
         """Of a chip with some evidence. A line of SPI or JTAG often gives that much."""
         if self._is_claimed(wiring):
             return False
-        chip, evidence = wiring.chip, self.trials.evidence(wiring)
+        chip = wiring.chip
+        evidence = self.trials.evidence(wiring)
         if (
             self.bears_names(self.by_name[chip.id])
             and wiring.command_channels() == self.by_name[chip.id].command_channels()

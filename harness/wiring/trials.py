@@ -108,7 +108,8 @@ class Trials:
                 yield channel, activity.times[activity.first_level :]
                 continue
             stream = EdgeStream(self.trace, [Wire(channel, 0)], threshold_of(self.options))
-            level, has_risen = stream.initial, False
+            level = stream.initial
+            has_risen = False
             for edges in stream:
                 times = edges_of(Series(edges.times, edges.levels), level)
                 yield channel, times if has_risen else times[level:]

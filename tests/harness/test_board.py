@@ -225,6 +225,8 @@ def test_a_chip_that_is_called_after_an_address_is_there(tmp_path):
         ('pins = {DIN = "B"}', 'order = "RGB"', "is a setting"),
         ("[chips.door]", "[chips.roof.door]", "Quote a name"),
         ("[chips.door]", "[chips.door", "not valid TOML"),
+        ('"warning"', '"warnings"', "board.toml: --fail-on has no severity"),
+        pytest.param(BOARD, "", "needs a line `version = 4`", id="empty"),
     ],
 )
 def test_a_broken_board_file(tmp_path, old, new, words):

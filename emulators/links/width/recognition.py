@@ -40,7 +40,8 @@ def likeness_to_pixels(frame: Frame, found: Sorted, resolution: int) -> Likeness
     is_whole = bits % 24 == 0 or bits % 32 == 0
     if not (is_whole or bits >= _MANY_BITS) or not _is_steady(frame, periods, usual, resolution):
         return Likeness.NONE
-    zeros, ones = found.zeros, found.ones
+    zeros = found.zeros
+    ones = found.ones
     if zeros is None or ones is None:
         only = zeros or ones
         if only is None or not _is_black_or_white(only, usual, resolution):

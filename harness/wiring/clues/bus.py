@@ -15,7 +15,8 @@ def may_be_a_clock(line: Activity) -> bool:
     """It has a byte's pulses, and is high long enough somewhere for a START."""
     if len(line.falls) < _CLOCKS_IN_A_BYTE:
         return False
-    highs, lows = line.highs[line.highs >= _SPIKE], line.lows[line.lows >= _SPIKE]
+    highs = line.highs[line.highs >= _SPIKE]
+    lows = line.lows[line.lows >= _SPIKE]
     if len(lows) < _CLOCKS_IN_A_BYTE - 1 or median(highs) + median(lows) + line.resolution_ps < _SHORTEST_PERIOD:
         return False
     return line.first_level == HIGH or int(highs.max(initial=0)) > median(highs)
@@ -23,7 +24,8 @@ def may_be_a_clock(line: Activity) -> bool:
 
 def has_a_clocks_rhythm(line: Activity) -> bool:
     """For a design's many signals: most lows are alike, and it pauses, as a divider's output never does."""
-    lows, usual = line.lows, median(line.lows)
+    lows = line.lows
+    usual = median(line.lows)
     alike = np.count_nonzero(np.abs(lows - usual) <= usual // 4 + line.resolution_ps)
     longest_high = max(int(line.highs.max()), int(line.times[0]) - line.start_ps if line.first_level == HIGH else 0)
     return bool(4 * alike >= 3 * len(lows)) and 2 * longest_high > 3 * median(line.highs)

@@ -68,13 +68,16 @@ class Agreement:
 
     def add(self, starts: Times, highs: Times, periods: Times) -> None:
         is_shown = (starts + periods <= self.model.end_ps) & (periods <= _PERIODS[1]) & (periods > 0)
-        starts, highs, periods = starts[is_shown], highs[is_shown], periods[is_shown]
+        starts = starts[is_shown]
+        highs = highs[is_shown]
+        periods = periods[is_shown]
         # A write takes effect with the next period, so the duty may be any that the model had about then.
         before = [self.model.duties_at(starts - periods * halves // 2) for halves in (3, 1, 0)]
         around = np.stack([*before, self.model.duties_at(starts + periods)])
         duties = (highs / periods)[:, None]
         slack = ((2 * self.resolution_ps + _EDGE_SKEW) / periods + 1 / 4096)[:, None]
-        least, most = around.min(axis=0), around.max(axis=0)
+        least = around.min(axis=0)
+        most = around.max(axis=0)
         is_off_time = np.abs(self.model.periods_at(starts) / periods - 1) > _CLOCK_SPREAD
         pulses = (np.max(before, axis=0) > 0) & (least < 1)  # no write can cause a rise that came before it
         agrees = pulses & (least - slack <= duties) & (duties <= most + slack) & ~is_off_time[:, None]
