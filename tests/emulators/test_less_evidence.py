@@ -170,7 +170,7 @@ FAULTS = [
     ("tps61165", ["CODE=9"] * 3, "t_H_HB", ["400us"]),
     ("tps61165", ["pwm=50%"] * 8, "f_PWM", ["49Hz", "1kHz", "150kHz"]),
     ("ws2812", ["frame=#123456,#654321"] * 4, "T0H", ["480ns"]),
-    ("pca9685", ["frequency=50Hz"] * 3, "restart", ["100us"]),
+    ("pca9685", ["LED0=25%", "frequency=50Hz"] * 3, "restart", ["100us"]),  # only a lit output waits for RESTART
     ("fan5702", ["CH3=1"] * 3, "t_LOW", ["1us"]),
     ("fan5702", ["CH3=1"] * 3, "t_HIGH", ["400ns"]),
     ("fan5702", ["GENERAL=1", *["pwm=50%"] * 3], "f_PWM", ["25kHz"]),
