@@ -263,7 +263,7 @@ def test_outputs_with_one_duty_each_get_a_channel(names):
 
 def test_a_question_about_one_chip_names_the_others():
     button = Bench("", B=1)(5000)(20, B=0)(B=1)
-    with pytest.raises(UsageError, match=r"(?s)which channel is EN.*add: --chip ws2812@D3$"):
+    with pytest.raises(UsageError, match=r'(?s)which channel is EN.*add: --chip "?ws2812@D3"?$'):  # quoted on Windows
         check(unnamed(wired(Bus().send(0x36, 0x10, 0x1F).send(0x36, 0xA0, 9)(9000)), button, strip("A")))
 
 
