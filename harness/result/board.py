@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ...emulators.core.events import format_address
 from ...emulators.core.facts import ERROR, UNDECIDED, WARNING
+from ...emulators.core.sampling import SAMPLING
 from ...emulators.core.units import format_frequency, plural
 from ..common.text import listing, printable
 from . import summary
@@ -128,6 +129,8 @@ def _gist(chip: CheckData, board: list[CheckData]) -> str:
     """What it does at the end."""
     if chip.verdict == "empty":
         return ""
+    if any(finding.rule == SAMPLING.symbol for finding in chip.findings):
+        return "sampled too slowly to be sure"
     if chip.chip == "i2c":
         return _bus_gist(chip, board)
     if strip := details(chip).summary.figures.get("strip"):

@@ -196,6 +196,14 @@ pins = {{DIN = "A"}}
 """
 
 
+def test_the_line_of_an_undersampled_bus_gives_no_clock_and_no_addresses():
+    """At 500 kHz, the samples miss pulses of the 333 kHz clock."""
+    capture = together(two_pca9685s(), dimmer("D6"), rate=500_000)
+    line = str(check(capture)).splitlines()[1]
+    assert "I2C bus  sampled too slowly to be sure" in line
+    assert "0x" not in line and "kHz" not in line
+
+
 def test_a_board_file(tmp_path):
     board = write(tmp_path / "board.toml", BOARD)
     result = check(two_strips(), board=board)
