@@ -68,9 +68,14 @@ def edges_of(series: Series, level_before: int = -1) -> Times:
     return changes if level_before == 1 - int(states[0]) else changes[1:]
 
 
-def profile_of(series: Series, resolution_ps: int) -> Profile:
+def first_level_of(series: Series) -> int:
+    """Low, if it never has one."""
     levels = series.values[series.values <= HIGH]
-    profile = Profile(int(levels[0]) if len(levels) else 0, resolution_ps)
+    return int(levels[0]) if len(levels) else 0
+
+
+def profile_of(series: Series, resolution_ps: int) -> Profile:
+    profile = Profile(first_level_of(series), resolution_ps)
     profile.add(edges_of(series))
     profile.settle()
     return profile

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from vcd import VCDWriter
 
 from ...harness import Event
-from ...harness.frontend import Outputs, Replay
+from ...harness.frontend import Chip, Outputs, Replay
 
 _PIECE_CHARACTERS = 1 << 16
 _MOST_SIGNALS = 1024  # of one output
@@ -27,6 +27,10 @@ class Part(NamedTuple):
     events: Iterator[Event]
     pins: Replay  # a pass that has not begun, of which only the edges are read
     final: dict[str, Event]  # the last event of each output
+
+    @property
+    def chip(self) -> Chip:
+        return self.pins.wiring.chip
 
 
 class Change(NamedTuple):
@@ -86,18 +90,18 @@ def _preamble(parts: list[Part], zero: int) -> str:
     rate = parts[0].pins.trace.sample_rate
     if not rate:
         return text
-    count = sum(len(part.pins.wiring.chip.pins) for part in parts)
+    count = sum(len(part.chip.pins) for part in parts)
     # In the words that sigrok's VCD has, so that the file is judged as the capture is.
     return text + f"$comment Acquisition with {count}/{count} channels at {float(rate):.3f} Hz $end\n"
 
 
 def _comment(parts: list[Part]) -> str:
-    units = ["duties are in per cent" if one.pins.wiring.chip.duty_pins else "currents are in mA" for one in parts]
+    units = ["duties are in per cent" if one.chip.duty_pins else "currents are in mA" for one in parts]
     return f"The pins are captured. The rest is emulated, not measured; {' and '.join(dict.fromkeys(units))}."
 
 
 def _declare(writer: VCDWriter, part: Part, prefix: str) -> dict[tuple[str, str], Any]:
-    chip = part.pins.wiring.chip
+    chip = part.chip
     pins = prefix + _PINS
     emulated = prefix + _EMULATED
     signals: dict[tuple[str, str], Any] = {}
@@ -125,7 +129,7 @@ def _pin_changes(replay: Replay, scope: str) -> Iterator[Change]:
 
 
 def _state_changes(part: Part, scope: str) -> Iterator[Change]:
-    chip = part.pins.wiring.chip
+    chip = part.chip
     outputs = Outputs(chip)
     for event in part.events:
         if output := outputs.of(event.kind):

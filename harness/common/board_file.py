@@ -1,7 +1,8 @@
 """Reading the chips of a board file or a record. A record is a board file with a capture and each chip's behaviour."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, cast
 
@@ -97,10 +98,8 @@ def chips_in(path: Path, content: dict[str, Any]) -> list[Choice]:
         return [_chip(path, version, "", content, known)]
     _require_tables(path, content)
     choices = [_chip(path, version, name, table, OPTION_KEYS) for name, table in content["chips"].items()]
-    try:
+    with _blaming(path):
         shares = share_out(only(cast(Options, content), OPTION_KEYS), [member_of(choice) for choice in choices])
-    except UsageError as error:
-        raise UsageError(f"{path}: {error}") from None
     choices = [placed_by_name(_inheriting(choice, share)) for choice, share in zip(choices, shares)]
     _require_one_reading(path, choices)
     return choices
@@ -112,14 +111,20 @@ def beside(file: Path, relative: str) -> Path:
     return path if os.path.lexists(path) else file.parent / relative.replace("\\", "/")
 
 
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except UsageError as error:
+        raise UsageError(f"{path}: {error}") from None
+
+
 def _require_valid_values(path: Path, options: Options) -> None:
     """Left until they are used, these would be blamed on a flag that the user has not typed."""
-    try:
+    with _blaming(path):
         fail_on(options)
         threshold_of(options)
         deglitch_of(options)
-    except UsageError as error:
-        raise UsageError(f"{path}: {error}") from None
 
 
 def _require_tables(path: Path, content: dict[str, Any]) -> None:
@@ -146,11 +151,9 @@ def _chip(path: Path, version: int, name: str, table: dict[str, Any], keys: dict
     if not kind or "\0" in kind:
         raise UsageError(f"{path}: it names no `chip`{_in_table(name)}. Add that line.")
     stored = Stored(path, version, name, table.get("behaviour"), {})
-    try:
+    with _blaming(path):
         chip = find_chip(beside(path, kind) if is_description(kind) else kind)
         given_name = checked_name(name) if version >= TABLES_SINCE else ""
-    except UsageError as error:
-        raise UsageError(f"{path}: {error}") from None
     choice = Choice(chip, only(cast(Options, table), keys), given_name, stored=stored)
     if version < TABLES_SINCE:
         return choice

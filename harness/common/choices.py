@@ -68,6 +68,16 @@ def checked_name(name: str) -> str:
     return name
 
 
+def unused_name(wanted: str, taken: Sequence[str]) -> str:
+    """With a number after it, if another chip has that name in any letter case."""
+    name = wanted
+    count = 1
+    while name.lower() in map(str.lower, taken):
+        count += 1
+        name = f"{wanted}-{count}"
+    return name
+
+
 def placed_by_name(choice: Choice) -> Choice:
     """A chip that is called 0x41, and is given no address, is at 0x41."""
     has_an_address = any(setting.name == "address" for setting in choice.chip.settings)

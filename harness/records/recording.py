@@ -8,7 +8,7 @@ from typing import NamedTuple, Unpack
 from ...emulators.core.errors import UsageError
 from ...traces.files import is_pipe
 from ..common.board_file import TABLES_SINCE
-from ..common.choices import ChipNames, Choice, Stored
+from ..common.choices import ChipNames, Choice, Stored, unused_name
 from ..common.options import Options, has_range
 from ..replay.observer import Observer
 from ..result.result import Result
@@ -208,12 +208,7 @@ def _free_name(path: Path, one: Checked[Behaviour], taken: list[str]) -> str:
         wanted = _table_name(Choice(session.chip, _kept_options(session)))
     if _given_name(session) and wanted.lower() in map(str.lower, taken):
         raise UsageError(f"{path}: it has another chip called {wanted}. Choose another name, or delete that table.")
-    name = wanted
-    count = 1
-    while name.lower() in map(str.lower, taken):
-        count += 1
-        name = f"{wanted}-{count}"
-    return name
+    return unused_name(wanted, taken)
 
 
 def _entry(one: Checked[Behaviour], name: str) -> Entry:

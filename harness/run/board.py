@@ -18,7 +18,7 @@ from ...traces.model import CaptureError, Channel, Trace
 from ...traces.shared_read import SharedRead
 from ...traces.survey import Surveyor, countable
 from ..common.choices import Choice
-from ..common.options import Options, merged, only, threshold_of
+from ..common.options import FILE_OPTIONS, Options, merged, only, threshold_of
 from ..replay.observer import Observer, Progress, run_side_by_side
 from ..replay.replay import Replay
 from ..result.data import Unchecked
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from ..wiring.trials import Trials
 
 _MOST_GUESSED_EARLY = 64  # channels; a design's clocks fill the beginning before its outputs move
-_SURVEY_OPTIONS = ("threshold", "deglitch", "host_only", "ignore", "sample_rate", "timescale", "raw")
+_SURVEY_OPTIONS = ("threshold", "deglitch", "host_only", "ignore", *FILE_OPTIONS)
 
 Watcher = TypeVar("Watcher", bound=Observer)
 
@@ -78,16 +78,18 @@ class Board:
 
     def unchecked(self) -> list[Unchecked]:
         """After a run."""
-        used = {channel.signal for channel in _channels_of(self.sessions)}
-        surveyed = {channel.signal for channel in self.trials.survey.edges} if self.trials else set()
-        unread = [one for one in countable(self.trace) if one.analog and one.signal not in used | surveyed]
+        used = _channels_of(self.sessions)
+        surveyed = self.trials.survey.edges if self.trials else {}
+        read = {channel.signal for channel in (*used, *surveyed)}
+        unread = [one for one in countable(self.trace) if one.analog and one.signal not in read]
         found = [Unchecked(channel.name, "an analog signal") for channel in unread]
         found += [Unchecked(channel.name, "nothing that could be read") for channel in self._unreadable]
-        if self.trials is None or not self.trials.without(_channels_of(self.sessions)).active:
+        rest = self.trials.without(used) if self.trials else None
+        if rest is None or not rest.active:
             return found
         from ..wiring.unchecked import carried_on
 
-        carried = carried_on(self.trials.without(_channels_of(self.sessions)))
+        carried = carried_on(rest)
         return [Unchecked(channel.name, text) for channel, text in carried.items()] + found
 
     def channels_of_other_chips(self) -> list[str]:
@@ -96,8 +98,7 @@ class Board:
             return []
         from ..wiring.guess_board import Guess
 
-        unwired: Options = {**self.survey_options, "pins": {}, "invert": ()}
-        guess = Guess(self.trials.without(_channels_of(self.sessions)).with_options(unwired))
+        guess = Guess(self.trials.without(_channels_of(self.sessions)).unwired())
         wirings = [*guess.seen.buses, *guess.seen.chips, *guess.pwm_pins()]
         return [channel.name for wiring in wirings for channel in wiring.command_channels()]
 
@@ -105,10 +106,10 @@ class Board:
         if self._settled is None:
             return self._run_while_guessing(observer_for, progress)
         self.sessions = [Session(self.trace, placed) for placed in self._settled]
-        used = _channels_of(self.sessions)
+        used = {channel.signal for channel in _channels_of(self.sessions)}
         # An analog channel takes a pass of its own to find its levels, which is too much for a description.
         logic = [channel for channel in countable(self.trace) if not channel.analog]
-        others = [channel for channel in logic if channel.signal not in {one.signal for one in used}]
+        others = [channel for channel in logic if channel.signal not in used]
         if not others:
             return []
         try:

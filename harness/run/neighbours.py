@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from ...emulators.chips import pwm
 from ...emulators.core.facts import Chip
-from ...emulators.core.statistics import RuleStatistics
 from ...emulators.links.i2c.rules import V_OL, bus_rules
 from ...emulators.registry import CHIPS
 from ..common.chips import takes_pwm_at
@@ -37,7 +36,7 @@ def _rules_elsewhere(run: Run[Any], mates: list[Run[Any]]) -> set[str]:
     elsewhere = set()
     for rule in _bus_rules_of(run.session.chip) if len(mates) > 1 else ():
         judges = [mate for mate in mates if rule in _bus_rules_of(mate.session.chip)]
-        if max(judges, key=lambda mate: _gravity(mate.replay.emulator.judge.by_symbol.get(rule))) is not run:
+        if max(judges, key=lambda mate: _gravity(mate, rule)) is not run:
             elsewhere.add(rule)
     return elsewhere
 
@@ -49,7 +48,9 @@ def _notes(board: Board, run: Run[Any], mates: list[Run[Any]]) -> list[str]:
         return []
     from ..wiring.clues.pca9685 import suggestions
 
-    return suggestions(run.replay.bus.traffic.devices(), [mate.replay.wiring.i2c_address for mate in mates])
+    traffic = run.replay.bus.traffic
+    emulated = [mate.replay.wiring.i2c_address for mate in mates]
+    return suggestions(traffic.devices(), emulated)
 
 
 def _limits_note(board: Board, run: Run[Any]) -> list[str]:
@@ -68,5 +69,9 @@ def _bus_rules_of(chip: Chip) -> set[str]:
     return _BUS_RULES if chip.logic_levels_v else _BUS_RULES | _LEVEL_RULES
 
 
-def _gravity(stats: RuleStatistics | None) -> tuple[bool, bool, bool]:
-    return (False, False, False) if stats is None else (stats.errors > 0, stats.warnings > 0, stats.undecided > 0)
+def _gravity(run: Run[Any], rule: str) -> tuple[bool, bool, bool]:
+    judge = run.replay.emulator.judge
+    stats = judge.by_symbol.get(rule)
+    if stats is None:
+        return False, False, False
+    return stats.errors > 0, stats.warnings > 0, stats.undecided > 0

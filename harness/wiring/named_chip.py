@@ -5,7 +5,6 @@ from functools import cached_property
 from ...emulators.chips import pwm
 from ...emulators.core.errors import UsageError
 from ...traces.model import Channel
-from ..common.options import Options
 from ..common.text import printable
 from ..replay.connections import Wiring
 from .clues.pca9685 import certain_addresses
@@ -39,8 +38,7 @@ class NamedChip:
 
     @cached_property
     def _guess(self) -> Guess:
-        unwired: Options = {**self.trials.options, "pins": {}, "invert": ()}
-        return Guess(self.trials.with_options(unwired))
+        return Guess(self.trials.unwired())
 
     def _with_commands(self, by_name: Wiring) -> list[Wiring]:
         if self.chip.id == pwm.CHIP.id and by_name.open_pins():
@@ -59,9 +57,8 @@ class NamedChip:
         found = []
         for guessed in self._guessed_alike():
             wires = {pin: wire for pin, wire in guessed.wires.items() if wire.channel in guessed.command_channels()}
-            if all(start.wires.get(pin, wire) == wire for pin, wire in wires.items()) and not start.inverted & set(
-                wires
-            ):
+            agrees = all(start.wires.get(pin, wire) == wire for pin, wire in wires.items())
+            if agrees and start.inverted.isdisjoint(wires):
                 reasons = list(dict.fromkeys(start.reasons + guessed.reasons))
                 found.append(start._replace(wires=start.wires | wires, reasons=reasons))
         return found if self.may_be_several or len(found) == 1 else []

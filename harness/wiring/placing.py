@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ...emulators.chips import fan5702_facts, pca9685_facts, pwm
 from ...emulators.core.errors import UsageError
 from ...traces.model import Channel, Trace
-from ..common.choices import Choice, is_an_address
+from ..common.choices import Choice, is_an_address, unused_name
 from ..common.options import Options, address_of, merged, only, setup_of
 from ..common.routing import Member, member_of, names_a_chip, share_out, split_name, with_share
 from ..replay.connections import Wiring
@@ -192,12 +192,8 @@ def _names(trace: Trace, wired: list[_Wired]) -> list[str]:
     for one in wired:
         places = _places_of(trace, one.wiring)
         is_a_shared_leaf = short[places[0]] > 1 and not one.wiring.chip.speaks_i2c
-        wanted = name = one.name or places[int(is_a_shared_leaf)].replace("=", "_")
-        count = 1
-        while name.lower() in map(str.lower, names):
-            count += 1
-            name = f"{wanted}-{count}"
-        names.append(name)
+        wanted = one.name or places[int(is_a_shared_leaf)].replace("=", "_")
+        names.append(unused_name(wanted, names))
     return names
 
 

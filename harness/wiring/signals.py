@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ...emulators.links.pwm.detector import is_steady_pwm
-from ...traces.model import HIGH, Series, Times, without_repeats
+from ...traces.model import Series, Times
 from ...traces.profile import Profile
-from ...traces.survey import Survey
+from ...traces.survey import Survey, edges_of, first_level_of
 
 LONGEST_BURST = 72  # pulses; the longest step counter has 64 steps
 
@@ -17,10 +17,8 @@ class Activity:
     """Everything here is of the channel's first edges, except `edges` and `profile`."""
 
     def __init__(self, survey: Survey, beginning: Series, edges: int, profile: Callable[[], Profile]) -> None:
-        has_level = beginning.values <= HIGH
-        times, levels = without_repeats(Series(beginning.times[has_level], beginning.values[has_level]))
-        self.first_level = int(levels[0]) if len(levels) else 0
-        self.times: Times = times[1:]
+        self.first_level = first_level_of(beginning)
+        self.times = edges_of(beginning)
         self.edges = edges
         self.is_cut = len(self.times) < edges
         self.start_ps = survey.start_ps
@@ -79,6 +77,10 @@ class Activity:
         rests = int(np.count_nonzero(self.highs > 2 * self.period))
         ends_low = self.first_level == len(self.times) % 2
         return len(self.highs) > LONGEST_BURST * (rests + 1) or (ends_low and not rests)
+
+    def count_near(self, lengths: Times, usual: int) -> int:
+        """How many are within a quarter of the usual length, as far as the samples can tell."""
+        return int(np.count_nonzero(np.abs(lengths - usual) <= usual // 4 + self.resolution_ps))
 
 
 def median(lengths: Times) -> int:

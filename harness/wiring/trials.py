@@ -16,7 +16,7 @@ from ...traces.edges import EdgeStream, Wire
 from ...traces.memory import MemoryTrace
 from ...traces.model import HIGH, CaptureError, Channel, Series, Signal, Times, Trace
 from ...traces.profile import Profile
-from ...traces.survey import Survey, Surveyor, edges_of, profile_of
+from ...traces.survey import Survey, Surveyor, edges_of, first_level_of, profile_of
 from ..common.options import Options, deglitch_of, threshold_of
 from ..replay.connections import Wiring
 from ..replay.replay import Replay
@@ -63,6 +63,10 @@ class Trials:
         other = copy(self)
         other.options = options
         return other
+
+    def unwired(self) -> Trials:
+        """As if the user had given no pins, which are meant for another chip."""
+        return self.with_options(self.options | {"pins": {}, "invert": ()})
 
     def at_length(self, channels: list[Channel], changes: int) -> list[Trials]:
         """For each channel, trials on so many of its first changes."""
@@ -229,8 +233,7 @@ def _originals(survey: Survey) -> dict[Signal, Signal]:
     by_edges: dict[tuple[int, int, int], Signal] = {}
     moving = [channel for channel, edges in survey.edges.items() if edges] if trace.is_a_dump else []
     for channel in sorted(moving, key=trace.depth_of):
-        levels = survey.beginnings[channel][0].values
-        first_level = int(levels[levels <= HIGH][:1].sum())
+        first_level = first_level_of(survey.beginnings[channel][0])
         first = by_edges.setdefault((survey.edges[channel], survey.checksums[channel], first_level), channel.signal)
         if first != channel.signal:
             originals[channel.signal] = first

@@ -2,7 +2,6 @@
 
 from ...emulators.chips import i2c
 from ...traces.model import Channel
-from ..common.options import Options
 from ..replay.connections import Wiring
 from .carried import Kind, Leftovers
 from .names import is_named_for_a_family
@@ -14,8 +13,7 @@ def carried_on(trials: Trials) -> dict[Channel, str]:
     """For each active channel, in their order."""
     if not trials.active:
         return {}
-    unwired: Options = {**trials.options, "pins": {}, "invert": ()}
-    seen = Recognition(trials.with_options(unwired))
+    seen = Recognition(trials.unwired())
     texts: dict[Channel, str] = {}
     for wiring in seen.possible:
         if wiring.chip.address_bits and not wiring.chip.speaks_i2c:

@@ -25,10 +25,9 @@ def may_be_a_clock(line: Activity) -> bool:
 def has_a_clocks_rhythm(line: Activity) -> bool:
     """For a design's many signals: most lows are alike, and it pauses, as a divider's output never does."""
     lows = line.lows
-    usual = median(line.lows)
-    alike = np.count_nonzero(np.abs(lows - usual) <= usual // 4 + line.resolution_ps)
+    alike = line.count_near(lows, median(lows))
     longest_high = max(int(line.highs.max()), int(line.times[0]) - line.start_ps if line.first_level == HIGH else 0)
-    return bool(4 * alike >= 3 * len(lows)) and 2 * longest_high > 3 * median(line.highs)
+    return 4 * alike >= 3 * len(lows) and 2 * longest_high > 3 * median(line.highs)
 
 
 class Clock:

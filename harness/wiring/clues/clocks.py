@@ -12,8 +12,8 @@ _IN_STEP_SHARE = 0.75  # the first and last bit of each word may be out of step
 def has_a_rhythm(line: Activity) -> bool:
     """A byte's worth of pulses, of which many have one period."""
     periods = np.diff(line.rises)
-    alike = np.count_nonzero(np.abs(periods - line.period) <= line.period // 4 + line.resolution_ps)
-    return len(periods) >= 7 and bool(2 * alike >= len(periods))
+    alike = line.count_near(periods, line.period)
+    return len(periods) >= 7 and 2 * alike >= len(periods)
 
 
 def is_in_step(clock: Activity, data: Activity) -> bool:

@@ -39,8 +39,8 @@ def _may_carry_pixels(line: Activity) -> bool:
     if len(line.rises) < 24 or not has_a_strips_rate(line.period):
         return False
     periods = np.diff(line.rises)
-    steady = np.count_nonzero(np.abs(periods - line.period) <= line.period // 4 + line.resolution_ps)
-    return bool(5 * steady >= 2 * len(periods))
+    steady = line.count_near(periods, line.period)
+    return 5 * steady >= 2 * len(periods)
 
 
 def _may_carry_lv52207_frames(line: Activity) -> bool:
