@@ -16,6 +16,7 @@ _ORIGINAL: Final = Thresholds("original WS2812B", 562 * NS, 625 * NS, 6 * US, 10
 _V5: Final = Thresholds("WS2812B-V5", 479 * NS, 542 * NS, 200 * US, 280 * US)
 _SK6812: Final = Thresholds("SK6812", 458 * NS, 521 * NS, 30 * US, 80 * US, shortest_period=730 * NS)
 _WS2811: Final = Thresholds("WS2811", 380 * NS, 580 * NS, 6 * US, 280 * US)  # its datasheet; the 6 µs is assumed
+_WS2811_400K: Final = Thresholds("400 kHz WS2811", 650 * NS, 1050 * NS, 6 * US, 50 * US)  # its datasheet of 2011
 
 
 def _measured(name: str, zero_ns: int, one_ns: int, latch_us: int) -> Thresholds:
@@ -45,32 +46,51 @@ class Datasheet(NamedTuple):
     reset_us: int
 
 
+class Levels(NamedTuple):
+    """V_IL and V_IH, as shares of the supply."""
+
+    low: float = 0.3
+    high: float = 0.7
+    low_v: float | None = None  # where the datasheet gives V_IL in volts
+
+    def at(self, vdd: float) -> tuple[float, float]:
+        return self.low_v or self.low * vdd, self.high * vdd
+
+
 class Part(NamedTuple):
     id: str
     name: str
     measured: tuple[Thresholds, ...]
     full_ma: tuple[float, float]  # of each colour
     datasheet: Datasheet | None = None
+    levels: Levels = Levels()
+    period_ps: int = 1250 * NS
+    least_one_ps: int | None = None  # that a datasheet allows, where the measured part needed more
+    evidence: str = "measured"
 
 
 _NEWER_WORLDSEMI: Final = Datasheet((220, 380), (580, 1000), 280)
+HALF_RATE: Final = Part(
+    "ws2811-400k", "400 kHz WS2811", (_WS2811_400K,), (18.5, 18.5), Datasheet((350, 650), (1050, 1350), 50),
+    period_ps=2500 * NS, evidence="datasheet",
+)  # fmt: skip
+MAY_BE_HALF_RATE: Final = ("any", "ws2811")
 PARTS: Final = (
     Part("any", "WS2812", ELEVEN, (5, 19)),
     Part("ws2812b", "WS2812B", (_ORIGINAL, _V5), (16, 19)),
     Part("ws2812b-original", "original WS2812B", (_ORIGINAL,), (16, 19), Datasheet((250, 550), (650, 950), 50)),
-    Part("ws2812b-v5", "WS2812B-V5", (_V5,), (16, 16), _NEWER_WORLDSEMI),
-    Part("sk6812", "SK6812", (_SK6812,), (11, 12), Datasheet((200, 400), (600, 1000), 80)),
-    Part("ws2811", "WS2811", (_WS2811,), (15.5, 17.5), _NEWER_WORLDSEMI),
+    Part("ws2812b-v5", "WS2812B-V5", (_V5,), (16, 16), _NEWER_WORLDSEMI, Levels(high=0.63, low_v=0.7)),
+    Part("sk6812", "SK6812", (_SK6812,), (11, 12), Datasheet((200, 400), (600, 1000), 80), least_one_ps=450 * NS),
+    Part("ws2811", "WS2811", (_WS2811,), (15.5, 17.5), _NEWER_WORLDSEMI, Levels(high=0.55), evidence="datasheet"),
+    HALF_RATE,
 )
 
 _TIMING: Final = "in the library's timing or chipset setting; over SPI, with another clock or bit pattern"
+_SHORTEN_TO: Final = "Shorten it to about {}: " + _TIMING + "."
+_LENGTHEN_TO: Final = "Lengthen it to about {}: " + _TIMING + "."
 _MASK: Final = "Send each frame with interrupts masked, or by DMA, RMT or PIO; over SPI, leave no gap between words."
-T0H: Final = time_rule(
-    "T0H", "the high of a 0 bit", _MEASURED, severity=WARNING, remedy=f"Shorten it to about 300 ns: {_TIMING}."
-)
-T1H: Final = time_rule(
-    "T1H", "the high of a 1 bit", _MEASURED, severity=WARNING, remedy=f"Lengthen it to about 800 ns: {_TIMING}."
-)
+T0H: Final = time_rule("T0H", "the high of a 0 bit", _MEASURED, severity=WARNING, remedy=_SHORTEN_TO.format("300 ns"))
+T1H: Final = time_rule("T1H", "the high of a 1 bit", _MEASURED, severity=WARNING, remedy=_LENGTHEN_TO.format("800 ns"))
 PERIOD: Final = time_rule(
     "period", "from one bit to the next", _MEASURED, "bits came {} apart",
     severity=WARNING,
@@ -88,19 +108,29 @@ IDLE: Final = time_rule(
 )  # fmt: skip
 OUTLIER: Final = logic_rule(
     "outlier", "each high is like the other 0s or 1s", "The capture", WARNING,
-    remedy="Mask interrupts before the first bit, and run the loop from RAM; or send by DMA, RMT or PIO.",
+    remedy="Mask interrupts for the whole frame, or send by DMA, RMT or PIO.",
 )  # fmt: skip
 LENGTH: Final = logic_rule(
     "length", "a frame is whole pixels, as many as the others", "The capture",
-    remedy="Check the library's count and type of pixels. If that is right, an interrupt may have split the frame.",
+    remedy="Check the library's count and type of pixels.",
 )  # fmt: skip
-_LEVELS: Final = (
-    scope_rule("V_IL", "every low reaches 0.3 vdd", "The datasheets", WARNING, "Join the grounds at the first LED."),
-    scope_rule(
-        "V_IH", "every high reaches 0.7 vdd", "The datasheets", WARNING,
-        "Drive DIN through a level shifter, such as a 74AHCT125. If the strip's supply is not 5 V, give --set vdd.",
-    ),
-)  # fmt: skip
+UNDEFINED: Final = logic_rule(
+    "undefined", "no bit of a simulation is x", "The capture", remedy="Initialise the pixel memory."
+)
+
+
+def _level_rules(part: Part) -> tuple[Rule, Rule]:
+    levels = part.levels
+    low = f"{levels.low:g} vdd" if levels.low_v is None else f"{levels.low_v:g} V"
+    if_high = (
+        "Drive DIN through a level shifter, such as a 74AHCT125. If the strip's supply is not 5 V, give --set vdd."
+    )
+    if part.datasheet is None:
+        if_high += " The WS2812B-V5 and the WS2811 take 3.3 V; if yours is one, give --set part."
+    return (
+        scope_rule("V_IL", f"every low reaches {low}", "The datasheets", WARNING, "Join the grounds at the first LED."),
+        scope_rule("V_IH", f"every high reaches {levels.high:g} vdd", "The datasheets", WARNING, if_high),
+    )
 
 
 def _beside(rule: Rule, least_ps: int, most_ps: int | None) -> Rule:
@@ -118,14 +148,18 @@ def width_facts(part: Part) -> WidthFacts:
         latches_from=max([one.latches_from for one in own]),
         shortest_period=max([one.shortest_period or 0 for one in own]) or None,
     )
-    zero, one = T0H._replace(max_ps=kind.zero_up_to), T1H._replace(min_ps=kind.one_from)
+    zero = T0H._replace(max_ps=kind.zero_up_to)
+    one = T1H._replace(min_ps=kind.one_from, error_below_ps=part.least_one_ps)
+    if part.id == HALF_RATE.id:
+        zero = zero._replace(remedy=_SHORTEN_TO.format("500 ns"))
+        one = one._replace(remedy=_LENGTHEN_TO.format("1.2 µs"))
     reset, pause = RESET._replace(min_ps=kind.latches_from), PAUSE._replace(max_ps=kind.never_latches_up_to)
     if sheet is not None:
         zero = _beside(zero, sheet.zero_ns[0] * NS, sheet.zero_ns[1] * NS)
         one = _beside(one, sheet.one_ns[0] * NS, sheet.one_ns[1] * NS)
         reset = _beside(reset, sheet.reset_us * US, None)
     period = PERIOD._replace(min_ps=kind.shortest_period)
-    return WidthFacts(kind, own, zero, one, period, reset, pause, OUTLIER, IDLE, LENGTH)
+    return WidthFacts(kind, own, part.period_ps, zero, one, period, reset, pause, OUTLIER, IDLE, LENGTH, UNDEFINED)
 
 
 _RGB_ORDERS: Final = ("GRB", "RGB", "BRG", "RBG", "GBR", "BGR")
@@ -140,7 +174,7 @@ def chip_of(part: Part) -> Chip:
         name=part.name,
         summary="addressable LEDs: WS2812, WS2811, SK6812 and their kin",
         pins=(Pin("DIN", "data into the first LED", aliases=("DI", "DATA_IN", "NEOPIXEL"), takes_commands=True),),
-        rules=(*timing, OUTLIER, LENGTH, SAMPLING, *_LEVELS),
+        rules=(*timing, OUTLIER, LENGTH, UNDEFINED, SAMPLING, *_level_rules(part)),
         settings=(
             Setting("part", "whose thresholds apply", default=part.id, choices=tuple([one.id for one in PARTS])),
             Setting("order", "the colours' order on the wire", default="auto", choices=_ORDERS),
@@ -151,7 +185,7 @@ def chip_of(part: Part) -> Chip:
         aliases=("NeoPixel", "WS281x") if is_any else (),
         advised_rate_hz=12_000_000,
         address_bits=24,
-        evidence="datasheet" if part.id == "ws2811" else "measured",
+        evidence=part.evidence,
         model="ws2812",
         is_steady=True,
     )

@@ -29,10 +29,14 @@ class CaptureFacts(NamedTuple):
     judged: TimeRange = WHOLE_CAPTURE
     initial: str = "auto"  # the chip's state at the start, as the user gives it
     from_power_on: bool = False  # a low enable pin at the start is a chip that is off, even with a sample rate
+    as_in_0_2: bool = False  # read as that release did, since its record holds what it read
     # What a pass can show:
     was_running: bool = False  # although the capture starts with the enable pin low
     i2c_mode: str = ""
     misses_highs: bool = False  # between the pulses on a pin that counts them
     misses_lows: bool = False
     usual_highs: tuple[int, int] = (0, 0)  # the shortest 0 and the longest 1 of pulse-width bits, in samples
+    high_counts: tuple[tuple[int, int], ...] = ()  # how often each of their lengths occurs
+    highs_have_jitter: bool = False
     frame_bits: int = 0  # of most frames for a chain of pixels
+    pixel_bits: int = 0  # where frames are whole both with white and without

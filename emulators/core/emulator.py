@@ -38,6 +38,14 @@ class Summary(NamedTuple):
     high_times: HighTimes | None = None
 
 
+class Silence(NamedTuple):
+    """Why nothing decodes, although the chip's pins change."""
+
+    reason: str
+    is_foreign: bool = False  # the traffic is not this chip's, so its rules say nothing about it
+    suspects_the_time_base: bool = False
+
+
 class Emulator:
     """Call `start`, then `edge` and `advance` in time order, then `finish`; `take` the events at any point.
 
@@ -145,6 +153,10 @@ class Emulator:
     def summary(self) -> Summary:
         """After `finish`."""
         return Summary([], {})
+
+    def silence(self) -> Silence | None:
+        """After `finish`, where nothing has `reached` the chip."""
+        return None
 
     def assume(self, assumption: str) -> None:
         if assumption not in self.assumptions:

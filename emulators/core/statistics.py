@@ -104,13 +104,17 @@ class RuleStatistics:
         if margin < self.margin:
             self.margin, self.margin_start, self.margin_end, self.margin_minimum = margin, start, end, minimum
 
-    def miss(self, start: int, end: int, length: int, severity: str, effect: str = "") -> None:
+    def miss(self, start: int, end: int, length: int, severity: str, effect: str = "", remedy: str = "") -> None:
         """Report a measured length, for a rule that takes more than its limits to judge."""
-        low, high = length - self.minimum, self.maximum - length
+        low = length - self.minimum
+        high = self.maximum - length
+        were_open = len(self.open)
         self._miss(start, end, length, severity, -1 if low < high else 1, self.minimum, min(low, high), effect)
+        if len(self.open) > were_open:
+            self._prescribe(remedy)
 
-    def fail(self, start: int, end: int, cause: str, effect: str = "", severity: str = "") -> None:
-        """Report a finding that is not a plain interval."""
+    def fail(self, start: int, end: int, cause: str, effect: str = "", severity: str = "", remedy: str = "") -> None:
+        """Report a finding that is not a plain interval. Give a `remedy` where the capture shows a better one."""
         severity = severity or self.severity
         if not self._counts(start, end, severity):
             return
@@ -121,6 +125,7 @@ class RuleStatistics:
         if len(self.open) >= _MOST_OPEN:
             self.flush()
         self._begin(self._finding(start, end, severity, cause, effect, None), 0)
+        self._prescribe(remedy)
 
     def tally(self, severity: str, count: int) -> None:
         if severity == ERROR:
@@ -137,6 +142,11 @@ class RuleStatistics:
         if self.open:
             self.events.extend(self.open_findings())
             self.open = []
+
+    def _prescribe(self, remedy: str) -> None:
+        if remedy:
+            latest = self.open[-1]
+            latest.first = latest.first._replace(remedy_form=remedy)
 
     def _at_border(self, start: int, end: int, border: int, may_be_inside: bool) -> bool:
         """The interval is at or beyond a border past which it has another, legal meaning."""

@@ -31,6 +31,7 @@ class PixelChain:
         self.owner = owner
         self.length = length
         self.shown: tuple[str | None, ...] | None = None
+        self.letters = ""  # of the frames that are shown
         self.frames = 0  # from here on, only of the judged range
         self.first_start = NEVER
         self.last_start = NEVER
@@ -39,6 +40,12 @@ class PixelChain:
 
     def forget(self, time: int) -> None:
         self._show(time, (None,) * (self.length or len(self.shown or ())))
+
+    def read_as(self, letters: str) -> None:
+        """Pixels that were read in another order say nothing about these."""
+        if self.shown and self.letters not in ("", letters):
+            self.shown = None
+        self.letters = letters
 
     def take(self, number: int, start: int, end: int, latched_at: int, colours: list[str | None]) -> None:
         """A shorter frame leaves the later pixels as they were."""

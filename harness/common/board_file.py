@@ -17,6 +17,9 @@ VERSION = 4
 TABLES_SINCE = 4  # before that version a file is about one chip, whose keys stand at the top
 FIRST_VERSIONS = {"raw": 2, "fail_on": 2, "ignore": 2, "invert": 3}  # of keys; before it, such a key is the user's own
 
+RELEASE_0_2 = "0.2"
+THIS_RELEASE = "0.3"  # the latest that reads some capture differently
+
 _Type = tuple[Callable[[object], bool], str]
 
 
@@ -59,7 +62,7 @@ OPTION_KEYS: dict[str, _Type] = {
     "presets": (_table(_scalar), "a table of numbers"),
 }
 _FILE_KEYS: dict[str, _Type] = {"version": (lambda value: type(value) is int, "a number"), "capture": _TEXT}
-_CHIP_KEYS: dict[str, _Type] = {"chip": _TEXT, "behaviour": _LIST}
+_CHIP_KEYS: dict[str, _Type] = {"chip": _TEXT, "behaviour": _LIST, "recorded_with": _TEXT}
 _TABLE_KEYS: dict[str, _Type] = {"measured": _FLAG}
 _CHIPS: _Type = (_table(lambda value: isinstance(value, dict)), "a table for each chip, like [chips.roof]")
 
@@ -150,7 +153,7 @@ def _chip(path: Path, version: int, name: str, table: dict[str, Any], keys: dict
     kind = table.get("chip", "")
     if not kind or "\0" in kind:
         raise UsageError(f"{path}: it names no `chip`{_in_table(name)}. Add that line.")
-    stored = Stored(path, version, name, table.get("behaviour"), {})
+    stored = Stored(path, version, name, table.get("behaviour"), {}, _is_of_0_2(version, table))
     with _blaming(path):
         chip = find_chip(beside(path, kind) if is_description(kind) else kind)
         given_name = checked_name(name) if version >= TABLES_SINCE else ""
@@ -159,6 +162,12 @@ def _chip(path: Path, version: int, name: str, table: dict[str, Any], keys: dict
         return choice
     _require_nothing_misplaced(path, choice, table)
     return choice._replace(is_only_measured=table.get("measured", False))
+
+
+def _is_of_0_2(version: int, table: dict[str, Any]) -> bool:
+    """That release and the next both write version 3, and only the later one signs it."""
+    unsigned = RELEASE_0_2 if version < TABLES_SINCE else THIS_RELEASE
+    return "behaviour" in table and table.get("recorded_with", unsigned) == RELEASE_0_2
 
 
 def _require_nothing_misplaced(path: Path, choice: Choice, table: dict[str, Any]) -> None:

@@ -24,6 +24,7 @@ class Stored(NamedTuple):
     table: str  # its name under `chips`; empty before version 4
     behaviour: list[str] | None  # None: only rules and expectations are checked
     inherited: Options  # those of its options that stand above the chips' tables
+    is_of_0_2: bool = False  # its behaviour is the capture as ledwire read it up to release 0.2
 
 
 class Choice(NamedTuple):

@@ -6,7 +6,16 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from ...emulators.core.errors import UsageError
-from ..common.board_file import FIRST_VERSIONS, OPTION_KEYS, TABLES_SINCE, beside, chips_in, read_toml
+from ..common.board_file import (
+    FIRST_VERSIONS,
+    OPTION_KEYS,
+    RELEASE_0_2,
+    TABLES_SINCE,
+    THIS_RELEASE,
+    beside,
+    chips_in,
+    read_toml,
+)
 from ..common.choices import Choice
 from ..common.files import read_text, replacing
 from ..common.options import FILE_OPTIONS, Options, only
@@ -58,6 +67,8 @@ def write_record(path: Path, capture: Path, version: int, entries: list[Entry], 
 
     text = read_text(path) if path.exists() else f"# {_HEADING}\nversion = {version}\n"
     document = tomlkit.parse(_with_tables_renamed(text.replace("\r\n", "\n"), path, entries))
+    if version == ONE_CHIP_VERSION:
+        _update(document, {"recorded_with": THIS_RELEASE})
     _update(document, {"version": version, "capture": _relative(capture, path)})
     if old_table:
         _move_into_a_table(document, old_table)
@@ -127,6 +138,8 @@ def _move_into_a_table(document: Any, name: str) -> None:
     for key in [key for key in document if key in ("chip", "behaviour", *OPTION_KEYS) and key not in FILE_OPTIONS]:
         table[key] = document.item(key)
         del document[key]
+    if document.pop("recorded_with", RELEASE_0_2) == RELEASE_0_2:
+        table["recorded_with"] = RELEASE_0_2
     _tables(document)[name] = table
 
 
@@ -142,6 +155,7 @@ def _write_in_its_table(document: Any, entry: Entry, path: Path) -> None:
     reading = only(choice.options, [key for key in FILE_OPTIONS if key not in table])
     _update(document, dict(reading))
     inherited = stored.inherited if stored and stored.path == path else {}
+    table.pop("recorded_with", None)
     if not choice.is_only_measured:
         table.pop("measured", None)
     _write_chip(table, entry, path, inherited | reading)

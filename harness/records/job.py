@@ -13,6 +13,7 @@ from ...traces.files import is_pipe
 from ..common.choices import ChipNames, Choice
 from ..common.options import Options, has_range
 from ..replay.observer import Observer, Progress, Together
+from ..result.data import details
 from ..result.result import Result, board_result, with_findings
 from ..run.board import Board, Watcher
 from ..run.checking import Checked, check_each
@@ -106,6 +107,7 @@ class _Holding(Together, Generic[Watcher]):
         self.behaviour: Behaviour | None = None
         if self.stored:
             judge_as_version(session, self.stored.version)
+            session.as_in_0_2 = self.stored.is_of_0_2 and self.stored.behaviour is not None
         if self.stored and self.stored.behaviour is not None:
             from . import behaviour
 
@@ -117,6 +119,9 @@ class _Holding(Together, Generic[Watcher]):
             return result
         path = self.stored.path
         result = replace(result, record=str(path), diff=self.behaviour.diff(self.stored.behaviour or []))
+        if self.stored.is_of_0_2 and details(result).chip.model == "ws2812":
+            note = f"{path} is from ledwire 0.2, so the strip is read as 0.2 read it, until you record it again."
+            result = replace(result, assumptions=[*result.assumptions, note])
         if not result.diff:
             return result
         end = result.span_ps[1]

@@ -91,6 +91,7 @@ def _checked(job: Job, least_version: int) -> list[Checked[Behaviour]]:
         if stored and not is_a_board and not _given_name(session):
             version = max(version_for(_kept_options(session), stored.version, session.chip.speaks_i2c), least_version)
         judge_as_version(session, version)
+        session.as_in_0_2 = version < ONE_CHIP_VERSION
         return behaviour_of(session, version)
 
     with job.blaming_the_record():

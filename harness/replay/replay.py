@@ -62,7 +62,7 @@ class Replay:
 
             has_samples = trace.sample_rate is not None and trace.format not in ("vcd", "fst")
             spans = self.bus.timing.intervals.spans if self.bus and times_at_levels else None
-            self.scope = scope.Scope(wiring, self.emulator.settings, self.emulator.judge, has_samples, spans)
+            self.scope = scope.Scope(wiring, self.emulator, has_samples, spans)
             self.scope.highest_vin = self._highest_vin()
         tap = self.scope.connect if self.scope else None
         wires = wiring.with_input_levels() if times_at_levels else wiring.in_pin_order()

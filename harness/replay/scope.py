@@ -6,11 +6,10 @@ that its supply coming up is no slow edge.
 
 import numpy as np
 
+from ...emulators.core.emulator import Emulator
 from ...emulators.core.events import Event, Finding, Transfer
 from ...emulators.core.facts import LOGIC, TIME, UNDECIDED, WARNING, Chip
-from ...emulators.core.judge import Judge
 from ...emulators.core.repeats import Repeats
-from ...emulators.core.settings import Settings
 from ...emulators.core.statistics import RuleStatistics
 from ...emulators.links.i2c.frame import Frame
 from ...emulators.links.i2c.places import BusPlace, transfer_name
@@ -33,14 +32,13 @@ Spans = dict[tuple[int, int], tuple[int, int]]
 
 
 class Scope:
-    def __init__(
-        self, wiring: Wiring, settings: Settings, judge: Judge, has_samples: bool, spans: Spans | None
-    ) -> None:
+    def __init__(self, wiring: Wiring, emulator: Emulator, has_samples: bool, spans: Spans | None) -> None:
         """`spans` gets where each edge of a bus crosses 0.3 and 0.7 vdd."""
         self.spans = spans
         self.wiring = wiring
-        self.settings = settings
-        self.judge = judge
+        self.settings = emulator.settings
+        self.judge = emulator.judge
+        self.levels_v = emulator.chip.logic_levels_v  # which may depend on the settings
         self.has_samples = has_samples  # a simulator's dump holds only steps
         self.probes: dict[Channel, Probe] = {}
         self.vdd = 0.0
@@ -65,7 +63,7 @@ class Scope:
             self.vdd = max(comparators[channel].top_v for channel in bus if channel)
             self.assumptions.append(f"vdd is taken as {self.vdd:.3g} V, where the bus idles (--set vdd).")
         for channel, pin in pins.items():
-            levels = chip.logic_levels_v or ((LOW_SHARE * self.vdd, HIGH_SHARE * self.vdd) if self.vdd else None)
+            levels = self.levels_v or ((LOW_SHARE * self.vdd, HIGH_SHARE * self.vdd) if self.vdd else None)
             if channel and levels:
                 vdd = self.vdd if channel in bus else None
                 self.probes[channel] = Probe(pin, levels, vdd, self.has_samples, comparators[channel].repeats)

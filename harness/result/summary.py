@@ -39,7 +39,9 @@ def counted(styles: Counter[str]) -> str:
 
 def traffic_lines(result: CheckData) -> list[str]:
     """What went over the wire, in sum."""
-    if result.bus is None or not details(result).is_first_on_its_bus:
+    if result.bus is None:
+        return reasons(result) + details(result).summary.lines
+    if not details(result).is_first_on_its_bus:
         return details(result).summary.lines
     lines = bus_lines(result.bus)
     if lines and any(finding.rule == "sampling" for finding in result.findings):
@@ -57,7 +59,7 @@ def reasons(result: CheckData) -> list[str]:
 def _why_empty(result: CheckData) -> str:
     chip = details(result).chip
     if not chip.speaks_i2c:
-        return "none of its pins ever changes"
+        return "no frame decodes" if reasons(result) else "none of its pins ever changes"
     holder = "that part" if details(result).is_part else "it"
     return f"{holder} holds no I2C transfer" if chip.i2c_address is None else "no I2C transfer addresses it"
 

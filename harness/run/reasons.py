@@ -1,4 +1,4 @@
-"""What to say first about a pass over a bus that shows nothing, or nothing that can be right."""
+"""What to say first about a pass that shows nothing, or nothing that can be right."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ def reasons_for(replay: Replay, options: Options) -> Reasons:
     """After the pass."""
     bus = replay.bus
     if bus is None:
-        return Reasons([])
+        return _why_nothing_decodes(replay)
     if idle := _idle_lines(replay):
         return Reasons(idle)
     if _is_garbled(bus) and (lines := _miswiring(replay, options)):
@@ -29,6 +29,16 @@ def reasons_for(replay: Replay, options: Options) -> Reasons:
         clock = format_frequency(SECOND / period, 3)
         return Reasons([f"A clock of {clock} suggests a wrong time base. {replay.trace.time_base_remedy()}"])
     return Reasons([])
+
+
+def _why_nothing_decodes(replay: Replay) -> Reasons:
+    silence = None if replay.emulator.reached else replay.emulator.silence()
+    if silence is None:
+        return Reasons([])
+    text = silence.reason
+    if silence.suspects_the_time_base:
+        text += f" That suggests a wrong time base. {replay.trace.time_base_remedy()}"
+    return Reasons([text], silence.is_foreign)
 
 
 def _idle_lines(replay: Replay) -> list[str]:

@@ -21,6 +21,7 @@ class Session:
             self.options.pop("strict", None)
         self.from_power_on = placed.choice is not None and placed.choice.from_power_on
         self.times_at_levels = True
+        self.as_in_0_2 = False  # for a record of that release
         self.unjudged: list[str] = []  # the rules that an old record knows nothing of
         self._known: CaptureFacts | None = None  # once a pass has shown more than the options say
 
@@ -38,7 +39,7 @@ class Session:
 
     @property
     def setup(self) -> Setup:
-        setup = setup_of(self.chip, self.options).knowing(from_power_on=self.from_power_on)
+        setup = setup_of(self.chip, self.options).knowing(from_power_on=self.from_power_on, as_in_0_2=self.as_in_0_2)
         return setup._replace(capture=self._known or setup.capture)
 
     def replay(self, shared: SharedRead | None = None, corner: str = "") -> Replay:

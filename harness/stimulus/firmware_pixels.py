@@ -2,19 +2,26 @@
 
 from collections.abc import Callable
 
+from ...emulators.chips.ws2812_facts import HALF_RATE
 from ...emulators.core.colours import parse_colour
 from ...emulators.core.errors import UsageError
 from ...emulators.core.units import NS, US
 from ...emulators.links.width.facts import MOST_BITS
-from .firmware import Firmware
+from .firmware import Firmware, Plan
 
 _SHORTEST_LOW = 200 * NS
+_HALF_RATE_TIMING = {"T0H": 500 * NS, "T1H": 1200 * NS, "period": 2500 * NS, "reset": 400 * US}
 
 
 class PixelFirmware(Firmware):
     idle = {"DIN": 0}
     timing = {"T0H": 300 * NS, "T1H": 800 * NS, "period": 1250 * NS, "reset": 400 * US}
     also_overridable = ("pause",)
+
+    def __init__(self, plan: Plan) -> None:
+        if HALF_RATE.id in (plan.chip.id, plan.settings.word("part")):
+            self.timing = _HALF_RATE_TIMING
+        super().__init__(plan)
 
     def own_steps(self) -> dict[str, Callable[[str], None]]:
         return {"frame": self._frame_step}

@@ -69,7 +69,7 @@ def test_each_limit_on_both_sides(name, zero, one, never, surely):
     assert findings(zero=zero, one=900) == findings(one=one) == findings(reset=max(surely, 40)) == []
     assert (findings(zero=zero + 1, one=900), findings(one=one - 1)) == (["warning T0H"], ["warning T1H"])
     assert findings(zero=one, one=1000) == ["error T0H"]
-    assert findings(zero=150, one=zero) == ["error T1H"]
+    assert findings(zero=150, one=min(zero, 449)) == ["error T1H"]  # the RGBW datasheet allows 450 ns
     assert findings(pause=min(never, 39)) == []
     assert findings(pause=never + 1) == ["warning pause"] or never > 40
     assert findings(reset=surely - 1) == ["warning reset"] or surely < 40
@@ -200,7 +200,7 @@ def test_colours_show_at_the_latch():
 
 
 def test_frames_that_the_capture_cuts():
-    bench = Strip(lead=10).send(COLOURS).send(COLOURS[::-1], reset=20)
+    bench = Strip(lead=6).send(COLOURS).send(COLOURS[::-1], reset=20)
     assert [(frame.pixels, frame.latched) for frame in bench.events("pixels")] == [(tuple(COLOURS[::-1]), False)]
     assert (outcome(bench), outcome(bench, initial="reset")) == (([], []), ([], COLOURS))
 
@@ -232,6 +232,7 @@ def test_the_summary():
         "frames": 3,
         "pixels": 4,
         "order": "GRB",
+        "other_reading": "3 RGBW pixels",
         "frame_rate_hz": pytest.approx(1000, 1e-3),
         "highest_ma": [milliamps, milliamps],
     }

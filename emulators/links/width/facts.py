@@ -26,6 +26,7 @@ class Thresholds(NamedTuple):
 class WidthFacts(NamedTuple):
     kind: Thresholds
     parts: tuple[Thresholds, ...]  # that it stands for
+    nominal_period: int
     zero: Rule
     one: Rule
     period: Rule
@@ -34,6 +35,7 @@ class WidthFacts(NamedTuple):
     outlier: Rule
     idle: Rule
     length: Rule
+    undefined: Rule
 
 
 def reads_one_from(kind: Thresholds) -> int:

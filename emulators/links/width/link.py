@@ -10,37 +10,44 @@ from typing import Final
 
 from ...core.capture import CaptureFacts
 from ...core.clock import Timer
-from ...core.emulator import Emulator, HighTimes
-from ...core.facts import SPIKE
+from ...core.emulator import Emulator
 from ...core.link import Link, Start, Trust
-from ...core.sampling import SAMPLING
-from ...core.units import NEVER, NS, format_time
-from .facts import COARSEST_SAMPLES, MEANT_TO_LATCH, MOST_BITS, NO_LATCH, WidthFacts, latching_low
-from .frame import UNKNOWN_BIT, BitPlace, Frame
-from .highs import HighJudge
-from .lows import LowJudge
-from .recognition import Likeness, likeness_to_pixels
-from .widths import Sorted, Widths
+from ...core.units import NEVER, US
+from ..undefined import UndefinedPin
+from .facts import MEANT_TO_LATCH, MOST_BITS, NO_LATCH, WidthFacts, latching_low
+from .frame import Frame
+from .idle import IdleJudge
+from .reader import FrameReader
+from .undefined_bits import UndefinedBits
 
-_LONGEST_COUNTED: Final = 3000 * NS
-_SHORTEST_ZERO: Final = 150 * NS
+_SIMULATED_LEAD_IN: Final = 6 * US  # no part latches sooner, so no sender pauses for longer inside a frame
+_FIRST_PULSES: Final = 25
 
 
 class WidthLink(Link):
-    def __init__(self, owner: Emulator, facts: WidthFacts, on_frame: Callable[[Frame], None]) -> None:
-        """`on_frame` judges the length, and marks a frame that is not whole pixels."""
+    def __init__(
+        self,
+        owner: Emulator,
+        facts: WidthFacts,
+        half_rate: WidthFacts | None,
+        on_frame: Callable[[Frame], None],
+        on_loss: Callable[[int], None],
+    ) -> None:
+        """`half_rate` is the part that bits at 400 kHz are meant for, if it is not the same.
+
+        `on_frame` judges the length, and marks a frame that is not whole pixels. `on_loss` is told when the LEDs may
+        have got a frame that the capture does not show.
+        """
         judge = self.judge = owner.judge
         self.owner = owner
         self.facts = facts
         self.on_frame = on_frame
-        for rule in (facts.zero, facts.one, facts.period, facts.reset, facts.pause):
-            judge.stats(rule).adopt(rule)
-        self.unit = max(judge.resolution, NS)
-        self.is_undersampled = judge.resolution > COARSEST_SAMPLES
-        self.may_miss_zeros = judge.resolution > _SHORTEST_ZERO  # until one has been two samples long
-        self.widths = Widths(self.unit, judge.resolution, owner.capture.usual_highs)
-        self.highs = HighJudge(owner, facts, self.unit)
-        self.lows = LowJudge(owner, facts)
+        self.on_loss = on_loss
+        self.reader = FrameReader(owner, facts, half_rate)
+        self.unit = self.reader.unit
+        self.idle = IdleJudge(owner, facts.idle, self.unit)
+        self.undefined = UndefinedPin(owner.clock, self._on_x_begin, self._on_x_end)
+        self.undefined_bits = UndefinedBits(owner, facts.undefined)
         self.latch_ps = latching_low(facts.kind)
         self.latch_wait = max(self.latch_ps, MEANT_TO_LATCH)  # only then is it known whether the latch was meant
         self.short_low = min(facts.kind.never_latches_up_to - judge.resolution, MEANT_TO_LATCH // 8)  # needs no look
@@ -49,12 +56,11 @@ class WidthLink(Link):
         self.frame: Frame | None = None
         self.latched: Frame | None = None  # the frame before, until the next one begins
         self.frames = 0
-        self.began = 0
+        self.start: Start | None = None  # of the capture, or the end of its latest gap
+        self.lead_in = NEVER  # the shortest first low after which a frame of whole pixels is taken to be whole
         self.rose = NEVER  # while the pin is high
         self.fell = NEVER
-        self.spread: dict[int, int] = {}  # how often each high occurs, by its length in ps
-        self.usual_when_in_doubt: tuple[int, int] | None = None
-        self.is_first_frame_whole = False
+        self.first_rises: list[int] = []  # to say what the pin carries if it is no strip's
         owner.links.append(self)
 
     def rise(self, time: int) -> None:
@@ -67,9 +73,10 @@ class WidthLink(Link):
         self.rose = time
 
     def fall(self, time: int) -> None:
-        frame, high = self.frame, time - self.rose
+        frame = self.frame
         if frame is None:
             return
+        high = time - self.rose
         if high >= self.long_high:
             self._report_idle(frame, time)
         if len(frame.highs) < MOST_BITS:
@@ -77,133 +84,117 @@ class WidthLink(Link):
             frame.highs.append((high + self.unit // 2) // self.unit)
         else:
             self._drop_bit(frame, time)
-        self.fell, self.rose = time, NEVER
+        self.fell = time
+        self.rose = NEVER
         self.latch.set(time + self.latch_wait)
-
-    def spread_of_highs(self) -> HighTimes:
-        return HighTimes(self.spread, (self.facts.kind.zero_up_to, self.facts.kind.one_from))
 
     # What the emulator calls.
 
     def begin(self, start: Start) -> None:
-        self.frame = self.latched = None
-        self.began, self.rose, self.is_first_frame_whole = start.time, NEVER, start.is_reset
+        capture = self.owner.capture
+        is_a_simulated_boot = self.start is None and not capture.resolution_ps and not capture.as_in_0_2
+        self.lead_in = _SIMULATED_LEAD_IN if is_a_simulated_boot else NEVER
+        self.start = start
+        self.frame = None
+        self.latched = None
+        self.rose = NEVER
+        self.undefined.resume()
         if start.levels:
             self.rise(start.time)
 
+    def change_undefined(self, time: int, pin: int, is_undefined: bool) -> None:
+        if not self.owner.capture.as_in_0_2:
+            self.undefined.change(time, is_undefined)
+
+    def on_last_change(self, time: int) -> None:
+        if self.frame is not None and not self.owner.capture.as_in_0_2:
+            self.frame.may_lack_its_end = True
+
     def finish(self, time: int) -> None:
+        self.undefined.finish(time)
         frame = self.frame
-        if frame is not None:
-            if self.rose != NEVER and time - self.rose >= self.long_high:
-                self._report_idle(frame, time)
-            if self.rose == NEVER and time - self.fell >= self.latch_ps:
-                frame.latched_at = self.fell + self.latch_ps
-            frame.trust = Trust.CUT
-            self._end_frame(frame)
+        if frame is None:
+            return
+        if self.rose != NEVER and time - self.rose >= self.long_high:
+            self._report_idle(frame, time)
+        if self.rose == NEVER and time - self.fell >= self.latch_ps:
+            frame.latched_at = self.fell + self.latch_ps
+        frame.trust = Trust.CUT
+        self._end_frame(frame)
 
     def command_began(self) -> int:
         return NEVER if self.frame is None else self.frame.start
 
     def learned(self, known: CaptureFacts) -> CaptureFacts:
-        is_settled_now = self.usual_when_in_doubt not in (None, self.widths.usual) and not known.usual_highs[1]
-        return known._replace(usual_highs=self.widths.usual) if is_settled_now else known
+        return self.reader.widths.learned(known)
 
     # Frames.
 
     def _begin_frame(self, time: int) -> None:
-        before, self.latched = self.latched, None
-        is_after_a_latch = before is not None or time - self.began >= min(self.latch_ps, MEANT_TO_LATCH)
-        has_its_start = is_after_a_latch or self.is_first_frame_whole
-        self.frames += int(has_its_start)
-        self.frame = Frame(self.frames, time, has_its_start)
+        before = self.latched
+        self.latched = None
+        has_its_start = before is not None or self._is_first_frame_whole(time)
+        if has_its_start:
+            self.frames += 1
+        frame = self.frame = Frame(self.frames, time, has_its_start)
+        self.undefined_bits.begin_frame(frame)
         if before is not None and before.trust is Trust.WHOLE and not before.may_be_a_piece:
-            self.lows.judge_gap(before, self.fell, time, True)
+            self.reader.lows.judge_gap(before, self.fell, time, True)
             self.judge.flush()
+
+    def _is_first_frame_whole(self, time: int) -> bool:
+        is_reset = self.start is not None and self.start.is_reset
+        return is_reset or time - self._began() >= min(self.latch_ps, MEANT_TO_LATCH)
+
+    def _began(self) -> int:
+        return 0 if self.start is None else self.start.time
 
     def _end_gap(self, frame: Frame, time: int) -> None:
         """One that is shorter than is meant to latch, or than this part needs."""
         has_latched = time - self.fell >= self.latch_ps
-        is_certain = not (self.is_undersampled or self.may_miss_zeros)
-        if is_certain and self.lows.judge_gap(frame, self.fell, time, has_latched):
-            frame.is_disturbed = True
+        if self.reader.sees_every_bit() and frame.trust is not Trust.DAMAGED:
+            self.reader.follow_the_bit_rate(frame)
+            if self.reader.lows.judge_gap(frame, self.fell, time, has_latched):
+                frame.is_disturbed = True
         if has_latched:
             frame.latched_at = self.fell + self.latch_ps
             self._end_frame(frame)
             self.frames += 1
             rest = self.frame = Frame(self.frames, time, True)
             rest.is_disturbed = True
+            if frame.trust is Trust.DAMAGED:
+                self.undefined_bits.lose_the_rest(rest)
 
     def _on_latch(self, time: int) -> None:
         frame = self.frame
-        if frame is not None:
-            frame.latched_at, self.latched = self.fell + self.latch_ps, frame
-            self._end_frame(frame)
+        if frame is None:
+            return
+        if self.undefined.since != NEVER:  # the low that seems to latch is not known to be one
+            self.undefined_bits.lose_the_rest(frame)
+        frame.latched_at = self.fell + self.latch_ps
+        self.latched = frame
+        self._end_frame(frame)
 
     def _end_frame(self, frame: Frame) -> None:
         self.frame = None
         if not frame.highs:
             return
         frame.end = self.fell
-        found = None if self.is_undersampled else self._read(frame)
-        if found is None or self._may_lack_zeros(frame, found):
-            frame.bits, frame.trust = UNKNOWN_BIT * len(frame.highs), Trust.UNDERSAMPLED
-            cause = f"samples {format_time(self.judge.resolution, 3)} apart can miss a bit"
-            self.judge.fail(SAMPLING, frame.start, frame.end, cause, "The colours are unknown.")
-            self.on_frame(frame)
-            return
+        self.first_rises += frame.rises[: _FIRST_PULSES - len(self.first_rises)]
+        if not frame.has_its_start and frame.start - self._began() > self.lead_in and frame.is_whole_pixels():
+            self.frames += 1
+            frame.number = self.frames
+            frame.has_its_start = True
+        if frame.has_idle_high:
+            self.idle.name_the_cause(frame)
+        found = self.reader.read(frame, is_first_high_cut=frame.rises[0] == self._began())
         self.on_frame(frame)
-        self._judge_highs(frame, found)
-        if self.owner.setup.recognising:
-            self._recognise(frame, found)
+        if found is None:
+            return
+        self.reader.judge_bits(frame, found)
         if self.owner.detail:
             self._show_bits(frame)
         self.judge.flush()
-
-    def _recognise(self, frame: Frame, found: Sorted) -> None:
-        likeness = likeness_to_pixels(frame, found, self.judge.resolution)
-        if likeness is not Likeness.NONE:
-            is_coded = likeness in (Likeness.CODED, Likeness.CLEAR)
-            content = "" if likeness is Likeness.PIECE else frame.bits[:96]
-            self.owner.recognise(frame.start, frame.end, content, is_coded, likeness is not Likeness.CLEAR)
-
-    def _read(self, frame: Frame) -> Sorted:
-        is_first_cut = frame.rises[0] == self.began and len(frame.highs) > 1
-        found = self.widths.sort(frame.highs[int(is_first_cut) :], self.highs.threshold)
-        found.counts.setdefault(frame.highs[0], 0)
-        frame.bits = self.highs.read(frame, found)
-        spikes = [length for length in found.outliers if length < self.widths.usual[0] or length * self.unit < SPIKE]
-        frame.spike = frame.highs.index(spikes[0]) if spikes else None
-        if found.either and self.usual_when_in_doubt is None:
-            self.usual_when_in_doubt = self.widths.usual
-        if self.judge.judged.touches(frame.start, frame.end):
-            for length, count in found.counts.items():
-                counted = min(length * self.unit, _LONGEST_COUNTED)
-                self.spread[counted] = self.spread.get(counted, 0) + count
-        return found
-
-    def _may_lack_zeros(self, frame: Frame, found: Sorted) -> bool:
-        """A high that is shorter than a sample can fall between two, which leaves a gap or an odd length."""
-        if found.zeros is not None and found.zeros.longest > 1 and found.are_distinct:
-            self.may_miss_zeros = False
-        if not self.may_miss_zeros:
-            return False
-        bits, periods = len(frame.rises), sorted([b - a for a, b in zip(frame.rises, frame.rises[1:])])
-        is_odd = bits % 24 != 0 and bits % 32 != 0 and frame.has_its_start and frame.trust is Trust.WHOLE
-        has_a_gap = bits < 2 or 5 * periods[-1] > 8 * periods[len(periods) // 8]
-        return is_odd or has_a_gap or min(found.counts) > 2
-
-    def _judge_highs(self, frame: Frame, found: Sorted) -> None:
-        if frame.has_idle_high:  # the probe may see it inverted
-            return
-        self.highs.judge_zeros(frame, found)
-        self.highs.judge_ones(frame, found)
-        if not self.judge.holds(SAMPLING, UNKNOWN_BIT not in frame.bits):
-            cause = "some highs may be a 0 or a 1, as far as the samples show"
-            self.judge.fail(SAMPLING, frame.start, frame.end, cause, "Those pixels are unknown.")
-        if not frame.has_wrong_length:  # a spike is then named as its cause
-            self.highs.judge_outliers(frame, found, self.widths.usual)
-            if not found.outliers:
-                self.lows.judge_period(frame)
 
     def _show_bits(self, frame: Frame) -> None:
         ends = [*frame.rises[1:], frame.end]
@@ -211,17 +202,32 @@ class WidthLink(Link):
             self.owner.note("bit", start, end, bit, bit)
 
     def _report_idle(self, frame: Frame, time: int) -> None:
-        stats = self.judge.stats(self.facts.idle)
-        frame.is_disturbed = frame.has_idle_high = True
-        stats.locate = BitPlace(frame, len(frame.highs)).locate
-        stats.check(self.rose, time, "The LEDs cannot latch while it lasts, and lose the bit that it runs into.")
+        if frame.trust is Trust.DAMAGED:  # the high is only the level that the pin had before its x
+            return
+        frame.is_disturbed = True
+        frame.has_idle_high = True
+        self.idle.report(frame, self.rose, time)
 
     def _drop_bit(self, frame: Frame, time: int) -> None:
-        if not frame.dropped_bits:
+        if not frame.dropped_bits and not frame.has_idle_high:  # which is reported, and explains it
             cause = f"over {MOST_BITS:,} bits came with no low that latches"
-            self.judge.stats(self.facts.length).locate = None
-            self.judge.fail(self.facts.length, frame.start, time, cause)
-            self.judge.explain(self.facts.length, "The LEDs show nothing new until one comes.", NO_LATCH)
+            stats = self.judge.stats(self.facts.length)
+            stats.locate = None
+            stats.fail(frame.start, time, cause, "The LEDs show nothing new until one comes.", remedy=NO_LATCH)
             self.judge.flush()
         frame.dropped_bits += 1
         frame.is_disturbed = True
+
+    # A simulator's x.
+
+    def _on_x_begin(self, time: int) -> None:
+        if self.frame is None and self.first_rises:
+            self.on_loss(time)
+
+    def _on_x_end(self, start: int, end: int) -> None:
+        if self.frame is not None:
+            self.undefined_bits.in_a_frame(self.frame, start, end, self.rose)
+        elif self.undefined_bits.outside_a_frame(start, end, is_after_a_pulse=bool(self.first_rises)):
+            self.on_loss(end)
+            if self.latched is not None:
+                self.latched.trust = Trust.DAMAGED  # so the low after it is not judged

@@ -1,10 +1,20 @@
 """The gaps between a wire's bits: resets that may not latch, pauses that may, and bits that come too fast."""
 
+from typing import Final
+
 from ...core.emulator import Emulator
 from ...core.facts import ERROR, UNDECIDED, WARNING
-from ...core.units import NEVER
 from .facts import MEANT_TO_LATCH, WidthFacts, named
-from .frame import BitPlace, Frame
+from .frame import RGB_BITS, RGBW_BITS, BitPlace, Frame
+
+_IF_ONLY_SOME_ARE_EARLY: Final = (
+    "The usual bit rate is right, and only some bits come early. "
+    "Pad the shortest path through the loop; over SPI, give each bit the same number of clocks."
+)
+_IF_BETWEEN_PIXELS: Final = (
+    "The pause comes between two pixels. Work out the colours before the frame starts; "
+    "if they are ready, an interrupt got in, so mask interrupts or send by DMA, RMT or PIO."
+)
 
 
 class LowJudge:
@@ -20,8 +30,11 @@ class LowJudge:
         stats.measure(fall, rise, rise - fall, stats.minimum)
         severity, effect = self._reset(rise - fall) if is_reset else self._pause(rise - fall)
         if severity:
-            stats.locate = BitPlace(frame, len(frame.highs) + frame.dropped_bits - 1, is_after=True).locate
-            stats.miss(fall, rise, rise - fall, severity, effect)
+            bits = len(frame.highs) + frame.dropped_bits
+            is_between_pixels = frame.has_its_start and (bits % RGB_BITS == 0 or bits % RGBW_BITS == 0)
+            remedy = _IF_BETWEEN_PIXELS if is_between_pixels and not is_reset and severity != UNDECIDED else ""
+            stats.locate = BitPlace(frame, bits - 1, is_after=True).locate
+            stats.miss(fall, rise, rise - fall, severity, effect, remedy)
         return is_reset != has_latched
 
     def _reset(self, low: int) -> tuple[str, str]:
@@ -48,26 +61,22 @@ class LowJudge:
 
     def judge_period(self, frame: Frame) -> None:
         """The shortest, if the samples resolve it; otherwise the mean of the frame."""
-        rises, resolution, stats = frame.rises, self.judge.resolution, self.judge.stats(self.facts.period)
-        first = int(not frame.has_its_start)  # the capture may have begun inside that bit
-        periods = len(rises) - first - 1
-        if periods < 1:
+        pace = frame.pace
+        if not pace.periods:
             return
-        index, shortest, before = 0, NEVER, rises[first]
-        for place in range(first + 1, len(rises)):
-            rise = rises[place]
-            if rise - before < shortest:
-                index, shortest = place, rise - before
-            before = rise
-        mean = (rises[-1] - rises[first]) // periods
-        is_steady = mean - shortest <= resolution
-        period, doubt = (mean, resolution // periods) if is_steady else (shortest, resolution)
-        if not is_steady and period < stats.minimum <= period + doubt:
+        stats = self.judge.stats(self.facts.period)
+        period = pace.shortest
+        doubt = self.judge.resolution
+        if pace.mean - pace.shortest <= doubt:
+            period = pace.mean
+            doubt //= pace.periods
+        elif period < stats.minimum <= period + doubt:
             return
-        stats.measure(rises[index - 1], rises[index], period, stats.minimum)
+        start = frame.rises[pace.shortest_ends_at - 1]
+        end = frame.rises[pace.shortest_ends_at]
+        stats.measure(start, end, period, stats.minimum)
         if period + doubt < stats.minimum:
             parts = named(self.facts, [part for part in self.facts.parts if (part.shortest_period or 0) > period])
-            stats.locate = BitPlace(frame, index).locate
-            stats.miss(
-                rises[index - 1], rises[index], period, WARNING, f"{parts} may drop bits, which shifts the colours."
-            )
+            remedy = _IF_ONLY_SOME_ARE_EARLY if pace.usual >= stats.minimum + doubt else ""
+            stats.locate = BitPlace(frame, pace.shortest_ends_at).locate
+            stats.miss(start, end, period, WARNING, f"{parts} may drop bits, which shifts the colours.", remedy)
