@@ -4,18 +4,25 @@ from typing import Final
 
 from ..core.emulator import Emulator, Summary
 from ..core.errors import UsageError
-from ..core.events import Duty, Event
+from ..core.events import Duty, Event, Frequency
 from ..core.facts import DUTY_OUTPUTS, Chip, Pin, Rule, Setting
-from ..core.rules import RAISE_DUTY, frequency_rule, time_rule
+from ..core.rules import RAISE_DUTY, frequency_rule, logic_rule, time_rule
 from ..core.sampling import SAMPLING
 from ..core.settings import Settings, Setup
-from ..core.units import SECOND, format_frequency, format_percent
+from ..core.units import NEVER, SECOND, format_frequency, format_percent
 from ..devices.duties import Duties, DutyDrive, PinDrive
 from ..links.pwm.detector import LONGEST_GAP
+from ..links.pwm.dropouts import DROPOUT
 from ..links.pwm.outliers import OUTLIER
 from ..links.pwm.rules import PwmRules
+from ..links.pwm.watch import PwmWatch
 from ..links.ringing import GLITCH
+from ..links.undefined import UndefinedPin
 
+UNDEFINED: Final = logic_rule(
+    "undefined", "after its first pulse, a simulated pin is never x", "The capture",
+    remedy="Reset the counter and the compare register, and look for a second driver on the pin.",
+)  # fmt: skip
 _FOLLOWS_THE_PIN: Final = DutyDrive(while_low=(PinDrive(0.0),), while_high=PinDrive(1.0), follows_input=True)
 
 
@@ -24,13 +31,13 @@ def _rules(f_min: float | None, f_max: float | None, t_on: float | None) -> tupl
     least_high = None if t_on is None else round(t_on * SECOND)
     on_time = time_rule("t_ON", "a PWM high", "Setting t_on", min_ps=least_high, remedy=RAISE_DUTY)
     limits = [rule if rule.limits else rule._replace(limit_text="none given") for rule in (frequency, on_time)]
-    return (*limits, OUTLIER, GLITCH, SAMPLING)
+    return (*limits, OUTLIER, DROPOUT, GLITCH, UNDEFINED, SAMPLING)
 
 
 CHIP: Final = Chip(
     id="pwm",
     name="PWM",
-    summary="any PWM pin: duty, frequency and odd pulses",
+    summary="any PWM pin: duty, frequency, odd pulses and dropouts",
     pins=(Pin("PWM", "the dimming signal", dims=True),),
     rules=_rules(None, None, None),
     settings=(
@@ -55,16 +62,45 @@ class Pwm(Emulator):
         self.rules.longest_period = LONGEST_GAP  # a servo's 50 Hz is PWM too
         self.light = Duties(CHIP.duty_pins, self.clock, self.events)
         self.input = self.light.dim_by(self, "PWM", self.rules)
-        self.least_duty, self.most_duty = 1.0, 0.0
+        self.watch = self.input.watch = PwmWatch("PWM", self.judge, self.clock)
+        self.undefined = UndefinedPin(self.clock, self._on_x_begin, self._on_x_end)
+        trusts_every_period = setup.capture.as_in_0_2 or setup.capture.rate_is_a_bound
+        self.drive = _FOLLOWS_THE_PIN._replace(minds_missed_pulses=not trusts_every_period)
+        self.first_rise = NEVER
+        self.least_duty = 1.0
+        self.most_duty = 0.0
+        self.frequency_hz: float | None = None  # the latest
         self.steadiest = (0, 0.0)  # the most periods that one mean is of, and their frequency
 
     def start(self, time: int, levels: int) -> None:
         super().start(time, levels)
-        self.light.drive(time, _FOLLOWS_THE_PIN)
+        self.undefined.resume()
+        self.light.drive(time, self.drive)
 
     def on_edge(self, time: int, changed: int) -> None:
-        self.reached = True
+        if self.first_rise == NEVER:
+            self.reached = True
+            self.first_rise = time if self.levels else NEVER
         self.input.edge(time)
+
+    def change_undefined(self, time: int, pin: int, is_undefined: bool) -> None:
+        if not self.capture.as_in_0_2:
+            self.undefined.change(time, is_undefined)
+
+    def _on_x_begin(self, time: int) -> None:
+        if self.first_rise < time:  # before that, the design is waiting for its reset
+            self.watch.finish(time)
+            self.light.forget(time)
+
+    def _on_x_end(self, start: int, end: int) -> None:
+        if self.first_rise < start:
+            self._report_x(start, end)
+            self.watch.begin(end, bool(self.levels))
+            self.light.drive(end, self.drive)
+
+    def _report_x(self, start: int, end: int) -> None:
+        self.judge.stats(UNDEFINED).measured += 1
+        self.judge.fail(UNDEFINED, start, end, "PWM was x", "Its duty is unknown while that lasts.")
 
     def on_gap(self, start: int, end: int, levels: int) -> None:
         self.light.interrupt(start)
@@ -72,7 +108,12 @@ class Pwm(Emulator):
         self.start(end, levels)
 
     def on_finish(self, time: int) -> None:
+        if self.first_rise < self.undefined.since < time:
+            self._report_x(self.undefined.since, time)
+        self.undefined.since = NEVER
         self.light.finish()
+        if self.light.has_lacked_a_frequency:
+            self.assume("Pulses of a single sample may hide others, so the frequency is unknown there. Sample faster.")
 
     def preview(self, time: int) -> list[Event]:
         return super().preview(time) + self.light.preview(time)
@@ -80,17 +121,23 @@ class Pwm(Emulator):
     def take(self) -> list[Event]:
         events = super().take()
         for event in events:
-            if isinstance(event, Duty) and event.mean and self.judge.judged.touches(event.start_ps, event.start_ps):
+            if isinstance(event, Frequency):
+                self.frequency_hz = event.frequency_hz
+            elif isinstance(event, Duty) and event.mean and self.judge.judged.touches(event.start_ps, event.start_ps):
                 duty = event.duties[0] or 0.0
-                self.least_duty, self.most_duty = min(self.least_duty, duty), max(self.most_duty, duty)
-                self.steadiest = max(self.steadiest, (event.mean.periods, SECOND / event.mean.period_ps))
+                self.least_duty = min(self.least_duty, duty)
+                self.most_duty = max(self.most_duty, duty)
+                if self.frequency_hz is not None:
+                    self.steadiest = max(self.steadiest, (event.mean.periods, SECOND / event.mean.period_ps))
         return events
 
     def summary(self) -> Summary:
         if not self.rules.frequency.measured:
             return Summary(["The pin carries no PWM of 20 Hz or more."] * self.reached, {})
-        least, most = format_percent(100 * self.least_duty), format_percent(100 * self.most_duty)
         if self.least_duty >= self.most_duty:
             return Summary([], {})
-        frequency = format_frequency(self.steadiest[1], 4)
-        return Summary([f"Where it pulses, its duty ranges from {least} to {most}, mostly at {frequency}."], {})
+        least = format_percent(100 * self.least_duty)
+        most = format_percent(100 * self.most_duty)
+        periods, hz = self.steadiest
+        mostly = f", mostly at {format_frequency(hz, 4)}" if periods else ""
+        return Summary([f"Where it pulses, its duty ranges from {least} to {most}{mostly}."], {})

@@ -236,10 +236,12 @@ class Pwm(NamedTuple):
     frequency_hz: float
     duty: float
     kind: str = "pwm"
+    may_be_faster: bool = False  # the samples may have missed some of its pulses
 
     @property
     def text(self) -> str:
-        return f"PWM on {self.pin}: {self.duty * 100:.4g}% at {format_frequency(self.frequency_hz, 4)}"
+        text = f"PWM on {self.pin}: {self.duty * 100:.4g}% at {format_frequency(self.frequency_hz, 4)}"
+        return text + " or more" if self.may_be_faster else text
 
 
 class Flicker(NamedTuple):

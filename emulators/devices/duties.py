@@ -23,6 +23,7 @@ class DutyDrive(NamedTuple):
     frequency_hz: float | None = None
     follows_input: bool = False  # so its frequency is the dimming pin's
     cause: str = ""
+    minds_missed_pulses: bool = True  # and has no frequency where the samples may have missed some
 
 
 class Duties(Mixer):
@@ -30,6 +31,7 @@ class Duties(Mixer):
         super().__init__(DUTY_OUTPUTS, clock, events, DutyDrive((PinDrive(None),) * len(pins), PinDrive(None)))
         self.pins = pins
         self.frequency_hz: float | None = None
+        self.has_lacked_a_frequency = False
 
     def forget(self, time: int) -> None:
         self.drive(time, DutyDrive((PinDrive(None),) * len(self.pins), PinDrive(None)))
@@ -44,7 +46,12 @@ class Duties(Mixer):
         shown: Duty | None = self.shown
         step = self.dimmers[0].step
         is_pulsed = 0 < step.level < 1
-        hz = SECOND / step.period if drive.follows_input and is_pulsed else drive.frequency_hz
+        hz = drive.frequency_hz
+        if drive.follows_input and is_pulsed:
+            hz = SECOND / step.period
+            if step.may_lack_pulses and drive.minds_missed_pulses:
+                hz = None
+                self.has_lacked_a_frequency = True
         is_new_frequency = shown is None or not _are_alike(hz, self.frequency_hz)
         if is_new_frequency:
             self.frequency_hz = hz

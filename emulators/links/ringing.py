@@ -4,6 +4,7 @@ from typing import Final
 
 from ..core.facts import SPIKE, WARNING, deglitch_option
 from ..core.rules import logic_rule
+from ..core.sampling import one_sample_limit
 from ..core.statistics import RuleStatistics
 from ..core.units import NEVER
 
@@ -18,6 +19,11 @@ MOST_BOUNCES: Final = 16  # more is a fast signal in its own right
 def bounce_limit(resolution_ps: int) -> int:
     """A measured high or low shorter than this may be a bounce. Coarser samples cannot hold two in a row."""
     return SPIKE + resolution_ps if resolution_ps < 2 * SPIKE else 0
+
+
+def spike_limit(resolution_ps: int) -> int:
+    """A high or low shorter than this may be a spike: it is under 200 ns, or a single sample."""
+    return max(one_sample_limit(resolution_ps), bounce_limit(resolution_ps))
 
 
 def if_only_the_probe(edges: list[int]) -> str:

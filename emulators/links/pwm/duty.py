@@ -33,6 +33,7 @@ class Run:
         self.periods = 1
         self.high = self.least_high = self.most_high = high
         self.length = self.least_period = self.most_period = period
+        self.longest_low = period - high
         self.high_jitter = resolution + 2 + high // JITTER_PARTS
         self.period_jitter = resolution + 2 + period // JITTER_PARTS
 
@@ -44,6 +45,8 @@ class Run:
                 return False
             self.least_high, self.most_high = min(self.least_high, high), max(self.most_high, high)
             self.least_period, self.most_period = min(self.least_period, period), max(self.most_period, period)
+        if period - high > self.longest_low:
+            self.longest_low = period - high
         self.periods += 1
         self.high += high
         self.length += period
@@ -82,6 +85,8 @@ class Stretch:
         self.length = max(sum([run.length for run in runs]), 1)
         self.duty = self.high / self.length
         self.period = max(self.length // self.periods, 1)
+        self.longest_high = max([run.most_high for run in runs])
+        self.longest_low = max([run.longest_low for run in runs])
         self.drifts = _drifts(runs, self.duty)
         self.drift = max([abs(drift) for drift in self.drifts])
 

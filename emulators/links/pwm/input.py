@@ -16,6 +16,7 @@ from .detector import LEAST_PERIODS, LONGEST_GAP, PwmDetector
 from .duty import Run, fits_low, fits_period, pulse_after_idle
 from .rules import PwmJudge, PwmRules
 from .train import DutyChange, Outlook, Train
+from .watch import PwmWatch
 
 _SHORTEST_RESET: Final = 1 * US  # no firmware means a shorter one
 _UNLESS_RESET: Final = (
@@ -42,6 +43,7 @@ class PwmInput(Link):
         self.expiry = Timer(owner.clock, self._expire)
         self.stretch_end = Timer(owner.clock, self._look_for_stretch_end)
         self.as_reset: PwmDetector | None = None  # while the pin resets the chip instead
+        self.watch: PwmWatch | None = None  # on a pin that is judged for outliers and dropouts
         self.steps: list[DutyChange] = []
         self.high = False
         self.rose = NEVER
@@ -56,6 +58,8 @@ class PwmInput(Link):
     def begin(self, start: Start) -> None:
         self.high, self.rose, self.fell, self.began = bool(start.levels & self.mask), NEVER, NEVER, start.time
         self._hold(start.time)
+        if self.watch is not None:
+            self.watch.begin(start.time, self.high)
         if self.as_reset is not None:
             self.as_reset.restart()
         if self.pin in self.owner.setup.tied:
@@ -98,6 +102,8 @@ class PwmInput(Link):
             train.cut(time)
             self.train = None
         self.on_shutdown(time)
+        if self.watch is not None:
+            self.watch.finish(time)
         self._end_stretch()
 
     def held_from(self) -> int:
@@ -139,6 +145,8 @@ class PwmInput(Link):
     def _toggle(self, time: int) -> None:
         self.high = not self.high
         train, rose, fell = self.train, self.rose, self.fell
+        if self.watch is not None:
+            self.watch.edge(time, self.high)
         if not self.high:
             self.fell = time
             if train is None:
@@ -240,6 +248,8 @@ class PwmInput(Link):
     def _look_for_stretch_end(self, time: int) -> None:
         if time - self.rose >= self.longest_gap:
             self._end_stretch()
+            if self.watch is not None:
+                self.watch.expect_quiet()
 
     def _end_stretch(self) -> None:
         self.limits.restart()

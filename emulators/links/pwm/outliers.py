@@ -1,4 +1,4 @@
-"""Odd pulses in PWM, as an interrupt makes them in a software timer. A step, a fade and sigma-delta are not odd."""
+"""Odd pulses in PWM. A step, a fade and sigma-delta are not odd, whether the pulses sit left, right or centre."""
 
 from typing import Final
 
@@ -6,108 +6,136 @@ from ...core.facts import WARNING
 from ...core.rules import logic_rule
 from ...core.statistics import RuleStatistics
 from ...core.units import format_time
-from .duty import is_idle_time
+from .causes import IF_CUT_SHORT, REMEDIES, Occasion, occasion_between
+from .periods import AFTER, BEFORE, Periods, Side
+from .sigma_delta import is_sigma_delta
 
 OUTLIER: Final = logic_rule(
-    "outlier", "no pulse or period stands out", "Flicker", WARNING,
-    remedy="Make the PWM with a hardware timer, or keep interrupts and long tasks away from the code that does.",
-)  # fmt: skip
+    "outlier", "no pulse or period stands out", "Flicker", WARNING, remedy=REMEDIES[Occasion.UNCLEAR]
+)
 
-_REACH: Final = 16  # periods on each side, in which sigma-delta shows its pattern
-_NEIGHBOURS: Final = 3  # on each side
-_BATCH: Final = 256
-_LEAST_TICKS: Final = 60  # in a timer's period
-_MOST_TICKS_OFF: Final = 3  # for a modulator of higher order
+_LEVEL_PARTS: Final = 50  # neighbours that are alike to one part in this of a period show a level
 
 
 class Outliers:
-    def __init__(self, pin: str, stats: RuleStatistics, spike_limit: int) -> None:
+    def __init__(self, pin: str, stats: RuleStatistics, periods: Periods, spike_limit: int) -> None:
         self.pin = pin
         self.stats = stats
-        self.slack = 2 * stats.resolution  # between two lengths
+        self.periods = periods
         self.spike_limit = spike_limit
-        self.rises: list[int] = []
-        self.highs: list[int] = []
-        self.periods: list[int] = []
-        self.next = _NEIGHBOURS  # to be judged
 
-    def see(self, rise: int, fall: int, end: int) -> None:
-        self.rises.append(rise)
-        self.highs.append(fall - rise)
-        self.periods.append(end - rise)
-        if len(self.rises) == _BATCH:
-            self._judge_until(_BATCH - _REACH)
-            kept = 2 * _REACH
-            self.rises, self.highs, self.periods = self.rises[-kept:], self.highs[-kept:], self.periods[-kept:]
-            self.next = _REACH
-
-    def restart(self) -> None:
-        self._judge_until(len(self.rises) - _NEIGHBOURS)
-        self.rises, self.highs, self.periods, self.next = [], [], [], _NEIGHBOURS
-
-    def _judge_until(self, end: int) -> None:
-        for at in range(self.next, end):
-            self.stats.measured += 1
-            usual_high, usual_period = self._usual_if_odd(self.highs, at), self._usual_if_odd(self.periods, at)
-            if (usual_high or usual_period) and not self._has_another_cause(at, usual_high, usual_period):
-                what, length = ("pulse", self.highs[at]) if usual_high else ("period", self.periods[at])
-                usual = format_time(usual_high or usual_period, 3)
-                effect = f"It lasted {format_time(length, 3)}, among others of {usual}. The LEDs may flicker."
-                rise = self.rises[at]
-                self.stats.fail(rise, rise + length, f"{self.pin} had an odd {what}", effect)
-
-    def _usual_if_odd(self, lengths: list[int], at: int) -> int:
-        """0 unless it stands out from both neighbours, and they show a steady level."""
-        length, before, after = lengths[at], lengths[at - 1], lengths[at + 1]
-        if not (self._differs(length, before) and self._differs(length, after)):
+    def judge(self, at: int, before: Side, after: Side) -> int:
+        """How many periods, from this one on, are a fault that has been reported."""
+        periods = self.periods
+        if self._is_odd(periods.highs, at) and not self._has_a_harmless_high(at, before):
+            self._report_pulse(at, before, after)
+            return 1
+        if self._has_a_spike(at):
             return 0
-        usual = sorted(lengths[at - _NEIGHBOURS : at] + lengths[at + 1 : at + 1 + _NEIGHBOURS])[_NEIGHBOURS]
-        is_steady = not (self._differs(before, usual) or self._differs(after, usual))
-        return usual if is_steady and self._differs(length, usual) else 0
+        if self._is_odd(periods.lengths, at) and not self._has_a_harmless_period(at, before, after):
+            effect = _among_others(periods.lengths[at], before.period)
+            self._report(at, periods.lengths[at], "an odd period", effect, self._occasion(before, after))
+            return 1
+        return 2 if self._judge_split(at, before) else 0
 
-    def _differs(self, length: int, usual: int) -> bool:
-        return abs(length - usual) > usual // 4 + self.slack
-
-    def _has_another_cause(self, at: int, usual_high: int, usual_period: int) -> bool:
-        if usual_period and is_idle_time(self.periods[at], usual_period):
-            return True
-        if not usual_high and self._differs(self.highs[at + 1], self.highs[at - 1]):
-            return True  # centre-aligned PWM moves its rising edge at a step
-        near = range(at - 1, at + 2)
-        if min([min(self.highs[n], self.periods[n] - self.highs[n]) for n in near]) < self.spike_limit:
-            return True  # a spike, or pulses that the samples may miss
-        return self._ends_a_fade(at, usual_period) or self._is_sigma_delta(at, usual_high, usual_period)
-
-    def _ends_a_fade(self, at: int, usual_period: int) -> bool:
-        """At 0% or 100% for some whole periods, one step on from the duty beside them."""
-        if not usual_period or not self._are_whole([self.periods[at]], usual_period):
+    def _is_odd(self, lengths: list[int], at: int) -> bool:
+        """Whether it stands out from both neighbours, and they show one steady level, or one on each side."""
+        periods = self.periods
+        length = lengths[at]
+        earlier = [lengths[place] for place in periods.neighbours(at, BEFORE)]
+        later = [lengths[place] for place in periods.neighbours(at, AFTER)]
+        if not (periods.differs(length, earlier[0]) and periods.differs(length, later[0])):
             return False
-        highs = self.highs[max(at - _REACH, 0) : at] + self.highs[at + 1 : at + _REACH + 1]
-        last_step = min(self.highs[at - 1], self.periods[at - 1] - self.highs[at - 1])
-        return max(highs) - min(highs) > last_step // 2 + self.slack
+        if min(earlier[0], later[0]) < length < max(earlier[0], later[0]):
+            return False
+        usual = sorted(earlier + later)[len(earlier)]
+        if not (periods.differs(earlier[0], usual) or periods.differs(later[0], usual)):
+            return periods.differs(length, usual)
+        tolerance = min(periods.lengths[at - 1], periods.lengths[at + 1]) // _LEVEL_PARTS + periods.slack
+        return max(earlier) - min(earlier) <= tolerance and max(later) - min(later) <= tolerance
 
-    def _is_sigma_delta(self, at: int, usual_high: int, usual_period: int) -> bool:
-        """Its lengths are whole ticks of one clock, and an odd one is a tick off, or a few where it recurs."""
-        first, end = max(at - _REACH, 0), at + _REACH + 1
-        highs, periods = self.highs[first:end], self.periods[first:end]
-        lows = [period - high for period, high in zip(periods, highs)]
-        varied, usual = (highs, usual_high) if usual_high else (periods, usual_period)
-        off = abs(varied[at - first] - usual)
-        recurs = len([length for length in varied if self._differs(length, usual)]) > 2
-        step = min([abs(length - usual) for length in varied if self._differs(length, usual)])
-        if not usual_period and _LEAST_TICKS * step <= min(periods) and self._are_whole(highs, step):
-            return True  # a dithered compare value
-        is_one_tick = _LEAST_TICKS * max(highs) <= step
-        if not usual_high and (recurs or is_one_tick) and self._are_whole(periods, step):  # one that dithers with 0
+    def _has_a_harmless_high(self, at: int, before: Side) -> bool:
+        periods = self.periods
+        if self._has_a_spike(at) and not self._is_a_runt_in_place(at, before):
             return True
-        tick = min(highs + lows)  # pulse density: the shorter level lasts one tick
-        keeps_its_tick = min(self.highs[at], lows[at - first]) <= tick + self.slack
-        most_off = _MOST_TICKS_OFF * tick if recurs else tick * keeps_its_tick
-        return off <= most_off + tick // 8 + 2 * self.slack and self._are_whole(highs + lows, tick)
+        if self._is_where_a_fade_turns(at, BEFORE) or self._is_where_a_fade_turns(at, AFTER):
+            return True
+        return is_sigma_delta(periods, at, before.high, True)
 
-    def _are_whole(self, lengths: list[int], tick: int) -> bool:
-        for length in lengths:
-            ticks = max((length + tick // 2) // tick, 1)
-            if abs(length - ticks * tick) > tick // 16 + (ticks + 1) * self.slack // 2:
-                return False
+    def _has_a_harmless_period(self, at: int, before: Side, after: Side) -> bool:
+        """A new duty moves a rising edge, unless the pulses sit left. Their centres or ends then keep the beat."""
+        periods = self.periods
+        is_fading = max(before.high_spread, after.high_spread) > before.period // _LEVEL_PARTS + periods.slack
+        if is_fading and periods.differs(after.high, before.high):
+            return True  # a sawtooth that passes through 0% or 100% on its way back
+        growth = periods.highs[at + 1] - periods.highs[at]
+        shortest = min(before.period, after.period)
+        longest = max(before.period, after.period)
+        for beat in (periods.lengths[at] + growth // 2, periods.lengths[at] + growth):
+            if not periods.differs(beat, min(max(beat, shortest), longest)):
+                return True
+        return is_sigma_delta(periods, at, before.period, False)
+
+    def _has_a_spike(self, at: int) -> bool:
+        """Or pulses so short that the samples may miss some. Both are reported elsewhere."""
+        periods = self.periods
+        return any(min(periods.highs[near], periods.low(near)) < self.spike_limit for near in (at - 1, at, at + 1))
+
+    def _is_a_runt_in_place(self, at: int, before: Side) -> bool:
+        """It stands in for a pulse, where a spike comes between two."""
+        periods = self.periods
+        if min(periods.low(at - 1), periods.low(at), periods.highs[at - 1], periods.highs[at + 1]) < self.spike_limit:
+            return False
+        return not periods.differs((periods.lengths[at - 1] + periods.lengths[at]) // 2, before.period)
+
+    def _is_where_a_fade_turns(self, at: int, direction: int) -> bool:
+        """The neighbours on that side lead towards it, and it is about one of their steps further."""
+        periods = self.periods
+        nearest, middle, furthest = [periods.highs[place] for place in periods.neighbours(at, direction)]
+        sign = 1 if periods.highs[at] > nearest else -1
+        steps = (sign * (nearest - middle), sign * (middle - furthest))
+        if min(steps) < -periods.slack or max(steps) <= periods.slack // 2:
+            return False
+        return abs(periods.highs[at] - nearest) <= 2 * max(steps) + periods.slack
+
+    def _judge_split(self, at: int, before: Side) -> bool:
+        """A compare value that is raised after its match turns the pin on a second time in the same period."""
+        periods = self.periods
+        after = periods.side(at + 1, AFTER)
+        if after is None or periods.differs(periods.lengths[at - 1], before.period):
+            return False
+        both = periods.lengths[at] + periods.lengths[at + 1]
+        tolerance = before.period // _LEVEL_PARTS + periods.slack
+        if max(abs(both - before.period), abs(both - after.period)) > tolerance:
+            return False
+        between_falls = periods.low(at) + periods.highs[at + 1]
+        if abs(between_falls - before.period) <= tolerance:
+            return False  # pulses that sit right, at a step from nearly 0% to nearly 100%
+        if self._has_a_spike(at + 1) or is_sigma_delta(periods, at, before.period, False):
+            return False
+        effect = f"It lasted {format_time(periods.highs[at + 1], 3)}, and was the second in its period."
+        self._report(at + 1, periods.highs[at + 1], "an extra pulse", effect, self._occasion(before, after))
         return True
+
+    def _report_pulse(self, at: int, before: Side, after: Side) -> None:
+        periods = self.periods
+        high = periods.highs[at]
+        occasion = self._occasion(before, after)
+        effect = _among_others(high, before.high)
+        starts_on_time = abs(periods.lengths[at - 1] - before.period) <= (before.high - high) // 4
+        if high < before.high and starts_on_time and occasion is Occasion.STEADY:
+            self._report(at, high, "a pulse cut short", effect, occasion, IF_CUT_SHORT)
+        else:
+            self._report(at, high, "an odd pulse", effect, occasion)
+
+    def _occasion(self, before: Side, after: Side) -> Occasion:
+        return occasion_between(before, after, self.stats.resolution)
+
+    def _report(self, at: int, length: int, what: str, effect: str, occasion: Occasion, remedy: str = "") -> None:
+        rise = self.periods.rises[at]
+        cause = f"{self.pin} had {what} {occasion.value}"
+        self.stats.fail(rise, rise + length, cause, effect, remedy=remedy or REMEDIES[occasion])
+
+
+def _among_others(length: int, usual: int) -> str:
+    return f"It lasted {format_time(length, 3)}, among others of {format_time(usual, 3)}. The LEDs may flicker."

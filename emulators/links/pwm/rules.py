@@ -1,30 +1,24 @@
 """The limits on PWM, judged over a stretch in which a pin rises four times or more, at most 50 ms apart."""
 
-from typing import Final, NamedTuple
+from typing import Final
 
 from ...core.facts import ERROR, Rule
 from ...core.judge import Judge
 from ...core.sampling import SAMPLING, one_sample_limit
 from ...core.statistics import RuleStatistics
 from ...core.units import NEVER
-from ..ringing import GLITCH, bounce_limit, if_only_the_probe
+from ..ringing import GLITCH, spike_limit
 from .detector import LEAST_PERIODS, LONGEST_PERIOD
-from .outliers import OUTLIER, Outliers
+from .periods import Period, Side
+from .runts import SPIKE_RATIO, Runt, RuntJudge
 
 _ANY_FREQUENCY: Final = Rule("", meaning="where no limit is known", source="")
-_SPIKE_RATIO: Final = 4
 _FAULTS_TO_BREAK: Final = 3  # periods; fewer are a change of duty, an idle time or a blink
 
 # Where a period certainly lies.
 _TOO_SHORT: Final = -1
 _IN_RANGE: Final = 0
 _TOO_LONG: Final = 1
-
-
-class Period(NamedTuple):
-    rise: int
-    fall: int
-    end: int
 
 
 class PwmRules:
@@ -44,7 +38,6 @@ class PwmRules:
             self.on_time.is_periodic = True
         self.least_per_mille = least_per_mille
         self.longest_period = LONGEST_PERIOD  # of a train
-        self.outlier = judge.by_symbol.get(OUTLIER.symbol)
         self.set_proviso("")
         self.measured_until = -NEVER
         self.measured_length = 0
@@ -78,7 +71,7 @@ class PwmRules:
             on_time.check_above(rise, fall, least, self.on_time_effect)
 
     def flush(self) -> None:
-        for stats in (self.frequency, self.on_time, self.outlier, self.judge.stats(GLITCH), self.judge.stats(SAMPLING)):
+        for stats in (self.frequency, self.on_time, self.judge.stats(GLITCH), self.judge.stats(SAMPLING)):
             if stats is not None:
                 stats.flush()
 
@@ -90,20 +83,20 @@ class PwmJudge:
         self.pin = pin
         self.rules = rules
         self.one_sample = one_sample_limit(rules.judge.resolution)
-        self.spike_limit = max(self.one_sample, bounce_limit(rules.judge.resolution))
-        self.spike: list[int] = []  # its two edges, until the next period shows that it was no new duty
-        self.outliers = None if rules.outlier is None else Outliers(pin, rules.outlier, self.spike_limit)
+        self.spike_limit = spike_limit(rules.judge.resolution)
+        self.runts = RuntJudge(pin, rules.judge)
+        self.spike: list[int] = []  # the two edges of one that came before any PWM
+        self.runt: Runt | None = None  # until the next period shows whether it was a new duty
         self.restart()
 
     def restart(self) -> None:
         """The stretch is over."""
         self._report_spike()
-        if self.outliers is not None:
-            self.outliers.restart()
         self.is_pwm = False
         self.first_periods: list[Period] = []
         self.first_spikes = 0
         self.previous_length = NEVER
+        self.earlier_length = NEVER  # of the period before that
         self.previous_high = 0
         self.previous_fall = NEVER
         self.spike_split_it = False  # the coming period is the rest of one
@@ -118,22 +111,27 @@ class PwmJudge:
             self.spike, self.first_spikes = [] if self.first_spikes else edges, self.first_spikes + 1
 
     def period(self, rise: int, fall: int, end: int) -> None:
-        if self.outliers is not None:
-            self.outliers.see(rise, fall, end)
         if self.is_pwm:
             self._judge(rise, fall, end)
             return
         self.first_periods.append(Period(rise, fall, end))
         if len(self.first_periods) < LEAST_PERIODS:
             return
-        if self.spike and min(fall - rise, end - fall) > _SPIKE_RATIO * self.spike_limit:
+        if self.spike and min(fall - rise, end - fall) > SPIKE_RATIO * self.spike_limit and not self._begins_a_fade():
             self.restart()
             return
         self.is_pwm, self.spike = True, []
         self.previous_length = min([period.end - period.rise for period in self.first_periods])
+        self.earlier_length = self.previous_length
         self.previous_high = max([period.fall - period.rise for period in self.first_periods])
         for period in self.first_periods:
             self._judge(period.rise, period.fall, period.end)
+
+    def _begins_a_fade(self) -> bool:
+        """The first pulse of a fast fade is a runt too, but it comes on the beat."""
+        first, second = self.first_periods[:2]
+        period = second.end - second.rise
+        return 8 * abs(first.end - first.rise - period) <= period
 
     def _judge(self, rise: int, fall: int, end: int) -> None:
         rules, length, high = self.rules, end - rise, fall - rise
@@ -141,11 +139,13 @@ class PwmJudge:
             rules.measure_high(rise, fall, length)
             rules.measure_period(rise, end)
             self.previous_fall = fall
+            self.earlier_length = length
             return
         self.is_settled = False
         if high < self.spike_limit and not self.spike_split_it:  # the only high of every period is the signal
-            self.spike = []
-        self._report_spike()
+            self.runt = None
+        if self.runt is not None:
+            self._report_spike(Period(rise, fall, end))
         shortest = min(high, length - high)
         if (self.spike_split_it or shortest < self.spike_limit) and self._passes_spike(rise, fall, end):
             return
@@ -157,35 +157,45 @@ class PwmJudge:
         else:
             self._judge_length(rise, fall, end, side)
             self.is_settled = side == _IN_RANGE
-        self.previous_length, self.previous_high, self.previous_fall = length, high, fall
+        self.earlier_length = self.previous_length
+        self.previous_length = length
+        self.previous_high = high
+        self.previous_fall = fall
 
     def _passes_spike(self, rise: int, fall: int, end: int) -> bool:
         """A lone runt among far longer pulses is no period of the PWM. One that repeats is judged."""
         if self.spike_split_it:
-            self.spike_split_it, self.previous_fall = False, fall
+            self.spike_split_it = False
+            self.previous_fall = fall
             return True
-        previous_low = self.previous_length - self.previous_high
-        if fall - rise < self.spike_limit and self.previous_high > _SPIKE_RATIO * self.spike_limit:
-            start, stop = rise, fall
+        high = fall - rise
+        long_enough = SPIKE_RATIO * self.spike_limit
+        before = Side(self.earlier_length, self.previous_high, 0, 0)
+        if high < self.spike_limit and self.previous_high > long_enough:
+            self.runt = Runt(rise, fall, rise - self.previous_length, before)
             self.suspect = None  # the period before it was cut short by it
-        elif (
-            end - fall < self.spike_limit
-            and previous_low > _SPIKE_RATIO * self.spike_limit
-            and fall - rise < self.previous_high
-        ):
-            start, stop = fall, end
+        elif self._has_a_brief_low_inside_a_pulse(high, end - fall):
+            self.runt = Runt(fall, end, rise, before._replace(period=self.previous_length), is_high=False)
             self.spike_split_it = True
         else:
             return False
-        self.previous_high = min(self.previous_high, stop - start)
-        self.spike = [start, stop]
+        self.previous_high = min(self.previous_high, self.runt.end - self.runt.start)
         return True
 
-    def _report_spike(self) -> None:
-        spike, self.spike = self.spike, []
+    def _has_a_brief_low_inside_a_pulse(self, high: int, low: int) -> bool:
+        previous_low = self.previous_length - self.previous_high
+        is_brief = low < self.spike_limit and previous_low > SPIKE_RATIO * self.spike_limit
+        return is_brief and high + self.rules.judge.resolution < self.previous_high
+
+    def _report_spike(self, following: Period | None = None) -> None:
+        spike = self.spike
+        runt = self.runt
+        self.spike = []
+        self.runt = None
+        if runt is not None:
+            self.runts.judge(runt, following)
         if spike:
-            effect = "It is not taken as a period. " + if_only_the_probe(spike)
-            self.rules.judge.fail(GLITCH, spike[0], spike[1], f"{self.pin} had a spike", effect)
+            self.runts.report_spike(spike[0], spike[1])
 
     def _judge_length(self, rise: int, fall: int, end: int, side: int) -> None:
         """A change of duty can move a rising edge, so a period is out of range only if the falling edges agree."""

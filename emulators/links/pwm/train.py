@@ -25,6 +25,7 @@ class DutyChange(NamedTuple):
     periods: int = 0  # that the mean is of
     period: int = 0
     is_even: bool = True
+    may_lack_pulses: bool = False  # so its period may be a multiple of the true one
 
 
 class Outlook(NamedTuple):
@@ -39,6 +40,7 @@ class Train:
     def __init__(self, pin: str, resolution: int, first: Run, steps: list[DutyChange], events: list[Event]) -> None:
         self.pin = pin
         self.resolution = resolution
+        self.one_sample = one_sample_limit(resolution)
         self.steps = steps
         self.events = events
         self.open = first
@@ -153,7 +155,7 @@ class Train:
 
     def _period_of_hidden_pulses(self, runs: list[Run]) -> int:
         """Where pulses are one sample long, any period may hide pulses that come as often as the closest ones seen."""
-        limit = one_sample_limit(self.resolution)
+        limit = self.one_sample
         brief = [run for run in self.grouped + runs if min(run.least_high, run.least_period - run.most_high) < limit]
         return min([run.least_period for run in brief] or [NEVER])
 
@@ -162,13 +164,19 @@ class Train:
         period = hidden_period if stretch.is_idle() else min(stretch.period, hidden_period)
         doubt = 0.0 if period == NEVER else self.resolution / max(period, 1)
         start = min(stretch.start, self.reaches_back_to)
-        self.steps.append(
-            DutyChange(start, stretch.duty, doubt, not is_last, stretch.periods, stretch.period, stretch.drift < 1)
-        )
+        step = DutyChange(start, stretch.duty, doubt, not is_last, stretch.periods, stretch.period, stretch.drift < 1)
+        self.steps.append(step._replace(may_lack_pulses=True) if self._may_lack_pulses(stretch) else step)
         self.shown, self.reaches_back_to = stretch, NEVER
         self.owed, self.may_owe = 0.0, self._slack(stretch)
+
+    def _may_lack_pulses(self, stretch: Stretch) -> bool:
+        """Highs or lows that are never longer than one sample may be shorter, and then some fall between two."""
+        return not stretch.is_idle() and min(stretch.longest_high, stretch.longest_low) < self.one_sample
 
     def _announce(self, end: int) -> None:
         shown = self.shown
         if shown is not None and not shown.is_idle():
-            self.events.append(Pwm(shown.start, end, self.pin, SECOND * shown.periods / shown.length, shown.duty))
+            hz = SECOND * shown.periods / shown.length
+            self.events.append(
+                Pwm(shown.start, end, self.pin, hz, shown.duty, may_be_faster=self._may_lack_pulses(shown))
+            )
