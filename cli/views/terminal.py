@@ -24,9 +24,18 @@ _NARROWEST, _WIDEST = 60, 120
 
 def prepare() -> None:
     codecs.register_error("ledwire", _spell_out)
+    # Python has no stream for a descriptor that was closed. What goes there is dropped, as after a closed pipe.
+    if sys.stdout is None:
+        sys.stdout = _nowhere()
+    if sys.stderr is None:
+        sys.stderr = _nowhere()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="ledwire")
+
+
+def _nowhere() -> io.TextIOWrapper:
+    return open(os.devnull, "w", encoding="utf-8")
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

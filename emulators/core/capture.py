@@ -33,6 +33,7 @@ class CaptureFacts(NamedTuple):
     # What a pass can show:
     was_running: bool = False  # although the capture starts with the enable pin low
     i2c_mode: str = ""
+    misses_clocks: bool = False  # on an I2C bus
     misses_highs: bool = False  # between the pulses on a pin that counts them
     misses_lows: bool = False
     usual_highs: tuple[int, int] = (0, 0)  # the shortest 0 and the longest 1 of pulse-width bits, in samples

@@ -88,8 +88,13 @@ def write_record(path: Path, capture: Path, version: int, entries: list[Entry], 
         raise UsageError(
             f"{path}: its layout cannot be kept. Give each chip a line like [chips.NAME], and record again."
         )
+    try:
+        content = edited.replace("\n", "\r\n" if "\r\n" in text else "\n").encode()
+    except UnicodeEncodeError:
+        remedy = "Rename the capture, or the chip file, and record again."
+        raise UsageError(f"{capture}: a record cannot hold a file name that is not UTF-8. {remedy}") from None
     with replacing(path) as file:
-        file.write(edited.replace("\n", "\r\n" if "\r\n" in text else "\n").encode())
+        file.write(content)
 
 
 def _renamed(path: Path, entries: list[Entry]) -> dict[str, str]:

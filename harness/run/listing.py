@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import repeat
 
 from ...emulators.core.events import Event, Finding, Transfer
+from ...emulators.core.sampling import SAMPLING
 from ..replay.assumptions import Weight, assumptions_of
 from ..replay.observer import Latest, Progress, Together
 from ..replay.spool import Spool
@@ -42,6 +43,9 @@ class Listing:
         assumptions = assumptions_of(run.replay, standing_of(self.board, run, self.runs).notes)
         notes = [one.text for one in assumptions if is_verbose or one.weight is not Weight.ROUTINE]
         notes += reasons_for(run.replay, run.session.options).texts
+        judge = run.replay.emulator.judge
+        if run.replay.bus is not None and judge.stats(SAMPLING).undecided:
+            notes.insert(0, f"Sampled too slowly: addresses and bytes may be wrong or missing. {judge.advice}")
         return notes if run.replay.emulator.reached else [*notes, "Nothing in the capture reaches the chip."]
 
 

@@ -1,14 +1,18 @@
-"""FST dumps, through pywellen. It loads each signal that is asked for whole."""
+"""FST dumps, through pywellen, in a process of its own. It loads each signal that is asked for whole."""
 
 import os
+import pickle
 import platform
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from importlib.util import find_spec
 from itertools import groupby
 from operator import attrgetter
-from typing import Any
+from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,32 +36,32 @@ from .vcd.header import vector_channel
 from .vcd.tokens import STATES
 
 
+class _Variable(NamedTuple):
+    name: str
+    signal: str  # the same for its aliases
+    is_real: bool
+    width: int
+
+
 class FstTrace(Trace):
     format = "fst"
     trims_gaps = False
 
     def __init__(self, path: File, overrides: Overrides) -> None:
         super().__init__(str(path))
-        try:
-            import pywellen
+        self.path = path
+        if not find_spec("pywellen") or not find_spec("lz4"):
+            raise self.error(_without_pywellen())
+        from .fst_blocks import plain_name, read_extras
 
-            from .fst_blocks import plain_name, read_extras
-        except ImportError:
-            raise self.error(_without_pywellen()) from None
-        self.variables: list[Any] = []
-        with self._library_errors():
-            self.waveform = pywellen.Waveform(os.fspath(path))
+        with self._library_errors(), _asking_pywellen(path, None) as next_answer:
+            variables = [_Variable(*fields) for fields in next_answer()]
+            stated = _tick_ps(next_answer())
             self.extras = read_extras(path)
             keys: dict[str, int] = {}
-            for variable in self.waveform.all_vars():
-                if variable.is_string:
-                    continue
-                key = keys.setdefault(str(variable.signal_ref), len(self.variables))
-                self.variables.append(variable)
-                self.channels.append(_channel(variable, key, self.extras.ranges.get(plain_name(variable.full_name))))
-            scale = self.waveform.timescale
-            exponent = "afpnum".find(str(scale.unit)[0]) if scale else -1
-            stated = scale.factor * Fraction(1000) ** ((6 if exponent < 0 else exponent) - 2) if scale else None
+            for place, variable in enumerate(variables):
+                key = keys.setdefault(variable.signal, place)
+                self.channels.append(_channel(variable, key, self.extras.ranges.get(plain_name(variable.name))))
         if not self.channels:
             raise self.error("it holds no wires, registers or reals, only strings or nothing. Dump the pins too.")
         if len(self.channels) > limits.VCD_CHANNELS:
@@ -70,9 +74,10 @@ class FstTrace(Trace):
 
     def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:
         loaded: dict[Channel, Series] = {}
-        with self._library_errors():
-            for key, bits in groupby(sorted(channels, key=attrgetter("key")), attrgetter("key")):
-                changes = list(self.variables[key].signal)
+        keys = sorted({channel.key for channel in channels})
+        with self._library_errors(), _asking_pywellen(self.path, keys) as next_answer:
+            for _, bits in groupby(sorted(channels, key=attrgetter("key")), attrgetter("key")):
+                changes = next_answer()
                 loaded |= {channel: self._series(channel, changes) for channel in bits}
         series = [loaded[channel] for channel in channels]
         start, end = (self.picosecond(tick, self.tick_ps) for tick in (self.extras.start_tick, self.extras.end_tick))
@@ -93,10 +98,45 @@ class FstTrace(Trace):
     def _library_errors(self) -> Iterator[None]:
         try:
             yield
-        except (CaptureError, KeyboardInterrupt):
+        except CaptureError:
             raise
-        except BaseException as error:  # a panic in its Rust code is no Exception
+        except Exception as error:
             raise self.error(f"the FST file is damaged ({str(error)[:100]}). Dump it again, or as VCD.") from None
+
+
+@contextmanager
+def _asking_pywellen(path: File, keys: list[int] | None) -> Iterator[Callable[[], Any]]:
+    """Gives a function that returns each of `fst_child`'s answers in turn."""
+    script = Path(__file__).with_name("fst_child.py")
+    place = os.fspath(path).replace("/proc/self/", f"/proc/{os.getpid()}/", 1)  # the copy of a pipe has no other name
+    with Popen([sys.executable, "-P", script], stdin=PIPE, stdout=PIPE, stderr=DEVNULL) as child:
+        assert child.stdin and child.stdout
+        answers = child.stdout
+
+        def next_answer() -> Any:
+            try:
+                answer = pickle.load(answers)
+            except (EOFError, pickle.UnpicklingError):
+                raise ValueError("the library that reads it has crashed") from None
+            if isinstance(answer, ValueError):
+                raise answer
+            return answer
+
+        try:
+            with child.stdin:
+                pickle.dump((place, keys, sys.path), child.stdin)
+            yield next_answer
+        finally:
+            child.kill()
+
+
+def _tick_ps(scale: tuple[int, str] | None) -> Fraction | None:
+    if scale is None:
+        return None
+    factor, unit = scale
+    prefix = "afpnum".find(unit[0])
+    thousands = 6 if prefix < 0 else prefix  # above attoseconds
+    return factor * Fraction(1000) ** (thousands - 2)
 
 
 def _without_pywellen() -> str:
@@ -106,10 +146,10 @@ def _without_pywellen() -> str:
     return f"FST needs pywellen, which has no build for this platform. Dump it as VCD, or {convert}"
 
 
-def _channel(variable: Any, key: int, numbering: tuple[int, int] | None) -> Channel:
+def _channel(variable: _Variable, key: int, numbering: tuple[int, int] | None) -> Channel:
     if variable.is_real:
-        return Channel(variable.full_name, key, analog=True)
-    channel = vector_channel(variable.full_name, key, variable.bitwidth or 1)
+        return Channel(variable.name, key, analog=True)
+    channel = vector_channel(variable.name, key, variable.width)
     numbered = channel._replace(numbering=numbering or channel.numbering)
     return numbered if numbered.width == channel.width else channel
 

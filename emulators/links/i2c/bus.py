@@ -43,6 +43,7 @@ class Bus(Link):
             self.lines.change_undefined(pin, time, is_undefined)
 
     def learned(self, known: CaptureFacts) -> CaptureFacts:
+        known = self.transfers.undersampling.learned(known)
         return known._replace(i2c_mode=self.timing.mode) if self.timing.mode_changed else known
 
     def edge(self, time: int, changed: int) -> None:

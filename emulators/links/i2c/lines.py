@@ -172,10 +172,17 @@ class Lines:
         self.sda ^= 1
         self.data_edge_at = time
         if self.scl:
+            self.transfers.see_unclocked_edge(time, self.clock_edge_at, True)
             self._condition(time)
-        elif self.timing.is_direct and self.framer.state is not FREE:
+            return
+        if self.framer.state is FREE:
+            self.transfers.see_unclocked_edge(time, self.clock_edge_at, False)
+            return
+        if self.undersampling.clocks_in_doubt:
+            self.undersampling.see_data_change(self.framer.frame, self.clock_edge_at)
+        if self.timing.is_direct:
             self.intervals.data_change(time)
-        elif self.framer.state is not FREE:
+        else:
             self.timing.see(DATA_CHANGE, time)
 
     def _condition(self, time: int) -> None:

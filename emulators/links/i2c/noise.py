@@ -28,6 +28,7 @@ class Runt:
         self.end = end
         self.is_low = is_low
         self.is_dropped = is_dropped  # by the spike filter
+        self.is_explained = False  # by another finding
 
     def line(self) -> str:
         return "SCL" if self.pin == SCL else "SDA"
@@ -61,7 +62,7 @@ class Runts:
         if self.is_spike(runt):
             cause = runt.line() + " had a pulse shorter than 50 ns"
             self.judge.fail(T_SP, runt.start, runt.end, cause, "It was dropped.", WARNING)
-        elif is_idle and runt.is_low and self.half_high and width < self.limit:
+        elif is_idle and runt.is_low and not runt.is_explained and self.half_high and width < self.limit:
             self.glitches.append(runt)
             if len(self.glitches) > _MOST_WAITING:
                 self.report_glitches()
@@ -113,6 +114,12 @@ class Noise:
         if max(periods) <= min(min(periods) * 5 // 4 + self.judge.resolution, 4 * width):
             self.waiting_runts = [runt for runt in self.waiting_runts if runt.end < lows[0].start - periods[0]]
             self.runts.follow(min(periods) - width, width)
+
+    def explain_runts_of_sda(self, since: int) -> None:
+        for runt in self.waiting_runts[::-1]:
+            if runt.end < since or runt.is_explained:
+                break
+            runt.is_explained = runt.pin == SDA
 
     def see_transfer(self) -> None:
         for stats in self.statistics:

@@ -19,6 +19,7 @@ from .recognition import recognise
 from .stalls import Stalls
 from .timing import MASTER_CODE, BusTiming
 from .traffic import Traffic
+from .unclocked import Unclocked
 from .undersampling import Undersampling
 
 _LOST_PULSES: Final = "clock pulses may be missing"
@@ -36,8 +37,9 @@ class Transfers(Listener):
         self.owner = owner
         self.timing = timing
         self.port: Port | None = None
-        self.undersampling = Undersampling(owner.judge.resolution)
+        self.undersampling = Undersampling(owner.capture)
         self.noise = Noise(owner.judge)
+        self.unclocked = Unclocked(owner.judge)
         self.stalls = Stalls(owner)
         self.handshake = Handshake(owner)
         self.traffic = Traffic()
@@ -99,6 +101,13 @@ class Transfers(Listener):
         if not self.noise.is_suspected():
             self._settle(runt.start, NEVER)
 
+    def see_unclocked_edge(self, time: int, clock_edge_at: int, is_clock_high: bool) -> None:
+        if self.owner.capture.as_in_0_2 or self.noise.began != NEVER:
+            return
+        self.unclocked.see_edge(time, clock_edge_at, is_clock_high)
+        if self.unclocked.is_a_fault():
+            self.noise.explain_runts_of_sda(self.unclocked.first)  # one finding stands for them
+
     def is_in_noise(self) -> bool:
         """Of the open frame, at the capture's end."""
         if self.standing is not Standing.UNPROVEN:
@@ -106,6 +115,7 @@ class Transfers(Listener):
         return self.noise.is_chatter(NEVER) and (self.noise.last_runt > self.open.began or self.open.pulses.count < 4)
 
     def see_hidden_start(self, start: int, end: int) -> None:
+        self.undersampling.see_hidden_start()
         self._report_undersampling(start, end, "the clock runs after a START that no sample shows")
         if self.port is not None:
             self.owner.reached = True
@@ -114,6 +124,7 @@ class Transfers(Listener):
     def finish(self, time: int) -> None:
         self._settle(time, NEVER)
         self.noise.runts.glitches = []
+        self.unclocked.report()
 
     def _assess(self, frame: Frame) -> None:
         if frame.trust is Trust.DAMAGED:
@@ -147,6 +158,7 @@ class Transfers(Listener):
         if not self.noise.absorb(until):
             return False
         self.timing.discard(until)
+        self.unclocked.forget()
         if self.standing is Standing.UNPROVEN and self.open.began < until:
             self.standing = Standing.NOISE
         if not self.noise.runts.may_be_clock_pulses():

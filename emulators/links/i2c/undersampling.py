@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from ...core.capture import CaptureFacts
 from ...core.sampling import one_sample_limit
 from ...core.units import NEVER, NS
 from .frame import NO_VALUE, Frame
@@ -23,18 +24,40 @@ def may_hide_a_stop(resolution: int) -> bool:
 
 
 class Undersampling:
-    def __init__(self, resolution: int) -> None:
-        self.resolution = resolution
-        self.one_sample = one_sample_limit(resolution)
+    def __init__(self, capture: CaptureFacts) -> None:
+        self.capture = capture
+        self.resolution = capture.resolution_ps
+        self.one_sample = one_sample_limit(self.resolution)
         self.clocks_in_doubt = 0  # still to come
-        self.has_lost_pulses = False  # in this capture, so a count that comes out right may be chance
+        self.has_lost_pulses = capture.misses_clocks  # in this capture, so a count that comes out right may be chance
+        self.low_began = NEVER  # SCL's latest with a change of SDA in it
+        self.data_changes = 0  # in that low
 
     def see_one_sample_pulse(self) -> None:
         self.clocks_in_doubt = _CLOCKS_IN_DOUBT
 
     def forget(self) -> None:
         """Those pulses were noise."""
-        self.clocks_in_doubt, self.has_lost_pulses = 0, False
+        self.clocks_in_doubt = 0
+        self.has_lost_pulses = self.capture.misses_clocks
+
+    def see_hidden_start(self) -> None:
+        if self.clocks_in_doubt and not self.capture.as_in_0_2:
+            self.has_lost_pulses = True
+
+    def see_data_change(self, frame: Frame, low_began: int) -> None:
+        """While pulses may be lost. SDA changes twice in a low at most: one side lets go, and the other drives."""
+        self.data_changes = self.data_changes + 1 if low_began == self.low_began else 1
+        self.low_began = low_began
+        if self.data_changes > 2 and may_hide_a_pulse(self.resolution) and not self.capture.as_in_0_2:
+            frame.doubts.lost_pulse = True
+            self.has_lost_pulses = True
+
+    def learned(self, known: CaptureFacts) -> CaptureFacts:
+        """Samples that lose pulses later in a capture could lose them earlier too."""
+        if self.has_lost_pulses and not known.as_in_0_2:
+            return known._replace(misses_clocks=True)
+        return known
 
     def doubt_clock(self, frame: Frame) -> None:
         self.clocks_in_doubt -= 1
@@ -56,7 +79,7 @@ class Undersampling:
         if not frame.is_miscounted():
             return False
         self.has_lost_pulses = self.has_lost_pulses or frame.doubts.lost_pulse
-        return is_coarse or frame.doubts.exist()
+        return is_coarse or frame.doubts.exist() or (self.capture.misses_clocks and may_hide_a_pulse(self.resolution))
 
 
 class HiddenStart:

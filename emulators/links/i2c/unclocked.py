@@ -1,0 +1,63 @@
+"""SDA that keeps pulsing while SCL rests. A pull-up that is switched gives a pulse or two, and data gives many."""
+
+from typing import Final
+
+from ...core.facts import UNDECIDED
+from ...core.judge import Judge
+from ...core.units import NEVER
+from .rules import IDLE_GLITCH
+from .undersampling import may_hide_a_pulse
+
+_LEAST_EDGES: Final = 16  # eight pulses
+_SAMPLES_IN_A_CLEAR_BIT: Final = 4  # with fewer, a clock may be there and fall between the samples
+
+_EFFECT: Final = "It had {:,} edges. If they are data, no device can read them."
+_REMEDIES: Final = {
+    True: "Check SCL's probe and wire, and that its pin is still given to the I2C peripheral; "
+    "or look for code that uses SDA's pin for something else.",
+    False: "Look for a device or a short that holds SCL low, or for code that uses SDA's pin for something else.",
+}
+
+
+class Unclocked:
+    """The edges of SDA since the latest edge of SCL, outside the clock's lows in a transfer."""
+
+    def __init__(self, judge: Judge) -> None:
+        self.judge = judge
+        self.clock_edge_at = NEVER
+        self.is_clock_high = True
+        self.edges = 0
+        self.first = 0
+        self.last = 0
+        self.shortest = NEVER
+
+    def see_edge(self, time: int, clock_edge_at: int, is_clock_high: bool) -> None:
+        if clock_edge_at != self.clock_edge_at:
+            self.report()
+            self.clock_edge_at = clock_edge_at
+            self.is_clock_high = is_clock_high
+        if self.edges:
+            self.shortest = min(self.shortest, time - self.last)
+        else:
+            self.first = time
+            self.shortest = NEVER
+        self.edges += 1
+        self.last = time
+
+    def is_a_fault(self) -> bool:
+        return self.edges >= _LEAST_EDGES
+
+    def forget(self) -> None:
+        self.edges = 0
+
+    def report(self) -> None:
+        if self.is_a_fault():
+            resolution = self.judge.resolution
+            may_have_a_clock = may_hide_a_pulse(resolution) and self.shortest < _SAMPLES_IN_A_CLEAR_BIT * resolution
+            cause = "SDA kept pulsing while SCL stayed " + ("high" if self.is_clock_high else "low")
+            severity = UNDECIDED if may_have_a_clock else ""
+            remedy = _REMEDIES[self.is_clock_high]
+            stats = self.judge.stats(IDLE_GLITCH)
+            stats.measured += 1
+            stats.fail(self.first, self.last, cause, _EFFECT.format(self.edges), severity, remedy)
+        self.forget()
