@@ -6,6 +6,7 @@ from ..core.emulator import Emulator, Summary
 from ..core.errors import UsageError
 from ..core.events import Duty, Event, Frequency
 from ..core.facts import DUTY_OUTPUTS, Chip, Pin, Rule, Setting
+from ..core.link import Start
 from ..core.rules import RAISE_DUTY, frequency_rule, logic_rule, time_rule
 from ..core.sampling import SAMPLING
 from ..core.settings import Settings, Setup
@@ -62,7 +63,7 @@ class Pwm(Emulator):
         self.rules.longest_period = LONGEST_GAP  # a servo's 50 Hz is PWM too
         self.light = Duties(CHIP.duty_pins, self.clock, self.events)
         self.input = self.light.dim_by(self, "PWM", self.rules)
-        self.watch = self.input.watch = PwmWatch("PWM", self.judge, self.clock)
+        self.input.watch = PwmWatch("PWM", self.judge, self.clock)
         self.undefined = UndefinedPin(self.clock, self._on_x_begin, self._on_x_end)
         trusts_every_period = setup.capture.as_in_0_2 or setup.capture.rate_is_a_bound
         self.drive = _FOLLOWS_THE_PIN._replace(minds_missed_pulses=not trusts_every_period)
@@ -89,13 +90,13 @@ class Pwm(Emulator):
 
     def _on_x_begin(self, time: int) -> None:
         if self.first_rise < time:  # before that, the design is waiting for its reset
-            self.watch.finish(time)
+            self.input.finish(time)
             self.light.forget(time)
 
     def _on_x_end(self, start: int, end: int) -> None:
         if self.first_rise < start:
             self._report_x(start, end)
-            self.watch.begin(end, bool(self.levels))
+            self.input.begin(Start(end, self.levels))
             self.light.drive(end, self.drive)
 
     def _report_x(self, start: int, end: int) -> None:

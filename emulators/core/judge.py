@@ -42,8 +42,10 @@ class Judge:
         self.stats(rule).measured += 1
         return condition
 
-    def fail(self, rule: Rule, start: int, end: int, cause: str, effect: str = "", severity: str = "") -> None:
-        self.stats(rule).fail(start, end, cause, effect, severity)
+    def fail(
+        self, rule: Rule, start: int, end: int, cause: str, effect: str = "", severity: str = "", remedy: str = ""
+    ) -> None:
+        self.stats(rule).fail(start, end, cause, effect, severity, remedy)
 
     def report(self, rule: Rule, time: int, cause: str, effect: str, severity: str = "") -> None:
         """A finding about a condition, which has no span and does not repeat."""

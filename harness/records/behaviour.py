@@ -81,7 +81,7 @@ class Behaviour(Observer):
         if self.version < 3:
             commands = self.ignored.applied(self.commands, Patterns(recorded))
             recorded = self.decoded_anew.applied(recorded, commands, list(self.findings))
-        unheeded = later_warnings(self.version)
+        unheeded = later_warnings(self.version, self.chip, self.replay.setup.capture.as_in_0_2)
         unheeded += [
             f"{kind} {rule}" for rule in (*self.allowance.whole, *self.allowance.bounds) for kind in (ERROR, WARNING)
         ]

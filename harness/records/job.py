@@ -11,7 +11,7 @@ from ...emulators.core.events import Finding
 from ...emulators.core.facts import ERROR
 from ...traces.files import is_pipe
 from ..common.choices import ChipNames, Choice
-from ..common.options import Options, has_range
+from ..common.options import Options, fail_on, has_range
 from ..replay.observer import Observer, Progress, Together
 from ..result.data import details
 from ..result.result import Result, board_result, with_findings
@@ -107,7 +107,8 @@ class _Holding(Together, Generic[Watcher]):
         self.behaviour: Behaviour | None = None
         if self.stored:
             judge_as_version(session, self.stored.version)
-            session.as_in_0_2 = self.stored.is_of_0_2 and self.stored.behaviour is not None
+        if self.stored and self.stored.is_of_0_2 and self.stored.behaviour is not None:
+            _judge_as_in_0_2(session)
         if self.stored and self.stored.behaviour is not None:
             from . import behaviour
 
@@ -137,6 +138,14 @@ def judge_as_version(session: Session, version: int) -> None:
         is_of_a_scope = any(channel.analog for channel in session.trace.channels)
         session.unjudged = unjudged_rules(session.chip, version, is_of_a_scope)
         session.times_at_levels = False
+
+
+def _judge_as_in_0_2(session: Session) -> None:
+    from .older import new_since_0_2
+
+    session.as_in_0_2 = True
+    if fail_on(session.options) != ERROR:  # where a warning fails, so would one that the record cannot know of
+        session.unjudged += new_since_0_2(session.chip)
 
 
 def _notes_on_unused(records: list[Record], used: list[Record], is_a_chip_named: bool) -> list[str]:

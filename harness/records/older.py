@@ -17,6 +17,7 @@ _NEW_WARNINGS = {
     ),
     2: ("stuck", "t_HD;DAT", "f_SCL", "glitch", "pwm", "Toffen", "t_off", "ratings"),
 }  # fmt: skip
+_NEW_SINCE_0_2 = {"pwm": ("outlier", "dropout")}
 
 
 def unjudged_rules(chip: Chip, version: int, is_of_a_scope: bool) -> list[str]:
@@ -30,8 +31,16 @@ def unjudged_rules(chip: Chip, version: int, is_of_a_scope: bool) -> list[str]:
     ]
 
 
-def later_warnings(version: int) -> list[str]:
-    return [f"{WARNING} {rule}" for after, rules in _NEW_WARNINGS.items() if after >= version for rule in rules]
+def later_warnings(version: int, chip: Chip, is_of_0_2: bool) -> list[str]:
+    rules = [rule for after, rules in _NEW_WARNINGS.items() if after >= version for rule in rules]
+    if is_of_0_2:
+        rules += new_since_0_2(chip)
+    return [f"{WARNING} {rule}" for rule in rules]
+
+
+def new_since_0_2(chip: Chip) -> list[str]:
+    """The rules that warn of more than they did in that release, even where the capture is read as it read it."""
+    return list(_NEW_SINCE_0_2.get(chip.id, ()))
 
 
 class DecodedAnew:

@@ -108,6 +108,29 @@ def test_a_truncated_files_cut_is_said_on_standard_error(cli, tmp_path, command)
     assert "is cut off" in cli(*command.split(), "cut.vcd").stderr
 
 
+@pytest.mark.skipif(os.name == "nt", reason="it needs a POSIX shell")
+@pytest.mark.parametrize("closing", [">&-", "2>&-"])
+def test_a_closed_stream_loses_neither_the_verdict_nor_the_junit_file(tmp_path, closing):
+    W5636().send(1, 1, delay=300).capture().save(tmp_path / "a.vcd")
+    command = f'"{sys.executable}" -m ledwire.cli check a.vcd --chip w5636 --junit a.xml {closing}'
+    done = subprocess.run(command, shell=True, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (1, "")
+    assert "T_DATADELAY" in (tmp_path / "a.xml").read_text()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has such file names")
+def test_a_name_that_is_not_utf_8_is_not_recorded_and_stops_no_other(cli, tmp_path):
+    for name in ("a\udcff.vcd", "b.vcd"):
+        W5636().lit().capture().save(tmp_path / name)
+    assert "not UTF-8. Rename" in cli("record", "a\udcff.vcd", "b.vcd", status=2).stderr
+    assert [path.name for path in tmp_path.glob("*ledwire*")] == ["b.ledwire.toml"]
+
+
+def test_decode_says_that_a_bus_is_sampled_too_slowly(cli, tmp_path):
+    Bus().send(0x50, *range(20)).capture().save(tmp_path / "a.sr", sample_rate="625kHz")
+    assert "Sampled too slowly" in cli("decode", "a.sr", "--chip", "i2c").stderr
+
+
 def test_a_closed_pipe_is_no_error(tmp_path):
     bus = Bus()
     for _ in range(3000):

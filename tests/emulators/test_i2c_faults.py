@@ -351,3 +351,32 @@ def test_a_chip_is_not_read_by_a_bus_clear_but_may_be_written():
     read = Fan5702().lit().start().bytes(0x6D).clock(0, 0, 0)(100_000).clock(*clear).stop()
     written = Fan5702().lit().start().bytes(0x6C, 0x10).clock(0, 0, 0)(100_000).clock(*clear).stop()
     assert [read.shows(GENERAL=0x1F).found(), written.shows(GENERAL=None).found()] == [["warning stuck"]] * 2
+
+
+@pytest.mark.parametrize(("scl", "remedy"), [(1, "SCL's probe"), (0, "holds SCL low")])
+@pytest.mark.parametrize("low", [0.5, 3, 500])
+def test_sda_that_pulses_with_no_clock(scl, remedy, low):
+    def bus(pulses):
+        return Bus().send(0x50, 1)(50, SCL=scl).lows("SDA", pulses, low, 3)(50)(50, SCL=1).send(0x50, 2)
+
+    (finding,) = bus(8).check().findings
+    assert (finding.rule, "8 times" in finding.text, remedy in finding.remedy) == ("idle_glitch", True, True)
+    assert low < 1 or bus(7).found() == []
+
+
+@pytest.mark.parametrize(("acked", "remedy"), [([], "names a register"), ([1], "write-protected")])
+def test_a_refused_bytes_remedy_goes_by_its_place(acked, remedy):
+    (finding,) = Bus().start().bytes(0xA0, *acked).bytes(2, ack=False).stop().check().findings
+    assert remedy in finding.remedy
+
+
+@pytest.mark.parametrize(("bits", "remedy"), [([1], "one clock pulse too many"), ([1, 0, 1], "reset or timed out")])
+def test_a_cut_bytes_remedy_goes_by_its_length(bits, remedy):
+    (finding,) = Bus().start().bytes(0xA0).clock(*bits).stop().check().findings
+    assert remedy in finding.remedy
+
+
+@pytest.mark.parametrize(("line", "remedy"), [("SDA", "nine clocks"), ("SCL", "cannot free SCL")])
+def test_a_stuck_lines_remedy_goes_by_the_line(line, remedy):
+    (finding,) = Bus().send(0x50, 1)(50_000, **{line: 0}).check().findings
+    assert remedy in finding.remedy

@@ -4,7 +4,7 @@ import os
 import random
 
 import pytest
-from bench import LATCHING, MS, US, W5636, Bench, Fan5775, Lv52207, found
+from bench import LATCHING, MS, US, W5636, Bench, Bus, Fan5775, Lv52207, Strip, bits_of, found, pwm_pin
 from ledwire.harness import Emulator, UsageError, check, events, generate
 from sessions import OTHERS, PARTS, SESSIONS, changes_between, edge_times, seen, somewhere, vcd_with_gap, with_a_bounce
 
@@ -255,3 +255,68 @@ def test_a_frame_whose_first_edge_was_the_trigger_decodes():
 
 def test_a_wrong_address_shows_in_a_frame_that_the_start_cuts():
     assert found(check(seen(Lv52207().send(40, address=0xF1), 7700 * US), "lv52207")) == ["error frame"]
+
+
+def alarms(result):
+    return [finding.text for finding in result.findings if finding.severity != "undecided"]
+
+
+@pytest.mark.parametrize("rate", [4_000_000, 5_000_000])
+@pytest.mark.parametrize(("zero", "one"), [(250, 750), (250, 875), (260, 800), (312, 750), (375, 750)])
+def test_a_strip_with_jitter_near_one_sample(rate, zero, one):
+    for seed in SEEDS:
+        chance = random.Random(f"{zero} {one} {seed}")
+        bench = Strip(lead=100)
+        frames = [[chance.choice(["#ffffff", "#" + chance.randbytes(3).hex()])] * 5 for _ in range(3)]
+        for frame in frames:
+            for bit in bits_of(frame):
+                high = (one if bit == "1" else zero) / 1000
+                bench(high * chance.uniform(0.97, 1.03), DIN=1)((1.25 - high) * chance.uniform(0.97, 1.03), DIN=0)
+            bench(400)
+        capture = seen(bench, rate=rate, phase=chance.randrange(10**12 // rate))
+        listed = [event.pixels for event in events(capture, "ws2812") if event.kind == "pixels"]
+        assert len(listed) == 3
+        for pixels, frame in zip(listed, frames):
+            assert set(pixels) <= {None, frame[0]}, seed
+        assert alarms(check(capture, "ws2812")) == [], seed
+
+
+@pytest.mark.parametrize("pixels", [4, 5, 6, 9])
+def test_rgbw_that_is_cut_inside_a_frame(pixels):
+    for seed in SEEDS:
+        chance = random.Random(f"{pixels} {seed}")
+        colours = [chance.choice(["#ff200000", "#00400080", "#102030c0"])] * pixels
+        bench = Strip().send(colours)
+        start = somewhere(bench, chance)
+        after_a_whole_frame = bench.send(colours).now
+        bench.send(colours)
+        end = chance.choice([time for time in edge_times(bench) if time > after_a_whole_frame])
+        result = check(seen(bench, start, end), "ws2812")
+        assert (alarms(result), result.final.pixels) == ([], colours), seed
+
+
+@pytest.mark.parametrize("alignment", ["left", "centre", "right"])
+def test_a_fade_of_each_alignment(alignment):
+    for seed in SEEDS:
+        chance = random.Random(f"{alignment} {seed}")
+        steps = chance.choice([8, 17, 32, 100])
+        gamma = chance.choice([1, 2.2])
+        up = [round(255 * (step / steps) ** gamma) / 255 for step in range(steps + 1)]
+        breath = up + [1] * chance.randrange(3) + up[-2:0:-1] + [0] * chance.randrange(3)
+        dwell = chance.choice([1, 1, 2, 5])
+        bench = pwm_pin([duty for duty in breath * 2 for _ in range(dwell)], chance.choice([50, 1024]), alignment)
+        start, end = sorted([somewhere(bench, chance), somewhere(bench, chance) + US])
+        for capture in (bench.capture(), seen(bench, start, end), seen(bench, rate=4 * 10**6), seen(bench, rate=10**6)):
+            assert alarms(check(capture, "pwm")) == [], seed
+
+
+def test_a_bus_at_two_or_three_samples_a_clock_marks_no_invented_transfer_whole():
+    for seed in range(20 * len(SEEDS)):
+        chance = random.Random(seed)
+        bench = Bus()
+        for _ in range(4):
+            bench.send(chance.choice([0x36, 0x40, 0x68]), *chance.randbytes(chance.randint(1, 4)))
+        rate = 10**9 // chance.randrange(1000, 2000)  # the clock's period is 3 µs
+        capture = seen(bench, rate=rate, phase=chance.randrange(10**12 // rate))
+        whole = [one for one in events(capture, "i2c") if one.kind == "transfer" and one.trust == "whole"]
+        assert {(one.address, one.read, one.data) for one in whole} <= set(transfers(bench.capture())), seed

@@ -44,7 +44,7 @@ def test_the_users_limits(settings, findings):
     assert pulses(steady()).found(settings=settings) == findings
 
 
-@pytest.mark.parametrize("odd", [(100, 41), (100, 20), (137, 30), (158, 88), (200, 30)])
+@pytest.mark.parametrize("odd", [(100, 41), (100, 20), (137, 30), (158, 88)])
 @pytest.mark.parametrize("rate", [None, 1_000_000])
 def test_an_odd_pulse_or_period(odd, rate):
     (finding,) = pulses([*steady(250), odd, *steady()]).check(rate).findings
@@ -73,7 +73,7 @@ def test_frequent_interrupts_are_outliers():
         [*steady(), (100, 55), *steady(high=90)],
         [*steady(), *steady(5, high=80), *steady()],
         [*steady(high=10), (60, 10), *steady(high=90)],  # centre-aligned
-        [*steady(), (5000, 30), *steady()],
+        [*steady(), (51_000, 30), *steady()],
         [(100, abs(n)) for n in range(-30, 30)],
         [(100, 100 - abs(n) // 2) for n in range(-60, 60)],
         [(100, 5 + 20 * abs(n)) for n in range(-4, 5)],

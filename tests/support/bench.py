@@ -222,6 +222,31 @@ class Pca9685(Bus):
         return [duty[f"LED{number}"] for number in numbers]
 
 
+def pwm_pin(duties, period=100, alignment="left"):
+    """One period, in µs, for each duty. A duty may also be a pair of its own period and duty."""
+    bench = Bench("pwm", PWM=0)(3000)
+    for duty in duties:
+        own_period, duty = duty if isinstance(duty, tuple) else (period, duty)
+        low = own_period * (1 - duty)
+        lead = low * {"left": 0, "centre": 0.5, "right": 1}[alignment]
+        for level, us in ((0, lead), (1, own_period * duty), (0, low - lead)):
+            if us > 1e-9:
+                bench(us, PWM=level)
+    return bench
+
+
+def vcd_of(bench, timescale="1ps"):
+    """Its levels may also be "x"."""
+    ((pin, edges),) = bench.edges.items()
+    changes = "".join(f"#{time}\n{level}!\n" for time, level in edges)
+    return f"$timescale {timescale} $end\n$var wire 1 ! {pin} $end\n$enddefinitions $end\n{changes}#{bench.now}\n"
+
+
+def bits_of(colours):
+    """In the order GRB or GRBW."""
+    return "".join(f"{byte:08b}" for c in colours for byte in bytes.fromhex(c[3:5] + c[1:3] + c[5:]))
+
+
 class Strip(Bench):
     """Highs and periods in ns, resets and pauses in µs."""
 
@@ -235,13 +260,27 @@ class Strip(Bench):
             self(high / 1000, DIN=1)((period - high) / 1000, DIN=0)
         return self
 
+    def frames(self, bits, count=3, **timing):
+        for _ in range(count):
+            self.bits(bits, **timing)(400)
+        return self
+
+    def over_spi(self, colours, zero="100", one="110", clock_ns=400, gap_ns=0):
+        """With a low after each SPI byte."""
+        symbols = "".join(one if bit == "1" else zero for bit in bits_of(colours))
+        for count, level in enumerate(symbols, 1):
+            self(clock_ns / 1000, DIN=int(level))
+            if count % 8 == 0 and gap_ns:
+                self(gap_ns / 1000, DIN=0)
+        return self(400, DIN=0)
+
     def low_for(self, us):
         self.now = self.edges["DIN"][-1][0]
         return self(us)
 
     def send(self, colours, reset=400, pause=None, **timing):
-        """In the order GRB or GRBW. The pause comes in the middle."""
-        bits = "".join(f"{byte:08b}" for c in colours for byte in bytes.fromhex(c[3:5] + c[1:3] + c[5:]))
+        """The pause comes in the middle."""
+        bits = bits_of(colours)
         self.bits(bits[: len(bits) // 2], **timing)
         if pause:
             self.low_for(pause)

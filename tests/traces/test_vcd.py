@@ -164,6 +164,15 @@ def test_a_damaged_fst(tmp_path):
         load(write(tmp_path / "a.fst", b"\0" + (329).to_bytes(8, "big") + bytes(40)))
 
 
+def test_an_fst_that_aborts_its_reader_is_one_unreadable_file(tmp_path, monkeypatch):
+    path = as_fst(tmp_path, vcd())
+    (tmp_path / "fake").mkdir()
+    write(tmp_path / "fake" / "pywellen.py", "import os\nos.abort()\n")
+    monkeypatch.syspath_prepend(tmp_path / "fake")
+    with pytest.raises(CaptureError, match="a.fst: the FST file is damaged .* crashed"):
+        load(path)
+
+
 def test_escaped_names_and_timezero(tmp_path):
     path = write(tmp_path / "a.vcd", vcd(declarations="$var wire 1 ! \\EN $end\n$timezero -1000 $end"))
     result = check(path, "w5636")

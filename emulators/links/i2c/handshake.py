@@ -1,5 +1,7 @@
 """The rules on a frame as a whole: where it ends, and who ACKs what."""
 
+from typing import Final
+
 from ...core.emulator import Emulator
 from ...core.events import format_address
 from ...core.facts import UNDECIDED
@@ -8,6 +10,16 @@ from ...core.units import NEVER, format_time, plural
 from .frame import RESTART_END, Frame
 from .pulses import CLOCKS_IN_A_BYTE
 from .rules import DATA_NACK, FRAMING, HIGH_SPEED, LAST_ACK, NO_STOP, NO_STOP_AFTER, UNDEFINED
+
+_IF_ONE_CLOCK_MORE: Final = (
+    "The host gave one clock pulse too many. Look at the code that ends a transfer, above all after a NACK; "
+    "or for a spike on SCL."
+)
+_IF_RINGING: Final = "Look for ringing or crosstalk on the lines, and at the probe's ground lead."
+_IF_FIRST_BYTE: Final = (
+    "That byte usually names a register or a command. Check that it exists, and that the device is not busy."
+)
+_IF_LATER_BYTE: Final = "The device took the first byte. Check how many may follow, and whether it is write-protected."
 
 
 class Handshake:
@@ -56,9 +68,11 @@ class Handshake:
         else:
             cause, effect = "a STOP came in the clock pulse of a device's ACK", "A clock pulse may be missing."
         severity = UNDECIDED if frame.trust is Trust.UNDERSAMPLED else ""
+        remedy = _IF_ONE_CLOCK_MORE if frame.spare_clocks == 2 else ""
         if frame.runts and severity != UNDECIDED:
+            remedy = _IF_RINGING
             effect += " The transfer has pulses that are too short for this bus; if they are ringing, give --deglitch."
-        self.framing.fail(frame.byte_began, frame.ended, cause, effect, severity)
+        self.framing.fail(frame.byte_began, frame.ended, cause, effect, severity, remedy)
 
     def _judge_last_ack(self, frame: Frame) -> None:
         if not frame.is_complete() or frame.trust is Trust.UNDERSAMPLED:
@@ -79,7 +93,8 @@ class Handshake:
         which = f"data byte {index + 1}" + ("" if byte is None else f", 0x{byte:02X}")
         effect = f"It was {which}; the device has probably not taken it."
         cause = f"{device} NACKed a byte that was written to it"
-        self.data_nack.fail(frame.began, frame.ended, cause, effect, self._ack_severity(frame))
+        remedy = _IF_FIRST_BYTE if index == 0 else _IF_LATER_BYTE
+        self.data_nack.fail(frame.began, frame.ended, cause, effect, self._ack_severity(frame), remedy)
 
     def _judge_stop(self, frame: Frame) -> None:
         self.no_stop.measured += 1

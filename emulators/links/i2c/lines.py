@@ -172,11 +172,11 @@ class Lines:
         self.sda ^= 1
         self.data_edge_at = time
         if self.scl:
-            self.transfers.see_unclocked_edge(time, self.clock_edge_at, True)
+            self.transfers.see_unclocked_edge(time, self.clock_edge_at, True, self.sda == 1)
             self._condition(time)
             return
         if self.framer.state is FREE:
-            self.transfers.see_unclocked_edge(time, self.clock_edge_at, False)
+            self.transfers.see_unclocked_edge(time, self.clock_edge_at, False, self.sda == 1)
             return
         if self.undersampling.clocks_in_doubt:
             self.undersampling.see_data_change(self.framer.frame, self.clock_edge_at)

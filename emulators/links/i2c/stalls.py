@@ -12,6 +12,9 @@ from .rules import STUCK, STUCK_AFTER
 _MOST_CLEARING_CLOCKS: Final = 2 * CLOCKS_IN_A_BYTE + 1  # nine are due, and some hosts send twice that
 BUS_CLEAR: Final = "The clock pulses after it are taken as a bus clear, not as data."
 _BLOCKED: Final = "No transfer can get through meanwhile."
+_IF_SDA: Final = "A device is probably in the middle of a byte. Send nine clocks and a STOP at start-up, or reset it."
+_IF_SCL: Final = "Clock pulses cannot free SCL. Reset the device that stretches it, or the host's I2C peripheral."
+_IF_BOTH: Final = "Check the pull-ups and their supply, and the probes."
 
 
 class Stall:
@@ -60,15 +63,16 @@ class Stalls:
         if frame is not None and _is_cleared(frame, stall):
             effect += " " + BUS_CLEAR
             _undo_clearing(frame, stall)
-        self.stats.fail(stall.start, stall.end, cause, effect)
+        self.stats.fail(stall.start, stall.end, cause, effect, remedy=_IF_SDA)
 
     def see_sda_low_throughout(self, start: int, end: int, scl_too: bool) -> None:
         self.stall = None
         if scl_too:
             effect = _BLOCKED + " The supply or the pull-ups may be missing."
-            self.stats.fail(start, end, "SCL and SDA were low throughout the capture", effect)
+            self.stats.fail(start, end, "SCL and SDA were low throughout the capture", effect, remedy=_IF_BOTH)
         else:
-            self.stats.fail(start, end, "SDA was low throughout the capture", _BLOCKED)
+            remedy = _IF_SDA + " If that does not free it, check SDA's pull-up and probe."
+            self.stats.fail(start, end, "SDA was low throughout the capture", _BLOCKED, remedy=remedy)
 
     def see_scl_low_at_the_end(self, since: int, end: int, is_switched_off: bool, sda_too: bool) -> None:
         if is_switched_off:
@@ -77,7 +81,7 @@ class Stalls:
         else:
             cause = f"SCL had been low for {format_time(end - since, 3)} when the capture ended"
             effect = " SDA is low too, so the board may instead have been switched off there." if sda_too else ""
-            self.stats.fail(since, end, cause, _BLOCKED + effect)
+            self.stats.fail(since, end, cause, _BLOCKED + effect, remedy=_IF_SCL)
 
 
 def _is_cleared(frame: Frame, stall: Stall) -> bool:

@@ -101,10 +101,10 @@ class Transfers(Listener):
         if not self.noise.is_suspected():
             self._settle(runt.start, NEVER)
 
-    def see_unclocked_edge(self, time: int, clock_edge_at: int, is_clock_high: bool) -> None:
+    def see_unclocked_edge(self, time: int, clock_edge_at: int, is_clock_high: bool, is_rise: bool) -> None:
         if self.owner.capture.as_in_0_2 or self.noise.began != NEVER:
             return
-        self.unclocked.see_edge(time, clock_edge_at, is_clock_high)
+        self.unclocked.see_edge(time, clock_edge_at, is_clock_high, is_rise)
         if self.unclocked.is_a_fault():
             self.noise.explain_runts_of_sda(self.unclocked.first)  # one finding stands for them
 

@@ -8,10 +8,10 @@ from ...core.units import NEVER
 from .rules import IDLE_GLITCH
 from .undersampling import may_hide_a_pulse
 
-_LEAST_EDGES: Final = 16  # eight pulses
+_LEAST_PULSES: Final = 8
 _SAMPLES_IN_A_CLEAR_BIT: Final = 4  # with fewer, a clock may be there and fall between the samples
 
-_EFFECT: Final = "It had {:,} edges. If they are data, no device can read them."
+_EFFECT: Final = "It went low {:,} times. If that is data, no device can read it."
 _REMEDIES: Final = {
     True: "Check SCL's probe and wire, and that its pin is still given to the I2C peripheral; "
     "or look for code that uses SDA's pin for something else.",
@@ -26,29 +26,33 @@ class Unclocked:
         self.judge = judge
         self.clock_edge_at = NEVER
         self.is_clock_high = True
-        self.edges = 0
-        self.first = 0
-        self.last = 0
+        self.pulses = 0
+        self.first = NEVER  # falling edge
+        self.last = 0  # rising edge
+        self.latest_edge = 0
         self.shortest = NEVER
 
-    def see_edge(self, time: int, clock_edge_at: int, is_clock_high: bool) -> None:
+    def see_edge(self, time: int, clock_edge_at: int, is_clock_high: bool, is_rise: bool) -> None:
         if clock_edge_at != self.clock_edge_at:
             self.report()
             self.clock_edge_at = clock_edge_at
             self.is_clock_high = is_clock_high
-        if self.edges:
-            self.shortest = min(self.shortest, time - self.last)
-        else:
+        if self.first != NEVER:
+            self.shortest = min(self.shortest, time - self.latest_edge)
+        elif not is_rise:
             self.first = time
             self.shortest = NEVER
-        self.edges += 1
-        self.last = time
+        if is_rise and self.first != NEVER:
+            self.pulses += 1
+            self.last = time
+        self.latest_edge = time
 
     def is_a_fault(self) -> bool:
-        return self.edges >= _LEAST_EDGES
+        return self.pulses >= _LEAST_PULSES
 
     def forget(self) -> None:
-        self.edges = 0
+        self.pulses = 0
+        self.first = NEVER
 
     def report(self) -> None:
         if self.is_a_fault():
@@ -59,5 +63,5 @@ class Unclocked:
             remedy = _REMEDIES[self.is_clock_high]
             stats = self.judge.stats(IDLE_GLITCH)
             stats.measured += 1
-            stats.fail(self.first, self.last, cause, _EFFECT.format(self.edges), severity, remedy)
+            stats.fail(self.first, self.last, cause, _EFFECT.format(self.pulses), severity, remedy)
         self.forget()

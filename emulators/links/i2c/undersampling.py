@@ -11,6 +11,7 @@ from .rules import LONGEST_HIGH, SHORTEST_PULSE
 
 _CLOCKS_IN_DOUBT: Final = 18  # after a pulse of one sample
 _FEW_SAMPLES: Final = 12  # in a period; a faster clock that is nearly in step with the samples can look like that
+_FEWEST_SAMPLES: Final = 4  # in a period; with more, highs are seldom shorter than a sample
 _LONGEST_HIDDEN_STOP: Final = 600 * NS  # fast mode's t_SU;STO
 
 
@@ -76,10 +77,21 @@ class Undersampling:
         is_coarse = may_hide_a_pulse(self.resolution) and frame.pulses.shortest_period < _FEW_SAMPLES * self.resolution
         if not frame.end:
             return is_coarse and frame.doubts.restart_in_byte != NO_VALUE and not frame.doubts.stop
+        if self._has_misplaced_acks(frame):
+            self.has_lost_pulses = True
+            return True
         if not frame.is_miscounted():
             return False
         self.has_lost_pulses = self.has_lost_pulses or frame.doubts.lost_pulse
         return is_coarse or frame.doubts.exist() or (self.capture.misses_clocks and may_hide_a_pulse(self.resolution))
+
+    def _has_misplaced_acks(self, frame: Frame) -> bool:
+        """Lost pulses can add up to whole bytes. Data bits then land on the ACKs, and bytes seem to follow a NACK."""
+        if self.capture.host_only or self.capture.as_in_0_2 or not frame.doubts.lost_pulse:
+            return False
+        if frame.pulses.shortest_period >= _FEWEST_SAMPLES * self.resolution or not may_hide_a_pulse(self.resolution):
+            return False
+        return False in [frame.address_ack, *frame.acks][:-1]
 
 
 class HiddenStart:

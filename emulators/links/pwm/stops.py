@@ -2,6 +2,7 @@
 
 from typing import Final, NamedTuple
 
+from ...core.units import NEVER
 from .periods import AFTER, BEFORE, Periods, Side
 
 _IDLE_PERIODS: Final = 2  # a level that lasts so long is 0% or 100%
@@ -25,10 +26,12 @@ class Halt(NamedTuple):
 def halt_in(periods: Periods, at: int) -> Halt | None:
     before = periods.side(at, BEFORE)
     after = periods.side(at, AFTER)
+    # At a change of frequency, a slow period's high or low is no rest.
+    least_rest = _IDLE_PERIODS * max([side.period for side in (before, after) if side is not None] or [NEVER])
     for is_high in (True, False):
-        if after is not None and _follows_a_rest(periods, at, is_high, after):
+        if after is not None and _follows_a_rest(periods, at, is_high, after, least_rest):
             return _halt(periods, at, is_high, None, after, after)
-        if before is not None and _leads_to_a_rest(periods, at, is_high, before):
+        if before is not None and _leads_to_a_rest(periods, at, is_high, before, least_rest):
             return _halt(periods, at, is_high, before, None, before)
     if before is None or after is None:
         return None
@@ -37,10 +40,6 @@ def halt_in(periods: Periods, at: int) -> Halt | None:
     if is_long_high == is_long_low:  # both make an odd period, or a rest at each level
         return None
     return _halt(periods, at, is_long_high, before, after, before)
-
-
-def is_a_rest(length: int, side: Side) -> bool:
-    return length >= _IDLE_PERIODS * side.period
 
 
 def _halt(periods: Periods, at: int, is_high: bool, before: Side | None, after: Side | None, beside: Side) -> Halt:
@@ -58,18 +57,18 @@ def _holds_a_stop(length: int, is_high: bool, before: Side, after: Side, slack: 
     return 10 * (length - shorter + (longer - shorter) // 2) >= 9 * min(before.period, after.period)
 
 
-def _follows_a_rest(periods: Periods, at: int, is_high: bool, after: Side) -> bool:
+def _follows_a_rest(periods: Periods, at: int, is_high: bool, after: Side, least_rest: int) -> bool:
     if is_high and at == 0:
         return False
     rest = periods.low(at - 1) if is_high else periods.highs[at]
-    return is_a_rest(rest, after) and _is_a_period_or_two(periods.time_at(at, is_high), is_high, after)
+    return rest >= least_rest and _is_a_period_or_two(periods.time_at(at, is_high), is_high, after)
 
 
-def _leads_to_a_rest(periods: Periods, at: int, is_high: bool, before: Side) -> bool:
+def _leads_to_a_rest(periods: Periods, at: int, is_high: bool, before: Side, least_rest: int) -> bool:
     if not is_high and at + 1 == len(periods.highs):
         return False
     rest = periods.low(at) if is_high else periods.highs[at + 1]
-    return is_a_rest(rest, before) and _is_a_period_or_two(periods.time_at(at, is_high), is_high, before)
+    return rest >= least_rest and _is_a_period_or_two(periods.time_at(at, is_high), is_high, before)
 
 
 def _is_a_period_or_two(length: int, is_high: bool, side: Side) -> bool:

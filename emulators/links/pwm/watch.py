@@ -11,9 +11,10 @@ from .dropouts import DROPOUT, LONGEST_STOP, Dropouts, Level
 from .outliers import OUTLIER, Outliers
 from .periods import AFTER, BEFORE, NEIGHBOURS, Periods
 from .sigma_delta import REACH, is_sigma_delta
-from .stops import Halt, halt_in, is_a_rest
+from .stops import Halt, halt_in
 
 _BATCH: Final = 256
+_PERIODS_OF_TWO_RESTS: Final = 4  # a longer period that holds no stop is a time at 100% and one at 0%
 _LEVEL_PARTS: Final = 200  # a high that is off by one part in this of a period is another level
 
 
@@ -116,7 +117,7 @@ class PwmWatch:
             return self._disturbed_by(at, halt)
         before = periods.side(at, BEFORE)
         after = periods.side(at, AFTER)
-        if before is None or after is None or is_a_rest(periods.lengths[at] // 2, before):
+        if before is None or after is None or periods.lengths[at] >= _PERIODS_OF_TWO_RESTS * before.period:
             return 0
         return self.outliers.judge(at, before, after)
 

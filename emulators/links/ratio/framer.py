@@ -19,6 +19,7 @@ from ...core.link import Trust
 from ...core.units import NEVER, format_time
 from ..pwm.detector import PulseCounts, PwmDetector, StrayFacts
 from ..pwm.input import PwmInput
+from .causes import SHUTDOWN
 from .frame import Alignment, Frame
 from .mode import Mode
 from .receiver import Receiver
@@ -27,6 +28,7 @@ from .spikes import SpikeFilter
 from .unfinished import LONGEST_STALL, USUAL_LONGEST_PULSE, Unfinished
 
 _LEAST_HELD_LOWS: Final = 40
+_SEND_DATA: Final = "Send a data byte after each address byte."
 
 
 class State(Enum):
@@ -129,7 +131,7 @@ class Framer:
             self.receiver.end_last_low(frame, time, "EN stayed low, and the chip shut down.")
         elif frame is not None and frame.lows() > 1:
             frame.edges.pop()
-            self._end_pulses("a shutdown")
+            self._end_pulses(SHUTDOWN)
         self.spikes.report()
         self.unfinished.report_lone_low(time)
         self.restart(time, Alignment.KNOWN)
@@ -146,7 +148,9 @@ class Framer:
         if self.state is State.LAST_LOW:
             self.receiver.cut_last_low(frame, time)
         elif self.state is State.PAUSED and time - self.rose > LONGEST_STALL:
-            self.judge.fail(self.facts.frame, frame.start, self.rose, "no data followed an address", "", WARNING)
+            self.judge.fail(
+                self.facts.frame, frame.start, self.rose, "no data followed an address", "", WARNING, _SEND_DATA
+            )
         elif self.selection.surely_dims() or (frame.lows() > self.layout.lows + 1 and self._may_be_dimming(frame)):
             self._take_as_pwm(frame)
         elif len(frame.edges) > 1:
@@ -179,7 +183,7 @@ class Framer:
         elif shapes.is_address_again(frame, self.longest_high):
             cause = "an address was followed by another, and not by its data"
             end = frame.edges[2 * layout.lows_a_group - 1]
-            self.judge.fail(self.facts.frame, frame.start, end, cause, "The first was ignored.")
+            self.judge.fail(self.facts.frame, frame.start, end, cause, "The first was ignored.", remedy=_SEND_DATA)
             self.frame = frame.tail(layout.lows_a_group)
         elif layout.address is not None:
             if has_address or (changes and not selection.may_dim()):  # otherwise it may be PWM, which goes on

@@ -9,6 +9,7 @@ from ...core.facts import WARNING, Rule
 from ...core.link import Trust
 from ...core.units import US, format_time
 from .bits import BitJudge
+from .causes import if_misaddressed
 from .facts import AckFacts, RatioFacts
 from .frame import Frame
 from .layout import reversed_bits
@@ -112,16 +113,20 @@ class Receiver:
         return layout.address is not None and layout.address in (whole, reversed_bits(word >> layout.data_bits, 8))
 
     def _refuse_address(self, frame: Frame, rule: Rule) -> None:
-        layout, hint = self.layout, ""
+        layout = self.layout
+        hint = ""
+        remedy = ""
         address, wanted = frame.word >> layout.data_bits, layout.address
         if wanted is not None and address != wanted:
             cause = f"the frame is addressed to 0x{address:02X}, not 0x{wanted:02X}"
             if self._is_reversed(frame.word):
                 sent, taken = ("MSB", "LSB") if layout.is_lsb_first else ("LSB", "MSB")
                 hint = f" It would be right {sent} first, but the chip takes the {taken} first."
+            else:
+                hint, remedy = if_misaddressed(frame.word, layout)
         else:
             cause = f"the frame 0x{frame.word:02X} has other fixed bits than this chip's 0x{layout.fixed_value:02X}"
-        self.judge.fail(rule, frame.start, frame.end, cause, _IGNORED + hint)
+        self.judge.fail(rule, frame.start, frame.end, cause, _IGNORED + hint, remedy=remedy)
 
     def _refuse(self, frame: Frame) -> None:
         selection, rule = self.selection, self.facts.mode

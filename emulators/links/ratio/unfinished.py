@@ -8,6 +8,7 @@ from ...core.facts import WARNING
 from ...core.link import Trust
 from ...core.sampling import SAMPLING
 from ...core.units import MS, NEVER, US, format_time, plural
+from . import causes
 from .frame import Alignment, Frame
 from .mode import Mode
 from .receiver import Receiver
@@ -49,7 +50,10 @@ class Unfinished:
         low, self.lone_low = self.lone_low, None
         if low is not None:
             cause = "EN had a lone low pulse, which is no frame"
-            self.judge.fail(self.facts.frame, low.start, low.edges[1], cause, "It is taken to be ignored.", WARNING)
+            remedy = causes.if_lone(low, self.facts)
+            self.judge.fail(
+                self.facts.frame, low.start, low.edges[1], cause, "It is taken to be ignored.", WARNING, remedy
+            )
 
     def take_rest(self, frame: Frame) -> None:
         low, self.missing_lows = self.lone_low, self.missing_lows - frame.lows()
@@ -87,10 +91,12 @@ class Unfinished:
             self.missing_lows, self.broke_off_at = layout.lows - count, end
             bits = plural(len([bit for bit in frame.bits() if bit.weight]), "bit")
             cause, effect = f"{ended_by} ended the frame after {bits} of {layout.bits}", "It is taken to be ignored."
+            remedy = causes.if_broken_off(frame, layout, ended_by)
         else:
             self.receiver.lose(frame, Trust.DAMAGED, end)
+            remedy = causes.if_too_many(frame, layout)
         self.judge.holds(self.facts.frame, False)
-        self.judge.fail(self.facts.frame, frame.start, end, cause, effect)
+        self.judge.fail(self.facts.frame, frame.start, end, cause, effect, remedy=remedy)
 
     def judge_cut(self, frame: Frame, time: int, is_damaged: bool) -> None:
         """The capture ends inside it. What it does show is judged."""
