@@ -11,6 +11,7 @@ from bench import W5636, Bus
 from files import vcd, write
 from ledwire.cli.views import terminal
 from ledwire.harness import Capture
+from sessions import seen
 
 
 @pytest.fixture(autouse=True)
@@ -127,7 +128,7 @@ def test_a_name_that_is_not_utf_8_is_not_recorded_and_stops_no_other(cli, tmp_pa
 
 
 def test_decode_says_that_a_bus_is_sampled_too_slowly(cli, tmp_path):
-    Bus().send(0x50, *range(20)).capture().save(tmp_path / "a.sr", sample_rate="625kHz")
+    seen(Bus().send(0x50, *range(20)), rate=625_000).save(tmp_path / "a.sr", sample_rate="625kHz")
     assert "Sampled too slowly" in cli("decode", "a.sr", "--chip", "i2c").stderr
 
 

@@ -169,7 +169,7 @@ def test_an_fst_that_aborts_its_reader_is_one_unreadable_file(tmp_path, monkeypa
     (tmp_path / "fake").mkdir()
     write(tmp_path / "fake" / "pywellen.py", "import os\nos.abort()\n")
     monkeypatch.syspath_prepend(tmp_path / "fake")
-    with pytest.raises(CaptureError, match="a.fst: the FST file is damaged .* crashed"):
+    with pytest.raises(CaptureError, match=r"a\.fst: the FST file is damaged .* crashed"):
         load(path)
 
 

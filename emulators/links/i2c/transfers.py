@@ -181,7 +181,8 @@ class Transfers(Listener):
         self.handshake.judge_bits(frame)
         if frame.trust is Trust.UNDERSAMPLED and self.undersampling.has_lost_pulses:
             self.undersampled += 1
-        if frame.trust is Trust.UNDERSAMPLED and (self.port is not None or not frame.is_complete()):
+        may_be_wrong = self.port is not None or not frame.is_complete() or owner.capture.misses_clocks
+        if frame.trust is Trust.UNDERSAMPLED and may_be_wrong:
             cause = "SCL is too fast for the samples, and its pulses do not add up"
             self._report_undersampling(frame.began, frame.ended, cause)
         if frame.address == NO_VALUE:
