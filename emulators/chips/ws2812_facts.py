@@ -88,6 +88,7 @@ PARTS: Final = (
 _TIMING: Final = "in the library's timing or chipset setting; over SPI, with another clock or bit pattern"
 _SHORTEN_TO: Final = "Shorten it to about {}: " + _TIMING + "."
 _LENGTHEN_TO: Final = "Lengthen it to about {}: " + _TIMING + "."
+_IF_NOT_HALF_RATE: Final = " If the strip is for 800 kHz, set the library to that, and check F_CPU and the clock."
 _MASK: Final = "Send each frame with interrupts masked, or by DMA, RMT or PIO; over SPI, leave no gap between words."
 T0H: Final = time_rule("T0H", "the high of a 0 bit", _MEASURED, severity=WARNING, remedy=_SHORTEN_TO.format("300 ns"))
 T1H: Final = time_rule("T1H", "the high of a 1 bit", _MEASURED, severity=WARNING, remedy=_LENGTHEN_TO.format("800 ns"))
@@ -151,8 +152,8 @@ def width_facts(part: Part) -> WidthFacts:
     zero = T0H._replace(max_ps=kind.zero_up_to)
     one = T1H._replace(min_ps=kind.one_from, error_below_ps=part.least_one_ps)
     if part.id == HALF_RATE.id:
-        zero = zero._replace(remedy=_SHORTEN_TO.format("500 ns"))
-        one = one._replace(remedy=_LENGTHEN_TO.format("1.2 µs"))
+        zero = zero._replace(remedy=_SHORTEN_TO.format("500 ns") + _IF_NOT_HALF_RATE)
+        one = one._replace(remedy=_LENGTHEN_TO.format("1.2 µs") + _IF_NOT_HALF_RATE)
     reset, pause = RESET._replace(min_ps=kind.latches_from), PAUSE._replace(max_ps=kind.never_latches_up_to)
     if sheet is not None:
         zero = _beside(zero, sheet.zero_ns[0] * NS, sheet.zero_ns[1] * NS)

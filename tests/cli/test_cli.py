@@ -128,8 +128,8 @@ def test_a_name_that_is_not_utf_8_is_not_recorded_and_stops_no_other(cli, tmp_pa
 
 
 def test_decode_says_that_a_bus_is_sampled_too_slowly(cli, tmp_path):
-    seen(Bus().send(0x50, *range(20)), rate=625_000).save(tmp_path / "a.sr", sample_rate="625kHz")
-    assert "Sampled too slowly" in cli("decode", "a.sr", "--chip", "i2c").stderr
+    seen(Bus().send(0x50, *range(20)), rate=625_000).save(tmp_path / "a.vcd")
+    assert "Sampled too slowly" in cli("decode", "a.vcd", "--chip", "i2c", "--sample-rate", "625kHz").stderr
 
 
 def test_a_closed_pipe_is_no_error(tmp_path):

@@ -160,3 +160,13 @@ def test_a_running_chip_is_taken_as_digital_once_a_good_frame_comes():
 def test_frames_cut_by_either_end_of_the_capture_are_no_faults():
     assert Lv52207.bits(Bench("lv52207", EN=1, PWM=1)(5), 0x8F, 8)(10, EN=0)(1000, EN=1).found() == []
     assert Lv52207().bits(0x14, 12).shows(CODE=None).found() == []
+
+
+def test_bits_that_are_left_over_after_a_frame():
+    (finding,) = Lv52207().bits(0x8F00C8, 32)(10, EN=0)(30_000, EN=1).check().findings
+    assert "follow others at once" in finding.remedy
+
+
+def test_a_frame_with_no_closing_low_shifts_the_next():
+    bench = Lv52207().bits(0x8F00C8)(100).bits(0x8F00C8)(100).bits(0x8F00C8)(30_000)
+    assert "closing low" in " ".join(one.remedy for one in bench.check().findings if one.rule == "address")

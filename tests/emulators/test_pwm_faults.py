@@ -1,5 +1,7 @@
 """Dropouts, runts and x on a PWM pin, and their causes. The traces are simulated, unless a test names a capture."""
 
+import random
+
 import pytest
 from bench import MS, Bench, Fan5775, found, pwm_pin, vcd_of
 from ledwire.harness import check, events
@@ -70,10 +72,37 @@ def test_a_stop_at_the_end_of_the_range(duty, findings):
             [3],
         ),
         ([*held(0.3, 99), 0] * 5 + held(0.3), [5]),
+        ([*held(0.3, 50), *held(0, 5)] * 5 + held(0.3), [5]),  # a strip's update stalls software PWM
     ],
 )
 def test_a_regular_blink_is_meant(duties, findings):
     assert [finding.count for finding in pwm_pin(duties, 1000).check().findings] == findings
+
+
+def test_jitter_is_no_change_of_duty():
+    for seed in range(40):
+        chance = random.Random(seed)
+        duties = [0.3 + chance.uniform(-0.006, 0.006) for _ in range(60)]
+        duties[30] = (1410, 710 / 1410)
+        assert "preload" not in only_finding(pwm_pin(duties, 1000)).remedy, seed
+
+
+@pytest.mark.parametrize("level", [0.19, 0.22, 0.37, 0.77, 0.81])
+def test_sigma_delta_from_an_interrupt_with_jitter(level):
+    chance = random.Random(1)
+    bench = Bench("pwm", PWM=0)
+    for tick in range(600):
+        delay = chance.uniform(0, 2)
+        bench(delay)(50 - delay, PWM=int((tick + 1) * level) - int(tick * level))
+    assert bench.found() == []
+
+
+@pytest.mark.parametrize("level", [5, 9, 13, 17, 21, 85, 170, 200])
+def test_bit_angle_modulation_raises_no_alarm(level):
+    bench = Bench("pwm", PWM=0)
+    for bit in list(range(8)) * 30:
+        bench(20 << bit, PWM=level >> bit & 1)
+    assert bench.found() == []
 
 
 def test_a_dropout_is_reported_without_the_end_of_the_capture():

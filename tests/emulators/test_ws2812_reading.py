@@ -207,3 +207,21 @@ def test_a_wrong_time_scale_is_named(tmp_path):
 def test_samples_that_show_no_bit_give_no_pass():
     result = Strip().frames(BITS, period=1263).check(2 * 10**6)
     assert (result.verdict, found(result)) == ("empty", ["undecided sampling"])
+
+
+@pytest.mark.parametrize("stretch", [400, 500, 700, 1000])
+@pytest.mark.parametrize("rest", ["0" * 95, bits_of(["#ff0000"] * 4)[1:]])
+def test_a_first_0_that_is_stretched_to_a_1(stretch, rest):
+    bench = Strip().bits("1", one=300 + stretch, period=1250 + stretch).frames(rest, 1)
+    assert bench.found() == ["warning outlier"]
+
+
+def test_a_sender_whose_lows_are_all_alike_has_no_stretched_first_bit():
+    bench = Strip()
+    for bit in bits_of(["#10c000"] * 4):
+        bench(0.8 if bit == "1" else 0.3, DIN=1)(0.95, DIN=0)
+    assert bench(400).found() == []
+
+
+def test_the_last_bits_of_a_400_khz_frame_are_not_judged_for_800_khz():
+    assert Strip(0.1).frames("01001", 1, **HALF_RATE).frames(BITS, **HALF_RATE).found() == []

@@ -47,10 +47,11 @@ REMEDIES: Final = {
 }
 
 
-def occasion_between(before: Side, after: Side, resolution: int) -> Occasion:
+def occasion_between(before: Side, after: Side, resolution: int, jitter: int = 0) -> Occasion:
     """A change must stand out from the jitter on both sides. In a fade it does, since it adds up over four periods."""
-    period_jitter = 3 * max(before.period_spread, after.period_spread) + resolution + before.period // 50
-    high_jitter = 3 * max(before.high_spread, after.high_spread) + resolution + before.high // JITTER_PARTS
+    doubt = max(3 * jitter // 2, resolution)
+    period_jitter = 3 * max(before.period_spread, after.period_spread) + doubt + before.period // 50
+    high_jitter = 3 * max(before.high_spread, after.high_spread) + doubt + before.high // JITTER_PARTS
     if abs(after.period - before.period) > period_jitter:
         return Occasion.NEW_FREQUENCY
     if abs(after.high - before.high) > high_jitter:

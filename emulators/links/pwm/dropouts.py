@@ -20,6 +20,7 @@ DROPOUT: Final = logic_rule(
 _END_PARTS: Final = 50  # a duty within one part in this of 0% or 100% is at that end; 1/64 is, and 1/32 is not
 _BLINK_PARTS: Final = 5  # stops that take one part in this of the time are a blink, whatever else changes
 _LEAST_BLINK_PERIODS: Final = 4  # a stall or a missed compare loses fewer
+_SHORTEST_BLINK: Final = 15 * MS  # nobody means a shorter one, but a periodic task stalls software PWM like that
 _SLOWEST_BLINK: Final = 5 * SECOND // 2
 _WRAP_PERIODS: Final = 20  # a counter that runs on to its top takes far longer than any restart
 
@@ -43,7 +44,7 @@ class Stop:
 
     def may_be_a_slow_blink(self) -> bool:
         is_steady = self.occasion in (Occasion.STEADY, Occasion.UNCLEAR)
-        return is_steady and self.length >= _LEAST_BLINK_PERIODS * self.halt.beside.period
+        return is_steady and self.length >= max(_LEAST_BLINK_PERIODS * self.halt.beside.period, _SHORTEST_BLINK)
 
     def open_until(self) -> int:
         """Nothing later can show that it was meant."""
@@ -76,11 +77,11 @@ class Dropouts:
             dwell = level.since - first.since
             stop.is_meant = stop.is_meant or self._is_a_fades_last_step(stop, after, first, level, dwell)
 
-    def see_halt(self, halt: Halt, is_sigma_delta: bool) -> None:
+    def see_halt(self, halt: Halt, jitter: int, is_sigma_delta: bool) -> None:
         before = halt.before
         occasion = Occasion.NEW_DUTY
         if before is not None and halt.after is not None:
-            occasion = occasion_between(before, halt.after, self.resolution)
+            occasion = occasion_between(before, halt.after, self.resolution, jitter)
         stop = Stop(halt, occasion)
         stop.is_meant = is_sigma_delta or stop.length > LONGEST_STOP + self.resolution or self._is_at_that_end(halt)
         if before is not None and not stop.is_meant:

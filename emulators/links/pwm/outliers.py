@@ -34,7 +34,7 @@ class Outliers:
             return 0
         if self._is_odd(periods.lengths, at) and not self._has_a_harmless_period(at, before, after):
             effect = _among_others(periods.lengths[at], before.period)
-            self._report(at, periods.lengths[at], "an odd period", effect, self._occasion(before, after))
+            self._report(at, periods.lengths[at], "an odd period", effect, self._occasion(at, before, after))
             return 1
         return 2 if self._judge_split(at, before) else 0
 
@@ -114,13 +114,13 @@ class Outliers:
         if self._has_a_spike(at + 1) or is_sigma_delta(periods, at, before.period, False):
             return False
         effect = f"It lasted {format_time(periods.highs[at + 1], 3)}, and was the second in its period."
-        self._report(at + 1, periods.highs[at + 1], "an extra pulse", effect, self._occasion(before, after))
+        self._report(at + 1, periods.highs[at + 1], "an extra pulse", effect, self._occasion(at, before, after))
         return True
 
     def _report_pulse(self, at: int, before: Side, after: Side) -> None:
         periods = self.periods
         high = periods.highs[at]
-        occasion = self._occasion(before, after)
+        occasion = self._occasion(at, before, after)
         effect = _among_others(high, before.high)
         starts_on_time = abs(periods.lengths[at - 1] - before.period) <= (before.high - high) // 4
         if high < before.high and starts_on_time and occasion is Occasion.STEADY:
@@ -128,8 +128,8 @@ class Outliers:
         else:
             self._report(at, high, "an odd pulse", effect, occasion)
 
-    def _occasion(self, before: Side, after: Side) -> Occasion:
-        return occasion_between(before, after, self.stats.resolution)
+    def _occasion(self, at: int, before: Side, after: Side) -> Occasion:
+        return occasion_between(before, after, self.stats.resolution, self.periods.jitter_around(at))
 
     def _report(self, at: int, length: int, what: str, effect: str, occasion: Occasion, remedy: str = "") -> None:
         rise = self.periods.rises[at]

@@ -8,6 +8,8 @@ NEIGHBOURS: Final = 3  # on each side
 BEFORE: Final = -1
 AFTER: Final = 1
 
+_JITTER_REACH: Final = 14  # periods on each side
+
 
 class Period(NamedTuple):
     rise: int
@@ -58,6 +60,19 @@ class Periods:
         if not 0 <= furthest < len(self.rises):
             return []
         return list(range(at + direction, furthest + direction, direction))
+
+    def jitter_around(self, at: int) -> int:
+        """The furthest that a high nearby goes one way and comes straight back, which no step or fade does."""
+        highs = self.highs
+        earlier = range(max(at - _JITTER_REACH, 2), at - 1)
+        later = range(at + 3, min(at + _JITTER_REACH, len(highs) - 2))
+        jitter = 0
+        for place in [*earlier, *later]:
+            there = highs[place] - highs[place - 1]
+            back = highs[place] - highs[place + 1]
+            if there * back > 0 and not self.differs(highs[place], highs[place - 1]):
+                jitter = max(jitter, min(abs(there), abs(back)))
+        return jitter
 
     def side(self, at: int, direction: int) -> Side | None:
         """None unless there is PWM. One neighbour may be odd, as the first period after a restart is."""

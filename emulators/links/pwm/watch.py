@@ -112,7 +112,7 @@ class PwmWatch:
         periods = self.periods
         halt = halt_in(periods, at)
         if halt is not None:
-            self.dropouts.see_halt(halt, self._is_sigma_delta(at, halt))
+            self.dropouts.see_halt(halt, periods.jitter_around(at), self._is_sigma_delta(at, halt))
             self.dropouts.decide(halt.start)
             return self._disturbed_by(at, halt)
         before = periods.side(at, BEFORE)

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from ...core.units import US
 from .facts import RatioFacts
 from .frame import Frame
 from .layout import Layout
@@ -9,6 +10,7 @@ from .layout import Layout
 SHUTDOWN: Final = "a shutdown"
 
 _BYTE: Final = 8
+_AT_ONCE: Final = 360 * US  # a shorter high may be part of a bit
 
 
 def if_broken_off(frame: Frame, layout: Layout, ended_by: str) -> str:
@@ -16,6 +18,11 @@ def if_broken_off(frame: Frame, layout: Layout, ended_by: str) -> str:
     lows = frame.lows()
     if ended_by == SHUTDOWN:
         return "Let the frame finish before EN is pulled low, and raise EN after each low of it."
+    if frame.start - frame.rose < _AT_ONCE and lows < layout.lows - 1:
+        return (
+            f"These pulses follow others at once. Send {layout.bits} bits, with the closing lows that the datasheet "
+            "shows and no others, and then keep EN high."
+        )
     if lows == layout.lows - 1:
         return (
             "Only a falling edge ends the last bit. After it, pull EN low for a few µs, and then raise it again. "
@@ -57,4 +64,7 @@ def if_misaddressed(word: int, layout: Layout) -> tuple[str, str]:
     if other_end == layout.address:
         sent = "first" if layout.is_lsb_first else "last"
         return f" The address was sent {sent}.", "Send the address and the data in the other order."
+    if address & 0x7F == layout.address >> 1 or address >> 1 == layout.address & 0x7F:
+        remedy = "A pulse was lost or gained. Check the count of bits, and that the frame before has its closing low."
+        return " That is the right address, one bit out of place.", remedy
     return "", ""

@@ -4,15 +4,18 @@ from typing import Final, NamedTuple
 
 from ...core.emulator import Emulator
 from ...core.facts import ERROR, UNDECIDED, WARNING, Rule
-from ...core.units import NEVER, format_time
+from ...core.units import NEVER, NS, format_time
 from .facts import WidthFacts, named, reads_one_from
-from .frame import UNKNOWN_BIT, BitPlace, Frame
+from .frame import RGB_BITS, UNKNOWN_BIT, BitPlace, Frame
 from .pace import is_half_rate
 from .widths import Kind, Sorted
 
 _ALL_ONES: Final = "so they show white at full brightness"
 _ONE_WIDTH: Final = " With only one width in sight, it may also be {}."
 _ALL_ZEROS: Final = "so they stay dark"
+_GREEN: Final = "If a 0 was meant, the first LED shows green, or the first colour of its order."
+_LEAST_STRETCH: Final = 250 * NS  # that makes a 1 of a 0
+_SAME_LOW: Final = 60 * NS  # a cycle of a slow CPU
 _OFF_RATE: Final = 1.25  # libraries differ by less from a part's own bit rate
 
 _WRONG_CLOCK: Final = (
@@ -150,8 +153,30 @@ class HighJudge:
             elif index == 0:
                 remedy = _IF_FIRST_BIT
                 if frame.bits[0] != "0":
-                    effect += " If a 0 was meant, the first LED shows green, or the first colour of its order."
+                    effect += " " + _GREEN
             else:
                 remedy = _IF_LATER_BIT
             stats.locate = BitPlace(frame, index).locate
             stats.fail(start, start + length, "a high was unlike both of the usual ones", effect, remedy=remedy)
+
+    def judge_first_bit(self, frame: Frame, found: Sorted) -> None:
+        """A 0 that a cold cache has stretched can be as long as a 1, but it keeps the low of a 0."""
+        zeros = found.zeros
+        if zeros is None or not frame.has_its_start or not frame.bits.startswith("1") or len(frame.bits) < RGB_BITS:
+            return
+        low_of_a_zero = frame.pace.usual - zeros.mean_ps
+        tolerance = _SAME_LOW + 2 * self.resolution
+        stretch = frame.rises[1] - frame.rises[0] - frame.pace.usual
+        if stretch < _LEAST_STRETCH + self.resolution or abs(self._low_after(frame, 0) - low_of_a_zero) > tolerance:
+            return
+        next_one = frame.bits.find("1", 1, len(frame.bits) - 1)
+        if next_one > 0 and self._low_after(frame, next_one) >= low_of_a_zero - tolerance:
+            return  # this sender gives every bit the same low
+        length = frame.highs[0] * self.unit
+        effect = f"It lasted {format_time(length, 3)} and reads as 1, but has the low of a 0. {_GREEN}"
+        stats = self.judge.stats(self.facts.outlier)
+        stats.locate = BitPlace(frame, 0).locate
+        stats.fail(frame.start, frame.start + length, "the first bit was stretched", effect, remedy=_IF_FIRST_BIT)
+
+    def _low_after(self, frame: Frame, place: int) -> int:
+        return frame.rises[place + 1] - frame.rises[place] - frame.highs[place] * self.unit

@@ -82,12 +82,16 @@ class FrameReader:
             self._recognise(frame, found)
         if frame.has_idle_high or frame.has_an_x:  # the probe may see it inverted, or its highs are not all known
             return
+        is_cut = not frame.has_its_start or frame.trust is Trust.CUT
+        if is_cut and len(frame.highs) < LEAST_BITS_WITH_A_PACE:  # too few to show which part they are meant for
+            return
         self.highs.judge_zeros(frame, found)
         self.highs.judge_ones(frame, found)
         self._judge_sampling(frame, found)
         if not frame.has_wrong_length:  # whose cause is named, and explains these too
             self.highs.judge_outliers(frame, found, self.widths.usual)
             if not found.outliers:
+                self.highs.judge_first_bit(frame, found)
                 self.lows.judge_period(frame)
 
     def _judge_for(self, facts: WidthFacts) -> None:
