@@ -65,6 +65,8 @@ class FrameReader:
             self.frames_at_a_strips_pace += 1
         found = None if self.is_undersampled else self._read_highs(frame, is_first_high_cut)
         if found is None or self._may_lack_zeros(frame, found):
+            if found is not None and found.are_distinct and self.owner.setup.recognising:
+                self._recognise(frame, found)  # its code shows, even if a bit is missing
             frame.bits = UNKNOWN_BIT * len(frame.highs)
             frame.trust = Trust.UNDERSAMPLED
             cause = f"samples {format_time(self.resolution, 3)} apart can miss a bit"
