@@ -224,3 +224,9 @@ def test_real_pins_differ_only_while_the_probe_was_loose():
     (loose,) = [finding for finding in result.findings if finding.rule == "output"]
     assert 48_000 * MS < loose.start_ps < loose.last_ps < 54_200 * MS
     assert result.as_dict()["oscillator_hz"] == pytest.approx(25.73e6, rel=1e-3)
+
+
+@pytest.mark.parametrize("register", ["MODE1", "MODE2", "PRE_SCALE", "ALL_LED_ON_L"])
+def test_it_lets_sda_go_after_the_hosts_nack(register):
+    result = check(generate("pca9685", [f"read={register}", "LED0=25%"]), "pca9685")
+    assert (result.findings, result.final.duty["LED0"]) == ([], 0.25)

@@ -4,7 +4,8 @@ from collections import deque
 from typing import Final, NamedTuple
 
 from ...core.clock import Timer
-from ...core.emulator import Emulator
+from ...core.context import Context
+from ...core.units import NEVER
 from .frame import NO_VALUE, STOP_END, Frame
 from .framer import UNKNOWN_BIT, Framer, State
 from .rules import LONGEST_HIGH
@@ -62,7 +63,7 @@ class Byte(NamedTuple):
 class Port:
     """Where the samples can hide something, the device hears of the bytes only once the count of pulses is right."""
 
-    def __init__(self, owner: Emulator, target: Target, framer: Framer, undersampling: Undersampling) -> None:
+    def __init__(self, owner: Context, target: Target, framer: Framer, undersampling: Undersampling) -> None:
         self.target = target
         self.framer = framer
         self.undersampling = undersampling
@@ -93,7 +94,8 @@ class Port:
             pulling = host_has_sent and target.acknowledges(framer.shift, framer.state is State.ADDRESS)
         else:
             if framer.bits == 0:
-                self.sending = target.sends() if is_read else None
+                is_asked = is_read and framer.frame.nacked_at == NEVER  # a NACK ends a read
+                self.sending = target.sends() if is_asked else None
             sending = self.sending
             pulling = sending is not None and not sending >> (7 - framer.bits) & 1
         if pulling != self.pulling:
