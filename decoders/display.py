@@ -4,12 +4,11 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Final, NamedTuple
 
-from ..emulators.core.emulator import OFF, Emulator
+from ..emulators.core.context import OFF
 from ..emulators.core.events import Event, Finding, Note, Power, Pwm
 from ..emulators.core.outputs import Outputs, data_fields
 from ..emulators.core.units import MS, SECOND, US
-from ..emulators.devices.mixer import Mixer
-from ..emulators.links.i2c.bus import Bus
+from ..emulators.devices.model import Model
 from .annotations import CLASS_INDEX, DUTY_CLASSES, SOFT_START_CLASS, texts
 from .findings import FindingRows
 
@@ -30,7 +29,7 @@ class Display:
         self,
         put: Callable[[int, int, int, object], None],
         ids: OutputIds,
-        emulator: Emulator,
+        emulator: Model,
         rate: int,
         on_screen: bool,
     ) -> None:
@@ -44,12 +43,12 @@ class Display:
         self.held_kinds = sorted(["mode", *[one.kind for one in self.outputs.declared if one.title]])  # until the next
         self.hidden_kinds = tuple([one.kind for one in self.outputs.declared if not one.title])
         self.hidden_kinds += emulator.chip.implied_kinds
-        self.light: Mixer | None = getattr(emulator, "light", None)
+        self.light = emulator.mixer()
         dimming_pins = [pin.name for pin in emulator.chip.pins if pin.dims] or [emulator.chip.pins[0].name]
         free_classes = [name for name in DUTY_CLASSES if name not in emulator.chip.outputs]
         self.duty_classes = dict(zip(dimming_pins, free_classes)) if on_screen else {}
         self.screen_classes = {"soft-start": SOFT_START_CLASS} if on_screen else {}
-        self.bus: Bus | None = getattr(emulator, "bus", None)
+        self.bus = emulator.i2c_bus()
         self.stuck_since = -1  # of a line that has been drawn as stuck before its end
         self.findings = FindingRows(self._draw, on_screen)
         self.held: dict[str, Event] = {}

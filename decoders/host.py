@@ -4,9 +4,9 @@ from typing import Any, Final, TypeAlias
 
 import sigrokdecode as srd
 
-from ..emulators.core.emulator import Emulator
 from ..emulators.core.errors import UsageError
 from ..emulators.core.units import NEVER, SECOND, US
+from ..emulators.devices.model import Model
 from ..emulators.links.i2c.bus import Bus
 from ..emulators.links.i2c.frame import NO_VALUE
 from ..emulators.registry import build
@@ -45,7 +45,7 @@ class ChipDecoder(srd.Decoder):
 
     def reset(self) -> None:
         self.samplerate = 0
-        self.emulator: Emulator | None = None
+        self.emulator: Model | None = None
         self.is_refused = False
         self.now = 0
 
@@ -65,7 +65,7 @@ class ChipDecoder(srd.Decoder):
             self.display.show_events()
             self.display.close(time)
 
-    def prepare(self, first_sample: int, tied: tuple[str, ...], hears_the_end: bool) -> Emulator | None:
+    def prepare(self, first_sample: int, tied: tuple[str, ...], hears_the_end: bool) -> Model | None:
         """None if an option is bad."""
         if not self.samplerate:
             raise SamplerateError("Cannot decode without samplerate.")
@@ -122,7 +122,7 @@ class LogicDecoder(ChipDecoder):
         self.masks[pins] = levels
         return levels
 
-    def _follow(self, emulator: Emulator) -> None:
+    def _follow(self, emulator: Model) -> None:
         display = self.display
         light = display.light
         edges: Conditions = [{index: "e"} for index in self.connected]
@@ -153,7 +153,7 @@ class LogicDecoder(ChipDecoder):
     def _or_after(self, edges: Conditions, time: int) -> Conditions:
         return [*edges, {"skip": max(self.display.sample(time), 1)}]
 
-    def _follow_a_bare_bus(self, emulator: Emulator, bus: Bus) -> None:
+    def _follow_a_bare_bus(self, emulator: Model, bus: Bus) -> None:
         """As `_follow`, for far more edges and no spans to grow. Each call that is spared here shows in the time."""
         display, clock, events, wait, feed = self.display, emulator.clock, emulator.events, self.wait, bus.filter.edge
         twice_ps, samples = 2 * display.ps, display.samples
@@ -216,7 +216,7 @@ class StackedDecoder(ChipDecoder):
         if kind == "STOP" and (self.grows_spans or not hosts.is_dsview()):  # it may be the last that this one hears
             display.grow(display.time(start + 2), only_news=not self.grows_spans)  # an output may change at the STOP
 
-    def _begin(self, sample: int) -> Emulator | None:
+    def _begin(self, sample: int) -> Model | None:
         if self.is_refused:
             return None
         pins = self.entry.chip.pins
@@ -226,7 +226,9 @@ class StackedDecoder(ChipDecoder):
             self.display.hidden_kinds += _UNSEEN_WHEN_STACKED
             idle = sum([(1 if pin.tied is None else pin.tied) << bit for bit, pin in enumerate(pins)])
             emulator.start(self.display.time(first), idle)
-            self.bus: Bus = getattr(emulator, "bus")  # noqa: B009
+            bus = emulator.i2c_bus()
+            assert bus is not None  # only a chip on I2C has a stacked decoder
+            self.bus: Bus = bus
             self.bits = []
         return emulator
 

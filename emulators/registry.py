@@ -21,11 +21,11 @@ from .chips import (
     ws2812,
     ws2812_facts,
 )
-from .core.emulator import Emulator
 from .core.facts import Chip
 from .core.settings import Setup
+from .devices.model import Model
 
-_MODELS: Final[tuple[tuple[Chip, Callable[[Setup], Emulator]], ...]] = (
+_MODELS: Final[tuple[tuple[Chip, Callable[[Setup], Model]], ...]] = (
     (fan5775_facts.CHIP, fan5775.Fan5775),
     (fan5702_facts.CHIP, fan5702.Fan5702),
     (fan5616_facts.CHIP, fan5616.Fan5616),
@@ -48,7 +48,7 @@ def is_compiled() -> bool:
     return not i2c.__file__.endswith(".py")
 
 
-def build(chip: Chip, setup: Setup) -> Emulator:
+def build(chip: Chip, setup: Setup) -> Model:
     if chip.model not in ("", chip.id):
         setup = setup._replace(given=(("part", chip.id), *setup.given))
     setup = setup._replace(captured_outputs=tuple([pin.name for pin in chip.pins if pin in chip.output_pins]))

@@ -6,7 +6,7 @@ While both pins are low the soft start waits, so under PWM it takes 250 µs / du
 """
 
 from ..core.clock import Timer
-from ..core.emulator import OFF, ON
+from ..core.context import OFF, ON
 from ..core.errors import UsageError
 from ..core.facts import Accuracy
 from ..core.link import Start

@@ -7,7 +7,7 @@ ON --EN low with the PWM bit unknown--> unknown --EN high, or an ACK--> ON
 from typing import Final
 
 from ..core.clock import Timer
-from ..core.emulator import OFF, ON
+from ..core.context import OFF, ON
 from ..core.facts import Accuracy, Register, within
 from ..core.link import Start
 from ..core.settings import Setup
@@ -36,6 +36,9 @@ class Fan5702(LedDriver):
         self.pwm_bit_is_proven = False  # by an ACK, while the rest of GENERAL is unknown
         self.en_fell = NEVER
         self.en_stayed_high = Timer(self.clock, self.shown_to_be_on)
+
+    def i2c_bus(self) -> Bus | None:
+        return self.bus
 
     def currents(self) -> tuple[float | None, ...]:
         group_a = self._led(self.registers.field(sheet.ENA), self.ramp.code())

@@ -8,7 +8,7 @@ In FULL mode, after 120 µs of high, the rising edges of a 500 µs window set FU
 
 from enum import Enum
 
-from ..core.emulator import OFF
+from ..core.context import OFF
 from ..core.facts import WARNING, Accuracy
 from ..core.link import Start, Trust
 from ..core.settings import Setup

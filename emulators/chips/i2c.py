@@ -2,10 +2,10 @@
 
 from typing import Final
 
-from ..core.emulator import Emulator
 from ..core.facts import Chip, Pin, Setting
 from ..core.rules import level_rules
 from ..core.settings import Setup
+from ..devices.model import Model
 from ..links.i2c.bus import Bus
 from ..links.i2c.rules import AUTO, MODES, NACK, V_OL, bus_rules
 
@@ -36,10 +36,13 @@ CHIP: Final = Chip(
 )
 
 
-class I2c(Emulator):
+class I2c(Model):
     def __init__(self, setup: Setup) -> None:
         super().__init__(CHIP, setup)
         self.bus = Bus(self, None)
+
+    def i2c_bus(self) -> Bus | None:
+        return self.bus
 
     def on_edge(self, time: int, changed: int) -> None:
         self.bus.filter.edge(time, changed)

@@ -7,12 +7,14 @@ HALTED --RESTART is written, or a channel is loaded--> RUNNING
 from enum import Enum
 from typing import Final
 
-from ..core.emulator import Emulator, Summary
+from ..core.emulator import Summary
 from ..core.events import Event
 from ..core.facts import WARNING, Field, Register
 from ..core.settings import Settings, Setup
 from ..core.units import MS, NEVER, SECOND, format_frequency
 from ..devices.duties import Duties, DutyDrive, PinDrive
+from ..devices.mixer import Mixer
+from ..devices.model import Model
 from ..devices.output_watch import OutputWatch
 from ..devices.register_map import Hearing, MappedChip, RegisterMap
 from ..devices.registers import RegisterFile
@@ -33,7 +35,7 @@ class Counters(Enum):
     UNKNOWN = 3  # the sleep may have ended before the PWM period did
 
 
-class Pca9685(Emulator):
+class Pca9685(Model):
     def __init__(self, setup: Setup) -> None:
         address = int(Settings(sheet.CHIP, setup).number("address"))
         super().__init__(sheet.CHIP._replace(i2c_address=address), setup)
@@ -48,6 +50,12 @@ class Pca9685(Emulator):
         self.has_lost_a_write = False  # so an unknown mode may be anything
         self.is_clock_known = False  # the sticky EXTCLK bit
         self.slept_at = self.woke_at = self.set_asleep_at = NEVER
+
+    def i2c_bus(self) -> Bus | None:
+        return self.bus
+
+    def mixer(self) -> Mixer | None:
+        return self.light
 
     def start(self, time: int, levels: int) -> None:
         super().start(time, levels)

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ..core.emulator import Emulator, Summary
+from ..core.emulator import Summary
 from ..core.errors import UsageError
 from ..core.events import Duty, Event, Frequency
 from ..core.facts import DUTY_OUTPUTS, Chip, Pin, Rule, Setting
@@ -12,6 +12,8 @@ from ..core.sampling import SAMPLING
 from ..core.settings import Settings, Setup
 from ..core.units import NEVER, SECOND, format_frequency, format_percent
 from ..devices.duties import Duties, DutyDrive, PinDrive
+from ..devices.mixer import Mixer
+from ..devices.model import Model
 from ..links.pwm.detector import LONGEST_GAP
 from ..links.pwm.dropouts import DROPOUT
 from ..links.pwm.outliers import OUTLIER
@@ -52,7 +54,7 @@ CHIP: Final = Chip(
 )
 
 
-class Pwm(Emulator):
+class Pwm(Model):
     def __init__(self, setup: Setup) -> None:
         given = Settings(CHIP, setup).values
         f_min, f_max, t_on = [float(given[name]) if name in given else None for name in ("f_min", "f_max", "t_on")]
@@ -72,6 +74,9 @@ class Pwm(Emulator):
         self.most_duty = 0.0
         self.frequency_hz: float | None = None  # the latest
         self.steadiest = (0, 0.0)  # the most periods that one mean is of, and their frequency
+
+    def mixer(self) -> Mixer | None:
+        return self.light
 
     def start(self, time: int, levels: int) -> None:
         super().start(time, levels)

@@ -9,7 +9,7 @@ any state --low for 1 ms--> OFF
 
 from enum import Enum
 
-from ..core.emulator import OFF
+from ..core.context import OFF
 from ..core.facts import WARNING, Accuracy, Register, Rule
 from ..core.link import Start, Trust
 from ..core.settings import Setup

@@ -3,11 +3,12 @@
 from typing import Final
 
 from ..core.capture import CaptureFacts
-from ..core.emulator import Emulator, Silence, Summary
+from ..core.emulator import Silence, Summary
 from ..core.link import Start, Trust
 from ..core.settings import Settings, Setup
 from ..core.units import MS, NEVER, NS, SECOND, format_frequency, format_time, plural
 from ..devices.frame_lengths import FrameLengths
+from ..devices.model import Model
 from ..devices.pixel_chain import PixelChain, colours_of
 from ..devices.pixel_order import AUTO, PixelOrder
 from ..links.width.frame import RGB_BITS, Frame
@@ -18,7 +19,7 @@ from . import ws2812_facts as sheet
 _PLAUSIBLE_PERIODS: Final = (10 * NS, 1 * MS)  # a wrong time base is off by a factor of 1,000 or more
 
 
-class Ws2812(Emulator):
+class Ws2812(Model):
     def __init__(self, setup: Setup) -> None:
         given = Settings(sheet.CHIP, setup)
         part = next(part for part in sheet.PARTS if part.id == given.word("part"))

@@ -1,33 +1,14 @@
 """What every emulator has in common: edges in; deadlines, pulled pins and events out."""
 
-from typing import Any, Final, NamedTuple
+from typing import Any, NamedTuple
 
 from .capture import CaptureFacts
-from .clock import Clock
-from .events import Event, Note
+from .context import Context
+from .events import Event, HighTimes
 from .facts import Chip
-from .judge import Judge
-from .link import Link, Start
-from .settings import Settings, Setup
-from .units import NEVER, format_instant
-
-ON: Final = "on"
-OFF: Final = "off"
-
-
-class Command(NamedTuple):
-    """A stretch of the capture that has the shape of this chip's commands, whatever came of it."""
-
-    start_ps: int
-    end_ps: int
-    content: str
-    is_even: bool  # its pulses are as alike as one routine or one clock makes them
-    is_slight: bool  # so simple that any line gives it now and then
-
-
-class HighTimes(NamedTuple):
-    counts: dict[int, int]  # by length
-    band: tuple[int, int]  # in which parts differ on whether a high is a 0 or a 1
+from .link import Start
+from .settings import Setup
+from .units import NEVER
 
 
 class Summary(NamedTuple):
@@ -46,32 +27,18 @@ class Silence(NamedTuple):
     suspects_the_time_base: bool = False
 
 
-class Emulator:
+class Emulator(Context):
     """Call `start`, then `edge` and `advance` in time order, then `finish`; `take` the events at any point.
 
     Pin levels are a bit mask, in the order of `chip.pins`. A chip builds its links, and fills in the `on_` methods.
     """
 
     def __init__(self, chip: Chip, setup: Setup) -> None:
-        self.chip = chip
-        self.setup = setup
-        self.capture = setup.capture
-        self.settings = Settings(chip, setup)
-        self.detail = setup.detail
-        self.events: list[Event] = []
-        self.assumptions: list[str] = []
-        self.routine_assumptions: list[str] = []  # those of them that are unlikely to change the answer
-        self.clock = Clock()
-        self.judge = Judge(chip, setup.capture, self.events)
-        self.links: list[Link] = []  # each adds itself, after any that it feeds
-        self.power: str | None = ON
+        super().__init__(chip, setup)
         self.wire = 0  # the levels on the pins
         self.levels = 0  # the levels as the chip senses them
-        self.pulls_low = 0
         self.is_at_a_gap = False  # so `finish` is not the end
         self.is_open_ended = False  # the file has stopped at its last change, so the pins keep their levels
-        self.reached = False  # whether anything in the capture was meant for this chip
-        self.commands: list[Command] = []
 
     def start(self, time: int, levels: int) -> None:
         self.wire = self.levels = levels
@@ -157,24 +124,6 @@ class Emulator:
     def silence(self) -> Silence | None:
         """After `finish`, where nothing has `reached` the chip."""
         return None
-
-    def assume(self, assumption: str) -> None:
-        if assumption not in self.assumptions:
-            self.assumptions.append(assumption)
-
-    def assume_routinely(self, assumption: str) -> None:
-        self.assume(assumption)
-        self.routine_assumptions.append(assumption)
-
-    def assume_cut(self, time: int, what: str) -> None:
-        self.assume(f"The recording stops inside a command at {format_instant(time)}, so {what} is unknown.")
-
-    def recognise(self, start: int, end: int, content: str, is_even: bool, is_slight: bool = False) -> None:
-        if self.setup.recognising:
-            self.commands.append(Command(start, end, content, is_even, is_slight))
-
-    def note(self, kind: str, start: int, end: int, text: str, brief: str) -> None:
-        self.events.append(Note(start, end, text, brief, kind))
 
     def on_edge(self, time: int, changed: int) -> None:
         raise NotImplementedError

@@ -227,6 +227,13 @@ class Strip(NamedTuple):
         return colours_text(self.pixels) or "unknown"
 
 
+class HighTimes(NamedTuple):
+    """Of a strip's bits, over a whole capture."""
+
+    counts: dict[int, int]  # by length
+    band: tuple[int, int]  # in which parts differ on whether a high is a 0 or a 1
+
+
 class Pwm(NamedTuple):
     """A stretch of PWM with a steady period and duty."""
 

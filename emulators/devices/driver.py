@@ -5,7 +5,7 @@ from typing import Final
 
 from ..core.capture import CaptureFacts
 from ..core.clock import Timer
-from ..core.emulator import OFF, ON, Emulator
+from ..core.context import OFF, ON
 from ..core.events import Event, Power
 from ..core.facts import Accuracy, Chip, Register
 from ..core.link import Start
@@ -15,6 +15,8 @@ from ..links.start import FirstEdges, FirstLow, LowFacts
 from .flicker import SHUTDOWN
 from .guard import Guard
 from .light import Drive, Light
+from .mixer import Mixer
+from .model import Model
 from .protection import Protection
 from .registers import RegisterFile
 from .start import assume_start, starts_at_power_on
@@ -22,7 +24,7 @@ from .start import assume_start, starts_at_power_on
 _NOT_RECORDED: Final = "nothing was recorded"
 
 
-class LedDriver(Emulator):
+class LedDriver(Model):
     """A chip takes its links' frames, sets `registers`, and calls `refresh`; `currents` says what that asks for."""
 
     def __init__(
@@ -152,6 +154,9 @@ class LedDriver(Emulator):
         self.light.drive(time, Drive(peaks, self.dimmed(), self.accuracy(), guard.stopped_by or cause))
 
     # What a host calls.
+
+    def mixer(self) -> Mixer | None:
+        return self.light
 
     def start(self, time: int, levels: int) -> None:
         self._hold_first_edges(time, levels, False)

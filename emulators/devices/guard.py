@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Final
 
 from ..core.clock import Timer
-from ..core.emulator import Emulator
+from ..core.context import Context
 from ..core.facts import ERROR, WARNING, Rule
 from ..core.units import NEVER
 from .protection import CONDITIONS, LED, OVP, TSD, UNUSED, UVLO, VIN, Protection
@@ -19,7 +19,7 @@ _RETRIED: Final = (_OVER_CURRENT, _ALL_FAILED)
 class Guard:
     """Stands between the current that the registers ask for and the current that flows."""
 
-    def __init__(self, owner: Emulator, facts: Protection, on_restart: Callable[[int], None]) -> None:
+    def __init__(self, owner: Context, facts: Protection, on_restart: Callable[[int], None]) -> None:
         self.facts = facts
         self.leds = owner.chip.leds
         self.settings = owner.settings

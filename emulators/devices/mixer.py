@@ -6,7 +6,7 @@ from collections import deque
 from typing import Any
 
 from ..core.clock import Clock, Timer
-from ..core.emulator import Emulator
+from ..core.context import Context
 from ..core.events import Event, Mean
 from ..core.link import Start
 from ..core.units import MS, NEVER
@@ -47,7 +47,7 @@ class Mixer:
         """`driven` or a dimmer's step has changed."""
         raise NotImplementedError
 
-    def dim_by(self, owner: Emulator, pin: str, rules: PwmRules, share: float = 1.0) -> PwmInput:
+    def dim_by(self, owner: Context, pin: str, rules: PwmRules, share: float = 1.0) -> PwmInput:
         pwm = PwmInput(owner, pin, self.wake, rules)
         self.inputs.append(pwm)
         self.dimmers.append(Dimmer(pin, share, DutyChange(-NEVER, 0.0)))

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ..core.emulator import Emulator
+from ..core.context import Context
 from ..core.events import Pixels, Strip
 from ..core.units import NEVER
 
@@ -26,7 +26,7 @@ def colours_of(bits: str, letters: str) -> list[str | None]:
 
 
 class PixelChain:
-    def __init__(self, owner: Emulator, length: int | None) -> None:
+    def __init__(self, owner: Context, length: int | None) -> None:
         """`length` is None if the user has not said, and the chain is then as long as its longest frame."""
         self.owner = owner
         self.length = length

@@ -5,7 +5,7 @@ OFF --EN and PWM high--> ON --PWM low for long enough--> OFF
 
 from typing import Final
 
-from ..core.emulator import OFF
+from ..core.context import OFF
 from ..core.units import format_instant, format_time
 from ..links.long_low import LongLow, LongLowFacts
 from ..links.pwm.rules import PwmRules

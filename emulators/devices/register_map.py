@@ -11,7 +11,7 @@ The wire is held against the model: its ACKs, and what it reads back. At an addr
 from enum import Enum
 from typing import Final, NamedTuple
 
-from ..core.emulator import OFF
+from ..core.context import OFF
 from ..core.events import Read
 from ..core.facts import WARNING, Register, Rule
 from ..core.units import NEVER

@@ -5,7 +5,7 @@ any step --rising edges--> counting --high for T_LAT--> the step of their number
 The edge that wakes the chip counts too. A burst that cannot be trusted leaves STEP unknown only until the next one.
 """
 
-from ..core.emulator import OFF
+from ..core.context import OFF
 from ..core.link import Trust
 from ..core.units import plural
 from ..links.bursts.burst import Burst

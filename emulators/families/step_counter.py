@@ -5,7 +5,7 @@ any step --a pulse that cannot be trusted--> unknown, which is also how a captur
 any step, or unknown --low for T_OFF--> OFF
 """
 
-from ..core.emulator import OFF
+from ..core.context import OFF
 from ..core.facts import Accuracy, Chip
 from ..core.link import Start, Trust
 from ..core.settings import Setup

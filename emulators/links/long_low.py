@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..core.clock import Timer
-from ..core.emulator import OFF, Emulator
+from ..core.context import OFF, Context
 from ..core.facts import Rule, Spread
 from ..core.link import Link, Start
 from ..core.units import NEVER
@@ -19,7 +19,7 @@ class LongLowFacts(NamedTuple):
 
 
 class LongLow(Link):
-    def __init__(self, owner: Emulator, facts: LongLowFacts, action: Callable[[int], None]) -> None:
+    def __init__(self, owner: Context, facts: LongLowFacts, action: Callable[[int], None]) -> None:
         judge = owner.judge
         self.owner = owner
         self.facts = facts

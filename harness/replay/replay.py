@@ -23,7 +23,6 @@ from .connections import Wiring
 from .window import Window
 
 if TYPE_CHECKING:
-    from ...emulators.links.i2c.bus import Bus
     from .scope import Scope
 
 _FEED_EDGES = 1 << 13  # bounds the events held at once
@@ -55,7 +54,7 @@ class Replay:
         repeats = max((one.repeats for one in comparators(trace, analog, threshold_v).values()), default=1)
         self.setup = setup.knowing(resolution_ps=trace.resolution_ps * repeats, rate_is_a_bound=trace.rate_is_a_bound)
         self.emulator = build(wiring.chip, self.setup)
-        self.bus: Bus | None = getattr(self.emulator, "bus", None)
+        self.bus = self.emulator.i2c_bus()
         self.scope: Scope | None = None
         if analog:
             from . import scope

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...emulators.core.emulator import Command
+from ...emulators.core.context import Command
 from ...emulators.core.events import Event, Transfer
 from ...emulators.core.facts import Chip
 from ...emulators.links.i2c.traffic import Device

@@ -10,8 +10,8 @@ from click.testing import CliRunner
 from ledwire.cli.main import ledwire
 from ledwire.emulators import registry
 from ledwire.emulators.core import outputs
-from ledwire.emulators.core.emulator import Emulator
 from ledwire.emulators.core.facts import Chip, Pin
+from ledwire.emulators.devices.model import Model
 from ledwire.harness import check, check_all, events, record
 from ledwire.harness.replay import spool
 
@@ -34,7 +34,7 @@ class ColourOutput(outputs.Output):
     title = "Colour"
 
 
-class Lamp(Emulator):
+class Lamp(Model):
     def __init__(self, setup):
         super().__init__(CHIP, setup)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ...core.capture import CaptureFacts
 from ...core.clock import Timer
-from ...core.emulator import OFF, Emulator
+from ...core.context import OFF, Context
 from ...core.facts import SPIKE, Rule
 from ...core.link import Link, Start, Trust
 from ...core.sampling import SAMPLING
@@ -34,7 +34,7 @@ class Handlers(NamedTuple):
 class HighTimer:
     """Acts whenever the pin has been high for so long."""
 
-    def __init__(self, owner: Emulator, length: int, action: Callable[[int], None]) -> None:
+    def __init__(self, owner: Context, length: int, action: Callable[[int], None]) -> None:
         self.wait = owner.judge.over(length)
         self.lateness = self.wait - length
         self.action = action
@@ -45,7 +45,7 @@ class HighTimer:
 
 
 class BurstLink(Link):
-    def __init__(self, owner: Emulator, facts: BurstFacts, handlers: Handlers) -> None:
+    def __init__(self, owner: Context, facts: BurstFacts, handlers: Handlers) -> None:
         self.owner = owner
         self.judge = owner.judge
         self.facts = facts

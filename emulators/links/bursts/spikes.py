@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Final
 
 from ...core.clock import Timer
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.facts import SPIKE, Rule
 from ...core.units import NEVER
 from ..ringing import GLITCH, if_only_the_probe
@@ -14,7 +14,7 @@ _MOST_SPIKES: Final = 2  # in one low; more are highs that are too short
 
 
 class HighSpikes:
-    def __init__(self, owner: Emulator, facts: BurstFacts, on_rise: Callable[[int], None]) -> None:
+    def __init__(self, owner: Context, facts: BurstFacts, on_rise: Callable[[int], None]) -> None:
         self.judge = owner.judge
         self.facts = facts
         self.on_rise = on_rise

@@ -6,7 +6,7 @@ edges --> spikes --> lines --> framer --> transfers --> events, handshake rules,
 """
 
 from ...core.capture import CaptureFacts
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.events import Finding
 from ...core.facts import UNDECIDED, WARNING
 from ...core.link import Link, Start
@@ -22,7 +22,7 @@ from .transfers import Transfers
 
 
 class Bus(Link):
-    def __init__(self, owner: Emulator, target: Target | None) -> None:
+    def __init__(self, owner: Context, target: Target | None) -> None:
         self.timing = BusTiming(owner.judge, owner.settings.word("i2c_mode"), owner.capture.i2c_mode)
         self.transfers = Transfers(owner, self.timing)
         self.traffic = self.transfers.traffic

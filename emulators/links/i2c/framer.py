@@ -8,7 +8,7 @@ any state --START--> ADDRESS          any state --STOP--> FREE
 from enum import Enum
 from typing import Final
 
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.events import Note
 from ...core.units import NEVER
 from .frame import NO_VALUE, RESTART_END, STOP_END, Frame
@@ -47,7 +47,7 @@ class Listener:
 class Framer:
     """Fed either with bits (`clock_rise`, `clock_fall`) or with whole bytes (`byte`, `acknowledge`)."""
 
-    def __init__(self, owner: Emulator, listener: Listener) -> None:
+    def __init__(self, owner: Context, listener: Listener) -> None:
         self.owner = owner
         self.listener = listener
         self.detail = owner.detail

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.events import format_address
 from ...core.facts import UNDECIDED
 from ...core.link import Trust
@@ -23,7 +23,7 @@ _IF_LATER_BYTE: Final = "The device took the first byte. Check how many may foll
 
 
 class Handshake:
-    def __init__(self, owner: Emulator) -> None:
+    def __init__(self, owner: Context) -> None:
         judge = owner.judge
         self.slack = judge.slack
         self.shows_acks = not owner.capture.host_only

@@ -2,14 +2,14 @@
 
 from typing import Final
 
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.units import NS
 from .frame import Frame
 
 _SHORTEST_PERIOD: Final = 290 * NS  # high-speed mode's
 
 
-def recognise(owner: Emulator, frame: Frame) -> None:
+def recognise(owner: Context, frame: Frame) -> None:
     """Whole bytes for an address that a device can have, with no byte after a NACK."""
     is_whole = _ends_in_place(frame) if frame.end else len(frame.data) > 1 and any(frame.data)
     acks = [frame.address_ack, *frame.acks]

@@ -9,7 +9,7 @@ from enum import Enum
 from typing import Final
 
 from ...core.clock import Timer
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.units import NEVER
 from .lines import Lines
 from .noise import Runt
@@ -33,7 +33,7 @@ class Edge:
 
 
 class SpikeFilter:
-    def __init__(self, owner: Emulator, lines: Lines) -> None:
+    def __init__(self, owner: Context, lines: Lines) -> None:
         self.spikes = owner.judge.stats(T_SP)
         self.lines = lines
         self.framer = lines.framer

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.link import Trust
 from ...core.units import NEVER, format_instant, format_time
 from .frame import NO_VALUE, Frame
@@ -33,7 +33,7 @@ class Stall:
 
 
 class Stalls:
-    def __init__(self, owner: Emulator) -> None:
+    def __init__(self, owner: Context) -> None:
         self.owner = owner
         self.stats = owner.judge.stats(STUCK)
         self.stall: Stall | None = None  # since the latest START or STOP

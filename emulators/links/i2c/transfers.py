@@ -3,7 +3,7 @@
 from enum import Enum
 from typing import Final
 
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.events import Transfer
 from ...core.link import Trust
 from ...core.sampling import SAMPLING
@@ -33,7 +33,7 @@ class Standing(Enum):
 
 
 class Transfers(Listener):
-    def __init__(self, owner: Emulator, timing: BusTiming) -> None:
+    def __init__(self, owner: Context, timing: BusTiming) -> None:
         self.owner = owner
         self.timing = timing
         self.port: Port | None = None

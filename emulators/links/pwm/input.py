@@ -7,7 +7,7 @@ own level. A period runs from rising edge to rising edge, and edges are held bac
 from typing import Final
 
 from ...core.clock import Timer
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.facts import ERROR, WARNING
 from ...core.link import Link, Start
 from ...core.units import NEVER, US, format_time
@@ -27,7 +27,7 @@ _UNLESS_RESET: Final = (
 class PwmInput(Link):
     """One dimming pin. Its levels queue up in `steps`, and are final before `held_from()`."""
 
-    def __init__(self, owner: Emulator, pin: str, wake: Timer, rules: PwmRules) -> None:
+    def __init__(self, owner: Context, pin: str, wake: Timer, rules: PwmRules) -> None:
         self.owner = owner
         self.pin = pin
         self.mask = 1 << [own.name for own in owner.chip.pins].index(pin)

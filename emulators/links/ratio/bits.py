@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.facts import UNDECIDED, Rule
 from ...core.units import NEVER, format_time
 from .facts import RatioFacts
@@ -12,7 +12,7 @@ MAY_BE_MISREAD: Final = "The frame may be misread, so CODE is unknown."
 
 
 class BitJudge:
-    def __init__(self, owner: Emulator, facts: RatioFacts) -> None:
+    def __init__(self, owner: Context, facts: RatioFacts) -> None:
         self.owner = owner
         self.judge = owner.judge
         self.facts = facts

@@ -13,7 +13,7 @@ from enum import Enum
 from typing import Final
 
 from ...core.clock import Timer
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.facts import WARNING
 from ...core.link import Trust
 from ...core.units import NEVER, format_time
@@ -40,7 +40,7 @@ class State(Enum):
 
 class Framer:
     def __init__(
-        self, owner: Emulator, receiver: Receiver, pwm: PwmInput | None, on_doubt: Callable[[int, bool], None]
+        self, owner: Context, receiver: Receiver, pwm: PwmInput | None, on_doubt: Callable[[int, bool], None]
     ) -> None:
         """`on_doubt`: the chip may have started at this time, and may have been shut down before."""
         facts = self.facts = receiver.facts

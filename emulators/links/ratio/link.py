@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ...core.clock import Timer
-from ...core.emulator import OFF, Emulator
+from ...core.context import OFF, Context
 from ...core.facts import exactly
 from ...core.link import Link, Start
 from ...core.units import NEVER, format_instant
@@ -30,7 +30,7 @@ class Handlers(NamedTuple):
 
 
 class RatioLink(Link):
-    def __init__(self, owner: Emulator, facts: RatioFacts, handlers: Handlers, pwm: PwmInput | None = None) -> None:
+    def __init__(self, owner: Context, facts: RatioFacts, handlers: Handlers, pwm: PwmInput | None = None) -> None:
         """`pwm`: outside digital mode, the same pin dims."""
         self.owner = owner
         self.facts = facts

@@ -13,7 +13,7 @@ from enum import Enum
 from typing import Final
 
 from ...core.clock import Timer
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.facts import Rule
 from ...core.units import NEVER, format_time
 from .facts import RatioFacts
@@ -42,7 +42,7 @@ class Waking:
 
 
 class ModeSelection:
-    def __init__(self, owner: Emulator, facts: RatioFacts, dims: bool, on_change: Callable[[int], None]) -> None:
+    def __init__(self, owner: Context, facts: RatioFacts, dims: bool, on_change: Callable[[int], None]) -> None:
         """`dims`: outside digital mode, the PWM is on this same pin."""
         self.owner = owner
         self.judge = owner.judge

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Final
 
 from ...core.clock import Timer
-from ...core.emulator import OFF, Emulator
+from ...core.context import OFF, Context
 from ...core.facts import WARNING, Rule
 from ...core.link import Trust
 from ...core.units import US, format_time
@@ -23,7 +23,7 @@ _CERTAIN_ACK: Final = 360 * US  # no host's own low is longer
 
 class Receiver:
     def __init__(
-        self, owner: Emulator, facts: RatioFacts, selection: ModeSelection, on_frame: Callable[[Frame], None]
+        self, owner: Context, facts: RatioFacts, selection: ModeSelection, on_frame: Callable[[Frame], None]
     ) -> None:
         self.owner = owner
         self.judge = owner.judge

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.sampling import one_sample_limit
 from ...core.units import NS
 from ..pwm.detector import is_alike
@@ -13,7 +13,7 @@ _FINE_SAMPLES: Final = 100 * NS  # with these, a pulse of one sample is a fault 
 
 
 class Shapes:
-    def __init__(self, owner: Emulator, facts: RatioFacts) -> None:
+    def __init__(self, owner: Context, facts: RatioFacts) -> None:
         self.judge = owner.judge
         self.facts = facts
         self.layout = facts.layout

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.units import NEVER
 from ..pwm.detector import LONGEST_GAP
 from ..ringing import GLITCH, MOST_BOUNCES, bounce_limit, if_only_the_probe
@@ -15,7 +15,7 @@ _MOST_SPIKES: Final = 2  # in one frame; more are bits whose short part is too s
 class SpikeFilter:
     """Holds each edge until it is clear that no other follows it closely."""
 
-    def __init__(self, owner: Emulator, facts: RatioFacts) -> None:
+    def __init__(self, owner: Context, facts: RatioFacts) -> None:
         self.judge = owner.judge
         self.rules = facts.bits
         legal = [rule.min_ps for rule in (facts.bits.low_of_1, facts.bits.high_of_0, facts.start, facts.end) if rule]

@@ -3,7 +3,7 @@
 from typing import Final
 
 from ...core.clock import Timer
-from ...core.emulator import OFF
+from ...core.context import OFF
 from ...core.facts import WARNING
 from ...core.link import Trust
 from ...core.sampling import SAMPLING

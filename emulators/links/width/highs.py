@@ -2,7 +2,7 @@
 
 from typing import Final, NamedTuple
 
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.facts import ERROR, UNDECIDED, WARNING, Rule
 from ...core.units import NEVER, NS, format_time
 from .facts import WidthFacts, named, reads_one_from
@@ -34,7 +34,7 @@ class _Miss(NamedTuple):
 
 
 class HighJudge:
-    def __init__(self, owner: Emulator, facts: WidthFacts, unit: int) -> None:
+    def __init__(self, owner: Context, facts: WidthFacts, unit: int) -> None:
         self.judge = owner.judge
         self.facts = facts
         self.kind = facts.kind

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.facts import Rule
 from .frame import BitPlace, Frame
 from .pace import may_be_meant_for_a_strip
@@ -19,7 +19,7 @@ _INVERTED_OR_TM1814: Final = (
 
 
 class IdleJudge:
-    def __init__(self, owner: Emulator, rule: Rule, unit: int) -> None:
+    def __init__(self, owner: Context, rule: Rule, unit: int) -> None:
         self.judge = owner.judge
         self.rule = rule
         self.unit = unit

@@ -10,7 +10,7 @@ from typing import Final
 
 from ...core.capture import CaptureFacts
 from ...core.clock import Timer
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.link import Link, Start, Trust
 from ...core.units import NEVER, US
 from ..undefined import UndefinedPin
@@ -27,7 +27,7 @@ _FIRST_PULSES: Final = 25
 class WidthLink(Link):
     def __init__(
         self,
-        owner: Emulator,
+        owner: Context,
         facts: WidthFacts,
         half_rate: WidthFacts | None,
         on_frame: Callable[[Frame], None],

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.facts import ERROR, UNDECIDED, WARNING
 from .facts import MEANT_TO_LATCH, WidthFacts, named
 from .frame import RGB_BITS, RGBW_BITS, BitPlace, Frame
@@ -18,7 +18,7 @@ _IF_BETWEEN_PIXELS: Final = (
 
 
 class LowJudge:
-    def __init__(self, owner: Emulator, facts: WidthFacts) -> None:
+    def __init__(self, owner: Context, facts: WidthFacts) -> None:
         self.judge = owner.judge
         self.facts = facts
         self.kind = facts.kind

@@ -2,7 +2,8 @@
 
 from typing import Final
 
-from ...core.emulator import Emulator, HighTimes
+from ...core.context import Context
+from ...core.events import HighTimes
 from ...core.facts import SPIKE
 from ...core.link import Trust
 from ...core.sampling import SAMPLING
@@ -28,7 +29,7 @@ _SHORTEST_ZERO: Final = 150 * NS
 
 
 class FrameReader:
-    def __init__(self, owner: Emulator, facts: WidthFacts, half_rate: WidthFacts | None) -> None:
+    def __init__(self, owner: Context, facts: WidthFacts, half_rate: WidthFacts | None) -> None:
         self.owner = owner
         self.judge = owner.judge
         self.resolution = owner.judge.resolution

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ...core.emulator import Emulator
+from ...core.context import Context
 from ...core.facts import Rule
 from ...core.link import Trust
 from ...core.units import NEVER, US
@@ -16,7 +16,7 @@ _IF_THE_PIN: Final = "Reset the register that drives the pin, and look for a sec
 
 
 class UndefinedBits:
-    def __init__(self, owner: Emulator, rule: Rule) -> None:
+    def __init__(self, owner: Context, rule: Rule) -> None:
         self.judge = owner.judge
         self.rule = rule
         self.ended = -NEVER  # the latest x that may belong to the next frame
