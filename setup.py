@@ -21,14 +21,15 @@ STAGE = Path("build", "mypyc")
 # Data, parsing and what runs only once in a command gain nothing, and mypyc cannot compile a NamedTuple's methods.
 INTERPRETED = {
     "*": "__init__ registry facts recognition",
-    "chips": "*_facts fan5702_ramp pca9685_channels",
+    "chips": "*_facts fan5702_ramp pca9685_updates",
     "core": "colours duty_text errors events outputs settings units",
     "devices": "flicker protection pump ratings start",
+    "register_chip": "chip fields rows rules",
     "families": "board current_table description limits section",
     "ratio": "layout unfinished",
 }
 # These folders do little for each edge, or see few edges. At -O1 they compile in two thirds of the time.
-LIGHTLY_OPTIMISED = ("chips", "devices", "families", "bursts", "ratio")
+LIGHTLY_OPTIMISED = ("chips", "devices", "register_chip", "families", "bursts", "ratio")
 # A third of the C is glue that is seldom run: modules' top levels, and the ways in from interpreted code.
 GLUE = re.compile(r"^(?=char CPyDef_\w+___top_level__\(|PyObject \*CPyPy_|\w+_[gs]et_\w+\(.*closure\)$)", re.MULTILINE)
 UNOPTIMISED = """\

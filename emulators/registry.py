@@ -1,7 +1,7 @@
 """The chips that have a module of their own, and the emulator for any chip."""
 
 from collections.abc import Callable
-from typing import Final
+from typing import Final, NamedTuple
 
 from .chips import (
     fan5616,
@@ -11,11 +11,14 @@ from .chips import (
     fan5775,
     fan5775_facts,
     i2c,
+    is31fl3733,
     lv52207,
     lv52207_facts,
+    pca9633,
     pca9685,
     pca9685_facts,
     pwm,
+    tlc59116,
     w5636,
     w5636_facts,
     ws2812,
@@ -24,19 +27,54 @@ from .chips import (
 from .core.facts import Chip
 from .core.settings import Setup
 from .devices.model import Model
+from .devices.register_chip.chip import DutyPins, RegisterChip
+from .devices.register_chip.current_chip import CurrentChip
+from .devices.register_chip.duty_chip import DutyChip
 
-_MODELS: Final[tuple[tuple[Chip, Callable[[Setup], Model]], ...]] = (
-    (fan5775_facts.CHIP, fan5775.Fan5775),
-    (fan5702_facts.CHIP, fan5702.Fan5702),
-    (fan5616_facts.CHIP, fan5616.Fan5616),
-    (w5636_facts.CHIP, w5636.W5636),
-    (lv52207_facts.CHIP, lv52207.Lv52207),
-    (ws2812_facts.CHIP, ws2812.Ws2812),
-    (pca9685_facts.CHIP, pca9685.Pca9685),
-    (pwm.CHIP, pwm.Pwm),
-    (i2c.CHIP, i2c.I2c),
+
+class Entry(NamedTuple):
+    """All that belongs to a chip. The emulators cannot import the harness, so its parts stand here as names."""
+
+    chip: Chip
+    model: Callable[[Setup], Model]
+    firmware: str  # for `generate`: a class in harness/stimulus, as "module.name"
+    clue: str = ""  # for the guess: its evidence in harness/wiring/clues, likewise
+    register_chip: RegisterChip | None = None
+
+
+def of_table(chip: RegisterChip) -> Entry:
+    """For a chip that is only a table and its formulas."""
+
+    def model(setup: Setup) -> Model:
+        if isinstance(chip.outputs, DutyPins):
+            return DutyChip(chip, chip.outputs, setup)
+        return CurrentChip(chip, chip.outputs, setup)
+
+    return Entry(chip.facts, model, "firmware_table.TableFirmware", "tables.fit_of", chip)
+
+
+ENTRIES: Final = (
+    Entry(fan5775_facts.CHIP, fan5775.Fan5775, "firmware_pulse.Fan5775Firmware", "one_wire.FAN5775"),
+    Entry(fan5702_facts.CHIP, fan5702.Fan5702, "firmware_i2c.Fan5702Firmware"),
+    Entry(fan5616_facts.CHIP, fan5616.Fan5616, "firmware_pulse.Fan5616Firmware"),
+    Entry(w5636_facts.CHIP, w5636.W5636, "firmware_pulse.W5636Firmware", "one_wire.W5636"),
+    Entry(lv52207_facts.CHIP, lv52207.Lv52207, "firmware_family.Lv52207Firmware", "one_wire.LV52207"),
+    Entry(ws2812_facts.CHIP, ws2812.Ws2812, "firmware_pixels.PixelFirmware", "one_wire.WS2812"),
+    Entry(
+        pca9685_facts.CHIP, pca9685.Pca9685, "firmware_duty.Pca9685Firmware", "pca9685.fit_of", pca9685_facts.PCA9685
+    ),
+    of_table(pca9633.PCA9633),
+    of_table(tlc59116.TLC59116),
+    of_table(is31fl3733.IS31FL3733),
+    Entry(pwm.CHIP, pwm.Pwm, "firmware_duty.PwmFirmware"),
+    Entry(i2c.CHIP, i2c.I2c, "firmware_i2c.I2cFirmware"),
 )
-CHIPS: Final = tuple(chip for chip, _ in _MODELS)
+CHIPS: Final = tuple(entry.chip for entry in ENTRIES)
+
+
+def entry_of(chip: Chip) -> Entry:
+    """Of a chip that has no description."""
+    return next(entry for entry in ENTRIES if entry.chip.id in (chip.id, chip.model))
 
 
 def named_parts() -> tuple[Chip, ...]:
@@ -53,7 +91,7 @@ def build(chip: Chip, setup: Setup) -> Model:
         setup = setup._replace(given=(("part", chip.id), *setup.given))
     setup = setup._replace(captured_outputs=tuple([pin.name for pin in chip.pins if pin in chip.output_pins]))
     if chip.description is None:
-        return next(model for known, model in _MODELS if known.id in (chip.id, chip.model))(setup)
+        return entry_of(chip).model(setup)
     from .families.description import read_part
     from .families.latching_counter import LatchingCounter
     from .families.ratio_coded import RatioCoded

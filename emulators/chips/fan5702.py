@@ -8,12 +8,15 @@ from typing import Final
 
 from ..core.clock import Timer
 from ..core.context import OFF, ON
-from ..core.facts import Accuracy, Register, within
+from ..core.facts import Accuracy, within
 from ..core.link import Start
 from ..core.settings import Setup
 from ..core.units import NEVER, US, format_current, format_time
 from ..devices.driver import LedDriver
-from ..devices.register_map import MappedChip, RegisterMap, State
+from ..devices.register_chip.device import RegisterDevice
+from ..devices.register_chip.formulas import Formula
+from ..devices.register_chip.table import Entry
+from ..devices.register_chip.target import RegisterTarget
 from ..links.i2c.bus import Bus
 from ..links.i2c.rules import SCL, SDA
 from ..links.pwm.detector import LONGEST_PERIOD, PwmDetector
@@ -22,7 +25,7 @@ from . import fan5702_facts as sheet
 from .fan5702_ramp import Ramp
 
 _RESET_DELAY: Final = 1 * US  # not in the datasheet: an ACK any sooner after EN falls proves nothing
-_EVERY_GROUPING: Final = tuple(tie | group for tie in (0x00, 0xC0) for group in (0x00, 0x14, 0x28, 0x3C))
+_RAMP: Final = sheet.TABLE.slot("RAMP")
 
 
 class Fan5702(LedDriver):
@@ -30,8 +33,10 @@ class Fan5702(LedDriver):
         super().__init__(sheet.CHIP, setup, sheet.PROTECTION, sheet.LOWS, sheet.STARTUP)
         self.pwm = self.light.dim_by(self, "EN", PwmRules(self.judge, sheet.F_PWM, sheet.T_ON))
         self.stray_pwm = PwmDetector(sheet.STRAY_PWM, self.judge)
-        self.map = RegisterMap(sheet.REGISTER_MAP, self.registers, Mapped(self))
-        self.bus = Bus(self, self.map)
+        self.device = Device(self)
+        self.pulsed = Formula(self.device.sheet, sheet.is_pulsed, len(sheet.LEDS))
+        self.target = RegisterTarget(self.device)
+        self.bus = Bus(self, self.target)
         self.ramp = Ramp(self)
         self.pwm_bit_is_proven = False  # by an ACK, while the rest of GENERAL is unknown
         self.en_fell = NEVER
@@ -41,53 +46,24 @@ class Fan5702(LedDriver):
         return self.bus
 
     def currents(self) -> tuple[float | None, ...]:
-        group_a = self._led(self.registers.field(sheet.ENA), self.ramp.code())
-        return (group_a, group_a, *[self._channel_ma(channel, group_a) for channel in sheet.CHANNELS])
+        """A mean is unknown where it is unknown whether PWM dims that LED."""
+        self.device.sheet.set(_RAMP.cell, self.ramp.code())
+        self.device.update()
+        self.pulsed.update()
+        pairs = zip(self.device.outputs.values, self.pulsed.values)
+        return tuple([None if is_pulsed is None else ma for ma, is_pulsed in pairs])
 
     def dimmed(self) -> tuple[bool, ...]:
         if self.power != ON or self.registers.get(sheet.GENERAL) is None:
             return (False,) * len(sheet.LEDS)
-        return (True, True, *[self.registers.field(channel.joins) == 1 for channel in sheet.CHANNELS])
+        return (True, True, *[self.device.held(slot) == 1 for slot in sheet.TABLE.slots["IN_A"]])
 
     def accuracy(self) -> tuple[Accuracy, ...]:
-        full_scale = self._full_scale()
+        full_scale = sheet.full_scale_ma(self.registers.field(sheet.FS) or 0, self.settings.number("iset"))
         return (within(sheet.FULL_SCALE_ACCURACY, full_scale, full_scale),)
 
-    def _channel_ma(self, channel: sheet.Channel, group_a: float | None) -> float | None:
-        """With CONFIG unknown, it is known only if every grouping gives the same."""
-        config, outcomes = self.registers.get(sheet.CONFIG), set()
-        for grouping in _EVERY_GROUPING if config is None else (config,):
-            if channel.joins.of(grouping):
-                outcomes.add(None if config is None and group_a and self.pwm_bit() else group_a)
-            else:
-                is_tied = channel.tie.of(grouping) and not channel.partner_joins.of(grouping)
-                value = self.registers.get(channel.shared if is_tied else channel.own)
-                code = None if value is None else sheet.CODE_A.of(value)
-                outcomes.add(self._led(self.registers.field(channel.enable), code))
-        return outcomes.pop() if len(outcomes) == 1 else None
-
-    def _led(self, enable: int | None, code: int | None) -> float | None:
-        if enable == 0:
-            return 0.0
-        return None if enable is None or code is None else self._full_scale() * sheet.PERCENT[code] / 100
-
-    def _full_scale(self) -> float:
-        return sheet.FULL_SCALE_MA[self.registers.field(sheet.FS) or 0] or 1000 * self.settings.number("iset")
-
-    def meaning(self, register: Register, value: int) -> str:
-        if register == sheet.GENERAL:
-            lit = ["group A"] * sheet.ENA.of(value) + [one.name for one in sheet.CHANNELS if one.enable.of(value)]
-            pin = ", EN is PWM" if sheet.PWM_BIT.of(value) else ""
-            return f"full scale {format_current(self._full_scale())}, {' '.join(lit) or 'nothing'} on{pin}"
-        if register == sheet.CONFIG:
-            parts = [f"{one.name} in group A" for one in sheet.CHANNELS if one.joins.of(value)]
-            parts += ["D3+D4 tied"] * sheet.T34.of(value) + ["D5+D6 tied"] * sheet.T56.of(value)
-            return ", ".join([*parts, f"ramp {format_time(sheet.RAMP_STEPS[sheet.RS.of(value)])} a step"])
-        code = sheet.CODE_A.of(value)
-        return f"code {code}, {sheet.PERCENT[code]:g}% of full scale"
-
     def on_begin(self, start: Start) -> None:
-        self.map.reset()
+        self.target.reset()
         self.pwm_bit_is_proven = self.awaits_enable = False
         self.en_fell = NEVER if start.levels & sheet.EN else start.time
         if not start.is_reset and not start.levels & sheet.EN:
@@ -98,7 +74,7 @@ class Fan5702(LedDriver):
         self.ramp.skip()
 
     def on_shutdown(self, time: int) -> None:
-        self.map.on_shutdown(time)
+        self.target.on_shutdown(time)
         self._reset_registers()
         self.en_stayed_high.cancel()
         self.ramp.skip()
@@ -146,9 +122,9 @@ class Fan5702(LedDriver):
             self.shut_down(time, cause)
         elif dims is None and self.power is not None:
             self.set_power(time, None, "EN fell while the PWM bit is unknown")
-            if self.map.state is State.IDLE:  # an open transfer's next ACK will show whether the chip was reset
-                self.map.pointer = None
-            self.map.chip.lose(time, None, cause)
+            if not self.target.is_in_a_transfer():  # there, the next ACK will show whether the chip was reset
+                self.target.pointer.address = None
+            self.device.lose(time, None, cause)
 
     def shown_to_be_on(self, time: int) -> None:
         if self.power is None:
@@ -156,42 +132,59 @@ class Fan5702(LedDriver):
             self.refresh(time, "EN rose")
 
 
-class Mapped(MappedChip):
-    """What the registers and the ACKs mean for this chip."""
+class Device(RegisterDevice):
+    """What the ramp and EN add to the table."""
 
     def __init__(self, chip: Fan5702) -> None:
+        super().__init__(chip, sheet.TABLE, chip.registers, sheet.milliamps, chip.refresh)
         self.chip = chip
-        self.registers = chip.registers
 
-    def write(self, start: int, end: int, register: Register, value: int) -> None:
+    def write(self, start: int, end: int, entry: Entry, value: int) -> None:
         chip = self.chip
         chip.stray_pwm.command()
-        self._set(end, register, value)
-        chip.write(start, end, register, value, chip.meaning(register, value))
-        if register == sheet.GENERAL and not chip.levels & sheet.EN:
+        self._set(end, entry, value)
+        super().write(start, end, entry, value)
+        if entry.name == sheet.GENERAL.name and not chip.levels & sheet.EN:
             chip.obey_low_en(end, "the PWM bit was cleared while EN is low")
 
-    def learn(self, time: int, register: Register, value: int) -> None:
-        self._set(time, register, value)
-        if register == sheet.CHA:
+    def learn(self, time: int, entry: Entry, value: int) -> None:
+        self._set(time, entry, value)
+        if entry.name == sheet.CHA.name:
             self.chip.ramp.skip()
-        self.chip.refresh(time, register.name + " was read")
+        super().learn(time, entry, value)
 
-    def _set(self, time: int, register: Register, value: int | None) -> None:
-        ena_before = self.registers.field(sheet.ENA)
-        self.registers.set(register, value)
-        self.chip.ramp.review(time, ena_before)
-
-    def lose(self, time: int, register: Register | None, cause: str) -> None:
-        if register is None:
+    def lose(self, time: int, entry: Entry | None, cause: str) -> None:
+        if entry is None:
             self.registers.forget()
             self.chip.pwm_bit_is_proven = False
             self.chip.ramp.skip()
         else:
-            self._set(time, register, None)
-        self.chip.refresh(time, cause)
+            self._set(time, entry, None)
+        super().lose(time, entry, cause)
 
-    def why_off(self) -> str:
+    def _set(self, time: int, entry: Entry, value: int | None) -> None:
+        """Ahead of the table, so that the ramp is planned before the LEDs are worked out."""
+        ena_before = self.registers.field(sheet.ENA)
+        self.registers.set(entry.register, value)
+        self.chip.ramp.review(time, ena_before)
+
+    def meaning(self, entry: Entry, value: int) -> str:
+        if entry.name == sheet.GENERAL.name:
+            full_scale = sheet.full_scale_ma(sheet.FS.of(value), self.chip.settings.number("iset"))
+            lit = ["group A"] if sheet.ENA.of(value) else []
+            lit += _set_in(value, "EN", sheet.CHANNELS)
+            pin = ", EN is PWM" if sheet.PWM_BIT.of(value) else ""
+            return f"full scale {format_current(full_scale)}, {' '.join(lit) or 'nothing'} on{pin}"
+        if entry.name == sheet.CONFIG.name:
+            parts = [f"{led} in group A" for led in _set_in(value, "IN_A", sheet.CHANNELS)]
+            parts += _set_in(value, "TIE", ("D3+D4 tied", "D5+D6 tied"))
+            return ", ".join([*parts, f"ramp {format_time(sheet.RAMP_STEPS[sheet.RS.of(value)])} a step"])
+        code = sheet.CODE_A.of(value)
+        return f"code {code}, {sheet.PERCENT[code]:g}% of full scale"
+
+    def why_deaf(self) -> str:
+        if self.chip.power != OFF:
+            return ""
         return "in under-voltage lockout" if self.chip.guard.locked_out else "off, with EN low"
 
     def is_on_after_all(self, time: int) -> bool:
@@ -218,3 +211,7 @@ class Mapped(MappedChip):
             chip.assume("The chip ACKed although EN was low, so its PWM bit is set.")
         chip.shown_to_be_on(time)
         return True
+
+
+def _set_in(value: int, field: str, names: tuple[str, ...]) -> list[str]:
+    return [name for name, slot in zip(names, sheet.TABLE.slots[field]) if slot.of(value)]

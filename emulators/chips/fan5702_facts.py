@@ -1,19 +1,21 @@
 """The FAN5702's datasheet, as data."""
 
-from typing import Final, NamedTuple
+from typing import Final
 
-from ..core.facts import WARNING, Chip, Field, Pin, PinMaximum, Register, Setting, Spread, exactly
+from ..core.facts import WARNING, Chip, Pin, PinMaximum, Setting, Spread, exactly
 from ..core.rules import RAISE_DUTY, frequency_rule, logic_rule, time_rule
 from ..core.units import MS, US
 from ..devices.protection import Protection, with_protection
 from ..devices.pump import PumpFacts, Stage
 from ..devices.ratings import Range
-from ..devices.register_map import MapFacts
+from ..devices.register_chip.fields import Fields
+from ..devices.register_chip.rows import bit, bits, each, register, repeated
+from ..devices.register_chip.table import Pointer, Table
+from ..links.i2c.pins import BUS_PINS, BUS_SETTINGS
 from ..links.i2c.rules import bus_rules
 from ..links.pwm.detector import LONGEST_PERIOD, StrayFacts
 from ..links.ringing import GLITCH
 from ..links.start import LowFacts
-from .i2c import BUS_PINS, BUS_SETTINGS
 
 EN: Final = 4
 
@@ -53,61 +55,35 @@ STRAY_PWM: Final = StrayFacts(
 )
 LOWS: Final = (LowFacts(EN, longest_pwm_low_ps=LONGEST_PERIOD, least_pwm_periods=2),)
 
+# Table 4 and Register Descriptions. The fields that are lists go by channel, from D3 on, and TIE by pair.
+TABLE: Final = Table(
+    registers=[
+        register("GENERAL", 0x10, "PWM, full scale and enables",
+                 PWM=bit(7), FS=bits(6, 5), EN=each(1, count=4, lowest=1), ENA=bit(0)),
+        register("CONFIG", 0x20, "grouping and ramp rate",
+                 TIE=each(1, count=2, lowest=6), IN_A=each(1, count=4, lowest=2), RS=bits(1, 0)),
+        register("CHA", 0xA0, "brightness of group A", reset=0xFF, ones=0xC0, CODE_A=bits(5, 0)),
+        repeated(4, 0x10, register("CH{}", 0x30, "brightness of D{}", reset=0xFF, ones=0xC0, CODE=bits(5, 0)), first=3),
+    ],
+    pointer=Pointer(takes_bursts=False),
+    state={"RAMP": bits(5, 0)},  # the code that group A has reached
+)  # fmt: skip
 
-# Table 4 and Register Descriptions.
-def _control(name: str, meaning: str, address: int) -> Register:
-    return Register(name, meaning, default=0x00, lowest=0x00, highest=0xFF, address=address, hexadecimal=True)
-
-
-def _brightness(name: str, of: str, address: int) -> Register:
-    """Bits 7:6 always read 11."""
-    return _control(name, "brightness of " + of, address)._replace(default=0xFF, lowest=0xC0)
-
-
-GENERAL: Final = _control("GENERAL", "PWM, full scale and enables", address=0x10)
-CONFIG: Final = _control("CONFIG", "grouping and ramp rate", address=0x20)
-CHA: Final = _brightness("CHA", of="group A", address=0xA0)
-CH3: Final = _brightness("CH3", of="D3", address=0x30)
-CH4: Final = _brightness("CH4", of="D4", address=0x40)
-CH5: Final = _brightness("CH5", of="D5", address=0x50)
-CH6: Final = _brightness("CH6", of="D6", address=0x60)
-REGISTERS: Final = (GENERAL, CONFIG, CHA, CH3, CH4, CH5, CH6)
-REGISTER_MAP: Final = MapFacts(ACK, REGISTER, READBACK, eight_bit_address=ADDRESS, disabled=DISABLED)
-
-PWM_BIT: Final = Field(GENERAL, "PWM", 7)
-FS: Final = Field(GENERAL, "FS", 5, width=2)
-ENA: Final = Field(GENERAL, "ENA", 0)
-T56: Final = Field(CONFIG, "T56", 7)
-T34: Final = Field(CONFIG, "T34", 6)
-S6A: Final = Field(CONFIG, "S6A", 5)
-S5A: Final = Field(CONFIG, "S5A", 4)
-S4A: Final = Field(CONFIG, "S4A", 3)
-S3A: Final = Field(CONFIG, "S3A", 2)
-RS: Final = Field(CONFIG, "RS", 0, width=2)
-CODE_A: Final = Field(CHA, "CHA", 0, width=6)  # the other brightness registers are alike
+GENERAL: Final = TABLE.register("GENERAL")
+CONFIG: Final = TABLE.register("CONFIG")
+CHA: Final = TABLE.register("CHA")
+PWM_BIT: Final = TABLE.field("PWM")
+FS: Final = TABLE.field("FS")
+ENA: Final = TABLE.field("ENA")
+RS: Final = TABLE.field("RS")
+CODE_A: Final = TABLE.field("CODE_A")
 HIGHEST_CODE: Final = 63
 
 FULL_SCALE_MA: Final[tuple[float | None, ...]] = (None, 30.0, 15.0, 8.0)  # by FS; None is the ordered I_SET
 FULL_SCALE_ACCURACY: Final = 0.1  # I_LED
 LEDS: Final = ("D1A", "D2A", "D3", "D4", "D5", "D6")
 
-
-class Channel(NamedTuple):
-    name: str
-    enable: Field
-    joins: Field  # puts it in group A
-    partner_joins: Field
-    tie: Field
-    own: Register
-    shared: Register  # when the pair is tied
-
-
-CHANNELS: Final = (
-    Channel("D3", Field(GENERAL, "EN3", 1), joins=S3A, partner_joins=S4A, tie=T34, own=CH3, shared=CH3),
-    Channel("D4", Field(GENERAL, "EN4", 2), joins=S4A, partner_joins=S3A, tie=T34, own=CH4, shared=CH3),
-    Channel("D5", Field(GENERAL, "EN5", 3), joins=S5A, partner_joins=S6A, tie=T56, own=CH5, shared=CH5),
-    Channel("D6", Field(GENERAL, "EN6", 4), joins=S6A, partner_joins=S5A, tie=T56, own=CH6, shared=CH5),
-)
+CHANNELS: Final = LEDS[2:]
 
 # Table 1: per cent of full scale, by code.
 PERCENT: Final[tuple[float, ...]] = (
@@ -118,6 +94,36 @@ PERCENT: Final[tuple[float, ...]] = (
     85.873, 92.373, 100.0,
 )  # fmt: skip
 RAMP_STEPS: Final = (100 * US, 25 * MS, 50 * MS, 100 * MS)  # Table 2, by RS
+
+
+def full_scale_ma(fs: int, iset_a: float) -> float:
+    return FULL_SCALE_MA[fs] or 1000 * iset_a
+
+
+def is_in_group_a(r: Fields, led: int) -> bool:
+    return led < 2 or bool(r.IN_A[led - 2])
+
+
+def milliamps(r: Fields, led: int) -> float:
+    """With EN high."""
+    channel = led - 2
+    if is_in_group_a(r, led):
+        return _lit(r, r.RAMP) if r.ENA else 0
+    if not r.EN[channel]:
+        return 0
+    pair = channel // 2
+    is_tied = r.TIE[pair] and not r.IN_A[channel ^ 1]
+    return _lit(r, r.CODE[2 * pair if is_tied else channel])
+
+
+def is_pulsed(r: Fields, led: int) -> bool:
+    """Whether PWM on EN changes its current."""
+    return bool(r.PWM and r.ENA) and is_in_group_a(r, led)
+
+
+def _lit(r: Fields, code: int) -> float:
+    return full_scale_ma(r.FS, r.iset) * PERCENT[code] / 100
+
 
 # Electrical Specifications; Charge Pump; the two V_OUT protection sections.
 PROTECTION: Final = Protection(
@@ -156,7 +162,7 @@ _CHIP: Final = Chip(
         Setting("i2c_mode", "whose bus limits apply", default="fast", choices=("fast", "standard")),
         *BUS_SETTINGS,
     ),
-    registers=REGISTERS,
+    registers=TABLE.facts(),
     leds=LEDS,
     advised_rate_hz=20_000_000,
     speaks_i2c=True,

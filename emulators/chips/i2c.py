@@ -2,22 +2,13 @@
 
 from typing import Final
 
-from ..core.facts import Chip, Pin, Setting
+from ..core.facts import Chip, Setting
 from ..core.rules import level_rules
 from ..core.settings import Setup
 from ..devices.model import Model
 from ..links.i2c.bus import Bus
+from ..links.i2c.pins import BUS_PINS, BUS_SETTINGS
 from ..links.i2c.rules import AUTO, MODES, NACK, V_OL, bus_rules
-
-BUS_PINS: Final = (
-    Pin("SCL", "I2C clock", pull=1, aliases=("SCK",), takes_commands=True),
-    Pin("SDA", "I2C data", pull=1, takes_commands=True),
-)
-
-BUS_SETTINGS: Final = (
-    Setting("vdd", "for a scope's capture: the bus's supply, if not where it idles", "", "V", lowest=0.5, highest=20),
-    Setting("pullup", "for a scope's capture: the pull-up resistor", "", "Ω", lowest=10, highest=1e7),
-)
 
 CHIP: Final = Chip(
     id="i2c",

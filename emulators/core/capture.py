@@ -34,6 +34,7 @@ class CaptureFacts(NamedTuple):
     was_running: bool = False  # although the capture starts with the enable pin low
     i2c_mode: str = ""
     misses_clocks: bool = False  # on an I2C bus
+    shares_all_call: bool = False  # the host also uses the chip's own address, or another device has that one
     misses_highs: bool = False  # between the pulses on a pin that counts them
     misses_lows: bool = False
     usual_highs: tuple[int, int] = (0, 0)  # the shortest 0 and the longest 1 of pulse-width bits, in samples

@@ -3,6 +3,8 @@
 from typing import Final, NamedTuple, TypeAlias
 
 from .colours import colours_text
+from .current_text import current_lines
+from .duty_text import blink_lines
 from .facts import ERROR, SPIKE, UNDECIDED, deglitch_option
 from .units import SECOND, format_current, format_frequency, format_limits, format_time, plural
 
@@ -138,6 +140,7 @@ class Current(NamedTuple):
     mean: Mean | None = None
     # Each LED's lowest and highest current in a real part, as shares of the nominal; (1, 1) where none is specified.
     tolerances: tuple[tuple[float, float], ...] = ()
+    causes: tuple[str, ...] = ()  # why each LED is dark, on a chip that can say
 
     @property
     def led_ma(self) -> dict[str, float | None]:
@@ -145,6 +148,8 @@ class Current(NamedTuple):
 
     @property
     def text(self) -> str:
+        if self.causes:
+            return "; ".join(current_lines(self.leds, self.milliamps, self.causes))
         distinct = sorted(set(self.milliamps), key=self.milliamps.index)
         if len(distinct) == 1:
             return "all LEDs " + format_current(distinct[0])
@@ -166,10 +171,30 @@ class Duty(NamedTuple):
     doubts: tuple[float, ...]  # how far the sampling can have put each duty off
     mean: Mean | None = None
     kind: str = "duty"
+    remarks: tuple[str, ...] = ()  # what must be known to read each duty, such as the pin's polarity
 
     @property
     def duty(self) -> dict[str, float | None]:
         return dict(zip(self.pins, self.duties))
+
+
+class Blink(NamedTuple):
+    """The outputs that the chip blinks by itself, or may, until the next such event."""
+
+    start_ps: int
+    end_ps: int
+    names: tuple[str, ...]
+    patterns: tuple[tuple[float, float] | None, ...]  # the period in seconds, and the share of it that is lit
+    kind: str = "blink"
+
+    @property
+    def blink(self) -> dict[str, dict[str, float] | None]:
+        patterns = [None if one is None else {"period_s": one[0], "on": one[1]} for one in self.patterns]
+        return dict(zip(self.names, patterns))
+
+    @property
+    def text(self) -> str:
+        return "; ".join(blink_lines(zip(self.names, self.patterns))) or "none known"
 
 
 class Frequency(NamedTuple):
@@ -389,5 +414,5 @@ STEP_FIELDS: Final[dict[str, tuple[str, ...]]] = {
 
 Event: TypeAlias = (
     Write | Read | Transfer | Pixels | Pwm | Flicker | Note | Finding
-    | Registers | Power | Current | Duty | Frequency | Pump | Strip
+    | Registers | Power | Current | Duty | Blink | Frequency | Pump | Strip
 )  # fmt: skip

@@ -68,6 +68,8 @@ class Register(NamedTuple):
     address: int | None = None
     hexadecimal: bool = False
     is_bulk: bool = False  # one of many that summaries leave out, since the outputs say the same
+    page: int | None = None
+    array: str = ""  # that it is one of
 
     def show(self, value: int | None) -> str:
         if value is None:
@@ -167,6 +169,8 @@ class Chip(NamedTuple):
     is_steady: bool = False  # its pulses are judged by their mean, so the advised rate is enough
     twin: str = ""  # a part that cannot be told from it on the wire
     duty_pins: tuple[str, ...] = ()  # whose duty is its output
+    duty_means: str = "high"  # the share of the time that a pin is high, or that its output is "on"
+    columns: int = 0  # of a matrix of `leds`
     output_pins: tuple[Pin, ...] = ()  # that may be captured too; those that the user names join `pins`
     is_guessed: bool = True  # from transfers to its I2C address
     implied_kinds: tuple[str, ...] = ()  # of events that only say what its outputs do

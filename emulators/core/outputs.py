@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any, Final
 
 from .colours import colours_text, parse_colour
-from .duty_text import duty_lines
+from .current_text import MOST_LISTED, current_lines
+from .duty_text import PinDuty, blink_lines, duty_lines
 from .errors import UsageError, pick
 from .events import STEP_FIELDS, Event, Write
 from .facts import Chip
@@ -181,7 +182,10 @@ class CurrentOutput(NumericOutput):
             led: None if ma is None else (round(max(ma - doubt, 0) * low, 5), round((ma + doubt) * high, 5))
             for led, ma, doubt, (low, high) in zip(event.leds, event.milliamps, event.doubt_ma, event.tolerances)
         }
-        return {"led_ma": event.led_ma, "led_range_ma": ranges}
+        state = {"led_ma": event.led_ma, "led_range_ma": ranges}
+        if event.causes:
+            state["led_cause"] = {led: why for led, why in zip(event.leds, event.causes) if why}
+        return state
 
     def show(self, chip: Chip, name: str, value: Any) -> str:
         return format_current(value)
@@ -190,16 +194,20 @@ class CurrentOutput(NumericOutput):
         return str(event.text)
 
     def lines(self, chip: Chip, state: Any) -> list[str]:
-        lines, milliamps = [], [state.led_ma[led] for led in chip.leds]
+        milliamps = [state.led_ma[led] for led in chip.leds]
+        spreads = [_spread_text(state.led_ma[led], state.led_range_ma[led]) for led in chip.leds]
+        if "led_cause" in vars(state):
+            return current_lines(chip.leds, milliamps, [state.led_cause.get(led, "") for led in chip.leds], spreads)
+        lines = []
         for ma in sorted(set(milliamps), key=milliamps.index):
             leds = [led for led in chip.leds if state.led_ma[led] == ma]
-            span = state.led_range_ma[leds[0]]
-            low, high = [f"{end:.4g}" for end in span or (0, 0)]
-            spread = f" ({low} to {high} mA)" if ma and low != high else ""
-            lines.append(f"{' '.join(leds)}: {format_current(ma)}{spread}")
+            lines.append(f"{' '.join(leds)}: {format_current(ma)}{spreads[milliamps.index(ma)]}")
         return lines
 
     def briefly(self, event: Any) -> list[str]:
+        if len(event.leds) > MOST_LISTED:
+            lit = len([ma for ma in event.milliamps if ma])
+            return [f"{lit} lit"] if lit or None not in event.milliamps else ["unknown", "?"]
         distinct = sorted(set(event.milliamps), key=event.milliamps.index)
         numbers = "/".join(["?" if ma is None else format_current(ma)[:-3] for ma in distinct])
         return ["unknown" if distinct == [None] else numbers + " mA", numbers]
@@ -209,6 +217,11 @@ class CurrentOutput(NumericOutput):
 
     def doubts(self, event: Any) -> tuple[float, ...]:
         return tuple(event.doubt_ma)
+
+
+def _spread_text(ma: float | None, span: tuple[float, float] | None) -> str:
+    low, high = [f"{end:.4g}" for end in span or (0, 0)]
+    return f" ({low} to {high} mA)" if ma and low != high else ""
 
 
 class DutyOutput(NumericOutput):
@@ -226,17 +239,23 @@ class DutyOutput(NumericOutput):
         return tuple([None if duty is None else round(100 * duty, 6) for duty in event.duties])
 
     def state(self, event: Any) -> dict[str, Any]:
-        return {"duty": event.duty, "duty_cause": {pin: why for pin, why in zip(event.pins, event.causes) if why}}
+        state = {"duty": event.duty, "duty_cause": {pin: why for pin, why in zip(event.pins, event.causes) if why}}
+        if any(event.remarks):
+            state["duty_remark"] = {pin: remark for pin, remark in zip(event.pins, event.remarks) if remark}
+        return state
 
     def show(self, chip: Chip, name: str, value: Any) -> str:
         return format_percent(value)
 
     def describe(self, chip: Chip, event: Any) -> str:
-        return "; ".join(duty_lines(zip(event.pins, event.duties, event.causes), None))
+        duties = map(PinDuty, event.pins, event.duties, event.causes, event.remarks)
+        return "; ".join(duty_lines(duties, None))
 
     def lines(self, chip: Chip, state: Any) -> list[str]:
-        duties = [(pin, state.duty[pin], state.duty_cause.get(pin, "")) for pin in chip.duty_pins]
-        return duty_lines(duties, state.frequency_hz)
+        causes = state.duty_cause
+        remarks = vars(state).get("duty_remark", {})
+        duties = [PinDuty(pin, state.duty[pin], causes.get(pin, ""), remarks.get(pin, "")) for pin in chip.duty_pins]
+        return duty_lines(duties, state.frequency_hz, chip.duty_means)
 
     def briefly(self, event: Any) -> list[str]:
         shorter = re.sub(r" at [^;]*| \([^)]*\)", "", event.text)
@@ -250,6 +269,24 @@ class DutyOutput(NumericOutput):
 
     def doubts(self, event: Any) -> tuple[float, ...]:
         return tuple([100 * doubt for doubt in event.doubts])
+
+
+class BlinkOutput(Output):
+    kind = key = "blink"
+    title = "Blink"
+
+    def values(self, event: Any) -> tuple[Any, ...]:
+        return (event.text,)
+
+    def lines(self, chip: Chip, state: Any) -> list[str]:
+        patterns = [(name, one and (one["period_s"], one["on"])) for name, one in state.blink.items()]
+        return blink_lines(patterns)
+
+    def briefly(self, event: Any) -> list[str]:
+        return ["blinks" if any(event.patterns) else "none"]
+
+    def vcd_variable(self, chip: Chip, name: str) -> tuple[str, int] | None:
+        return None  # not every reader takes text
 
 
 class FrequencyOutput(NumericOutput):
@@ -319,6 +356,7 @@ OUTPUTS: Final = [
     StripOutput(),
     DutyOutput(),
     FrequencyOutput(),
+    BlinkOutput(),
 ]
 
 

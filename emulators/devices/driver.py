@@ -30,10 +30,10 @@ class LedDriver(Model):
     def __init__(
         self, chip: Chip, setup: Setup, protection: Protection, lows: tuple[LowFacts, ...], startup_ps: int = 0
     ) -> None:
-        """The first of `lows` is of the enable pins. `startup_ps` runs from power-up to light."""
+        """The first of `lows` is of the enable pins, if any. `startup_ps` runs from power-up to light."""
         super().__init__(chip, setup)
         self.lows = lows
-        self.enable_pins = lows[0].pins
+        self.enable_pins = lows[0].pins if lows else 0
         self.startup_ps = startup_ps
         self.first_edges: FirstEdges | None = None
         self.first_edges_end = Timer(self.clock, self._run_first_edges)
@@ -64,6 +64,10 @@ class LedDriver(Model):
     def dimmed(self) -> tuple[bool, ...]:
         return (True,) * len(self.chip.leds)
 
+    def why_dark(self, flowing: tuple[float | None, ...]) -> tuple[str, ...]:
+        """For each LED, on a chip that can say."""
+        return ()
+
     def over_current(self) -> bool:
         return False
 
@@ -76,6 +80,9 @@ class LedDriver(Model):
     def on_shutdown(self, time: int) -> None:
         """Clear what a shutdown clears."""
         raise NotImplementedError
+
+    def on_supply(self, time: int) -> None:
+        """The supply is out of lockout, perhaps only now."""
 
     def on_lockout(self) -> None:
         self.registers.reset()
@@ -151,7 +158,8 @@ class LedDriver(Model):
             peaks = (None if self.power is None else 0.0,) * len(self.chip.leds)
             guard.converter.stop(time, known=self.power is not None)
         self.registers.publish(time)
-        self.light.drive(time, Drive(peaks, self.dimmed(), self.accuracy(), guard.stopped_by or cause))
+        causes = self.why_dark(peaks)
+        self.light.drive(time, Drive(peaks, self.dimmed(), self.accuracy(), guard.stopped_by or cause, causes))
 
     # What a host calls.
 
@@ -239,10 +247,13 @@ class LedDriver(Model):
 
     def _begin(self, time: int, first_lows: dict[int, FirstLow], first_low_ps: int, after_gap: bool) -> None:
         self._take_changes(time)
-        is_reset = not after_gap and assume_start(self.registers, self.enable_pins, first_lows.get(self.enable_pins))
+        first_low = first_lows.get(self.enable_pins)
+        if self.setup.live and not self.enable_pins:
+            first_low = FirstLow.LONG
+        is_reset = not after_gap and assume_start(self.registers, self.enable_pins, first_low)
         enabling = [first_lows[low.pins] for low in self.lows if low.enables and low.pins in first_lows]
         self.awaits_enable = not is_reset and any(low != FirstLow.PWM for low in enabling)
-        self.started = not is_reset or bool(self.levels & self.enable_pins)
+        self.started = not is_reset or not self.enable_pins or bool(self.levels & self.enable_pins)
         self._set_first_power()
         cut_lows = sum([pins for pins in first_lows if first_lows[pins] == FirstLow.UNCLEAR and not is_reset])
         start = Start(time, self.levels, is_reset, cut_lows, first_low_ps)
@@ -285,6 +296,8 @@ class LedDriver(Model):
             self.shut_down(time, "under-voltage lockout")
             self.on_lockout()
             self.registers.assumed.clear()
+        else:
+            self.on_supply(time)
         self.sensed = ~self.enable_pins if self.guard.locked_out else -1
         reached = self.reached
         self._sense(time)

@@ -3,13 +3,15 @@
 from typing import Final, NamedTuple
 
 from ..core.clock import Clock
-from ..core.duty_text import duty_lines
+from ..core.duty_text import PinDuty, duty_lines
 from ..core.events import Duty, Event, Frequency
 from ..core.facts import DUTY_OUTPUTS
-from ..core.units import SECOND
+from ..core.units import NEVER, SECOND, format_percent
+from ..links.pwm.train import DutyChange
 from .mixer import Mixer
 
 _SAME_FREQUENCY: Final = 0.001
+_NEVER_DIMMED: Final = DutyChange(-NEVER, 0.0)
 
 
 class PinDrive(NamedTuple):
@@ -24,12 +26,14 @@ class DutyDrive(NamedTuple):
     follows_input: bool = False  # so its frequency is the dimming pin's
     cause: str = ""
     minds_missed_pulses: bool = True  # and has no frequency where the samples may have missed some
+    remark: str = ""  # beside each known duty; {} stands for what that would be on an inverted pin
 
 
 class Duties(Mixer):
-    def __init__(self, pins: tuple[str, ...], clock: Clock, events: list[Event]) -> None:
+    def __init__(self, pins: tuple[str, ...], clock: Clock, events: list[Event], means: str = "high") -> None:
         super().__init__(DUTY_OUTPUTS, clock, events, DutyDrive((PinDrive(None),) * len(pins), PinDrive(None)))
         self.pins = pins
+        self.means = means
         self.frequency_hz: float | None = None
         self.has_lacked_a_frequency = False
 
@@ -37,14 +41,14 @@ class Duties(Mixer):
         self.drive(time, DutyDrive((PinDrive(None),) * len(self.pins), PinDrive(None)))
 
     def twin(self) -> Mixer:
-        twin = Duties(self.pins, Clock(), [])
+        twin = Duties(self.pins, Clock(), [], self.means)
         twin.frequency_hz = self.frequency_hz
         return twin
 
     def show(self, time: int, cause: str) -> None:
         drive: DutyDrive = self.driven
         shown: Duty | None = self.shown
-        step = self.dimmers[0].step
+        step = self.dimmers[0].step if self.dimmers else _NEVER_DIMMED
         is_pulsed = 0 < step.level < 1
         hz = drive.frequency_hz
         if drive.follows_input and is_pulsed:
@@ -57,11 +61,12 @@ class Duties(Mixer):
             self.frequency_hz = hz
             self.events.append(Frequency(time, time, hz))
         pins = [_mixed(own, drive.while_high, step.level) for own in drive.while_low]
+        remarks = tuple([_remark(drive, own, step.level) for own in drive.while_low])
         changed = [
-            (self.pins[at], pin.duty, pin.cause)
+            PinDuty(self.pins[at], pin.duty, pin.cause, remarks[at])
             for at, pin in enumerate(pins)
             if shown is None
-            or (pin.duty, pin.cause) != (shown.duties[at], shown.causes[at])
+            or (pin.duty, pin.cause, remarks[at]) != (shown.duties[at], shown.causes[at], shown.remarks[at])
             or (is_new_frequency and 0 < (pin.duty or 0.0) < 1)
         ]
         if changed:
@@ -71,10 +76,11 @@ class Duties(Mixer):
                 end_ps=time,
                 pins=self.pins,
                 duties=tuple([pin.duty for pin in pins]),
-                text="; ".join(duty_lines(changed, hz if has_one_high else None)),
+                text="; ".join(duty_lines(changed, hz if has_one_high else None, self.means)),
                 causes=tuple([pin.cause for pin in pins]),
                 doubts=tuple([step.doubt * _swing(own, drive.while_high) for own in drive.while_low]),
                 mean=self.mean(step.level),
+                remarks=remarks,
             )
             self.events.append(self.shown)
 
@@ -85,6 +91,15 @@ def _mixed(low: PinDrive, high: PinDrive, level: float) -> PinDrive:
     if low.duty is None or high.duty is None:
         return low if low.duty is None else high
     return low if low.duty == high.duty else PinDrive(round(low.duty + (high.duty - low.duty) * level, 7))
+
+
+def _remark(drive: DutyDrive, own: PinDrive, level: float) -> str:
+    if not drive.remark or own.duty is None or level == 1:
+        return ""
+    if "{}" not in drive.remark:
+        return drive.remark if own.duty else ""
+    inverse = _mixed(PinDrive(1 - own.duty), drive.while_high, level).duty
+    return "" if inverse is None else drive.remark.format(format_percent(100 * inverse))
 
 
 def _swing(low: PinDrive, high: PinDrive) -> float:

@@ -24,7 +24,8 @@ class Guard:
         self.leds = owner.chip.leds
         self.settings = owner.settings
         self.judge = owner.judge
-        self.converter = Converter(facts.pump, owner.settings, owner.clock, owner.events)
+        events = owner.events if "pump" in owner.chip.outputs else None
+        self.converter = Converter(facts.pump, owner.settings, owner.clock, events)
         self.restart = Timer(owner.clock, on_restart)
         named = owner.settings.given | {change.name for change in owner.setup.changes}
         self.armed = bool(named & {*CONDITIONS, *self.leds, "vout", "series", "tsd"})  # or there is nothing to trip on

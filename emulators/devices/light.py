@@ -14,17 +14,18 @@ class Drive(NamedTuple):
     dimmed: tuple[bool, ...]
     accuracy: tuple[Accuracy, ...]
     cause: str
+    why_dark: tuple[str, ...] = ()
 
 
 class Light(Mixer):
     def __init__(self, leds: tuple[str, ...], clock: Clock, events: list[Event]) -> None:
         super().__init__(("current",), clock, events, Drive((0.0,) * len(leds), (False,) * len(leds), (), ""))
         self.leds = leds
-        self.flicker = FlickerWatch(leds, events)
+        self.flicker: FlickerWatch | None = FlickerWatch(leds, events)
 
     def twin(self) -> Mixer:
         twin = Light(self.leds, Clock(), [])
-        twin.flicker = self.flicker.twin(twin.events)
+        twin.flicker = None if self.flicker is None else self.flicker.twin(twin.events)
         return twin
 
     def show(self, time: int, cause: str) -> None:
@@ -32,11 +33,17 @@ class Light(Mixer):
         dimmers = self.dimmers
         level = sum([dimmer.share * dimmer.step.level for dimmer in dimmers]) if dimmers else 1.0
         milliamps = tuple([_dim(peak, level if dimmed else 1.0) for peak, dimmed in zip(drive.peaks, drive.dimmed)])
-        self.flicker.see(time, milliamps, cause)
+        if self.flicker is not None:
+            self.flicker.see(time, milliamps, cause)
         tolerances = tuple(
             [_tolerance(drive, peak, level if dimmed else 1.0) for peak, dimmed in zip(drive.peaks, drive.dimmed)]
         )
-        if self.shown is None or milliamps != self.shown.milliamps or tolerances != self.shown.tolerances:
+        shown: Current | None = self.shown
+        if shown is None or (milliamps, tolerances, drive.why_dark) != (
+            shown.milliamps,
+            shown.tolerances,
+            shown.causes,
+        ):
             mean = self.mean(level)
             doubt = sum([dimmer.share * dimmer.step.doubt for dimmer in dimmers])
             doubts = tuple(
@@ -53,6 +60,7 @@ class Light(Mixer):
                 dimmed=drive.dimmed,
                 mean=mean,
                 tolerances=tolerances,
+                causes=drive.why_dark,
             )
             self.events.append(self.shown)
 

@@ -31,7 +31,8 @@ class PumpFacts(NamedTuple):
 
 
 class Converter:
-    def __init__(self, facts: PumpFacts, settings: Settings, clock: Clock, events: list[Event]) -> None:
+    def __init__(self, facts: PumpFacts, settings: Settings, clock: Clock, events: list[Event] | None) -> None:
+        """`events` is None for a chip whose state has no converter."""
         self.facts = facts
         self.settings = settings
         self.events = events
@@ -125,6 +126,6 @@ class Converter:
         self._review(time)
 
     def _publish(self, time: int, mode: str | None) -> None:
-        if mode != self.published:
+        if mode != self.published and self.events is not None:
             self.published = mode
             self.events.append(Pump(time, time, mode))

@@ -10,20 +10,21 @@ class RegisterFile:
         self.owner = owner
         self.facts = owner.chip.registers
         self.names = tuple(register.name for register in self.facts)
-        self.values: dict[str, int | None] = dict.fromkeys(self.names)
+        self.places = {name: place for place, name in enumerate(self.names)}
+        self.values: list[int | None] = [None for _ in self.names]
         self.published: tuple[int | None, ...] = ()
         self.assumed: set[str] = set()  # those whose values the capture has not established
         self.is_start_disproved = False
 
     def get(self, register: Register) -> int | None:
-        return self.values[register.name]
+        return self.values[self.places[register.name]]
 
     def field(self, field: Field) -> int | None:
         value = self.get(field.register)
         return None if value is None else field.of(value)
 
     def set(self, register: Register, value: int | None) -> None:
-        self.values[register.name] = value
+        self.values[self.places[register.name]] = value
 
     def write(self, start: int, end: int, register: Register, value: int | None, meaning: str) -> None:
         """A command sets a register."""
@@ -48,22 +49,20 @@ class RegisterFile:
     def disprove_start(self, evidence: str) -> None:
         """The wire has ruled out what was assumed at the start."""
         for name in self.assumed:
-            self.values[name] = None
+            self.values[self.places[name]] = None
         self.assumed.clear()
         self.is_start_disproved = True
         self.owner.assume(f"{evidence}, which rules out the state assumed at the start: what rested on it is unknown.")
 
     def has_news(self) -> bool:
-        return tuple(self.values[name] for name in self.names) != self.published
+        return tuple(self.values) != self.published
 
     def publish(self, time: int) -> None:
         """Emit an event if any value has changed."""
-        values = tuple(self.values[name] for name in self.names)
+        values = tuple(self.values)
         if values != self.published:
-            text = " ".join(
-                register.name + "=" + register.show(values[index])
-                for index, register in enumerate(self.facts)
-                if not self.published or values[index] != self.published[index]
-            )
+            before = self.published
+            changed = [place for place in range(len(values)) if not before or values[place] != before[place]]
+            text = " ".join([self.names[place] + "=" + self.facts[place].show(values[place]) for place in changed])
             self.owner.events.append(Registers(time, time, self.names, values, text))
             self.published = values

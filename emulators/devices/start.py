@@ -21,6 +21,9 @@ def assume_start(registers: RegisterFile, enable_pins: int, first_low: FirstLow 
         owner.assume_routinely(f"The chip's state at the start is {initial}, as given.")
     elif first_low is None:
         owner.assume("The capture starts on a running chip" + unknown)
+    elif not enable_pins:
+        is_reset = True
+        owner.assume_routinely("The chip is taken as just powered on.")
     elif owner.capture.was_running:
         owner.assume(f"The capture starts with {pins} low, but the chip's ACKs or reads show that it was running.")
     elif first_low == FirstLow.LONG:
@@ -40,7 +43,7 @@ def assume_start(registers: RegisterFile, enable_pins: int, first_low: FirstLow 
         if first_low is None or not is_certain:
             registers.assumed.update(registers.names)
     for name, value in owner.setup.presets:
-        registers.values[name] = value
+        registers.values[registers.places[name]] = value
         registers.assumed.add(name)
         owner.assume_routinely(f"{name} is {value} at the start, as given.")
     return is_reset

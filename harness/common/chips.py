@@ -12,6 +12,8 @@ from .files import read_text
 MOST_BYTES = 64 * 1024
 SUPPLY_PINS = {"VIN": "vin"}  # analog pins, and the setting that each one stands for
 _PARTS = Path(registry.__file__).parent / "families" / "parts"
+# Chips that came later are not among them, so that no chip file that once opened is refused.
+_RESERVED_IDS = ("fan5775", "fan5702", "fan5616", "w5636", "lv52207", "ws2812", "pca9685", "pwm", "i2c")
 _MEANINGS = {
     "datasheet": "are from its datasheet",
     "second-hand": "are second-hand, from others' notes on its datasheet",
@@ -103,7 +105,7 @@ def _part(chip_id: str) -> Chip:
 
 def _users_chip(path: Path) -> Chip:
     chip = _read(path)
-    if any(chip.id == own.id for own in registry.CHIPS):
+    if chip.id in _RESERVED_IDS:
         raise UsageError(f"{path}: `id`: {chip.id} is a chip of ledwire's own. Choose another.")
     return chip._replace(file=str(path))
 

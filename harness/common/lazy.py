@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 
 def exported(name: str, file: str, package: str) -> object:
@@ -23,3 +24,9 @@ def _sources(file: str) -> dict[str, str]:
     block = next(node for node in ast.parse(Path(file).read_bytes()).body if isinstance(node, ast.If))
     imports = [node for node in block.body if isinstance(node, ast.ImportFrom)]
     return {alias.name: "." * node.level + (node.module or "") for node in imports for alias in node.names}
+
+
+def named_in(package: str | None, name: str) -> Any:
+    """What the registry calls "module.name"."""
+    module, _, own_name = name.partition(".")
+    return getattr(import_module(f"{package}.{module}"), own_name)

@@ -17,7 +17,7 @@ _NEW_WARNINGS = {
     ),
     2: ("stuck", "t_HD;DAT", "f_SCL", "glitch", "pwm", "Toffen", "t_off", "ratings"),
 }  # fmt: skip
-_NEW_SINCE_0_2 = {"pwm": ("outlier", "dropout")}
+_NEW_SINCE_0_2 = {"pwm": ("outlier", "dropout"), "pca9685": ("wrap", "full_off", "all_call", "timeout", "output")}
 
 
 def unjudged_rules(chip: Chip, version: int, is_of_a_scope: bool) -> list[str]:

@@ -46,7 +46,7 @@ def _notes(board: Board, run: Run[Any], mates: list[Run[Any]]) -> list[str]:
         return _limits_note(board, run)
     if run.replay.bus is None or mates[0] is not run:
         return []
-    from ..wiring.clues.pca9685 import suggestions
+    from ..wiring.clues.devices import suggestions
 
     traffic = run.replay.bus.traffic
     emulated = [mate.replay.wiring.i2c_address for mate in mates]

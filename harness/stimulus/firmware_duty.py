@@ -1,17 +1,16 @@
 """Firmware for the chips whose output is a duty: the PCA9685, and a plain PWM pin."""
 
 from collections.abc import Callable
-from functools import partial
 
 from ...emulators.chips import pca9685_facts as sheet
 from ...emulators.core.errors import UsageError
 from ...emulators.core.outputs import DutyOutput
 from ...emulators.core.units import MS, format_frequency
 from ..common.options import quantity
-from .firmware import Firmware, PwmSymbols, level_of
-from .firmware_i2c import RegisterFirmware
+from .firmware import Firmware, PwmSymbols
+from .firmware_table import TableFirmware
 
-_AWAKE = sheet.AI.mask | sheet.GROUPS[0][0].mask
+_AWAKE = sheet.AI.mask | sheet.TABLE.field("ALLCALL").mask
 
 
 class PwmFirmware(Firmware):
@@ -27,37 +26,26 @@ class PwmFirmware(Firmware):
         self.hold("PWM", 0, MS)
 
 
-class Pca9685Firmware(RegisterFirmware):
-    idle = {"SCL": 1, "SDA": 1, "OE": 0}
+class Pca9685Firmware(TableFirmware):
+    """As its usual drivers: with auto-increment, and an output's four registers in one transfer."""
+
     timing = {"restart": 1 * MS}
 
     def own_steps(self) -> dict[str, Callable[[str], None]]:
-        duties = {led: partial(self._duty_step, led) for led in sheet.LEDS}
-        return super().own_steps() | {"frequency": self._frequency_step, "OE": self._oe_step} | duties
-
-    def address(self) -> int:
-        return int(self.settings.number("address"))
-
-    def power_up(self) -> None:
-        super().power_up()
-        self.start()
-        self.byte(0x00, 1)
-        self.byte(sheet.REGISTER_MAP.reset_byte or 0, 1)
-        self.stop()
-        self._wake()
+        return super().own_steps() | {"frequency": self._frequency_step}
 
     def power_down(self) -> None:
         self.write(sheet.MODE1, _AWAKE | sheet.SLEEP.mask)
 
-    def _wake(self) -> None:
+    def wake(self) -> None:
         self.write(sheet.MODE1, _AWAKE)
         self.wait(self.span("restart"))
 
-    def _duty_step(self, led: str, text: str) -> None:
+    def duty_step(self, led: str, text: str) -> None:
         counts = round(DutyOutput().parse(self.chip, led, text) / 100 * sheet.COUNTS)
         full = sheet.FULL << 8
         on, off = (full, 0) if counts == sheet.COUNTS else (0, counts or full)
-        first = sheet.CHANNELS[sheet.LEDS.index(led)][0]
+        first = sheet.TABLE.register(f"{led}_ON_L")
         self.write_from(first, [on & 0xFF, on >> 8, off & 0xFF, off >> 8])
 
     def _frequency_step(self, text: str) -> None:
@@ -67,8 +55,5 @@ class Pca9685Firmware(RegisterFirmware):
             raise UsageError(f"frequency: the PCA9685 cannot give {text}. Give {span}.")
         self.power_down()
         self.write(sheet.PRE_SCALE, pre_scale)
-        self._wake()
+        self.wake()
         self.write(sheet.MODE1, _AWAKE | sheet.RESTART_BIT.mask)
-
-    def _oe_step(self, text: str) -> None:
-        self.hold("OE", level_of("OE", text), MS)

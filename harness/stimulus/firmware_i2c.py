@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ...emulators.chips import fan5702_facts
 from ...emulators.core.errors import UsageError, pick
-from ...emulators.core.facts import Register
+from ...emulators.core.facts import Field, Register
 from ...emulators.core.units import MS, parse_integer
 from ...emulators.links.i2c.rules import AUTO, bus_rules
 from .firmware import Firmware, PwmSymbols, Writes
@@ -104,20 +104,23 @@ class RegisterFirmware(I2cFirmware):
         self.write_from(register, [value])
 
     def write_from(self, register: Register, values: list[int]) -> None:
-        self._point(register)
+        self.point(register)
         for value in values:
             self.byte(value, 1)
         self.stop()
 
     def _read_step(self, name: str) -> None:
         registers = {register.name: register for register in self.chip.registers}
-        self._point(registers[pick("register", name, registers, self.chip.name)])
+        self.read(registers[pick("register", name, registers, self.chip.name)])
+
+    def read(self, register: Register) -> None:
+        self.point(register)
         self.restart()
         self.byte(self.address() << 1 | 1, 1)
         self.byte(0xFF, 1)  # released: the chip drives it
         self.stop()
 
-    def _point(self, register: Register) -> None:
+    def point(self, register: Register) -> None:
         self.start()
         self.byte(self.address() << 1, 1)
         self.byte(register.address or 0, 1)
@@ -133,12 +136,8 @@ class Fan5702Firmware(RegisterFirmware):
     def ways_to_light(self, led: str) -> dict[float, Writes]:
         """At the full scale and with the grouping that the steps so far have set."""
         sheet, config = fan5702_facts, self.written.get(fan5702_facts.CONFIG, 0)
-        enable, brightness = sheet.ENA, sheet.CHA
-        for channel in sheet.CHANNELS:
-            if channel.name == led and not channel.joins.of(config):
-                is_tied = channel.tie.of(config) and not channel.partner_joins.of(config)
-                enable, brightness = channel.enable, channel.shared if is_tied else channel.own
-        full_scale = sheet.FULL_SCALE_MA[sheet.FS.of(self.general)] or 1000 * self.settings.number("iset")
+        enable, brightness = _controls_of(sheet.LEDS.index(led), config)
+        full_scale = sheet.full_scale_ma(sheet.FS.of(self.general), self.settings.number("iset"))
         last = [] if enable.of(self.general) else [(sheet.GENERAL, self.general | enable.mask)]
         ways = {full_scale * percent / 100: [(brightness, code), *last] for code, percent in enumerate(sheet.PERCENT)}
         return ways | {0.0: [(sheet.GENERAL, self.general & ~enable.mask)]}
@@ -167,3 +166,14 @@ class Fan5702Firmware(RegisterFirmware):
                 self.stop_pwm()
                 self.set("EN", 1)
         super().write(register, value)
+
+
+def _controls_of(led: int, config: int) -> tuple[Field, Register]:
+    """The FAN5702's enable bit and brightness register for one LED."""
+    table = fan5702_facts.TABLE
+    channel = led - 2
+    if channel < 0 or table.field("IN_A", channel).of(config):
+        return fan5702_facts.ENA, fan5702_facts.CHA
+    pair = channel // 2
+    is_tied = table.field("TIE", pair).of(config) and not table.field("IN_A", channel ^ 1).of(config)
+    return table.field("EN", channel), table.field("CODE", 2 * pair if is_tied else channel).register

@@ -5,28 +5,14 @@ from itertools import groupby
 
 from ...emulators.core.emulator import Emulator
 from ...emulators.core.errors import UsageError
-from ...emulators.registry import build
+from ...emulators.registry import build, entry_of
 from ..common.capture import Capture
 from ..common.chips import find_chip
+from ..common.lazy import named_in
 from ..common.options import Settings, quantity, setup_of
 from .firmware import Firmware, Plan
-from .firmware_duty import Pca9685Firmware, PwmFirmware
-from .firmware_family import Lv52207Firmware, part_firmware
-from .firmware_i2c import Fan5702Firmware, I2cFirmware
-from .firmware_pixels import PixelFirmware
-from .firmware_pulse import Fan5616Firmware, Fan5775Firmware, W5636Firmware
+from .firmware_family import part_firmware
 
-_FIRMWARE: dict[str, type[Firmware]] = {
-    "fan5775": Fan5775Firmware,
-    "fan5702": Fan5702Firmware,
-    "fan5616": Fan5616Firmware,
-    "w5636": W5636Firmware,
-    "lv52207": Lv52207Firmware,
-    "ws2812": PixelFirmware,
-    "pca9685": Pca9685Firmware,
-    "pwm": PwmFirmware,
-    "i2c": I2cFirmware,
-}
 _MOST_JITTER_PERCENT = 10  # mid-range timing stays legal up to this
 
 
@@ -49,8 +35,11 @@ def generate(
         raise UsageError(
             f"--jitter: {jitter} is not 0% to {_MOST_JITTER_PERCENT}%. For more, override a timing with --timing."
         )
-    emulator = build(facts, setup_of(facts, {"settings": settings or {}}))
-    make_firmware = part_firmware if facts.family else _FIRMWARE[facts.model or facts.id]
+    setup = setup_of(facts, {"settings": settings or {}})
+    if facts.speaks_i2c:  # a chip with no enable pin could not otherwise answer a read
+        setup = setup.knowing(initial="reset")
+    emulator = build(facts, setup)
+    make_firmware = part_firmware if facts.family else named_in(__package__, entry_of(facts).firmware)
     firmware = make_firmware(Plan(facts, emulator.settings, timing or {}, float(percent) / 100, seed))
     steps = steps.split() if isinstance(steps, str) else list(steps)
     if not steps:

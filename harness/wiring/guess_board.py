@@ -1,13 +1,15 @@
 """Every chip that a capture shows, with all of its pins. Where a choice would change the answer, ledwire asks."""
 
-from ...emulators.chips import i2c, pca9685_facts, pwm
+from ...emulators.chips import i2c, pwm
 from ...emulators.core.errors import UsageError
+from ...emulators.core.facts import Chip
+from ...emulators.links.i2c.pins import BUS_PINS
 from ...emulators.registry import CHIPS
 from ...traces.model import HIGH, Channel
 from ..common.options import ignored_addresses
 from ..replay.connections import Wiring
 from .carried import Kind, Leftovers
-from .clues.pca9685 import certain_addresses
+from .clues.devices import certain_devices, with_article
 from .guess_pins import is_named, tie_the_rest, wire_the_rest
 from .names import is_named_for_light, with_named_pins
 from .questions import Unclear, with_the_other_chips
@@ -36,7 +38,7 @@ class Guess:
 
     def board(self) -> list[Wiring]:
         """Each bus with its devices, then strips and one-wire chips, and PWM last."""
-        buses = [(self._device_on(bus), self._pca9685s_on(bus)) for bus in self._buses()]
+        buses = [(self._device_on(bus), self._register_chips_on(bus)) for bus in self._buses()]
         chips = self._in_channel_order(self.seen.chips)
         try:
             wirings = [wiring for bus, devices in buses for wiring in (self._finished(bus), *devices)]
@@ -93,7 +95,7 @@ class Guess:
 
     def _device_on(self, bus: Wiring) -> Wiring:
         """Other devices share a chip's address, so it takes its own registers, or a further pin of its by name."""
-        lines = {pin.name: bus.wires[pin.name] for pin in i2c.BUS_PINS}
+        lines = {pin.name: bus.wires[pin.name] for pin in BUS_PINS}
         for chip in CHIPS:
             if chip.i2c_address is None or not chip.is_guessed or chip.id not in self.seen.given:
                 continue
@@ -116,19 +118,21 @@ class Guess:
     def _is_addressed(self, wiring: Wiring) -> bool:
         return self.trials.addressed(wiring.chip, wiring).transfers > 0
 
-    def _pca9685s_on(self, bus: Wiring) -> list[Wiring]:
+    def _register_chips_on(self, bus: Wiring) -> list[Wiring]:
         """An unnamed OE is never asked about, or one button on the board would hide the chip."""
-        lines = {pin.name: bus.wires[pin.name] for pin in i2c.BUS_PINS}
+        lines = {pin.name: bus.wires[pin.name] for pin in BUS_PINS}
         ignored = ignored_addresses(self.trials.options)
-        addresses = [one for one in certain_addresses(self.trials.devices(bus)) if one not in ignored]
         devices = []
-        for address in addresses:
+        for chip, address in certain_devices(self.trials.devices(bus)):
+            if address in ignored or chip.id not in self.seen.given:
+                continue
             from .clues.outputs import with_outputs
 
-            device = self._with_names(Wiring(pca9685_facts.CHIP, lines, {}, [], address=address))
+            device = self._with_names(Wiring(chip, lines, {}, [], address=address))
             device = with_outputs(self.free, device)
             self.free = self.free.without(device.output_channels())
-            devices.append(device.noting(f"Detected a PCA9685 at 0x{address:02X} from its writes (--chip)."))
+            reason = f"Detected {with_article(chip.name)} at 0x{address:02X} from its writes (--chip)."
+            devices.append(device.noting(reason + _twin_of(chip)))
         return [tie_the_rest(self.free, device) for device in devices]
 
     def _with_names(self, wiring: Wiring) -> Wiring:
@@ -148,9 +152,7 @@ class Guess:
         if wiring.open_pins():
             wiring = wire_the_rest(without_known_protocols(self.free), wiring, names_tell)
         title = "an I2C bus" if chip.id == i2c.CHIP.id else f"a {chip.name}"
-        reason = f"Detected {title} from the traffic (--chip)."
-        if chip.twin:
-            reason += f" The {chip.twin} takes the same commands, with another meaning."
+        reason = f"Detected {title} from the traffic (--chip)." + _twin_of(chip)
         return wiring._replace(reasons=[reason, *wiring.reasons])
 
     def _in_channel_order(self, wirings: list[Wiring]) -> list[Wiring]:
@@ -194,6 +196,10 @@ class Guess:
         leftovers = Leftovers(self.free)
         channels = [one for one in wiring.channels() if self.trials.is_active(one) and not self.free.is_hidden(one)]
         return any(leftovers.by_itself(channel).kind is not Kind.SWITCHING for channel in channels)
+
+
+def _twin_of(chip: Chip) -> str:
+    return f" The {chip.twin} takes the same commands, with another meaning." if chip.twin else ""
 
 
 def without_known_protocols(trials: Trials) -> Trials:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...emulators.chips import i2c
 from ...emulators.core.units import NS, format_time
+from ...emulators.links.i2c.pins import BUS_PINS
 from ...traces.edges import Wire
 from ...traces.model import Channel
 from ..common.text import printable
@@ -51,11 +51,11 @@ def miswiring(trials: Trials, wiring: Wiring) -> Hint | None:
 
 def hint_for(trials: Trials, by_name: Wiring) -> Hint | None:
     """For a question: why the channels that may be a bus do not decode."""
-    named = {pin.name: by_name.wires[pin.name] for pin in i2c.BUS_PINS if pin.name in by_name.wires}
+    named = {pin.name: by_name.wires[pin.name] for pin in BUS_PINS if pin.name in by_name.wires}
     channels = [wire.channel for wire in named.values() if wire.channel]
     if idle := [printable(channel.name) for channel in channels if not trials.is_active(channel)]:
         return Hint(" and ".join(idle) + (" never changes." if len(idle) == 1 else " never change."))
-    pins = [pin for pin in i2c.BUS_PINS if pin.name not in named]
+    pins = [pin for pin in BUS_PINS if pin.name not in named]
     free = [channel for channel in trials.active if not by_name.uses(channel)]
     choices = [namesakes(trials, by_name, pin) or (free if len(free) == len(pins) else []) for pin in pins]
     for chosen in islice(product(*choices), _MOST_TRIED):

@@ -7,7 +7,7 @@ from ...emulators.core.errors import UsageError
 from ...traces.model import Channel
 from ..common.text import printable
 from ..replay.connections import Wiring
-from .clues.pca9685 import certain_addresses
+from .clues.devices import certain_devices
 from .guess_board import Guess, without_known_protocols
 from .guess_pins import free_channels, is_named, tie_the_rest, wire_command_pins, wire_the_rest
 from .names import with_named_pins
@@ -81,12 +81,18 @@ class NamedChip:
         try:
             return wire_the_rest(self.trials, wiring, names_tell)
         except Unclear:
-            if self.chip.output_pins and wiring.i2c_address in certain_addresses(self.trials.devices(wiring)):
+            if self._is_detected(wiring):
                 return tie_the_rest(self.trials, wiring)  # as a guess does
             rest = without_known_protocols(self.trials.without(self._of_other_chips(wiring)))
             if free_channels(rest, wiring) == free_channels(self.trials, wiring):
                 raise
         return wire_the_rest(rest, wiring, names_tell)
+
+    def _is_detected(self, wiring: Wiring) -> bool:
+        if self.chip.i2c_address is None or self.chip.is_guessed:
+            return False
+        found = certain_devices(self.trials.devices(wiring))
+        return (self.chip.id, wiring.i2c_address) in [(chip.id, address) for chip, address in found]
 
     def _of_other_chips(self, wiring: Wiring) -> list[Channel]:
         seen = self._guess.seen

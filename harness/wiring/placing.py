@@ -130,7 +130,7 @@ def _with_these_pins(trials: Trials, name: str) -> Wiring:
     from .named_chip import NamedChip
 
     if is_an_address(name) and int(name, 16) != fan5702_facts.CHIP.i2c_address:
-        given = wire_as_given(trials.trace, pca9685_facts.CHIP, trials.options)._replace(address=int(name, 16))
+        given = _register_chip_at(trials, int(name, 16))
         return NamedChip(trials, given, may_be_several=False, finds_outputs=True).wirings()[0]
     guess = Guess(trials)
     found = guess.one_chip()
@@ -138,6 +138,18 @@ def _with_these_pins(trials: Trials, name: str) -> Wiring:
     if len(called or found) > 1:
         raise NoAnswer(trials, guess.seen, found)
     return (called or found)[0]
+
+
+def _register_chip_at(trials: Trials, address: int) -> Wiring:
+    """The one that its writes show. With too few writes it is a PCA9685, the commonest."""
+    from .clues.devices import certain_devices
+    from .guess_board import Guess
+
+    devices = [device for bus in Guess(trials.unwired()).seen.buses for device in trials.devices(bus)]
+    found = [chip for chip, at in certain_devices(devices) if at == address]
+    return wire_as_given(trials.trace, found[0] if found else pca9685_facts.CHIP, trials.options)._replace(
+        address=address
+    )
 
 
 def _with_options(trace: Trace, wired: list[_Wired], options: Options) -> list[Placed]:

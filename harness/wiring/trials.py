@@ -11,6 +11,7 @@ from ...emulators.core.events import Current, Duty, Event, Finding, Registers
 from ...emulators.core.facts import UNDECIDED, Chip
 from ...emulators.core.settings import Setup
 from ...emulators.core.units import NEVER
+from ...emulators.links.i2c.pins import BUS_PINS
 from ...emulators.links.i2c.traffic import Device
 from ...traces.edges import EdgeStream, Wire
 from ...traces.memory import MemoryTrace
@@ -170,7 +171,7 @@ class Trials:
 
     def events_of(self, wiring: Wiring) -> tuple[Iterable[list[Event]], int]:
         """Of a chip on a bus, with its other pins tied; and the time up to which they go."""
-        bus = {pin.name: wiring.wires[pin.name] for pin in i2c.BUS_PINS}
+        bus = {pin.name: wiring.wires[pin.name] for pin in BUS_PINS}
         inputs = tuple(pin for pin in wiring.chip.pins if pin not in wiring.chip.output_pins)
         tied = Wiring(wiring.chip._replace(pins=inputs), bus, {}, [], address=wiring.address).with_default_ties()
         if self._needs_the_file(tied):
@@ -220,7 +221,7 @@ class Trials:
 
 
 def _bare_bus(wiring: Wiring) -> Wiring:
-    return Wiring(i2c.CHIP, {pin.name: wiring.wires[pin.name] for pin in i2c.BUS_PINS}, {}, [])
+    return Wiring(i2c.CHIP, {pin.name: wiring.wires[pin.name] for pin in BUS_PINS}, {}, [])
 
 
 def _originals(survey: Survey) -> dict[Signal, Signal]:

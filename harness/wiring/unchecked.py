@@ -1,6 +1,6 @@
 """What each channel seems to carry: commands for a chip that is not checked, or something else."""
 
-from ...emulators.chips import i2c
+from ...emulators.links.i2c.pins import BUS_PINS
 from ...traces.model import Channel
 from ..replay.connections import Wiring
 from .carried import Kind, Leftovers
@@ -28,7 +28,7 @@ def carried_on(trials: Trials) -> dict[Channel, str]:
 def _commands_on(wiring: Wiring) -> dict[Channel, str]:
     chip = wiring.chip
     if chip.speaks_i2c:
-        return {one: f"{pin.name} of an I2C bus" for pin, one in zip(i2c.BUS_PINS, wiring.command_channels())}
+        return {one: f"{pin.name} of an I2C bus" for pin, one in zip(BUS_PINS, wiring.command_channels())}
     text = f"{chip.name} pixels" if "strip" in chip.outputs else f"{chip.name} commands"
     return dict.fromkeys(wiring.command_channels(), text)
 

@@ -50,7 +50,7 @@ def lamp(pin):
 @pytest.fixture(autouse=True)
 def trial_chip(monkeypatch):
     monkeypatch.setattr(registry, "CHIPS", (*registry.CHIPS, CHIP))
-    monkeypatch.setattr(registry, "_MODELS", (*registry._MODELS, (CHIP, Lamp)))
+    monkeypatch.setattr(registry, "ENTRIES", (*registry.ENTRIES, registry.Entry(CHIP, Lamp, "")))
     outputs.OUTPUTS.append(ColourOutput())
     yield
     outputs.OUTPUTS[:] = [output for output in outputs.OUTPUTS if output.kind != "colour"]

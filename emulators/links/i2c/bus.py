@@ -17,6 +17,7 @@ from .places import PLACED_RULES
 from .port import Port, Target
 from .rules import SCL, SDA, STUCK, STUCK_AFTER
 from .spikes import SpikeFilter
+from .timeout import BusTimeout
 from .timing import BusTiming
 from .transfers import Transfers
 
@@ -31,6 +32,10 @@ class Bus(Link):
             self.transfers.port = Port(owner, target, self.framer, self.transfers.undersampling)
         self.lines = Lines(owner.judge, self.framer, self.transfers)
         self.filter = SpikeFilter(owner, self.lines)
+        self.timeout: BusTimeout | None = None
+        port = self.transfers.port
+        if port is not None and port.target.timeout_ps() and not owner.capture.as_in_0_2:
+            self.timeout = BusTimeout(owner, port.target.timeout_ps(), self.lines, self.filter, port)
         for symbol in PLACED_RULES:
             owner.judge.by_symbol[symbol].locate = self.transfers.places.locate
         owner.links.append(self)
@@ -48,6 +53,12 @@ class Bus(Link):
 
     def edge(self, time: int, changed: int) -> None:
         self.filter.edge(time, changed)
+        if self.timeout is not None:
+            self.timeout.see_edge(time)
+
+    def on_last_change(self, time: int) -> None:
+        if self.timeout is not None:
+            self.timeout.timer.cancel()
 
     def catch_up(self, time: int) -> None:
         """Something else is about to happen to the device, so tell it all that can be told by now."""

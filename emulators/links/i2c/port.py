@@ -15,7 +15,16 @@ _UNDEFINED: Final = "a bit was undefined"
 
 
 class Target:
-    """A device on the bus."""
+    """A device on the bus.
+
+    As SCL falls it is asked for its answers: `acknowledges` after each byte from the host, and `sends` before each byte
+    of a read. It hears of the same bytes afterwards, perhaps much later: `on_address`, then `on_data` for each, and
+    `on_transfer_end`. The other calls may come at any time.
+    """
+
+    def timeout_ps(self) -> int:
+        """After how long a low it resets its bus interface. 0 if it never does."""
+        raise NotImplementedError
 
     def may_answer(self, address: int) -> bool:
         raise NotImplementedError
@@ -38,6 +47,10 @@ class Target:
 
     def on_data(self, start: int, end: int, byte: int | None, ack: bool) -> None:
         """Only a byte that is read can be unknown."""
+        raise NotImplementedError
+
+    def on_long_low(self, start: int, end: int) -> None:
+        """A line has been low for longer than `timeout_ps`, in a transfer to any device."""
         raise NotImplementedError
 
     def on_missed_bits(self, time: int, cause: str) -> None:
@@ -118,9 +131,13 @@ class Port:
         if self.withheld and self.target.may_answer(frame.address) and not frame.is_read:
             self.target.on_missed_bits(frame.ended, "a bus clear may have completed a byte")
         self.withheld.clear()
-        self.sending, self.pulling = None, False
-        self.target.pull_sda(False)
+        self._let_go()
         self.target.on_transfer_end(frame.ended, frame.end == STOP_END or bool(frame.end and frame.doubts.stop))
+
+    def time_out(self, start: int, end: int) -> None:
+        self.settle()
+        self._let_go()
+        self.target.on_long_low(start, end)
 
     def miss(self, time: int, cause: str) -> None:
         self.withheld.clear()
@@ -137,6 +154,11 @@ class Port:
         has_shifted_ack = restart != NO_VALUE and not frame.is_read and False in frame.acks[restart:]
         if self.undersampling.has_lost_nothing_so_far(frame) and not has_shifted_ack:
             self._tell()
+
+    def _let_go(self) -> None:
+        self.sending = None
+        self.pulling = False
+        self.target.pull_sda(False)
 
     def _on_idle_clock(self, time: int) -> None:
         if self.framer.bits == 1:  # as after a STOP

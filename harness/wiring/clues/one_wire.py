@@ -8,6 +8,8 @@ import numpy as np
 from ....emulators.chips import w5636_facts
 from ....emulators.core.facts import SPIKE, Chip
 from ....emulators.core.units import NS, US
+from ....emulators.registry import entry_of
+from ...common.lazy import named_in
 from ..evidence import Evidence
 from ..signals import Activity, median, without_spikes
 
@@ -106,17 +108,17 @@ def _has_faultless_bursts(evidence: Evidence, context: Context) -> bool:
     return evidence.kinds > 1 and context.is_alone() and context.is_faultless()
 
 
-_CLUES = {
-    "ws2812": Clue(_may_carry_pixels, _has_frames),
-    "lv52207": Clue(_may_carry_lv52207_frames, _has_a_telling_address),
-    "w5636": Clue(_may_carry_w5636_commands, _has_meaningful_commands),
-    "fan5775": Clue(_may_carry_fan5775_bursts, _has_faultless_bursts),
-}
+# The registry names these.
+WS2812 = Clue(_may_carry_pixels, _has_frames)
+LV52207 = Clue(_may_carry_lv52207_frames, _has_a_telling_address)
+W5636 = Clue(_may_carry_w5636_commands, _has_meaningful_commands)
+FAN5775 = Clue(_may_carry_fan5775_bursts, _has_faultless_bursts)
 
 
 def clue_for(chip: Chip) -> Clue:
     """A chip with none of its own is tried on every channel, and judged by the length of its address."""
-    if clue := _CLUES.get(chip.model or chip.id):
+    if not chip.family and not chip.speaks_i2c and entry_of(chip).clue:
+        clue: Clue = named_in(__package__, entry_of(chip).clue)
         return clue
     return Clue(lambda line: True, _has_a_telling_address if has_a_long_address(chip) else _has_faultless_bursts)
 

@@ -1,27 +1,20 @@
 """Which devices on a bus are PCA9685s. Sensors, port expanders and EEPROMs share its addresses."""
 
-from collections.abc import Collection, Iterator
-from enum import IntEnum
+from collections.abc import Iterator
 
 from ....emulators.chips import pca9685_facts as sheet
+from ....emulators.devices.register_chip.chip import RegisterChip
 from ....emulators.links.i2c.traffic import Device
+from .fit import Fit
 
-_ADDRESSES = range(0x40, 0x80)
 _USUAL_ADDRESSES = range(0x40, 0x48)  # nearly every board has one of these
 _EEPROM_ADDRESSES = range(0x50, 0x58)  # any bytes may be written there
-_ALL_CALL = 0x70
 _REGISTERS = {register.address or 0: register for register in sheet.CHIP.registers}
-_CHANNEL_STARTS = {channel[0].address or 0 for channel in (*sheet.CHANNELS, sheet.ALL_LED)}
-_SUB_ADDRESSES = (sheet.SUBADR1.address, sheet.SUBADR2.address, sheet.SUBADR3.address)
+_CHANNEL_STARTS = {address for address, register in _REGISTERS.items() if register.name.endswith("_ON_L")}
+_SUB_ADDRESSES = [sheet.TABLE.register(f"SUBADR{number}").address for number in (1, 2, 3)]
 _MODE1 = sheet.MODE1.address
 _PRE_SCALE = sheet.PRE_SCALE.address
-_HIGHEST_H = sheet.ALL_LED[1].highest
-
-
-class Fit(IntEnum):
-    NONE = 0
-    POSSIBLE = 1
-    CERTAIN = 2
+_HIGHEST_H = sheet.TABLE.register("ALL_LED_ON_H").highest
 
 
 class Writes:
@@ -87,9 +80,7 @@ class Writes:
             self._steps_done = max(self._steps_done, 1) if is_asleep else 0
 
 
-def fit_of(device: Device) -> Fit:
-    if device.is_ten_bit or device.address not in _ADDRESSES:
-        return Fit.NONE
+def fit_of(chip: RegisterChip, device: Device) -> Fit:
     writes = Writes(device)
     is_set_up = writes.sets_the_mode and writes.sets_the_frequency
     if writes.has_slept_to_set_it or (is_set_up and writes.usual):
@@ -115,24 +106,6 @@ def _has_enough_channels(device: Device, writes: Writes) -> bool:
         and is_all_usual
         and min(len(writes.usual), writes.in_own_transfers) >= 4
     )
-
-
-def certain_addresses(devices: list[Device]) -> list[int]:
-    """A device that never answers is the bus's finding, and writes to All Call are meant for the others."""
-    answering = [device for device in devices if device.nacks < device.transfers]
-    addresses = [device.address for device in answering if fit_of(device) is Fit.CERTAIN]
-    return [address for address in addresses if address != _ALL_CALL] or addresses
-
-
-def suggestions(devices: list[Device], emulated: Collection[int | None]) -> list[str]:
-    """For the devices that may be PCA9685s, and are not checked as such."""
-    said = []
-    for device in devices:
-        is_covered = device.address in emulated or (device.address == _ALL_CALL and any(emulated))
-        if not is_covered and fit_of(device) is not Fit.NONE:
-            address = f"0x{device.address:02X}"
-            said.append(f"The writes to {address} fit a PCA9685; if it is one, give --chip pca9685@{address}.")
-    return said
 
 
 def _known(pointer: int, values: list[int | None]) -> Iterator[tuple[int, int]]:

@@ -1,0 +1,34 @@
+"""Numbered outputs that do the same, named together."""
+
+from collections.abc import Iterable
+
+
+def shared_lines(texts: Iterable[tuple[str, str]]) -> list[str]:
+    """From each output's name and text: a line for each text, like "LED0 LED2-15: 0%"."""
+    groups: dict[str, list[str]] = {}
+    order = []
+    for name, text in texts:
+        if text not in groups:
+            order.append(text)
+        groups.setdefault(text, []).append(name)
+    return [f"{name_ranges(groups[text])}: {text}" for text in order]
+
+
+def name_ranges(names: list[str]) -> str:
+    runs: list[list[str]] = []
+    for name in names:
+        if runs and _follows(name, runs[-1][-1]):
+            runs[-1].append(name)
+        else:
+            runs.append([name])
+    return " ".join([f"{run[0]}-{_split(run[-1])[1]}" if len(run) > 2 else " ".join(run) for run in runs])
+
+
+def _follows(name: str, before: str) -> bool:
+    stem, number = _split(name)
+    return bool(number) and before == f"{stem}{int(number) - 1}"
+
+
+def _split(name: str) -> tuple[str, str]:
+    stem = name.rstrip("0123456789")
+    return stem, name[len(stem) :]

@@ -1,0 +1,136 @@
+"""Firmware for any register chip, from its table: it resets the chip, wakes it, and selects pages."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ...emulators.core.facts import Register
+from ...emulators.core.outputs import DutyOutput
+from ...emulators.core.units import MS
+from ...emulators.devices.register_chip.chip import DutyPins
+from ...emulators.devices.register_chip.rows import ANY_VALUE, READ_ONLY
+from ...emulators.devices.register_chip.table import Slot
+from ...emulators.registry import entry_of
+from .firmware import Plan, Writes, level_of
+from .firmware_i2c import RegisterFirmware
+from .lighting import Lighting
+
+_TIME_TO_WAKE = 1 * MS
+
+
+class TableFirmware(RegisterFirmware):
+    def __init__(self, plan: Plan) -> None:
+        chip = entry_of(plan.chip).register_chip
+        assert chip is not None
+        self.idle = {pin.name: pin.pull if pin.tied is None else pin.tied for pin in plan.chip.pins}
+        super().__init__(plan)
+        outputs = chip.outputs
+        formula = outputs.duty if isinstance(outputs, DutyPins) else outputs.milliamps
+        self.table = chip.table
+        self.names = outputs.names
+        self.lighting = Lighting(chip.table, self.settings, outputs.names, formula)
+        self.page: int | None = None
+
+    def own_steps(self) -> dict[str, Callable[[str], None]]:
+        pins = {pin.name: partial(self._pin_step, pin.name) for pin in self.chip.pins if not pin.takes_commands}
+        duties = {led: partial(self.duty_step, led) for led in self.chip.duty_pins}
+        return super().own_steps() | pins | duties
+
+    def address(self) -> int:
+        return int(self.settings.number("address"))
+
+    def power_up(self) -> None:
+        super().power_up()
+        self._reset()
+        self.wake()
+
+    def power_down(self) -> None:
+        self.send(self._writes_for({slot: awake ^ 1 for slot, awake in self._awake().items()}))
+
+    def wake(self) -> None:
+        self.send(self._writes_for(self._awake()))
+        self.wait(_TIME_TO_WAKE)
+
+    def register_value(self, register: Register, text: str) -> int:
+        return super().register_value(register._replace(lowest=0x00, highest=0xFF), text)
+
+    def write(self, register: Register, value: int) -> None:
+        pages = self.table.pages
+        if pages is not None and register.name == pages.select:
+            self._unlock()
+            self.page = value
+        super().write(register, value)
+
+    def ways_to_light(self, led: str) -> dict[float, Writes]:
+        ways = self.lighting.ways(self.names.index(led), self._held)
+        return {value: self._writes_for(fields) for value, fields in ways.items()}
+
+    def duty_step(self, led: str, text: str) -> None:
+        wanted = DutyOutput().parse(self.chip, led, text) / 100
+        ways = self.ways_to_light(led)
+        self.send(ways[min(ways, key=lambda duty: abs(duty - wanted))])
+
+    def point(self, register: Register) -> None:
+        if self.table.pages is not None and register.page not in (None, self.page):
+            self.write(self.table.register(self.table.pages.select), register.page or 0)
+        super().point(register)
+
+    def read(self, register: Register) -> None:
+        super().read(register)
+        if self.table.by_name[register.name].traits.resets is not None:
+            self._forget()
+
+    def _unlock(self) -> None:
+        pages = self.table.pages
+        if pages is not None and pages.lock:
+            self.write(self.table.register(pages.lock), pages.key)
+
+    def _reset(self) -> None:
+        call = self.table.software_reset
+        triggers = [entry for entry in self.table.entries if entry.traits.resets is not None]
+        if call is not None:
+            self.start()
+            for byte in (call.address << 1, *call.data):
+                self.byte(byte, 1)
+            self.stop()
+        elif triggers and triggers[0].traits.access == READ_ONLY:
+            self.read(triggers[0].register)
+        elif triggers:
+            value = triggers[0].traits.resets or 0
+            self.write(triggers[0].register, 0 if value == ANY_VALUE else value)
+        self._forget()
+
+    def _forget(self) -> None:
+        self.written.clear()
+        self.page = None
+
+    def _awake(self) -> dict[Slot, int]:
+        awake = {} if self.table.sleep is None else self.table.sleep.awake
+        return {self.table.slot(name): value for name, value in awake.items() if name not in self.table.inputs}
+
+    def _held(self, slot: Slot) -> int:
+        if slot.name in self.table.inputs:
+            return self.edges[slot.name][-1][1]
+        register = self.table.entries[slot.cell].register
+        return slot.of(self.written.get(register, register.default or 0))
+
+    def _writes_for(self, fields: dict[Slot, int]) -> Writes:
+        """Brightness comes before the enables, so that an LED does not flash. A latch's own register comes last."""
+        values: dict[Register, int] = {}
+        triggers: dict[Register, int] = {}
+        for slot in sorted(fields, key=lambda slot: -slot.width):
+            if slot.name in self.table.inputs:
+                continue
+            entry = self.table.entries[slot.cell]
+            held = values.get(entry.register, self.written.get(entry.register, entry.register.default or 0))
+            if entry.name == self.table.pointer.shown_in:
+                held &= ~self.table.option_bits
+            values[entry.register] = held & ~(slot.most << slot.shift) | fields[slot] << slot.shift
+            if entry.latch is not None and entry.latch.by:
+                triggers[self.table.register(entry.latch.by)] = 0x00
+        return [*values.items(), *triggers.items()]
+
+    def _pin_step(self, pin: str, text: str) -> None:
+        level = level_of(pin, text)
+        self.hold(pin, level, MS)
+        if pin == self.table.reset_pin and not level:
+            self._forget()
