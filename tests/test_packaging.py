@@ -24,3 +24,9 @@ def test_nothing_needs_a_compiler(system, machine, has_wheels):
     there = {"sys_platform": system, "platform_machine": machine}
     wanted = {need.name for need in map(Requirement, NEEDS) if not need.marker or need.marker.evaluate(there)}
     assert ("isal" in wanted, "pywellen" in wanted) == (has_wheels, has_wheels)
+
+
+def test_every_folder_of_source_is_packaged():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]["packages"]
+    inits = [path for top in ("emulators", "harness", "traces", "cli") for path in (ROOT / top).rglob("__init__.py")]
+    assert {".".join(["ledwire", *path.relative_to(ROOT).parent.parts]) for path in inits} <= set(listed)

@@ -69,8 +69,10 @@ class Converter:
     def past_clamp(self) -> bool:
         """Whether the LEDs need more than the output is ever allowed."""
         clamp = self.facts.clamp_v
+        if clamp is None:
+            return False
         needed = self.settings.number("vf") + self.settings.at_corner(self.facts.step_up_v)
-        return clamp is not None and round(needed, 6) > clamp
+        return round(needed, 6) > clamp
 
     def starved(self) -> bool:
         """Whether even the highest gain leaves the current sinks too little voltage."""

@@ -151,7 +151,7 @@ class RegisterDevice:
     def answer(self, entry: Entry) -> int | None:
         """To a read."""
         formula = entry.traits.reads
-        if formula is None:
+        if formula is None or self.owner.capture.as_in_0_2:
             return self.registers.values[entry.cell]
         self._follow_registers()
         self.sheet.seen.clear()

@@ -50,7 +50,7 @@ class Readback:
         return byte == entry.traits.or_reset and is_as_reset and entry.cell not in self.device.written
 
     def _rule_out_the_start(self, start: int, end: int, entry: Entry, byte: int) -> None:
-        if not entry.keeps_a_value:
+        if not entry.keeps_a_value and not self.owner.capture.as_in_0_2:
             return
         if self.owner.capture.initial != "auto" or self.owner.setup.presets:
             cause = f"{_evidence(entry, byte)}, which is not the state that was given for the start"
