@@ -118,6 +118,48 @@ def unnamed_channels(folder: Path) -> Path:
     return target
 
 
+def _bus_piece(path: Path, frames: list[list[list[int]]], frame_samples: int) -> Path:
+    """Each frame's writes at 400 kHz, as 4 MHz samples them. A write begins with its address byte."""
+    clock = np.array([0, 0, 0, 0, 0, 0, 1, 1, 1, 1], np.uint8)
+    start, stop = np.array([1] * 4, np.uint8), np.array([0] * 6 + [1] * 4 + [3] * 8, np.uint8)
+    samples = np.full((len(frames), frame_samples), 3, np.uint8)
+    for row, writes in zip(samples, frames):
+        parts = []
+        for write in writes:
+            bits = np.pad(np.unpackbits(np.array(write, np.uint8)[:, None], axis=1), ((0, 0), (0, 1))).ravel()
+            data = np.concatenate([[0], np.repeat(bits, 10)[:-1]]).astype(np.uint8)  # SDA follows SCL's fall
+            parts += [start, np.tile(clock, len(bits)) | data << 1, stop]
+        wave = np.concatenate(parts)
+        row[100 : 100 + len(wave)] = wave
+    with zipfile.ZipFile(path, "w") as session:
+        device = "[device 1]\ncapturefile=logic-1\nsamplerate=4 MHz\nprobe1=SCL\nprobe2=SDA\nunitsize=1\n"
+        session.writestr("metadata", device)
+        session.writestr("logic-1-1", samples.tobytes())
+    return path
+
+
+def servos(folder: Path) -> Path:
+    """Three minutes of a PCA9685 whose 16 servos each get a new angle 50 times a second."""
+    frames = [[[0x80, 0x00, 0x31], [0x80, 0xFE, 121], [0x80, 0x00, 0x21]]]
+    for step in range(99):
+        counts = [205 + (2 * step + 13 * servo) % 205 for servo in range(16)]
+        frames.append([[0x80, 6 + 4 * servo, 0, 0, off & 0xFF, off >> 8] for servo, off in enumerate(counts)])
+    return repeated(_bus_piece(folder / "servos.piece.sr", frames, 80_000), folder / "servos.sr", 90)
+
+
+def keyboard(folder: Path) -> Path:
+    """A minute of an IS31FL3733B whose 192 LEDs are all written 60 times a second, in twelve bursts."""
+
+    def on_page(page: int, *writes: list[int]) -> list[list[int]]:
+        return [[0xA0, 0xFE, 0xC5], [0xA0, 0xFD, page], *([0xA0, *write] for write in writes)]
+
+    frames = [on_page(3, [0x00, 0x01, 0xFF]) + on_page(0, [0x00, *[0xFF] * 24])]
+    for step in range(119):
+        levels = [(4 * step + 3 * led) % 256 for led in range(192)]
+        frames.append(on_page(1, *([first, *levels[first : first + 16]] for first in range(0, 192, 16))))
+    return repeated(_bus_piece(folder / "keyboard.piece.sr", frames, 66_667), folder / "keyboard.sr", 30)
+
+
 def violations(folder: Path) -> Path:
     """Over a million clock lows that are too short."""
     return simulated(folder / "violations.sr", "i2c", ["write=0x51:1,2"] * 1000, "16MHz", 36, t_LOW="375ns")

@@ -124,6 +124,18 @@ def boards(runs: int) -> None:
     compare("A bus among 16 unnamed channels, against naming its pins", unnamed, named, runs, None)
 
 
+def register_chips(runs: int) -> None:
+    print("\n| Work | ledwire | Peer | Peer ÷ ledwire | Peak memory |\n|---|---|---|---|---|")
+    for title, capture, chip in (
+        ("Three minutes of 16 servos", inputs.servos(FOLDER), "PCA9685"),
+        ("A minute of a keyboard's 192 LEDs", inputs.keyboard(FOLDER), "IS31FL3733B"),
+    ):
+        guessing = [LEDWIRE, "check", capture]
+        if chip not in run(guessing).output:
+            sys.exit(f"{title}: the {chip} was not detected")
+        compare(f"{title}, against the bare bus", guessing, [*guessing, "--chip=i2c"], runs, None)
+
+
 def scaling(sparse: Path, dense: Path, pwm: Path, pixels: Path) -> None:
     def both(capture: Path) -> tuple[Path, Path]:
         return capture, inputs.repeated(capture, FOLDER / f"{capture.stem}-x10.sr", 10)
@@ -148,7 +160,7 @@ def scaling(sparse: Path, dense: Path, pwm: Path, pixels: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=5, help="pairs of runs for each figure")
-    parser.add_argument("--only", choices=["speed", "boards", "scaling"])
+    parser.add_argument("--only", choices=["speed", "boards", "registers", "scaling"])
     arguments = parser.parse_args()
     for name in ("sigrok-cli", "time"):
         if not shutil.which(name):
@@ -162,6 +174,8 @@ def main() -> None:
         speed(*captures, arguments.runs)
     if arguments.only in (None, "boards"):
         boards(arguments.runs)
+    if arguments.only in (None, "registers"):
+        register_chips(arguments.runs)
     if arguments.only in (None, "scaling"):
         scaling(*captures)
 

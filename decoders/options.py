@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from ..emulators.core.current_text import MOST_LISTED
 from ..emulators.core.errors import pick
 from ..emulators.core.facts import Chip
 from ..emulators.core.settings import INITIAL_STATES, Setup, parse_setup
@@ -22,7 +23,9 @@ def _option(name: str, meaning: str, default: str, choices: tuple[str, ...] = ()
 def listed(entry: Entry) -> tuple[dict[str, object], ...]:
     chip, options = entry.chip, []
     for setting in chip.settings:
-        if setting.name not in _FOR_A_SCOPE and not (entry.stacked and setting.name == "i2c_mode"):
+        is_one_of_many = len(chip.leds) > MOST_LISTED and setting.name in chip.leds  # a dialog cannot hold them
+        is_unseen = setting.name in _FOR_A_SCOPE or (entry.stacked and setting.name == "i2c_mode")
+        if not (is_unseen or is_one_of_many):
             choices = () if setting.timed else setting.choices
             options.append(_option(setting.name.lower(), setting.meaning, setting.default, choices))
     if chip.registers or "strip" in chip.outputs:

@@ -9,6 +9,8 @@ from ...harness.frontend import (
     ANALOG,
     SCHEMA,
     Chip,
+    Register,
+    Setting,
     all_chips,
     description_text,
     evidence_sentence,
@@ -19,6 +21,8 @@ from ...harness.frontend import (
 )
 from .. import options, paths
 from ..views import terminal
+
+_MOST_LEDS_LISTED = 12
 
 
 @click.command("chips")
@@ -53,20 +57,10 @@ def tables(chip: Chip) -> dict[str, list[tuple[str, ...]]]:
     pins: list[tuple[str, ...]] = [(pin.name, absent[pin.tied], pin.meaning) for pin in chip.pins]
     if outputs := chip.output_pins:
         pins.append((f"{outputs[0].name} to {outputs[-1].name}", "not compared", outputs[0].meaning))
-    registers: list[tuple[str, ...]] = [
-        (
-            r.name,
-            "" if r.address is None else r.show(r.address),
-            f"{r.show(r.lowest)} to {r.show(r.highest)}",
-            r.show(r.default),
-            r.meaning,
-        )
-        for r in chip.registers
-        if r.name.partition("_")[0] not in chip.duty_pins[1:-1]  # those of the first and last stand for all
-    ]
+    registers: list[tuple[str, ...]] = [_register_row(*run) for run in _runs(chip.registers)]
     settings: list[tuple[str, ...]] = [
         (s.name, s.default, s.meaning + (": " + ", ".join(s.choices) if s.choices else ""), "yes" if s.timed else "")
-        for s in chip.settings
+        for s in _listed_settings(chip)
     ]
     rules: list[tuple[str, ...]] = [
         (r.symbol, r.limits, r.severity + (", on a scope" if r.about == ANALOG else ""), r.meaning, r.source)
@@ -81,10 +75,42 @@ def tables(chip: Chip) -> dict[str, list[tuple[str, ...]]]:
     return {title: rows for title, rows in found.items() if len(rows) > 1}
 
 
+def _runs(registers: tuple[Register, ...]) -> list[tuple[Register, Register]]:
+    """The first and last of each array. Any other register is a run by itself."""
+    runs: dict[str, list[Register]] = {}
+    for register in registers:
+        runs.setdefault(register.array or register.name, []).append(register)
+    return [(run[0], run[-1]) for run in runs.values()]
+
+
+def _register_row(first: Register, last: Register) -> tuple[str, ...]:
+    name = first.name
+    address = "" if first.address is None else first.show(first.address)
+    if last is not first:
+        name += f" to {last.name}"
+        address += f" to {last.show(last.address)}"
+    if first.page is not None:
+        address += f" on page {first.page}"
+    span = f"{first.show(first.lowest)} to {first.show(first.highest)}"
+    return name, address, span, first.show(first.default), first.meaning
+
+
+def _listed_settings(chip: Chip) -> list[Setting]:
+    if len(chip.leds) <= _MOST_LEDS_LISTED:
+        return list(chip.settings)
+    each = next(setting for setting in chip.settings if setting.name == chip.leds[0])
+    others = [setting for setting in chip.settings if setting.name not in chip.leds]
+    return [*others, each._replace(name=_led_names(chip), meaning="state of that LED")]
+
+
+def _led_names(chip: Chip) -> str:
+    return " ".join(chip.leds) if len(chip.leds) <= _MOST_LEDS_LISTED else f"{chip.leds[0]} to {chip.leds[-1]}"
+
+
 def _text(chip: Chip) -> list[str]:
     lines = [f"{terminal.styled(chip.name, bold=True)} (--chip {chip.id}): {chip.summary}"]
     if chip.leds:
-        lines.append(f"  LEDs: {' '.join(chip.leds)}. Accuracy: {chip.accuracy}.")
+        lines.append(f"  LEDs: {_led_names(chip)}. Accuracy: {chip.accuracy}.")
     if chip.family:
         lines.append(f"  Family: {chip.family}. {evidence_sentence(chip)}")
     lines.append(f"  Sample at {format_frequency(chip.advised_rate_hz)} or more.")
@@ -106,7 +132,8 @@ def _json(chip: Chip) -> dict[str, Any]:
             for s in chip.settings
         ],
         "registers": [
-            {"name": r.name, "meaning": r.meaning, "address": r.address, "default": r.default} for r in chip.registers
+            {"name": r.name, "meaning": r.meaning, "address": r.address, "page": r.page, "default": r.default}
+            for r in chip.registers
         ],
         "leds": chip.leds,
         "duty_pins": chip.duty_pins,

@@ -44,9 +44,11 @@ def command(
     SEL=0|1          fan5775: RSET or FULL mode
     EN1=0|1, EN2=0|1 fan5616: the DAC's inputs
     ack=0|1          ratio-coded chips: later frames ask for an ACK
-    LED3=25%  frequency=50Hz  OE=1   pca9685: a duty, PRE_SCALE, the pin
+    LED3=25%         pca9685, pca9633: write the registers that give the nearest duty
+    frequency=50Hz   pca9685: write PRE_SCALE
+    OE=1, RESET=0, SDB=0     set that pin of a register chip
     frame=#ff0000,#00ff00*3  ws2812: a frame, and the reset after it
-    read=REGISTER    fan5702
+    read=REGISTER    any I2C chip
     write=0x50:1,2   i2c: a transfer; read=0x50:1,2 gives the bytes that the device sends
     """
     overrides = dict(options.pairs("--timing", timing))

@@ -194,7 +194,8 @@ class Blink(NamedTuple):
 
     @property
     def text(self) -> str:
-        return "; ".join(blink_lines(zip(self.names, self.patterns))) or "none known"
+        known = "; ".join(blink_lines(zip(self.names, self.patterns)))
+        return known or ("unknown" if self.names else "none")
 
 
 class Frequency(NamedTuple):

@@ -44,6 +44,7 @@ class Output:
     unit = ""
     choices: tuple[str, ...] = ()
     differs_by_corner = True
+    is_light = False  # so a summary gives it lines of its own
     tolerance = ""  # of --expect, as a user would type it; empty for values that must be equal
 
     def names(self, chip: Chip) -> tuple[str, ...]:
@@ -152,6 +153,7 @@ class RegistersOutput(Output):
 
 class NumericOutput(Output):
     in_report = PLOT
+    is_light = True
     tolerance = f"{CURRENT_TOLERANCE:.0%}"
 
     def distance(self, value: Any, expected: Any) -> float:
@@ -274,6 +276,7 @@ class DutyOutput(NumericOutput):
 class BlinkOutput(Output):
     kind = key = "blink"
     title = "Blink"
+    is_light = True
 
     def values(self, event: Any) -> tuple[Any, ...]:
         return (event.text,)
@@ -283,7 +286,7 @@ class BlinkOutput(Output):
         return blink_lines(patterns)
 
     def briefly(self, event: Any) -> list[str]:
-        return ["blinks" if any(event.patterns) else "none"]
+        return ["blinks"] if any(event.patterns) else []
 
     def vcd_variable(self, chip: Chip, name: str) -> tuple[str, int] | None:
         return None  # not every reader takes text
@@ -309,6 +312,7 @@ class StripOutput(Output):
     kind = "strip"
     key = "pixels"
     in_report = PICTURE
+    is_light = True
 
     def names(self, chip: Chip) -> tuple[str, ...]:
         return ("PIXEL0",)

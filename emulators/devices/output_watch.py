@@ -220,9 +220,9 @@ class OutputWatch:
         if periods > 1 and self._has_its_duty(expected, high, period // periods):
             self._count(pin, expected, start, end, f"no pulse for {plural(periods - 1, 'period')}")
             return
-        self._count(pin, expected, start, end, f"{format_percent(100 * high / period)} at {_frequency(period)}")
-        if self._has_its_duty(expected, high, period):
-            self.judge.explain(OUTPUT, f"Its duty is right, but it runs at {_frequency(period)}.", _IF_OFF_TIME)
+        is_off_time = self._has_its_duty(expected, high, period) and period * _PRESCALER_RANGE > self._usual_period()
+        seen = "its duty, but" if is_off_time else format_percent(100 * high / period)
+        self._count(pin, expected, start, end, f"{seen} at {_frequency(period)}", _IF_OFF_TIME if is_off_time else "")
 
     def _judge_quiet_pins(self, time: int) -> None:
         for pin in self.pins:
@@ -246,7 +246,7 @@ class OutputWatch:
             seen = "a steady high" if pin.is_high else "a steady low"
             self._count(pin, expected, time - 2 * self.timebase.longest_period, time, "" if agrees else seen)
 
-    def _count(self, pin: WatchedPin, expected: Expected, start: int, end: int, seen: str) -> None:
+    def _count(self, pin: WatchedPin, expected: Expected, start: int, end: int, seen: str, remedy: str = "") -> None:
         """`seen` is empty if the pin agrees."""
         if self.judge.judged.touches(start, end) and self.judge.holds(OUTPUT, not seen):
             self.agreeing += 1
@@ -258,7 +258,7 @@ class OutputWatch:
             elif expected.timebase.clocks:
                 model += f" at {_frequency(expected.timebase.longest_period)}"
             effect = f"The pin shows {seen}, and the model {model}."
-            self.judge.fail(OUTPUT, start, end, f"{pin.name} does not do what its registers say", effect)
+            self.judge.fail(OUTPUT, start, end, f"{pin.name} does not do what its registers say", effect, remedy=remedy)
 
 
 def _in_force(history: deque[Expected], start: int, end: int) -> list[Expected]:

@@ -160,7 +160,7 @@ def _strip_gist(pixels: int | None, frames: int, rate_hz: float | None) -> str:
 def _light_gist(chip: CheckData) -> str:
     """The lit LEDs first, without the figures that follow from them."""
     groups = [line.split(", ")[0].split(" (")[0] for line in summary.light_lines(chip, chip.final)]
-    lit = [group for group in groups if not group.endswith((": 0%", ": 0 mA", ": unknown"))]
+    lit = [group for group in groups if not group.endswith((": 0%", ": 0 mA", " unknown", " dark"))]
     shown = lit or groups
     if chip.chip == "pwm":
         return shown[0].partition(": ")[2]

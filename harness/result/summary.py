@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import ANALOG, FREQUENCY, LOGIC, SEVERITIES, UNDECIDED, WARNING, Chip
-from ...emulators.core.outputs import TABLE, WORDS, Outputs
+from ...emulators.core.outputs import Outputs
 from ...emulators.core.units import SECOND, format_frequency, format_instant, format_time, plural
 from ..common.text import printable
 from ..replay.assumptions import Weight
@@ -200,14 +200,14 @@ def _outcome(summary: RuleSummary) -> str:
 
 def light_lines(result: CheckData, state: State) -> list[str]:
     chip = details(result).chip
-    lights = [output for output in Outputs(chip).declared if output.in_report not in (WORDS, TABLE)]
+    lights = [output for output in Outputs(chip).declared if output.is_light]
     return [line for output in lights for line in output.lines(chip, state)]
 
 
 def state_lines(result: CheckData, state: State) -> list[str]:
     chip = details(result).chip
     declared = Outputs(chip).declared
-    rest = [line for output in declared if output.in_report in (WORDS, TABLE) for line in output.lines(chip, state)]
+    rest = [line for output in declared if not output.is_light for line in output.lines(chip, state)]
     return light_lines(result, state) + [", ".join(rest)] * bool(rest)
 
 

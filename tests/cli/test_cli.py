@@ -54,7 +54,7 @@ def test_info(cli):
 
 
 def test_chips(cli):
-    assert len(json.loads(cli("chips", "--format", "json").stdout)["chips"]) == 19
+    assert len(json.loads(cli("chips", "--format", "json").stdout)["chips"]) == 22
     assert "500 us to 1 ms" in cli("chips", "w5636", PYTHONIOENCODING="ascii").stdout
 
 

@@ -22,6 +22,8 @@ DECODER_IDS = [
 ]
 DECODER_IDS += ["ktd253", "ktd2801", "lv52207", "ocp8178", "pca9685", "pca9685_i2c", "pwm_timing"]
 DECODER_IDS += ["rt9365", "tps61163a", "tps61165", "w5636", "ws2812"]
+DECODER_IDS += [chip + stacked for chip in ("pca9633", "tlc59116", "is31fl3733") for stacked in ("", "_i2c")]
+DECODER_IDS.sort()
 
 
 def missing(reason):

@@ -25,6 +25,7 @@ from ....harness.frontend import (
 from .edge import plot_edge
 from .high_times import plot_spread
 from .margins import plot
+from .matrix import matrix_rows
 from .timeline import Timeline
 
 _MARKS = {"error": "✖", "fail": "✖", "warning": "▲", "empty": "▲", "undecided": "?", "pass": "✔", "accepted": "✔"}
@@ -41,7 +42,9 @@ def render(result: Result, timelines: list[Timeline], command: str) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters.update(instant=format_instant, duration=format_time, printable=printable)
-    environment.globals.update(summary=summary, board=board, marks=_MARKS, file_name=Path(result.capture).name)
+    environment.globals.update(
+        summary=summary, board=board, marks=_MARKS, matrix_rows=matrix_rows, file_name=Path(result.capture).name
+    )
     environment.globals["is_alone"] = not result.others
     suffixes = ["", *(f"-{number}" for number in range(2, len(timelines) + 1))]  # of each chip's ids
     return environment.get_template("report.html").render(

@@ -194,13 +194,13 @@ function plotLanes({ kind, names, unit }) {
 }
 
 /** A column for each change of a chain of pixels, with pixel 0 at the top. */
-function pictureLane(name, { times, rows, cells, pixel_step: pixelStep, change_step: changeStep }) {
+function pictureLane(name, { times, rows, cells, pixel_step: pixelStep, change_step: changeStep, names }) {
   const bytes = Uint8ClampedArray.from(atob(cells), (letter) => letter.charCodeAt(0));
   const picture = Object.assign(document.createElement("canvas"), { width: Math.max(times.length, 1), height: rows });
   times.forEach((_, at) => picture.getContext("2d").putImageData(new ImageData(bytes.slice(4 * rows * at, 4 * rows * (at + 1)), 1), at, 0));
   const laneHeight = 8 + rows * Math.max(1, Math.min(16, Math.floor(192 / rows)));
   return {
-    name: `${name} 0–${(rows - 1) * pixelStep}`, height: Math.max(laneHeight, 32),
+    name: names.length ? `${names.length} LEDs` : `${name} 0–${(rows - 1) * pixelStep}`, height: Math.max(laneHeight, 32),
     draw(top, height) {
       hatch(GUTTER, width, top + 4, height - 8, "");
       pen.imageSmoothingEnabled = false;
@@ -212,7 +212,7 @@ function pictureLane(name, { times, rows, cells, pixel_step: pixelStep, change_s
     describe(time, y) {
       const row = Math.max(0, Math.min(rows - 1, Math.floor(((y - 4) / (this.height - 8)) * rows)));
       const isKnown = bytes[4 * (rows * (countUpTo(times, time, (start) => start) - 1) + row) + 3];
-      return `pixel ${row * pixelStep}${isKnown ? "" : ", unknown"}${changeStep > 1 ? `; one change in ${changeStep} is kept` : ""}`;
+      return `${names[row] || `pixel ${row * pixelStep}`}${isKnown ? "" : ", unknown"}${changeStep > 1 ? `; one change in ${changeStep} is kept` : ""}`;
     },
   };
 }
@@ -227,7 +227,7 @@ const lanes = [
   ...data.pins.map(pinLane),
   ...[["I2C", data.lanes.bus], ["frames", data.lanes.frames], ["commands", data.lanes.commands], ["mode", data.lanes.modes], ...pwmSpans()]
     .filter(([, spans]) => spans.length).map(([name, spans]) => spanLane(name, spans)),
-  ...data.outputs.filter(({ form }) => form === "plot").flatMap(plotLanes),
+  ...data.outputs.filter(({ form, kind }) => form === "plot" && !data.pictures[kind]).flatMap(plotLanes),
   ...Object.entries(data.pictures).map(([name, picture]) => pictureLane(name, picture)),
   ...(data.lanes.flicker.length ? [spanLane("flicker", data.lanes.flicker)] : []),
   ...data.outputs.filter(({ form }) => form === "words").flatMap(wordLanes),

@@ -12,6 +12,7 @@ from ....harness.frontend import (
     PLOT,
     TABLE,
     UNDECIDED,
+    Current,
     Edges,
     Observer,
     Outputs,
@@ -20,6 +21,7 @@ from ....harness.frontend import (
     finding_style,
 )
 from .lanes import MOST_EDGES, EventLane, Focus, PinLane
+from .matrix import shade
 from .picture import PictureLane
 
 _MOST_FAULTS = 100
@@ -37,6 +39,8 @@ def _lane_of(event: Event) -> str:
 class Census(Observer):
     def begin(self, replay: Replay) -> None:
         self.edge_count = 0
+        self.is_a_matrix = replay.wiring.chip.columns > 0
+        self.brightest_ma = 0.0  # of a matrix
         self.kinds: Counter[str] = Counter()
         self.faults: list[Finding] = []  # a result lists only the first of its repeats
 
@@ -47,6 +51,9 @@ class Census(Observer):
         self.kinds.update(_lane_of(event) for event in events)
         faults = (event for event in events if isinstance(event, Finding) and event.severity != UNDECIDED)
         self.faults += islice(faults, _MOST_FAULTS - len(self.faults))
+        for event in events if self.is_a_matrix else ():
+            if isinstance(event, Current):
+                self.brightest_ma = max([self.brightest_ma, *filter(None, event.milliamps)])
 
 
 class Timeline(Observer):
@@ -60,6 +67,9 @@ class Timeline(Observer):
             for one in self.outputs.declared
             if one.in_report == PICTURE
         }
+        if census.is_a_matrix:
+            leds = self.outputs.chip.leds
+            self.pictures["current"] = PictureLane(self.focus, census.kinds["current"], len(leds), leds)
         names = ("bus", "frames", "commands", "modes", "pwm", "flicker", "finding", UNDECIDED, *self.outputs.by_kind)
         self.lanes = {name: EventLane(self.focus, census.kinds[name]) for name in names}
         self.history: list[Event] = []
@@ -88,6 +98,9 @@ class Timeline(Observer):
             if isinstance(event, Finding):
                 style = finding_style(self.result, event)
                 self.lanes[_lane_of(event)].add_span(event.start_ps, event.last_ps, event.rule, style)
+            elif isinstance(event, Current) and self.census.is_a_matrix:
+                shades = (shade(ma, self.census.brightest_ma) for ma in event.milliamps)
+                self.pictures[event.kind].add(event.start_ps, shades)
             elif output := self.outputs.of(event.kind):
                 values = list(output.values(event))
                 if output.in_report == PLOT:

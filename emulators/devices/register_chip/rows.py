@@ -116,7 +116,8 @@ def repeated(count: int, every: int, *block: list[Row], first: int = 0) -> list[
         for name, row in zip(names, templates):
             address = (row.register.address or 0) + number * every
             meaning = row.register.meaning.format(first + number)
-            facts = row.register._replace(name=name, meaning=meaning, address=address, array=row.register.name)
+            array = row.register.name if meaning == row.register.meaning else ""  # a table lists those in one row
+            facts = row.register._replace(name=name, meaning=meaning, address=address, array=array)
             rows.append(row._replace(register=facts, number=number, mates=names))
     return rows
 

@@ -65,7 +65,7 @@ class RegisterTarget(Target):
 
     def sends(self) -> int | None:
         phase = self.heard.phase
-        if phase is Phase.IDLE and self.answering.phase is Phase.READ:
+        if phase is Phase.IDLE and self.answering.phase is not Phase.IDLE:
             return NO_VALUE  # the bytes that set the pointer may still be withheld
         if phase is not Phase.READ or self.long_low is not None:
             return None

@@ -1,6 +1,7 @@
 """Which devices on a bus are PCA9685s. Sensors, port expanders and EEPROMs share its addresses."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ....emulators.chips import pca9685_facts as sheet
 from ....emulators.devices.register_chip.chip import RegisterChip
@@ -81,6 +82,8 @@ class Writes:
 
 
 def fit_of(chip: RegisterChip, device: Device) -> Fit:
+    if _selects_pages(device):
+        return Fit.NONE
     writes = Writes(device)
     is_set_up = writes.sets_the_mode and writes.sets_the_frequency
     if writes.has_slept_to_set_it or (is_set_up and writes.usual):
@@ -93,6 +96,12 @@ def fit_of(chip: RegisterChip, device: Device) -> Fit:
     if device.address in _USUAL_ADDRESSES:
         return Fit.POSSIBLE if writes.valid or is_set_up else Fit.NONE
     return Fit.POSSIBLE if is_set_up and writes.valid else Fit.NONE
+
+
+def _selects_pages(device: Device) -> bool:
+    """Lumissil's matrix drivers unlock a page with 0xC5 in 0xFE, which reads as a PRE_SCALE between two modes."""
+    pairs = pairwise(device.first_writes)
+    return any(key == [0xFE, 0xC5] and select in [[0xFD, page] for page in range(8)] for key, select in pairs)
 
 
 def _has_enough_channels(device: Device, writes: Writes) -> bool:

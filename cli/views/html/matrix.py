@@ -1,0 +1,39 @@
+"""A matrix of LEDs in the report: each one's current as a shade, with the brightest at full."""
+
+from typing import NamedTuple
+
+from ....harness import State
+from ....harness.frontend import Chip, format_current
+
+_AMBER = (255, 200, 80)
+_GAMMA = 2.2  # so that a dim LED looks as it does to the eye
+
+
+class Cell(NamedTuple):
+    title: str
+    text: str
+    colour: str | None  # None if it is unknown
+    is_bright: bool
+
+
+def shade(ma: float | None, brightest_ma: float) -> str | None:
+    if ma is None:
+        return None
+    level = min(ma / brightest_ma, 1.0) ** (1 / _GAMMA) if ma else 0.0
+    return "#" + bytes(round(part * level) for part in _AMBER).hex()
+
+
+def matrix_rows(chip: Chip, state: State) -> list[list[Cell]]:
+    brightest = max(ma or 0.0 for ma in state.led_ma.values())
+    cells = []
+    for led, ma in state.led_ma.items():
+        cause = state.led_cause.get(led)
+        title = f"{led}: {format_current(ma)}" + (f" ({cause})" if cause else "")
+        cells.append(Cell(title, _number(ma), shade(ma, brightest), (ma or 0.0) > brightest / 4))
+    return [cells[first : first + chip.columns] for first in range(0, len(cells), chip.columns)]
+
+
+def _number(ma: float | None) -> str:
+    if ma is None:
+        return "?"
+    return f"{ma:.2f}" if ma else "0"
