@@ -22,6 +22,12 @@ class Light(Mixer):
         super().__init__(("current",), clock, events, Drive((0.0,) * len(leds), (False,) * len(leds), (), ""))
         self.leds = leds
         self.flicker: FlickerWatch | None = FlickerWatch(leds, events)
+        # Each LED's figures, and what they were worked out from.
+        self.milliamps: list[float | None] = [None for _ in leds]
+        self.tolerances = [(1.0, 1.0)] * len(leds)
+        self.doubts = [0.0] * len(leds)
+        self.peaks: tuple[float | None, ...] = ()
+        self.conditions: tuple[object, ...] = ()
 
     def twin(self) -> Mixer:
         twin = Light(self.leds, Clock(), [])
@@ -32,37 +38,46 @@ class Light(Mixer):
         drive: Drive = self.driven
         dimmers = self.dimmers
         level = sum([dimmer.share * dimmer.step.level for dimmer in dimmers]) if dimmers else 1.0
-        milliamps = tuple([_dim(peak, level if dimmed else 1.0) for peak, dimmed in zip(drive.peaks, drive.dimmed)])
+        self._work_out(drive, level, sum([dimmer.share * dimmer.step.doubt for dimmer in dimmers]))
+        milliamps = tuple(self.milliamps)
+        tolerances = tuple(self.tolerances)
         if self.flicker is not None:
             self.flicker.see(time, milliamps, cause)
-        tolerances = tuple(
-            [_tolerance(drive, peak, level if dimmed else 1.0) for peak, dimmed in zip(drive.peaks, drive.dimmed)]
-        )
         shown: Current | None = self.shown
-        if shown is None or (milliamps, tolerances, drive.why_dark) != (
-            shown.milliamps,
-            shown.tolerances,
-            shown.causes,
-        ):
-            mean = self.mean(level)
-            doubt = sum([dimmer.share * dimmer.step.doubt for dimmer in dimmers])
-            doubts = tuple(
-                [(peak or 0.0) * doubt if dimmed else 0.0 for peak, dimmed in zip(drive.peaks, drive.dimmed)]
-            )
-            self.shown = Current(
-                start_ps=time,
-                end_ps=time,
-                leds=self.leds,
-                milliamps=milliamps,
-                tolerance=min(tolerances),
-                pwm=mean is not None,
-                doubt_ma=doubts,
-                dimmed=drive.dimmed,
-                mean=mean,
-                tolerances=tolerances,
-                causes=drive.why_dark,
-            )
-            self.events.append(self.shown)
+        now = (milliamps, tolerances, drive.why_dark)
+        if shown is not None and now == (shown.milliamps, shown.tolerances, shown.causes):
+            return
+        mean = self.mean(level)
+        self.shown = Current(
+            start_ps=time,
+            end_ps=time,
+            leds=self.leds,
+            milliamps=milliamps,
+            tolerance=min(set(tolerances)),
+            pwm=mean is not None,
+            doubt_ma=tuple(self.doubts),
+            dimmed=drive.dimmed,
+            mean=mean,
+            tolerances=tolerances,
+            causes=drive.why_dark,
+        )
+        self.events.append(self.shown)
+
+    def _work_out(self, drive: Drive, level: float, doubt: float) -> None:
+        """In a matrix a write changes few LEDs, so the others keep their figures."""
+        conditions = (level, doubt, drive.dimmed, drive.accuracy)
+        has_same_conditions = conditions == self.conditions
+        peaks = drive.peaks
+        for led in range(len(peaks)):
+            if has_same_conditions and peaks[led] is self.peaks[led]:
+                continue
+            peak = peaks[led]
+            is_dimmed = drive.dimmed[led]
+            self.milliamps[led] = _dim(peak, level if is_dimmed else 1.0)
+            self.tolerances[led] = _tolerance(drive, peak, level if is_dimmed else 1.0)
+            self.doubts[led] = (peak or 0.0) * doubt if is_dimmed else 0.0
+        self.peaks = peaks
+        self.conditions = conditions
 
 
 def _tolerance(drive: Drive, peak: float | None, duty: float) -> tuple[float, float]:

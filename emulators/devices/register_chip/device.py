@@ -176,9 +176,10 @@ class RegisterDevice:
         values = self.registers.values
         cells = self.sheet.cells
         is_waiting = self.latches.is_waiting
+        takes_usual = len(self.usual) > 0 and not self.has_lost_a_write
         for cell in range(len(values)):
             value = values[cell]
-            if value is None and self.usual and not self.has_lost_a_write:
+            if value is None and takes_usual:
                 usual = self.table.entries[cell].traits.usual
                 value = None if usual is None else usual.value
             if value is not cells[cell] and not is_waiting[cell]:
