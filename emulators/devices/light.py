@@ -53,7 +53,7 @@ class Light(Mixer):
             end_ps=time,
             leds=self.leds,
             milliamps=milliamps,
-            tolerance=min(set(tolerances)),
+            tolerance=shown.tolerance if shown is not None and shown.tolerances == tolerances else min(tolerances),
             pwm=mean is not None,
             doubt_ma=tuple(self.doubts),
             dimmed=drive.dimmed,

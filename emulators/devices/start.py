@@ -43,7 +43,7 @@ def assume_start(registers: RegisterFile, enable_pins: int, first_low: FirstLow 
         if first_low is None or not is_certain:
             registers.assumed.update(registers.names)
     for name, value in owner.setup.presets:
-        registers.values[registers.places[name]] = value
+        registers.put(registers.places[name], value)
         registers.assumed.add(name)
         owner.assume_routinely(f"{name} is {value} at the start, as given.")
     return is_reset

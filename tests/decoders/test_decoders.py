@@ -108,6 +108,23 @@ def test_a_pca9685_shows_its_outputs(folder, tmp_path, stack):
     assert [text for _, _, text in shown if "LED3:" in text] == ["LED3: 25% at 50.03 Hz, 4.997 ms high"]
 
 
+@pytest.mark.parametrize("stack", ["{}", "i2c,{}_i2c"])
+@pytest.mark.parametrize(
+    ("chip", "steps", "row", "text"),
+    [
+        ("pca9633", ["LED3=25%"], "duty", "LED3: 25% at 97.66 kHz (on is low)"),
+        ("pca9633", ["PWM0=9", "MODE2=0x20", "GRPPWM=64", "GRPFREQ=23", "LEDOUT=3"], "blink", "every 1 s, lit for 25%"),
+        ("tlc59116", ["LEDOUT0=1"], "current", "OUT0: 20.14 mA"),
+        ("is31fl3733", ["SW2CS3=1mA"], "current", "SW2CS3: 1 mA; 191 dark"),
+    ],
+)
+def test_a_register_chip_shows_its_outputs(folder, tmp_path, stack, chip, steps, row, text):
+    generate(chip, [*steps, "wait=2ms"]).save(tmp_path / "a.sr", sample_rate=RATE)
+    stack = stack.format(chip)
+    shown = annotations(folder, tmp_path / "a.sr", stack, "-A", f"{stack.split(',')[-1]}={row}:warning:error")
+    assert text in shown[-1][2]
+
+
 def test_pwm_has_one_row_of_duties_and_its_limits_as_options(folder, tmp_path):
     generate("pwm", ["pwm=25%@2kHz", "wait=5ms"]).save(tmp_path / "a.sr", sample_rate=RATE)
     shown = {text for _, _, text in annotations(folder, tmp_path / "a.sr", "pwm_timing:f_max=1kHz")}

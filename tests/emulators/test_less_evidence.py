@@ -23,7 +23,8 @@ def assert_agrees(session, capture, probes, why, may_fail=False, **options):
     """No error, and each value as in the whole session or unknown. Returns the result."""
     whole = session.bench.check(at=probes)
     part = check(capture, session.bench.chip, at=probes, **options)
-    alarms = ("error", "warning") if session.bench.chip in ("i2c", "ws2812", "pca9685", "pwm") else ("error",)
+    never_warned = ("i2c", "ws2812", "pwm", "pca9685", "pca9633", "tlc59116", "is31fl3733")
+    alarms = ("error", "warning") if session.bench.chip in never_warned else ("error",)
     assert may_fail or [finding.text for finding in part.findings if finding.severity in alarms] == [], why
     for (time, true), (_, state) in zip(whole.probes, part.probes):
         assert state.power in (None, true.power), (why, time)

@@ -3,6 +3,7 @@
 import pytest
 from bench import MS, US, Pca9685, found
 from ledwire.harness import Emulator, UsageError, check, check_all, generate, record
+from live_host import LiveHost
 from tools import public_capture
 
 FULL = 0x1000
@@ -156,6 +157,132 @@ def with_a_pin(period_us, duty):
 )
 def test_a_captured_output(period_us, duty, agrees):
     assert with_a_pin(period_us, duty).found(pins={"LED0": "LED0"}) == ([] if agrees else ["warning output"])
+
+
+def test_two_dark_periods_are_found():
+    bench = with_a_pin(4900, 0.25)(2 * 4900).pwm("LED0", 4900, 1225, 20)
+    result = bench.check(pins={"LED0": "LED0"})
+    assert [finding.effect.partition(",")[0] for finding in result.findings] == ["The pin shows no pulse for 2 periods"]
+    assert "in 38 of 39 comparisons" in str(result)
+
+
+def test_an_update_excuses_one_odd_period_and_no_second():
+    def after_an_update(*highs):
+        bench = with_a_pin(4900, 0.25).channel(0, 0, 2048, wait=0)
+        for high in highs:
+            bench.pwm("LED0", 4900, high, 1)
+        return bench.pwm("LED0", 4900, 2450, 5).found(pins={"LED0": "LED0"})
+
+    assert after_an_update(1225) == []  # it may lag by a period
+    assert after_an_update(300, 400) == after_an_update(2450, 2450, 2450, 300) == ["warning output"]
+
+
+def test_ringing_on_an_output_is_no_period():
+    bench = with_a_pin(4900, 0.25)(0.05, LED0=1)(0.05, LED0=0)(1224.9, LED0=1)(3675, LED0=0)
+    assert bench.pwm("LED0", 4900, 1225, 3).found(rate=20_000_000, pins={"LED0": "LED0"}) == []
+
+
+def test_an_output_gives_the_frequency_where_pre_scale_is_unknown():
+    bench = Pca9685(running=True, LED0=0).channel(0, 0, 1024).pwm("LED0", 20_000, 5000, 8)
+    assert bench.check(pins={"LED0": "LED0"}).final.frequency_hz == pytest.approx(50)
+
+
+def test_an_assumed_mode2_stands_beside_the_duty():
+    bench = Pca9685(running=True).channel(0, 0, 1024)
+    assert "LED0: 25% (75% if MODE2 inverts it)" in str(bench.check())
+    assert "inverts" not in str(bench.write(0x01, 0x04).check())
+
+
+def test_a_read_can_rule_out_an_assumed_auto_increment():
+    def read(register, answer):
+        bench = Pca9685(running=True).channel(0, 0, 1024).read(register, answer)
+        return bench.found(), bench.duties(0)
+
+    assert read(0x06, 0x04) == read(0x00, 0x01) == ([], [None])
+    assert read(0x06, 0x00) == read(0x00, 0x21) == ([], [0.25])
+    assert Pca9685(running=True).channel(0, 0, 9).read(0x00, 0x21).read(0x06, 4).found() == ["error readback"]
+
+
+def a_display(bench):
+    """An HT16K33's start-up, and three digits."""
+    return bench.send(0x70, 0x21).send(0x70, 0x81).send(0x70, 0x00, 0x3F, 0x00, 0x06)(50_000)
+
+
+def stalled(bench, us, ack):
+    return bench.start().bytes(0x80, 0x06)(us, SCL=0).bytes(7, ack=ack).stop()
+
+
+@pytest.mark.parametrize(
+    ("bench", "findings"),
+    [
+        (awake().channel(4, 1024, 3724).channel(4, 1024, 228), ["warning wrap"]),
+        (awake().channel(4, 3000, 100).channel(4, 3000, 200).channel(4, 100, 3000), []),
+        (awake().channel(4, 1024, 3724).channel(4, 1024, FULL | 228), []),
+        (awake().channel(4, 1024, FULL | 3724).channel(4, 1024, 228), []),  # it was dark
+        (awake().write(0x07, 0x10)(50_000), ["warning full_off"]),
+        (awake().write(0x07, 0x10), []),  # the capture may have cut the next write off
+        (awake().write(0x07, 0x10, wait=90_000).write(0x08, 0).write(0x09, 0)(2_000_000), []),
+        (awake().write(0x07, 0x10, wait=2_000_000).write(0x09, 0), ["warning full_off"]),
+        (awake().write(0x07, 0x10).channel(0, 0, 9), ["warning full_off"]),
+        (awake().channel(0, FULL, 0).write(0x09, 0x10)(2_000_000), []),  # full off is meant
+        (a_display(awake()), ["warning all_call"]),
+        (awake().send(0x70, 0x00, 0x3F).send(0x70, 0x81), ["warning all_call"]),
+        (a_display(Pca9685().wake(0x20)), []),
+        (awake().send(0x70, 0x80).send(0x70, 0x01), []),  # a multiplexer changes no register
+        (awake().send(0x70, 0x81).send(0x70, 0x01, 0x04), []),  # nor does this write
+        (awake().send(0x70, 0x06, 0, 0, 0, 8).start().bytes(0xE0).bytes(0x81, ack=False).stop(), ["warning data_nack"]),
+        (Pca9685().send(0x70, 0x00, 0x20), ["warning all_call"]),
+        (Pca9685().send(0x70, 0x00, 0x20)(600).channel(0, 0, 9), []),
+        (awake().send(0x70, 0x00, 0x20).start().bytes(0xE0, ack=False).stop(), ["warning all_call"]),
+        (stalled(awake(), 26_000, ack=False), ["warning timeout"]),
+        (stalled(awake(), 24_000, ack=False), ["error ack"]),
+        (awake().start()(26_000, SCL=0).bytes(0x80, ack=False).stop(), ["warning timeout"]),
+        (awake().start().bytes(0xA0)(26_000, SCL=0).bytes(1).stop(), []),  # to another device
+        (awake().start().bytes(0x80, 0x06)(26_000).bytes(1).stop(), ["warning timeout"]),  # SDA is low
+    ],
+)
+def test_the_mistakes_of_public_bug_reports(bench, findings):
+    assert bench.found() == findings
+
+
+def test_what_follows_a_timeout_is_unknown():
+    registers = stalled(awake(), 26_000, ack=True).check().final.registers
+    assert (registers["LED0_ON_L"], registers["LED1_ON_L"]) == (None, 0)
+
+
+def test_all_call_alone_reaches_a_running_chip_and_beside_its_own_address_may_not():
+    bench = Pca9685(running=True).send(0x70, 0x00, 0x21).send(0x70, 0x06, 0, 0, 0, 8)
+    at = bench.now
+    assert bench.duties(0) == [0.5]
+    assert bench.write(0x01, 0x04).check(at=[at]).probes[0][1].duty["LED0"] is None
+    assert a_display(Pca9685(running=True)).check().verdict == "empty"
+
+
+@pytest.mark.parametrize("answers", [(0x21, 0x04), (0x04, 0xE2)])
+def test_figure_22_reads_from_mode1_and_figure_21_suggests_mode2(answers):
+    bench = Pca9685().start().bytes(0x80, 0x00, 0x21).restart().bytes(0x81, answers[0]).bytes(answers[1], ack=False)
+    assert bench.stop().found() == []
+    assert awake().read(0x01, 0x21).found() == ["error readback"]
+
+
+def test_live_it_answers_the_reads_of_its_datasheet():
+    host = LiveHost("pca9685")
+    assert host.read(0x40, 1) == [0x11]  # the pointer is 0 after power-on
+    assert host.read(0x40, 1, pointer=0xFD) == [0x00]
+    assert host.read(0x70, 1, pointer=0xFE) == [0x1E]
+    host.write(0x40, 0x00, 0x21)
+    assert host.read(0x40, 2) == [0x21, 0x04]  # figure 22
+    assert host.bench.found(initial="reset") == []
+
+
+def test_live_it_lets_go_of_a_bus_that_hangs():
+    host = LiveHost("pca9685")
+    host.start()
+    host.send(0x81)
+    host.bit(1)  # of MODE1, and so a 0
+    assert host.chip.pulls_low
+    host.wait(26_000)
+    assert not host.chip.pulls_low
 
 
 def test_a_dead_output_shows_during_a_sweep():

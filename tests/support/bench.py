@@ -222,6 +222,33 @@ class Pca9685(Bus):
         return [duty[f"LED{number}"] for number in numbers]
 
 
+class Chip(Bus):
+    """A register chip at its usual address. Transfers are given in hex, and it has just been powered on."""
+
+    def __init__(self, chip, **levels):
+        super().__init__(chip, **levels)
+        self.address = {"pca9633": 0x62, "tlc59116": 0x60, "is31fl3733": 0x50}.get(chip, 0x54)
+
+    def write(self, *transfers, address=None):
+        for text in transfers:
+            self.send(self.address if address is None else address, *bytes.fromhex(text))(100)
+        return self
+
+    def read(self, pointer, *answers):
+        self.start().bytes(self.address << 1, pointer).restart().bytes(self.address << 1 | 1, *answers[:-1])
+        return self.bytes(answers[-1], ack=False).stop()
+
+    def page(self, number, *transfers):
+        return self.write("FE C5", f"FD {number:02X}", *transfers)
+
+    def check(self, rate=None, ends=True, **options):
+        return super().check(rate, ends, **{"initial": "reset"} | options)
+
+    def outputs(self, *names, **options):
+        final = self.check(**options).final
+        return [(final.led_ma or final.duty)[name] for name in names]
+
+
 def pwm_pin(duties, period=100, alignment="left"):
     """One period, in µs, for each duty. A duty may also be a pair of its own period and duty."""
     bench = Bench("pwm", PWM=0)(3000)

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from functools import partial
 from typing import NamedTuple
 
-from bench import LATCHING, US, Bench, Bus, Counter, EasyScale, Fan5702, Lv52207, Pca9685, Strip
+from bench import LATCHING, US, Bench, Bus, Chip, Counter, EasyScale, Fan5702, Lv52207, Pca9685, Strip
 from ledwire.harness import Capture
 
 FINE_RATE = 10**9
@@ -160,8 +160,10 @@ def pca9685(chance):
     bench, bench.scale = session.bench, chance.choice([1.013, 1.27, 3.41])
     pre_scale = chance.randint(3, 255)
     bench.write(0xFE, pre_scale).wake()
+    unused = list(range(16))
     for _ in range(chance.randint(3, 6)):
-        number, on, off = chance.randrange(16), chance.randrange(4096), chance.randrange(0x1200)
+        number, on, off = chance.choice(unused), chance.randrange(4096), chance.randrange(0x1200)
+        unused.remove(number)  # a second update might wrap
         if chance.random() < 0.3:
             for byte, value in enumerate([on & 0xFF, on >> 8, off & 0xFF, off >> 8]):
                 bench.write(6 + 4 * number + byte, value, wait=30)
@@ -170,6 +172,38 @@ def pca9685(chance):
         if chance.random() < 0.4:
             bench.read(0xFE, pre_scale).send(0x50, 1, 2)(100)
         session.probe(**{f"LED{number}_OFF_H": off >> 8, "PRE_SCALE": pre_scale})
+    return session
+
+
+class Unknown(Chip):
+    """Checked with no word on how it starts."""
+
+    check = Bus.check
+
+
+def grouped(chip, chance):
+    """A PCA9633 or a TLC59116."""
+    leds, ledout, reset = (4, 0x08, 0x03) if chip == "pca9633" else (16, 0x14, 0x6B)
+    session = Session(Unknown(chip).write("A5 5A", address=reset).write("00 01"), [], [])
+    bench, bench.scale = session.bench, chance.choice([1.013, 1.27, 3.41])
+    for _ in range(chance.randint(3, 6)):
+        mode2 = chance.choice([0x00, 0x08, 0x20])
+        bench.write(f"01 {mode2:02X}", "A2" + chance.randbytes(chance.randint(1, leds)).hex())
+        bench.write(f"{ledout:02X} {chance.randrange(256):02X}")
+        if chance.random() < 0.4:
+            bench.read(0x01, mode2).send(0x50, 1, 2)(100)
+        session.probe(MODE2=mode2)
+    return session
+
+
+def is31fl3733(chance):
+    session = Session(Unknown("is31fl3733").page(3).read(0x11, 0), [], [])
+    bench, bench.scale = session.bench, chance.choice([1.013, 1.27, 3.41])
+    for _ in range(chance.randint(2, 4)):
+        gcc = chance.randrange(256)
+        bench.page(3, f"00 01 {gcc:02X}").page(0, "00" + chance.randbytes(2).hex())
+        bench.page(1, f"{chance.randrange(8):02X}" + chance.randbytes(8).hex())
+        session.probe(GCC=gcc)
     return session
 
 
@@ -208,7 +242,8 @@ PARTS = {chip: partial(counter, chip) for chip in ("aw9364", "cat4004a", "ktd253
 PARTS |= {chip: partial(ratio_coded, chip) for chip in ("tps61165", "ocp8178", "ktd2801")}
 SESSIONS |= PARTS
 OTHERS = {"tps61163a": partial(lv52207, chip="tps61163a"), "latching": latching}  # no guess names these
-OTHERS |= {"pca9685": pca9685, "pwm": pwm}
+OTHERS |= {"pca9685": pca9685, "pwm": pwm, "is31fl3733": is31fl3733}
+OTHERS |= {chip: partial(grouped, chip) for chip in ("pca9633", "tlc59116")}
 SESSIONS |= OTHERS
 
 

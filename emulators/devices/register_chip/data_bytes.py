@@ -87,6 +87,7 @@ class DataBytes:
             return
         steps = self.pointer.steps()
         if steps is None:
+            self.device.has_assumed_increment = not self.owner.capture.as_in_0_2
             mode = self.device.table.entries[field.cell].name
             self.owner.assume(
                 f"{mode} is not in the capture, and the chip gets bursts, so auto-increment is taken as on."

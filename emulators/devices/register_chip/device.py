@@ -43,6 +43,7 @@ class RegisterDevice:
         self.usual = [entry for entry in table.entries if entry.traits.usual is not None]
         self.has_lost_a_write = False  # so an unknown register may hold anything, and not only what is usual
         self.written: set[int] = set()  # the cells, since the last reset
+        self.has_assumed_increment = False  # so bytes may be in other registers than the model has them in
         self.held_in_reset_since = NEVER
 
     # What a chip may override.
@@ -68,6 +69,7 @@ class RegisterDevice:
         if entry is None or entry.traits.resets is not None:
             self.registers.forget()
             self.latches.release_all()
+            self.has_assumed_increment = False
         else:
             self._lose_write(entry)
         if entry in self.usual or (entry is None and self.owner.reached):
@@ -115,10 +117,10 @@ class RegisterDevice:
         """Set the registers that a write goes to, and load those that are due."""
         due = self.latches.triggered_by(entry)
         for target in entry.targets:
-            self.registers.set(target.register, value)
+            self.registers.put(target.cell, value)
             self.registers.assumed.discard(target.name)
             self.written.add(target.cell)
-            due += self.latches.after_write(time, target, value)
+            due += self.latches.after_write(time, target)
         if entry.targets and entry.targets[0].latch is not None:
             self.sleep.judge_wait(time)
             self._say_what_is_usual()
@@ -140,6 +142,7 @@ class RegisterDevice:
         self.registers.reset()
         self.registers.assumed.clear()
         self.written.clear()
+        self.has_assumed_increment = False
         self.latches.release_all()
         self.sleep.forget()
 
@@ -172,18 +175,15 @@ class RegisterDevice:
         self.outputs.update()
 
     def _follow_registers(self) -> None:
-        """The start, a gap and the supply set the registers from outside, so compare them all."""
+        """Ask the registers what has changed, since the start, a gap and the supply set them from outside."""
         values = self.registers.values
-        cells = self.sheet.cells
-        is_waiting = self.latches.is_waiting
-        takes_usual = len(self.usual) > 0 and not self.has_lost_a_write
-        for cell in range(len(values)):
-            value = values[cell]
-            if value is None and takes_usual:
-                usual = self.table.entries[cell].traits.usual
-                value = None if usual is None else usual.value
-            if value is not cells[cell] and not is_waiting[cell]:
-                self.sheet.set(cell, value)
+        for cell in self.registers.take_changes() + self.latches.take_released():
+            if not self.latches.is_waiting[cell]:
+                self.sheet.set(cell, values[cell])
+        for entry in self.usual:
+            usual = entry.traits.usual
+            if usual is not None and values[entry.cell] is None:
+                self.sheet.set(entry.cell, None if self.has_lost_a_write else usual.value)
 
     def _lose_write(self, entry: Entry) -> None:
         for target in entry.targets:

@@ -11,6 +11,7 @@ class Latches:
         self.sheet = sheet
         self.waiting: list[Entry] = []
         self.is_waiting = [False] * len(table.entries)
+        self.released: list[int] = []  # cells, until `take_released`
         self.triggers = {entry.latch.by for entry in table.entries if entry.latch is not None}
         self.scan_began = NEVER  # at the first write that waits for a scan
 
@@ -19,7 +20,7 @@ class Latches:
             self.is_waiting[entry.cell] = True
             self.waiting.append(entry)
 
-    def after_write(self, time: int, entry: Entry, value: int) -> list[Entry]:
+    def after_write(self, time: int, entry: Entry) -> list[Entry]:
         """The registers that take effect with this byte."""
         latch = entry.latch
         if latch is None:
@@ -28,10 +29,8 @@ class Latches:
         if latch.within_ps:
             self.scan_began = min(self.scan_began, time)
             return self._scanned() if time - self.scan_began >= latch.within_ps else []
-        at_the_ack = self._field(latch.unless)
-        if at_the_ack is None and self.sheet.cells[entry.cell] != value:
-            self.sheet.set(entry.cell, None)
-        return entry.mates if at_the_ack and self._is_complete(entry) else []
+        # Where that field is unknown, the write is shown from the STOP, by when it has taken effect either way.
+        return entry.mates if self._field(latch.unless) and self._is_complete(entry) else []
 
     def triggered_by(self, written: Entry) -> list[Entry]:
         if written.name not in self.triggers:
@@ -47,9 +46,15 @@ class Latches:
     def release(self, entries: list[Entry]) -> None:
         for entry in entries:
             self.is_waiting[entry.cell] = False
+            self.released.append(entry.cell)
         self.waiting = [entry for entry in self.waiting if self.is_waiting[entry.cell]]
         if not self._scanned():
             self.scan_began = NEVER
+
+    def take_released(self) -> list[int]:
+        cells = self.released
+        self.released = []
+        return cells
 
     def release_all(self) -> None:
         self.release(self.waiting)

@@ -33,6 +33,12 @@ class Readback:
         judged = ~self.device.unjudged_bits(entry)
         if self._is_another_reset_value(entry, byte):
             self.device.learn(end, entry, byte)
+        if self.device.has_assumed_increment and self._rules_out_increment(entry, byte, judged):
+            self.owner.assume(
+                f"{_evidence(entry, byte)}, so auto-increment may have been off: every register is unknown."
+            )
+            self.device.lose(end, None, "auto-increment may have been off")
+            return
         held = registers.get(register)
         if (held is None or (value ^ held) & judged) and entry.name in registers.assumed:
             self._rule_out_the_start(start, end, entry, byte)
@@ -48,6 +54,14 @@ class Readback:
     def _is_another_reset_value(self, entry: Entry, byte: int) -> bool:
         is_as_reset = self.registers.get(entry.register) == entry.register.default
         return byte == entry.traits.or_reset and is_as_reset and entry.cell not in self.device.written
+
+    def _rules_out_increment(self, entry: Entry, byte: int, judged: int) -> bool:
+        field = self.device.table.slot(self.device.table.pointer.steps_if)
+        held = self.registers.get(entry.register)
+        if entry.cell == field.cell and held is None:
+            self.device.has_assumed_increment = not field.of(byte)
+            return not field.of(byte)
+        return (byte ^ (entry.fitted(byte) if held is None else held)) & judged != 0
 
     def _rule_out_the_start(self, start: int, end: int, entry: Entry, byte: int) -> None:
         if not entry.keeps_a_value and not self.owner.capture.as_in_0_2:
