@@ -97,3 +97,9 @@ def test_the_shell_examples_run_and_print_what_is_shown(page, tmp_path, request)
         assert not re.search("Traceback|srd:|cli:", done.stderr), command
         pattern = "(?:.*\n)*".join(re.escape(part) for part in re.split("(?m)^…\n", shown))
         assert not shown or re.fullmatch(pattern, done.stdout), f"{command}\n{done.stdout}"
+
+
+def test_the_guides_register_chip_is_the_real_one():
+    assert (ROOT / "emulators/chips/pca9633.py").read_text("utf-8") in (ROOT / "docs/adding-a-chip.md").read_text(
+        "utf-8"
+    )

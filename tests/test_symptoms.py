@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from bench import Bench, Lv52207, Pca9685, Strip, bits_of, pwm_pin, vcd_of
+from bench import Bench, Chip, Lv52207, Pca9685, Strip, bits_of, pwm_pin, vcd_of
 from ledwire.harness import check
 from scope import scoped
 from tools import ROOT
@@ -37,6 +37,10 @@ def lv52207_bytes():
     for byte in LV_FRAME.to_bytes(3, "little"):
         bench.bits(byte, 8)(10, EN=0)(500, EN=1)
     return bench(30_000)
+
+
+def lit_matrix(functions, **levels):
+    return Chip("is31fl3733", **levels).page(3, functions).page(0, "00 01").page(1, "00 80")(50_000)
 
 
 # By page, and by what the result says. Each gives a bench, or else a result.
@@ -95,7 +99,28 @@ CAUSES = {
         "Set the SLEEP bit": lambda _: Pca9685().wake().write(0xFE, 121),
         "Set the AI bit": lambda _: Pca9685().wake(0x01).channel(0, 0, 1024),
         "Keep bit 6 of MODE1 clear": lambda _: Pca9685().write(0x00, 0x51).wake(),
-        "0x70": lambda _: Pca9685().wake().send(0x70, 0x09, 0x04),
+        "left full off set": lambda _: Pca9685().wake().write(0x07, 0x10)(50_000),
+        "Keep ON at 0": lambda _: Pca9685().wake().channel(4, 1024, 3724).channel(4, 1024, 228),
+        "another device is at 0x70": lambda _: Pca9685().wake().send(0x70, 0x81).send(0x70, 0x00, 0x3F),
+        "turned that address off": lambda _: Pca9685().send(0x70, 0x00, 0x80),
+        "Do not pause inside a transfer": lambda _: Pca9685().start().bytes(0x80)(30_000, SCL=0).bytes(0).stop(),
+    },
+    "pca9633": {
+        "Clear the SLEEP bit": lambda _: Chip("pca9633").write("02 80", "08 02")(50_000),
+        "off in LEDOUT": lambda _: Chip("pca9633").write("00 01", "02 80"),
+        "PWM is 0": lambda _: Chip("pca9633").write("00 01", "02 80 80 80 80", "08 AA"),
+        "on is low": lambda _: Chip("pca9633").write("00 01", "08 01"),
+    },
+    "tlc59116": {
+        "Clear the SLEEP bit": lambda _: Chip("tlc59116").write("02 80", "14 02")(50_000),
+        "another device is at 0x68": lambda _: Chip("tlc59116").write("00 01").send(0x68, 0x6B, 0x00),
+        "Raise RESET": lambda _: Chip("tlc59116", RESET=0).start().bytes(0xC0, ack=False).stop(),
+    },
+    "is31fl3733": {
+        "lands on page 0": lambda _: Chip("is31fl3733").write("FD 01", "00 80"),
+        "Set the SSD bit": lambda _: lit_matrix("00 00 FF"),
+        "Drive SDB high": lambda _: lit_matrix("00 01 FF", SDB=0),
+        "GCC is 0": lambda _: lit_matrix("00 01"),
     },
 }
 

@@ -54,7 +54,9 @@ def test_info(cli):
 
 
 def test_chips(cli):
-    assert len(json.loads(cli("chips", "--format", "json").stdout)["chips"]) == 22
+    listed = [chip["id"] for chip in json.loads(cli("chips", "--format", "json").stdout)["chips"]]
+    assert {"w5636", "is31fl3733", "i2c", "aw9364"} <= set(listed)
+    assert "PWM0 to PWM191" in cli("chips", "is31fl3733").stdout
     assert "500 us to 1 ms" in cli("chips", "w5636", PYTHONIOENCODING="ascii").stdout
 
 

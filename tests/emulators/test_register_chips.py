@@ -133,6 +133,10 @@ def test_the_software_reset_takes_exactly_two_bytes(call, duty):
     assert pca9633("08 01").write(call, address=0x03).outputs("LED0") == [duty]
 
 
+def test_no_group_can_take_the_address_of_the_reset():
+    assert pca9633("08 01", "0C 06").write("A5 5A", address=0x03).outputs("LED0") == [0]
+
+
 @pytest.mark.parametrize(("chip", "all_call", "sub1"), [("pca9633", 0x70, 0x71), ("tlc59116", 0x68, 0x69)])
 def test_live_acks(chip, all_call, sub1):
     host, (own, reset, beyond) = LiveHost(chip), (0x62, 0x03, 0x0D) if chip == "pca9633" else (0x60, 0x6B, 0x1F)

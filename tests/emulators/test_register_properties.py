@@ -56,9 +56,10 @@ def test_its_own_answers_are_no_fault_and_its_live_state_is_the_replays(name):
         assert outputs(result.final) == outputs(host.chip.state), seed
 
 
-def rests_on_an_assumption(name, result):
-    """The PCA9685's modes are assumed until they are seen, and the result says so."""
-    return name == "pca9685" and any(" is not in the capture, " in said for said in result.assumptions)
+def rests_on_an_assumption(whole, part):
+    """As the PCA9685's page lists them: its modes until they are seen, and that EXTCLK was not set earlier."""
+    has_set_extclk = any(finding.rule == "extclk" for finding in whole.findings)
+    return has_set_extclk or any(" is not in the capture, " in said for said in part.assumptions)
 
 
 @pytest.mark.parametrize("name", TABLES)
@@ -71,7 +72,7 @@ def test_with_its_first_writes_cut_off_each_output_is_the_same_or_unknown(name):
             later = [time for time in probes if time > start]
             whole = host.bench.check(initial="reset", at=later)
             part = check(seen(host.bench, start), name, at=later)
-            if rests_on_an_assumption(name, part):
+            if rests_on_an_assumption(whole, part):
                 continue
             assert [one.text for one in part.findings if one.rule in ("ack", "readback")] == [], (seed, start)
             for (time, true), (_, state) in zip(whole.probes, part.probes):

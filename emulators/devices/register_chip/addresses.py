@@ -52,6 +52,9 @@ class Addresses:
 
     def group_at(self, address: int) -> Group | None:
         """One that is on, or may be since a reset turns it on. An unknown address is taken to be as after a reset."""
+        call = self.table.software_reset
+        if call is not None and address == call.address:  # the datasheets reserve it
+            return None
         for group in self.table.groups:
             register = self.table.register(group.register)
             value = self.device.registers.get(register)
