@@ -190,3 +190,16 @@ def test_other_devices_alone_are_an_empty_capture():
 
 def test_a_write_cut_by_the_end_leaves_its_register_unknown():
     Fan5702().lit().start().bytes(0x6C, CH3).clock(1, 0).shows(CH3=None, CH4=0xFF)
+
+
+def test_with_config_unknown_a_current_is_unknown_where_pwm_may_dim_it():
+    def d3(general):
+        return (
+            Fan5702(running=True)
+            .write(0xA0, 0x3F)
+            .write(0x30, 0x3F)
+            .write(0x10, general)
+            .state(presets={"CHA": 0xFF})["D3"]
+        )
+
+    assert (d3(0x03), d3(0x83)) == (20, None)

@@ -357,3 +357,49 @@ def test_real_pins_differ_only_while_the_probe_was_loose():
 def test_it_lets_sda_go_after_the_hosts_nack(register):
     result = check(generate("pca9685", [f"read={register}", "LED0=25%"]), "pca9685")
     assert (result.findings, result.final.duty["LED0"]) == ([], 0.25)
+
+
+def halted():
+    return awake().channel(0, 0, 2048).write(0x00, 0x31, wait=50_000)
+
+
+def test_extclk_must_be_set_in_a_sleep_that_has_already_begun():
+    """Table 5 asks for two writes."""
+    options = {"settings": {"extclk": "1MHz"}}
+    assert awake().write(0x00, 0x51).found(**options) == ["warning extclk"]
+    assert awake().write(0x00, 0x11).write(0x00, 0x51).found(**options) == []
+
+
+def test_the_restart_bit_is_set_only_while_an_output_waits_for_it():
+    def mode1(bench):
+        return bench.check().final.registers["MODE1"]
+
+    assert (mode1(awake().write(0x00, 0x31)), mode1(halted())) == (0x31, 0xB1)
+    assert mode1(halted().wake().channel(1, 0, 9)) == 0x21
+    assert mode1(halted().send(0x00, 0x06).write(0x00, 0x31)) == 0x31
+
+
+def test_a_read_of_the_restart_bit_shows_that_the_outputs_are_halted():
+    assert Pca9685(running=True).read(0x00, 0xA1).check().final.duty_cause["LED5"] == "not restarted since the sleep"
+
+
+def test_a_write_that_may_have_reached_a_halted_chip_may_have_restarted_it():
+    bench = halted().wake().start().bytes(0x80, 0x00)(26_000, SCL=0).bytes(0xA1).stop()
+    assert bench.write(0x00, 0x21).duties(0) == [None]
+
+
+def test_pre_scale_written_with_mode1_unknown_is_known_only_if_it_is_the_same():
+    def after(value):
+        return Pca9685(running=True).read(0xFE, 30).write(0xFE, value).check().final.registers["PRE_SCALE"]
+
+    assert (after(30), after(121)) == (30, None)
+
+
+def test_a_running_chip_may_have_its_sticky_extclk_bit_set():
+    assert Pca9685(running=True).wake().read(0x00, 0x61).found() == []
+    assert awake().read(0x00, 0x61).found() == ["error readback"]
+
+
+def test_after_a_timeout_the_pointer_is_unknown():
+    bench = awake().start().bytes(0x80, 0x01)(26_000, SCL=0).bytes(0x04).stop()
+    assert bench.start().bytes(0x81).bytes(0x55, ack=False).stop().found() == ["warning timeout"]

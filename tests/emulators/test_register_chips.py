@@ -297,3 +297,24 @@ def test_generate_expect_and_record(tmp_path, chip, step, other):
 def test_generate_refuses_a_current_that_no_register_gives():
     with pytest.raises(UsageError, match=r"Give 3\.268 mA"):
         generate("is31fl3733", ["SW1CS1=5mA"])
+
+
+def test_the_pca9633s_control_register_is_0x80_after_power_on():
+    assert LiveHost("pca9633").read(0x62, 3) == [0x91, 0x05, 0x00]
+
+
+def test_the_tlc59116s_pointer_rolls_over_after_the_flags():
+    assert tlc59116("9E 00 11").check().final.registers["MODE1"] == 0x11
+
+
+def test_flags_that_the_datasheets_do_not_define_are_unknown():
+    def read(bench, pointer, **settings):
+        return bench.read(pointer, 0xFF).events("read", host_only=True, initial="reset", settings=settings)[-1].value
+
+    assert [read(tlc59116(ledout), 0x1D) for ledout in ("14 01", "14 09")] == [0x01, None]
+    assert [read(matrix(), 0x18, **faults) for faults in ({}, {"SW1CS1": "open"})] == [0x00, None]
+
+
+def test_a_burst_that_sets_the_outputs_as_it_puts_the_chip_to_sleep_is_no_mistake():
+    assert matrix().page(1, "00 80").page(3, "00 00")(30_000).found() == []
+    assert pca9633("02 80", "08 02", "00 11")(30_000).found() == []
