@@ -57,7 +57,7 @@ def tables(chip: Chip) -> dict[str, list[tuple[str, ...]]]:
     pins: list[tuple[str, ...]] = [(pin.name, absent[pin.tied], pin.meaning) for pin in chip.pins]
     if outputs := chip.output_pins:
         pins.append((f"{outputs[0].name} to {outputs[-1].name}", "not compared", outputs[0].meaning))
-    registers: list[tuple[str, ...]] = [_register_row(*run) for run in _runs(chip.registers)]
+    registers: list[tuple[str, ...]] = [_register_row(run) for run in _runs(chip.registers)]
     settings: list[tuple[str, ...]] = [
         (s.name, s.default, s.meaning + (": " + ", ".join(s.choices) if s.choices else ""), "yes" if s.timed else "")
         for s in _listed_settings(chip)
@@ -75,20 +75,24 @@ def tables(chip: Chip) -> dict[str, list[tuple[str, ...]]]:
     return {title: rows for title, rows in found.items() if len(rows) > 1}
 
 
-def _runs(registers: tuple[Register, ...]) -> list[tuple[Register, Register]]:
-    """The first and last of each array. Any other register is a run by itself."""
+def _runs(registers: tuple[Register, ...]) -> list[list[Register]]:
+    """Each array. Any other register is a run by itself."""
     runs: dict[str, list[Register]] = {}
     for register in registers:
         runs.setdefault(register.array or register.name, []).append(register)
-    return [(run[0], run[-1]) for run in runs.values()]
+    return list(runs.values())
 
 
-def _register_row(first: Register, last: Register) -> tuple[str, ...]:
+def _register_row(run: list[Register]) -> tuple[str, ...]:
+    first = run[0]
+    last = run[-1]
     name = first.name
     address = "" if first.address is None else first.show(first.address)
     if last is not first:
         name += f" to {last.name}"
         address += f" to {last.show(last.address)}"
+        step = (run[1].address or 0) - (first.address or 0)
+        address += f", every {step}" if step > 1 else ""
     if first.page is not None:
         address += f" on page {first.page}"
     span = f"{first.show(first.lowest)} to {first.show(first.highest)}"

@@ -55,7 +55,7 @@ TABLE: Final = Table(
         register("PAGE", 0xFD, "selects the page", access=WRITE_ONLY),
         register("LOCK", 0xFE, "0xC5 allows one write to PAGE", is_bulk=True),
         register("INT_MASK", 0xF0, "enables interrupts", access=WRITE_ONLY, is_bulk=True),
-        register("INT_STATUS", 0xF1, "shows interrupts", access=READ_ONLY, reads=_status, is_bulk=True),
+        register("INT_STATUS", 0xF1, "shows interrupts", access=READ_ONLY, reads=_status),
         page(0, array("ONOFF", 0x00, 24, "turns eight LEDs on", access=WRITE_ONLY, takes_effect=SCAN,
                       ON=each(1, count=8, because="off on page 0")),
                 array("OPEN", 0x18, 24, "shows which of eight are open", access=READ_ONLY, reads=_open),
@@ -70,8 +70,7 @@ TABLE: Final = Table(
                 register("TIME_UPDATE", 0x0E, "loads that timing", access=WRITE_ONLY, is_bulk=True),
                 register("PULL_UP", 0x0F, "of the SW pins", access=WRITE_ONLY, is_bulk=True),
                 register("PULL_DOWN", 0x10, "of the CS pins", access=WRITE_ONLY, is_bulk=True),
-                register("RESET", 0x11, "a read resets the chip", access=READ_ONLY, resets=ANY_VALUE, reads=_zero,
-                         is_bulk=True)),
+                register("RESET", 0x11, "a read resets the chip", access=READ_ONLY, resets=ANY_VALUE, reads=_zero)),
     ],
     pages=Pages("PAGE", ("LED on/off", "PWM", "auto-breath", "functions"), lock="LOCK", key=0xC5),
     sleep=Sleep({"SSD": 1, "SDB": 1}),
@@ -87,8 +86,8 @@ def milliamps(r: Fields, led: int) -> float | None:
         return None
     if r.PWM[led] == 0:
         return 0
-    peak_ma: float = 1000 * 840 / r.rset * r.GCC / 256
-    duty: float = r.PWM[led] / 256
+    peak_ma = 1000 * 840 / r.rset * r.GCC / 256
+    duty = r.PWM[led] / 256
     return duty * peak_ma / 12.75
 
 

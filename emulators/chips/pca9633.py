@@ -48,13 +48,12 @@ def on_time(r: Fields, led: int) -> float:
         return 0
     if r.LDR[led] == FULLY_ON:
         return 1
-    own: float = r.PWM[led] / 256
+    own = r.PWM[led] / 256
     if own == 0 or r.LDR[led] == DIMMED:
         return own
     if r.DMBLNK:
         return own if r.GRPPWM else 0
-    group: float = r.GRPPWM / 256
-    return own * group
+    return own * r.GRPPWM / 256
 
 
 def blink(r: Fields, led: int) -> tuple[float, float] | bool:

@@ -92,10 +92,10 @@ TABLE: Final = Table(
             register("LED{}_OFF_H", 0x09, "bits 11:8, and full off", reset=FULL, zeros=0xE0, takes_effect=_LATCH,
                      is_bulk=True, FULL_OFF=bit(4, "full off"), OFF_H=bits(3, 0, _EQUAL)),
         ),
-        register("ALL_LED_ON_L", 0xFA, _RISES, sets="ON_L", reads=_zero, is_bulk=True),
-        register("ALL_LED_ON_H", 0xFB, "bits 11:8, and full on", zeros=0xE0, sets="ON_H", reads=_zero, is_bulk=True),
-        register("ALL_LED_OFF_L", 0xFC, _FALLS, sets="OFF_L", reads=_zero, is_bulk=True),
-        register("ALL_LED_OFF_H", 0xFD, "bits 11:8, and full off", zeros=0xE0, sets="OFF_H", reads=_zero, is_bulk=True),
+        register("ALL_LED_ON_L", 0xFA, _RISES, sets="ON_L", reads=_zero),
+        register("ALL_LED_ON_H", 0xFB, "bits 11:8, and full on", zeros=0xE0, sets="ON_H", reads=_zero),
+        register("ALL_LED_OFF_L", 0xFC, _FALLS, sets="OFF_L", reads=_zero),
+        register("ALL_LED_OFF_H", 0xFD, "bits 11:8, and full off", zeros=0xE0, sets="OFF_H", reads=_zero),
         register("PRE_SCALE", 0xFE, "divides the oscillator", reset=0x1E),
         register("TESTMODE", 0xFF, "reserved", reset=None, is_bulk=True),
     ],
@@ -124,8 +124,8 @@ def high_time(r: Fields, led: int) -> float:
         return 0
     if r.FULL_ON[led]:
         return 1
-    rises: int = r.ON_H[led] << 8 | r.ON_L[led]
-    falls: int = r.OFF_H[led] << 8 | r.OFF_L[led]
+    rises = r.ON_H[led] << 8 | r.ON_L[led]
+    falls = r.OFF_H[led] << 8 | r.OFF_L[led]
     return (falls - rises) % COUNTS / COUNTS
 
 

@@ -62,8 +62,8 @@ def milliamps(r: Fields, led: int) -> float:
     share = on_time(r, led)
     if share == 0:
         return 0
-    voltage_gain: float = (1 + r.HC) * (1 + r.CC / 64) / 4
-    reference_ma: float = 1000 * 1.26 * voltage_gain / r.rset
+    voltage_gain = (1 + r.HC) * (1 + r.CC / 64) / 4
+    reference_ma = 1000 * 1.26 * voltage_gain / r.rset
     return share * reference_ma * (15 if r.CM else 5)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from ...emulators.core.errors import UsageError
 from ...emulators.core.facts import Register
 from ...emulators.core.outputs import DutyOutput
 from ...emulators.core.units import MS
@@ -15,6 +16,7 @@ from .firmware_i2c import RegisterFirmware
 from .lighting import Lighting
 
 _TIME_TO_WAKE = 1 * MS
+_FURTHEST_DUTY = 1 / 64  # a step of the coarsest PWM
 
 
 class TableFirmware(RegisterFirmware):
@@ -67,7 +69,10 @@ class TableFirmware(RegisterFirmware):
     def duty_step(self, led: str, text: str) -> None:
         wanted = DutyOutput().parse(self.chip, led, text) / 100
         ways = self.ways_to_light(led)
-        self.send(ways[min(ways, key=lambda duty: abs(duty - wanted))])
+        nearest = min(ways, key=lambda duty: abs(duty - wanted))
+        if abs(nearest - wanted) > _FURTHEST_DUTY:
+            raise UsageError(f"no register value gives {led} {text} at that step. Give {100 * nearest:.4g}%.")
+        self.send(ways[nearest])
 
     def point(self, register: Register) -> None:
         if self.table.pages is not None and register.page not in (None, self.page):
@@ -97,6 +102,9 @@ class TableFirmware(RegisterFirmware):
         elif triggers:
             value = triggers[0].traits.resets or 0
             self.write(triggers[0].register, 0 if value == ANY_VALUE else value)
+        elif self.table.reset_pin:
+            self.hold(self.table.reset_pin, 0, MS)
+            self.hold(self.table.reset_pin, 1, MS)
         self._forget()
 
     def _forget(self) -> None:

@@ -11,6 +11,7 @@ from ledwire.emulators.devices.register_chip.formulas import Formula, Worksheet
 from ledwire.emulators.devices.register_chip.rows import array, at_write_to, bit, bits, each, register
 from ledwire.emulators.devices.register_chip.table import Sleep, Table
 from ledwire.harness import check, generate
+from ledwire.harness.stimulus.lighting import Lighting
 from live_host import LiveHost
 
 LATCH = at_write_to("UPDATE")
@@ -23,6 +24,8 @@ TABLE = Table(
         register("RESET", 0x06, "", resets=0xFF),
     ],
     sleep=Sleep({"RUN": 1}),
+    broadcast=0x0C,
+    nacks_reads=True,
 )
 
 
@@ -59,8 +62,47 @@ def test_a_write_of_one_value_resets():
 
 
 def test_generate_follows_from_the_table():
-    result = check(generate("trial", ["B=75%", "read=PWM1"]), "trial")
+    result = check(generate("trial", ["B=75%"]), "trial")
     assert (result.findings, result.final.duty) == ([], {"A": 0, "B": 0.75, "C": 0})
+
+
+def test_an_update_that_never_comes_is_a_warning():
+    bench = Chip("trial").write("00 01 40 80 C0 03 00", "01 40")(30_000)
+    assert bench.found() == []  # that value is no news
+    assert bench.write("01 20")(30_000).found() == ["warning update"]
+    assert bench.write("05 00").found() == []
+
+
+def test_a_broadcast_address_and_a_chip_that_cannot_be_read():
+    assert Chip("trial").write("00 01 40 80 C0 03 00", address=0x0C).outputs("A") == [0.25]
+    host = LiveHost("trial")
+    assert (host.write(0x0C), host.read(0x54, 1), host.bench.found()) == ([True], [], ["warning register"])
+
+
+def test_generate_leaves_the_other_lit_outputs_as_they_are():
+    table = Table([array("PWM", 0, 1, ""), register("ENABLE", 1, "", ON=each(1, count=2))])
+    lighting = Lighting(table, Settings(TRIAL.facts, Setup()), ("A", "B"), lambda r, led: r.ON[led] and r.PWM[0] / 256)
+    held = {table.slot("PWM"): 64, table.slot("ON", 0): 1, table.slot("ON", 1): 0}
+    assert (sorted(lighting.ways(1, held.get)), len(lighting.ways(0, held.get))) == ([0, 0.25], 256)
+
+
+@pytest.mark.parametrize(
+    ("declare", "message"),
+    [
+        (lambda: register("A", 0, "", X=bit(8)), "A: X is not within bits 7 to 0"),
+        (lambda: register("A", 0, "", X=bits(1, 2)), "the highest first"),
+        (lambda: register("A", 0, "", X=each(2, count=16)), "not within"),
+        (lambda: register("A", 0, "", X=bits(3, 0), Y=bit(3)), "Y overlaps"),
+        (lambda: register("A", 0, "", access="WO"), "access must be"),
+        (lambda: Table([register("A", 1, ""), array("B", 0, 2, "")]), "A and B1 are both at 0x01"),
+        (lambda: Table([register("A", 0, "", takes_effect=LATCH)]), "no register called UPDATE"),
+        (lambda: Table([register("A", 0, "")], sleep=Sleep({"SDB": 1})), "no field or input called SDB"),
+        (lambda: RegisterChip("T", "", TRIAL.address, Table([], reset_pin="EN"), TRIAL.outputs), "the pin EN"),
+    ],
+)
+def test_a_mistake_in_a_table_is_named(declare, message):
+    with pytest.raises(ValueError, match=message):
+        declare()
 
 
 def test_a_result_is_known_exactly_where_every_value_of_the_unknown_registers_gives_it():

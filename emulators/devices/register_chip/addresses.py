@@ -44,6 +44,8 @@ class Addresses:
     def hearing(self, address: int) -> Hearing:
         if address == self.own:
             return Hearing.OWN
+        if address == self.table.broadcast:
+            return Hearing.SHARED
         group = self.group_at(address)
         if group is None:
             return Hearing.NO
@@ -105,10 +107,10 @@ class Addresses:
     def write(self, start: int, end: int, address: int, entry: Entry, value: int) -> None:
         """Pass a write on to the device, and look at what it does to a group that it came through."""
         group = self.group_at(address)
+        self.owner.reached = True
         if group is None:
             self.device.write(start, end, entry, value)
             return
-        self.owner.reached = True
         values = self.device.registers.values
         before = [values[target.cell] for target in entry.targets]
         self.device.write(start, end, entry, value)

@@ -69,6 +69,11 @@ class RegisterChip:
         **facts: Any,
     ) -> None:
         """`facts` are further fields of `Chip`."""
+        for pin in filter(None, (table.reset_pin, *table.inputs)):
+            if pin not in [own.name for own in pins]:
+                raise ValueError(f"{name}: its table names the pin {pin}, which is not among its pins")
+        if i2c_mode not in MODES:
+            raise ValueError(f"{name}: i2c_mode must be one of " + ", ".join(MODES))
         self.address = address
         self.table = table
         self.outputs = outputs

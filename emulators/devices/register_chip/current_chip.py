@@ -79,4 +79,4 @@ class CurrentChip(LedDriver):
         self.interface.finish(time)
 
     def learned(self) -> CaptureFacts:
-        return self.interface.target.addresses.learned(super().learned())
+        return self.interface.learned(super().learned())

@@ -114,7 +114,7 @@ class DataBytes:
         candidates = self._candidates()
         if not candidates:
             effect = f"The bytes from {self.place(self.pointer.address or 0)} on belong to no register."
-            self.rules[REGISTER].fail(start, end, "a burst ran past the last register", effect)
+            self.rules[REGISTER].fail(start, end, "the pointer ran past the last register", effect)
             return
         select = "" if self.page_select is None else self.page_select.entry.name
         self.owner.assume(

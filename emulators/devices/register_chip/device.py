@@ -10,7 +10,8 @@ from ..registers import RegisterFile
 from .formulas import OutputFormula, Worksheet
 from .latches import Latches
 from .rows import ANY_VALUE
-from .sleep import SleepWatch
+from .rules import UPDATE
+from .sleep import SleepWatch, has_gone_unanswered
 from .table import Entry, Slot, Table
 
 
@@ -120,7 +121,7 @@ class RegisterDevice:
             self.registers.put(target.cell, value)
             self.registers.assumed.discard(target.name)
             self.written.add(target.cell)
-            due += self.latches.after_write(time, target)
+            due += self.latches.after_write(time, target, value)
         if entry.targets and entry.targets[0].latch is not None:
             self.sleep.judge_wait(time)
             self._say_what_is_usual()
@@ -136,6 +137,18 @@ class RegisterDevice:
             self.load(time, due)
         elif is_stop:
             self.registers.publish(time)
+
+    def finish(self, time: int) -> None:
+        self.registers.publish(time)
+        self.sleep.finish(time)
+        if not self.table.updates or not self.owner.reached:
+            return
+        since = self.latches.unupdated_since
+        stats = self.judge.by_symbol[UPDATE]
+        stats.measured += 1
+        if has_gone_unanswered(self.owner, since, time):
+            cause = f"outputs were set, and {' or '.join(self.table.updates)} was not written after that"
+            stats.fail(since, since, cause, "They keep their old values.")
 
     def clear(self) -> None:
         """As after power-on."""

@@ -47,7 +47,9 @@ class Dialogue:
     def take_address(self, address: int, is_read: bool) -> bool:
         self.hearing = self.addresses.hearing(address)
         self.called_bytes = 0
-        if self.hearing is not Hearing.NO:
+        if is_read and self.pointer.table.nacks_reads:
+            self.phase = Phase.IDLE
+        elif self.hearing is not Hearing.NO:
             self.phase = Phase.READ if is_read else Phase.POINTER
         elif self.is_call(address) and not is_read:
             self.phase = Phase.CALLED

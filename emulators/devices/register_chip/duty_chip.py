@@ -112,7 +112,7 @@ class DutyChip(Model):
         return super().preview(time) + self.light.preview(time)
 
     def learned(self) -> CaptureFacts:
-        return self.interface.target.addresses.learned(super().learned())
+        return self.interface.learned(super().learned())
 
 
 def _dark(fields: Any, number: int) -> float:

@@ -13,6 +13,10 @@ class _Elements:
         self.read = read
 
     def __getitem__(self, number: int) -> int:
+        if number >= len(self.slots):
+            raise IndexError(
+                f"the table has {len(self.slots)} of the field {self.slots[0].name}, and no number {number}"
+            )
         return self.read(self.slots[number])
 
 
@@ -37,4 +41,4 @@ class Fields:
 
     def led_state(self, led: int) -> str:
         """As its setting gives it: ok, open, short or unused. That can change in time, so only `reads` may ask."""
-        return self._settings.word(self._leds[led])
+        return str(self._settings.values.get(self._leds[led], "ok"))

@@ -1,5 +1,6 @@
 """A register chip's pins: the bus, a reset, and inputs that its formulas read."""
 
+from ...core.capture import CaptureFacts
 from ...core.units import NEVER
 from ...links.i2c.bus import Bus
 from ...links.i2c.rules import SCL, SDA
@@ -43,9 +44,11 @@ class Interface:
         self.target.pointer.reset()
 
     def finish(self, time: int) -> None:
-        self.device.registers.publish(time)
-        self.device.sleep.finish(time)
+        self.device.finish(time)
         self.target.addresses.finish()
+
+    def learned(self, known: CaptureFacts) -> CaptureFacts:
+        return self.target.addresses.learned(known)
 
     def _follow_pins(self, time: int) -> None:
         device = self.device

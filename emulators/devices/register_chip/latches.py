@@ -12,7 +12,7 @@ class Latches:
         self.waiting: list[Entry] = []
         self.is_waiting = [False] * len(table.entries)
         self.released: list[int] = []  # cells, until `take_released`
-        self.triggers = {entry.latch.by for entry in table.entries if entry.latch is not None}
+        self.unupdated_since = NEVER  # the first write that waits for an update register
         self.scan_began = NEVER  # at the first write that waits for a scan
 
     def hold(self, entry: Entry) -> None:
@@ -20,12 +20,14 @@ class Latches:
             self.is_waiting[entry.cell] = True
             self.waiting.append(entry)
 
-    def after_write(self, time: int, entry: Entry) -> list[Entry]:
+    def after_write(self, time: int, entry: Entry, value: int) -> list[Entry]:
         """The registers that take effect with this byte."""
         latch = entry.latch
         if latch is None:
             return [entry]
         self.hold(entry)
+        if latch.by and self.sheet.cells[entry.cell] != value:
+            self.unupdated_since = min(self.unupdated_since, time)
         if latch.within_ps:
             self.scan_began = min(self.scan_began, time)
             return self._scanned() if time - self.scan_began >= latch.within_ps else []
@@ -33,7 +35,7 @@ class Latches:
         return entry.mates if self._field(latch.unless) and self._is_complete(entry) else []
 
     def triggered_by(self, written: Entry) -> list[Entry]:
-        if written.name not in self.triggers:
+        if written.name not in self.table.updates:
             return []
         return [entry for entry in self.waiting if entry.latch is not None and entry.latch.by == written.name]
 
@@ -48,6 +50,8 @@ class Latches:
             self.is_waiting[entry.cell] = False
             self.released.append(entry.cell)
         self.waiting = [entry for entry in self.waiting if self.is_waiting[entry.cell]]
+        if not self.waiting:
+            self.unupdated_since = NEVER
         if not self._scanned():
             self.scan_began = NEVER
 
@@ -61,6 +65,7 @@ class Latches:
 
     def doubt(self) -> None:
         """The capture does not show whether what waits has taken effect."""
+        self.unupdated_since = NEVER
         for entry in self.waiting:
             for mate in entry.mates:
                 self.hold(mate)

@@ -89,8 +89,9 @@ def register(name: str, address: int, meaning: str, **keywords: Any) -> list[Row
     """A keyword is one of `Traits`, or names a field. A register with no fields is one itself."""
     fields = {key: value for key, value in keywords.items() if isinstance(value, Bits)}
     traits = Traits(**{key: value for key, value in keywords.items() if key not in fields})
+    _require_sense(name, traits, fields)
     if traits.access == READ_ONLY or traits.resets is not None or traits.sets:
-        traits = traits._replace(reset=None)
+        traits = traits._replace(reset=None, is_bulk=True)
     highest = 0xFF & ~traits.zeros
     facts = Register(name, meaning, traits.reset, traits.ones, highest, address, True, traits.is_bulk)
     return [Row(facts, traits, fields or {name.replace("{}", ""): bits(7, 0)})]
@@ -128,6 +129,21 @@ def page(number: int, *rows: list[Row]) -> list[Row]:
 
 def flat(groups: Iterable[list[Row]]) -> list[Row]:
     return [row for group in groups for row in group]
+
+
+def _require_sense(name: str, traits: Traits, fields: dict[str, Bits]) -> None:
+    if traits.access not in (READ_WRITE, READ_ONLY, WRITE_ONLY):
+        raise ValueError(f"{name}: access must be READ_ONLY or WRITE_ONLY")
+    taken = 0
+    for field in sorted(fields):
+        place = fields[field]
+        width = place.width * (place.elements or 1)
+        if place.width < 1 or place.lowest < 0 or place.lowest + width > 8:
+            raise ValueError(f"{name}: {field} is not within bits 7 to 0; `bits` takes the highest first")
+        mask = ((1 << width) - 1) << place.lowest
+        if mask & taken:
+            raise ValueError(f"{name}: {field} overlaps another field")
+        taken |= mask
 
 
 def _as_address(value: int) -> str:

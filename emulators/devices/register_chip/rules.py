@@ -15,6 +15,7 @@ INCREMENT: Final = "increment"
 LOCKED: Final = "locked"
 DISABLED: Final = "disabled"
 ALL_CALL: Final = "all_call"
+UPDATE: Final = "update"
 TIMEOUT: Final = "timeout"
 EIGHT_BIT_ADDRESS: Final = "address"  # only where a chip declares it
 
@@ -43,6 +44,9 @@ def rules_of(table: Table, has_a_supply: bool) -> list[Rule]:
     if table.sleep is not None:
         remedy = wake_remedy(table, table.sleep.awake)
         rules.append(logic_rule(ASLEEP, "a chip whose outputs are set is woken", _MAP, WARNING, remedy))
+    if table.updates:
+        remedy = f"Write {' or '.join(table.updates)} after the last of the new values."
+        rules.append(logic_rule(UPDATE, "new values are followed by an update", _MAP, WARNING, remedy))
     if table.groups:
         meaning = "a group address is not another device's, and stays on while it is used"
         rules.append(logic_rule(ALL_CALL, meaning, _BUS, WARNING, "Turn that group address off, or move it."))

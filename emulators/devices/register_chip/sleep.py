@@ -12,6 +12,11 @@ from .table import Entry, Sleep, Table
 TIME_TO_GO_ON: Final = 20 * MS  # a capture that ends sooner after a write may have cut the next write off
 
 
+def has_gone_unanswered(owner: Emulator, since: int, end: int) -> bool:
+    """Whether a write that needs another after it has waited for long enough by the capture's end."""
+    return since != NEVER and not owner.is_at_a_gap and (owner.is_open_ended or end - since >= TIME_TO_GO_ON)
+
+
 class SleepWatch:
     def __init__(
         self, owner: Emulator, table: Table, sheet: Worksheet, output: Callable[[Any, int], Any], count: int
@@ -65,8 +70,7 @@ class SleepWatch:
             return
         stats = owner.judge.by_symbol[ASLEEP]
         stats.measured += 1
-        has_ended = not owner.is_at_a_gap and (owner.is_open_ended or time - self.set_at >= TIME_TO_GO_ON)
-        if self.set_at != NEVER and has_ended:
+        if has_gone_unanswered(owner, self.set_at, time):
             cause = "outputs were set, and the chip was never woken"
             stats.fail(self.set_at, self.set_at, cause, "They stay dark.", remedy=self._remedy())
 

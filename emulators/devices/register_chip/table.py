@@ -101,6 +101,8 @@ class Table:
         groups: tuple[Group, ...] = (),
         pages: Pages | None = None,
         sleep: Sleep | None = None,
+        broadcast: int | None = None,
+        nacks_reads: bool = False,
         timeout_ps: int = 0,
         inputs: tuple[str, ...] = (),
         state: dict[str, Bits] | None = None,
@@ -114,17 +116,20 @@ class Table:
         self.software_reset = software_reset
         self.reset_pin = reset_pin
         self.groups = groups
+        self.broadcast = broadcast
+        self.nacks_reads = nacks_reads
         self.pages = pages
         self.sleep = sleep
         self.timeout_ps = timeout_ps
         self.inputs = inputs
         rows = flat(registers)
+        self.updates = sorted({row.traits.takes_effect.by for row in rows if row.traits.takes_effect} - {""})
         self.entries = [Entry(cell, row) for cell, row in enumerate(rows)]
         self.by_name = {entry.name: entry for entry in self.entries}
         self.by_address: dict[int, list[Entry]] = {}  # on any page
         self.slots: dict[str, list[Slot]] = {}
         for entry, row in zip(self.entries, rows):
-            self.by_address.setdefault(entry.address, []).append(entry)
+            self._add_address(entry)
             self._add_fields(entry, row)
         for entry, row in zip(self.entries, rows):
             self._link(entry, row)
@@ -134,19 +139,45 @@ class Table:
         own_state = state or {}
         for name in sorted(own_state):
             self._add_cell(name, own_state[name])
+        self._require_its_names()
 
     def facts(self) -> tuple[Register, ...]:
         return tuple([entry.register for entry in self.entries])
 
     def register(self, name: str) -> Register:
+        if name not in self.by_name:
+            raise ValueError(f"the table has no register called {name}")
         return self.by_name[name].register
 
     def slot(self, name: str, number: int = 0) -> Slot:
+        if name not in self.slots:
+            raise ValueError(f"the table has no field or input called {name}")
         return self.slots[name][number]
 
     def field(self, name: str, number: int = 0) -> Field:
         slot = self.slot(name, number)
         return Field(self.entries[slot.cell].register, name, slot.shift, slot.width)
+
+    def _add_address(self, entry: Entry) -> None:
+        page = entry.register.page
+        for other in self.by_address.setdefault(entry.address, []):
+            if page is None or other.register.page in (None, page):
+                raise ValueError(f"{other.name} and {entry.name} are both at 0x{entry.address:02X}")
+        self.by_address[entry.address].append(entry)
+
+    def _require_its_names(self) -> None:
+        """So that a misspelt one fails where the table is written, and not in the middle of a capture."""
+        latches = [entry.latch for entry in self.entries if entry.latch is not None]
+        fields = [self.pointer.steps_if, *[latch.unless for latch in latches], *[one.enable for one in self.groups]]
+        registers = [self.pointer.shown_in, *[latch.by for latch in latches], *[one.register for one in self.groups]]
+        if self.sleep is not None:
+            fields += self.sleep.awake
+        if self.pages is not None:
+            registers += [self.pages.select, self.pages.lock]
+        for name in filter(None, fields):
+            self.slot(name)
+        for name in filter(None, registers):
+            self.register(name)
 
     def _add_fields(self, entry: Entry, row: Row) -> None:
         for lowest, name in sorted([(row.fields[name].lowest, name) for name in row.fields]):

@@ -160,6 +160,9 @@ class RegisterTarget(Target):
         if why_deaf and not (ack and self.device.is_on_after_all(end)):
             self.rules[DISABLED].fail(start, end, f"the chip was addressed while {why_deaf}", "The transfer was lost.")
             self.heard.leave()
+        elif self.heard.phase is Phase.IDLE:
+            remedy = "Keep a copy of its registers in the driver, and read the copy."
+            self.rules[REGISTER].fail(start, end, "the host read a chip that cannot be read", "", WARNING, remedy)
         elif self._is_acked(start, end, ack, "its address"):
             self.addressed_at = end
 
