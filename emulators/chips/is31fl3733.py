@@ -78,17 +78,20 @@ TABLE: Final = Table(
 )  # fmt: skip
 
 
+def peak_ma(r: Fields, led: int) -> float:
+    """Formula 3."""
+    return 1000 * 840 / r.rset * r.GCC / 256
+
+
 def milliamps(r: Fields, led: int) -> float | None:
-    """Formulas 1 to 3."""
+    """Formulas 1 and 2."""
     if not r.SDB or not r.SSD or not r.ON[led]:
         return 0
     if r.B_EN and r.ABMS[led]:
         return None
     if r.PWM[led] == 0:
         return 0
-    peak_ma = 1000 * 840 / r.rset * r.GCC / 256
-    duty = r.PWM[led] / 256
-    return duty * peak_ma / 12.75
+    return r.PWM[led] / 256 * peak_ma(r, led) / 12.75
 
 
 IS31FL3733: Final = RegisterChip(
@@ -97,7 +100,7 @@ IS31FL3733: Final = RegisterChip(
     Address(0x50, lowest=0x50, highest=0x5F),
     TABLE,
     CurrentSinks(
-        LEDS, milliamps, columns=16, vin_range_v=(2.7, 5.5), highest_vin_v=6.0,
+        LEDS, milliamps, columns=16, peak_ma=peak_ma, most_ma=42, vin_range_v=(2.7, 5.5), highest_vin_v=6.0,
         accuracy=(within(0.096, 3.26, 3.3),), accuracy_text="±10% at full scale with 20 kΩ",
     ),
     pins=(Pin("SDB", "shuts the outputs down while low", tied=1),),

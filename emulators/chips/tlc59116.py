@@ -57,14 +57,16 @@ TABLE: Final = Table(
 )  # fmt: skip
 
 
-def milliamps(r: Fields, led: int) -> float:
+def peak_ma(r: Fields, led: int) -> float:
     """9.5.9."""
-    share = on_time(r, led)
-    if share == 0:
-        return 0
     voltage_gain = (1 + r.HC) * (1 + r.CC / 64) / 4
     reference_ma = 1000 * 1.26 * voltage_gain / r.rset
-    return share * reference_ma * (15 if r.CM else 5)
+    return reference_ma * (15 if r.CM else 5)
+
+
+def milliamps(r: Fields, led: int) -> float:
+    share = on_time(r, led)
+    return share * peak_ma(r, led) if share else 0
 
 
 TLC59116: Final = RegisterChip(
@@ -73,7 +75,7 @@ TLC59116: Final = RegisterChip(
     Address(0x60, lowest=0x60, highest=0x6F),
     TABLE,
     CurrentSinks(
-        tuple([f"OUT{number}" for number in range(16)]), milliamps, blink=blink,
+        tuple([f"OUT{number}" for number in range(16)]), milliamps, blink=blink, peak_ma=peak_ma,
         vin_range_v=(3.0, 5.5), highest_vin_v=7.0, reset_below_v=2.5, thermal_shutdown_c=(175, 15), most_ma=120,
         accuracy=(within(0.08, 26, 52.1),), accuracy_text="±8% from 26 to 52 mA",
     ),

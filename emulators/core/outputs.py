@@ -282,8 +282,10 @@ class BlinkOutput(Output):
         return (event.text,)
 
     def lines(self, chip: Chip, state: Any) -> list[str]:
-        patterns = [(name, one and (one["period_s"], one["on"])) for name, one in state.blink.items()]
-        return blink_lines(patterns)
+        """Without those that a pin or a fault keeps dark."""
+        levels = state.led_ma or state.duty
+        lit = [(name, one) for name, one in state.blink.items() if one and levels[name] != 0]
+        return blink_lines([(name, (one["period_s"], one["on"])) for name, one in lit])
 
     def briefly(self, event: Any) -> list[str]:
         return ["blinks"] if any(event.patterns) else []

@@ -22,6 +22,7 @@ _CLOCK_SPREAD: Final = 0.1  # measured parts were up to 4.4% off, and the datash
 _PRESCALER_RANGE: Final = 64  # the longest period over the shortest
 _EDGE_SKEW: Final = 1 * US  # an open-drain output rises slowly
 _PERIOD_PARTS: Final = 200  # two periods are alike to one part in this
+_MOST_EXCUSED: Final = 2  # odd periods in a row; a sweep has an update in every period, and must not excuse them all
 _QUIET_PERIODS: Final = 4  # two for a change to take effect, and two that are steady
 
 
@@ -49,6 +50,7 @@ class WatchedPin:
         self.rose = NEVER
         self.fell = NEVER
         self.period = 0  # the last one, if it agreed
+        self.excused = 0  # odd periods since one agreed
         self.quiet_at = NEVER  # when it will have kept its level for long enough to be judged
 
 
@@ -177,15 +179,18 @@ class OutputWatch:
         for expected in possible:
             if self._agrees(expected, pin.fell - start, end - start):
                 pin.period = end - start
+                pin.excused = 0
                 self._count(pin, expected, start, end, "")
                 self._measure(expected.timebase, start, end, period_before)
                 return
         is_steady = len(possible) == 1 and possible[0].drive.duty in (0, 1)
         if not possible or not (is_steady or all(self._must_pulse(one, end - start) for one in possible)):
+            pin.excused = 0
             return
         excuses = [time for time in pin.updates if start - usual <= time <= end]
-        if excuses and end - start <= 2 * usual:
+        if excuses and end - start <= 2 * usual and pin.excused < _MOST_EXCUSED:
             pin.updates.remove(excuses[0])
+            pin.excused += 1
         else:
             self._report_period(pin, possible[-1], start, end)
 

@@ -177,6 +177,16 @@ def test_an_update_excuses_one_odd_period_and_no_second():
     assert after_an_update(300, 400) == after_an_update(2450, 2450, 2450, 300) == ["warning output"]
 
 
+@pytest.mark.parametrize(("follows", "findings"), [(True, []), (False, ["warning output"])])
+def test_a_sweep_with_an_update_in_every_period(follows, findings):
+    bench = awake(LED0=0).channel(0, 0, 1000)
+    for counts in range(1000, 2000, 50):
+        high = 4900 * (counts if follows else 1000) / 4096
+        next_period = bench.now + 4900 * US
+        bench(high, LED0=1)(LED0=0).channel(0, 0, counts + 50, wait=0).now = next_period
+    assert bench.found(pins={"LED0": "LED0"}) == findings
+
+
 def test_ringing_on_an_output_is_no_period():
     bench = with_a_pin(4900, 0.25)(0.05, LED0=1)(0.05, LED0=0)(1224.9, LED0=1)(3675, LED0=0)
     assert bench.pwm("LED0", 4900, 1225, 3).found(rate=20_000_000, pins={"LED0": "LED0"}) == []

@@ -105,6 +105,8 @@ def test_the_duty_is_the_time_that_it_is_on_and_the_text_gives_the_polarity():
         (tlc59116().read(0x9D, 0x12, 0x34), []),
         (tlc59116("01 FF").read(0x01, 0xA8), []),
         (tlc59116().send(0x68, 0x6B, 0x00), ["warning all_call"]),  # waking an MPU-6050
+        (tlc59116().send(0x68, 0x00, 0x30).send(0x68, 0x01, 0x15), ["warning all_call"]),  # setting a clock
+        (tlc59116().send(0x68, 0x02, 0x30).write("00 00").send(0x68, 0x02, 0x15), []),  # a second TLC59116
         (matrix().write("FD 01"), ["error locked"]),
         (matrix().page(1).write("FD 00"), ["error locked"]),  # the key opens once
         (matrix().write("FE C5", "00 01", "FD 01"), []),
@@ -122,6 +124,22 @@ def test_the_duty_is_the_time_that_it_is_on_and_the_text_gives_the_polarity():
 )
 def test_mistakes_and_their_legal_neighbours(bench, findings):
     assert bench.found() == findings
+
+
+def test_a_chip_is_found_asleep_although_its_gain_is_unknown():
+    assert Chip("tlc59116").write("00 11", "14 01")(30_000).found(initial="unknown") == ["warning asleep"]
+
+
+def test_a_peak_current_is_judged_and_not_its_mean():
+    assert tlc59116("02 10", "14 02").found(settings={"rset": "150"}) == ["warning ratings"]
+    assert [matrix().page(1, "00 01").found(settings={"rset": rset}) for rset in ("20k", "19k")] == [
+        [],
+        ["warning ratings"],
+    ]
+
+
+def test_an_output_that_oe_keeps_dark_is_not_said_to_blink():
+    assert ["blinks" in str(pca9633("01 25", "02 80", "08 03", OE=level).check()) for level in (0, 1)] == [True, False]
 
 
 def test_a_reserved_control_byte_leaves_every_register_unknown():

@@ -74,8 +74,12 @@ class Addresses:
         if address == self.own:
             self.is_own_used = True
             self._stop_assuming(start)
-        if self.turned_off is not None and self.turned_off.address == address and not ack:
+        if self.turned_off is None or self.turned_off.address != address or self.group_at(address) is not None:
+            return
+        if not ack:
             self._report_turned_off()
+        elif address != self.own:  # that write has turned it off in every such chip
+            self.see_other_device(start, address)
 
     def see_shared_write(self, address: int, hearing: Hearing) -> None:
         """Its address was ACKed."""

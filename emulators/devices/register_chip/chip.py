@@ -47,7 +47,8 @@ class CurrentSinks(NamedTuple):
     highest_vin_v: float  # the absolute maximum
     reset_below_v: float = 0.2  # where the datasheet has no figure, only a supply that is off resets the chip
     thermal_shutdown_c: tuple[float, float] = (_NO_THERMAL_SHUTDOWN, 0.0)  # and its hysteresis
-    most_ma: float | None = None
+    peak_ma: Callable[[Any, int], float] | None = None  # while an output conducts
+    most_ma: float = float("inf")  # of that
     accuracy: tuple[Accuracy, ...] = ()
     accuracy_text: str = "not specified"
     columns: int = 0  # of a matrix, whose names go row by row

@@ -12,6 +12,7 @@ from ..ratings import NOT_GUARANTEED, RATINGS
 from .blink import Blinker
 from .chip import CurrentSinks, RegisterChip, at_its_address, protection_of
 from .device import RegisterDevice
+from .formulas import Formula
 from .interface import Interface
 
 
@@ -22,6 +23,7 @@ class CurrentChip(LedDriver):
         self.light.flicker = None  # the firmware switches these LEDs as it likes
         self.device = RegisterDevice(self, chip.table, self.registers, outputs.milliamps, self.refresh)
         self.blinker = None if outputs.blink is None else Blinker(self.device, outputs.names, outputs.blink)
+        self.peak = None if outputs.peak_ma is None else Formula(self.device.sheet, outputs.peak_ma, 1)
         self.interface = Interface(self.device)
 
     def i2c_bus(self) -> Bus | None:
@@ -46,12 +48,13 @@ class CurrentChip(LedDriver):
         return tuple([cause if state == "ok" else state for cause, state in zip(causes, states)])
 
     def on_drive(self, time: int) -> None:
-        most = self.outputs.most_ma
-        if most is None:
+        if self.peak is None:
             return
-        highest = max([ma or 0.0 for ma in self.device.outputs.values])
-        if self.guard.newly(RATINGS, "current", highest > most):
-            cause = f"an output is set to {format_current(highest)}, over the maximum of {format_current(most)}"
+        self.peak.update()
+        peak = self.peak.values[0] or 0.0
+        most = self.outputs.most_ma
+        if self.guard.newly(RATINGS, "current", peak > most and any(self.device.outputs.values)):
+            cause = f"the outputs' peak current is {format_current(peak)}, over the maximum of {format_current(most)}"
             self.judge.report(RATINGS, time, cause, NOT_GUARANTEED)
 
     def refresh(self, time: int, cause: str) -> None:

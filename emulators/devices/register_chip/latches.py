@@ -78,7 +78,10 @@ class Latches:
         latch = entry.latch
         if latch is None or latch.by or latch.within_ps:
             return False
-        return self._field(latch.unless) == 0 or self._is_complete(entry)
+        at_the_ack = self._field(latch.unless)
+        if at_the_ack == 1:  # a register that is its output's only one was written before that field was set
+            return len(entry.mates) == 1
+        return at_the_ack == 0 or self._is_complete(entry)
 
     def _is_complete(self, entry: Entry) -> bool:
         return all(self.is_waiting[mate.cell] for mate in entry.mates)

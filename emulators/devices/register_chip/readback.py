@@ -50,6 +50,8 @@ class Readback:
             self.stats.fail(start, end, cause, "The value on the wire is adopted.")
         if value != held and entry.keeps_a_value:
             self.device.learn(end, entry, value)
+        elif not entry.keeps_a_value and self.owner.capture.as_in_0_2:
+            self.device.refresh(end, entry.name + " was read", [])
 
     def _is_another_reset_value(self, entry: Entry, byte: int) -> bool:
         is_as_reset = self.registers.get(entry.register) == entry.register.default

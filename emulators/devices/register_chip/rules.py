@@ -39,7 +39,7 @@ def rules_of(table: Table, has_a_supply: bool) -> list[Rule]:
         remedy = f"Write 0x{table.pages.key:02X} to 0x{lock.address:02X} before every page select. It opens only once."
         rules.append(logic_rule(LOCKED, "each page select follows the key", _MAP, remedy=remedy))
     if table.reset_pin or has_a_supply:
-        remedy = f"Raise {table.reset_pin} before the transfer." if table.reset_pin else "Wait for the supply."
+        remedy = "Wait until the chip is powered and out of reset."
         rules.append(logic_rule(DISABLED, "the chip is out of reset when it is addressed", _BUS, remedy=remedy))
     if table.sleep is not None:
         remedy = wake_remedy(table, table.sleep.awake)

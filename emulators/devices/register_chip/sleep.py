@@ -27,7 +27,8 @@ class SleepWatch:
         self.facts = table.sleep or Sleep({})
         self.awake = {table.slot(name): value for name, value in self.facts.awake.items()}
         self.own_cells = {slot.cell for slot in self.awake}
-        self.if_awake = Formula(sheet, output, count, self.awake)
+        self.output = output
+        self.if_awake = Formula(sheet, self._is_lit, count, self.awake)
         self.was_asleep: bool | None = None
         self.set_at = NEVER  # the first output that waits for the waking
         self.woke_at = NEVER
@@ -73,6 +74,10 @@ class SleepWatch:
         if has_gone_unanswered(owner, self.set_at, time):
             cause = "outputs were set, and the chip was never woken"
             stats.fail(self.set_at, self.set_at, cause, "They stay dark.", remedy=self._remedy())
+
+    def _is_lit(self, fields: Any, number: int) -> bool:
+        """That can be known where the brightness is not."""
+        return bool(self.output(fields, number) != 0)
 
     def _would_light(self, written: list[Entry]) -> bool:
         formula = self.if_awake

@@ -158,13 +158,19 @@ class RegisterTarget(Target):
                 self.rules[symbol].measured += 1
         why_deaf = self.device.why_deaf()
         if why_deaf and not (ack and self.device.is_on_after_all(end)):
-            self.rules[DISABLED].fail(start, end, f"the chip was addressed while {why_deaf}", "The transfer was lost.")
+            cause = f"the chip was addressed while {why_deaf}"
+            self.rules[DISABLED].fail(start, end, cause, "The transfer was lost.", remedy=self._remedy_while_deaf())
             self.heard.leave()
         elif self.heard.phase is Phase.IDLE:
             remedy = "Keep a copy of its registers in the driver, and read the copy."
             self.rules[REGISTER].fail(start, end, "the host read a chip that cannot be read", "", WARNING, remedy)
         elif self._is_acked(start, end, ack, "its address"):
             self.addressed_at = end
+
+    def _remedy_while_deaf(self) -> str:
+        """Nothing where the rule's own fits."""
+        is_held = self.device.held_in_reset_since != NEVER
+        return f"Raise {self.device.table.reset_pin} before the transfer." if is_held else ""
 
     def _on_pointer(self, start: int, end: int, byte: int, ack: bool, is_expected: bool) -> None:
         hearing = self.heard.hearing
