@@ -413,3 +413,8 @@ def test_a_running_chip_may_have_its_sticky_extclk_bit_set():
 def test_after_a_timeout_the_pointer_is_unknown():
     bench = awake().start().bytes(0x80, 0x01)(26_000, SCL=0).bytes(0x04).stop()
     assert bench.start().bytes(0x81).bytes(0x55, ack=False).stop().found() == ["warning timeout"]
+
+
+def test_a_lost_write_to_a_mode_leaves_an_output_that_waits_for_its_registers_as_it_is():
+    bench = awake().write(0x01, 0x0C).write(0x0E, 100).start().bytes(0x80, 0x00)
+    assert bench.duties(2) == [0]

@@ -204,7 +204,8 @@ class RegisterDevice:
             self.registers.assumed.discard(target.name)
             if target.latch is not None:
                 self.latches.hold(target)
-        self.latches.doubt()
+        if entry.name in self.table.updates or any(target.latch is not None for target in entry.targets):
+            self.latches.doubt()
 
     def _say_what_is_usual(self) -> None:
         for entry in self.usual:
