@@ -110,16 +110,16 @@ def array(name: str, address: int, count: int, meaning: str, first: int = 0, **k
 
 def repeated(count: int, every: int, *block: list[Row], first: int = 0) -> list[Row]:
     """The registers of one output, again every so many addresses. Their names hold {} for its number."""
+    templates = flat(block)
     rows = []
     for number in range(count):
-        templates = flat(block)
         names = tuple([row.register.name.format(first + number) for row in templates])
         for name, row in zip(names, templates):
             address = (row.register.address or 0) + number * every
             meaning = row.register.meaning.format(first + number)
             array = row.register.name if meaning == row.register.meaning else ""  # a table lists those in one row
             facts = row.register._replace(name=name, meaning=meaning, address=address, array=array)
-            rows.append(row._replace(register=facts, number=number, mates=names))
+            rows.append(Row(facts, row.traits, row.fields, number, names))
     return rows
 
 

@@ -55,10 +55,10 @@ class Sleep(NamedTuple):
 class Slot:
     """Where one field's value is kept. Cells are the registers, then the pins and a chip's own state."""
 
-    def __init__(self, name: str, cell: int, place: Bits, is_element: bool) -> None:
+    def __init__(self, name: str, cell: int, place: Bits, is_element: bool, element: int = 0) -> None:
         self.name = name
         self.cell = cell
-        self.shift = place.lowest
+        self.shift = place.lowest + element * place.width
         self.width = place.width
         self.most = (1 << place.width) - 1
         self.because = place.because
@@ -180,13 +180,13 @@ class Table:
             self.register(name)
 
     def _add_fields(self, entry: Entry, row: Row) -> None:
-        for lowest, name in sorted([(row.fields[name].lowest, name) for name in row.fields]):
+        for _, name in sorted([(row.fields[name].lowest, name) for name in row.fields]):
             place = row.fields[name]
             is_element = row.number is not None or place.elements > 0
             if name in self.slots and not is_element:
                 raise ValueError(f"two fields are called {name}")
             for element in range(place.elements or 1):
-                slot = Slot(name, entry.cell, place._replace(lowest=lowest + element * place.width), is_element)
+                slot = Slot(name, entry.cell, place, is_element, element)
                 entry.slots.append(slot)
                 self.slots.setdefault(name, []).append(slot)
 
