@@ -43,6 +43,7 @@ def formats(*names: str) -> Callable[[_Command], _Command]:
 
 settings = _many("--set", "settings", "NAME=VALUE", "A board or chip setting, like rset=25k or vin=1.8V@10ms.")
 verbose = click.option("--verbose", "-v", is_flag=True, help="Leave nothing out of the text.")
+instant = click.option("--instant", is_flag=True, help="Give the current at each moment of PWM, and not its mean.")
 no_record = click.option("--no-record", is_flag=True, help="Ignore the capture's .ledwire.toml.")
 
 reading = _together(
@@ -101,6 +102,7 @@ checking = _together(
     emulating,
     ranging,
     _many("--at", "at", "TIME", "Also show the state at this time, like 12ms."),
+    instant,
     judging,
     no_record,
 )

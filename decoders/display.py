@@ -97,7 +97,7 @@ class Display:
         spans = [(event, until) for kind, event in self.held.items() if kind not in self.light.kinds]
         spans += [(event, event.end_ps) for event in self.light.open_spans(until)]
         starts = {(event.kind, event.start_ps) for event, _ in spans}
-        drawn_to = {}
+        drawn_to: dict[tuple[str, int, str], int] = {}
         for event, end in spans:
             start, key = event.start_ps, (event.kind, event.start_ps, event.text)
             drawn_to[key] = before = self.drawn_to.get(key, start)

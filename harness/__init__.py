@@ -1,4 +1,4 @@
-"""ledwire's Python API. The names in `__all__` are public; every other module of ledwire is private.
+"""ledwire's Python API, which the package `ledwire` also exports. Every other module of ledwire is private.
 
 They load on first use, so that the pytest plugin costs an unrelated project nothing.
 """
@@ -9,36 +9,76 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ..emulators.core.errors import UsageError
-    from ..emulators.core.events import Event, Finding
+    from ..emulators.core.events import (
+        Blink,
+        Current,
+        Duty,
+        Event,
+        Finding,
+        Flicker,
+        Frequency,
+        Note,
+        Pixels,
+        Power,
+        Pump,
+        Pwm,
+        Read,
+        Registers,
+        Strip,
+        Transfer,
+        Write,
+    )
+    from ..emulators.core.facts import Severity
     from ..traces.model import CaptureError
     from .common.capture import Capture, load
+    from .common.catalog import ChipInfo, chips
     from .common.options import Options
     from .live.cocotb_chip import CocotbChip
     from .live.emulator import Emulator
     from .records.batch import Unusable, check_all
     from .records.recording import record
     from .replay.state import State
+    from .result.data import Verdict
     from .result.result import Result
     from .result.rules import RuleSummary
     from .run.api import board_events, check, events, state_at
     from .stimulus.generate import generate
 
 __all__ = [
+    "Blink",
     "Capture",
     "CaptureError",
+    "ChipInfo",
     "CocotbChip",
+    "Current",
+    "Duty",
     "Emulator",
     "Event",
     "Finding",
+    "Flicker",
+    "Frequency",
+    "Note",
     "Options",
+    "Pixels",
+    "Power",
+    "Pump",
+    "Pwm",
+    "Read",
+    "Registers",
     "Result",
     "RuleSummary",
+    "Severity",
     "State",
+    "Strip",
+    "Transfer",
     "Unusable",
     "UsageError",
+    "Verdict",
+    "Write",
     "board_events",
     "check",
     "check_all",
+    "chips",
     "events",
     "generate",
     "load",
@@ -52,3 +92,6 @@ if not TYPE_CHECKING:
         from .common.lazy import exported
 
         return exported(name, __file__, __name__)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ..emulators.core.colours import on_a_screen
     from ..emulators.core.errors import nearest, pick
-    from ..emulators.core.events import Current, HighTimes, Pixels, Registers, Strip, Write, repeat_key
+    from ..emulators.core.events import HighTimes, repeat_key
     from ..emulators.core.facts import ANALOG, FREQUENCY, SEVERITIES, TIME, UNDECIDED, WARNING, Chip, Register, Setting
     from ..emulators.core.outputs import PICTURE, PLOT, TABLE, Output, Outputs, listed_kinds, without_implied
     from ..emulators.core.units import (

@@ -20,6 +20,7 @@ _FORMS = {"text": event_list.as_text, "jsonl": event_list.as_jsonl, "csv": event
 @options.capture
 @options.emulating
 @options.ranging
+@options.instant
 @click.option("--only", metavar="KINDS", multiple=True, help="Kinds of event or severities, like write,finding.")
 @options.no_record
 @options.verbose

@@ -110,7 +110,7 @@ def _assumptions(texts: list[str]) -> list[str]:
 
 
 def in_brief(verdict: str, found: list[Result | Unusable]) -> list[str]:
-    counts = Counter(outcome.verdict for outcome in found)
+    counts: Counter[str] = Counter(outcome.verdict for outcome in found)
     names = {"pass": "passed", "fail": "failed", "empty": "empty", "error": "unusable"}
     tally = ", ".join(f"{counts[kind]} {name}" for kind, name in names.items() if counts[kind])
     lines = [f"{_verdict(verdict)}  {plural(len(found), 'capture')}: {tally}", ""]

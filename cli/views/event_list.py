@@ -6,8 +6,8 @@ import json
 import sys
 from collections.abc import Iterator
 
-from ...harness import Event, Finding
-from ...harness.frontend import MS, PLOT, Chip, Output, Outputs, Pixels, Registers, Strip, Write, event_json, printable
+from ...harness import Event, Finding, Pixels, Registers, Strip, Write
+from ...harness.frontend import MS, PLOT, Chip, Output, Outputs, event_json, printable
 from . import terminal
 
 Named = Iterator[tuple[str, Event]]  # each event with its chip's name
@@ -77,7 +77,9 @@ class _Lines:
         """Empty for an event that is left out."""
         if isinstance(event, Strip) and event.pixels == self.last_frame:
             return ""
-        kind, text, colour = event.kind, event.text, None
+        kind: str = event.kind
+        text = event.text
+        colour = None
         if isinstance(event, Write):
             self.last_write = text.partition(" (")[0].replace(" ", "")
         elif isinstance(event, Registers) and text == self.last_write:

@@ -23,6 +23,7 @@ class Fan5616(LedDriver):
     def __init__(self, setup: Setup) -> None:
         super().__init__(sheet.CHIP, setup, sheet.PROTECTION, sheet.LOWS)
         self.startup_ps = int(self.settings.at_corner(sheet.SOFT_START))
+        self.startup_name = "soft start"
         given = self.settings.given
         named = given | {change.name for change in setup.changes}
         self.has_control_voltage = bool(named & {"r1", "r2", "vext"})
@@ -38,7 +39,6 @@ class Fan5616(LedDriver):
         self.load_falls = Timer(self.clock, self._lower_load)
         self.load_code = 0
         self.lesser_code = 0  # the highest since load_code was last seen
-        self.soft_start_began = 0
         self.soft_start_left = 0
         self.judged_ma: float | None = None
 
@@ -63,7 +63,7 @@ class Fan5616(LedDriver):
         self.load_code = start.levels
 
     def on_finish(self, time: int) -> None:
-        elapsed = time - self.soft_start_began
+        elapsed = time - self.powered_at
         enabled = self.startup_ps - (self.startup.at - time if self.startup.running() else self.soft_start_left)
         if self.power == ON and not self.started and 0 < 2 * enabled < elapsed:
             whole = format_time(elapsed / enabled * self.startup_ps, 3)
@@ -91,14 +91,9 @@ class Fan5616(LedDriver):
             if not self.started:
                 self._go_on_starting(time)
 
-    def complete_startup(self, time: int) -> None:
-        length = format_time(time - self.soft_start_began, 4)
-        self.note("soft-start", self.soft_start_began, time, f"soft start: {length}", "soft start")
-        super().complete_startup(time)
-
     def _go_on_starting(self, time: int) -> None:
         if self.power == OFF:
-            self.soft_start_began, self.soft_start_left = time, self.startup_ps
+            self.soft_start_left = self.startup_ps
             self.power_up(time, "an enable pin rose")
         self.startup.set(time + self.soft_start_left)
 

@@ -86,6 +86,7 @@ _CHIP: Final = Chip(
     leds=LEDS,
     advised_rate_hz=4_000_000,
     logic_levels_v=(0.4, 1.6),
+    switches_with_pwm=True,
     pin_maximum=PinMaximum(6.0),
     accuracy="-13% to +10% from 2 to 20 mA with both pins high, by the current ratio and the reference",
 )

@@ -170,6 +170,7 @@ _CHIP: Final = Chip(
     address_bits=7,
     gives_acks=True,
     logic_levels_v=(0.4, 1.2),
+    switches_with_pwm=True,
     pin_maximum=PinMaximum(6.0, above_vin_v=0.3),
     accuracy="±10% at full scale, with no PWM",
 )

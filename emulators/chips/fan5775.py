@@ -40,7 +40,6 @@ class Fan5775(LedDriver):
         self.mode = Mode.RSET
         self.judged_rset = -1.0
         self.en_fell = NEVER
-        self.powered_at = -NEVER
         self.is_surely_off = True  # whenever it is off; the capture's first low may instead be the last of PWM
         self.closed: Burst | None = None  # the latest window
 
@@ -93,7 +92,6 @@ class Fan5775(LedDriver):
             self.en_low.stats.flush()
             if self.power == OFF:
                 self.power_up(time, "EN rose")
-                self.powered_at = time
         elif self.power != OFF:
             self.en_low.fall(time)
         self.pwm.edge(time)

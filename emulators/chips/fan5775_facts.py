@@ -151,6 +151,7 @@ _CHIP: Final = Chip(
     leds=LEDS,
     advised_rate_hz=4_000_000,
     logic_levels_v=(0.68, 1.07),
+    switches_with_pwm=True,
     pin_maximum=PinMaximum(6.0),
     accuracy="±7% to ±9% from 2.5 to 28 mA, and under PWM 2% or 10% more, from a duty of 2/255",
 )

@@ -154,6 +154,7 @@ _CHIP: Final = Chip(
     gives_acks=True,
     logic_levels_v=(0.4, 1.2),
     twin="TPS61163A",
+    inputs_follow_vin=True,  # VINH
     pin_maximum=PinMaximum(5.5),
     accuracy="±2% at a full scale of 20 mA, with code 255 and no PWM",
 )

@@ -3,7 +3,7 @@
 from typing import Final, NamedTuple
 
 from .clock import Clock
-from .events import Event, Note
+from .events import Event, Note, NoteKind
 from .facts import Chip
 from .judge import Judge
 from .link import Link
@@ -59,5 +59,5 @@ class Context:
         if self.setup.recognising:
             self.commands.append(Command(start, end, content, is_even, is_slight))
 
-    def note(self, kind: str, start: int, end: int, text: str, brief: str) -> None:
+    def note(self, kind: NoteKind, start: int, end: int, text: str, brief: str) -> None:
         self.events.append(Note(start, end, text, brief, kind))

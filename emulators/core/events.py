@@ -1,14 +1,15 @@
 """What an emulator hands back. Times are picoseconds, currents are mA, and unknown is None."""
 
-from typing import Final, NamedTuple, TypeAlias
+from typing import Final, Literal, NamedTuple, TypeAlias
 
 from .colours import colours_text
 from .current_text import current_lines
 from .duty_text import blink_lines
-from .facts import ERROR, SPIKE, UNDECIDED, deglitch_option
+from .facts import ERROR, SPIKE, UNDECIDED, Severity, deglitch_option
 from .units import SECOND, format_current, format_frequency, format_limits, format_time, plural
 
 FINDING: Final = "finding"
+NoteKind: TypeAlias = Literal["mode", "soft-start", "ack", "bit", "field"]
 
 
 class Write(NamedTuple):
@@ -19,7 +20,7 @@ class Write(NamedTuple):
     register: str
     value: int | None
     text: str
-    kind: str = "write"
+    kind: Literal["write"] = "write"
 
 
 class Read(NamedTuple):
@@ -30,7 +31,7 @@ class Read(NamedTuple):
     register: str
     value: int | None
     text: str
-    kind: str = "read"
+    kind: Literal["read"] = "read"
 
 
 def format_address(address: int, is_ten_bit: bool) -> str:
@@ -62,7 +63,7 @@ class Transfer(NamedTuple):
     ack: bool | None
     data: tuple[int | None, ...]
     ten_bit: bool = False
-    kind: str = "transfer"
+    kind: Literal["transfer"] = "transfer"
     acks: tuple[bool | None, ...] = ()
     end: str | None = None  # "stop" or "restart"
     trust: str = "whole"  # or "cut", "undersampled" or "damaged"
@@ -94,7 +95,7 @@ class Registers(NamedTuple):
     names: tuple[str, ...]
     values: tuple[int | None, ...]
     text: str
-    kind: str = "registers"
+    kind: Literal["registers"] = "registers"
 
     @property
     def registers(self) -> dict[str, int | None]:
@@ -108,7 +109,7 @@ class Power(NamedTuple):
     end_ps: int
     power: str | None
     cause: str
-    kind: str = "power"
+    kind: Literal["power"] = "power"
 
     @property
     def text(self) -> str:
@@ -134,7 +135,7 @@ class Current(NamedTuple):
     milliamps: tuple[float | None, ...]
     tolerance: tuple[float, float]  # the widest of `tolerances`
     pwm: bool  # a dimming pin is in a PWM train
-    kind: str = "current"
+    kind: Literal["current"] = "current"
     doubt_ma: tuple[float, ...] = ()  # how far the sampling of a duty can have put each current off
     dimmed: tuple[bool, ...] = ()  # whether each LED follows the dimming pins
     mean: Mean | None = None
@@ -170,7 +171,7 @@ class Duty(NamedTuple):
     causes: tuple[str, ...]  # why each pin does not pulse, where that can be said
     doubts: tuple[float, ...]  # how far the sampling can have put each duty off
     mean: Mean | None = None
-    kind: str = "duty"
+    kind: Literal["duty"] = "duty"
     remarks: tuple[str, ...] = ()  # what must be known to read each duty, such as the pin's polarity
 
     @property
@@ -185,7 +186,7 @@ class Blink(NamedTuple):
     end_ps: int
     names: tuple[str, ...]
     patterns: tuple[tuple[float, float] | None, ...]  # the period in seconds, and the share of it that is lit
-    kind: str = "blink"
+    kind: Literal["blink"] = "blink"
 
     @property
     def blink(self) -> dict[str, dict[str, float] | None]:
@@ -204,7 +205,7 @@ class Frequency(NamedTuple):
     start_ps: int
     end_ps: int
     frequency_hz: float | None
-    kind: str = "frequency"
+    kind: Literal["frequency"] = "frequency"
 
     @property
     def text(self) -> str:
@@ -217,7 +218,7 @@ class Pump(NamedTuple):
     start_ps: int
     end_ps: int
     pump: str | None
-    kind: str = "pump"
+    kind: Literal["pump"] = "pump"
 
     @property
     def text(self) -> str:
@@ -232,7 +233,7 @@ class Pixels(NamedTuple):
     pixels: tuple[str | None, ...]
     latched: bool
     number: int  # from 1
-    kind: str = "pixels"
+    kind: Literal["pixels"] = "pixels"
 
     @property
     def text(self) -> str:
@@ -246,7 +247,7 @@ class Strip(NamedTuple):
     start_ps: int
     end_ps: int
     pixels: tuple[str | None, ...]
-    kind: str = "strip"
+    kind: Literal["strip"] = "strip"
 
     @property
     def text(self) -> str:
@@ -268,7 +269,7 @@ class Pwm(NamedTuple):
     pin: str
     frequency_hz: float
     duty: float
-    kind: str = "pwm"
+    kind: Literal["pwm"] = "pwm"
     may_be_faster: bool = False  # the samples may have missed some of its pulses
 
     @property
@@ -284,7 +285,7 @@ class Flicker(NamedTuple):
     end_ps: int
     leds: tuple[str, ...]
     cause: str
-    kind: str = "flicker"
+    kind: Literal["flicker"] = "flicker"
 
     @property
     def text(self) -> str:
@@ -292,13 +293,13 @@ class Flicker(NamedTuple):
 
 
 class Note(NamedTuple):
-    """A step with no data of its own: "mode", "soft-start", "ack", or in a decoder "bit" and "field"."""
+    """A step with no data of its own. Only a decoder gets those of the kinds "bit" and "field"."""
 
     start_ps: int
     end_ps: int
     text: str
     brief: str
-    kind: str
+    kind: NoteKind
 
 
 class Measurement(NamedTuple):
@@ -339,14 +340,14 @@ class Finding(NamedTuple):
     start_ps: int
     end_ps: int
     rule: str
-    severity: str
+    severity: Severity
     cause: str  # holds {} for the value where there is a measurement
     effect: str
     count: int  # type: ignore[assignment]
     last_ps: int  # where the last repeat ends
     measurement: Measurement | None = None
     worst: Measurement | None = None
-    kind: str = FINDING
+    kind: Literal["finding"] = FINDING
     advice: str = ""  # for an undecided one: the sample rate to use
     remedy_form: str = ""  # as in `Rule.remedy`
     place: str = ""  # on an I2C bus: the transfer, byte and bit of the first repeat

@@ -1,13 +1,14 @@
 """The shapes in which a datasheet's facts are written down."""
 
-from typing import Final, NamedTuple
+from typing import Final, Literal, NamedTuple, TypeAlias
 
 from .units import NS, format_limits
 
+Severity: TypeAlias = Literal["error", "warning", "undecided"]
 ERROR: Final = "error"
 WARNING: Final = "warning"
 UNDECIDED: Final = "undecided"
-SEVERITIES: Final = (ERROR, WARNING, UNDECIDED)  # gravest first
+SEVERITIES: Final[tuple[Severity, ...]] = (ERROR, WARNING, UNDECIDED)  # gravest first
 
 LED_OUTPUTS: Final = ("power", "registers", "current", "pump")
 DUTY_OUTPUTS: Final = ("duty", "frequency")
@@ -45,7 +46,7 @@ class Rule(NamedTuple):
     phrase: str = ""  # a finding's wording, with {} for the measured value
     min_ps: int | None = None
     max_ps: int | None = None
-    severity: str = ERROR
+    severity: Severity = ERROR
     about: str = TIME
     error_below_ps: int | None = None  # a miss of the minimum that is no shorter is only a warning
     applies_above_ps: int | None = None  # shorter intervals mean something else
@@ -170,6 +171,8 @@ class Chip(NamedTuple):
     twin: str = ""  # a part that cannot be told from it on the wire
     duty_pins: tuple[str, ...] = ()  # whose duty is its output
     duty_means: str = "high"  # the share of the time that a pin is high, or that its output is "on"
+    switches_with_pwm: bool = False  # its dimming pins switch the current on and off, and no filter smooths it
+    inputs_follow_vin: bool = False  # the highest input level that is specified is its supply
     columns: int = 0  # of a matrix of `leds`
     output_pins: tuple[Pin, ...] = ()  # that may be captured too; those that the user names join `pins`
     is_guessed: bool = True  # from transfers to its I2C address

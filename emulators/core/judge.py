@@ -6,7 +6,7 @@ goes on as if it were legal. Repeats of a finding are gathered until the command
 
 from .capture import CaptureFacts
 from .events import Event, Finding
-from .facts import Chip, Rule
+from .facts import Chip, Rule, Severity
 from .sampling import advice, clock_error
 from .statistics import RuleStatistics
 
@@ -43,11 +43,18 @@ class Judge:
         return condition
 
     def fail(
-        self, rule: Rule, start: int, end: int, cause: str, effect: str = "", severity: str = "", remedy: str = ""
+        self,
+        rule: Rule,
+        start: int,
+        end: int,
+        cause: str,
+        effect: str = "",
+        severity: Severity | None = None,
+        remedy: str = "",
     ) -> None:
         self.stats(rule).fail(start, end, cause, effect, severity, remedy)
 
-    def report(self, rule: Rule, time: int, cause: str, effect: str, severity: str = "") -> None:
+    def report(self, rule: Rule, time: int, cause: str, effect: str, severity: Severity | None = None) -> None:
         """A finding about a condition, which has no span and does not repeat."""
         self.fail(rule, time, time, cause, effect, severity)
         self.stats(rule).flush()

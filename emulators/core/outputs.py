@@ -255,7 +255,7 @@ class DutyOutput(NumericOutput):
 
     def lines(self, chip: Chip, state: Any) -> list[str]:
         causes = state.duty_cause
-        remarks = vars(state).get("duty_remark", {})
+        remarks = state.duty_remark
         duties = [PinDuty(pin, state.duty[pin], causes.get(pin, ""), remarks.get(pin, "")) for pin in chip.duty_pins]
         return duty_lines(duties, state.frequency_hz, chip.duty_means)
 

@@ -2,7 +2,7 @@
 
 from typing import Any, Final
 
-from .facts import ANALOG, ERROR, FREQUENCY, LOGIC, UNDECIDED, PinMaximum, Rule
+from .facts import ANALOG, ERROR, FREQUENCY, LOGIC, UNDECIDED, PinMaximum, Rule, Severity
 from .units import SECOND, format_time
 
 _LENGTHEN: Final = "Lengthen it by {by}, to at least {limit}.{if_spike}"
@@ -35,11 +35,11 @@ def timeout_rule(symbol: str, what: str, source: str, after_ps: int) -> Rule:
     return rule._replace(applies_above_ps=after_ps, limit_text="shuts down at " + format_time(after_ps))
 
 
-def logic_rule(symbol: str, meaning: str, source: str, severity: str = ERROR, remedy: str = "") -> Rule:
+def logic_rule(symbol: str, meaning: str, source: str, severity: Severity = ERROR, remedy: str = "") -> Rule:
     return Rule(symbol, meaning, source, severity=severity, about=LOGIC, remedy=remedy)
 
 
-def scope_rule(symbol: str, meaning: str, source: str, severity: str, remedy: str) -> Rule:
+def scope_rule(symbol: str, meaning: str, source: str, severity: Severity, remedy: str) -> Rule:
     return Rule(symbol, meaning, source, severity=severity, about=ANALOG, remedy=remedy)
 
 

@@ -5,7 +5,7 @@ from typing import Final
 
 from .capture import TimeRange
 from .events import FINDING, Event, Finding, Measurement
-from .facts import ERROR, FREQUENCY, UNDECIDED, WARNING, Rule
+from .facts import ERROR, FREQUENCY, UNDECIDED, WARNING, Rule, Severity
 from .repeats import Place, Repeats
 from .sampling import clock_error
 from .units import NEVER, format_time
@@ -104,7 +104,7 @@ class RuleStatistics:
         if margin < self.margin:
             self.margin, self.margin_start, self.margin_end, self.margin_minimum = margin, start, end, minimum
 
-    def miss(self, start: int, end: int, length: int, severity: str, effect: str = "", remedy: str = "") -> None:
+    def miss(self, start: int, end: int, length: int, severity: Severity, effect: str = "", remedy: str = "") -> None:
         """Report a measured length, for a rule that takes more than its limits to judge."""
         low = length - self.minimum
         high = self.maximum - length
@@ -113,7 +113,9 @@ class RuleStatistics:
         if len(self.open) > were_open:
             self._prescribe(remedy)
 
-    def fail(self, start: int, end: int, cause: str, effect: str = "", severity: str = "", remedy: str = "") -> None:
+    def fail(
+        self, start: int, end: int, cause: str, effect: str = "", severity: Severity | None = None, remedy: str = ""
+    ) -> None:
         """Report a finding that is not a plain interval. Give a `remedy` where the capture shows a better one."""
         severity = severity or self.severity
         if not self._counts(start, end, severity):
@@ -127,7 +129,7 @@ class RuleStatistics:
         self._begin(self._finding(start, end, severity, cause, effect, None), 0)
         self._prescribe(remedy)
 
-    def tally(self, severity: str, count: int) -> None:
+    def tally(self, severity: Severity, count: int) -> None:
         if severity == ERROR:
             self.errors += count
         elif severity == WARNING:
@@ -157,7 +159,7 @@ class RuleStatistics:
         return True
 
     def _miss(
-        self, start: int, end: int, length: int, severity: str, side: int, minimum: int, margin: int, effect: str
+        self, start: int, end: int, length: int, severity: Severity, side: int, minimum: int, margin: int, effect: str
     ) -> None:
         if not self._counts(start, end, severity):
             return
@@ -173,7 +175,7 @@ class RuleStatistics:
         self._begin(self._finding(start, end, severity, self.phrase, effect, measurement), side)
 
     def _finding(
-        self, start: int, end: int, severity: str, cause: str, effect: str, measurement: Measurement | None
+        self, start: int, end: int, severity: Severity, cause: str, effect: str, measurement: Measurement | None
     ) -> Finding:
         rule, start, end = self.rule, min(start, end), max(start, end)
         is_long = measurement is not None and not measurement.near_minimum
@@ -193,7 +195,7 @@ class RuleStatistics:
         min_ps = None if minimum == -NEVER else minimum
         return Measurement(length, min_ps, self.rule.max_ps, self.resolution, self.is_period, margin, side < 0)
 
-    def _counts(self, start: int, end: int, severity: str) -> bool:
+    def _counts(self, start: int, end: int, severity: Severity) -> bool:
         """False for a miss outside the judged range."""
         if self.judges_all or self.judged.touches(start, end):
             self.tally(severity, 1)

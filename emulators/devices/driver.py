@@ -10,7 +10,7 @@ from ..core.events import Event, Power
 from ..core.facts import Accuracy, Chip, Register
 from ..core.link import Start
 from ..core.settings import Change, Setup
-from ..core.units import NEVER
+from ..core.units import NEVER, format_time
 from ..links.start import FirstEdges, FirstLow, LowFacts
 from .flicker import SHUTDOWN
 from .guard import Guard
@@ -35,6 +35,8 @@ class LedDriver(Model):
         self.lows = lows
         self.enable_pins = lows[0].pins if lows else 0
         self.startup_ps = startup_ps
+        self.startup_name = "start-up"  # as its datasheet calls that delay
+        self.powered_at = -NEVER
         self.first_edges: FirstEdges | None = None
         self.first_edges_end = Timer(self.clock, self._run_first_edges)
         self.awaits_enable = False  # the capture starts in a low that the chip may have been off in
@@ -47,7 +49,7 @@ class LedDriver(Model):
         self.registers = RegisterFile(self)
         self.changes = deque(setup.changes)
         self.next_change = Timer(self.clock, self._apply_changes)
-        self.startup = Timer(self.clock, self.complete_startup)
+        self.startup = Timer(self.clock, self._complete_startup)
         self.light = Light(chip.leds, self.clock, self.events)
         self.guard = Guard(self, protection, self._relight)
 
@@ -97,12 +99,9 @@ class LedDriver(Model):
 
     def power_up(self, time: int, cause: str) -> None:
         self.tripped = False
+        self.powered_at = time
         self.set_power(time, ON, cause)
         self.startup.set(time + self.startup_ps)
-
-    def complete_startup(self, time: int) -> None:
-        self.started = True
-        self.refresh(time, "start-up")
 
     def shut_down(self, time: int, cause: str) -> None:
         if self.power != OFF:
@@ -313,6 +312,13 @@ class LedDriver(Model):
         if changed:
             self.levels = levels
             self.on_edge(time, changed)
+
+    def _complete_startup(self, time: int) -> None:
+        if self.startup_ps:
+            length = format_time(time - self.powered_at, 4)
+            self.note("soft-start", self.powered_at, time, f"{self.startup_name}: {length}", self.startup_name)
+        self.started = True
+        self.refresh(time, "start-up")
 
     def _relight(self, time: int) -> None:
         self.refresh(time, "restart")

@@ -4,7 +4,7 @@ from typing import Final
 
 from ..core.capture import CaptureFacts
 from ..core.emulator import Emulator
-from ..core.facts import ERROR, WARNING, Rule
+from ..core.facts import ERROR, WARNING, Rule, Severity
 from ..core.units import format_time, plural
 from ..links.width.facts import NO_LATCH
 from ..links.width.frame import BitPlace, Frame
@@ -94,12 +94,12 @@ class FrameLengths:
             seen += f": {difference(bits, wanted)}"
         cause = cause_of(frame, wanted, bits == self.usual(), following)
         self.stats.locate = _place_of_the_fault(frame).locate
-        severity = ERROR if frame.has_wrong_length else WARNING
+        severity: Severity = ERROR if frame.has_wrong_length else WARNING
         self.stats.fail(frame.start, frame.end, seen, cause.effect, severity, cause.remedy)
 
     def _report_split(self) -> None:
         first, second = self.pieces[:2]
-        severity = ERROR if any(piece.has_wrong_length for piece in self.pieces) else WARNING
+        severity: Severity = ERROR if any(piece.has_wrong_length for piece in self.pieces) else WARNING
         gap = format_time(second.start - first.end, 3)
         effect = f"It lasted {gap}, so the rest starts again at pixel 0, and flickers."
         self.stats.locate = BitPlace(first, len(first.bits) - 1, is_after=True).locate

@@ -1,12 +1,14 @@
 """LED currents: what the chip drives, times what its dimming pins let through."""
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from typing import Any, NamedTuple
 
 from ..core.clock import Clock
 from ..core.events import Current, Event
 from ..core.facts import Accuracy
 from .flicker import FlickerWatch
-from .mixer import Mixer
+from .mixer import Dimmer, Mixer
 
 
 class Drive(NamedTuple):
@@ -22,6 +24,7 @@ class Light(Mixer):
         super().__init__(("current",), clock, events, Drive((0.0,) * len(leds), (False,) * len(leds), (), ""))
         self.leds = leds
         self.flicker: FlickerWatch | None = FlickerWatch(leds, events)
+        self.instant: Light | None = None
         # Each LED's figures, and what they were worked out from.
         self.milliamps: list[float | None] = [None for _ in leds]
         self.tolerances = [(1.0, 1.0)] * len(leds)
@@ -33,6 +36,21 @@ class Light(Mixer):
         twin = Light(self.leds, Clock(), [])
         twin.flicker = None if self.flicker is None else self.flicker.twin(twin.events)
         return twin
+
+    def without_means(self) -> Light:
+        """Before the first edge: a light that switches with the pins. The caller merges it, and takes its events."""
+        instant = self.instant = Light(self.leds, Clock(), [])
+        instant.flicker = None
+        for pwm, dimmer in zip(self.inputs, self.dimmers):
+            switch = Dimmer(dimmer.pin, dimmer.share, dimmer.step)
+            pwm.each_level = switch.steps
+            instant.dimmers.append(switch)
+        return instant
+
+    def drive(self, time: int, drive: Any) -> None:
+        super().drive(time, drive)
+        if self.instant is not None:
+            self.instant.drive(time, drive)
 
     def show(self, time: int, cause: str) -> None:
         drive: Drive = self.driven

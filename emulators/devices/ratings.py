@@ -2,7 +2,7 @@
 
 from typing import Final, NamedTuple
 
-from ..core.facts import ERROR, WARNING
+from ..core.facts import ERROR, WARNING, Severity
 from ..core.rules import logic_rule
 from ..core.settings import Settings
 
@@ -45,7 +45,7 @@ def boost_excesses(facts: BoostFacts, vin: float, string_v: float, load_ma: floa
 
 
 class Excess(NamedTuple):
-    severity: str
+    severity: Severity
     cause: str
     effect: str
 

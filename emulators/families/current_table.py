@@ -1,7 +1,7 @@
 """A part's current for each code or step."""
 
 from ..core.facts import Accuracy, within
-from ..core.units import format_current, format_time
+from ..core.units import format_current
 from ..devices.driver import LedDriver
 from ..devices.ratings import RATINGS
 from .board import Board
@@ -39,10 +39,3 @@ class CurrentTable:
             if not judge.holds(RATINGS, full_scale <= most):
                 cause = f"the full scale is {format_current(full_scale)}; allowed at most {format_current(most)}"
                 judge.report(RATINGS, time, cause, "Any current above that is unknown.")
-
-
-def wake(driver: LedDriver, time: int) -> None:
-    driver.power_up(time, "EN rose")
-    if driver.startup_ps:
-        text = f"soft start: {format_time(driver.startup_ps)}"
-        driver.note("soft-start", time, time + driver.startup_ps, text, "soft")

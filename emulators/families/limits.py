@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Final, NamedTuple
 
-from ..core.facts import ERROR, WARNING, Rule, Spread
+from ..core.facts import ERROR, WARNING, Rule, Severity, Spread
 from ..core.rules import frequency_rule, logic_rule, time_rule
 from .section import Bounds, Section, picoseconds
 
@@ -27,7 +27,7 @@ class Limits:
     def __init__(self, description: Section, known: Sequence[Limit]) -> None:
         self.table = description.section("limits", [limit.key for limit in known])
         self.source = description.text("source", "datasheet, table 4")
-        self.severity = WARNING if description.choice("evidence", GRADES) == "driver" else ERROR
+        self.severity: Severity = WARNING if description.choice("evidence", GRADES) == "driver" else ERROR
 
     def row(self, limit: Limit) -> Section:
         if limit.needs:

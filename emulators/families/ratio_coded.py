@@ -15,7 +15,7 @@ from ..links.ratio.link import Handlers, RatioLink
 from ..links.ratio.mode import Mode
 from ..links.start import LowFacts
 from .board import Board
-from .current_table import CurrentTable, wake
+from .current_table import CurrentTable
 from .ratio_facts import RatioPart
 
 
@@ -25,6 +25,7 @@ class RatioCoded(LedDriver):
         if pwm_low is not None:
             lows.append(LowFacts(PWM, longest_pwm_low_ps=int(pwm_low.after_ps.max)))
         super().__init__(chip, setup, board.protection, tuple(lows), board.soft_start_ps)
+        self.startup_name = "soft start"
         self.part = part
         self.table = CurrentTable(self, board)
         rules = PwmRules(self.judge, part.frequency)
@@ -62,7 +63,7 @@ class RatioCoded(LedDriver):
     def on_rise(self, time: int) -> None:
         if self.pwm_pin is None:
             self.link.wake(time, self.tripped)
-            wake(self, time)
+            self.power_up(time, "EN rose")
         else:
             self.pwm_pin.on_en_rise(time, self.link)
 

@@ -15,7 +15,7 @@ from ..links.bursts.burst import Burst
 from ..links.bursts.link import BurstLink, Handlers
 from ..links.start import LowFacts
 from .board import Board
-from .current_table import CurrentTable, wake
+from .current_table import CurrentTable
 from .step_facts import IDLE, StepPart
 
 
@@ -23,6 +23,7 @@ class StepCounter(LedDriver):
     def __init__(self, chip: Chip, board: Board, part: StepPart, setup: Setup) -> None:
         first_low = LowFacts(1, longest_pulse_ps=part.bursts.longest_ps)
         super().__init__(chip, setup, board.protection, (first_low,), board.soft_start_ps)
+        self.startup_name = "soft start"
         if part.latch_ps:  # a high that may be as long as T_LAT ends the burst
             pause = self.judge.under(part.latch_ps) + 1 - (self.judge.over(part.latch_ps) - part.latch_ps)
             part = part._replace(bursts=part.bursts._replace(pause_ps=max(pause, 1)))
@@ -64,7 +65,7 @@ class StepCounter(LedDriver):
         if trust is not Trust.CUT:
             self.woke = time
         if self.power == OFF:
-            wake(self, time)
+            self.power_up(time, "EN rose")
         if trust is not Trust.WHOLE:
             self.count = None
             self.show(time, None)

@@ -39,6 +39,7 @@ class Options(TypedDict, total=False):
     allow: Sequence[str]
     ignore: Sequence[str]
     corners: bool
+    instant: bool
     strict: bool
     fail_on: str
 

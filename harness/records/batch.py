@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, Unpack
+from typing import TYPE_CHECKING, Literal, NamedTuple, Unpack
 
 from ...emulators.core.errors import UsageError
 from ...traces.files import is_pipe
@@ -30,7 +30,7 @@ class Unusable(NamedTuple):
 
     capture: str
     message: str
-    verdict: str = "error"
+    verdict: Literal["error"] = "error"
     passed: bool = False
 
 

@@ -38,6 +38,8 @@ def record(capture: str | os.PathLike[str], chip: ChipNames = None, **options: U
         raise UsageError("a record lies beside its capture's file. Save the capture, and give the path.")
     if has_range(options):
         raise UsageError("a record is of the whole capture. Leave out from_time and to_time.")
+    if options.get("instant"):
+        raise UsageError("a record holds mean currents. Leave out instant.")
     job = Job(Path(capture), chip, options, is_gone=_is_gone)
     checked = _checked(job, least_version=1)
     if any(one.observer.version < FADES_SINCE and one.observer.light().has_a_fade() for one in checked):

@@ -10,6 +10,7 @@ from ...emulators.core.facts import Setting
 from ...emulators.core.units import format_instant, format_time
 from ...emulators.devices.protection import CONDITIONS
 from ..common.chips import evidence_sentence
+from .instant import why_the_mean_stays
 
 if TYPE_CHECKING:
     from .replay import Replay
@@ -44,6 +45,7 @@ def assumptions_of(replay: Replay, notes: Sequence[str] = ()) -> list[Assumption
         (Weight.DECISIVE, replay.scope.assumptions if replay.scope else []),
         (Weight.ROUTINE if wiring.chip.evidence == "datasheet" else Weight.DECISIVE, evidence),
         (Weight.ROUTINE, asked),
+        (Weight.DECISIVE, _instant(replay)),
         (Weight.DECISIVE, _missing_parts(replay)),
         (Weight.ROUTINE, _ends_and_sides(replay)),
         *[
@@ -63,6 +65,13 @@ def _range(replay: Replay) -> list[str]:
     follows_clock = replay.bus is not None and replay.bus.timing.lenient  # so other limits may apply out there
     outside = [rule.symbol for rule in rules if not (follows_clock and rule.limits)]
     return [said + (f" Outside that, {', '.join(outside)} did not hold." if outside else "")]
+
+
+def _instant(replay: Replay) -> list[str]:
+    if replay.instants is not None:
+        return ["Currents are those of the instant, as asked. The final state is still the mean."]
+    why = why_the_mean_stays(replay.wiring.chip) if replay.is_instant else ""
+    return [why] if why else []
 
 
 def _missing_parts(replay: Replay) -> list[str]:

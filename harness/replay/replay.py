@@ -20,6 +20,8 @@ from ...traces.edges import Edges, EdgeStream, Levels
 from ...traces.model import Times, Trace
 from ...traces.shared_read import SharedRead
 from .connections import Wiring
+from .instant import Instants
+from .supply import Steps
 from .window import Window
 
 if TYPE_CHECKING:
@@ -46,7 +48,7 @@ class Replay:
         self.deglitch_ps = deglitch_ps
         if wiring.address is not None:
             setup = setup._replace(given=(*setup.given, ("address", wiring.address)))
-        self.supply: Iterator[tuple[int, float]] = iter(())
+        self.supply: Steps = iter(())
         self.next_supply = (NEVER, 0.0)
         if "vin" in wiring.supplies:
             setup = self._follow_supply(setup)
@@ -62,7 +64,8 @@ class Replay:
             has_samples = trace.sample_rate is not None and trace.format not in ("vcd", "fst")
             spans = self.bus.timing.intervals.spans if self.bus and times_at_levels else None
             self.scope = scope.Scope(wiring, self.emulator, has_samples, spans)
-            self.scope.highest_vin = self._highest_vin()
+            if self._is_supply_given():
+                self.scope.know_supply(self._supply_steps)
         tap = self.scope.connect if self.scope else None
         wires = wiring.with_input_levels() if times_at_levels else wiring.in_pin_order()
         self.stream = EdgeStream(trace, wires, threshold_v, deglitch_ps, tap, shared)
@@ -71,6 +74,8 @@ class Replay:
         self.start_ps = max(self.stream.start_ps, judged.from_ps)
         shown = judged if judged.from_ps > self.stream.start_ps else TimeRange(to_ps=judged.to_ps)
         self.window = Window(wiring.chip, shown, self.stream.initial)
+        self.is_instant = False
+        self.instants: Instants | None = None
         self.gap_start = NEVER
         self.trimmed_ps = 0
         self.gaps: list[tuple[int, int]] = []
@@ -84,6 +89,17 @@ class Replay:
     def is_open_ended(self) -> bool:
         """After the pass: the file stops at its last change, and the range reaches that far."""
         return self.stream.open_ended and self.end_ps == self.stream.end_ps
+
+    def follow_the_instant(self) -> None:
+        """Before the pass."""
+        self.is_instant = True
+        chip = self.wiring.chip
+        if chip.switches_with_pwm and isinstance(self.emulator, LedDriver):
+            self.instants = Instants(self.emulator, Window(chip, self.window.shown, self.stream.initial))
+
+    def as_shown(self, events: list[Event]) -> list[Event]:
+        """The latest batch as the user has asked to see it."""
+        return events if self.instants is None else self.instants.in_place_of_means(events)
 
     def batches(self, on_edges: Callable[[Edges], None] | None = None) -> Iterator[list[Event]]:
         """At least one for each block of the file, so that replays that share a read can take turns."""
@@ -99,11 +115,11 @@ class Replay:
                     self._feed(times, levels)
                 else:
                     self._feed_with_care(times.tolist(), levels.tolist())
-                yield self._take()
+                yield self._take(int(times[-1]))
             if on_edges:
                 on_edges(self.window.edges(edges))
             if not len(edges.times):
-                yield []
+                yield self._take(edges.until_ps)
         self._change_supply(stream.end_ps)
         if self.gap_start != NEVER and self.trace.trims_gaps:
             self.trimmed_ps, stream.end_ps, stream.open_ended = stream.end_ps - self.gap_start, self.gap_start, False
@@ -114,7 +130,7 @@ class Replay:
             self.require_inside(change.time_ps, f"the change of {change.name}")
         self.require_inside(self.start_ps, "--from")
         self.require_inside(min(self.judged.to_ps, stream.start_ps), "--to")
-        yield self._take(is_last=True)
+        yield self._take(NEVER)
 
     def _edges(self) -> Iterable[Edges]:
         """On a scope, the edges stay a block behind the samples, since an edge is timed by where it ends."""
@@ -122,7 +138,11 @@ class Replay:
             return self.stream
         return (edges for edges, _ in pairwise(chain(self.stream, [None])) if edges)
 
-    def _take(self, is_last: bool = False) -> list[Event]:
+    def _take(self, now: int) -> list[Event]:
+        """`now` is NEVER for the last batch."""
+        is_last = now == NEVER
+        if self.instants is not None:
+            self.instants.catch_up(now)
         events = self.emulator.take()
         if self.scope:
             self.scope.events(events, self.bus is None or self.bus.timing.backlog is None)
@@ -147,12 +167,17 @@ class Replay:
         self.next_supply = next(self.supply, (NEVER, 0.0))
         return setup._replace(given=(*setup.given, ("vin", first[1])))
 
-    def _highest_vin(self) -> float | None:
-        """None unless the user has given it."""
+    def _is_supply_given(self) -> bool:
+        """A change in time alone says nothing of the supply before it."""
+        return any(name == "vin" for name, _ in self.setup.given)
+
+    def _supply_steps(self) -> Steps:
+        """From the start, each time that it is called."""
         if "vin" in self.wiring.supplies:
-            return max(volts for _, volts in steps(self.trace, self.wiring.supplies["vin"], _SUPPLY_STEP_V))
-        given = [float(value) for name, value in self.setup.given if name == "vin"]
-        return max(given + [float(one.value) for one in self.setup.changes if one.name == "vin"]) if given else None
+            return steps(self.trace, self.wiring.supplies["vin"], _SUPPLY_STEP_V)
+        given = [(-NEVER, float(value)) for name, value in self.setup.given if name == "vin"]
+        changes = [(one.time_ps, float(one.value)) for one in self.setup.changes if one.name == "vin"]
+        return iter(given + changes)
 
     def _change_supply(self, until: int) -> None:
         while self.next_supply[0] <= until and isinstance(self.emulator, LedDriver):

@@ -4,6 +4,8 @@ The samples are seen in the same read that feeds the emulator. On a bus, only wh
 that its supply coming up is no slow edge.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...emulators.core.emulator import Emulator
@@ -11,6 +13,7 @@ from ...emulators.core.events import Event, Finding, Transfer
 from ...emulators.core.facts import LOGIC, TIME, UNDECIDED, WARNING, Chip
 from ...emulators.core.repeats import Repeats
 from ...emulators.core.statistics import RuleStatistics
+from ...emulators.devices.ratings import RATINGS
 from ...emulators.links.i2c.frame import Frame
 from ...emulators.links.i2c.places import BusPlace, transfer_name
 from ...emulators.links.i2c.pulses import CLOCKS_IN_A_BYTE
@@ -19,8 +22,9 @@ from ...traces.analog import Comparator, Tap
 from ...traces.model import HIGH, LOW, NOTHING, Channel, Series, joined, without_repeats
 from ...traces.shapes import Rows
 from .connections import Wiring
-from .scope_findings import finding_of, pull_up_remedy, too_much_capacitance, too_much_current
+from .scope_findings import finding_of, over_the_supply, pull_up_remedy, too_much_capacitance, too_much_current
 from .scope_probe import HIGH_SHARE, LOW_SHARE, MOST_WAITING, Picture, Probe
+from .supply import Steps, SupplyReader
 
 RC_PER_RISE = 0.8473  # ln(0.7 / 0.3)
 _LEAST_SAMPLES = 4  # in a pulse, for one that falls short to be certain
@@ -43,6 +47,8 @@ class Scope:
         self.probes: dict[Channel, Probe] = {}
         self.vdd = 0.0
         self.highest_vin: float | None = None
+        self.supply_by_pin: dict[str, SupplyReader] = {}  # where the inputs must stay under it
+        self.follows_vin = wiring.chip.inputs_follow_vin and not emulator.capture.as_in_0_2
         self.assumptions: list[str] = []
         self.transfers: list[Transfer] = []
         self.transfers_before = 0
@@ -50,6 +56,11 @@ class Scope:
         self.misses: dict[tuple[str, str, str], Repeats] = {}  # by rule, severity and pin
         self.slowest = {"t_r": 0, "t_f": 0}  # for certain
         self.picture: Picture | None = None  # of the edge that is nearest its limit, or furthest over it
+
+    def know_supply(self, steps: Callable[[], Steps]) -> None:
+        self.highest_vin = max(volts for _, volts in steps())
+        if self.follows_vin:
+            self.supply_by_pin = {pin.name: SupplyReader(steps()) for pin in self.wiring.chip.pins}
 
     def connect(self, comparators: dict[Channel, Comparator]) -> Tap:
         chip: Chip = self.wiring.chip
@@ -177,8 +188,36 @@ class Scope:
             is_over = (excess > 0) & ((highs["samples"] >= _LEAST_SAMPLES) | (not self.has_samples))
             self._count(self._stats("V_MAX", LOGIC, len(highs)), probe, highs, excess, is_over, np.zeros_like(is_over))
 
+    def _judge_against_supply(self, probe: Probe, pulses: Rows) -> None:
+        highs = self._in_range(pulses[pulses["level"] == HIGH])
+        highs = highs[(highs["samples"] >= _LEAST_SAMPLES) | (not self.has_samples)]
+        supply = self.supply_by_pin.get(probe.pin)
+        if supply is None:
+            self._ask_for_the_supply(probe, highs)
+            return
+        stats = self._stats(RATINGS.symbol, LOGIC, len(highs))
+        key = (RATINGS.symbol, WARNING, probe.pin)
+        for start, end, reach in highs[["start", "end", "reach"]].tolist():
+            # A pin that is tied to the supply sags with it, so only the supply's highest level is certain to be passed.
+            vin = supply.highest_between(start, end)
+            if reach > vin * (1 + _PROBE_ERROR) and reach <= probe.most_v * (1 + _PROBE_ERROR):  # beyond is V_MAX's
+                stats.tally(WARNING, 1)
+                finding = over_the_supply(probe.pin, start, end, reach, vin)
+                if key in self.misses:
+                    self.misses[key].add(finding)
+                else:
+                    self.misses[key] = Repeats(finding)
+
+    def _ask_for_the_supply(self, probe: Probe, highs: Rows) -> None:
+        """The default is no evidence: a board of 5 V is healthy with 5 V on its pins."""
+        said = f"{probe.pin} goes above the default supply, and must stay under the real one (--set vin)."
+        if (highs["reach"] > self.settings.number("vin") * (1 + _PROBE_ERROR)).any() and said not in self.assumptions:
+            self.assumptions.append(said)
+
     def _judge_levels(self, probe: Probe, pulses: Rows) -> None:
         self._judge_maximum(probe, pulses)
+        if self.follows_vin:
+            self._judge_against_supply(probe, pulses)
         for symbol, level, sign in (("V_IL", LOW, 1), ("V_IH", HIGH, -1)):
             own = self._in_range(pulses[pulses["level"] == level])
             excess = sign * (own["reach"] - np.float32(probe.levels_v[level]))

@@ -1,14 +1,15 @@
 """A scope's misses of levels and edges, put into words."""
 
 from ...emulators.core.events import Finding, Measurement
-from ...emulators.core.facts import Rule
+from ...emulators.core.facts import WARNING, Rule, Severity
 from ...emulators.core.units import format_resistance
+from ...emulators.devices.ratings import NOT_GUARANTEED, RATINGS
 from ...emulators.links.i2c.rules import HIGHEST_LOW_V, LARGEST_LOADS_F, MODES, SINKS_A, V_OL
 from ...traces.shapes import Rows
 from .scope_probe import Probe
 
 
-def finding_of(rule: Rule, severity: str, probe: Probe, rows: Rows, worst: int) -> Finding:
+def finding_of(rule: Rule, severity: Severity, probe: Probe, rows: Rows, worst: int) -> Finding:
     """These misses of one rule on one pin, of which `worst` is the index of the worst."""
     start, end, last = int(rows["start"][0]), int(rows["end"][0]), int(rows["end"][-1])
     finding = Finding(start, end, rule.symbol, severity, "", "", len(rows), last, remedy_form=rule.remedy)
@@ -25,6 +26,14 @@ def finding_of(rule: Rule, severity: str, probe: Probe, rows: Rows, worst: int) 
     if rule.symbol == V_OL.symbol:
         effect = "It still counts as a low, with less margin for noise."
     return finding._replace(cause=cause, effect=effect, worst_v=float(rows["reach"][worst]))
+
+
+def over_the_supply(pin: str, start: int, end: int, reach: float, vin: float) -> Finding:
+    cause = f"a high on {pin} reached {reach:.3g} V; VINH allows at most the supply, {vin:.3g} V"
+    remedy = f"Drive {pin} from the chip's own supply or a lower one, or shift its level."
+    return Finding(
+        start, end, RATINGS.symbol, WARNING, cause, NOT_GUARANTEED, 1, end, remedy_form=remedy, worst_v=reach
+    )
 
 
 def pull_up_remedy(rise: Measurement, pin: str, pullup: float, vdd: float, mode: str) -> str:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, NamedTuple
 
 from ...emulators.core.events import Event
 from ...emulators.core.facts import Chip
@@ -11,15 +11,37 @@ from ...emulators.core.outputs import Outputs
 
 
 class _EveryChipsState(NamedTuple):
-    power: str | None
+    power: Literal["on", "off"] | None
     registers: dict[str, int | None]
     led_ma: dict[str, float | None]
     led_range_ma: dict[str, tuple[float, float] | None]  # what a real part may give, with the sampling of a duty
     pump: str | None
 
 
+class _Default:
+    """A field's value on a chip that lacks it. `vars` does not list it, so it stays out of the JSON."""
+
+    def __init__(self, make: Callable[[], object]) -> None:
+        self.make = make
+
+    def __get__(self, state: object, owner: type) -> object:
+        return self.make()
+
+
+def _empty(make: Callable[[], object]) -> Any:
+    return _Default(make)
+
+
 class State(_EveryChipsState):
-    """None is unknown. The outputs that only some chips have are further attributes."""
+    """None is unknown. It unpacks as the five fields above; those below are empty on a chip that has no such output."""
+
+    duty: dict[str, float | None] = _empty(dict)
+    duty_cause: dict[str, str] = _empty(dict)
+    duty_remark: dict[str, str] = _empty(dict)
+    frequency_hz: float | None = None
+    pixels: list[str | None] = _empty(list)
+    led_cause: dict[str, str] = _empty(dict)
+    blink: dict[str, dict[str, float] | None] = _empty(dict)
 
     def __eq__(self, other: object) -> bool:
         return tuple.__eq__(self, other) is True and vars(self) == getattr(other, "__dict__", {})
@@ -27,9 +49,11 @@ class State(_EveryChipsState):
     def __ne__(self, other: object) -> bool:
         return not self == other
 
-    if TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> Any: ...
+    def __repr__(self) -> str:
+        """The light comes first, since a chip may have hundreds of registers."""
+        fields = vars(self) | self._asdict()
+        fields["registers"] = fields.pop("registers")
+        return "State(" + ", ".join(f"{name}={value!r}" for name, value in fields.items()) + ")"
 
 
 class StateTracker:
@@ -56,7 +80,10 @@ class StateTracker:
         values: dict[str, Any] = {"power": None, "registers": {}, "led_ma": {}, "led_range_ma": {}, "pump": None}
         for output in self.outputs.declared:
             event = events.get(output.kind)
-            values = {output.key: None} | values | (output.state(event) if event else {})
+            if event is not None:
+                values |= output.state(event)
+            elif output.key not in values:
+                values[output.key] = getattr(State, output.key)
         state = State(*[values.pop(name) for name in State._fields])
         vars(state).update(values)
         return state

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, Literal, NamedTuple, Self, TypeAlias
 
 from ...emulators.core.emulator import Summary
 from ...emulators.core.events import Finding, Flicker
@@ -19,6 +19,8 @@ from .rules import RuleSummary
 
 if TYPE_CHECKING:
     from ..replay.scope_probe import Picture
+
+Verdict: TypeAlias = Literal["pass", "fail", "empty"]
 
 
 class Difference(NamedTuple):
@@ -52,7 +54,7 @@ class Details(NamedTuple):
     worst_edge: Picture | None
     summary: Summary
     weights: dict[str, Weight]  # of the assumptions
-    own_verdict: str = ""  # where the result's is that of a board
+    own_verdict: Verdict = "pass"  # where the result's is that of a board
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,7 +62,7 @@ class CheckData:
     capture: str
     chip: str
     pins: dict[str, str]
-    verdict: str  # "pass", "fail" or "empty"; on a board, the worst of all its chips
+    verdict: Verdict  # on a board, the worst of all its chips
     findings: list[Finding]  # errors first, then in time order
     final: State
     probes: list[tuple[int, State]]  # one for each time of `at`

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Rule
+from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Rule, Severity
 from ...emulators.core.statistics import RuleStatistics
 from ...emulators.core.units import NEVER
 
@@ -25,9 +25,9 @@ class RuleSummary(NamedTuple):
         return self.facts.symbol
 
     @property
-    def worst(self) -> str | None:
+    def worst(self) -> Severity | None:
         """The gravest severity among its findings."""
-        counts = {ERROR: self.errors, WARNING: self.warnings, UNDECIDED: self.undecided}
+        counts: dict[Severity, int] = {ERROR: self.errors, WARNING: self.warnings, UNDECIDED: self.undecided}
         return next((severity for severity, count in counts.items() if count), None)
 
 

@@ -83,8 +83,8 @@ def headline(result: CheckData) -> str:
 
 def _ends_dark(state: State) -> bool:
     """A duty of 0 is left out, since a pin that is low may light its LED."""
-    pixels = vars(state).get("pixels") or []
-    is_dark = [ma == 0 for ma in state.led_ma.values()] + [bool(one) and not one.strip("#0") for one in pixels]
+    is_dark = [ma == 0 for ma in state.led_ma.values()]
+    is_dark += [colour is not None and not colour.strip("#0") for colour in state.pixels]
     return bool(is_dark) and all(is_dark)
 
 

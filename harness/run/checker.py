@@ -1,5 +1,7 @@
 """A pass over a capture, made into a result."""
 
+from collections.abc import Sequence
+
 from ...emulators.core.capture import CaptureFacts
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Event, Finding, Flicker
@@ -26,12 +28,15 @@ _MOST_FLICKERS = 100
 
 
 class Checker(Observer):
-    def __init__(self, options: Options, sketcher: Sketcher) -> None:
+    def __init__(self, options: Options, of_means: Sequence[str], sketcher: Sketcher) -> None:
+        """`of_means` are the expectations that --instant leaves as they were written."""
+        self.of_means = of_means
         self.options = options
         self.sketcher = sketcher
 
     def begin(self, replay: Replay) -> None:
         chip, options = replay.wiring.chip, self.options
+        self.replay = replay
         self.allowance = Allowance(chip, options.get("allow", ()))
         self.expectations = [parse_expectation(chip, text) for text in options.get("expect", ())]
         self.probes = [picoseconds(time, "--at") for time in options.get("at", ())]
@@ -39,6 +44,7 @@ class Checker(Observer):
         if outside := [time for time in self.times if not replay.judged.touches(time, time)]:
             raise UsageError(f"the state at {format_instant(outside[0])} is outside --from and --to. Widen them.")
         self.tracker = StateTracker(chip, self.times)
+        self.as_shown = self.tracker if replay.instants is None else StateTracker(chip, self.times)
         self.findings = FindingList(self.allowance)
         self.flicker: list[Flicker] = []
         self.flicker_count = 0
@@ -54,6 +60,9 @@ class Checker(Observer):
                     self.flicker.append(event)
             else:
                 self.tracker.see(event)
+        if self.as_shown is not self.tracker:
+            for event in self.replay.as_shown(events):
+                self.as_shown.see(event)
 
     def result(self, replay: Replay, placed: Placed, standing: Standing) -> Result:
         trace, chip, tracker = replay.trace, replay.wiring.chip, self.tracker
@@ -71,7 +80,7 @@ class Checker(Observer):
             verdict="pass" if has_a_verdict else "empty",
             findings=[],
             final=tracker.at(None),
-            probes=[(time, tracker.at(time)) for time in self.probes],
+            probes=[(time, self.as_shown.at(time)) for time in self.probes],
             assumptions=[one.text for one in assumptions] + [text.strip() for text in reasons.texts],
             flicker=self.flicker,
             flicker_count=self.flicker_count,
@@ -103,8 +112,9 @@ class Checker(Observer):
 
     def _misses(self, replay: Replay) -> list[Finding]:
         misses = []
-        for wanted in self.expectations:
-            event = self.tracker.events_at(wanted.time_ps).get(wanted.output.kind)
+        for text, wanted in zip(self.options.get("expect", ()), self.expectations):
+            tracker = self.tracker if text in self.of_means else self.as_shown
+            event = tracker.events_at(wanted.time_ps).get(wanted.output.kind)
             time = replay.end_ps if wanted.time_ps is None else wanted.time_ps
             misses.append(wanted.miss(replay.wiring.chip, event, time, replay.emulator.judge.advice))
         return [miss for miss in misses if miss]

@@ -26,7 +26,7 @@ class _Judging(Together, Generic[Watcher]):
     def __init__(self, session: Session, guest: Watcher) -> None:
         sketcher = Sketcher()
         self.guest = guest
-        self.checker = Checker(session.judged_options, sketcher)
+        self.checker = Checker(session.judged_options, session.stored_expectations, sketcher)
         self.typical = _history_for(session)
         super().__init__(self.checker, sketcher, guest, *([self.typical] if self.typical else []))
 

@@ -8,6 +8,7 @@ from ...emulators.core.events import Event, Finding, Transfer
 from ...emulators.core.sampling import SAMPLING
 from ..replay.assumptions import Weight, assumptions_of
 from ..replay.observer import Latest, Progress, Together
+from ..replay.replay import Replay
 from ..replay.spool import Spool
 from .board import Board, Run
 from .neighbours import standing_of
@@ -19,6 +20,13 @@ class Kept(Together):
         self.spool = Spool()
         self.latest = Latest()
         super().__init__(self.spool, self.latest)
+
+    def begin(self, replay: Replay) -> None:
+        self.replay = replay
+        super().begin(replay)
+
+    def events(self, events: list[Event]) -> None:
+        super().events(self.replay.as_shown(events))
 
 
 class Listing:

@@ -1,5 +1,7 @@
 """One chip of a board, and what the passes so far have shown about its part of the capture."""
 
+from collections.abc import Sequence
+
 from ...emulators.core.capture import CaptureFacts
 from ...emulators.core.facts import Chip
 from ...emulators.core.settings import Setup
@@ -38,6 +40,11 @@ class Session:
         return self.options | {"allow": [*self.options.get("allow", ()), *self.unjudged]}
 
     @property
+    def stored_expectations(self) -> Sequence[str]:
+        """Those of a record or a board file."""
+        return self.placed.choice.options.get("expect", ()) if self.placed.choice else ()
+
+    @property
     def setup(self) -> Setup:
         setup = setup_of(self.chip, self.options).knowing(from_power_on=self.from_power_on, as_in_0_2=self.as_in_0_2)
         return setup._replace(capture=self._known or setup.capture)
@@ -49,7 +56,10 @@ class Session:
             setup = setup._replace(given=(*setup.given, ("corner", corner)))
         threshold = threshold_of(self.options)
         deglitch = deglitch_of(self.options)
-        return Replay(self.trace, self.placed.wiring, setup, threshold, deglitch, self.times_at_levels, shared)
+        replay = Replay(self.trace, self.placed.wiring, setup, threshold, deglitch, self.times_at_levels, shared)
+        if self.options.get("instant") and not corner:
+            replay.follow_the_instant()
+        return replay
 
     def learn_from(self, replay: Replay) -> bool:
         """Whether that pass has shown so much that another would judge better."""

@@ -245,3 +245,37 @@ def test_highs_of_two_voltages(tmp_path):
     bench = W5636().send(1, 3)(9000, EN=1)
     result = check(with_levels(tmp_path / "a.csv", bench, dict.fromkeys(range(1, 10, 2), 1.8)), "w5636")
     assert (found(result), result.final.registers["REG1"]) == ([], 13)
+
+
+@pytest.mark.parametrize(
+    ("high", "vin", "expected"),
+    [
+        (3.3, "3.3V", []),
+        (3.3, "3V", ["warning ratings"]),
+        (3.3, ["3.6V", "3V@1.9ms"], ["warning ratings"]),
+        (5.8, "3.6V", ["error V_MAX"]),  # one finding for one fault
+    ],
+)
+def test_an_lv52207s_input_stays_under_its_supply(tmp_path, high, vin, expected):
+    bench = Bench("lv52207", EN=0)(100)(150, EN=1)(300, EN=0)(1300, EN=1)(100, EN=0)(1000, EN=1)
+    result = check(scoped(bench, tmp_path / "a.csv", 1000, high=high), "lv52207", settings={"vin": vin})
+    assert [text for text in found(result) if text.endswith(("ratings", "V_MAX"))] == expected
+
+
+def test_with_no_supply_given_a_high_input_is_only_remarked_on(tmp_path):
+    result = check(scoped(Bench("lv52207", EN=0)(100)(2000, EN=1), tmp_path / "a.csv", 1000, high=5), "lv52207")
+    assert result.findings == []
+    assert "EN goes above the default supply" in " ".join(result.assumptions)
+
+
+def test_an_input_that_sags_with_a_captured_supply_is_healthy(tmp_path):
+    def rules(en_follows):
+        rows = []
+        for us in range(3000):
+            vin = 3.6 - us / 4000
+            en = (vin if en_follows else 3.3) * (100 <= us < 2500 or us >= 2600)
+            rows.append(f"{us / 1e6:.6f},{en:.3f},{vin:.3f}\n")
+        (tmp_path / "a.csv").write_text("Time,EN,VIN\n" + "".join(rows))
+        return {finding.rule for finding in check(tmp_path / "a.csv", "lv52207", pins={"VIN": "VIN"}).findings}
+
+    assert rules(en_follows=False) - rules(en_follows=True) == {"ratings"}

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ....harness import Event, Finding, Result
+from ....harness import Current, Event, Finding, Result
 from ....harness.frontend import (
     PICTURE,
     PLOT,
     TABLE,
     UNDECIDED,
-    Current,
     Edges,
     Observer,
     Outputs,
@@ -38,6 +37,7 @@ def _lane_of(event: Event) -> str:
 
 class Census(Observer):
     def begin(self, replay: Replay) -> None:
+        self.replay = replay
         self.edge_count = 0
         self.is_a_matrix = replay.wiring.chip.columns > 0
         self.brightest_ma = 0.0  # of a matrix
@@ -48,7 +48,7 @@ class Census(Observer):
         self.edge_count += len(edges.times)
 
     def events(self, events: list[Event]) -> None:
-        self.kinds.update(_lane_of(event) for event in events)
+        self.kinds.update(_lane_of(event) for event in self.replay.as_shown(events))
         faults = (event for event in events if isinstance(event, Finding) and event.severity != UNDECIDED)
         self.faults += islice(faults, _MOST_FAULTS - len(self.faults))
         for event in events if self.is_a_matrix else ():
@@ -94,7 +94,7 @@ class Timeline(Observer):
                 lane.add(times[changes >> bit & 1 == 1])
 
     def events(self, events: list[Event]) -> None:
-        for event in events:
+        for event in self.replay.as_shown(events):
             if isinstance(event, Finding):
                 style = finding_style(self.result, event)
                 self.lanes[_lane_of(event)].add_span(event.start_ps, event.last_ps, event.rule, style)

@@ -4,7 +4,7 @@ from typing import Final
 
 from ...core.context import Context
 from ...core.events import format_address
-from ...core.facts import UNDECIDED
+from ...core.facts import UNDECIDED, Severity
 from ...core.link import Trust
 from ...core.units import NEVER, format_time, plural
 from .frame import RESTART_END, Frame
@@ -48,7 +48,7 @@ class Handshake:
         self.high_speed.measured += 1
         if begins_high_speed(frame):
             effect = "The timing is not judged until the STOP."
-            severity = UNDECIDED if frame.doubts.exist() else ""
+            severity: Severity | None = UNDECIDED if frame.doubts.exist() else None
             self.high_speed.fail(frame.began, frame.ended, "a master code began high-speed mode", effect, severity)
         elif frame.runts and frame.is_miscounted():
             return  # its ACKs are other bits
@@ -67,7 +67,7 @@ class Handshake:
             effect = "The byte was dropped."
         else:
             cause, effect = "a STOP came in the clock pulse of a device's ACK", "A clock pulse may be missing."
-        severity = UNDECIDED if frame.trust is Trust.UNDERSAMPLED else ""
+        severity: Severity | None = UNDECIDED if frame.trust is Trust.UNDERSAMPLED else None
         remedy = _IF_ONE_CLOCK_MORE if frame.spare_clocks == 2 else ""
         if frame.runts and severity != UNDECIDED:
             remedy = _IF_RINGING
@@ -81,7 +81,7 @@ class Handshake:
         if frame.acks[-1]:
             effect = "The device goes on to send, and with a 0 as its next bit it would block the STOP."
             cause = "the host ACKed the last byte that it read"
-            self.last_ack.fail(frame.began, frame.ended, cause, effect, UNDECIDED if frame.doubts.exist() else "")
+            self.last_ack.fail(frame.began, frame.ended, cause, effect, UNDECIDED if frame.doubts.exist() else None)
 
     def _judge_data_nack(self, frame: Frame) -> None:
         self.data_nack.measured += 1
@@ -106,10 +106,10 @@ class Handshake:
         cause = "for over 5 ms after a NACK, the host sent neither a STOP nor a START"
         self.no_stop.fail(frame.nacked_at, frame.ended, cause, effect, severity)
 
-    def _ack_severity(self, frame: Frame) -> str:
+    def _ack_severity(self, frame: Frame) -> Severity | None:
         """At two samples a period, clocks may add up by chance."""
         is_at_the_limit = frame.doubts.lost_pulse and 2 * frame.pulses.shortest_period < 5 * self.slack
-        return UNDECIDED if frame.trust is Trust.UNDERSAMPLED or is_at_the_limit else ""
+        return UNDECIDED if frame.trust is Trust.UNDERSAMPLED or is_at_the_limit else None
 
 
 def begins_high_speed(frame: Frame) -> bool:

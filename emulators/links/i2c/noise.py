@@ -6,7 +6,7 @@ clearly a transfer releases them. Many runts without one are noise, and what wai
 
 from typing import Final
 
-from ...core.facts import UNDECIDED, WARNING
+from ...core.facts import UNDECIDED, WARNING, Severity
 from ...core.judge import Judge
 from ...core.units import MS, NEVER, format_time
 from .frame import Frame
@@ -164,7 +164,7 @@ class Noise:
             return
         cause = "the lines chattered, with no transfer among the pulses"
         effect = "That stretch is not decoded or timed."
-        severity = UNDECIDED if self.runts.may_be_clock_pulses() else ""
+        severity: Severity | None = UNDECIDED if self.runts.may_be_clock_pulses() else None
         self.judge.fail(NOISE, self.began, min(self.last_runt, until), cause, effect, severity)
         self.began = NEVER
 

@@ -71,4 +71,4 @@ class Traffic:
             count = sum([device.nacks for device in self.devices()])
             cause = f"no address was ever ACKed, in {plural(count, 'transfer')} to {tried}"
             effect = "If the capture holds only the host's side, give --host-only."
-            judge.fail(NACK, start, end, cause, effect, UNDECIDED if self.may_hide_an_ack else "")
+            judge.fail(NACK, start, end, cause, effect, UNDECIDED if self.may_hide_an_ack else None)

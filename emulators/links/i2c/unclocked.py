@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ...core.facts import UNDECIDED
+from ...core.facts import UNDECIDED, Severity
 from ...core.judge import Judge
 from ...core.units import NEVER
 from .rules import IDLE_GLITCH
@@ -59,7 +59,7 @@ class Unclocked:
             resolution = self.judge.resolution
             may_have_a_clock = may_hide_a_pulse(resolution) and self.shortest < _SAMPLES_IN_A_CLEAR_BIT * resolution
             cause = "SDA kept pulsing while SCL stayed " + ("high" if self.is_clock_high else "low")
-            severity = UNDECIDED if may_have_a_clock else ""
+            severity: Severity | None = UNDECIDED if may_have_a_clock else None
             remedy = _REMEDIES[self.is_clock_high]
             stats = self.judge.stats(IDLE_GLITCH)
             stats.measured += 1

@@ -4,6 +4,7 @@ Three periods in a row of at most 20 ms begin a train, in which the level is the
 own level. A period runs from rising edge to rising edge, and edges are held back until it is known which applies.
 """
 
+from collections import deque
 from typing import Final
 
 from ...core.clock import Timer
@@ -45,6 +46,7 @@ class PwmInput(Link):
         self.as_reset: PwmDetector | None = None  # while the pin resets the chip instead
         self.watch: PwmWatch | None = None  # on a pin that is judged for outliers and dropouts
         self.steps: list[DutyChange] = []
+        self.each_level: deque[DutyChange] | None = None  # for whoever wants them with no mean taken
         self.high = False
         self.rose = NEVER
         self.fell = NEVER
@@ -58,6 +60,7 @@ class PwmInput(Link):
     def begin(self, start: Start) -> None:
         self.high, self.rose, self.fell, self.began = bool(start.levels & self.mask), NEVER, NEVER, start.time
         self._hold(start.time)
+        self._tell_level(start.time)
         if self.watch is not None:
             self.watch.begin(start.time, self.high)
         if self.as_reset is not None:
@@ -144,6 +147,7 @@ class PwmInput(Link):
 
     def _toggle(self, time: int) -> None:
         self.high = not self.high
+        self._tell_level(time)
         train, rose, fell = self.train, self.rose, self.fell
         if self.watch is not None:
             self.watch.edge(time, self.high)
@@ -165,6 +169,10 @@ class PwmInput(Link):
             self.expiry.set(time + self.patience)
             if len(self.steps) and not self.wake.running():
                 self.wake.set(time + 1)
+
+    def _tell_level(self, time: int) -> None:
+        if self.each_level is not None:
+            self.each_level.append(DutyChange(time, 1.0 if self.high else 0.0))
 
     def _judge_reset(self, detector: PwmDetector, fall: int, rise: int) -> None:
         self.limits.restart()

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ...core.facts import ERROR, Rule
+from ...core.facts import ERROR, Rule, Severity
 from ...core.judge import Judge
 from ...core.sampling import SAMPLING, one_sample_limit
 from ...core.statistics import RuleStatistics
@@ -42,7 +42,7 @@ class PwmRules:
         self.measured_until = -NEVER
         self.measured_length = 0
 
-    def set_proviso(self, proviso: str, severity: str = ERROR) -> None:
+    def set_proviso(self, proviso: str, severity: Severity = ERROR) -> None:
         """Where it is unknown whether the pin dims at all, a miss says so."""
         self.frequency_effect = proviso or "The mean current may not follow the duty."
         self.on_time_effect = proviso or "The LEDs may be dimmer than the duty says, or dark."

@@ -3,7 +3,7 @@
 from typing import Final, NamedTuple
 
 from ...core.context import Context
-from ...core.facts import ERROR, UNDECIDED, WARNING, Rule
+from ...core.facts import ERROR, UNDECIDED, WARNING, Rule, Severity
 from ...core.units import NEVER, NS, format_time
 from .facts import WidthFacts, named, reads_one_from
 from .frame import RGB_BITS, UNKNOWN_BIT, BitPlace, Frame
@@ -28,7 +28,7 @@ _IF_CUT_SHORT: Final = "Look for other code that writes to the pin's port, or fo
 
 
 class _Miss(NamedTuple):
-    severity: str  # empty if there is none
+    severity: Severity | None
     effect: str = ""
     remedy: str = ""  # where one fits better than the rule's
 
@@ -76,7 +76,7 @@ class HighJudge:
         kind = self.kind
         length = zeros.mean_ps if zeros.is_steady else zeros.longest * self.unit
         least, most = zeros.longest_ps
-        miss = _Miss(UNDECIDED if most > kind.zero_up_to else "")
+        miss = _Miss(UNDECIDED if most > kind.zero_up_to else None)
         if least >= kind.one_from and found.is_meaning_known:
             effect = f"The LEDs read such a 0 as 1{self._if_all(zeros, kind.one_from, True)}."
             miss = _Miss(ERROR, effect, self._if_too_slow(frame, zeros))
@@ -96,7 +96,7 @@ class HighJudge:
         length = ones.mean_ps if ones.is_steady else ones.shortest * self.unit
         least, most = ones.shortest_ps
         is_in_some_datasheet = most >= (self.facts.one.error_below_ps or NEVER)
-        miss = _Miss(UNDECIDED if least < kind.one_from else "")
+        miss = _Miss(UNDECIDED if least < kind.one_from else None)
         if most <= kind.zero_up_to and found.is_meaning_known and not is_in_some_datasheet:
             effect = f"The LEDs read such a 1 as 0{self._if_all(ones, kind.zero_up_to, False)}."
             miss = _Miss(ERROR, effect, self._if_too_fast(frame, ones))

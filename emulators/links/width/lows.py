@@ -3,7 +3,7 @@
 from typing import Final
 
 from ...core.context import Context
-from ...core.facts import ERROR, UNDECIDED, WARNING
+from ...core.facts import ERROR, UNDECIDED, WARNING, Severity
 from .facts import MEANT_TO_LATCH, WidthFacts, named
 from .frame import RGB_BITS, RGBW_BITS, BitPlace, Frame
 
@@ -37,7 +37,7 @@ class LowJudge:
             stats.miss(fall, rise, rise - fall, severity, effect, remedy)
         return is_reset != has_latched
 
-    def _reset(self, low: int) -> tuple[str, str]:
+    def _reset(self, low: int) -> tuple[Severity | None, str]:
         kind, judge = self.kind, self.judge
         if low < judge.over(kind.never_latches_up_to):
             is_certain = low + judge.resolution <= kind.never_latches_up_to
@@ -48,16 +48,16 @@ class LowJudge:
         if low <= judge.under(kind.latches_from):
             parts = named(self.facts, [part for part in self.facts.parts if part.latches_from > low])
             return WARNING, f"{parts} may not latch, and then ignore the next frame."
-        return UNDECIDED if low < kind.latches_from + judge.resolution else "", ""
+        return UNDECIDED if low < kind.latches_from + judge.resolution else None, ""
 
-    def _pause(self, low: int) -> tuple[str, str]:
+    def _pause(self, low: int) -> tuple[Severity | None, str]:
         kind, judge = self.kind, self.judge
         if low - judge.resolution >= kind.latches_from:
             return ERROR, "The LEDs latch there, and the rest of the frame starts again at pixel 0."
         if low >= judge.over(kind.never_latches_up_to):
             parts = named(self.facts, [part for part in self.facts.parts if part.never_latches_up_to < low])
             return WARNING, f"{parts} may latch there, and flicker: the rest of the frame then starts again at pixel 0."
-        return UNDECIDED if low + judge.resolution > kind.never_latches_up_to else "", ""
+        return UNDECIDED if low + judge.resolution > kind.never_latches_up_to else None, ""
 
     def judge_period(self, frame: Frame) -> None:
         """The shortest, if the samples resolve it; otherwise the mean of the frame."""
