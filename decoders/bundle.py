@@ -56,7 +56,9 @@ def _version_and_licence() -> tuple[str, str]:
 
 def _lowered_core() -> dict[str, str]:
     here = Path(__file__).parent
-    sources = [*sorted((here.parent / "emulators").rglob("*.py")), *(here / f"{name}.py" for name in _HOST_MODULES)]
+    emulators = sorted((here.parent / "emulators").rglob("*.py"))
+    emulators.remove(here.parent / "emulators" / "circuit.py")  # a decoder drives no wires
+    sources = [*emulators, *(here / f"{name}.py" for name in _HOST_MODULES)]
     core = {
         f"core/{path.relative_to(here.parent).as_posix()}": lower(path.read_text("utf-8"), path.name)
         for path in sources

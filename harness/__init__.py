@@ -43,6 +43,8 @@ if TYPE_CHECKING:
     from .result.rules import RuleSummary
     from .run.api import board_events, check, events, state_at
     from .stimulus.generate import generate
+    from .virtual.board import VirtualBoard
+    from .virtual.chip import VirtualChip
 
 __all__ = [
     "Blink",
@@ -74,6 +76,8 @@ __all__ = [
     "Unusable",
     "UsageError",
     "Verdict",
+    "VirtualBoard",
+    "VirtualChip",
     "Write",
     "board_events",
     "check",

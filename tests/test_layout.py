@@ -10,8 +10,8 @@ from ledwire.harness import frontend
 from tools import ROOT
 
 LAYERS = {
-    "emulators": ["core", "links", "devices", "chips", "families", "registry"],
-    "harness": ["common", "replay", "wiring", "result", "run", "records", "stimulus", "live", "frontend"],
+    "emulators": ["core", "links", "devices", "chips", "families", "registry", "circuit"],
+    "harness": ["common", "replay", "wiring", "result", "run", "records", "stimulus", "live", "virtual", "frontend"],
     "cli": ["INTERRUPTED", "views", "paths", "workers", "options", "output", "commands", "main", "__main__"],
 }
 MAY_IMPORT = {

@@ -21,6 +21,7 @@ PS_PER_SECOND = 10**12
 LATEST_PS = 2**61 - 1
 NOMINAL_TICK_PS = Fraction(10**6)  # lets `info` count edges in a file with no time base
 # No example value: one that is copied gives a verdict on the wrong time base.
+POWER_ON_REMARK = "At time 0, every chip has just been powered on."  # in a VCD that a virtual board saves
 ASK_FOR_TICK = "Give what one unit of its times is, as its writer had it, with --timescale."
 
 
@@ -102,6 +103,7 @@ class Trace:
         self.rounding_ps = 0  # how far writing the times down can have changed an interval
         self.missing_time_base = ""  # the remedy, if the times mean nothing
         self.counts_samples = False  # so its rate is its time base
+        self.starts_at_power_on = False  # the file says so
         self.roles: dict[str, str] = {}  # pin names that the file itself gives to channels
         self.assumptions: list[str] = []
         self.warnings: list[str] = []

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .memory import MemoryTrace
-from .model import PS_PER_SECOND, Times
+from .model import POWER_ON_REMARK, PS_PER_SECOND, Times
 
 _MEMBER_SAMPLES = 1 << 22
 _MOST_SAMPLES = 1 << 34
@@ -27,6 +27,8 @@ def write_vcd(trace: MemoryTrace, file: BinaryIO, comment: str) -> None:
     tick = 1 if trace.start_ps % 1000 or trace.end_ps % 1000 or any(time % 1000 for time, _, _ in changes) else 1000
     if trace.start_ps < 0:
         raise trace.error("a VCD cannot hold negative times. Start the edges at 0 or later.")
+    if trace.starts_at_power_on:
+        comment += f". {POWER_ON_REMARK}"
     text = io.TextIOWrapper(file, "utf-8", newline="\n")
     scale = "1 ps" if tick == 1 else "1 ns"
     writer = VCDWriter(text, scale, date="", comment=comment, version="ledwire", init_timestamp=trace.start_ps // tick)

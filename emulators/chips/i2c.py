@@ -38,6 +38,9 @@ class I2c(Model):
     def on_edge(self, time: int, changed: int) -> None:
         self.bus.filter.edge(time, changed)
 
+    def is_at_rest(self) -> bool:
+        return False  # `nack` is about the whole capture
+
     def on_finish(self, time: int) -> None:
         self.reached = len(self.bus.traffic.by_address) > 0
         if not self.is_at_a_gap and not self.capture.host_only:

@@ -50,6 +50,9 @@ class Pca9685(DutyChip):
         self.counters.updates.finish(time)
         super().on_finish(time)
 
+    def is_at_rest(self) -> bool:
+        return not self.counters.updates.overridden and not self.watch.pins and super().is_at_rest()
+
     def summary(self) -> Summary:
         return self.watch.summary(self.counters.clock_setting())
 

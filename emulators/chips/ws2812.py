@@ -127,6 +127,9 @@ class Ws2812(Model):
         taken = f"The colours' order is taken as {self._letters()}, since {self.order.reason(bits)}"
         self.assume(f"{taken}; {doubt} (--set order).")
 
+    def is_at_rest(self) -> bool:
+        return not self.lengths.pieces and super().is_at_rest()
+
     def learned(self) -> CaptureFacts:
         return self.order.learned(self.lengths.learned(super().learned()))
 

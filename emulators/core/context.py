@@ -41,6 +41,7 @@ class Context:
         self.links: list[Link] = []  # each adds itself, after any that it feeds
         self.power: str | None = ON
         self.pulls_low = 0
+        self.sends_unknown = 0  # the pins on which it is sending a bit whose value is not known
         self.reached = False  # whether anything in the capture was meant for this chip
         self.commands: list[Command] = []
 

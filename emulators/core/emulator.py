@@ -110,6 +110,13 @@ class Emulator(Context):
         """No change of state can still be dated before this. A time-out fires a sample after its date."""
         return min([time - self.judge.slack, *[link.command_began() for link in self.links]])
 
+    def is_at_rest(self) -> bool:
+        """Whether it is sure that neither `finish` nor a second pass would find anything more now.
+
+        A chip whose `on_finish` can find something must add to this.
+        """
+        return all(link.is_at_rest() for link in self.links) and self.learned() == self.capture
+
     def learned(self) -> CaptureFacts:
         """After `finish`: what is known now. If that is more than before, a second pass would judge better."""
         known = self.capture

@@ -51,5 +51,9 @@ class Link:
         """The start of a command in progress whose effects may yet be dated back to it; NEVER if there is none."""
         return NEVER
 
+    def is_at_rest(self) -> bool:
+        """Whether it is sure that `finish` would find nothing now."""
+        return False
+
     def learned(self, known: CaptureFacts) -> CaptureFacts:
         return known

@@ -197,6 +197,13 @@ class LedDriver(Model):
         self.settings.values[name] = value
         self._review_conditions(time, False)
 
+    def schedule(self, changes: tuple[Change, ...]) -> None:
+        """Further changes, which are still to come."""
+        self.guard.armed = True
+        self.changes = deque(sorted([*self.changes, *changes], key=lambda change: change.time_ps))
+        if self.changes:
+            self.next_change.set(self.changes[0].time_ps)
+
     def preview(self, time: int) -> list[Event]:
         return super().preview(time) + self.light.preview(time)
 

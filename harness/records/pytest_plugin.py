@@ -8,6 +8,8 @@ from typing import Any
 
 import pytest
 
+pytest_plugins = ["ledwire.harness.virtual.fixture"]
+
 _SUFFIX = ".ledwire.toml"
 
 

@@ -46,7 +46,9 @@ class Session:
 
     @property
     def setup(self) -> Setup:
-        setup = setup_of(self.chip, self.options).knowing(from_power_on=self.from_power_on, as_in_0_2=self.as_in_0_2)
+        stated: Options = {"initial": "reset"} if self.trace.starts_at_power_on else {}
+        setup = setup_of(self.chip, stated | self.options)
+        setup = setup.knowing(from_power_on=self.from_power_on, as_in_0_2=self.as_in_0_2)
         return setup._replace(capture=self._known or setup.capture)
 
     def replay(self, shared: SharedRead | None = None, corner: str = "") -> Replay:

@@ -8,7 +8,9 @@ from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.facts import Field, Register
 from ...emulators.core.units import MS, parse_integer
 from ...emulators.links.i2c.rules import AUTO, bus_rules
+from . import i2c_waveform
 from .firmware import Firmware, PwmSymbols, Writes
+from .i2c_waveform import Hold
 
 _BUS_RULES = ("f_SCL", "t_LOW", "t_HIGH", "t_HD;STA", "t_SU;STA", "t_SU;STO", "t_BUF", "t_SU;DAT", "t_HD;DAT")
 _ROOM = 1.25  # times a minimum, which outlasts the most jitter
@@ -40,27 +42,32 @@ class I2cFirmware(Firmware):
         self.stop()
 
     def start(self) -> None:
-        self.hold("SDA", 0, self._least("t_HD;STA"))
+        self._play(i2c_waveform.start(self))
         self.sda = 0
 
     def restart(self) -> None:
-        self._clock_low(1)
-        self.hold("SCL", 1, self._least("t_SU;STA"))
-        self.start()
+        self._play(i2c_waveform.restart(self))
+        self.sda = 0
 
     def stop(self) -> None:
-        self._clock_low(0)
-        self.hold("SCL", 1, self._least("t_SU;STO"))
-        self.hold("SDA", 1, self.span("t_BUF", 20 * self.least["t_BUF"]))
+        self._play(i2c_waveform.stop(self))
 
     def byte(self, value: int, ninth: int) -> None:
         self.may_stretch = True
-        for level in [value >> bit & 1 for bit in range(7, -1, -1)] + [ninth]:
-            self._clock_low(level)
-            self.hold("SCL", 1, self._low_and_high()[1])
+        self._play(i2c_waveform.byte(self, value, ninth))
 
-    def _least(self, rule: str) -> int:
-        return self.span(rule, 2 * self.least[rule])
+    def _play(self, holds: list[Hold]) -> None:
+        for hold in holds:
+            self.hold(*hold)
+
+    # The waveform's timing.
+
+    def interval(self, rule: str) -> int:
+        times_the_least = 20 if rule == "t_BUF" else 2
+        return self.span(rule, times_the_least * self.least[rule])
+
+    def clock_high(self) -> int:
+        return self._low_and_high()[1]
 
     def _low_and_high(self) -> tuple[int, int]:
         """An overridden one takes the other along, so that the clock rate holds."""
@@ -77,7 +84,7 @@ class I2cFirmware(Firmware):
             low = usual_low = self.overrides.get("t_LOW") or least_low
         return low, self.span("t_HIGH", max(int(least_high * _ROOM), period - usual_low))
 
-    def _clock_low(self, sda: int) -> None:
+    def clock_low(self, sda: int) -> tuple[int, int]:
         low = self._low_and_high()[0]
         if "t_SU;DAT" in self.overrides and sda != self.sda and self.may_stretch:
             # Late data breaks t_HD;DAT too, unless that low is stretched.
@@ -86,9 +93,8 @@ class I2cFirmware(Firmware):
         else:
             hold = self.span("t_HD;DAT", min(self.longest_hold, low) // 2)
             low = max(low, hold + 2 * self.least["t_SU;DAT"]) if "t_HD;DAT" in self.overrides else low
-        self.hold("SCL", 0, max(hold, 0))
-        self.hold("SDA", sda, low - max(hold, 0))
         self.sda = sda
+        return max(hold, 0), low - max(hold, 0)
 
 
 class RegisterFirmware(I2cFirmware):

@@ -1,10 +1,11 @@
 """Simulated captures: firmware that follows steps, and the emulated chip answering on the same wires."""
 
 from collections.abc import Iterable, Mapping
-from itertools import groupby
 
-from ...emulators.core.emulator import Emulator
+from ...emulators.circuit import Circuit, Wire
 from ...emulators.core.errors import UsageError
+from ...emulators.core.units import NEVER
+from ...emulators.devices.model import Model
 from ...emulators.registry import build, entry_of
 from ..common.capture import Capture
 from ..common.chips import find_chip
@@ -12,6 +13,7 @@ from ..common.lazy import named_in
 from ..common.options import Settings, quantity, setup_of
 from .firmware import Firmware, Plan
 from .firmware_family import part_firmware
+from .recorded import trace_of_wires
 
 _MOST_JITTER_PERCENT = 10  # mid-range timing stays legal up to this
 
@@ -47,31 +49,22 @@ def generate(
     for step in steps:
         firmware.run(step)
     firmware.finish()
-    return Capture.from_edges(_with_answers(firmware, emulator), end=firmware.now, name="generated")
+    if firmware.now >= NEVER:
+        raise UsageError("the steps last beyond the 26 days that ledwire can count. Shorten the waits.")
+    return Capture(trace_of_wires("generated", _with_answers(firmware, emulator), firmware.now))
 
 
-def _with_answers(firmware: Firmware, emulator: Emulator) -> dict[str, list[tuple[int, int]]]:
+def _with_answers(firmware: Firmware, emulator: Model) -> dict[str, Wire]:
     """Each wire is low while the host or the chip pulls it."""
-    pins = [pin.name for pin in firmware.chip.pins]
-    driven = sum(firmware.edges[pin][0][1] << bit for bit, pin in enumerate(pins))
-    wires = {pin: firmware.edges[pin][:1] for pin in pins}
-    emulator.start(0, driven)
-
-    def settle(time: int) -> None:
-        while (levels := driven & ~emulator.pulls_low) != emulator.wire:
-            for bit, pin in enumerate(pins):
-                if (levels ^ emulator.wire) >> bit & 1:
-                    wires[pin].append((time, levels >> bit & 1))
-            emulator.edge(time, levels)
+    circuit = Circuit()
+    wires = {pin.name: circuit.new_wire(firmware.edges[pin.name][0][1]) for pin in firmware.chip.pins}
+    emulator.start(0, sum(wire.level << bit for bit, wire in enumerate(wires.values())))
+    circuit.connect(emulator, list(wires.values()))
+    changes = [(time, pin, level) for pin in wires for time, level in firmware.edges[pin][1:]]
+    for time, pin, level in sorted(changes):
+        circuit.wait(time - circuit.now)
+        wires[pin].rests_at = level  # so the chip can always pull it
         emulator.take()
-
-    changes = sorted((time, bit, level) for bit, pin in enumerate(pins) for time, level in firmware.edges[pin][1:])
-    for time, group in groupby([*changes, (firmware.now, len(pins), 0)], key=lambda change: change[0]):
-        while (deadline := emulator.deadline()) < time:
-            emulator.advance(deadline)
-            settle(deadline)
-        emulator.advance(time)
-        for _, bit, level in group:
-            driven = driven & ~(1 << bit) | level << bit
-        settle(time)
+    circuit.wait(firmware.now - circuit.now)
+    circuit.settle()
     return wires

@@ -38,7 +38,9 @@ def test_the_fan5616_goes_through_its_dacs_codes():
     bench = Bench("fan5616", EN1=0, EN2=0)(6000)
     for _ in range(10):
         bench(100, EN1=1)(100, EN2=1)(100, EN1=0)(100, EN2=0)
-    assert currents(bench, "LED1", [8050, 8150, 8250, 8350], instant=True) == pytest.approx([20 / 3, 20, 40 / 3, 0], 1e-5)
+    assert currents(bench, "LED1", [8050, 8150, 8250, 8350], instant=True) == pytest.approx(
+        [20 / 3, 20, 40 / 3, 0], 1e-5
+    )
 
 
 def test_expectations_follow_it_and_the_verdict_does_not():
@@ -69,7 +71,11 @@ def test_the_export_and_the_report_switch(cli, tmp_path):
 
 def test_a_range_begins_with_the_current_that_flows_there():
     shown = dimmed_fan5775().events("current", instant=True, from_time="60.1ms", to_time="61.1ms")
-    assert [(event.start_ps // US, event.led_ma["LED1"]) for event in shown] == [(60_100, 20), (60_250, 0), (61_000, 20)]
+    assert [(event.start_ps // US, event.led_ma["LED1"]) for event in shown] == [
+        (60_100, 20),
+        (60_250, 0),
+        (61_000, 20),
+    ]
 
 
 @pytest.mark.parametrize(

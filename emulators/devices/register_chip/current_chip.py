@@ -81,5 +81,8 @@ class CurrentChip(LedDriver):
     def on_finish(self, time: int) -> None:
         self.interface.finish(time)
 
+    def is_at_rest(self) -> bool:
+        return self.interface.is_at_rest() and super().is_at_rest()
+
     def learned(self) -> CaptureFacts:
         return self.interface.learned(super().learned())

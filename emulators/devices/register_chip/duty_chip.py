@@ -111,6 +111,9 @@ class DutyChip(Model):
     def preview(self, time: int) -> list[Event]:
         return super().preview(time) + self.light.preview(time)
 
+    def is_at_rest(self) -> bool:
+        return self.interface.is_at_rest() and super().is_at_rest()
+
     def learned(self) -> CaptureFacts:
         return self.interface.learned(super().learned())
 

@@ -47,6 +47,14 @@ class Interface:
         self.device.finish(time)
         self.target.addresses.finish()
 
+    def is_at_rest(self) -> bool:
+        """Nothing waits for a later write."""
+        device = self.device
+        addresses = self.target.addresses
+        if addresses.turned_off is not None and not addresses.is_own_used:
+            return False
+        return device.sleep.set_at == NEVER and not (device.table.updates and device.latches.unupdated_since != NEVER)
+
     def learned(self, known: CaptureFacts) -> CaptureFacts:
         return self.target.addresses.learned(known)
 

@@ -86,6 +86,13 @@ class Bus(Link):
         began = self.framer.frame.began if self.lines.is_busy() else NEVER
         return min(self.filter.first_held(), began, self.lines.hidden_start.began)
 
+    def is_at_rest(self) -> bool:
+        lines = self.lines
+        transfers = self.transfers
+        if not (lines.scl and lines.sda) or self.command_began() != NEVER or self.timing.follows_clock:
+            return False
+        return not (transfers.noise.is_suspected() or transfers.unclocked.is_a_fault() or transfers.stalls.stall)
+
     def finish(self, time: int) -> None:
         self.filter.catch_up(NEVER - 1)
         if self.transfers.port is not None:

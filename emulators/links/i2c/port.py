@@ -8,7 +8,7 @@ from ...core.context import Context
 from ...core.units import NEVER
 from .frame import NO_VALUE, STOP_END, Frame
 from .framer import UNKNOWN_BIT, Framer, State
-from .rules import LONGEST_HIGH
+from .rules import LONGEST_HIGH, SDA
 from .undersampling import Undersampling, may_hide_a_pulse
 
 _UNDEFINED: Final = "a bit was undefined"
@@ -77,6 +77,7 @@ class Port:
     """Where the samples can hide something, the device hears of the bytes only once the count of pulses is right."""
 
     def __init__(self, owner: Context, target: Target, framer: Framer, undersampling: Undersampling) -> None:
+        self.owner = owner
         self.target = target
         self.framer = framer
         self.undersampling = undersampling
@@ -85,6 +86,7 @@ class Port:
         self.withheld: deque[Byte] = deque()
         self.clock_idle = Timer(owner.clock, self._on_idle_clock)
         self.pulling = False
+        self.has_answered = False  # this transfer's address
         self.sending: int | None = None
 
     def clock_rise(self, time: int, sda: int) -> int:
@@ -105,10 +107,15 @@ class Port:
         if framer.bits == 8:
             host_has_sent = framer.state is not State.DATA or not is_read
             pulling = host_has_sent and target.acknowledges(framer.shift, framer.state is State.ADDRESS)
+            if framer.state is State.ADDRESS:
+                self.has_answered = pulling
+            self.owner.sends_unknown = 0
         else:
             if framer.bits == 0:
                 is_asked = is_read and framer.frame.nacked_at == NEVER  # a NACK ends a read
                 self.sending = target.sends() if is_asked else None
+                if is_asked and self.has_answered and self.sending in (None, NO_VALUE):
+                    self.owner.sends_unknown = SDA
             sending = self.sending
             pulling = sending is not None and not sending >> (7 - framer.bits) & 1
         if pulling != self.pulling:
@@ -157,6 +164,7 @@ class Port:
 
     def _let_go(self) -> None:
         self.sending = None
+        self.owner.sends_unknown = 0
         self.pulling = False
         self.target.pull_sda(False)
 

@@ -109,6 +109,10 @@ class PwmInput(Link):
             self.watch.finish(time)
         self._end_stretch()
 
+    def is_at_rest(self) -> bool:
+        has_open_stretch = self.rose != NEVER and (self.expiry.running() or self.stretch_end.running())
+        return not (has_open_stretch or self.rang_out.running() or self.watch)
+
     def held_from(self) -> int:
         train = self.train
         if train is not None:

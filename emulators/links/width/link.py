@@ -125,6 +125,9 @@ class WidthLink(Link):
     def command_began(self) -> int:
         return NEVER if self.frame is None else self.frame.start
 
+    def is_at_rest(self) -> bool:
+        return self.frame is None and self.undefined.since == NEVER
+
     def learned(self, known: CaptureFacts) -> CaptureFacts:
         return self.reader.widths.learned(known)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from ... import limits
-from ...model import Channel, Trace
+from ...model import POWER_ON_REMARK, Channel, Trace
 from ...text import TextFile, decode_name, parse_rate, quoted
 
 _TOKEN = re.compile(rb"[^\x00-\x20]+")
@@ -89,6 +89,8 @@ class Header:
             self.time_zero = int(offset)
         elif keyword == b"$comment" and (stated := _SIGROK_RATE.match(b" ".join(words[:10]))):
             self.sample_rate = parse_rate(stated[1].decode())
+        elif keyword == b"$comment" and b" ".join(words).endswith(POWER_ON_REMARK.encode()):
+            self.trace.starts_at_power_on = True
 
     def _variable(self, words: list[bytes]) -> None:
         if len(words) < 4 or not words[1].isdigit() or len(words[1]) > 9:

@@ -1,0 +1,1 @@
+"""The virtual board: a driver's calls become edges on a virtual clock, and emulated chips answer them."""

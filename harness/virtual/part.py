@@ -1,0 +1,123 @@
+"""One chip of a virtual board: its running emulator, and what it takes to check the same run again from its edges."""
+
+from collections.abc import Mapping
+from heapq import merge
+from itertools import repeat
+
+from ...emulators.core.errors import UsageError, pick
+from ...emulators.core.events import Finding
+from ...emulators.core.facts import Chip
+from ...emulators.core.settings import Change, Setup
+from ...emulators.core.units import NS, US
+from ...emulators.devices.driver import LedDriver
+from ...emulators.registry import build
+from ..common.chips import pin_called
+from ..common.options import Settings, setting_pairs, setup_of
+from ..replay.state import State, StateTracker
+from .mcu import Gpio, Mcu
+
+_PLAIN_UNITS = {"Ω": "", "°C": "C"}  # easier to type
+
+
+class Part:
+    def __init__(self, name: str, chip: Chip, settings: Settings, mcu: Mcu) -> None:
+        """It is not on the board until `connect`."""
+        self.name = name
+        self.chip = chip
+        self.mcu = mcu
+        self.setup = setup_of(chip, {"settings": settings, "initial": "reset"})
+        self.given = [(name, text) for name, text in setting_pairs(settings) if "@" not in text]
+        self.emulator = build(chip, self.setup)
+        self.tracker = StateTracker(chip)
+        self.has_had_a_finding = False
+        self.pins: dict[str, Gpio] = {}
+
+    @property
+    def address(self) -> int | None:
+        return self.emulator.chip.i2c_address
+
+    def connect(self) -> None:
+        bus = {"SCL": self.mcu.scl, "SDA": self.mcu.sda} if self.chip.speaks_i2c else {}
+        idle = [pin.pull if pin.tied is None else pin.tied for pin in self.chip.pins]
+        self.emulator.start(0, sum(level << bit for bit, level in enumerate(idle)))
+        self._catch_up(list(bus.values()))
+        for pin, level in zip(self.chip.pins, idle):
+            self.pins[pin.name] = bus.get(pin.name) or Gpio(self.mcu, level)
+        self.mcu.circuit.connect(self.emulator, [gpio.wire for gpio in self.pins.values()])
+
+    def pin(self, typed: str) -> Gpio:
+        name = pin_called(self.chip, str(typed))
+        if name is not None and name not in self.pins:
+            remedy = "Change it with set(vin=…)." if name == "VIN" else "Read it from the chip's state."
+            raise UsageError(f"{name} is no input of the {self.chip.name}. {remedy}")
+        return self.pins[name or pick("pin", str(typed), self.pins, self.chip.name)]
+
+    def take_events(self) -> None:
+        for event in self.emulator.take():
+            self.tracker.see(event)
+            if isinstance(event, Finding):
+                self.has_had_a_finding = True
+
+    def state(self) -> State:
+        self.take_events()
+        held_back = self.emulator.preview(self.mcu.circuit.now)
+        return self.tracker.state(self.tracker.latest | {event.kind: event for event in held_back})
+
+    def is_surely_healthy(self) -> bool:
+        """So it needs no replay. A replay that knows of a later change also judges the settings before it."""
+        self.take_events()
+        if self.has_had_a_finding or self.emulator.judge.open_findings() or self.setup.changes:
+            return False
+        return self.emulator.is_at_rest()
+
+    def change(self, settings: Mapping[str, str | float]) -> None:
+        """It comes on the emulator's own timer, as in a replay, and so in the same order with its time-outs."""
+        for name, value in settings.items():
+            if "@" in str(value):
+                raise UsageError(f"set changes {name} now. Leave out the @, or give that value when you add the chip.")
+            if not self._is_timed(name):
+                raise UsageError(
+                    f"{name} cannot change while the {self.chip.name} runs. Give it when you add the chip."
+                )
+        time = self.mcu.circuit.now + US
+        timed = {name: f"{value}@{time}ps" for name, value in settings.items()}
+        changes = setup_of(self.chip, {"settings": timed}).changes
+        self.setup = self._with(changes)
+        if isinstance(self.emulator, LedDriver):
+            self.emulator.schedule(changes)
+        self.mcu.wait(US)
+
+    def settings_so_far(self) -> dict[str, list[str]]:
+        """As `check` takes them."""
+        settings: dict[str, list[str]] = {}
+        for name, text in self.given:
+            settings.setdefault(name, []).append(text)
+        units = {setting.name: setting.unit for setting in self.chip.settings}
+        for time, name, value in self.setup.changes:
+            if time <= self.mcu.circuit.now:
+                when = f"{time}ps" if time % NS else f"{time // NS}ns"
+                settings.setdefault(name, []).append(f"{value}{_PLAIN_UNITS.get(units[name], units[name])}@{when}")
+        return settings
+
+    def _is_timed(self, typed: str) -> bool:
+        settings = {setting.name: setting for setting in self.chip.settings}
+        return settings[pick("setting", typed, settings, self.chip.name)].timed
+
+    def _with(self, changes: tuple[Change, ...]) -> Setup:
+        ordered = sorted((*self.setup.changes, *changes), key=lambda change: change.time_ps)
+        setup = self.setup._replace(changes=tuple(ordered))
+        build(self.chip, setup)  # a chip refuses settings that do not go together
+        return setup
+
+    def _catch_up(self, bus: list[Gpio]) -> None:
+        """It has been on the board since power-on, so it has heard the bus."""
+        emulator = self.emulator
+        for time, bit in merge(*(zip(line.wire.toggles, repeat(bit)) for bit, line in enumerate(bus))):
+            emulator.advance(time)
+            if emulator.pulls_low:
+                raise UsageError(
+                    f"the {self.chip.name} would have answered a transfer that the bus has carried already. "
+                    "Add every chip before the driver scans the bus, or uses that address."
+                )
+            emulator.edge(time, emulator.wire ^ 1 << bit)
+        emulator.advance(self.mcu.circuit.now)
