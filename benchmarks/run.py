@@ -20,6 +20,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import drivers
 import inputs
 
 LEDWIRE = Path(sys.executable).with_name("ledwire")
@@ -136,6 +137,19 @@ def register_chips(runs: int) -> None:
         compare(f"{title}, against the bare bus", guessing, [*guessing, "--chip=i2c"], runs, None)
 
 
+def virtual_board(runs: int) -> None:
+    print("\n| Driver | The board's time | Real time | Peak memory |\n|---|---|---|---|")
+    for title in drivers.DRIVERS:
+        done = [run([sys.executable, drivers.__file__, title]) for _ in range(runs)]
+        if not all(one.output for one in done):
+            sys.exit(f"{title}: the board did not do what the driver asked")
+        virtual = float(done[0].output.split()[0])
+        real = statistics.median(float(one.output.split()[1]) for one in done)
+        print(
+            f"| {title} | {virtual:,.4g} s | {real:.2g} s | {max(one.megabytes for one in done):.0f} MB |", flush=True
+        )
+
+
 def scaling(sparse: Path, dense: Path, pwm: Path, pixels: Path) -> None:
     def both(capture: Path) -> tuple[Path, Path]:
         return capture, inputs.repeated(capture, FOLDER / f"{capture.stem}-x10.sr", 10)
@@ -160,7 +174,7 @@ def scaling(sparse: Path, dense: Path, pwm: Path, pixels: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=5, help="pairs of runs for each figure")
-    parser.add_argument("--only", choices=["speed", "boards", "registers", "scaling"])
+    parser.add_argument("--only", choices=["speed", "boards", "registers", "virtual", "scaling"])
     arguments = parser.parse_args()
     for name in ("sigrok-cli", "time"):
         if not shutil.which(name):
@@ -176,6 +190,8 @@ def main() -> None:
         boards(arguments.runs)
     if arguments.only in (None, "registers"):
         register_chips(arguments.runs)
+    if arguments.only in (None, "virtual"):
+        virtual_board(arguments.runs)
     if arguments.only in (None, "scaling"):
         scaling(*captures)
 
