@@ -103,6 +103,38 @@ def test_what_shows_only_at_the_end_is_found_and_can_go_away(board):
     assert rules(board) == []
 
 
+@pytest.mark.parametrize(
+    ("address", "data", "rule"),
+    [
+        (0x40, b"\x06\x00\x10\x00\x10", "full_off"),
+        (0x70, b"\x00\x20", "all_call"),  # it turns off the address that it is using
+    ],
+)
+def test_a_write_that_waits_for_another_is_found(board, address, data, rule):
+    board.add("pca9685")
+    bus = board.machine_i2c()
+    bus.writeto(address, b"\x00\x21")
+    board.sleep(0.001)
+    bus.writeto(address, data)
+    board.sleep(0.05)
+    assert rules(board) == [rule]
+
+
+def test_a_bus_that_is_left_hanging_is_found(board):
+    board.add("pca9633").machine_pin("SDA").off()
+    board.sleep(0.05)
+    assert rules(board) == ["stuck"]
+
+
+def test_a_strips_last_short_frame_is_found(board):
+    spi = board.add("ws2812").busio_spi("DIN")
+    spi.try_lock()
+    spi.configure(baudrate=6_400_000)
+    for pixels in (3, 3, 2):
+        spi.write(b"\xc0\xf8" * 12 * pixels + bytes(300))
+    assert rules(board) == ["length"]
+
+
 def test_a_healthy_chip_is_not_checked_again_after_each_write(board, monkeypatch):
     board.add("pca9685")
     board.smbus().write_byte_data(0x40, 0x00, 0x21)
