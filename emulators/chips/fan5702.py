@@ -13,7 +13,7 @@ from ..core.link import Start
 from ..core.settings import Setup
 from ..core.units import NEVER, US, format_current, format_time
 from ..devices.driver import LedDriver
-from ..devices.register_chip.device import RegisterDevice
+from ..devices.register_chip.device import IN_LOCKOUT, RegisterDevice
 from ..devices.register_chip.formulas import Formula
 from ..devices.register_chip.table import Entry
 from ..devices.register_chip.target import RegisterTarget
@@ -185,7 +185,7 @@ class Device(RegisterDevice):
     def why_deaf(self) -> str:
         if self.chip.power != OFF:
             return ""
-        return "in under-voltage lockout" if self.chip.guard.locked_out else "off, with EN low"
+        return IN_LOCKOUT if self.chip.guard.locked_out else "off, with EN low"
 
     def is_on_after_all(self, time: int) -> bool:
         chip = self.chip

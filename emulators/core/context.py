@@ -42,6 +42,7 @@ class Context:
         self.power: str | None = ON
         self.pulls_low = 0
         self.sends_unknown = 0  # the pins on which it is sending a bit whose value is not known
+        self.why_unknown = ""  # of the latest such bit's byte
         self.reached = False  # whether anything in the capture was meant for this chip
         self.commands: list[Command] = []
 

@@ -205,7 +205,9 @@ class LedDriver(Model):
             self.next_change.set(self.changes[0].time_ps)
 
     def preview(self, time: int) -> list[Event]:
-        return super().preview(time) + self.light.preview(time)
+        # A pin that takes frames hands its edges to the PWM input late, and that wait is no stop in the PWM.
+        seen_until = min([time, *[link.command_began() for link in self.links]])
+        return super().preview(time) + self.light.preview(seen_until)
 
     def settled_until(self, time: int) -> int:
         first_edges = self.first_edges
@@ -221,6 +223,11 @@ class LedDriver(Model):
         known = super().learned()
         was_guessed = known.initial == "auto" and not self.setup.presets
         return known._replace(was_running=True) if was_guessed and self.registers.is_start_disproved else known
+
+    def on_finish(self, time: int) -> None:
+        if self.startup.running() and not self.is_at_a_gap:
+            length = format_time(self.startup_ps)
+            self.assume(f"The LEDs are still dark at the end: the {self.startup_name} takes {length}.")
 
     def on_gap(self, start: int, end: int, levels: int) -> None:
         self.registers.forget()

@@ -49,6 +49,12 @@ class State(_EveryChipsState):
     def __ne__(self, other: object) -> bool:
         return not self == other
 
+    def _replace(self, **changes: Any) -> State:
+        own = {name: changes.pop(name) for name in list(changes) if name in State.__annotations__}
+        state = super()._replace(**changes)
+        vars(state).update(vars(self) | own)
+        return state
+
     def __repr__(self) -> str:
         """The light comes first, since a chip may have hundreds of registers."""
         fields = vars(self) | self._asdict()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ...emulators.core.capture import CaptureFacts
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Event, Finding, Flicker
+from ...emulators.core.facts import UNDECIDED
 from ...emulators.core.judge import Judge
 from ...emulators.core.units import format_instant
 from ..common.options import Options, fail_on, picoseconds
@@ -20,7 +21,7 @@ from ..result.findings import FindingList
 from ..result.result import Result, with_findings
 from ..result.rules import summarise
 from ..wiring.placing import Placed
-from .expect import parse_expectation
+from .expect import Expectation, parse_expectation
 from .neighbours import Standing
 from .reasons import reasons_for
 
@@ -44,7 +45,10 @@ class Checker(Observer):
         if outside := [time for time in self.times if not replay.judged.touches(time, time)]:
             raise UsageError(f"the state at {format_instant(outside[0])} is outside --from and --to. Widen them.")
         self.tracker = StateTracker(chip, self.times)
-        self.as_shown = self.tracker if replay.instants is None else StateTracker(chip, self.times)
+        self.as_shown = self.tracker
+        if replay.instants is not None:
+            near = [other for time in self.times for other in self._a_sample_from(time)]
+            self.as_shown = StateTracker(chip, self.times + near)
         self.findings = FindingList(self.allowance)
         self.flicker: list[Flicker] = []
         self.flicker_count = 0
@@ -113,8 +117,27 @@ class Checker(Observer):
     def _misses(self, replay: Replay) -> list[Finding]:
         misses = []
         for text, wanted in zip(self.options.get("expect", ()), self.expectations):
-            tracker = self.tracker if text in self.of_means else self.as_shown
-            event = tracker.events_at(wanted.time_ps).get(wanted.output.kind)
-            time = replay.end_ps if wanted.time_ps is None else wanted.time_ps
-            misses.append(wanted.miss(replay.wiring.chip, event, time, replay.emulator.judge.advice))
+            if wanted.time_ps is None or text in self.of_means or self.as_shown is self.tracker:
+                misses.append(self._miss(wanted, self.tracker, wanted.time_ps))
+            else:
+                misses.append(self._miss_at_the_instant(wanted, wanted.time_ps))
         return [miss for miss in misses if miss]
+
+    def _miss(self, wanted: Expectation, tracker: StateTracker, time: int | None) -> Finding | None:
+        replay = self.replay
+        event = tracker.events_at(time).get(wanted.output.kind)
+        return wanted.miss(
+            replay.wiring.chip, event, replay.end_ps if time is None else time, replay.emulator.judge.advice
+        )
+
+    def _miss_at_the_instant(self, wanted: Expectation, time: int) -> Finding | None:
+        miss = self._miss(wanted, self.as_shown, time)
+        if miss is None or all(self._miss(wanted, self.as_shown, near) for near in self._a_sample_from(time)):
+            return miss
+        effect = "It switches within a sample of that time."
+        return miss._replace(severity=UNDECIDED, effect=effect, advice=self.replay.emulator.judge.advice)
+
+    def _a_sample_from(self, time: int) -> tuple[int, int]:
+        """An edge that far away may have come on the other side of it."""
+        doubt = max(self.replay.emulator.judge.resolution - 1, 0)
+        return time - doubt, time + doubt

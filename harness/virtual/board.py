@@ -9,27 +9,25 @@ import os
 import re
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from typing import Unpack
 
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Finding
-from ...emulators.core.facts import SEVERITIES
+from ...emulators.core.facts import ERROR, SEVERITIES
 from ...emulators.core.units import NS, SECOND, US, format_time, plural
 from ..common.capture import Capture
 from ..common.chips import find_chip, is_description
 from ..common.choices import unused_name
-from ..common.options import Options, merged, validated
+from ..common.options import Options, validated
 from ..result.result import Result
 from . import circuitpython, micropython, smbus
 from .chip import VirtualChip
 from .i2c_host import I2cHost
 from .mcu import Mcu, hertz_of, picoseconds_of
-from .part import Part
+from .part import HEALTHY, Mark, Part
 from .patched_time import VirtualTime, patched
 from .replayed import check_arguments, check_parts, trace_of_parts
 
 _NAME = re.compile(r"[A-Za-z][\w-]*", re.ASCII)  # it becomes part of a channel's name
-_JUDGING_OPTIONS = ("at", "expect", "allow", "from_time", "to_time", "corners", "instant", "fail_on", "strict")
 
 
 class VirtualBoard:
@@ -43,7 +41,7 @@ class VirtualBoard:
         self._time = VirtualTime(self._mcu)
         self._allowed: list[str] = []
         self._found: dict[str, list[Finding]] = {}
-        self._found_at = (0, 0)  # the time, and the number of chips
+        self._found_for: list[Mark] = []
         self._mcu.wait(US)  # an edge at time 0 would be a pin's first level, and no edge
 
     @property
@@ -61,6 +59,17 @@ class VirtualBoard:
         if length < NS:
             raise UsageError(f"pin_time cannot be {seconds!r}, since pulses would vanish. Give 1e-9 or more.")
         self._mcu.pin_time_ps = length
+
+    @property
+    def unknown_byte(self) -> int | None:
+        """What a read gives where the emulator cannot know the value. With None, such a read raises `UsageError`."""
+        return self._mcu.unknown_byte
+
+    @unknown_byte.setter
+    def unknown_byte(self, byte: int | None) -> None:
+        if byte is not None and not (isinstance(byte, int) and 0 <= byte <= 0xFF):
+            raise UsageError(f"unknown_byte cannot be {byte!r}. Give 0 to 255, or None.")
+        self._mcu.unknown_byte = byte
 
     def add(
         self, chip: str | os.PathLike[str], *, name: str | None = None, **settings: str | float | Sequence[str]
@@ -105,15 +114,32 @@ class VirtualBoard:
 
     def allow(self, *rules: str) -> None:
         """As --allow: their findings are listed, and fail neither `check` nor a test."""
+        if not all(isinstance(rule, str) for rule in rules):
+            raise UsageError('allow takes each rule as an argument of its own, like allow("UVLO", "disabled").')
         self._allowed += rules
 
-    def check(self, **options: Unpack[Options]) -> Result:
-        """Judge the run so far, as `ledwire.check` judges a capture."""
-        for name in options.keys() - set(_JUDGING_OPTIONS):
-            raise UsageError(f"a virtual board takes no option '{name}'. Choose from: {', '.join(_JUDGING_OPTIONS)}.")
+    def check(
+        self,
+        *,
+        at: Sequence[float | str] = (),
+        expect: Sequence[str] = (),
+        instant: bool = False,
+        corners: bool = False,
+        fail_on: str = ERROR,
+    ) -> Result:
+        """Judge the run so far, as `ledwire.check` judges a capture. A time is seconds, or text like "12ms"."""
         self._require_a_chip()
-        allowed: Options = {"allow": self._allowed}
-        return check_parts(self._parts, self._mcu.circuit.now, merged(allowed, validated(options)))
+        if isinstance(at, str | int | float):
+            raise UsageError(f"at takes a list, like at=[{at!r}].")
+        options: Options = {
+            "at": [time if isinstance(time, str) else picoseconds_of(time, "at") for time in at],
+            "expect": expect,
+            "allow": self._allowed,
+            "instant": instant,
+            "corners": corners,
+            "fail_on": fail_on,
+        }
+        return check_parts(self._parts, self._mcu.circuit.now, validated(options))
 
     def save(self, path: str | os.PathLike[str], *, sample_rate: str | float | None = None) -> str:
         """Write `.vcd`, or `.sr` at a sample rate. Returns the command that checks the file as the board does."""
@@ -125,13 +151,14 @@ class VirtualBoard:
         return f"<VirtualBoard with {plural(len(self._parts), 'chip')}, at {format_time(self._mcu.circuit.now)}>"
 
     def _findings_by_chip(self) -> dict[str, list[Finding]]:
-        """A healthy chip is left out, so that a test can ask after each of thousands of writes."""
+        """A replay is left out where it cannot show anything new, so that a test can ask after each of many writes."""
         now = self._mcu.circuit.now
-        if self._found_at != (now, len(self._parts)):
-            parts = [part for part in self._parts if not part.is_surely_healthy()]
+        marks = [part.mark() for part in self._parts]
+        if marks != self._found_for:
+            parts = [part for part, mark in zip(self._parts, marks) if mark != HEALTHY]
             results = check_parts(parts, now, {}).chips if parts else {}
             self._found = {name: result.findings for name, result in results.items()}
-            self._found_at = (now, len(self._parts))
+            self._found_for = marks
         return self._found
 
     def _take_events(self) -> None:

@@ -135,14 +135,20 @@ class I2cHost:
     def _clock_byte(self, value: int, ninth: int) -> int:
         """The nine bits on SDA."""
         bits = self.mcu.circuit.play(self._byte(value, ninth))
-        if bits == UNKNOWN:
+        if bits != UNKNOWN:
+            return bits
+        chosen = self.mcu.unknown_byte
+        if chosen is None:
             raise self.mcu.refuse_to_read()
-        return bits
+        # It goes on the wire as if from the chip, so the emulator learns it as it would from a capture.
+        self.mcu.circuit.play(self._steps(i2c_waveform.byte(self._timing, chosen, ninth)))
+        return chosen << 1 | ninth
 
     def _steps(self, holds: list[Hold], reads: bool = False) -> list[Step]:
         wires = {"SCL": self.mcu.scl.wire, "SDA": self.mcu.sda.wire}
         steps = []
         for pin, level, length in holds:
+            drive = RELEASED if level else LOW
             is_sampled = reads and pin == "SCL" and level == 1
-            steps.append(Step(wires[pin], RELEASED if level else LOW, length, wires["SDA"] if is_sampled else None))
+            steps.append(Step(wires[pin], drive, length, wires["SDA"] if is_sampled else None))
         return steps

@@ -4,10 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...emulators.core.errors import UsageError
+from ...emulators.core.units import SECOND
 from ..result.board import summary_text
 from ..result.data import details
 from ..result.result import Result
 from .board import VirtualBoard, parts_of, refusals_of
+
+_SETTLING_S = 0.1  # longer than any chip waits for the rest of a command
 
 
 class JudgedTest:
@@ -23,8 +26,12 @@ class JudgedTest:
         refusals = refusals_of(self.board)
         if refusals:
             return f"An error was raised and caught: {refusals[0]}\n{self.describe()}"
-        if parts_of(self.board) and self._is_broken(self.board.check()):
-            return self.describe()
+        self._let_it_settle()
+        try:
+            if parts_of(self.board) and self._is_broken(self.board.check()):
+                return self.describe()
+        except UsageError as error:  # such as a misspelt rule in `allow`
+            return str(error)
         self.passed_at = self.board.now
         return ""
 
@@ -41,6 +48,13 @@ class JudgedTest:
             return str(error)
         report = command.replace("ledwire check", "ledwire report -o run.html", 1)
         return f"{summary_text(result)}\nTo see the waveforms: {report}"
+
+    def _let_it_settle(self) -> None:
+        """Most drivers return at their last edge, and a short command shows only when no more of it comes."""
+        now = self.board.now
+        changes = [change.time_ps / SECOND for part in parts_of(self.board) for change in part.setup.changes]
+        unreached = [time - now - 1e-6 for time in changes if time > now]  # the test has not asked for these yet
+        self.board.sleep(max(min([_SETTLING_S, *unreached]), 0))
 
     def _is_broken(self, result: Result) -> bool:
         """A chip that the test leaves alone is no fault, but one that is driven with something else is."""

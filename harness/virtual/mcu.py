@@ -6,7 +6,7 @@ from numbers import Real
 
 from ...emulators.circuit import HIGH, LOW, RELEASED, Circuit, PwmTimer, Wire
 from ...emulators.core.errors import UsageError
-from ...emulators.core.units import NEVER, NS, SECOND
+from ...emulators.core.units import NEVER, NS, SECOND, US
 
 _LATEST = NEVER - 3600 * SECOND  # leaves room for any time-out that is added to it
 FASTEST_HZ = 100_000_000  # every time is whole nanoseconds, so that a viewer can open the saved file
@@ -31,6 +31,7 @@ class Mcu:
         self.on_progress = on_progress
         self.scl = Gpio(self, 1)
         self.sda = Gpio(self, 1)
+        self.unknown_byte: int | None = None  # what the test has chosen for a read whose value is unknown
         self.refusals: list[str] = []  # kept, since a driver or ctypes may swallow the exception
 
     def wait(self, length: int) -> None:
@@ -44,9 +45,8 @@ class Mcu:
         chips = [tap.chip.emulator for tap in self.sda.wire.taps]
         sender = next(chip for chip in chips if chip.sends_unknown)
         self.refusals.append(
-            f"the driver reads a byte from the {sender.chip.name} whose value ledwire cannot know: a register that is "
-            "write-only or has no documented value, one that a fault has left unknown, or none that was selected. "
-            "Keep a copy in the driver, or write the register first."
+            f"the driver reads a byte from the {sender.chip.name} whose value ledwire cannot know: "
+            f"{sender.why_unknown}. Do without that read, or choose the answer with the board's unknown_byte."
         )
         return UsageError(self.refusals[-1])
 
@@ -65,7 +65,8 @@ class Gpio:
 
     def fit_resistor(self, idle: int) -> None:
         self.idle = idle
-        self._set(self.wire.drive, idle)
+        self.wire.rests_at = idle
+        self.mcu.wait(US)  # or a quick driver would make a glitch of the change
 
     def push(self, level: int) -> None:
         self._set(HIGH if level else LOW, self.idle)

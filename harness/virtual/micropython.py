@@ -32,7 +32,7 @@ class I2C:
         return self.writevto(addr, [buf], stop)
 
     def writevto(self, addr: int, vector: Iterable[Readable], stop: bool = True) -> int:
-        data = b"".join(map(bytes_of, vector))
+        data = b"".join(map(_bytes_of_a_buffer, vector))
         with self._host.transfer(stop):
             self._host.address(addr, is_read=False)
             return self._host.send(data)
@@ -47,7 +47,7 @@ class I2C:
 
     def writeto_mem(self, addr: int, memaddr: int, buf: Readable, *, addrsize: int = 8) -> None:
         with self._host.transfer():
-            self._host.write(addr, _memory_address(memaddr, addrsize) + bytes_of(buf))
+            self._host.write(addr, _memory_address(memaddr, addrsize) + _bytes_of_a_buffer(buf))
 
     def readfrom_mem(self, addr: int, memaddr: int, nbytes: int, *, addrsize: int = 8) -> bytes:
         with self._host.transfer():
@@ -69,12 +69,17 @@ class I2C:
 
     def write(self, buf: Readable) -> int:
         with self._host.transfer(stops=False):
-            return self._host.send(bytes_of(buf))
+            return self._host.send(_bytes_of_a_buffer(buf))
 
     def readinto(self, buf: Writable, nack: bool = True) -> None:
         room = room_in(buf)
         with self._host.transfer(stops=False):
             room[:] = self._host.receive(len(room), nack)
+
+
+def _bytes_of_a_buffer(buffer: Readable) -> bytes:
+    """Blinka takes a list too, but MicroPython does not."""
+    return bytes_of(buffer if isinstance(buffer, str) else memoryview(buffer))
 
 
 def _memory_address(memaddr: int, addrsize: int) -> bytes:

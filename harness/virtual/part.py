@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from heapq import merge
 from itertools import repeat
+from typing import NamedTuple
 
 from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.events import Finding
@@ -19,6 +20,18 @@ from .mcu import Gpio, Mcu
 _PLAIN_UNITS = {"Ω": "", "°C": "C"}  # easier to type
 
 
+class Mark(NamedTuple):
+    """While it stays the same, so does what a replay finds."""
+
+    closed_findings: int = 0
+    open_findings: tuple[Finding, ...] = ()
+    changes: int = 0  # of settings; a replay that knows of one also judges the settings before it
+    restless_at: int | None = None  # now, if the end of the run could show more
+
+
+HEALTHY = Mark()
+
+
 class Part:
     def __init__(self, name: str, chip: Chip, settings: Settings, mcu: Mcu) -> None:
         """It is not on the board until `connect`."""
@@ -29,7 +42,7 @@ class Part:
         self.given = [(name, text) for name, text in setting_pairs(settings) if "@" not in text]
         self.emulator = build(chip, self.setup)
         self.tracker = StateTracker(chip)
-        self.has_had_a_finding = False
+        self.closed_findings = 0
         self.pins: dict[str, Gpio] = {}
 
     @property
@@ -56,19 +69,22 @@ class Part:
         for event in self.emulator.take():
             self.tracker.see(event)
             if isinstance(event, Finding):
-                self.has_had_a_finding = True
+                self.closed_findings += 1
 
     def state(self) -> State:
         self.take_events()
         held_back = self.emulator.preview(self.mcu.circuit.now)
         return self.tracker.state(self.tracker.latest | {event.kind: event for event in held_back})
 
-    def is_surely_healthy(self) -> bool:
-        """So it needs no replay. A replay that knows of a later change also judges the settings before it."""
+    def mark(self) -> Mark:
         self.take_events()
-        if self.has_had_a_finding or self.emulator.judge.open_findings() or self.setup.changes:
-            return False
-        return self.emulator.is_at_rest()
+        now = self.mcu.circuit.now
+        return Mark(
+            closed_findings=self.closed_findings,
+            open_findings=tuple(self.emulator.judge.open_findings()),
+            changes=sum(change.time_ps <= now for change in self.setup.changes),
+            restless_at=None if self.emulator.is_at_rest() else now,
+        )
 
     def change(self, settings: Mapping[str, str | float]) -> None:
         """It comes on the emulator's own timer, as in a replay, and so in the same order with its time-outs."""

@@ -8,7 +8,8 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from types import FunctionType, ModuleType
 from typing import Any
 
 from ...emulators.core.units import MS, NS, SECOND, US
@@ -18,7 +19,6 @@ from .mcu import Mcu, picoseconds_of
 _TEST_TOOLS = {"_pytest", "pytest", "pluggy", "xdist", "execnet", "hypothesis", "coverage", "debugpy", "ledwire"}
 _TICKS_PERIOD = 1 << 30  # MicroPython's, on 32-bit ports
 _SPIN_PARTS = 10_000  # a busy wait overshoots by at most this part of its length, or 1 µs
-_MISSING: Any = object()
 
 
 class VirtualTime:
@@ -105,38 +105,64 @@ _STAND_INS: dict[str, Callable[..., Any]] = {
     "ticks_add": lambda ticks, delta: (ticks + delta) % _TICKS_PERIOD,
     "ticks_diff": _ticks_diff,
 }
+_BY_REAL = {id(real): _STAND_INS[name] for name, real in _REAL.items()}
 
 
 @contextmanager
 def patched(clock: VirtualTime) -> Iterator[None]:
-    changes: list[tuple[dict[str, Any], str, Any]] = [(vars(time), name, own) for name, own in _STAND_INS.items()]
-    changes += _imported_by_name()
-    if "utime" not in sys.modules:
-        changes.append((sys.modules, "utime", time))
-    before = [(names, name, names.get(name, _MISSING)) for names, name, _ in changes]
-    outer = _active.clock
-    _active.clock = clock
-    _apply(changes)
-    try:
+    with ExitStack() as undo:
+        undo.callback(setattr, _active, "clock", _active.clock)
+        _active.clock = clock
+        for name, stand_in in _STAND_INS.items():
+            _put(vars(time), name, stand_in, undo)
+        if "utime" not in sys.modules:
+            _put(sys.modules, "utime", time, undo)
+        for name, module in list(sys.modules.items()):
+            if issubclass(type(module), ModuleType) and _is_the_drivers(name):
+                _patch_module(name, module, undo)
         yield
-    finally:
-        _apply(before)
-        _active.clock = outer
 
 
-def _imported_by_name() -> Iterator[tuple[dict[str, Any], str, Any]]:
-    """Where `from time import sleep` has left the real function."""
-    stand_ins = {id(real): _STAND_INS[name] for name, real in _REAL.items()}
-    for module_name, module in list(sys.modules.items()):
-        # Going around a module's own attribute look-up keeps a lazy one from loading.
-        if isinstance(module, type(sys)) and _is_the_drivers(module_name):
-            names = object.__getattribute__(module, "__dict__")
-            yield from [(names, name, stand_ins[id(value)]) for name, value in names.items() if id(value) in stand_ins]
+def _put(names: dict[str, Any], name: str, value: Any, undo: ExitStack) -> None:
+    if name in names:
+        undo.callback(names.__setitem__, name, names[name])
+    else:
+        undo.callback(names.pop, name, None)
+    names[name] = value
 
 
-def _apply(changes: list[tuple[dict[str, Any], str, Any]]) -> None:
-    for names, name, value in changes:
-        if value is _MISSING:
-            names.pop(name, None)
-        else:
-            names[name] = value
+def _set(holder: Any, name: str, value: Any, undo: ExitStack) -> None:
+    undo.callback(setattr, holder, name, vars(holder)[name] if isinstance(holder, type) else getattr(holder, name))
+    setattr(holder, name, value)
+
+
+def _patch_module(module_name: str, module: ModuleType, undo: ExitStack) -> None:
+    """Wherever importing it has left a real function. `type` is used, since a lazy object loads at any other look."""
+    names = object.__getattribute__(module, "__dict__")
+    for name, value in list(names.items()):
+        if id(value) in _BY_REAL:  # from time import sleep
+            _put(names, name, _BY_REAL[id(value)], undo)
+        elif type(value) is FunctionType and value.__module__ == module_name:
+            _patch_defaults(value, undo)
+        elif issubclass(type(value), type) and vars(value).get("__module__") == module_name:
+            _patch_class(value, undo)
+
+
+def _patch_class(kind: type, undo: ExitStack) -> None:
+    for name, attribute in list(vars(kind).items()):
+        value = attribute.__func__ if type(attribute) in (staticmethod, classmethod) else attribute
+        if id(value) in _BY_REAL:
+            _set(kind, name, _BY_REAL[id(value)], undo)
+        elif type(value) is FunctionType:
+            _patch_defaults(value, undo)
+
+
+def _patch_defaults(function: FunctionType, undo: ExitStack) -> None:
+    """As in `def __init__(self, bus, sleep=time.sleep)`."""
+    defaults = function.__defaults__
+    if defaults and not _BY_REAL.keys().isdisjoint(map(id, defaults)):
+        _set(function, "__defaults__", tuple(_BY_REAL.get(id(value), value) for value in defaults), undo)
+    keywords = function.__kwdefaults__ or {}
+    for name, value in keywords.items():
+        if id(value) in _BY_REAL:
+            _put(keywords, name, _BY_REAL[id(value)], undo)

@@ -52,6 +52,15 @@ def test_expectations_follow_it_and_the_verdict_does_not():
     assert not bench.check(instant=True, expect=["LED1=5mA@60.1ms"]).passed
 
 
+def test_an_expectation_within_a_sample_of_an_edge_is_undecided():
+    def found(claim):
+        result = dimmed_fan5775().check(rate=100_000, instant=True, expect=[claim])
+        return [finding.severity for finding in result.findings if finding.rule == "expect"]
+
+    assert (found("LED1=0mA@60.245ms"), found("LED1=0mA@60.235ms")) == (["undecided"], ["error"])
+    assert found("LED1=5mA") == []  # the final state is the mean
+
+
 def test_a_record_and_its_expectations_stay_means(cli, tmp_path):
     dimmed_fan5775().capture().save(tmp_path / "dim.vcd")
     record(tmp_path / "dim.vcd", "fan5775", expect=["LED1=5mA@60.1ms"])
@@ -120,6 +129,11 @@ def test_a_start_up_delay_is_an_event(chip, pins, delay):
     (start,) = Bench(chip, EN=0, **pins)(50_000)(10_000, EN=1).events("soft-start")
     assert (start.start_ps, start.end_ps) == (50 * MS, 50 * MS + delay)
     assert start.text.startswith("start-up: ")
+
+
+def test_a_capture_that_ends_inside_the_start_up_says_why_it_is_dark():
+    result = Bench("lv52207", EN=0, PWM=1)(50_000)(2000, EN=1).check()
+    assert "The LEDs are still dark at the end: the start-up takes 5 ms." in result.assumptions
 
 
 def test_a_start_up_that_a_shutdown_cuts_short_is_none():

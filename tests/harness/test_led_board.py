@@ -45,6 +45,14 @@ def test_a_strip_that_is_driven_far_too_slowly(led_board):
     for _ in range(48):
         pin.toggle(), led_board.sleep(1e-5)
 
+def test_a_last_frame_that_is_short(led_board):
+    spi = led_board.add("ws2812").busio_spi("DIN")
+    spi.try_lock()
+    spi.configure(baudrate=6_400_000)
+    spi.write(bytes([0xF8, 0xC0] * 44))
+
+def test_a_change_that_is_still_to_come(led_board): led_board.add("fan5775", vin=["3.6V", "1V@50ms"])
+
 @pytest.fixture
 def careless_driver(led_board):
     yield
@@ -64,12 +72,13 @@ def test_the_fixture_fails_a_test_on_an_error_and_shows_why(tmp_path):
     output = run_pytest(tmp_path)
     assert sorted(re.findall(r"^(FAILED|ERROR) test_own.py::test_(\w+)", output, re.MULTILINE)) == [
         ("ERROR", "an_error_in_a_teardown"),
+        ("FAILED", "a_last_frame_that_is_short"),
         ("FAILED", "a_strip_that_is_driven_far_too_slowly"),
         ("FAILED", "a_swallowed_refusal"),
         ("FAILED", "an_error"),
         ("FAILED", "its_own_failure"),
     ], output
-    assert "4 failed, 5 passed, 1 error" in output
+    assert "5 failed, 6 passed, 1 error" in output
     for said in ("error  T_SETUP  at", "error  UVLO  at", "cannot know", "far too slow for a strip"):
         assert said in output
 

@@ -86,6 +86,7 @@ def test_a_state_shows_every_field_and_unpacks_as_five():
     state = check(generate("pca9685", ["LED0=25%"]), "pca9685").final
     assert repr(state).startswith("State(duty={'LED0': 0.25, ")
     assert len(tuple(state)) == 5
+    assert state._replace(pump="off").duty == state.duty
     assert pickle.loads(pickle.dumps(state)).duty == copy.copy(state).duty == state.duty
     assert "pixels=['#ff0000']" in repr(check(generate("ws2812", ["frame=#ff0000"]), "ws2812").final)
 

@@ -135,10 +135,39 @@ def test_a_strips_last_short_frame_is_found(board):
     assert rules(board) == ["length"]
 
 
-def test_a_healthy_chip_is_not_checked_again_after_each_write(board, monkeypatch):
+def test_a_chip_is_not_checked_again_after_a_write_that_finds_nothing_new(board, monkeypatch):
     board.add("pca9685")
-    board.smbus().write_byte_data(0x40, 0x00, 0x21)
+    board.add("tlc59116").set(temp=30)
+    bus = board.smbus()
+    bus.write_byte_data(0x40, 0x00, 0x21)
+    bus.write_i2c_block_data(0x40, 0x06, [0, 0, 0, 4])
+    assert rules(board) == ["restart"]
     monkeypatch.delattr("ledwire.harness.virtual.board.check_parts")
+    bus.write_i2c_block_data(0x40, 0x06, [0, 0, 0, 8])
+    assert rules(board) == ["restart"]
+
+
+def test_checks_times_are_seconds(board):
+    board.add("fan5775").machine_pin("EN").on()
+    board.sleep(2)
+    assert [state.led_ma["LED1"] for _, state in board.check(at=[0.001, 1, "1s", board.now]).probes] == [0, 20, 20, 20]
+
+
+def test_slow_pwm_on_a_pin_that_also_takes_frames_has_its_mean_at_any_phase(board):
+    chip = board.add("tps61165")
+    chip.machine_pin("EN").on()
+    board.sleep(0.01)
+    full = chip.state.led_ma["LED"]
+    chip.machine_pwm("EN", freq=1000, duty_u16=32768)
+    for _ in range(10):
+        board.sleep(0.0101)
+        assert chip.state.led_ma["LED"] == pytest.approx(full / 2, rel=0.01)
+
+
+def test_the_test_can_choose_what_an_unknown_byte_reads_as(board):
+    board.add("fan5702")
+    board.unknown_byte = 0x5A
+    assert (board.smbus().read_byte(0x36), board.smbus().read_byte_data(0x36, 0x10)) == (0x5A, 0)
     assert board.findings == []
 
 
@@ -171,6 +200,7 @@ def test_a_chip_in_lockout_nacks(board):
     board.add("fan5702").set(vin="2V")
     with pytest.raises(OSError):
         board.smbus().write_byte_data(0x36, 0x10, 1)
+    assert "Wait for the supply" in board.findings[-1].remedy
 
 
 @pytest.mark.parametrize(
@@ -194,7 +224,8 @@ def test_a_chip_in_lockout_nacks(board):
         (lambda board, chip: board.sleep(5e9), "26 days"),
         (lambda board, chip: VirtualBoard(pin_time=0), "pulses would vanish"),
         (lambda board, chip: board.smbus(frequency="400k"), "as a number"),
-        (lambda board, chip: board.check(pins={}), "no option 'pins'"),
+        (lambda board, chip: board.check(at=1), "takes a list"),
+        (lambda board, chip: board.allow(["UVLO"]), "an argument of its own"),
         (lambda board, chip: VirtualBoard().save("a.vcd"), "has no chip"),
     ],
 )
@@ -208,17 +239,17 @@ def test_bad_use_is_named_and_harms_nothing(board, mistake, said):
 
 
 @pytest.mark.parametrize(
-    ("chip", "read"),
+    ("chip", "read", "why"),
     [
-        ("is31fl3733", lambda bus: bus.read_byte_data(0x50, 0x00)),  # write-only
-        ("fan5702", lambda bus: bus.read_byte(0x36)),  # no register has been selected
-        ("fan5702", lambda bus: bus.read_word_data(0x36, 0x10)),  # it has no second byte
+        ("is31fl3733", lambda bus: bus.read_byte_data(0x50, 0x00), "is write-only"),
+        ("fan5702", lambda bus: bus.read_byte(0x36), "no register is known to be selected"),
+        ("fan5702", lambda bus: bus.read_word_data(0x36, 0x10), "only one byte"),
     ],
 )
-def test_an_unknown_value_is_never_read(board, chip, read):
+def test_an_unknown_value_is_never_read(board, chip, read, why):
     added = board.add(chip)
     before = added.state.registers
-    with pytest.raises(UsageError, match="whose value ledwire cannot know"):
+    with pytest.raises(UsageError, match=f"whose value ledwire cannot know: .*{why}"):
         read(board.smbus())
     assert added.state.registers == before
     assert len(board.machine_i2c().scan()) == 1  # the bus is free again
@@ -254,6 +285,22 @@ def test_time_is_the_boards_only_inside_the_patch(board):
         assert time.time() - began[2] == pytest.approx(3001.5)
     assert time.sleep is sleep_by_name is real_sleep
     assert not hasattr(time, "sleep_ms") and "utime" not in sys.modules
+
+
+class Injected:
+    pause = staticmethod(time.sleep)
+
+    def wait(self, first=time.sleep, *, second=time.sleep):
+        self.pause(100)
+        first(200)
+        second(400)
+
+
+def test_a_sleep_that_was_stored_at_import_is_patched_too(board):
+    with board.patch_time():
+        Injected().wait()
+    assert board.now == pytest.approx(700)
+    assert (Injected.pause, *Injected.wait.__defaults__, Injected.wait.__kwdefaults__["second"]) == (time.sleep,) * 3
 
 
 def test_a_busy_wait_ends_on_time(board):

@@ -102,15 +102,16 @@ def test_the_board_reports_what_check_finds_in_its_file(kinds, tmp_path, monkeyp
 
 
 @pytest.mark.parametrize("kind", [*ADDRESSES, "ws2812"])
-def test_skipping_the_replay_of_a_healthy_chip_hides_nothing(kind):
-    skips = 0
+def test_skipping_the_replay_of_a_chip_at_rest_hides_nothing(kind):
+    rests = 0
     for seed in range(SEEDS):
         driver = RandomDriver([kind], seed)
         (part,) = driver.board._parts
         for _ in range(12):
             driver.act()
-            if part.is_surely_healthy():
-                skips += 1
+            if part.mark().restless_at is None:
+                rests += 1
                 result = driver.board.check()
-                assert (result.findings, result.final) == ([], driver.chips[kind].state), seed
-    assert skips > SEEDS
+                assert sorted(summed_up(driver.board.findings)) == sorted(summed_up(result.findings)), seed
+                assert driver.chips[kind].state == result.final, seed
+    assert rests > SEEDS

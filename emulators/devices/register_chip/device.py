@@ -1,7 +1,7 @@
 """What happens inside a register chip: writes, reads and resets become the values that its formulas are given."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Final
 
 from ...core.context import OFF
 from ...core.emulator import Emulator
@@ -13,6 +13,8 @@ from .rows import ANY_VALUE
 from .rules import UPDATE
 from .sleep import SleepWatch, has_gone_unanswered
 from .table import Entry, Slot, Table
+
+IN_LOCKOUT: Final = "in under-voltage lockout"
 
 
 class RegisterDevice:
@@ -102,7 +104,7 @@ class RegisterDevice:
         """Why the chip ignores the bus. Nothing if it listens."""
         if self.held_in_reset_since != NEVER:
             return f"in reset, with {self.table.reset_pin} low"
-        return "in under-voltage lockout" if self.owner.power == OFF else ""
+        return IN_LOCKOUT if self.owner.power == OFF else ""
 
     def is_on_after_all(self, time: int) -> bool:
         """It has ACKed while the model is deaf. Whether that was only assumed."""

@@ -11,9 +11,10 @@ from ...links.i2c.port import Target
 from ...links.i2c.rules import SDA
 from .addresses import Addresses, Hearing
 from .data_bytes import DataBytes
-from .device import RegisterDevice
+from .device import IN_LOCKOUT, RegisterDevice
 from .dialogue import Dialogue, Phase
 from .pointer import RegisterPointer
+from .rows import WRITE_ONLY
 from .rules import ACK, DISABLED, REGISTER, TIMEOUT
 
 
@@ -71,6 +72,18 @@ class RegisterTarget(Target):
             return None
         value = self.data.answer()
         return NO_VALUE if value is None else value
+
+    def why_unknown(self) -> str:
+        entry = self.pointer.entry()
+        if self.heard.phase is Phase.SURPLUS:
+            return "the datasheet defines only one byte in a read"
+        if self.heard.phase is not Phase.READ or self.long_low is not None:
+            return "the chip may have left the transfer"
+        if entry is None:
+            return "no register is known to be selected"
+        if entry.traits.access == WRITE_ONLY:
+            return f"{entry.name} is write-only"
+        return f"the emulator has no value for {entry.name}"
 
     def pull_sda(self, low: bool) -> None:
         self.owner.pulls_low = SDA if low else 0
@@ -159,7 +172,9 @@ class RegisterTarget(Target):
         why_deaf = self.device.why_deaf()
         if why_deaf and not (ack and self.device.is_on_after_all(end)):
             cause = f"the chip was addressed while {why_deaf}"
-            self.rules[DISABLED].fail(start, end, cause, "The transfer was lost.", remedy=self._remedy_while_deaf())
+            self.rules[DISABLED].fail(
+                start, end, cause, "The transfer was lost.", remedy=self._remedy_while_deaf(why_deaf)
+            )
             self.heard.leave()
         elif self.heard.phase is Phase.IDLE:
             remedy = "Keep a copy of its registers in the driver, and read the copy."
@@ -167,8 +182,10 @@ class RegisterTarget(Target):
         elif self._is_acked(start, end, ack, "its address"):
             self.addressed_at = end
 
-    def _remedy_while_deaf(self) -> str:
+    def _remedy_while_deaf(self, why_deaf: str) -> str:
         """Nothing where the rule's own fits."""
+        if why_deaf == IN_LOCKOUT:
+            return "Wait for the supply to come back, and then set the chip up again."
         is_held = self.device.held_in_reset_since != NEVER
         return f"Raise {self.device.table.reset_pin} before the transfer." if is_held else ""
 

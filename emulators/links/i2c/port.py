@@ -37,6 +37,10 @@ class Target:
         """The byte to send next in a read: None if not sending, NO_VALUE if its value is unknown."""
         raise NotImplementedError
 
+    def why_unknown(self) -> str:
+        """Of the byte that `sends` could not give."""
+        raise NotImplementedError
+
     def pull_sda(self, low: bool) -> None:
         """Drive or release SDA until the next falling clock edge."""
         raise NotImplementedError
@@ -116,6 +120,7 @@ class Port:
                 self.sending = target.sends() if is_asked else None
                 if is_asked and self.has_answered and self.sending in (None, NO_VALUE):
                     self.owner.sends_unknown = SDA
+                    self.owner.why_unknown = target.why_unknown()
             sending = self.sending
             pulling = sending is not None and not sending >> (7 - framer.bits) & 1
         if pulling != self.pulling:
