@@ -89,7 +89,7 @@ class StateTracker:
             if event is not None:
                 values |= output.state(event)
             elif output.key not in values:
-                values[output.key] = getattr(State, output.key)
+                values[output.key] = getattr(State, output.key, None)
         state = State(*[values.pop(name) for name in State._fields])
         vars(state).update(values)
         return state
