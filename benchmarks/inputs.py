@@ -138,13 +138,15 @@ def _bus_piece(path: Path, frames: list[list[list[int]]], frame_samples: int) ->
     return path
 
 
-def servos(folder: Path) -> Path:
-    """Three minutes of a PCA9685 whose 16 servos each get a new angle 50 times a second."""
+def servos(folder: Path, seconds: int = 180) -> Path:
+    """A PCA9685 whose 16 servos each get a new angle 50 times a second."""
     frames = [[[0x80, 0x00, 0x31], [0x80, 0xFE, 121], [0x80, 0x00, 0x21]]]
     for step in range(99):
         counts = [205 + (2 * step + 13 * servo) % 205 for servo in range(16)]
         frames.append([[0x80, 6 + 4 * servo, 0, 0, off & 0xFF, off >> 8] for servo, off in enumerate(counts)])
-    return repeated(_bus_piece(folder / "servos.piece.sr", frames, 80_000), folder / "servos.sr", 90)
+    return repeated(
+        _bus_piece(folder / "servos.piece.sr", frames, 80_000), folder / f"servos-{seconds}s.sr", seconds // 2
+    )
 
 
 def keyboard(folder: Path) -> Path:
@@ -160,6 +162,33 @@ def keyboard(folder: Path) -> Path:
     return repeated(_bus_piece(folder / "keyboard.piece.sr", frames, 66_667), folder / "keyboard.sr", 30)
 
 
+def _one_wire_piece(path: Path, name: str, rate: str, samples: bytes) -> Path:
+    with zipfile.ZipFile(path, "w") as session:
+        device = f"[device 1]\ncapturefile=logic-1\ntotal probes=1\nsamplerate={rate}\nprobe1={name}\nunitsize=1\n"
+        session.writestr("metadata", device)
+        session.writestr("logic-1-1", samples)
+    return path
+
+
+def breathing(folder: Path, seconds: int) -> Path:
+    """1 kHz PWM that fades up and down in two seconds, with a new duty every 4 ms, at 1 MHz."""
+    highs = [*range(0, 1000, 4), *range(1000, 0, -4)]
+    samples = b"".join((b"\1" * high + b"\0" * (1000 - high)) * 4 for high in highs)
+    piece = _one_wire_piece(folder / "breathing.piece.sr", "PWM", "1 MHz", samples)
+    return repeated(piece, folder / f"breathing-{seconds}s.sr", seconds // 2)
+
+
+def rainbow(folder: Path, seconds: int) -> Path:
+    """A strip of 1,000 pixels that all change, 25 times a second, at 8 MHz."""
+    frames = np.zeros((50, 320_000), np.uint8)
+    for step, frame in enumerate(frames):
+        values = (np.arange(3000) * 7 + 5 * step).astype(np.uint8)
+        highs = np.where(np.unpackbits(values), 6, 3)
+        frame[40_000:280_000] = (np.arange(10) < highs[:, None]).ravel()
+    piece = _one_wire_piece(folder / "rainbow.piece.sr", "DIN", "8 MHz", frames.tobytes())
+    return repeated(piece, folder / f"rainbow-{seconds}s.sr", seconds // 2)
+
+
 def violations(folder: Path) -> Path:
     """Over a million clock lows that are too short."""
     return simulated(folder / "violations.sr", "i2c", ["write=0x51:1,2"] * 1000, "16MHz", 36, t_LOW="375ns")
@@ -167,11 +196,7 @@ def violations(folder: Path) -> Path:
 
 def pwm(folder: Path) -> Path:
     """25 s of 40 kHz at 4 MHz."""
-    piece = folder / "pwm.piece.sr"
-    with zipfile.ZipFile(piece, "w") as session:
-        device = "[device 1]\ncapturefile=logic-1\ntotal probes=1\nsamplerate=4 MHz\nprobe1=PWM\nunitsize=1\n"
-        session.writestr("metadata", device)
-        session.writestr("logic-1-1", (b"\1" * 25 + b"\0" * 75) * 40_000)
+    piece = _one_wire_piece(folder / "pwm.piece.sr", "PWM", "4 MHz", (b"\1" * 25 + b"\0" * 75) * 40_000)
     return repeated(piece, folder / "pwm.sr", 25)
 
 

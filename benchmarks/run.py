@@ -137,6 +137,26 @@ def register_chips(runs: int) -> None:
         compare(f"{title}, against the bare bus", guessing, [*guessing, "--chip=i2c"], runs, None)
 
 
+def records() -> None:
+    print("\n| Capture | `check` | `record` | `check` against it | `diff` | Peak memory |\n|---|---|---|---|---|---|")
+    for title, make, seconds, chip in (
+        ("A breathing LED", inputs.breathing, 6, "pwm"),
+        ("16 servos", inputs.servos, 18, "pca9685"),
+        ("A strip of 1,000 pixels", inputs.rainbow, 2, "ws2812"),
+    ):
+        for length in (seconds, 10 * seconds):
+            capture = make(FOLDER, length)
+            record = capture.with_suffix(".ledwire.toml")
+            record.unlink(missing_ok=True)
+            done = [run([LEDWIRE, verb, capture, "--chip", chip]) for verb in ("check", "record", "check")]
+            record.unlink()
+            done.append(run([LEDWIRE, "diff", capture, capture, "--chip", chip]))
+            if not (done[2].output.startswith("PASS") and done[3].output.startswith("SAME")):
+                sys.exit(f"{title}: the capture differs from itself")
+            times = " | ".join(f"{one.seconds:.2f} s" for one in done)
+            print(f"| {title}, {length} s | {times} | {max(one.megabytes for one in done):.0f} MB |", flush=True)
+
+
 def virtual_board(runs: int) -> None:
     print("\n| Driver | The board's time | Real time | Peak memory |\n|---|---|---|---|")
     for title in drivers.DRIVERS:
@@ -174,7 +194,7 @@ def scaling(sparse: Path, dense: Path, pwm: Path, pixels: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=5, help="pairs of runs for each figure")
-    parser.add_argument("--only", choices=["speed", "boards", "registers", "virtual", "scaling"])
+    parser.add_argument("--only", choices=["speed", "boards", "registers", "records", "virtual", "scaling"])
     arguments = parser.parse_args()
     for name in ("sigrok-cli", "time"):
         if not shutil.which(name):
@@ -190,6 +210,8 @@ def main() -> None:
         boards(arguments.runs)
     if arguments.only in (None, "registers"):
         register_chips(arguments.runs)
+    if arguments.only in (None, "records"):
+        records()
     if arguments.only in (None, "virtual"):
         virtual_board(arguments.runs)
     if arguments.only in (None, "scaling"):

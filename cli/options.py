@@ -82,8 +82,12 @@ ranging = _together(
 )
 
 ignoring = _many(
-    "--ignore", "ignore", "read-data|polling|0x48", "What live hardware varies, and a record should not compare."
+    "--ignore",
+    "ignore",
+    "ends|dither|read-data|polling|0x48",
+    "What varies from run to run, and is not to be compared.",
 )
+durations = click.option("--durations", metavar="TOLERANCE", help="Also compare how long each state lasts, like 10%.")
 
 judging = _together(
     _many(

@@ -25,17 +25,18 @@ if TYPE_CHECKING:
     from ..traces.files import is_pipe
     from ..traces.formats.detect import CAPTURE_SUFFIXES
     from ..traces.model import Times
+    from .behaviour.overall import is_finding
+    from .behaviour.steps import Line
     from .common.chips import all_chips, description_text, evidence_sentence, find_chip
     from .common.files import replacing
     from .common.options import setup_of
     from .common.routing import two_channels
     from .common.text import printable, printable_lines, shell_word
     from .records.batch import check_one, expand, names_chips
-    from .records.behaviour import is_finding
-    from .records.comparison import BoardComparison, Comparison, Move, Side, compare
     from .records.job import Job
     from .records.places import is_record
     from .records.recording import MOVED
+    from .records.two_captures import BoardComparison, Comparison, Move, compare
     from .replay.assumptions import Weight
     from .replay.connections import Wiring
     from .replay.observer import Observer, Progress

@@ -11,7 +11,20 @@ from tools import ROOT
 
 LAYERS = {
     "emulators": ["core", "links", "devices", "chips", "families", "registry", "circuit"],
-    "harness": ["common", "replay", "wiring", "result", "run", "records", "stimulus", "live", "virtual", "frontend"],
+    "harness": [
+        "common",
+        "replay",
+        "wiring",
+        "result",
+        "expect",
+        "run",
+        "behaviour",
+        "records",
+        "stimulus",
+        "live",
+        "virtual",
+        "frontend",
+    ],
     "cli": ["INTERRUPTED", "views", "paths", "workers", "options", "output", "commands", "main", "__main__"],
 }
 MAY_IMPORT = {

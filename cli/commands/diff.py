@@ -18,6 +18,7 @@ from ..views import diff_text, terminal
 @options.emulating
 @options.ranging
 @options.ignoring
+@options.durations
 @options.no_record
 def command(captures: tuple[Path, ...], chip: tuple[str, ...], no_record: bool, **given: Any) -> None:
     """Show where two captures' behaviour first differs, and which margins moved. Exits 1 if it differs.
@@ -32,5 +33,5 @@ def command(captures: tuple[Path, ...], chip: tuple[str, ...], no_record: bool, 
     terminal.write_lines(diff_text.in_full(comparison))
     terminal.flush()
     for side in (comparison.chips[0].good, comparison.chips[0].bad):
-        terminal.note_cuts(side.result.capture, side.result.cuts)
+        terminal.note_cuts(side.capture, side.cuts)
     sys.exit(1 if comparison.differs else 0)

@@ -15,7 +15,9 @@ from ..views import terminal
 @click.command("record")
 @options.captures
 @options.emulating
+@options.ranging
 @options.judging
+@options.durations
 def command(captures: tuple[Path, ...], chip: tuple[str, ...], **given: Any) -> None:
     """Keep each capture's behaviour in NAME.ledwire.toml, as a regression test for `check` and pytest.
 

@@ -92,7 +92,7 @@ def _particulars(result: Result) -> list[str]:
             lines += draw(sketch, finding, result)
     if undecided := _undecided(result):
         lines += ["", *undecided]
-    lines += section("Against the record", diff_lines(result.diff))
+    lines += section("Against the record", difference_lines(result.differences))
     lines += section("Flicker", _flicker(result))
     lines += section("Corners", _corners(result))
     for time, state in result.probes:
@@ -129,7 +129,7 @@ def in_brief(verdict: str, found: list[Result | Unusable]) -> list[str]:
 def _briefly(result: Result) -> list[str]:
     lines = [line for one in summary.decided_findings(result) for line in finding_lines(result, one, "  ")]
     lines += _undecided(result, "  ")
-    lines += diff_lines(result.diff)
+    lines += difference_lines(result.differences)
     for time, state in result.probes:
         lines.append(f"  at {format_instant(time)}: " + "; ".join(summary.state_lines(result, state)))
     return lines
@@ -178,8 +178,8 @@ def _undecided(result: Result, margin: str = "") -> list[str]:
     )
 
 
-def diff_lines(diff: list[str]) -> list[str]:
-    return ["  " + styled(line, {"-": "red", "+": "green"}.get(line[0])) for line in summary.diff_lines(diff)]
+def difference_lines(sentences: list[str]) -> list[str]:
+    return [line for sentence in sentences for line in wrapped("  ", printable(sentence), 4)]
 
 
 def _flicker(result: Result) -> list[str]:

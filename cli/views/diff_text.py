@@ -3,8 +3,8 @@
 from ...harness.frontend import (
     BoardComparison,
     Comparison,
+    Line,
     Move,
-    Side,
     Weight,
     board,
     details,
@@ -13,26 +13,24 @@ from ...harness.frontend import (
     printable,
     summary,
 )
-from .check_text import diff_lines, finding_lines, section
+from .check_text import difference_lines, finding_lines, section
 from .terminal import aligned, styled, table
 
 
 def in_full(comparison: BoardComparison) -> list[str]:
     chips = comparison.chips
     if len(chips) == 1 and not comparison.new_chips:
-        opening, *rest = _of_one_chip(
-            chips[0], f"behaviour as {summary.chip_title(details(chips[0].good.result).chip)}"
-        )
+        opening, *rest = _of_one_chip(chips[0], f"behaviour as {summary.chip_title(details(chips[0].good).chip)}")
         return [opening, *_unchecked(comparison), *rest]
-    differing = [chip for chip in chips if chip.diff]
+    differing = [chip for chip in chips if chip.differences]
     total = len(chips) + len(comparison.new_chips)
     count = f"{len(differing) + len(comparison.new_chips)} of {total}" if comparison.differs else f"all {total}"
-    rows = [(board.title_of(chip.good.result), "different" if chip.diff else "same") for chip in chips]
+    rows = [(board.title_of(chip.good), "different" if chip.differences else "same") for chip in chips]
     rows += [(printable(channel), "active only in the bad one") for channel in comparison.new_chips]
     lines = [f"{_word(comparison.differs)}  behaviour of {count} chips", *aligned(rows), *_unchecked(comparison)]
     for chip in chips:
-        if chip.diff or chip.moves:
-            lines += ["", *_of_one_chip(chip, board.title_of(chip.good.result))]
+        if chip.differences or chip.moves:
+            lines += ["", *_of_one_chip(chip, board.title_of(chip.good))]
     return lines
 
 
@@ -46,31 +44,30 @@ def _unchecked(comparison: BoardComparison) -> list[str]:
 
 
 def _of_one_chip(comparison: Comparison, title: str) -> list[str]:
-    good, bad = comparison.good.result, comparison.bad.result
-    sides = {"good": comparison.good, "bad": comparison.bad}
-    lines = [f"{_word(bool(comparison.diff))}  {title}"]
-    for name, (result, _) in sides.items():
+    good = comparison.good
+    bad = comparison.bad
+    lines = [f"{_word(bool(comparison.differences))}  {title}"]
+    for name, result in (("good", good), ("bad", bad)):
         lines.append(f"  {name:4}  {printable(result.capture)} ({summary.wiring(result)}): {summary.tally(result)}")
         lines += [f"        {said}" for said in summary.assumptions(result, Weight.SCOPE)]
-    if comparison.good.first or comparison.bad.first:
-        in_good, in_bad = _first(comparison.good, comparison.bad), _first(comparison.bad, comparison.good)
+    for first in comparison.differences.first[:1]:
+        in_good = _step(first.was, first.now)
+        in_bad = _step(first.now, first.was)
         lines += section("First difference", [f"  good  {in_good}", f"  bad   {in_bad}"])
-    lines += section("Steps", diff_lines(comparison.diff))
-    known = {(finding.rule, finding.severity) for finding in good.findings}
-    new = [finding for finding in summary.decided_findings(bad) if (finding.rule, finding.severity) not in known]
-    lines += section("Found only in the bad one", [line for one in new for line in finding_lines(bad, one, "  ")])
+    sentences = comparison.differences.sentences() + ([comparison.excuse] if comparison.excuse else [])
+    lines += section("In the bad one", difference_lines(sentences))
+    new = [line for one in comparison.new_findings for line in finding_lines(bad, one, "  ")]
+    lines += section("Found only in the bad one", new)
     if not comparison.moves:
         return lines
     rows = [("rule", "good", "bad", "change"), *map(_row, comparison.moves)]
     return lines + section("Margins that moved most", table(rows, right=[1, 2, 3]))
 
 
-def _first(side: Side, other: Side) -> str:
-    if other.first and is_finding(other.first.text) and not (side.first and is_finding(side.first.text)):
-        return "no such finding there"
-    if side.first is None:
-        return f"nothing more, up to its end at {format_instant(side.result.span_ps[1])}"
-    return f"at {format_instant(side.first.time_ps)}: {printable(side.first.text)}"
+def _step(own: Line | None, other: Line | None) -> str:
+    if own is not None:
+        return f"at {format_instant(own.time_ps)}: {printable(own.text)}"
+    return "no such finding there" if other and is_finding(other.text) else "no such step there"
 
 
 def _row(move: Move) -> tuple[str, ...]:

@@ -3,7 +3,9 @@
 from typing import Final
 
 from ..core.capture import CaptureFacts
+from ..core.colours import Grid
 from ..core.emulator import Silence, Summary
+from ..core.errors import UsageError
 from ..core.link import Start, Trust
 from ..core.settings import Settings, Setup
 from ..core.units import MS, NEVER, NS, SECOND, format_frequency, format_time, plural
@@ -19,6 +21,18 @@ from . import ws2812_facts as sheet
 _PLAUSIBLE_PERIODS: Final = (10 * NS, 1 * MS)  # a wrong time base is off by a factor of 1,000 or more
 
 
+def _grid_of(settings: Settings) -> Grid | None:
+    is_serpentine = settings.word("layout") == "serpentine"
+    if "width" not in settings.values:
+        if is_serpentine:
+            raise UsageError("layout needs the matrix's width. Give it too, like width=16.")
+        return None
+    width = settings.number("width")
+    if width != int(width):
+        raise UsageError(f"width cannot be {width:g}. Give the number of pixels in a row.")
+    return Grid(int(width), is_serpentine)
+
+
 class Ws2812(Model):
     def __init__(self, setup: Setup) -> None:
         given = Settings(sheet.CHIP, setup)
@@ -29,7 +43,7 @@ class Ws2812(Model):
         chip = sheet.CHIP._replace(rules=sheet.chip_of(part).rules, logic_levels_v=part.levels.at(given.number("vdd")))
         super().__init__(chip, setup)
         self.chosen_part = part
-        self.chain = PixelChain(self, pixels)
+        self.chain = PixelChain(self, pixels, _grid_of(given))
         self.order = PixelOrder(given.word("order"), pixels, setup.capture)
         self.lengths = FrameLengths(self, sheet.LENGTH, pixels)
         half_rate = None

@@ -180,6 +180,8 @@ def chip_of(part: Part) -> Chip:
             Setting("part", "whose thresholds apply", default=part.id, choices=tuple([one.id for one in PARTS])),
             Setting("order", "the colours' order on the wire", default="auto", choices=_ORDERS),
             Setting("pixels", "how many the strip has", default="", lowest=1, highest=10_922),
+            Setting("width", "of a matrix: how many pixels a row has", default="", lowest=1, highest=10_922),
+            Setting("layout", "of a matrix: how its rows are wired", default="rows", choices=("rows", "serpentine")),
             Setting("vdd", "for a scope's capture: the strip's supply", default="5V", unit="V", lowest=0.5, highest=30),
         ),
         outputs=("strip",),

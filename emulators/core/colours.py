@@ -2,11 +2,37 @@
 
 import re
 from collections.abc import Sequence
-from typing import Final
+from typing import Final, NamedTuple
 
 from .errors import UsageError
 
 _LEAST_RUN: Final = 3
+
+
+class Grid(NamedTuple):
+    """A strip that is laid out as a matrix, with pixel 0 in row 0 and column 0."""
+
+    width: int
+    is_serpentine: bool  # every second row runs backwards
+
+    def place_of(self, pixel: int) -> tuple[int, int]:
+        row, along = divmod(pixel, self.width)
+        return row, self.width - 1 - along if self.is_serpentine and row % 2 else along
+
+    def rows(self, pixels: Sequence[str | None]) -> list[list[str | None]]:
+        """As they are seen. Where the last row is not full, the rest is unknown."""
+        rows: list[list[str | None]] = [[None] * self.width for _ in range(0, len(pixels), self.width)]
+        for pixel, colour in enumerate(pixels):
+            row, column = self.place_of(pixel)
+            rows[row][column] = colour
+        return rows
+
+
+def pixel_name(pixel: int, grid: Grid | None) -> str:
+    if grid is None:
+        return f"pixel {pixel}"
+    row, column = grid.place_of(pixel)
+    return f"pixel {pixel} (row {row}, column {column})"
 
 
 def parse_colour(text: str) -> str:

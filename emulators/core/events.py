@@ -2,7 +2,7 @@
 
 from typing import Final, Literal, NamedTuple, TypeAlias
 
-from .colours import colours_text
+from .colours import Grid, colours_text
 from .current_text import current_lines
 from .duty_text import blink_lines
 from .facts import ERROR, SPIKE, UNDECIDED, Severity, deglitch_option
@@ -248,6 +248,7 @@ class Strip(NamedTuple):
     end_ps: int
     pixels: tuple[str | None, ...]
     kind: Literal["strip"] = "strip"
+    grid: Grid | None = None
 
     @property
     def text(self) -> str:

@@ -31,6 +31,8 @@ PICTURE: Final = "picture"
 CURRENT_TOLERANCE: Final = 0.01
 _COLOURS_A_LINE: Final = 8
 _MOST_COLOURS: Final = 64  # in a summary
+_MOST_ROWS: Final = 32
+_MOST_COLUMNS_IN_LINE: Final = 16
 
 
 class Output:
@@ -330,12 +332,16 @@ class StripOutput(Output):
         return tuple(event.pixels)
 
     def state(self, event: Any) -> dict[str, Any]:
-        return {"pixels": list(event.pixels)}
+        if event.grid is None:
+            return {"pixels": list(event.pixels)}
+        return {"pixels": list(event.pixels), "matrix": event.grid.rows(event.pixels)}
 
     def describe(self, chip: Chip, event: Any) -> str:
         return str(event.text)
 
     def lines(self, chip: Chip, state: Any) -> list[str]:
+        if state.matrix:
+            return _matrix_lines(state.matrix)
         words, lines, first = colours_text(state.pixels or ()).split(), [], 0
         for at in range(0, min(len(words), _MOST_COLOURS), _COLOURS_A_LINE):
             own = words[at : at + _COLOURS_A_LINE]
@@ -352,6 +358,18 @@ class StripOutput(Output):
 
     def vcd_value(self, value: Any) -> float | str:
         return "x" if value is None else int(value[1:], 16)
+
+
+def _matrix_lines(rows: list[list[str | None]]) -> list[str]:
+    """A narrow one has its columns in line; a wider one would wrap, so its runs are gathered."""
+    lines = []
+    for number, row in enumerate(rows[:_MOST_ROWS]):
+        is_narrow = len(row) <= _MOST_COLUMNS_IN_LINE
+        text = " ".join([(colour or "?").ljust(7) for colour in row]) if is_narrow else colours_text(row)
+        lines.append(f"row {number}:".ljust(len(f"row {len(rows) - 1}: ")) + text.rstrip())
+    if len(rows) > _MOST_ROWS:
+        lines.append(f"and {len(rows) - _MOST_ROWS:,} more rows; --format json has them all")
+    return lines
 
 
 OUTPUTS: Final = [

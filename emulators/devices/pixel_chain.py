@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from ..core.colours import Grid
 from ..core.context import Context
 from ..core.events import Pixels, Strip
 from ..core.units import NEVER
@@ -26,10 +27,11 @@ def colours_of(bits: str, letters: str) -> list[str | None]:
 
 
 class PixelChain:
-    def __init__(self, owner: Context, length: int | None) -> None:
+    def __init__(self, owner: Context, length: int | None, grid: Grid | None) -> None:
         """`length` is None if the user has not said, and the chain is then as long as its longest frame."""
         self.owner = owner
         self.length = length
+        self.grid = grid
         self.shown: tuple[str | None, ...] | None = None
         self.letters = ""  # of the frames that are shown
         self.frames = 0  # from here on, only of the judged range
@@ -64,4 +66,4 @@ class PixelChain:
     def _show(self, time: int, pixels: tuple[str | None, ...]) -> None:
         if pixels != self.shown:
             self.shown = pixels
-            self.owner.events.append(Strip(time, time, pixels))
+            self.owner.events.append(Strip(time, time, pixels, grid=self.grid))

@@ -15,7 +15,8 @@ from .routing import member_of, share_out
 
 VERSION = 4
 TABLES_SINCE = 4  # before that version a file is about one chip, whose keys stand at the top
-FIRST_VERSIONS = {"raw": 2, "fail_on": 2, "ignore": 2, "invert": 3}  # of keys; before it, such a key is the user's own
+# Of keys; before that version, such a key is the user's own.
+FIRST_VERSIONS = {"raw": 2, "fail_on": 2, "ignore": 2, "invert": 3, "from_time": 4, "to_time": 4, "durations": 4}
 
 RELEASE_0_2 = "0.2"
 THIS_RELEASE = "0.3"  # the latest that reads some capture differently
@@ -50,6 +51,9 @@ OPTION_KEYS: dict[str, _Type] = {
     "raw": (lambda value: type(value) is int, "a number"),
     "threshold": (_scalar, "text"),
     "deglitch": _TEXT,
+    "from_time": _TEXT,
+    "to_time": _TEXT,
+    "durations": _TEXT,
     "corners": _FLAG,
     "strict": _FLAG,
     "fail_on": _TEXT,

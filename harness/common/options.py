@@ -38,6 +38,7 @@ class Options(TypedDict, total=False):
     expect: Sequence[str]
     allow: Sequence[str]
     ignore: Sequence[str]
+    durations: str
     corners: bool
     instant: bool
     strict: bool
@@ -161,11 +162,14 @@ def setup_of(chip: Chip, options: Options) -> Setup:
     address_of(options)
     presets = [(name, str(value)) for name, value in options.get("presets", {}).items()]
     setup = parse_setup(chip, setting_pairs(options.get("settings", {})), presets, options.get("initial", "auto"))
-    from_ps = picoseconds(options.get("from_time", -NEVER), "--from")
-    to_ps = picoseconds(options.get("to_time", NEVER), "--to")
+    from_ps, to_ps = range_of(options)
     if from_ps >= to_ps:
         raise UsageError("--from must come before --to. Both are times on the capture's own axis.")
     return setup.knowing(host_only=options.get("host_only", False), judged=TimeRange(from_ps, min(to_ps, NEVER)))
+
+
+def range_of(options: Options) -> tuple[int, int]:
+    return picoseconds(options.get("from_time", -NEVER), "--from"), picoseconds(options.get("to_time", NEVER), "--to")
 
 
 def has_range(options: Options) -> bool:

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple, cast
 
 from ...emulators.core.errors import UsageError, nearest
 from ...emulators.core.facts import Chip
-from ...emulators.core.outputs import Outputs
 from .chips import command_pins, pin_called
 from .choices import Choice
 from .options import Options, address_of, merged
+from .subjects import is_the_frame_rate, subject_of
 
 HARNESS_RULES = ("expect", "corner")  # every chip has them
 
@@ -43,7 +43,7 @@ def _has_register(chip: Chip, name: str) -> bool:
 
 
 def _has_output(chip: Chip, name: str) -> bool:
-    return any(output.place_of(chip, name) is not None for output in Outputs(chip).declared)
+    return is_the_frame_rate(chip, name) or subject_of(chip, name) is not None
 
 
 def _has_rule(chip: Chip, name: str) -> bool:

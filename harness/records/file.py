@@ -2,6 +2,7 @@
 
 import os
 import re
+import uuid
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
@@ -23,6 +24,13 @@ from ..common.paths import as_on_disk
 
 ONE_CHIP_VERSION = 3  # a later one is written only where this cannot hold the content
 _MOST_EDITED_LINES = 2000  # editing in place keeps comments among the lines, but takes quadratic time
+_WORDS_OF_VERSION_4 = {"ends", "dither", "width", "layout"}
+# A range of times, a run of outputs, the frame rate, a colour's tolerance, or a pulse width.
+_EXPECTATION_OF_VERSION_4 = re.compile(
+    r"\.\.|^[^=]*-|frame_rate|^\s*pixel.*(\+/?-|±)|=[^@]*\d\s*[mµμun]?s\b", re.IGNORECASE
+)
+# tomlkit takes minutes and gigabytes for a long array. It is given none but a short one with comments in it.
+_PLAIN_LINES = re.compile(r'^behaviour = (\[\n(?:(?:    "[^"\\\n]*",\n)*+|(?:[ \t][^\n]*\n){2000,}+)\])', re.MULTILINE)
 _HEADING = "A regression test for ledwire. `ledwire record` rewrites `behaviour`; the rest is yours to edit."
 _REMEDY = "Mend it, or delete it and record again."
 
@@ -41,12 +49,21 @@ class Entry(NamedTuple):
     behaviour: list[str]
 
 
-def version_for(options: Options, old_version: int, is_a_bus: bool) -> int:
-    """An older record keeps its version until it is given something newer. Version 3 holds more of a bus than 2."""
-    needed = max((FIRST_VERSIONS.get(key, 1) for key in options), default=1)
+def least_version(options: Options) -> int:
+    """The first that can hold these options."""
+    versions = [FIRST_VERSIONS.get(key, 1) for key in options]
     if any("=" in text for text in options.get("allow", ())):
-        needed = max(needed, 2)
-    return ONE_CHIP_VERSION if needed > old_version or (is_a_bus and old_version == 2) else old_version
+        versions.append(2)
+    words = [word.strip().lower() for word in (*options.get("ignore", ()), *options.get("settings", {}))]
+    if set(words) & _WORDS_OF_VERSION_4 or any(map(_EXPECTATION_OF_VERSION_4.search, options.get("expect", ()))):
+        versions.append(TABLES_SINCE)
+    return max(versions, default=1)
+
+
+def version_for(options: Options, old_version: int, is_a_bus: bool) -> int:
+    """Of its lines. An older record keeps its own until it is given something newer, or 3 holds more of its bus."""
+    is_outdated = least_version(options) > old_version or (is_a_bus and old_version == 2)
+    return ONE_CHIP_VERSION if is_outdated else old_version
 
 
 def read_record(path: Path) -> Record:
@@ -66,7 +83,10 @@ def write_record(path: Path, capture: Path, version: int, entries: list[Entry], 
     import tomlkit
 
     text = read_text(path) if path.exists() else f"# {_HEADING}\nversion = {version}\n"
-    document = tomlkit.parse(_with_tables_renamed(text.replace("\r\n", "\n"), path, entries))
+    newline = "\r\n" if "\r\n" in text else "\n"
+    arrays = _ArraysAside()
+    text = arrays.taken_out_of(text.replace("\r\n", "\n"))
+    document = tomlkit.parse(_with_tables_renamed(text, path, entries))
     if version == ONE_CHIP_VERSION:
         _update(document, {"recorded_with": THIS_RELEASE})
     _update(document, {"version": version, "capture": _relative(capture, path)})
@@ -76,8 +96,10 @@ def write_record(path: Path, capture: Path, version: int, entries: list[Entry], 
         for entry in entries:
             if version < TABLES_SINCE:
                 _write_chip(document, entry, path, {})
+                arrays.renew(document, entry.behaviour)
             else:
                 _write_in_its_table(document, entry, path)
+                arrays.renew(_tables(document)[entry.choice.name], entry.behaviour)
         edited = tomlkit.dumps(document)
         is_sound = version < TABLES_SINCE or _reads_back(edited, document.unwrap(), path, entries)
     except UsageError:
@@ -89,12 +111,42 @@ def write_record(path: Path, capture: Path, version: int, entries: list[Entry], 
             f"{path}: its layout cannot be kept. Give each chip a line like [chips.NAME], and record again."
         )
     try:
-        content = edited.replace("\n", "\r\n" if "\r\n" in text else "\n").encode()
+        content = arrays.put_into(edited).replace("\n", newline).encode()
     except UnicodeEncodeError:
         remedy = "Rename the capture, or the chip file, and record again."
         raise UsageError(f"{capture}: a record cannot hold a file name that is not UTF-8. {remedy}") from None
     with replacing(path) as file:
         file.write(content)
+
+
+class _ArraysAside:
+    """The text of each `behaviour`, while a one-line array with a marker stands in the document."""
+
+    def __init__(self) -> None:
+        self.texts: dict[str, str] = {}
+
+    def taken_out_of(self, text: str) -> str:
+        return _PLAIN_LINES.sub(lambda found: f'behaviour = ["{self._marker(found[1])}"]', text)
+
+    def renew(self, table: Any, lines: list[str]) -> None:
+        old = table.get("behaviour")
+        is_aside = old is not None and len(old) == 1 and old[0] in self.texts
+        if old is not None and not is_aside and len(lines) < _MOST_EDITED_LINES:
+            _update_lines(old, lines)
+        else:
+            if is_aside:
+                del self.texts[old[0]]
+            table["behaviour"] = [self._marker("\n    ".join(["[", *(f'"{line}",' for line in lines)]) + "\n]")]
+
+    def put_into(self, text: str) -> str:
+        for marker, array in self.texts.items():
+            text = text.replace(f'["{marker}"]', array)
+        return text
+
+    def _marker(self, array: str) -> str:
+        marker = uuid.uuid4().hex
+        self.texts[marker] = array
+        return marker
 
 
 def _renamed(path: Path, entries: list[Entry]) -> dict[str, str]:
@@ -167,7 +219,6 @@ def _write_in_its_table(document: Any, entry: Entry, path: Path) -> None:
 
 
 def _write_chip(table: Any, entry: Entry, path: Path, inherited: Options) -> None:
-    import tomlkit
 
     chip = entry.choice.chip
     options = cast(dict[str, Any], {"expect": [], "allow": []} | entry.choice.options)
@@ -181,12 +232,6 @@ def _write_chip(table: Any, entry: Entry, path: Path, inherited: Options) -> Non
     if table.get("strict") is True and "strict" not in options:  # `fail_on` has taken its place
         del table["strict"]
     _update(table, values)
-    old = list(table.get("behaviour", ()))
-    new = entry.behaviour
-    if "behaviour" in table and max(len(old), len(new)) <= _MOST_EDITED_LINES:
-        _update_lines(table["behaviour"], new)
-    elif "behaviour" not in table or old != new:
-        table["behaviour"] = tomlkit.array("[\n" + "".join(f'    "{line}",\n' for line in new) + "]")
 
 
 def _not_inherited(value: Any, inherited: Any) -> Any:

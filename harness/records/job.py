@@ -11,7 +11,7 @@ from ...emulators.core.events import Finding
 from ...emulators.core.facts import ERROR
 from ...traces.files import is_pipe
 from ..common.choices import ChipNames, Choice
-from ..common.options import Options, fail_on, has_range
+from ..common.options import Options, fail_on, has_range, only, range_of
 from ..replay.observer import Observer, Progress, Together
 from ..result.data import details
 from ..result.result import Result, board_result, with_findings
@@ -23,7 +23,7 @@ from .file import ONE_CHIP_VERSION, Record, read_record
 from .places import find_records, for_chips, is_record
 
 if TYPE_CHECKING:
-    from .behaviour import Behaviour
+    from ..behaviour.behaviour import Behaviour
 
 RULE = "behaviour"
 
@@ -49,6 +49,7 @@ class Job:
         if use_record and not is_pipe(path) and not for_chips(records, kinds):
             records = find_records(self.capture) or records
         self.options = options
+        self.is_recording = is_gone is not None
         self.records = for_chips(records, kinds)
         if not (every_record or is_placed(kinds, options)):
             del self.records[1:]
@@ -70,7 +71,7 @@ class Job:
         """By the rules, the expectations and the recorded behaviour."""
         with self.blaming_the_record():
             checked = check_each(self.board, lambda session: _Holding(session, observer_for(session)), progress)
-        return [Checked(session, holding.applied(result), holding.guest) for session, result, holding in checked]
+            return [Checked(session, holding.applied(result), holding.guest) for session, result, holding in checked]
 
     def result_of(self, checked: list[Checked[Watcher]]) -> Result:
         first, *others = [one.result for one in checked]
@@ -87,15 +88,24 @@ class Job:
             raise UsageError(f"{self.records[0].path}: {error}") from None
 
     def _as_used(self, choice: Choice) -> Choice:
+        """Stored behaviour and expectations are of the stored range, and say nothing of another."""
         stored = choice.stored
+        is_of_another_range = (
+            has_range(self.options) and not self.is_recording and not _is_in_range(choice, self.options)
+        )
         if stored is None or stored.behaviour is None:
-            return choice._replace(options=choice.options | {"expect": []}) if has_range(self.options) else choice
+            return choice._replace(options=choice.options | {"expect": []}) if is_of_another_range else choice
         choice = choice._replace(from_power_on=_begins_with_power_off(stored.behaviour), has_every_pin=True)
-        if not has_range(self.options):
+        if not is_of_another_range:
             return choice
-        note = f"{stored.path} is of the whole capture, so only its options are used."
+        extent = "another range" if has_range(choice.options) else "the whole capture"
+        note = f"{stored.path} is of {extent}, so only its options are used."
         self.notes += [] if note in self.notes else [note]
         return choice._replace(options=choice.options | {"expect": []}, stored=stored._replace(behaviour=None))
+
+
+def _is_in_range(choice: Choice, options: Options) -> bool:
+    return range_of(choice.options) == range_of(choice.options | only(options, ("from_time", "to_time")))
 
 
 class _Holding(Together, Generic[Watcher]):
@@ -110,16 +120,18 @@ class _Holding(Together, Generic[Watcher]):
         if self.stored and self.stored.is_of_0_2 and self.stored.behaviour is not None:
             _judge_as_in_0_2(session)
         if self.stored and self.stored.behaviour is not None:
-            from . import behaviour
+            from ..behaviour.behaviour import behaviour_of, lists_changes
 
-            self.behaviour = behaviour.behaviour_of(session, self.stored.version)
+            self.behaviour = behaviour_of(session, self.stored.version, not lists_changes(self.stored.behaviour))
         super().__init__(guest, *([self.behaviour] if self.behaviour else []))
 
     def applied(self, result: Result) -> Result:
         if self.stored is None or self.behaviour is None:
             return result
         path = self.stored.path
-        result = replace(result, record=str(path), diff=self.behaviour.diff(self.stored.behaviour or []))
+        recorded = self.behaviour.as_a_record(self.stored.behaviour or [])
+        found = self.behaviour.differences(recorded)
+        result = replace(result, record=str(path), diff=found.as_a_diff(), differences=found.sentences())
         if self.stored.is_of_0_2 and details(result).chip.model == "ws2812":
             note = f"{path} is from ledwire 0.2, so the strip is read as 0.2 read it, until you record it again."
             result = replace(result, assumptions=[*result.assumptions, note])
@@ -127,13 +139,14 @@ class _Holding(Together, Generic[Watcher]):
             return result
         end = result.span_ps[1]
         remedy = "If the change is meant, run `ledwire record` on the capture again."
+        remedy = f"{self.behaviour.excuse(recorded)} {remedy}".strip()
         return with_findings(result, [Finding(end, end, RULE, ERROR, f"it differs from {path}", remedy, 1, end)])
 
 
 def judge_as_version(session: Session, version: int) -> None:
     """As the release that wrote such a record did."""
     if version < ONE_CHIP_VERSION:
-        from .older import unjudged_rules
+        from ..behaviour.older import unjudged_rules
 
         is_of_a_scope = any(channel.analog for channel in session.trace.channels)
         session.unjudged = unjudged_rules(session.chip, version, is_of_a_scope)
@@ -141,7 +154,7 @@ def judge_as_version(session: Session, version: int) -> None:
 
 
 def _judge_as_in_0_2(session: Session) -> None:
-    from .older import new_since_0_2
+    from ..behaviour.older import new_since_0_2
 
     session.as_in_0_2 = True
     if fail_on(session.options) != ERROR:  # where a warning fails, so would one that the record cannot know of

@@ -7,18 +7,18 @@ from typing import NamedTuple, Unpack
 
 from ...emulators.core.errors import UsageError
 from ...traces.files import is_pipe
+from ..behaviour.behaviour import Behaviour, behaviour_of
+from ..behaviour.light import FADES_SINCE
 from ..common.board_file import TABLES_SINCE
 from ..common.choices import ChipNames, Choice, Stored, unused_name
-from ..common.options import Options, has_range
+from ..common.options import Options
 from ..replay.observer import Observer
 from ..result.result import Result
 from ..run.board import Board
 from ..run.checking import Checked, check_each
 from ..run.session import Session
-from .behaviour import Behaviour, behaviour_of
-from .file import ONE_CHIP_VERSION, Entry, Record, read_record, version_for, write_record
+from .file import ONE_CHIP_VERSION, Entry, Record, least_version, read_record, version_for, write_record
 from .job import Job, judge_as_version
-from .light import FADES_SINCE
 from .places import BOARD, find_records, free_place, is_record
 
 MOVED = "The record of the"
@@ -36,12 +36,10 @@ def record(capture: str | os.PathLike[str], chip: ChipNames = None, **options: U
     """Write or update NAME.ledwire.toml beside the capture. Returns the check that it was made from."""
     if not isinstance(capture, str | os.PathLike) or is_pipe(Path(capture)):
         raise UsageError("a record lies beside its capture's file. Save the capture, and give the path.")
-    if has_range(options):
-        raise UsageError("a record is of the whole capture. Leave out from_time and to_time.")
     if options.get("instant"):
         raise UsageError("a record holds mean currents. Leave out instant.")
     job = Job(Path(capture), chip, options, is_gone=_is_gone)
-    checked = _checked(job, least_version=1)
+    checked = _checked(job, lowest_version=1)
     if any(one.observer.version < FADES_SINCE and one.observer.light().has_a_fade() for one in checked):
         job = Job(Path(capture), chip, options, is_gone=_is_gone)
         checked = _checked(job, FADES_SINCE)
@@ -84,14 +82,14 @@ def _idle(session: Session) -> Observer:
     return Observer()
 
 
-def _checked(job: Job, least_version: int) -> list[Checked[Behaviour]]:
+def _checked(job: Job, lowest_version: int) -> list[Checked[Behaviour]]:
     is_a_board = len(job.board.choices) > 1
 
     def follow(session: Session) -> Behaviour:
         stored = _as_recorded(session)
         version = ONE_CHIP_VERSION
         if stored and not is_a_board and not _given_name(session):
-            version = max(version_for(_kept_options(session), stored.version, session.chip.speaks_i2c), least_version)
+            version = max(version_for(_kept_options(session), stored.version, session.chip.speaks_i2c), lowest_version)
         judge_as_version(session, version)
         session.as_in_0_2 = version < ONE_CHIP_VERSION
         return behaviour_of(session, version)
@@ -116,8 +114,9 @@ def _kept_options(session: Session) -> Options:
         kept["invert"] = sorted(wiring.inverted)
     if wiring.address is not None and "address" not in map(str.lower, kept.get("settings", {})):
         kept["settings"] = {"address": f"0x{wiring.address:02X}", **kept.get("settings", {})}
-    if isinstance(kept.get("deglitch"), int):
-        kept["deglitch"] = f"{kept['deglitch']}ps"
+    for key in ("deglitch", "from_time", "to_time"):
+        if isinstance(kept.get(key), int):
+            kept[key] = f"{kept[key]}ps"
     return kept
 
 
@@ -160,7 +159,7 @@ def _write(capture: Path, update: _Update) -> None:
     tables = [_as_recorded(one.session).table for one in renewed]  # type: ignore[union-attr]
     untouched = [choice for choice in (old.chips if old else []) if choice.stored and choice.stored.table not in tables]
     has_names = any(_given_name(one.session) for one in update.chips)
-    if len(update.chips) + len(untouched) == 1 and not has_names:
+    if len(update.chips) + len(untouched) == 1 and not has_names and not _needs_a_table(update.chips[0]):
         (only_one,) = update.chips
         write_record(update.path, capture, only_one.observer.version, [_entry(only_one, "")])
         return
@@ -175,6 +174,11 @@ def _write(capture: Path, update: _Update) -> None:
         if one in renewed and old and old.version < TABLES_SINCE:
             old_table = name
     write_record(update.path, capture, TABLES_SINCE, entries, old_table)
+
+
+def _needs_a_table(one: Checked[Behaviour]) -> bool:
+    """Only version 4 can hold it, and that has tables."""
+    return one.observer.needs_version_4() or least_version(_kept_options(one.session)) >= TABLES_SINCE
 
 
 def _require_own_places(update: _Update, untouched: list[Choice]) -> None:

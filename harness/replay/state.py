@@ -40,6 +40,7 @@ class State(_EveryChipsState):
     duty_remark: dict[str, str] = _empty(dict)
     frequency_hz: float | None = None
     pixels: list[str | None] = _empty(list)
+    matrix: list[list[str | None]] = _empty(list)  # the pixels by row and column, with the setting `width`
     led_cause: dict[str, str] = _empty(dict)
     blink: dict[str, dict[str, float] | None] = _empty(dict)
 

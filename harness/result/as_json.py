@@ -47,7 +47,7 @@ def result_json(result: CheckData) -> dict[str, Any]:
     if result.corners is not None:
         fields["corners"] = [_difference_json(difference) for difference in result.corners]
     if result.record:
-        fields |= {"record": result.record, "diff": result.diff}
+        fields |= {"record": result.record, "diff": result.diff, "differences": result.differences}
     fields["others"] = [result_json(other) for other in result.others]
     fields["unchecked"] = [one._asdict() for one in result.unchecked]
     return fields

@@ -78,6 +78,7 @@ class CheckData:
     corners: list[Difference] | None = None  # if they were compared
     record: str | None = None  # the file that the behaviour was held against
     diff: list[str] = field(default_factory=list)
+    differences: list[str] = field(default_factory=list)  # the same, in words
     name: str = ""
     others: Sequence[Self] = field(default_factory=list)  # the further chips on the board
     unchecked: list[Unchecked] = field(default_factory=list)

@@ -15,7 +15,6 @@ from .data import CheckData, details
 from .rules import RuleSummary
 
 ACCEPTED = "accepted"
-_MOST_DIFF_LINES = 24
 _TELLING_RULES = ("sampling", "expect")  # of the undecided findings, these say why a value is unknown or unsure
 
 
@@ -139,16 +138,13 @@ def undecided_paragraph(result: CheckData) -> str:
     return printable(f"{lead} {format_instant(first.start_ps)}: {first.observation} {first.advice}")
 
 
-def diff_lines(diff: list[str]) -> list[str]:
-    lines = [printable(line) for line in diff[:_MOST_DIFF_LINES]]
-    if len(diff) > _MOST_DIFF_LINES:
-        lines.append(f"… {len(diff) - _MOST_DIFF_LINES} more lines")
-    return lines
+def diff_lines(result: CheckData) -> list[str]:
+    return [printable(line) for line in result.differences]
 
 
 def failure_lines(result: CheckData) -> list[str]:
     """Only what makes the verdict."""
-    return [finding_line(result, finding) for finding in result.failing] + diff_lines(result.diff) or [tally(result)]
+    return [finding_line(result, finding) for finding in result.failing] + diff_lines(result) or [tally(result)]
 
 
 class RuleCells(NamedTuple):
@@ -216,4 +212,4 @@ def finding_lines(result: CheckData) -> list[str]:
     lines = [finding_line(result, finding) for finding in decided_findings(result)]
     if paragraph := undecided_paragraph(result):
         lines.append(f"{UNDECIDED}  {paragraph}")
-    return lines + diff_lines(result.diff)
+    return lines + diff_lines(result)

@@ -9,6 +9,9 @@ from ...emulators.core.facts import UNDECIDED
 from ...emulators.core.judge import Judge
 from ...emulators.core.units import format_instant
 from ..common.options import Options, fail_on, picoseconds
+from ..expect.expectation import Expectation
+from ..expect.parsing import parse_expectation
+from ..expect.watches import SWITCHES_NEARBY, watch_for
 from ..replay.assumptions import assumptions_of
 from ..replay.observer import Observer
 from ..replay.replay import Replay
@@ -21,7 +24,6 @@ from ..result.findings import FindingList
 from ..result.result import Result, with_findings
 from ..result.rules import summarise
 from ..wiring.placing import Placed
-from .expect import Expectation, parse_expectation
 from .neighbours import Standing
 from .reasons import reasons_for
 
@@ -41,7 +43,7 @@ class Checker(Observer):
         self.allowance = Allowance(chip, options.get("allow", ()))
         self.expectations = [parse_expectation(chip, text) for text in options.get("expect", ())]
         self.probes = [picoseconds(time, "--at") for time in options.get("at", ())]
-        self.times = self.probes + [wanted.time_ps for wanted in self.expectations if wanted.time_ps is not None]
+        self.times = self.probes + [time for wanted in self.expectations for time in wanted.times()]
         if outside := [time for time in self.times if not replay.judged.touches(time, time)]:
             raise UsageError(f"the state at {format_instant(outside[0])} is outside --from and --to. Widen them.")
         self.tracker = StateTracker(chip, self.times)
@@ -49,6 +51,7 @@ class Checker(Observer):
         if replay.instants is not None:
             near = [other for time in self.times for other in self._a_sample_from(time)]
             self.as_shown = StateTracker(chip, self.times + near)
+        self.watches = [watch_for(wanted, replay) for wanted in self.expectations]
         self.findings = FindingList(self.allowance)
         self.flicker: list[Flicker] = []
         self.flicker_count = 0
@@ -67,6 +70,10 @@ class Checker(Observer):
         if self.as_shown is not self.tracker:
             for event in self.replay.as_shown(events):
                 self.as_shown.see(event)
+        for text, watch in zip(self.options.get("expect", ()), self.watches):
+            if watch is not None:
+                for event in events if text in self.of_means else self.replay.as_shown(events):
+                    watch.see(event)
 
     def result(self, replay: Replay, placed: Placed, standing: Standing) -> Result:
         trace, chip, tracker = replay.trace, replay.wiring.chip, self.tracker
@@ -116,26 +123,29 @@ class Checker(Observer):
 
     def _misses(self, replay: Replay) -> list[Finding]:
         misses = []
-        for text, wanted in zip(self.options.get("expect", ()), self.expectations):
-            if wanted.time_ps is None or text in self.of_means or self.as_shown is self.tracker:
+        for text, wanted, watch in zip(self.options.get("expect", ()), self.expectations, self.watches):
+            if watch is not None:
+                misses.append(watch.finding())
+            elif wanted.time_ps is None or text in self.of_means or self.as_shown is self.tracker:
                 misses.append(self._miss(wanted, self.tracker, wanted.time_ps))
             else:
                 misses.append(self._miss_at_the_instant(wanted, wanted.time_ps))
         return [miss for miss in misses if miss]
 
     def _miss(self, wanted: Expectation, tracker: StateTracker, time: int | None) -> Finding | None:
-        replay = self.replay
-        event = tracker.events_at(time).get(wanted.output.kind)
-        return wanted.miss(
-            replay.wiring.chip, event, replay.end_ps if time is None else time, replay.emulator.judge.advice
-        )
+        miss = wanted.miss(tracker.events_at(time))
+        if miss is None:
+            return None
+        advice = self.replay.emulator.judge.advice
+        if time is None:
+            return wanted.finding(miss, self.replay.end_ps, self.replay.end_ps, " at the end", advice)
+        return wanted.finding(miss, time, time, "", advice)
 
     def _miss_at_the_instant(self, wanted: Expectation, time: int) -> Finding | None:
         miss = self._miss(wanted, self.as_shown, time)
         if miss is None or all(self._miss(wanted, self.as_shown, near) for near in self._a_sample_from(time)):
             return miss
-        effect = "It switches within a sample of that time."
-        return miss._replace(severity=UNDECIDED, effect=effect, advice=self.replay.emulator.judge.advice)
+        return miss._replace(severity=UNDECIDED, effect=SWITCHES_NEARBY, advice=self.replay.emulator.judge.advice)
 
     def _a_sample_from(self, time: int) -> tuple[int, int]:
         """An edge that far away may have come on the other side of it."""

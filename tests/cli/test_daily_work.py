@@ -38,7 +38,7 @@ def test_diff_minds_neither_timing_nor_channel_names_but_uses_the_good_record(cl
     Capture.from_edges({f"BL_{pin}": edges for pin, edges in bench.edges.items()}, end=bench.now).save(
         tmp_path / "b.vcd"
     )
-    assert "+current all 6.667 mA" in cli("diff", "a.vcd", "b.vcd", status=1).stdout
+    assert "new: current all 6.667 mA" in cli("diff", "a.vcd", "b.vcd", status=1).stdout
     Fan5616()(700).capture().save(tmp_path / "b.vcd")
     assert cli("diff", "a.vcd", "b.vcd").stdout.startswith("SAME")
 

@@ -35,4 +35,4 @@ def test_records_are_collected_beside_a_projects_own_tests(tmp_path):
         generate("w5636", [later]).save(tmp_path / name)
     done = run_pytest(tmp_path, "-W", "error")
     assert "1 failed, 2 passed" in done.stdout, done.stdout + done.stderr
-    assert "+write REG1=14" in done.stdout
+    assert "REG1: 14, was " in done.stdout

@@ -57,8 +57,8 @@ def test_a_change_shows_as_a_diff_and_recording_again_keeps_the_users_notes(cli,
     sidecar.write_text(text.replace("expect = []", '# Ask the display team.\nowner = "bl"\nexpect = ["REG1=15@5ms"]'))
     generate("w5636", ["REG1=15", "REG2=8", "off"]).save(boot)
     shown = cli("check", ".", status=1).stdout
-    assert "-write REG2=9\n" in shown
-    assert "+current all 18 mA\n" in shown
+    assert "REG2: 8, was 9\n" in shown
+    assert "current: 18 mA, was 20 mA\n" in shown
     cli("record", "boot.vcd", "--allow", "T_LO")
     cli("check", "boot.vcd")
     text = sidecar.read_text()
@@ -119,7 +119,7 @@ def test_a_level_that_goes_from_beside_pwm_is_a_change(tmp_path):
     generate("fan5775", steps, jitter="3%").save(path := tmp_path / "a.vcd")
     record(path, "fan5775")
     generate("fan5775", [step for step in steps if step != "pwm=100%"], jitter="3%").save(path)
-    assert "-current all 20 mA" in str(verdict(path))
+    assert "missing: current all 20 mA" in str(verdict(path))
 
 
 def test_a_long_record(tmp_path):
@@ -127,7 +127,9 @@ def test_a_long_record(tmp_path):
     generate("i2c", steps).save(path := tmp_path / "a.vcd")
     record(path, "i2c")
     generate("i2c", [*steps[:2400], "write=0x51:1", *steps[2400:]]).save(path)
-    assert "@@ step 2400 @@\n" in str(verdict(path))
+    result = verdict(path)
+    assert [text.partition(", ")[2] for text in result.differences] == ["new: write 0x51: 01"]
+    assert result.diff[2:] == ["@@ step 2401 @@", "+write 0x51: 01"]
     record(path)
     assert verdict(path).passed
 
@@ -169,7 +171,7 @@ def test_the_pytest_plugin(boot, flags):
     generate("w5636", ["REG1=13"]).save(other)
     done = subprocess.run([sys.executable, "-m", "pytest", *flags], cwd=boot.parent, capture_output=True, text=True)
     assert "1 failed, 1 passed" in done.stdout
-    assert "+write REG1=13" in done.stdout
+    assert "REG1: 13, was " in done.stdout
     assert "pytest_plugin.py" not in done.stdout
 
 

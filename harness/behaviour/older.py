@@ -5,7 +5,8 @@ from bisect import bisect_left
 from ...emulators.core.events import Event, Finding, Transfer
 from ...emulators.core.facts import ANALOG, ERROR, UNDECIDED, WARNING, Chip
 from ...emulators.links.i2c.stalls import BUS_CLEAR
-from .transfers import Line, matches
+from .steps import Line
+from .transfers import matches
 
 # Since version 2.
 _NEW_RULES = ("data_nack", "no_stop", "idle_glitch", "noise", "undefined", "V_OL", "C_b", "I_OL", "V_MAX")

@@ -9,8 +9,8 @@ from statistics import median
 from typing import NamedTuple
 
 from ...emulators.core.units import MS
-from .current_lines import FadeLine, distance, shown
-from .currents import JITTER, Span
+from .level_lines import END_STEPS, STEP_LEEWAY, FadeLine, distance
+from .levels import JITTER, Span
 
 _BRIEF = 50 * MS  # a fade has at least one such step
 _PAUSE = 3.5  # times a step beside it
@@ -18,7 +18,6 @@ _LEAST_STEPS = 6  # between its ends
 _LEAST_FINE_STEPS = 3  # where each is as small as jitter, or passes in a period or two
 _JUMP = 3  # times the steps beside it
 _LEEWAY = 2  # by which a rerun may be slower, or have its pauses shorter
-_STEP_LEEWAY = 2.5  # a timer's period may span one more pass of the main loop
 _MOSTLY = 0.8
 
 
@@ -32,6 +31,8 @@ class Fade(NamedTuple):
 def clear_fades(spans: list[Span]) -> list[Fade]:
     fades = []
     for run in _runs(spans, leeway=1):
+        if len(run) - 2 < _LEAST_FINE_STEPS:
+            continue
         for part in _between_jumps(spans, run):
             if _is_clear([spans[index] for index in part]):
                 ends = _shown(spans[part[0]]), _shown(spans[part[-1]])
@@ -61,28 +62,61 @@ def _fade(spans: list[Span], part: list[int], line: FadeLine) -> Fade:
 
 
 def _shown(span: Span) -> str:
-    return shown(span.reading)
+    return span.reading.shown()
 
 
 def _runs(spans: list[Span], leeway: int, first: int = 0) -> Iterator[list[int]]:
-    """Stretches of PWM levels with no pause, each with the level before and after it, cut wherever they turn."""
-    return (part for run in _between_pauses(spans, leeway, first) for part in _between_turns(spans, run))
+    """Stretches of PWM levels with no pause, each with the level before and after it, cut wherever they turn.
 
-
-def _between_pauses(spans: list[Span], leeway: int, first: int) -> Iterator[list[int]]:
-    run: list[int] = []
+    Each is given as soon as it ends, so that looking for the next fade does not cost the rest of the capture.
+    """
+    run = _Run(spans)
     for index in range(first, len(spans)):
         span = spans[index]
         if span.total is None:
-            yield run
-            run = []
+            yield run.places
+            run = _Run(spans)
         elif not _is_an_odd_period(spans, index):
-            run.append(index)
-            shortest_near = min(near.held for near in spans[max(index - 1, 0) : index + 2])
-            if not span.reading.pwm or span.held > leeway * max(_BRIEF, _PAUSE * shortest_near):
-                yield run
-                run = [index]
-    yield run
+            if before_turn := run.add(index):
+                yield before_turn
+            if _is_a_pause(spans, index, leeway):
+                yield run.places
+                run = _Run(spans)
+                run.add(index)
+    yield run.places
+
+
+class _Run:
+    def __init__(self, spans: list[Span]) -> None:
+        self.spans = spans
+        self.places: list[int] = []
+        self.extreme = 0  # among them
+        self.direction = 0
+
+    def add(self, index: int) -> list[int]:
+        """If it turns here, the part up to the turn is cut off. A turn goes back further than jitter would."""
+        self.places.append(index)
+        extreme = self.spans[self.places[self.extreme]]
+        moved = (self.spans[index].total or 0.0) - (extreme.total or 0.0)
+        before_turn: list[int] = []
+        if moved * self.direction <= 0:
+            if abs(moved) <= extreme.noise * len(extreme.reading.names):
+                return []
+            if self.direction:
+                before_turn = self.places[: self.extreme + 1]
+                self.places = self.places[self.extreme :]
+            self.direction = 1 if moved > 0 else -1
+        self.extreme = len(self.places) - 1
+        return before_turn
+
+
+def _is_a_pause(spans: list[Span], index: int, leeway: int) -> bool:
+    span = spans[index]
+    if span.reading.mean is None:
+        return True
+    if span.held <= leeway * _BRIEF:
+        return False
+    return span.held > leeway * _PAUSE * min(near.held for near in spans[max(index - 1, 0) : index + 2])
 
 
 def _is_an_odd_period(spans: list[Span], index: int) -> bool:
@@ -96,33 +130,19 @@ def _is_an_odd_period(spans: list[Span], index: int) -> bool:
     return stands_out > max(_JUMP * before.distance_to(after), before.noise / 2 + before.doubt)
 
 
-def _between_turns(spans: list[Span], run: list[int]) -> Iterator[list[int]]:
-    """A turn goes back further than jitter would."""
-    if len(run) < 3:
-        return
-    totals = [spans[index].total or 0.0 for index in run]
-    start = extreme = direction = 0
-    for place, total in enumerate(totals):
-        moved = total - totals[extreme]
-        if moved * direction > 0:
-            extreme = place
-        elif abs(moved) > spans[run[extreme]].noise * len(spans[0].reading.names):
-            if direction:
-                yield run[start : extreme + 1]
-                start = extreme
-            extreme, direction = place, 1 if moved > 0 else -1
-    yield run[start:]
-
-
 def _steps(spans: list[Span], part: list[int]) -> list[float]:
     return [spans[one].distance_to(spans[other]) for one, other in pairwise(part)]
 
 
 def _jumps(steps: list[float], times: float) -> list[int]:
-    beside = [
-        max(steps[max(place - 3, 0) : place] + steps[place + 1 : place + 4] + [0.0]) for place in range(len(steps))
-    ]
-    return [place for place, step in enumerate(steps) if step > times * beside[place]]
+    jumps = []
+    for place, step in enumerate(steps):
+        if place and step <= times * steps[place - 1]:  # as nearly all are
+            continue
+        beside = steps[max(place - 3, 0) : place] + steps[place + 1 : place + 4]
+        if step > times * max(beside, default=0.0):
+            jumps.append(place)
+    return jumps
 
 
 def _between_jumps(spans: list[Span], run: list[int]) -> Iterator[list[int]]:
@@ -158,9 +178,9 @@ def _part_like(line: FadeLine, spans: list[Span], run: list[int]) -> list[int]:
         return []
     doubt = max(spans[index].doubt for index in part)
     found = FadeLine(line.form, texts[first], texts[last], max(_steps(spans, part)))
-    is_as_smooth = found.step <= _STEP_LEEWAY * line.step + 2 * doubt
+    is_as_smooth = found.step <= STEP_LEEWAY * line.step + 2 * doubt
     shows_every_step = all(_is_steady(spans[index]) for index in part[1:-1])
-    return part if is_as_smooth and line.has_the_ends_of(found, doubt, 0.5 if shows_every_step else 1.5) else []
+    return part if is_as_smooth and line.has_the_ends_of(found, doubt, 0.5 if shows_every_step else END_STEPS) else []
 
 
 def _is_steady(span: Span) -> bool:

@@ -1,35 +1,36 @@
 """Two captures side by side: where their behaviour first differs, and which margins moved."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from ...emulators.core.errors import UsageError
+from ...emulators.core.events import Finding
+from ...emulators.core.facts import UNDECIDED
 from ...emulators.core.units import SECOND
 from ...traces.model import Trace
+from ..behaviour.behaviour import Behaviour, Recorded, behaviour_of
+from ..behaviour.comparing import Difference, Differences
+from ..behaviour.steps import Line
 from ..common.chips import find_chip
 from ..common.choices import ChipNames, Choice
 from ..common.options import FILE_OPTIONS, Options, has_range, merged, only
-from ..result.data import Unchecked
+from ..result.data import Unchecked, details
 from ..result.result import Result
 from ..result.rules import RuleSummary
 from ..run.board import Board
 from ..run.checking import Checked, check_each
 from ..run.selection import opened
 from ..run.session import Session
-from .behaviour import Behaviour, behaviour_of, first_difference, text_diff
 from .file import ONE_CHIP_VERSION
 from .job import Job
-from .transfers import Line
 
 _MOST_MOVES = 5
 _LEAST_MOVE = 0.02  # of the limit
-
-
-class Side(NamedTuple):
-    result: Result
-    first: Line | None  # what it does where the two part; None if it does no more
+# On another pin or LED, these are another fault. Others, such as noise, hit whichever pin chance picks.
+_RULES_OF_ONE_PIN = ("stuck", "V_IL", "V_IH", "V_OL", "V_MAX", "t_r", "t_f", "LED")
 
 
 class Move(NamedTuple):
@@ -39,9 +40,11 @@ class Move(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    good: Side
-    bad: Side
-    diff: list[str]  # empty if they behave alike
+    good: Result
+    bad: Result
+    differences: Differences
+    excuse: str  # the option with which they would be the same, if there is one
+    new_findings: list[Finding]  # those of the bad one that the good one has nothing like
     moves: list[Move]  # the greatest first
 
 
@@ -52,7 +55,7 @@ class BoardComparison(NamedTuple):
 
     @property
     def differs(self) -> bool:
-        return bool(self.new_chips) or any(chip.diff for chip in self.chips)
+        return bool(self.new_chips) or any(chip.differences for chip in self.chips)
 
 
 def compare(good: Path, bad: Path, chips: ChipNames, options: Options, use_record: bool) -> BoardComparison:
@@ -67,7 +70,7 @@ def compare(good: Path, bad: Path, chips: ChipNames, options: Options, use_recor
             raise UsageError(
                 f"{good}: nothing in {where} reaches {subject}, so there is nothing to compare. Check {remedy}."
             )
-    bad_board, bads = _checked_like([one.session for one in goods], bad, options)
+    bad_board, bads = _checked_like(goods, bad, options)
     pairs = [_compared(one, other) for one, other in zip(goods, bads)]
     unchecked = job.board.unchecked()
     is_guessed = not (job.board.choices or options.get("pins"))
@@ -76,27 +79,47 @@ def compare(good: Path, bad: Path, chips: ChipNames, options: Options, use_recor
     return BoardComparison(pairs, (unchecked, bad_board.unchecked()), new_chips)
 
 
-def _follow(session: Session) -> Behaviour:
+def _follow(session: Session, keeps_levels: bool = False) -> Behaviour:
     session.options |= {"expect": [], "corners": False}
-    return behaviour_of(session, ONE_CHIP_VERSION)
+    return behaviour_of(session, ONE_CHIP_VERSION, keeps_levels)
 
 
 def _compared(good: Checked[Behaviour], bad: Checked[Behaviour]) -> Comparison:
     stored = good.session.stored
-    old = good.observer.lines((stored and stored.behaviour) or [])
-    new = bad.observer.lines([line.text for line in old])
-    texts = [line.text for line in old], [line.text for line in new]
-    diff = [] if bad.observer.is_like(texts[0]) else text_diff(*texts, "good", "bad")
-    place = first_difference(*texts)
-    sides = [
-        Side(one.result, lines[place] if diff and place < len(lines) else None)
-        for one, lines in ((good, old), (bad, new))
-    ]
-    return Comparison(sides[0], sides[1], diff, _moves(good.result, bad.result))
+    recorded = Recorded(good.observer.lines((stored and stored.behaviour) or []), bad.observer.commands)
+    found = bad.observer.differences(recorded)
+    excuse = bad.observer.excuse(recorded) if found else ""
+    in_good = {_fault(good.result, finding): finding for finding in good.result.findings}
+    new = [one for one in bad.result.findings if one.severity != UNDECIDED and _fault(bad.result, one) not in in_good]
+    for finding in new:
+        before = next(
+            (one for one in in_good.values() if (one.rule, one.severity) == (finding.rule, finding.severity)), None
+        )
+        if before is not None:
+            found.join(Differences([_moved_fault(before, finding)]))
+    return Comparison(good.result, bad.result, found, "" if new else excuse, new, _moves(good.result, bad.result))
 
 
-def _checked_like(goods: list[Session], capture: Path, given: Options) -> tuple[Board, list[Checked[Behaviour]]]:
+def _fault(result: Result, finding: Finding) -> tuple[str, str, str]:
+    """Its rule and severity, and the pins or the LED that it begins by naming, where those matter."""
+    chip = details(result).chip
+    name = "|".join([*(pin.name for pin in chip.pins), *chip.leds])
+    subject = re.search(rf"\b(?:{name})\b(?: and (?:{name})\b)?", finding.cause)
+    return finding.rule, finding.severity, subject[0] if subject and finding.rule in _RULES_OF_ONE_PIN else ""
+
+
+def _moved_fault(before: Finding, now: Finding) -> Difference:
+    was = Line(before.start_ps, f"{before.severity} {before.rule}: {before.observation}")
+    line = Line(now.start_ps, f"{now.severity} {now.rule}: {now.observation}")
+    return Difference(now.start_ps, f"{now.rule} is on another pin or LED", was, line)
+
+
+def _checked_like(
+    checked: list[Checked[Behaviour]], capture: Path, given: Options
+) -> tuple[Board, list[Checked[Behaviour]]]:
     """Its channels may have other names, or be too faulty to tell apart."""
+    goods = [one.session for one in checked]
+    with_levels = {one.session.name for one in checked if not one.observer.lists_changes()}
     as_given = [session.placed.given_pins for session in goods]
     as_found = [session.placed.wiring.names() for session in goods]
     is_plain = len(goods) == 1 and not goods[0].placed.wiring.output_channels()
@@ -105,12 +128,12 @@ def _checked_like(goods: list[Session], capture: Path, given: Options) -> tuple[
     trace = opened(capture, [], only(goods[0].options, FILE_OPTIONS))
     for pins in attempts:
         with suppress(UsageError):
-            return _checked_with(trace, goods, pins)
-    return _checked_with(trace, goods, [given.get("pins", {}) if len(goods) == 1 else {} for _ in goods])
+            return _checked_with(trace, goods, pins, with_levels)
+    return _checked_with(trace, goods, [given.get("pins", {}) if len(goods) == 1 else {} for _ in goods], with_levels)
 
 
 def _checked_with(
-    trace: Trace, goods: list[Session], pins: Sequence[Mapping[str, str]]
+    trace: Trace, goods: list[Session], pins: Sequence[Mapping[str, str]], with_levels: set[str]
 ) -> tuple[Board, list[Checked[Behaviour]]]:
     choices = []
     for session, own_pins in zip(goods, pins):
@@ -124,7 +147,7 @@ def _checked_with(
             choice._replace(from_power_on=session.from_power_on, is_only_measured=session.placed.is_only_measured)
         )
     board = Board(trace, choices, {})
-    return board, check_each(board, _follow)
+    return board, check_each(board, lambda session: _follow(session, session.name in with_levels))
 
 
 def _moves(good: Result, bad: Result) -> list[Move]:

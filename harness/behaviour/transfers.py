@@ -3,22 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
-from typing import NamedTuple
 
-from ...emulators.core.errors import UsageError, nearest
 from ...emulators.core.events import Transfer, format_address
+from .ignored import Ignored
+from .steps import Steps
 
 ANY = "??"
-READ_DATA, POLLING = "read-data", "polling"
+END_NOT_SEEN = ", end not seen"
 _TRANSFER = re.compile(r"(?:read|write) 0x([0-9A-F]+)(?: \(10-bit\))?( NACK)?:")
-_ENDS = {"stop": "", "restart": ", repeated START", None: ", end not seen"}
+_ENDS = {"stop": "", "restart": ", repeated START", None: END_NOT_SEEN}
 _LONGEST_POLL = 4  # transfers
-
-
-class Line(NamedTuple):
-    time_ps: int
-    text: str
 
 
 def transfer_line(transfer: Transfer, version: int) -> str:
@@ -30,22 +24,16 @@ def transfer_line(transfer: Transfer, version: int) -> str:
     return f"{verb} {address}{nack}: {transfer.data_text}".rstrip() + _ENDS[transfer.end]
 
 
-class Ignored:
-    def __init__(self, names: Iterable[str]) -> None:
-        words = {name.strip().lower() for name in names}
-        self.read_data, self.polling = READ_DATA in words, POLLING in words
-        self.addresses = {_address(word) for word in words - {READ_DATA, POLLING}}
-
-    def applied(self, lines: list[Line], patterns: Patterns) -> list[Line]:
-        kept = []
-        for line in lines:
-            transfer = _TRANSFER.match(line.text)
-            if transfer and (int(transfer[1], 16) in self.addresses or (self.polling and transfer[2])):
-                continue
-            if self.read_data and line.text.startswith("read "):
-                line = line._replace(text=_without_data(line.text))
-            kept.append(line)
-        return _without_repeats(kept, patterns) if self.polling else kept
+def without_ignored(steps: Steps, ignored: Ignored, patterns: Patterns) -> Steps:
+    if not (ignored.addresses or ignored.polling or ignored.read_data):
+        return steps
+    kept = Steps()
+    for time, text in steps:
+        transfer = _TRANSFER.match(text)
+        if transfer and (int(transfer[1], 16) in ignored.addresses or (ignored.polling and transfer[2])):
+            continue
+        kept.add(time, _without_data(text) if ignored.read_data and text.startswith("read ") else text)
+    return _without_repeats(kept, patterns) if ignored.polling else kept
 
 
 class Patterns:
@@ -53,7 +41,7 @@ class Patterns:
 
     def __init__(self, recorded: list[str]) -> None:
         self.exact = set(recorded)
-        self.wild = list(dict.fromkeys(_parted(line)[0] for line in recorded if ANY in line))
+        self.wild = [_parted(line)[0] for line in dict.fromkeys(recorded) if ANY in line]
 
     def widest(self, text: str) -> str:
         """Without how a transfer ended."""
@@ -70,7 +58,7 @@ def matches(recorded: str, now: str) -> bool:
     if recorded == now:
         return True
     (pattern, recorded_end), (body, end) = _parted(recorded), _parted(now)
-    if recorded_end != end and _ENDS[None] not in (recorded_end, end):
+    if recorded_end != end and END_NOT_SEEN not in (recorded_end, end):
         return False
     if ANY not in pattern:
         return pattern == body
@@ -79,15 +67,10 @@ def matches(recorded: str, now: str) -> bool:
 
 def _parted(line: str) -> tuple[str, str]:
     """What it holds, and how a transfer ended."""
-    end = next((end for end in _ENDS.values() if end and line.endswith(end)), "")
-    return line.removesuffix(end), end
-
-
-def _address(word: str) -> int:
-    if not re.fullmatch(r"0x[0-3]?[0-9a-f]{1,2}", word):
-        hint = nearest(word, (READ_DATA, POLLING)) or f" Give {READ_DATA}, {POLLING}, or an address like 0x48."
-        raise UsageError(f"--ignore: cannot read '{word}'.{hint}")
-    return int(word, 16)
+    for end in (_ENDS["restart"], END_NOT_SEEN):
+        if line.endswith(end):
+            return line.removesuffix(end), end
+    return line, ""
 
 
 def _without_data(read: str) -> str:
@@ -96,16 +79,16 @@ def _without_data(read: str) -> str:
     return f"{head}:" + f" {ANY}" * len(data.split()) + end if is_transfer else f"{read.partition('=')[0]}={ANY}"
 
 
-def _without_repeats(lines: list[Line], patterns: Patterns) -> list[Line]:
+def _without_repeats(steps: Steps, patterns: Patterns) -> Steps:
     """A few lines that ask a device something, and come again at once, count once."""
-    kept: list[Line] = []
+    kept: list[int] = []
     texts: list[str] = []
-    for line in lines:
-        kept.append(line)
-        texts.append(patterns.widest(line.text))
+    for place, text in enumerate(steps.texts):
+        kept.append(place)
+        texts.append(patterns.widest(text))
         for count in range(1, _LONGEST_POLL + 1):
             last = texts[-count:]
             if last == texts[-2 * count : -count] and any(t.startswith("read ") or t.endswith(":") for t in last):
                 del kept[-count:], texts[-count:]
                 break
-    return kept
+    return steps.only(kept)

@@ -1,0 +1,209 @@
+"""One chip's behaviour, as lines that hold no times, so that jitter and the start time do not matter.
+
+These lines are stored in users' records: their form is part of the record format.
+"""
+
+from __future__ import annotations
+
+import heapq
+from array import array
+from collections.abc import Iterable, Iterator
+from operator import attrgetter
+
+from ...emulators.core.errors import UsageError
+from ...emulators.core.events import Current, Duty, Event, Finding, Transfer, Write
+from ...emulators.core.facts import Chip
+from ...emulators.core.units import NEVER
+from ...emulators.registry import entry_of
+from ..common.options import Options
+from ..replay.observer import Observer
+from ..replay.replay import Replay
+from ..run.session import Session
+from .commands import Commands
+from .comparing import Comparison, Differences, Leeway, Sides
+from .frame_lines import CONTINUED, OUTPUTS, STRIP, is_a_whole_strip_on_one_line
+from .frames import OutputFrames, StripFrames
+from .ignored import DITHER, ENDS, Ignored, durations_of
+from .level_lines import PREFIXES as LEVELS
+from .levels import Reading, reading_of
+from .light import Light
+from .older import DecodedAnew
+from .overall import PREFIXES as OVERALL
+from .overall import Overall
+from .steps import UNTIMED, Line, Steps
+from .transfers import Patterns, without_ignored
+
+_MOST_CHANGES_AS_LEVELS = 64  # version 3 lists every output in every line, which serves a short run
+
+
+class Recorded:
+    """A record's lines, or another capture's, sorted into their tracks."""
+
+    def __init__(self, lines: Iterable[Line], commands: Commands) -> None:
+        self.overall: dict[str, int] = {}
+        self.commands = Steps()
+        self.outputs = Steps()
+        for time, text in _with_frames_joined(lines):
+            if text.startswith((STRIP, OUTPUTS, *LEVELS)):
+                self.outputs.add_recorded(time, text)
+            elif text.startswith(OVERALL):
+                self.overall[text] = time
+            else:
+                commands.add_recorded(self.commands, time, text)
+
+
+class Behaviour(Observer):
+    """After the pass, ask it for its `lines`, or for its `differences` from others."""
+
+    def __init__(self, options: Options, version: int, keeps_warnings: bool, keeps_levels: bool) -> None:
+        """With `keeps_levels`, a register chip's outputs are kept as levels, for lines that have them so."""
+        self.options = options
+        self.version = version
+        self.keeps_warnings = keeps_warnings
+        self.keeps_levels = keeps_levels
+        self.ignored = Ignored(options)
+        self.durations = durations_of(options)
+
+    def begin(self, replay: Replay) -> None:
+        self.replay = replay
+        chip: Chip = replay.wiring.chip
+        if (address := replay.emulator.chip.i2c_address) in self.ignored.addresses:
+            raise UsageError(f"--ignore: 0x{address:02X} is the {chip.name} itself. Try read-data.")
+        self.overall = Overall(replay, self.options, self.version, self.keeps_warnings)
+        self.commands = Commands(chip, self.version, self.ignored)
+        self.strip = StripFrames() if "strip" in chip.outputs else None
+        is_a_table = chip.description is None and entry_of(chip).register_chip is not None
+        self.frames = OutputFrames() if is_a_table and not self.keeps_levels else None
+        self.readings: list[Reading] = []  # beside `frames`, only from the first PWM on a dimming pin on
+        self.command_times = array("q")
+        self.decoded_anew = DecodedAnew() if self.version < 3 else None
+
+    def events(self, events: list[Event]) -> None:
+        for event in events:
+            if self.decoded_anew is not None:
+                self.decoded_anew.see(event)
+            if isinstance(event, Current | Duty):
+                self._see_level(event)
+            elif isinstance(event, Write | Transfer):
+                self._see_command(event)
+            elif isinstance(event, Finding) or event.kind in self.overall.usual:
+                self.overall.see(event)
+            elif self.strip is not None:
+                self.strip.see(event)
+            elif event.kind != "registers":  # the most common event, and implied by the writes
+                self.commands.see(event)
+
+    def _see_level(self, event: Current | Duty) -> None:
+        if self.frames is not None:
+            self.frames.see_output(event)
+        if self.frames is None or self.readings or event.mean is not None:
+            self.readings.append(reading_of(event))
+
+    def _see_command(self, event: Write | Transfer) -> None:
+        self.commands.see(event)
+        self.command_times.append(event.end_ps)
+        if self.frames is not None:
+            self.frames.see_command(event)
+
+    # Its lines.
+
+    def lines(self, stored: list[str]) -> Iterator[Line]:
+        """In time order, and in the words of the stored lines where those still hold."""
+        recorded = self.read(stored)
+        has_frames = self.lists_changes()
+        if self.strip is not None:
+            outputs = self.strip.states(self.ignored.dither)
+        elif self.frames is not None and has_frames:
+            outputs = self.frames.steps
+        else:
+            outputs = self.light().renewed(recorded.outputs) if stored else self.light().steps()
+        timed = iter(outputs) if self.durations is None else outputs.with_durations()
+        commands = self.commands.lines(recorded.commands, joins_bursts=has_frames)
+        yield from self.overall.lines(recorded.overall)
+        for time, text in heapq.merge(self.overall.finding_lines(), commands, timed, key=attrgetter("time_ps")):
+            yield from (Line(time, line) for line in text.split("\n"))
+
+    def lists_changes(self) -> bool:
+        """Whether a register chip's outputs are written as frames. PWM on its dimming pin needs levels."""
+        if self.frames is None:
+            return False
+        self.frames.flush()
+        return not self.readings and (self.ignored.ends or len(self.frames.steps) > _MOST_CHANGES_AS_LEVELS)
+
+    def needs_version_4(self) -> bool:
+        if self.strip is not None and not all(map(is_a_whole_strip_on_one_line, self.strip.steps.texts)):
+            return True
+        return self.lists_changes() or self.ignored.ends or self.ignored.dither or self.durations is not None
+
+    def light(self) -> Light:
+        readings = self.readings
+        if self.frames is not None:
+            self.frames.flush()
+            readings = [*self.frames.readings(readings[0].start_ps if readings else NEVER), *readings]
+        return Light(readings, sorted(self.command_times) if readings else [], self.replay.end_ps, self.version)
+
+    # Its differences.
+
+    def read(self, stored: list[str]) -> Recorded:
+        return Recorded((Line(UNTIMED, text) for text in stored), self.commands)
+
+    def as_a_record(self, stored: list[str]) -> Recorded:
+        """A record must outlive the release that wrote it."""
+        if self.decoded_anew is not None:
+            commands = without_ignored(self.commands.steps, self.ignored, Patterns(stored))
+            stored = self.decoded_anew.applied(stored, list(commands), list(self.overall.findings))
+        recorded = self.read(stored)
+        self.overall.forgive(recorded.overall)
+        return recorded
+
+    def differences(self, recorded: Recorded, also_ignored: str = "") -> Differences:
+        has_open_ends = self.ignored.ends or also_ignored == ENDS
+        allows_dither = self.ignored.dither or also_ignored == DITHER
+        found = self.overall.differences(recorded.overall, has_open_ends)
+        commands = self.commands.sides(recorded.commands, has_open_ends)
+        outputs = self._output_sides(recorded.outputs, has_open_ends, allows_dither)
+        outputs.slack_ps += 2 * self.replay.emulator.judge.resolution
+        for sides in (commands, outputs):
+            found.join(Comparison(sides, Leeway(has_open_ends, self.durations), self.replay.end_ps).differences())
+        return found
+
+    def excuse(self, recorded: Recorded) -> str:
+        """Of one that differs: how to make it pass, if it is only a matter of what is compared."""
+        if self.strip is not None and not self.ignored.dither and not self.differences(recorded, DITHER):
+            return "No colour is off by more than 2. If the firmware dithers, give --ignore dither."
+        if not self.ignored.ends and not self.differences(recorded, ENDS):
+            return "They agree where they overlap. If the firmware keeps running, give --ignore ends."
+        return ""
+
+    def _output_sides(self, recorded: Steps, has_open_ends: bool, allows_dither: bool) -> Sides:
+        if self.strip is not None:
+            return self.strip.sides(recorded, has_open_ends, allows_dither)
+        if self.frames is not None:
+            self.frames.flush()
+            return self.frames.sides(recorded, has_open_ends)
+        return self.light().sides(recorded, has_open_ends)
+
+
+def behaviour_of(session: Session, version: int, keeps_levels: bool = False) -> Behaviour:
+    """The warnings of PWM that nobody named fail nothing, so they are no part of it."""
+    keeps_warnings = not session.placed.is_only_measured
+    return Behaviour(session.judged_options, version, keeps_warnings, keeps_levels or version < 3)
+
+
+def lists_changes(lines: list[str]) -> bool:
+    return any(line.startswith(OUTPUTS) for line in lines)
+
+
+def _with_frames_joined(lines: Iterable[Line]) -> Iterator[Line]:
+    began = 0
+    parts: list[str] = []
+    for time, text in lines:
+        if parts and text.startswith(CONTINUED):
+            parts.append(text)
+            continue
+        if parts:
+            yield Line(began, "\n".join(parts))
+        began = time
+        parts = [text]
+    if parts:
+        yield Line(began, "\n".join(parts))

@@ -1,0 +1,212 @@
+"""The one comparison: two sequences of steps, aligned, and what differs between them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ...emulators.core.units import format_instant, format_time
+from .overlap import Overlap, likeliest_overlap, overlap_of
+from .steps import Line, Steps
+
+MOST_SHOWN = 5
+_LONGEST_TEXT = 100
+_MOST_REALIGNED = 20  # mismatches; after that the sequences have little in common, and are only counted
+_AGREEMENT = 3  # steps in a row that show that the sequences are in line again
+# How many steps may have been replaced by how many, with the likeliest first.
+_EDITS = [edit for size in range(1, 33) for edit in ((size, size), (0, size), (size, 0), (1, size + 1), (size + 1, 1))]
+
+
+class Leeway(NamedTuple):
+    has_open_ends: bool = False
+    durations: float | None = None  # the share by which they may differ; None: they are not compared
+
+
+class Difference(NamedTuple):
+    time_ps: int
+    text: str
+    was: Line | None
+    now: Line | None
+    step: int = 0  # of the recorded ones in its track, from 1
+
+    @property
+    def sentence(self) -> str:
+        return f"at {format_instant(self.time_ps)}, {self.text}"
+
+
+class Differences:
+    """The first few, and how many there are."""
+
+    def __init__(self, differences: Iterable[Difference] = ()) -> None:
+        self.first = list(differences)
+        self.count = len(self.first)
+
+    def __bool__(self) -> bool:
+        return self.count > 0
+
+    def room(self) -> int:
+        return max(MOST_SHOWN - len(self.first), 0)
+
+    def join(self, other: Differences) -> None:
+        self.first = sorted(self.first + other.first, key=lambda one: one.time_ps)[:MOST_SHOWN]
+        self.count += other.count
+
+    def sentences(self) -> list[str]:
+        sentences = [one.sentence for one in self.first]
+        if self.count > len(self.first):
+            sentences.append(f"and {self.count - len(self.first):,} more")
+        return sentences
+
+    def as_a_diff(self) -> list[str]:
+        lines = ["--- recorded", "+++ now"] if self else []
+        for was, now, step in dict.fromkeys((one.was, one.now, one.step) for one in self.first):
+            lines.append(f"@@ step {step} @@" if step else "@@ overall @@")
+            lines += [sign + line.text for sign, line in (("-", was), ("+", now)) if line]
+        return lines
+
+
+class Sides:
+    """A track's steps as they were and as they are. A kind of track says when two are alike, and how they differ."""
+
+    slack_ps = 0  # by which a duration may be off, although the firmware is the same
+
+    def __init__(self, was: Steps, now: Steps) -> None:
+        self.was = was
+        self.now = now
+
+    def alike(self, old: int, new: int) -> bool:
+        raise NotImplementedError
+
+    def changes(self, old: int, new: int, most: int) -> tuple[list[str], int]:
+        """Of two steps that are not alike, asked in order: up to `most` sentences, and how many there would be."""
+        return [f"{self.now_text(new)}, was {self.was_text(old)}"], 1
+
+    def was_text(self, old: int) -> str:
+        return shortened(self.was.texts[old])
+
+    def now_text(self, new: int) -> str:
+        return shortened(self.now.texts[new])
+
+
+def shortened(text: str) -> str:
+    text = text.replace("\n", " ")
+    return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT].rpartition(" ")[0] + " …"
+
+
+def are_alike(sides: Sides) -> bool:
+    """Step for step, from end to end."""
+    return len(sides.was) == len(sides.now) and all(sides.alike(place, place) for place in range(len(sides.was)))
+
+
+class Comparison:
+    def __init__(self, sides: Sides, leeway: Leeway, end_ps: int) -> None:
+        self.sides = sides
+        self.leeway = leeway
+        self.end_ps = end_ps
+        self.found = Differences()
+
+    def differences(self) -> Differences:
+        """Call it once."""
+        was_count = len(self.sides.was)
+        now_count = len(self.sides.now)
+        if not (self.leeway.has_open_ends and was_count and now_count):
+            self._walk(0, 0, is_open_ended=False)
+            return self.found
+        overlap = overlap_of(was_count, now_count, self._agree)
+        if overlap is None:
+            self._explain(likeliest_overlap(was_count, now_count, self.sides.alike))
+        elif overlap.stray_was is not None:
+            self._report(None, overlap.stray_was, None, "missing from the loop: {was}")
+        elif overlap.stray_now is not None:
+            self._report(overlap.stray_now, None, overlap.stray_now, "new in the loop: {now}")
+        return self.found
+
+    def _explain(self, overlap: Overlap | None) -> None:
+        if overlap is not None:
+            self._walk(overlap.was_start, overlap.now_start, is_open_ended=True)
+        if not self.found:
+            self._report(0, 0, 0, "{now}, and no half of one run agrees with the other, which begins with {was}")
+
+    def _walk(self, old: int, new: int, is_open_ended: bool) -> None:
+        sides = self.sides
+        was_count = len(sides.was)
+        now_count = len(sides.now)
+        mismatches = 0
+        while old < was_count and new < now_count:
+            lost, gained = 1, 1
+            if sides.alike(old, new):
+                self._hold_duration(old, new)
+            else:
+                mismatches += 1
+                if mismatches <= _MOST_REALIGNED:
+                    lost, gained = self._edit_at(old, new, is_open_ended)
+                self._report_edit(old, new, lost, gained)
+            old += lost
+            new += gained
+        if not is_open_ended:
+            self._report_edit(old, new, was_count - old, now_count - new)
+
+    def _edit_at(self, old: int, new: int, is_open_ended: bool) -> tuple[int, int]:
+        """How many steps of each side to pass over, to be in line again."""
+        for lost, gained in _EDITS:
+            was_left = len(self.sides.was) - old - lost
+            now_left = len(self.sides.now) - new - gained
+            common = min(was_left, now_left, _AGREEMENT)
+            is_enough = common == _AGREEMENT or (common >= 0 and (was_left == now_left or is_open_ended))
+            if is_enough and all(self.sides.alike(old + lost + k, new + gained + k) for k in range(common)):
+                return lost, gained
+        return 1, 1
+
+    def _report_edit(self, old: int, new: int, lost: int, gained: int) -> None:
+        replaced = min(lost, gained)
+        for offset in range(replaced):
+            if not self.sides.alike(old + offset, new + offset):
+                self._report_changes(old + offset, new + offset)
+        for place in range(old + replaced, old + lost):
+            self._report(new + replaced, place, None, "missing: {was}")
+        for place in range(new + replaced, new + gained):
+            self._report(place, None, place, "new: {now}", step=old + replaced)
+
+    def _report_changes(self, old: int, new: int) -> None:
+        room = self.found.room()
+        sentences, count = self.sides.changes(old, new, room)
+        self.found.count += count
+        for sentence in sentences[:room]:
+            self.found.first.append(Difference(self._time_of(new), sentence, self._was(old), self._now(new), old + 1))
+
+    def _report(self, at: int | None, old: int | None, new: int | None, form: str, step: int = 0) -> None:
+        """`at` is the present step at whose time it is."""
+        self.found.count += 1
+        if self.found.room():
+            was = None if old is None else self._was(old)
+            now = None if new is None else self._now(new)
+            text = form.format(was=was and was.text, now=now and now.text)
+            self.found.first.append(Difference(self._time_of(at), text, was, now, 1 + (step if old is None else old)))
+
+    def _was(self, old: int) -> Line:
+        return Line(self.sides.was.times[old], self.sides.was_text(old))
+
+    def _now(self, new: int) -> Line:
+        return Line(self.sides.now.times[new], self.sides.now_text(new))
+
+    def _time_of(self, new: int | None) -> int:
+        times = self.sides.now.times
+        return times[new] if new is not None and new < len(times) else self.end_ps
+
+    # Durations.
+
+    def _agree(self, old: int, new: int) -> bool:
+        return self.sides.alike(old, new) and self._lasts_as_it_did(old, new)
+
+    def _lasts_as_it_did(self, old: int, new: int) -> bool:
+        if self.leeway.durations is None:
+            return True
+        was = self.sides.was.stated.get(old)
+        now = self.sides.now.duration(new)
+        return was is None or now is None or abs(now - was) <= was * self.leeway.durations + self.sides.slack_ps
+
+    def _hold_duration(self, old: int, new: int) -> None:
+        if not self._lasts_as_it_did(old, new):
+            was = format_time(self.sides.was.stated[old], 4)
+            now = format_time(self.sides.now.duration(new) or 0, 4)
+            self._report(new, old, new, f"{{now}} lasts {now}, was {was}")

@@ -1,0 +1,250 @@
+"""The track of outputs that commands set exactly: a strip's pixels, or a register chip's duties or currents."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...emulators.core.colours import Grid, pixel_name
+from ...emulators.core.events import Current, Duty, Event, Pixels, Strip, Transfer, Write
+from .comparing import Sides, are_alike
+from .frame_lines import UNKNOWN_COLOUR, Frame, outputs_frames, outputs_line, strip_frames, strip_line
+from .levels import Reading, reading_of
+from .steps import Path, Steps, times_along
+
+DITHER_STEPS = 2  # of a colour's 255
+_MOST_WAITING_WRITES = 4096  # an output's event lags its write by 20 ms at most
+
+
+class FrameSides(Sides):
+    """The steps' lines say what changed, so they are compared by the frames that they add up to."""
+
+    def __init__(self, was: Steps, now: Steps, was_frames: list[Frame], now_frames: list[Frame]) -> None:
+        super().__init__(was, now)
+        self.was_frames = was_frames
+        self.now_frames = now_frames
+        self.name_of: Callable[[int], str] = str
+        self.numbers: dict[int, int] = {}  # of a strip's frames, by their times
+        self.allows_dither = False
+        self._reported: dict[int, tuple[str, str]] = {}
+        self._last_reported = -1
+
+    def alike(self, old: int, new: int) -> bool:
+        was = self.was_frames[old]
+        now = self.now_frames[new]
+        return was == now or (self.allows_dither and differ_by_dither(was, now))
+
+    def changes(self, old: int, new: int, most: int) -> tuple[list[str], int]:
+        """A value that stays wrong counts once."""
+        was = self.was_frames[old]
+        now = self.now_frames[new]
+        wrong = {place: pair for place, pair in enumerate(zip(was, now)) if pair[0] != pair[1]}
+        if self.allows_dither:
+            wrong = {place: pair for place, pair in wrong.items() if not differ_by_dither(pair[:1], pair[1:])}
+        if len(was) != len(now):
+            wrong = {-1: (f"{len(was)}", f"{len(now)} pixels")} | wrong
+        known = self._reported if self._last_reported == new - 1 else {}
+        news = [place for place, pair in wrong.items() if known.get(place) != pair]
+        self._reported = wrong
+        self._last_reported = new
+        return [self._sentence(new, place, *wrong[place]) for place in news[:most]], len(news)
+
+    def now_text(self, new: int) -> str:
+        number = self.numbers.get(self.now.times[new])
+        text = super().now_text(new)
+        return text if number is None else f"frame {number} ({text.partition(' ')[2]})"
+
+    def _sentence(self, new: int, place: int, was: str, now: str) -> str:
+        number = self.numbers.get(self.now.times[new])
+        subject = [] if number is None else [f"frame {number}"]
+        if place >= 0:
+            subject.append(self.name_of(place))
+        return f"{', '.join(subject) or 'the strip'}: {now}, was {was}".replace(UNKNOWN_COLOUR, "unknown")
+
+
+class SameLines(Sides):
+    """Equal lines from an equal start are equal frames, which need not be built."""
+
+    def alike(self, old: int, new: int) -> bool:
+        return self.was.texts[old] == self.now.texts[new]
+
+
+@lru_cache(maxsize=64)
+def _levels_of(frame: Frame) -> NDArray[Any]:
+    digits = "".join(frame).replace("#", "").replace(UNKNOWN_COLOUR, "")
+    return np.frombuffer(bytes.fromhex(digits), np.uint8).astype(np.int16)
+
+
+def differ_by_dither(one: Frame, other: Frame) -> bool:
+    if list(map(len, one)) != list(map(len, other)):  # also where only one is unknown
+        return False
+    try:
+        return bool(np.all(np.abs(_levels_of(one) - _levels_of(other)) <= DITHER_STEPS))
+    except ValueError:  # a record's line that is no colour
+        return False
+
+
+def _known_part(steps: Steps, frames: list[Frame], places: Sequence[int]) -> tuple[Steps, list[Frame]]:
+    """These outputs alone, from when they are all known."""
+    kept: list[int] = []
+    parts: list[Frame] = []
+    for number, frame in enumerate(frames):
+        part = tuple([frame[place] for place in places])
+        if "unknown" in part:
+            kept.clear()
+            parts.clear()
+        elif not parts or part != parts[-1]:
+            kept.append(number)
+            parts.append(part)
+    return steps.only(kept), parts
+
+
+class StripFrames:
+    def __init__(self) -> None:
+        self.steps = Steps()
+        self.shown: Frame = ()
+        self.numbers: dict[int, int] = {}
+        self.latest_number: int | None = None
+        self.grid: Grid | None = None
+
+    def see(self, event: Event) -> None:
+        if isinstance(event, Pixels):
+            self.latest_number = event.number
+        elif isinstance(event, Strip):
+            frame = tuple([colour or UNKNOWN_COLOUR for colour in event.pixels])
+            self.steps.add(event.start_ps, strip_line(self.shown, frame))
+            self.shown = frame
+            self.grid = event.grid
+            if self.latest_number is not None:
+                self.numbers[event.start_ps] = self.latest_number
+            self.latest_number = None
+
+    def states(self, allows_dither: bool) -> Steps:
+        """A dithered colour is one state, shown as it began."""
+        if not allows_dither:
+            return self.steps
+        steps = Steps()
+        shown: Frame | None = None
+        for time, frame in zip(self.steps.times, strip_frames(self.steps.texts)):
+            if shown is None or not differ_by_dither(shown, frame):
+                steps.add(time, strip_line(shown or (), frame))
+                shown = frame
+        return steps
+
+    def sides(self, recorded: Steps, has_open_ends: bool, allows_dither: bool) -> Sides:
+        now = self.states(allows_dither)
+        if recorded.texts == now.texts and not recorded.stated:
+            return SameLines(recorded, now)
+        was_frames = list(strip_frames(recorded.texts))
+        sides = FrameSides(recorded, now, was_frames, list(strip_frames(now.texts)))
+        sides.allows_dither = allows_dither
+        if allows_dither and not are_alike(sides) and (times := self._follow(was_frames)):
+            sides = FrameSides(recorded, Steps(zip(times, recorded.texts)), was_frames, was_frames)
+        elif has_open_ends:
+            sides.was, sides.was_frames = _after_the_unknown(sides.was, sides.was_frames)
+            sides.now, sides.now_frames = _after_the_unknown(sides.now, sides.now_frames)
+        sides.name_of = lambda place: pixel_name(place, self.grid)
+        sides.numbers = self.numbers
+        return sides
+
+    def _follow(self, recorded: list[Frame]) -> list[int]:
+        """When each recorded state begins now, if every frame is near one of them, in order. Otherwise nothing.
+
+        In a slow fade, another phase of the dither moves the borders between the states.
+        """
+        paths: dict[int, Path] = {-1: None}  # by the state that is reached
+        for time, frame in zip(self.steps.times, strip_frames(self.steps.texts)):
+            following = {place: path for place, path in paths.items() if place >= 0}
+            following |= {place + 1: (time, path) for place, path in paths.items() if place + 1 < len(recorded)}
+            paths = {place: path for place, path in following.items() if differ_by_dither(recorded[place], frame)}
+        return times_along(paths.get(len(recorded) - 1))
+
+
+def _after_the_unknown(steps: Steps, frames: list[Frame]) -> tuple[Steps, list[Frame]]:
+    first = next((place for place, frame in enumerate(frames) if set(frame) - {UNKNOWN_COLOUR}), len(frames))
+    return steps.only(range(first, len(steps))), frames[first:]
+
+
+class OutputFrames:
+    """A register chip's. All that one transfer changes is one step, however long it lasts."""
+
+    def __init__(self) -> None:
+        self.steps = Steps()
+        self.shown: Reading | None = None
+        self.texts: list[str] = []
+        self.waiting: Current | Duty | None = None  # until it is known whether its transfer changes more
+        self.waiting_transfer: int | None = None
+        self.transfers = 0
+        self.writes: deque[tuple[int, int]] = deque(maxlen=_MOST_WAITING_WRITES)  # each one's time and transfer
+
+    def see_command(self, event: Write | Transfer) -> None:
+        if isinstance(event, Transfer):
+            self.transfers += 1
+        else:
+            self.writes.append((event.end_ps, self.transfers))
+
+    def see_output(self, event: Current | Duty) -> None:
+        writes = self.writes
+        while writes and writes[0][0] < event.start_ps:
+            writes.popleft()
+        transfer = writes[0][1] if writes and writes[0][0] == event.start_ps else None
+        if transfer is None or transfer != self.waiting_transfer:
+            self.flush()
+        self.waiting = event
+        self.waiting_transfer = transfer
+
+    def flush(self) -> None:
+        reading = None if self.waiting is None else reading_of(self.waiting)
+        self.waiting = None
+        if reading is None:
+            return
+        values = reading.values
+        if self.shown is None:
+            self.texts = [""] * len(values)
+            changed = list(range(len(values)))
+        else:
+            changed = [place for place, old in enumerate(self.shown.values) if old != values[place]]
+        for place in changed:
+            self.texts[place] = reading.form.text_of(values[place])
+        if changed:
+            self.steps.add(reading.start_ps, outputs_line(reading.names, self.texts, changed))
+        self.shown = reading
+
+    def readings(self, until: int) -> Iterator[Reading]:
+        """Those before this time, as far as the lines give them."""
+        if self.shown is None:
+            return
+        form = self.shown.form
+        for time, frame in zip(self.steps.times, self._frames(self.steps.texts)):
+            if time < until:
+                values = tuple([form.value_of(text) for text in frame])
+                yield self.shown._replace(start_ps=time, values=values, doubt=0.0, mean=None)
+
+    def sides(self, recorded: Steps, has_open_ends: bool) -> Sides:
+        if recorded.texts == self.steps.texts:
+            return SameLines(recorded, self.steps)
+        sides = FrameSides(recorded, self.steps, *(list(self._frames(one.texts)) for one in (recorded, self.steps)))
+        names = list(self._names())
+        if has_open_ends and sides.was_frames and sides.now_frames:
+            lasts = zip(sides.was_frames[-1], sides.now_frames[-1])
+            known = [place for place, pair in enumerate(lasts) if "unknown" not in pair]
+            was, was_frames = _known_part(sides.was, sides.was_frames, known)
+            now, now_frames = _known_part(sides.now, sides.now_frames, known)
+            # Where most of a capture passes before they are known, the rest may lie outside the overlap.
+            if 2 * len(was) < len(sides.was) or 2 * len(now) < len(sides.now):
+                return SameLines(Steps(), Steps())
+            sides = FrameSides(was, now, was_frames, now_frames)
+            names = [names[place] for place in known]
+        sides.name_of = names.__getitem__
+        return sides
+
+    def _names(self) -> tuple[str, ...]:
+        return () if self.shown is None else self.shown.names
+
+    def _frames(self, lines: Iterable[str]) -> Iterator[Frame]:
+        return outputs_frames(self._names(), lines)

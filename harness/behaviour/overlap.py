@@ -1,0 +1,126 @@
+"""Where two excerpts of something that keeps running overlap. `alike` takes a place in each."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+Alike = Callable[[int, int], bool]
+
+_LONG_RUN = 16  # steps that agree; chance seldom gives so many, so the mismatch after them is worth remembering
+_PROBES = 16
+_LONGEST_STRAY = 8  # steps, after which a loop that goes on is taken to have been interrupted, and not left
+_LEAST_RETURN = 4  # steps; of the four bytes that set an output, three may be as before
+
+
+class Overlap(NamedTuple):
+    was_start: int
+    now_start: int
+    length: int
+    # A step outside the overlap that interrupts a loop. A loop lines up anywhere, also so as to leave out a fault.
+    stray_was: int | None = None
+    stray_now: int | None = None
+
+
+def overlap_of(was_count: int, now_count: int, alike: Alike) -> Overlap | None:
+    """The longest in which every step agrees."""
+    suspects: tuple[int, int] | None = None  # in a loop, the same odd step spoils one overlap after another
+    for overlap in _candidates(was_count, now_count):
+        if suspects is not None and _fails_at(overlap, suspects, alike):
+            continue
+        was_start, now_start, length = overlap[:3]
+        run = _run_length(length, alike, was_start, now_start)
+        if run == length:
+            return _with_strays(overlap, was_count, now_count, alike)
+        if run >= _LONG_RUN:
+            suspects = (was_start + run, now_start + run)
+    return None
+
+
+def likeliest_overlap(was_count: int, now_count: int, alike: Alike) -> Overlap | None:
+    """Where none agrees throughout: the one in which the most seems to, if that is most of it."""
+    best = None
+    most = 0.0
+    for overlap in _candidates(was_count, now_count):
+        if overlap.length <= most:
+            break
+        agreeing = _share_alike(overlap, alike) * overlap.length
+        if agreeing > most and 2 * agreeing >= overlap.length:
+            best = overlap
+            most = agreeing
+    return best
+
+
+def _candidates(was_count: int, now_count: int) -> Iterator[Overlap]:
+    """Longest first, down to half of the shorter side."""
+    shorter = min(was_count, now_count)
+    for start in range(was_count - shorter + 1):
+        yield Overlap(start, 0, shorter)
+    for start in range(1, now_count - shorter + 1):
+        yield Overlap(0, start, shorter)
+    for length in range(shorter - 1, (shorter - 1) // 2, -1):
+        yield Overlap(was_count - length, 0, length)
+        yield Overlap(0, now_count - length, length)
+
+
+def _run_length(length: int, alike: Alike, first: int, second: int) -> int:
+    for offset in range(length):
+        if not alike(first + offset, second + offset):
+            return offset
+    return length
+
+
+def _fails_at(overlap: Overlap, suspects: tuple[int, int], alike: Alike) -> bool:
+    offsets = (suspects[0] - overlap.was_start, suspects[1] - overlap.now_start)
+    inside = [offset for offset in offsets if 0 <= offset < overlap.length]
+    return not all(alike(overlap.was_start + offset, overlap.now_start + offset) for offset in inside)
+
+
+def _share_alike(overlap: Overlap, alike: Alike) -> float:
+    offsets = range(0, overlap.length, max(overlap.length // _PROBES, 1) | 1)  # odd, so that no short loop aliases
+    agreeing = 0
+    for probes, offset in enumerate(offsets, 1):
+        agreeing += alike(overlap.was_start + offset, overlap.now_start + offset)
+        if probes - agreeing > agreeing + 2:
+            return 0.0
+    return agreeing / len(offsets)
+
+
+def _with_strays(overlap: Overlap, was_count: int, now_count: int, alike: Alike) -> Overlap:
+    """Each end is turned so that the steps which only one side has come after the overlap."""
+    was_start, now_start, length = overlap[:3]
+    was_last = was_start + length - 1
+    now_last = now_start + length - 1
+    if stray := _stray(length, now_count - now_start, lambda i, k: alike(was_start + i, now_start + k)):
+        return overlap._replace(stray_now=now_start + stray)
+    if stray := _stray(length, now_last + 1, lambda i, k: alike(was_last - i, now_last - k)):
+        return overlap._replace(stray_now=now_last - stray)
+    if stray := _stray(length, was_count - was_start, lambda i, k: alike(was_start + k, now_start + i)):
+        return overlap._replace(stray_was=was_start + stray)
+    if stray := _stray(length, was_last + 1, lambda i, k: alike(was_last - k, now_last - i)):
+        return overlap._replace(stray_was=was_last - stray)
+    return overlap
+
+
+def _stray(length: int, longer: int, alike: Alike) -> int | None:
+    """Where the longer side, which is second in `alike`, leaves the overlap's loop and then comes back to it."""
+    period = _period(length, alike) if longer > length else None
+    if period is None:
+        return None
+
+    def in_the_loop(phase: int, place: int) -> bool:
+        return alike(length - period + phase % period, place)
+
+    leaves_at = length + _run_length(longer - length, in_the_loop, 0, length)
+    for place in range(leaves_at, min(leaves_at + _LONGEST_STRAY, longer - _LEAST_RETURN + 1)):
+        needed = min(max(period, _LEAST_RETURN), longer - place)
+        if any(_run_length(needed, in_the_loop, phase, place) == needed for phase in range(period)):
+            return leaves_at
+    return None
+
+
+def _period(length: int, alike: Alike) -> int | None:
+    """Of the overlap's later half, since a start-up may come before the loop."""
+    for period in range(1, length // 2 + 1):
+        needed = min(max(period, length // 2), length - period)
+        if _run_length(needed, alike, length - needed, length - needed - period) == needed:
+            return period
+    return None
