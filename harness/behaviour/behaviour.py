@@ -25,8 +25,8 @@ from .frame_lines import CONTINUED, OUTPUTS, STRIP, is_a_whole_strip_on_one_line
 from .frames import OutputFrames, StripFrames
 from .ignored import DITHER, ENDS, Ignored, durations_of
 from .level_lines import PREFIXES as LEVELS
-from .levels import Reading, reading_of
-from .light import Light
+from .levels import Reading, reading_of, spans_of, without_cut_periods
+from .light import FADES_SINCE, Light
 from .older import DecodedAnew
 from .overall import PREFIXES as OVERALL
 from .overall import Overall
@@ -140,7 +140,10 @@ class Behaviour(Observer):
         if self.frames is not None:
             self.frames.flush()
             readings = [*self.frames.readings(readings[0].start_ps if readings else NEVER), *readings]
-        return Light(readings, sorted(self.command_times) if readings else [], self.replay.end_ps, self.version)
+        spans = spans_of(readings, self.replay.end_ps, allows_for_sampling=self.version >= FADES_SINCE)
+        if self.ignored.ends:
+            spans = without_cut_periods(spans)
+        return Light(spans, sorted(self.command_times) if spans else [], self.replay.end_ps, self.version)
 
     # Its differences.
 

@@ -8,7 +8,6 @@ outputs LED0 25%, LED4-LED15 unknown    those of a register chip that have chang
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
 from typing import TypeAlias
 
 from ...emulators.core.errors import UsageError
@@ -28,22 +27,29 @@ _LONGEST_STRIP = 1 << 16
 def strip_line(before: Frame, frame: Frame) -> str:
     if not frame:
         return STRIP + "unknown"
-    whole = list(_runs(frame, range(len(frame))))
+    whole = _runs(frame, range(len(frame)))
     if len(whole) > _WORDS_A_LINE and len(before) == len(frame):
-        changes = list(_runs(frame, [place for place, colour in enumerate(frame) if colour != before[place]]))
+        changes = _runs(frame, [place for place, colour in enumerate(frame) if colour != before[place]])
         if 0 < 2 * len(changes) < len(whole):  # otherwise the places would take the room that this saves
             return STRIP + _wrapped(frame, changes, None)
     return STRIP + _wrapped(frame, whole, 0)
 
 
-def _runs(frame: Sequence[str], places: Iterable[int]) -> Iterator[tuple[int, int]]:
+def _runs(frame: Sequence[str], places: Iterable[int]) -> list[tuple[int, int]]:
     """The first place and the length of each run of one value. A short one stays single values."""
-    for _, run in groupby(enumerate(places), key=lambda pair: (pair[1] - pair[0], frame[pair[1]])):
-        own = [place for _, place in run]
-        if len(own) >= _LEAST_RUN:
-            yield own[0], len(own)
+    runs: list[tuple[int, int]] = []
+    length = 0
+    following = -1
+    for place in places:
+        length = length + 1 if place == following and frame[place] == frame[place - 1] else 1
+        following = place + 1
+        if length < _LEAST_RUN:
+            runs.append((place, 1))
+        elif length == _LEAST_RUN:
+            runs[1 - length :] = [(following - length, length)]
         else:
-            yield from ((place, 1) for place in own)
+            runs[-1] = (following - length, length)
+    return runs
 
 
 def _wrapped(frame: Frame, runs: list[tuple[int, int]], implied: int | None) -> str:

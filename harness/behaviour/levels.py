@@ -15,6 +15,7 @@ STEADY_PS = 1 * MS  # a level that holds this long is recorded
 JITTER = 0.12  # PWM periods whose currents are this close are averaged
 BORDERLINE = 2  # within this factor of a least length, a level may be in the record or not
 _LONGEST_WOBBLE = 64  # periods; one that lasts longer shows a duty of its own
+_CUT_PERIODS = 2  # the one that is cut, and the one before it, which has no like neighbour to be PWM with
 _SAMPLE_SLACK = 1.05  # the periods differ by a sample too
 
 
@@ -72,7 +73,7 @@ class Span:
         self.end = end  # NEVER for the last
         self.held = held  # as far as it was captured
         self.doubt = doubt
-        self.is_passing = _is_passing(reading)
+        self.is_passing = _is_passing(reading, held)
         self.total: float | None = None  # of the outputs that are known
         self.highest = 0.0  # of those that are dimmed
         for value, is_dimmed in zip(reading.values, reading.dimmed):
@@ -97,6 +98,20 @@ def spans_of(readings: list[Reading], capture_end: int, allows_for_sampling: boo
         Span(one, end, min(end, capture_end) - one.start_ps, one.doubt * allows_for_sampling)
         for one, end in zip(readings, ends)
     ]
+
+
+def without_cut_periods(spans: list[Span]) -> list[Span]:
+    """At a capture's end, a period whose duty has just changed shows as a high and a low. So it does at its start."""
+    means = [(place, span.reading.mean) for place, span in enumerate(spans) if span.reading.mean is not None]
+    if not means:
+        return spans
+    first, opening = means[0]
+    last, closing = means[-1]
+    if sum(span.held for span in spans[:first]) > _CUT_PERIODS * opening.period_ps:
+        first = 0
+    if sum(span.held for span in spans[last + 1 :]) > _CUT_PERIODS * closing.period_ps:
+        last = len(spans)
+    return spans[first : last + 1]
 
 
 def without_wobble(spans: list[Span]) -> list[Span]:
@@ -153,7 +168,7 @@ class Level:
         self.captured = span.held
         self.mean = first.values
         self.doubt = span.doubt
-        self.is_passing = _is_passing(first)  # no period of it repeats, as in a fade or at a change of duty
+        self.is_passing = span.is_passing  # no period of it repeats, as in a fade or at a change of duty
         self.is_even = first.mean is None or first.mean.is_even
         self.averaged = not self.is_even
         self.tolerance = CURRENT_TOLERANCE
@@ -194,7 +209,7 @@ class Level:
         self.mean = tuple(old and new and old + (new - old) * weight / total for old, new in pairs)
         self.held, self.last_held, self.averaged = min(self.held + held, NEVER), held, True
         self.captured += span.held
-        self.is_passing = self.is_passing and _is_passing(reading)
+        self.is_passing = self.is_passing and span.is_passing
         self.is_even = self.is_even and (reading.mean is None or reading.mean.is_even)
         return True
 
@@ -215,8 +230,10 @@ class Level:
         return alike(recorded, self.text(), 2 * JITTER)
 
 
-def _is_passing(reading: Reading) -> bool:
-    return reading.mean is not None and reading.mean.periods < LEAST_PERIODS
+def _is_passing(reading: Reading, held: int) -> bool:
+    """A reading of one period also holds for the periods after it, if they give the same value."""
+    mean = reading.mean
+    return mean is not None and mean.periods < LEAST_PERIODS and held < BORDERLINE * LEAST_PERIODS * mean.period_ps
 
 
 def levels_of(spans: list[Span], capture_end: int) -> list[Level]:

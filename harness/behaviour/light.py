@@ -15,7 +15,7 @@ from ...emulators.core.units import NEVER
 from .comparing import Sides, are_alike
 from .fades import Fade, clear_fades, fades_like, has_an_unmistakable_fade
 from .level_lines import FadeLine, alike, changed_outputs, distance, level_part
-from .levels import BORDERLINE, STEADY_PS, Level, Reading, Span, levels_of, spans_of, steady, without_wobble
+from .levels import BORDERLINE, STEADY_PS, Level, Span, levels_of, steady, without_wobble
 from .steps import Path, Steps, times_along
 
 FADES_SINCE = 3  # the version of the record format
@@ -32,9 +32,9 @@ class Followed(NamedTuple):
 
 
 class Light:
-    def __init__(self, readings: list[Reading], command_times: Sequence[int], capture_end: int, version: int) -> None:
+    def __init__(self, spans: list[Span], command_times: Sequence[int], capture_end: int, version: int) -> None:
         self.has_fades = version >= FADES_SINCE
-        self.each_span = spans_of(readings, capture_end, self.has_fades)
+        self.each_span = spans
         self.spans = without_wobble(self.each_span) if self.has_fades else self.each_span
         self.command_times = command_times
         self.capture_end = capture_end
@@ -220,7 +220,18 @@ def _without_their_ends(recorded: Steps, own: Steps) -> Sides:
     # Where most of a capture passes before its levels are known, the rest may lie outside the overlap.
     if 2 * len(was) < len(recorded) or 2 * len(now) < len(own):
         return LevelSides(Steps(), Steps())
-    return OpenLevelSides(_without_parts_of_fades(was), _without_parts_of_fades(now))
+    return OpenLevelSides(*[_without_parts_of_fades(_with_means_joined(steps)) for steps in (was, now)])
+
+
+def _with_means_joined(steps: Steps) -> Steps:
+    """Jitter can part one level into two means."""
+    kept = [0] if steps else []
+    for place in range(1, len(steps)):
+        before = steps.texts[kept[-1]]
+        text = steps.texts[place]
+        if not ("~" in before + text and alike(before, text)):
+            kept.append(place)
+    return steps.only(kept)
 
 
 def _from_known_on(steps: Steps) -> Steps:

@@ -119,7 +119,9 @@ def _stray(length: int, longer: int, alike: Alike) -> int | None:
 
 def _period(length: int, alike: Alike) -> int | None:
     """Of the overlap's later half, since a start-up may come before the loop."""
-    for period in range(1, length // 2 + 1):
+    # A loop that does not come round twice must still repeat for too long to be chance.
+    longest = max(length // 2, min(2 * length // 3, length - _LONG_RUN))
+    for period in range(1, longest + 1):
         needed = min(max(period, length // 2), length - period)
         if _run_length(needed, alike, length - needed, length - needed - period) == needed:
             return period
