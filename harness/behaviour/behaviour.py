@@ -13,7 +13,7 @@ from operator import attrgetter
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Current, Duty, Event, Finding, Transfer, Write
 from ...emulators.core.facts import Chip
-from ...emulators.core.units import NEVER
+from ...emulators.core.units import NEVER, format_instant
 from ...emulators.registry import entry_of
 from ..common.options import Options
 from ..replay.observer import Observer
@@ -117,7 +117,7 @@ class Behaviour(Observer):
             outputs = self.frames.steps
         else:
             outputs = self.light().renewed(recorded.outputs) if stored else self.light().steps()
-        timed = iter(outputs) if self.durations is None else outputs.with_durations()
+        timed = iter(outputs) if self.durations is None else outputs.with_durations(recorded.outputs, self.durations)
         commands = self.commands.lines(recorded.commands, joins_bursts=has_frames)
         yield from self.overall.lines(recorded.overall)
         for time, text in heapq.merge(self.overall.finding_lines(), commands, timed, key=attrgetter("time_ps")):
@@ -169,6 +169,14 @@ class Behaviour(Observer):
         for sides in (commands, outputs):
             found.join(Comparison(sides, Leeway(has_open_ends, self.durations), self.replay.end_ps).differences())
         return found
+
+    def shortfall(self) -> str:
+        """If the capture lacks most of a range, that it shows no change there says little."""
+        replay = self.replay
+        to_ps = replay.judged.to_ps
+        if to_ps == NEVER or replay.is_open_ended or 2 * (replay.end_ps - replay.start_ps) >= to_ps - replay.start_ps:
+            return ""
+        return f"the capture ends before half of the range up to {format_instant(to_ps)} has passed"
 
     def excuse(self, recorded: Recorded) -> str:
         """Of one that differs: how to make it pass, if it is only a matter of what is compared."""

@@ -112,6 +112,9 @@ class Commands:
 
 
 class CommandSides(Sides):
+    def is_a_state(self, text: str) -> bool:
+        return False
+
     def alike(self, old: int, new: int) -> bool:
         was = self.was.texts[old]
         now = self.now.texts[new]

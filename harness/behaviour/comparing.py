@@ -47,6 +47,10 @@ class Differences:
     def room(self) -> int:
         return max(MOST_SHOWN - len(self.first), 0)
 
+    def add(self, time: int, text: str) -> None:
+        """One that is of no step."""
+        self.join(Differences([Difference(time, text, None, Line(time, text))]))
+
     def join(self, other: Differences) -> None:
         self.first = sorted(self.first + other.first, key=lambda one: one.time_ps)[:MOST_SHOWN]
         self.count += other.count
@@ -76,6 +80,10 @@ class Sides:
 
     def alike(self, old: int, new: int) -> bool:
         raise NotImplementedError
+
+    def is_a_state(self, text: str) -> bool:
+        """Whether such a step merely holds. Otherwise it shows something happening, as a command or a fade does."""
+        return True
 
     def changes(self, old: int, new: int, most: int) -> tuple[list[str], int]:
         """Of two steps that are not alike, asked in order: up to `most` sentences, and how many there would be."""
@@ -115,11 +123,26 @@ class Comparison:
         overlap = overlap_of(was_count, now_count, self._agree)
         if overlap is None:
             self._explain(likeliest_overlap(was_count, now_count, self.sides.alike))
+        elif self._stands_still_on_one_side():
+            self._report(
+                0, 0, 0, "{now} changes, where it stayed" if now_count > 1 else "{now} throughout, where it changed"
+            )
+        elif self.leeway.durations is not None and self.sides.was.stated and now_count <= 2:
+            self._report(0, 0, 0, "{now}, and no state both begins and ends, so none lasts as it did")
         elif overlap.stray_was is not None:
             self._report(None, overlap.stray_was, None, "missing from the loop: {was}")
         elif overlap.stray_now is not None:
             self._report(overlap.stray_now, None, overlap.stray_now, "new in the loop: {now}")
         return self.found
+
+    def _stands_still_on_one_side(self) -> bool:
+        """One state overlaps all that passes through it. It is the same run only if the other comes to rest there."""
+        sides = self.sides
+        if len(sides.was) == 1 and sides.is_a_state(sides.was.texts[0]):
+            return any(sides.alike(0, new) for new in range(len(sides.now) - 1))
+        if len(sides.now) == 1 and sides.is_a_state(sides.now.texts[0]):
+            return any(sides.alike(old, 0) for old in range(len(sides.was) - 1))
+        return False
 
     def _explain(self, overlap: Overlap | None) -> None:
         if overlap is not None:

@@ -109,20 +109,20 @@ class StripFrames:
         self.steps = Steps()
         self.shown: Frame = ()
         self.numbers: dict[int, int] = {}
-        self.latest_number: int | None = None
+        self.latest: Pixels | None = None  # until it is shown
         self.grid: Grid | None = None
 
     def see(self, event: Event) -> None:
         if isinstance(event, Pixels):
-            self.latest_number = event.number
+            self.latest = event
         elif isinstance(event, Strip):
             frame = tuple([colour or UNKNOWN_COLOUR for colour in event.pixels])
             self.steps.add(event.start_ps, strip_line(self.shown, frame))
             self.shown = frame
             self.grid = event.grid
-            if self.latest_number is not None:
-                self.numbers[event.start_ps] = self.latest_number
-            self.latest_number = None
+            if self.latest is not None and event.start_ps >= self.latest.end_ps:  # a range opens with an earlier one
+                self.numbers[event.start_ps] = self.latest.number
+                self.latest = None
 
     def states(self, allows_dither: bool) -> Steps:
         """A dithered colour is one state, shown as it began."""
@@ -231,12 +231,13 @@ class OutputFrames:
         sides = FrameSides(recorded, self.steps, *(list(self._frames(one.texts)) for one in (recorded, self.steps)))
         names = list(self._names())
         if has_open_ends and sides.was_frames and sides.now_frames:
-            lasts = zip(sides.was_frames[-1], sides.now_frames[-1])
-            known = [place for place, pair in enumerate(lasts) if "unknown" not in pair]
+            # What is known only later may lie outside the overlap. The commands that set it are compared anyway.
+            probes = [frames[at] for frames in (sides.was_frames, sides.now_frames) for at in (len(frames) // 4, -1)]
+            known = [place for place, values in enumerate(zip(*probes)) if "unknown" not in values]
             was, was_frames = _known_part(sides.was, sides.was_frames, known)
             now, now_frames = _known_part(sides.now, sides.now_frames, known)
-            # Where most of a capture passes before they are known, the rest may lie outside the overlap.
-            if 2 * len(was) < len(sides.was) or 2 * len(now) < len(sides.now):
+            is_mostly_left_out = 2 * len(was) < len(sides.was) or 2 * len(now) < len(sides.now)
+            if is_mostly_left_out and not recorded.stated:
                 return SameLines(Steps(), Steps())
             sides = FrameSides(was, now, was_frames, now_frames)
             names = [names[place] for place in known]

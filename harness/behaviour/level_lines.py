@@ -101,13 +101,20 @@ class FadeLine(NamedTuple):
         allowed = min(steps * self.step + doubt, distance(self.start, self.end) / 3)
         return max(distance(self.start, other.start), distance(self.end, other.end)) <= allowed
 
-    def may_be_a_rerun_of(self, other: FadeLine, has_its_start: bool, has_its_end: bool) -> bool:
-        """Where a turn falls between two periods, the end that is seen is a step short."""
+    def may_be_a_rerun_of(self, other: FadeLine, has_its_start: bool, has_its_end: bool, is_alone: bool) -> bool:
+        """Where a turn falls between two periods, the end that is seen is a step short. Lone fades must overlap."""
         step = max(self.step, other.step)
         is_start_alike = not has_its_start or distance(self.start, other.start) <= END_STEPS * step
         is_end_alike = not has_its_end or distance(self.end, other.end) <= END_STEPS * step
         is_as_smooth = not (has_its_start and has_its_end) or other.step <= STEP_LEEWAY * self.step
-        return is_start_alike and is_end_alike and is_as_smooth and self.rises() == other.rises()
+        is_on_its_way = self.rises() == other.rises() and (not is_alone or self._shares_half_with(other, step))
+        return is_start_alike and is_end_alike and is_as_smooth and is_on_its_way
+
+    def _shares_half_with(self, other: FadeLine, step: float) -> bool:
+        """Of the shorter one's levels."""
+        lengths = [distance(fade.start, fade.end) for fade in (self, other)]
+        shared = (sum(lengths) - distance(self.start, other.start) - distance(self.end, other.end)) / 2
+        return 2 * (shared + step) >= min(lengths)
 
     def passes(self, level: str) -> bool:
         """Whether it goes through this text of `shown`, or to within a step of it."""

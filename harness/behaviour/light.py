@@ -193,6 +193,9 @@ def _in_recorded_words(recorded: Steps, followed: Followed, own: Steps) -> Steps
 
 
 class LevelSides(Sides):
+    def is_a_state(self, text: str) -> bool:
+        return FadeLine.read(text) is None
+
     def alike(self, old: int, new: int) -> bool:
         return alike(self.was.texts[old], self.now.texts[new])
 
@@ -211,7 +214,7 @@ class OpenLevelSides(LevelSides):
             return super().alike(old, new)
         is_first = old == 0 or new == 0
         is_last = old == len(self.was) - 1 or new == len(self.now) - 1
-        return was.may_be_a_rerun_of(now, not is_first, not is_last)
+        return was.may_be_a_rerun_of(now, not is_first, not is_last, len(self.was) == len(self.now) == 1)
 
 
 def _without_their_ends(recorded: Steps, own: Steps) -> Sides:

@@ -89,31 +89,45 @@ def _with_strays(overlap: Overlap, was_count: int, now_count: int, alike: Alike)
     was_start, now_start, length = overlap[:3]
     was_last = was_start + length - 1
     now_last = now_start + length - 1
-    if stray := _stray(length, now_count - now_start, lambda i, k: alike(was_start + i, now_start + k)):
-        return overlap._replace(stray_now=now_start + stray)
-    if stray := _stray(length, now_last + 1, lambda i, k: alike(was_last - i, now_last - k)):
-        return overlap._replace(stray_now=now_last - stray)
-    if stray := _stray(length, was_count - was_start, lambda i, k: alike(was_start + k, now_start + i)):
-        return overlap._replace(stray_was=was_start + stray)
-    if stray := _stray(length, was_last + 1, lambda i, k: alike(was_last - k, now_last - i)):
-        return overlap._replace(stray_was=was_last - stray)
+    was_inside = range(was_start, was_start + length)
+    now_inside = range(now_start, now_start + length)
+
+    def alike_if_swapped(new: int, old: int) -> bool:
+        return alike(old, new)
+
+    for inside, onwards in ((was_inside, range(now_start, now_count)), (was_inside[::-1], range(now_last, -1, -1))):
+        if (stray := _stray(inside, onwards, was_count, alike)) is not None:
+            return overlap._replace(stray_now=stray)
+    for inside, onwards in ((now_inside, range(was_start, was_count)), (now_inside[::-1], range(was_last, -1, -1))):
+        if (stray := _stray(inside, onwards, now_count, alike_if_swapped)) is not None:
+            return overlap._replace(stray_was=stray)
     return overlap
 
 
-def _stray(length: int, longer: int, alike: Alike) -> int | None:
-    """Where the longer side, which is second in `alike`, leaves the overlap's loop and then comes back to it."""
-    period = _period(length, alike) if longer > length else None
+def _stray(inside: range, onwards: range, count: int, alike: Alike) -> int | None:
+    """Where one side leaves the overlap's loop, and then comes back to it.
+
+    `onwards` are that side's places, through the overlap and beyond. `inside` are the other's within the overlap, of
+    its `count`. The other side is first in `alike`.
+    """
+    length = len(inside)
+    longer = len(onwards)
+    period = _period(length, lambda i, k: alike(inside[i], onwards[k])) if longer > length else None
     if period is None:
         return None
+    loop = inside[-period:]
 
     def in_the_loop(phase: int, place: int) -> bool:
-        return alike(length - period + phase % period, place)
+        return alike(loop[phase % period], onwards[place])
 
     leaves_at = length + _run_length(longer - length, in_the_loop, 0, length)
     for place in range(leaves_at, min(leaves_at + _LONGEST_STRAY, longer - _LEAST_RETURN + 1)):
         needed = min(max(period, _LEAST_RETURN), longer - place)
         if any(_run_length(needed, in_the_loop, phase, place) == needed for phase in range(period)):
-            return leaves_at
+            stray = onwards[leaves_at]
+            is_foreign_to_the_loop = not any(alike(own, stray) for own in loop)
+            is_of_an_outer_loop = is_foreign_to_the_loop and any(alike(own, stray) for own in range(count))
+            return None if is_of_an_outer_loop else stray
     return None
 
 
@@ -124,5 +138,6 @@ def _period(length: int, alike: Alike) -> int | None:
     for period in range(1, longest + 1):
         needed = min(max(period, length // 2), length - period)
         if _run_length(needed, alike, length - needed, length - needed - period) == needed:
-            return period
+            may_be_an_inner_loop = period > length // 2 and _period(needed, alike) is not None
+            return None if may_be_an_inner_loop else period
     return None

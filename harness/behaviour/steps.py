@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 from ...emulators.core.units import NEVER, format_time, parse_time
 
 UNTIMED = NEVER  # a record holds no times
-_DURATION = re.compile(r" for ([\d.]+ [mµunp]?s)$")
+_DURATION = re.compile(r" for (\d[\d.]* ?[mµunp]?s)$")
 
 # One way to find recorded steps in a capture: when the latest begins, and the path up to it.
 Path: TypeAlias = "tuple[int, Path] | None"
@@ -70,7 +70,11 @@ class Steps:
             return None
         return self.times[place + 1] - self.times[place]
 
-    def with_durations(self) -> Iterator[Line]:
+    def with_durations(self, recorded: Steps, tolerance: float) -> Iterator[Line]:
+        """One that still holds stays as recorded, so that recording again does not churn it."""
+        stated = recorded.stated if len(recorded) == len(self) else {}
         for place, line in enumerate(self):
             duration = self.duration(place)
+            if duration is not None and place in stated and abs(duration - stated[place]) <= tolerance * stated[place]:
+                duration = stated[place]
             yield line if duration is None else line._replace(text=f"{line.text} for {format_time(duration, 4)}")

@@ -131,6 +131,8 @@ class _Holding(Together, Generic[Watcher]):
         path = self.stored.path
         recorded = self.behaviour.as_a_record(self.stored.behaviour or [])
         found = self.behaviour.differences(recorded)
+        if shortfall := self.behaviour.shortfall():
+            found.add(result.span_ps[1], shortfall)
         result = replace(result, record=str(path), diff=found.as_a_diff(), differences=found.sentences())
         if self.stored.is_of_0_2 and details(result).chip.model == "ws2812":
             note = f"{path} is from ledwire 0.2, so the strip is read as 0.2 read it, until you record it again."

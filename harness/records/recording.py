@@ -49,6 +49,8 @@ def record(capture: str | os.PathLike[str], chip: ChipNames = None, **options: U
             raise UsageError(
                 f"{job.capture}: nothing in it reaches {subject}, so there is nothing to record. Check --pin."
             )
+        if shortfall := one.observer.shortfall():
+            raise UsageError(f"{job.capture}: {shortfall}. Give an earlier --to.")
     job.notes += _moves(job, checked)
     known = [read_record(Path(capture))] if is_record(Path(capture)) else []
     paths = {}

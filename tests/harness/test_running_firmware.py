@@ -178,3 +178,46 @@ def test_diff_tells_a_stuck_sda_from_a_stuck_scl(cli, tmp_path):
 def test_the_first_duty_after_a_steady_high_is_held_to_its_value(rerun):
     result = rerun("fan5775", ["pwm=78%@1kHz", "wait=20ms", "pwm=18%"], ["pwm=84%@1kHz", "wait=20ms", "pwm=18%"])
     assert sentences(result) == ["current: 16.8 mA, was 15.6 mA"]
+
+
+def test_one_steady_state_does_not_overlap_an_animation(rerun):
+    steady = chase(0, 1) * 30
+    assert not rerun("ws2812", steady, chase(0, 30), ignore=["ends"]).passed
+    assert not rerun("ws2812", chase(0, 30), steady, ignore=["ends"]).passed
+    assert rerun("ws2812", chase(17, 21), steady, ignore=["ends"]).passed
+    assert not rerun("ws2812", chase(0, 30), chase(3, 5, wait="70ms"), ignore=["ends"], durations="10%").passed
+
+
+@pytest.mark.parametrize(("lowest", "passes"), [(20, True), (60, False)])
+def test_two_cut_fades_must_share_their_levels(rerun, lowest, passes):
+    def fade(first):
+        return [f"pwm={first + step}%@2kHz" for step in range(30)]
+
+    assert rerun("pwm", fade(10), fade(lowest), ignore=["ends"]).passed == passes
+
+
+@pytest.mark.parametrize("start", range(0, 42, 6))
+def test_a_step_of_an_outer_loop_is_no_stray(rerun, start):
+    cycle = [*["frame=#ff0000", "frame=#000000"] * 20, "frame=#00ff00", "frame=#000000"] * 3
+    assert rerun("ws2812", cycle[20:83], cycle[start : start + 63], ignore=["ends"]).passed
+
+
+def test_a_capture_must_cover_half_of_a_recorded_range(tmp_path):
+    generate("ws2812", [*chase(0, 1), "wait=100ms"]).save(path := tmp_path / "run.sr", sample_rate="12MHz")
+    with pytest.raises(UsageError, match="earlier --to"):
+        record(path, "ws2812", to_time="1s")
+    record(path, "ws2812", from_time="4ms", to_time="90ms")
+    generate("ws2812", chase(0, 1)).save(path, sample_rate="12MHz")
+    assert "ends before half of the range" in next(iter(check_all([path]))).differences[0]
+
+
+def test_a_range_keeps_the_numbers_of_its_frames(rerun):
+    result = rerun("ws2812", chase(0, 9), chase(0, 9, odd=2), from_time="12ms")
+    assert sentences(result) == ["frame 3, pixel 2: #00ff00, was #ff0000"]
+
+
+def test_recording_again_keeps_durations_that_still_hold(rerun, stored):
+    rerun("ws2812", chase(0, 5), chase(0, 5), durations="10%")
+    before = stored()["behaviour"]
+    rerun("ws2812", chase(0, 5, wait="5.2ms"), chase(0, 5))
+    assert stored()["behaviour"] == before
