@@ -23,6 +23,7 @@ test-windows:
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	npx --yes @biomejs/biome@2.6.11 ci --colors=off --error-on-warnings cli/views/html/scripts
 	scratch=$$(mktemp -d) && ln -s "$$PWD" $$scratch/ledwire && cd $$scratch && \
 	  MYPYPATH=".:$(CURDIR)/decoders/stubs" ledwire/$(BIN)/mypy --config-file ledwire/pyproject.toml $(SOURCES:%=-p %); \
 	  status=$$?; rm -r $$scratch; exit $$status
@@ -49,7 +50,7 @@ $(VENV)/.demo: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-# cocotb and playwright have no wheel for every machine; without them their tests skip.
+# cocotb has no wheel for every machine; without it and the other extras, their tests skip.
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[dev]" || $(BIN)/pip install --quiet --editable ".[test]"
 	touch $@ $(VENV)/.demo

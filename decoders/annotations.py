@@ -6,6 +6,7 @@ from ..emulators.core.events import Event, Finding, Flicker, Note, Pixels, Pwm, 
 from ..emulators.core.facts import ERROR, UNDECIDED, WARNING
 from ..emulators.core.outputs import OUTPUTS, PLOT, Output
 from ..emulators.core.units import format_time
+from ..emulators.links.i2c.framer import HELD_LOW
 
 
 class Row(NamedTuple):
@@ -17,6 +18,9 @@ class Row(NamedTuple):
 FINDING_LANES: Final = ("", "-2", "-3", "-4")  # added to a severity; findings that overlap take a row each
 DUTY_CLASSES: Final = ("duty", "second-duty")  # by dimming pin
 SOFT_START_CLASS: Final = "start-up"  # on a screen, where a mode would cover it
+STRETCH_CLASS: Final = "stretch"
+# On a screen, these bits and fields of a bus have colours of their own. By their shortest text.
+BUS_CLASSES: Final = {"A": "bus-ack", "N": "nack", HELD_LOW: STRETCH_CLASS}
 _OUTPUTS_IN_ROWS: Final = sorted(
     [one for one in OUTPUTS if one.title and one.kind not in DUTY_CLASSES], key=lambda one: one.in_report != PLOT
 )
@@ -28,8 +32,8 @@ def _findings_row(title: str, lane: str) -> Row:
 
 # Every decoder has the same rows and classes, and so the same colours. A host hides the rows that stay empty.
 ROWS: Final = (
-    Row("bits", "Bits", ("bit",)),
-    Row("fields", "Fields", ("field", "ack")),
+    Row("bits", "Bits", ("bit", "bus-ack", "nack")),
+    Row("fields", "Fields", ("field", "ack", STRETCH_CLASS)),
     *[_findings_row("Findings" + lane.replace("-", " "), lane) for lane in FINDING_LANES],
     Row("doubts", "Undecided", (UNDECIDED,)),
     Row("transfers", "Transfers", ("transfer",)),
@@ -43,41 +47,45 @@ ROWS: Final = (
     Row("frames", "Frames", ("pixels",)),
 )
 # PulseView's hue is 120° for the first decoder, plus 20° a row and 55° a class. In this order errors come out red,
-# warnings amber and undecided findings blue, and nothing else is red or amber.
+# warnings amber, undecided findings and a NACK violet, and traffic and an ACK green. Nothing else is red or amber.
 _BY_HUE: Final = (
-    ("pixels", "Frame of pixels"),
-    ("flicker", "Dark gap"),
+    (STRETCH_CLASS, "SCL held low"),
+    ("blink", "Blink"),
     ("current", "LED current"),
-    ("error-2", "Error, second row"),
-    ("pump", "Converter mode"),
-    ("soft-start", "Soft start, in sigrok-cli"),
-    ("pwm", "PWM, in sigrok-cli"),
-    ("ack", "Acknowledge"),
-    ("second-duty", "PWM on the second dimming pin"),
-    ("power", "Power state"),
-    ("warning-4", "Warning, fourth row"),
-    ("warning", "Warning"),
-    ("transfer", "I²C transfer"),
-    ("mode", "Mode"),
-    ("field", "Field"),
-    ("duty", "PWM on the first dimming pin, or on the outputs"),
-    ("error-3", "Error, third row"),
-    ("warning-3", "Warning, third row"),
-    ("write", "Register write"),
-    ("undecided", "Undecided"),
     ("read", "Register read"),
-    ("bit", "Bit or pulse"),
-    ("error-4", "Error, fourth row"),
-    ("error", "Error"),
     ("warning-2", "Warning, second row"),
     (SOFT_START_CLASS, "Soft start"),
+    ("soft-start", "Soft start, in sigrok-cli"),
+    ("undecided", "Undecided"),
+    ("pump", "Converter mode"),
+    ("nack", "I²C NACK"),
+    ("error", "Error"),
+    ("write", "Register write"),
+    ("second-duty", "PWM on the second dimming pin"),
+    ("bus-ack", "I²C ACK"),
+    ("ack", "Acknowledge"),
+    ("power", "Power state"),
+    ("error-2", "Error, second row"),
+    ("warning-3", "Warning, third row"),
+    ("transfer", "I²C transfer"),
+    ("mode", "Mode"),
+    ("flicker", "Dark gap"),
+    ("pixels", "Frame of pixels"),
+    ("error-4", "Error, fourth row"),
+    ("warning-4", "Warning, fourth row"),
+    ("warning", "Warning"),
+    ("pwm", "PWM, in sigrok-cli"),
+    ("field", "Field"),
+    ("bit", "Bit or pulse"),
+    ("duty", "PWM on the first dimming pin, or on the outputs"),
+    ("error-3", "Error, third row"),
 )
 CLASSES: Final = (*_BY_HUE, *[(one.kind, one.title) for one in _OUTPUTS_IN_ROWS if one.kind not in dict(_BY_HUE)])
 CLASS_INDEX: Final = {name: index for index, (name, _) in enumerate(CLASSES)}
 
-# Of DSView's 16 colours: red, amber and blue; and greens and purples for the rest.
-_DSVIEW_COLOURS: Final = {ERROR: 0, WARNING: 2, UNDECIDED: 10}
-_OTHER_DSVIEW_COLOURS: Final = (6, 7, 8, 9, 12, 13)
+# Of DSView's 16 colours: red, amber, blue and purple; and greens for the rest.
+_DSVIEW_COLOURS: Final = {ERROR: 0, WARNING: 2, UNDECIDED: 10, "nack": 13}
+_OTHER_DSVIEW_COLOURS: Final = (5, 6, 7, 8)
 
 
 def dsview_classes() -> tuple[tuple[str, str, str], ...]:
@@ -99,16 +107,7 @@ def _shorter(event: Event) -> list[str]:
     if isinstance(event, Note):
         return [event.brief]
     if isinstance(event, Finding):
-        first, mark = event.measurement, "?" if event.severity == UNDECIDED else "!"
-        rule = event.rule + (f" ×{event.count}" if event.count > 1 else "")
-        if first is None:
-            return [f"{rule}: {event.cause}", rule + mark, event.rule + mark]
-        return [
-            f"{rule} {first.value}, allowed {first.allowed}",
-            f"{rule} {first.value}{mark}",
-            rule + mark,
-            event.rule + mark,
-        ]
+        return _shorter_of_a_finding(event)
     if isinstance(event, (Write, Read)):
         assignment = event.text.partition(" (")[0].replace(" = ", "=")
         return [assignment, assignment.partition("=")[2]]
@@ -124,3 +123,14 @@ def _shorter(event: Event) -> list[str]:
         length = format_time(event.end_ps - event.start_ps, 3)
         return ["dark for " + length, length]
     return []
+
+
+def _shorter_of_a_finding(finding: Finding) -> list[str]:
+    """Each begins with the severity, since the colours shift when another decoder is added first."""
+    rule = f"{finding.severity} {finding.rule}"
+    counted = rule + (f" ×{finding.count}" if finding.count > 1 else "")
+    first = finding.measurement
+    longer = [f"{counted}: {finding.cause}"]
+    if first is not None:
+        longer = [f"{counted}: {first.value}, allowed {first.allowed}", f"{counted}: {first.value}"]
+    return [*longer, counted, rule, finding.severity]

@@ -5,11 +5,12 @@ from fractions import Fraction
 from typing import Final, NamedTuple
 
 from ..emulators.core.context import OFF
-from ..emulators.core.events import Event, Finding, Note, Power, Pwm
+from ..emulators.core.events import Duty, Event, Finding, Note, Power, Pwm
+from ..emulators.core.facts import UNDECIDED
 from ..emulators.core.outputs import Outputs, data_fields
 from ..emulators.core.units import MS, SECOND, US
 from ..emulators.devices.model import Model
-from .annotations import CLASS_INDEX, DUTY_CLASSES, SOFT_START_CLASS, texts
+from .annotations import BUS_CLASSES, CLASS_INDEX, DUTY_CLASSES, SOFT_START_CLASS, STRETCH_CLASS, texts
 from .findings import FindingRows
 
 _DETAIL_KINDS: Final = ("bit", "field")
@@ -17,6 +18,8 @@ _GROWTH_PARTS: Final = 8
 _LONGEST_COMMAND: Final = 20 * MS  # after which a finding's effect is known
 _QUIET_AFTER_A_COMMAND: Final = 500 * US
 _REPEATS_IN_PWM: Final = 3
+_LONGEST_STRETCH: Final = 1 * SECOND  # a sensor may hold SCL for its whole conversion, but none for this long
+_STILL_HELD: Final = ["SCL held low: a clock stretch, or a hung bus if it never rises", "SCL held low", "held"]
 
 
 class OutputIds(NamedTuple):
@@ -49,6 +52,8 @@ class Display:
         self.duty_classes = dict(zip(dimming_pins, free_classes)) if on_screen else {}
         self.screen_classes = {"soft-start": SOFT_START_CLASS} if on_screen else {}
         self.bus = emulator.i2c_bus()
+        self.bus_classes = BUS_CLASSES if on_screen and self.bus is not None else {}
+        self.held_low_since = -1  # of SCL, where that has been drawn before its end
         self.stuck_since = -1  # of a line that has been drawn as stuck before its end
         self.findings = FindingRows(self._draw, on_screen)
         self.held: dict[str, Event] = {}
@@ -64,13 +69,17 @@ class Display:
         """Draw those that are final. Whether any began something that is still open."""
         put, ps, twice_ps, twice_samples = self.put, self.ps, 2 * self.ps, 2 * self.samples
         has_news, findings = False, []
+        bus_classes = self.bus_classes
         for event in self.emulator.take():
             kind = event.kind
             if kind in _DETAIL_KINDS and isinstance(event, Note):  # nearly all events, so spare them every call
                 start, end, text, brief, _ = event
                 if kind not in self.hidden_kinds:
                     first, last = (start * twice_samples + ps) // twice_ps, (end * twice_samples + ps) // twice_ps
-                    put(first, last, self.annotations, [CLASS_INDEX[kind], [text, brief]])
+                    name = bus_classes.get(brief, kind)
+                    put(first, last, self.annotations, [CLASS_INDEX[name], [text, brief]])
+                    if name == STRETCH_CLASS:
+                        self.findings.leave_clear(start, end)
             elif isinstance(event, Finding):
                 self._pass_on(event, event.last_ps)
                 if event.rule != "stuck" or event.start_ps != self.stuck_since:
@@ -125,7 +134,11 @@ class Display:
                     stats.flush()
         self.show_events()
         stuck = None if self.bus is None else self.bus.stuck_so_far(time)
-        if stuck is not None and stuck.start_ps != self.stuck_since:
+        if stuck is not None and stuck.severity == UNDECIDED and time - stuck.start_ps < _LONGEST_STRETCH:
+            if stuck.start_ps != self.held_low_since:
+                self.held_low_since = stuck.start_ps
+                self._draw(stuck.start_ps, time, STRETCH_CLASS, _STILL_HELD)
+        elif stuck is not None and stuck.start_ps != self.stuck_since:
             self.stuck_since = stuck.start_ps
             self.findings.add([stuck])
         self.findings.grow(time)
@@ -152,7 +165,10 @@ class Display:
         if event.kind not in self.hidden_kinds:
             name = self.duty_classes.get(event.pin, event.kind) if isinstance(event, Pwm) else event.kind
             name = self.screen_classes.get(name, name)
-            self._draw(event.start_ps, end, name, texts(event, self.outputs.of(event.kind)))
+            output = self.outputs.of(event.kind)
+            if isinstance(event, Duty) and output is not None:  # its own text names only what changed
+                event = event._replace(text=output.describe(self.emulator.chip, event))
+            self._draw(event.start_ps, end, name, texts(event, output))
 
     def _draw(self, start: int, end: int, name: str, shown: list[str]) -> None:
         self.put(self.sample(start), self.sample(end), self.annotations, [CLASS_INDEX[name], shown])

@@ -16,6 +16,7 @@ from .annotations import FINDING_LANES, texts
 _WIDTH_OF_AN_INSTANT: Final = 1 * MS  # a host draws no text for a span of no length
 _LONGEST_PAUSE: Final = 250 * MS  # inside a run of repeats; firmware often polls ten times a second
 _LEAST_SPAN: Final = 10 * MS  # of a run that is drawn before it ends
+_MOST_PAUSES: Final = 256
 _SPAN_PARTS: Final = 8  # such a span is one part in this of the run so far
 
 
@@ -52,6 +53,11 @@ class FindingRows:
         self.on_screen = on_screen
         self.lanes = [Lane(suffix) for suffix in (FINDING_LANES if on_screen else FINDING_LANES[:1])]
         self.runs: dict[tuple[str, ...], Run] = {}
+        self.pauses: list[tuple[int, int]] = []  # the latest
+
+    def leave_clear(self, start: int, end: int) -> None:
+        """Nothing happens in this pause, so a finding that has repeats on both sides of it is not drawn across it."""
+        self.pauses = [*self.pauses[-_MOST_PAUSES:], (start, end)]
 
     def add(self, findings: list[Finding]) -> None:
         """Those of one command."""
@@ -96,9 +102,15 @@ class FindingRows:
         if start == end and first.measurement is None:
             end += _WIDTH_OF_AN_INSTANT
         if first.severity == UNDECIDED:
-            self.draw(start, end, UNDECIDED, texts(first) if len(findings) == 1 else _texts_of_several(findings))
+            name: str = UNDECIDED
         else:
-            self.draw(start, end, first.severity + self._take_lane(start, end, first.severity).suffix, texts(first))
+            name = first.severity + self._take_lane(start, end, first.severity).suffix
+        shown = texts(first) if len(findings) == 1 else _texts_of_several(findings)
+        for pause_start, pause_end in self.pauses:
+            if start < pause_start and pause_end < end:
+                self.draw(start, pause_start, name, shown)
+                start = pause_end
+        self.draw(start, end, name, shown)
 
     def _take_lane(self, start: int, end: int, severity: str) -> Lane:
         """The first that is free, or else the one where the least is lost."""
@@ -111,4 +123,5 @@ class FindingRows:
 
 def _texts_of_several(undecided: list[Finding]) -> list[str]:
     counts = ", ".join([one.rule + (f" ×{one.count}" if one.count > 1 else "") for one in undecided])
-    return [f"{UNDECIDED} {counts}. For example, {undecided[0].message}", counts + "?", undecided[0].rule + "…?"]
+    whole = f"{UNDECIDED} {counts}. For example, {undecided[0].message}"
+    return [whole, f"{UNDECIDED} {counts}", f"{UNDECIDED} {undecided[0].rule}…", UNDECIDED]

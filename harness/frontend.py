@@ -6,10 +6,24 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ..emulators.core.colours import on_a_screen
+    from ..emulators.core.duty_text import PinDuty, duty_lines
     from ..emulators.core.errors import nearest, pick
     from ..emulators.core.events import HighTimes, repeat_key
-    from ..emulators.core.facts import ANALOG, FREQUENCY, SEVERITIES, TIME, UNDECIDED, WARNING, Chip, Register, Setting
+    from ..emulators.core.facts import (
+        ANALOG,
+        ERROR,
+        FREQUENCY,
+        SEVERITIES,
+        TIME,
+        UNDECIDED,
+        WARNING,
+        Chip,
+        Register,
+        Setting,
+    )
+    from ..emulators.core.names import name_ranges
     from ..emulators.core.outputs import PICTURE, PLOT, TABLE, Output, Outputs, listed_kinds, without_implied
+    from ..emulators.core.statistics import RuleStatistics
     from ..emulators.core.units import (
         MS,
         SECOND,

@@ -173,6 +173,7 @@ class Duty(NamedTuple):
     mean: Mean | None = None
     kind: Literal["duty"] = "duty"
     remarks: tuple[str, ...] = ()  # what must be known to read each duty, such as the pin's polarity
+    frequency_hz: float | None = None  # where each period has one pulse
 
     @property
     def duty(self) -> dict[str, float | None]:
@@ -294,7 +295,7 @@ class Flicker(NamedTuple):
 
 
 class Note(NamedTuple):
-    """A step with no data of its own. Only a decoder gets those of the kinds "bit" and "field"."""
+    """A step with no data of its own. Only a decoder and the report get those of the kinds "bit" and "field"."""
 
     start_ps: int
     end_ps: int

@@ -213,8 +213,9 @@ class CurrentOutput(NumericOutput):
             lit = len([ma for ma in event.milliamps if ma])
             return [f"{lit} lit"] if lit or None not in event.milliamps else ["unknown", "?"]
         distinct = sorted(set(event.milliamps), key=event.milliamps.index)
-        numbers = "/".join(["?" if ma is None else format_current(ma)[:-3] for ma in distinct])
-        return ["unknown" if distinct == [None] else numbers + " mA", numbers]
+        if len(distinct) > 1:
+            return [", ".join([format_current(ma) for ma in distinct])]
+        return [format_current(distinct[0]), "?" if distinct[0] is None else format_current(distinct[0])[:-3]]
 
     def parse(self, chip: Chip, name: str, text: str) -> Any:
         return float(parse_quantity(text, "A") * 1000)
@@ -252,8 +253,10 @@ class DutyOutput(NumericOutput):
         return format_percent(value)
 
     def describe(self, chip: Chip, event: Any) -> str:
-        duties = map(PinDuty, event.pins, event.duties, event.causes, event.remarks)
-        return "; ".join(duty_lines(duties, None))
+        """The lit ones first, since a decoder's row may cut the text off."""
+        each = map(PinDuty, event.pins, event.duties, event.causes, event.remarks)
+        duties = sorted(each, key=lambda one: not one.duty)
+        return "; ".join(duty_lines(duties, event.frequency_hz, chip.duty_means))
 
     def lines(self, chip: Chip, state: Any) -> list[str]:
         causes = state.duty_cause
@@ -263,7 +266,7 @@ class DutyOutput(NumericOutput):
 
     def briefly(self, event: Any) -> list[str]:
         shorter = re.sub(r" at [^;]*| \([^)]*\)", "", event.text)
-        return [shorter, "/".join(re.findall(r": ([^;]+)", shorter)).replace("unknown", "?")]
+        return [shorter, ", ".join(re.findall(r": ([^;]+)", shorter)).replace("unknown", "?")]
 
     def parse(self, chip: Chip, name: str, text: str) -> Any:
         percent = float(parse_quantity(text, "%"))

@@ -23,6 +23,7 @@ class RuleStatistics:
         self.judges_all = judged.is_whole  # spares the usual run a call for each interval
         self.open: list[Repeats] = []
         self.locate: Callable[[str, int], Place | None] | None = None
+        self.on_each_miss: Callable[[Finding], None] | None = None  # repeats too, of which the events give only a count
         self.measured = 0
         self.errors = 0
         self.warnings = 0
@@ -120,6 +121,8 @@ class RuleStatistics:
         severity = severity or self.severity
         if not self._counts(start, end, severity):
             return
+        if self.on_each_miss is not None:
+            self.on_each_miss(self._finding(start, end, severity, cause, effect, None))
         for repeats in self.open:
             if repeats.side == 0 and repeats.severity == severity and repeats.cause == cause:
                 repeats.count_one(end)
@@ -163,6 +166,9 @@ class RuleStatistics:
     ) -> None:
         if not self._counts(start, end, severity):
             return
+        if self.on_each_miss is not None:
+            own = self._measurement(length, minimum, margin, side)
+            self.on_each_miss(self._finding(start, end, severity, self.phrase, effect, own))
         for repeats in self.open:
             if repeats.side == side and repeats.severity == severity:
                 if margin < repeats.worst_margin:

@@ -71,16 +71,18 @@ class Duties(Mixer):
         ]
         if changed:
             has_one_high = drive.follows_input or not is_pulsed  # in each period
+            pulse_hz = hz if has_one_high else None
             self.shown = Duty(
                 start_ps=time,
                 end_ps=time,
                 pins=self.pins,
                 duties=tuple([pin.duty for pin in pins]),
-                text="; ".join(duty_lines(changed, hz if has_one_high else None, self.means)),
+                text="; ".join(duty_lines(changed, pulse_hz, self.means)),
                 causes=tuple([pin.cause for pin in pins]),
                 doubts=tuple([step.doubt * _swing(own, drive.while_high) for own in drive.while_low]),
                 mean=self.mean(step.level),
                 remarks=remarks,
+                frequency_hz=pulse_hz,
             )
             self.events.append(self.shown)
 

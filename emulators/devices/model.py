@@ -9,6 +9,13 @@ class Model(Emulator):
     def i2c_bus(self) -> Bus | None:
         return None
 
+    def show_detail(self, is_wanted: bool) -> None:
+        """Whether bits and fields are among the events from now on."""
+        bus = self.i2c_bus()
+        if bus is not None and is_wanted != self.detail:
+            bus.framer.show_detail(is_wanted)
+        self.detail = is_wanted
+
     def mixer(self) -> Mixer | None:
         """What makes its currents or its duties."""
         return None

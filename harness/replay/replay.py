@@ -74,6 +74,7 @@ class Replay:
         self.start_ps = max(self.stream.start_ps, judged.from_ps)
         shown = judged if judged.from_ps > self.stream.start_ps else TimeRange(to_ps=judged.to_ps)
         self.window = Window(wiring.chip, shown, self.stream.initial)
+        self.before_feeding: Callable[[int, int], None] | None = None  # is told a batch's first time and its last
         self.is_instant = False
         self.instants: Instants | None = None
         self.gap_start = NEVER
@@ -111,6 +112,8 @@ class Replay:
                 emulator.change_undefined(*undefined)
             for at in range(0, len(edges.times), _FEED_EDGES):
                 times, levels = edges.times[at : at + _FEED_EDGES], edges.levels[at : at + _FEED_EDGES]
+                if self.before_feeding is not None:
+                    self.before_feeding(int(times[0]), int(times[-1]))
                 if self.gap_start == NEVER and self.next_supply[0] > times[-1] and levels.max() < stream.gap:
                     self._feed(times, levels)
                 else:

@@ -76,8 +76,12 @@ def chip_title(chip: Chip) -> str:
 
 
 def headline(result: CheckData) -> str:
-    ending = "; every LED ends dark" if result.verdict != "empty" and _ends_dark(result.final) else ""
-    return f"{printable(result.capture)} as {chip_title(details(result).chip)}: {tally(result)}{ending}"
+    return f"{printable(result.capture)} as {chip_title(details(result).chip)}: {outcome(result)}"
+
+
+def outcome(result: CheckData) -> str:
+    ends_dark = result.verdict != "empty" and _ends_dark(result.final)
+    return tally(result) + ("; every LED ends dark" if ends_dark else "")
 
 
 def _ends_dark(state: State) -> bool:

@@ -105,7 +105,8 @@ def test_stacked_on_sigroks_i2c(folder, tmp_path, form):
 def test_a_pca9685_shows_its_outputs(folder, tmp_path, stack):
     generate("pca9685", ["frequency=50Hz", "LED3=25%", "wait=2ms"]).save(tmp_path / "a.sr", sample_rate=RATE)
     shown = annotations(folder, tmp_path / "a.sr", stack, "-A", stack.split(",")[-1] + "=duty:warning:error")
-    assert [text for _, _, text in shown if "LED3:" in text] == ["LED3: 25% at 50.03 Hz, 4.997 ms high"]
+    whole_state = "LED3: 25% at 50.03 Hz, 4.997 ms high; LED0-2 LED4-15: 0% (full off)"
+    assert [text for _, _, text in shown if "LED3:" in text] == [whole_state]
 
 
 @pytest.mark.parametrize("stack", ["{}", "i2c,{}_i2c"])

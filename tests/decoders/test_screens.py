@@ -9,6 +9,7 @@ import sigrok_hosts  # noqa: F401  (it provides `sigrokdecode`)
 from bench import MS, US, W5636, Bench, Bus, EasyScale, Fan5775, Lv52207
 from ledwire.decoders.annotations import CLASSES, ROWS, dsview_classes
 from ledwire.decoders.host import decoder_class
+from ledwire.emulators.core.outputs import Outputs
 from ledwire.harness import events
 from ledwire.harness.common.chips import find_chip
 from sessions import SESSIONS, seen, somewhere
@@ -42,7 +43,12 @@ def spans(bench, held):
     """Each of these holds until the next."""
     starts = [round(event.start_ps / SAMPLE) for event in held]
     ends = [*starts[1:], -(-bench.now // SAMPLE) + 1]
-    return [(start, end, event.text) for start, end, event in zip(starts, ends, held) if start < end]
+    return [(start, end, whole_text(bench, event)) for start, end, event in zip(starts, ends, held) if start < end]
+
+
+def whole_text(bench, event):
+    chip = find_chip(bench.chip)
+    return Outputs(chip).of("duty").describe(chip, event) if event.kind == "duty" else event.text
 
 
 def places(found):
@@ -127,8 +133,8 @@ def test_every_error_is_at_its_own_place_and_none_covers_another():
     bench(0.4, SCL=0)(0.02, SDA=1)(0.1, SCL=1)  # a short low, set-up time and high, all in one clock
     bench.clock(0, 0, 0)(0.2, SCL=0)(0.2, SDA=1)(1.4, SCL=1).clock(0, 0, 0, 0).stop()(1000)
     shown = drawn(OldPulseView, bench, i2c_mode="fast")
-    errors = sorted({(one.start, one.end, one.row, one.texts[-2]) for one in shown if one.name.startswith("error")})
-    assert {"t_LOW ×2!", "t_SU;DAT 20 ns!", "t_HIGH 100 ns!"} <= {text for *_, text in errors}
+    errors = sorted({(one.start, one.end, one.row, one.texts[2]) for one in shown if one.name.startswith("error")})
+    assert {"error t_LOW ×2: 420 ns", "error t_SU;DAT: 20 ns", "error t_HIGH: 100 ns"} <= {text for *_, text in errors}
     assert all(end - start < 11 * US // SAMPLE for start, end, *_ in errors)
     for index, (_, end, row, _) in enumerate(errors):
         assert all(start >= end for start, _, other, _ in errors[index + 1 :] if other == row)
@@ -153,7 +159,8 @@ def test_a_finding_is_drawn_once_with_its_final_text(bench):
     shown = [one for one in drawn(OldPulseView, bench) if one.name.startswith(("error", "warning"))]
     final = [finding for finding in decoded(bench)["finding"] if finding.severity != "undecided"]
     assert sorted(one.texts[0] for one in shown) == sorted(finding.text for finding in final) != []
-    assert sorted(one.texts[-1] for one in shown) == sorted(finding.rule + "!" for finding in final)
+    assert sorted(one.texts[-2] for one in shown) == sorted(f"{one.severity} {one.rule}" for one in final)
+    assert all(text.startswith(one.name.partition("-")[0]) for one in shown for text in one.texts)
 
 
 @pytest.mark.parametrize("host", [OldPulseView, NewPulseView])
@@ -161,7 +168,7 @@ def test_repeats_over_many_transfers_are_a_few_spans_with_counts(host):
     bench = Bus()
     for _ in range(200):
         bench.start().bytes(0xA0)(0.4, SCL=0)(0.6, SDA=0)(1.4, SCL=1).clock(*[0] * 8).stop()(200)
-    shown = [one for one in drawn(host, bench(60_000), i2c_mode="fast") if one.texts[-1] == "t_LOW!"]
+    shown = [one for one in drawn(host, bench(60_000), i2c_mode="fast") if "error t_LOW" in one.texts]
     assert 2 <= len(shown) <= 7
     assert sum(int(*re.findall(r"×(\d+)", one.texts[0]) or [1]) for one in shown) == 200
 
@@ -177,8 +184,8 @@ def test_undecided_findings_have_their_own_row_and_share_a_span():
 @pytest.mark.parametrize("host", [OldPulseView, NewPulseView, DsView])
 def test_a_hung_bus_is_drawn_once(host):
     hung = Bus().send(0x50, 1).start().bytes(0xA1).clock(0, 0)(100_000)
-    assert [one.texts[-1] for one in drawn(host, hung)].count("stuck!") == 1
-    assert [one.texts[-1] for one in drawn(host, hung(1000, SDA=1)(1000))].count("stuck!") == 1
+    assert ["warning stuck" in one.texts for one in drawn(host, hung)].count(True) == 1
+    assert ["warning stuck" in one.texts for one in drawn(host, hung(1000, SDA=1)(1000))].count(True) == 1
 
 
 def test_a_mode_does_not_cover_the_soft_start():
@@ -221,3 +228,42 @@ def test_only_errors_are_red_and_only_warnings_amber():
         red, green, blue = colorsys.hsv_to_rgb((120 + 20 * row + 55 * index) % 360 / 360, 1, 1)
         assert (red == 1 and max(green, blue) < 0.34) == name.startswith("error"), name
         assert (red == 1 and green > 0.45) == name.startswith("warning"), name
+
+
+def test_ack_nack_undecided_and_traffic_differ_in_colour():
+    bench = Bus().start().bytes(0xA0).clock(*[1] * 9).stop()(1000)
+    shown = [(one.name, one.texts[0]) for one in drawn(NewPulseView, bench) if "ACK" in one.texts[0][:4]]
+    assert shown == [("bus-ack", "ACK"), ("nack", "NACK")]
+    rows = {name: place for place, row in enumerate(ROWS) for name in row.classes}
+    hues = {name: (120 + 20 * rows[name] + 55 * index) % 360 for index, (name, _) in enumerate(CLASSES)}
+    assert abs(hues["nack"] - hues["bus-ack"]) > 90
+    assert all(abs(hues["undecided"] - hues[name]) > 90 for name in ("transfer", "write", "read", "field"))
+
+
+@pytest.mark.parametrize("host", [OldPulseView, NewPulseView, DsView])
+def test_a_legal_stretch_is_named_and_no_finding_covers_it(host):
+    bench = Bus().start().bytes(0x81)(65_000, SCL=0)
+    middle = (bench.now - 30 * MS) // SAMPLE
+    bench.bytes(0x66, 0xF0).stop()(300_000)
+    shown = drawn(host, bench, i2c_mode="standard")
+    assert any("f_SCL" in one.texts[0] for one in shown)
+    over_it = [one for one in shown if one.start < middle < one.end]
+    assert {one.name for one in over_it} == {"stretch", "transfer"}
+    assert "SCL held low for 65 ms" in " ".join(one.texts[0] for one in over_it)
+
+
+def test_scl_that_never_rises_is_in_doubt_after_a_second():
+    shown = drawn(OldPulseView, Bus().start().bytes(0x81)(1_500_000, SCL=0))
+    assert any("undecided stuck" in one.texts for one in shown)
+
+
+def test_every_span_of_duties_shows_each_lit_output():
+    bench = Bus().send(0x40, 0x00, 0x21)(1000).send(0x40, 0x06, 0, 0, 0, 8)(5000).send(0x40, 0x0A, 0, 0, 0, 4)(30_000)
+    bench.chip = "pca9685"
+    last = [one for one in drawn(NewPulseView, bench, initial="reset") if one.name == "duty"][-1]
+    assert last.texts[1:] == ["LED0: 50%; LED1: 25%; LED2-15: 0%", "50%, 25%, 0%"]
+
+
+def test_several_currents_are_kept_apart():
+    last = [one for one in drawn(NewPulseView, W5636().lit().send(3, 16)(5000)) if one.name == "current"][-1]
+    assert last.texts[-1] == "2 mA, 20 mA"

@@ -3,36 +3,40 @@
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ....harness import Result, RuleSummary
+from ....harness import Finding, Result, RuleSummary
 from ....harness.frontend import (
+    ANALOG,
+    ERROR,
     SECOND,
-    TIME,
-    UNDECIDED,
+    SEVERITIES,
+    WARNING,
+    Weight,
     board,
     details,
-    format_frequency,
     format_instant,
     format_resistance,
     format_time,
     printable,
     summary,
 )
+from . import rulers
 from .edge import plot_edge
 from .high_times import plot_spread
 from .margins import plot
 from .matrix import matrix_rows
+from .packing import modules, pack
 from .timeline import Timeline
 
 _MARKS = {"error": "✖", "fail": "✖", "warning": "▲", "empty": "▲", "undecided": "?", "pass": "✔", "accepted": "✔"}
 
 
 def render(result: Result, timelines: list[Timeline], command: str) -> str:
-    """With a timeline for each of its chips."""
+    """The timelines are those of its chips."""
     environment = Environment(
         loader=PackageLoader(__package__, "."),
         autoescape=True,
@@ -40,88 +44,73 @@ def render(result: Result, timelines: list[Timeline], command: str) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters.update(instant=format_instant, duration=format_time, printable=printable)
-    environment.globals.update(
-        summary=summary, board=board, marks=_MARKS, matrix_rows=matrix_rows, file_name=Path(result.capture).name
-    )
+    environment.globals.update(summary=summary, board=board, marks=_MARKS, matrix_rows=matrix_rows, rulers=rulers)
     environment.globals["is_alone"] = not result.others
-    suffixes = ["", *(f"-{number}" for number in range(2, len(timelines) + 1))]  # of each chip's ids
+    packed = pack(timelines)
     return environment.get_template("report.html").render(
         result=result,
+        file_name=Path(result.capture).name,
         first_chip=details(result).chip,
-        suffixes=suffixes,
-        articles=[_article(environment, timeline, suffix) for timeline, suffix in zip(timelines, suffixes)],
+        chips=[chip.result for chip in timelines],
+        scope_notes=_scope_notes(timelines),
+        first=_first_to_fix(timelines),
+        left_out=list(dict.fromkeys(said for timeline in timelines for said in timeline.left_out())),
+        articles=[_article(environment, timeline, number) for number, timeline in enumerate(timelines)],
         command=command,
         version=version("ledwire"),
-        style=_own_file("report.css"),
-        script=_own_file("report.js"),
+        style=Markup(files(__package__).joinpath("report.css").read_text("utf-8")),
+        modules=modules(),
+        packed=packed,
     )
 
 
-def _article(environment: Environment, timeline: Timeline, suffix: str) -> Markup:
+class First(NamedTuple):
+    chip: Result
+    finding: Finding
+    target: str
+
+
+def _first_to_fix(timelines: list[Timeline]) -> First | None:
+    candidates = [
+        First(timeline.result, finding, f"finding-{number}-{row}")
+        for number, timeline in enumerate(timelines)
+        for row, finding in enumerate(timeline.result.findings)
+        if finding in timeline.result.failing or summary.finding_style(timeline.result, finding) in (ERROR, WARNING)
+    ]
+    return min(candidates, key=lambda one: SEVERITIES.index(one.finding.severity), default=None)
+
+
+def _scope_notes(timelines: list[Timeline]) -> list[str]:
+    """What the terminal says right under the verdict."""
+    notes = {one.result.name: summary.assumptions(one.result, Weight.SCOPE) for one in timelines}
+    return board.by_chip(notes) if len(notes) > 1 else next(iter(notes.values()))
+
+
+def _article(environment: Environment, timeline: Timeline, number: int) -> Markup:
     result = timeline.result
     rate = result.sample_rate_hz
     edge = details(result).worst_edge
     highs = details(result).summary.high_times
-    counted = [finding for finding in result.findings if not result.accepts(finding)]
-    decided = [finding for finding in counted if finding.severity != UNDECIDED]
-    data = timeline.data()
-    data["targets"] = _targets(result, result.span_ps[0])
-    data["first"] = f"finding-{result.findings.index(decided[0])}" if decided else None
-    first = result.findings.index(counted[0]) if counted else None
     sample_ps = SECOND / rate if rate else 0
-    rules = [(one, summary.rule_cells(one), plot(one, sample_ps)) for one in result.rules]
-    spread = plot_spread(highs) if highs and highs.counts else None
+    rules = [(place, one, summary.rule_cells(one), plot(one, sample_ps)) for place, one in enumerate(result.rules)]
     html = environment.get_template("chip.html").render(
         result=result,
-        suffix=suffix,
+        number=number,
         chip=details(result).chip,
-        first=first,
-        rules=rules,
+        rules=[row for row in rules if _has_applied(row[1])],
+        idle_rules=[row for row in rules if not _has_applied(row[1])],
         edge=edge and plot_edge(edge),
         worst_edge=edge,
-        spread=spread,
+        spread=plot_spread(highs) if highs and highs.counts else None,
         history=timeline.history,
-        history_count=timeline.history_count,
         settings=_settings(timeline),
-        dropped=timeline.dropped(),
-        data=data,
     )
     return Markup(html)
 
 
-def _own_file(name: str) -> Markup:
-    return Markup(files(__package__).joinpath(name).read_text("utf-8"))
-
-
-def _targets(result: Result, origin: int) -> dict[str, dict[str, Any]]:
-    """What a click zooms to: a span, and the limits of its length if it is a measured one."""
-    targets = {}
-    for index, finding in enumerate(result.findings):
-        measured = finding.measurement
-        targets[f"finding-{index}"] = {
-            "span": [finding.start_ps - origin, finding.end_ps - origin],
-            "limits": measured and measured.length_ps > 0 and [measured.min_ps, measured.max_ps],
-            "label": finding.rule + (f": {measured.value}" if measured else ""),
-            "allowed": measured and measured.allowed,
-            "style": summary.finding_style(result, finding),
-        }
-    for index, rule in enumerate(result.rules):
-        if rule.margin_span_ps:
-            targets[f"rule-{index}"] = _worst_case(rule, *rule.margin_span_ps, origin)
-            targets[f"rule-{index}"]["style"] = summary.rule_style(result, rule) or "pass"
-    return targets
-
-
-def _worst_case(rule: RuleSummary, start: int, end: int, origin: int) -> dict[str, Any]:
-    value = format_time(end - start) if rule.facts.about == TIME else format_frequency(SECOND / max(end - start, 1))
-    return {
-        "span": sorted([start - origin, end - origin]),
-        "limits": end > start and [rule.min_ps, rule.max_ps],
-        "label": f"{rule.rule}: {value}",
-        "allowed": rule.facts.limits,
-    }
+def _has_applied(rule: RuleSummary) -> bool:
+    return rule.facts.about != ANALOG and bool(rule.measured or rule.worst)
 
 
 def _settings(timeline: Timeline) -> list[tuple[str, str, str]]:

@@ -10,11 +10,14 @@ from typing import Final
 
 from ...core.context import Context
 from ...core.events import Note
-from ...core.units import NEVER
+from ...core.units import MS, NEVER, format_time
 from .frame import NO_VALUE, RESTART_END, STOP_END, Frame
 from .pulses import ByteClock
 
 UNKNOWN_BIT: Final = 2  # beside 0 and 1
+HELD_LOW: Final = "held"
+_LEAST_HELD: Final = 1 * MS  # a shorter low is too narrow to explain a gap that anyone wonders about
+_HIGHS_IN_A_HELD_LOW: Final = 20  # so that a slow clock is none
 _BIT_TEXTS: Final = ("0", "1", "?")
 _ACK_TEXTS: Final = ("ACK", "NACK", "?")
 _TEN_BIT_PREFIX: Final = 0b11110
@@ -58,6 +61,10 @@ class Framer:
         self.bit_text = ""  # until SCL falls
         self.last_ten_bit = NO_VALUE  # a read names only the top bits of the address written before it
 
+    def show_detail(self, is_wanted: bool) -> None:
+        self.detail = is_wanted
+        self.bit_text = ""
+
     def start(self, time: int) -> None:
         is_repeated = self.state is not FREE
         self._close(time, RESTART_END)
@@ -77,9 +84,11 @@ class Framer:
 
     def clock_rise(self, time: int, bit: int) -> None:
         frame = self.frame
-        frame.pulses.rise(time, self.bits)
         if self.detail:
             self.bit_text = _BIT_TEXTS[bit] if self.bits < 8 else _ACK_TEXTS[bit]
+            if time - frame.pulses.fell > _LEAST_HELD:
+                self._note_a_long_low(time)
+        frame.pulses.rise(time, self.bits)
         if self.bits == 8:
             self.bits = 0
             ack = None if bit == UNKNOWN_BIT else bit == 0
@@ -147,6 +156,13 @@ class Framer:
         self.state, self.bits, self.bit_text = FREE, 0, ""
         if end != RESTART_END:
             self.last_ten_bit = NO_VALUE
+
+    def _note_a_long_low(self, rise: int) -> None:
+        pulses = self.frame.pulses
+        low = rise - pulses.fell
+        if pulses.count and low > _HIGHS_IN_A_HELD_LOW * (pulses.fell - pulses.rose):
+            text = f"SCL held low for {format_time(low, 3)}: a clock stretch, or a pause of the host"
+            self.owner.note("field", pulses.fell, rise, text, HELD_LOW)
 
     def _note_byte(self, start: int, end: int, value: int) -> None:
         frame = self.frame

@@ -1,0 +1,158 @@
+"""The lanes of a chip's outputs: currents and duties, a strip's pixels, and states that are words."""
+
+from collections.abc import Iterable, Sequence
+from itertools import compress
+from operator import ne
+from typing import Any
+
+from ....harness import Current, Duty, Event, Pixels, Strip
+from ....harness.frontend import PICTURE, PLOT, Chip, Output, PinDuty, duty_lines, name_ranges
+from .tracks import Budget, Lane, Track
+
+
+class OutputLanes:
+    """It is shown its output's events in order, and is then asked once for its lanes."""
+
+    def __init__(self, chip: Chip, output: Output, budget: Budget) -> None:
+        self.chip = chip
+        self.output = output
+        self.budget = budget
+
+    def see(self, event: Any) -> None:
+        raise NotImplementedError
+
+    def lanes(self) -> list[Lane]:
+        raise NotImplementedError
+
+
+def lanes_for(chip: Chip, output: Output, budget: Budget) -> OutputLanes:
+    if output.in_report == PICTURE:
+        return StripLanes(chip, output, budget)
+    return Levels(chip, output, budget) if output.in_report == PLOT else _Words(chip, output, budget)
+
+
+class _Words(OutputLanes):
+    def __init__(self, chip: Chip, output: Output, budget: Budget) -> None:
+        super().__init__(chip, output, budget)
+        self.track = Track(budget, self._described)
+
+    def see(self, event: Event) -> None:
+        self.track.add(event.start_ps, event.start_ps, (self.output.values(event), event.text), event)
+
+    def lanes(self) -> list[Lane]:
+        return [{"type": "words", "name": self.output.title.lower() or self.output.kind, "track": self.track}]
+
+    def _described(self, event: Event) -> dict[str, Any]:
+        whole = self.output.describe(self.chip, event)
+        with_its_cause = [event.text] if len(event.text) > len(whole) else []
+        is_unknown = all(value is None for value in self.output.values(event))
+        return {"texts": [*with_its_cause, whole], "isUnknown": is_unknown}
+
+
+class Levels(OutputLanes):
+    def __init__(self, chip: Chip, output: Output, budget: Budget) -> None:
+        super().__init__(chip, output, budget)
+        self.names = output.names(chip)
+        self.tracks = [Track(budget, self._described) for _ in self.names]
+        self.columns: list[Sequence[Any]] = []
+        self.frequency_hz: float | None = None
+        self.switching: Levels | None = None  # the same outputs at each instant
+
+    def see(self, event: Event) -> None:
+        columns = self._columns(event)
+        frequency_hz = event.frequency_hz if isinstance(event, Duty) else None
+        changed: Iterable[int] = range(len(self.names))
+        if len(columns) == len(self.columns) and frequency_hz == self.frequency_hz:
+            pairs = [(old, new) for old, new in zip(self.columns, columns) if old != new]
+            changed = {place for old, new in pairs for place in compress(range(len(new)), map(ne, old, new))}
+        self.columns = columns
+        self.frequency_hz = frequency_hz
+        for place in changed:
+            own = [column[place] for column in columns]
+            is_pulsed = frequency_hz is not None and 0 < (own[0] or 0) < 1
+            key = (*own, frequency_hz if is_pulsed else None)
+            track = self.tracks[place]
+            if not track or track.picks[-1] != track.places.get(key):
+                track.add(event.start_ps, event.start_ps, key, key)
+
+    def lanes(self) -> list[Lane]:
+        if self.chip.columns and self.output.kind == "current":
+            lane = {"type": "leds", "name": f"{len(self.names)} LEDs", "columns": self.chip.columns}
+            return [lane | {"names": self.names, "tracks": self.tracks}]
+        groups: list[list[int]] = []  # outputs that always agree share a lane
+        for place in range(len(self.tracks)):
+            group = next((one for one in groups if self.agree(one[0], place)), None)
+            if group is None:
+                groups.append([place])
+            else:
+                group.append(place)
+        return [self._lane(group) for group in groups]
+
+    def agree(self, one: int, other: int) -> bool:
+        is_switched_alike = self.switching is None or self.switching.agree(one, other)
+        return is_switched_alike and self.tracks[one].is_the_same_as(self.tracks[other])
+
+    def _lane(self, group: list[int]) -> Lane:
+        names = [self.names[place] for place in group]
+        name = "all LEDs" if len(names) == len(self.names) > 1 and self.chip.leds else name_ranges(names)
+        track = self.tracks[group[0]]
+        lane = {"type": "level", "name": name, "names": names, "kind": self.output.kind, "track": track}
+        if self.switching is not None and not self.switching.tracks[group[0]].is_the_same_as(track):
+            lane["switching"] = self.switching.tracks[group[0]]
+        return lane
+
+    def _columns(self, event: Event) -> list[Sequence[Any]]:
+        """Each has an entry for each output: its value, and then the notes on it."""
+        if isinstance(event, Duty):
+            return [event.duties, event.causes, event.remarks]
+        if isinstance(event, Current) and event.causes:
+            return [event.milliamps, event.causes]
+        return [self.output.values(event)]
+
+    def _described(self, key: tuple[Any, ...]) -> dict[str, Any]:
+        value, *notes, frequency_hz = key
+        if self.output.kind == "duty":
+            (line,) = duty_lines([PinDuty("", value, *notes)], frequency_hz, self.chip.duty_means)
+            brief = self.output.show(self.chip, "", value and 100 * value)
+            return {"number": value, "texts": [line.removeprefix(": "), brief]}
+        brief = self.output.show(self.chip, "", value)
+        return {"number": value, "texts": [f"{brief} ({note})" for note in notes if note] + [brief]}
+
+
+class StripLanes(OutputLanes):
+    """Also takes the frames that are sent, to say which of them shows."""
+
+    def __init__(self, chip: Chip, output: Output, budget: Budget) -> None:
+        super().__init__(chip, output, budget)
+        self.pixels = Track(budget, str)
+        self.shown = Track(budget, lambda number: {"texts": [f"frame {number}", str(number)], "isUnknown": False})
+        self.latest: Strip | None = None
+        self.unshown: Pixels | None = None
+        self.latch_ps = 0  # from a frame's end to its showing
+
+    def see(self, event: Strip | Pixels) -> None:
+        if isinstance(event, Pixels):
+            self._latch()
+            self.unshown = event if event.latched else None
+            return
+        self.latest = event
+        self.pixels.add(event.start_ps, event.start_ps, event.text, event.text)
+        if self.unshown is not None and event.start_ps >= self.unshown.end_ps:
+            self.latch_ps = event.start_ps - self.unshown.end_ps
+            self._latch()
+
+    def lanes(self) -> list[Lane]:
+        self._latch()
+        grid = self.latest and self.latest.grid
+        picture = {"type": "strip", "name": "pixels", "track": self.pixels}
+        if grid:
+            picture |= {"columns": grid.width, "isSerpentine": grid.is_serpentine}
+        return [{"type": "words", "name": "shown", "track": self.shown}, picture]
+
+    def _latch(self) -> None:
+        """A frame that changes no pixel has no event of the strip, and latches as the one before it did."""
+        frame = self.unshown
+        self.unshown = None
+        if frame is not None:
+            time = frame.end_ps + self.latch_ps
+            self.shown.add(time, time, frame.number, frame.number)

@@ -1,0 +1,71 @@
+"""The lanes of findings, with every repeat. A result lists only the first of each, with a count."""
+
+import re
+from functools import partial
+
+from ....harness import Finding, Result
+from ....harness.frontend import UNDECIDED, Replay, RuleStatistics
+from .rulers import Ruler, is_of_a_mean, of_a_finding
+from .tracks import Budget, Focus, Lane, Track
+
+MOST_REPEATS = 10_000  # of one rule and severity
+
+
+class Misses:
+    def __init__(self, result: Result, focus: Focus, replay: Replay) -> None:
+        """Before the pass."""
+        self.result = result
+        self.budget = Budget(focus)  # their own, so that no traffic crowds them out
+        self.seen: dict[tuple[str, str], list[Finding]] = {(one.rule, one.severity): [] for one in result.findings}
+        for stats in replay.emulator.judge.statistics:
+            if any(rule == stats.rule.symbol for rule, _ in self.seen):
+                stats.on_each_miss = partial(self._see, stats)
+
+    def lanes(self) -> list[Lane]:
+        tracks = {name: Track(self.budget, self._described) for name in (UNDECIDED, "findings")}
+        for row, misses in enumerate(self._by_row()):
+            for miss in misses:
+                key = (row, miss.measurement, is_of_a_mean(self.result, miss), self.result.accepts(miss))
+                track = tracks[UNDECIDED if miss.severity == UNDECIDED else "findings"]
+                track.add(miss.start_ps, miss.end_ps, key, (row, miss))
+        return [{"type": "findings", "name": name, "track": track} for name, track in tracks.items() if track]
+
+    def _see(self, stats: RuleStatistics, miss: Finding) -> None:
+        own = self.seen.get((miss.rule, miss.severity))
+        if own is None or len(own) == MOST_REPEATS:
+            return
+        own.append(miss)
+        if all(len(misses) == MOST_REPEATS for (rule, _), misses in self.seen.items() if rule == miss.rule):
+            stats.on_each_miss = None
+
+    def _by_row(self) -> list[list[Finding]]:
+        """A finding that no rule's statistics gave, such as a missed expectation, stands for itself."""
+        findings = self.result.findings
+        rows: list[list[Finding]] = [[] for _ in findings]
+        for kind, misses in self.seen.items():
+            candidates = [row for row, finding in enumerate(findings) if (finding.rule, finding.severity) == kind]
+            for miss in misses:
+                rows[self._likeliest(candidates, miss)].append(miss)
+        return [misses or [finding] for misses, finding in zip(rows, findings)]
+
+    def _likeliest(self, rows: list[int], miss: Finding) -> int:
+        """With no match it is the last, which also takes the rest in the result."""
+        if len(rows) == 1:
+            return rows[0]
+        return max(rows, key=lambda row: (*self._likeness(self.result.findings[row], miss), row))
+
+    def _likeness(self, finding: Finding, miss: Finding) -> tuple[bool, ...]:
+        sides = [one.measurement and one.measurement.near_minimum for one in (finding, miss)]
+        is_of_one_pin = finding.worst_v is not None and _words(finding.cause).startswith(_words(miss.cause))
+        has_its_cause = finding.cause == miss.cause or is_of_one_pin
+        return has_its_cause, sides[0] == sides[1], self.result.accepts(finding) == self.result.accepts(miss)
+
+    def _described(self, source: tuple[int, Finding]) -> Ruler:
+        row, miss = source
+        ruler = of_a_finding(self.result, miss)
+        text = ruler["label"] + (", a mean" if ruler.get("isMean") else "")
+        return ruler | {"row": row, "count": self.result.findings[row].count, "texts": [text, miss.rule]}
+
+
+def _words(cause: str) -> str:
+    return re.sub(r"[\d.-]", "", cause)

@@ -1,0 +1,83 @@
+"""What the timeline's ruler shows of a finding, or of a rule's worst case: a figure against its limits."""
+
+from typing import Any
+
+from ....harness import Finding, Result, RuleSummary
+from ....harness.frontend import (
+    ACCEPTED,
+    FREQUENCY,
+    SECOND,
+    UNDECIDED,
+    details,
+    format_frequency,
+    format_time,
+    summary,
+)
+
+Ruler = dict[str, Any]
+
+
+def is_a_mean(result: Result, start: int, end: int, length: int, is_a_period: bool) -> bool:
+    """A clock is timed over whole bytes, and a strip's bits over a frame where one sample is too coarse."""
+    return (is_a_period or "strip" in details(result).chip.outputs) and abs(length) != abs(end - start)
+
+
+def is_of_a_mean(result: Result, finding: Finding) -> bool:
+    first = finding.measurement
+    return first is not None and is_a_mean(
+        result, finding.start_ps, finding.end_ps, first.length_ps, first.as_frequency
+    )
+
+
+def has_means(result: Result, rule: RuleSummary) -> bool:
+    span = rule.margin_span_ps
+    return span is not None and is_a_mean(result, *span, _worst_length(rule), rule.facts.about == FREQUENCY)
+
+
+def of_a_finding(result: Result, finding: Finding) -> Ruler:
+    ruler: Ruler = {"label": finding.rule, "style": summary.finding_style(result, finding)}
+    if (measured := finding.measurement) is not None:
+        ruler["label"] += f": {measured.value}"
+        ruler["figure"] = measured.length_ps
+        ruler["limits"] = [measured.min_ps, measured.max_ps]
+        ruler["allowed"] = measured.allowed
+        ruler["isPeriod"] = measured.as_frequency
+        ruler["isMean"] = is_of_a_mean(result, finding)
+    if finding.severity == UNDECIDED:
+        ruler["note"] = "The capture cannot decide this."
+    return ruler
+
+
+def of_a_rule(result: Result, rule: RuleSummary) -> Ruler:
+    length = _worst_length(rule)
+    is_a_period = rule.facts.about == FREQUENCY
+    value = format_frequency(SECOND / max(length, 1)) if is_a_period else format_time(length)
+    ruler = {
+        "label": f"{rule.rule}: {value}",
+        "figure": length,
+        "limits": [rule.min_ps, rule.max_ps],
+        "allowed": rule.facts.limits,
+        "isPeriod": is_a_period,
+        "isMean": has_means(result, rule),
+    }
+    style = summary.rule_style(result, rule)
+    if (rule.margin_ps or 0) >= 0 and style != UNDECIDED:
+        style = "pass"  # the rule's findings are then of something that has no length
+    if style == UNDECIDED:
+        ruler["note"] = "The capture cannot decide this."
+    elif not style:
+        style = ACCEPTED
+        ruler["note"] = "That is no finding: the limit does not apply here, or the miss is within a tolerance."
+    return ruler | {"style": style}
+
+
+def _worst_length(rule: RuleSummary) -> int:
+    """The margin is to the nearer limit, and the span tells which, unless the figure is a mean."""
+    margin = rule.margin_ps or 0
+    start, end = rule.margin_span_ps or (0, 0)
+    lengths = [] if rule.min_ps is None else [rule.min_ps + margin]
+    lengths += [] if rule.max_ps is None else [rule.max_ps - margin]
+    for known in (end - start, rule.shortest_ps, rule.longest_ps):
+        if known is not None and known in lengths:
+            return known
+    return end - start

@@ -1,0 +1,86 @@
+"""The lanes of what goes over the wire: bits, fields, transfers, frames and commands, in the decoders' own words."""
+
+from typing import Any
+
+from ....decoders.annotations import texts
+from ....harness import Event, Pixels, Transfer
+from ....harness.frontend import Replay
+from .tracks import Budget, Focus, Lane, Track
+
+DETAIL_KINDS = ("bit", "field")
+BUS_KINDS = (*DETAIL_KINDS, "transfer")
+COMMAND_LANES = ("transfers", "sent", "commands")
+_LANE_OF_KIND = {
+    "bit": "bits",
+    "field": "fields",
+    "transfer": "transfers",
+    "pixels": "sent",
+    "write": "commands",
+    "read": "commands",
+    "mode": "mode",
+    "soft-start": "mode",
+    "ack": "mode",
+    "pwm": "PWM",
+    "flicker": "flicker",
+}
+_FIRST_DETAILS = 200_000  # more than the edges of a capture that is kept whole can carry
+_MOST_DETAILS = 400_000
+
+
+class Traffic:
+    def __init__(self, budget: Budget, hidden_kinds: tuple[str, ...]) -> None:
+        self.budget = budget
+        self.tracks = {name: Track(budget, _described) for name in _LANE_OF_KIND.values()}
+        self.by_kind = {kind: self.tracks[name] for kind, name in _LANE_OF_KIND.items() if kind not in hidden_kinds}
+
+    def see(self, event: Any) -> None:
+        """Of a kind in `by_kind`."""
+        track = self.by_kind[event.kind]
+        if event.kind == "pwm":  # two pins can carry it at once
+            track = self.tracks.setdefault(f"PWM {event.pin}", Track(self.budget, _described))
+        track.add(event.start_ps, event.end_ps, event.text, event)
+
+    def count_of_details(self) -> int:
+        return len(self.tracks["bits"].starts) + len(self.tracks["fields"].starts)
+
+    def lanes(self) -> list[Lane]:
+        return [
+            {"type": "spans", "name": name, "hasCommands": name in COMMAND_LANES, "track": track}
+            for name, track in self.tracks.items()
+            if track
+        ]
+
+
+def _described(event: Event) -> dict[str, Any]:
+    """Its texts run from the longest to the shortest."""
+    shown = texts(event)
+    if isinstance(event, Pixels):  # the strip shows it only from its latch on
+        shown = [f"sending {text}" for text in shown if text.startswith("frame")]
+    is_refused = event.text == "NACK" or (isinstance(event, Transfer) and event.ack is False)
+    style = "ack" if event.text == "ACK" else ""
+    return {"texts": shown, "style": "nack" if is_refused else style}
+
+
+class DetailSwitch:
+    """Bits cost more than all else, so in a long capture they are asked for only at its start and around findings."""
+
+    def __init__(self, replay: Replay, focus: Focus, traffic: Traffic) -> None:
+        self.emulator = replay.emulator
+        self.focus = focus
+        self.traffic = traffic
+        self.from_ps = replay.judged.from_ps
+        self.frames = traffic.by_kind.get("pixels") if "strip" in replay.wiring.chip.outputs else None
+        self.frames_wanted = 0
+        self.has_left_out = False
+
+    def before_feeding(self, first: int, last: int) -> None:
+        count = self.traffic.count_of_details()
+        is_near = self.focus.is_between(first, last)
+        if self.frames is not None:  # a frame's bits all come at its latch
+            if is_near:
+                self.frames_wanted = len(self.frames.starts) + 1
+            is_near = len(self.frames.starts) < self.frames_wanted
+        is_shown = last >= self.from_ps
+        is_wanted = count < _FIRST_DETAILS or (is_near and count < _MOST_DETAILS)
+        self.has_left_out = self.has_left_out or (is_shown and not is_wanted)
+        self.emulator.show_detail(is_shown and is_wanted)
