@@ -138,7 +138,8 @@ def register_chips(runs: int) -> None:
 
 
 def records() -> None:
-    print("\n| Capture | `check` | `record` | `check` against it | `diff` | Peak memory |\n|---|---|---|---|---|---|")
+    print("\n| Capture | `check` | `record` | `check` against it | `diff` | Peak memory | `report` |")
+    print("|---" * 7 + "|")
     for title, make, seconds, chip in (
         ("A breathing LED", inputs.breathing, 6, "pwm"),
         ("16 servos", inputs.servos, 18, "pca9685"),
@@ -154,7 +155,11 @@ def records() -> None:
             if not (done[2].output.startswith("PASS") and done[3].output.startswith("SAME")):
                 sys.exit(f"{title}: the capture differs from itself")
             times = " | ".join(f"{one.seconds:.2f} s" for one in done)
-            print(f"| {title}, {length} s | {times} | {max(one.megabytes for one in done):.0f} MB |", flush=True)
+            memory = max(one.megabytes for one in done)
+            page = FOLDER / "report.html"
+            report = run([LEDWIRE, "report", capture, "--chip", chip, "-o", page])
+            drawing = f"{report.seconds:.2f} s, {report.megabytes:.0f} MB, a file of {page.stat().st_size / 1e6:.1f} MB"
+            print(f"| {title}, {length} s | {times} | {memory:.0f} MB | {drawing} |", flush=True)
 
 
 def virtual_board(runs: int) -> None:

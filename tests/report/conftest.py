@@ -28,4 +28,4 @@ def report(driver, tmp_path, monkeypatch):
         return pages[-1]
 
     yield open_it
-    assert not pages or pages[-1].ask("errors") == []
+    assert not pages or pages[-1].ask("window.errors") == []

@@ -92,7 +92,7 @@ def test_a_click_on_a_finding_zooms_to_it(report):
     page = report(late().capture())
     assert "Fix first: T_DATADELAY" in page.text("header")
     page.press("ESCAPE", "0")
-    page.follow("#findings-0 tbody tr")
+    page.follow("#findings-0 tbody td")
     start, end = page.text("#view").split(" to ")
     assert 7 * MS < picoseconds(start) < 8770 * US < 9980 * US < picoseconds(end) < 11 * MS
     page.press(*"+" * 30)

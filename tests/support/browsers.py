@@ -9,6 +9,17 @@ import zlib
 from tools import module, program
 
 NAMES = ("chromium", "firefox")
+# Only the page's own scripts can import its modules.
+_ONCE_IT_RUNS = """
+    window.addEventListener("running", () => arguments[0]());
+    const script = Object.assign(document.createElement("script"), { type: "module" });
+    script.textContent = `
+        import { timeline } from "main.js";
+        Object.assign(window, { timeline, errors: [] });
+        addEventListener("error", (event) => errors.push(event.message));
+        dispatchEvent(new Event("running"));`;
+    document.body.append(script);
+"""
 _UNITS = {"s": 10**12, "ms": 10**9, "µs": 10**6, "ns": 10**3, "ps": 1}
 
 
@@ -52,10 +63,10 @@ class Page:
         driver.get("about:blank")
         driver.browsing_context.set_viewport(driver.current_window_handle, viewport={"width": width, "height": 900})
         driver.get(address)
-        self.ask("(window.errors = [], addEventListener('error', (event) => errors.push(event.message)))")
+        driver.execute_async_script(_ONCE_IT_RUNS)
 
     def ask(self, expression):
-        return self.driver.execute_script(f"return import('main.js').then(({{ timeline }}) => {expression})")
+        return self.driver.execute_script(f"return ((timeline) => {expression})(window.timeline)")
 
     def find(self, selector):
         return self.driver.find_element("css selector", selector)
@@ -77,8 +88,10 @@ class Page:
         ActionChains(self.driver).send_keys(*[getattr(Keys, key) if key[1:] else key for key in keys]).perform()
 
     def go_to(self, wanted):
+        from selenium.webdriver import Keys
+
         self.find("#wanted").clear()
-        self.find("#wanted").send_keys(wanted + "\n")
+        self.find("#wanted").send_keys(wanted, Keys.ENTER)
 
     def lanes(self):
         return self.ask("timeline.lanes.map((lane) => lane.name)")

@@ -67,12 +67,13 @@ export class PictureLane extends Lane {
     return rows;
   }
 
-  /** The one that shows there. */
+  /** The one that shows there. Nobody can hit a row of one dot, so a brighter one beside it counts too. */
   cellAt(time, y) {
     const share = (y - this.top - 4) / (this.height - 8);
     const row = Math.max(0, Math.min(this.rows - 1, Math.floor(share * this.rows)));
+    const reach = this.height < 2 * this.rows ? 1 : 0;
     const colours = this.cells.brightest(time, time);
-    const inRow = [...colours.keys()].filter((cell) => this.rowOf(cell) === row);
+    const inRow = [...colours.keys()].filter((cell) => Math.abs(this.rowOf(cell) - row) <= reach);
     return inRow.reduce((best, cell) => (brightness(colours[cell]) > brightness(colours[best]) ? cell : best));
   }
 
