@@ -139,10 +139,10 @@ class _Holding(Together, Generic[Watcher]):
             result = replace(result, assumptions=[*result.assumptions, note])
         if not result.diff:
             return result
-        end = result.span_ps[1]
+        at = found.first[0].time_ps
         remedy = "If the change is meant, run `ledwire record` on the capture again."
         remedy = f"{self.behaviour.excuse(recorded)} {remedy}".strip()
-        return with_findings(result, [Finding(end, end, RULE, ERROR, f"it differs from {path}", remedy, 1, end)])
+        return with_findings(result, [Finding(at, at, RULE, ERROR, f"it differs from {path}", remedy, 1, at)])
 
 
 def judge_as_version(session: Session, version: int) -> None:

@@ -34,7 +34,8 @@ def reasons_for(replay: Replay, options: Options) -> Reasons:
 def _why_nothing_decodes(replay: Replay) -> Reasons:
     silence = None if replay.emulator.reached else replay.emulator.silence()
     if silence is None:
-        return Reasons([])
+        has_stray_edges = replay.changed_pins and not replay.emulator.reached
+        return Reasons(["Its pins change, but too seldom to hold a command."] if has_stray_edges else [])
     text = silence.reason
     if silence.suspects_the_time_base:
         text += f" That suggests a wrong time base. {replay.trace.time_base_remedy()}"

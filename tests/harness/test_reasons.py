@@ -160,3 +160,11 @@ def test_a_nameless_inverted_line_gets_its_command_and_no_other():
 def test_a_mistyped_pin_blames_no_chip():
     with pytest.raises(UsageError, match="no one chip has the pins that are given: foo"):
         check(traffic().capture(), invert=["foo"])
+
+
+def test_one_edge_is_not_called_no_change(tmp_path):
+    header = "$timescale 1us $end $var wire 1 ! DIN $end $enddefinitions $end"
+    (path := tmp_path / "a.vcd").write_text(f"{header}\n#0\n0!\n#1\n1!\n#5\n", "utf-8")
+    said = str(check(path, "ws2812"))
+    assert "too seldom" in said
+    assert "ever changes" not in said

@@ -41,6 +41,7 @@ CAPTURES = {
     "exact ratios": lambda _: [Lv52207().send(9, end=400)(25_000).capture(), "--chip=lv52207"],
     "an exact bus": lambda _: [fast_bus().capture(), "--set=i2c_mode=standard"],
     "an exact strip": lambda _: [generate("ws2812", ["frame=#102030*8"] * 2, timing={"T0H": "450ns"}), "--chip=ws2812"],
+    "a range": lambda _: [EXAMPLES / "fan5616_slow_pwm.ledwire.toml", "--from=25ms", "--to=60ms"],
     "a sampled strip": lambda _: [public_capture("ws2812b_neopixel24_4mhz_snippet.sr")],
     "a sampled bus": lambda _: [public_capture("i2c-sht21-100khz-read-serial-hold.sr")],
     "a simulated scope": on_a_scope,
@@ -57,7 +58,7 @@ def length_in(label):
 @pytest.mark.parametrize("name", CAPTURES)
 def test_every_interval_is_drawn_as_long_as_its_label_and_ends_where_its_verdict_says(report, tmp_path, name):
     rulers = [ruler for ruler in report(*CAPTURES[name](tmp_path)).ask(RULERS) if ruler["allowed"]]
-    assert len(rulers) >= 3
+    assert len(rulers) >= 2
     for ruler in rulers:
         (left, right), (earliest, latest) = ruler["figure"], ruler["allowed"]
         assert right - left == pytest.approx(abs(length_in(ruler["label"])) / ruler["perPixel"], abs=1.1), ruler
@@ -103,6 +104,12 @@ def test_a_range_invents_no_edge_and_says_what_was_judged(report):
     assert re.fullmatch(r"EN: high · until [\d.]+ ms", page.point("EN", 13 * MS))
 
 
+def test_a_range_that_ends_in_a_frame_draws_nothing_after_it(report):
+    page = report(generate("ws2812", ["frame=#ff0000*8"] * 2), "--chip=ws2812", "--to=1.1ms")
+    page.press("0")
+    assert page.text("#view").endswith("(1.1 ms)")
+
+
 def test_a_ratio_coded_frame_shows_its_bits_also_in_the_wrong_order(report):
     page = report(EXAMPLES / "lv52207_msb_first.vcd", "--no-record", "--chip=lv52207")
     page.go_to("bit 7")
@@ -136,7 +143,7 @@ def test_a_board_has_one_timeline_with_its_bus_drawn_once(report):
     page = report(example_board())
     assert (page.lanes().count("SCL"), page.lanes().count("commands"), "pixels" in page.lanes()) == (1, 2, True)
     assert "error: prescale" in page.text("#chips")
-    assert page.text("#ruler-label") == "✖ prescale."
+    assert page.text("#ruler-label").startswith("✖ prescale: PRE_SCALE")
 
 
 def test_a_healthy_capture_opens_on_its_leds_and_folds_idle_rules_away(report):

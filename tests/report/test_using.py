@@ -146,3 +146,19 @@ def test_a_link_shows_the_same_place(report):
         time.sleep(0.05)
     colleague = Page(page.driver, page.driver.current_url)
     assert [colleague.text(part) for part in ("#view", "#ruler", "#cursors", "#reading")] == shown
+
+
+def test_the_next_finding_is_the_one_after_the_cursor(report):
+    page = report(generate("i2c", ["write=0x50:1", "wait=1ms", "write=0x50:2"], timing={"t_LOW": "400ns"}))
+    page.go_to("write to 0x50 (7-bit): 02")
+    cursor = page.ask("timeline.time")
+    page.press("n")
+    assert 0 < page.ask("timeline.target.start") - cursor < 10 * US
+
+
+def test_a_colour_is_found_and_a_missed_expectation_is_named(report):
+    capture = generate("ws2812", ["frame=#ff0000,#0000ff", "wait=9ms"])
+    page = report(capture, "--chip=ws2812", "--from=5ms", "--expect=PIXEL0=#123456@6ms")
+    assert page.text("#ruler-label") == "✖ expect: PIXEL0 is #ff0000; expected #123456."
+    page.go_to("#0000ff")
+    assert page.text("#reading") == "pixels: pixel 1: #0000ff"

@@ -25,7 +25,7 @@ class Misses:
         tracks = {name: Track(self.budget, self._described) for name in (UNDECIDED, "findings")}
         for row, misses in enumerate(self._by_row()):
             for miss in misses:
-                key = (row, miss.measurement, is_of_a_mean(self.result, miss), self.result.accepts(miss))
+                key = (row, miss.cause, miss.measurement, is_of_a_mean(self.result, miss), self.result.accepts(miss))
                 track = tracks[UNDECIDED if miss.severity == UNDECIDED else "findings"]
                 track.add(miss.start_ps, miss.end_ps, key, (row, miss))
         return [{"type": "findings", "name": name, "track": track} for name, track in tracks.items() if track]

@@ -26,7 +26,7 @@ def pack(timelines: list[Timeline]) -> str:
             parts.append(compressor.compress(separator + _as_json(lane | {"chip": number})))
             separator = b","
             track = lane.get("track")
-            if isinstance(track, Track) and track:
+            if isinstance(track, Track) and track and timeline.replay.is_open_ended:
                 end = max(end, track.starts[-1])
     length = end - origin
     if timelines[0].replay.is_open_ended:  # the file stops at its last change, which needs room to show

@@ -11,6 +11,7 @@ from ....harness.frontend import (
     details,
     format_frequency,
     format_time,
+    printable,
     summary,
 )
 
@@ -43,6 +44,8 @@ def of_a_finding(result: Result, finding: Finding) -> Ruler:
         ruler["allowed"] = measured.allowed
         ruler["isPeriod"] = measured.as_frequency
         ruler["isMean"] = is_of_a_mean(result, finding)
+    else:
+        ruler["label"] += f": {printable(finding.cause)}"
     if finding.severity == UNDECIDED:
         ruler["note"] = "The capture cannot decide this."
     return ruler

@@ -23,13 +23,14 @@ export function restore(timeline) {
   const number = (name) => (/^-?\d{1,19}$/.test(parts.get(name)) ? Number(parts.get(name)) : null);
   const time = (name) => (number(name) === null ? null : number(name) - timeline.view.origin);
   if (time("from") === null || time("to") === null) return false;
+  timeline.target = null;
+  timeline.choose(timeline.targets.get(parts.get("show"), number("repeat") ?? 0));
   timeline.view.show(time("from"), time("to"));
   timeline.cursors = { a: time("a"), b: time("b") };
   timeline.moving = parts.get("cursor") === "b" ? "b" : "a";
   timeline.lane = timeline.lanes[number("row")] ?? null;
   const cells = timeline.lane?.cells;
   if (cells) timeline.lane.chosen = Math.max(0, Math.min(number("led") ?? 0, cells.count - 1));
-  timeline.target = timeline.targets.get(parts.get("show"), number("repeat") ?? 0);
   return true;
 }
 

@@ -75,6 +75,20 @@ export class StripCells {
     return colours;
   }
 
+  find(text, time) {
+    return text.startsWith("#") ? this.track.find((colours) => colours.includes(text), time) : undefined;
+  }
+
+  /** The one that a search for the text has found, or -1. */
+  cellWith(text, time) {
+    let cell = 0;
+    for (const [colour, count] of runsOf(this.track.value(this.track.indexAt(time)))) {
+      if (colour.startsWith(text)) return cell;
+      cell += count;
+    }
+    return -1;
+  }
+
   /** Its row and its column, in a grid of that width. */
   placeOf(cell, columns) {
     const row = Math.floor(cell / columns);
@@ -121,6 +135,16 @@ export class LedCells {
       const level = (most / this.most) ** (1 / 2.2);
       return packed(AMBER.map((part) => Math.round(part * level)));
     });
+  }
+
+  /** The next change of the LED of that name. */
+  find(text, time) {
+    return this.tracks[this.cellWith(text)]?.find(() => true, time);
+  }
+
+  /** The one that a search for the text has found, or -1. */
+  cellWith(text) {
+    return this.names.findIndex((name) => name.toLowerCase() === text);
   }
 
   placeOf(cell, columns) {

@@ -3,14 +3,14 @@
 const PAN = 0.2; // of the view
 
 function actionsOf(timeline) {
-  const { view, targets } = timeline;
+  const { view } = timeline;
   const onLane = (act) => () => {
     act();
     timeline.draw();
     timeline.revealLane();
   };
   const stepFinding = (direction, skipsRepeats) => () => {
-    timeline.choose(targets.beyond(timeline.target, direction, skipsRepeats));
+    timeline.stepFinding(direction, skipsRepeats);
     timeline.draw();
     timeline.revealTarget();
   };

@@ -77,6 +77,10 @@ export class PictureLane extends Lane {
     return inRow.reduce((best, cell) => (brightness(colours[cell]) > brightness(colours[best]) ? cell : best));
   }
 
+  find(text, time) {
+    return this.cells.find(text, time);
+  }
+
   read(time, _view, cell = this.chosen) {
     const text = `${this.cells.nameOf(cell)}: ${this.cells.textAt(cell, time)}`;
     return [{ text, start: -Infinity, end: Infinity }];

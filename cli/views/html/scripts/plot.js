@@ -7,12 +7,13 @@ import { Pen } from "./pen.js";
 import { PictureLane } from "./picture_lane.js";
 import { PinLane } from "./pin_lane.js";
 import { SpanLane } from "./span_lane.js";
-import { LevelLane, WordLane } from "./step_lanes.js";
+import { higher, LevelLane, WordLane } from "./step_lanes.js";
 
 const AXIS = 26;
 const GUTTER = 116;
 const LINE = 14;
 const NAME_ABOVE = 15; // on a narrow screen, where a gutter would take a third of it
+const HIGHLIGHT = "#3884ff30"; // mostly clear, for both themes
 const NARROW = 600;
 const MOST_TALL_LEVELS = 6;
 
@@ -33,7 +34,7 @@ export function lanesOf(list) {
   for (const lane of levels) {
     // A chip's LEDs share a scale, so that they can be compared by eye.
     const kin = levels.filter(({ chip, kind }) => chip === lane.chip && kind === lane.kind);
-    lane.most = Math.max(...kin.map(({ most }) => most));
+    lane.highest = kin.map(({ highest }) => highest).reduce(higher);
   }
   return lanes;
 }
@@ -73,6 +74,7 @@ export class Plot {
     pen.clipped(view.left, view.right, 0, this.height, () => {
       this.drawAxis(pen);
       for (const lane of this.lanes) lane.draw(pen, view);
+      this.coverTheOutside(pen);
       this.drawSelection(pen, selection);
     });
     if (!this.isNarrow) pen.fill(0, GUTTER, 0, this.height, "panel");
@@ -97,11 +99,25 @@ export class Plot {
     }
   }
 
+  /** What the lanes would draw there is not known. */
+  coverTheOutside(pen) {
+    const { view } = this;
+    const outside = [];
+    if (view.from < 0) outside.push([view.left, view.x(0)]);
+    if (view.to > view.length) outside.push([view.x(view.length), view.right]);
+    for (const lane of this.lanes.filter(({ hasFindings }) => !hasFindings)) {
+      for (const [left, right] of outside) {
+        pen.fill(left, right, lane.top, lane.height, "paper");
+        pen.hatch(left, right, lane.top, lane.height, ["outside this report"]);
+      }
+    }
+  }
+
   drawSelection(pen, { lane, entries, cursors, target }) {
     const { view } = this;
     const [entry] = entries;
     if (entry && Number.isFinite(entry.end - entry.start)) {
-      pen.outline(view.x(entry.start) - 1, view.x(entry.end) + 1, lane.top + 2, lane.height - 4, "ink");
+      pen.fill(view.x(entry.start), view.x(entry.end), lane.top, lane.height, HIGHLIGHT);
     }
     for (const time of target ? [target.start, target.end] : []) {
       pen.line(view.x(time), 0, view.x(time), this.height, target.style, [4, 3]);
@@ -126,10 +142,15 @@ export class Plot {
     const [width, height] = this.isNarrow ? [right, NAME_ABOVE] : [GUTTER, lane.height];
     pen.fill(0, width, top, height, isChosen ? "span" : "panel");
     pen.line(0, top + 0.5, right, top + 0.5, "rule");
-    const lines = pen.wrapped(lane.name, width - 12, Math.floor(height / LINE));
+    const hasScaleBelow = Boolean(lane.scale) && !this.isNarrow;
+    const lines = pen.wrapped(lane.name, width - 12, Math.floor(height / LINE) - Number(hasScaleBelow));
+    const middle = top + height / 2 + 1 - (hasScaleBelow ? LINE / 2 : 0);
+    const y = (place) => middle + (place - (lines.length - 1) / 2) * LINE;
     lines.forEach((line, place) => {
-      pen.text(line, 8, top + height / 2 + 1 + (place - (lines.length - 1) / 2) * LINE, "ink");
+      pen.text(line, 8, y(place), "ink");
     });
+    if (hasScaleBelow) pen.text(lane.scale, 8, y(lines.length), "muted");
+    else if (lane.scale) pen.text(lane.scale, width - 6, middle, "muted", "right");
   }
 
   /** Scrolls the page until the lane is clear of what sticks to the window's top and bottom. */

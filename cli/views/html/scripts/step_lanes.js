@@ -24,6 +24,10 @@ function entryAt(track, time) {
   return { text: track.value(index).texts[0], start, end: track.until(index) };
 }
 
+export function higher(one, other) {
+  return other.number > one.number ? other : one;
+}
+
 export class WordLane extends Lane {
   constructor(data) {
     super(data, 26);
@@ -64,7 +68,15 @@ export class LevelLane extends Lane {
     this.switching = data.switching ? new Track(data.switching) : null;
     this.isInstant = data.isInstant;
     const values = this.mean.values.concat(this.switching?.values ?? []);
-    this.most = values.reduce((most, { number }) => Math.max(most, number ?? 0), 1e-9); // at the top of the lane
+    this.highest = values.reduce(higher, { number: 0 }); // at the top of the lane
+  }
+
+  get most() {
+    return this.highest.number || 1;
+  }
+
+  get scale() {
+    return this.highest.number ? `0 to ${this.highest.texts.at(-1)}` : "";
   }
 
   trackIn(view) {

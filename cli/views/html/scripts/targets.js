@@ -3,6 +3,7 @@
 export class Targets {
   constructor(lanes, worstCases) {
     this.worstCases = worstCases;
+    this.decided = lanes.filter(({ hasFindings, name }) => hasFindings && name !== "undecided");
     this.repeats = new Map(); // by the id of a finding's row: its lane, and the indices in that
     for (const lane of lanes.filter(({ hasFindings }) => hasFindings)) {
       for (let index = 0; index < lane.track.count; index++) {
@@ -30,6 +31,14 @@ export class Targets {
   at(lane, index) {
     const id = idIn(lane, index);
     return this.get(id, this.repeats.get(id).indices.indexOf(index));
+  }
+
+  /** The nearest error or warning in the direction 1 or -1, if there is one. */
+  beyondTime(time, direction) {
+    const stops = this.decided.map((lane) => [lane, lane.stopBeyond(time, direction)]);
+    const found = stops.filter(([, stop]) => stop !== undefined).sort((a, b) => (a[1] - b[1]) * direction);
+    const [lane, start] = found[0] ?? [];
+    return lane && this.at(lane, lane.track.indexAt(start));
   }
 
   /** In the direction 1 or -1, and round again. Null if there are no findings. */

@@ -26,6 +26,7 @@ export class Timeline {
     this.moving = "a"; // the cursor that a click or a key moves
     this.lane = null;
     this.target = null;
+    this.isAtTheTarget = true; // until a cursor moves
     this.onDraw = () => {};
     this.matrices = lanes
       .filter((lane) => lane instanceof PictureLane)
@@ -87,7 +88,15 @@ export class Timeline {
   choose(target) {
     if (!target) return;
     this.target = target;
+    this.isAtTheTarget = true;
+    this.view.makeRoomFor(...extentOf(target));
     this.view.showAround(...extentOf(target));
+  }
+
+  /** On from the ruler's target, or from the cursor if that has moved since. */
+  stepFinding(direction, skipsRepeats) {
+    const nearby = !this.isAtTheTarget && this.time !== null && this.targets.beyondTime(this.time, direction);
+    this.choose(nearby || this.targets.beyond(this.target, direction, skipsRepeats));
   }
 
   revealTarget() {
@@ -96,6 +105,7 @@ export class Timeline {
 
   place(lane, time) {
     this.lane = lane;
+    this.isAtTheTarget = false;
     this.cursors[this.moving] = Math.round(Math.max(0, Math.min(time, this.view.length)));
     this.view.reveal(this.time);
   }
@@ -179,7 +189,9 @@ export class Timeline {
       const hits = this.lanes.map((lane) => [lane, lane.find(text, after)]).filter(([, at]) => at !== undefined);
       const [first] = hits.sort((one, other) => one[1] - other[1]);
       if (first) {
-        this.jump(...first);
+        const [lane, at] = first;
+        if (lane instanceof PictureLane) lane.chosen = Math.max(lane.cells.cellWith(text, at), 0);
+        this.jump(lane, at);
         return true;
       }
     }

@@ -7,6 +7,8 @@ export class View {
   constructor(origin, length) {
     this.origin = origin;
     this.length = length;
+    this.earliest = 0; // these two also hold what is measured across the timeline's ends
+    this.latest = length;
     this.from = 0;
     this.to = length;
     this.left = 0;
@@ -30,13 +32,19 @@ export class View {
   }
 
   show(start, end) {
-    const span = Math.min(Math.max(end - start, NARROWEST), this.length);
-    this.from = Math.max(0, Math.min((start + end - span) / 2, this.length - span));
+    const span = Math.min(Math.max(end - start, NARROWEST), this.latest - this.earliest);
+    this.from = Math.max(this.earliest, Math.min((start + end - span) / 2, this.latest - span));
     this.to = this.from + span;
   }
 
   showAll() {
     this.show(0, this.length);
+  }
+
+  makeRoomFor(start, end) {
+    const margin = Math.max((end - start) / 10, this.length / 100);
+    if (start < 0) this.earliest = Math.min(this.earliest, start - margin);
+    if (end >= this.length) this.latest = Math.max(this.latest, end + margin);
   }
 
   /** With room on both sides. */
