@@ -4,6 +4,7 @@ import json
 
 import pytest
 from bench import MS, US, Bench
+from browsers import data_of
 from hypothesis import given
 from hypothesis import strategies as st
 from ledwire import UsageError, check, events, generate, record, state_at
@@ -74,8 +75,9 @@ def test_the_export_and_the_report_switch(cli, tmp_path):
     dimmed_fan5775().capture().save(tmp_path / "dim.vcd")
     export = cli("decode", "dim.vcd", "--chip=fan5775", "--instant", "--format=vcd").stdout
     assert export.count("\nr20 ") == 5 * 49  # five LEDs, in all periods but the first
-    page = cli("report", "dim.vcd", "--chip=fan5775", "--instant", "-o", "-").stdout
-    assert page.replace(" ", "").count("[20.0,20.0,20.0,20.0,20.0]") == 49
+    cli("report", "dim.vcd", "--chip=fan5775", "--instant", "-o", "r.html")
+    (track,) = [lane["switching"] for lane in data_of(tmp_path / "r.html")["lanes"] if lane["name"] == "all LEDs"]
+    assert [track["values"][pick]["number"] for pick in track["picks"]].count(20) == 49
 
 
 def test_a_range_begins_with_the_current_that_flows_there():

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pytest
 from bench import MS, US, Bench
+from browsers import data_of
 from click.testing import CliRunner
 from ledwire.cli.main import ledwire
 from ledwire.emulators import registry
@@ -89,7 +90,9 @@ def test_every_form_of_output_has_it(red):
     assert json.loads(run("decode", red, "--format", "jsonl"))["colour"] == "red"
     assert "colour red" in run("check", red)
     assert "\nsred " in run("decode", red, "--format", "vcd")
-    assert '"colour":[[1000000000,["red"],null]]' in run("report", red, "-o", "-")
+    run("report", red, "-o", page := red.with_suffix(".html"))
+    (lane,) = [lane for lane in data_of(page)["lanes"] if lane["name"] == "colour"]
+    assert lane["track"]["values"][0]["texts"][-1] == "red"
 
 
 def test_a_kind_that_is_missing_from_the_table_is_an_error():
