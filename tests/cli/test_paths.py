@@ -40,7 +40,7 @@ def recorded(cli, ignores_case):
 @pytest.mark.parametrize("typed", ["Boot.vcd", "boot.vcd", "BOOT.VCD", "boot.ledwire.toml", "."])
 def test_a_regression_fails_however_the_name_is_typed(cli, recorded, tmp_path, typed):
     save(tmp_path / "Boot.vcd", 14)
-    assert "+write REG1=14" in cli("check", typed, "--chip", "w5636", status=1).stdout
+    assert "REG1: 14, was " in cli("check", typed, "--chip", "w5636", status=1).stdout
 
 
 def test_recording_in_another_case_updates_the_one_record(cli, recorded, tmp_path):
@@ -54,7 +54,7 @@ def test_recording_in_another_case_updates_the_one_record(cli, recorded, tmp_pat
 def test_a_capture_saved_again_in_another_case_keeps_its_record(cli, recorded, tmp_path):
     (tmp_path / "Boot.vcd").unlink()
     save(tmp_path / "boot.vcd", 14)
-    assert "+write REG1=14" in cli("check", "boot.vcd", status=1).stdout
+    assert "REG1: 14, was " in cli("check", "boot.vcd", status=1).stdout
     assert "has no record" not in cli("check", ".", status=1).stderr
 
 
@@ -73,7 +73,7 @@ def test_a_gzipped_capture_keeps_its_record_in_any_case(cli, recorded, tmp_path)
     save(tmp_path / "Boot.vcd", 14)
     (tmp_path / "BOOT.VCD.GZ").write_bytes(gzip.compress((tmp_path / "Boot.vcd").read_bytes()))
     (tmp_path / "Boot.vcd").unlink()
-    assert "+write REG1=14" in cli("check", "boot.vcd.gz", "--chip", "w5636", status=1).stdout
+    assert "REG1: 14, was " in cli("check", "boot.vcd.gz", "--chip", "w5636", status=1).stdout
 
 
 def test_a_record_spells_folders_as_the_disk_does(cli, recorded, tmp_path):

@@ -4,6 +4,7 @@ import pytest
 from bench import W5636, Fan5616
 from browsers import data_of
 from files import SAMPLES, table, vcd, write
+from ledwire import generate
 from ledwire.cli.main import main
 from ledwire.cli.views.html import tracks
 from tools import EXAMPLES
@@ -69,7 +70,7 @@ def test_the_register_history_lists_led_writes(cli):
 
 def test_a_long_animation_stays_small(cli, tmp_path):
     frames = [f"frame=#{number:06x},#ff0000,#0000ff" for number in range(3000)]
-    cli("generate", "--chip=ws2812", *frames, "--timing=reset=300us", "-o", "a.sr", "--sample-rate=20MHz")
+    generate("ws2812", frames, timing={"reset": "300us"}).save(tmp_path / "a.sr", sample_rate="20MHz")
     cli("report", "a.sr", "-o", "r.html")
     (strip,) = [lane["track"] for lane in data_of(tmp_path / "r.html")["lanes"] if lane["type"] == "strip"]
     assert "#000abc #ff0000 #0000ff" in strip["values"]
