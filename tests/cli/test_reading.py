@@ -71,7 +71,7 @@ def test_diff_takes_a_range(cli):
 
 def test_diff_of_a_few_periods_of_pwm_keeps_their_current(cli):
     pair = [str(EXAMPLES / f"fan5616_{name}.vcd") for name in ("good", "slow_pwm")]
-    assert "-current" not in cli("diff", *pair, "--from=20ms", "--to=30ms", status=1).stdout
+    assert "missing: current" not in cli("diff", *pair, "--from=20ms", "--to=30ms", status=1).stdout
 
 
 def test_a_supply_in_lockout_is_not_said_to_be_in_range(cli):
