@@ -10,6 +10,7 @@ from ..emulators.core.facts import UNDECIDED
 from ..emulators.core.outputs import Outputs, data_fields
 from ..emulators.core.units import MS, SECOND, US
 from ..emulators.devices.model import Model
+from ..emulators.links.i2c.framer import HELD_LOW
 from .annotations import BUS_CLASSES, CLASS_INDEX, DUTY_CLASSES, SOFT_START_CLASS, STRETCH_CLASS, texts
 from .findings import FindingRows
 
@@ -19,7 +20,7 @@ _LONGEST_COMMAND: Final = 20 * MS  # after which a finding's effect is known
 _QUIET_AFTER_A_COMMAND: Final = 500 * US
 _REPEATS_IN_PWM: Final = 3
 _LONGEST_STRETCH: Final = 1 * SECOND  # a sensor may hold SCL for its whole conversion, but none for this long
-_STILL_HELD: Final = ["SCL held low: a clock stretch, or a hung bus if it never rises", "SCL held low", "held"]
+_STILL_HELD: Final = ["SCL held low: a clock stretch, or a hung bus if it never rises", "SCL held low", HELD_LOW]
 
 
 class OutputIds(NamedTuple):

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
         Setting,
     )
     from ..emulators.core.names import name_ranges
-    from ..emulators.core.outputs import PICTURE, PLOT, TABLE, Output, Outputs, listed_kinds, without_implied
+    from ..emulators.core.outputs import PICTURE, PLOT, Output, Outputs, listed_kinds, without_implied
     from ..emulators.core.statistics import RuleStatistics
     from ..emulators.core.units import (
         MS,

@@ -7,13 +7,14 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any, Final
 
-from .colours import colours_text, parse_colour
+from .colours import parse_colour
 from .current_text import MOST_LISTED, current_lines
 from .duty_text import PinDuty, blink_lines, duty_lines
 from .errors import UsageError, pick
 from .events import STEP_FIELDS, Event, Write
 from .facts import Chip
 from .settings import parse_preset
+from .strip_text import matrix_lines, strip_lines
 from .units import format_current, format_frequency, format_percent, parse_quantity
 
 # In a record.
@@ -29,10 +30,6 @@ TABLE: Final = "table"
 PICTURE: Final = "picture"
 
 CURRENT_TOLERANCE: Final = 0.01
-_COLOURS_A_LINE: Final = 8
-_MOST_COLOURS: Final = 64  # in a summary
-_MOST_ROWS: Final = 32
-_MOST_COLUMNS_IN_LINE: Final = 16
 
 
 class Output:
@@ -343,15 +340,7 @@ class StripOutput(Output):
         return str(event.text)
 
     def lines(self, chip: Chip, state: Any) -> list[str]:
-        if state.matrix:
-            return _matrix_lines(state.matrix)
-        words, lines, first = colours_text(state.pixels or ()).split(), [], 0
-        for at in range(0, min(len(words), _MOST_COLOURS), _COLOURS_A_LINE):
-            own = words[at : at + _COLOURS_A_LINE]
-            lines.append(f"from pixel {first}:".ljust(len(f"from pixel {len(state.pixels)}: ")) + " ".join(own))
-            first += sum([int(word.partition("*")[2] or 1) for word in own])
-        more = len(state.pixels or ()) - first
-        return lines + [f"and {more:,} more; --format json has them all"] * (more > 0) or ["pixels unknown"]
+        return matrix_lines(state.matrix) if state.matrix else strip_lines(state.pixels or ())
 
     def parse(self, chip: Chip, name: str, text: str) -> Any:
         return parse_colour(text)
@@ -361,18 +350,6 @@ class StripOutput(Output):
 
     def vcd_value(self, value: Any) -> float | str:
         return "x" if value is None else int(value[1:], 16)
-
-
-def _matrix_lines(rows: list[list[str | None]]) -> list[str]:
-    """A narrow one has its columns in line; a wider one would wrap, so its runs are gathered."""
-    lines = []
-    for number, row in enumerate(rows[:_MOST_ROWS]):
-        is_narrow = len(row) <= _MOST_COLUMNS_IN_LINE
-        text = " ".join([(colour or "?").ljust(7) for colour in row]) if is_narrow else colours_text(row)
-        lines.append(f"row {number}:".ljust(len(f"row {len(rows) - 1}: ")) + text.rstrip())
-    if len(rows) > _MOST_ROWS:
-        lines.append(f"and {len(rows) - _MOST_ROWS:,} more rows; --format json has them all")
-    return lines
 
 
 OUTPUTS: Final = [

@@ -66,6 +66,7 @@ class Behaviour(Observer):
 
     def begin(self, replay: Replay) -> None:
         self.replay = replay
+        self.resolution_ps = replay.emulator.judge.resolution
         chip: Chip = replay.wiring.chip
         if (address := replay.emulator.chip.i2c_address) in self.ignored.addresses:
             raise UsageError(f"--ignore: 0x{address:02X} is the {chip.name} itself. Try read-data.")
@@ -165,7 +166,7 @@ class Behaviour(Observer):
         found = self.overall.differences(recorded.overall, has_open_ends)
         commands = self.commands.sides(recorded.commands, has_open_ends)
         outputs = self._output_sides(recorded.outputs, has_open_ends, allows_dither)
-        outputs.slack_ps += 2 * self.replay.emulator.judge.resolution
+        outputs.slack_ps += 2 * self.resolution_ps
         for sides in (commands, outputs):
             found.join(Comparison(sides, Leeway(has_open_ends, self.durations), self.replay.end_ps).differences())
         return found

@@ -89,6 +89,10 @@ class Sides:
         """Of two steps that are not alike, asked in order: up to `most` sentences, and how many there would be."""
         return [f"{self.now_text(new)}, was {self.was_text(old)}"], 1
 
+    def durations(self, old: int, new: int) -> tuple[int | None, int | None]:
+        """As recorded, and now."""
+        return self.was.stated.get(old), self.now.duration(new)
+
     def was_text(self, old: int) -> str:
         return shortened(self.was.texts[old])
 
@@ -124,9 +128,8 @@ class Comparison:
         if overlap is None:
             self._explain(likeliest_overlap(was_count, now_count, self.sides.alike))
         elif self._stands_still_on_one_side():
-            self._report(
-                0, 0, 0, "{now} changes, where it stayed" if now_count > 1 else "{now} throughout, where it changed"
-            )
+            form = "{now} changes, where it stayed" if now_count > 1 else "{now} throughout, where it changed"
+            self._report(0, 0, 0, form)
         elif self.leeway.durations is not None and self.sides.was.stated and now_count <= 2:
             self._report(0, 0, 0, "{now}, and no state both begins and ends, so none lasts as it did")
         elif overlap.stray_was is not None:
@@ -156,7 +159,8 @@ class Comparison:
         now_count = len(sides.now)
         mismatches = 0
         while old < was_count and new < now_count:
-            lost, gained = 1, 1
+            lost = 1
+            gained = 1
             if sides.alike(old, new):
                 self._hold_duration(old, new)
             else:
@@ -224,12 +228,10 @@ class Comparison:
     def _lasts_as_it_did(self, old: int, new: int) -> bool:
         if self.leeway.durations is None:
             return True
-        was = self.sides.was.stated.get(old)
-        now = self.sides.now.duration(new)
+        was, now = self.sides.durations(old, new)
         return was is None or now is None or abs(now - was) <= was * self.leeway.durations + self.sides.slack_ps
 
     def _hold_duration(self, old: int, new: int) -> None:
         if not self._lasts_as_it_did(old, new):
-            was = format_time(self.sides.was.stated[old], 4)
-            now = format_time(self.sides.now.duration(new) or 0, 4)
+            was, now = [format_time(length or 0, 4) for length in self.sides.durations(old, new)]
             self._report(new, old, new, f"{{now}} lasts {now}, was {was}")

@@ -180,7 +180,9 @@ def _part_like(line: FadeLine, spans: list[Span], run: list[int]) -> list[int]:
     found = FadeLine(line.form, texts[first], texts[last], max(_steps(spans, part)))
     is_as_smooth = found.step <= STEP_LEEWAY * line.step + 2 * doubt
     shows_every_step = all(_is_steady(spans[index]) for index in part[1:-1])
-    return part if is_as_smooth and line.has_the_ends_of(found, doubt, 0.5 if shows_every_step else END_STEPS) else []
+    end_steps = 0.5 if shows_every_step else END_STEPS
+    is_that_fade = is_as_smooth and line.has_the_ends_of(found, doubt, end_steps)
+    return part if is_that_fade else []
 
 
 def _is_steady(span: Span) -> bool:

@@ -20,7 +20,10 @@ class Form(NamedTuple):
     unit: str
 
     def text_of(self, value: float | None, mark: str = "") -> str:
-        return "unknown" if value is None else f"{mark if value else ''}{value:.4g}{self.unit}"
+        if value is None:
+            return "unknown"
+        text = f"{value:.4g}{self.unit}"
+        return mark + text if value else text
 
     def value_of(self, text: str) -> float | None:
         return None if text == "unknown" else float(text.removesuffix(self.unit))
@@ -157,7 +160,8 @@ def _unlike(recorded: str, now: str, tolerance: float) -> dict[str, tuple[str, s
 
 
 def _is_within(recorded: str, now: str, tolerance: float, doubt: float) -> bool:
-    old, new = _number(recorded), _number(now)
+    old = _number(recorded)
+    new = _number(now)
     if not old or not new:
         return old == new and bool(recorded and now)
     return abs(new - old) <= old * (max(tolerance, _AVERAGED_TOLERANCE) if "~" in recorded + now else tolerance) + doubt

@@ -195,7 +195,8 @@ class Level:
             self.may_be_missing = self.may_be_missing or periods <= LEAST_PERIODS + 1
 
     def absorbs(self, span: Span, capture_end: int) -> bool:
-        reading, end = span.reading, span.end
+        reading = span.reading
+        end = span.end
         held = end - reading.start_ps
         pairs = list(zip(self.mean, reading.values))
         close = all(old == new or (old and new and abs(new - old) <= JITTER * old) for old, new in pairs)
@@ -207,7 +208,9 @@ class Level:
             self.tolerance = CURRENT_TOLERANCE if self.is_even else JITTER / 2  # it depends on where the capture stops
         total = max(self.held + weight, 1)
         self.mean = tuple(old and new and old + (new - old) * weight / total for old, new in pairs)
-        self.held, self.last_held, self.averaged = min(self.held + held, NEVER), held, True
+        self.held = min(self.held + held, NEVER)
+        self.last_held = held
+        self.averaged = True
         self.captured += span.held
         self.is_passing = self.is_passing and span.is_passing
         self.is_even = self.is_even and (reading.mean is None or reading.mean.is_even)

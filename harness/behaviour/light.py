@@ -156,7 +156,9 @@ class Light:
 
 
 def _between(spans: list[Span], before: Fade | None, after: Fade | None) -> list[Span]:
-    return spans[before.last if before else 0 : after.first + 1 if after else None]
+    start = before.last if before else 0
+    end = after.first + 1 if after else len(spans)
+    return spans[start:end]
 
 
 def _extended(path: Path, lines: int, time: int) -> Path:

@@ -67,7 +67,8 @@ class DecodedAnew:
         retired = (*self.retired, f"{ERROR} t_") if f"{WARNING} noise" in findings else tuple(self.retired)
         times = [line.time_ps for line in now]
         gaps = {bisect_left(times, time + 1) for time in self.dropped_at}
-        kept, place = [], 0
+        kept = []
+        place = 0
         for line in recorded:
             if place < len(now) and self._stands_for(line, now[place]):
                 kept.append(line if matches(line, now[place].text) else now[place].text)

@@ -16,7 +16,8 @@ _LONGEST_POLL = 4  # transfers
 
 
 def transfer_line(transfer: Transfer, version: int) -> str:
-    verb, nack = "read" if transfer.read else "write", "" if transfer.ack else " NACK"
+    verb = "read" if transfer.read else "write"
+    nack = "" if transfer.ack else " NACK"
     if version < 3:
         data = "".join(f" {ANY}" if byte is None else f" {byte:02X}" for byte in transfer.data)
         return f"{verb} 0x{transfer.address:02X}{nack}:{data}"
@@ -57,7 +58,8 @@ class Patterns:
 def matches(recorded: str, now: str) -> bool:
     if recorded == now:
         return True
-    (pattern, recorded_end), (body, end) = _parted(recorded), _parted(now)
+    pattern, recorded_end = _parted(recorded)
+    body, end = _parted(now)
     if recorded_end != end and END_NOT_SEEN not in (recorded_end, end):
         return False
     if ANY not in pattern:

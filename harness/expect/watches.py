@@ -19,6 +19,7 @@ class Watch:
     def __init__(self, wanted: Expectation, replay: Replay) -> None:
         self.wanted = wanted
         self.replay = replay
+        self.judge = replay.emulator.judge
         self.during = wanted.during or WHOLE_CAPTURE
 
     def see(self, event: Event) -> None:
@@ -75,7 +76,7 @@ class _Throughout(Watch):
         start = self._inside(lapse.start_ps)
         end = self._inside(lapse.end_ps)
         when = f" from {format_instant(start)} to {format_instant(end)}" if start < end else ""
-        advice = self.replay.emulator.judge.advice
+        advice = self.judge.advice
         finding = self.wanted.finding(lapse.miss, start, end, when, advice)
         if lapse.is_at_a_border:
             return finding._replace(severity=UNDECIDED, effect=SWITCHES_NEARBY, advice=advice)
@@ -88,7 +89,7 @@ class _Throughout(Watch):
         is_settled = lapse is not None and lapse.is_certain() and lapse.end_ps < start
         if is_settled or not during.touches(start, end - 1) or (miss := self.wanted.miss(self.latest)) is None:
             return
-        sample = self.replay.emulator.judge.resolution
+        sample = self.judge.resolution
         is_at_a_border = end < during.from_ps + sample or start > during.to_ps - sample
         found = _Lapse(miss, start, end, is_at_a_border)
         if lapse is None or (found.is_certain() and not lapse.is_certain()):

@@ -259,9 +259,10 @@ class Scope:
             if chosen.any():
                 own, key = rows[chosen], (stats.rule.symbol, severity, probe.pin)
                 stats.tally(severity, len(own))
-                for index in range(len(own) if stats.on_each_miss else 0):
-                    if stats.on_each_miss is not None:  # it may have had enough
-                        stats.on_each_miss(finding_of(stats.rule, severity, probe, own[index : index + 1], 0))
+                for index in range(len(own)):
+                    if stats.on_each_miss is None:  # nobody asks, or they have had enough
+                        break
+                    stats.on_each_miss(finding_of(stats.rule, severity, probe, own[index : index + 1], 0))
                 finding = finding_of(stats.rule, severity, probe, own, int(excess[chosen].argmax()))
                 if key in self.misses:
                     self.misses[key].add(finding)

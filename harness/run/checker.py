@@ -40,6 +40,7 @@ class Checker(Observer):
     def begin(self, replay: Replay) -> None:
         chip, options = replay.wiring.chip, self.options
         self.replay = replay
+        self.judge = replay.emulator.judge
         self.allowance = Allowance(chip, options.get("allow", ()))
         self.expectations = [parse_expectation(chip, text) for text in options.get("expect", ())]
         self.probes = [picoseconds(time, "--at") for time in options.get("at", ())]
@@ -67,12 +68,13 @@ class Checker(Observer):
                     self.flicker.append(event)
             else:
                 self.tracker.see(event)
+        shown = self.replay.as_shown(events)
         if self.as_shown is not self.tracker:
-            for event in self.replay.as_shown(events):
+            for event in shown:
                 self.as_shown.see(event)
         for text, watch in zip(self.options.get("expect", ()), self.watches):
             if watch is not None:
-                for event in events if text in self.of_means else self.replay.as_shown(events):
+                for event in events if text in self.of_means else shown:
                     watch.see(event)
 
     def result(self, replay: Replay, placed: Placed, standing: Standing) -> Result:
@@ -119,9 +121,9 @@ class Checker(Observer):
         )
         findings = [] if reasons.is_miswired else self.findings.findings()
         findings = [finding for finding in findings if finding.rule not in standing.rules_elsewhere]
-        return with_findings(result, findings + self._misses(replay))
+        return with_findings(result, findings + self._misses())
 
-    def _misses(self, replay: Replay) -> list[Finding]:
+    def _misses(self) -> list[Finding]:
         misses = []
         for text, wanted, watch in zip(self.options.get("expect", ()), self.expectations, self.watches):
             if watch is not None:
@@ -136,7 +138,7 @@ class Checker(Observer):
         miss = wanted.miss(tracker.events_at(time))
         if miss is None:
             return None
-        advice = self.replay.emulator.judge.advice
+        advice = self.judge.advice
         if time is None:
             return wanted.finding(miss, self.replay.end_ps, self.replay.end_ps, " at the end", advice)
         return wanted.finding(miss, time, time, "", advice)
@@ -145,9 +147,9 @@ class Checker(Observer):
         miss = self._miss(wanted, self.as_shown, time)
         if miss is None or all(self._miss(wanted, self.as_shown, near) for near in self._a_sample_from(time)):
             return miss
-        return miss._replace(severity=UNDECIDED, effect=SWITCHES_NEARBY, advice=self.replay.emulator.judge.advice)
+        return miss._replace(severity=UNDECIDED, effect=SWITCHES_NEARBY, advice=self.judge.advice)
 
     def _a_sample_from(self, time: int) -> tuple[int, int]:
         """An edge that far away may have come on the other side of it."""
-        doubt = max(self.replay.emulator.judge.resolution - 1, 0)
+        doubt = max(self.judge.resolution - 1, 0)
         return time - doubt, time + doubt

@@ -136,7 +136,8 @@ class StripLanes(OutputLanes):
             self.unshown = event if event.latched else None
             return
         self.latest = event
-        self.pixels.add(event.start_ps, event.start_ps, event.text, event.text)
+        colours = event.text
+        self.pixels.add(event.start_ps, event.start_ps, colours, colours)
         if self.unshown is not None and event.start_ps >= self.unshown.end_ps:
             self.latch_ps = event.start_ps - self.unshown.end_ps
             self._latch()

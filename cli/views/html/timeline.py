@@ -49,9 +49,9 @@ class Timeline(Observer):
     def begin(self, replay: Replay) -> None:
         self.replay = replay
         self.levels = replay.stream.initial
-        self.is_a_range = replay.start_ps > replay.stream.start_ps
+        is_a_range = replay.start_ps > replay.stream.start_ps
         self.pins = {
-            bit: PinLane(self.levels >> bit & 1, self.focus, self.is_long, self.is_a_range)
+            bit: PinLane(self.levels >> bit & 1, self.focus, self.is_long, is_a_range)
             for bit, pin in enumerate(self.chip.pins)
             if not (self.is_on_anothers_bus and pin.name in ("SCL", "SDA"))
         }

@@ -7,8 +7,7 @@ from ....harness import Event, Pixels, Transfer
 from ....harness.frontend import Replay
 from .tracks import Budget, Focus, Lane, Track
 
-DETAIL_KINDS = ("bit", "field")
-BUS_KINDS = (*DETAIL_KINDS, "transfer")
+BUS_KINDS = ("bit", "field", "transfer")
 COMMAND_LANES = ("transfers", "sent", "commands")
 _LANE_OF_KIND = {
     "bit": "bits",
@@ -23,6 +22,7 @@ _LANE_OF_KIND = {
     "pwm": "PWM",
     "flicker": "flicker",
 }
+_STYLES = {"ACK": "ack", "NACK": "nack"}
 _FIRST_DETAILS = 200_000  # more than the edges of a capture that is kept whole can carry
 _MOST_DETAILS = 400_000
 
@@ -37,8 +37,14 @@ class Traffic:
         """Of a kind in `by_kind`."""
         track = self.by_kind[event.kind]
         if event.kind == "pwm":  # two pins can carry it at once
-            track = self.tracks.setdefault(f"PWM {event.pin}", Track(self.budget, _described))
+            track = self._pwm_track(event.pin)
         track.add(event.start_ps, event.end_ps, event.text, event)
+
+    def _pwm_track(self, pin: str) -> Track:
+        name = f"PWM {pin}"
+        if name not in self.tracks:
+            self.tracks[name] = Track(self.budget, _described)
+        return self.tracks[name]
 
     def count_of_details(self) -> int:
         return len(self.tracks["bits"].starts) + len(self.tracks["fields"].starts)
@@ -56,9 +62,10 @@ def _described(event: Event) -> dict[str, Any]:
     shown = texts(event)
     if isinstance(event, Pixels):  # the strip shows it only from its latch on
         shown = [f"sending {text}" for text in shown if text.startswith("frame")]
-    is_refused = event.text == "NACK" or (isinstance(event, Transfer) and event.ack is False)
-    style = "ack" if event.text == "ACK" else ""
-    return {"texts": shown, "style": "nack" if is_refused else style}
+    style = _STYLES.get(shown[0], "")
+    if isinstance(event, Transfer) and event.ack is False:
+        style = "nack"
+    return {"texts": shown, "style": style}
 
 
 class DetailSwitch:
