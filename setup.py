@@ -21,13 +21,32 @@ STAGE = Path("build", "mypyc")
 # Data, parsing and what runs only once in a command gain nothing, and mypyc cannot compile a NamedTuple's methods.
 INTERPRETED = {
     "*": "__init__ registry facts recognition",
-    "chips": "*_facts fan5702_ramp pca9685_updates",
-    "core": "colours duty_text errors events outputs settings units",
-    "devices": "flicker protection pump ratings start",
+    "fan5702": "ramp",
+    "pca9685": "updates",
+    "core": "errors events outputs settings units",
+    "text": "*",
+    "devices": "start",
+    "outputs": "flicker",
+    "power": "protection pump ratings",
     "register_chip": "chip fields rows rules",
     "families": "board current_table description limits section",
     "ratio": "layout unfinished",
 }
+# Each of these folders becomes one C file, together with those below it that are not listed.
+JOINED = (
+    "emulators",
+    "core",
+    "links",
+    "i2c",
+    "pwm",
+    "width",
+    "bursts",
+    "ratio",
+    "devices",
+    "register_chip",
+    "chips",
+    "families",
+)
 # These folders do little for each edge, or see few edges. At -O1 they compile in two thirds of the time.
 LIGHTLY_OPTIMISED = ("chips", "devices", "register_chip", "families", "bursts", "ratio")
 # A third of the C is glue that is seldom run: modules' top levels, and the ways in from interpreted code.
@@ -89,11 +108,19 @@ def mypyc_extensions() -> list[Extension]:
     return extensions
 
 
+def joined_file_of(source: str) -> str:
+    """The path of the C file that a module's goes into, with no suffix. mypyc writes a module's dots as "___"."""
+    parts = source.split("___")[:-1]
+    while parts and parts[-1].rpartition("__native_")[2] not in JOINED:
+        parts.pop()
+    return "___".join(parts)
+
+
 def joined_by_folder(sources: list[str]) -> list[str]:
-    """One C file for each folder of modules: the headers are parsed less often, and neighbours can be inlined."""
+    """One C file for each of `JOINED`: the headers are parsed less often, and neighbours can be inlined."""
     folders: dict[str, list[str]] = {}
     for source in sources:
-        folders.setdefault(source.rpartition("___")[0], []).append(source)
+        folders.setdefault(joined_file_of(source), []).append(source)
     support = folders.pop("")  # mypyc's own files
     for folder, members in folders.items():
         code = "".join(Path(member).read_text("utf-8") for member in members)

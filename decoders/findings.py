@@ -9,7 +9,7 @@ from typing import Final
 
 from ..emulators.core.events import Finding, repeat_key
 from ..emulators.core.facts import SEVERITIES, UNDECIDED, WARNING
-from ..emulators.core.repeats import Repeats
+from ..emulators.core.judging.repeats import Repeats
 from ..emulators.core.units import MS, NEVER
 from .annotations import FINDING_LANES, texts
 

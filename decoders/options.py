@@ -2,10 +2,10 @@
 
 from typing import Final
 
-from ..emulators.core.current_text import MOST_LISTED
 from ..emulators.core.errors import pick
 from ..emulators.core.facts import Chip
 from ..emulators.core.settings import INITIAL_STATES, Setup, parse_setup
+from ..emulators.core.text.currents import MOST_LISTED
 from .catalog import Entry
 
 _FOR_A_SCOPE: Final = ("vdd", "pullup")

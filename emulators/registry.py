@@ -3,27 +3,21 @@
 from collections.abc import Callable
 from typing import Final, NamedTuple
 
-from .chips import (
-    fan5616,
-    fan5616_facts,
-    fan5702,
-    fan5702_facts,
-    fan5775,
-    fan5775_facts,
-    i2c,
-    is31fl3733,
-    lv52207,
-    lv52207_facts,
-    pca9633,
-    pca9685,
-    pca9685_facts,
-    pwm,
-    tlc59116,
-    w5636,
-    w5636_facts,
-    ws2812,
-    ws2812_facts,
-)
+from .chips import i2c, is31fl3733, pca9633, pwm, tlc59116
+from .chips.fan5616 import facts as fan5616_facts
+from .chips.fan5616 import model as fan5616
+from .chips.fan5702 import facts as fan5702_facts
+from .chips.fan5702 import model as fan5702
+from .chips.fan5775 import facts as fan5775_facts
+from .chips.fan5775 import model as fan5775
+from .chips.lv52207 import facts as lv52207_facts
+from .chips.lv52207 import model as lv52207
+from .chips.pca9685 import facts as pca9685_facts
+from .chips.pca9685 import model as pca9685
+from .chips.w5636 import facts as w5636_facts
+from .chips.w5636 import model as w5636
+from .chips.ws2812 import facts as ws2812_facts
+from .chips.ws2812 import model as ws2812
 from .core.facts import Chip
 from .core.settings import Setup
 from .devices.model import Model

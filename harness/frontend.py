@@ -5,8 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..emulators.core.colours import on_a_screen
-    from ..emulators.core.duty_text import PinDuty, duty_lines
     from ..emulators.core.errors import nearest, pick
     from ..emulators.core.events import HighTimes, repeat_key
     from ..emulators.core.facts import (
@@ -21,9 +19,11 @@ if TYPE_CHECKING:
         Register,
         Setting,
     )
-    from ..emulators.core.names import name_ranges
+    from ..emulators.core.judging.statistics import RuleStatistics
     from ..emulators.core.outputs import PICTURE, PLOT, Output, Outputs, listed_kinds, without_implied
-    from ..emulators.core.statistics import RuleStatistics
+    from ..emulators.core.text.colours import on_a_screen
+    from ..emulators.core.text.duties import PinDuty, duty_lines
+    from ..emulators.core.text.names import name_ranges
     from ..emulators.core.units import (
         MS,
         SECOND,

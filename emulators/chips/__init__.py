@@ -1,1 +1,1 @@
-"""For each chip, NAME_facts.py is its datasheet as data, and NAME.py is what it does."""
+"""A folder for each chip: facts.py is its datasheet as data, and model.py is what it does. A small chip is one file."""

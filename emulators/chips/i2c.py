@@ -3,7 +3,7 @@
 from typing import Final
 
 from ..core.facts import Chip, Setting
-from ..core.rules import level_rules
+from ..core.judging.rules import level_rules
 from ..core.settings import Setup
 from ..devices.model import Model
 from ..links.i2c.bus import Bus

@@ -6,14 +6,14 @@ from ..core.emulator import Summary
 from ..core.errors import UsageError
 from ..core.events import Duty, Event, Frequency
 from ..core.facts import DUTY_OUTPUTS, Chip, Pin, Rule, Setting
+from ..core.judging.rules import RAISE_DUTY, frequency_rule, logic_rule, time_rule
+from ..core.judging.sampling import SAMPLING
 from ..core.link import Start
-from ..core.rules import RAISE_DUTY, frequency_rule, logic_rule, time_rule
-from ..core.sampling import SAMPLING
 from ..core.settings import Settings, Setup
 from ..core.units import NEVER, SECOND, format_frequency, format_percent
-from ..devices.duties import Duties, DutyDrive, PinDrive
-from ..devices.mixer import Mixer
 from ..devices.model import Model
+from ..devices.outputs.duties import Duties, DutyDrive, PinDrive
+from ..devices.outputs.mixer import Mixer
 from ..links.pwm.detector import LONGEST_GAP
 from ..links.pwm.dropouts import DROPOUT
 from ..links.pwm.outliers import OUTLIER

@@ -5,7 +5,7 @@ from typing import Final, NamedTuple
 from .clock import Clock
 from .events import Event, Note, NoteKind
 from .facts import Chip
-from .judge import Judge
+from .judging.judge import Judge
 from .link import Link
 from .settings import Settings, Setup
 from .units import format_instant

@@ -2,10 +2,10 @@
 
 from typing import Final, Literal, NamedTuple, TypeAlias
 
-from .colours import Grid, colours_text
-from .current_text import current_lines
-from .duty_text import blink_lines
 from .facts import ERROR, SPIKE, UNDECIDED, Severity, deglitch_option
+from .text.colours import Grid, colours_text
+from .text.currents import current_lines
+from .text.duties import blink_lines
 from .units import SECOND, format_current, format_frequency, format_limits, format_time, plural
 
 FINDING: Final = "finding"

@@ -7,14 +7,14 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any, Final
 
-from .colours import parse_colour
-from .current_text import MOST_LISTED, current_lines
-from .duty_text import PinDuty, blink_lines, duty_lines
 from .errors import UsageError, pick
 from .events import STEP_FIELDS, Event, Write
 from .facts import Chip
 from .settings import parse_preset
-from .strip_text import matrix_lines, strip_lines
+from .text.colours import parse_colour
+from .text.currents import MOST_LISTED, current_lines
+from .text.duties import PinDuty, blink_lines, duty_lines
+from .text.strips import matrix_lines, strip_lines
 from .units import format_current, format_frequency, format_percent, parse_quantity
 
 # In a record.

@@ -10,7 +10,13 @@ NS: Final = 1_000
 US: Final = 1_000_000
 MS: Final = 1_000_000_000
 SECOND: Final = 1_000_000_000_000
-NEVER: Final = 2_305_843_009_213_693_952  # 2**61 ps, 26 days: sums of two times still fit a machine word
+
+# Stand-ins for a time or a length that there is none of. They compare the right way without a test for None.
+# Each is 2**61 ps, or 26 days, so that the sum of two times still fits a machine word.
+NEVER: Final = 2_305_843_009_213_693_952  # when something is due that will not come, such as a timer that is not set
+NOT_YET: Final = 2_305_843_009_213_693_952  # when something began or ended, while it has not
+LONG_AGO: Final = -2_305_843_009_213_693_952  # when something last happened, if the capture does not show it
+NO_LIMIT: Final = 2_305_843_009_213_693_952  # a length or a count that is more than any real one
 
 # unit: (spellings in lower case, an example)
 _UNITS: Final = {

@@ -12,12 +12,12 @@ from ..core.link import Start
 from ..core.settings import Change, Setup
 from ..core.units import NEVER, format_time
 from ..links.start import FirstEdges, FirstLow, LowFacts
-from .flicker import SHUTDOWN
-from .guard import Guard
-from .light import Drive, Light
-from .mixer import Mixer
 from .model import Model
-from .protection import Protection
+from .outputs.flicker import SHUTDOWN
+from .outputs.light import Drive, Light
+from .outputs.mixer import Mixer
+from .power.guard import Guard
+from .power.protection import Protection
 from .registers import RegisterFile
 from .start import assume_start, starts_at_power_on
 

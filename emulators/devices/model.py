@@ -2,7 +2,7 @@
 
 from ..core.emulator import Emulator
 from ..links.i2c.bus import Bus
-from .mixer import Mixer
+from .outputs.mixer import Mixer
 
 
 class Model(Emulator):

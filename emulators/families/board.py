@@ -4,7 +4,7 @@ from typing import Final, NamedTuple
 
 from ..core.facts import Rule, Setting, Spread, exactly
 from ..core.settings import Settings
-from ..devices.protection import (
+from ..devices.power.protection import (
     CORNER,
     LED,
     OVP,
@@ -14,8 +14,8 @@ from ..devices.protection import (
     protection_settings,
     series_setting,
 )
-from ..devices.pump import PumpFacts, Stage
-from ..devices.ratings import RATINGS, Range
+from ..devices.power.pump import PumpFacts, Stage
+from ..devices.power.ratings import RATINGS, Range
 from .section import Section, picoseconds
 
 _CURRENT_KEYS: Final = ("first", "last", "table", "unit", "rset", "full_scale", "max", "accuracy", "soft_start")

@@ -3,7 +3,7 @@
 from ..core.facts import Accuracy, within
 from ..core.units import format_current
 from ..devices.driver import LedDriver
-from ..devices.ratings import RATINGS
+from ..devices.power.ratings import RATINGS
 from .board import Board
 
 

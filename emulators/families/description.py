@@ -5,7 +5,7 @@ from typing import Final, NamedTuple
 
 from ..core.errors import UsageError
 from ..core.facts import LED_OUTPUTS, Chip, Pin, PinMaximum, Rule
-from ..core.rules import pin_level_rules
+from ..core.judging.rules import pin_level_rules
 from ..core.units import SECOND, US
 from . import ratio_facts, step_facts
 from .board import Board, read_board

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Final, NamedTuple
 
 from ..core.facts import ERROR, WARNING, Rule, Severity, Spread
-from ..core.rules import frequency_rule, logic_rule, time_rule
+from ..core.judging.rules import frequency_rule, logic_rule, time_rule
 from .section import Bounds, Section, picoseconds
 
 GRADES: Final = ("datasheet", "second-hand", "driver")

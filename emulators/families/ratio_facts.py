@@ -3,8 +3,8 @@
 from typing import Final, NamedTuple
 
 from ..core.facts import WARNING, Register, Rule, Spread, exactly
-from ..core.rules import MASK_FRAME, logic_rule, timeout_rule
-from ..core.sampling import SAMPLING
+from ..core.judging.rules import MASK_FRAME, logic_rule, timeout_rule
+from ..core.judging.sampling import SAMPLING
 from ..core.units import format_time
 from ..devices.pwm_pin import PWM
 from ..links.long_low import LongLowFacts

@@ -3,8 +3,8 @@
 from typing import Final, NamedTuple
 
 from ..core.facts import Register, Rule
-from ..core.rules import logic_rule, shorten_or_hold
-from ..core.sampling import SAMPLING
+from ..core.judging.rules import logic_rule, shorten_or_hold
+from ..core.judging.sampling import SAMPLING
 from ..core.units import MS, format_time
 from ..links.bursts.burst import BurstFacts
 from ..links.long_low import LongLowFacts

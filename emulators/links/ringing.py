@@ -3,9 +3,9 @@
 from typing import Final
 
 from ..core.facts import SPIKE, WARNING, deglitch_option
-from ..core.rules import logic_rule
-from ..core.sampling import one_sample_limit
-from ..core.statistics import RuleStatistics
+from ..core.judging.rules import logic_rule
+from ..core.judging.sampling import one_sample_limit
+from ..core.judging.statistics import RuleStatistics
 from ..core.units import NEVER
 
 GLITCH: Final = logic_rule(

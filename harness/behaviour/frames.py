@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...emulators.core.colours import Grid, pixel_name
 from ...emulators.core.events import Current, Duty, Event, Pixels, Strip, Transfer, Write
+from ...emulators.core.text.colours import Grid, pixel_name
 from .comparing import Sides, are_alike
 from .frame_lines import UNKNOWN_COLOUR, Frame, outputs_frames, outputs_line, strip_frames, strip_line
 from .levels import Reading, reading_of

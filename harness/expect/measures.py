@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from math import inf
 from typing import Any, NamedTuple
 
-from ...emulators.core.colours import pixel_name
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Duty, Event, Frequency, Strip
 from ...emulators.core.facts import Chip
 from ...emulators.core.outputs import CURRENT_TOLERANCE, Output
+from ...emulators.core.text.colours import pixel_name
 from ...emulators.core.units import SECOND, format_time, parse_time
 from ..common.options import quantity
 from ..common.subjects import FRAME_RATE

@@ -5,8 +5,8 @@ import re
 from ...emulators.core.capture import TimeRange
 from ...emulators.core.errors import UsageError, nearest
 from ...emulators.core.facts import Chip
-from ...emulators.core.names import name_ranges
 from ...emulators.core.outputs import FrequencyOutput, Output, Outputs
+from ...emulators.core.text.names import name_ranges
 from ...emulators.core.units import NEVER
 from ..common.options import picoseconds
 from ..common.subjects import FRAME_RATE, is_the_frame_rate, subject_of

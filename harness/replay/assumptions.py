@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ...emulators.core.facts import Setting
 from ...emulators.core.units import format_instant, format_time
-from ...emulators.devices.protection import CONDITIONS
+from ...emulators.devices.power.protection import CONDITIONS
 from ..common.chips import evidence_sentence
 from .instant import why_the_mean_stays
 

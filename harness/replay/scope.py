@@ -11,9 +11,9 @@ import numpy as np
 from ...emulators.core.emulator import Emulator
 from ...emulators.core.events import Event, Finding, Transfer
 from ...emulators.core.facts import LOGIC, TIME, UNDECIDED, WARNING, Chip
-from ...emulators.core.repeats import Repeats
-from ...emulators.core.statistics import RuleStatistics
-from ...emulators.devices.ratings import RATINGS
+from ...emulators.core.judging.repeats import Repeats
+from ...emulators.core.judging.statistics import RuleStatistics
+from ...emulators.devices.power.ratings import RATINGS
 from ...emulators.links.i2c.frame import Frame
 from ...emulators.links.i2c.places import BusPlace, transfer_name
 from ...emulators.links.i2c.pulses import CLOCKS_IN_A_BYTE

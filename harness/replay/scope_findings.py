@@ -3,7 +3,7 @@
 from ...emulators.core.events import Finding, Measurement
 from ...emulators.core.facts import WARNING, Rule, Severity
 from ...emulators.core.units import format_resistance
-from ...emulators.devices.ratings import NOT_GUARANTEED, RATINGS
+from ...emulators.devices.power.ratings import NOT_GUARANTEED, RATINGS
 from ...emulators.links.i2c.rules import HIGHEST_LOW_V, LARGEST_LOADS_F, MODES, SINKS_A, V_OL
 from ...traces.shapes import Rows
 from .scope_probe import Probe

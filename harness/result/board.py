@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...emulators.core.events import format_address
 from ...emulators.core.facts import ERROR, UNDECIDED, WARNING
-from ...emulators.core.sampling import SAMPLING
+from ...emulators.core.judging.sampling import SAMPLING
 from ...emulators.core.units import format_frequency, plural
 from ..common.text import listing, printable
 from . import summary

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import SEVERITIES
-from ...emulators.core.repeats import Repeats
+from ...emulators.core.judging.repeats import Repeats
 from .allowance import Allowance
 
 _MOST_KINDS_OF_ONE_RULE = 10

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Rule, Severity
-from ...emulators.core.statistics import RuleStatistics
+from ...emulators.core.judging.statistics import RuleStatistics
 from ...emulators.core.units import NEVER
 
 

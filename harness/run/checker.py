@@ -6,7 +6,7 @@ from ...emulators.core.capture import CaptureFacts
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Event, Finding, Flicker
 from ...emulators.core.facts import UNDECIDED
-from ...emulators.core.judge import Judge
+from ...emulators.core.judging.judge import Judge
 from ...emulators.core.units import format_instant
 from ..common.options import Options, fail_on, picoseconds
 from ..expect.expectation import Expectation

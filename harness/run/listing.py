@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import repeat
 
 from ...emulators.core.events import Event, Finding, Transfer
-from ...emulators.core.sampling import SAMPLING
+from ...emulators.core.judging.sampling import SAMPLING
 from ..replay.assumptions import Weight, assumptions_of
 from ..replay.observer import Latest, Progress, Together
 from ..replay.replay import Replay

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ...emulators.chips import pca9685_facts as sheet
+from ...emulators.chips.pca9685 import facts as sheet
 from ...emulators.core.errors import UsageError
 from ...emulators.core.outputs import DutyOutput
 from ...emulators.core.units import MS, format_frequency

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from ...emulators.chips import lv52207_facts
-from ...emulators.chips.lv52207 import code_ma
+from ...emulators.chips.lv52207 import facts as lv52207_facts
+from ...emulators.chips.lv52207.model import code_ma
 from ...emulators.core.facts import Register, Rule
 from ...emulators.core.units import MS, NS, SECOND, US
 from ...emulators.families.description import read_part

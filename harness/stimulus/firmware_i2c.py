@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from ...emulators.chips import fan5702_facts
+from ...emulators.chips.fan5702 import facts as fan5702_facts
 from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.facts import Field, Register
 from ...emulators.core.units import MS, parse_integer

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from ...emulators.chips.ws2812_facts import HALF_RATE
-from ...emulators.core.colours import parse_colour
+from ...emulators.chips.ws2812.facts import HALF_RATE
 from ...emulators.core.errors import UsageError
+from ...emulators.core.text.colours import parse_colour
 from ...emulators.core.units import NS, US
 from ...emulators.links.width.facts import MOST_BITS
 from .firmware import Firmware, Plan

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from ...emulators.chips import fan5775_facts, w5636_facts
-from ...emulators.chips.w5636 import bank_ma
+from ...emulators.chips.fan5775 import facts as fan5775_facts
+from ...emulators.chips.w5636 import facts as w5636_facts
+from ...emulators.chips.w5636.model import bank_ma
 from ...emulators.core.facts import Register
 from ...emulators.core.units import MS, US
 from .firmware import Firmware, PwmSymbols, Writes, level_of

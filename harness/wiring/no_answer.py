@@ -1,6 +1,7 @@
 """What ledwire says where it finds no chip to check: a question, or that it does not know the protocol."""
 
-from ...emulators.chips import i2c, pwm, ws2812_facts
+from ...emulators.chips import i2c, pwm
+from ...emulators.chips.ws2812 import facts as ws2812_facts
 from ...emulators.core.errors import UsageError
 from ...emulators.core.units import plural
 from ..common.chips import takes_pwm_at

@@ -6,7 +6,9 @@ from collections import Counter
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from ...emulators.chips import fan5702_facts, pca9685_facts, pwm
+from ...emulators.chips import pwm
+from ...emulators.chips.fan5702 import facts as fan5702_facts
+from ...emulators.chips.pca9685 import facts as pca9685_facts
 from ...emulators.core.errors import UsageError
 from ...traces.model import Channel, Trace
 from ..common.choices import Choice, is_an_address, unused_name

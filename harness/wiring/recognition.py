@@ -1,6 +1,7 @@
 """Every bus, strip and one-wire chip that the channels show. It takes evidence that chance does not give."""
 
-from ...emulators.chips import i2c, ws2812_facts
+from ...emulators.chips import i2c
+from ...emulators.chips.ws2812 import facts as ws2812_facts
 from ...emulators.core.errors import UsageError
 from ...emulators.core.facts import Chip
 from ...emulators.registry import CHIPS

@@ -4,7 +4,7 @@ import os
 import random
 
 import pytest
-from ledwire.emulators.chips import fan5702_facts
+from ledwire.emulators.chips.fan5702 import facts as fan5702_facts
 from ledwire.emulators.registry import ENTRIES
 from ledwire.harness import check
 from live_host import LiveHost

@@ -7,8 +7,8 @@ from bench import Chip
 from ledwire.emulators import registry
 from ledwire.emulators.core.settings import Settings, Setup
 from ledwire.emulators.devices.register_chip.chip import Address, DutyPins, RegisterChip
-from ledwire.emulators.devices.register_chip.formulas import Formula, Worksheet
 from ledwire.emulators.devices.register_chip.rows import array, at_write_to, bit, bits, each, register
+from ledwire.emulators.devices.register_chip.state.formulas import Formula, Worksheet
 from ledwire.emulators.devices.register_chip.table import Sleep, Table
 from ledwire.harness import check, generate
 from ledwire.harness.stimulus.lighting import Lighting

@@ -5,7 +5,7 @@ import tracemalloc
 
 import pytest
 from bench import MS, US, Bench, Strip, found
-from ledwire.emulators.chips import ws2812_facts
+from ledwire.emulators.chips.ws2812 import facts as ws2812_facts
 from ledwire.harness import Capture, Emulator, UsageError, check, check_all, events, generate, load, record
 from scope import scoped
 from sessions import seen

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from typing import Any, Final, NamedTuple
 
 from ...core.facts import DUTY_OUTPUTS, I2C_ADDRESS, Accuracy, Chip, Pin, Rule, Setting, exactly
-from ...core.rules import level_rules
+from ...core.judging.rules import level_rules
 from ...core.settings import Settings, Setup
 from ...links.i2c.pins import BUS_PINS, BUS_SETTINGS
 from ...links.i2c.rules import AUTO, MODES, V_OL, bus_rules
 from ...links.ringing import GLITCH
-from ..protection import LED, TSD, UVLO, VIN, Protection, protection_settings
-from ..pump import PumpFacts
-from ..ratings import RATINGS, Range
+from ..power.protection import LED, TSD, UVLO, VIN, Protection, protection_settings
+from ..power.pump import PumpFacts
+from ..power.ratings import RATINGS, Range
 from .rules import rules_of
 from .table import Table
 

@@ -8,12 +8,12 @@ from ...core.settings import Setup
 from ...core.units import format_current
 from ...links.i2c.bus import Bus
 from ..driver import LedDriver
-from ..ratings import NOT_GUARANTEED, RATINGS
-from .blink import Blinker
+from ..power.ratings import NOT_GUARANTEED, RATINGS
 from .chip import CurrentSinks, RegisterChip, at_its_address, protection_of
-from .device import RegisterDevice
-from .formulas import Formula
 from .interface import Interface
+from .state.blink import Blinker
+from .state.device import RegisterDevice
+from .state.formulas import Formula
 
 
 class CurrentChip(LedDriver):

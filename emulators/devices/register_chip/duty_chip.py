@@ -10,16 +10,16 @@ from ...links.i2c.bus import Bus
 from ...links.pwm.input import PwmInput
 from ...links.pwm.rules import PwmRules
 from ...links.start import FirstLow
-from ..duties import Duties, DutyDrive, PinDrive
-from ..mixer import Mixer
 from ..model import Model
+from ..outputs.duties import Duties, DutyDrive, PinDrive
+from ..outputs.mixer import Mixer
 from ..registers import RegisterFile
 from ..start import assume_start
-from .blink import Blinker
 from .chip import DutyPins, RegisterChip, at_its_address
-from .device import RegisterDevice
-from .formulas import Formula, OutputFormula
 from .interface import Interface
+from .state.blink import Blinker
+from .state.device import RegisterDevice
+from .state.formulas import Formula, OutputFormula
 from .table import Table
 
 

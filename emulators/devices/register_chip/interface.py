@@ -4,8 +4,8 @@ from ...core.capture import CaptureFacts
 from ...core.units import NEVER
 from ...links.i2c.bus import Bus
 from ...links.i2c.rules import SCL, SDA
-from .device import RegisterDevice
-from .target import RegisterTarget
+from .bus.target import RegisterTarget
+from .state.device import RegisterDevice
 
 
 class Interface:

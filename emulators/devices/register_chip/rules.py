@@ -3,7 +3,7 @@
 from typing import Final
 
 from ...core.facts import WARNING, Rule
-from ...core.rules import logic_rule
+from ...core.judging.rules import logic_rule
 from ...core.units import format_time
 from .table import Table
 

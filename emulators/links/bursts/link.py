@@ -14,8 +14,8 @@ from ...core.capture import CaptureFacts
 from ...core.clock import Timer
 from ...core.context import OFF, Context
 from ...core.facts import SPIKE, Rule
+from ...core.judging.sampling import SAMPLING
 from ...core.link import Link, Start, Trust
-from ...core.sampling import SAMPLING
 from ...core.units import NEVER
 from ..long_low import LongLow
 from ..pwm.detector import PwmDetector, is_alike

@@ -5,7 +5,7 @@ merges two lows without a trace. So after one, no count is trusted until the hig
 """
 
 from ...core.capture import CaptureFacts
-from ...core.sampling import one_sample_limit
+from ...core.judging.sampling import one_sample_limit
 
 
 class Suspicion:

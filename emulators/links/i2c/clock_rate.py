@@ -3,8 +3,8 @@
 from typing import Final
 
 from ...core.facts import UNDECIDED, WARNING
-from ...core.sampling import clock_error
-from ...core.statistics import RuleStatistics
+from ...core.judging.sampling import clock_error
+from ...core.judging.statistics import RuleStatistics
 from ...core.units import SECOND
 from .pulses import PERIODS_IN_A_BYTE, ByteClock
 from .rules import MODES, TOP_RATES_HZ

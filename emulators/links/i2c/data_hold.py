@@ -3,8 +3,8 @@
 from typing import Final
 
 from ...core.facts import UNDECIDED, WARNING
-from ...core.judge import Judge
-from ...core.sampling import one_sample_limit
+from ...core.judging.judge import Judge
+from ...core.judging.sampling import one_sample_limit
 from .undersampling import may_hide_a_stop
 
 _MAY_MISREAD: Final = "Too little of the low is left for a slow edge to settle, so the bit may be misread."

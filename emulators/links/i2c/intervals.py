@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ...core.judge import Judge
+from ...core.judging.judge import Judge
 from ...core.units import NEVER
 from .clock_rate import RateRule
 from .data_hold import DataHold

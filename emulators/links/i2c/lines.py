@@ -1,6 +1,6 @@
 """Clean edges on two wires, reduced to bus conditions: SDA changing while SCL is high is a START or a STOP."""
 
-from ...core.judge import Judge
+from ...core.judging.judge import Judge
 from ...core.units import NEVER
 from .framer import FREE, UNKNOWN_BIT, Framer
 from .intervals import BREAK, DATA_CHANGE, SCL_FALL, SCL_RISE, START, STOP

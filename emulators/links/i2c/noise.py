@@ -7,7 +7,7 @@ clearly a transfer releases them. Many runts without one are noise, and what wai
 from typing import Final
 
 from ...core.facts import UNDECIDED, WARNING, Severity
-from ...core.judge import Judge
+from ...core.judging.judge import Judge
 from ...core.units import MS, NEVER, format_time
 from .frame import Frame
 from .rules import IDLE_GLITCH, NOISE, SCL, SDA, SHORTEST_LOW, SHORTEST_PULSE, SPIKE, T_SP

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from typing import Final
 
-from ...core.repeats import Place
+from ...core.judging.repeats import Place
 from .frame import NO_VALUE, RESTART_END, Frame
 from .pulses import CLOCKS_IN_A_BYTE
 

@@ -3,8 +3,8 @@
 from typing import Final, NamedTuple
 
 from ...core.facts import ANALOG, WARNING, Rule
-from ...core.rules import frequency_rule, logic_rule, scope_rule
-from ...core.sampling import SAMPLING
+from ...core.judging.rules import frequency_rule, logic_rule, scope_rule
+from ...core.judging.sampling import SAMPLING
 from ...core.units import MS, NS, SECOND, US, format_frequency
 
 SCL: Final = 1  # in a mask of levels

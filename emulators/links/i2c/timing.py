@@ -10,7 +10,7 @@ A START and a STOP with no whole clock pulse between them, as when pull-ups are 
 from enum import Enum
 from typing import Final
 
-from ...core.judge import Judge
+from ...core.judging.judge import Judge
 from ...core.units import SECOND
 from .clock_rate import Periods, mode_of
 from .intervals import BREAK, DATA_CHANGE, SCL_FALL, SCL_RISE, START, STOP, Intervals

@@ -3,7 +3,7 @@
 from typing import Final
 
 from ...core.facts import UNDECIDED
-from ...core.judge import Judge
+from ...core.judging.judge import Judge
 from ...core.link import Trust
 from ...core.units import NEVER, plural
 from .frame import Frame

@@ -5,8 +5,8 @@ from typing import Final
 
 from ...core.context import Context
 from ...core.events import Transfer
+from ...core.judging.sampling import SAMPLING
 from ...core.link import Trust
-from ...core.sampling import SAMPLING
 from ...core.units import NEVER
 from .frame import NO_VALUE, RESTART_END, Frame
 from .framer import Listener, State

@@ -3,7 +3,7 @@
 from typing import Final
 
 from ...core.facts import UNDECIDED, Severity
-from ...core.judge import Judge
+from ...core.judging.judge import Judge
 from ...core.units import NEVER
 from .rules import IDLE_GLITCH
 from .undersampling import may_hide_a_pulse

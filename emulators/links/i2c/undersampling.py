@@ -3,7 +3,7 @@
 from typing import Final
 
 from ...core.capture import CaptureFacts
-from ...core.sampling import one_sample_limit
+from ...core.judging.sampling import one_sample_limit
 from ...core.units import NEVER, NS
 from .frame import NO_VALUE, Frame
 from .pulses import CLOCKS_IN_A_BYTE

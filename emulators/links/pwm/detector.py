@@ -3,8 +3,8 @@
 from typing import Final, NamedTuple
 
 from ...core.facts import WARNING, Rule
-from ...core.judge import Judge
-from ...core.sampling import one_sample_limit
+from ...core.judging.judge import Judge
+from ...core.judging.sampling import one_sample_limit
 from ...core.units import MS, NEVER
 
 LEAST_PERIODS: Final = 3

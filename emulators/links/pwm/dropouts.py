@@ -3,9 +3,9 @@
 from typing import Final, NamedTuple
 
 from ...core.facts import WARNING
-from ...core.rules import logic_rule
-from ...core.sampling import one_sample_limit
-from ...core.statistics import RuleStatistics
+from ...core.judging.rules import logic_rule
+from ...core.judging.sampling import one_sample_limit
+from ...core.judging.statistics import RuleStatistics
 from ...core.units import MS, NEVER, SECOND, format_time
 from .causes import REMEDIES, Occasion, occasion_between
 from .periods import Side

@@ -3,8 +3,8 @@
 from typing import Final
 
 from ...core.facts import WARNING
-from ...core.rules import logic_rule
-from ...core.statistics import RuleStatistics
+from ...core.judging.rules import logic_rule
+from ...core.judging.statistics import RuleStatistics
 from ...core.units import format_time
 from .causes import IF_CUT_SHORT, REMEDIES, Occasion, occasion_between
 from .periods import AFTER, BEFORE, Periods, Side

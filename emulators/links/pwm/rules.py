@@ -3,9 +3,9 @@
 from typing import Final
 
 from ...core.facts import ERROR, Rule, Severity
-from ...core.judge import Judge
-from ...core.sampling import SAMPLING, one_sample_limit
-from ...core.statistics import RuleStatistics
+from ...core.judging.judge import Judge
+from ...core.judging.sampling import SAMPLING, one_sample_limit
+from ...core.judging.statistics import RuleStatistics
 from ...core.units import NEVER
 from ..ringing import GLITCH, spike_limit
 from .detector import LEAST_PERIODS, LONGEST_PERIOD

@@ -2,7 +2,7 @@
 
 from typing import Final, NamedTuple
 
-from ...core.judge import Judge
+from ...core.judging.judge import Judge
 from ...core.units import format_time
 from ..ringing import GLITCH, if_only_the_probe, spike_limit
 from .causes import IF_CUT_SHORT, REMEDIES, Occasion, occasion_between

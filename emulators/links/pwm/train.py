@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final, NamedTuple
 
 from ...core.events import Event, Pwm
-from ...core.sampling import one_sample_limit
+from ...core.judging.sampling import one_sample_limit
 from ...core.units import NEVER, SECOND
 from .duty import JITTER_PARTS, Run, Stretch, holds_idle_time, pulse_before_idle, stretches
 

@@ -3,7 +3,7 @@
 from typing import Final
 
 from ...core.clock import Clock, Timer
-from ...core.judge import Judge
+from ...core.judging.judge import Judge
 from ...core.units import NEVER
 from ..ringing import spike_limit
 from .detector import LONGEST_GAP

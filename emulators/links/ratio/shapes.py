@@ -3,7 +3,7 @@
 from typing import Final
 
 from ...core.context import Context
-from ...core.sampling import one_sample_limit
+from ...core.judging.sampling import one_sample_limit
 from ...core.units import NS
 from ..pwm.detector import is_alike
 from .facts import RatioFacts

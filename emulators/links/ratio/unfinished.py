@@ -5,8 +5,8 @@ from typing import Final
 from ...core.clock import Timer
 from ...core.context import OFF
 from ...core.facts import WARNING
+from ...core.judging.sampling import SAMPLING
 from ...core.link import Trust
-from ...core.sampling import SAMPLING
 from ...core.units import MS, NEVER, US, format_time, plural
 from . import causes
 from .frame import Alignment, Frame

@@ -2,8 +2,8 @@
 
 from typing import Final
 
+from ...core.judging.repeats import Place
 from ...core.link import Trust
-from ...core.repeats import Place
 from ...core.units import NEVER
 from .facts import MOST_BITS
 from .pace import Pace

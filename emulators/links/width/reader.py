@@ -5,8 +5,8 @@ from typing import Final
 from ...core.context import Context
 from ...core.events import HighTimes
 from ...core.facts import SPIKE
+from ...core.judging.sampling import SAMPLING
 from ...core.link import Trust
-from ...core.sampling import SAMPLING
 from ...core.units import NS, format_time
 from .facts import COARSEST_SAMPLES, WidthFacts
 from .frame import UNKNOWN_BIT, Frame

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....emulators.chips import w5636_facts
+from ....emulators.chips.w5636 import facts as w5636_facts
 from ....emulators.core.facts import SPIKE, Chip
 from ....emulators.core.units import NS, US
 from ....emulators.registry import entry_of

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ....emulators.chips import pca9685_facts as sheet
+from ....emulators.chips.pca9685 import facts as sheet
 from ....emulators.devices.register_chip.chip import RegisterChip
 from ....emulators.links.i2c.traffic import Device
 from .fit import Fit

@@ -1,0 +1,1 @@
+"""The WS2812 and its kin."""

@@ -1,0 +1,1 @@
+"""Holding measurements against rules, and the findings and statistics that come of it."""

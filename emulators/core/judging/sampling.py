@@ -1,0 +1,43 @@
+"""What samples cannot show: how far a measurement can be off, and the rate that would settle it."""
+
+from typing import Final
+
+from ..facts import UNDECIDED, Chip
+from ..units import SECOND, format_frequency, format_time
+from .rules import logic_rule
+
+SAMPLING: Final = logic_rule("sampling", "no pulse can have fallen between samples", "The sample rate", UNDECIDED)
+
+_CLOCK_PARTS: Final = 5000  # an analyzer's clock is good to 0.02%
+_FINER: Final = 10  # an undecided value is only known to within a sample, so a step less than this settles little
+_ROUND_RATES_HZ: Final = tuple(rate * 10**power for power in range(14) for rate in (10, 20, 25, 50))
+
+
+def clock_error(length: int, resolution_ps: int, is_period: bool = False) -> int:
+    """How far an analyzer's clock can put this length off. Exact times have no such clock.
+
+    A small part of a sample seldom tips a single interval, but among thousands of periods it is sure to.
+    """
+    error = length // _CLOCK_PARTS
+    return error if resolution_ps and (is_period or 16 * error >= resolution_ps) else 0
+
+
+def one_sample_limit(resolution_ps: int) -> int:
+    """A high or a low shorter than this is one sample long, however the file has rounded its times."""
+    return resolution_ps * 3 // 2
+
+
+def advice(chip: Chip, resolution_ps: int) -> str:
+    """The one sample rate that every undecided finding of a capture asks for."""
+    if not resolution_ps:
+        return ""
+    if chip.is_steady and SECOND // resolution_ps < chip.advised_rate_hz * 0.999:
+        return f"Sample at {format_frequency(chip.advised_rate_hz)} or more."
+    needed_hz = max(chip.advised_rate_hz, _FINER * chip.samples_of_doubt * SECOND / resolution_ps)
+    rate = next(rate for rate in _ROUND_RATES_HZ if rate >= needed_hz * 0.999)
+    # An interval is off by up to a sample, and is then judged with a sample to spare.
+    still_open = format_time(2 * chip.samples_of_doubt * SECOND / rate, 3)
+    return (
+        f"Samples {format_time(resolution_ps, 3)} apart cannot decide this; "
+        f"{format_frequency(rate)} would, for anything more than {still_open} from its limit."
+    )

@@ -1,0 +1,1 @@
+"""Outputs in words: colours, currents, duties and strips."""

@@ -1,0 +1,1 @@
+"""The supply, the converter, and protection against heat and LED faults."""

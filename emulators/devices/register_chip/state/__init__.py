@@ -1,0 +1,1 @@
+"""A register chip's inside: its registers' values, and the outputs that follow from them."""
