@@ -30,9 +30,15 @@ class Wire:
         if self.drive != RELEASED:
             return self.drive
         for tap in self.taps:
-            if tap.chip.emulator.pulls_low & tap.mask:
+            if tap.pulls_low():
                 return 0
         return self.rests_at
+
+    def change(self, time: int, level: int) -> None:
+        self.level = level
+        self.toggles.append(time)
+        for tap in self.taps:
+            tap.toggle()
 
 
 class WiredChip:
@@ -42,13 +48,32 @@ class WiredChip:
         self.levels = levels
         self.has_an_edge = False
 
+    def toggle(self, mask: int) -> None:
+        self.levels ^= mask
+        self.has_an_edge = True
+
+    def pass_on_edge(self, time: int) -> None:
+        if self.has_an_edge:
+            self.has_an_edge = False
+            self.emulator.edge(time, self.levels)
+
 
 class Tap:
     """A chip's pin on a wire."""
 
     def __init__(self, chip: WiredChip, mask: int) -> None:
         self.chip = chip
+        self.emulator = chip.emulator
         self.mask = mask
+
+    def pulls_low(self) -> bool:
+        return (self.emulator.pulls_low & self.mask) != 0
+
+    def sends_unknown(self) -> bool:
+        return (self.emulator.sends_unknown & self.mask) != 0
+
+    def toggle(self) -> None:
+        self.chip.toggle(self.mask)
 
 
 class Step:
@@ -58,7 +83,7 @@ class Step:
         self.wire = wire
         self.drive = drive
         self.length = length
-        self.reads = reads  # just before
+        self.reads = reads  # the wire that it reads just before, if any
 
 
 class PwmTimer:
@@ -91,6 +116,10 @@ class PwmTimer:
         self.wire.drive = HIGH if self.high else LOW
         self.period_end = now + self.period
         self.due = now + self.high if 0 < self.high < self.period else NEVER
+
+
+def _on_grid(length: float, grid: int) -> int:
+    return int(length / grid + 0.5) * grid
 
 
 class Circuit:
@@ -145,21 +174,22 @@ class Circuit:
         for place in range(bits):
             level = data[place >> 3] >> (7 - (place & 7)) & 1
             if level != wire.drive:
-                self.wait(start + int(place * bit_ps / grid + 0.5) * grid - self.now)
+                self._wait_until(start + _on_grid(place * bit_ps, grid))
                 wire.drive = level
-        self.wait(start + int(bits * bit_ps / grid + 0.5) * grid - self.now)
+        self._wait_until(start + _on_grid(bits * bit_ps, grid))
 
     def is_unknown(self, wire: Wire) -> bool:
         """Whether a chip is sending a bit on it whose value its emulator does not know."""
-        return any(tap.chip.emulator.sends_unknown & tap.mask for tap in wire.taps)
+        return any(tap.sends_unknown() for tap in wire.taps)
 
     def settle(self) -> None:
         """Give the chips the edges of this instant, until none of them answers with another."""
         while self._update_wires():
             for chip in self.chips:
-                if chip.has_an_edge:
-                    chip.has_an_edge = False
-                    chip.emulator.edge(self.now, chip.levels)
+                chip.pass_on_edge(self.now)
+
+    def _wait_until(self, time: int) -> None:
+        self.wait(time - self.now)
 
     def _update_wires(self) -> bool:
         has_changed = False
@@ -167,11 +197,7 @@ class Circuit:
             level = wire.present_level()
             if level != wire.level:
                 has_changed = True
-                wire.level = level
-                wire.toggles.append(self.now)
-                for tap in wire.taps:
-                    tap.chip.levels ^= tap.mask
-                    tap.chip.has_an_edge = True
+                wire.change(self.now, level)
         return has_changed
 
     def _next_due(self, end: int) -> int:

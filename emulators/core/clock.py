@@ -18,16 +18,21 @@ class Clock:
         return deadline
 
     def run(self, until: int) -> None:
-        """Fire every timer that is due by `until`."""
+        """Fire every timer that is due by `until`. Of those due at one time, the first that was made fires first."""
         while True:
-            due = self.earliest = self.deadline()
+            due = self.deadline()
+            self.earliest = due
             if due > until or due == NEVER:
                 return
             for timer in self.timers:
                 if timer.at == due:
                     timer.at = NEVER
                     timer.action(due)
-                    break
+                    break  # the action may have set or cancelled any timer
+
+    def cancel_all(self) -> None:
+        for timer in self.timers:
+            timer.cancel()
 
 
 class Timer:

@@ -40,9 +40,9 @@ class Context:
         self.judge = Judge(chip, setup.capture, self.events)
         self.links: list[Link] = []  # each adds itself, after any that it feeds
         self.power: str | None = ON
-        self.pulls_low = 0
+        self.pulls_low = 0  # the pins that its open drains pull, as a bit mask
         self.sends_unknown = 0  # the pins on which it is sending a bit whose value is not known
-        self.why_unknown = ""  # of the latest such bit's byte
+        self.why_unknown = ""  # why the latest such bit is not known
         self.reached = False  # whether anything in the capture was meant for this chip
         self.commands: list[Command] = []
 
@@ -55,9 +55,11 @@ class Context:
         self.routine_assumptions.append(assumption)
 
     def assume_cut(self, time: int, what: str) -> None:
+        """`what` names the register or the state that the unfinished command may have changed."""
         self.assume(f"The recording stops inside a command at {format_instant(time)}, so {what} is unknown.")
 
     def recognise(self, start: int, end: int, content: str, is_even: bool, is_slight: bool = False) -> None:
+        """Keep a `Command` as evidence for detecting the chip."""
         if self.setup.recognising:
             self.commands.append(Command(start, end, content, is_even, is_slight))
 

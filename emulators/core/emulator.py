@@ -28,9 +28,18 @@ class Silence(NamedTuple):
 
 
 class Emulator(Context):
-    """Call `start`, then `edge` and `advance` in time order, then `finish`; `take` the events at any point.
+    """One chip. Pin levels are a bit mask, in the order of `chip.pins`.
 
-    Pin levels are a bit mask, in the order of `chip.pins`. A chip builds its links, and fills in the `on_` methods.
+    A host calls, with times that never go back:
+    1. `start`, once.
+    2. `edge` or `feed` for the edges, `advance` when time passes without one, and `skip` over a gap in the capture.
+    3. `finish`, once. After it come `learned`, `summary` and `silence`.
+    It may `take` the events at any point.
+
+    A chip builds its links in `__init__`, and is called back:
+    1. `on_edge` for each change of its pins, after every timer that is due by then has fired.
+    2. `on_finish` at the end of the capture and before each gap, after its links have finished.
+    3. `on_gap` after each gap, with every timer cancelled.
     """
 
     def __init__(self, chip: Chip, setup: Setup) -> None:
@@ -41,7 +50,8 @@ class Emulator(Context):
         self.is_open_ended = False  # the file has stopped at its last change, so the pins keep their levels
 
     def start(self, time: int, levels: int) -> None:
-        self.wire = self.levels = levels
+        self.wire = levels
+        self.levels = levels
         for link in self.links:
             link.begin(Start(time, levels))
 
@@ -49,7 +59,8 @@ class Emulator(Context):
         if time >= self.clock.earliest:
             self.clock.run(time)
         changed = levels ^ self.wire
-        self.wire = self.levels = levels
+        self.wire = levels
+        self.levels = levels
         if changed:
             self.on_edge(time, changed)
 
@@ -80,8 +91,7 @@ class Emulator(Context):
         self.is_at_a_gap = True
         self.finish(start)
         self.is_at_a_gap = False
-        for timer in self.clock.timers:
-            timer.cancel()
+        self.clock.cancel_all()
         self.on_gap(start, end, levels)
 
     def finish(self, time: int, is_open_ended: bool = False) -> None:
@@ -90,8 +100,8 @@ class Emulator(Context):
         if is_open_ended:
             for link in reversed(self.links):
                 link.on_last_change(time)
-            self.clock.run(NEVER)
-        for link in reversed(self.links):
+            self.clock.run(NEVER)  # the levels last for ever, so every time-out that is left comes
+        for link in reversed(self.links):  # a link that feeds another finishes first, and hands over what it holds
             link.finish(time)
         self.on_finish(time)
         self.judge.flush()
@@ -103,12 +113,15 @@ class Emulator(Context):
         return events
 
     def preview(self, time: int) -> list[Event]:
-        """Events that are held back because they may still grow, as they stand at `time`."""
+        """Events that are kept back because they may still grow, as they stand at `time`."""
         return list(self.judge.open_findings())
 
     def settled_until(self, time: int) -> int:
         """No change of state can still be dated before this. A time-out fires a sample after its date."""
-        return min([time - self.judge.slack, *[link.command_began() for link in self.links]])
+        settled = time - self.judge.slack
+        for link in self.links:
+            settled = min(settled, link.command_began())
+        return settled
 
     def is_at_rest(self) -> bool:
         """Whether it is sure that neither `finish` nor a second pass would find anything more now.

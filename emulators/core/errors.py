@@ -8,7 +8,7 @@ class UsageError(ValueError):
 
 
 def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str:
-    """A sentence that suggests the closest known name, or nothing."""
+    """A sentence that suggests the closest known name, or nothing. 0.6 is the likeness that difflib calls close."""
     import difflib  # only a failing run should pay for this import
 
     by_lower_case = {candidate.lower(): candidate for candidate in known}

@@ -80,11 +80,18 @@ class Transfer(NamedTuple):
     def text(self) -> str:
         verb = "read from" if self.read else "write to"
         address = format_address(self.address, self.ten_bit)
-        ack = {True: "", False: ", NACK", None: ", ACK not seen"}[self.ack]
-        text = f"{verb} {address} ({address_kind(self.address, self.ten_bit, self.read)}){ack}"
-        text += f": {self.data_text}" if self.data else ""
-        text += ", repeated START" if self.end == "restart" else ""
-        return text if self.trust == "whole" else f"{text} ({self.trust})"
+        text = f"{verb} {address} ({address_kind(self.address, self.ten_bit, self.read)})"
+        if self.ack is None:
+            text += ", ACK not seen"
+        elif not self.ack:
+            text += ", NACK"
+        if self.data:
+            text += f": {self.data_text}"
+        if self.end == "restart":
+            text += ", repeated START"
+        if self.trust != "whole":
+            text += f" ({self.trust})"
+        return text
 
 
 class Registers(NamedTuple):
@@ -154,10 +161,11 @@ class Current(NamedTuple):
         distinct = sorted(set(self.milliamps), key=self.milliamps.index)
         if len(distinct) == 1:
             return "all LEDs " + format_current(distinct[0])
-        return ", ".join(
-            " ".join(led for led, ma in zip(self.leds, self.milliamps) if ma == value) + " " + format_current(value)
-            for value in distinct
-        )
+        groups = []
+        for value in distinct:
+            leds = [led for led, ma in zip(self.leds, self.milliamps) if ma == value]
+            groups.append(" ".join(leds) + " " + format_current(value))
+        return ", ".join(groups)
 
 
 class Duty(NamedTuple):
@@ -197,7 +205,9 @@ class Blink(NamedTuple):
     @property
     def text(self) -> str:
         known = "; ".join(blink_lines(zip(self.names, self.patterns)))
-        return known or ("unknown" if self.names else "none")
+        if known:
+            return known
+        return "unknown" if self.names else "none"
 
 
 class Frequency(NamedTuple):
@@ -238,8 +248,12 @@ class Pixels(NamedTuple):
 
     @property
     def text(self) -> str:
-        size = plural(len(self.pixels), "pixel") + ("" if self.latched else ", not yet latched")
-        return f"frame {self.number}, {size}: {colours_text(self.pixels)}".rstrip(": ")
+        text = f"frame {self.number}, " + plural(len(self.pixels), "pixel")
+        if not self.latched:
+            text += ", not yet latched"
+        if self.pixels:
+            text += ": " + colours_text(self.pixels)
+        return text
 
 
 class Strip(NamedTuple):
@@ -327,13 +341,16 @@ class Measurement(NamedTuple):
 
     @property
     def nearer_limit(self) -> str:
-        limit = (self.min_ps if self.near_minimum else self.max_ps) or 0
-        return format_frequency(SECOND / limit, 4) if self.as_frequency and limit else format_time(limit)
+        limit = self.min_ps if self.near_minimum else self.max_ps
+        if self.as_frequency and limit:
+            return format_frequency(SECOND / limit, 4)
+        return format_time(limit or 0)
 
     @property
     def miss(self) -> str:
         subject = "period " if self.as_frequency else ""
-        return subject + format_time(-self.margin_ps, 3) + (" too short" if self.near_minimum else " too long")
+        way = "short" if self.near_minimum else "long"
+        return f"{subject}{format_time(-self.margin_ps, 3)} too {way}"
 
 
 class Finding(NamedTuple):
@@ -362,10 +379,14 @@ class Finding(NamedTuple):
             return self.advice
         worst = self.worst or self.measurement
         if worst is None:
-            return "" if "{" in self.remedy_form else self.remedy_form
-        if_spike = f" If it is ringing or a spike that only the probe sees, give {deglitch_option(worst.length_ps)}."
-        by, is_spike = format_time(-worst.margin_ps, 3), worst.length_ps < SPIKE
-        return self.remedy_form.format(by=by, limit=worst.nearer_limit, if_spike=if_spike if is_spike else "")
+            needs_a_measurement = "{" in self.remedy_form
+            return "" if needs_a_measurement else self.remedy_form
+        if_spike = ""
+        if worst.length_ps < SPIKE:
+            option = deglitch_option(worst.length_ps)
+            if_spike = f" If it is ringing or a spike that only the probe sees, give {option}."
+        by = format_time(-worst.margin_ps, 3)
+        return self.remedy_form.format(by=by, limit=worst.nearer_limit, if_spike=if_spike)
 
     @property
     def margin(self) -> float:
@@ -383,7 +404,9 @@ class Finding(NamedTuple):
         said = self.cause.format(first.value) + "; allowed " + first.allowed
         if self.severity == UNDECIDED:
             return said + "."
-        worst = f"; at worst {self.worst.value}" if self.worst and self.worst.value != first.value else ""
+        worst = ""
+        if self.worst and self.worst.value != first.value:
+            worst = f"; at worst {self.worst.value}"
         return f"{said} ({first.miss}{worst}). {self.effect}".strip()
 
     @property
@@ -392,12 +415,14 @@ class Finding(NamedTuple):
 
     @property
     def text(self) -> str:
-        return f"{self.severity} {self.rule}" + (f" ×{self.count}" if self.count > 1 else "") + ": " + self.message
+        repeats = f" ×{self.count}" if self.count > 1 else ""
+        return f"{self.severity} {self.rule}{repeats}: {self.message}"
 
 
 def repeat_key(finding: Finding) -> tuple[str, ...]:
     """Findings with the same key tell a reader nothing new. An error with another effect is news."""
-    return finding.rule, finding.severity, finding.cause, finding.effect if finding.severity == ERROR else ""
+    effect = finding.effect if finding.severity == ERROR else ""
+    return finding.rule, finding.severity, finding.cause, effect
 
 
 # The kinds of event that are steps and no outputs, with what each holds besides its times and text.

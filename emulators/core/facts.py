@@ -25,7 +25,10 @@ SPIKE: Final = 200 * NS  # no firmware means a shorter pulse
 
 def deglitch_option(spike_ps: int) -> str:
     """The option that drops a spike of this width."""
-    return f"--deglitch {next((ns for ns in (100, 200, 500) if ns * NS > spike_ps), 1000)}ns"
+    for round_ns in (100, 200, 500):
+        if round_ns * NS > spike_ps:
+            return f"--deglitch {round_ns}ns"
+    return "--deglitch 1000ns"
 
 
 class Pin(NamedTuple):
@@ -36,7 +39,7 @@ class Pin(NamedTuple):
     aliases: tuple[str, ...] = ()
     takes_commands: bool = False
     dims: bool = False
-    enables: bool = False  # apart from any commands
+    enables: bool = False  # its level turns the chip on and off, whatever commands it takes
 
 
 class Rule(NamedTuple):
@@ -70,7 +73,7 @@ class Register(NamedTuple):
     hexadecimal: bool = False
     is_bulk: bool = False  # one of many that summaries leave out, since the outputs say the same
     page: int | None = None
-    array: str = ""  # that it is one of
+    array: str = ""  # the name of the array that it belongs to
 
     def show(self, value: int | None) -> str:
         if value is None:
@@ -106,7 +109,7 @@ class Setting(NamedTuple):
 
 
 class Spread(NamedTuple):
-    """A figure that differs from part to part. Where the datasheet has no bound, the typical value stands in."""
+    """A figure that differs from chip to chip. Where the datasheet has no bound, the typical value stands in."""
 
     min: float
     typ: float
@@ -124,7 +127,9 @@ class PinMaximum(NamedTuple):
     above_vin_v: float | None = None  # where it also depends on the supply
 
     def at(self, vin: float | None) -> float:
-        return self.volts if vin is None or self.above_vin_v is None else min(self.volts, vin + self.above_vin_v)
+        if vin is None or self.above_vin_v is None:
+            return self.volts
+        return min(self.volts, vin + self.above_vin_v)
 
 
 class Accuracy(NamedTuple):
@@ -156,15 +161,15 @@ class Chip(NamedTuple):
     samples_of_doubt: int = 1  # how many samples from a limit its least certain rule is undecided
     speaks_i2c: bool = False  # on its first two pins
     i2c_address: int | None = None
-    address_bits: int = 0  # of a command, which tell how likely chance is to give one
+    address_bits: int = 0  # the fixed bits in a command; the more there are, the less likely chance is to give one
     gives_acks: bool = False
     accuracy: str = ""  # what the range beside each current rests on
     logic_levels_v: tuple[float, ...] | None = None  # V_IL and V_IH
     evidence: str = "datasheet"
-    source: str = ""  # of a family's part
+    source: str = ""  # the datasheet that a chip file cites
     family: str = ""
-    description: dict[str, object] | None = None  # a part's, as TOML gives it
-    file: str = ""  # of a description that is the user's own
+    description: dict[str, object] | None = None  # the content of its chip file, as TOML gives it
+    file: str = ""  # the path of a chip file that is the user's own
     pin_maximum: PinMaximum | None = None
     model: str = ""  # the id of the emulator, where this chip is one of its parts
     is_steady: bool = False  # its pulses are judged by their mean, so the advised rate is enough
@@ -175,5 +180,5 @@ class Chip(NamedTuple):
     inputs_follow_vin: bool = False  # the highest input level that is specified is its supply
     columns: int = 0  # of a matrix of `leds`
     output_pins: tuple[Pin, ...] = ()  # that may be captured too; those that the user names join `pins`
-    is_guessed: bool = True  # from transfers to its I2C address
-    implied_kinds: tuple[str, ...] = ()  # of events that only say what its outputs do
+    is_guessed: bool = True  # transfers to its I2C address are enough to detect it
+    implied_kinds: tuple[str, ...] = ()  # of events that a listing leaves out, since the outputs say the same

@@ -1,10 +1,10 @@
-"""A link turns the edges on some pins into frames. It owns their timing rules, and every doubt about the capture."""
+"""A link turns the edges on some pins into frames. It owns their timing rules, and all that a capture leaves unsure."""
 
 from enum import Enum
 from typing import NamedTuple
 
 from .capture import CaptureFacts
-from .units import NEVER
+from .units import NEVER, NO_LIMIT
 
 
 class Trust(Enum):
@@ -23,11 +23,20 @@ class Start(NamedTuple):
     levels: int
     is_reset: bool = False  # the chip has just been powered on
     cut_lows: int = 0  # the pins whose first low may be part of a command
-    first_low_ps: int = NEVER  # of the enable pin, where it had to be weighed
+    first_low_ps: int = NO_LIMIT  # the length of the enable pin's first low, where that had to be measured
 
 
 class Link:
-    """The chip hands its links their edges. The emulator tells each of them the rest."""
+    """The chip hands its links their edges, each link by a method of its own. These methods are called in this order:
+
+    1. `begin`, at the start of the capture.
+    2. Among the edges, any number of times: `change_undefined`, `on_shutdown` and `on_lockout`.
+    3. `on_last_change`, only if the file gives no end time.
+    4. `finish`. After a gap in the capture, it all starts again with `begin`.
+    5. `learned`.
+
+    `command_began`, `is_at_rest` and `learned` change nothing, and may be asked at any time after `begin`.
+    """
 
     def begin(self, start: Start) -> None:
         raise NotImplementedError
@@ -56,4 +65,5 @@ class Link:
         return False
 
     def learned(self, known: CaptureFacts) -> CaptureFacts:
+        """`known`, with what this pass has shown about the capture."""
         return known

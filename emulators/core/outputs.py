@@ -33,7 +33,11 @@ CURRENT_TOLERANCE: Final = 0.01
 
 
 class Output:
-    """It is one or more named values, where None is unknown."""
+    """One or more named values, where None is unknown. An output keeps no state, so its methods come in any order.
+
+    `values`, `state`, `describe` and `briefly` are given one of its events. `lines` is given the state that has the
+    keys of `state` as its attributes. `show`, `distance` and `vcd_value` are given one of its `values`.
+    """
 
     kind = ""  # of its events, and of its annotations in a decoder
     key = ""  # in the state, in JSON, and on its events
@@ -179,11 +183,8 @@ class CurrentOutput(NumericOutput):
         return tuple(event.milliamps)
 
     def state(self, event: Any) -> dict[str, Any]:
-        ranges = {
-            led: None if ma is None else (round(max(ma - doubt, 0) * low, 5), round((ma + doubt) * high, 5))
-            for led, ma, doubt, (low, high) in zip(event.leds, event.milliamps, event.doubt_ma, event.tolerances)
-        }
-        state = {"led_ma": event.led_ma, "led_range_ma": ranges}
+        ranges = map(_range_of, event.milliamps, event.doubt_ma, event.tolerances)
+        state = {"led_ma": event.led_ma, "led_range_ma": dict(zip(event.leds, ranges))}
         if event.causes:
             state["led_cause"] = {led: why for led, why in zip(event.leds, event.causes) if why}
         return state
@@ -208,11 +209,16 @@ class CurrentOutput(NumericOutput):
     def briefly(self, event: Any) -> list[str]:
         if len(event.leds) > MOST_LISTED:
             lit = len([ma for ma in event.milliamps if ma])
-            return [f"{lit} lit"] if lit or None not in event.milliamps else ["unknown", "?"]
+            if not lit and None in event.milliamps:
+                return ["unknown", "?"]
+            return [f"{lit} lit"]
         distinct = sorted(set(event.milliamps), key=event.milliamps.index)
         if len(distinct) > 1:
             return [", ".join([format_current(ma) for ma in distinct])]
-        return [format_current(distinct[0]), "?" if distinct[0] is None else format_current(distinct[0])[:-3]]
+        if distinct[0] is None:
+            return ["unknown", "?"]
+        text = format_current(distinct[0])
+        return [text, text[: -len(" mA")]]
 
     def parse(self, chip: Chip, name: str, text: str) -> Any:
         return float(parse_quantity(text, "A") * 1000)
@@ -221,9 +227,21 @@ class CurrentOutput(NumericOutput):
         return tuple(event.doubt_ma)
 
 
+def _range_of(ma: float | None, sampling_error_ma: float, tolerance: tuple[float, float]) -> tuple[float, float] | None:
+    """What a real chip may give, to 10 nA."""
+    if ma is None:
+        return None
+    lowest_share, highest_share = tolerance
+    lowest = max(ma - sampling_error_ma, 0) * lowest_share
+    highest = (ma + sampling_error_ma) * highest_share
+    return round(lowest, 5), round(highest, 5)
+
+
 def _spread_text(ma: float | None, span: tuple[float, float] | None) -> str:
-    low, high = [f"{end:.4g}" for end in span or (0, 0)]
-    return f" ({low} to {high} mA)" if ma and low != high else ""
+    if not ma or span is None:
+        return ""
+    low, high = [f"{end:.4g}" for end in span]
+    return "" if low == high else f" ({low} to {high} mA)"
 
 
 class DutyOutput(NumericOutput):
@@ -262,8 +280,9 @@ class DutyOutput(NumericOutput):
         return duty_lines(duties, state.frequency_hz, chip.duty_means)
 
     def briefly(self, event: Any) -> list[str]:
-        shorter = re.sub(r" at [^;]*| \([^)]*\)", "", event.text)
-        return [shorter, ", ".join(re.findall(r": ([^;]+)", shorter)).replace("unknown", "?")]
+        pins_and_duties = re.sub(r" at [^;]*| \([^)]*\)", "", event.text)
+        duties = ", ".join(re.findall(r": ([^;]+)", pins_and_duties))
+        return [pins_and_duties, duties.replace("unknown", "?")]
 
     def parse(self, chip: Chip, name: str, text: str) -> Any:
         percent = float(parse_quantity(text, "%"))
@@ -372,27 +391,33 @@ class Outputs:
         self.declared = [output for output in OUTPUTS if output.kind in chip.outputs]
         self.by_kind = {output.kind: output for output in self.declared}
         for kind in chip.outputs:
-            self.of(kind)
+            self._require(kind)
 
     def of(self, kind: str) -> Output | None:
         """None for an event that is a step, such as a write or a finding."""
         if kind in STEP_FIELDS:
             return None
+        self._require(kind)
+        return self.by_kind[kind]
+
+    def _require(self, kind: str) -> None:
         if kind not in self.by_kind:
             raise LookupError(f"the {self.chip.name}'s output '{kind}' is not both declared and in the table")
-        return self.by_kind[kind]
 
 
 def without_implied(chip: Chip, events: Iterable[Event]) -> Iterator[Event]:
     """For a reader, who wants the outputs and not each byte behind them."""
     bulk = {register.name for register in chip.registers if register.is_bulk}
     for event in events:
-        if not (event.kind in chip.implied_kinds or (isinstance(event, Write) and event.register in bulk)):
-            yield event
+        if event.kind in chip.implied_kinds:
+            continue
+        if isinstance(event, Write) and event.register in bulk:
+            continue
+        yield event
 
 
 def listed_kinds() -> list[str]:
-    """Of event, without those that only a decoder asks for."""
+    """The kinds of event, without those that only a decoder asks for."""
     return [kind for kind in STEP_FIELDS if kind not in ("bit", "field")] + [one.kind for one in OUTPUTS]
 
 

@@ -47,13 +47,22 @@ def parse_value(setting: Setting, text: str) -> float | str:
     if setting.choices and value not in [parse_quantity(choice, setting.unit) for choice in setting.choices]:
         raise UsageError(f"{setting.name} cannot be {text}. Choose one of: " + ", ".join(setting.choices) + ".")
     if not setting.lowest <= float(value) <= setting.highest:
-        show = format_resistance if setting.unit == "Ω" else lambda bound: f"{bound:g} {setting.unit}".strip()
-        raise UsageError(f"{setting.name} cannot be {text}. Give {show(setting.lowest)} to {show(setting.highest)}.")
+        lowest = _bound_text(setting.lowest, setting.unit)
+        highest = _bound_text(setting.highest, setting.unit)
+        raise UsageError(f"{setting.name} cannot be {text}. Give {lowest} to {highest}.")
     return float(value)
 
 
+def _bound_text(bound: float, unit: str) -> str:
+    if unit == "Ω":
+        return format_resistance(bound)
+    return f"{bound:g} {unit}".strip()
+
+
 def _parse_address(setting: Setting, text: str) -> int:
-    address, lowest, highest = parse_integer(text), int(setting.lowest), int(setting.highest)
+    address = parse_integer(text)
+    lowest = int(setting.lowest)
+    highest = int(setting.highest)
     if not lowest <= address <= highest:
         raise UsageError(f"{setting.name} cannot be {text}. Give the 7-bit form, 0x{lowest:02X} to 0x{highest:02X}.")
     return address
@@ -94,10 +103,10 @@ def parse_setup(
         else:
             raise UsageError(f"{setting.name} cannot change during a capture. Leave out '@{time}'.")
     return Setup(
-        tuple(sorted(changes, key=lambda change: change.time_ps)),
-        tuple(given),
-        tuple(parse_preset(chip, name, text) for name, text in presets),
-        CaptureFacts(initial=pick("choice", initial, INITIAL_STATES, "initial")),
+        changes=tuple(sorted(changes, key=lambda change: change.time_ps)),
+        given=tuple(given),
+        presets=tuple(parse_preset(chip, name, text) for name, text in presets),
+        capture=CaptureFacts(initial=pick("choice", initial, INITIAL_STATES, "initial")),
     )
 
 
@@ -105,7 +114,7 @@ class Settings:
     """The values that hold now."""
 
     def __init__(self, chip: Chip, setup: Setup) -> None:
-        self.values = {s.name: parse_value(s, s.default) for s in chip.settings if s.default}
+        self.values = {one.name: parse_value(one, one.default) for one in chip.settings if one.default}
         self.values.update(setup.given)
         self.given = {name for name, _ in setup.given}
 

@@ -30,35 +30,50 @@ _UNITS: Final = {
     "": ((), "5"),
 }
 _EXPONENTS: Final = {"": 0, "f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "k": 3, "meg": 6, "g": 9}
-_BARE_PREFIXES: Final = {"Hz": ("k", "meg", "g"), "Ω": ("k", "meg"), "A": ("m",)}
+_BARE_PREFIXES: Final = {"Hz": ("k", "meg", "g"), "Ω": ("k", "meg"), "A": ("m",)}  # 24M, 25k, 20m
+_WITHOUT_PREFIXES: Final = ("°C", "%", "")  # 400F is no number of femtodegrees
 _NUMBER: Final = re.compile(r"([-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[eE][-+]?\d{1,2})?)\s*(.*)$", re.ASCII)
 _INFIX: Final = re.compile(r"^(\d+)([kKMRrVv])(\d+)")  # 7k8, 3V3
 
 
 def parse_quantity(text: str, unit: str) -> Fraction:
     """The value in `unit`. A bare current is in mA, and only 0 may be a bare time."""
-    spellings, example = _UNITS[unit]
-    match = _NUMBER.match(_INFIX.sub(r"\1.\3\2", text.strip().replace("\N{MINUS SIGN}", "-")))
+    _, example = _UNITS[unit]
+    plain = text.strip().replace("\N{MINUS SIGN}", "-")
+    match = _NUMBER.match(_INFIX.sub(r"\1.\3\2", plain))
     if match:
-        number, suffix = Fraction(match.group(1)), match.group(2).strip().lower()
+        number = Fraction(match.group(1))
+        suffix = match.group(2).strip().lower()
         if not suffix and unit == "s" and number:
             raise UsageError(f"'{text}' has no unit. Write it like {example}.")
-        if not suffix and unit == "A":
-            suffix = "m"
-        prefix = next((suffix[: -len(s)].strip() for s in spellings if suffix.endswith(s)), suffix)
-        if prefix == "m" and unit in ("Hz", "Ω"):  # no rate or resistor here is given in thousandths
-            prefix = "meg"
-        # A prefix alone is usual only in 25k, 24M and 20m: 400F is no number of femtodegrees.
-        usual = suffix.endswith(spellings) or prefix in _BARE_PREFIXES.get(unit, ())
-        if prefix in _EXPONENTS and (not prefix or (usual and unit not in ("°C", "%", ""))):
-            return number * Fraction(10) ** _EXPONENTS[prefix]
+        exponent = _exponent_of(suffix, unit)
+        if exponent is not None:
+            return number * Fraction(10) ** exponent
     hint = ", with a decimal point" if "," in text else ""
     raise UsageError(f"cannot read '{text}'. Write it like {example}{hint}.")
 
 
+def _exponent_of(suffix: str, unit: str) -> int | None:
+    """The power of ten in what follows a number, such as 3 in "khz". None if that is not this unit."""
+    if not suffix:
+        return _EXPONENTS["m"] if unit == "A" else 0
+    spellings, _ = _UNITS[unit]
+    spelling = next((spelling for spelling in spellings if suffix.endswith(spelling)), "")
+    prefix = suffix[: len(suffix) - len(spelling)].strip()
+    if not prefix:
+        return 0
+    if unit in _WITHOUT_PREFIXES:
+        return None
+    if prefix == "m" and unit in ("Hz", "Ω"):  # no rate or resistor here is given in thousandths
+        prefix = "meg"
+    if not spelling and prefix not in _BARE_PREFIXES.get(unit, ()):
+        return None
+    return _EXPONENTS.get(prefix)
+
+
 def parse_time(text: str) -> int:
     time = round(parse_quantity(text, "s") * SECOND)
-    if abs(time) >= NEVER:
+    if abs(time) >= NO_LIMIT:
         raise UsageError(f"'{text}' is beyond the 26 days that ledwire can count. Give a shorter time.")
     return time
 
@@ -73,11 +88,17 @@ def parse_integer(text: str) -> int:
 
 
 def _scaled(value: float, steps: tuple[tuple[float, str], ...], digits: int) -> str:
-    size, unit = next((step for step in steps if abs(value) >= step[0]), steps[-1])
+    """In the first of the units that is no larger than the value, or else in the last."""
+    for size, unit in steps:  # noqa: B007
+        if abs(value) >= size:
+            break
     number = value / size
-    decimals = max(0, digits - len(str(int(abs(number)))))
+    whole_digits = len(str(int(abs(number))))
+    decimals = max(0, digits - whole_digits)
     text = format(number, f".{decimals}f")
-    return (text.rstrip("0").rstrip(".") if decimals else text) + " " + unit
+    if decimals:
+        text = text.rstrip("0").rstrip(".")
+    return text + " " + unit
 
 
 def format_time(ps: float, digits: int = 5) -> str:
@@ -111,9 +132,11 @@ def format_percent(percent: float | None) -> str:
 
 def format_limits(min_ps: int | None, max_ps: int | None, as_frequency: bool = False) -> str:
     if as_frequency:
-        low, high = [format_frequency(SECOND / ps) if ps else "" for ps in (max_ps, min_ps)]
+        low = format_frequency(SECOND / max_ps) if max_ps else ""
+        high = format_frequency(SECOND / min_ps) if min_ps else ""
     else:
-        low, high = ["" if ps is None else format_time(ps) for ps in (min_ps, max_ps)]
+        low = "" if min_ps is None else format_time(min_ps)
+        high = "" if max_ps is None else format_time(max_ps)
     if low and high:
         return f"{low} to {high}"
     if low:

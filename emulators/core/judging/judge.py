@@ -1,7 +1,7 @@
 """Judging a chip's rules.
 
 A measurement is good to one sample, and an analyzer's clock to 0.02%. A miss inside that is undecided, and the emulator
-goes on as if it were legal. Repeats of a finding are gathered until the command is over.
+goes on as if it were legal. Repeats of a finding stay open, and are gathered, until `flush` at a command's end.
 """
 
 from ..capture import CaptureFacts
@@ -15,7 +15,7 @@ class Judge:
     def __init__(self, chip: Chip, capture: CaptureFacts, events: list[Event]) -> None:
         self.resolution = capture.resolution_ps
         self.judged = capture.judged
-        self.slack = max(self.resolution, 1)
+        self.slack = max(self.resolution, 1)  # the least miss that is certain; 1 ps with exact times
         self.advice = advice(chip, self.resolution)
         self.statistics = [
             RuleStatistics(rule, self.resolution, self.judged, self.advice, events) for rule in chip.rules
@@ -36,6 +36,10 @@ class Judge:
     def check(self, rule: Rule | None, start: int, end: int, effect: str = "") -> bool:
         """False if the interval certainly misses a limit. With no rule, no limit is known."""
         return rule is None or self.stats(rule).check(start, end, effect)
+
+    def count(self, rule: Rule) -> None:
+        """The capture has put this rule to the test once more. The caller reports a miss."""
+        self.stats(rule).measured += 1
 
     def holds(self, rule: Rule, condition: bool) -> bool:
         """Count the rule as exercised; the caller reports it if the condition is false."""
@@ -61,9 +65,7 @@ class Judge:
 
     def explain(self, rule: Rule, effect: str, remedy: str = "") -> None:
         """Give the rule's latest finding an effect, and perhaps a remedy, that became known after it."""
-        for repeats in self.stats(rule).open[-1:]:
-            if remedy or effect != repeats.first.effect:
-                repeats.first = repeats.first._replace(effect=effect, remedy_form=remedy or repeats.first.remedy_form)
+        self.stats(rule).explain_latest(effect, remedy)
 
     def open_findings(self) -> list[Finding]:
         return [finding for stats in self.statistics if stats.open for finding in stats.open_findings()]

@@ -19,14 +19,22 @@ def shorten_or_hold(shutdown_ps: int) -> str:
 def time_rule(symbol: str, meaning: str, source: str, phrase: str = "", **details: Any) -> Rule:
     """`details` are further fields of `Rule`. Unless it is told otherwise, a finding reads "<meaning> lasted 5 µs"."""
     rule = Rule(symbol, meaning, source, phrase or meaning + " lasted {}", **details)
-    return rule if rule.remedy else rule._replace(remedy=_LENGTHEN, remedy_if_long=rule.remedy_if_long or _SHORTEN)
+    if rule.remedy:
+        return rule
+    return rule._replace(remedy=_LENGTHEN, remedy_if_long=rule.remedy_if_long or _SHORTEN)
 
 
 def frequency_rule(symbol: str, meaning: str, source: str, max_hz: float | None, min_hz: float | None = None) -> Rule:
-    shortest, longest = [None if hz is None else round(SECOND / hz) for hz in (max_hz, min_hz)]
+    shortest = _period_of(max_hz)
+    longest = _period_of(min_hz)
     rule = Rule(symbol, meaning, source, "the " + meaning + " was {}", shortest, longest, about=FREQUENCY)
-    lower, higher = f"Lower the {meaning} to {{limit}} or less.", f"Raise the {meaning} to {{limit}} or more."
+    lower = f"Lower the {meaning} to {{limit}} or less."
+    higher = f"Raise the {meaning} to {{limit}} or more."
     return rule._replace(remedy=lower, remedy_if_long=higher)
+
+
+def _period_of(hz: float | None) -> int | None:
+    return None if hz is None else round(SECOND / hz)
 
 
 def timeout_rule(symbol: str, what: str, source: str, after_ps: int) -> Rule:
@@ -54,7 +62,10 @@ def level_rules(low: str, high: str, source: str) -> tuple[Rule, Rule]:
 
 def pin_level_rules(levels_v: tuple[float, ...] | None, maximum: PinMaximum | None, source: str) -> tuple[Rule, ...]:
     """For those figures that are known."""
-    rules: list[Rule] = [] if levels_v is None else [*level_rules(f"{levels_v[0]:g} V", f"{levels_v[1]:g} V", source)]
+    rules: list[Rule] = []
+    if levels_v is not None:
+        low_v, high_v = levels_v
+        rules.extend(level_rules(f"{low_v:g} V", f"{high_v:g} V", source))
     if maximum is not None:
         most = f"{maximum.volts:g} V" if maximum.above_vin_v is None else f"VIN + {maximum.above_vin_v:g} V"
         remedy = "Drive the pin from a lower voltage. If this level cannot be right, look at the probe's ×10 setting."

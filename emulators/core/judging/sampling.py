@@ -9,17 +9,23 @@ from .rules import logic_rule
 SAMPLING: Final = logic_rule("sampling", "no pulse can have fallen between samples", "The sample rate", UNDECIDED)
 
 _CLOCK_PARTS: Final = 5000  # an analyzer's clock is good to 0.02%
+_LEAST_SHARE_OF_A_SAMPLE: Final = 16  # an error under 1/16 of a sample is too small to tip a single interval
 _FINER: Final = 10  # an undecided value is only known to within a sample, so a step less than this settles little
+_SAME_RATE: Final = 0.999  # a sample period is rounded to picoseconds, so the rate that it gives is not exact
 _ROUND_RATES_HZ: Final = tuple(rate * 10**power for power in range(14) for rate in (10, 20, 25, 50))
 
 
 def clock_error(length: int, resolution_ps: int, is_period: bool = False) -> int:
     """How far an analyzer's clock can put this length off. Exact times have no such clock.
 
-    A small part of a sample seldom tips a single interval, but among thousands of periods it is sure to.
+    For a period even the smallest error counts: among thousands of periods it is sure to tip one.
     """
+    if not resolution_ps:
+        return 0
     error = length // _CLOCK_PARTS
-    return error if resolution_ps and (is_period or 16 * error >= resolution_ps) else 0
+    if is_period or _LEAST_SHARE_OF_A_SAMPLE * error >= resolution_ps:
+        return error
+    return 0
 
 
 def one_sample_limit(resolution_ps: int) -> int:
@@ -31,10 +37,10 @@ def advice(chip: Chip, resolution_ps: int) -> str:
     """The one sample rate that every undecided finding of a capture asks for."""
     if not resolution_ps:
         return ""
-    if chip.is_steady and SECOND // resolution_ps < chip.advised_rate_hz * 0.999:
+    if chip.is_steady and SECOND // resolution_ps < chip.advised_rate_hz * _SAME_RATE:
         return f"Sample at {format_frequency(chip.advised_rate_hz)} or more."
     needed_hz = max(chip.advised_rate_hz, _FINER * chip.samples_of_doubt * SECOND / resolution_ps)
-    rate = next(rate for rate in _ROUND_RATES_HZ if rate >= needed_hz * 0.999)
+    rate = next(rate for rate in _ROUND_RATES_HZ if rate >= needed_hz * _SAME_RATE)
     # An interval is off by up to a sample, and is then judged with a sample to spare.
     still_open = format_time(2 * chip.samples_of_doubt * SECOND / rate, 3)
     return (

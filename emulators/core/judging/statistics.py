@@ -6,14 +6,25 @@ from typing import Final
 from ..capture import TimeRange
 from ..events import FINDING, Event, Finding, Measurement
 from ..facts import ERROR, FREQUENCY, UNDECIDED, WARNING, Rule, Severity
-from ..units import NEVER, format_time
-from .repeats import Place, Repeats
+from ..units import NO_LIMIT, format_time
+from .repeats import AT_MAXIMUM, AT_MINIMUM, UNMEASURED, Place, Repeats
 from .sampling import clock_error
 
-_MOST_OPEN: Final = 32
+_MOST_OPEN: Final = (
+    32  # findings with different causes; more are handed over, so that the search among them stays short
+)
 
 
 class RuleStatistics:
+    """An interval is legal, undecided or a miss. Against a minimum, with a sample period of q:
+
+             miss      |     undecided     |      legal
+        ---------------+---------+---------+---------------> length
+                   min - q      min     min + q
+
+    On the left, q grows by the error of the analyzer's clock. A maximum is the mirror image.
+    """
+
     def __init__(self, rule: Rule, resolution: int, judged: TimeRange, advice: str, events: list[Event]) -> None:
         self.rule = rule
         self.advice = advice
@@ -22,34 +33,35 @@ class RuleStatistics:
         self.judged = judged
         self.judges_all = judged.is_whole  # spares the usual run a call for each interval
         self.open: list[Repeats] = []
-        self.locate: Callable[[str, int], Place | None] | None = None
+        self.locate: Callable[[str, int], Place | None] | None = None  # from a rule's symbol and a time
         self.on_each_miss: Callable[[Finding], None] | None = None  # repeats too, of which the events give only a count
         self.measured = 0
         self.errors = 0
         self.warnings = 0
         self.undecided = 0
-        self.misses_outside = 0  # of the judged range, and for certain
-        self.shortest = NEVER
-        self.longest = -NEVER
-        self.margin = NEVER  # the least distance to a limit, and the interval that had it
+        self.misses_outside = 0  # certain misses, outside the judged range
+        self.shortest = NO_LIMIT
+        self.longest = -NO_LIMIT
+        self.margin = NO_LIMIT  # the least distance to a limit, and the interval that had it
         self.margin_start = 0
         self.margin_end = 0
-        self.margin_minimum = -NEVER
+        self.margin_minimum = -NO_LIMIT
         self.adopt(rule)
 
     def adopt(self, rule: Rule) -> None:
         """Judge by these limits from now on."""
         self.rule = rule
         self.phrase = rule.phrase
-        self.is_period = self.is_periodic = rule.about == FREQUENCY
+        self.is_period = rule.about == FREQUENCY  # so it is shown as a frequency
+        self.is_periodic = self.is_period  # measured in every period, as the highs of PWM also are
         self.severity = rule.severity
-        self.minimum = -NEVER if rule.min_ps is None else rule.min_ps
-        self.maximum = NEVER if rule.max_ps is None else rule.max_ps
-        self.error_below = NEVER if rule.error_below_ps is None else rule.error_below_ps
-        self.applies_above = -NEVER if rule.applies_above_ps is None else rule.applies_above_ps
-        self.applies_below = NEVER if rule.applies_below_ps is None else rule.applies_below_ps
-        self.safe_from = NEVER  # lengths between two that were clearly legal need only be counted
-        self.safe_to = -NEVER
+        self.minimum = -NO_LIMIT if rule.min_ps is None else rule.min_ps
+        self.maximum = NO_LIMIT if rule.max_ps is None else rule.max_ps
+        self.error_below = NO_LIMIT if rule.error_below_ps is None else rule.error_below_ps
+        self.applies_above = -NO_LIMIT if rule.applies_above_ps is None else rule.applies_above_ps
+        self.applies_below = NO_LIMIT if rule.applies_below_ps is None else rule.applies_below_ps
+        self.safe_from = NO_LIMIT  # lengths between two that were clearly legal need only be counted
+        self.safe_to = -NO_LIMIT
 
     def check(self, start: int, end: int, effect: str = "") -> bool:
         """False if the interval certainly misses a limit."""
@@ -58,43 +70,56 @@ class RuleStatistics:
             if self.judges_all or self.judged.touches(start, end):
                 self.measured += 1
             return True
-        doubt = self.resolution + clock_error(length, self.resolution)
-        if length - doubt < self.applies_above or length == self.applies_above:
-            return self._at_border(start, end, self.applies_above, length + doubt > self.applies_above)
-        if length + doubt > self.applies_below or length == self.applies_below:
-            return self._at_border(start, end, self.applies_below, length - doubt < self.applies_below)
-        legal = self.check_above(start, end, self.minimum, effect)
+        error = self.resolution + clock_error(length, self.resolution)
+        least = length - error
+        most = length + error
+        # Past these borders an interval has another, legal meaning, such as a shutdown in place of a pulse.
+        if least < self.applies_above or length == self.applies_above:
+            if most > self.applies_above:
+                self._report_border(start, end, self.applies_above)
+            return True
+        if most > self.applies_below or length == self.applies_below:
+            if least < self.applies_below:
+                self._report_border(start, end, self.applies_below)
+            return True
+        is_legal = self.check_above(start, end, self.minimum, effect)
         is_clear = self.minimum + self.resolution <= length <= self.maximum - self.resolution
         if is_clear and self.judged.touches(start, end):
             self.safe_from = min(self.safe_from, length)
             self.safe_to = max(self.safe_to, length)
-        return legal
+        return is_legal
 
     def check_above(self, start: int, end: int, minimum: int, effect: str = "") -> bool:
         """As `check`, for a minimum that depends on another interval."""
         length = end - start
-        q = self.resolution
-        low = length - minimum
-        high = self.maximum - length
-        margin = min(low, high)
         self.measure(start, end, length, minimum)
-        if minimum == 0 and low >= 0:  # no sample rate can put this in doubt
-            low = NEVER
-            margin = high
-        if margin >= q:
+        over_minimum = length - minimum
+        under_maximum = self.maximum - length
+        # A minimum of 0 only asks for an order of two edges, which samples keep. So it is never undecided.
+        if minimum == 0 and over_minimum >= 0:
+            over_minimum = NO_LIMIT
+        margin = min(over_minimum, under_maximum)
+        if margin >= self.resolution:
             return True
-        side = -1 if low < high else 1
-        doubt = q + clock_error(minimum if side < 0 else self.maximum, q, self.is_periodic)
-        if margin > -doubt and not (minimum == 0 and side < 0):
+
+        is_short = over_minimum < under_maximum
+        side = AT_MINIMUM if is_short else AT_MAXIMUM
+        limit = minimum if is_short else self.maximum
+        error = self.resolution + clock_error(limit, self.resolution, self.is_periodic)
+        is_out_of_order = is_short and minimum == 0
+        if margin > -error and not is_out_of_order:
             self._miss(start, end, length, UNDECIDED, side, minimum, margin, "")
             return True
-        tolerated = side < 0 and length + max(doubt, 1) > self.error_below
-        self._miss(start, end, length, WARNING if tolerated else self.severity, side, minimum, margin, effect)
+
+        severity = self.severity
+        if is_short and length + max(error, 1) > self.error_below:
+            severity = WARNING
+        self._miss(start, end, length, severity, side, minimum, margin, effect)
         return False
 
     def measure(self, start: int, end: int, length: int, minimum: int) -> None:
         """Enter a length, taken between these times, in the margin table."""
-        if not (self.judges_all or self.judged.touches(start, end)):
+        if not self._is_judged(start, end):
             return
         self.measured += 1
         if length < self.shortest:
@@ -103,15 +128,19 @@ class RuleStatistics:
             self.longest = length
         margin = min(length - minimum, self.maximum - length)
         if margin < self.margin:
-            self.margin, self.margin_start, self.margin_end, self.margin_minimum = margin, start, end, minimum
+            self.margin = margin
+            self.margin_start = start
+            self.margin_end = end
+            self.margin_minimum = minimum
 
     def miss(self, start: int, end: int, length: int, severity: Severity, effect: str = "", remedy: str = "") -> None:
         """Report a measured length, for a rule that takes more than its limits to judge."""
-        low = length - self.minimum
-        high = self.maximum - length
+        over_minimum = length - self.minimum
+        under_maximum = self.maximum - length
+        side = AT_MINIMUM if over_minimum < under_maximum else AT_MAXIMUM
         were_open = len(self.open)
-        self._miss(start, end, length, severity, -1 if low < high else 1, self.minimum, min(low, high), effect)
-        if len(self.open) > were_open:
+        self._miss(start, end, length, severity, side, self.minimum, min(over_minimum, under_maximum), effect)
+        if len(self.open) > were_open:  # it is no repeat
             self._prescribe(remedy)
 
     def fail(
@@ -119,17 +148,19 @@ class RuleStatistics:
     ) -> None:
         """Report a finding that is not a plain interval. Give a `remedy` where the capture shows a better one."""
         severity = severity or self.severity
-        if not self._counts(start, end, severity):
+        if not self._is_judged(start, end):
+            self._pass_over(severity)
             return
+        self.tally(severity, 1)
         if self.on_each_miss is not None:
             self.on_each_miss(self._finding(start, end, severity, cause, effect, None))
         for repeats in self.open:
-            if repeats.side == 0 and repeats.severity == severity and repeats.cause == cause:
+            if repeats.side == UNMEASURED and repeats.severity == severity and repeats.cause == cause:
                 repeats.count_one(end)
                 return
         if len(self.open) >= _MOST_OPEN:
             self.flush()
-        self._begin(self._finding(start, end, severity, cause, effect, None), 0)
+        self._begin(self._finding(start, end, severity, cause, effect, None), UNMEASURED)
         self._prescribe(remedy)
 
     def tally(self, severity: Severity, count: int) -> None:
@@ -139,6 +170,10 @@ class RuleStatistics:
             self.warnings += count
         else:
             self.undecided += count
+
+    def explain_latest(self, effect: str, remedy: str) -> None:
+        if self.open:
+            self.open[-1].reword(effect, remedy)
 
     def open_findings(self) -> list[Finding]:
         return [repeats.finding() for repeats in self.open]
@@ -151,21 +186,21 @@ class RuleStatistics:
     def _prescribe(self, remedy: str) -> None:
         if remedy:
             latest = self.open[-1]
-            latest.first = latest.first._replace(remedy_form=remedy)
+            latest.reword(latest.first.effect, remedy)
 
-    def _at_border(self, start: int, end: int, border: int, may_be_inside: bool) -> bool:
-        """The interval is at or beyond a border past which it has another, legal meaning."""
-        if may_be_inside:
-            cause = self.phrase.format(f"about {format_time(border)}") + ", where its meaning changes"
-            self.measured += 1
-            self.fail(start, end, cause, "", UNDECIDED)
-        return True
+    def _report_border(self, start: int, end: int, border: int) -> None:
+        """The samples cannot tell on which side of the border the interval lies."""
+        cause = self.phrase.format(f"about {format_time(border)}") + ", where its meaning changes"
+        self.measured += 1
+        self.fail(start, end, cause, "", UNDECIDED)
 
     def _miss(
         self, start: int, end: int, length: int, severity: Severity, side: int, minimum: int, margin: int, effect: str
     ) -> None:
-        if not self._counts(start, end, severity):
+        if not self._is_judged(start, end):
+            self._pass_over(severity)
             return
+        self.tally(severity, 1)
         if self.on_each_miss is not None:
             own = self._measurement(length, minimum, margin, side)
             self.on_each_miss(self._finding(start, end, severity, self.phrase, effect, own))
@@ -183,9 +218,12 @@ class RuleStatistics:
     def _finding(
         self, start: int, end: int, severity: Severity, cause: str, effect: str, measurement: Measurement | None
     ) -> Finding:
-        rule, start, end = self.rule, min(start, end), max(start, end)
-        is_long = measurement is not None and not measurement.near_minimum
-        remedy = (rule.remedy_if_long if is_long else "") or rule.remedy
+        rule = self.rule
+        if end < start:  # a set-up or hold time can be negative
+            start, end = end, start
+        remedy = rule.remedy
+        if measurement is not None and not measurement.near_minimum and rule.remedy_if_long:
+            remedy = rule.remedy_if_long
         advice = self.advice if severity == UNDECIDED else ""
         return Finding(
             start, end, rule.symbol, severity, cause, effect, 1, end, measurement, measurement, FINDING, advice, remedy
@@ -198,15 +236,15 @@ class RuleStatistics:
         self.open.append(Repeats(first, side, place))
 
     def _measurement(self, length: int, minimum: int, margin: int, side: int) -> Measurement:
-        min_ps = None if minimum == -NEVER else minimum
-        return Measurement(length, min_ps, self.rule.max_ps, self.resolution, self.is_period, margin, side < 0)
+        min_ps = None if minimum == -NO_LIMIT else minimum
+        is_short = side == AT_MINIMUM
+        return Measurement(length, min_ps, self.rule.max_ps, self.resolution, self.is_period, margin, is_short)
 
-    def _counts(self, start: int, end: int, severity: Severity) -> bool:
-        """False for a miss outside the judged range."""
-        if self.judges_all or self.judged.touches(start, end):
-            self.tally(severity, 1)
-            return True
+    def _is_judged(self, start: int, end: int) -> bool:
+        return self.judges_all or self.judged.touches(start, end)
+
+    def _pass_over(self, severity: Severity) -> None:
+        """A miss outside the judged range."""
         self.flush()  # or an effect that becomes known later would go to another finding
         if severity != UNDECIDED:
             self.misses_outside += 1
-        return False

@@ -6,7 +6,8 @@ from typing import Final, NamedTuple
 
 from ..errors import UsageError
 
-_LEAST_RUN: Final = 3
+_LEAST_RUN: Final = 3  # two equal colours read as well written out
+_SCREEN_GAMMA: Final = 2.2
 
 
 class Grid(NamedTuple):
@@ -17,7 +18,9 @@ class Grid(NamedTuple):
 
     def place_of(self, pixel: int) -> tuple[int, int]:
         row, along = divmod(pixel, self.width)
-        return row, self.width - 1 - along if self.is_serpentine and row % 2 else along
+        if self.is_serpentine and row % 2:
+            return row, self.width - 1 - along
+        return row, along
 
     def rows(self, pixels: Sequence[str | None]) -> list[list[str | None]]:
         """As they are seen. Where the last row is not full, the rest is unknown."""
@@ -43,17 +46,24 @@ def parse_colour(text: str) -> str:
 
 def colours_text(pixels: Sequence[str | None]) -> str:
     """A run of one colour reads #000000*20."""
-    words, first = [], 0
+    words = []
+    first = 0
     for index in range(1, len(pixels) + 1):
         if index == len(pixels) or pixels[index] != pixels[first]:
-            word, count = pixels[first] or "?", index - first
-            words += [f"{word}*{count}"] if count >= _LEAST_RUN else [word] * count
+            word = pixels[first] or "?"
+            count = index - first
+            if count >= _LEAST_RUN:
+                words.append(f"{word}*{count}")
+            else:
+                words += [word] * count
             first = index
     return " ".join(words)
 
 
 def on_a_screen(colour: str) -> tuple[int, int, int]:
     """An LED's light is linear in its value and a screen's is not, so a dim colour must be raised to look the same."""
-    values = bytes.fromhex(colour[1:]) + b"\0"
-    red, green, blue = [round(255 * (min(value + values[3], 255) / 255) ** (1 / 2.2)) for value in values[:3]]
+    values = bytes.fromhex(colour[1:])
+    white = values[3] if len(values) > 3 else 0
+    shares = [min(value + white, 255) / 255 for value in values[:3]]
+    red, green, blue = [round(255 * share ** (1 / _SCREEN_GAMMA)) for share in shares]
     return red, green, blue

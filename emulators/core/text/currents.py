@@ -33,8 +33,9 @@ def _summed_up(leds: Sequence[str], milliamps: Sequence[float | None], notes: Se
         lines = [f"{len(lit)} of {len(leds)} LEDs lit: {each} each, {format_current(sum(currents))} in all"]
     else:
         lines = shared_lines([(led, format_current(ma)) for led, ma in lit])
-    rest = Counter([_noted("dark" if ma == 0 else "unknown", note) for ma, note in zip(milliamps, notes) if not ma])
-    for count, text in sorted([(count, text) for text, count in rest.items()], reverse=True):
+    unlit = [_noted("dark" if ma == 0 else "unknown", note) for ma, note in zip(milliamps, notes) if not ma]
+    counted = [(count, text) for text, count in Counter(unlit).items()]
+    for count, text in sorted(counted, reverse=True):
         lines.append(f"all {count} LEDs {text}" if count == len(leds) else f"{count} {text}")
     return lines
 

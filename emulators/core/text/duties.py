@@ -19,7 +19,10 @@ def duty_lines(duties: Iterable[PinDuty], hz: float | None, means: str = "high")
     texts = []
     for one in duties:
         notes = ", ".join([note for note in (one.cause, one.remark) if note])
-        texts.append((one.pin, _duty_text(one.duty, hz, means) + (f" ({notes})" if notes else "")))
+        text = _duty_text(one.duty, hz, means)
+        if notes:
+            text += f" ({notes})"
+        texts.append((one.pin, text))
     return shared_lines(texts)
 
 

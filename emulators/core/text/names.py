@@ -21,7 +21,14 @@ def name_ranges(names: list[str]) -> str:
             runs[-1].append(name)
         else:
             runs.append([name])
-    return " ".join([f"{run[0]}-{_split(run[-1])[1]}" if len(run) > 2 else " ".join(run) for run in runs])
+    return " ".join([_run_text(run) for run in runs])
+
+
+def _run_text(run: list[str]) -> str:
+    if len(run) <= 2:
+        return " ".join(run)
+    _, last_number = _split(run[-1])
+    return f"{run[0]}-{last_number}"
 
 
 def _follows(name: str, before: str) -> bool:
