@@ -76,7 +76,7 @@ class BurstLink(Link):
     def edge(self, time: int, levels: int) -> None:
         if levels & self.pins:
             self.high_spikes.rise(time, min(self.long_low.timer.at, self.window.at))
-        elif not self.high_spikes.ends_one(time):
+        elif not self.high_spikes.absorb_fall(time):
             self._fall(time)
 
     def after_high(self, length: int, action: Callable[[int], None]) -> None:
@@ -140,7 +140,7 @@ class BurstLink(Link):
 
     def finish(self, time: int) -> None:
         self.high_spikes.release(time)
-        self.high_spikes.report()
+        self.high_spikes.report_as_glitches()
         self.finished_at = time
         self.pwm.end_run()
         burst = self.burst
@@ -168,7 +168,7 @@ class BurstLink(Link):
         else:
             self.long_low.cancel()
             self._pulse(fall, time, is_pwm)
-        self.high_spikes.report()
+        self.high_spikes.report_as_glitches()
         for high_timer in self.high_timers:
             high_timer.timer.set(time + high_timer.wait)
 
@@ -180,7 +180,8 @@ class BurstLink(Link):
             self.judge.fail(SAMPLING, long_low.fell, rise, cause)
             long_low.cancel()
         trust = Trust.WHOLE if long_low.rise(rise) else Trust.DAMAGED
-        may_have_counted = rise - self.high_spikes.report() <= long_low.longest_miss
+        may_have_counted = rise - self.high_spikes.last_end() <= long_low.longest_miss
+        self.high_spikes.report_as_glitches()
         if is_uncaptured and self.unseen_until != -NEVER:
             trust, self.unseen_until = Trust.CUT, rise
         elif self.undersampling.lows.holds or may_be_pulses or may_have_counted or self._doubts_every_count():
@@ -196,7 +197,8 @@ class BurstLink(Link):
         is_undersampled = self._is_undersampled(fall - rose, rise - fall)
         self.is_first_high = False
         if self.ignores_for and fall - rose <= self.judge.under(self.ignores_for):
-            self.rose, self.high_spikes.in_this_low = rise, []
+            self.rose = rise
+            self.high_spikes.forget()
             return
         if facts.is_lenient and rise - fall <= self.judge.under(facts.shortest_ps) and not self.high_spikes.in_this_low:
             self._skip_runt(fall, rise)

@@ -3,64 +3,83 @@
 from collections.abc import Callable
 from typing import Final
 
-from ...core.clock import Timer
 from ...core.context import Context
 from ...core.facts import SPIKE, Rule
-from ...core.units import NEVER
+from ...core.units import LONG_AGO, NOT_YET
 from ..ringing import GLITCH, if_only_the_probe
+from ..spikes import SpikeFilter
 from .burst import BurstFacts
 
 _MOST_SPIKES: Final = 2  # in one low; more are highs that are too short
 
 
-class HighSpikes:
+class HighSpikes(SpikeFilter):
+    """Holds each rising edge. A low that is too short needs no filter: it is a pulse that breaks its rule."""
+
     def __init__(self, owner: Context, facts: BurstFacts, on_rise: Callable[[int], None]) -> None:
+        super().__init__(owner.clock, _window(owner, facts), self.release)
         self.judge = owner.judge
         self.facts = facts
         self.on_rise = on_rise
-        self.limit = 0 if owner.setup.live else self.judge.under(min(SPIKE, facts.shortest_ps or SPIKE)) + 1
-        self.held = NEVER  # a rising edge
-        self.settled = Timer(owner.clock, self.release)
-        self.in_this_low: list[list[int]] = []
-        self.is_signal = False  # until a high is long enough
+        self.in_this_low: list[list[int]] = []  # each spike's rise and fall
+        self.is_signal = False  # the short highs are the host's own, until one is long enough
 
     def rise(self, time: int, next_time_out: int) -> None:
-        self.held = time
-        if self.limit > 0 and time + self.limit < next_time_out:
-            self.settled.set(time + self.limit)
+        self.hold(time)
+        if self.can_wait(time, next_time_out):
+            self.wait(time)
         else:
             self.release(time)
 
-    def ends_one(self, fall: int) -> bool:
-        """Take a falling edge."""
-        if self.held != NEVER and (self.is_signal or len(self.in_this_low) == _MOST_SPIKES):
-            self.release(fall)
-            self.is_signal = True
-        if self.held == NEVER:
+    def absorb_fall(self, time: int) -> bool:
+        """Take a falling edge. Returns whether it ended a spike, so that the low goes on."""
+        if self.held_at == NOT_YET:
             return False
-        self.in_this_low.append([self.held, fall])
-        self.held = NEVER
-        self.settled.cancel()
+        if self.is_signal or len(self.in_this_low) == _MOST_SPIKES:
+            self.release(time)
+            self.is_signal = True
+            return False
+        self.hold(time)
+        self.in_this_low.append(self.drop_pulses())
         return True
 
     def release(self, time: int) -> None:
-        held, self.held, self.is_signal = self.held, NEVER, False
-        self.settled.cancel()
-        if held != NEVER:
-            self.on_rise(held)
+        """Pass on the rising edge that is held, if any."""
+        rise = self.take_one()
+        self.is_signal = False
+        if rise != NOT_YET:
+            self.on_rise(rise)
+
+    def any_in_this_low(self) -> bool:
+        return len(self.in_this_low) > 0
+
+    def last_end(self) -> int:
+        """When the last spike of this low ended, or LONG_AGO."""
+        return self.in_this_low[-1][1] if self.in_this_low else LONG_AGO
+
+    def forget(self) -> None:
+        self.in_this_low.clear()
 
     def report_as_highs(self) -> Rule | None:
-        """The low was a pulse. Returns the rule that they break."""
-        if self.facts.high is not None:
-            while self.in_this_low:
-                rise, fall = self.in_this_low.pop(0)
-                self.judge.check(self.facts.high, rise, fall)
-        return self.facts.high
+        """The low was a pulse, so its spikes are highs that are too short. Returns the rule for those, if any."""
+        rule = self.facts.high
+        if rule is not None:
+            for rise, fall in self.in_this_low:
+                self.judge.check(rule, rise, fall)
+            self.forget()
+        return rule
 
-    def report(self) -> int:
-        """The low is over. Returns when its last spike ended."""
-        spikes, self.in_this_low = self.in_this_low, []
-        for edges in spikes:
+    def report_as_glitches(self) -> None:
+        """The low is over, and no rule has accounted for its spikes."""
+        for edges in self.in_this_low:
             effect = "It is left out; what the chip may have counted is unknown. " + if_only_the_probe(edges)
             self.judge.fail(GLITCH, edges[0], edges[1], f"a low on {self.facts.pin} had ringing or a spike", effect)
-        return spikes[-1][1] if spikes else -NEVER
+        self.forget()
+
+
+def _window(owner: Context, facts: BurstFacts) -> int:
+    """A spike is certainly under 200 ns, and under the shortest pulse that the chip counts."""
+    if owner.setup.live:  # a live emulator answers each edge at once
+        return 0
+    longest_spike = owner.judge.under(min(SPIKE, facts.shortest_ps or SPIKE))
+    return longest_spike + 1

@@ -24,7 +24,7 @@ from .frame import Alignment, Frame
 from .mode import Mode
 from .receiver import Receiver
 from .shapes import Shapes
-from .spikes import SpikeFilter
+from .spikes import Glitches, spike_window
 from .unfinished import LONGEST_STALL, USUAL_LONGEST_PULSE, Unfinished
 
 _LEAST_HELD_LOWS: Final = 40
@@ -52,8 +52,9 @@ class Framer:
         self.pwm = pwm
         self.on_doubt = on_doubt
         self.shapes = Shapes(owner, facts)
-        self.spikes = SpikeFilter(owner, facts)
-        self.unfinished = Unfinished(receiver, self.shapes, self.spikes)
+        self.glitches = Glitches(owner, facts)
+        self.spike_window = spike_window(owner, facts)
+        self.unfinished = Unfinished(receiver, self.shapes, self.glitches)
         self.longest_high = facts.longest_high_ps or USUAL_LONGEST_PULSE
         self.longest_high_of_a_sure_bit = facts.longest_high_ps or facts.off_ps
         effect = "In digital mode the chip takes short lows on EN as bits, and it shuts down in a long one."
@@ -74,7 +75,7 @@ class Framer:
     def may_be_pwm(self) -> bool:
         """Whether a lone pulse of under 200 ns may be a very low or very high duty."""
         frame = self.frame
-        is_in_bits = frame is not None and frame.lows() > 1 and frame.shortest_pulse() >= self.spikes.limit
+        is_in_bits = frame is not None and frame.lows() > 1 and frame.shortest_pulse() >= self.spike_window
         return self.selection.may_dim() and not is_in_bits
 
     # Edges.
@@ -132,7 +133,7 @@ class Framer:
         elif frame is not None and frame.lows() > 1:
             frame.edges.pop()
             self._end_pulses(SHUTDOWN)
-        self.spikes.report()
+        self.glitches.report()
         self.unfinished.report_lone_low(time)
         self.restart(time, Alignment.KNOWN)
         self.dim(fall, False)
@@ -141,7 +142,7 @@ class Framer:
         frame = self.frame
         if frame is not None and self.state is State.BITS and frame.lows() <= 2 and self._split_off_shutdown(frame):
             frame = self.frame
-        is_damaged = self.spikes.report()
+        is_damaged = self.glitches.report()
         self.unfinished.report_lone_low(time)
         if frame is None:
             return
@@ -204,7 +205,7 @@ class Framer:
     def _complete(self, frame: Frame) -> None:
         self.frame, self.state, self.unfinished.missing_lows = frame, State.LAST_LOW, 0
         self.unfinished.report_lone_low(frame.start)
-        self.receiver.receive(frame, self.spikes.report())
+        self.receiver.receive(frame, self.glitches.report())
         is_sure = frame.trust is Trust.WHOLE or (self.layout.ends_in_address and self.shapes.has_address(frame))
         self.next_alignment = Alignment.KNOWN if is_sure else Alignment.LOST
         if self.pwm is not None:
@@ -236,7 +237,7 @@ class Framer:
                 frame.alignment, self.state = Alignment.KNOWN, State.PAUSED
                 return
         self._end_pulses(f"a high of over {format_time(self._idle_limit(time))}")
-        self.spikes.report()
+        self.glitches.report()
         if not (self.selection.surely_dims() or self.detector.is_train()):  # the periods of PWM are one fault
             self.judge.flush()
 

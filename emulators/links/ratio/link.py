@@ -7,7 +7,6 @@ edges --> spikes --> mode selection --> framer --> receiver --> the chip
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ...core.clock import Timer
 from ...core.context import OFF, Context
 from ...core.facts import exactly
 from ...core.link import Link, Start
@@ -19,6 +18,7 @@ from .frame import Alignment, Frame
 from .framer import Framer, State
 from .mode import Mode, ModeSelection, Waking
 from .receiver import EN, Receiver
+from .spikes import FrameSpikeFilter
 
 
 class Handlers(NamedTuple):
@@ -38,9 +38,8 @@ class RatioLink(Link):
         self.selection = ModeSelection(owner, facts, pwm is not None, handlers.on_mode)
         self.receiver = Receiver(owner, facts, self.selection, handlers.on_frame)
         self.framer = Framer(owner, self.receiver, pwm, handlers.on_doubt)
-        self.spikes = self.framer.spikes
         self.long_low = LongLow(owner, LongLowFacts(EN, facts.off, exactly(facts.off_ps)), self._on_long_low)
-        self.settled = Timer(owner.clock, self.catch_up)
+        self.spikes = FrameSpikeFilter(owner, facts, self.framer.glitches, self.catch_up)
         self.began = 0
         owner.links.append(self)
 
@@ -50,21 +49,16 @@ class RatioLink(Link):
         if self.framer.state is State.PWM:  # the PWM input minds its own ringing
             self._take(time)
             return
-        held_until = time + self.spikes.limit
         next_time_out = min(self.long_low.timer.at, self.framer.idle.at, self.selection.window_ends.at)
-        if self.spikes.holds(time) and held_until < next_time_out:
-            self.settled.set(held_until)
-        else:
-            self.catch_up(time)
+        self.spikes.edge(time, next_time_out)
 
     def catch_up(self, time: int) -> None:
         """Hold no edge back any longer."""
-        self.settled.cancel()
         spikes, framer = self.spikes, self.framer
-        may_be_pwm = len(spikes.held) == 2 and framer.may_be_pwm()
+        may_be_pwm = spikes.holds_a_lone_pulse() and framer.may_be_pwm()
         for edge in spikes.release(self.selection.is_high, may_be_pwm, self.selection.mode is Mode.PWM):
             self._take(edge)
-        if spikes.damage and self.selection.is_high and not framer.idle.running():
+        if framer.glitches.are_pending() and self.selection.is_high and not framer.idle.running():
             framer.await_idle(time)
 
     def wake(self, time: int, after_a_trip: bool, why_late: str = "") -> None:
@@ -108,7 +102,7 @@ class RatioLink(Link):
     def command_began(self) -> int:
         frame = self.framer.frame
         began = NEVER if frame is None or self.framer.state is State.PAUSED else frame.start
-        return min([began, *self.spikes.held[:1]])
+        return min(began, self.spikes.first_held())
 
     # Clean edges.
 
@@ -139,7 +133,7 @@ class RatioLink(Link):
 
     def _end_detection(self, time: int) -> None:
         framer, pwm = self.framer, self.framer.pwm
-        self.spikes.report()
+        framer.glitches.report()
         framer.restart(time, Alignment.KNOWN)
         framer.detector.command()
         if pwm is not None:

@@ -13,17 +13,17 @@ from .frame import Alignment, Frame
 from .mode import Mode
 from .receiver import Receiver
 from .shapes import Shapes
-from .spikes import SpikeFilter
+from .spikes import Glitches
 
 USUAL_LONGEST_PULSE: Final = 360 * US  # where a part's is not known
 LONGEST_STALL: Final = 20 * MS  # pulses within this of a broken frame are the rest of it
 
 
 class Unfinished:
-    def __init__(self, receiver: Receiver, shapes: Shapes, spikes: SpikeFilter) -> None:
+    def __init__(self, receiver: Receiver, shapes: Shapes, glitches: Glitches) -> None:
         self.receiver = receiver
         self.shapes = shapes
-        self.spikes = spikes
+        self.glitches = glitches
         self.owner = receiver.owner
         self.judge = receiver.judge
         self.facts = receiver.facts
@@ -76,7 +76,7 @@ class Unfinished:
     def judge_broken(self, frame: Frame, ended_by: str) -> None:
         layout, count, end = self.layout, frame.lows(), frame.edges[-1]
         may_be_data = self.selection.mode is Mode.UNKNOWN and count % layout.lows_a_group == 0
-        if self.spikes.report():
+        if self.glitches.report():
             self.receiver.lose(frame, Trust.DAMAGED, end)
             return
         if (frame.alignment is not Alignment.KNOWN or may_be_data) and self.shapes.may_be_a_tail(frame):
