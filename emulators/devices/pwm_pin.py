@@ -1,6 +1,8 @@
 """A PWM pin beside the pin that takes frames. It dims in both modes, and it is a second enable.
 
-OFF --EN and PWM high--> ON --PWM low for long enough--> OFF
+OFF --EN rises while PWM is high, or PWM while EN is--> ON --PWM low for long enough--> OFF
+
+After a protection has shut the chip down, only EN starts it again.
 """
 
 from typing import Final
@@ -23,24 +25,30 @@ class PwmPin:
         self.long_low = LongLow(driver, long_low, self._shut_down)
 
     def edge(self, time: int, link: RatioLink) -> None:
-        driver, selection = self.driver, link.selection
         self.input.edge(time)
-        if not driver.levels & PWM:
+        if self.driver.levels & PWM:
+            self._rise(time, link)
+        else:
             self.long_low.fall(time)
-            if 0 <= time - selection.waking.time <= driver.judge.under(selection.delay):
-                selection.waking.obstacle = f"PWM was not high throughout {selection.facts.delay.symbol}"
-            return
-        self.long_low.rise(time)
-        if driver.power is None:
-            selection.may_have_woken_at = time
-        elif driver.power == OFF and selection.is_high and driver.levels & EN and not driver.tripped:
-            self._start(time, link, f"PWM was low until {format_instant(time)}")
+            link.see_pwm_pin_fall(time)
 
     def on_en_rise(self, time: int, link: RatioLink) -> None:
         """While the chip is off."""
         if self.driver.levels & PWM:
-            self._start(time, link, "")
+            self._start(time, link, why_late="")
         self.driver.tripped = False
+
+    def _rise(self, time: int, link: RatioLink) -> None:
+        driver = self.driver
+        self.long_low.rise(time)
+        if driver.power is None:  # the capture began in this low, and the chip may have been off in it
+            link.see_possible_waking(time)
+        elif driver.power == OFF and not driver.tripped and self._is_en_steadily_high(link):
+            self._start(time, link, why_late=f"PWM was low until {format_instant(time)}")
+
+    def _is_en_steadily_high(self, link: RatioLink) -> bool:
+        """On the wire, and after the spike filter. A rise that is still held will start the chip itself."""
+        return link.is_en_high() and self.driver.levels & EN != 0
 
     def _start(self, time: int, link: RatioLink, why_late: str) -> None:
         link.wake(time, self.driver.tripped, why_late)

@@ -1,4 +1,4 @@
-"""A part that takes ratio-coded frames (EasyScale, ExpressWire).
+"""A chip that takes ratio-coded frames (EasyScale, ExpressWire).
 
 PWM has a pin of its own, or shares EN and dims only where frames were not selected.
 """
@@ -10,39 +10,61 @@ from ..core.units import format_time
 from ..devices.driver import LedDriver
 from ..devices.pwm_pin import EN, PWM, PwmPin
 from ..links.pwm.rules import PwmRules
-from ..links.ratio.frame import Frame
-from ..links.ratio.link import Handlers, RatioLink
-from ..links.ratio.mode import Mode
+from ..links.ratio.frame import RatioFrame
+from ..links.ratio.handlers import RatioHandlers
+from ..links.ratio.link import RatioLink
+from ..links.ratio.mode import DimmingMode
 from ..links.start import LowFacts
 from .board import Board
 from .current_table import CurrentTable
 from .ratio_facts import RatioPart
 
 
+def _lows(part: RatioPart) -> tuple[LowFacts, ...]:
+    on_en = LowFacts(EN, longest_pulse_ps=part.frames.longest_command_low_ps)
+    if part.pwm_pin_low is None:
+        return (on_en,)
+    return (on_en, LowFacts(PWM, longest_pwm_low_ps=int(part.pwm_pin_low.after_ps.max)))
+
+
 class RatioCoded(LedDriver):
     def __init__(self, chip: Chip, board: Board, part: RatioPart, setup: Setup) -> None:
-        lows, pwm_low = [LowFacts(EN, longest_pulse_ps=part.frames.longest_command_low_ps)], part.pwm_pin_low
-        if pwm_low is not None:
-            lows.append(LowFacts(PWM, longest_pwm_low_ps=int(pwm_low.after_ps.max)))
-        super().__init__(chip, setup, board.protection, tuple(lows), board.soft_start_ps)
+        super().__init__(chip, setup, board.protection, _lows(part), board.soft_start_ps)
         self.startup_name = "soft start"
         self.part = part
         self.table = CurrentTable(self, board)
         rules = PwmRules(self.judge, part.frequency)
-        self.pwm_pin = None if pwm_low is None else PwmPin(self, pwm_low, rules)
-        pwm_on_en = self.light.dim_by(self, "EN", rules) if pwm_low is None else None
-        handlers = Handlers(self.on_frame, self.on_mode, self.on_long_low, self.on_rise, self.on_doubt)
+        self.pwm_pin: PwmPin | None = None
+        pwm_on_en = None
+        if part.pwm_pin_low is None:
+            pwm_on_en = self.light.dim_by(self, "EN", rules)
+        else:
+            self.pwm_pin = PwmPin(self, part.pwm_pin_low, rules)
+        handlers = RatioHandlers(
+            on_rise=self.on_rise,
+            on_mode=self.on_mode,
+            on_frame=self.on_frame,
+            on_long_low=self.on_long_low,
+            on_possible_start=self.doubt_startup,
+            on_possible_restart=self.on_possible_restart,
+        )
         self.link = RatioLink(self, part.frames, handlers, pwm_on_en)
         self.is_at_zero = False  # the last good frame since waking set code 0
 
     def currents(self) -> tuple[float | None, ...]:
-        mode, code = self.link.selection.mode, self.registers.get(self.part.register)
-        if self.pwm_pin is not None or mode is Mode.DIGITAL:
-            return self.table.each_led(self.table.milliamps(code))
-        return self.table.each_led(self.table.full_scale() if mode is Mode.PWM else None)
+        return self.table.each_led(self._led_ma())
+
+    def _led_ma(self) -> float | None:
+        mode = self.link.mode()
+        if self.pwm_pin is not None or mode is DimmingMode.DIGITAL:
+            return self.table.milliamps(self.registers.get(self.part.register))
+        if mode is DimmingMode.PWM:  # the duty on EN takes the place of the code
+            return self.table.full_scale()
+        return None
 
     def dimmed(self) -> tuple[bool, ...]:
-        return (self.pwm_pin is not None or self.link.selection.mode is Mode.PWM,) * len(self.chip.leds)
+        is_dimmed = self.pwm_pin is not None or self.link.mode() is DimmingMode.PWM
+        return (is_dimmed,) * len(self.chip.leds)
 
     def accuracy(self) -> tuple[Accuracy, ...]:
         return self.table.accuracy
@@ -77,21 +99,28 @@ class RatioCoded(LedDriver):
         self.is_at_zero = False
         if self.part.code_after_shutdown == "reset":
             self.registers.reset()
-        elif not self.part.code_after_shutdown:
+        elif self.part.code_after_shutdown != "kept":  # the chip file does not say
             self.registers.forget()
 
-    def on_doubt(self, time: int, may_have_shut_down: bool) -> None:
-        if may_have_shut_down and self.part.code_after_shutdown != "kept":
+    def on_possible_restart(self, time: int) -> None:
+        if self.part.code_after_shutdown != "kept":
             self.registers.forget()
         self.doubt_startup(time)
 
-    def on_frame(self, frame: Frame) -> None:
-        register, rule, code = self.part.register, self.part.from_zero, frame.layout.code_of(frame.word)
+    def on_frame(self, frame: RatioFrame) -> None:
         if frame.trust is not Trust.WHOLE:
-            self.lose(frame.start, frame.end, register, frame.doubt and f"meant as {code}, but {frame.doubt}")
+            self.lose(frame.start, frame.end, self.part.register, frame.intent())
             return
-        if rule is not None and not self.judge.holds(rule, not self.is_at_zero or code == 0):
+        code = frame.code()
+        self._judge_rise_from_zero(frame, code)
+        self.is_at_zero = code == 0
+        self.write(frame.start, frame.end, self.part.register, code, self.table.meaning(code))
+
+    def _judge_rise_from_zero(self, frame: RatioFrame, code: int) -> None:
+        rule = self.part.from_zero
+        if rule is None:
+            return
+        self.judge.count(rule)
+        if self.is_at_zero and code != 0:
             effect = "Some parts skip their soft start there, and the overshoot can destroy them."
             self.judge.fail(rule, frame.start, frame.end, f"a frame raised the code from 0 to {code}", effect)
-        self.is_at_zero = code == 0
-        self.write(frame.start, frame.end, register, code, self.table.meaning(code))

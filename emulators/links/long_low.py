@@ -7,7 +7,7 @@ from ..core.clock import Timer
 from ..core.context import OFF, Context
 from ..core.facts import Rule, Spread
 from ..core.link import Link, Start
-from ..core.units import NEVER
+from ..core.units import NEVER, NOT_YET
 
 
 class LongLowFacts(NamedTuple):
@@ -19,23 +19,60 @@ class LongLowFacts(NamedTuple):
 
 
 class LongLow(Link):
+    """Its owner calls `fall`, and then `rise` or `cancel`. Between them `action` is called, if the low is long."""
+
     def __init__(self, owner: Context, facts: LongLowFacts, action: Callable[[int], None]) -> None:
         judge = owner.judge
         self.owner = owner
         self.facts = facts
         self.stats = judge.stats(facts.rule)
         self.action = action
-        self.longest_other = judge.under(int(facts.after_ps.min))
-        self.after = int(owner.settings.at_corner(facts.after_ps))
-        self.longest_miss = judge.under(max(self.stats.minimum, self.after))
+        self.after = int(owner.settings.at_corner(facts.after_ps))  # on the chip that is emulated
         self.wait = judge.over(self.after) if facts.must_be_exceeded else self.after
+        self.longest_other = judge.under(int(facts.after_ps.min))  # that is certainly too short for every chip
+        self.longest_miss = judge.under(max(self.stats.minimum, self.after))  # that is certainly too short for some
         self.timer = Timer(owner.clock, self._act)
-        self.fell = NEVER  # stays so for a low whose start was not captured
+        self.fell = NOT_YET  # stays so for a low whose start was not captured
         owner.links.append(self)
+
+    # What its owner calls.
+
+    def fall(self, time: int) -> None:
+        self.fell = time
+        self.timer.set(time + self.wait)
+
+    def is_long(self, time: int) -> bool:
+        """Whether the low may have acted by now, on some chip."""
+        return time - self.fell > self.longest_other
+
+    def next_time_out(self) -> int:
+        return self.timer.at
+
+    def rise(self, time: int) -> bool:
+        """Judge the low. Returns False if it was a long one, but certainly too short for some chips."""
+        is_legal = True
+        if self.is_long(time):
+            is_legal = self.stats.check(self.fell, time)
+            is_undecided = self.timer.running() and time - self.fell > self.longest_miss
+            if is_undecided and not self.facts.must_be_exceeded:  # so it is taken as long enough
+                self.action(time)
+        self.cancel()
+        return is_legal
+
+    def cancel(self) -> None:
+        self.fell = NOT_YET
+        self.timer.cancel()
+
+    def flush(self) -> None:
+        """Let the next finding about such a low be one of its own, and no repeat."""
+        self.stats.flush()
+
+    # What the emulator calls.
 
     def begin(self, start: Start) -> None:
         self.cancel()
-        if self.facts.shuts_down and self.owner.power != OFF and not start.levels & self.facts.pins:
+        starts_low = not start.levels & self.facts.pins
+        if starts_low and self.facts.shuts_down and self.owner.power != OFF:
             self.timer.set(start.time + self.wait)
 
     def on_lockout(self) -> None:
@@ -43,32 +80,15 @@ class LongLow(Link):
             self.cancel()
 
     def on_last_change(self, time: int) -> None:
-        self.on_lockout()
+        """A final low is not taken as a shutdown."""
+        if self.facts.shuts_down:
+            self.cancel()
 
     def command_began(self) -> int:
-        return self.fell if self.timer.running() and not self.facts.shuts_down else NEVER
-
-    def fall(self, time: int) -> None:
-        self.fell = time
-        self.timer.set(time + self.wait)
-
-    def is_long(self, time: int) -> bool:
-        """Whether the low may have acted by now, in some part."""
-        return time - self.fell > self.longest_other
-
-    def rise(self, time: int) -> bool:
-        """Judge a long low. False if it was certainly too short for some parts."""
-        is_legal = True
-        if time - self.fell > self.longest_other:
-            is_legal = self.stats.check(self.fell, time)
-            if self.timer.running() and time - self.fell > self.longest_miss and not self.facts.must_be_exceeded:
-                self.action(time)  # undecided, so taken as long enough
-        self.cancel()
-        return is_legal
-
-    def cancel(self) -> None:
-        self.fell = NEVER
-        self.timer.cancel()
+        if self.timer.running() and not self.facts.shuts_down:
+            return self.fell
+        return NEVER
 
     def _act(self, time: int) -> None:
+        """The timer may have waited a sample longer, to be certain. The action is dated at the limit."""
         self.action(time - self.wait + self.after)

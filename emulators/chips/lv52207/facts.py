@@ -24,13 +24,13 @@ STARTUP: Final = 5 * MS  # Tdel
 EN_OFF: Final = 2500 * US  # Toffen
 PWM_OFF: Final = 20 * MS  # Toffpwm
 SELECT_WINDOW: Final = Spread(1 * MS, 1 * MS, 2200 * US)  # Tsel
-DETECT_HIGH: Final = 100 * US
-DETECT_LOW: Final = 260 * US
-LONGEST_PULSE: Final = 360 * US
-LONGEST_ACK_LOW: Final = 514 * US
+DETECT_HIGH: Final = 100 * US  # Tw0
+DETECT_LOW: Final = 260 * US  # Tw1
+LONGEST_PULSE: Final = 360 * US  # Tl0, Th1 and Tend
+LONGEST_ACK_LOW: Final = 514 * US  # Tackd and Tack together
 ACK_DELAY: Final = Spread(1 * US, 1 * US, 2 * US)  # Tackd and Tack have only a maximum
 ACK_LENGTH: Final = Spread(500 * US, 500 * US, 512 * US)
-LEAST_DUTY_PER_MILLE: Final = 9
+LEAST_DUTY_PER_MILLE: Final = 9  # Dminpwm
 
 TSEL: Final = time_rule(
     "Tsel", "from the start to the end of Tw1", _TIMING, "the detection was done {} after the start",
@@ -149,7 +149,7 @@ _CHIP: Final = Chip(
     leds=LEDS,
     aliases=("LV52207AXA",),
     advised_rate_hz=10_000_000,
-    samples_of_doubt=3,  # the ratio: a sample in the longer part, and one in the short one, doubled
+    samples_of_doubt=3,  # in a bit's ratio: a sample in the longer part, and one in the shorter, doubled
     address_bits=8,
     gives_acks=True,
     logic_levels_v=(0.4, 1.2),

@@ -1,36 +1,42 @@
-"""Why pulses give no frame, or one to another address, going by their shape. Empty where the rule's remedy fits."""
+"""Why pulses give no frame, or one to another address, going by their shape.
 
-from typing import Final
+Each function gives a remedy that is better than the rule's own, or an empty one.
+"""
+
+from typing import Final, NamedTuple
 
 from ...core.units import US
 from .facts import RatioFacts
-from .frame import Frame
-from .layout import Layout
+from .frame import RatioFrame
+from .layout import BYTE, Layout, reversed_bits
 
 SHUTDOWN: Final = "a shutdown"
 
-_BYTE: Final = 8
-_AT_ONCE: Final = 360 * US  # a shorter high may be part of a bit
+_AT_ONCE: Final = 360 * US  # EasyScale's longest high in a bit; a shorter one does not part two frames
 
 
-def if_broken_off(frame: Frame, layout: Layout, ended_by: str) -> str:
+class Misaddressing(NamedTuple):
+    hint: str = ""  # what would make the address right
+    remedy: str = ""
+
+
+def if_broken_off(frame: RatioFrame, layout: Layout, ended_by: str) -> str:
     """Of a frame that has too few lows."""
     lows = frame.lows()
     if ended_by == SHUTDOWN:
         return "Let the frame finish before EN is pulled low, and raise EN after each low of it."
-    if frame.start - frame.rose < _AT_ONCE and lows < layout.lows - 1:
-        return (
-            f"These pulses follow others at once. Send {layout.bits} bits, with the closing lows that the datasheet "
-            "shows and no others, and then keep EN high."
-        )
     if lows == layout.lows - 1:
         return (
             "Only a falling edge ends the last bit. After it, pull EN low for a few µs, and then raise it again. "
             "If the code does that, the low came too late."
         )
-    # A byte with a closing low of its own has nine.
-    is_after_a_byte = lows % _BYTE == 0 or lows % (_BYTE + 1) == 0 or lows == 2 * _BYTE + 1
-    if layout.lows_a_group == layout.lows > _BYTE + 1 and is_after_a_byte:
+    if frame.start - frame.rose < _AT_ONCE:
+        return (
+            f"These pulses follow others at once. Send {layout.bits} bits, with the closing lows that the datasheet "
+            "shows and no others, and then keep EN high."
+        )
+    is_one_group_of_bytes = layout.lows_a_group == layout.lows and layout.bits > BYTE
+    if is_one_group_of_bytes and _are_whole_bytes(lows):
         return (
             f"It ends with a byte. Send all {layout.bits} bits in one go, with no gap or closing low between the "
             "bytes. If the code does that, an interrupt got in: mask interrupts."
@@ -38,33 +44,49 @@ def if_broken_off(frame: Frame, layout: Layout, ended_by: str) -> str:
     return ""
 
 
-def if_too_many(frame: Frame, layout: Layout) -> str:
+def _are_whole_bytes(lows: int) -> bool:
+    """With no closing low, with one after each byte, or with one after two bytes."""
+    return lows % BYTE == 0 or lows % (BYTE + 1) == 0 or lows == 2 * BYTE + 1
+
+
+def if_too_many(frame: RatioFrame, layout: Layout) -> str:
     if frame.lows() <= layout.lows:
         return ""
     return f"Send {layout.bits} bits and one closing low, and then keep EN high. Look for a loop that runs too long."
 
 
-def if_lone(frame: Frame, facts: RatioFacts) -> str:
-    if frame.edges[1] - frame.start >= (facts.detection.low.min_ps or 0) > 0:
+def if_lone(frame: RatioFrame, facts: RatioFacts) -> str:
+    detection_low = facts.detection.low.min_ps
+    if detection_low and frame.first_low() >= detection_low:
         return "It is as long as the detection's low, which counts only just after a shutdown. Send it only then."
     return "Look for code that sets up the pin again, or that writes to its whole port."
 
 
-def if_misaddressed(word: int, layout: Layout) -> tuple[str, str]:
-    """What would make it right, and the remedy."""
-    address = word >> layout.data_bits
+def is_reversed(word: int, layout: Layout) -> bool:
+    """The address, or the whole frame, was sent in the other bit order."""
     if layout.address is None:
-        return "", ""
-    if address ^ layout.address == 0xFF:
-        return (
-            " Every bit of it is the opposite.",
-            "Swap the long and the short part: a 1 is a short low and a long high.",
-        )
+        return False
+    if reversed_bits(layout.address_of(word), BYTE) == layout.address:
+        return True
+    return layout.is_lsb_first and layout.address_of(reversed_bits(word, layout.bits)) == layout.address
+
+
+def if_misaddressed(word: int, wanted: int, layout: Layout) -> Misaddressing:
+    address = layout.address_of(word)
+    if is_reversed(word, layout):
+        if layout.is_lsb_first:
+            return Misaddressing(" It would be right MSB first, but the chip takes the LSB first.")
+        return Misaddressing(" It would be right LSB first, but the chip takes the MSB first.")
+    if address ^ wanted == 0xFF:
+        remedy = "Swap the long and the short part: a 1 is a short low and a long high."
+        return Misaddressing(" Every bit of it is the opposite.", remedy)
     other_end = word & 0xFF
-    if other_end == layout.address:
+    if other_end == wanted:
         sent = "first" if layout.is_lsb_first else "last"
-        return f" The address was sent {sent}.", "Send the address and the data in the other order."
-    if address & 0x7F == layout.address >> 1 or address >> 1 == layout.address & 0x7F:
+        return Misaddressing(f" The address was sent {sent}.", "Send the address and the data in the other order.")
+    is_shifted_right = address & 0x7F == wanted >> 1
+    is_shifted_left = address >> 1 == wanted & 0x7F
+    if is_shifted_right or is_shifted_left:
         remedy = "A pulse was lost or gained. Check the count of bits, and that the frame before has its closing low."
-        return " That is the right address, one bit out of place.", remedy
-    return "", ""
+        return Misaddressing(" That is the right address, one bit out of place.", remedy)
+    return Misaddressing()

@@ -7,15 +7,15 @@ from .layout import Layout
 
 
 class Detection(NamedTuple):
-    """After waking, a high and then a long low select frames."""
+    """After waking, a high and then a long low select digital mode, in which the chip takes frames."""
 
-    delay: Rule
+    delay: Rule  # the high
     low: Rule
-    window: Rule
-    accepted_ps: Spread  # by when the low must have lasted long enough
-    latest_ps: int  # any later, it is not meant as the detection
-    takes_first_low_only: bool = False
-    doubtful_from_ps: int | None = None  # a low shorter than this never selects frames
+    window: Rule  # from waking until the low has lasted long enough
+    accepted_ps: Spread  # the window that a chip really has
+    latest_ps: int  # a low that is done any later is not meant as the detection
+    takes_first_low_only: bool = False  # otherwise any low in the window may be the one
+    doubtful_from_ps: int | None = None  # a low between this and the minimum of `low` selects frames on some chips
 
 
 class BitRules(NamedTuple):
@@ -28,7 +28,7 @@ class BitRules(NamedTuple):
 
 class AckFacts(NamedTuple):
     rule: Rule  # for a frame's last low, with the ACK in it
-    delay: Spread
+    delay: Spread  # from the frame's last falling edge until the chip pulls EN low
     length: Spread
 
 
@@ -39,10 +39,10 @@ class RatioFacts(NamedTuple):
     start: Rule | None  # the high before a group of bits
     end: Rule | None  # the low after it
     ack: AckFacts | None
-    off: Rule
-    frame: Rule
+    off: Rule  # the low that shuts the chip down
+    frame: Rule  # a frame has all its bits
     address: Rule | None
-    mode: Rule
+    mode: Rule  # the chip is in digital mode when a frame comes
     stray_pwm: Rule
     is_lenient: bool = False  # the limits are only what one driver does
     reserved: Rule | None = None
@@ -64,4 +64,5 @@ class RatioFacts(NamedTuple):
     @property
     def longest_high_ps(self) -> int | None:
         """Of a bit."""
-        return self.bits.high_of_1 and self.bits.high_of_1.max_ps
+        rule = self.bits.high_of_1
+        return None if rule is None else rule.max_ps

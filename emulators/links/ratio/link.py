@@ -1,149 +1,165 @@
 """Edges in; frames that the chip takes, its mode and its shutdowns out.
 
-edges --> spikes --> mode selection --> framer --> receiver --> the chip
-                 +--> long low                +--> PWM input
-"""
+    edges --> spikes --+--> mode --> framer --+--> receiver --> the chip
+                       |                      +--> unfinished: pulses that give no frame
+                       |                      +--> dimming --> the PWM input, where EN has one
+                       +--> long low --> the chip
+                       +--> the detector of stray PWM
 
-from collections.abc import Callable
-from typing import NamedTuple
+The states are in mode.py and framer.py.
+"""
 
 from ...core.context import OFF, Context
 from ...core.facts import exactly
 from ...core.link import Link, Start
-from ...core.units import NEVER, format_instant
+from ...core.units import NOT_YET, format_instant
 from ..long_low import LongLow, LongLowFacts
 from ..pwm.input import PwmInput
+from .dimming import EnDimming, stray_pwm_detector
 from .facts import RatioFacts
-from .frame import Alignment, Frame
-from .framer import Framer, State
-from .mode import Mode, ModeSelection, Waking
+from .frame import Alignment
+from .framer import RatioFramer
+from .handlers import RatioHandlers
+from .mode import DimmingMode, ModeSelection, Waking
 from .receiver import EN, Receiver
-from .spikes import FrameSpikeFilter
-
-
-class Handlers(NamedTuple):
-    on_frame: Callable[[Frame], None]  # one that the chip takes, or may have taken
-    on_mode: Callable[[int], None]
-    on_long_low: Callable[[int], None]
-    on_rise: Callable[[int], None]  # while the chip is off
-    on_doubt: Callable[[int, bool], None]  # the chip may have started then, and may have been shut down before
+from .shapes import Shapes
+from .spikes import FrameSpikeFilter, Glitches
 
 
 class RatioLink(Link):
-    def __init__(self, owner: Context, facts: RatioFacts, handlers: Handlers, pwm: PwmInput | None = None) -> None:
+    def __init__(self, owner: Context, facts: RatioFacts, handlers: RatioHandlers, pwm: PwmInput | None = None) -> None:
         """`pwm`: outside digital mode, the same pin dims."""
         self.owner = owner
-        self.facts = facts
+        self.judge = owner.judge
         self.handlers = handlers
+        self.shapes = Shapes(owner, facts)
+        self.glitches = Glitches(owner, facts)
+        self.detector = stray_pwm_detector(facts, owner.judge)
+        # Of timers that are due at once, the first that was made fires first. So the order of these matters.
         self.selection = ModeSelection(owner, facts, pwm is not None, handlers.on_mode)
+        self.dimming = EnDimming(pwm, self.selection, self.detector)
         self.receiver = Receiver(owner, facts, self.selection, handlers.on_frame)
-        self.framer = Framer(owner, self.receiver, pwm, handlers.on_doubt)
+        self.framer = RatioFramer(owner, self.receiver, self.shapes, self.glitches, self.dimming, handlers)
         self.long_low = LongLow(owner, LongLowFacts(EN, facts.off, exactly(facts.off_ps)), self._on_long_low)
-        self.spikes = FrameSpikeFilter(owner, facts, self.framer.glitches, self.catch_up)
-        self.began = 0
+        self.spikes = FrameSpikeFilter(owner, facts, self.glitches, self._catch_up)
+        self.capture_began = 0
         owner.links.append(self)
 
     # What the chip calls.
 
+    def mode(self) -> DimmingMode:
+        return self.selection.mode
+
+    def is_en_high(self) -> bool:
+        """After the spike filter, so it may lag the wire."""
+        return self.selection.is_en_high
+
     def edge(self, time: int) -> None:
-        if self.framer.state is State.PWM:  # the PWM input minds its own ringing
+        if self.framer.is_in_pwm():  # the PWM input minds its own ringing
             self._take(time)
             return
-        next_time_out = min(self.long_low.timer.at, self.framer.idle.at, self.selection.window_ends.at)
-        self.spikes.edge(time, next_time_out)
-
-    def catch_up(self, time: int) -> None:
-        """Hold no edge back any longer."""
-        spikes, framer = self.spikes, self.framer
-        may_be_pwm = spikes.holds_a_lone_pulse() and framer.may_be_pwm()
-        for edge in spikes.release(self.selection.is_high, may_be_pwm, self.selection.mode is Mode.PWM):
-            self._take(edge)
-        if framer.glitches.are_pending() and self.selection.is_high and not framer.idle.running():
-            framer.await_idle(time)
+        next_time_out = min(self.long_low.next_time_out(), self.framer.next_time_out())
+        self.spikes.edge(time, min(next_time_out, self.selection.next_time_out()))
 
     def wake(self, time: int, after_a_trip: bool, why_late: str = "") -> None:
         """`why_late`: the host cannot have meant the chip to wake only now."""
-        waking = Waking(time, why_late=why_late)
+        remedy = ""
         if self.framer.frame is None:
             self.framer.restart(time, Alignment.KNOWN)
-        elif after_a_trip:
-            waking.why_late = f"the over-voltage protection had shut it down until EN rose at {format_instant(time)}"
-            waking.remedy = "Mend the cause of the over-voltage. Then shut down, and send the detection again."
-        self.selection.wake(waking)
+        elif after_a_trip:  # the host was sending a frame, unaware that the chip was off
+            why_late = f"the over-voltage protection had shut it down until EN rose at {format_instant(time)}"
+            remedy = "Mend the cause of the over-voltage. Then shut down, and send the detection again."
+        self.selection.wake(Waking(time, why_late=why_late, remedy=remedy))
+
+    def see_possible_waking(self, time: int) -> None:
+        self.selection.see_possible_waking(time)
+
+    def see_pwm_pin_fall(self, time: int) -> None:
+        self.selection.see_pwm_pin_fall(time)
 
     # What the emulator calls.
 
     def begin(self, start: Start) -> None:
-        self.began, self.selection.is_high = start.time, bool(start.levels & EN)
+        self.capture_began = start.time
+        self.selection.see_level(bool(start.levels & EN))
         self.on_shutdown(start.time)
-        self.framer.restart(start.time, Alignment.KNOWN if start.is_reset else Alignment.CUT)
-        self.framer.detector.restart()
-        if not start.is_reset:
-            self.selection.may_have_woken_at = start.time
-        elif self.owner.power != OFF:
-            self.selection.wake(Waking(start.time, is_captured=False))
+        self.detector.restart()
+        if start.is_reset:
+            self.framer.restart(start.time, Alignment.KNOWN)
+            if self.owner.power != OFF:
+                self.selection.wake(Waking(start.time, is_captured=False))
+        else:
+            self.framer.restart(start.time, Alignment.CUT)
+            self.selection.see_possible_waking(start.time)
 
     def on_shutdown(self, time: int) -> None:
         self.selection.forget()
         self.receiver.cancel_ack()
 
     def on_lockout(self) -> None:
-        self.catch_up(0)
+        self._catch_up(0)
         self.long_low.cancel()
         self.framer.restart(0, Alignment.KNOWN)
 
     def on_last_change(self, time: int) -> None:
-        self.catch_up(time)
+        self._catch_up(time)
 
     def finish(self, time: int) -> None:
-        self.catch_up(time)
+        self._catch_up(time)
         self.framer.finish(time)
 
     def command_began(self) -> int:
-        frame = self.framer.frame
-        began = NEVER if frame is None or self.framer.state is State.PAUSED else frame.start
-        return min(began, self.spikes.first_held())
+        return min(self.framer.command_began(), self.spikes.first_held())
 
     # Clean edges.
 
+    def _catch_up(self, time: int) -> None:
+        """Hold no edge back any longer."""
+        selection = self.selection
+        may_be_pwm = self.spikes.holds_a_lone_pulse() and self.framer.may_be_pwm()
+        for edge in self.spikes.release(selection.is_en_high, may_be_pwm, selection.mode is DimmingMode.PWM):
+            self._take(edge)
+        if self.glitches.are_pending() and selection.is_en_high:
+            self.framer.see_glitch_in_high(time)
+
     def _take(self, time: int) -> None:
-        self.selection.is_high = not self.selection.is_high
-        if self.selection.is_high:
+        is_rise = not self.selection.is_en_high
+        self.selection.see_level(is_rise)
+        if is_rise:
             self._rise(time)
         else:
             self.long_low.fall(time)
-            self.framer.detector.fall(time)
+            self.detector.fall(time)
             self.framer.fall(time)
 
     def _rise(self, time: int) -> None:
-        framer, selection, fall = self.framer, self.selection, self.long_low.fell
+        selection = self.selection
+        fall = self.long_low.fell
         self.long_low.rise(time)
-        is_stray_pwm = framer.detector.rise(time, not selection.may_dim())
+        is_stray_pwm = self.detector.rise(time, not selection.may_dim())
         if self.owner.power == OFF:
             self.handlers.on_rise(time)
-        elif fall == NEVER:  # the capture began inside this low
-            selection.may_have_woken_at = time
-        elif selection.see_low(fall, time, time - fall < framer.shapes.one_sample):
+        elif fall == NOT_YET:  # the capture began inside this low, which may have been a shutdown
+            selection.see_possible_waking(time)
+        elif selection.absorb_low(fall, time, self.shapes.is_one_sample(time - fall)):
             self._end_detection(time)
         elif is_stray_pwm:
-            framer.drop_as_stray_pwm()
-        framer.rise(time)
-        if selection.waking.time == time:  # the high after waking is the detection's
-            framer.rose = -NEVER
+            self.framer.drop_as_stray_pwm()
+        self.framer.rise(time)
+        if selection.woke_at() == time:  # the high after waking is the detection's
+            self.framer.exempt_high()
 
     def _end_detection(self, time: int) -> None:
-        framer, pwm = self.framer, self.framer.pwm
-        framer.glitches.report()
-        framer.restart(time, Alignment.KNOWN)
-        framer.detector.command()
-        if pwm is not None:
-            framer.dim(time, True)
-            pwm.on_shutdown(time)
-            pwm.limits.restart()
+        self.glitches.report()
+        self.framer.restart(time, Alignment.KNOWN)
+        self.detector.command()
+        self.dimming.see_detection(time)
         self.handlers.on_mode(time)
-        self.owner.judge.flush()
+        self.judge.flush()
 
     def _on_long_low(self, time: int) -> None:
-        fell = self.long_low.fell
-        self.framer.end_by_shutdown(self.began if fell == NEVER else fell, time)
+        fall = self.long_low.fell
+        if fall == NOT_YET:
+            fall = self.capture_began
+        self.framer.end_by_shutdown(fall, time)
         self.handlers.on_long_low(time)
