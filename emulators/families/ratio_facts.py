@@ -1,4 +1,4 @@
-"""The facts of a chip with ratio-coded frames, from its description."""
+"""The facts of a chip with ratio-coded frames, from its chip file."""
 
 from typing import Final, NamedTuple
 
@@ -12,7 +12,7 @@ from ..links.ratio.facts import AckFacts, BitRules, Detection, RatioFacts
 from ..links.ratio.layout import Layout
 from ..links.ratio.unfinished import USUAL_LONGEST_PULSE
 from ..links.ringing import GLITCH
-from .limits import Limit, Limits
+from .limits import FAMILY_SOURCE, Limit, Limits
 from .section import Section, picoseconds
 
 KEYS: Final = ("frame", "code")
@@ -38,14 +38,22 @@ _ACK: Final = Limit("t_ACKN", "the low with the ACK", ("max",), remedy=_RELEASE)
 _OFF: Final = Limit("t_off", "a low that shuts down", ("max",), needs="max", phrase="EN was low for {}")
 _PWM_OFF: Final = Limit("t_off_PWM", "a low on the PWM pin that shuts down", ("max",))
 _FREQUENCY: Final = Limit("f_PWM", "PWM frequency", unit="Hz")
-_BIT_PARTS: Final = (_LOW_OF_0, _HIGH_OF_0, _LOW_OF_1, _HIGH_OF_1)
+_LIMITS: Final = (
+    _DELAY, _DETECT, _WINDOW, _START, _END, _LOW_OF_0, _HIGH_OF_0, _LOW_OF_1, _HIGH_OF_1, _ACK_DELAY, _ACK, _OFF,
+    _PWM_OFF, _FREQUENCY,
+)  # fmt: skip
+
 STRAY: Final = logic_rule(
-    "pwm", "EN carries no PWM once frames are selected", "The family's protocol",
+    "pwm", "EN carries no PWM once frames are selected", FAMILY_SOURCE,
     remedy="Send frames only; or for PWM, start it without a long low in the detection window.",
 )  # fmt: skip
 _STRAY_BESIDE_PWM: Final = STRAY._replace(meaning="EN carries no PWM", remedy="Move the PWM to the PWM pin.")
-_RESERVED: Final = logic_rule(
-    "reserved", "a frame's reserved bits are 0", "The family's protocol", WARNING, "Send them as 0."
+_RESERVED: Final = logic_rule("reserved", "a frame's reserved bits are 0", FAMILY_SOURCE, WARNING, "Send them as 0.")
+
+# One or two bytes, with at most one A, and with the Cs in one run.
+_DATA_PATTERN: Final = r"(?=.{8}$|.{16}$)(?!.*A.*A)[01xrA]*C{1,12}[01xrA]*"
+_DATA_IN_WORDS: Final = (
+    "8 or 16 letters, the MSB first: C for the code, in one run of up to 12; A for an ACK request; 0, 1, r or x"
 )
 
 
@@ -59,75 +67,109 @@ class RatioPart(NamedTuple):
     pwm_pin_low: LongLowFacts | None  # where the PWM has a pin of its own
 
 
-def read_ratio_part(description: Section) -> RatioPart:
-    known = (_DELAY, _DETECT, _WINDOW, _START, _END, *_BIT_PARTS, _ACK_DELAY, _ACK, _OFF, _PWM_OFF, _FREQUENCY)
-    limits = Limits(description, known)
-    layout = _layout(description.section("frame", ("address", "data", "order", "gaps")))
-    code = description.section("code", ("at_power_on", "after_shutdown", "never_raise_from_0"))
-    highest = layout.code_of(layout.code)
-    default = code.integer("at_power_on", 0, highest, highest) if code.has("at_power_on") else None
-    from_zero = None
-    if code.has("never_raise_from_0"):
-        source = code.text("never_raise_from_0", "section 9.3")
-        remedy = "Keep the code above 0 and shut down for darkness, or shut down before raising it."
-        from_zero = logic_rule("from_zero", "no frame raises the code from 0", source, limits.severity, remedy)
-    low_of_0, high_of_0, low_of_1, high_of_1 = [limits.rule(limit) for limit in _BIT_PARTS]
-    ratio = limits.logic(
-        "ratio", "a bit's high and low differ by at least 2:1", "Make the longer part of a bit three times the shorter."
-    )
-    start, end, frequency = [limits.rule(limit) for limit in (_START, _END, _FREQUENCY)]
-    off, ack, pwm_low = _off(limits), _ack(limits, layout), _pwm_pin_low(limits)
-    detection = _detection(limits)._replace(takes_first_low_only=pwm_low is not None)
-    stray, reserved = STRAY if pwm_low is None else _STRAY_BESIDE_PWM, _RESERVED if layout.reserved else None
+def read_ratio_part(chip_file: Section) -> RatioPart:
+    limits = Limits(chip_file, _LIMITS)
+    layout = _layout(chip_file.section("frame", ("address", "data", "order", "gaps")))
+    code = chip_file.section("code", ("at_power_on", "after_shutdown", "never_raise_from_0"))
+    register = _register(code, layout)
+    from_zero = _from_zero(code, limits)
+    bits = _bit_rules(limits)
+    start = limits.rule(_START)
+    end = limits.rule(_END)
+    frequency = limits.rule(_FREQUENCY)
+    off = _off(limits)
+    ack = _ack(limits, layout)
+    pwm_pin_low = _pwm_pin_low(limits)
+    has_a_pwm_pin = pwm_pin_low is not None
+    detection = _detection(limits, has_a_pwm_pin)
     limits.require_below(_DETECT, detection.low.min_ps, _OFF, off.min_ps or 0)
-    frame = limits.logic("frame", f"a frame has {layout.bits} bits", MASK_FRAME)
-    address = (
-        limits.logic("address", "a frame's fixed bits are this chip's", "Check the address and the bit order.")
-        if layout.fixed
-        else None
+    frames = RatioFacts(
+        layout=layout,
+        detection=detection,
+        bits=bits,
+        start=start,
+        end=end,
+        ack=ack,
+        off=off,
+        frame=limits.logic("frame", f"a frame has {layout.bits} bits", MASK_FRAME),
+        address=_address_rule(limits) if layout.fixed else None,
+        mode=_mode_rule(limits),
+        stray_pwm=_STRAY_BESIDE_PWM if has_a_pwm_pin else STRAY,
+        is_lenient=limits.is_lenient,
+        reserved=_RESERVED if layout.reserved else None,
     )
-    mode = limits.logic(
-        "mode",
-        "frames were selected when a frame comes",
-        "After each shutdown send the detection first, with interrupts masked.",
-    )
-    timing = (*detection[:3], start, end, high_of_0, low_of_0, high_of_1, low_of_1, ack and ack.rule, off, frequency)
-    rules = (
-        *timing,
-        pwm_low and pwm_low.rule,
-        ratio,
-        frame,
-        address,
-        mode,
-        reserved,
-        from_zero,
-        stray,
-        GLITCH,
-        SAMPLING,
-    )
-    bits, is_lenient = BitRules(ratio, low_of_0, high_of_0, low_of_1, high_of_1), limits.severity == WARNING
     return RatioPart(
-        register=Register("CODE", "brightness code", default=default, lowest=0, highest=highest),
-        frames=RatioFacts(
-            layout, detection, bits, start, end, ack, off, frame, address, mode, stray, is_lenient, reserved
-        ),
-        code_after_shutdown=code.choice("after_shutdown", ("kept", "reset"), ""),
+        register=register,
+        frames=frames,
+        code_after_shutdown=code.choice("after_shutdown", ("kept", "reset"), default=""),
         frequency=frequency,
         from_zero=from_zero,
-        rules=tuple(rule for rule in rules if isinstance(rule, Rule)),
-        pwm_pin_low=pwm_low,
+        rules=_listed_rules(frames, frequency, pwm_pin_low, from_zero),
+        pwm_pin_low=pwm_pin_low,
     )
+
+
+def _listed_rules(
+    frames: RatioFacts, frequency: Rule | None, pwm_pin_low: LongLowFacts | None, from_zero: Rule | None
+) -> tuple[Rule, ...]:
+    """In the order of a result's table: timing first, and then logic."""
+    detection = frames.detection
+    bits = frames.bits
+    rules: list[Rule | None] = [detection.delay, detection.low, detection.window, frames.start, frames.end]
+    rules += [bits.high_of_0, bits.low_of_0, bits.high_of_1, bits.low_of_1]
+    if frames.ack is not None:
+        rules.append(frames.ack.rule)
+    rules += [frames.off, frequency]
+    if pwm_pin_low is not None:
+        rules.append(pwm_pin_low.rule)
+    rules += [bits.ratio, frames.frame, frames.address, frames.mode, frames.reserved, from_zero, frames.stray_pwm]
+    rules += [GLITCH, SAMPLING]
+    return tuple(rule for rule in rules if rule is not None)
 
 
 def _layout(frame: Section) -> Layout:
-    rule = "8 or 16 letters, the MSB first: C for the code, in one run of up to 12; A for an ACK request; 0, 1, r or x"
-    data = frame.word("data", r"(?=.{8}$|.{16}$)(?!.*A.*A)[01xrA]*C{1,12}[01xrA]*", "A00CCCCC", rule)
-    address = frame.integer("address", 0, 255, 0x72) if frame.has("address") else None
-    is_lsb_first = frame.choice("order", ("msb-first", "lsb-first"), "msb-first") == "lsb-first"
-    has_gaps = frame.flag("gaps", True)
-    if is_lsb_first and has_gaps and (address is not None or len(data) > 8):
+    data = frame.word("data", _DATA_PATTERN, example="A00CCCCC", rule=_DATA_IN_WORDS)
+    address = frame.integer("address", 0, 255, example=0x72) if frame.has("address") else None
+    is_lsb_first = frame.choice("order", ("msb-first", "lsb-first"), default="msb-first") == "lsb-first"
+    has_gaps = frame.flag("gaps", default=True)
+    has_several_bytes = address is not None or len(data) > 8
+    if is_lsb_first and has_gaps and has_several_bytes:
         raise frame.refusal("order", "several bytes can be sent LSB first only as one group. Add gaps = false.")
     return Layout(address, data, is_lsb_first, has_gaps)
+
+
+def _register(code: Section, layout: Layout) -> Register:
+    highest = layout.code_of(layout.code)
+    default = code.integer("at_power_on", 0, highest, example=highest) if code.has("at_power_on") else None
+    return Register("CODE", "brightness code", default=default, lowest=0, highest=highest)
+
+
+def _from_zero(code: Section, limits: Limits) -> Rule | None:
+    if not code.has("never_raise_from_0"):
+        return None
+    source = code.text("never_raise_from_0", example="section 9.3")
+    remedy = "Keep the code above 0 and shut down for darkness, or shut down before raising it."
+    return logic_rule("from_zero", "no frame raises the code from 0", source, limits.severity, remedy)
+
+
+def _bit_rules(limits: Limits) -> BitRules:
+    remedy = "Make the longer part of a bit three times the shorter."
+    return BitRules(
+        ratio=limits.logic("ratio", "a bit's high and low differ by at least 2:1", remedy),
+        low_of_0=limits.rule(_LOW_OF_0),
+        high_of_0=limits.rule(_HIGH_OF_0),
+        low_of_1=limits.rule(_LOW_OF_1),
+        high_of_1=limits.rule(_HIGH_OF_1),
+    )
+
+
+def _address_rule(limits: Limits) -> Rule:
+    return limits.logic("address", "a frame's fixed bits are this chip's", "Check the address and the bit order.")
+
+
+def _mode_rule(limits: Limits) -> Rule:
+    remedy = "After each shutdown send the detection first, with interrupts masked."
+    return limits.logic("mode", "frames were selected when a frame comes", remedy)
 
 
 def _pwm_pin_low(limits: Limits) -> LongLowFacts | None:
@@ -137,35 +179,59 @@ def _pwm_pin_low(limits: Limits) -> LongLowFacts | None:
     return LongLowFacts(PWM, timeout_rule(row.symbol, "PWM was", row.source, row.max_ps), exactly(row.max_ps))
 
 
-def _detection(limits: Limits) -> Detection:
+def _detection(limits: Limits, has_a_pwm_pin: bool) -> Detection:
     """A miss is only a warning, since PWM may be meant. A frame that follows it is a `mode` error."""
-    delay, low, window = [limits.needed_rule(limit)._replace(severity=WARNING) for limit in (_DELAY, _DETECT, _WINDOW)]
+    delay = limits.needed_rule(_DELAY)._replace(severity=WARNING)
+    low = limits.needed_rule(_DETECT)._replace(severity=WARNING)
+    window = limits.needed_rule(_WINDOW)._replace(severity=WARNING)
+    delay_ps = delay.min_ps or 0
+    low_ps = low.min_ps or 0
+    window_ps = window.max_ps or 0
     row = limits.row(_DETECT)
     doubtful_from = picoseconds(row.optional_quantity("doubtful_from", "s"))
-    if (doubtful_from or 0) > (low.min_ps or 0):
+    if doubtful_from is not None and doubtful_from > low_ps:
         raise row.refusal("doubtful_from", "it is over the min. Check their units, or swap them.")
-    if (delay.min_ps or 0) + (low.min_ps or 0) > (window.max_ps or 0):
-        raise limits.table.refusal(_WINDOW.key, "it has no room for `t_es_delay` and `t_es_det`. Check the units.")
-    length = window.max_ps or 0
-    return Detection(delay, low, window, exactly(length), 2 * length + (low.min_ps or 0), False, doubtful_from)
+    if delay_ps + low_ps > window_ps:
+        raise limits.refusal(_WINDOW, "it has no room for `t_es_delay` and `t_es_det`. Check the units.")
+    return Detection(
+        delay,
+        low,
+        window,
+        accepted_ps=exactly(window_ps),
+        latest_ps=2 * window_ps + low_ps,  # a low that begins up to a window late is still meant as the detection
+        takes_first_low_only=has_a_pwm_pin,  # as on the LV52207, where no PWM on EN comes before it
+        doubtful_from_ps=doubtful_from,
+    )
 
 
 def _off(limits: Limits) -> Rule:
+    """The chip file gives the most that the chip takes to shut down, which is the least that the host must wait."""
     rule = limits.needed_rule(_OFF)
-    longest = min(picoseconds(limits.bounds(_LOW_OF_0).max) or USUAL_LONGEST_PULSE, (rule.max_ps or 0) // 2)
-    text = f"at most {format_time(longest)}, or at least {format_time(rule.max_ps or 0)}"
-    return rule._replace(min_ps=rule.max_ps, max_ps=None, severity=WARNING, applies_above_ps=longest, limit_text=text)
+    off_ps = rule.max_ps or 0
+    longest_low = picoseconds(limits.bounds(_LOW_OF_0).max) or USUAL_LONGEST_PULSE
+    longest_low = min(longest_low, off_ps // 2)  # so that a bit's low is never near a shutdown
+    return rule._replace(
+        min_ps=rule.max_ps,
+        max_ps=None,
+        severity=WARNING,
+        applies_above_ps=longest_low,
+        limit_text=f"at most {format_time(longest_low)}, or at least {format_time(off_ps)}",
+    )
 
 
 def _ack(limits: Limits, layout: Layout) -> AckFacts | None:
     rule = limits.rule(_ACK)
-    delay = picoseconds(limits.bounds(_ACK_DELAY).max) or 0
+    longest_delay = picoseconds(limits.bounds(_ACK_DELAY).max) or 0
     if rule is None:
         return None
     if not layout.ack_request:
-        raise limits.table.refusal(_ACK.key, "no bit asks for an ACK. Put an A in `frame.data`, or remove this.")
-    length = rule.max_ps or 0
-    usual = length * 125 // 128  # both have only a maximum
+        raise limits.refusal(_ACK, "no bit asks for an ACK. Put an A in `frame.data`, or remove this.")
+    # A chip file gives only the maxima. The LV52207's ACK usually lasts 500 µs of its 512.
+    longest = rule.max_ps or 0
+    usual = longest * 500 // 512
+    usual_delay = longest_delay // 2
     return AckFacts(
-        rule._replace(max_ps=delay + length), Spread(delay // 2, delay // 2, delay), Spread(usual, usual, length)
+        rule=rule._replace(max_ps=longest_delay + longest),
+        delay=Spread(usual_delay, usual_delay, longest_delay),
+        length=Spread(usual, usual, longest),
     )

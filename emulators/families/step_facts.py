@@ -1,4 +1,4 @@
-"""The facts of a step counter, from its description."""
+"""The facts of a step counter, from its chip file."""
 
 from typing import Final, NamedTuple
 
@@ -10,7 +10,7 @@ from ..links.bursts.burst import BurstFacts
 from ..links.long_low import LongLowFacts
 from ..links.pwm.detector import PulseCounts, StrayFacts
 from ..links.ringing import GLITCH
-from .limits import Limit, Limits
+from .limits import FAMILY_SOURCE, Limit, Limits
 from .section import Section, picoseconds
 
 KEYS: Final = ("steps",)
@@ -23,7 +23,7 @@ _LATCH: Final = Limit("T_LAT", "the high that ends a burst", ("max",))
 _HOLD: Final = "Hold EN low {by} longer; or dim without a shutdown, since the count wraps."
 _OFF: Final = Limit("T_OFF", "a low meant to shut down", ("min", "typ", "max"), needs="max", remedy=_HOLD)
 PWM: Final = logic_rule(
-    "pwm", "EN carries no PWM", "The family's protocol",
+    "pwm", "EN carries no PWM", FAMILY_SOURCE,
     remedy="Drive EN as a plain output, and send a pulse for each step.",
 )  # fmt: skip
 
@@ -36,36 +36,35 @@ class StepPart(NamedTuple):
     latch_ps: int  # 0 for a chip that adds up all its pulses
 
 
-def read_step_part(description: Section) -> StepPart:
-    steps = description.integer("steps", 2, 256, example=16)
-    limits = Limits(description, (_SETUP, _LOW, _HIGH, _LATCH, _OFF))
-    setup, low, high = [limits.rule(limit) for limit in (_SETUP, _LOW, _HIGH)]
+def read_step_part(chip_file: Section) -> StepPart:
+    steps = chip_file.integer("steps", 2, 256, example=16)
+    limits = Limits(chip_file, (_SETUP, _LOW, _HIGH, _LATCH, _OFF))
+    setup = limits.rule(_SETUP)
+    low = limits.rule(_LOW)
+    high = limits.rule(_HIGH)
+
+    # The fastest part shuts down after `off_after.min`, but the host must wait for the slowest.
     off_after = limits.timeout(_OFF)
     off = limits.needed_rule(_OFF)._replace(min_ps=int(off_after.max), max_ps=None)
-    limits.require_below(_LOW, None if low is None else low.max_ps or low.min_ps, _OFF, off_after.min)
-    low = low and low._replace(remedy_if_long=shorten_or_hold(int(off_after.max)))
-    longest = (None if low is None else low.max_ps) or int(off_after.min)
+    shortest_low = 0
+    longest_low = int(off_after.min)
+    if low is not None:
+        limits.require_below(_LOW, low.max_ps or low.min_ps, _OFF, off_after.min)
+        low = low._replace(remedy_if_long=shorten_or_hold(int(off_after.max)))
+        shortest_low = low.min_ps or shortest_low
+        longest_low = low.max_ps or longest_low
+
     latch = _latch(limits, high)
     if high is not None and latch:
         high = high._replace(remedy_if_long=f"{high.remedy_if_long} To end a burst, hold it for {format_time(latch)}.")
-    stray_pwm = StrayFacts(
-        PWM,
-        cause="EN carries PWM",
-        effect="This chip does not dim by PWM: it counts each short low as a step, and a long one restarts it.",
-        longest_low_ps=longest,
-        longest_high_ps=IDLE,
-        certain_above=PulseCounts(3 * steps, 3 * steps),
-        likely_above=PulseCounts(legal=2 * steps, slow=steps),
-        slow_ps=int(off_after.min),
-    )
     bursts = BurstFacts(
         "EN",
         low=low,
         high=high,
-        shortest_ps=(None if low is None else low.min_ps) or 0,
-        longest_ps=longest,
+        shortest_ps=shortest_low,
+        longest_ps=longest_low,
         long_low=LongLowFacts(1, off, off_after),
-        stray_pwm=stray_pwm,
+        stray_pwm=_stray_pwm(steps, longest_low, int(off_after.min)),
         idle_ps=IDLE,
         pause_ps=latch or _COMMAND_GAP,
         longest_pause_ps=latch,
@@ -81,11 +80,29 @@ def read_step_part(description: Section) -> StepPart:
     )
 
 
+def _stray_pwm(steps: int, longest_low_ps: int, off_ps: int) -> StrayFacts:
+    """A driver reaches any step within one turn of the table. So over two turns are likely PWM, and three certain."""
+    return StrayFacts(
+        PWM,
+        cause="EN carries PWM",
+        effect="This chip does not dim by PWM: it counts each short low as a step, and a long one restarts it.",
+        longest_low_ps=longest_low_ps,
+        longest_high_ps=IDLE,
+        certain_above=PulseCounts(legal=3 * steps, slow=3 * steps),
+        likely_above=PulseCounts(legal=2 * steps, slow=steps),
+        slow_ps=off_ps,
+    )
+
+
 def _latch(limits: Limits, high: Rule | None) -> int:
-    latch, longest_high = picoseconds(limits.bounds(_LATCH).max) or 0, (high and high.max_ps) or 0
-    if longest_high and not latch:
-        remedy = 'If a long high ends a burst, add T_LAT = { max = "500 us" }; otherwise remove the max.'
-        raise limits.table.refusal(_HIGH.key, f"only a chip that latches each burst has a longest high. {remedy}")
-    if latch and not max(longest_high, (high and high.min_ps) or 0) < latch <= IDLE:
-        raise limits.table.refusal(_LATCH.key, "it must be longer than `T_HI`, and at most 10 ms. Check the units.")
+    """T_LAT, or 0 for a chip that has none."""
+    latch = picoseconds(limits.bounds(_LATCH).max)
+    if latch is None:
+        if high is not None and high.max_ps is not None:
+            remedy = 'If a long high ends a burst, add T_LAT = { max = "500 us" }; otherwise remove the max.'
+            raise limits.refusal(_HIGH, f"only a chip that latches each burst has a longest high. {remedy}")
+        return 0
+    high_in_a_burst = 0 if high is None else max(high.min_ps or 0, high.max_ps or 0)
+    if not high_in_a_burst < latch <= IDLE:
+        raise limits.refusal(_LATCH, "it must be longer than `T_HI`, and at most 10 ms. Check the units.")
     return latch

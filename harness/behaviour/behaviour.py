@@ -20,7 +20,7 @@ from ..replay.observer import Observer
 from ..replay.replay import Replay
 from ..run.session import Session
 from .commands import Commands
-from .comparing import Comparison, Differences, Leeway, Sides
+from .comparing import Differences, Leeway, Sides, TrackComparison
 from .frame_lines import CONTINUED, OUTPUTS, STRIP, is_a_whole_strip_on_one_line
 from .frames import OutputFrames, StripFrames
 from .ignored import DITHER, ENDS, Ignored, durations_of
@@ -136,6 +136,9 @@ class Behaviour(Observer):
             return True
         return self.lists_changes() or self.ignored.ends or self.ignored.dither or self.durations is not None
 
+    def has_a_fade_beyond_its_version(self) -> bool:
+        return self.version < FADES_SINCE and self.light().has_a_fade()
+
     def light(self) -> Light:
         readings = self.readings
         if self.frames is not None:
@@ -149,9 +152,12 @@ class Behaviour(Observer):
     # Its differences.
 
     def read(self, stored: list[str]) -> Recorded:
-        return Recorded((Line(UNTIMED, text) for text in stored), self.commands)
+        return self.sorted_into_tracks(Line(UNTIMED, text) for text in stored)
 
-    def as_a_record(self, stored: list[str]) -> Recorded:
+    def sorted_into_tracks(self, lines: Iterable[Line]) -> Recorded:
+        return Recorded(lines, self.commands)
+
+    def adopt_record(self, stored: list[str]) -> Recorded:
         """A record must outlive the release that wrote it."""
         if self.decoded_anew is not None:
             commands = without_ignored(self.commands.steps, self.ignored, Patterns(stored))
@@ -168,7 +174,7 @@ class Behaviour(Observer):
         outputs = self._output_sides(recorded.outputs, has_open_ends, allows_dither)
         outputs.slack_ps += 2 * self.resolution_ps
         for sides in (commands, outputs):
-            found.join(Comparison(sides, Leeway(has_open_ends, self.durations), self.replay.end_ps).differences())
+            found.join(TrackComparison(sides, Leeway(has_open_ends, self.durations), self.replay.end_ps).differences())
         return found
 
     def shortfall(self) -> str:

@@ -22,7 +22,7 @@ class Leeway(NamedTuple):
     durations: float | None = None  # the share by which they may differ; None: they are not compared
 
 
-class Difference(NamedTuple):
+class StepDifference(NamedTuple):
     time_ps: int
     text: str
     was: Line | None
@@ -37,7 +37,7 @@ class Difference(NamedTuple):
 class Differences:
     """The first few, and how many there are."""
 
-    def __init__(self, differences: Iterable[Difference] = ()) -> None:
+    def __init__(self, differences: Iterable[StepDifference] = ()) -> None:
         self.first = list(differences)
         self.count = len(self.first)
 
@@ -49,7 +49,7 @@ class Differences:
 
     def add(self, time: int, text: str) -> None:
         """One that is of no step."""
-        self.join(Differences([Difference(time, text, None, Line(time, text))]))
+        self.join(Differences([StepDifference(time, text, None, Line(time, text))]))
 
     def join(self, other: Differences) -> None:
         self.first = sorted(self.first + other.first, key=lambda one: one.time_ps)[:MOST_SHOWN]
@@ -110,7 +110,7 @@ def are_alike(sides: Sides) -> bool:
     return len(sides.was) == len(sides.now) and all(sides.alike(place, place) for place in range(len(sides.was)))
 
 
-class Comparison:
+class TrackComparison:
     def __init__(self, sides: Sides, leeway: Leeway, end_ps: int) -> None:
         self.sides = sides
         self.leeway = leeway
@@ -199,7 +199,9 @@ class Comparison:
         sentences, count = self.sides.changes(old, new, room)
         self.found.count += count
         for sentence in sentences[:room]:
-            self.found.first.append(Difference(self._time_of(new), sentence, self._was(old), self._now(new), old + 1))
+            self.found.first.append(
+                StepDifference(self._time_of(new), sentence, self._was(old), self._now(new), old + 1)
+            )
 
     def _report(self, at: int | None, old: int | None, new: int | None, form: str, step: int = 0) -> None:
         """`at` is the present step at whose time it is."""
@@ -208,7 +210,9 @@ class Comparison:
             was = None if old is None else self._was(old)
             now = None if new is None else self._now(new)
             text = form.format(was=was and was.text, now=now and now.text)
-            self.found.first.append(Difference(self._time_of(at), text, was, now, 1 + (step if old is None else old)))
+            self.found.first.append(
+                StepDifference(self._time_of(at), text, was, now, 1 + (step if old is None else old))
+            )
 
     def _was(self, old: int) -> Line:
         return Line(self.sides.was.times[old], self.sides.was_text(old))

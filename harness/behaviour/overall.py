@@ -10,7 +10,7 @@ from ...emulators.links.i2c.clock_rate import mode_of
 from ..common.options import Options
 from ..replay.replay import Replay
 from ..result.allowance import Allowance
-from .comparing import Difference, Differences
+from .comparing import Differences, StepDifference
 from .older import later_warnings
 from .steps import Line
 
@@ -61,16 +61,16 @@ class Overall:
         found = []
         for now in self.finding_lines():
             if now.text not in recorded:
-                found.append(Difference(now.time_ps, f"new: {now.text}", None, now))
+                found.append(StepDifference(now.time_ps, f"new: {now.text}", None, now))
         for text, time in recorded.items():
             if is_finding(text) and text not in self.findings and not has_open_ends:
-                found.append(Difference(self.replay.end_ps, f"missing: {text}", Line(time, text), None))
+                found.append(StepDifference(self.replay.end_ps, f"missing: {text}", Line(time, text), None))
         for now in self.lines(recorded):
             kind = _CLOCK if now.text.startswith(_CLOCK) else _USUAL
             # A user who deletes the line of the clock, or of a usual value, does not mind it.
             was = next((Line(time, text) for text, time in recorded.items() if text.startswith(kind)), None)
             if was and now.text not in recorded:
-                found.append(Difference(now.time_ps, f"{now.text}, was {was.text}", was, now))
+                found.append(StepDifference(now.time_ps, f"{now.text}, was {was.text}", was, now))
         return Differences(found)
 
     def _clock(self) -> list[str]:

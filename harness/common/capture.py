@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ...emulators.core.errors import UsageError
+from ...emulators.core.units import NO_LIMIT
 from ...traces.formats.detect import open_trace
 from ...traces.memory import MemoryTrace
 from ...traces.model import Overrides, Series, Trace, without_repeats
@@ -62,8 +63,10 @@ class Capture:
         from ...traces.writers import write_sr, write_vcd
         from .files import replacing
 
-        path, trace = Path(path), self._trace
-        suffix, rate = path.suffix.lower(), sample_rate_of(sample_rate) or trace.sample_rate
+        path = Path(path)
+        suffix = path.suffix.lower()
+        trace = self._trace
+        rate = sample_rate_of(sample_rate) or trace.sample_rate
         if not isinstance(trace, MemoryTrace):
             raise UsageError(f"{trace.name} is a file already. Only a built or generated capture can be saved.")
         if suffix not in (".vcd", ".sr"):
@@ -109,10 +112,14 @@ def trace_of(source: Source, options: Options) -> Trace:
 
 
 def _series(channel: str, changes: Iterable[tuple[Time, int]]) -> Series:
-    pairs = [(picoseconds(time, channel), level) for time, level in changes]
-    times = [time for time, _ in pairs]
-    if not pairs or any(level not in (0, 1) for _, level in pairs) or times != sorted(times):
+    times = []
+    levels = []
+    for time, level in changes:
+        times.append(picoseconds(time, channel))
+        levels.append(level)
+    are_logic_levels = all(level in (0, 1) for level in levels)
+    if not times or not are_logic_levels or times != sorted(times):
         raise UsageError(f"{channel}: give at least one (time, level) pair, in time order, with levels 0 and 1.")
-    if max(map(abs, times)) >= 2**61:
+    if max(map(abs, times)) >= NO_LIMIT:
         raise UsageError(f"{channel}: a time is beyond the 26 days that ledwire can count. Times are picoseconds.")
-    return without_repeats(Series(np.array(times, np.int64), np.array([level for _, level in pairs], np.uint8)))
+    return without_repeats(Series(np.array(times, np.int64), np.array(levels, np.uint8)))

@@ -1,4 +1,4 @@
-"""A chip by its name, or from a description's file. Only the one that is asked for is read."""
+"""A chip by its name, or from a chip file. Only the one that is asked for is read."""
 
 import os
 from functools import cache
@@ -8,31 +8,33 @@ from ...emulators import registry
 from ...emulators.core.errors import UsageError, nearest
 from ...emulators.core.facts import FREQUENCY, Chip, Pin
 from .files import read_text
+from .options import blaming
 
-MOST_BYTES = 64 * 1024
+_MOST_BYTES = 64 * 1024  # a chip file has a few KiB, so a larger file is some other
 SUPPLY_PINS = {"VIN": "vin"}  # analog pins, and the setting that each one stands for
 _PARTS = Path(registry.__file__).parent / "families" / "parts"
 # Chips that came later are not among them, so that no chip file that once opened is refused.
 _RESERVED_IDS = ("fan5775", "fan5702", "fan5616", "w5636", "lv52207", "ws2812", "pca9685", "pwm", "i2c")
-_MEANINGS = {
+_EVIDENCE_IN_WORDS = {
     "datasheet": "are from its datasheet",
     "second-hand": "are second-hand, from others' notes on its datasheet",
     "driver": "are only what a driver does, so a miss is a warning",
 }
 
 
-def is_description(name: str) -> bool:
+def is_chip_file(name: str) -> bool:
     return name.lower().endswith(".toml")
 
 
 def find_chip(name: str | os.PathLike[str]) -> Chip:
     """By its id, name or alias, in any letter case, or by a path that ends in .toml."""
     name = os.fspath(name)
-    if is_description(name):
+    if is_chip_file(name):
         return _users_chip(Path(name))
     wanted = name.strip().lower()
     if wanted in _part_ids():
         return _part(wanted)
+    # The chip files come last, since they must all be read.
     chip = _called(wanted, registry.CHIPS) or _called(wanted, registry.named_parts()) or _called(wanted, parts())
     if chip is not None:
         return chip
@@ -45,6 +47,7 @@ def find_chip(name: str | os.PathLike[str]) -> Chip:
 
 
 def parts() -> tuple[Chip, ...]:
+    """The built-in members of the one-wire families."""
     return tuple(sorted(map(_part, _part_ids()), key=lambda chip: (chip.family, chip.id)))
 
 
@@ -57,9 +60,12 @@ def command_pins(chip: Chip) -> list[Pin]:
     return [pin for pin in chip.pins if pin.takes_commands] or [chip.pins[0]]
 
 
+def has_setting(chip: Chip, name: str) -> bool:
+    return any(setting.name == name for setting in chip.settings)
+
+
 def supply_pins(chip: Chip) -> list[str]:
-    settings = [setting.name for setting in chip.settings]
-    return [pin for pin, setting in SUPPLY_PINS.items() if setting in settings]
+    return [pin for pin, setting in SUPPLY_PINS.items() if has_setting(chip, setting)]
 
 
 def pin_called(chip: Chip, typed: str) -> str | None:
@@ -72,30 +78,38 @@ def pin_called(chip: Chip, typed: str) -> str | None:
 
 
 def takes_pwm_at(chip: Chip, period_ps: float, slack: float = 2) -> bool:
-    """With some `slack`, since a frequency just outside the limits is a fault worth finding."""
-    limits = [rule for rule in chip.rules if rule.about == FREQUENCY and rule.symbol != "f_SCL"]
+    """The period may be off by a factor of `slack`, since one just outside the limits is a fault worth finding."""
     if not any(pin.dims for pin in chip.pins):
         return False
-    return all((rule.min_ps or 0) / slack <= period_ps <= slack * (rule.max_ps or period_ps) for rule in limits)
+    for rule in chip.rules:
+        if rule.about == FREQUENCY and rule.symbol != "f_SCL":
+            shortest = (rule.min_ps or 0) / slack
+            longest = slack * (rule.max_ps or period_ps)
+            if not shortest <= period_ps <= longest:
+                return False
+    return True
 
 
 def description_text(chip: Chip) -> str:
     if not chip.family:
         raise UsageError(f"the {chip.name} has no description. These have: {', '.join(_part_ids())}.")
-    return read_text(Path(chip.file) if chip.file else _PARTS / f"{chip.id}.toml", MOST_BYTES)
+    return read_text(Path(chip.file) if chip.file else _PARTS / f"{chip.id}.toml", _MOST_BYTES)
 
 
 def evidence_sentence(chip: Chip) -> str:
-    return f"The {chip.name}'s figures {_MEANINGS[chip.evidence]} ({chip.source})."
+    return f"The {chip.name}'s figures {_EVIDENCE_IN_WORDS[chip.evidence]} ({chip.source})."
 
 
 def _called(wanted: str, chips: tuple[Chip, ...]) -> Chip | None:
-    return next((chip for chip in chips if wanted in map(str.lower, (chip.id, chip.name, *chip.aliases))), None)
+    for chip in chips:
+        if wanted in map(str.lower, (chip.id, chip.name, *chip.aliases)):
+            return chip
+    return None
 
 
 @cache
 def _part_ids() -> list[str]:
-    return sorted(name.removesuffix(".toml") for name in os.listdir(_PARTS) if is_description(name))
+    return sorted(name.removesuffix(".toml") for name in os.listdir(_PARTS) if is_chip_file(name))
 
 
 @cache
@@ -116,12 +130,10 @@ def _read(path: Path) -> Chip:
     from ...emulators.families.description import read_part
 
     try:
-        values = tomllib.loads(read_text(path, MOST_BYTES))
-    except UsageError:
+        values = tomllib.loads(read_text(path, _MOST_BYTES))
+    except UsageError:  # it is a ValueError too
         raise
     except (ValueError, RecursionError) as error:
         raise UsageError(f"{path}: it is not valid TOML ({error}). Mend that place; text needs quotes.") from None
-    try:
+    with blaming(path):
         return read_part(values).chip
-    except UsageError as error:
-        raise UsageError(f"{path}: {error}") from None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...emulators.core.errors import UsageError
 from ...emulators.core.facts import Chip
-from .chips import command_pins, find_chip, is_description
+from .chips import command_pins, find_chip, has_setting, is_chip_file
 from .options import Options, address_of, merged
 
 ChipNames = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
@@ -16,7 +16,7 @@ ChipNames = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
 _ADDRESS = re.compile(r"0x[0-9a-f]+", re.IGNORECASE)
 
 
-class Stored(NamedTuple):
+class StoredChip(NamedTuple):
     """What a record or a board file holds of one chip, besides its options."""
 
     path: Path
@@ -28,11 +28,13 @@ class Stored(NamedTuple):
 
 
 class Choice(NamedTuple):
+    """A chip that the user, a board file or a record has named."""
+
     chip: Chip
     options: Options  # its own, without those for the whole board
     given_name: str = ""
-    where: str = ""
-    stored: Stored | None = None
+    where: str = ""  # the channel or the address after its @
+    stored: StoredChip | None = None
     is_only_measured: bool = False  # PWM that nobody named before it was recorded
     from_power_on: bool = False  # its record begins with the chip off
     has_every_pin: bool = False  # as in a record, so no more of its outputs are looked for
@@ -50,6 +52,12 @@ class Choice(NamedTuple):
     def address(self) -> int | None:
         given = address_of(self.options)
         return self.chip.i2c_address if given is None else given
+
+    def without_behaviour(self) -> "Choice":
+        """So that only its rules and expectations are checked."""
+        if self.stored is None:
+            return self
+        return self._replace(stored=self.stored._replace(behaviour=None))
 
 
 def choices_of(chips: ChipNames) -> list[Choice]:
@@ -81,27 +89,29 @@ def unused_name(wanted: str, taken: Sequence[str]) -> str:
 
 def placed_by_name(choice: Choice) -> Choice:
     """A chip that is called 0x41, and is given no address, is at 0x41."""
-    has_an_address = any(setting.name == "address" for setting in choice.chip.settings)
+    has_an_address = has_setting(choice.chip, "address")
     if has_an_address and is_an_address(choice.given_name) and address_of(choice.options) is None:
         return choice._replace(options=merged(choice.options, {"settings": {"address": choice.given_name}}))
     return choice
 
 
 def _choice(text: str) -> Choice:
-    if is_description(text) and os.path.exists(text):
+    if is_chip_file(text) and os.path.exists(text):  # whatever = or @ its path holds
         return Choice(find_chip(text), {})
     name = ""
-    if "=" in text.partition("@")[0]:
+    before_the_place, _, _ = text.partition("@")
+    if "=" in before_the_place:
         name, _, text = text.partition("=")
         name = checked_name(name.strip())
     kind, where = _kind_and_place(text)
     chip = find_chip(kind)
-    return placed_by_name(Choice(chip, _options_at(chip, where) if where else {}, name, where))
+    options = _options_at(chip, where) if where else {}
+    return placed_by_name(Choice(chip, options, name, where))
 
 
 def _kind_and_place(text: str) -> tuple[str, str]:
     """A chip file's path may hold an @ itself."""
-    if "@" not in text or is_description(text):
+    if "@" not in text or is_chip_file(text):
         return text, ""
     after_a_file = re.fullmatch(r"(.*\.toml)@(.*)", text, re.IGNORECASE)
     kind, where = after_a_file.groups() if after_a_file else text.split("@", 1)
@@ -116,7 +126,7 @@ def _options_at(chip: Chip, where: str) -> Options:
     pin = command_pins(chip)[0].name
     if not is_an_address(where):
         return {"pins": {pin: where}}
-    if any(setting.name == "address" for setting in chip.settings):
+    if has_setting(chip, "address"):
         return {"settings": {"address": where}}
     if chip.i2c_address is None:
         raise UsageError(f"--chip: {chip.name} has no I2C address. After the @, give the channel of its pin {pin}.")

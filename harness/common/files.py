@@ -1,6 +1,7 @@
-"""Writing a file so that it is either complete or untouched."""
+"""Reading a small text file, and writing any file so that it is either complete or untouched."""
 
 import os
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -8,12 +9,15 @@ from typing import BinaryIO
 
 from ...emulators.core.errors import UsageError
 
+_PIECE_BYTES = 1 << 20
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     try:
         is_a_device = path.exists() and not path.is_file()  # or a pipe; neither can be replaced
-        with path.open("wb") if is_a_device else _drafting(path) as file:
+        destination = path.open("wb") if is_a_device else _drafting(path)
+        with destination as file:
             yield file
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
@@ -28,7 +32,7 @@ def _drafting(path: Path) -> Iterator[BinaryIO]:
         with draft.open("xb") as file:
             yield file
         if target.exists():
-            draft.chmod(target.stat().st_mode & 0o7777)
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
         draft.replace(target)
     finally:
         with suppress(OSError):
@@ -44,7 +48,7 @@ def read_text(path: Path, most_bytes: int | None = None) -> str:
 
     content = b""
     try:
-        for piece in TextFile(path).pieces(1 << 20):
+        for piece in TextFile(path).pieces(_PIECE_BYTES):
             content += piece
             if most_bytes is not None and len(content) > most_bytes:
                 raise UsageError(f"{path}: it is over the limit of {most_bytes // 1024} KiB. Check the path.")

@@ -1,7 +1,8 @@
 """The options that `check`, `events` and their kin share, and how their values are read."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from numbers import Integral
 from typing import Any, TypedDict, cast
@@ -10,11 +11,13 @@ from ...emulators.core.capture import TimeRange
 from ...emulators.core.errors import UsageError, pick
 from ...emulators.core.facts import ERROR, SEVERITIES, UNDECIDED, Chip
 from ...emulators.core.settings import Setup, parse_setup
-from ...emulators.core.units import NEVER, SECOND, parse_integer, parse_quantity, parse_time
+from ...emulators.core.units import LONG_AGO, NEVER, SECOND, parse_integer, parse_quantity, parse_time
 
 Time = int | str  # picoseconds, or text like "12ms"
 Settings = Mapping[str, str | float | Sequence[str]]
 FILE_OPTIONS = ("sample_rate", "timescale", "raw")  # they say how to read the file, so all chips share them
+_TABLE_OPTIONS = ("pins", "settings", "presets")
+_LIST_OPTIONS = ("expect", "allow", "ignore", "invert")
 
 
 class Options(TypedDict, total=False):
@@ -49,7 +52,7 @@ def validated(options: Options) -> Options:
     for name, value in options.items():
         if pick("option", name, Options.__annotations__, "ledwire") != name:
             raise UsageError(f"write the option '{name}' in lower case.")
-        if name in ("at", "expect", "allow", "ignore", "invert") and isinstance(value, str | int):
+        if name in ("at", *_LIST_OPTIONS) and isinstance(value, str | int):
             raise UsageError(f"{name} takes a list, like {name}=[{value!r}].")
     return options
 
@@ -60,17 +63,26 @@ def merged(stored: Options, given: Options) -> Options:
     if "fail_on" in given:
         options.pop("strict", None)  # another way to say it, which would win
     for key, value in cast(dict[str, Any], given).items():
-        if key in ("pins", "settings", "presets"):
-            named = {name.lower() for name in value}
-            kept = {name: old for name, old in options.get(key, {}).items() if name.lower() not in named}
-            options[key] = kept | dict(value)
-        elif key in ("expect", "allow", "ignore", "invert"):
-            subjects = set(map(_subject, value))
-            options[key] = [old for old in options.get(key, ()) if old in value or _subject(old) not in subjects]
-            options[key] += [new for new in value if new not in options[key]]
+        if key in _TABLE_OPTIONS:
+            options[key] = _merged_table(options.get(key, {}), value)
+        elif key in _LIST_OPTIONS:
+            options[key] = _merged_list(options.get(key, ()), value)
         else:
             options[key] = value
     return cast(Options, options)
+
+
+def _merged_table(stored: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    named = {name.lower() for name in given}
+    kept = {name: value for name, value in stored.items() if name.lower() not in named}
+    return kept | dict(given)
+
+
+def _merged_list(stored: Sequence[str], given: Sequence[str]) -> list[str]:
+    """An entry that is given again keeps its place. One about the same thing is replaced."""
+    subjects = set(map(_subject, given))
+    kept = [entry for entry in stored if entry in given or _subject(entry) not in subjects]
+    return kept + [entry for entry in given if entry not in kept]
 
 
 def only(options: Options, keys: Iterable[str]) -> Options:
@@ -80,7 +92,18 @@ def only(options: Options, keys: Iterable[str]) -> Options:
 
 def _subject(claim: str) -> tuple[str, str]:
     """What an expectation or an allowance is about, and when."""
-    return claim.partition("=")[0].strip().lower(), claim.partition("@")[2].strip()
+    name, _, _ = claim.partition("=")
+    _, _, when = claim.partition("@")
+    return name.strip().lower(), when.strip()
+
+
+@contextmanager
+def blaming(source: object) -> Iterator[None]:
+    """A refusal inside it begins with the option or the file that it comes from."""
+    try:
+        yield
+    except UsageError as error:
+        raise UsageError(f"{source}: {error}") from None
 
 
 def picoseconds(time: Time, what: str) -> int:
@@ -88,24 +111,22 @@ def picoseconds(time: Time, what: str) -> int:
         return int(time)
     if not isinstance(time, str):
         raise UsageError(f"{what}: {time!r} is not a time. Give whole picoseconds, or text like '12ms'.")
-    try:
+    try:  # `blaming` would be slow for a capture's many edges
         return parse_time(time)
     except UsageError as error:
         raise UsageError(f"{what}: {error}") from None
 
 
 def quantity(value: str | float, unit: str, what: str) -> Fraction:
-    try:
+    with blaming(what):
         return parse_quantity(str(value), unit)
-    except UsageError as error:
-        raise UsageError(f"{what}: {error}") from None
 
 
 def sample_rate_of(value: str | float | None) -> Fraction | None:
     if value is None:
         return None
     rate = quantity(value, "Hz", "--sample-rate")
-    if not 1 <= rate <= SECOND:
+    if not 1 <= rate <= SECOND:  # a sample lasts at least a picosecond
         raise UsageError(f"--sample-rate: {value} is impossible. Give 1 Hz to 1000 GHz.")
     return rate
 
@@ -139,7 +160,8 @@ def deglitch_of(options: Options) -> int:
 
 def setting_pairs(settings: Settings) -> Iterable[tuple[str, str]]:
     for name, values in settings.items():
-        for value in [values] if isinstance(values, str | int | float) else values:
+        in_time = [values] if isinstance(values, str | int | float) else values
+        for value in in_time:
             yield name, str(value)
 
 
@@ -159,7 +181,7 @@ def ignored_addresses(options: Options) -> list[int]:
 
 
 def setup_of(chip: Chip, options: Options) -> Setup:
-    address_of(options)
+    address_of(options)  # refuses several addresses
     presets = [(name, str(value)) for name, value in options.get("presets", {}).items()]
     setup = parse_setup(chip, setting_pairs(options.get("settings", {})), presets, options.get("initial", "auto"))
     from_ps, to_ps = range_of(options)
@@ -169,7 +191,9 @@ def setup_of(chip: Chip, options: Options) -> Setup:
 
 
 def range_of(options: Options) -> tuple[int, int]:
-    return picoseconds(options.get("from_time", -NEVER), "--from"), picoseconds(options.get("to_time", NEVER), "--to")
+    from_ps = picoseconds(options.get("from_time", LONG_AGO), "--from")
+    to_ps = picoseconds(options.get("to_time", NEVER), "--to")
+    return from_ps, to_ps
 
 
 def has_range(options: Options) -> bool:

@@ -33,9 +33,13 @@ def as_on_disk(path: Path) -> Path:
         return path
     # Only the real path tells what a short name like CAPTUR~1.VCD stands for.
     spellings = (folded(path.name), folded(os.path.basename(os.path.realpath(path))))
-    listed = (path.with_name(name) for spelling in spellings for name in names if folded(name) == spelling)
-    return next((one for one in listed if is_same_file(one, path)), path)
+    for spelling in spellings:
+        for name in names:
+            if folded(name) == spelling and is_same_file(path.with_name(name), path):
+                return path.with_name(name)
+    return path
 
 
 def folded(name: str) -> str:
+    """The same in any letter case, and however an accent is encoded."""
     return unicodedata.normalize("NFC", name).casefold()

@@ -4,6 +4,8 @@ import os
 import re
 import shlex
 
+_LONGEST_NAME = 80  # characters in a listing
+
 
 def printable(text: str) -> str:
     """Control characters become escapes, so that a name cannot steer a terminal or break an XML file."""
@@ -23,9 +25,13 @@ def shell_word(word: str) -> str:
         return shlex.quote(word)
     if re.fullmatch(r"[\w+=:./\\-]+", word):
         return word
-    return '"' + re.sub(r"(\\+)$", r"\1\1", word.replace('"', '""')) + '"'
+    inside = word.replace('"', '""')
+    inside = re.sub(r"(\\+)$", r"\1\1", inside)  # or the last backslash would escape the closing quote
+    return f'"{inside}"'
 
 
 def listing(names: list[str], most: int = 24) -> str:
-    shown = ", ".join(printable(name[:80]) for name in names[:most])
-    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
+    shown = ", ".join(printable(name[:_LONGEST_NAME]) for name in names[:most])
+    if len(names) <= most:
+        return shown
+    return f"{shown} and {len(names) - most:,} more"

@@ -71,62 +71,89 @@ def expand(
     paths: list[Path], chip: ChipNames, options: Options, every_capture: bool, use_records: bool = True
 ) -> tuple[list[Path], list[Path]]:
     """What to check, and the captures passed over because they lie among records but have none."""
-    try:
-        asked, in_board_file = asked_for(chip, options)
-        kinds = asked or in_board_file
-        is_one_check = is_placed(kinds, options)
-    except UsageError:  # checking will say why
-        kinds = []
-        is_one_check = True
+    wanted = _wanted(chip, options)
     found: list[Path] = []
     passed_over: list[Path] = []
     for path in paths:
-        if not path.is_dir() or saleae_files(path):
-            found += _each_record(path, kinds) if use_records and not is_one_check else [path]
-            continue
-        entries = sorted(e for e in path.rglob("*") if not any(part[0] == "." for part in e.relative_to(path).parts))
-        records = {entry: _captures_of(entry, entries) for entry in entries if is_record(entry) and use_records}
-        recorded = {identity(capture) for captures in records.values() for capture in captures}
-        others = [entry for entry in entries if _is_capture(entry) and identity(entry) not in recorded]
-        if records and not every_capture:
-            found += records
-            passed_over += others
+        is_a_folder = path.is_dir() and not saleae_files(path)
+        if is_a_folder:
+            records, unrecorded = _search(path, use_records)
+            if records and not every_capture:
+                found += records
+                passed_over += unrecorded
+            else:
+                # An empty folder stays in the list, so that checking it says what is wrong.
+                found += sorted(_once_for(wanted, records) + unrecorded) or [path]
+        elif use_records and not wanted.is_one_check:
+            found += _each_record(path, wanted.kinds)
         else:
-            found += sorted(_once_for(kinds, records, is_one_check) + others) or [path]
+            found.append(path)
     return found, passed_over
+
+
+class _Wanted(NamedTuple):
+    kinds: list[Choice]
+    is_one_check: bool  # the chips are placed, so a capture is checked once, with all of its records
+
+
+def _wanted(chip: ChipNames, options: Options) -> _Wanted:
+    try:
+        asked, in_board_file = asked_for(chip, options)
+        kinds = asked or in_board_file
+        return _Wanted(kinds, is_placed(kinds, options))
+    except UsageError:  # checking will say why
+        return _Wanted([], is_one_check=True)
+
+
+def _search(folder: Path, use_records: bool) -> tuple[dict[Path, list[Path]], list[Path]]:
+    """Each record in it with its captures, and the captures that have none."""
+    entries = sorted(entry for entry in folder.rglob("*") if not _is_hidden(entry.relative_to(folder)))
+    records = {entry: _captures_of(entry, entries) for entry in entries if use_records and is_record(entry)}
+    recorded = {identity(capture) for captures in records.values() for capture in captures}
+    return records, [entry for entry in entries if _is_capture(entry) and identity(entry) not in recorded]
+
+
+def _is_hidden(path: Path) -> bool:
+    return any(part.startswith(".") for part in path.parts)
 
 
 def _each_record(capture: Path, kinds: list[Choice]) -> list[Path]:
     """A capture with several records stands for them all."""
     try:
-        records = [] if is_record(capture) or is_pipe(capture) else for_chips(find_records(capture), kinds)
+        if is_record(capture) or is_pipe(capture):
+            return [capture]
+        records = for_chips(find_records(capture), kinds)
     except UsageError:  # checking it will say why
-        records = []
+        return [capture]
     return [record.path for record in records] if len(records) > 1 else [capture]
 
 
-def _once_for(kinds: list[Choice], records: dict[Path, list[Path]], is_one_check: bool) -> list[Path]:
+def _once_for(wanted: _Wanted, records: dict[Path, list[Path]]) -> list[Path]:
     """With a chip named, a capture's records for other chips would all lead to the same check."""
-    if not kinds:
+    if not wanted.kinds:
         return list(records)
     by_capture: dict[object, list[Path]] = {}
     for record, captures in records.items():
         by_capture.setdefault(identity(captures[0] if captures else record), []).append(record)
     found = []
     for paths in by_capture.values():
-        fitting = [path for path in paths if _is_for(path, kinds)] or paths[:1]
-        found += records[fitting[0]] if is_one_check and len(fitting) > 1 else fitting
+        fitting = [path for path in paths if _is_for(path, wanted.kinds)] or paths[:1]
+        if wanted.is_one_check and len(fitting) > 1:
+            found += records[fitting[0]]  # the capture itself, which takes them all
+        else:
+            found += fitting
     return found
 
 
 def _is_for(record: Path, kinds: list[Choice]) -> bool:
     try:
         return bool(for_chips([read_record(record)], kinds))
-    except UsageError:
+    except UsageError:  # checking it will say why
         return True
 
 
 def _captures_of(record: Path, entries: list[Path]) -> list[Path]:
+    """The one that it names; or if it cannot be read, those that it is named after."""
     try:
         return [read_record(record).capture]
     except UsageError:

@@ -19,7 +19,8 @@ def is_record(path: Path) -> bool:
 
 def usual_names(capture: Path) -> tuple[str, str]:
     """Of a first record, without the suffix: the stem, or the whole name where another capture has taken that."""
-    return Path(re.sub(r"(?i)\.gz$", "", capture.name)).stem, capture.name
+    unzipped = re.sub(r"(?i)\.gz$", "", capture.name)
+    return Path(unzipped).stem, capture.name
 
 
 def is_named_after(record: Path, capture: Path) -> bool:
@@ -29,38 +30,55 @@ def is_named_after(record: Path, capture: Path) -> bool:
 def find_records(capture: Path) -> list[Record]:
     """The one with a usual name comes first."""
     named = _named(capture)
-    folder, (stem, name) = named.parent, usual_names(named)
+    stem, name = usual_names(named)
+    namesakes = _files_with_stem(named.parent, stem)
+    paths = [path for path in namesakes if is_record(path) and path.is_file()]
+    other_captures = [path for path in namesakes if not is_record(path) and path.name != name]
+    usual = [path for key in (name, stem) for path in paths if _is_named(path, key)]
+    records = []
+    for record in map(read_record, usual):
+        if _is_for(record, capture):
+            records.append(record)
+            break
+    for path in paths:
+        if path not in usual and not _is_anothers(path, other_captures):
+            record = read_record(path)
+            if is_same_file(record.capture, capture):
+                records.append(record)
+    return [record._replace(capture=capture) for record in records]
+
+
+def _files_with_stem(folder: Path, stem: str) -> list[Path]:
+    start = folded(stem) + "."
     try:
-        start = folded(stem) + "."
-        beside = sorted(folder / entry for entry in os.listdir(folder) if folded(entry).startswith(start))
+        entries = os.listdir(folder)
     except OSError:
         return []
-    records = [path for path in beside if is_record(path) and path.is_file() and _begins_with(path, stem)]
-    usual = [path for key in (name, stem) for path in records if _is_named(path, key)]
-    first = next((record for record in map(read_record, usual) if _is_for(record, capture)), None)
-    others = [path for path in beside if not is_record(path) and path.name != name and _begins_with(path, stem)]
-    further = [read_record(path) for path in records if path not in usual and not _is_anothers(path, others)]
-    further = [record for record in further if is_same_file(record.capture, capture)]
-    return [record._replace(capture=capture) for record in (first, *further) if record]
+    paths = sorted(folder / entry for entry in entries if folded(entry).startswith(start))
+    return [path for path in paths if _begins_with(path, stem)]
 
 
 def for_chips(records: list[Record], chips: list[Choice]) -> list[Record]:
     """Those with a chip of one of these kinds; all, if there is none."""
+    if not chips:
+        return list(records)
     kinds = {choice.chip.id for choice in chips}
-    return [record for record in records if not kinds or any(one.chip.id in kinds for one in record.chips)]
+    return [record for record in records if any(one.chip.id in kinds for one in record.chips)]
 
 
 def free_place(capture: Path, chip_id: str) -> Path:
     named = _named(capture)
     stem, name = usual_names(named)
     keys = [f"{stem}.{chip_id}", f"{name}.{chip_id}"] if find_records(capture) else [stem, name]
-    for path in (named.with_name(key + SUFFIX) for key in keys):
+    for key in keys:
+        path = named.with_name(key + SUFFIX)
         if not path.exists():
             return path
     raise UsageError(f"{path}: it is another capture's record. Rename it, or the capture.")
 
 
 def _named(capture: Path) -> Path:
+    """With a last name that a record can be called after. A Saleae capture is a folder, which may be given as "."."""
     return as_on_disk(capture) if capture.name not in ("", "..") else capture.resolve()
 
 

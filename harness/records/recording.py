@@ -10,16 +10,18 @@ from ...traces.files import is_pipe
 from ..behaviour.behaviour import Behaviour, behaviour_of
 from ..behaviour.light import FADES_SINCE
 from ..common.board_file import TABLES_SINCE
-from ..common.choices import ChipNames, Choice, Stored, unused_name
+from ..common.choices import ChipNames, Choice, StoredChip, unused_name
 from ..common.options import Options
 from ..replay.observer import Observer
 from ..result.result import Result
 from ..run.board import Board
 from ..run.checking import Checked, check_each
 from ..run.session import Session
-from .file import ONE_CHIP_VERSION, Entry, Record, least_version, read_record, version_for, write_record
+from .file import ONE_CHIP_VERSION, Record, read_record, stored_lines
 from .job import Job, judge_as_version
 from .places import BOARD, find_records, free_place, is_record
+from .versions import least_version, version_for
+from .writing import RecordedChip, write_record
 
 MOVED = "The record of the"
 
@@ -31,6 +33,22 @@ class _Update(NamedTuple):
     old: Record | None
     chips: list[Checked[Behaviour]]
 
+    @property
+    def has_a_chip_at_its_top(self) -> bool:
+        return self.old is not None and self.old.version < TABLES_SINCE
+
+    def table_of(self, session: Session) -> str | None:
+        """The name that the chip has in this file so far. None if it is new here."""
+        stored = _as_recorded(session)
+        return stored.table if stored and stored.path == self.path else None
+
+    def untouched(self) -> list[Choice]:
+        """The file's chips that are not renewed."""
+        if self.old is None:
+            return []
+        renewed = [self.table_of(one.session) for one in self.chips]
+        return [choice for choice in self.old.chips if choice.stored and choice.stored.table not in renewed]
+
 
 def record(capture: str | os.PathLike[str], chip: ChipNames = None, **options: Unpack[Options]) -> Result:
     """Write or update NAME.ledwire.toml beside the capture. Returns the check that it was made from."""
@@ -38,21 +56,15 @@ def record(capture: str | os.PathLike[str], chip: ChipNames = None, **options: U
         raise UsageError("a record lies beside its capture's file. Save the capture, and give the path.")
     if options.get("instant"):
         raise UsageError("a record holds mean currents. Leave out instant.")
-    job = Job(Path(capture), chip, options, is_gone=_is_gone)
+    path = Path(capture)
+    job = Job(path, chip, options, is_gone=_is_gone)
     checked = _checked(job, lowest_version=1)
-    if any(one.observer.version < FADES_SINCE and one.observer.light().has_a_fade() for one in checked):
-        job = Job(Path(capture), chip, options, is_gone=_is_gone)
-        checked = _checked(job, FADES_SINCE)
-    for one in checked:
-        if one.result.verdict == "empty":
-            subject = one.session.name if len(checked) > 1 else "the chip"
-            raise UsageError(
-                f"{job.capture}: nothing in it reaches {subject}, so there is nothing to record. Check --pin."
-            )
-        if shortfall := one.observer.shortfall():
-            raise UsageError(f"{job.capture}: {shortfall}. Give an earlier --to.")
-    job.notes += _moves(job, checked)
-    known = [read_record(Path(capture))] if is_record(Path(capture)) else []
+    if any(one.observer.has_a_fade_beyond_its_version() for one in checked):
+        job = Job(path, chip, options, is_gone=_is_gone)
+        checked = _checked(job, lowest_version=FADES_SINCE)
+    _require_something_to_record(job.capture, checked)
+    _note_moves(job, checked)
+    known = [read_record(path)] if is_record(path) else []
     paths = {}
     for update in _updates(job.capture, checked, known + find_records(job.capture)):
         _write(job.capture, update)
@@ -60,28 +72,34 @@ def record(capture: str | os.PathLike[str], chip: ChipNames = None, **options: U
     return job.result_of([one._replace(result=replace(one.result, record=paths[one.session])) for one in checked])
 
 
-def _moves(job: Job, checked: list[Checked[Behaviour]]) -> list[str]:
-    """A note for each chip that is now recorded at another place."""
+def _require_something_to_record(capture: Path, checked: list[Checked[Behaviour]]) -> None:
+    for one in checked:
+        if one.result.verdict == "empty":
+            subject = one.session.name if len(checked) > 1 else "the chip"
+            raise UsageError(f"{capture}: nothing in it reaches {subject}, so there is nothing to record. Check --pin.")
+        if shortfall := one.observer.shortfall():
+            raise UsageError(f"{capture}: {shortfall}. Give an earlier --to.")
+
+
+def _note_moves(job: Job, checked: list[Checked[Behaviour]]) -> None:
+    """For each chip that is now recorded at another place."""
     before = {id(choice.stored): choice for record in job.records for choice in record.chips}
-    notes = []
     for session, _, _ in checked:
         old = before.get(id(session.stored))
-        if old and _place(old) != _place(Choice(session.chip, _kept_options(session))) and old.options.get("pins"):
-            notes.append(f"{MOVED} {session.chip.name} at {_place(old)} now stands for the one that you named.")
-    return notes
+        if old is None:
+            continue
+        if _place(old) != _place(_as_it_is_now(session)) and old.options.get("pins"):
+            job.add_note(f"{MOVED} {session.chip.name} at {_place(old)} now stands for the one that you named.")
 
 
 def _is_gone(job: Job, stored: Choice) -> bool:
-    """If nothing reaches a recorded chip any more, then the one of its kind that is named now is that chip, moved."""
+    """If a recorded chip is no longer addressed, then the one of its kind that is named now is that chip, moved."""
+    rules_only = stored._replace(options=stored.options | {"expect": []})
     try:
-        (checked,) = check_each(Board(job.trace, [stored._replace(options=stored.options | {"expect": []})], {}), _idle)
+        (checked,) = check_each(Board(job.trace, [rules_only], {}), lambda _: Observer())
     except UsageError:
         return True
     return checked.result.verdict == "empty"
-
-
-def _idle(session: Session) -> Observer:
-    return Observer()
 
 
 def _checked(job: Job, lowest_version: int) -> list[Checked[Behaviour]]:
@@ -90,8 +108,10 @@ def _checked(job: Job, lowest_version: int) -> list[Checked[Behaviour]]:
     def follow(session: Session) -> Behaviour:
         stored = _as_recorded(session)
         version = ONE_CHIP_VERSION
-        if stored and not is_a_board and not _given_name(session):
-            version = max(version_for(_kept_options(session), stored.version, session.chip.speaks_i2c), lowest_version)
+        needs_a_table = is_a_board or bool(_given_name(session))  # whose lines are always of the latest kind
+        if stored and not needs_a_table:
+            version = version_for(_kept_options(session), stored.version, session.chip.speaks_i2c)
+            version = max(version, lowest_version)
         judge_as_version(session, version)
         session.as_in_0_2 = version < ONE_CHIP_VERSION
         return behaviour_of(session, version)
@@ -100,7 +120,7 @@ def _checked(job: Job, lowest_version: int) -> list[Checked[Behaviour]]:
         return check_each(job.board, follow)
 
 
-def _as_recorded(session: Session) -> Stored | None:
+def _as_recorded(session: Session) -> StoredChip | None:
     """A board file is only read."""
     return session.stored if session.stored and is_record(session.stored.path) else None
 
@@ -109,7 +129,12 @@ def _given_name(session: Session) -> str:
     return session.placed.choice.given_name if session.placed.choice else ""
 
 
+def _as_it_is_now(session: Session) -> Choice:
+    return Choice(session.chip, _kept_options(session))
+
+
 def _kept_options(session: Session) -> Options:
+    """With all that was detected, so that a later check needs no guess; and with times as text, as in a file."""
     wiring = session.placed.wiring
     kept = session.options | {"pins": wiring.names()}
     if wiring.inverted:
@@ -148,53 +173,60 @@ def _record_to_join(new: list[Checked[Behaviour]], records: list[Record], renewe
     kinds = {choice.chip.id for record in records for choice in record.chips}
     session = new[0].session
     is_bare = session.placed.choice is None or session.placed.choice.is_bare
-    if len(new) == 1 and not renewed and is_bare and session.chip.id not in kinds:
+    is_of_a_new_kind = is_bare and session.chip.id not in kinds
+    if len(new) == 1 and not renewed and is_of_a_new_kind:
         return None  # version 3 holds it, in a file of its own
     joinable = [record for record in records if record.version == ONE_CHIP_VERSION or record.path in renewed]
-    kin = [record for record in joinable if record.path in renewed or record.chips[0].chip.id == session.chip.id]
-    return next(iter(kin or joinable), None)
+    for record in joinable:
+        if record.path in renewed or record.chips[0].chip.id == session.chip.id:
+            return record
+    return joinable[0] if joinable else None
 
 
 def _write(capture: Path, update: _Update) -> None:
-    old = update.old
-    renewed = [one for one in update.chips if (stored := _as_recorded(one.session)) and stored.path == update.path]
-    tables = [_as_recorded(one.session).table for one in renewed]  # type: ignore[union-attr]
-    untouched = [choice for choice in (old.chips if old else []) if choice.stored and choice.stored.table not in tables]
-    has_names = any(_given_name(one.session) for one in update.chips)
-    if len(update.chips) + len(untouched) == 1 and not has_names and not _needs_a_table(update.chips[0]):
-        (only_one,) = update.chips
-        write_record(update.path, capture, only_one.observer.version, [_entry(only_one, "")])
-        return
+    untouched = update.untouched()
+    first, *others = update.chips
+    if others or untouched or _needs_a_table(first):
+        _write_tables(capture, update, untouched)
+    else:
+        write_record(update.path, capture, first.observer.version, [_entry(first, "")])
+
+
+def _write_tables(capture: Path, update: _Update, untouched: list[Choice]) -> None:
     _require_own_places(update, untouched)
     taken = [_table_name(choice) for choice in untouched]
-    old_table = taken[0] if untouched and old and old.version < TABLES_SINCE else ""
+    name_of_old_chip = taken[0] if untouched else ""
     entries = []
     for one in update.chips:
-        name = _free_name(update.path, one, taken)
+        name = _free_name(update.path, one.session, taken)
         taken.append(name)
         entries.append(_entry(one, name))
-        if one in renewed and old and old.version < TABLES_SINCE:
-            old_table = name
+        if update.table_of(one.session) is not None:
+            name_of_old_chip = name
+    old_table = name_of_old_chip if update.has_a_chip_at_its_top else ""
     write_record(update.path, capture, TABLES_SINCE, entries, old_table)
 
 
 def _needs_a_table(one: Checked[Behaviour]) -> bool:
-    """Only version 4 can hold it, and that has tables."""
-    return one.observer.needs_version_4() or least_version(_kept_options(one.session)) >= TABLES_SINCE
+    """Only version 4 can hold its name, its lines or its options, and that has tables."""
+    if _given_name(one.session) or one.observer.needs_version_4():
+        return True
+    return least_version(_kept_options(one.session)) >= TABLES_SINCE
 
 
 def _require_own_places(update: _Update, untouched: list[Choice]) -> None:
     for session, _, _ in update.chips:
-        now = Choice(session.chip, _kept_options(session))
+        now = _as_it_is_now(session)
         for other in untouched:
-            if (other.chip.id, other.address, other.options.get("pins")) == (
-                now.chip.id,
-                now.address,
-                now.options["pins"],
-            ):
+            if _are_one_chip(other, now):
                 raise UsageError(
                     f"{update.path}: {other.name} is recorded at that place already. Delete its table first."
                 )
+
+
+def _are_one_chip(one: Choice, other: Choice) -> bool:
+    has_same_pins = one.options.get("pins") == other.options.get("pins")
+    return one.address == other.address and one.chip.id == other.chip.id and has_same_pins
 
 
 def _table_name(choice: Choice) -> str:
@@ -203,27 +235,30 @@ def _table_name(choice: Choice) -> str:
 
 
 def _place(choice: Choice) -> str:
+    """Its address, or else its channel, or else its kind, in a form that can be a chip's name."""
     if choice.address is not None:
         return f"0x{choice.address:02X}"
     channel = choice.options.get("pins", {}).get(choice.chip.pins[0].name, "")
-    is_a_channel = channel not in ("", "high", "low") and not choice.chip.speaks_i2c
-    return channel.rpartition(".")[2].replace("=", "_") if is_a_channel else choice.chip.id
+    if channel in ("", "high", "low") or choice.chip.speaks_i2c:
+        return choice.chip.id
+    _, _, leaf = channel.rpartition(".")
+    return leaf.replace("=", "_")
 
 
-def _free_name(path: Path, one: Checked[Behaviour], taken: list[str]) -> str:
-    session = one.session
+def _free_name(path: Path, session: Session, taken: list[str]) -> str:
     wanted = session.name
-    if not _given_name(session) and wanted == session.chip.id:
-        wanted = _table_name(Choice(session.chip, _kept_options(session)))
-    if _given_name(session) and wanted.lower() in map(str.lower, taken):
-        raise UsageError(f"{path}: it has another chip called {wanted}. Choose another name, or delete that table.")
+    if _given_name(session):
+        if wanted.lower() in map(str.lower, taken):
+            raise UsageError(f"{path}: it has another chip called {wanted}. Choose another name, or delete that table.")
+    elif wanted == session.chip.id:
+        wanted = _place(_as_it_is_now(session))
     return unused_name(wanted, taken)
 
 
-def _entry(one: Checked[Behaviour], name: str) -> Entry:
+def _entry(one: Checked[Behaviour], name: str) -> RecordedChip:
     session = one.session
-    stored = _as_recorded(one.session)
-    lines = one.observer.lines((stored and stored.behaviour) or [])
+    stored = _as_recorded(session)
+    lines = one.observer.lines(stored_lines(stored))
     is_only_measured = bool(name) and session.placed.is_only_measured  # only a table can say so
     choice = Choice(session.chip, _kept_options(session), name, stored=stored, is_only_measured=is_only_measured)
-    return Entry(choice, [line.text for line in lines])
+    return RecordedChip(choice, [line.text for line in lines])

@@ -11,8 +11,8 @@ from ...emulators.core.events import Finding
 from ...emulators.core.facts import UNDECIDED
 from ...emulators.core.units import SECOND
 from ...traces.model import Trace
-from ..behaviour.behaviour import Behaviour, Recorded, behaviour_of
-from ..behaviour.comparing import Difference, Differences
+from ..behaviour.behaviour import Behaviour, behaviour_of
+from ..behaviour.comparing import Differences, StepDifference
 from ..behaviour.steps import Line
 from ..common.chips import find_chip
 from ..common.choices import ChipNames, Choice
@@ -24,11 +24,11 @@ from ..run.board import Board
 from ..run.checking import Checked, check_each
 from ..run.selection import opened
 from ..run.session import Session
-from .file import ONE_CHIP_VERSION
+from .file import ONE_CHIP_VERSION, stored_lines
 from .job import Job
 
 _MOST_MOVES = 5
-_LEAST_MOVE = 0.02  # of the limit
+_LEAST_MOVE = 0.02  # of the limit; a margin that moves less is not worth a line
 # On another pin or LED, these are another fault. Others, such as noise, hit whichever pin chance picks.
 _RULES_OF_ONE_PIN = ("stuck", "V_IL", "V_IH", "V_OL", "V_MAX", "t_r", "t_f", "LED")
 
@@ -58,25 +58,39 @@ class BoardComparison(NamedTuple):
         return bool(self.new_chips) or any(chip.differences for chip in self.chips)
 
 
+class _Fault(NamedTuple):
+    """Two findings that agree in these are the same fault."""
+
+    rule: str
+    severity: str
+    subject: str  # the pins or the LED that it begins by naming, where those matter
+
+
 def compare(good: Path, bad: Path, chips: ChipNames, options: Options, use_record: bool) -> BoardComparison:
     """The good capture, and its record, say which chips and which board both are of."""
     job = Job(good, chips, options, use_record, every_record=True)
     with job.blaming_the_record():
         goods = check_each(job.board, _follow)
-    for one in goods:
-        if one.result.verdict == "empty":
-            where, remedy = ("that part", "--from and --to") if has_range(options) else ("it", "--pin")
-            subject = one.session.name if len(goods) > 1 else "the chip"
-            raise UsageError(
-                f"{good}: nothing in {where} reaches {subject}, so there is nothing to compare. Check {remedy}."
-            )
+    _require_something_to_compare(good, goods, options)
     bad_board, bads = _checked_like(goods, bad, options)
     pairs = [_compared(one, other) for one, other in zip(goods, bads)]
     unchecked = job.board.unchecked()
+    new_chips = []
     is_guessed = not (job.board.choices or options.get("pins"))
-    active = [one.channel for one in unchecked]
-    new_chips = [name for name in bad_board.channels_of_other_chips() if name not in active] if is_guessed else []
+    if is_guessed:
+        active_before = [one.channel for one in unchecked]
+        new_chips = [name for name in bad_board.channels_of_other_chips() if name not in active_before]
     return BoardComparison(pairs, (unchecked, bad_board.unchecked()), new_chips)
+
+
+def _require_something_to_compare(capture: Path, checked: list[Checked[Behaviour]], options: Options) -> None:
+    for one in checked:
+        if one.result.verdict == "empty":
+            where, remedy = ("that part", "--from and --to") if has_range(options) else ("it", "--pin")
+            subject = one.session.name if len(checked) > 1 else "the chip"
+            raise UsageError(
+                f"{capture}: nothing in {where} reaches {subject}, so there is nothing to compare. Check {remedy}."
+            )
 
 
 def _follow(session: Session, keeps_levels: bool = False) -> Behaviour:
@@ -85,33 +99,36 @@ def _follow(session: Session, keeps_levels: bool = False) -> Behaviour:
 
 
 def _compared(good: Checked[Behaviour], bad: Checked[Behaviour]) -> Comparison:
-    stored = good.session.stored
-    recorded = Recorded(good.observer.lines((stored and stored.behaviour) or []), bad.observer.commands)
+    recorded = bad.observer.sorted_into_tracks(good.observer.lines(stored_lines(good.session.stored)))
     found = bad.observer.differences(recorded)
     excuse = bad.observer.excuse(recorded) if found else ""
     in_good = {_fault(good.result, finding): finding for finding in good.result.findings}
-    new = [one for one in bad.result.findings if one.severity != UNDECIDED and _fault(bad.result, one) not in in_good]
+    decided = [finding for finding in bad.result.findings if finding.severity != UNDECIDED]
+    new = [finding for finding in decided if _fault(bad.result, finding) not in in_good]
+    # A behaviour's lines name only the rule, so they do not show a fault that has moved to another pin.
     for finding in new:
-        before = next(
-            (one for one in in_good.values() if (one.rule, one.severity) == (finding.rule, finding.severity)), None
-        )
-        if before is not None:
-            found.join(Differences([_moved_fault(before, finding)]))
+        for before in in_good.values():
+            if before.rule == finding.rule and before.severity == finding.severity:
+                found.join(Differences([_moved_fault(before, finding)]))
+                break
     return Comparison(good.result, bad.result, found, "" if new else excuse, new, _moves(good.result, bad.result))
 
 
-def _fault(result: Result, finding: Finding) -> tuple[str, str, str]:
-    """Its rule and severity, and the pins or the LED that it begins by naming, where those matter."""
+def _fault(result: Result, finding: Finding) -> _Fault:
+    if finding.rule not in _RULES_OF_ONE_PIN:
+        return _Fault(finding.rule, finding.severity, "")
     chip = details(result).chip
     name = "|".join([*(pin.name for pin in chip.pins), *chip.leds])
-    subject = re.search(rf"\b(?:{name})\b(?: and (?:{name})\b)?", finding.cause)
-    return finding.rule, finding.severity, subject[0] if subject and finding.rule in _RULES_OF_ONE_PIN else ""
+    named = re.search(rf"\b(?:{name})\b(?: and (?:{name})\b)?", finding.cause)
+    return _Fault(finding.rule, finding.severity, named[0] if named else "")
 
 
-def _moved_fault(before: Finding, now: Finding) -> Difference:
-    was = Line(before.start_ps, f"{before.severity} {before.rule}: {before.observation}")
-    line = Line(now.start_ps, f"{now.severity} {now.rule}: {now.observation}")
-    return Difference(now.start_ps, f"{now.rule} is on another pin or LED", was, line)
+def _moved_fault(before: Finding, now: Finding) -> StepDifference:
+    return StepDifference(now.start_ps, f"{now.rule} is on another pin or LED", _line_of(before), _line_of(now))
+
+
+def _line_of(finding: Finding) -> Line:
+    return Line(finding.start_ps, f"{finding.severity} {finding.rule}: {finding.observation}")
 
 
 def _checked_like(
@@ -129,42 +146,54 @@ def _checked_like(
     for pins in attempts:
         with suppress(UsageError):
             return _checked_with(trace, goods, pins, with_levels)
-    return _checked_with(trace, goods, [given.get("pins", {}) if len(goods) == 1 else {} for _ in goods], with_levels)
+    # Last, only the command line's pins are kept, and the rest are detected. Its refusal is the one to show.
+    typed_pins = given.get("pins", {}) if len(goods) == 1 else {}
+    return _checked_with(trace, goods, [typed_pins for _ in goods], with_levels)
 
 
 def _checked_with(
     trace: Trace, goods: list[Session], pins: Sequence[Mapping[str, str]], with_levels: set[str]
 ) -> tuple[Board, list[Checked[Behaviour]]]:
-    choices = []
-    for session, own_pins in zip(goods, pins):
-        wiring = session.placed.wiring
-        options = session.options | {"pins": own_pins, "invert": sorted(wiring.inverted)}
-        if wiring.address is not None:
-            options = merged(options, {"settings": {"address": str(wiring.address)}})
-        chip = find_chip(session.chip.file or session.chip.id)
-        choice = Choice(chip, options, session.name, stored=session.stored, has_every_pin=True)
-        choices.append(
-            choice._replace(from_power_on=session.from_power_on, is_only_measured=session.placed.is_only_measured)
-        )
-    board = Board(trace, choices, {})
+    board = Board(trace, [_same_chip(session, own_pins) for session, own_pins in zip(goods, pins)], {})
     return board, check_each(board, lambda session: _follow(session, session.name in with_levels))
 
 
+def _same_chip(session: Session, pins: Mapping[str, str]) -> Choice:
+    wiring = session.placed.wiring
+    options = session.options | {"pins": pins, "invert": sorted(wiring.inverted)}
+    if wiring.address is not None:
+        options = merged(options, {"settings": {"address": str(wiring.address)}})
+    return Choice(
+        find_chip(session.chip.file or session.chip.id),  # without the outputs that the good capture has as pins
+        options,
+        session.name,
+        stored=session.stored,
+        is_only_measured=session.placed.is_only_measured,
+        from_power_on=session.from_power_on,
+        has_every_pin=True,
+    )
+
+
 def _moves(good: Result, bad: Result) -> list[Move]:
-    """Leaves out a move that the sampling of the two can explain."""
-    doubt = sum(SECOND / result.sample_rate_hz for result in (good, bad) if result.sample_rate_hz)
-    moves = [
-        Move(old, new, new.margin_ps - old.margin_ps)
-        for old, new in zip(good.rules, bad.rules)
-        if old.margin_ps is not None and new.margin_ps is not None
-    ]
-    moves = [move for move in moves if abs(move.by_ps) >= doubt and _share(move) >= _LEAST_MOVE]
-    return sorted(moves, key=lambda move: (_keeps_its_sign(move), -_share(move)))[:_MOST_MOVES]
+    """Those that cross a limit come first. One that the sampling of the two can explain is left out."""
+    sampling_error = sum(SECOND / result.sample_rate_hz for result in (good, bad) if result.sample_rate_hz)
+    moves = []
+    for old, new in zip(good.rules, bad.rules):
+        if old.margin_ps is None or new.margin_ps is None:
+            continue
+        move = Move(old, new, new.margin_ps - old.margin_ps)
+        if abs(move.by_ps) >= sampling_error and _share(move) >= _LEAST_MOVE:
+            moves.append(move)
+    moves.sort(key=lambda move: (not _crosses_the_limit(move), -_share(move)))
+    return moves[:_MOST_MOVES]
 
 
 def _share(move: Move) -> float:
-    return abs(move.by_ps) / (move.good.min_ps or move.good.max_ps or 1)
+    limit = move.good.min_ps or move.good.max_ps or 1
+    return abs(move.by_ps) / limit
 
 
-def _keeps_its_sign(move: Move) -> bool:
-    return ((move.good.margin_ps or 0) < 0) == ((move.bad.margin_ps or 0) < 0)
+def _crosses_the_limit(move: Move) -> bool:
+    missed_before = (move.good.margin_ps or 0) < 0
+    misses_now = (move.bad.margin_ps or 0) < 0
+    return missed_before != misses_now

@@ -15,7 +15,7 @@ from ...emulators.core.events import Finding
 from ...emulators.core.facts import ERROR, SEVERITIES
 from ...emulators.core.units import NS, SECOND, US, format_time, plural
 from ..common.capture import Capture
-from ..common.chips import find_chip, is_description
+from ..common.chips import find_chip, is_chip_file
 from ..common.choices import unused_name
 from ..common.options import Options, validated
 from ..result.result import Result
@@ -76,7 +76,7 @@ class VirtualBoard:
     ) -> VirtualChip:
         """A chip's id, or the path of a chip file. Chips on I2C share one bus."""
         kind = os.fspath(chip)
-        facts = find_chip(os.path.abspath(kind) if is_description(kind) else kind)
+        facts = find_chip(os.path.abspath(kind) if is_chip_file(kind) else kind)
         if isinstance(settings.get("address"), int):
             settings["address"] = f"{settings['address']:#04x}"
         part = Part(self._new_name(name, facts.id), facts, settings, self._mcu)
