@@ -8,14 +8,14 @@ from ..core.settings import Setup
 from ..devices.model import Model
 from ..links.i2c.bus import Bus
 from ..links.i2c.pins import BUS_PINS, BUS_SETTINGS
-from ..links.i2c.rules import AUTO, MODES, NACK, V_OL, bus_rules
+from ..links.i2c.rules import AUTO, FAST, MODES, NACK, V_OL, bus_rules
 
 CHIP: Final = Chip(
     id="i2c",
     name="I2C",
     summary="any I2C bus: transfers and timing",
     pins=BUS_PINS,
-    rules=(*bus_rules("fast"), NACK, *level_rules("0.3 vdd", "0.7 vdd", "UM10204, table 10"), V_OL),
+    rules=(*bus_rules(FAST), NACK, *level_rules("0.3 vdd", "0.7 vdd", "UM10204, table 10"), V_OL),
     settings=(
         Setting("i2c_mode", "whose limits apply; auto follows the median clock", default=AUTO, choices=(AUTO, *MODES)),
         *BUS_SETTINGS,
@@ -30,7 +30,7 @@ CHIP: Final = Chip(
 class I2c(Model):
     def __init__(self, setup: Setup) -> None:
         super().__init__(CHIP, setup)
-        self.bus = Bus(self, None)
+        self.bus = Bus(self, target=None)
 
     def i2c_bus(self) -> Bus | None:
         return self.bus
@@ -42,11 +42,13 @@ class I2c(Model):
         return False  # `nack` is about the whole capture
 
     def on_finish(self, time: int) -> None:
-        self.reached = len(self.bus.traffic.by_address) > 0
-        if not self.is_at_a_gap and not self.capture.host_only:
-            self.bus.traffic.judge_acks(self.judge)
-        if self.bus.timing.lenient:
+        traffic = self.bus.traffic
+        self.reached = not traffic.is_empty()
+        if not self.is_at_a_gap:
+            traffic.judge_acks(self.judge)
+        timing = self.bus.timing
+        if timing.lenient:
             self.assume_routinely(
-                f"The bus is judged as {self.bus.timing.mode} mode, by its median clock; a miss that a faster "
+                f"The bus is judged as {timing.mode} mode, by its median clock; a miss that a faster "
                 "mode allows is only a warning. Set i2c_mode to hold it to one mode."
             )

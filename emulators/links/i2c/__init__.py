@@ -1,1 +1,1 @@
-"""The I2C bus: the input filter, conditions, framing and timing."""
+"""The I2C bus, by the rules of UM10204. `bus.py` shows how its stages connect."""

@@ -1,103 +1,107 @@
 """The I2C link: edges in; transfers, timing findings and a device's bytes out.
 
-edges --> spikes --> lines --> framer --> transfers --> events, handshake rules, traffic
-                       |                      |
-                       +--> timing            +--> port --> an emulated device
+edges --> filter --> lines --> framer --> triage --> transfers --> events, handshake rules, traffic
+                       |                   |  |
+                       +-----> gate <------+  +----> port --> an emulated device
+                                |
+                                +--> timing --> intervals
+
+The states of the bus are drawn in `framer.py`.
 """
 
 from ...core.capture import CaptureFacts
 from ...core.context import Context
 from ...core.events import Finding
-from ...core.facts import UNDECIDED, WARNING
 from ...core.link import Link, Start
 from ...core.units import NEVER
-from .framer import Framer
-from .lines import Lines
-from .places import PLACED_RULES
+from .framer import I2cFramer
 from .port import Port, Target
-from .rules import SCL, SDA, STUCK, STUCK_AFTER
-from .spikes import SpikeFilter
-from .timeout import BusTimeout
-from .timing import BusTiming
-from .transfers import Transfers
+from .rules import SCL, SDA
+from .timing.gate import TimingGate
+from .timing.mode import BusTiming
+from .transfers.publishing import Transfers
+from .transfers.runts import BusRunts
+from .transfers.triage import Triage
+from .undersampling import BusUndersampling
+from .wires.lines import Lines
+from .wires.spikes import InputFilter
+from .wires.timeout import BusTimeout
 
 
 class Bus(Link):
     def __init__(self, owner: Context, target: Target | None) -> None:
+        """`target` is the emulated device, or None for a bare bus."""
+        self.undersampling = BusUndersampling(owner.capture)
+        runts = BusRunts(owner.judge)
         self.timing = BusTiming(owner.judge, owner.settings.word("i2c_mode"), owner.capture.i2c_mode)
-        self.transfers = Transfers(owner, self.timing)
+        self.gate = TimingGate(self.timing)
+        self.transfers = Transfers(owner, self.undersampling, runts, has_a_device=target is not None)
         self.traffic = self.transfers.traffic
-        self.framer = Framer(owner, self.transfers)
+        self.triage = Triage(owner, self.gate, self.transfers, self.undersampling, runts)
+        self.framer = I2cFramer(owner, self.triage)
+
+        self.port: Port | None = None
         if target is not None:
-            self.transfers.port = Port(owner, target, self.framer, self.transfers.undersampling)
-        self.lines = Lines(owner.judge, self.framer, self.transfers)
-        self.filter = SpikeFilter(owner, self.lines)
+            self.port = Port(owner, target, self.framer, self.undersampling)
+            self.triage.attach(self.port)
+        self.lines = Lines(owner.judge, self.framer, self.triage, self.gate)
+        self.filter = InputFilter(owner, self.lines)
+
         self.timeout: BusTimeout | None = None
-        port = self.transfers.port
-        if port is not None and port.target.timeout_ps() and not owner.capture.as_in_0_2:
-            self.timeout = BusTimeout(owner, port.target.timeout_ps(), self.lines, self.filter, port)
-        for symbol in PLACED_RULES:
-            owner.judge.by_symbol[symbol].locate = self.transfers.places.locate
+        if self.port is not None and self.port.timeout_ps() and not owner.capture.as_in_0_2:
+            self.timeout = BusTimeout(owner, self.lines, self.filter, self.port)
         owner.links.append(self)
 
     def begin(self, start: Start) -> None:
         self.lines.begin(start.time, start.levels)
 
-    def change_undefined(self, time: int, pin: int, is_undefined: bool) -> None:
-        if pin in (SCL, SDA):
-            self.lines.change_undefined(pin, time, is_undefined)
-
-    def learned(self, known: CaptureFacts) -> CaptureFacts:
-        known = self.transfers.undersampling.learned(known)
-        return known._replace(i2c_mode=self.timing.mode) if self.timing.mode_changed else known
-
     def edge(self, time: int, changed: int) -> None:
+        """A bare bus has no time-out, so it may spare this call and feed `filter` itself."""
         self.filter.edge(time, changed)
         if self.timeout is not None:
             self.timeout.see_edge(time)
 
-    def on_last_change(self, time: int) -> None:
-        if self.timeout is not None:
-            self.timeout.timer.cancel()
+    def change_undefined(self, time: int, pin: int, is_undefined: bool) -> None:
+        if pin in (SCL, SDA):
+            self.lines.change_undefined(pin, time, is_undefined)
 
     def catch_up(self, time: int) -> None:
         """Something else is about to happen to the device, so tell it all that can be told by now."""
         self.filter.catch_up(time)
-        if self.transfers.port is not None:
-            self.transfers.port.settle()
+        if self.port is not None:
+            self.port.settle()
 
-    def stuck_so_far(self, time: int) -> Finding | None:
-        """For a host that may never say that the data has ended."""
-        lines = self.lines
-        since = max(lines.clock_edge_at, lines.data_edge_at)
-        if (lines.scl and lines.sda) or time - since <= STUCK_AFTER or self.filter.first_held() != NEVER:
-            return None
-        if lines.scl:
-            cause, effect = (
-                "SDA has been low for over 35 ms while SCL is high",
-                "No transfer can get through meanwhile.",
-            )
-            return Finding(since, time, STUCK.symbol, WARNING, cause, effect, 1, time)
-        cause, effect = "SCL has been low for over 35 ms", "If it never rises, the bus is hung or switched off."
-        return Finding(lines.clock_edge_at, time, STUCK.symbol, UNDECIDED, cause, effect, 1, time)
-
-    def command_began(self) -> int:
-        """Counting the edges that are held, which may begin one. NEVER on a free bus."""
-        began = self.framer.frame.began if self.lines.is_busy() else NEVER
-        return min(self.filter.first_held(), began, self.lines.hidden_start.began)
-
-    def is_at_rest(self) -> bool:
-        lines = self.lines
-        transfers = self.transfers
-        if not (lines.scl and lines.sda) or self.command_began() != NEVER or self.timing.follows_clock:
-            return False
-        return not (transfers.noise.is_suspected() or transfers.unclocked.is_a_fault() or transfers.stalls.stall)
+    def on_last_change(self, time: int) -> None:
+        if self.timeout is not None:
+            self.timeout.cancel()
 
     def finish(self, time: int) -> None:
-        self.filter.catch_up(NEVER - 1)
-        if self.transfers.port is not None:
-            self.transfers.port.cut(time)
+        """Each stage finishes before the ones that it feeds."""
+        self.filter.finish()
+        if self.port is not None:
+            self.port.cut(time)
         self.lines.finish(time)
         self.framer.finish(time)
-        self.transfers.finish(time)
-        self.timing.finish(time, is_undersampled=4 * self.transfers.undersampled > self.transfers.count)
+        self.triage.finish(time)
+        self.gate.finish(time)
+        self.timing.finish(self.transfers.are_undersampled())
+
+    def learned(self, known: CaptureFacts) -> CaptureFacts:
+        return self.timing.learned(self.undersampling.learned(known))
+
+    def command_began(self) -> int:
+        """An edge that the filter still holds may begin one."""
+        return min(self.filter.first_held(), self.lines.busy_since())
+
+    def is_at_rest(self) -> bool:
+        if not self.lines.are_both_high() or self.command_began() != NEVER:
+            return False
+        if self.timing.follows_clock:  # `finish` may yet choose another mode
+            return False
+        return not self.triage.has_unreported_faults()
+
+    def stuck_so_far(self, time: int) -> Finding | None:
+        """A line that is stuck by now, for a sigrok host that may never say that the data has ended."""
+        if self.filter.first_held() != NEVER:
+            return None
+        return self.lines.stuck_so_far(time)

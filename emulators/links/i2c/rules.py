@@ -7,27 +7,34 @@ from ...core.judging.rules import frequency_rule, logic_rule, scope_rule
 from ...core.judging.sampling import SAMPLING
 from ...core.units import MS, NS, SECOND, US, format_frequency
 
-SCL: Final = 1  # in a mask of levels
+# The lines, in a mask of levels.
+SCL: Final = 1
 SDA: Final = 2
 
-MODES: Final = ("standard", "fast", "fast-plus")
+STANDARD: Final = "standard"
+FAST: Final = "fast"
+FAST_PLUS: Final = "fast-plus"
+MODES: Final = (STANDARD, FAST, FAST_PLUS)  # each tuple of three below is in this order
 AUTO: Final = "auto"
-TOP_RATES_HZ: Final = (100_000, 400_000, 1_000_000)
-SPIKE: Final = 50 * NS  # t_SP
-SHORTEST_PULSE: Final = 260 * NS  # of the clock or of a START, in any mode
-LONGEST_HIGH: Final = 100 * US  # that is taken for a clock pulse; the samples can hide a STOP too
-SHORTEST_LOW: Final = 500 * NS  # of the clock, and of the bus free time
-STUCK_AFTER: Final = 35 * MS  # SMBus's time-out; I2C has none
-NO_STOP_AFTER: Final = 5 * MS
-# UM10204, tables 10 and 11.
-HIGHEST_LOW_V: Final = 0.4
-SINKS_A: Final[tuple[float, ...]] = (0.003, 0.003, 0.02)  # at that low, by mode
-LARGEST_LOADS_F: Final[tuple[float, ...]] = (400e-12, 400e-12, 550e-12)
 
-_SOURCE: Final = "UM10204, characteristics of the bus lines"
+# UM10204, tables 10 and 11.
+TOP_RATES_HZ: Final = (100_000, 400_000, 1_000_000)
+SPIKE: Final = 50 * NS  # t_SP: a device's input filter drops a shorter pulse
+SHORTEST_PULSE: Final = 260 * NS  # in any mode: fast-plus's t_HIGH and t_HD;STA
+SHORTEST_LOW: Final = 500 * NS  # in any mode: fast-plus's t_LOW and t_BUF
+HIGHEST_LOW_V: Final = 0.4
+SINKS_A: Final[tuple[float, ...]] = (0.003, 0.003, 0.02)  # at that low
+LARGEST_LOADS_F: Final[tuple[float, ...]] = (400e-12, 400e-12, 550e-12)
 _LONGEST_HOLDS_NS: Final = (3450, 900, 450)
 _LONGEST_RISES_NS: Final = (1000, 300, 120)
 _LONGEST_FALLS_NS: Final = (300, 300, 120)
+
+# UM10204 sets no upper limit on any of these.
+LONGEST_HIGH: Final = 100 * US  # a round figure between a clock pulse, 5 µs at 100 kHz, and a bus that idles
+NO_STOP_AFTER: Final = 5 * MS  # a round figure between firmware that reacts to a NACK and firmware that has given up
+STUCK_AFTER: Final = 35 * MS  # SMBus's time-out
+
+_SOURCE: Final = "UM10204, characteristics of the bus lines"
 
 
 class _Minimum(NamedTuple):
@@ -35,7 +42,7 @@ class _Minimum(NamedTuple):
     meaning: str
     phrase: str
     ns: tuple[int, ...]  # by mode
-    remedy: str  # SHARE is the limit as a part of the mode's shortest period
+    remedy: str  # SHARE stands for the limit as a share of the mode's shortest period
 
 
 _MINIMA: Final = (
@@ -125,17 +132,27 @@ I_OL: Final = scope_rule(
 def bus_rules(mode: str, lenient: bool = False) -> tuple[Rule, ...]:
     """The rules of one mode. With `lenient`, a miss that the fastest mode allows is only a warning."""
     column = MODES.index(mode)
-    top_hz = TOP_RATES_HZ[column]
-    clock = frequency_rule("f_SCL", "clock frequency", _SOURCE, max_hz=top_hz)
-    rules = [clock._replace(error_below_ps=SECOND // TOP_RATES_HZ[-1] if lenient else None)]
-    for row in _MINIMA:
-        least = row.ns[column] * NS
-        share = f"at {format_frequency(top_hz)} it needs {100 * least * top_hz / SECOND:g}% of the period"
-        remedy = row.remedy.replace("SHARE", share)
-        rule = Rule(row.symbol, row.meaning, _SOURCE, row.phrase, min_ps=least, remedy=remedy)
-        rules.append(rule._replace(error_below_ps=row.ns[-1] * NS if lenient else None))
+    clock = _clock_rule(column, lenient)
+    minima = [_minimum_rule(row, column, lenient) for row in _MINIMA]
     hold = _HOLD._replace(max_ps=_LONGEST_HOLDS_NS[column] * NS)
     rise = _RISE._replace(max_ps=_LONGEST_RISES_NS[column] * NS)
     fall = _FALL._replace(max_ps=_LONGEST_FALLS_NS[column] * NS)
     logic = (T_SP, FRAMING, STUCK, DATA_NACK, LAST_ACK, NO_STOP, IDLE_GLITCH, NOISE, UNDEFINED, HIGH_SPEED, SAMPLING)
-    return (*rules, hold, *logic, rise, fall, C_B, I_OL)
+    return (clock, *minima, hold, *logic, rise, fall, C_B, I_OL)
+
+
+def _clock_rule(column: int, lenient: bool) -> Rule:
+    rule = frequency_rule("f_SCL", "clock frequency", _SOURCE, max_hz=TOP_RATES_HZ[column])
+    if lenient:
+        return rule._replace(error_below_ps=SECOND // max(TOP_RATES_HZ))
+    return rule
+
+
+def _minimum_rule(row: _Minimum, column: int, lenient: bool) -> Rule:
+    least = row.ns[column] * NS
+    top_hz = TOP_RATES_HZ[column]
+    share = f"at {format_frequency(top_hz)} it needs {100 * least * top_hz / SECOND:g}% of the period"
+    rule = Rule(row.symbol, row.meaning, _SOURCE, row.phrase, min_ps=least, remedy=row.remedy.replace("SHARE", share))
+    if lenient:
+        return rule._replace(error_below_ps=min(row.ns) * NS)
+    return rule

@@ -8,12 +8,11 @@ other pulses are much longer.
 from enum import Enum
 from typing import Final
 
-from ...core.clock import Timer
-from ...core.context import Context
-from ...core.units import NEVER
+from ....core.clock import Timer
+from ....core.context import Context
+from ....core.units import NEVER
+from ..rules import LONGEST_HIGH, SCL, SDA, SHORTEST_LOW, SHORTEST_PULSE, SPIKE, T_SP
 from .lines import Lines
-from .noise import Runt
-from .rules import LONGEST_HIGH, SCL, SDA, SHORTEST_LOW, SHORTEST_PULSE, SPIKE, T_SP
 
 _WIDE_SAMPLES: Final = 3
 _PULSES_AHEAD: Final = 7  # a pulse, and the next three like it
@@ -32,7 +31,7 @@ class Edge:
         self.pins = pins
 
 
-class SpikeFilter:
+class InputFilter:
     def __init__(self, owner: Context, lines: Lines) -> None:
         self.spikes = owner.judge.stats(T_SP)
         self.lines = lines
@@ -68,6 +67,9 @@ class SpikeFilter:
         if self.held_at != NEVER or self.queue:
             self._queue_held()
             self._drain(time, 0)
+
+    def finish(self) -> None:
+        self.catch_up(NEVER - 1)
 
     def first_held(self) -> int:
         return self.queue[0].time if self.queue else self.held_at
@@ -188,10 +190,9 @@ class SpikeFilter:
     def _drop(self, index: int, end: int, pin: int, pulse: Pulse) -> None:
         start, stop = self.queue[index], self.queue[end]
         if pin == SCL:
-            self.lines.bounce(start.time, stop.time + self.window)
+            self.lines.see_bounce(start.time, stop.time + self.window)
         start.pins ^= pin
         stop.pins ^= pin
         self.queue[:] = [edge for edge in self.queue if edge.pins]
         if pulse != Pulse.HARMLESS:
-            is_low = bool(self.lines.scl if pin == SCL else self.lines.sda)
-            self.lines.transfers.see_runt(Runt(pin, start.time, stop.time, is_low, True))
+            self.lines.see_dropped_pulse(pin, start.time, stop.time)

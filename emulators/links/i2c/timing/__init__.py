@@ -1,0 +1,1 @@
+"""The timing rules: which edges are timed, by which mode, and the intervals between them."""
