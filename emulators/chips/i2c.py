@@ -31,12 +31,13 @@ class I2c(Model):
     def __init__(self, setup: Setup) -> None:
         super().__init__(CHIP, setup)
         self.bus = Bus(self, target=None)
+        self.filter = self.bus.filter  # fed directly, which spares a call at every edge
 
     def i2c_bus(self) -> Bus | None:
         return self.bus
 
     def on_edge(self, time: int, changed: int) -> None:
-        self.bus.filter.edge(time, changed)
+        self.filter.edge(time, changed)
 
     def is_at_rest(self) -> bool:
         return False  # `nack` is about the whole capture
@@ -46,9 +47,8 @@ class I2c(Model):
         self.reached = not traffic.is_empty()
         if not self.is_at_a_gap:
             traffic.judge_acks(self.judge)
-        timing = self.bus.timing
-        if timing.lenient:
+        if self.bus.is_auto():
             self.assume_routinely(
-                f"The bus is judged as {timing.mode} mode, by its median clock; a miss that a faster "
+                f"The bus is judged as {self.bus.mode()} mode, by its median clock; a miss that a faster "
                 "mode allows is only a warning. Set i2c_mode to hold it to one mode."
             )

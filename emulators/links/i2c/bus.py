@@ -6,19 +6,22 @@ edges --> filter --> lines --> framer --> triage --> transfers --> events, hands
                                 |
                                 +--> timing --> intervals
 
-The states of the bus are drawn in `framer.py`.
+`wires/` has the filter and the lines, `timing/` the gate and what follows it, and `transfers/` the triage and what
+follows that. The states of the bus are drawn in `framer.py`.
 """
 
 from ...core.capture import CaptureFacts
 from ...core.context import Context
 from ...core.events import Finding
 from ...core.link import Link, Start
-from ...core.units import NEVER
+from ...core.units import NOT_YET
 from .framer import I2cFramer
 from .port import Port, Target
 from .rules import SCL, SDA
 from .timing.gate import TimingGate
+from .timing.intervals import EdgeSpans
 from .timing.mode import BusTiming
+from .traffic import DeviceTraffic
 from .transfers.publishing import Transfers
 from .transfers.runts import BusRunts
 from .transfers.triage import Triage
@@ -45,7 +48,7 @@ class Bus(Link):
             self.port = Port(owner, target, self.framer, self.undersampling)
             self.triage.attach(self.port)
         self.lines = Lines(owner.judge, self.framer, self.triage, self.gate)
-        self.filter = InputFilter(owner, self.lines)
+        self.filter = InputFilter(owner, self.lines, self.framer, has_a_device=target is not None)
 
         self.timeout: BusTimeout | None = None
         if self.port is not None and self.port.timeout_ps() and not owner.capture.as_in_0_2:
@@ -94,14 +97,46 @@ class Bus(Link):
         return min(self.filter.first_held(), self.lines.busy_since())
 
     def is_at_rest(self) -> bool:
-        if not self.lines.are_both_high() or self.command_began() != NEVER:
+        if not self.lines.are_both_high() or self.command_began() != NOT_YET:
             return False
         if self.timing.follows_clock:  # `finish` may yet choose another mode
             return False
         return not self.triage.has_unreported_faults()
 
+    def show_detail(self, is_wanted: bool) -> None:
+        self.framer.show_detail(is_wanted)
+
+    def edge_spans(self) -> EdgeSpans:
+        """For a scope to fill, ahead of the edges."""
+        return self.timing.edge_spans()
+
+    # What it has found so far.
+
+    def is_busy(self) -> bool:
+        return self.lines.is_busy()
+
+    def is_auto(self) -> bool:
+        """Whether the user has left the choice of the mode to the clock."""
+        return self.timing.lenient
+
+    def is_mode_known(self) -> bool:
+        return self.timing.is_mode_known()
+
+    def mode(self) -> str:
+        return self.timing.mode
+
+    def clock_period(self) -> int:
+        """The usual one; 0 with no whole byte."""
+        return self.timing.period()
+
+    def devices(self) -> list[DeviceTraffic]:
+        return self.traffic.devices()
+
+    def is_garbled(self) -> bool:
+        return self.transfers.are_garbled()
+
     def stuck_so_far(self, time: int) -> Finding | None:
         """A line that is stuck by now, for a sigrok host that may never say that the data has ended."""
-        if self.filter.first_held() != NEVER:
+        if self.filter.first_held() != NOT_YET:
             return None
         return self.lines.stuck_so_far(time)

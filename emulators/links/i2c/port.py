@@ -1,7 +1,7 @@
 """Where an emulated device joins the bus: it drives SDA, and is told of each byte that the link can vouch for."""
 
 from collections import deque
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from ...core.clock import Timer
 from ...core.context import Context
@@ -11,6 +11,8 @@ from .framer import UNKNOWN_BIT, BusState, I2cFramer
 from .pulses import BITS_IN_A_BYTE
 from .rules import LONGEST_HIGH, SDA
 from .undersampling import BusUndersampling, may_hide_a_pulse
+
+_FIRST_BIT: Final = 0x80  # of a byte, on the wire
 
 
 class Target:
@@ -129,8 +131,8 @@ class Port:
             return
         if bits == 0:
             self._begin_byte()
-        # The highest bit goes first. NO_VALUE has every bit set, so an unknown byte leaves SDA alone.
-        is_low = self.sending is not None and not self.sending >> (BITS_IN_A_BYTE - 1 - bits) & 1
+        # NO_VALUE has every bit set, so an unknown byte leaves SDA alone.
+        is_low = self.sending is not None and (self.sending & (_FIRST_BIT >> bits)) == 0
         if is_low != self.is_pulling:
             self._pull(is_low)
 
@@ -184,8 +186,8 @@ class Port:
             self.target.on_missed_bits(frame.ended, "a bus clear may have completed a byte")
         self.withheld.clear()
         self._let_go()
-        may_hide_a_stop = bool(frame.end) and frame.may_have_stopped
-        self.target.on_transfer_end(frame.ended, frame.end == STOP_END or may_hide_a_stop)
+        may_be_a_stop = bool(frame.end) and frame.may_have_stopped
+        self.target.on_transfer_end(frame.ended, frame.end == STOP_END or may_be_a_stop)
 
     def on_lost_pulses(self, since: int) -> None:
         self.owner.reached = True  # the transfer may have been for this device

@@ -13,7 +13,7 @@ from ....core.units import SECOND
 from ..clock_rate import BytePeriods, mode_of
 from ..pulses import CLOCKS_IN_A_BYTE, ByteClock
 from ..rules import AUTO, FAST_PLUS, MODES, STANDARD, TOP_RATES_HZ
-from .intervals import BYTE, SCL_RISE, STOP, Intervals, Moment
+from .intervals import BYTE, SCL_RISE, STOP, EdgeSpans, Intervals, Moment
 
 _BYTES_TO_CHOOSE: Final = 4  # so that one odd byte is not the median; a transfer that ends sooner needs only one
 _LONGEST_BACKLOG: Final = 512  # moments, or some 20 bytes' worth, for a bus on which no byte is counted
@@ -46,6 +46,9 @@ class BusTiming:
     def period(self) -> int:
         """The bus's usual clock period; 0 with no whole byte."""
         return self.periods.median(self.resolution)
+
+    def edge_spans(self) -> EdgeSpans:
+        return self.intervals.spans
 
     def learned(self, known: CaptureFacts) -> CaptureFacts:
         return known._replace(i2c_mode=self.mode) if self.has_mode_changed else known

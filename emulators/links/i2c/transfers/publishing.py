@@ -34,6 +34,10 @@ class Transfers:
         """Whether over a quarter have lost pulses. That may be enough to make the median clock look slow."""
         return 4 * self.undersampled > self.count
 
+    def are_garbled(self) -> bool:
+        """Whether no more than half are well formed. That is a judgement between a few faults and wrong wires."""
+        return 2 * self.well_formed <= self.count
+
     def see_start(self, frame: I2cFrame) -> None:
         self.number(frame)
         self.places.add(frame)

@@ -271,5 +271,6 @@ class Lines:
             return True
         # A supply takes them down together, or far apart. A host leaves a hold time like its clock's high.
         hold = self.clock_edge_at - frame.began
-        longest_hold = _HALF_HIGHS_IN_A_START * self.runts.half_high or LONGEST_HIGH
+        half_high = self.runts.half_high
+        longest_hold = _HALF_HIGHS_IN_A_START * half_high if half_high else LONGEST_HIGH
         return self.judge.resolution < hold < longest_hold

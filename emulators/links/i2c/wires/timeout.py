@@ -35,7 +35,7 @@ class BusTimeout:
         low_since = self.lines.low_since()
         due = low_since + self.limit
         held_at = self.filter.first_held()
-        if held_at != NEVER and held_at < due:  # that edge may end a low, or begin one
+        if held_at != NOT_YET and held_at < due:  # that edge may end a low, or begin one
             self.timer.set(time + _LOOK_AGAIN_AFTER)
             return
         frame = self.lines.open_frame()
