@@ -82,12 +82,14 @@ def test_a_bus_on_which_nobody_answers():
     assert bench.found(host_only=True) == []
 
 
-@pytest.mark.parametrize(("low_us", "found"), [(34_000, []), (36_000, ["warning stuck"])])
 @pytest.mark.parametrize("pin", ["SCL", "SDA"])
-def test_a_line_that_is_still_low_after_35_ms(pin, low_us, found):
-    bench = Bus().start().bytes(0xA1).clock(int(pin == "SCL"))(low_us, **{pin: 0})
-    assert bench.found() == found
-    assert not found or pin in only(bench, "stuck").message
+def test_a_line_that_is_still_low_after_35_ms(pin):
+    def low_for(us):
+        return Bus().start().bytes(0xA1).clock(int(pin == "SCL"))(us, **{pin: 0})
+
+    assert low_for(34_000).found() == []
+    assert low_for(36_000).found() == ["warning stuck"]
+    assert only(low_for(36_000), "stuck").cause.startswith(pin)
 
 
 def test_a_stretch_that_ends_is_legal_at_any_length():

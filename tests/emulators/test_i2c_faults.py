@@ -206,11 +206,12 @@ def test_a_bus_that_rings_or_is_far_too_fast_is_no_noise(ack):
 
 
 @pytest.mark.parametrize(
-    ("khz", "auto", "held"), [(100, [], []), (101.9, [], ["error"]), (102.1, ["warning"], ["error"])]
+    ("khz", "auto", "standard"), [(100, [], []), (101.9, [], ["error"]), (102.1, ["warning"], ["error"])]
 )
-def test_a_clock_may_be_2_percent_fast_under_auto(khz, auto, held):
+def test_a_clock_may_be_2_percent_fast_under_auto(khz, auto, standard):
     bench = clocked(5, 1000 / khz - 5)
-    assert [bench.found(), bench.found(settings=STANDARD)] == [[f"{s} f_SCL" for s in one] for one in (auto, held)]
+    assert bench.found() == [f"{severity} f_SCL" for severity in auto]
+    assert bench.found(settings=STANDARD) == [f"{severity} f_SCL" for severity in standard]
     assert bench.check().bus.meets == ("fast" if auto else "standard")
 
 
@@ -338,7 +339,7 @@ def test_ringing_that_adds_a_clock_names_deglitch_and_blames_no_device():
     assert ("--deglitch" in findings["framing"], "data_nack" in findings) == (True, False)
 
 
-def test_an_undersampled_clock_is_not_held_to_the_mode_that_it_seems_to_have():
+def test_an_undersampled_clock_is_not_judged_by_the_mode_that_it_seems_to_have():
     bench = Bus()
     bench.scale = 0.84
     for value in range(20):
@@ -353,15 +354,27 @@ def test_a_chip_is_not_read_by_a_bus_clear_but_may_be_written():
     assert [read.shows(GENERAL=0x1F).found(), written.shows(GENERAL=None).found()] == [["warning stuck"]] * 2
 
 
+def unclocked(pulses, low, scl):
+    return Bus().send(0x50, 1)(50, SCL=scl).lows("SDA", pulses, low, 3)(50)(50, SCL=1).send(0x50, 2)
+
+
 @pytest.mark.parametrize(("scl", "remedy"), [(1, "SCL's probe"), (0, "holds SCL low")])
 @pytest.mark.parametrize("low", [0.5, 3, 500])
 def test_sda_that_pulses_with_no_clock(scl, remedy, low):
-    def bus(pulses):
-        return Bus().send(0x50, 1)(50, SCL=scl).lows("SDA", pulses, low, 3)(50)(50, SCL=1).send(0x50, 2)
-
-    (finding,) = bus(8).check().findings
+    (finding,) = unclocked(8, low, scl).check().findings
     assert (finding.rule, "8 times" in finding.text, remedy in finding.remedy) == ("idle_glitch", True, True)
-    assert low < 1 or bus(7).found() == []
+
+
+@pytest.mark.parametrize("scl", [1, 0])
+@pytest.mark.parametrize("low", [3, 500])
+def test_seven_pulses_with_no_clock_are_no_fault(scl, low):
+    assert unclocked(7, low, scl).found() == []
+
+
+@pytest.mark.parametrize("scl", [1, 0])
+def test_seven_short_pulses_with_no_clock_are_seven_glitches(scl):
+    (finding,) = unclocked(7, 0.5, scl).check().findings
+    assert (finding.rule, finding.count) == ("idle_glitch", 7)
 
 
 @pytest.mark.parametrize(("acked", "remedy"), [([], "names a register"), ([1], "write-protected")])
