@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
+from ..emulators.core.errors import nearest
 from ..harness import UsageError
-from ..harness.frontend import nearest
 from . import INTERRUPTED
 from .views import terminal
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..harness import UsageError
-from ..harness.frontend import CAPTURE_SUFFIXES, is_record, replacing
+from ..harness.frontend import is_record, replacing
+from ..traces.formats.detect import CAPTURE_SUFFIXES
 from .views import terminal
 
 STANDARD_OUTPUT = Path("-")

@@ -3,6 +3,7 @@
 import ast
 import sys
 from graphlib import TopologicalSorter
+from pathlib import Path
 
 import pytest
 from ledwire import harness
@@ -32,7 +33,22 @@ MAY_IMPORT = {
     "traces": set(),
     "decoders": {"emulators"},
     "harness": {"emulators", "traces"},
-    "cli": {"harness", "decoders"},
+    "cli": {"harness", "decoders", "emulators", "traces"},
+}
+# The command takes words and formatting straight from these. Whatever reads a capture or runs a chip goes through
+# the harness.
+VOCABULARY = {
+    "emulators.core.errors",
+    "emulators.core.events",
+    "emulators.core.facts",
+    "emulators.core.judging.statistics.RuleStatistics",
+    "emulators.core.outputs",
+    "emulators.core.text",
+    "emulators.core.units",
+    "traces.edges.Edges",
+    "traces.files.is_pipe",
+    "traces.formats.detect.CAPTURE_SUFFIXES",
+    "traces.model.Times",
 }
 MODULES = [path.relative_to(ROOT) for top in MAY_IMPORT for path in sorted((ROOT / top).rglob("*.py"))]
 
@@ -49,7 +65,8 @@ def imports(path):
 def test_imports_run_one_way(top):
     wrong = []
     for path in [path for path in MODULES if path.parts[0] == top]:
-        order, own = LAYERS.get(top, []), path.with_suffix("").parts[1]
+        order = LAYERS.get(top, [])
+        own = path.with_suffix("").parts[1]
         for name in imports(path):
             if name[0] != top:
                 is_allowed = name[0] in MAY_IMPORT[top]
@@ -60,11 +77,34 @@ def test_imports_run_one_way(top):
     assert wrong == []
 
 
+def taken_by_the_command(*tops):
+    return [name for path in MODULES if path.parts[0] == "cli" for name in imports(path) if name[0] in tops]
+
+
 def test_the_command_uses_only_what_the_harness_exports():
-    taken = [name[1:] for path in MODULES if path.parts[0] == "cli" for name in imports(path) if name[0] == "harness"]
-    assert len(taken) > 50
-    assert [name for name in taken if name[0] not in (*harness.__all__, "frontend")] == []
-    assert all(getattr(frontend, name[1]) is not None for name in taken if name[0] == "frontend")
+    doors = {name[1] for name in taken_by_the_command("harness")}
+    assert doors - set(harness.__all__) == {"frontend"}
+
+
+def test_the_frontend_exports_just_what_the_command_takes():
+    taken = {name[2] for name in taken_by_the_command("harness") if name[1] == "frontend"}
+    assert taken == set(frontend._MODULE_OF)
+
+
+def test_the_command_takes_only_vocabulary_from_below_the_harness():
+    taken = {".".join(name) for name in taken_by_the_command("emulators", "traces")}
+    assert "emulators.core.units.format_time" in taken
+    allowed = tuple(f"{place}." for place in VOCABULARY)
+    assert [name for name in taken if not f"{name}.".startswith(allowed)] == []
+
+
+@pytest.mark.parametrize("module", [harness, frontend], ids=["harness", "frontend"])
+def test_a_lazy_module_gives_what_a_type_checker_sees(module):
+    statements = ast.parse(Path(module.__file__).read_text("utf-8")).body
+    (block,) = [node for node in statements if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"]
+    seen = {alias.name: "." * node.level + node.module for node in block.body for alias in node.names}
+    assert seen == module._MODULE_OF
+    assert all(hasattr(module, name) for name in seen)
 
 
 def test_no_modules_import_each_other_in_a_circle():

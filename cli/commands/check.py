@@ -13,7 +13,8 @@ from typing import Any, TypeAlias
 import click
 
 from ...harness import Options, Result, Unusable
-from ...harness.frontend import Progress, asked_for, check_one, expand, is_pipe, names_chips
+from ...harness.frontend import asked_for, check_one, expand, names_chips
+from ...traces.files import is_pipe
 from .. import options
 from ..output import STANDARD_OUTPUT, refuse_to_overwrite, writing
 from ..views import check_text, terminal
@@ -93,7 +94,7 @@ def _run(paths: list[Path], check: Callable[..., Timed], jobs: int) -> list[Time
 
 
 def _timed_check(
-    chips: tuple[str, ...], chosen: Options, use_record: bool, path: Path, progress: Progress | None = None
+    chips: tuple[str, ...], chosen: Options, use_record: bool, path: Path, progress: terminal.Progress | None = None
 ) -> Timed:
     began = time.perf_counter()
     outcome = check_one(path, chips, chosen, use_record, progress)

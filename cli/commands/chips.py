@@ -4,21 +4,10 @@ from typing import Any
 
 import click
 
+from ...emulators.core.facts import ANALOG, Chip, Register, Setting
+from ...emulators.core.units import format_frequency
 from ...harness import UsageError
-from ...harness.frontend import (
-    ANALOG,
-    SCHEMA,
-    Chip,
-    Register,
-    Setting,
-    all_chips,
-    description_text,
-    evidence_sentence,
-    find_chip,
-    format_frequency,
-    printable,
-    seconds,
-)
+from ...harness.frontend import SCHEMA, all_chips, description_text, evidence_sentence, find_chip, printable, seconds
 from .. import options, paths
 from ..views import terminal
 

@@ -6,8 +6,11 @@ from typing import Any
 
 import click
 
+from ...emulators.core.errors import pick
+from ...emulators.core.facts import SEVERITIES
+from ...emulators.core.outputs import listed_kinds, without_implied
 from ...harness import Event, Finding, UsageError
-from ...harness.frontend import SEVERITIES, Job, Listing, board, in_order, listed_kinds, pick, without_implied
+from ...harness.frontend import Job, Listing, board, in_order
 from .. import options
 from ..views import event_list, terminal
 from ..views.abridging import Abridger

@@ -5,17 +5,8 @@ from typing import Any
 
 import click
 
-from ...harness.frontend import (
-    SCHEMA,
-    Overview,
-    Wiring,
-    format_frequency,
-    format_instant,
-    format_time,
-    overview,
-    printable,
-    seconds,
-)
+from ...emulators.core.units import format_frequency, format_instant, format_time
+from ...harness.frontend import SCHEMA, Overview, Wiring, overview, printable, seconds
 from .. import options
 from ..views import terminal
 

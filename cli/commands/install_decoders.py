@@ -6,8 +6,9 @@ from pathlib import Path
 import click
 
 from ...decoders import folders, installer
+from ...emulators.core.facts import Chip
 from ...harness import UsageError
-from ...harness.frontend import Chip, all_chips, find_chip, printable
+from ...harness.frontend import all_chips, find_chip, printable
 from .. import options, paths
 from ..output import STANDARD_OUTPUT, writing
 from ..views import terminal

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ...harness import CaptureError, Result, UsageError, record
-from ...harness.frontend import MOVED, board, expand, finding_line, printable, shell_word
+from ...harness.frontend import MOVED, board, expand, printable, shell_word, summary
 from .. import options
 from ..views import terminal
 
@@ -53,7 +53,7 @@ def _warn_of(chip: Result, prefix: str) -> None:
     if chip.final.led_ma and set(chip.final.led_ma.values()) == {None}:
         terminal.note(f"{lead}the LED current is unknown at the end, so a change in it would not fail this record.")
     if blamed := chip.failing:
-        lines = "".join(f"\n  {finding_line(chip, finding)}" for finding in blamed)
+        lines = "".join(f"\n  {summary.finding_line(chip, finding)}" for finding in blamed)
         rules = dict.fromkeys(finding.rule for finding in blamed if finding.rule != "expect")
         flags = "".join(f" --allow {shell_word(prefix + rule)}" for rule in rules)
         advice = f"To accept what is broken, record again with{flags}" if rules else "Give the right --expect."

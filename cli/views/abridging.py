@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from ...emulators.core.events import repeat_key
+from ...emulators.core.facts import UNDECIDED, WARNING
+from ...emulators.core.units import plural
 from ...harness import Event, Finding
-from ...harness.frontend import UNDECIDED, WARNING, plural, repeat_key
 
 _MOST_KEPT = 10_000
 

@@ -2,8 +2,10 @@
 
 from collections import Counter
 
+from ...emulators.core.facts import UNDECIDED
+from ...emulators.core.units import format_instant, format_time, plural
 from ...harness import Finding, Result, State, Unusable
-from ...harness.frontend import UNDECIDED, Weight, board, format_instant, format_time, plural, printable, summary
+from ...harness.frontend import Weight, board, printable, summary
 from . import rule_table
 from .terminal import COLOURS, aligned, styled, width, with_swatches, wrapped
 from .waveform import draw

@@ -1,5 +1,6 @@
 """Two captures' difference as text: where they part, the steps from there, and the margins."""
 
+from ...emulators.core.units import format_instant
 from ...harness.frontend import (
     BoardComparison,
     Comparison,
@@ -8,7 +9,6 @@ from ...harness.frontend import (
     Weight,
     board,
     details,
-    format_instant,
     is_finding,
     printable,
     summary,

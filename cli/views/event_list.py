@@ -6,8 +6,11 @@ import json
 import sys
 from collections.abc import Iterator
 
+from ...emulators.core.facts import Chip
+from ...emulators.core.outputs import PLOT, Output, Outputs
+from ...emulators.core.units import MS
 from ...harness import Event, Finding, Pixels, Registers, Strip, Write
-from ...harness.frontend import MS, PLOT, Chip, Output, Outputs, event_json, printable
+from ...harness.frontend import event_json, printable
 from . import terminal
 
 Named = Iterator[tuple[str, Event]]  # each event with its chip's name

@@ -1,7 +1,8 @@
 """The rules as text: a table of the margins that were measured, or of every rule."""
 
+from ...emulators.core.facts import ANALOG
 from ...harness import Result, RuleSummary
-from ...harness.frontend import ANALOG, summary
+from ...harness.frontend import summary
 from .terminal import COLOURS, aligned, styled, width, wrapped
 
 _REPORTED_AS = {"VIN": "UVLO", "ratings": "TSD"}

@@ -9,11 +9,14 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeAlias
 
 import click
 
-from ...harness.frontend import on_a_screen, printable, printable_lines
+from ...emulators.core.text.colours import on_a_screen
+from ...harness.frontend import printable, printable_lines
+
+Progress: TypeAlias = Callable[[float], None]  # is told the share of the work that is done
 
 COLOURS = {"error": "red", "fail": "red", "warning": "yellow", "empty": "yellow", "undecided": "cyan", "pass": "green"}
 _PLAIN = dict(zip("µ─┐└┘┌├┤│╥╨×…·²█", "u-++++|||##x~*2#")) | {"Ω": "Ohm", "±": "+/-", "°": " deg"}

@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 
 from vcd import VCDWriter
 
+from ...emulators.core.facts import Chip
+from ...emulators.core.outputs import Outputs
 from ...harness import Event
-from ...harness.frontend import Chip, Outputs, Replay
+from ...harness.frontend import Replay
 
 _PIECE_CHARACTERS = 1 << 16
 _MOST_SIGNALS = 1024  # of one output

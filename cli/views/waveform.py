@@ -1,7 +1,8 @@
 """A few lines of waveform under a finding."""
 
+from ...emulators.core.units import format_time
 from ...harness import Finding, Result
-from ...harness.frontend import Sketch, details, finding_style, format_time
+from ...harness.frontend import Sketch, details, summary
 from .terminal import COLOURS, styled, width
 
 _MOST_COLUMNS = 64
@@ -37,5 +38,5 @@ def draw(sketch: Sketch, finding: Finding, result: Result) -> list[str]:
     return [
         *lines,
         " " * min(_INDENT + first, width() - len(bracket))
-        + styled(bracket, COLOURS.get(finding_style(result, finding))),
+        + styled(bracket, COLOURS.get(summary.finding_style(result, finding))),
     ]

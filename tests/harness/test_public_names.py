@@ -56,7 +56,7 @@ MISTAKES = {
 
 def test_the_package_exports_the_whole_api():
     assert dir(ledwire) == sorted([*harness.__all__, "__version__"])
-    assert dir(harness) == sorted(harness.__all__)
+    assert dir(harness) == sorted(harness.__all__) == sorted(harness._MODULE_OF)
     assert all(getattr(ledwire, name) is getattr(harness, name) for name in harness.__all__)
     assert ledwire.__version__ == tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
     assert not hasattr(ledwire, "Replay")

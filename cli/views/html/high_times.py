@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ....harness.frontend import HighTimes, format_time
+from ....emulators.core.events import HighTimes
+from ....emulators.core.units import format_time
 
 _LEFT, _WIDTH, _FLOOR, _HEIGHT = 20, 560, 105, 85
 _BINS = 140

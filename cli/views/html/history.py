@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from ....emulators.core.facts import Chip
 from ....harness import Registers
-from ....harness.frontend import Chip
 
 _MOST_ROWS = 500
 

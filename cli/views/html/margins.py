@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from ....emulators.core.facts import FREQUENCY
 from ....harness import RuleSummary
-from ....harness.frontend import FREQUENCY
 
 _BORDER = 12  # left free on either side, so that a one-sided limit shows as a band
 

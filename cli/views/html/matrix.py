@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from ....emulators.core.facts import Chip
+from ....emulators.core.units import format_current
 from ....harness import State
-from ....harness.frontend import Chip, format_current
 
 _AMBER = (255, 200, 80)
 _GAMMA = 2.2  # so that a dim LED looks as it does to the eye

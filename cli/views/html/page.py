@@ -8,22 +8,10 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from ....emulators.core.facts import ANALOG, ERROR, SEVERITIES, WARNING
+from ....emulators.core.units import SECOND, format_instant, format_resistance, format_time
 from ....harness import Finding, Result, RuleSummary
-from ....harness.frontend import (
-    ANALOG,
-    ERROR,
-    SECOND,
-    SEVERITIES,
-    WARNING,
-    Weight,
-    board,
-    details,
-    format_instant,
-    format_resistance,
-    format_time,
-    printable,
-    summary,
-)
+from ....harness.frontend import Weight, board, details, printable, summary
 from . import rulers
 from .edge import plot_edge
 from .high_times import plot_spread

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....harness.frontend import Times
+from ....traces.model import Times
 from .tracks import Focus, Lane
 
 MOST_EDGES = 300_000  # kept exactly, of all pins together; as many again around findings

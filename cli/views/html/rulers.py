@@ -2,18 +2,10 @@
 
 from typing import Any
 
+from ....emulators.core.facts import FREQUENCY, UNDECIDED
+from ....emulators.core.units import SECOND, format_frequency, format_time
 from ....harness import Finding, Result, RuleSummary
-from ....harness.frontend import (
-    ACCEPTED,
-    FREQUENCY,
-    SECOND,
-    UNDECIDED,
-    details,
-    format_frequency,
-    format_time,
-    printable,
-    summary,
-)
+from ....harness.frontend import details, printable, summary
 
 Ruler = dict[str, Any]
 
@@ -69,7 +61,7 @@ def of_a_rule(result: Result, rule: RuleSummary) -> Ruler:
     if style == UNDECIDED:
         ruler["note"] = "The capture cannot decide this."
     elif not style:
-        style = ACCEPTED
+        style = summary.ACCEPTED
         ruler["note"] = "That is no finding: the limit does not apply here, or the miss is within a tolerance."
     return ruler | {"style": style}
 

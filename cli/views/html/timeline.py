@@ -4,8 +4,12 @@ from itertools import islice
 
 import numpy as np
 
+from ....emulators.core.facts import UNDECIDED
+from ....emulators.core.outputs import Outputs
+from ....emulators.core.units import format_instant
 from ....harness import Current, Event, Finding, Result
-from ....harness.frontend import UNDECIDED, Edges, Observer, Outputs, Replay, details, format_instant
+from ....harness.frontend import Observer, Replay, details
+from ....traces.edges import Edges
 from .history import History
 from .lights import Levels, lanes_for
 from .misses import Misses
