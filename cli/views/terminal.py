@@ -191,25 +191,23 @@ def table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]
 
 
 @contextmanager
-def progress_bar(label: str, wanted: bool = True) -> Iterator[Callable[[float], None]]:
-    """Appears on a terminal once the work has taken a while."""
+def progress_bar(label: str) -> Iterator[Progress]:
+    """Appears on a terminal once the work has taken a while, and is erased at the end."""
     began = time.monotonic()
-    bars: list[tuple[Any, Any]] = []
+    is_watched = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+    bar = None
 
     def show(share: float) -> None:
-        if not bars and wanted and time.monotonic() - began > _PROGRESS_AFTER_S and sys.stderr.isatty():
-            from rich.console import Console
-            from rich.markup import escape
-            from rich.progress import Progress
+        nonlocal bar
+        if bar is None and is_watched and time.monotonic() - began > _PROGRESS_AFTER_S:
+            from .progress import ProgressBar
 
-            bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-            bars.append((bar, bar.add_task(escape(printable(label)), total=1)))
-            bar.start()
-        for bar, task in bars:
-            bar.update(task, completed=share)
+            bar = ProgressBar(printable(label))
+        if bar is not None:
+            bar.show(share)
 
     try:
         yield show
     finally:
-        for bar, _ in bars:
-            bar.stop()
+        if bar is not None:
+            bar.erase()
