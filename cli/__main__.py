@@ -7,20 +7,21 @@ from . import INTERRUPTED
 
 
 def run() -> None:
-    interrupts = []
+    was_interrupted = False
 
     def interrupt(number: int, frame: object) -> None:
-        interrupts.append(number)
+        nonlocal was_interrupted
+        was_interrupted = True
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second one must not stop the tidying up
         raise KeyboardInterrupt
 
     def unraisable(details: "sys.UnraisableHookArgs") -> None:
-        if interrupts:  # it was lost in a finalizer, so the next one must count
+        if was_interrupted:  # it was lost in a finalizer, so the next one must count
             signal.signal(signal.SIGINT, interrupt)
         else:
             sys.__unraisablehook__(details)
 
-    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:  # a background job inherits that, and keeps it
         signal.signal(signal.SIGINT, interrupt)
     sys.unraisablehook = unraisable
     try:
@@ -28,7 +29,7 @@ def run() -> None:
 
         main()
     except BaseException:
-        if not interrupts:
+        if not was_interrupted:
             raise
         sys.exit(INTERRUPTED)  # whatever it has turned into: inside numpy's import, an ImportError
     finally:

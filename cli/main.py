@@ -10,7 +10,7 @@ import click
 
 from ..emulators.core.errors import nearest
 from ..harness import UsageError
-from . import INTERRUPTED
+from . import INTERRUPTED, UNUSABLE
 from .views import terminal
 
 _COMMANDS = ("info", "decode", "check", "diff", "report", "record", "generate", "chips", "install-decoders")
@@ -28,8 +28,9 @@ class _Commands(click.Group):
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """With each first sentence whole, where click would cut it off."""
+        rows = [(name, self.get_command(ctx, name).get_short_help_str(limit=sys.maxsize)) for name in _COMMANDS]
         with formatter.section("Commands"):
-            formatter.write_dl([(name, self.get_command(ctx, name).get_short_help_str(1000)) for name in _COMMANDS])
+            formatter.write_dl(rows)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -37,14 +38,14 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             sys.exit(INTERRUPTED)
         except ValueError as error:
-            from ..harness import CaptureError
+            from ..harness import CaptureError  # only now, since it brings numpy with it
 
             if not isinstance(error, UsageError | CaptureError):
                 raise
             terminal.complain(str(error))
         except OSError as error:
             terminal.complain(f"{error.filename or 'input or output'}: {error.strerror}. Check it, and try again.")
-        ctx.exit(2)
+        ctx.exit(UNUSABLE)
 
 
 def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:

@@ -25,13 +25,14 @@ def _together(*decorators: Callable[[Any], Any]) -> Callable[[_Command], _Comman
     return decorate
 
 
-def _many(flag: str, name: str, metavar: str, text: str) -> Callable[[Any], Any]:
+def _repeatable(flag: str, name: str, metavar: str, text: str) -> Callable[[Any], Any]:
     return click.option(flag, name, metavar=metavar, multiple=True, help=text + " Repeatable.")
 
 
 def _with_the_last_kind_first(context: click.Context, parameter: click.Parameter, chips: tuple[str, ...]) -> Any:
-    """Of several plain --chip, a script may count on the last being the first result, as it once was the only one."""
-    if any("@" in chip or "=" in chip for chip in chips):
+    """The last of several plain --chip gives the first result, since a script may repeat the option to override it."""
+    is_any_placed_or_named = any("@" in chip or "=" in chip for chip in chips)
+    if is_any_placed_or_named:
         return chips
     return chips[-1:] + chips[:-1]
 
@@ -41,7 +42,7 @@ def formats(*names: str) -> Callable[[_Command], _Command]:
     return click.option("--format", "output_format", type=choice, default="text", help="The form of the output.")
 
 
-settings = _many("--set", "settings", "NAME=VALUE", "A board or chip setting, like rset=25k or vin=1.8V@10ms.")
+settings = _repeatable("--set", "settings", "NAME=VALUE", "A board or chip setting, like rset=25k or vin=1.8V@10ms.")
 verbose = click.option("--verbose", "-v", is_flag=True, help="Leave nothing out of the text.")
 instant = click.option("--instant", is_flag=True, help="Give the current at each moment of PWM, and not its mean.")
 no_record = click.option("--no-record", is_flag=True, help="Ignore the capture's .ledwire.toml.")
@@ -64,13 +65,13 @@ emulating = _together(
         "Repeatable. Default: every chip that the traffic shows.",
     ),
     click.option("--board", metavar="FILE", type=PATH, help="A TOML file with a [chips.NAME] table for each chip."),
-    _many("--pin", "pins", "PIN=CHANNEL", "A pin's channel, like EN=D0 or roof.DIN=PORTB[2], or high or low."),
-    _many("--invert", "invert", "PIN", "The probe sees this pin inverted, or sees its output enable."),
+    _repeatable("--pin", "pins", "PIN=CHANNEL", "A pin's channel, like EN=D0 or roof.DIN=PORTB[2], or high or low."),
+    _repeatable("--invert", "invert", "PIN", "The probe sees this pin inverted, or sees its output enable."),
     settings,
     click.option(
         "--initial", metavar="reset|unknown", help="The chip's state at the start. Default: by its enable pin."
     ),
-    _many("--preset", "presets", "REGISTER=VALUE", "A register's value at the start."),
+    _repeatable("--preset", "presets", "REGISTER=VALUE", "A register's value at the start."),
     click.option("--host-only", is_flag=True, help="The capture lacks the chip's ACKs and read data."),
     reading,
     click.option("--deglitch", metavar="TIME", help="Drop shorter pulses on every pin, like 200ns."),
@@ -81,7 +82,7 @@ ranging = _together(
     click.option("--to", "to_time", metavar="TIME", help="Judge and show up to here."),
 )
 
-ignoring = _many(
+ignoring = _repeatable(
     "--ignore",
     "ignore",
     "ends|dither|read-data|polling|0x48",
@@ -90,10 +91,10 @@ ignoring = _many(
 durations = click.option("--durations", metavar="TOLERANCE", help="Also compare how long each state lasts, like 10%.")
 
 judging = _together(
-    _many(
+    _repeatable(
         "--expect", "expect", "NAME=VALUE[@TIME]", "A current, duty, pixel, register or state, like LEDA1=20mA@12ms."
     ),
-    _many(
+    _repeatable(
         "--allow", "allow", "RULE[=VALUE]", "Show this rule's misses, but pass; as far as a value, like t_LOW=1.2us."
     ),
     ignoring,
@@ -105,7 +106,7 @@ judging = _together(
 checking = _together(
     emulating,
     ranging,
-    _many("--at", "at", "TIME", "Also show the state at this time, like 12ms."),
+    _repeatable("--at", "at", "TIME", "Also show the state at this time, like 12ms."),
     instant,
     judging,
     no_record,
@@ -123,6 +124,7 @@ def pairs(flag: str, texts: Sequence[str]) -> list[tuple[str, str]]:
 
 
 def settings_of(texts: Sequence[str]) -> dict[str, str | list[str]]:
+    """A setting that is given more than once changes in time, and has a list of values."""
     grouped: dict[str, list[str]] = {}
     for name, value in pairs("--set", texts):
         grouped.setdefault(name, []).append(value)

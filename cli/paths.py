@@ -23,7 +23,7 @@ def in_full(typed: str) -> str:
     return _HOME_OR_VARIABLE.sub(lambda found: os.path.expandvars(os.path.expanduser(found[0])), typed)
 
 
-def matches(typed: str) -> list[Path]:
+def _matches(typed: str) -> list[Path]:
     """A pattern that matches nothing stays as it is, for the reader to say so."""
     if _SHELL_EXPANDS or os.path.lexists(typed):
         return [Path(typed)]
@@ -40,11 +40,11 @@ def _with_brackets_as_a_pattern(typed: str) -> list[str]:
 
 
 def all_captures(context: click.Context, parameter: click.Parameter, typed: tuple[str, ...]) -> tuple[Path, ...]:
-    return tuple(path for pattern in typed for path in matches(pattern))
+    return tuple(path for pattern in typed for path in _matches(pattern))
 
 
 def one_capture(context: click.Context, parameter: click.Parameter, typed: str) -> Path:
-    first, *others = sorted(matches(typed), key=is_record)  # so that the message suggests a capture
+    first, *others = sorted(_matches(typed), key=is_record)  # so that the message suggests a capture
     if others:
         raise UsageError(f"{typed}: {1 + len(others)} files match it, and one is needed here. Name one, like {first}.")
     return first

@@ -14,11 +14,12 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from multiprocessing.connection import wait
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from ..harness import UsageError
 
 _Answer = TypeVar("_Answer")
+_Pipe: TypeAlias = Any  # its class differs between Windows and the rest
 _MOST_WORKERS = 61  # Windows cannot wait for more
 
 
@@ -27,30 +28,39 @@ def in_parallel(
 ) -> Generator[tuple[int, _Answer], None, None]:
     """Each path's position and answer, as they come. The workers end with the generator."""
     waiting = deque(range(len(paths)))
+    count = min(jobs, len(paths), _MOST_WORKERS)
     with ExitStack() as workers:
         with _ctrl_c_held_back():
-            idle = [workers.enter_context(_worker(work)) for _ in range(min(jobs, len(paths), _MOST_WORKERS))]
-        busy: dict[Any, int] = {}
-        pipe: Any
+            idle = [workers.enter_context(_worker(work)) for _ in range(count)]
+        busy: dict[_Pipe, int] = {}  # the position of the path that each one has
         while waiting or busy:
-            try:
-                if waiting and idle:
-                    pipe, position = idle.pop(), waiting.popleft()
+            if waiting and idle:
+                pipe: _Pipe = idle.pop()
+                position = waiting.popleft()
+                with _blaming(paths[position]):
                     pipe.send(paths[position])
-                    busy[pipe] = position
-                    continue
+                busy[pipe] = position
+            else:
                 pipe = wait(busy)[0]
                 position = busy.pop(pipe)
-                answer = pipe.recv()
-            except (EOFError, ConnectionError):
-                remedy = "It may have run out of memory. Try again with fewer --jobs."
-                raise UsageError(f"{paths[position]}: the process that was checking it died. {remedy}") from None
-            idle.append(pipe)
-            yield position, answer
+                with _blaming(paths[position]):
+                    answer = pipe.recv()
+                idle.append(pipe)
+                yield position, answer
 
 
 @contextmanager
-def _worker(work: Callable[[Path], object]) -> Iterator[Any]:
+def _blaming(path: Path) -> Iterator[None]:
+    """A worker's pipe breaks only when the worker dies."""
+    try:
+        yield
+    except (EOFError, ConnectionError):
+        remedy = "It may have run out of memory. Try again with fewer --jobs."
+        raise UsageError(f"{path}: the process that was checking it died. {remedy}") from None
+
+
+@contextmanager
+def _worker(work: Callable[[Path], object]) -> Iterator[_Pipe]:
     ours, theirs = multiprocessing.Pipe()
     process = multiprocessing.Process(target=_serve, args=(work, theirs), daemon=True)
     with theirs:
@@ -63,7 +73,7 @@ def _worker(work: Callable[[Path], object]) -> Iterator[Any]:
         ours.close()
 
 
-def _serve(work: Callable[[Path], object], pipe: Any) -> None:
+def _serve(work: Callable[[Path], object], pipe: _Pipe) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends this process
     parent = multiprocessing.parent_process()
     assert parent is not None

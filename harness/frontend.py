@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .records.job import Job
     from .records.places import is_record
     from .records.recording import MOVED
-    from .records.two_captures import BoardComparison, Comparison, Move, compare
+    from .records.two_captures import BoardComparison, Comparison, compare
     from .replay.assumptions import Weight
     from .replay.connections import Wiring
     from .replay.observer import Observer
@@ -53,7 +53,6 @@ _MODULE_OF = {
     "MOVED": ".records.recording",
     "BoardComparison": ".records.two_captures",
     "Comparison": ".records.two_captures",
-    "Move": ".records.two_captures",
     "compare": ".records.two_captures",
     "Weight": ".replay.assumptions",
     "Wiring": ".replay.connections",

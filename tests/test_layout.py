@@ -10,6 +10,7 @@ from ledwire import harness
 from ledwire.harness import frontend
 from tools import ROOT
 
+EXIT_STATUSES = ["PASSED", "FAILED", "UNUSABLE", "INTERRUPTED"]  # in cli/__init__.py
 LAYERS = {
     "emulators": ["core", "links", "devices", "chips", "families", "registry", "circuit"],
     "harness": [
@@ -26,7 +27,7 @@ LAYERS = {
         "virtual",
         "frontend",
     ],
-    "cli": ["INTERRUPTED", "views", "paths", "workers", "options", "output", "commands", "main", "__main__"],
+    "cli": [*EXIT_STATUSES, "views", "paths", "workers", "options", "output", "commands", "main", "__main__"],
 }
 MAY_IMPORT = {
     "emulators": set(),

@@ -15,12 +15,12 @@ import click
 from ...harness import Options, Result, Unusable
 from ...harness.frontend import asked_for, check_one, expand, names_chips
 from ...traces.files import is_pipe
-from .. import options
+from .. import FAILED, PASSED, UNUSABLE, options
 from ..output import STANDARD_OUTPUT, refuse_to_overwrite, writing
 from ..views import check_text, terminal
 
 Timed: TypeAlias = tuple[Result | Unusable, float]  # and the seconds that it took
-_EXIT_STATUS = {"error": 2, "fail": 1, "empty": 1, "pass": 0}  # worst first
+_EXIT_STATUS = {"error": UNUSABLE, "fail": FAILED, "empty": FAILED, "pass": PASSED}  # worst first
 
 
 @click.command("check")
@@ -47,50 +47,59 @@ def command(
     chosen = options.api_options(given)
     asked_for(chip, chosen)  # a mistake in these is said once, and not for every capture
     if junit == STANDARD_OUTPUT:
-        junit, output_format = None, "junit"
+        junit = None
+        output_format = "junit"
     elif junit is not None:
         refuse_to_overwrite(junit, list(captures), ".xml")
-    paths, passed_over = expand(list(captures), chip, chosen, names_chips(chip, chosen), not no_record)
+    use_record = not no_record
+    paths, passed_over = expand(list(captures), chip, chosen, names_chips(chip, chosen), use_record)
     for path in passed_over:
         terminal.note(f"note: {path} has no record, so it is not checked. Run `ledwire record` on it.")
-    timed = _run(paths, partial(_timed_check, chip, chosen, not no_record), jobs)
-    found = [outcome for outcome, _ in timed]
-    verdict = next(verdict for verdict in _EXIT_STATUS if any(outcome.verdict == verdict for outcome in found))
+
+    timed = _check_all(paths, partial(_timed_check, chip, chosen, use_record), jobs)
+    outcomes = [outcome for outcome, _ in timed]
+    verdict = _worst_verdict(outcomes)
+
     if output_format == "junit":
         terminal.write(_junit(timed, passed_over))
     elif output_format == "json":
-        _write_json(verdict, found)
-    elif len(found) > 1 and not verbose:
-        terminal.write_lines(check_text.in_brief(verdict, found))
+        _write_json(verdict, outcomes)
     else:
-        texts = [check_text.in_full(one, verbose) for one in found if isinstance(one, Result)]
-        terminal.write_lines([line for text in texts for line in ["", *text]][1:])
+        _write_text(verdict, outcomes, verbose)
     terminal.flush()
-    for outcome in found:
-        if isinstance(outcome, Unusable):
-            terminal.complain(outcome.message)
-        else:
-            terminal.note_cuts(outcome.capture, outcome.cuts)
+    _note_problems(outcomes)
     if junit is not None:
         with writing(junit) as file:
             file.write(_junit(timed, passed_over).encode())
     sys.exit(_EXIT_STATUS[verdict])
 
 
-def _run(paths: list[Path], check: Callable[..., Timed], jobs: int) -> list[Timed]:
-    found: dict[int, Timed] = {}
-    with terminal.progress_bar(paths[0].name if len(paths) == 1 else f"{len(paths)} captures") as show:
+def _check_all(paths: list[Path], check: Callable[..., Timed], jobs: int) -> list[Timed]:
+    label = paths[0].name if len(paths) == 1 else f"{len(paths)} captures"
+    with terminal.progress_bar(label) as progress:
         if jobs == 1 or len(paths) == 1 or any(map(is_pipe, paths)):  # another process cannot read our pipe
-            for position, path in enumerate(paths):
-                found[position] = check(path, lambda share: show((len(found) + share) / len(paths)))
-        else:
-            from ..workers import in_parallel
+            return _check_in_turn(paths, check, progress)
+        return _check_in_parallel(paths, check, jobs, progress)
 
-            with closing(in_parallel(check, paths, jobs)) as answers:
-                for position, timed in answers:
-                    found[position] = timed
-                    show(len(found) / len(paths))
-    return [found[position] for position in sorted(found)]
+
+def _check_in_turn(paths: list[Path], check: Callable[..., Timed], progress: terminal.Progress) -> list[Timed]:
+    done: list[Timed] = []
+    for path in paths:
+        done.append(check(path, lambda share: progress((len(done) + share) / len(paths))))
+    return done
+
+
+def _check_in_parallel(
+    paths: list[Path], check: Callable[..., Timed], jobs: int, progress: terminal.Progress
+) -> list[Timed]:
+    from ..workers import in_parallel
+
+    done: dict[int, Timed] = {}
+    with closing(in_parallel(check, paths, jobs)) as answers:
+        for position, timed in answers:
+            done[position] = timed
+            progress(len(done) / len(paths))
+    return [done[position] for position in sorted(done)]
 
 
 def _timed_check(
@@ -101,17 +110,45 @@ def _timed_check(
     return outcome, time.perf_counter() - began
 
 
+def _worst_verdict(outcomes: list[Result | Unusable]) -> str:
+    verdicts = {outcome.verdict for outcome in outcomes}
+    return next(verdict for verdict in _EXIT_STATUS if verdict in verdicts)
+
+
 def _junit(timed: list[Timed], passed_over: list[Path]) -> str:
     from ..views.junit import junit_xml
 
     return junit_xml(timed, passed_over)
 
 
-def _write_json(verdict: str, found: list[Result | Unusable]) -> None:
+def _write_json(verdict: str, outcomes: list[Result | Unusable]) -> None:
     from ...harness.frontend import SCHEMA
 
-    results = [
-        one.as_dict() if isinstance(one, Result) else {"capture": one.capture, "verdict": "error", "error": one.message}
-        for one in found
-    ]
-    terminal.write_json({"schema": SCHEMA, "verdict": verdict, "results": results})
+    terminal.write_json({"schema": SCHEMA, "verdict": verdict, "results": [_json(outcome) for outcome in outcomes]})
+
+
+def _json(outcome: Result | Unusable) -> dict[str, Any]:
+    if isinstance(outcome, Unusable):
+        return {"capture": outcome.capture, "verdict": "error", "error": outcome.message}
+    return outcome.as_dict()
+
+
+def _write_text(verdict: str, outcomes: list[Result | Unusable], is_verbose: bool) -> None:
+    if len(outcomes) > 1 and not is_verbose:
+        terminal.write_lines(check_text.in_brief(verdict, outcomes))
+        return
+    lines: list[str] = []
+    for result in outcomes:
+        if isinstance(result, Result):
+            if lines:
+                lines.append("")
+            lines += check_text.in_full(result, is_verbose)
+    terminal.write_lines(lines)
+
+
+def _note_problems(outcomes: list[Result | Unusable]) -> None:
+    for outcome in outcomes:
+        if isinstance(outcome, Unusable):
+            terminal.complain(outcome.message)
+        else:
+            terminal.note_cuts(outcome.capture, outcome.cuts)

@@ -1,17 +1,20 @@
 """ledwire chips"""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import click
 
-from ...emulators.core.facts import ANALOG, Chip, Register, Setting
+from ...emulators.core.facts import ANALOG, Chip, Register, Rule, Setting
 from ...emulators.core.units import format_frequency
 from ...harness import UsageError
 from ...harness.frontend import SCHEMA, all_chips, description_text, evidence_sentence, find_chip, printable, seconds
 from .. import options, paths
 from ..views import terminal
 
-_MOST_LEDS_LISTED = 12
+Table: TypeAlias = list[tuple[str, ...]]  # with its heading first
+
+_MOST_LEDS_LISTED = 12  # a few LEDs are named one by one, and the many of a matrix as a range
+_IF_NOT_CAPTURED = {None: "must be given", 0: "tied low", 1: "tied high"}  # by a pin's `tied`
 
 
 @click.command("chips")
@@ -31,37 +34,50 @@ def command(name: str | None, output_format: str) -> None:
     elif output_format == "json":
         terminal.write_json({"schema": SCHEMA, "chips": [_json(chip) for chip in chosen]})
     elif name is None:
-        rows = [
-            (chip.id, " ".join(pin.name for pin in chip.pins), chip.evidence, chip.family, chip.summary)
-            for chip in chosen
-        ]
-        terminal.write_lines(terminal.table([("chip", "pins", "evidence", "family", "what it is"), *rows]))
+        terminal.write_lines(terminal.table(_table_of_chips(chosen)))
     else:
         terminal.write_lines(_text(chosen[0]))
 
 
-def tables(chip: Chip) -> dict[str, list[tuple[str, ...]]]:
-    """The chip's facts, each table with its heading first. The docs hold the same tables."""
-    absent = {None: "must be given", 0: "tied low", 1: "tied high"}
-    pins: list[tuple[str, ...]] = [(pin.name, absent[pin.tied], pin.meaning) for pin in chip.pins]
-    if outputs := chip.output_pins:
-        pins.append((f"{outputs[0].name} to {outputs[-1].name}", "not compared", outputs[0].meaning))
-    registers: list[tuple[str, ...]] = [_register_row(run) for run in _runs(chip.registers)]
-    settings: list[tuple[str, ...]] = [
-        (s.name, s.default, s.meaning + (": " + ", ".join(s.choices) if s.choices else ""), "yes" if s.timed else "")
-        for s in _listed_settings(chip)
-    ]
-    rules: list[tuple[str, ...]] = [
-        (r.symbol, r.limits, r.severity + (", on a scope" if r.about == ANALOG else ""), r.meaning, r.source)
-        for r in chip.rules
-    ]
-    found: dict[str, list[tuple[str, ...]]] = {
-        "Pins": [("pin", "if not captured", "meaning"), *pins],
-        "Settings": [("setting", "default", "meaning", "takes @time"), *settings],
-        "Registers": [("register", "address", "range", "default", "meaning"), *registers],
-        "Rules": [("rule", "limit", "severity", "meaning", "source"), *rules],
+def _table_of_chips(chips: tuple[Chip, ...]) -> Table:
+    rows: Table = [("chip", "pins", "evidence", "family", "what it is")]
+    for chip in chips:
+        pins = " ".join(pin.name for pin in chip.pins)
+        rows.append((chip.id, pins, chip.evidence, chip.family, chip.summary))
+    return rows
+
+
+def tables(chip: Chip) -> dict[str, Table]:
+    """The chip's facts, by title. The docs hold the same tables."""
+    by_title: dict[str, Table] = {
+        "Pins": [("pin", "if not captured", "meaning"), *_pin_rows(chip)],
+        "Settings": [("setting", "default", "meaning", "takes @time"), *map(_setting_row, _listed_settings(chip))],
+        "Registers": [
+            ("register", "address", "range", "default", "meaning"),
+            *map(_register_row, _runs(chip.registers)),
+        ],
+        "Rules": [("rule", "limit", "severity", "meaning", "source"), *map(_rule_row, chip.rules)],
     }
-    return {title: rows for title, rows in found.items() if len(rows) > 1}
+    return {title: rows for title, rows in by_title.items() if len(rows) > 1}
+
+
+def _pin_rows(chip: Chip) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = [(pin.name, _IF_NOT_CAPTURED[pin.tied], pin.meaning) for pin in chip.pins]
+    if outputs := chip.output_pins:
+        rows.append((f"{outputs[0].name} to {outputs[-1].name}", "not compared", outputs[0].meaning))
+    return rows
+
+
+def _setting_row(setting: Setting) -> tuple[str, ...]:
+    meaning = setting.meaning
+    if setting.choices:
+        meaning += ": " + ", ".join(setting.choices)
+    return setting.name, setting.default, meaning, "yes" if setting.timed else ""
+
+
+def _rule_row(rule: Rule) -> tuple[str, ...]:
+    severity = f"{rule.severity}, on a scope" if rule.about == ANALOG else rule.severity
+    return rule.symbol, rule.limits, severity, rule.meaning, rule.source
 
 
 def _runs(registers: tuple[Register, ...]) -> list[list[Register]]:
@@ -81,7 +97,8 @@ def _register_row(run: list[Register]) -> tuple[str, ...]:
         name += f" to {last.name}"
         address += f" to {last.show(last.address)}"
         step = (run[1].address or 0) - (first.address or 0)
-        address += f", every {step}" if step > 1 else ""
+        if step > 1:
+            address += f", every {step}"
     if first.page is not None:
         address += f" on page {first.page}"
     span = f"{first.show(first.lowest)} to {first.show(first.highest)}"
@@ -89,11 +106,12 @@ def _register_row(run: list[Register]) -> tuple[str, ...]:
 
 
 def _listed_settings(chip: Chip) -> list[Setting]:
+    """Where the LEDs are many, one row stands for the settings of them all."""
     if len(chip.leds) <= _MOST_LEDS_LISTED:
         return list(chip.settings)
-    each = next(setting for setting in chip.settings if setting.name == chip.leds[0])
+    first_led = next(setting for setting in chip.settings if setting.name == chip.leds[0])
     others = [setting for setting in chip.settings if setting.name not in chip.leds]
-    return [*others, each._replace(name=_led_names(chip), meaning="state of that LED")]
+    return [*others, first_led._replace(name=_led_names(chip), meaning="state of that LED")]
 
 
 def _led_names(chip: Chip) -> str:
@@ -120,27 +138,42 @@ def _json(chip: Chip) -> dict[str, Any]:
         "family": chip.family or None,
         "evidence": chip.evidence,
         "pins": [{"name": pin.name, "meaning": pin.meaning, "required": pin.tied is None} for pin in chip.pins],
-        "settings": [
-            {"name": s.name, "meaning": s.meaning, "default": s.default or None, "choices": s.choices, "timed": s.timed}
-            for s in chip.settings
-        ],
-        "registers": [
-            {"name": r.name, "meaning": r.meaning, "address": r.address, "page": r.page, "default": r.default}
-            for r in chip.registers
-        ],
+        "settings": [_setting_json(setting) for setting in chip.settings],
+        "registers": [_register_json(register) for register in chip.registers],
         "leds": chip.leds,
         "duty_pins": chip.duty_pins,
-        "rules": [
-            {
-                "rule": rule.symbol,
-                "meaning": rule.meaning,
-                "min_s": seconds(rule.min_ps),
-                "max_s": seconds(rule.max_ps),
-                "limit": rule.limits,
-                "severity": rule.severity,
-                "checked": rule.about != ANALOG,
-                "source": rule.source,
-            }
-            for rule in chip.rules
-        ],
+        "rules": [_rule_json(rule) for rule in chip.rules],
+    }
+
+
+def _setting_json(setting: Setting) -> dict[str, Any]:
+    return {
+        "name": setting.name,
+        "meaning": setting.meaning,
+        "default": setting.default or None,
+        "choices": setting.choices,
+        "timed": setting.timed,
+    }
+
+
+def _register_json(register: Register) -> dict[str, Any]:
+    return {
+        "name": register.name,
+        "meaning": register.meaning,
+        "address": register.address,
+        "page": register.page,
+        "default": register.default,
+    }
+
+
+def _rule_json(rule: Rule) -> dict[str, Any]:
+    return {
+        "rule": rule.symbol,
+        "meaning": rule.meaning,
+        "min_s": seconds(rule.min_ps),
+        "max_s": seconds(rule.max_ps),
+        "limit": rule.limits,
+        "severity": rule.severity,
+        "checked": rule.about != ANALOG,
+        "source": rule.source,
     }

@@ -47,34 +47,47 @@ def command(
     job = Job(capture, chip, options.api_options(given), not no_record)
     with terminal.progress_bar(capture.name) as show, job.blaming_the_record():
         listing = Listing(job.board, show)
-    is_abridged = output_format == "text" and not (verbose or kinds)
+
     abridgers = {run.session.name: Abridger() for run in listing.runs}
     streams = {}
     for run in listing.runs:
+        name = run.session.name
         events = listing.events_of(run)
         if kinds:
-            events = (e for e in events if e.kind in kinds or (isinstance(e, Finding) and e.severity in kinds))
-        elif is_abridged:
-            events = abridgers[run.session.name].events(without_implied(run.session.chip, events))
-        streams[run.session.name] = events
-    if not all(map(terminal.write, _pieces(listing, streams, output_format))):
-        return
+            events = _of_kinds(events, kinds)
+        elif output_format == "text" and not verbose:
+            events = abridgers[name].abridge(without_implied(run.session.chip, events))
+        streams[name] = events
+    for piece in _pieces(listing, streams, output_format):
+        if not terminal.write(piece):
+            return
     terminal.flush()
+
     notes = {}
     for run in listing.runs:
+        name = run.session.name
         assumed = listing.notes_on(run, is_verbose=verbose or output_format != "text")
-        notes[run.session.name] = abridgers[run.session.name].notes() + assumed
+        notes[name] = abridgers[name].notes() + assumed
     for note in board.by_chip(notes) + job.notes + board.unchecked_lines(job.board.unchecked()):
         terminal.note(f"note: {note}")
 
 
-def _pieces(listing: Listing, streams: dict[str, Iterator[Event]], output_format: str) -> Iterator[str]:
-    if output_format != "vcd":
-        chips = {run.session.name: run.session.chip for run in listing.runs}
-        return _FORMS[output_format](in_order(streams), chips)
-    from ..views.vcd import Part, as_vcd
+def _of_kinds(events: Iterator[Event], kinds: set[str]) -> Iterator[Event]:
+    """A severity counts as a kind."""
+    for event in events:
+        if event.kind in kinds or (isinstance(event, Finding) and event.severity in kinds):
+            yield event
 
-    parts = []
-    for session, _, kept in listing.runs:
-        parts.append(Part(session.name, streams[session.name], session.replay(), kept.latest.by_kind))
-    return as_vcd(parts)
+
+def _pieces(listing: Listing, streams: dict[str, Iterator[Event]], output_format: str) -> Iterator[str]:
+    chips = {run.session.name: run.session.chip for run in listing.runs}
+    if output_format != "vcd":
+        return _FORMS[output_format](in_order(streams), chips)
+    from ..views.vcd import DumpedChip, as_vcd
+
+    dumped = []
+    for run in listing.runs:
+        name = run.session.name
+        final = run.observer.latest.by_kind
+        dumped.append(DumpedChip(name, chips[name], streams[name], run.session.replay(), final))
+    return as_vcd(dumped)

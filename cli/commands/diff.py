@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ...harness.frontend import compare, printable
-from .. import options, paths
+from .. import FAILED, PASSED, options, paths
 from ..views import diff_text, terminal
 
 
@@ -32,6 +32,7 @@ def command(captures: tuple[Path, ...], chip: tuple[str, ...], no_record: bool, 
     comparison = compare(good, bad, chip, options.api_options(given), not no_record)
     terminal.write_lines(diff_text.in_full(comparison))
     terminal.flush()
-    for side in (comparison.chips[0].good, comparison.chips[0].bad):
+    any_chip = comparison.chips[0]  # a cut is of the whole file
+    for side in (any_chip.good, any_chip.bad):
         terminal.note_cuts(side.capture, side.cuts)
-    sys.exit(1 if comparison.differs else 0)
+    sys.exit(FAILED if comparison.differs else PASSED)

@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from ...harness import UsageError, generate
+from ...harness import Capture, UsageError, generate
 from ...harness.frontend import printable
 from .. import options, paths
 from ..output import STANDARD_OUTPUT
@@ -56,9 +56,14 @@ def command(
     if output == STANDARD_OUTPUT:
         if sample_rate is not None:
             raise UsageError("-o - prints a VCD, which holds exact times. Leave out the sample rate, or write a .sr.")
-        with TemporaryDirectory() as folder:
-            capture.save(Path(folder, "generated.vcd"))
-            terminal.write(Path(folder, "generated.vcd").read_bytes())
-        return
-    capture.save(output, sample_rate=sample_rate)
-    terminal.note(f"Wrote {printable(str(output))} (simulated)")
+        _print_as_vcd(capture)
+    else:
+        capture.save(output, sample_rate=sample_rate)
+        terminal.note(f"Wrote {printable(str(output))} (simulated)")
+
+
+def _print_as_vcd(capture: Capture) -> None:
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "generated.vcd")
+        capture.save(path)
+        terminal.write(path.read_bytes())

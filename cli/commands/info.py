@@ -1,5 +1,6 @@
 """ledwire info"""
 
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,8 @@ from ...harness.frontend import SCHEMA, Overview, Wiring, overview, printable, s
 from .. import options
 from ..views import terminal
 
+_MOST_NAME_CHARACTERS = 100  # a simulator's path can be longer, and its end is what tells it apart
+
 
 @click.command("info")
 @options.capture
@@ -18,64 +21,105 @@ from ..views import terminal
 def command(capture: Path, output_format: str, **given: Any) -> None:
     """Show a capture's format, rate, duration and channels, and the chips that it seems to show."""
     with terminal.progress_bar(capture.name) as show:
-        found = overview(capture, options.api_options(given), show)
+        seen = overview(capture, options.api_options(given), show)
     if output_format == "json":
-        terminal.write_json(_json(found))
-        terminal.note_cuts(found.survey.trace.name, found.survey.trace.cuts)
+        terminal.write_json(_json(seen))
+        trace = seen.survey.trace
+        terminal.note_cuts(trace.name, trace.cuts)
     else:
-        terminal.write_lines(_text(found))
-        for note in found.notes:
+        terminal.write_lines(_text(seen))
+        for note in seen.notes:
             terminal.note(f"note: {note}")
 
 
 def _json(seen: Overview) -> dict[str, Any]:
-    found, chips, notes, carried = seen
-    trace, rate = found.trace, found.trace.sample_rate
-    guesses = [
-        {"name": name, "chip": wiring.chip.id, "pins": wiring.names(), "reasons": wiring.reasons}
-        for name, wiring in chips.items()
-    ]
-    timed = not trace.missing_time_base
+    survey = seen.survey
+    trace = survey.trace
+    is_timed = not trace.missing_time_base
     return {
         "schema": SCHEMA,
         "format": trace.format,
-        "sample_rate_hz": rate and (int(rate) if rate.denominator == 1 else float(rate)),
-        "start_s": seconds(found.start_ps) if timed else None,
-        "duration_s": seconds(found.end_ps - found.start_ps) if timed else None,
-        "channels": [
-            {"name": channel.name, "edges": edges, "width": channel.width, "analog": channel.analog}
-            | ({"carries": carried[channel.name]} if channel.name in carried else {})
-            for channel, edges in zip(trace.channels, found.edge_counts())
-        ],
-        "guess": guesses[0] | {"others": guesses[1:]} if guesses else None,
-        "notes": notes,
+        "sample_rate_hz": _json_number(trace.sample_rate),
+        "start_s": seconds(survey.start_ps) if is_timed else None,
+        "duration_s": seconds(survey.end_ps - survey.start_ps) if is_timed else None,
+        "channels": _channels_json(seen),
+        "guess": _guess_json(seen.chips),
+        "notes": seen.notes,
     }
 
 
+def _json_number(number: Fraction | None) -> int | float | None:
+    if number is None:
+        return None
+    return int(number) if number.denominator == 1 else float(number)
+
+
+def _channels_json(seen: Overview) -> list[dict[str, Any]]:
+    survey = seen.survey
+    listed = []
+    for channel, edges in zip(survey.trace.channels, survey.edge_counts()):
+        fields = {"name": channel.name, "edges": edges, "width": channel.width, "analog": channel.analog}
+        if channel.name in seen.carried:
+            fields["carries"] = seen.carried[channel.name]
+        listed.append(fields)
+    return listed
+
+
+def _guess_json(chips: dict[str, Wiring]) -> dict[str, Any] | None:
+    """The first chip, with the others inside it."""
+    if not chips:
+        return None
+    first, *others = [
+        {"name": name, "chip": wiring.chip.id, "pins": wiring.names(), "reasons": wiring.reasons}
+        for name, wiring in chips.items()
+    ]
+    return {**first, "others": others}
+
+
 def _text(seen: Overview) -> list[str]:
-    found, chips, _, carried = seen
-    trace = found.trace
-    rate = format_frequency(float(trace.sample_rate), 6) if trace.sample_rate else "none: times are exact"
-    duration = format_time(found.end_ps - found.start_ps, 6)
-    duration += f", from {format_instant(found.start_ps)}" if found.start_ps else ""
-    first_chip, *more_chips = [_chip_text(wiring) for wiring in chips.values()] or ["not clear from the traffic"]
-    rows = [("channel", "kind", "edges", "carries" if carried else "")]
-    for channel, edges in zip(trace.channels, found.edge_counts()):
+    trace = seen.survey.trace
+    first_chip, *more_chips = [_chip_text(wiring) for wiring in seen.chips.values()] or ["not clear from the traffic"]
+    return [
+        terminal.styled(printable(trace.name), bold=True),
+        f"  format       {trace.format}",
+        f"  sample rate  {_rate_text(seen)}",
+        f"  duration     {_duration_text(seen)}",
+        f"  likely chip  {first_chip}",
+        *[f"               {chip}" for chip in more_chips],
+        "",
+        *_channel_table(seen),
+    ]
+
+
+def _rate_text(seen: Overview) -> str:
+    trace = seen.survey.trace
+    if trace.missing_time_base:
+        return "unknown"
+    if not trace.sample_rate:
+        return "none: times are exact"
+    return format_frequency(float(trace.sample_rate), digits=6)
+
+
+def _duration_text(seen: Overview) -> str:
+    survey = seen.survey
+    if survey.trace.missing_time_base:
+        return "unknown"
+    duration = format_time(survey.end_ps - survey.start_ps, digits=6)
+    return f"{duration}, from {format_instant(survey.start_ps)}" if survey.start_ps else duration
+
+
+def _channel_table(seen: Overview) -> list[str]:
+    survey = seen.survey
+    heading = ("channel", "kind", "edges", "carries" if seen.carried else "")
+    rows = [heading]
+    for channel, edges in zip(survey.trace.channels, survey.edge_counts()):
+        name = printable(channel.name[-_MOST_NAME_CHARACTERS:])
         kind = "analog" if channel.analog else "logic"
         if channel.width > 1:
             kind = f"{channel.width} bits"
         count = "not counted" if edges is None else f"{edges:,}"
-        rows.append((printable(channel.name[-100:]), kind, count, printable(carried.get(channel.name, ""))))
-    return [
-        terminal.styled(printable(trace.name), bold=True),
-        f"  format       {trace.format}",
-        f"  sample rate  {'unknown' if trace.missing_time_base else rate}",
-        f"  duration     {'unknown' if trace.missing_time_base else duration}",
-        f"  likely chip  {first_chip}",
-        *[f"               {chip}" for chip in more_chips],
-        "",
-        *terminal.table(rows, right=[2]),
-    ]
+        rows.append((name, kind, count, printable(seen.carried.get(channel.name, ""))))
+    return terminal.table(rows, right=[heading.index("edges")])
 
 
 def _chip_text(wiring: Wiring) -> str:

@@ -19,7 +19,7 @@ from ..views import terminal
 @click.option("--dsview", is_flag=True, help="For DSView. DIR, if needed, holds its program or its decoders.")
 @click.option(
     "--chip",
-    "own",
+    "chip_files",
     metavar="FILE.toml",
     multiple=True,
     type=paths.in_full,
@@ -33,34 +33,37 @@ from ..views import terminal
     type=options.PATH,
     help="Write them to an archive instead, for a PC with no Python.",
 )
-def command(directory: Path | None, dsview: bool, own: tuple[str, ...], remove: bool, archive: Path | None) -> None:
+def command(
+    directory: Path | None, dsview: bool, chip_files: tuple[str, ...], remove: bool, archive: Path | None
+) -> None:
     """Install the decoders for PulseView and sigrok-cli, by default in your own decoder directory, or for DSView."""
     if archive is not None:
         if directory or dsview or remove:
             raise UsageError("--zip writes one archive for every host. Leave out DIR, --dsview and --remove.")
-        _pack(archive, own)
+        _pack(archive, chip_files)
         return
     folder = directory or folders.sigrok_folder()
-    if dsview or folders.is_dsviews(folder):
-        dsview, folder = True, folders.dsview_folder(directory)
+    is_for_dsview = dsview or folders.is_dsviews(folder)
+    if is_for_dsview:
+        folder = folders.dsview_folder(directory)
     place = printable(str(folder))
     if remove:
         removed = installer.remove(folder)
         terminal.write_lines([f"Removed {', '.join(removed)} from {place}" if removed else f"None were in {place}"])
         return
-    installed = installer.install(folder, _chips(own))
-    terminal.write_lines([f"Installed {', '.join(installed)} in {place}", *_advice(folder, dsview)])
+    installed = installer.install(folder, _chips(chip_files))
+    terminal.write_lines([f"Installed {', '.join(installed)} in {place}", *_advice(folder, is_for_dsview)])
 
 
-def _chips(own: tuple[str, ...]) -> list[Chip]:
-    return [*all_chips(), *map(find_chip, own)]
+def _chips(chip_files: tuple[str, ...]) -> list[Chip]:
+    return [*all_chips(), *map(find_chip, chip_files)]
 
 
-def _pack(archive: Path, own: tuple[str, ...]) -> None:
+def _pack(archive: Path, chip_files: tuple[str, ...]) -> None:
     if archive != STANDARD_OUTPUT and archive.suffix.lower() != ".zip" and archive.is_file():
         raise UsageError(f"{archive}: that file would be lost. Choose a name that ends in .zip.")
     with writing(archive) as file:
-        packed = installer.pack(file, _chips(own))
+        packed = installer.pack(file, _chips(chip_files))
     if archive != STANDARD_OUTPUT:
         terminal.write_lines(
             [
@@ -72,8 +75,8 @@ def _pack(archive: Path, own: tuple[str, ...]) -> None:
         )
 
 
-def _advice(folder: Path, dsview: bool) -> list[str]:
-    if dsview:
+def _advice(folder: Path, is_for_dsview: bool) -> list[str]:
+    if is_for_dsview:
         return ["Next, restart DSView and pick the chip under 'Decode'."]
     lines = []
     if folder.resolve() != folders.sigrok_folder().resolve():

@@ -8,7 +8,7 @@ import click
 
 from ...harness import CaptureError, Result, UsageError, record
 from ...harness.frontend import MOVED, board, expand, printable, shell_word, summary
-from .. import options
+from .. import PASSED, UNUSABLE, options
 from ..views import terminal
 
 
@@ -23,20 +23,23 @@ def command(captures: tuple[Path, ...], chip: tuple[str, ...], **given: Any) -> 
 
     CAPTURES are files or folders of them.
     """
-    chosen, status = options.api_options(given), 0
-    for capture in expand(list(captures), chip, chosen, every_capture=True)[0]:
+    chosen = options.api_options(given)
+    paths, _ = expand(list(captures), chip, chosen, every_capture=True)
+    status = PASSED
+    for capture in paths:
         try:
             _announce(record(capture, chip, **chosen))
         except (UsageError, CaptureError) as error:
             terminal.complain(str(error))
-            status = 2
+            status = UNUSABLE
     sys.exit(status)
 
 
 def _announce(result: Result) -> None:
     chips = list(result.chips.values())
     for path in dict.fromkeys(chip.record for chip in chips):
-        kinds = ", ".join(board.title_of(chip) if result.others else chip.chip for chip in chips if chip.record == path)
+        in_this_record = [chip for chip in chips if chip.record == path]
+        kinds = ", ".join(board.title_of(chip) if result.others else chip.chip for chip in in_this_record)
         terminal.write_lines([f"Recorded {printable(result.capture)} as {kinds} in {printable(str(path))}"])
     terminal.flush()
     terminal.note_cuts(result.capture, result.cuts)
@@ -50,11 +53,12 @@ def _announce(result: Result) -> None:
 def _warn_of(chip: Result, prefix: str) -> None:
     """`prefix` goes before a rule, where the board has other chips."""
     lead = f"note: {chip.name}: " if prefix else "note: "
-    if chip.final.led_ma and set(chip.final.led_ma.values()) == {None}:
+    is_every_current_unknown = set(chip.final.led_ma.values()) == {None}
+    if is_every_current_unknown:
         terminal.note(f"{lead}the LED current is unknown at the end, so a change in it would not fail this record.")
-    if blamed := chip.failing:
-        lines = "".join(f"\n  {summary.finding_line(chip, finding)}" for finding in blamed)
-        rules = dict.fromkeys(finding.rule for finding in blamed if finding.rule != "expect")
+    if failing := chip.failing:
+        lines = "".join(f"\n  {summary.finding_line(chip, finding)}" for finding in failing)
+        rules = dict.fromkeys(finding.rule for finding in failing if finding.rule != "expect")
         flags = "".join(f" --allow {shell_word(prefix + rule)}" for rule in rules)
         advice = f"To accept what is broken, record again with{flags}" if rules else "Give the right --expect."
         terminal.note(f"{lead}`ledwire check` will fail on it. {advice}{lines}")

@@ -8,33 +8,34 @@ from ...emulators.core.facts import UNDECIDED, WARNING
 from ...emulators.core.units import plural
 from ...harness import Event, Finding
 
-_MOST_KEPT = 10_000
+_MOST_KEPT = 10_000  # kinds of finding, so that memory does not grow with the capture
 
 
 class Abridger:
+    """Read `abridge` to its end, and then ask for the `notes` on what it left out."""
+
     def __init__(self) -> None:
         self.seen: set[tuple[str, ...]] = set()
         self.repeats: Counter[str] = Counter()  # of warnings, by rule
         self.undecided: Counter[str] = Counter()
         self.advice = ""
 
-    def events(self, events: Iterable[Event]) -> Iterator[Event]:
+    def abridge(self, events: Iterable[Event]) -> Iterator[Event]:
         for event in events:
             if not isinstance(event, Finding):
                 yield event
             elif event.severity == UNDECIDED:
                 self.undecided[event.rule] += event.count
                 self.advice = self.advice or event.advice
-            elif self._is_new(event):
+            elif (key := repeat_key(event)) not in self.seen:
+                self._remember(key)
                 yield event
             elif event.severity == WARNING:
                 self.repeats[event.rule] += event.count
             else:
-                cause = "again" + (f", {event.measurement.value}" if event.measurement else "")
-                yield event._replace(cause=cause, effect="", measurement=None, place="")
+                yield _as_a_repeat(event)
 
     def notes(self) -> list[str]:
-        """After the listing."""
         notes = []
         if self.repeats:
             notes.append(f"Repeats of warnings are left out: {_counts(self.repeats)}. --verbose lists them.")
@@ -42,12 +43,14 @@ class Abridger:
             notes.append(f"Undecided findings are left out: {_counts(self.undecided)}. {self.advice}".strip())
         return notes
 
-    def _is_new(self, finding: Finding) -> bool:
-        key = repeat_key(finding)
-        is_new = key not in self.seen
+    def _remember(self, key: tuple[str, ...]) -> None:
         if len(self.seen) < _MOST_KEPT:
             self.seen.add(key)
-        return is_new
+
+
+def _as_a_repeat(error: Finding) -> Finding:
+    cause = f"again, {error.measurement.value}" if error.measurement else "again"
+    return error._replace(cause=cause, effect="", measurement=None, place="")
 
 
 def _counts(by_rule: Counter[str]) -> str:

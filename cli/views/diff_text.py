@@ -1,11 +1,11 @@
 """Two captures' difference as text: where they part, the steps from there, and the margins."""
 
 from ...emulators.core.units import format_instant
+from ...harness import Result
 from ...harness.frontend import (
     BoardComparison,
     Comparison,
     Line,
-    Move,
     Weight,
     board,
     details,
@@ -18,19 +18,24 @@ from .terminal import aligned, styled, table
 
 
 def in_full(comparison: BoardComparison) -> list[str]:
+    if len(comparison.chips) > 1 or comparison.new_chips:
+        return _of_a_board(comparison)
+    (chip,) = comparison.chips
+    title = summary.chip_title(details(chip.good).chip)
+    return [f"{_word(bool(chip.differences))}  behaviour as {title}", *_unchecked(comparison), *_of_one_chip(chip)]
+
+
+def _of_a_board(comparison: BoardComparison) -> list[str]:
     chips = comparison.chips
-    if len(chips) == 1 and not comparison.new_chips:
-        opening, *rest = _of_one_chip(chips[0], f"behaviour as {summary.chip_title(details(chips[0].good).chip)}")
-        return [opening, *_unchecked(comparison), *rest]
-    differing = [chip for chip in chips if chip.differences]
     total = len(chips) + len(comparison.new_chips)
-    count = f"{len(differing) + len(comparison.new_chips)} of {total}" if comparison.differs else f"all {total}"
+    differing = len([chip for chip in chips if chip.differences]) + len(comparison.new_chips)
+    count = f"{differing} of {total}" if differing else f"all {total}"
     rows = [(board.title_of(chip.good), "different" if chip.differences else "same") for chip in chips]
     rows += [(printable(channel), "active only in the bad one") for channel in comparison.new_chips]
     lines = [f"{_word(comparison.differs)}  behaviour of {count} chips", *aligned(rows), *_unchecked(comparison)]
     for chip in chips:
         if chip.differences or chip.moves:
-            lines += ["", *_of_one_chip(chip, board.title_of(chip.good))]
+            lines += ["", f"{_word(bool(chip.differences))}  {board.title_of(chip.good)}", *_of_one_chip(chip)]
     return lines
 
 
@@ -43,25 +48,31 @@ def _unchecked(comparison: BoardComparison) -> list[str]:
     return [f"  {line}" for line in board.by_chip({"good": in_good, "bad": in_bad})]
 
 
-def _of_one_chip(comparison: Comparison, title: str) -> list[str]:
-    good = comparison.good
-    bad = comparison.bad
-    lines = [f"{_word(bool(comparison.differences))}  {title}"]
-    for name, result in (("good", good), ("bad", bad)):
-        lines.append(f"  {name:4}  {printable(result.capture)} ({summary.wiring(result)}): {summary.tally(result)}")
-        lines += [f"        {said}" for said in summary.assumptions(result, Weight.SCOPE)]
-    for first in comparison.differences.first[:1]:
-        in_good = _step(first.was, first.now)
-        in_bad = _step(first.now, first.was)
-        lines += section("First difference", [f"  good  {in_good}", f"  bad   {in_bad}"])
-    sentences = comparison.differences.sentences() + ([comparison.excuse] if comparison.excuse else [])
-    lines += section("In the bad one", difference_lines(sentences))
-    new = [line for one in comparison.new_findings for line in finding_lines(bad, one, "  ")]
-    lines += section("Found only in the bad one", new)
-    if not comparison.moves:
-        return lines
-    rows = [("rule", "good", "bad", "change"), *map(_row, comparison.moves)]
-    return lines + section("Margins that moved most", table(rows, right=[1, 2, 3]))
+def _of_one_chip(comparison: Comparison) -> list[str]:
+    sentences = comparison.differences.sentences()
+    if comparison.excuse:
+        sentences = [*sentences, comparison.excuse]
+    new_findings = [line for one in comparison.new_findings for line in finding_lines(comparison.bad, one, "  ")]
+    return [
+        *_side("good", comparison.good),
+        *_side("bad", comparison.bad),
+        *section("First difference", _first_difference(comparison)),
+        *section("In the bad one", difference_lines(sentences)),
+        *section("Found only in the bad one", new_findings),
+        *section("Margins that moved most", _moved_margins(comparison)),
+    ]
+
+
+def _side(name: str, result: Result) -> list[str]:
+    heading = f"  {name:4}  {printable(result.capture)} ({summary.wiring(result)}): {summary.tally(result)}"
+    return [heading, *(f"        {text}" for text in summary.assumptions(result, Weight.SCOPE))]
+
+
+def _first_difference(comparison: Comparison) -> list[str]:
+    if not comparison.differences.first:
+        return []
+    first = comparison.differences.first[0]
+    return [f"  good  {_step(first.was, first.now)}", f"  bad   {_step(first.now, first.was)}"]
 
 
 def _step(own: Line | None, other: Line | None) -> str:
@@ -70,6 +81,11 @@ def _step(own: Line | None, other: Line | None) -> str:
     return "no such finding there" if other and is_finding(other.text) else "no such step there"
 
 
-def _row(move: Move) -> tuple[str, ...]:
-    good, bad = move.good, move.bad
-    return good.rule, summary.margin_text(good), summary.margin_text(bad), summary.margin_text(bad, good)
+def _moved_margins(comparison: Comparison) -> list[str]:
+    if not comparison.moves:
+        return []
+    rows = [("rule", "good", "bad", "change")]
+    for move in comparison.moves:
+        change = summary.margin_text(move.bad, move.good)
+        rows.append((move.good.rule, summary.margin_text(move.good), summary.margin_text(move.bad), change))
+    return table(rows, right=[1, 2, 3])

@@ -5,69 +5,84 @@ from ...harness import Result, RuleSummary
 from ...harness.frontend import summary
 from .terminal import COLOURS, aligned, styled, width, wrapped
 
-_REPORTED_AS = {"VIN": "UVLO", "ratings": "TSD"}
+_REPORTED_AS = {"VIN": "UVLO", "ratings": "TSD"}  # the protection whose finding stands for a rule's own
 _MOST_NAMED = 12  # in a line that stands for several rules
 
 
 def margins(result: Result) -> list[str]:
-    """One line each stands for the other rules that held, and for those that did not apply."""
-    measured = [one for one in result.rules if one.shortest_ps is not None and one.facts.about != ANALOG]
-    others = [one for one in _listed(result) if one not in measured and not one.worst]
-    lines = _table(result, measured) if measured else []
-    for label, rules in (
-        ("Also held" if measured else "Held", [one for one in others if one.measured]),
-        ("Did not apply, or needs a scope", [one for one in others if not one.measured]),
-    ):
-        names = [one.rule for one in rules]
-        more = f", and {len(names) - _MOST_NAMED} more (--verbose)" if len(names) > _MOST_NAMED else ""
-        said = wrapped("  ", f"{label}: {', '.join(names[:_MOST_NAMED])}{more}", 4) if names else []
-        lines += [styled(line, dim=True) for line in said]
+    """One line each stands for the other rules that passed, and for those that did not apply."""
+    timed = [rule for rule in result.rules if rule.shortest_ps is not None and not _needs_a_scope(rule)]
+    others = [rule for rule in _listed(result) if rule not in timed and not rule.worst]
+    lines = _table(result, timed) if timed else []
+    lines += _named("Also held" if timed else "Held", [rule for rule in others if rule.measured])
+    lines += _named("Did not apply, or needs a scope", [rule for rule in others if not rule.measured])
     return lines
 
 
 def every_rule(result: Result) -> list[str]:
-    lines = _table(result, [one for one in _listed(result) if one.facts.about != ANALOG])
-    if unseen := [one.rule for one in result.rules if one.facts.about == ANALOG]:
-        lines += wrapped("  ", f"{', '.join(unseen)}: not checked; that takes a scope's capture", 2)
+    lines = _table(result, [rule for rule in _listed(result) if not _needs_a_scope(rule)])
+    if unchecked := [rule.rule for rule in result.rules if _needs_a_scope(rule)]:
+        lines += wrapped("  ", f"{', '.join(unchecked)}: not checked; that takes a scope's capture", indent=2)
     return lines
+
+
+def _needs_a_scope(rule: RuleSummary) -> bool:
+    return rule.facts.about == ANALOG
 
 
 def _listed(result: Result) -> list[RuleSummary]:
-    """A rule did not hold just because a protection's finding stands for it."""
-    broken = {one.rule for one in result.rules if one.worst}
-    return [one for one in result.rules if one.worst or _REPORTED_AS.get(one.rule) not in broken]
+    """Without a rule that only seems to pass, because its miss is reported under a protection's name."""
+    broken = {rule.rule for rule in result.rules if rule.worst}
+    return [rule for rule in result.rules if rule.worst or _REPORTED_AS.get(rule.rule) not in broken]
+
+
+def _named(label: str, rules: list[RuleSummary]) -> list[str]:
+    if not rules:
+        return []
+    names = ", ".join(rule.rule for rule in rules[:_MOST_NAMED])
+    if len(rules) > _MOST_NAMED:
+        names += f", and {len(rules) - _MOST_NAMED} more (--verbose)"
+    return [styled(line, dim=True) for line in wrapped("  ", f"{label}: {names}", indent=4)]
 
 
 def _table(result: Result, rules: list[RuleSummary]) -> list[str]:
-    heading, rows = _wide_rules(rules)
+    heading, rows = _wide_layout(rules)
     if any(len(line) > width() for row in rows for line in row):
-        heading, rows = _narrow_rules(rules)
+        heading, rows = _narrow_layout(rules)
     lines = [styled(heading, dim=True)]
-    for one, row in zip(rules, rows):
-        lines += [styled(line, COLOURS.get(summary.rule_style(result, one)), dim=not one.measured) for line in row]
+    for rule, row in zip(rules, rows):
+        colour = COLOURS.get(summary.rule_style(result, rule))
+        lines += [styled(line, colour, dim=not rule.measured) for line in row]
     return lines
 
 
-def _wide_rules(rules: list[RuleSummary]) -> tuple[str, list[list[str]]]:
-    rows = [("rule", "limit", "least", "most", "margin", "result")]
-    rows += [(one.rule, one.facts.limits, *summary.rule_cells(one)) for one in rules]
-    heading, *lines = aligned(rows, right=[2, 3, 4])
-    first, last = heading.index("limit"), heading.index("result")
-    for index, one in enumerate(rules):
-        if not one.facts.limits:  # its meaning takes the place of the numbers
-            lines[index] = lines[index][:first] + one.facts.meaning.ljust(last - first - 2) + "  " + rows[index + 1][-1]
-    return heading, [[line] for line in lines]
+def _wide_layout(rules: list[RuleSummary]) -> tuple[str, list[list[str]]]:
+    """The heading, and each rule's lines."""
+    all_cells = [summary.rule_cells(rule) for rule in rules]
+    body = [(rule.rule, rule.facts.limits, *cells) for rule, cells in zip(rules, all_cells)]
+    heading, *lines = aligned([("rule", "limit", "least", "most", "margin", "result"), *body], right=[2, 3, 4])
+    limit_column = heading.index("limit")
+    result_column = heading.index("result")
+    rows = []
+    for rule, cells, line in zip(rules, all_cells, lines):
+        if rule.facts.limits:
+            rows.append([line])
+        else:  # its meaning takes the place of the numbers
+            meaning = f"{rule.facts.meaning}  ".ljust(result_column - limit_column)
+            rows.append([line[:limit_column] + meaning + cells.outcome])
+    return heading, rows
 
 
-def _narrow_rules(rules: list[RuleSummary]) -> tuple[str, list[list[str]]]:
-    """A measured rule has its limit and its result on a second line."""
-    cells = [summary.rule_cells(one) for one in rules]
-    rows = [(one.rule, own.least, own.most, own.margin) for one, own in zip(rules, cells)]
-    heading, *lines = aligned([("rule", "least", "most", "margin"), *rows], right=[1, 2, 3])
-    name_width = max(len(one.rule) for one in rules)
-    return heading, [
-        [line, f"    {one.facts.limits}: {own.outcome}"]
-        if own.margin
-        else [f"  {one.rule:{name_width}}  {own.outcome}"]
-        for one, own, line in zip(rules, cells, lines)
-    ]
+def _narrow_layout(rules: list[RuleSummary]) -> tuple[str, list[list[str]]]:
+    """As `_wide_layout`, but a measured rule has its limit and its result on a second line."""
+    all_cells = [summary.rule_cells(rule) for rule in rules]
+    body = [(rule.rule, cells.least, cells.most, cells.margin) for rule, cells in zip(rules, all_cells)]
+    heading, *lines = aligned([("rule", "least", "most", "margin"), *body], right=[1, 2, 3])
+    name_width = max(len(rule.rule) for rule in rules)
+    rows = []
+    for rule, cells, line in zip(rules, all_cells, lines):
+        if cells.margin:
+            rows.append([line, f"    {rule.facts.limits}: {cells.outcome}"])
+        else:
+            rows.append([f"  {rule.rule:{name_width}}  {cells.outcome}"])
+    return heading, rows

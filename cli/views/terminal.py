@@ -15,17 +15,27 @@ import click
 
 from ...emulators.core.text.colours import on_a_screen
 from ...harness.frontend import printable, printable_lines
+from .. import UNUSABLE
 
 Progress: TypeAlias = Callable[[float], None]  # is told the share of the work that is done
 
 COLOURS = {"error": "red", "fail": "red", "warning": "yellow", "empty": "yellow", "undecided": "cyan", "pass": "green"}
-_PLAIN = dict(zip("µ─┐└┘┌├┤│╥╨×…·²█", "u-++++|||##x~*2#")) | {"Ω": "Ohm", "±": "+/-", "°": " deg"}
+# For an encoding that lacks them.
+_IN_ASCII = dict(zip("µ─┐└┘┌├┤│╥╨×…·²█", "u-++++|||##x~*2#")) | {"Ω": "Ohm", "±": "+/-", "°": " deg"}
 _PIXEL = re.compile(r"#[0-9a-f]{6}(?:[0-9a-f]{2})?\b")
-_PROGRESS_AFTER_S = 0.5
-_NARROWEST, _WIDEST = 60, 120
+_PROGRESS_AFTER_S = 0.5  # for a shorter run, a bar would only flash
+
+# Text is laid out for a width between these, in columns.
+_NARROWEST = 60
+_WIDEST = 120
+_RIGHT_MARGIN = 5
+_MOST_INDENT = _NARROWEST // 4  # of a line's continuation
+_LONGEST_UNIT = 5  # a word this short that follows a number stays on its line
+_UNBREAKABLE = re.compile(rf" *\S*\d \S{{1,{_LONGEST_UNIT}}}(?= |$)| *\S+")  # a number with its unit, or a word
 
 
 def prepare() -> None:
+    """Call it before anything is written."""
     codecs.register_error("ledwire", _spell_out)
     # Python has no stream for a descriptor that was closed. What goes there is dropped, as after a closed pipe.
     if sys.stdout is None:
@@ -44,7 +54,11 @@ def _nowhere() -> io.TextIOWrapper:
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
     unprintable = error.object[error.start : error.end]
-    return "".join(_PLAIN.get(c) or c.encode("ascii", "backslashreplace").decode() for c in unprintable), error.end
+    return "".join(map(_in_ascii, unprintable)), error.end
+
+
+def _in_ascii(character: str) -> str:
+    return _IN_ASCII.get(character) or character.encode("ascii", "backslashreplace").decode()
 
 
 def write(content: str | bytes) -> bool:
@@ -84,10 +98,11 @@ def flush() -> None:
         _discard_output()
         if not _is_closed_pipe(error):
             complain(f"cannot write the output: {error.strerror}. Make room, or send it elsewhere.")
-            sys.exit(2)
+            sys.exit(UNUSABLE)
 
 
 def _discard_output() -> None:
+    """Python flushes at exit, and would fail again."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
@@ -95,7 +110,9 @@ def note(message: str) -> None:
     """A command to paste stays on one line."""
     columns = known_width() if sys.stderr.isatty() else 0
     for line in printable_lines(message).split("\n"):
-        sys.stderr.write("\n".join(fitted(line, 0 if line.startswith("  ledwire") else columns)) + "\n")
+        is_a_command = line.startswith("  ledwire")
+        parts = [line] if is_a_command else fitted(line, columns)
+        sys.stderr.write("\n".join(parts) + "\n")
 
 
 def note_cuts(capture: str, cuts: list[str]) -> None:
@@ -108,7 +125,9 @@ def complain(message: str) -> None:
 
 
 def styled(text: str, colour: str | None = None, bold: bool = False, dim: bool = False) -> str:
-    return click.style(text, fg=colour, bold=bold or None, dim=dim or None) if has_colour() else text
+    if not has_colour():
+        return text
+    return click.style(text, fg=colour, bold=bold or None, dim=dim or None)  # for False, click would send a code too
 
 
 def with_swatches(text: str) -> str:
@@ -117,28 +136,49 @@ def with_swatches(text: str) -> str:
 
 
 def _swatch(colour: str) -> str:
-    red, green, blue = on_a_screen(colour)
-    if os.environ.get("COLORTERM") in ("truecolor", "24bit") or "WT_SESSION" in os.environ:
-        return click.style("██", fg=(red, green, blue))
-    steps = [max(round((value - 55) / 40), int(value > 47)) for value in (red, green, blue)]  # of xterm's colour cube
-    return click.style("██", fg=16 + 36 * steps[0] + 6 * steps[1] + steps[2])
+    rgb = on_a_screen(colour)
+    has_true_colour = os.environ.get("COLORTERM") in ("truecolor", "24bit") or _is_windows_terminal()
+    return click.style("██", fg=rgb if has_true_colour else _xterm_colour(rgb))
+
+
+def _xterm_colour(rgb: tuple[int, int, int]) -> int:
+    """The nearest in the cube of 6 × 6 × 6 that begins at colour 16."""
+    red, green, blue = map(_xterm_step, rgb)
+    return 16 + 36 * red + 6 * green + blue
+
+
+def _xterm_step(value: int) -> int:
+    """The cube's steps are 0, and then 95 to 255 by 40."""
+    if value < 95 / 2:
+        return 0
+    return max(round((value - 55) / 40), 1)
 
 
 def has_colour() -> bool:
-    return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb" and _has_ansi()
+    if not sys.stdout.isatty() or os.environ.get("NO_COLOR") or _is_dumb():
+        return False
+    # Windows' own console may print the codes as text. Terminals that take them say so in the environment.
+    return os.name != "nt" or _is_windows_terminal() or "TERM_PROGRAM" in os.environ
 
 
-def _has_ansi() -> bool:
-    return os.name != "nt" or "WT_SESSION" in os.environ or "TERM_PROGRAM" in os.environ
+def _is_dumb() -> bool:
+    return os.environ.get("TERM") == "dumb"
+
+
+def _is_windows_terminal() -> bool:
+    return "WT_SESSION" in os.environ
 
 
 def known_width() -> int:
     """The terminal's, or that of COLUMNS. 0 in a pipe, where a line stays whole for grep."""
     stated = os.environ.get("COLUMNS", "")
+    if stated.isdecimal():
+        return max(int(stated), _NARROWEST)
     try:
-        return max(int(stated) if stated.isdecimal() else os.get_terminal_size().columns or _WIDEST, _NARROWEST)
+        columns = os.get_terminal_size().columns or _WIDEST  # a terminal may give 0 for its size
     except OSError:
         return 0
+    return max(columns, _NARROWEST)
 
 
 def width() -> int:
@@ -146,13 +186,14 @@ def width() -> int:
 
 
 def fitted(line: str, columns: int) -> list[str]:
-    """Broken between words where it is too long, with what follows indented."""
+    """Broken between words where it is too long, with what follows indented. 0 columns set no limit."""
     if not columns or len(click.unstyle(line)) <= columns:
         return [line]
     plain = click.unstyle(line)
-    indent = " " * min(len(plain) - len(plain.lstrip()) + 2, _NARROWEST // 4)
+    own_indent = len(plain) - len(plain.lstrip())
+    indent = " " * min(own_indent + 2, _MOST_INDENT)
     parts = [""]
-    for word in re.findall(r" *\S*\d \S{1,5}(?= |$)| *\S+", line):  # a number keeps its unit
+    for word in _UNBREAKABLE.findall(line):
         if parts[-1].strip() and len(click.unstyle(parts[-1] + word)) > columns:
             parts.append(indent + word.lstrip())
         else:
@@ -160,41 +201,54 @@ def fitted(line: str, columns: int) -> list[str]:
     return parts
 
 
-def wrapped(first: str, text: str, indent: int) -> list[str]:
-    """`text` after `first`, with further lines indented. A number keeps its unit."""
-    lines, line = [], ""
+def wrapped(lead: str, text: str, indent: int) -> list[str]:
+    """`text` after `lead`, with further lines indented. A number keeps its unit."""
+    room = width() - _RIGHT_MARGIN - indent
+    lines = [""]
     for word in text.split(" "):
-        is_unit = line[-1:].isdigit() and len(word) <= 5
-        if line and indent + len(line) + len(word) >= width() - 5 and not is_unit:
-            lines.append(line)
-            line = word
+        line = lines[-1]
+        is_a_unit = line[-1:].isdigit() and len(word) <= _LONGEST_UNIT
+        if not line:
+            lines[-1] = word
+        elif is_a_unit or len(line) + len(word) < room:
+            lines[-1] = f"{line} {word}"
         else:
-            line = f"{line} {word}" if line else word
-    return [(" " * indent if count else first) + part for count, part in enumerate([*lines, line])]
+            lines.append(word)
+    first, *further = lines
+    return [lead + first, *(" " * indent + line for line in further)]
 
 
 def aligned(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:
-    widths = [max(len(row[column]) for row in rows) for column in range(len(rows[0]))]
-    cells = [
-        [cell.rjust(widths[n]) if n in right else cell.ljust(widths[n]) for n, cell in enumerate(row)] for row in rows
-    ]
-    return [("  " + "  ".join(row)).rstrip() for row in cells]
+    """`right` gives the columns that are aligned to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+
+    def padded(column: int, cell: str) -> str:
+        return cell.rjust(widths[column]) if column in right else cell.ljust(widths[column])
+
+    return ["".join("  " + padded(column, cell) for column, cell in enumerate(row)).rstrip() for row in rows]
 
 
 def table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:
     """The first row is the heading. Where the terminal is too narrow, each row becomes a sentence."""
     heading, *lines = aligned(rows, right)
-    if not 0 < known_width() < max(map(len, [heading, *lines])):
-        return [styled(heading, dim=True), *lines]
-    sentences = ["; ".join(f"{title}: {cell}" for title, cell in zip(rows[0][1:], row[1:]) if cell) for row in rows[1:]]
-    return [f"  {styled(row[0], bold=True)}  {sentence}" for row, sentence in zip(rows[1:], sentences)]
+    is_too_wide = 0 < known_width() < max(map(len, [heading, *lines]))
+    if is_too_wide:
+        titles, *body = rows
+        return [_as_a_sentence(titles, row) for row in body]
+    return [styled(heading, dim=True), *lines]
+
+
+def _as_a_sentence(titles: Sequence[str], row: Sequence[str]) -> str:
+    name, *cells = row
+    sentence = "; ".join(f"{title}: {cell}" for title, cell in zip(titles[1:], cells) if cell)
+    return f"  {styled(name, bold=True)}  {sentence}"
 
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
     """Appears on a terminal once the work has taken a while, and is erased at the end."""
     began = time.monotonic()
-    is_watched = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+    is_watched = sys.stderr.isatty() and not _is_dumb()
     bar = None
 
     def show(share: float) -> None:

@@ -5,15 +5,19 @@ from typing import NamedTuple
 
 from ....harness.frontend import HIGH_SHARE, LOW_SHARE, Picture
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 90, 590, 12, 170
+# The plot's borders, as chip.html draws around them. The levels' labels stand to its left.
+_LEFT = 90
+_RIGHT = 590
+_TOP = 12
+_BOTTOM = 170
 
 
 class EdgePlot(NamedTuple):
-    samples: list[tuple[float, float]]
-    levels: list[tuple[float, str]]
+    samples: list[tuple[float, float]]  # x and y
+    levels: list[tuple[float, str]]  # y and label, of the two between which the edge is timed
     start: float
     end: float
-    limit: float
+    limit: float  # the latest end that is allowed
 
 
 def plot_edge(edge: Picture) -> EdgePlot:
@@ -28,7 +32,10 @@ def plot_edge(edge: Picture) -> EdgePlot:
     def y(volts: float) -> float:
         return round(_BOTTOM - (_BOTTOM - _TOP) * (volts - min(voltages)) / (max(voltages) - min(voltages)), 1)
 
-    levels = [(y(share * edge.vdd), f"{share * edge.vdd:.2f} V ({share:.0%})") for share in (LOW_SHARE, HIGH_SHARE)]
     return EdgePlot(
-        [(x(time), y(volts)) for time, volts in samples], levels, x(edge.start_ps), x(edge.end_ps), x(limit)
+        samples=[(x(time), y(volts)) for time, volts in samples],
+        levels=[(y(share * edge.vdd), f"{share * edge.vdd:.2f} V ({share:.0%})") for share in (LOW_SHARE, HIGH_SHARE)],
+        start=x(edge.start_ps),
+        end=x(edge.end_ps),
+        limit=x(limit),
     )

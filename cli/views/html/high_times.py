@@ -4,11 +4,16 @@ import math
 from typing import NamedTuple
 
 from ....emulators.core.events import HighTimes
-from ....emulators.core.units import format_time
+from ....emulators.core.units import NS, format_time
 
-_LEFT, _WIDTH, _FLOOR, _HEIGHT = 20, 560, 105, 85
-_BINS = 140
-_TICK_PS = 250_000
+# The plot's place, as chip.html draws around it.
+_LEFT = 20
+_WIDTH = 560
+_FLOOR = 105
+_HEIGHT = 85
+_BINS = _WIDTH // 4  # a bar is 3 wide
+_TICK_PS = 250 * NS
+_LEAST_TICKS = 5  # the axis covers at least 1.25 µs, which is one bit at 800 kHz
 
 
 class Bar(NamedTuple):
@@ -17,28 +22,39 @@ class Bar(NamedTuple):
     title: str
 
 
-class Spread(NamedTuple):
+class Histogram(NamedTuple):
     band: tuple[float, float]
     ticks: list[tuple[float, str]]
     bars: list[Bar]
 
 
-def plot_spread(highs: HighTimes) -> Spread:
+def plot_high_times(highs: HighTimes) -> Histogram:
     """The heights are logarithmic, so that one stray high shows among a million."""
-    longest = _TICK_PS * max(max(highs.counts) // _TICK_PS + 1, 5)
-    bins: dict[int, list[int]] = {}
-    for length in sorted(highs.counts):
-        bins.setdefault(length * _BINS // longest, []).append(length)
+    axis_ps = _TICK_PS * max(max(highs.counts) // _TICK_PS + 1, _LEAST_TICKS)
+    counts = _binned(highs, axis_ps)
+    tallest = _height(max(1, *counts.values()))
 
     def x(length: float) -> float:
-        return round(_LEFT + _WIDTH * length / longest, 1)
+        return round(_LEFT + _WIDTH * length / axis_ps, 1)
 
-    counts = [(lengths, sum(highs.counts[length] for length in lengths)) for lengths in bins.values()]
-    most = math.log(2 * max(1, *(count for _, count in counts)))
+    def y(count: int) -> float:
+        return round(_FLOOR - _HEIGHT * _height(count) / tallest, 1)
+
+    band_start, band_end = highs.band
+    ticks = [(x(length), format_time(length, 3)) for length in range(_TICK_PS, axis_ps, _TICK_PS)]
     bars = [
-        Bar(x(own[0]), round(_FLOOR - _HEIGHT * math.log(2 * count) / most, 1), f"{format_time(own[0], 3)}: {count:,}")
-        for own, count in counts
-        if count
+        Bar(x(length), y(count), f"{format_time(length, 3)}: {count:,}") for length, count in counts.items() if count
     ]
-    ticks = [(x(length), format_time(length, 3)) for length in range(_TICK_PS, longest, _TICK_PS)]
-    return Spread((x(highs.band[0]), x(highs.band[1])), ticks, bars)
+    return Histogram((x(band_start), x(band_end)), ticks, bars)
+
+
+def _binned(highs: HighTimes, axis_ps: int) -> dict[int, int]:
+    """Each bin's count, by the shortest length in it."""
+    bins: dict[int, list[int]] = {}
+    for length in sorted(highs.counts):
+        bins.setdefault(length * _BINS // axis_ps, []).append(length)
+    return {min(lengths): sum(highs.counts[length] for length in lengths) for lengths in bins.values()}
+
+
+def _height(count: int) -> float:
+    return math.log(2 * count)  # doubled, so that a count of 1 has a height too

@@ -5,26 +5,29 @@ from typing import NamedTuple
 from ....emulators.core.facts import Chip
 from ....harness import Registers
 
-_MOST_ROWS = 500
+_MOST_ROWS = 500  # the timeline has every write
 
 
-class Row(NamedTuple):
+class HistoryRow(NamedTuple):
     time_ps: int
     values: tuple[int | None, ...]
     bulk_changes: str  # of the registers that are too many for a column each
 
 
-class History:
+class RegisterHistory:
     def __init__(self, chip: Chip) -> None:
         self.registers = chip.registers
-        self.rows: list[Row] = []
-        self.count = 0
+        self.rows: list[HistoryRow] = []
+        self.count = 0  # of all changes, with or without a row
 
     def see(self, event: Registers) -> None:
         self.count += 1
         if self.count > _MOST_ROWS:
             return
         before = self.rows[-1].values if self.rows else event.values
-        changed = [(one, new) for one, old, new in zip(self.registers, before, event.values) if old != new]
-        bulk = [f"{register.name}={register.show(value)}" for register, value in changed if register.is_bulk]
-        self.rows.append(Row(event.start_ps, event.values, " ".join(bulk)))
+        bulk = [
+            f"{register.name}={register.show(new)}"
+            for register, old, new in zip(self.registers, before, event.values)
+            if old != new and register.is_bulk
+        ]
+        self.rows.append(HistoryRow(event.start_ps, event.values, " ".join(bulk)))

@@ -14,7 +14,7 @@ from .tracks import Budget, Lane, Track
 
 
 class OutputLanes:
-    """It is shown its output's events in order, and is then asked once for its lanes."""
+    """`see` gets its output's events in order. Then `close` is called once, and gives the lanes."""
 
     def __init__(self, chip: Chip, output: Output, budget: Budget) -> None:
         self.chip = chip
@@ -24,17 +24,21 @@ class OutputLanes:
     def see(self, event: Any) -> None:
         raise NotImplementedError
 
-    def lanes(self) -> list[Lane]:
+    def close(self) -> list[Lane]:
         raise NotImplementedError
 
 
 def lanes_for(chip: Chip, output: Output, budget: Budget) -> OutputLanes:
     if output.in_report == PICTURE:
         return StripLanes(chip, output, budget)
-    return Levels(chip, output, budget) if output.in_report == PLOT else _Words(chip, output, budget)
+    if output.in_report == PLOT:
+        return LevelLanes(chip, output, budget)
+    return _WordLanes(chip, output, budget)
 
 
-class _Words(OutputLanes):
+class _WordLanes(OutputLanes):
+    """One lane for a state such as the power or the converter's mode."""
+
     def __init__(self, chip: Chip, output: Output, budget: Budget) -> None:
         super().__init__(chip, output, budget)
         self.track = Track(budget, self._described)
@@ -42,7 +46,7 @@ class _Words(OutputLanes):
     def see(self, event: Event) -> None:
         self.track.add(event.start_ps, event.start_ps, (self.output.values(event), event.text), event)
 
-    def lanes(self) -> list[Lane]:
+    def close(self) -> list[Lane]:
         return [{"type": "words", "name": self.output.title.lower() or self.output.kind, "track": self.track}]
 
     def _described(self, event: Event) -> dict[str, Any]:
@@ -52,56 +56,81 @@ class _Words(OutputLanes):
         return {"texts": [*with_its_cause, whole], "isUnknown": is_unknown}
 
 
-class Levels(OutputLanes):
+class LevelLanes(OutputLanes):
+    """A track for each LED's current, or each pin's duty."""
+
     def __init__(self, chip: Chip, output: Output, budget: Budget) -> None:
         super().__init__(chip, output, budget)
         self.names = output.names(chip)
         self.tracks = [Track(budget, self._described) for _ in self.names]
-        self.columns: list[Sequence[Any]] = []
+        self.columns: list[Sequence[Any]] = []  # of the latest event
         self.frequency_hz: float | None = None
-        self.switching: Levels | None = None  # the same outputs at each instant
+        self.switching: LevelLanes | None = None  # the same outputs at each instant, where these are means
+
+    def add_switching(self) -> "LevelLanes":
+        """The caller shows it the currents of each instant."""
+        self.switching = LevelLanes(self.chip, self.output, self.budget)
+        return self.switching
 
     def see(self, event: Event) -> None:
         columns = self._columns(event)
         frequency_hz = event.frequency_hz if isinstance(event, Duty) else None
         changed: Iterable[int] = range(len(self.names))
         if len(columns) == len(self.columns) and frequency_hz == self.frequency_hz:
+            # A matrix has hundreds of LEDs and a write changes few, so those are picked out with no loop in Python.
             pairs = [(old, new) for old, new in zip(self.columns, columns) if old != new]
             changed = {place for old, new in pairs for place in compress(range(len(new)), map(ne, old, new))}
         self.columns = columns
         self.frequency_hz = frequency_hz
         for place in changed:
             own = [column[place] for column in columns]
-            is_pulsed = frequency_hz is not None and 0 < (own[0] or 0) < 1
+            value = own[0]
+            is_pulsed = frequency_hz is not None and value is not None and 0 < value < 1
             key = (*own, frequency_hz if is_pulsed else None)
             track = self.tracks[place]
-            if not track or track.picks[-1] != track.places.get(key):
+            if not track.ends_with(key):
                 track.add(event.start_ps, event.start_ps, key, key)
 
-    def lanes(self) -> list[Lane]:
-        if self.chip.columns and self.output.kind == "current":
-            lane = {"type": "leds", "name": f"{len(self.names)} LEDs", "columns": self.chip.columns}
-            return [lane | {"names": self.names, "tracks": self.tracks}]
-        groups: list[list[int]] = []  # outputs that always agree share a lane
-        for place in range(len(self.tracks)):
-            group = next((one for one in groups if self.agree(one[0], place)), None)
-            if group is None:
-                groups.append([place])
-            else:
-                group.append(place)
-        return [self._lane(group) for group in groups]
+    def close(self) -> list[Lane]:
+        is_a_matrix = self.chip.columns and self.output.kind == "current"
+        if is_a_matrix:
+            return [self._matrix_lane()]
+        return [self._lane(group) for group in self._groups()]
 
     def agree(self, one: int, other: int) -> bool:
         is_switched_alike = self.switching is None or self.switching.agree(one, other)
         return is_switched_alike and self.tracks[one].is_the_same_as(self.tracks[other])
 
+    def _matrix_lane(self) -> Lane:
+        return {
+            "type": "leds",
+            "name": f"{len(self.names)} LEDs",
+            "columns": self.chip.columns,
+            "names": self.names,
+            "tracks": self.tracks,
+        }
+
+    def _groups(self) -> list[list[int]]:
+        """Outputs that always agree share a lane."""
+        groups: list[list[int]] = []
+        for place in range(len(self.tracks)):
+            group = next((group for group in groups if self.agree(group[0], place)), None)
+            if group is None:
+                groups.append([place])
+            else:
+                group.append(place)
+        return groups
+
     def _lane(self, group: list[int]) -> Lane:
         names = [self.names[place] for place in group]
-        name = "all LEDs" if len(names) == len(self.names) > 1 and self.chip.leds else name_ranges(names)
+        has_every_led = self.chip.leds and len(names) == len(self.names) > 1
+        name = "all LEDs" if has_every_led else name_ranges(names)
         track = self.tracks[group[0]]
         lane = {"type": "level", "name": name, "names": names, "kind": self.output.kind, "track": track}
-        if self.switching is not None and not self.switching.tracks[group[0]].is_the_same_as(track):
-            lane["switching"] = self.switching.tracks[group[0]]
+        if self.switching is not None:
+            switching = self.switching.tracks[group[0]]
+            if not switching.is_the_same_as(track):
+                lane["switching"] = switching
         return lane
 
     def _columns(self, event: Event) -> list[Sequence[Any]]:
@@ -116,7 +145,8 @@ class Levels(OutputLanes):
         value, *notes, frequency_hz = key
         if self.output.kind == "duty":
             (line,) = duty_lines([PinDuty("", value, *notes)], frequency_hz, self.chip.duty_means)
-            brief = self.output.show(self.chip, "", value and 100 * value)
+            percent = None if value is None else 100 * value
+            brief = self.output.show(self.chip, "", percent)
             return {"number": value, "texts": [line.removeprefix(": "), brief]}
         brief = self.output.show(self.chip, "", value)
         return {"number": value, "texts": [f"{brief} ({note})" for note in notes if note] + [brief]}
@@ -128,9 +158,9 @@ class StripLanes(OutputLanes):
     def __init__(self, chip: Chip, output: Output, budget: Budget) -> None:
         super().__init__(chip, output, budget)
         self.pixels = Track(budget, str)
-        self.shown = Track(budget, lambda number: {"texts": [f"frame {number}", str(number)], "isUnknown": False})
+        self.shown = Track(budget, _frame_described)
         self.latest: Strip | None = None
-        self.unshown: Pixels | None = None
+        self.unshown: Pixels | None = None  # a frame that was sent, and has no place in `shown` yet
         self.latch_ps = 0  # from a frame's end to its showing
 
     def see(self, event: Strip | Pixels) -> None:
@@ -145,9 +175,9 @@ class StripLanes(OutputLanes):
             self.latch_ps = event.start_ps - self.unshown.end_ps
             self._latch()
 
-    def lanes(self) -> list[Lane]:
+    def close(self) -> list[Lane]:
         self._latch()
-        grid = self.latest and self.latest.grid
+        grid = None if self.latest is None else self.latest.grid
         picture = {"type": "strip", "name": "pixels", "track": self.pixels}
         if grid:
             picture |= {"columns": grid.width, "isSerpentine": grid.is_serpentine}
@@ -160,3 +190,7 @@ class StripLanes(OutputLanes):
         if frame is not None:
             time = frame.end_ps + self.latch_ps
             self.shown.add(time, time, frame.number, frame.number)
+
+
+def _frame_described(number: int) -> dict[str, Any]:
+    return {"texts": [f"frame {number}", str(number)], "isUnknown": False}

@@ -9,28 +9,37 @@ from ....harness import RuleSummary
 _BORDER = 12  # left free on either side, so that a one-sided limit shows as a band
 
 
-class Plot(NamedTuple):
+class MarginPlot(NamedTuple):
     allowed: tuple[float, float]
     measured: tuple[float, float]
     uncertain: tuple[float, float]  # the measured spread, widened by a sample each way
 
 
-def plot(summary: RuleSummary, resolution_ps: float) -> Plot | None:
+def plot_margin(rule: RuleSummary, resolution_ps: float) -> MarginPlot | None:
     """The axis is logarithmic where it can be, since limits often span decades. Frequencies rise to the right."""
-    if summary.shortest_ps is None or summary.longest_ps is None:
+    if rule.shortest_ps is None or rule.longest_ps is None:
         return None
-    least, most = summary.shortest_ps - resolution_ps, summary.longest_ps + resolution_ps
-    points = [least, most, *(limit for limit in (summary.min_ps, summary.max_ps) if limit is not None)]
+    least = rule.shortest_ps - resolution_ps
+    most = rule.longest_ps + resolution_ps
+    points = [least, most, *(limit for limit in (rule.min_ps, rule.max_ps) if limit is not None)]
     scale = math.log if min(points) > 0 else float
-    low, high = scale(min(points)), scale(max(points))
-    flipped = summary.facts.about == FREQUENCY
+    low = scale(min(points))
+    high = scale(max(points))
 
     def place(value: float) -> float:
-        return _BORDER + (100 - 2 * _BORDER) * (scale(value) - low) / (high - low) if high > low else 50
+        if high == low:
+            return 50
+        return _BORDER + (100 - 2 * _BORDER) * (scale(value) - low) / (high - low)
 
     def span(first: float | None, last: float | None) -> tuple[float, float]:
         left = 0 if first is None else place(first)
         right = 100 if last is None else place(last)
-        return (round(100 - right, 2), round(100 - left, 2)) if flipped else (round(left, 2), round(right, 2))
+        if rule.facts.about == FREQUENCY:  # its figures are periods
+            return round(100 - right, 2), round(100 - left, 2)
+        return round(left, 2), round(right, 2)
 
-    return Plot(span(summary.min_ps, summary.max_ps), span(summary.shortest_ps, summary.longest_ps), span(least, most))
+    return MarginPlot(
+        allowed=span(rule.min_ps, rule.max_ps),
+        measured=span(rule.shortest_ps, rule.longest_ps),
+        uncertain=span(least, most),
+    )

@@ -10,17 +10,20 @@ from ....harness.frontend import Replay
 from .rulers import Ruler, is_of_a_mean, of_a_finding
 from .tracks import Budget, Focus, Lane, Track
 
-MOST_REPEATS = 10_000  # of one rule and severity
+_MOST_REPEATS = 10_000  # of one rule and severity
 
 
-class Misses:
+class FindingLanes:
+    """Make it before the pass, so that it hears each miss, and ask for its `lanes` after the pass."""
+
     def __init__(self, result: Result, focus: Focus, replay: Replay) -> None:
-        """Before the pass."""
         self.result = result
         self.budget = Budget(focus)  # their own, so that no traffic crowds them out
+        # By rule and severity.
         self.seen: dict[tuple[str, str], list[Finding]] = {(one.rule, one.severity): [] for one in result.findings}
+        broken_rules = {finding.rule for finding in result.findings}
         for stats in replay.emulator.judge.statistics:
-            if any(rule == stats.rule.symbol for rule, _ in self.seen):
+            if stats.rule.symbol in broken_rules:
                 stats.on_each_miss = partial(self._see, stats)
 
     def lanes(self) -> list[Lane]:
@@ -34,14 +37,17 @@ class Misses:
 
     def _see(self, stats: RuleStatistics, miss: Finding) -> None:
         own = self.seen.get((miss.rule, miss.severity))
-        if own is None or len(own) == MOST_REPEATS:
+        if own is None or len(own) == _MOST_REPEATS:
             return
         own.append(miss)
-        if all(len(misses) == MOST_REPEATS for (rule, _), misses in self.seen.items() if rule == miss.rule):
-            stats.on_each_miss = None
+        if all(len(misses) == _MOST_REPEATS for (rule, _), misses in self.seen.items() if rule == miss.rule):
+            stats.on_each_miss = None  # which spares the rest of the pass a finding for each miss
 
     def _by_row(self) -> list[list[Finding]]:
-        """A finding that no rule's statistics gave, such as a missed expectation, stands for itself."""
+        """The misses of each finding in the result, which is a row in the page's table.
+
+        A finding that no rule's statistics gave, such as a missed expectation, stands for itself.
+        """
         findings = self.result.findings
         rows: list[list[Finding]] = [[] for _ in findings]
         for kind, misses in self.seen.items():
@@ -57,10 +63,13 @@ class Misses:
         return max(rows, key=lambda row: (*self._likeness(self.result.findings[row], miss), row))
 
     def _likeness(self, finding: Finding, miss: Finding) -> tuple[bool, ...]:
-        sides = [one.measurement and one.measurement.near_minimum for one in (finding, miss)]
+        """What the two have in common, with the most telling first."""
+        # The cause of a voltage's finding names its pin, and has a figure that differs from miss to miss.
         is_of_one_pin = finding.worst_v is not None and _words(finding.cause).startswith(_words(miss.cause))
         has_its_cause = finding.cause == miss.cause or is_of_one_pin
-        return has_its_cause, sides[0] == sides[1], self.result.accepts(finding) == self.result.accepts(miss)
+        has_its_limit = _is_too_short(finding) == _is_too_short(miss)
+        is_accepted_alike = self.result.accepts(finding) == self.result.accepts(miss)
+        return has_its_cause, has_its_limit, is_accepted_alike
 
     def _described(self, source: tuple[int, Finding]) -> Ruler:
         row, miss = source
@@ -69,5 +78,10 @@ class Misses:
         return ruler | {"row": row, "count": self.result.findings[row].count, "texts": [text, miss.rule]}
 
 
+def _is_too_short(finding: Finding) -> bool | None:
+    return None if finding.measurement is None else finding.measurement.near_minimum
+
+
 def _words(cause: str) -> str:
+    """Without its figures."""
     return re.sub(r"[\d.-]", "", cause)

@@ -3,37 +3,51 @@
 import json
 import zlib
 from base64 import b64encode
+from collections.abc import Iterator
 from importlib.resources import files
 from typing import Any
 
+from ....emulators.core.units import NS
 from ....harness.frontend import board
 from . import rulers
 from .timeline import Timeline
-from .tracks import Track
+from .tracks import Lane, Track
 
-_LEAST_LENGTH_PS = 1000
+_LEAST_LENGTH_PS = 1 * NS  # an axis needs some length, even for a capture of one instant
+_ROOM_PARTS = 12  # a file that stops at its last change gets one part in this more, for that change to show
 
 
 def pack(timelines: list[Timeline]) -> str:
-    """JSON, deflated, in base64. It is written a lane at a time, since one may have a million entries."""
+    """JSON, deflated, in base64."""
     compressor = zlib.compressobj()
-    parts = [compressor.compress(b'{"lanes":[')]
+    parts = [compressor.compress(piece) for piece in _json_pieces(timelines)]
+    parts.append(compressor.flush())
+    return b64encode(b"".join(parts)).decode()
+
+
+def _json_pieces(timelines: list[Timeline]) -> Iterator[bytes]:
+    """A lane at a time, since one may have a million entries."""
     origin, end = timelines[0].result.span_ps
+    yield b'{"lanes":['
     separator = b""
     for number, timeline in enumerate(timelines):
         heading = [{"type": "heading", "name": board.title_of(timeline.result)}] if len(timelines) > 1 else []
-        for lane in heading + timeline.lanes():
-            parts.append(compressor.compress(separator + _as_json(lane | {"chip": number})))
+        for lane in heading + timeline.close():
+            yield separator + _as_json(lane | {"chip": number})
             separator = b","
-            track = lane.get("track")
-            if isinstance(track, Track) and track and timeline.replay.is_open_ended:
-                end = max(end, track.starts[-1])
+            if timeline.is_open_ended:  # time-outs then fire after the file's last change
+                end = _end_with(lane, end)
     length = end - origin
-    if timelines[0].replay.is_open_ended:  # the file stops at its last change, which needs room to show
-        length += length // 12
+    if timelines[0].is_open_ended:
+        length += length // _ROOM_PARTS
     rest = {"origin": origin, "length": max(length, _LEAST_LENGTH_PS), "worstCases": _worst_cases(timelines, origin)}
-    parts += [compressor.compress(b"]," + _as_json(rest)[1:]), compressor.flush()]
-    return b64encode(b"".join(parts)).decode()
+    yield b"]," + _as_json(rest).removeprefix(b"{")
+
+
+def _end_with(lane: Lane, end: int) -> int:
+    """The timeline's end, moved on to where this lane's last entry starts."""
+    track = lane.get("track")
+    return max(end, track.starts[-1]) if isinstance(track, Track) and track else end
 
 
 def modules() -> dict[str, str]:

@@ -9,22 +9,27 @@ from ....harness.frontend import details, printable, summary
 
 Ruler = dict[str, Any]
 
-
-def is_a_mean(result: Result, start: int, end: int, length: int, is_a_period: bool) -> bool:
-    """A clock is timed over whole bytes, and a strip's bits over a frame where one sample is too coarse."""
-    return (is_a_period or "strip" in details(result).chip.outputs) and abs(length) != abs(end - start)
+_CANNOT_DECIDE = "The capture cannot decide this."
 
 
 def is_of_a_mean(result: Result, finding: Finding) -> bool:
-    first = finding.measurement
-    return first is not None and is_a_mean(
-        result, finding.start_ps, finding.end_ps, first.length_ps, first.as_frequency
-    )
+    measured = finding.measurement
+    if measured is None:
+        return False
+    return _is_a_mean(result, finding.end_ps - finding.start_ps, measured.length_ps, measured.as_frequency)
 
 
 def has_means(result: Result, rule: RuleSummary) -> bool:
-    span = rule.margin_span_ps
-    return span is not None and is_a_mean(result, *span, _worst_length(rule), rule.facts.about == FREQUENCY)
+    if rule.margin_span_ps is None:
+        return False
+    start, end = rule.margin_span_ps
+    return _is_a_mean(result, end - start, _worst_length(rule), rule.facts.about == FREQUENCY)
+
+
+def _is_a_mean(result: Result, span_ps: int, figure_ps: int, is_a_period: bool) -> bool:
+    """A clock is timed over whole bytes, and a strip's bits over a frame where one sample is too coarse."""
+    can_be_a_mean = is_a_period or "strip" in details(result).chip.outputs
+    return can_be_a_mean and abs(figure_ps) != abs(span_ps)
 
 
 def of_a_finding(result: Result, finding: Finding) -> Ruler:
@@ -39,7 +44,7 @@ def of_a_finding(result: Result, finding: Finding) -> Ruler:
     else:
         ruler["label"] += f": {printable(finding.cause)}"
     if finding.severity == UNDECIDED:
-        ruler["note"] = "The capture cannot decide this."
+        ruler["note"] = _CANNOT_DECIDE
     return ruler
 
 
@@ -56,10 +61,11 @@ def of_a_rule(result: Result, rule: RuleSummary) -> Ruler:
         "isMean": has_means(result, rule),
     }
     style = summary.rule_style(result, rule)
-    if (rule.margin_ps or 0) >= 0 and style != UNDECIDED:
+    is_within_its_limits = (rule.margin_ps or 0) >= 0
+    if is_within_its_limits and style != UNDECIDED:
         style = "pass"  # the rule's findings are then of something that has no length
     if style == UNDECIDED:
-        ruler["note"] = "The capture cannot decide this."
+        ruler["note"] = _CANNOT_DECIDE
     elif not style:
         style = summary.ACCEPTED
         ruler["note"] = "That is no finding: the limit does not apply here, or the miss is within a tolerance."
@@ -70,8 +76,11 @@ def _worst_length(rule: RuleSummary) -> int:
     """The margin is to the nearer limit, and the span tells which, unless the figure is a mean."""
     margin = rule.margin_ps or 0
     start, end = rule.margin_span_ps or (0, 0)
-    lengths = [] if rule.min_ps is None else [rule.min_ps + margin]
-    lengths += [] if rule.max_ps is None else [rule.max_ps - margin]
+    lengths = []  # that would have this margin
+    if rule.min_ps is not None:
+        lengths.append(rule.min_ps + margin)
+    if rule.max_ps is not None:
+        lengths.append(rule.max_ps - margin)
     for known in (end - start, rule.shortest_ps, rule.longest_ps):
         if known is not None and known in lengths:
             return known

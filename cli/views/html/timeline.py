@@ -10,17 +10,20 @@ from ....emulators.core.units import format_instant
 from ....harness import Current, Event, Finding, Result
 from ....harness.frontend import Observer, Replay, details
 from ....traces.edges import Edges
-from .history import History
-from .lights import Levels, lanes_for
-from .misses import Misses
+from .history import RegisterHistory
+from .lights import LevelLanes, lanes_for
+from .misses import FindingLanes
 from .pins import MOST_EDGES, PinLane
 from .tracks import Budget, Focus, Lane
-from .traffic import BUS_KINDS, DetailSwitch, Traffic
+from .traffic import BUS_KINDS, DetailSwitch, TrafficLanes
 
-_MOST_FAULTS = 100
+_MOST_FAULTS = 100  # errors and warnings around which detail is kept, besides those that the result lists
+_MOST_GAPS = 1000  # that are drawn
 
 
-class Census(Observer):
+class FirstPass(Observer):
+    """How long the capture is, and where its faults are."""
+
     def begin(self, replay: Replay) -> None:
         self.edge_count = 0
         self.faults: list[Finding] = []  # a result lists only the first of its repeats
@@ -34,41 +37,52 @@ class Census(Observer):
 
 
 class Timeline(Observer):
-    def __init__(self, result: Result, census: Census) -> None:
+    """It watches the second pass. After that, `close` it once, and then ask what it has `left_out`."""
+
+    def __init__(self, result: Result, first_pass: FirstPass) -> None:
         self.result = result
         self.chip = details(result).chip
-        self.is_long = census.edge_count > MOST_EDGES
-        self.focus = Focus(result, census.faults)
+        self.is_long = first_pass.edge_count > MOST_EDGES
+        self.focus = Focus(result, first_pass.faults)
         self.budget = Budget(self.focus)
         # What is on a bus is drawn once, with its first chip.
         self.is_on_anothers_bus = self.chip.speaks_i2c and not details(result).is_first_on_its_bus
-        hidden_kinds = self.chip.implied_kinds + (BUS_KINDS if self.is_on_anothers_bus else ())
-        self.traffic = Traffic(self.budget, hidden_kinds)
-        declared = Outputs(self.chip).declared
-        self.history = History(self.chip)
-        shown = [output for output in declared if output.kind not in hidden_kinds]
+        hidden_kinds = self.chip.implied_kinds
+        if self.is_on_anothers_bus:
+            hidden_kinds += BUS_KINDS
+        self.traffic = TrafficLanes(self.budget, hidden_kinds)
+        self.history = RegisterHistory(self.chip)
+        shown = [output for output in Outputs(self.chip).declared if output.kind not in hidden_kinds]
         self.outputs = {output.kind: lanes_for(self.chip, output, self.budget) for output in shown}
-        self.switching: Levels | None = None
+        self.switching: LevelLanes | None = None
+
+    @property
+    def is_open_ended(self) -> bool:
+        return self.replay.is_open_ended
 
     def begin(self, replay: Replay) -> None:
         self.replay = replay
         self.levels = replay.stream.initial
         is_a_range = replay.start_ps > replay.stream.start_ps
         self.pins = {
-            bit: PinLane(self.levels >> bit & 1, self.focus, self.is_long, is_a_range)
+            bit: PinLane(pin.name, self.levels >> bit & 1, self.focus, self.is_long, is_a_range)
             for bit, pin in enumerate(self.chip.pins)
             if not (self.is_on_anothers_bus and pin.name in ("SCL", "SDA"))
         }
-        self.misses = Misses(self.result, self.focus, replay)
+        self.findings = FindingLanes(self.result, self.focus, replay)
         self.detail = DetailSwitch(replay, self.focus, self.traffic)
         if not self.is_on_anothers_bus:
             replay.before_feeding = self.detail.before_feeding
-        self.is_instant = replay.is_instant
+        self.is_instant = replay.is_instant  # as the user asked, which the next step would hide
+        self._follow_the_switching(replay)
+
+    def _follow_the_switching(self, replay: Replay) -> None:
+        """Zoomed in, a mean gives way to the current of each instant. A long capture has that only with --instant."""
         if not (self.is_instant or self.is_long):
             replay.follow_the_instant()
         currents = self.outputs.get("current")
-        if replay.instants is not None and isinstance(currents, Levels):
-            self.switching = currents.switching = Levels(self.chip, currents.output, self.budget)
+        if replay.instants is not None and isinstance(currents, LevelLanes):
+            self.switching = currents.add_switching()
 
     def edges(self, edges: Edges) -> None:
         is_recorded = edges.levels < self.replay.stream.gap
@@ -88,35 +102,36 @@ class Timeline(Observer):
                 self.traffic.see(event)
             elif kind in self.outputs:
                 self.outputs[kind].see(event)
-            if event.kind == "registers":
+            if event.kind == "registers":  # not `kind`, so that mypy narrows the event
                 self.history.see(event)
             elif kind == "pixels" and strip is not None:
                 strip.see(event)
         if self.switching is not None:
-            for event in self.replay.as_shown([]):
+            for event in self.replay.as_shown([]):  # with no events to stand among, these are the instants alone
                 if isinstance(event, Current):
                     self.switching.see(event)
 
-    def lanes(self) -> list[Lane]:
-        """Call it once, after the pass."""
-        pins = [lane.data(self.chip.pins[bit].name) for bit, lane in self.pins.items()]
-        gaps = [[first - self.focus.start, last - self.focus.start] for first, last in self.replay.gaps[:1000]]
+    def close(self) -> list[Lane]:
+        """Its lanes, from top to bottom."""
+        origin = self.focus.start
+        gaps = [[start - origin, end - origin] for start, end in self.replay.gaps[:_MOST_GAPS]]
+        pins = [pin.close() | {"gaps": gaps} for pin in self.pins.values()]
         lights_first = sorted(self.outputs.values(), key=lambda one: not one.output.is_light)
-        outputs = [lane | {"isInstant": self.is_instant} for one in lights_first for lane in one.lanes()]
-        return [*(pin | {"gaps": gaps} for pin in pins), *self.traffic.lanes(), *outputs, *self.misses.lanes()]
+        outputs = [lane | {"isInstant": self.is_instant} for one in lights_first for lane in one.close()]
+        return [*pins, *self.traffic.lanes(), *outputs, *self.findings.lanes()]
 
     def left_out(self) -> list[str]:
-        """After `lanes`: a sentence for each thing that is not all there."""
-        said = []
-        if names := [self.chip.pins[bit].name for bit, lane in self.pins.items() if lane.bursts]:
-            said.append(
+        """A sentence for each thing that is not all there."""
+        sentences = []
+        if names := [pin.name for pin in self.pins.values() if pin.blocks]:
+            sentences.append(
                 f"Edges of {' and '.join(names)} are kept at the start and around findings. Elsewhere a grey block "
                 "stands for them, and keeps its shortest pulse; ▼ marks one that is far shorter than the rest."
             )
         if self.detail.has_left_out:
-            said.append("Bits and fields are kept at the start and around findings.")
+            sentences.append("Bits and fields are kept at the start and around findings.")
         if self.chip.switches_with_pwm and self.switching is None:
-            said.append("Currents are means; --instant adds how they switch.")
+            sentences.append("Currents are means; --instant adds how they switch.")
         if self.budget.spent_at is not None:
-            said.append(f"From {format_instant(self.budget.spent_at)} on, values are kept only around findings.")
-        return said
+            sentences.append(f"From {format_instant(self.budget.spent_at)} on, values are kept only around findings.")
+        return sentences

@@ -14,8 +14,8 @@ Lane: TypeAlias = dict[str, Any]
 
 _NOT_KEPT = -1  # in place of a value
 _MOST_BYTES = 80_000_000  # of one chip's tracks, in memory; the file is far smaller
-_BYTES_OF_AN_ENTRY = 20
-_NEAR = 10 * MS
+_BYTES_OF_AN_ENTRY = 8 + 8 + 4  # its start, its end and its pick
+_NEAR = 10 * MS  # once the budget is spent, only entries this close to a finding are kept
 
 
 class Focus:
@@ -26,9 +26,9 @@ class Focus:
         spans = [(finding.start_ps, finding.end_ps) for finding in result.findings + faults]
         spans += [rule.margin_span_ps for rule in result.rules if rule.margin_span_ps]
         self.instants = np.array(sorted({time for span in spans for time in span}), np.int64)
-        self._instants = self.instants.tolist()
+        self._instants = self.instants.tolist()  # for one look-up, a list is faster than numpy
 
-    def is_between(self, start: int, end: int) -> bool:
+    def has_an_instant_in(self, start: int, end: int) -> bool:
         at = bisect_right(self._instants, end)
         return at > 0 and self._instants[at - 1] >= start
 
@@ -43,7 +43,7 @@ class Budget:
 
 
 class Track:
-    """Spans, or steps that each hold until the next."""
+    """Spans, or steps that each hold until the next. Values repeat, so each is kept once, and an entry picks one."""
 
     def __init__(self, budget: Budget, describe: Callable[[Any], Any]) -> None:
         """`describe` makes a value for the page. It is called once for each key."""
@@ -53,14 +53,15 @@ class Track:
         self.ends = array("q")
         self.picks = array("i")
         self.values: list[Any] = []
-        self.places: dict[Hashable, int] = {}
+        self.places: dict[Hashable, int] = {}  # in `values`, by key
 
-    def __bool__(self) -> bool:
-        return len(self.starts) > 0
+    def __len__(self) -> int:
+        return len(self.starts)
 
     def add(self, start: int, end: int, key: Hashable, source: Any) -> None:
+        """Entries of one `key` share a value, which is made from the `source` of the first."""
         budget = self.budget
-        if budget.bytes_left < 0 and not budget.focus.is_between(start - _NEAR, end + _NEAR):
+        if budget.bytes_left < 0 and not budget.focus.has_an_instant_in(start - _NEAR, end + _NEAR):
             self._leave_out(start, end)
             return
         place = self.places.get(key)
@@ -72,6 +73,9 @@ class Track:
         self.starts.append(start)
         self.ends.append(end)
         self.picks.append(place)
+
+    def ends_with(self, key: Hashable) -> bool:
+        return bool(self.picks) and self.picks[-1] == self.places.get(key)
 
     def is_the_same_as(self, other: "Track") -> bool:
         return self.picks == other.picks and self.starts == other.starts and self.values == other.values
@@ -92,6 +96,7 @@ class Track:
         }
 
     def _leave_out(self, start: int, end: int) -> None:
+        """One entry marks a whole stretch that is not kept."""
         if self.budget.spent_at is None:
             self.budget.spent_at = start
         if self and self.picks[-1] == _NOT_KEPT:

@@ -8,7 +8,7 @@ from ....harness.frontend import Replay
 from .tracks import Budget, Focus, Lane, Track
 
 BUS_KINDS = ("bit", "field", "transfer")
-COMMAND_LANES = ("transfers", "sent", "commands")
+_COMMAND_LANES = ("transfers", "sent", "commands")  # the keys c and C step through these
 _LANE_OF_KIND = {
     "bit": "bits",
     "field": "fields",
@@ -24,10 +24,10 @@ _LANE_OF_KIND = {
 }
 _STYLES = {"ACK": "ack", "NACK": "nack"}
 _FIRST_DETAILS = 200_000  # more than the edges of a capture that is kept whole can carry
-_MOST_DETAILS = 400_000
+_MOST_DETAILS = 2 * _FIRST_DETAILS  # as many again around findings
 
 
-class Traffic:
+class TrafficLanes:
     def __init__(self, budget: Budget, hidden_kinds: tuple[str, ...]) -> None:
         self.budget = budget
         self.tracks = {name: Track(budget, _described) for name in _LANE_OF_KIND.values()}
@@ -47,11 +47,11 @@ class Traffic:
         return self.tracks[name]
 
     def count_of_details(self) -> int:
-        return len(self.tracks["bits"].starts) + len(self.tracks["fields"].starts)
+        return len(self.tracks["bits"]) + len(self.tracks["fields"])
 
     def lanes(self) -> list[Lane]:
         return [
-            {"type": "spans", "name": name, "hasCommands": name in COMMAND_LANES, "track": track}
+            {"type": "spans", "name": name, "hasCommands": name in _COMMAND_LANES, "track": track}
             for name, track in self.tracks.items()
             if track
         ]
@@ -71,7 +71,7 @@ def _described(event: Event) -> dict[str, Any]:
 class DetailSwitch:
     """Bits cost more than all else, so in a long capture they are asked for only at its start and around findings."""
 
-    def __init__(self, replay: Replay, focus: Focus, traffic: Traffic) -> None:
+    def __init__(self, replay: Replay, focus: Focus, traffic: TrafficLanes) -> None:
         self.emulator = replay.emulator
         self.focus = focus
         self.traffic = traffic
@@ -81,13 +81,15 @@ class DetailSwitch:
         self.has_left_out = False
 
     def before_feeding(self, first: int, last: int) -> None:
+        """Is told the first time and the last of each batch of edges."""
         count = self.traffic.count_of_details()
-        is_near = self.focus.is_between(first, last)
-        if self.frames is not None:  # a frame's bits all come at its latch
+        is_near = self.focus.has_an_instant_in(first, last)
+        if self.frames is not None:  # a frame's bits all come at its latch, so detail stays on until then
             if is_near:
-                self.frames_wanted = len(self.frames.starts) + 1
-            is_near = len(self.frames.starts) < self.frames_wanted
+                self.frames_wanted = len(self.frames) + 1
+            is_near = len(self.frames) < self.frames_wanted
         is_shown = last >= self.from_ps
         is_wanted = count < _FIRST_DETAILS or (is_near and count < _MOST_DETAILS)
-        self.has_left_out = self.has_left_out or (is_shown and not is_wanted)
+        if is_shown and not is_wanted:
+            self.has_left_out = True
         self.emulator.show_detail(is_shown and is_wanted)
