@@ -40,7 +40,7 @@ def test_dsviews_folder_is_found_from_its_program_and_never_created(cli, tmp_pat
     assert "--dsview DIR" in cli("install-decoders", "--dsview", status=2, **on_path).stderr
     (tmp_path / stock).mkdir(parents=True)
     assert "restart DSView" in cli("install-decoders", "--dsview", **on_path).stdout
-    assert [path.parent for path in tmp_path.rglob("w5636")] == [tmp_path / stock]
+    assert list(tmp_path.rglob("w5636/pd.py")) == [tmp_path / stock / "w5636" / "pd.py"]
     cli("install-decoders", "--dsview", tmp_path / "bin", "--remove")
     assert not list((tmp_path / stock).iterdir())
 
