@@ -1,6 +1,21 @@
-"""An LED driver, put together from its parts: power, registers, protection and light."""
+"""An LED driver, put together from its parts: power, registers, protection and light.
 
-from collections import deque
+OFF --power_up--> STARTING --the start-up delay--> RUNNING
+any state --shut_down, which the lockout and over-voltage protection also call--> OFF
+any state --a gap in the capture--> UNKNOWN
+UNKNOWN --the enable pins are high, after a low that it may have been off in--> MAYBE STARTING
+RUNNING --a link cannot rule out a restart--> MAYBE STARTING --the start-up delay--> RUNNING
+
+A capture begins in OFF, RUNNING or UNKNOWN, and goes on in one of the last two after a gap.
+
+                power   started   the LEDs
+OFF             OFF     False     dark
+STARTING        ON      False     dark
+MAYBE STARTING  ON      True      unknown where they would be lit, while the timer `may_be_starting` runs
+RUNNING         ON      True      as `currents` asks, unless the guard stops them
+UNKNOWN         None              unknown
+"""
+
 from typing import Final
 
 from ..core.capture import CaptureFacts
@@ -10,22 +25,37 @@ from ..core.events import Event, Power
 from ..core.facts import Accuracy, Chip, Register
 from ..core.link import Start
 from ..core.settings import Change, Setup
-from ..core.units import NEVER, format_time
+from ..core.units import LONG_AGO, NO_LIMIT, format_time
 from ..links.start import FirstEdges, FirstLow, LowFacts
 from .model import Model
 from .outputs.flicker import SHUTDOWN
-from .outputs.light import Drive, Light
+from .outputs.light import CurrentDrive, LedLight
 from .outputs.mixer import Mixer
-from .power.guard import Guard
+from .power.guard import Guard, unknown_where_lit
 from .power.protection import Protection
 from .registers import RegisterFile
-from .start import assume_start, starts_at_power_on
+from .schedule import SettingSchedule
+from .start import assume_start, is_plainly_reset
 
 _NOT_RECORDED: Final = "nothing was recorded"
+_EVERY_PIN: Final = -1  # as a bit mask
 
 
 class LedDriver(Model):
-    """A chip takes its links' frames, sets `registers`, and calls `refresh`; `currents` says what that asks for."""
+    """A chip takes its links' frames, sets `registers`, and calls `refresh`. It is called back in this order:
+
+    1. `on_begin`, at the start of the capture and after each gap. Its links begin after that.
+    2. `on_supply`; or in lockout `on_shutdown`, if it was not off, and then `on_lockout`. A `refresh` follows.
+       This step comes again whenever a setting changes.
+    3. `on_edge`, for each change of the pins that it can sense.
+    4. `on_finish`, at the end of the capture and before each gap.
+
+    Each `refresh` of a chip that has started calls `on_drive`, `currents` and `over_current`. Then, in any state,
+    it asks `why_dark`, `dimmed` and `accuracy`. Each `shut_down` calls `on_shutdown`, tells the links, and refreshes.
+
+    Step 1 can come late. If the capture starts in a low, its first edges are kept back until they show what that low
+    was, and are then replayed with their own times.
+    """
 
     def __init__(
         self, chip: Chip, setup: Setup, protection: Protection, lows: tuple[LowFacts, ...], startup_ps: int = 0
@@ -34,67 +64,72 @@ class LedDriver(Model):
         super().__init__(chip, setup)
         self.lows = lows
         self.enable_pins = lows[0].pins if lows else 0
+        self.sensed_pins = _EVERY_PIN  # the others read low
         self.startup_ps = startup_ps
         self.startup_name = "start-up"  # as its datasheet calls that delay
-        self.powered_at = -NEVER
-        self.first_edges: FirstEdges | None = None
-        self.first_edges_end = Timer(self.clock, self._run_first_edges)
-        self.awaits_enable = False  # the capture starts in a low that the chip may have been off in
-        self.may_be_starting = Timer(self.clock, self._relight)
+
         self.power = OFF
+        self.powered_at = LONG_AGO
         self.started = False  # the start-up delay is over
         self.tripped = False  # a protection shut the chip down, and the host has not yet restarted it
-        self.refreshed_at = -NEVER
-        self.sensed = -1  # the pins that the chip can sense; the others read low
-        self.registers = RegisterFile(self)
-        self.changes = deque(setup.changes)
-        self.next_change = Timer(self.clock, self._apply_changes)
+        self.awaits_enable = False  # the power is unknown until the enable pins are high
+        self.refreshed_at = LONG_AGO
+        self.first_edges: FirstEdges | None = None  # while they are kept back
+
+        # Timers that are due at the same time fire in the order in which they were made.
+        self.first_edges_end = Timer(self.clock, self._replay_first_edges)
+        self.may_be_starting = Timer(self.clock, self._on_restart)
+        self.setting_schedule = SettingSchedule(self, self._on_setting_change)
         self.startup = Timer(self.clock, self._complete_startup)
-        self.light = Light(chip.leds, self.clock, self.events)
-        self.guard = Guard(self, protection, self._relight)
+        self.light = LedLight(chip.leds, self.clock, self.events)
+        self.guard = Guard(self, protection, self._on_restart)
+        self.registers = RegisterFile(self)
 
     # What a chip fills in.
 
-    def currents(self) -> tuple[float | None, ...]:
-        """Each LED's current in a chip that has started, with the dimming pins high."""
-        raise NotImplementedError
-
-    def accuracy(self) -> tuple[Accuracy, ...]:
-        """The first that fits an LED's current counts."""
-        raise NotImplementedError
-
-    def dimmed(self) -> tuple[bool, ...]:
-        return (True,) * len(self.chip.leds)
-
-    def why_dark(self, flowing: tuple[float | None, ...]) -> tuple[str, ...]:
-        """For each LED, on a chip that can say."""
-        return ()
-
-    def over_current(self) -> bool:
-        return False
-
-    def on_drive(self, time: int) -> None:
-        """The LEDs are about to be driven: judge the board, and tell the converter."""
-
     def on_begin(self, start: Start) -> None:
-        """Take up the state in which the capture, or a gap in it, leaves the chip."""
-
-    def on_shutdown(self, time: int) -> None:
-        """Clear what a shutdown clears."""
-        raise NotImplementedError
+        """Take up the state in which the capture, or a gap in it, leaves the chip. The registers are set."""
 
     def on_supply(self, time: int) -> None:
         """The supply is out of lockout, perhaps only now."""
 
     def on_lockout(self) -> None:
+        """Clear what the loss of the supply clears."""
         self.registers.reset()
+
+    def on_shutdown(self, time: int) -> None:
+        """Clear what a shutdown clears."""
+        raise NotImplementedError
+
+    def on_drive(self, time: int) -> None:
+        """The LEDs are about to be driven: judge the board, and tell the converter."""
+
+    def currents(self) -> tuple[float | None, ...]:
+        """Each LED's current in mA, with the dimming pins high and no fault."""
+        raise NotImplementedError
+
+    def over_current(self) -> bool:
+        """Whether what is asked for trips the chip's over-current protection."""
+        return False
+
+    def why_dark(self, flowing: tuple[float | None, ...]) -> tuple[str, ...]:
+        """A cause for each LED, on a chip that can say."""
+        return ()
+
+    def dimmed(self) -> tuple[bool, ...]:
+        """Whether each LED follows the dimming pins."""
+        return (True,) * len(self.chip.leds)
+
+    def accuracy(self) -> tuple[Accuracy, ...]:
+        """The datasheet's figures. The first that fits an LED's current counts."""
+        raise NotImplementedError
 
     # What a chip calls.
 
     def set_power(self, time: int, power: str | None, cause: str) -> None:
         if power != self.power:
             self.power = power
-            time = self.refreshed_at = max(time, self.refreshed_at)
+            time = self._keep_in_order(time)
             self.events.append(Power(time, time, power, cause))
 
     def power_up(self, time: int, cause: str) -> None:
@@ -104,17 +139,19 @@ class LedDriver(Model):
         self.startup.set(time + self.startup_ps)
 
     def shut_down(self, time: int, cause: str) -> None:
-        if self.power != OFF:
-            self.set_power(time, OFF, cause)
-            self.started = self.awaits_enable = False
-            self.startup.cancel()
-            self.may_be_starting.cancel()
-            self.guard.release()
-            self.on_shutdown(time)
-            for link in self.links:
-                link.on_shutdown(time)
-            self.judge.flush()
-            self.refresh(time, SHUTDOWN)
+        if self.power == OFF:
+            return
+        self.set_power(time, OFF, cause)
+        self.started = False
+        self.awaits_enable = False
+        self.startup.cancel()
+        self.may_be_starting.cancel()
+        self.guard.clear_latches()
+        self.on_shutdown(time)
+        for link in self.links:
+            link.on_shutdown(time)
+        self.judge.flush()
+        self.refresh(time, SHUTDOWN)
 
     def doubt_startup(self, time: int) -> None:
         """The chip may have only just been powered up, so it is not known whether the LEDs are lit yet."""
@@ -140,25 +177,29 @@ class LedDriver(Model):
             self.refresh(time, cause)
 
     def refresh(self, time: int, cause: str) -> None:
-        # A time-out fires a sample late but is dated at its limit, so keep the order here.
-        time = self.refreshed_at = max(time, self.refreshed_at)
+        """Work the outputs out again. If an LED goes dark and comes back, `cause` is the reason that flicker gives."""
+        time = self._keep_in_order(time)
         guard = self.guard
-        peaks: tuple[float | None, ...]
-        if self.started and self.power is not None:
+        flowing: tuple[float | None, ...]
+        if self.power is None:
+            flowing = (None,) * len(self.chip.leds)
+            guard.stop_converter(time, is_certain=False)
+        elif not self.started:
+            flowing = (0.0,) * len(self.chip.leds)
+            guard.stop_converter(time, is_certain=True)
+        else:
             self.on_drive(time)
-            peaks = guard.limit(time, self.currents(), self.over_current())
+            flowing = guard.limit(time, self.currents(), self.over_current())
             if guard.demands_shutdown:
-                self.shut_down(time, "over-voltage protection")
+                self.shut_down(time, "over-voltage protection")  # which refreshes again
                 self.tripped = True
                 return
             if self.may_be_starting.running():
-                peaks = tuple([None if ma else ma for ma in peaks])
-        else:
-            peaks = (None if self.power is None else 0.0,) * len(self.chip.leds)
-            guard.converter.stop(time, known=self.power is not None)
+                flowing = unknown_where_lit(flowing)
         self.registers.publish(time)
-        causes = self.why_dark(peaks)
-        self.light.drive(time, Drive(peaks, self.dimmed(), self.accuracy(), guard.stopped_by or cause, causes))
+        why_dark = self.why_dark(flowing)
+        drive = CurrentDrive(flowing, self.dimmed(), self.accuracy(), guard.why_stopped() or cause, why_dark)
+        self.light.drive(time, drive)
 
     # What a host calls.
 
@@ -166,7 +207,7 @@ class LedDriver(Model):
         return self.light
 
     def start(self, time: int, levels: int) -> None:
-        self._hold_first_edges(time, levels, False)
+        self._begin_or_wait(time, levels, after_gap=False)
 
     def edge(self, time: int, levels: int) -> None:
         if time >= self.clock.earliest:
@@ -181,32 +222,29 @@ class LedDriver(Model):
             self.wire = levels
             first_edges.see(time, levels)
             self.first_edges_end.set(max(first_edges.deadline(), time))
-            self.clock.run(time)
+            self.clock.run(time)  # this very edge may settle it
 
     def change(self, time: int, name: str, value: float | str) -> None:
         """Change a setting now."""
         self.advance(time)
-        self.guard.armed = True
-        if self.first_edges is not None:
-            later = []
-            while self.changes and self.changes[-1].time_ps > time:
-                later.append(self.changes.pop())
-            self.changes.append(Change(time, name, value))
-            self.changes.extend(reversed(later))
-            return
-        self.settings.values[name] = value
-        self._review_conditions(time, False)
+        self.guard.arm()
+        change = Change(time, name, value)
+        if self.first_edges is None:
+            self.setting_schedule.apply(change)
+            self._on_setting_change(time)
+        else:
+            self.setting_schedule.defer(change)
 
     def schedule(self, changes: tuple[Change, ...]) -> None:
-        """Further changes, which are still to come."""
-        self.guard.armed = True
-        self.changes = deque(sorted([*self.changes, *changes], key=lambda change: change.time_ps))
-        if self.changes:
-            self.next_change.set(self.changes[0].time_ps)
+        """Add changes of settings that are still to come."""
+        self.guard.arm()
+        self.setting_schedule.add(changes)
 
     def preview(self, time: int) -> list[Event]:
         # A pin that takes frames hands its edges to the PWM input late, and that wait is no stop in the PWM.
-        seen_until = min([time, *[link.command_began() for link in self.links]])
+        seen_until = time
+        for link in self.links:
+            seen_until = min(seen_until, link.command_began())
         return super().preview(time) + self.light.preview(seen_until)
 
     def settled_until(self, time: int) -> int:
@@ -215,14 +253,17 @@ class LedDriver(Model):
 
     def finish(self, time: int, is_open_ended: bool = False) -> None:
         self.advance(time)
-        self._run_first_edges(time)
+        self._replay_first_edges(time)
         super().finish(time, is_open_ended)
         self.light.finish()
 
     def learned(self) -> CaptureFacts:
+        """A start that ledwire guessed and the wire disproved is worth a second pass. One that was given is not."""
         known = super().learned()
         was_guessed = known.initial == "auto" and not self.setup.presets
-        return known._replace(was_running=True) if was_guessed and self.registers.is_start_disproved else known
+        if was_guessed and self.registers.is_start_disproved:
+            return known._replace(was_running=True)
+        return known
 
     def on_finish(self, time: int) -> None:
         if self.startup.running() and not self.is_at_a_gap:
@@ -234,98 +275,113 @@ class LedDriver(Model):
         self.set_power(start, None, _NOT_RECORDED)
         self.light.interrupt(start)
         self.refresh(start, _NOT_RECORDED)
-        self.sensed = -1
-        self._hold_first_edges(end, levels, True)
+        self.sensed_pins = _EVERY_PIN
+        self._begin_or_wait(end, levels, after_gap=True)
 
-    # The start of the capture.
+    # The start of the capture, and the end of a gap in it.
 
-    def _hold_first_edges(self, time: int, levels: int, after_gap: bool) -> None:
-        self.wire = self.levels = levels
-        lows, initial = [facts for facts in self.lows if not levels & facts.pins], self.capture.initial
-        is_off = initial == "auto" and starts_at_power_on(self.setup) and not levels & self.enable_pins
-        is_reset = not after_gap and (is_off or initial == "reset")
-        if lows and not is_reset and not self.setup.live:
-            self.first_edges = first_edges = FirstEdges(time, levels, lows, self.judge.resolution, after_gap)
-            self.first_edges_end.set(first_edges.deadline())
-        else:
-            self._begin(time, {facts.pins: FirstLow.LONG for facts in lows}, NEVER, after_gap)
+    def _begin_or_wait(self, time: int, levels: int, after_gap: bool) -> None:
+        self.wire = levels
+        self.levels = levels
+        first_lows = [facts for facts in self.lows if not levels & facts.pins]
+        is_reset = not after_gap and is_plainly_reset(self.setup, is_enabled=bool(levels & self.enable_pins))
+        # A live emulator must answer at once, so it cannot wait.
+        if not first_lows or is_reset or self.setup.live:
+            self._begin(time, {facts.pins: FirstLow.LONG for facts in first_lows}, NO_LIMIT, after_gap)
+            return
+        first_edges = FirstEdges(time, levels, first_lows, self.judge.resolution, after_gap)
+        self.first_edges = first_edges
+        self.first_edges_end.set(first_edges.deadline())
 
-    def _run_first_edges(self, time: int) -> None:
-        held, self.first_edges = self.first_edges, None
+    def _replay_first_edges(self, time: int) -> None:
+        kept = self.first_edges
+        self.first_edges = None
         self.first_edges_end.cancel()
-        if held is not None:
-            self.wire = held.first_levels
-            self._begin(held.start, held.verdicts(time), held.first_low(time), held.after_gap)
-            self.feed(held.times, held.levels)
+        if kept is not None:
+            self.wire = kept.first_levels
+            self._begin(kept.start, kept.verdicts(time), kept.first_low(time), kept.after_gap)
+            self.feed(kept.times, kept.levels)
 
     def _begin(self, time: int, first_lows: dict[int, FirstLow], first_low_ps: int, after_gap: bool) -> None:
-        self._take_changes(time)
-        first_low = first_lows.get(self.enable_pins)
-        if self.setup.live and not self.enable_pins:
-            first_low = FirstLow.LONG
-        is_reset = not after_gap and assume_start(self.registers, self.enable_pins, first_low)
-        enabling = [first_lows[low.pins] for low in self.lows if low.enables and low.pins in first_lows]
-        self.awaits_enable = not is_reset and any(low != FirstLow.PWM for low in enabling)
-        self.started = not is_reset or not self.enable_pins or bool(self.levels & self.enable_pins)
-        self._set_first_power()
-        cut_lows = sum([pins for pins in first_lows if first_lows[pins] == FirstLow.UNCLEAR and not is_reset])
+        """`first_lows` has each low that the capture starts in, by its pins."""
+        self.setting_schedule.apply_until(time)
+        is_reset = False
+        if not after_gap:
+            is_reset = assume_start(self, self.registers, self.enable_pins, self._first_enable_low(first_lows))
+        self._set_first_power(is_reset, first_lows)
+        cut_lows = 0 if is_reset else _pins_that_may_be_in_a_command(first_lows)
         start = Start(time, self.levels, is_reset, cut_lows, first_low_ps)
         self.on_begin(start)
         self.events.append(Power(time, time, self.power, "at the start"))
         for link in self.links:
             link.begin(start)
-        self._review_conditions(time, is_reset)
+        self._review_conditions(time, is_supply_rising=is_reset)
 
-    def _set_first_power(self) -> None:
+    def _first_enable_low(self, first_lows: dict[int, FirstLow]) -> FirstLow | None:
+        if self.setup.live and not self.enable_pins:  # it begins with its supply, which is as good as a long low
+            return FirstLow.LONG
+        return first_lows.get(self.enable_pins)
+
+    def _set_first_power(self, is_reset: bool, first_lows: dict[int, FirstLow]) -> None:
+        is_disabled = self.enable_pins != 0 and not self.levels & self.enable_pins
+        self.started = not (is_reset and is_disabled)
+        self.awaits_enable = not is_reset and self._may_be_off_in(first_lows)
         if self.awaits_enable:
             self.power = None
+        elif self.started:
+            self.power = ON
         else:
-            self.power = ON if self.started else OFF
+            self.power = OFF
+
+    def _may_be_off_in(self, first_lows: dict[int, FirstLow]) -> bool:
+        """Only a low that is part of PWM shows that the chip was running."""
+        enabling = [first_lows[facts.pins] for facts in self.lows if facts.enables and facts.pins in first_lows]
+        return any(low != FirstLow.PWM for low in enabling)
 
     def _look_for_enable(self, time: int) -> None:
-        if all(self.levels & low.pins for low in self.lows if low.enables):
+        if all(self.levels & facts.pins for facts in self.lows if facts.enables):
             self.awaits_enable = False
             self.set_power(time, ON, "it is enabled")
             self.doubt_startup(time)
 
     # The supply, and other settings that change.
 
-    def _take_changes(self, time: int) -> None:
-        while self.changes and self.changes[0].time_ps <= time:
-            change = self.changes.popleft()
-            self.settings.values[change.name] = change.value
-        if self.changes:
-            self.next_change.set(self.changes[0].time_ps)
+    def _on_setting_change(self, time: int) -> None:
+        self._review_conditions(time, is_supply_rising=False)
 
-    def _apply_changes(self, time: int) -> None:
-        self._take_changes(time)
-        self._review_conditions(time, False)
-
-    def _review_conditions(self, time: int, supply_rising: bool) -> None:
-        if self.guard.armed:
-            self.guard.review_supply(time, supply_rising)
-        # In lockout the chip cannot sense its enable pins, so recovery looks like their rising edge.
-        if self.guard.locked_out:
-            self.shut_down(time, "under-voltage lockout")
-            self.on_lockout()
-            self.registers.assumed.clear()
+    def _review_conditions(self, time: int, is_supply_rising: bool) -> None:
+        self.guard.review_supply(time, is_supply_rising)
+        if self.guard.is_locked_out():
+            self._lock_out(time)
         else:
             self.on_supply(time)
-        self.sensed = ~self.enable_pins if self.guard.locked_out else -1
-        reached = self.reached
-        self._sense(time)
-        self.reached = reached
-        if self.guard.locked_out:
-            for link in self.links:
-                link.on_lockout()
+            self._sense_only(time, _EVERY_PIN)
         self.refresh(time, "an LED or the supply changed")
 
+    def _lock_out(self, time: int) -> None:
+        self.shut_down(time, "under-voltage lockout")
+        self.on_lockout()
+        self.registers.drop_assumptions()
+        # The chip cannot sense its enable pins now, so its recovery will look like their rising edge.
+        self._sense_only(time, ~self.enable_pins)
+        for link in self.links:
+            link.on_lockout()
+
+    def _sense_only(self, time: int, pins: int) -> None:
+        """An edge that comes of this is not the host's, so it does not count as addressing the chip."""
+        self.sensed_pins = pins
+        was_addressed = self.reached
+        self._sense(time)
+        self.reached = was_addressed
+
     def _sense(self, time: int) -> None:
-        levels = self.wire & self.sensed
+        levels = self.wire & self.sensed_pins
         changed = levels ^ self.levels
         if changed:
             self.levels = levels
             self.on_edge(time, changed)
+
+    # Time.
 
     def _complete_startup(self, time: int) -> None:
         if self.startup_ps:
@@ -334,5 +390,14 @@ class LedDriver(Model):
         self.started = True
         self.refresh(time, "start-up")
 
-    def _relight(self, time: int) -> None:
+    def _on_restart(self, time: int) -> None:
         self.refresh(time, "restart")
+
+    def _keep_in_order(self, time: int) -> int:
+        """Date a change of state. A time-out is dated at its limit but fires a sample later, so it may be overtaken."""
+        self.refreshed_at = max(time, self.refreshed_at)
+        return self.refreshed_at
+
+
+def _pins_that_may_be_in_a_command(first_lows: dict[int, FirstLow]) -> int:
+    return sum([pins for pins in first_lows if first_lows[pins] == FirstLow.UNCLEAR])

@@ -6,16 +6,23 @@ from .outputs.mixer import Mixer
 
 
 class Model(Emulator):
+    """A chip is called in the order that `Emulator` gives: `start`, `on_edge` for each change, then `on_finish`.
+
+    A host may ask for `i2c_bus` and `mixer` even before `start`, and keeps what it gets. So a chip builds both in
+    `__init__`, and never replaces them. `show_detail` may come between any two edges.
+    """
+
     def i2c_bus(self) -> Bus | None:
+        """The bus that it is on, if any."""
+        return None
+
+    def mixer(self) -> Mixer | None:
+        """What makes its currents or its duties, if it has either."""
         return None
 
     def show_detail(self, is_wanted: bool) -> None:
-        """Whether bits and fields are among the events from now on."""
+        """Put bits and fields among the events from now on, or leave them out."""
         bus = self.i2c_bus()
         if bus is not None and is_wanted != self.detail:
             bus.framer.show_detail(is_wanted)
         self.detail = is_wanted
-
-    def mixer(self) -> Mixer | None:
-        """What makes its currents or its duties."""
-        return None

@@ -185,11 +185,11 @@ class Device(RegisterDevice):
     def why_deaf(self) -> str:
         if self.chip.power != OFF:
             return ""
-        return IN_LOCKOUT if self.chip.guard.locked_out else "off, with EN low"
+        return IN_LOCKOUT if self.chip.guard.is_locked_out() else "off, with EN low"
 
     def is_on_after_all(self, time: int) -> bool:
         chip = self.chip
-        if sheet.GENERAL.name not in self.registers.assumed or chip.guard.locked_out or chip.capture.host_only:
+        if sheet.GENERAL.name not in self.registers.assumed or chip.guard.is_locked_out() or chip.capture.host_only:
             return False
         self.registers.disprove_start("The chip ACKed although EN was low")
         chip.started = chip.pwm_bit_is_proven = True

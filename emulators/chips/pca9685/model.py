@@ -11,7 +11,8 @@ from ...core.emulator import Emulator, Summary
 from ...core.settings import Setup
 from ...core.units import NEVER, SECOND, format_frequency
 from ...devices.outputs.duties import DutyDrive, PinDrive
-from ...devices.outputs.output_watch import OutputWatch, Timebase
+from ...devices.outputs.output_watch import OutputWatch
+from ...devices.outputs.timebase import Timebase
 from ...devices.register_chip.duty_chip import DutyChip
 from ...devices.register_chip.state.device import RegisterDevice
 from ...devices.register_chip.state.formulas import Formula
@@ -64,7 +65,7 @@ class Pca9685(DutyChip):
         return DutyDrive(
             while_low=tuple([self._inverted(pin) for pin in pins]),
             while_high=self.disabled_drive(),
-            frequency_hz=self.counters.frequency_hz() or self.watch.measured_hz,
+            frequency_hz=self.counters.frequency_hz() or self.watch.measured_hz(),
             remark="{} if MODE2 inverts it" if is_mode2_assumed else "",
         )
 

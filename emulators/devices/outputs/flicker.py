@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from ...core.events import Event, Flicker
-from ...core.units import MS, NEVER, SECOND
+from ...core.units import MS, NOT_YET, SECOND
 
 SHUTDOWN: Final = "the chip shut down and restarted"
 INSIDE_PWM: Final = "an idle time inside PWM"
@@ -15,30 +15,42 @@ LONGEST_GAP: Final = SECOND
 
 
 class FlickerWatch:
+    """A gap runs from a known light to a known light. An unknown current at either end is no flicker."""
+
     def __init__(self, leds: tuple[str, ...], events: list[Event]) -> None:
         self.leds = leds
         self.events = events
-        self.lit = [False] * len(leds)
-        self.dark_since = [NEVER] * len(leds)
+        self.is_lit = [False] * len(leds)
+        self.dark_since = [NOT_YET] * len(leds)
         self.causes = [""] * len(leds)
 
-    def twin(self, events: list[Event]) -> FlickerWatch:
-        twin = FlickerWatch(self.leds, events)
-        twin.lit, twin.dark_since, twin.causes = list(self.lit), list(self.dark_since), list(self.causes)
-        return twin
+    def fork(self, events: list[Event]) -> FlickerWatch:
+        """A copy that goes on by itself."""
+        fork = FlickerWatch(self.leds, events)
+        fork.is_lit = list(self.is_lit)
+        fork.dark_since = list(self.dark_since)
+        fork.causes = list(self.causes)
+        return fork
 
     def see(self, time: int, milliamps: tuple[float | None, ...], cause: str) -> None:
-        gaps: dict[tuple[int, str], list[str]] = {}
-        for index, ma in enumerate(milliamps):
+        gaps: dict[tuple[int, str], list[str]] = {}  # LEDs that went out together, for one cause, share an event
+        for led, ma in enumerate(milliamps):
             if ma == 0:
-                if self.lit[index]:
-                    self.dark_since[index] = time
-                if self.lit[index] or cause == SHUTDOWN:
-                    self.causes[index] = cause
+                self._see_dark(time, led, cause)
             else:
-                since, self.dark_since[index] = self.dark_since[index], NEVER
-                if ma is not None and SHORTEST_GAP <= time - since <= LONGEST_GAP and self.causes[index] != INSIDE_PWM:
-                    gaps.setdefault((since, self.causes[index]), []).append(self.leds[index])
-            self.lit[index] = bool(ma)
+                if ma is not None and self._ends_a_gap(time, led):
+                    gaps.setdefault((self.dark_since[led], self.causes[led]), []).append(self.leds[led])
+                self.dark_since[led] = NOT_YET
+            self.is_lit[led] = bool(ma)
         for since, why in sorted(gaps):
             self.events.append(Flicker(since, time, tuple(gaps[since, why]), why))
+
+    def _see_dark(self, time: int, led: int, cause: str) -> None:
+        if self.is_lit[led]:
+            self.dark_since[led] = time
+            self.causes[led] = cause
+        elif cause == SHUTDOWN:  # the low that darkened it has gone on to shut the chip down, which says more
+            self.causes[led] = cause
+
+    def _ends_a_gap(self, time: int, led: int) -> bool:
+        return SHORTEST_GAP <= time - self.dark_since[led] <= LONGEST_GAP and self.causes[led] != INSIDE_PWM

@@ -2,49 +2,53 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from ...core.clock import Clock
 from ...core.events import Current, Event
 from ...core.facts import Accuracy
+from ..power.ratings import COMPARED_DIGITS
 from .flicker import FlickerWatch
-from .mixer import Dimmer, Mixer
+from .mixer import Mixer
+
+_STEPS_IN_A_MA: Final = 1e5  # currents are rounded to 10 nA, so that floating-point noise is no change of current
 
 
-class Drive(NamedTuple):
+class CurrentDrive(NamedTuple):
     peaks: tuple[float | None, ...]  # mA with every dimming pin high
-    dimmed: tuple[bool, ...]
+    dimmed: tuple[bool, ...]  # whether each LED follows the dimming pins
     accuracy: tuple[Accuracy, ...]
-    cause: str
+    cause: str  # of this change
     why_dark: tuple[str, ...] = ()
 
 
-class Light(Mixer):
+class LedLight(Mixer):
     def __init__(self, leds: tuple[str, ...], clock: Clock, events: list[Event]) -> None:
-        super().__init__(("current",), clock, events, Drive((0.0,) * len(leds), (False,) * len(leds), (), ""))
+        dark = CurrentDrive(peaks=(0.0,) * len(leds), dimmed=(False,) * len(leds), accuracy=(), cause="")
+        super().__init__(("current",), clock, events, dark)
         self.leds = leds
         self.flicker: FlickerWatch | None = FlickerWatch(leds, events)
-        self.instant: Light | None = None
-        # Each LED's figures, and what they were worked out from.
+        self.instant: LedLight | None = None  # see `without_means`
+        # Each LED's figures.
         self.milliamps: list[float | None] = [None for _ in leds]
         self.tolerances = [(1.0, 1.0)] * len(leds)
-        self.doubts = [0.0] * len(leds)
+        self.sampling_errors_ma = [0.0] * len(leds)
+        # What those were worked out from.
         self.peaks: tuple[float | None, ...] = ()
         self.conditions: tuple[object, ...] = ()
 
-    def twin(self) -> Mixer:
-        twin = Light(self.leds, Clock(), [])
-        twin.flicker = None if self.flicker is None else self.flicker.twin(twin.events)
-        return twin
+    def ignore_flicker(self) -> None:
+        self.flicker = None
 
-    def without_means(self) -> Light:
-        """Before the first edge: a light that switches with the pins. The caller merges it, and takes its events."""
-        instant = self.instant = Light(self.leds, Clock(), [])
-        instant.flicker = None
+    def without_means(self) -> LedLight:
+        """Before the first edge: add a light that switches with the pins. The caller merges it and takes its events."""
+        instant = LedLight(self.leds, Clock(), [])
+        instant.ignore_flicker()
         for pwm, dimmer in zip(self.inputs, self.dimmers):
-            switch = Dimmer(dimmer.pin, dimmer.share, dimmer.step)
+            switch = dimmer.fork()
             pwm.each_level = switch.steps
             instant.dimmers.append(switch)
+        self.instant = instant
         return instant
 
     def drive(self, time: int, drive: Any) -> None:
@@ -52,28 +56,38 @@ class Light(Mixer):
         if self.instant is not None:
             self.instant.drive(time, drive)
 
+    def fork(self) -> Mixer:
+        fork = LedLight(self.leds, Clock(), [])
+        fork.flicker = None if self.flicker is None else self.flicker.fork(fork.events)
+        return fork
+
     def show(self, time: int, cause: str) -> None:
-        drive: Drive = self.driven
+        drive: CurrentDrive = self.driven
         dimmers = self.dimmers
         level = sum([dimmer.share * dimmer.step.level for dimmer in dimmers]) if dimmers else 1.0
-        self._work_out(drive, level, sum([dimmer.share * dimmer.step.doubt for dimmer in dimmers]))
+        level_error = sum([dimmer.share * dimmer.step.doubt for dimmer in dimmers])
+        self._work_out(drive, level, level_error)
         milliamps = tuple(self.milliamps)
         tolerances = tuple(self.tolerances)
         if self.flicker is not None:
             self.flicker.see(time, milliamps, cause)
+
         shown: Current | None = self.shown
-        now = (milliamps, tolerances, drive.why_dark)
-        if shown is not None and now == (shown.milliamps, shown.tolerances, shown.causes):
-            return
+        if shown is not None and shown.tolerances == tolerances:
+            if shown.milliamps == milliamps and shown.causes == drive.why_dark:
+                return
+            widest_tolerance = shown.tolerance  # which saves a search through a whole matrix
+        else:
+            widest_tolerance = min(tolerances)
         mean = self.mean(level)
         self.shown = Current(
             start_ps=time,
             end_ps=time,
             leds=self.leds,
             milliamps=milliamps,
-            tolerance=shown.tolerance if shown is not None and shown.tolerances == tolerances else min(tolerances),
+            tolerance=widest_tolerance,
             pwm=mean is not None,
-            doubt_ma=tuple(self.doubts),
+            doubt_ma=tuple(self.sampling_errors_ma),
             dimmed=drive.dimmed,
             mean=mean,
             tolerances=tolerances,
@@ -81,31 +95,38 @@ class Light(Mixer):
         )
         self.events.append(self.shown)
 
-    def _work_out(self, drive: Drive, level: float, doubt: float) -> None:
+    def _work_out(self, drive: CurrentDrive, level: float, level_error: float) -> None:
         """In a matrix a write changes few LEDs, so the others keep their figures."""
-        conditions = (level, doubt, drive.dimmed, drive.accuracy)
+        conditions = (level, level_error, drive.dimmed, drive.accuracy)
         has_same_conditions = conditions == self.conditions
         peaks = drive.peaks
         for led in range(len(peaks)):
+            # A current that was not worked out again is the same object, and that is the quickest test.
             if has_same_conditions and peaks[led] is self.peaks[led]:
                 continue
             peak = peaks[led]
             is_dimmed = drive.dimmed[led]
-            self.milliamps[led] = _dim(peak, level if is_dimmed else 1.0)
-            self.tolerances[led] = _tolerance(drive, peak, level if is_dimmed else 1.0)
-            self.doubts[led] = (peak or 0.0) * doubt if is_dimmed else 0.0
+            duty = level if is_dimmed else 1.0
+            self.milliamps[led] = _mean_ma(peak, duty)
+            self.tolerances[led] = _tolerance(drive, peak, duty)
+            self.sampling_errors_ma[led] = (peak or 0.0) * level_error if is_dimmed else 0.0
         self.peaks = peaks
         self.conditions = conditions
 
 
-def _tolerance(drive: Drive, peak: float | None, duty: float) -> tuple[float, float]:
-    for row in drive.accuracy:
-        if peak and row.least_ma <= round(peak, 6) <= row.most_ma and round(duty, 6) >= row.least_duty:
-            return row.low, row.high
-    return 1.0, 1.0
-
-
-def _dim(peak: float | None, level: float) -> float | None:
-    if level == 0:
+def _mean_ma(peak: float | None, duty: float) -> float | None:
+    if duty == 0:  # dark, even if the peak is unknown
         return 0.0
-    return None if peak is None else int(peak * level * 1e5 + 0.5) / 1e5
+    if peak is None:
+        return None
+    return int(peak * duty * _STEPS_IN_A_MA + 0.5) / _STEPS_IN_A_MA
+
+
+def _tolerance(drive: CurrentDrive, peak: float | None, duty: float) -> tuple[float, float]:
+    """A real part's lowest and highest current, as shares of the nominal. (1, 1) where none is specified."""
+    if peak:
+        for row in drive.accuracy:
+            covers_current = row.least_ma <= round(peak, COMPARED_DIGITS) <= row.most_ma
+            if covers_current and round(duty, COMPARED_DIGITS) >= row.least_duty:
+                return row.low, row.high
+    return 1.0, 1.0

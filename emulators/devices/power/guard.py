@@ -1,230 +1,196 @@
-"""Supply, temperature and LED faults at work. It runs when a condition or the wanted current changes."""
+"""What stands between the currents that a chip's registers ask for and the currents that flow."""
 
 from collections.abc import Callable
 from typing import Final
 
-from ...core.clock import Timer
 from ...core.context import Context
-from ...core.facts import ERROR, WARNING, Rule
-from ...core.units import NEVER
-from .protection import CONDITIONS, LED, OVP, TSD, UNUSED, UVLO, VIN, Protection
+from ...core.facts import WARNING, Rule
+from .alarms import Alarms
+from .protection import CONDITIONS, LED, OK, OPEN, OVP, SHORT, VIN, Protection
 from .pump import Converter
-from .ratings import NOT_GUARANTEED, RATINGS, boost_excesses, excesses
+from .ratings import NOT_GUARANTEED, RATINGS, boost_load_excess, boost_output_excess
+from .restarts import ALL_STRINGS_FAILED, OVER_CURRENT, Restarts
+from .strings import LedStrings
+from .supply import SupplyWatch
 
-_OVER_CURRENT: Final = "over-current protection"
-_ALL_FAILED: Final = "every string failed"
-_RETRIED: Final = (_OVER_CURRENT, _ALL_FAILED)
+# These are about the converter's output, so they end with a shutdown. Those about the supply last through it.
+_OUTPUT_ALARMS: Final[tuple[str, ...]] = ("vout", "OVP", "near OVP", "headroom", "clamp", "output", "load")
+
+
+def unknown_where_lit(milliamps: tuple[float | None, ...]) -> tuple[float | None, ...]:
+    return tuple([None if ma else ma for ma in milliamps])
 
 
 class Guard:
-    """Stands between the current that the registers ask for and the current that flows."""
+    """The driver calls `review_supply` whenever a setting changes, and then `limit` at each refresh."""
 
     def __init__(self, owner: Context, facts: Protection, on_restart: Callable[[int], None]) -> None:
         self.facts = facts
-        self.leds = owner.chip.leds
         self.settings = owner.settings
         self.judge = owner.judge
-        events = owner.events if "pump" in owner.chip.outputs else None
-        self.converter = Converter(facts.pump, owner.settings, owner.clock, events)
-        self.restart = Timer(owner.clock, on_restart)
-        named = owner.settings.given | {change.name for change in owner.setup.changes}
-        self.armed = bool(named & {*CONDITIONS, *self.leds, "vout", "series", "tsd"})  # or there is nothing to trip on
-        self.knows_supply = "vin" in owner.settings.values
-        self.locked_out = False
-        self.hot = False
-        self.demands_shutdown = False
-        self.failed = [False] * len(self.leds)
-        self.stopped_at = NEVER
-        self.stopped_by = ""
-        self.may_retry = True
-        self.standing: set[str] = set()  # reported, and still true
+        self.alarms = Alarms(owner.judge)
+        self.supply = SupplyWatch(owner, facts, self.alarms)
+        self.strings = LedStrings(owner, facts, self.alarms)
+        pump_events = owner.events if "pump" in owner.chip.outputs else None
+        self.converter = Converter(facts.pump, owner.settings, owner.clock, pump_events)
+        self.restarts = Restarts(facts, owner.clock, on_restart)
+        # No protection trips on the default settings, so the board is judged only once the user has described it.
+        self.is_armed = _is_board_described(owner)
+        self.has_supply_figures = "vin" in owner.settings.values  # a chip file may leave them out
+        self.demands_shutdown = False  # the driver must obey this after `limit`
 
-    def review_supply(self, time: int, rising: bool) -> None:
-        """Follow VIN and the temperature. With `rising` the supply has just come up from 0 V."""
-        facts, settings = self.facts, self.settings
-        if not self.knows_supply:
-            return
-        vin, temp = settings.number("vin"), settings.number("temp")
-        threshold = settings.at_corner(facts.uvlo_rising_v if rising or self.locked_out else facts.uvlo_falling_v)
-        self.locked_out = vin < threshold
-        if self.newly(UVLO, "UVLO", self.locked_out):
-            cause = f"VIN was {vin:g} V, under the lockout at {threshold:g} V"
-            self.judge.report(UVLO, time, cause, "The chip turned off and lost its registers.")
-        low, high = facts.vin_range_v
-        beyond = excesses(facts.ratings, settings)
-        if not self.locked_out and self.newly(VIN, "VIN", not low <= vin <= high) and "vin" not in beyond:
-            cause = f"VIN was {vin:g} V; allowed {low:g} V to {high:g} V"
-            self.judge.report(VIN, time, cause, NOT_GUARANTEED)
-        trips = settings.number("tsd") if facts.tsd_c is None else facts.tsd_c
-        cools = trips - facts.tsd_hysteresis_c
-        self.hot = temp > (cools if self.hot else trips)
-        if self.newly(TSD, "TSD", self.hot):
-            cause = f"the die was at {temp:g} °C, over the thermal shutdown at {trips:g} °C"
-            self.judge.report(TSD, time, cause, f"The LEDs are dark until it cools to {cools:g} °C.")
-        for name in CONDITIONS:
-            excess = beyond.get(name)
-            is_new = self.newly(RATINGS, f"{name} warning", excess is not None)
-            is_worse = self.newly(RATINGS, f"{name} error", excess is not None and excess.severity == ERROR)
-            if excess is not None and (is_new or is_worse) and not (name == "temp" and self.hot):
-                self.judge.report(RATINGS, time, excess.cause, excess.effect, excess.severity)
+    def is_locked_out(self) -> bool:
+        return self.supply.is_locked_out
 
-    def release(self) -> None:
-        """A shutdown clears every latch."""
-        self.failed = [False] * len(self.leds)
-        self.standing -= {*self.leds, "vout", "OVP", "headroom", "clamp", "output", "load", "near OVP"}
-        self.stopped_at, self.stopped_by, self.demands_shutdown = NEVER, "", False
-        self.restart.cancel()
+    def why_stopped(self) -> str:
+        """The protection that keeps the LEDs dark. Empty if none does."""
+        return self.restarts.reason
+
+    def arm(self) -> None:
+        self.is_armed = True
+
+    def review_supply(self, time: int, is_rising: bool) -> None:
+        if self.is_armed and self.has_supply_figures:
+            self.supply.review(time, is_rising)
 
     def limit(self, time: int, wanted: tuple[float | None, ...], over_current: bool) -> tuple[float | None, ...]:
-        """The currents that flow in a chip that has started."""
-        flowing, led_open = wanted, False
-        stop = _OVER_CURRENT if over_current else ""
-        if self.armed:
-            faults = self._led_faults(time, wanted)
-            if self.facts.retry_ps and all(self.failed):
-                self._stop(time, _ALL_FAILED)
-                self.failed = [fault != "ok" for fault in faults]  # a retry tests each string anew
-                stop = _ALL_FAILED if all(self.failed) else stop
-            flowing = tuple(0.0 if failed else ma for ma, failed in zip(wanted, self.failed))
-            led_open = any(fault == "open" and ma != 0 for fault, ma in zip(faults, wanted))
-            self._check_string_voltage(time, faults)
-            stop = self._output_fault(time, flowing, led_open) or stop
-        if not stop and self.stopped_at != NEVER and not self.may_retry and self.stopped_by in _RETRIED:
-            stop = self.stopped_by
-        if stop:
-            self._stop(time, stop)
-        elif self.stopped_at != NEVER:
-            self._plan_restart(time)
-        never_starts = self.facts.shuts_down_above_v is not None and all(self.failed)
-        if stop or self.restart.running() or never_starts:
+        """Run the protections and the converter of a chip that has started. Returns the currents that flow."""
+        flowing = wanted
+        drives_an_open_led = False
+        fault = OVER_CURRENT if over_current else ""
+        if self.is_armed:
+            fault = self._review_strings(time, wanted) or fault
+            flowing = self.strings.flowing(wanted)
+            drives_an_open_led = self.strings.drives_an_open_one(wanted)
+            self._judge_latching_ovp(time)
+            fault = self._review_output(time, flowing, drives_an_open_led) or fault
+        self.restarts.follow(time, fault)
+        if not self.restarts.is_running() or self._never_starts():
             self.converter.stop(time)
             return (0.0,) * len(wanted)
-        self.stopped_by = ""
-        self.converter.run(time, flowing, led_open)
-        if not (self.armed and self.knows_supply):
-            return flowing
-        self._check_boost(time, flowing)
-        return self._with_headroom(time, flowing)
+
+        self.restarts.clear()
+        self.converter.run(time, flowing, drives_an_open_led)
+        if self.is_armed and self.has_supply_figures:
+            self._judge_boost(time, flowing)
+            if not self._judge_regulation(time, flowing):
+                return unknown_where_lit(flowing)
+        return flowing
+
+    def stop_converter(self, time: int, is_certain: bool) -> None:
+        """In place of `limit`, for a chip that has not started, or may not have."""
+        self.converter.stop(time, is_certain)
+
+    def clear_latches(self) -> None:
+        """As a shutdown does."""
+        self.strings.clear_latches()
+        self.alarms.clear(_OUTPUT_ALARMS)
+        self.restarts.clear()
+        self.demands_shutdown = False
 
     def enable_changed(self, time: int, is_high: bool) -> bool:
-        """A chip that waits for its next try takes none while EN is low, and one as it rises. Whether that is now."""
-        self.may_retry = is_high
-        has_tried = self.restart.running() and self.restart.at - self.facts.restart_ps <= time
-        if self.stopped_by not in _RETRIED or has_tried:
-            return False
-        self.restart.cancel()
-        self.stopped_at = time - self.facts.retry_ps
-        return is_high
+        """For a chip that retries after a fault. Returns whether it does so at this edge, and so needs a refresh."""
+        return self.restarts.follow_enable(time, is_high)
 
-    def _check_boost(self, time: int, flowing: tuple[float | None, ...]) -> None:
-        facts, load_ma = self.facts.boost, sum([ma or 0.0 for ma in flowing])
-        if facts is None:
-            return
-        causes = boost_excesses(facts, self.settings.number("vin"), self._string_v(), load_ma)
-        for key, cause in zip(("output", "load"), causes):
-            if self.newly(RATINGS, key, bool(cause)):
-                self.judge.report(RATINGS, time, cause, NOT_GUARANTEED)
+    def newly(self, rule: Rule, key: str, is_wrong: bool) -> bool:
+        """`Alarms.update`, for a condition that only the chip knows of."""
+        return self.alarms.update(rule, key, is_wrong)
 
-    def _output_fault(self, time: int, flowing: tuple[float | None, ...], led_open: bool) -> str:
-        if self.hot:
+    # Faults that stop the light. Each `_review_` method returns the reason to stop, or nothing.
+
+    def _review_strings(self, time: int, wanted: tuple[float | None, ...]) -> str:
+        self.strings.review(time, wanted)
+        if not self.facts.retry_ps or not self.strings.are_all_off():
+            return ""
+        # The chip stops even if one of them has healed since it was latched off. Its next retry finds that one.
+        self.restarts.stop(time, ALL_STRINGS_FAILED)
+        self.strings.retest()
+        return ALL_STRINGS_FAILED if self.strings.are_all_off() else ""
+
+    def _review_output(self, time: int, flowing: tuple[float | None, ...], drives_an_open_led: bool) -> str:
+        """An output that one fault has turned off is not judged for the next."""
+        if self.supply.is_hot:
             return "thermal shutdown"
-        if self._output_shorted(time):
-            return "the output was shorted"
-        return "over-voltage protection" if self._output_too_high(time, flowing, led_open) else ""
+        return self._review_short(time) or self._review_pausing_ovp(time, flowing, drives_an_open_led)
 
-    def _stop(self, time: int, reason: str) -> None:
-        self.stopped_at, self.stopped_by = min(self.stopped_at, time), reason
-        self.restart.cancel()
+    def _review_short(self, time: int) -> str:
+        effect = self.facts.output_short_effect
+        is_shorted = effect != "" and self.settings.word("vout") == SHORT
+        if self.alarms.update(LED, "vout", is_shorted):
+            self.judge.report(LED, time, "the output is shorted to ground", effect)
+        return "the output was shorted" if is_shorted else ""
 
-    def _plan_restart(self, time: int) -> None:
-        """The fault has passed. Where the chip finds that out by retrying, it must wait for its next try."""
-        if self.stopped_by in _RETRIED:
-            tries = max(-((self.stopped_at - time) // self.facts.retry_ps), 1)
-            time = self.stopped_at + tries * self.facts.retry_ps
-        self.stopped_at = NEVER
-        self.restart.set(time + self.facts.restart_ps)
-
-    def _string_v(self) -> float:
-        return round(self.settings.number("vf") * (self.facts.leds_in_series or self.settings.number("series")), 6)
-
-    def _led_faults(self, time: int, wanted: tuple[float | None, ...]) -> list[str]:
-        facts = self.facts
-        by_voltage, why = "ok", ""
-        if facts.string_window_v is not None:
-            volts = self._string_v()
-            low, high = [self.settings.at_corner(bound) for bound in facts.string_window_v]
-            if volts < low:
-                by_voltage = "short"
-            elif volts > high:
-                by_voltage = "open"
-            why = f": its string needs {volts:g} V, outside {low:g} V to {high:g} V"
-        faults = []
-        for index, led in enumerate(self.leds):
-            given = self.settings.word(led)
-            fault = by_voltage if given == "ok" else given
-            faults.append(fault)
-            self.failed[index] = fault != "ok" or (facts.latches_leds and self.failed[index])
-            if self.newly(LED, led, fault in ("open", "short") and wanted[index] != 0):
-                cause = led + (" is open" if fault == "open" else " is shorted") + (why if given == "ok" else "")
-                self.judge.report(LED, time, cause, facts.open_effect if fault == "open" else facts.short_effect)
-        return faults
-
-    def _check_string_voltage(self, time: int, faults: list[str]) -> None:
-        """A boost converter raises its output for an open string until something limits it."""
-        if self.facts.shuts_down_above_v is None or all(fault in ("short", UNUSED) for fault in faults):
-            return
-        limit = self.settings.at_corner(self.facts.shuts_down_above_v)
-        normal, with_open = self.facts.string_overhead_v
-        output = self._string_v() + self.settings.at_corner(with_open if "open" in faults else normal)
-        self.demands_shutdown = not self.judge.holds(OVP, "ok" in faults and output <= limit)
-        if self.demands_shutdown:
-            cause = f"the output rose above {limit:g} V for 8 cycles"
-            self.judge.report(OVP, time, cause, "The chip shut down, and stays so until EN rises again.")
-
-    def _output_shorted(self, time: int) -> bool:
-        shorted = bool(self.facts.output_short_effect) and self.settings.word("vout") == "short"
-        if self.newly(LED, "vout", shorted):
-            self.judge.report(LED, time, "the output is shorted to ground", self.facts.output_short_effect)
-        return shorted
-
-    def _output_too_high(self, time: int, flowing: tuple[float | None, ...], led_open: bool) -> bool:
+    def _review_pausing_ovp(self, time: int, flowing: tuple[float | None, ...], drives_an_open_led: bool) -> str:
+        """A charge pump's output is its gain times VIN, so a high gain on a high supply can pass the limit."""
         limit = self.facts.pauses_above_v
         if limit is None:
-            return False
-        output = self.converter.settled_output_v(flowing, led_open)
+            return ""
+        self.converter.set_load(flowing, drives_an_open_led)
+        output = self.converter.settled_output_v()
+        is_over = output > limit
+        # The voltage is only an estimate. It must not darken a sound board that the datasheet allows.
+        trips = is_over and (drives_an_open_led or not self.supply.is_as_recommended())
         cause = f"the output would reach {output:.3g} V, over its limit of {limit:g} V"
-        trips = output > limit and (led_open or not self._is_as_recommended())
-        if self.newly(OVP, "OVP", trips):
+        if self.alarms.update(OVP, "OVP", trips):
             self.judge.report(OVP, time, cause, "The LEDs are dark until that has passed; then the chip restarts.")
-        if self.newly(OVP, "near OVP", output > limit and not trips):
+        if self.alarms.update(OVP, "near OVP", is_over and not trips):
             effect = (
                 "That is an estimate, and the datasheet allows these conditions, so the LEDs are taken to stay lit."
             )
             self.judge.report(OVP, time, cause, effect, WARNING)
-        return trips
+        return "over-voltage protection" if trips else ""
 
-    def _is_as_recommended(self) -> bool:
-        low, high = self.facts.vin_range_v
-        return low <= self.settings.number("vin") <= high and "vf" not in excesses(self.facts.ratings, self.settings)
+    def _judge_latching_ovp(self, time: int) -> None:
+        """A boost converter raises its output until a string conducts. With every string open, it reaches the limit."""
+        if self.facts.shuts_down_above_v is None or self.strings.are_all_shorted_or_unused():
+            return
+        limit = self.settings.at_corner(self.facts.shuts_down_above_v)
+        usual_overhead, overhead_if_open = self.facts.string_overhead_v
+        overhead = overhead_if_open if self.strings.has_any(OPEN) else usual_overhead
+        output = self.strings.volts() + self.settings.at_corner(overhead)
+        self.judge.count(OVP)
+        self.demands_shutdown = output > limit or not self.strings.has_any(OK)
+        if self.demands_shutdown:
+            cause = f"the output rose above {limit:g} V for 8 cycles"
+            self.judge.report(OVP, time, cause, "The chip shut down, and stays so until EN rises again.")
 
-    def _with_headroom(self, time: int, flowing: tuple[float | None, ...]) -> tuple[float | None, ...]:
-        clamped = self.converter.past_clamp() and any(flowing)
-        if self.newly(RATINGS, "clamp", clamped):
-            vf, clamp = self.settings.number("vf"), self.facts.pump.clamp_v
+    def _never_starts(self) -> bool:
+        """As the LV52207 with both of its channels grounded."""
+        return self.facts.shuts_down_above_v is not None and self.strings.are_all_off()
+
+    # Limits of a converter that runs.
+
+    def _judge_boost(self, time: int, flowing: tuple[float | None, ...]) -> None:
+        boost = self.facts.boost
+        if boost is None:
+            return
+        vin = self.settings.number("vin")
+        string_v = self.strings.volts()
+        load_ma = sum([ma or 0.0 for ma in flowing])
+        self._judge_rating(time, "output", boost_output_excess(boost, vin, string_v))
+        self._judge_rating(time, "load", boost_load_excess(boost, vin, string_v, load_ma))
+
+    def _judge_rating(self, time: int, key: str, excess: str) -> None:
+        if self.alarms.update(RATINGS, key, excess != ""):
+            self.judge.report(RATINGS, time, excess, NOT_GUARANTEED)
+
+    def _judge_regulation(self, time: int, flowing: tuple[float | None, ...]) -> bool:
+        """Returns whether the output is high enough for the set currents to flow."""
+        is_clamped = self.converter.is_past_clamp() and any(flowing)
+        if self.alarms.update(RATINGS, "clamp", is_clamped):
+            vf = self.settings.number("vf")
+            clamp = self.facts.pump.clamp_v
             cause = f"LEDs of {vf:g} V need more than the output's clamp at {clamp:g} V"
             self.judge.report(RATINGS, time, cause, "The set current cannot flow, and what does is unknown.")
-        starved = clamped or self.converter.starved()
-        if self.newly(VIN, "headroom", starved and not clamped):
-            vin, vf = self.settings.number("vin"), self.settings.number("vf")
+        lacks_headroom = not is_clamped and self.converter.lacks_headroom()
+        if self.alarms.update(VIN, "headroom", lacks_headroom):
+            vin = self.settings.number("vin")
+            vf = self.settings.number("vf")
             cause = f"VIN of {vin:g} V is too low for LEDs of {vf:g} V, even at the highest gain"
             self.judge.report(VIN, time, cause, "The current falls out of regulation by an unknown amount.")
-        return tuple(None if ma else ma for ma in flowing) if starved else flowing
+        return not (is_clamped or lacks_headroom)
 
-    def newly(self, rule: Rule, key: str, wrong: bool) -> bool:
-        """Whether something is wrong now that was not wrong at the last look."""
-        if self.judge.holds(rule, not wrong):
-            self.standing.discard(key)
-            return False
-        new = key not in self.standing
-        self.standing.add(key)
-        return new
+
+def _is_board_described(owner: Context) -> bool:
+    named = owner.settings.given | {change.name for change in owner.setup.changes}
+    return bool(named & {*CONDITIONS, *owner.chip.leds, "vout", "series", "tsd"})

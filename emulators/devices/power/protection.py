@@ -32,16 +32,23 @@ PROTECTION_RULES: Final[tuple[Rule, ...]] = (VIN, UVLO, TSD, OVP, LED, RATINGS)
 CORNER: Final = Setting(
     "corner", "which part to emulate where the datasheet gives a range", default="typ", choices=CORNERS
 )
-CONDITIONS: Final = ("vin", "temp", "vf")
+CONDITIONS: Final = ("vin", "temp", "vf")  # the settings that have ratings
+
+# The states of an LED.
+OK: Final = "ok"
+OPEN: Final = "open"
+SHORT: Final = "short"
 UNUSED: Final = "unused"  # dark, and wired as the datasheet says
 
 
 class Protection(NamedTuple):
-    vin_range_v: tuple[float, float]
+    """Each `_effect` is a finding's sentence on what the chip does about that fault."""
+
+    vin_range_v: tuple[float, float]  # the operating range
     ratings: tuple[Range, ...]
     uvlo_rising_v: Spread
     uvlo_falling_v: Spread
-    tsd_c: float | None  # None: the `tsd` setting
+    tsd_c: float | None  # None: the datasheet has no figure, and the setting `tsd` gives it
     tsd_hysteresis_c: float
     restart_ps: int  # from the end of a fault to light
     pump: PumpFacts
@@ -49,12 +56,13 @@ class Protection(NamedTuple):
     short_effect: str
     output_short_effect: str = ""  # empty: the chip has no `vout` setting
     latches_leds: bool = False  # a failed string stays off until a shutdown
-    retry_ps: int = 0  # between restarts with every string failed, or over-current
-    leds_in_series: int = 1  # 0: the `series` setting
-    string_window_v: tuple[Spread, Spread] | None = None  # a string outside it counts as shorted or open
+    retry_ps: int = 0  # between tries to restart, after over-current or with every string failed
+    leds_in_series: int = 1  # 0: the setting `series` gives it
+    string_window_v: tuple[Spread, Spread] | None = None  # a string below it counts as shorted, and above it as open
+    # Over-voltage protection is of one of two kinds:
     pauses_above_v: float | None = None  # the output is off for as long as it would be higher
-    shuts_down_above_v: Spread | None = None  # and here until the chip is restarted
-    # The output less a string's voltage: normally, and with another string open.
+    shuts_down_above_v: Spread | None = None  # the chip is off until the host restarts it
+    # How far the output is above a string's voltage: usually, and with another string open.
     string_overhead_v: tuple[Spread, Spread] = (exactly(0.0), exactly(0.0))
     boost: BoostFacts | None = None
     default_vin_v: float = 3.6
@@ -66,13 +74,16 @@ def series_setting(default: int) -> Setting:
 
 
 def led_settings(leds: tuple[str, ...]) -> tuple[Setting, ...]:
-    states = ("ok", "open", "short", UNUSED)
-    return tuple([Setting(led, f"state of {led}", default="ok", choices=states, timed=True) for led in leds])
+    states = (OK, OPEN, SHORT, UNUSED)
+    return tuple([Setting(led, f"state of {led}", default=OK, choices=states, timed=True) for led in leds])
 
 
 def protection_settings(leds: tuple[str, ...], facts: Protection) -> tuple[Setting, ...]:
-    vin, vf = f"{facts.default_vin_v:g}V", f"{facts.default_vf_v:g}V"
-    highest_vin = max(20.0, 2 * facts.vin_range_v[1])
+    """Their bounds only catch a typing mistake. They are far outside the ratings, so that those can be broken."""
+    vin = f"{facts.default_vin_v:g}V"
+    vf = f"{facts.default_vf_v:g}V"
+    _, top_of_range_v = facts.vin_range_v
+    highest_vin = max(20.0, 2 * top_of_range_v)
     settings = [
         CORNER,
         Setting("vin", "supply voltage", default=vin, unit="V", lowest=0, highest=highest_vin, timed=True),
@@ -80,7 +91,7 @@ def protection_settings(leds: tuple[str, ...], facts: Protection) -> tuple[Setti
         Setting("vf", "forward voltage of one LED", default=vf, unit="V", lowest=0.1, highest=10, timed=True),
     ]
     if facts.output_short_effect:
-        settings.append(Setting("vout", "state of the output pin", default="ok", choices=("ok", "short"), timed=True))
+        settings.append(Setting("vout", "state of the output pin", default=OK, choices=(OK, SHORT), timed=True))
     return (*settings, *led_settings(leds))
 
 
@@ -88,5 +99,7 @@ def with_protection(chip: Chip, facts: Protection) -> Chip:
     """Adds the rules, settings and outputs that every LED driver has."""
     levels = pin_level_rules(chip.logic_levels_v, chip.pin_maximum, "Electrical specifications")
     settings = chip.settings + protection_settings(chip.leds, facts)
-    outputs = tuple([kind for kind in LED_OUTPUTS if chip.registers or kind != "registers"])
+    outputs: tuple[str, ...] = LED_OUTPUTS
+    if not chip.registers:
+        outputs = tuple([kind for kind in outputs if kind != "registers"])
     return chip._replace(rules=chip.rules + levels + PROTECTION_RULES, settings=settings, outputs=outputs)

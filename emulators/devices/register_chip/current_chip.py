@@ -20,7 +20,7 @@ class CurrentChip(LedDriver):
     def __init__(self, chip: RegisterChip, outputs: CurrentSinks, setup: Setup) -> None:
         super().__init__(at_its_address(chip, setup), setup, protection_of(outputs), ())
         self.outputs = outputs
-        self.light.flicker = None  # the firmware switches these LEDs as it likes
+        self.light.ignore_flicker()  # the firmware switches these LEDs as it likes
         self.device = RegisterDevice(self, chip.table, self.registers, outputs.milliamps, self.refresh)
         self.blinker = None if outputs.blink is None else Blinker(self.device, outputs.names, outputs.blink)
         self.peak = None if outputs.peak_ma is None else Formula(self.device.sheet, outputs.peak_ma, 1)
@@ -38,11 +38,11 @@ class CurrentChip(LedDriver):
     def why_dark(self, flowing: tuple[float | None, ...]) -> tuple[str, ...]:
         if self.power is None:
             return ("",) * len(flowing)
-        stopped_by = self.guard.stopped_by or self.device.why_deaf()
+        stopped_by = self.guard.why_stopped() or self.device.why_deaf()
         if stopped_by:
             return (stopped_by,) * len(flowing)
         causes = self.device.outputs.causes
-        if not self.guard.armed:
+        if not self.guard.is_armed:
             return tuple(causes)
         states = [self.settings.word(led) for led in self.chip.leds]
         return tuple([cause if state == "ok" else state for cause, state in zip(causes, states)])

@@ -84,7 +84,7 @@ class DutyChip(Model):
         super().start(time, levels)
         is_reset = False
         if not self.device.has_lost_a_write:
-            is_reset = assume_start(self.registers, 0, FirstLow.LONG if self.setup.live else None)
+            is_reset = assume_start(self, self.registers, 0, FirstLow.LONG if self.setup.live else None)
         self.interface.begin(time, is_reset)
         self.on_begin()
         self.device.refresh(time, "the start", [])

@@ -120,7 +120,7 @@ class RegisterDevice:
         """Set the registers that a write goes to, and load those that are due."""
         due = self.latches.triggered_by(entry)
         for target in entry.targets:
-            self.registers.put(target.cell, value)
+            self.registers.set_at(target.cell, value)
             self.registers.assumed.discard(target.name)
             self.written.add(target.cell)
             due += self.latches.after_write(time, target, value)
