@@ -23,7 +23,11 @@ class Tolerance(NamedTuple):
 
 
 class Measure:
-    """An output's values, as the chip gives them. `place` counts among those."""
+    """An output's values, as the chip gives them. `place` counts among those.
+
+    An expectation is read once, with `parse` and `tolerance`. Each state is then judged by `values` and `distance`,
+    and by `uncertainty` where it is off. The names and `show` put a miss into words. None of these changes anything.
+    """
 
     def __init__(self, chip: Chip, output: Output) -> None:
         self.chip = chip
@@ -35,13 +39,15 @@ class Measure:
         event = latest.get(self.output.kind)
         return self.output.values(event) if event else ()
 
-    def doubt(self, latest: Latest, place: int) -> float:
+    def uncertainty(self, latest: Latest, place: int) -> float:
+        """How far the sampling alone can put the value off."""
         return self.output.doubts(latest[self.output.kind])[place]
 
     def name(self, place: int) -> str:
         return self.output.names(self.chip)[place]
 
     def name_in(self, latest: Latest, place: int) -> str:
+        """With what only the events can add, such as a pixel's row and column."""
         return self.name(place)
 
     def show(self, place: int, value: Any) -> str:
@@ -86,7 +92,8 @@ class Colour(Measure):
 
     def name_in(self, latest: Latest, place: int) -> str:
         strip = latest.get(self.output.kind)
-        return pixel_name(place, strip.grid if isinstance(strip, Strip) else None).replace("pixel ", "PIXEL")
+        grid = strip.grid if isinstance(strip, Strip) else None
+        return pixel_name(place, grid).replace("pixel ", "PIXEL")
 
     def distance(self, value: Any, expected: Any) -> float:
         """In the colour that is furthest off."""
@@ -118,8 +125,9 @@ class PulseWidth(Measure):
         period = _period_ps(latest)
         return [_width(duty, period) for duty in event.duties] if isinstance(event, Duty) else ()
 
-    def doubt(self, latest: Latest, place: int) -> float:
-        return super().doubt(latest, place) / 100 * (_period_ps(latest) or 0.0)
+    def uncertainty(self, latest: Latest, place: int) -> float:
+        percent = super().uncertainty(latest, place)
+        return percent / 100 * (_period_ps(latest) or 0.0)
 
     def show(self, place: int, value: Any) -> str:
         if value is None:
@@ -138,6 +146,7 @@ def _period_ps(latest: Latest) -> float | None:
 
 
 def _width(duty: float | None, period_ps: float | None) -> float | None:
+    """A pin that never changes has its width at any frequency, even an unknown one."""
     if duty == 0:
         return 0.0
     if duty == 1:

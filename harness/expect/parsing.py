@@ -7,13 +7,14 @@ from ...emulators.core.errors import UsageError, nearest
 from ...emulators.core.facts import Chip
 from ...emulators.core.outputs import FrequencyOutput, Output, Outputs
 from ...emulators.core.text.names import name_ranges
-from ...emulators.core.units import NEVER
+from ...emulators.core.units import LONG_AGO, NEVER
 from ..common.options import picoseconds
 from ..common.subjects import FRAME_RATE, is_the_frame_rate, subject_of
 from .expectation import Expectation
 from .measures import Colour, FrameRate, Measure, Percentage, PulseWidth
 
 _A_TIME = re.compile(r"\d\s*[mµμunp]?s\s*$", re.IGNORECASE)
+_PLUS_OR_MINUS = re.compile(r"\+/?-|±")
 
 
 def parse_expectation(chip: Chip, text: str) -> Expectation:
@@ -21,18 +22,29 @@ def parse_expectation(chip: Chip, text: str) -> Expectation:
     typed, equals, wanted = claim.partition("=")
     if not equals:
         raise UsageError(f"--expect: cannot read '{text}'. Write it like LED1=20mA@12ms, REG1=0xF or power=off.")
-    value, *tolerances = re.split(r"\+/?-|±", wanted, maxsplit=1)
+    value, tolerance_text = _split_tolerance(wanted)
     measure, places = _measure_of(chip, typed, value)
-    during = _range_of(when) if ".." in when else None
-    time = picoseconds(when, "--expect") if at and during is None else None
+    time = None
+    during = None
+    if ".." in when:
+        during = _range_of(when)
+    elif at:
+        time = picoseconds(when, "--expect")
     if isinstance(measure, FrameRate) and time is not None:
         raise UsageError(f"--expect: {FRAME_RATE} is a mean. Give no time, or a range like @1s..2s.")
     try:
         expected = measure.parse(places[0], value)
-        tolerance = measure.tolerance(places[0], expected, tolerances[0] if tolerances else None)
+        tolerance = measure.tolerance(places[0], expected, tolerance_text)
     except UsageError as error:
         raise UsageError(f"--expect: {error}") from None
     return Expectation(measure, places, expected, tolerance, time, during)
+
+
+def _split_tolerance(text: str) -> tuple[str, str | None]:
+    sign = _PLUS_OR_MINUS.search(text)
+    if sign is None:
+        return text, None
+    return text[: sign.start()], text[sign.end() :]
 
 
 def _measure_of(chip: Chip, typed: str, value: str) -> tuple[Measure, range]:
@@ -69,7 +81,7 @@ def _no_such_subject(chip: Chip, typed: str) -> UsageError:
 def _range_of(text: str) -> TimeRange:
     """An end that is left out is the capture's."""
     start, _, end = text.partition("..")
-    from_ps = picoseconds(start, "--expect") if start.strip() else -NEVER
+    from_ps = picoseconds(start, "--expect") if start.strip() else LONG_AGO
     to_ps = picoseconds(end, "--expect") if end.strip() else NEVER
     if from_ps > to_ps:
         raise UsageError(f"--expect: the range {text} ends before it begins. Swap its times.")

@@ -8,9 +8,9 @@ from ...emulators.core.events import Event, Finding
 from ..common.chips import find_chip
 from ..common.options import Settings
 from ..replay.state import State
-from .emulator import Emulator
+from .emulator import SimulatorEmulator
 
-_LEVELS = {"0": 0, "L": 0, "1": 1, "H": 1}
+_LEVELS = {"0": 0, "L": 0, "1": 1, "H": 1}  # L and H are VHDL's weak levels
 
 
 class CocotbChip:
@@ -42,76 +42,90 @@ class CocotbChip:
         for name, signal in (*self._pins.items(), *self._drives.items()):
             _require_one_bit(name, signal)
         self._floating = {pin.name: pin.pull for pin in facts.pins}
-        self._emulator = Emulator(chip, settings=settings, initial=initial)
-        self._driven: frozenset[str] | None = None
+        self._emulator = SimulatorEmulator(chip, settings=settings, initial=initial)
+        self._driven: frozenset[str] | None = None  # the pins that `drives` was last set to pull
+        self._defined: set[str] = set()  # the pins that have had a level; until then, x is no fault
         self.events: list[Event] = []
         if not _is_read_only():  # otherwise one step later
             self._drive()
-        self._finished = False
         cocotb.start_soon(self._run())
 
     @property
     def state(self) -> State:
-        if not self._finished:
+        if not self._emulator.has_finished:
             self._begin()
             self.events += self._emulator.advance(_now_ps())
         return self._emulator.state
 
     def finish(self) -> list[Finding]:
         """Stop emulating, and return every finding."""
-        if not self._finished:
+        if not self._emulator.has_finished:
             self._begin()
-            self._finished = True
             self.events += self._emulator.finish(_now_ps())
         return [event for event in self.events if isinstance(event, Finding)]
 
     def _begin(self) -> None:
         """If it is asked before the wires have first settled, it starts from them as they are."""
-        if self._emulator._now is None:  # noqa: SLF001 - not public
+        if not self._emulator.has_started:
             self.events += self._emulator.set(_now_ps(), **self._levels())
 
     async def _run(self) -> None:
-        from cocotb.triggers import First, ReadOnly, Timer
+        """Each turn reads the wires, waits for the next thing that can happen, and then drives the wires."""
+        from cocotb.triggers import First, ReadOnly
 
-        emulator = self._emulator
         signals = [signal for signal in self._pins.values() if not isinstance(signal, int)]
-        defined: set[str] = set()  # a pin is x until its first level, which is no fault
         while True:
             if not _is_read_only():
                 await ReadOnly()  # the wires have settled, so a delta cycle is no edge
-            if self._finished:
+            if self._emulator.has_finished:
                 return
-            levels = self._levels()
-            defined |= set(levels)
-            for pin in defined:
-                emulator._change_undefined(_now_ps(), pin, pin not in levels)  # noqa: SLF001 - not public
-            self.events += emulator.set(_now_ps(), **levels)
+            self._read_wires()
             triggers = [signal.value_change for signal in signals]
-            if emulator.pulls_low != self._driven:  # nothing can be written in this phase
-                triggers.append(Timer(1, "step"))
-            elif emulator.deadline_ps is not None:
-                triggers.append(Timer(max(emulator.deadline_ps - _now_ps(), 1), "ps", round_mode="ceil"))
+            timer = self._timer()
+            if timer is not None:
+                triggers.append(timer)
             if not triggers:  # every pin is tied, and nothing is due
                 return
             await First(*triggers)
-            if not self._finished:
-                self.events += emulator.advance(_now_ps())
+            if not self._emulator.has_finished:
+                self.events += self._emulator.advance(_now_ps())
                 self._drive()
+
+    def _read_wires(self) -> None:
+        now = _now_ps()
+        levels = self._levels()
+        self._defined.update(levels)
+        for pin in self._defined:
+            self._emulator.change_undefined(now, pin, is_undefined=pin not in levels)
+        self.events += self._emulator.set(now, **levels)
+
+    def _timer(self) -> Any:
+        """For what the chip must do even if no wire changes. None if there is nothing."""
+        from cocotb.triggers import Timer
+
+        if self._emulator.pulls_low != self._driven:  # nothing can be written in this phase
+            return Timer(1, "step")
+        deadline = self._emulator.deadline_ps
+        if deadline is None:
+            return None
+        return Timer(max(deadline - _now_ps(), 1), "ps", round_mode="ceil")
 
     def _levels(self) -> dict[str, int]:
         """x and the like are left out, so they keep the last level."""
         levels = {}
         for name, signal in self._pins.items():
             text = str(int(signal)) if isinstance(signal, int) else str(signal.value).upper()
-            if text == "Z" or text in _LEVELS:
-                levels[name] = _LEVELS.get(text, self._floating[name])
+            if text == "Z":
+                levels[name] = self._floating[name]
+            elif text in _LEVELS:
+                levels[name] = _LEVELS[text]
         return levels
 
     def _drive(self) -> None:
         if self._emulator.pulls_low != self._driven:
             self._driven = self._emulator.pulls_low
             for name, signal in self._drives.items():
-                signal.value = int(name not in self._driven)
+                signal.value = 0 if name in self._driven else 1
 
 
 def _require_one_bit(pin: str, signal: Any) -> None:

@@ -8,6 +8,7 @@ from ...emulators.core.units import NEVER, SECOND, format_instant
 from ...emulators.registry import build
 from ..common.chips import find_chip
 from ..common.options import Settings, Time, picoseconds, sample_rate_of, setup_of
+from ..replay.connections import idle_level
 from ..replay.state import State, StateTracker
 
 
@@ -26,27 +27,33 @@ class Emulator:
         initial: str = "auto",
         sample_rate: str | float | None = None,
     ) -> None:
-        self._chip = facts = find_chip(chip)
+        facts = find_chip(chip)
         setup = setup_of(facts, {"settings": settings or {}, "presets": presets or {}, "initial": initial})
         rate = sample_rate_of(sample_rate)
-        self._core = build(facts, setup.knowing(resolution_ps=int(SECOND / rate) if rate else 0)._replace(live=True))
+        setup = setup.knowing(resolution_ps=int(SECOND / rate) if rate else 0)
+        self._chip = facts
+        self._core = build(facts, setup._replace(live=True))
         self._pins = [pin.name for pin in facts.pins]
-        self._levels = sum((pin.pull if pin.tied is None else pin.tied) << bit for bit, pin in enumerate(facts.pins))
-        self._now: int | None = None
+        self._levels = sum(idle_level(pin) << bit for bit, pin in enumerate(facts.pins))
+        self._now: int | None = None  # until the first `set`
         self._finished = False
         self._tracker = StateTracker(facts)
 
     def set(self, time: Time, **levels: int) -> list[Event]:
         """The named pins have these levels from `time` on."""
-        mask = self._levels
+        all_levels = self._levels
         for name, level in levels.items():
             if level not in (0, 1):
                 raise UsageError(f"{name} cannot be {level!r}. Give 0 or 1.")
-            bit = self._pins.index(pick("pin", name, self._pins, self._chip.name))
-            mask = mask & ~(1 << bit) | int(level) << bit
-        step = self._core.start if self._now is None else self._core.edge
-        step(self._move_to(time), mask)
-        self._levels = mask
+            mask = 1 << self._pins.index(pick("pin", name, self._pins, self._chip.name))
+            all_levels = all_levels | mask if level else all_levels & ~mask
+        is_first = self._now is None
+        now = self._move_to(time)
+        if is_first:
+            self._core.start(now, all_levels)
+        else:
+            self._core.edge(now, all_levels)
+        self._levels = all_levels
         return self._take()
 
     def advance(self, time: Time) -> list[Event]:
@@ -54,8 +61,10 @@ class Emulator:
         return self.set(time)
 
     def finish(self, time: Time | None = None) -> list[Event]:
-        """End the run, and get the events that were held back."""
-        events = self.set((self._now or 0) if time is None else time)
+        """End the run, and get the events that were kept back."""
+        if time is None:
+            time = self._now or 0
+        events = self.set(time)
         self._core.finish(self._now or 0)
         self._finished = True
         return events + self._take()
@@ -74,11 +83,8 @@ class Emulator:
     @property
     def state(self) -> State:
         """As it stands now. In the first three periods of PWM the current is still the instantaneous one."""
-        held_back = [] if self._now is None else self._core.preview(self._now)
-        return self._tracker.state(self._tracker.latest | {event.kind: event for event in held_back})
-
-    def _change_undefined(self, time: int, pin: str, is_undefined: bool) -> None:
-        self._core.change_undefined(time, 1 << self._pins.index(pin), is_undefined)
+        kept_back = [] if self._now is None else self._core.preview(self._now)
+        return self._tracker.latest_with(kept_back)
 
     def _move_to(self, time: Time) -> int:
         now = picoseconds(time, "time")
@@ -94,3 +100,19 @@ class Emulator:
         for event in events:
             self._tracker.see(event)
         return events
+
+
+class SimulatorEmulator(Emulator):
+    """With what a simulator needs beyond the public API."""
+
+    @property
+    def has_started(self) -> bool:
+        return self._now is not None
+
+    @property
+    def has_finished(self) -> bool:
+        return self._finished
+
+    def change_undefined(self, time: int, pin: str, is_undefined: bool) -> None:
+        """The pin becomes x, or has a level again."""
+        self._core.change_undefined(time, 1 << self._pins.index(pin), is_undefined)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...emulators.core.facts import Chip, Pin
@@ -10,6 +11,7 @@ from ...traces.model import Channel, Signal
 from ..common.chips import SUPPLY_PINS, command_pins
 
 TIES = {"low": 0, "high": 1}
+BUS_LINES = ("SCL", "SDA")  # the names of the first pins of every chip on I2C
 
 
 class Wiring(NamedTuple):
@@ -17,7 +19,7 @@ class Wiring(NamedTuple):
     wires: dict[str, Wire]  # by pin; a pin that is still open is missing
     supplies: dict[str, Channel]  # by setting
     reasons: list[str]  # what was chosen for the user, and why
-    inverted: frozenset[str] = frozenset()  # the pins that the user has said are
+    inverted: frozenset[str] = frozenset()  # the pins that the user has said are inverted
     given: tuple[str, ...] = ()  # the pins that the user has wired
     address: int | None = None  # on an I2C bus, where that is not the chip's usual one
 
@@ -25,17 +27,24 @@ class Wiring(NamedTuple):
     def i2c_address(self) -> int | None:
         return self.chip.i2c_address if self.address is None else self.address
 
+    def channel_of(self, pin: str) -> Channel | None:
+        """None for a pin that is tied, or still open."""
+        wire = self.wires.get(pin)
+        return wire.channel if wire else None
+
     def channels(self) -> list[Channel]:
-        return [wire.channel for wire in self.wires.values() if wire.channel] + list(self.supplies.values())
+        return self._channels_of(self.wires) + list(self.supplies.values())
+
+    def analog_channels(self) -> list[Channel]:
+        """Apart from the supplies."""
+        return [channel for channel in self._channels_of(self.wires) if channel.analog]
 
     def command_channels(self) -> list[Channel]:
         """Those that tell this chip from another of its kind, as far as they are wired."""
-        wires = [self.wires.get(pin.name) for pin in command_pins(self.chip)]
-        return [wire.channel for wire in wires if wire and wire.channel]
+        return self._channels_of(pin.name for pin in command_pins(self.chip))
 
     def output_channels(self) -> list[Channel]:
-        wires = [self.wires.get(pin.name) for pin in self.chip.output_pins]
-        return [wire.channel for wire in wires if wire and wire.channel]
+        return self._channels_of(pin.name for pin in self.chip.output_pins)
 
     def bus(self) -> tuple[Signal, ...]:
         """The same for all chips on one I2C bus, and empty for a chip that is on none."""
@@ -45,14 +54,14 @@ class Wiring(NamedTuple):
         return [pin for pin in self.chip.pins if pin.name not in self.wires]
 
     def connected(self, pin: Pin, channel: Channel, why: str) -> Wiring:
-        reasons = [*self.reasons, f"{pin.name} is taken to be {channel.name}: {why}."] if why else self.reasons
         wire = Wire(channel, pin.pull, pin.name in self.inverted)
-        return self._replace(wires={**self.wires, pin.name: wire}, reasons=reasons)
+        wiring = self._replace(wires={**self.wires, pin.name: wire})
+        return wiring.noting(f"{pin.name} is taken to be {channel.name}: {why}.") if why else wiring
 
     def with_default_ties(self) -> Wiring:
         ties = {pin.name: Wire(None, pin.tied) for pin in self.open_pins() if pin.tied is not None}
         reasons = [
-            f"{name} is not captured, and is taken as tied {list(TIES)[wire.level]} (--pin {name}=CHANNEL)."
+            f"{name} is not captured, and is taken as tied {_source_of(wire)} (--pin {name}=CHANNEL)."
             for name, wire in ties.items()
         ]
         return self._replace(wires={**self.wires, **ties}, reasons=self.reasons + reasons)
@@ -62,9 +71,11 @@ class Wiring(NamedTuple):
 
     def with_input_levels(self) -> list[Wire]:
         """In pin order. A bus has levels of its own, and an inverted channel does not show the pin's volts."""
-        wires, on_a_bus = self.in_pin_order(), 2 if self.chip.speaks_i2c else 0
+        wires = self.in_pin_order()
+        bus_lines = len(BUS_LINES) if self.chip.speaks_i2c else 0
         levels = self.chip.logic_levels_v or ()
-        return wires[:on_a_bus] + [one if one.is_inverted else one._replace(input_v=levels) for one in wires[on_a_bus:]]
+        inputs = [wire if wire.is_inverted else wire._replace(input_v=levels) for wire in wires[bus_lines:]]
+        return wires[:bus_lines] + inputs
 
     def uses(self, channel: Channel) -> bool:
         return any(channel.signal == other.signal for other in self.channels())
@@ -78,6 +89,22 @@ class Wiring(NamedTuple):
         return self._replace(reasons=[*self.reasons, *reasons])
 
     def names(self) -> dict[str, str]:
-        wires = [(pin, self.wires[pin.name]) for pin in self.chip.pins if pin.name in self.wires]
-        names = {pin.name: wire.channel.name if wire.channel else list(TIES)[wire.level] for pin, wire in wires}
-        return names | {pin: self.supplies[name].name for pin, name in SUPPLY_PINS.items() if name in self.supplies}
+        """By pin, as --pin would give them."""
+        pins = {pin.name: _source_of(self.wires[pin.name]) for pin in self.chip.pins if pin.name in self.wires}
+        supplies = {pin: self.supplies[name].name for pin, name in SUPPLY_PINS.items() if name in self.supplies}
+        return pins | supplies
+
+    def _channels_of(self, pins: Iterable[str]) -> list[Channel]:
+        return [channel for channel in map(self.channel_of, pins) if channel]
+
+
+def idle_level(pin: Pin) -> int:
+    """Where a board leaves it while the host does nothing."""
+    return pin.pull if pin.tied is None else pin.tied
+
+
+def _source_of(wire: Wire) -> str:
+    """The name of its channel, or of the level that it is tied to."""
+    if wire.channel:
+        return wire.channel.name
+    return "high" if wire.level else "low"

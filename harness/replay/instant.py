@@ -10,8 +10,9 @@ _LAG = SECOND  # a link may date a change back to an earlier edge or time-out, b
 
 
 class Instants:
+    """Make it before the pass. For each batch, call `catch_up` and then `in_place_of_means`."""
+
     def __init__(self, driver: LedDriver, window: Window) -> None:
-        """Before the pass."""
         self.driver = driver
         self.light = driver.light.without_means()
         self.window = window
@@ -20,7 +21,8 @@ class Instants:
     def catch_up(self, now: int) -> None:
         """The chip has been given every edge up to `now`, which is NEVER after the last."""
         is_last = now == NEVER
-        self.light.merge(NEVER if is_last else min(self.driver.settled_until(now), now - _LAG))
+        settled = NEVER if is_last else min(self.driver.settled_until(now), now - _LAG)
+        self.light.merge(settled)
         self.latest = self.window.events(list(self.light.events), is_last)
         self.light.events.clear()
 
@@ -36,7 +38,8 @@ def why_the_mean_stays(chip: Chip) -> str:
         return "The pin's duty is a mean, also with --instant."
     if chip.leds and any(pin.dims for pin in chip.pins):
         return f"The {chip.name} is taken to filter its PWM into a steady current, so --instant gives the mean."
-    if "strip" in chip.outputs or (chip.speaks_i2c and chip.outputs):
+    is_a_register_chip = chip.speaks_i2c and bool(chip.outputs)
+    if "strip" in chip.outputs or is_a_register_chip:
         return (
             f"The {chip.name} makes PWM from its own oscillator, whose phase is unknown, so --instant gives the mean."
         )

@@ -1,6 +1,7 @@
 """A way to watch a pass over a capture."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from ...emulators.core.events import Event
 from ...traces.edges import Edges
@@ -10,7 +11,16 @@ Progress = Callable[[float], None]  # is told the share of the file that has bee
 
 
 class Observer:
-    """A pass may be abandoned for a better one, and `begin` then comes again."""
+    """It is called in this order:
+
+    1. `begin`, before the replay has fed its emulator anything.
+    2. For each block of the file, `events` for each batch of its edges, and then `edges` with the whole block.
+       A block with no edges has its one batch after that. A batch may be empty.
+    3. `events` once more, with all that the emulator had kept back. Nothing marks this call as the last.
+
+    It sees only what is in the range. Events of one kind are in time order, but those of different kinds are not.
+    A pass may be abandoned for a better one, and `begin` then comes again: so set all state there.
+    """
 
     def begin(self, replay: Replay) -> None: ...
 
@@ -20,6 +30,8 @@ class Observer:
 
 
 class Together(Observer):
+    """Passes each call on, in the order in which the observers are given."""
+
     def __init__(self, *observers: Observer) -> None:
         self.observers = observers
 
@@ -36,7 +48,7 @@ class Together(Observer):
             observer.events(events)
 
 
-class Latest(Observer):
+class LastEvents(Observer):
     """The last event of each kind."""
 
     def begin(self, replay: Replay) -> None:
@@ -46,19 +58,24 @@ class Latest(Observer):
         self.by_kind.update((event.kind, event) for event in events)
 
 
+class _Pass(NamedTuple):
+    replay: Replay
+    observer: Observer
+    batches: Iterator[list[Event]]
+
+
 def run_side_by_side(passes: Sequence[tuple[Replay, Observer]], progress: Progress | None) -> None:
     """The replay that is furthest behind always goes next, so that a shared read has little to keep."""
     running = []
     for replay, observer in passes:
         observer.begin(replay)
-        running.append((replay, observer, replay.batches(observer.edges)))
+        running.append(_Pass(replay, observer, replay.batches(observer.edges)))
     while running:
-        place = min(range(len(running)), key=lambda index: running[index][0].stream.end_ps)
-        replay, observer, batches = running[place]
-        batch = next(batches, None)
+        hindmost = min(running, key=lambda one: one.replay.read_until_ps)
+        batch = next(hindmost.batches, None)
         if batch is None:
-            del running[place]
+            running.remove(hindmost)
             continue
-        observer.events(batch)
+        hindmost.observer.events(batch)
         if progress:
-            progress(replay.stream.progress)
+            progress(hindmost.replay.progress)

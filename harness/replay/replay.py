@@ -8,30 +8,39 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...emulators.core.capture import TimeRange
+from ...emulators.core.capture import CaptureFacts, TimeRange
 from ...emulators.core.errors import UsageError
 from ...emulators.core.events import Event
 from ...emulators.core.settings import Setup
 from ...emulators.core.units import NEVER, format_instant
 from ...emulators.devices.driver import LedDriver
 from ...emulators.registry import build
-from ...traces.analog import comparators, steps
-from ...traces.edges import Edges, EdgeStream, Levels
-from ...traces.model import Times, Trace
+from ...traces.analog import comparators
+from ...traces.edges import Edges, EdgeStream
+from ...traces.model import Trace
 from ...traces.shared_read import SharedRead
 from .connections import Wiring
+from .feeder import Feeder
 from .instant import Instants
-from .supply import Steps
+from .supply import Steps, SupplyReader, captured_supply, is_supply_given, steps_in, steps_on
 from .window import Window
 
 if TYPE_CHECKING:
-    from .scope import Scope
+    from ...emulators.links.i2c.traffic import Device
+    from .scope.scope import Scope
 
-_FEED_EDGES = 1 << 13  # bounds the events held at once
-_SUPPLY_STEP_V = 0.01
+_FEED_EDGES = 1 << 13  # in a batch; it bounds the events that are in memory at once
+_FORMATS_OF_STEPS = ("vcd", "fst")  # they hold a value only where it changes, whatever their rate
 
 
 class Replay:
+    """Use it once, in this order:
+
+    1. `follow_the_instant` and `before_feeding`, if they are wanted.
+    2. Go through `batches`, to its end.
+    3. Ask what the pass has shown.
+    """
+
     def __init__(
         self,
         trace: Trace,
@@ -45,101 +54,196 @@ class Replay:
         """`times_at_levels`: a scope's edges are timed at the pins' logic levels."""
         self.trace = trace
         self.wiring = wiring
+        self.chip = wiring.chip
         self.deglitch_ps = deglitch_ps
-        if wiring.address is not None:
-            setup = setup._replace(given=(*setup.given, ("address", wiring.address)))
-        self.supply: Steps = iter(())
-        self.next_supply = (NEVER, 0.0)
-        if "vin" in wiring.supplies:
-            setup = self._follow_supply(setup)
-        analog = [wire.channel for wire in wiring.wires.values() if wire.channel and wire.channel.analog]
-        repeats = max((one.repeats for one in comparators(trace, analog, threshold_v).values()), default=1)
-        self.setup = setup.knowing(resolution_ps=trace.resolution_ps * repeats, rate_is_a_bound=trace.rate_is_a_bound)
-        self.emulator = build(wiring.chip, self.setup)
-        self.bus = self.emulator.i2c_bus()
-        self.scope: Scope | None = None
-        if analog:
-            from . import scope
 
-            has_samples = trace.sample_rate is not None and trace.format not in ("vcd", "fst")
-            spans = self.bus.timing.intervals.spans if self.bus and times_at_levels else None
-            self.scope = scope.Scope(wiring, self.emulator, has_samples, spans)
-            if self._is_supply_given():
-                self.scope.know_supply(self._supply_steps)
+        if wiring.address is not None:
+            setup = with_setting(setup, "address", wiring.address)
+        supply = SupplyReader(0.0, iter(()))  # with no steps, unless it is captured
+        if "vin" in wiring.supplies:
+            supply = captured_supply(trace, wiring.supplies["vin"], setup)
+            setup = with_setting(setup, "vin", supply.volts)
+        resolution = _resolution_of(trace, wiring, threshold_v)
+        self.setup = setup.knowing(resolution_ps=resolution, rate_is_a_bound=trace.rate_is_a_bound)
+
+        self.emulator = build(wiring.chip, self.setup)
+        self.judge = self.emulator.judge
+        self.bus = self.emulator.i2c_bus()
+        self.scope = self._new_scope(times_at_levels) if wiring.analog_channels() else None
+
         tap = self.scope.connect if self.scope else None
         wires = wiring.with_input_levels() if times_at_levels else wiring.in_pin_order()
         self.stream = EdgeStream(trace, wires, threshold_v, deglitch_ps, tap, shared)
-        self.changed_pins = 0
-        self.judged = judged = setup.capture.judged
-        self.start_ps = max(self.stream.start_ps, judged.from_ps)
-        shown = judged if judged.from_ps > self.stream.start_ps else TimeRange(to_ps=judged.to_ps)
-        self.window = Window(wiring.chip, shown, self.stream.initial)
+        self.initial_levels = self.stream.initial
+        self._feeder = Feeder(self.emulator, supply, self.stream.gap, trace.resolution_ps)
+
+        self.judged = setup.capture.judged
+        self.start_ps = max(self.stream.start_ps, self.judged.from_ps)
+        self.starts_late = self.start_ps > self.stream.start_ps  # so the chip has a state from before the range
+        self._shown = self.judged if self.starts_late else TimeRange(to_ps=self.judged.to_ps)
+        self.window = self._new_window()
+
         self.before_feeding: Callable[[int, int], None] | None = None  # is told a batch's first time and its last
-        self.is_instant = False
-        self.instants: Instants | None = None
-        self.gap_start = NEVER
-        self.trimmed_ps = 0
-        self.gaps: list[tuple[int, int]] = []
+        self.is_instant = False  # the user has asked for it
+        self.instants: Instants | None = None  # and the chip's light does switch
+        self.changed_pins = 0  # a bit mask
+        self.trimmed_ps = 0  # the length of a gap at the end that is left out
+
+    # At any time.
 
     @property
-    def end_ps(self) -> int:
-        """After the pass."""
-        return max(min(self.stream.end_ps, self.judged.to_ps), self.start_ps)
+    def resolution_ps(self) -> int:
+        """The sample period; 0 for exact times."""
+        return self.judge.resolution
 
     @property
-    def is_open_ended(self) -> bool:
-        """After the pass: the file stops at its last change, and the range reaches that far."""
-        return self.stream.open_ended and self.end_ps == self.stream.end_ps
+    def sampling_advice(self) -> str:
+        """What to say with an undecided finding."""
+        return self.judge.advice
 
-    def follow_the_instant(self) -> None:
-        """Before the pass."""
-        self.is_instant = True
-        chip = self.wiring.chip
-        if chip.switches_with_pwm and isinstance(self.emulator, LedDriver):
-            self.instants = Instants(self.emulator, Window(chip, self.window.shown, self.stream.initial))
+    @property
+    def is_a_range(self) -> bool:
+        """Whether less than the whole capture is shown."""
+        return not self._shown.is_whole
+
+    @property
+    def read_until_ps(self) -> int:
+        return self.stream.end_ps
+
+    @property
+    def progress(self) -> float:
+        return self.stream.progress
 
     def as_shown(self, events: list[Event]) -> list[Event]:
         """The latest batch as the user has asked to see it."""
         return events if self.instants is None else self.instants.in_place_of_means(events)
 
+    def adopt_reasons(self, wiring: Wiring) -> None:
+        """A later guess has come to the same wires, for reasons of its own."""
+        self.wiring = wiring
+
+    # Before the pass.
+
+    def follow_the_instant(self) -> None:
+        self.is_instant = True
+        if self.chip.switches_with_pwm and isinstance(self.emulator, LedDriver):
+            self.instants = Instants(self.emulator, self._new_window())
+
+    # The pass.
+
     def batches(self, on_edges: Callable[[Edges], None] | None = None) -> Iterator[list[Event]]:
         """At least one for each block of the file, so that replays that share a read can take turns."""
-        emulator, stream = self.emulator, self.stream
-        emulator.start(stream.start_ps, stream.initial)
-        for edges in self._edges():
-            self.changed_pins |= int(np.bitwise_or.reduce(edges.levels ^ stream.initial))
-            for undefined in edges.undefined:
-                emulator.change_undefined(*undefined)
-            for at in range(0, len(edges.times), _FEED_EDGES):
-                times, levels = edges.times[at : at + _FEED_EDGES], edges.levels[at : at + _FEED_EDGES]
-                if self.before_feeding is not None:
-                    self.before_feeding(int(times[0]), int(times[-1]))
-                if self.gap_start == NEVER and self.next_supply[0] > times[-1] and levels.max() < stream.gap:
-                    self._feed(times, levels)
-                else:
-                    self._feed_with_care(times.tolist(), levels.tolist())
-                yield self._take(int(times[-1]))
+        self.emulator.start(self.stream.start_ps, self.initial_levels)
+        for edges in self._blocks():
+            yield from self._feed_block(edges)
             if on_edges:
                 on_edges(self.window.edges(edges))
             if not len(edges.times):
                 yield self._take(edges.until_ps)
-        self._change_supply(stream.end_ps)
-        if self.gap_start != NEVER and self.trace.trims_gaps:
-            self.trimmed_ps, stream.end_ps, stream.open_ended = stream.end_ps - self.gap_start, self.gap_start, False
-        elif self.gap_start != NEVER:
-            self._end_gap(stream.end_ps, emulator.wire)
-        emulator.finish(stream.end_ps, stream.open_ended)
-        for change in self.setup.changes:
-            self.require_inside(change.time_ps, f"the change of {change.name}")
-        self.require_inside(self.start_ps, "--from")
-        self.require_inside(min(self.judged.to_ps, stream.start_ps), "--to")
+        self._finish()
         yield self._take(NEVER)
 
-    def _edges(self) -> Iterable[Edges]:
+    # After the pass.
+
+    @property
+    def end_ps(self) -> int:
+        return max(min(self.stream.end_ps, self.judged.to_ps), self.start_ps)
+
+    @property
+    def is_open_ended(self) -> bool:
+        """The file stops at its last change, and the range reaches that far."""
+        return self.stream.open_ended and self.end_ps == self.stream.end_ps
+
+    @property
+    def gaps(self) -> list[tuple[int, int]]:
+        """From when to when nothing was recorded."""
+        return self._feeder.gaps
+
+    @property
+    def is_addressed(self) -> bool:
+        """Whether anything in the capture was meant for this chip."""
+        return self.emulator.reached
+
+    @property
+    def has_automatic_mode(self) -> bool:
+        """It is on an I2C bus whose mode follows from the clock, since the user has named none."""
+        return self.bus is not None and self.bus.timing.lenient
+
+    def i2c_devices(self) -> list[Device]:
+        """All that were addressed on its bus."""
+        return self.bus.traffic.devices() if self.bus else []
+
+    def new_capture_facts(self) -> CaptureFacts | None:
+        """What is known now, if that is more than the pass began with."""
+        learned = self.emulator.learned()
+        return None if learned == self.emulator.capture else learned
+
+    def require_inside(self, time: int, what: str) -> None:
+        """Where the file stops at its last change, any later time is in the idle time that follows."""
+        start = self.stream.start_ps
+        end = self.stream.end_ps
+        is_too_late = time > end and not self.stream.open_ended
+        if time < start or is_too_late:
+            span = f"{format_instant(start)} to {format_instant(end)}"
+            raise UsageError(f"{self.trace.name}: {what} at {format_instant(time)} is outside the capture. Use {span}.")
+
+    def _new_window(self) -> Window:
+        return Window(self.chip, self._shown, self.initial_levels)
+
+    def _new_scope(self, times_at_levels: bool) -> Scope:
+        from .scope.scope import Scope  # only a scope's capture pays for loading it
+
+        has_samples = self.trace.sample_rate is not None and self.trace.format not in _FORMATS_OF_STEPS
+        spans = self.bus.timing.intervals.spans if self.bus and times_at_levels else None
+        supply = self._supply_steps if is_supply_given(self.setup) else None
+        return Scope(self.wiring, self.emulator, has_samples, spans, supply)
+
+    def _supply_steps(self) -> Steps:
+        """From the start, each time that it is called."""
+        if "vin" in self.wiring.supplies:
+            return steps_on(self.trace, self.wiring.supplies["vin"])
+        return steps_in(self.setup)
+
+    def _blocks(self) -> Iterable[Edges]:
         """On a scope, the edges stay a block behind the samples, since an edge is timed by where it ends."""
         if self.scope is None:
             return self.stream
         return (edges for edges, _ in pairwise(chain(self.stream, [None])) if edges)
+
+    def _feed_block(self, edges: Edges) -> Iterator[list[Event]]:
+        self.changed_pins |= int(np.bitwise_or.reduce(edges.levels ^ self.initial_levels))
+        for undefined in edges.undefined:
+            self.emulator.change_undefined(*undefined)
+        for first in range(0, len(edges.times), _FEED_EDGES):
+            times = edges.times[first : first + _FEED_EDGES]
+            levels = edges.levels[first : first + _FEED_EDGES]
+            last_ps = int(times[-1])
+            if self.before_feeding is not None:
+                self.before_feeding(int(times[0]), last_ps)
+            self._feeder.feed(times, levels)
+            yield self._take(last_ps)
+
+    def _finish(self) -> None:
+        stream = self.stream
+        self._feeder.follow_supply(stream.end_ps)
+        if self._feeder.is_in_a_gap:
+            self._close_the_last_gap()
+        self.emulator.finish(stream.end_ps, stream.open_ended)
+        # Only now is it known where the capture ends.
+        for change in self.setup.changes:
+            self.require_inside(change.time_ps, f"the change of {change.name}")
+        self.require_inside(self.start_ps, "--from")
+        self.require_inside(min(self.judged.to_ps, stream.start_ps), "--to")  # it may be too early, but not too late
+
+    def _close_the_last_gap(self) -> None:
+        stream = self.stream
+        gap_start = self._feeder.gap_start
+        if self.trace.trims_gaps:  # one channel's data ends before the others', so the capture ends there
+            self.trimmed_ps = stream.end_ps - gap_start
+            stream.end_ps = gap_start
+            stream.open_ended = False
+        else:
+            self._feeder.end_gap(stream.end_ps, self.emulator.wire)
 
     def _take(self, now: int) -> list[Event]:
         """`now` is NEVER for the last batch."""
@@ -148,68 +252,25 @@ class Replay:
             self.instants.catch_up(now)
         events = self.emulator.take()
         if self.scope:
-            self.scope.events(events, self.bus is None or self.bus.timing.backlog is None)
-            events += self.scope.finish(self.bus.timing.mode if self.bus else "") if is_last else []
+            self.scope.see_events(events)
+            if self._are_limits_known():
+                self.scope.judge_waiting()
+            if is_last:
+                events += self.scope.finish(self.bus.timing.mode if self.bus else "")
         return self.window.events(events, is_last)
 
-    def require_inside(self, time: int, what: str) -> None:
-        """After the pass. Where the file stops at its last change, any later time is in the idle time that follows."""
-        start, end = self.stream.start_ps, self.stream.end_ps
-        if time < start or (time > end and not self.stream.open_ended):
-            span = f"{format_instant(start)} to {format_instant(end)}"
-            raise UsageError(f"{self.trace.name}: {what} at {format_instant(time)} is outside the capture. Use {span}.")
+    def _are_limits_known(self) -> bool:
+        """Those of a bus follow from its mode, which may take some bytes to show."""
+        return self.bus is None or self.bus.timing.backlog is None
 
-    def _follow_supply(self, setup: Setup) -> Setup:
-        if any(name == "vin" for name, _ in setup.given) or any(change.name == "vin" for change in setup.changes):
-            raise UsageError("vin is given both as a setting and as a pin. Leave one out.")
-        channel = self.wiring.supplies["vin"]
-        self.supply = steps(self.trace, channel, _SUPPLY_STEP_V)
-        first = next(self.supply, None)
-        if first is None:
-            raise self.trace.error(f"{channel.name} has no samples. Choose another channel for VIN.")
-        self.next_supply = next(self.supply, (NEVER, 0.0))
-        return setup._replace(given=(*setup.given, ("vin", first[1])))
 
-    def _is_supply_given(self) -> bool:
-        """A change in time alone says nothing of the supply before it."""
-        return any(name == "vin" for name, _ in self.setup.given)
+def with_setting(setup: Setup, name: str, value: float | str) -> Setup:
+    """As if the user had given it."""
+    return setup._replace(given=(*setup.given, (name, value)))
 
-    def _supply_steps(self) -> Steps:
-        """From the start, each time that it is called."""
-        if "vin" in self.wiring.supplies:
-            return steps(self.trace, self.wiring.supplies["vin"], _SUPPLY_STEP_V)
-        given = [(-NEVER, float(value)) for name, value in self.setup.given if name == "vin"]
-        changes = [(one.time_ps, float(one.value)) for one in self.setup.changes if one.name == "vin"]
-        return iter(given + changes)
 
-    def _change_supply(self, until: int) -> None:
-        while self.next_supply[0] <= until and isinstance(self.emulator, LedDriver):
-            if self.gap_start == NEVER:
-                self.emulator.change(self.next_supply[0], "vin", self.next_supply[1])
-            self.next_supply = next(self.supply, (NEVER, 0.0))
-
-    def _feed(self, times: Times, levels: Levels) -> None:
-        if levels.itemsize > 1:
-            self.emulator.feed(times.tolist(), levels.tolist())
-            return
-        unit = self.trace.resolution_ps or 1
-        gaps = np.ediff1d(times, to_begin=0)
-        counts = gaps // unit
-        if counts.sum() * unit != times[-1] - times[0]:  # some lie off the grid
-            counts, unit = gaps, 1
-        self.emulator.feed_steps(int(times[0]), unit, counts.tolist(), levels.tobytes())
-
-    def _feed_with_care(self, times: list[int], levels: list[int]) -> None:
-        for time, level in zip(times, levels):
-            self._change_supply(time)
-            if level >= self.stream.gap:
-                self.gap_start = min(self.gap_start, time)
-            elif self.gap_start != NEVER:
-                self._end_gap(time, level)
-            else:
-                self.emulator.edge(time, level)
-
-    def _end_gap(self, time: int, levels: int) -> None:
-        self.emulator.skip(self.gap_start, time, levels)
-        self.gaps.append((self.gap_start, time))
-        self.gap_start = NEVER
+def _resolution_of(trace: Trace, wiring: Wiring, threshold_v: float | None) -> int:
+    """Samples that a scope has written several times add no resolution."""
+    analog = comparators(trace, wiring.analog_channels(), threshold_v)
+    repeats = max((comparator.repeats for comparator in analog.values()), default=1)
+    return trace.resolution_ps * repeats

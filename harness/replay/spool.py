@@ -14,19 +14,19 @@ from tempfile import TemporaryFile
 from typing import BinaryIO
 
 from ...emulators.core.events import Event
-from ...emulators.core.units import NEVER
+from ...emulators.core.units import LONG_AGO
 from .observer import Observer
 from .replay import Replay
 
-_WINDOW = 10_000  # events
+_WINDOW = 10_000  # the newest events stay in memory, since one that starts before them may still come
 _START = attrgetter("start_ps")
 
 
-class Spool(Observer):
+class EventSpool(Observer):
     def begin(self, replay: Replay) -> None:
         self.file: BinaryIO | None = None
         self.stored_batches = 0
-        self.stored_until = -NEVER
+        self.stored_until = LONG_AGO
         self.window: list[Event] = []
         self.late: list[Event] = []
 
@@ -38,15 +38,17 @@ class Spool(Observer):
             del self.window[:-_WINDOW]
 
     def in_order(self) -> Iterator[Event]:
-        return heapq.merge(self._stored(), sorted(self.late + self.window, key=_START), key=_START)
+        """After the pass."""
+        in_memory = sorted(self.late + self.window, key=_START)
+        return heapq.merge(self._stored(), in_memory, key=_START)
 
     def _store(self, events: list[Event]) -> None:
         if self.file is None:
             self.file = TemporaryFile()  # noqa: SIM115 - it lives as long as the events may be read
             weakref.finalize(self, self.file.close)
-        late = bisect_left(events, self.stored_until, key=_START)
-        self.late += events[:late]
-        pickle.dump(events[late:], self.file)
+        late_count = bisect_left(events, self.stored_until, key=_START)
+        self.late += events[:late_count]
+        pickle.dump(events[late_count:], self.file)
         self.stored_batches += 1
         self.stored_until = max(self.stored_until, events[-1].start_ps)
 

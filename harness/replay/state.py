@@ -14,7 +14,7 @@ class _EveryChipsState(NamedTuple):
     power: Literal["on", "off"] | None
     registers: dict[str, int | None]
     led_ma: dict[str, float | None]
-    led_range_ma: dict[str, tuple[float, float] | None]  # what a real part may give, with the sampling of a duty
+    led_range_ma: dict[str, tuple[float, float] | None]  # what a real chip may give, with the sampling of a duty
     pump: str | None
 
 
@@ -29,6 +29,7 @@ class _Default:
 
 
 def _empty(make: Callable[[], object]) -> Any:
+    """Typed as Any, so that it can stand for a field of any type."""
     return _Default(make)
 
 
@@ -45,7 +46,9 @@ class State(_EveryChipsState):
     blink: dict[str, dict[str, float] | None] = _empty(dict)
 
     def __eq__(self, other: object) -> bool:
-        return tuple.__eq__(self, other) is True and vars(self) == getattr(other, "__dict__", {})
+        if tuple.__eq__(self, other) is not True:  # it is NotImplemented for what is no tuple
+            return False
+        return vars(self) == getattr(other, "__dict__", {})
 
     def __ne__(self, other: object) -> bool:
         return not self == other
@@ -64,24 +67,34 @@ class State(_EveryChipsState):
 
 
 class StateTracker:
+    """Let it `see` every event. It then knows the latest state, and that at each of the times that it was given."""
+
     def __init__(self, chip: Chip, times: Iterable[int] = ()) -> None:
         self.outputs = Outputs(chip)
-        self.latest: dict[str, Event | None] = {}
-        self.seen: dict[int | None, dict[str, Event | None]] = {None: {}}
-        times = sorted(set(times), reverse=True)
-        self.seen.update({time: {} for time in times})
-        self.ahead = {kind: list(times) for kind in chip.outputs}
+        self.latest: dict[str, Event | None] = {}  # by kind
+        latest_first = sorted(set(times), reverse=True)
+        # For each time, the events that applied then and have been replaced since.
+        self.replaced: dict[int, dict[str, Event | None]] = {time: {} for time in latest_first}
+        # For each kind, the times that its events have not passed. The next is the last of the list.
+        self.ahead = {kind: list(latest_first) for kind in chip.outputs}
 
     def see(self, event: Event) -> None:
         if self.outputs.of(event.kind):
             ahead = self.ahead[event.kind]
             while ahead and ahead[-1] < event.start_ps:
-                self.seen[ahead.pop()][event.kind] = self.latest.get(event.kind)
+                self.replaced[ahead.pop()][event.kind] = self.latest.get(event.kind)
             self.latest[event.kind] = event
 
     def events_at(self, time: int | None) -> dict[str, Event | None]:
         """The one of each kind that holds at this time, or at the end."""
-        return self.latest | self.seen[time]
+        return dict(self.latest) if time is None else self.latest | self.replaced[time]
+
+    def at(self, time: int | None) -> State:
+        return self.state(self.events_at(time))
+
+    def latest_with(self, kept_back: Iterable[Event]) -> State:
+        """As it will be once these events have come too."""
+        return self.state(self.latest | {event.kind: event for event in kept_back})
 
     def state(self, events: dict[str, Event | None]) -> State:
         values: dict[str, Any] = {"power": None, "registers": {}, "led_ma": {}, "led_range_ma": {}, "pump": None}
@@ -89,11 +102,9 @@ class StateTracker:
             event = events.get(output.kind)
             if event is not None:
                 values |= output.state(event)
-            elif output.key not in values:
+            elif output.key not in values:  # the chip has this output, so the JSON lists it even while it is empty
                 values[output.key] = getattr(State, output.key, None)
-        state = State(*[values.pop(name) for name in State._fields])
+        of_every_chip = [values.pop(name) for name in State._fields]
+        state = State(*of_every_chip)
         vars(state).update(values)
         return state
-
-    def at(self, time: int | None) -> State:
-        return self.state(self.events_at(time))

@@ -10,24 +10,29 @@ from ..common.options import picoseconds, quantity
 from ..common.routing import HARNESS_RULES
 
 _LEVEL_RULES = ("V_IL", "V_IH", "V_OL")
-_LEVEL_DOUBT_V = 0.005  # a level is shown with three digits
+_ROUNDING_V = 0.005  # a level is shown with three digits, and the value that is shown must be accepted
 
 
 class Allowance:
     def __init__(self, chip: Chip, texts: Iterable[str]) -> None:
         rules = {rule.symbol: rule for rule in chip.rules}
-        self.whole: tuple[str, ...] = ()
+        self.whole: tuple[str, ...] = ()  # the rules whose every miss is accepted
         self.bounds: dict[str, list[float]] = {}  # picoseconds or volts; a rule may have one on either side
         for text in texts:
-            name, has_value, value = (part.strip() for part in text.partition("="))
+            name, equals, value = map(str.strip, text.partition("="))
             symbol = pick("rule", name, [*rules, *HARNESS_RULES], chip.name)
-            if has_value:
+            if equals:
                 self.bounds.setdefault(symbol, []).append(_bound(symbol, rules.get(symbol), value))
             else:
                 self.whole += (symbol,)
 
     def accepts(self, finding: Finding) -> bool:
-        return finding.rule in self.whole or any(_is_within(finding, b) for b in self.bounds.get(finding.rule, ()))
+        if finding.rule in self.whole:
+            return True
+        return any(_is_within(finding, bound) for bound in self.bounds.get(finding.rule, ()))
+
+    def has_a_bound_on(self, rule: str) -> bool:
+        return rule in self.bounds
 
 
 def _bound(symbol: str, rule: Rule | None, value: str) -> float:
@@ -45,11 +50,12 @@ def _bound(symbol: str, rule: Rule | None, value: str) -> float:
 
 
 def _is_within(finding: Finding, bound: float) -> bool:
-    """As at a limit, less than a sample beyond the bound is no certain miss."""
     if finding.worst_v is not None:
-        return (bound - finding.worst_v if finding.rule == "V_IH" else finding.worst_v - bound) <= _LEVEL_DOUBT_V
+        is_a_minimum = finding.rule == "V_IH"
+        beyond_v = bound - finding.worst_v if is_a_minimum else finding.worst_v - bound
+        return beyond_v <= _ROUNDING_V
     worst = finding.worst
     if worst is None:
         return False
-    beyond = bound - worst.length_ps if worst.near_minimum else worst.length_ps - bound
-    return beyond < max(worst.resolution_ps, 1)
+    beyond_ps = bound - worst.length_ps if worst.near_minimum else worst.length_ps - bound
+    return beyond_ps < max(worst.resolution_ps, 1)  # as at a limit, less than a sample beyond is no certain miss

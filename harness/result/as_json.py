@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ...emulators.core.events import Event, Finding
+from ...emulators.core.events import Event, Finding, Measurement
 from ...emulators.core.facts import ANALOG
 from ...emulators.core.outputs import data_fields
 from ...emulators.core.units import SECOND
 from ..replay.state import State
 from .bus import BusSummary
-from .data import CheckData, Difference, details
+from .data import CheckData, CornerDifference, details
 from .rules import RuleSummary
 
 SCHEMA = 1
@@ -36,7 +36,7 @@ def result_json(result: CheckData) -> dict[str, Any]:
         "resolution_s": 1 / result.sample_rate_hz if result.sample_rate_hz else 0,
         "assumptions": result.assumptions,
         "rules": [_rule_json(summary) for summary in result.rules],
-        "findings": [_finding_json(f) | {"allowed": result.accepts(f)} for f in result.findings],
+        "findings": [_finding_json(one) | {"allowed": result.accepts(one)} for one in result.findings],
         "flicker": [event_json(gap) for gap in result.flicker],
         "final": _state_json(result.final),
         "probes": [{"at_s": seconds(time)} | _state_json(state) for time, state in result.probes],
@@ -74,7 +74,7 @@ def _bus_json(bus: BusSummary) -> dict[str, Any]:
     }
 
 
-def _difference_json(difference: Difference) -> dict[str, Any]:
+def _difference_json(difference: CornerDifference) -> dict[str, Any]:
     return {
         "corner": difference.corner,
         "start_s": seconds(difference.start_ps),
@@ -85,12 +85,11 @@ def _difference_json(difference: Difference) -> dict[str, Any]:
 
 
 def _state_json(state: State) -> dict[str, Any]:
-    ranges = {led: span and list(span) for led, span in state.led_range_ma.items()}
+    ranges = {led: None if span is None else list(span) for led, span in state.led_range_ma.items()}
     return state._asdict() | {"led_range_ma": ranges} | vars(state)
 
 
 def _finding_json(finding: Finding) -> dict[str, Any]:
-    first = finding.measurement
     return {
         "rule": finding.rule,
         "severity": finding.severity,
@@ -98,12 +97,16 @@ def _finding_json(finding: Finding) -> dict[str, Any]:
         "end_s": seconds(finding.end_ps),
         "count": finding.count,
         "last_s": seconds(finding.last_ps),
-        "measured_s": first and seconds(first.length_ps),
-        "min_s": first and seconds(first.min_ps),
-        "max_s": first and seconds(first.max_ps),
+        **_measurement_json(finding.measurement),
         "message": finding.message,
         "remedy": finding.remedy,
     }
+
+
+def _measurement_json(first: Measurement | None) -> dict[str, float | None]:
+    if first is None:
+        return {"measured_s": None, "min_s": None, "max_s": None}
+    return {"measured_s": seconds(first.length_ps), "min_s": seconds(first.min_ps), "max_s": seconds(first.max_ps)}
 
 
 def _rule_json(summary: RuleSummary) -> dict[str, Any]:

@@ -5,18 +5,24 @@ from typing import NamedTuple
 
 from ...emulators.core.events import format_address
 from ...emulators.core.facts import ERROR, UNDECIDED, WARNING
-from ...emulators.core.judging.sampling import SAMPLING
 from ...emulators.core.units import format_frequency, plural
 from ..common.text import listing, printable
 from . import summary
 from .data import CheckData, Unchecked, details
 
 MEASURED = "measured"
-_MOST_DESCRIBED = 6  # unchecked channels; the others are only named
+
+# These keep a line within a terminal's width, and the summary within a screen.
+_MOST_DESCRIBED = 6  # unchecked channels; of more, half as many are described and the others only named
+_MOST_NAMES = 4  # of chips or channels, in a line
+_MOST_IN_A_CELL = 3  # rules or addresses
 _MOST_IN_A_GIST = 2  # groups of LEDs
+_FASTEST_FRAME_RATE_HZ = 1000  # from here on, three digits take an exponent
+
+_NOT_LIT = (": 0%", ": 0 mA", " unknown", " dark")  # how the line of such LEDs ends
 
 
-class Row(NamedTuple):
+class BoardRow(NamedTuple):
     name: str
     kind: str
     gist: str
@@ -37,24 +43,26 @@ def tally(result: CheckData) -> str:
         return summary.tally(result)
     styles = Counter(summary.finding_style(chip, finding) for chip in chips for finding in chip.findings)
     affected = [chip for chip in chips if chip.findings]
-    parts = [f"{summary.counted(styles)}, in {len(affected)} of {len(chips)} chips"] if affected else []
-    if empty := [chip.name for chip in chips if chip.verdict == "empty"]:
-        parts.append(f"nothing reaches {listing(empty, 4)}")
-    return "; ".join(parts) or f"no findings, in {len(chips)} chips"
+    empty = [chip.name for chip in chips if chip.verdict == "empty"]
+    clauses = []
+    if affected:
+        clauses.append(f"{summary.counted(styles)}, in {len(affected)} of {len(chips)} chips")
+    if empty:
+        clauses.append(f"nothing reaches {listing(empty, _MOST_NAMES)}")
+    return "; ".join(clauses) or f"no findings, in {len(chips)} chips"
 
 
-def rows(result: CheckData) -> list[Row]:
+def rows(result: CheckData) -> list[BoardRow]:
     chips = list(result.chips.values())
-    return [Row(printable(chip.name), _kind(chip), _gist(chip, chips), *_outcome(chip)) for chip in chips]
+    return [_row(chip, chips) for chip in chips]
 
 
 def unchecked_lines(unchecked: list[Unchecked]) -> list[str]:
     described = unchecked if len(unchecked) <= _MOST_DESCRIBED else unchecked[: _MOST_DESCRIBED // 2]
     lines = [f"Not checked: {listing([one.channel])}, which carries {printable(one.carries)}" for one in described]
     if others := [one.channel for one in unchecked[len(described) :]]:
-        lines.append(
-            f"Not checked: {plural(len(others), 'more channel')} ({listing(others, 4)}); `ledwire info` has them all"
-        )
+        count = plural(len(others), "more channel")
+        lines.append(f"Not checked: {count} ({listing(others, _MOST_NAMES)}); `ledwire info` has them all")
     return lines
 
 
@@ -82,9 +90,9 @@ def title_of(chip: CheckData) -> str:
 def summary_text(result: CheckData) -> str:
     if result.others:
         lines = [f"{row.name}  {row.kind}  {row.gist}  {row.outcome}" for row in rows(result)]
-        findings = [
-            line for chip in result.chips.values() for line in _under_its_name(chip, summary.finding_lines(chip))
-        ]
+        findings = []
+        for chip in result.chips.values():
+            findings += _under_its_name(chip, summary.finding_lines(chip))
     else:
         lines = summary.state_lines(result, result.final) + summary.traffic_lines(result)
         findings = summary.finding_lines(result)
@@ -114,22 +122,31 @@ def _kind(chip: CheckData) -> str:
     return "I2C bus" if chip.chip == "i2c" else details(chip).chip.name
 
 
-def _outcome(chip: CheckData) -> tuple[str, str]:
+def _row(chip: CheckData, board: list[CheckData]) -> BoardRow:
+    outcome, style = _outcome_and_style(chip)
+    return BoardRow(printable(chip.name), _kind(chip), _gist(chip, board), outcome, style)
+
+
+def _outcome_and_style(chip: CheckData) -> tuple[str, str]:
     if chip.verdict == "empty":
         return "nothing reaches it", "empty"
     counted = [finding for finding in chip.findings if not chip.accepts(finding)]
-    for severity in (ERROR, WARNING, UNDECIDED):
+    # An undecided finding is worth naming here only if it has failed the chip.
+    severities = (ERROR, WARNING) if chip.passed else (ERROR, WARNING, UNDECIDED)
+    for severity in severities:
         rules = list(dict.fromkeys(finding.rule for finding in counted if finding.severity == severity))
-        if rules and (severity != UNDECIDED or not chip.passed):
-            return f"{severity}: {listing(rules, 3)}", severity
-    return MEASURED if details(chip).is_only_measured else "ok", "pass"
+        if rules:
+            return f"{severity}: {listing(rules, _MOST_IN_A_CELL)}", severity
+    if details(chip).is_only_measured:
+        return MEASURED, "pass"
+    return "ok", "pass"
 
 
 def _gist(chip: CheckData, board: list[CheckData]) -> str:
     """What it does at the end."""
     if chip.verdict == "empty":
         return ""
-    if any(finding.rule == SAMPLING.symbol for finding in chip.findings):
+    if summary.is_undersampled(chip):
         return "sampled too slowly to be sure"
     if chip.chip == "i2c":
         return _bus_gist(chip, board)
@@ -142,27 +159,38 @@ def _bus_gist(chip: CheckData, board: list[CheckData]) -> str:
     if chip.bus is None or chip.bus.clock_hz is None:
         return ""
     emulated = [details(other).address for other in board if details(other).bus_lines == details(chip).bus_lines]
-    answering = [device for device in chip.bus.devices if device.nacks < device.transfers and device.address]
+    # Address 0 is the general call, and no device.
+    answering = [device for device in chip.bus.devices if device.answers and device.address != 0]
     others = [format_address(one.address, one.ten_bit) for one in answering if one.address not in emulated]
     clock = format_frequency(chip.bus.clock_hz, 3)
     if not others:
         return clock
-    return f"{clock}; {listing(others, 3)} {'is' if len(others) == 1 else 'are'} not emulated"
+    verb = "is" if len(others) == 1 else "are"
+    return f"{clock}; {listing(others, _MOST_IN_A_CELL)} {verb} not emulated"
 
 
 def _strip_gist(pixels: int | None, frames: int, rate_hz: float | None) -> str:
     if not pixels:
         return "no whole frame"
-    pace = f"{rate_hz:,.3g} frames a second" if rate_hz and rate_hz < 1000 else plural(frames, "frame")
-    return f"{plural(pixels, 'pixel')}, {pace}"
+    if rate_hz and rate_hz < _FASTEST_FRAME_RATE_HZ:
+        return f"{plural(pixels, 'pixel')}, {rate_hz:,.3g} frames a second"
+    return f"{plural(pixels, 'pixel')}, {plural(frames, 'frame')}"
 
 
 def _light_gist(chip: CheckData) -> str:
-    """The lit LEDs first, without the figures that follow from them."""
-    groups = [line.split(", ")[0].split(" (")[0] for line in summary.light_lines(chip, chip.final)]
-    lit = [group for group in groups if not group.endswith((": 0%", ": 0 mA", " unknown", " dark"))]
+    """The LEDs that are lit, if any are."""
+    groups = [_first_figure(line) for line in summary.light_lines(chip, chip.final)]
+    lit = [group for group in groups if not group.endswith(_NOT_LIT)]
     shown = lit or groups
-    if chip.chip == "pwm":
-        return shown[0].partition(": ")[2]
-    more = ", and more" if len(shown) > _MOST_IN_A_GIST else ""
-    return ", ".join(group.replace(": ", " ") for group in shown[:_MOST_IN_A_GIST]) + more
+    if chip.chip == "pwm":  # its one pin needs no name
+        _, _, duty = shown[0].partition(": ")
+        return duty
+    gist = ", ".join(group.replace(": ", " ") for group in shown[:_MOST_IN_A_GIST])
+    return f"{gist}, and more" if len(shown) > _MOST_IN_A_GIST else gist
+
+
+def _first_figure(line: str) -> str:
+    """The LEDs and their value, without what follows it after a comma or in brackets."""
+    before_a_comma, _, _ = line.partition(", ")
+    before_a_bracket, _, _ = before_a_comma.partition(" (")
+    return before_a_bracket

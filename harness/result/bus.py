@@ -1,15 +1,16 @@
-"""An I2C bus as a whole: its clock, the mode that it meets, and who was spoken to."""
+"""An I2C bus as a whole: its clock, the mode that it meets, and the devices that were addressed."""
 
 from typing import NamedTuple
 
 from ...emulators.core.events import address_kind, format_address
+from ...emulators.core.facts import Rule
 from ...emulators.core.units import MS, SECOND, format_frequency, format_time, plural
 from ...emulators.links.i2c.clock_rate import tolerated_period
 from ...emulators.links.i2c.rules import MODES, bus_rules
 from ..replay.replay import Replay
 
-_MOST_LISTED = 8
-_SMBUS_TIMEOUT = 25 * MS  # the earliest
+_MOST_LISTED = 8  # devices; a scan of the bus addresses over a hundred
+_SMBUS_TIMEOUT = 25 * MS  # the earliest at which a device may reset, while SCL is low
 
 
 class DeviceSummary(NamedTuple):
@@ -20,6 +21,11 @@ class DeviceSummary(NamedTuple):
     ten_bit: bool
     data_nacks: int = 0  # of bytes written to it
 
+    @property
+    def answers(self) -> bool:
+        """Whether it has ever ACKed its address."""
+        return self.nacks < self.transfers
+
 
 class BusSummary(NamedTuple):
     mode: str  # that it was judged by
@@ -27,7 +33,7 @@ class BusSummary(NamedTuple):
     clock_hz: float | None
     capacitance_f: float | None
     devices: list[DeviceSummary]
-    is_auto: bool
+    is_auto: bool  # the mode follows from the clock
 
 
 def summarise_bus(replay: Replay, is_miswired: bool) -> BusSummary | None:
@@ -35,72 +41,103 @@ def summarise_bus(replay: Replay, is_miswired: bool) -> BusSummary | None:
         return None
     timing = replay.bus.timing
     if is_miswired:
-        return BusSummary(timing.mode, None, None, None, [], timing.lenient)
-    period = timing.period()
+        return BusSummary(timing.mode, None, None, None, [], replay.has_automatic_mode)
+    meets = None
+    clock_hz = None
+    if period := timing.period():
+        meets = _slowest_mode_met(replay)
+        clock_hz = _hertz(period)
     devices = [
         DeviceSummary(one.address, one.transfers, one.nacks, one.longest_stretch, one.is_ten_bit, one.data_nacks)
-        for one in replay.bus.traffic.devices()
+        for one in replay.i2c_devices()
     ]
     return BusSummary(
         mode=timing.mode,
-        meets=next((mode for mode in MODES if period and _meets(replay, mode, timing.lenient)), None),
-        clock_hz=_hertz(period) if period else None,
+        meets=meets,
+        clock_hz=clock_hz,
         capacitance_f=replay.scope.capacitance_f() if replay.scope else None,
         devices=devices,
-        is_auto=timing.lenient,
+        is_auto=replay.has_automatic_mode,
     )
 
 
 def _hertz(period: int) -> float:
-    return round(SECOND / period, 1) if period < SECOND // 1000 else float(f"{SECOND / period:.5g}")
+    """To 0.1 Hz, but with no fewer than five digits."""
+    hz = SECOND / period
+    return round(hz, 1) if period < MS else float(f"{hz:.5g}")
 
 
-def _meets(replay: Replay, mode: str, is_auto: bool) -> bool:
-    """A data hold over its maximum is harmless while the set-up time holds, so it does not count."""
-    judge = replay.emulator.judge
-    for rule in bus_rules(mode):
-        stats = judge.stats(rule)
-        least = tolerated_period(rule.min_ps or 0) if is_auto and rule.symbol == "f_SCL" else rule.min_ps
-        if least and stats.shortest + max(stats.resolution, 1) <= least:
-            return False
-        if rule.symbol in ("t_r", "t_f") and replay.scope and replay.scope.slowest[rule.symbol] > (rule.max_ps or 0):
-            return False
-    return True
+def _slowest_mode_met(replay: Replay) -> str | None:
+    for mode in MODES:
+        if not any(_is_too_short(replay, rule) or _is_too_slow(replay, rule) for rule in bus_rules(mode)):
+            return mode
+    return None
+
+
+def _is_too_short(replay: Replay, rule: Rule) -> bool:
+    """Whether some interval was certainly under the rule's minimum."""
+    least = rule.min_ps or 0
+    if replay.has_automatic_mode and rule.symbol == "f_SCL":
+        least = tolerated_period(least)
+    stats = replay.judge.stats(rule)
+    return least != 0 and stats.shortest + max(stats.resolution, 1) <= least
+
+
+def _is_too_slow(replay: Replay, rule: Rule) -> bool:
+    """Only the edges have a maximum that counts. A long data hold is harmless while the set-up time is kept."""
+    if replay.scope is None or rule.symbol not in ("t_r", "t_f"):
+        return False
+    return replay.scope.is_slower_than(rule.symbol, rule.max_ps or 0)
 
 
 def mode_verdict(bus: BusSummary) -> str:
     """Empty if the bus keeps the mode that it is judged by."""
-    if bus.clock_hz is None or (bus.meets and MODES.index(bus.meets) <= MODES.index(bus.mode)):
+    if bus.clock_hz is None:
         return ""
-    return f"breaks {bus.mode} mode" + (f", and meets only {bus.meets} timing" if bus.meets else "")
+    if bus.meets is None:
+        return f"breaks {bus.mode} mode"
+    if MODES.index(bus.meets) > MODES.index(bus.mode):
+        return f"breaks {bus.mode} mode, and meets only {bus.meets} timing"
+    return ""
 
 
 def bus_lines(bus: BusSummary) -> list[str]:
     if bus.clock_hz is None:
         return []
-    facts = f"clock {format_frequency(bus.clock_hz, 4)}, judged as {bus.mode} mode"
-    lines = [facts + (f"; about {bus.capacitance_f * 1e12:.0f} pF" if bus.capacitance_f else "")]
-    busiest = sorted(bus.devices, key=lambda device: (device.nacks == device.transfers, -device.transfers))
-    listed = [device for device in busiest if len(busiest) <= _MOST_LISTED or device.nacks < device.transfers]
-    listed = listed[:_MOST_LISTED]
-    lines += [_device_line(device) for device in bus.devices if device in listed]
+    heading = f"clock {format_frequency(bus.clock_hz, 4)}, judged as {bus.mode} mode"
+    if bus.capacitance_f:
+        heading += f"; about {bus.capacitance_f * 1e12:.0f} pF"
+    listed = _worth_a_line(bus.devices)
+    lines = [heading, *map(_device_line, listed)]
     if others := [device for device in bus.devices if device not in listed]:
-        transfers, nacks = sum(device.transfers for device in others), sum(device.nacks for device in others)
         name = f"{len(others)} more addresses" if listed else f"{len(others)} addresses"
+        transfers = sum(device.transfers for device in others)
+        nacks = sum(device.nacks for device in others)
         lines.append(f"{name}: {plural(transfers, 'transfer')}, {nacks:,} NACKed")
     return lines
 
 
+def _worth_a_line(devices: list[DeviceSummary]) -> list[DeviceSummary]:
+    """Of too many, the busiest that answer. They keep their order."""
+    if len(devices) <= _MOST_LISTED:
+        return devices
+    answering = [device for device in devices if device.answers]
+    busiest = sorted(answering, key=lambda device: -device.transfers)[:_MOST_LISTED]
+    return [device for device in devices if device in busiest]
+
+
 def _device_line(device: DeviceSummary) -> str:
-    kind = address_kind(device.address, device.ten_bit)
     name = format_address(device.address, device.ten_bit)
-    parts = [plural(device.transfers, "transfer")]
+    kind = address_kind(device.address, device.ten_bit)
+    if kind != "7-bit":
+        name += f" ({kind})"
+    facts = [plural(device.transfers, "transfer")]
     if device.nacks:
-        parts.append("never ACKed" if device.nacks == device.transfers else f"{device.nacks:,} NACKed")
+        facts.append(f"{device.nacks:,} NACKed" if device.answers else "never ACKed")
     if device.data_nacks:
-        parts.append(plural(device.data_nacks, "written byte") + " NACKed")
+        facts.append(plural(device.data_nacks, "written byte") + " NACKed")
     if device.longest_stretch_ps:
-        parts.append(f"SCL held low for up to {format_time(device.longest_stretch_ps, 3)}")
+        facts.append(f"SCL held low for up to {format_time(device.longest_stretch_ps, 3)}")
     if device.longest_stretch_ps >= _SMBUS_TIMEOUT:
-        parts.append("long enough to reset an SMBus device (25 to 35 ms)")
-    return f"{name}{'' if kind == '7-bit' else f' ({kind})'}: {', '.join(parts)}"
+        facts.append("long enough to reset an SMBus device (25 to 35 ms)")
+    return f"{name}: {', '.join(facts)}"

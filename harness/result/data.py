@@ -23,14 +23,14 @@ if TYPE_CHECKING:
 Verdict: TypeAlias = Literal["pass", "fail", "empty"]
 
 
-class Difference(NamedTuple):
-    """Where a fast or slow part behaves differently from the typical one."""
+class CornerDifference(NamedTuple):
+    """Where a fast or slow chip behaves differently from the typical one."""
 
     corner: str
     start_ps: int
     end_ps: int
     text: str
-    only_timing: bool  # one part does the same a little later
+    only_timing: bool  # one chip does the same a little later
 
 
 class Unchecked(NamedTuple):
@@ -41,6 +41,8 @@ class Unchecked(NamedTuple):
 
 
 class Details(NamedTuple):
+    """What the views and records need, and the public API does not show."""
+
     chip: Chip
     address: int | None
     bus_lines: tuple[Signal, ...]  # the same for the chips on one I2C bus
@@ -50,7 +52,7 @@ class Details(NamedTuple):
     fail_on: str
     sketches: dict[tuple[str, int], Sketch]  # by rule and start
     reasons: list[str]  # the assumptions that say why nothing, or nothing sensible, was decoded
-    is_part: bool
+    is_a_range: bool  # of the capture, and not all of it
     worst_edge: Picture | None
     summary: Summary
     weights: dict[str, Weight]  # of the assumptions
@@ -75,8 +77,8 @@ class CheckData:
     cuts: list[str]  # what says that the file is truncated
     _details: Details
     bus: BusSummary | None = None  # for an I2C chip
-    corners: list[Difference] | None = None  # if they were compared
-    record: str | None = None  # the file that the behaviour was held against
+    corners: list[CornerDifference] | None = None  # if they were compared
+    record: str | None = None  # the file that the behaviour was compared with
     diff: list[str] = field(default_factory=list)
     differences: list[str] = field(default_factory=list)  # the same, in words
     name: str = ""
@@ -107,8 +109,8 @@ class CheckData:
     @property
     def failing(self) -> list[Finding]:
         """The findings that make the verdict "fail", with those of the other chips."""
-        failing = SEVERITIES[: SEVERITIES.index(self._details.fail_on) + 1]
-        own = [finding for finding in self.findings if finding.severity in failing and not self.accepts(finding)]
+        grave_enough = SEVERITIES[: SEVERITIES.index(self._details.fail_on) + 1]
+        own = [finding for finding in self.findings if finding.severity in grave_enough and not self.accepts(finding)]
         return own + [finding for other in self.others for finding in other.failing]
 
     def edges_around(self, finding: Finding) -> Sketch | None:

@@ -1,4 +1,4 @@
-"""A capture's findings: with their repeats gathered, ordered, and held against the verdict."""
+"""A capture's findings: with their repeats gathered, and in the order in which to read them."""
 
 from typing import NamedTuple
 
@@ -7,11 +7,11 @@ from ...emulators.core.facts import SEVERITIES
 from ...emulators.core.judging.repeats import Repeats
 from .allowance import Allowance
 
-_MOST_KINDS_OF_ONE_RULE = 10
-_STRAY_PWM_RULES = ("pwm", "SEL")
+_MOST_KINDS_OF_ONE_RULE = 10  # a cause may name a value or an address, so a long capture could have thousands
+_STRAY_PWM_RULES = ("pwm", "SEL")  # about PWM on a pin that takes commands
 
 
-class _Kind(NamedTuple):
+class _FindingKind(NamedTuple):
     """What the repeats of a finding have in common."""
 
     rule: str
@@ -22,17 +22,18 @@ class _Kind(NamedTuple):
 
 
 class FindingList:
-    """Gathers a capture's repeats of each finding. Past ten kinds of one rule, the last takes the rest."""
+    """Gathers a capture's repeats of each finding. Of too many kinds of one rule, the last takes the rest."""
 
     def __init__(self, allowance: Allowance) -> None:
         self.allowance = allowance
-        self.by_kind: dict[_Kind, Repeats] = {}
+        self.by_kind: dict[_FindingKind, Repeats] = {}
         self.by_rule: dict[tuple[str, str, bool], list[Repeats]] = {}
 
     def see(self, finding: Finding) -> None:
         near_minimum = finding.measurement.near_minimum if finding.measurement else None
-        is_accepted = finding.rule in self.allowance.bounds and self.allowance.accepts(finding)
-        kind = _Kind(finding.rule, finding.severity, finding.cause, near_minimum, is_accepted)
+        # Under a bound some repeats are accepted and others not, and they must stay apart.
+        is_accepted = self.allowance.has_a_bound_on(finding.rule) and self.allowance.accepts(finding)
+        kind = _FindingKind(finding.rule, finding.severity, finding.cause, near_minimum, is_accepted)
         if kind in self.by_kind:
             self.by_kind[kind].add(finding)
             return
@@ -45,13 +46,21 @@ class FindingList:
 
     def findings(self) -> list[Finding]:
         findings = [repeats.finding() for repeats in self.by_kind.values()]
-        for pwm in [finding for finding in findings if finding.rule in _STRAY_PWM_RULES]:
-            for index, other in enumerate(findings):
-                is_inside = other.end_ps >= pwm.start_ps and other.start_ps <= pwm.last_ps
-                if is_inside and (other.measurement or other.rule == "frame"):
-                    findings[index] = other._replace(remedy_form=f"This comes from the PWM. {pwm.remedy}")
+        stray_pwm = [finding for finding in findings if finding.rule in _STRAY_PWM_RULES]
+        for pwm in stray_pwm:
+            findings = [_with_blame_on(pwm, finding) for finding in findings]
         return findings
 
 
+def _with_blame_on(pwm: Finding, finding: Finding) -> Finding:
+    """PWM that is read as commands breaks their timing and framing. The usual remedy for those would mislead."""
+    is_during_the_pwm = finding.end_ps >= pwm.start_ps and finding.start_ps <= pwm.last_ps
+    is_about_a_command = finding.measurement is not None or finding.rule == "frame"
+    if is_during_the_pwm and is_about_a_command:
+        return finding._replace(remedy_form=f"This comes from the PWM. {pwm.remedy}")
+    return finding
+
+
 def in_reading_order(findings: list[Finding], allowance: Allowance) -> list[Finding]:
-    return sorted(findings, key=lambda f: (allowance.accepts(f), SEVERITIES.index(f.severity), f.start_ps))
+    """Those that count come first, the gravest of them first, and then by time."""
+    return sorted(findings, key=lambda one: (allowance.accepts(one), SEVERITIES.index(one.severity), one.start_ps))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...emulators.core.facts import ERROR, UNDECIDED, WARNING, Rule, Severity
 from ...emulators.core.judging.statistics import RuleStatistics
-from ...emulators.core.units import NEVER
+from ...emulators.core.units import NO_LIMIT
 
 
 class RuleSummary(NamedTuple):
@@ -32,18 +32,27 @@ class RuleSummary(NamedTuple):
 
 
 def summarise(stats: RuleStatistics) -> RuleSummary:
-    timed = stats.shortest != NEVER
-    has_margin = timed and stats.margin < NEVER // 2
-    return RuleSummary(
+    summary = RuleSummary(
         facts=stats.rule,
-        min_ps=stats.margin_minimum if timed and stats.margin_minimum != -NEVER else stats.rule.min_ps,
+        min_ps=stats.rule.min_ps,
         max_ps=stats.rule.max_ps,
         measured=stats.measured,
-        shortest_ps=stats.shortest if timed else None,
-        longest_ps=stats.longest if timed else None,
-        margin_ps=stats.margin if has_margin else None,
-        margin_span_ps=(stats.margin_start, stats.margin_end) if has_margin else None,
+        shortest_ps=None,
+        longest_ps=None,
+        margin_ps=None,
+        margin_span_ps=None,
         errors=stats.errors,
         warnings=stats.warnings,
         undecided=stats.undecided,
     )
+    if stats.shortest == NO_LIMIT:  # no length was measured
+        return summary
+    summary = summary._replace(min_ps=_minimum_of(stats), shortest_ps=stats.shortest, longest_ps=stats.longest)
+    if stats.margin >= NO_LIMIT // 2:  # with no limits, it is NO_LIMIT give or take a length
+        return summary
+    return summary._replace(margin_ps=stats.margin, margin_span_ps=(stats.margin_start, stats.margin_end))
+
+
+def _minimum_of(stats: RuleStatistics) -> int | None:
+    """A minimum may depend on another interval. This is the one that applied where the margin was least."""
+    return stats.rule.min_ps if stats.margin_minimum == -NO_LIMIT else stats.margin_minimum

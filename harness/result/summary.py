@@ -1,17 +1,19 @@
 """A result in a few words: the pieces that the terminal, pytest, JUnit, Jupyter and the report share."""
 
 from collections import Counter
-from typing import NamedTuple
 
 from ...emulators.core.events import Finding
-from ...emulators.core.facts import ANALOG, FREQUENCY, LOGIC, SEVERITIES, UNDECIDED, WARNING, Chip
+from ...emulators.core.facts import SEVERITIES, UNDECIDED, WARNING, Chip
+from ...emulators.core.judging.sampling import SAMPLING
 from ...emulators.core.outputs import Outputs
-from ...emulators.core.units import SECOND, format_frequency, format_instant, format_time, plural
+from ...emulators.core.units import format_frequency, format_instant, plural
 from ..common.text import printable
 from ..replay.assumptions import Weight
 from ..replay.state import State
-from .bus import bus_lines, mode_verdict
+from .bus import BusSummary, bus_lines, mode_verdict
 from .data import CheckData, details
+from .margins import margin_text as margin_text
+from .margins import rule_cells as rule_cells
 from .rules import RuleSummary
 
 ACCEPTED = "accepted"
@@ -22,33 +24,51 @@ def tally(result: CheckData) -> str:
     """Like "1 error, 2 warnings"."""
     if result.verdict == "empty":
         return "nothing reaches the chip: " + _why_empty(result)
-    counts = Counter(finding_style(result, finding) for finding in result.findings)
-    broken = mode_verdict(result.bus) if result.bus and details(result).is_first_on_its_bus else ""
-    return counted(counts) + (f"; the bus {broken}" if broken else "")
+    counts = counted(Counter(finding_style(result, finding) for finding in result.findings))
+    bus = _own_bus(result)
+    broken = mode_verdict(bus) if bus else ""
+    return f"{counts}; the bus {broken}" if broken else counts
 
 
 def counted(styles: Counter[str]) -> str:
-    parts = [
-        f"{styles[kind]} {kind}" if kind in (UNDECIDED, ACCEPTED) else plural(styles[kind], kind)
-        for kind in (*SEVERITIES, ACCEPTED)
-        if styles[kind]
-    ]
-    return ", ".join(parts) or "no findings"
+    counts = [_count_of(style, styles[style]) for style in (*SEVERITIES, ACCEPTED) if styles[style]]
+    return ", ".join(counts) or "no findings"
+
+
+def _count_of(style: str, count: int) -> str:
+    is_an_adjective = style in (UNDECIDED, ACCEPTED)
+    return f"{count} {style}" if is_an_adjective else plural(count, style)
+
+
+def _own_bus(result: CheckData) -> BusSummary | None:
+    """Of the chips on one bus, only the first speaks of it."""
+    return result.bus if details(result).is_first_on_its_bus else None
+
+
+def is_undersampled(result: CheckData) -> bool:
+    return any(finding.rule == SAMPLING.symbol for finding in result.findings)
 
 
 def traffic_lines(result: CheckData) -> list[str]:
     """What went over the wire, in sum."""
+    of_the_chip = details(result).summary.lines
     if result.bus is None:
-        return reasons(result) + details(result).summary.lines
+        return reasons(result) + of_the_chip
     if not details(result).is_first_on_its_bus:
-        return details(result).summary.lines
+        return of_the_chip
     lines = bus_lines(result.bus)
-    if lines and any(finding.rule == "sampling" for finding in result.findings):
+    if lines and is_undersampled(result):
         lines.insert(0, "Sampled too slowly: the clock, addresses and counts below may be wrong.")
-    has_warnings = any(finding_style(result, finding) == WARNING for finding in result.findings)
-    if result.passed and has_warnings and result.bus.is_auto and mode_verdict(result.bus):
+    if _passes_with_a_broken_mode(result, result.bus):
         lines.append(f"To fail on that, give --set i2c_mode={result.bus.mode}, or --fail-on warning.")
-    return reasons(result) + lines + details(result).summary.lines
+    return reasons(result) + lines + of_the_chip
+
+
+def _passes_with_a_broken_mode(result: CheckData, bus: BusSummary) -> bool:
+    """Some misses are only warnings while the user has named no mode."""
+    if not result.passed or not bus.is_auto or not mode_verdict(bus):
+        return False
+    return any(finding_style(result, finding) == WARNING for finding in result.findings)
 
 
 def reasons(result: CheckData) -> list[str]:
@@ -59,8 +79,9 @@ def _why_empty(result: CheckData) -> str:
     chip = details(result).chip
     if not chip.speaks_i2c:
         return "no frame decodes" if reasons(result) else "none of its pins ever changes"
-    holder = "that part" if details(result).is_part else "it"
-    return f"{holder} holds no I2C transfer" if chip.i2c_address is None else "no I2C transfer addresses it"
+    if chip.i2c_address is not None:
+        return "no I2C transfer addresses it"
+    return "that part holds no I2C transfer" if details(result).is_a_range else "it holds no I2C transfer"
 
 
 def wiring(result: CheckData) -> str:
@@ -80,21 +101,28 @@ def headline(result: CheckData) -> str:
 
 
 def outcome(result: CheckData) -> str:
-    ends_dark = result.verdict != "empty" and _ends_dark(result.final)
-    return tally(result) + ("; every LED ends dark" if ends_dark else "")
+    if result.verdict != "empty" and _ends_dark(result.final):
+        return f"{tally(result)}; every LED ends dark"
+    return tally(result)
 
 
 def _ends_dark(state: State) -> bool:
     """A duty of 0 is left out, since a pin that is low may light its LED."""
     is_dark = [ma == 0 for ma in state.led_ma.values()]
-    is_dark += [colour is not None and not colour.strip("#0") for colour in state.pixels]
+    is_dark += [_is_black(colour) for colour in state.pixels]
     return bool(is_dark) and all(is_dark)
+
+
+def _is_black(colour: str | None) -> bool:
+    return colour is not None and not colour.strip("#0")
 
 
 def assumptions(result: CheckData, *weights: Weight) -> list[str]:
     """Without the reasons, which come first in any text."""
-    first, known = [text.strip() for text in reasons(result)], details(result).weights
-    return [text for text in result.assumptions if known.get(text, Weight.DECISIVE) in weights and text not in first]
+    said_first = [text.strip() for text in reasons(result)]
+    rest = [text for text in result.assumptions if text not in said_first]
+    weight_of = details(result).weights
+    return [text for text in rest if weight_of.get(text, Weight.DECISIVE) in weights]
 
 
 def finding_style(result: CheckData, finding: Finding) -> str:
@@ -103,7 +131,7 @@ def finding_style(result: CheckData, finding: Finding) -> str:
 
 def rule_style(result: CheckData, rule: RuleSummary) -> str:
     """That of its gravest finding that counts; nothing if it has no findings."""
-    return next((finding_style(result, f) for f in result.findings if f.rule == rule.rule), "")
+    return next((finding_style(result, finding) for finding in result.findings if finding.rule == rule.rule), "")
 
 
 def finding_label(result: CheckData, finding: Finding) -> str:
@@ -115,9 +143,9 @@ def finding_place(finding: Finding) -> str:
 
 
 def finding_repeats(finding: Finding) -> str:
-    return (
-        f" {finding.count:,} times, the last ending at {format_instant(finding.last_ps)}." if finding.count > 1 else ""
-    )
+    if finding.count > 1:
+        return f" {finding.count:,} times, the last ending at {format_instant(finding.last_ps)}."
+    return ""
 
 
 def finding_line(result: CheckData, finding: Finding) -> str:
@@ -135,11 +163,13 @@ def undecided_paragraph(result: CheckData) -> str:
     undecided = [finding for finding in result.findings if finding.severity == UNDECIDED]
     if not undecided:
         return ""
-    names = ", ".join(dict.fromkeys(f"{f.rule} (accepted)" if result.accepts(f) else f.rule for f in undecided))
-    first = min(undecided, key=lambda finding: (finding.rule not in _TELLING_RULES, finding.start_ps))
+    labels = [f"{one.rule} (accepted)" if result.accepts(one) else one.rule for one in undecided]
+    rules = ", ".join(dict.fromkeys(labels))
+    telling = [finding for finding in undecided if finding.rule in _TELLING_RULES]
+    example = min(telling or undecided, key=lambda finding: finding.start_ps)
     times = sum(finding.count for finding in undecided)
-    lead = f"{names}, {times:,} times in all. For example, at" if times > 1 else f"{names}, at"
-    return printable(f"{lead} {format_instant(first.start_ps)}: {first.observation} {first.advice}")
+    lead = f"{rules}, {times:,} times in all. For example, at" if times > 1 else f"{rules}, at"
+    return printable(f"{lead} {format_instant(example.start_ps)}: {example.observation} {example.advice}")
 
 
 def diff_lines(result: CheckData) -> list[str]:
@@ -148,54 +178,8 @@ def diff_lines(result: CheckData) -> list[str]:
 
 def failure_lines(result: CheckData) -> list[str]:
     """Only what makes the verdict."""
-    return [finding_line(result, finding) for finding in result.failing] + diff_lines(result) or [tally(result)]
-
-
-class RuleCells(NamedTuple):
-    """A row of the margin table. For a frequency, `least` and `most` are rates."""
-
-    least: str
-    most: str
-    margin: str
-    outcome: str
-
-
-def rule_cells(summary: RuleSummary) -> RuleCells:
-    about, outcome = summary.facts.about, _outcome(summary)
-    if about == LOGIC or summary.shortest_ps is None or summary.longest_ps is None:
-        return RuleCells("", "", "", outcome)
-    margin = margin_text(summary)
-    if (summary.margin_ps or 0) < 0 and not summary.worst:  # as a long data hold in a low that is long too
-        margin, outcome = "", "ok where it applies"
-    if about == FREQUENCY:
-        low, high = (format_frequency(SECOND / max(ps, 1), 4) for ps in (summary.longest_ps, summary.shortest_ps))
-        return RuleCells(low, high, margin, outcome)
-    return RuleCells(format_time(summary.shortest_ps, 4), format_time(summary.longest_ps, 4), margin, outcome)
-
-
-def margin_text(summary: RuleSummary, earlier: RuleSummary | None = None) -> str:
-    """In the rule's own unit. With `earlier`, how far the margin has moved since."""
-    if summary.margin_ps is None:
-        return ""
-    margin = _margin(summary) - (_margin(earlier) if earlier else 0)
-    size = format_frequency(abs(margin), 3) if summary.facts.about == FREQUENCY else format_time(abs(margin), 3)
-    return ("+" if margin > 0 else "-" if margin < 0 else "") + size
-
-
-def _margin(summary: RuleSummary) -> float:
-    if summary.facts.about != FREQUENCY:
-        return summary.margin_ps or 0
-    below_the_top = [SECOND / summary.min_ps - SECOND / (summary.shortest_ps or 1)] if summary.min_ps else []
-    above_the_bottom = [SECOND / (summary.longest_ps or 1) - SECOND / summary.max_ps] if summary.max_ps else []
-    return min(below_the_top + above_the_bottom)
-
-
-def _outcome(summary: RuleSummary) -> str:
-    if summary.facts.about == ANALOG:
-        return "needs a scope"
-    counts = zip(SEVERITIES, (summary.errors, summary.warnings, summary.undecided))
-    parts = [severity + (f" ×{count:,}" if count > 1 else "") for severity, count in counts if count]
-    return ", ".join(parts) or ("ok" if summary.measured else "did not apply")
+    lines = [finding_line(result, finding) for finding in result.failing] + diff_lines(result)
+    return lines or [tally(result)]  # an empty result has neither
 
 
 def light_lines(result: CheckData, state: State) -> list[str]:
@@ -208,7 +192,10 @@ def state_lines(result: CheckData, state: State) -> list[str]:
     chip = details(result).chip
     declared = Outputs(chip).declared
     rest = [line for output in declared if not output.is_light for line in output.lines(chip, state)]
-    return light_lines(result, state) + [", ".join(rest)] * bool(rest)
+    lines = light_lines(result, state)
+    if rest:
+        lines.append(", ".join(rest))
+    return lines
 
 
 def finding_lines(result: CheckData) -> list[str]:

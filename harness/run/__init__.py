@@ -1,1 +1,1 @@
-"""A check from end to end: the session, expectations and corners."""
+"""A board from end to end: its chips, their passes, and the results or events that come of them."""

@@ -27,10 +27,10 @@ def events(capture: Source, chip: ChipNames = None, **options: Unpack[Options]) 
     """What happened to one chip, in order, as a stream. Unless it is named, it is the first that `check` finds."""
     listing = Listing(board_of(capture, chip, options))
     first, *others = listing.runs
-    if others and first.session.placed.choice:
+    if others and first.session.was_asked_for:
         names = ", ".join(run.session.name for run in listing.runs)
         raise UsageError(f"these options name several chips ({names}). Name one, or call board_events.")
-    return first.observer.spool.in_order()
+    return first.observer.in_order()
 
 
 def board_events(capture: Source, chip: ChipNames = None, **options: Unpack[Options]) -> Iterator[tuple[str, Event]]:
@@ -42,4 +42,5 @@ def board_events(capture: Source, chip: ChipNames = None, **options: Unpack[Opti
 def state_at(capture: Source, time: Time, chip: ChipNames = None, **options: Unpack[Options]) -> State:
     """The first chip's power, registers and LED currents at one time. For more, give `check` its `at` option."""
     options["at"] = [time]
-    return check(capture, chip, **options).probes[0][1]
+    _, state = check(capture, chip, **options).probes[0]
+    return state

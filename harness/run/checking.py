@@ -5,14 +5,14 @@ from dataclasses import replace
 from typing import Generic, NamedTuple
 
 from ...emulators.core.errors import UsageError
-from ..replay.observer import Progress, Together
+from ..replay.observer import Observer, Progress, Together
 from ..replay.sketch import Sketcher
-from ..result.data import Difference
+from ..result.data import CornerDifference
 from ..result.result import Result, with_findings
 from .board import Board, Watcher
 from .checker import Checker
-from .corners import History, compare
-from .neighbours import standing_of
+from .corners import CornerHistory, compare
+from .neighbours import role_of
 from .session import Session
 
 
@@ -23,12 +23,17 @@ class Checked(NamedTuple, Generic[Watcher]):
 
 
 class _Judging(Together, Generic[Watcher]):
+    """All that watch one chip's pass. The `guest` is the caller's own observer."""
+
     def __init__(self, session: Session, guest: Watcher) -> None:
         sketcher = Sketcher()
         self.guest = guest
         self.checker = Checker(session.judged_options, session.stored_expectations, sketcher)
         self.typical = _history_for(session)
-        super().__init__(self.checker, sketcher, guest, *([self.typical] if self.typical else []))
+        observers: list[Observer] = [self.checker, sketcher, guest]
+        if self.typical:
+            observers.append(self.typical)
+        super().__init__(*observers)
 
 
 def check_each(
@@ -37,27 +42,28 @@ def check_each(
     runs = board.run(lambda session: _Judging(session, observer_for(session)), progress)
     checked = []
     for run in runs:
-        session, replay, judging = run
-        result = judging.checker.result(replay, session.placed, standing_of(board, run, runs))
+        session, _, judging = run
+        result = judging.checker.finish(session.placed, role_of(board, run, runs))
         if judging.typical:
             result = _with_corners(board, session, result, judging.typical)
         checked.append(Checked(session, result, judging.guest))
     return checked
 
 
-def _history_for(session: Session) -> History | None:
+def _history_for(session: Session) -> CornerHistory | None:
     if not session.options.get("corners"):
         return None
-    if not session.chip.leds or any(name == "corner" for name, _ in session.setup.given):
+    if not session.chip.leds or "corner" in dict(session.setup.given):
         raise UsageError("--corners compares an LED driver's three corners. Name one, and do not set corner.")
-    return History()
+    return CornerHistory()
 
 
-def _with_corners(board: Board, session: Session, result: Result, typical: History) -> Result:
-    differences: list[Difference] = []
+def _with_corners(board: Board, session: Session, result: Result, typical: CornerHistory) -> Result:
+    differences: list[CornerDifference] = []
+    _, end_ps = result.span_ps
     for corner in ("min", "max"):
-        (run,) = board.run_chips([session], lambda _: History(), corner=corner)
-        listed, warnings = compare(corner, typical, run.observer, result.span_ps[1])
+        (run,) = board.run_chips([session], lambda _: CornerHistory(), corner=corner)
+        listed, warnings = compare(corner, typical, run.observer, end_ps)
         differences += listed
         result = with_findings(result, warnings)
     return replace(result, corners=differences)

@@ -26,7 +26,8 @@ def overview(source: Source, options: Options, progress: Progress) -> Overview:
     found = survey(trace, threshold_of(options), progress)
     notes = [*trace.warnings, *trace.assumptions, *found.assumptions]
     if trace.missing_time_base:
-        return Overview(found, {}, [*notes, trace.missing_time_base[0].upper() + trace.missing_time_base[1:]], {})
+        notes.append(_capitalised(trace.missing_time_base))
+        return Overview(found, chips={}, notes=notes, carried={})
     trials = Trials(found, options)
     carried = {channel.name: text for channel, text in carried_on(trials).items()}
     return Overview(found, _chips(trials, options), notes, carried)
@@ -39,3 +40,8 @@ def _chips(trials: Trials, options: Options) -> dict[str, Wiring]:
         return {question.wiring.chip.id: question.wiring} if question.wiring else {}
     except UsageError:
         return {}
+
+
+def _capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters as they are."""
+    return text[0].upper() + text[1:]

@@ -6,9 +6,10 @@ from ...emulators.core.units import SECOND, format_frequency
 from ...emulators.links.i2c.bus import Bus
 from ..common.options import Options, threshold_of
 from ..common.text import printable
+from ..replay.connections import BUS_LINES
 from ..replay.replay import Replay
 
-_ABSURD_PERIOD = SECOND // 500
+_ABSURD_PERIOD = SECOND // 500  # a bus runs at tens of kHz and more; times read in too large a unit give under 500 Hz
 
 
 class Reasons(NamedTuple):
@@ -32,10 +33,11 @@ def reasons_for(replay: Replay, options: Options) -> Reasons:
 
 
 def _why_nothing_decodes(replay: Replay) -> Reasons:
-    silence = None if replay.emulator.reached else replay.emulator.silence()
+    if replay.is_addressed:
+        return Reasons([])
+    silence = replay.emulator.silence()
     if silence is None:
-        has_stray_edges = replay.changed_pins and not replay.emulator.reached
-        return Reasons(["Its pins change, but too seldom to hold a command."] if has_stray_edges else [])
+        return Reasons(["Its pins change, but too seldom to hold a command."] if replay.changed_pins else [])
     text = silence.reason
     if silence.suspects_the_time_base:
         text += f" That suggests a wrong time base. {replay.trace.time_base_remedy()}"
@@ -44,16 +46,20 @@ def _why_nothing_decodes(replay: Replay) -> Reasons:
 
 def _idle_lines(replay: Replay) -> list[str]:
     texts = []
-    for bit, pin in enumerate(("SCL", "SDA")):
-        channel = replay.wiring.wires[pin].channel
-        if channel and not replay.changed_pins >> bit & 1:
+    for bit, pin in enumerate(BUS_LINES):
+        mask = 1 << bit
+        channel = replay.wiring.channel_of(pin)
+        if channel and not replay.changed_pins & mask:
             name = pin if channel.name == pin else f"{pin} ({printable(channel.name)})"
-            texts.append(f"{name} never changes: it is {'high' if replay.stream.initial >> bit & 1 else 'low'}.")
+            level = "high" if replay.initial_levels & mask else "low"
+            texts.append(f"{name} never changes: it is {level}.")
     return texts
 
 
 def _is_garbled(bus: Bus) -> bool:
-    return 2 * bus.transfers.well_formed <= bus.transfers.count
+    """A working bus has mostly well-formed transfers. With half or fewer, other ways to wire it are worth a trial."""
+    transfers = bus.transfers
+    return 2 * transfers.well_formed <= transfers.count
 
 
 def _miswiring(replay: Replay, options: Options) -> list[str]:
@@ -61,7 +67,7 @@ def _miswiring(replay: Replay, options: Options) -> list[str]:
     from ..wiring.miswiring import miswiring
     from ..wiring.trials import Trials
 
-    channels = [wire.channel for wire in replay.wiring.in_pin_order()[:2] if wire.channel]
+    channels = [channel for channel in map(replay.wiring.channel_of, BUS_LINES) if channel]
     beginning = Surveyor(replay.trace, threshold_of(options), channels).beginning()
     hint = miswiring(Trials(beginning, options), replay.wiring)
     return hint.lines() if hint else []

@@ -1,4 +1,4 @@
-"""One chip of a board, and what the passes so far have shown about its part of the capture."""
+"""One chip of a board, and what the passes so far have shown about its channels."""
 
 from collections.abc import Sequence
 
@@ -8,11 +8,14 @@ from ...emulators.core.settings import Setup
 from ...traces.model import Trace
 from ...traces.shared_read import SharedRead
 from ..common.options import Options, deglitch_of, setup_of, threshold_of
-from ..replay.replay import Replay
+from ..replay.connections import Wiring
+from ..replay.replay import Replay, with_setting
 from ..wiring.placing import Placed
 
 
 class Session:
+    """Ask it for a `replay`, run that, and let it `learn_from` it, until one teaches it nothing new."""
+
     def __init__(self, trace: Trace, placed: Placed) -> None:
         self.trace = trace
         self.placed = placed
@@ -22,6 +25,7 @@ class Session:
             self.options.pop("fail_on", None)
             self.options.pop("strict", None)
         self.from_power_on = placed.choice is not None and placed.choice.from_power_on
+        # A record of an earlier release changes these three before the first pass.
         self.times_at_levels = True
         self.as_in_0_2 = False  # for a record of that release
         self.unjudged: list[str] = []  # the rules that an old record knows nothing of
@@ -32,8 +36,22 @@ class Session:
         return self.placed.name
 
     @property
+    def wiring(self) -> Wiring:
+        return self.placed.wiring
+
+    @property
     def chip(self) -> Chip:
-        return self.placed.wiring.chip
+        return self.wiring.chip
+
+    @property
+    def was_asked_for(self) -> bool:
+        """By an option or a file, and not found by a guess."""
+        return self.placed.choice is not None
+
+    @property
+    def is_only_measured(self) -> bool:
+        """It is PWM that nobody named."""
+        return self.placed.is_only_measured
 
     @property
     def judged_options(self) -> Options:
@@ -42,7 +60,8 @@ class Session:
     @property
     def stored_expectations(self) -> Sequence[str]:
         """Those of a record or a board file."""
-        return self.placed.choice.options.get("expect", ()) if self.placed.choice else ()
+        choice = self.placed.choice
+        return choice.options.get("expect", ()) if choice else ()
 
     @property
     def setup(self) -> Setup:
@@ -55,23 +74,30 @@ class Session:
         """A pass that has not begun."""
         setup = self.setup
         if corner:
-            setup = setup._replace(given=(*setup.given, ("corner", corner)))
+            setup = with_setting(setup, "corner", corner)
         threshold = threshold_of(self.options)
         deglitch = deglitch_of(self.options)
-        replay = Replay(self.trace, self.placed.wiring, setup, threshold, deglitch, self.times_at_levels, shared)
+        replay = Replay(self.trace, self.wiring, setup, threshold, deglitch, self.times_at_levels, shared)
         if self.options.get("instant") and not corner:
             replay.follow_the_instant()
         return replay
 
     def learn_from(self, replay: Replay) -> bool:
-        """Whether that pass has shown so much that another would judge better."""
-        learned = replay.emulator.learned()
-        if learned == replay.emulator.capture:
+        """Keeps what that pass has shown. Returns whether that is so much that another would judge better."""
+        learned = replay.new_capture_facts()
+        if learned is None:
             return False
         self._known = learned
         return True
 
     def is_the_same_as(self, placed: Placed) -> bool:
-        """Apart from its name and the reasons for its pins, which change nothing in a pass."""
-        ours = self.placed._replace(name="", wiring=self.placed.wiring._replace(reasons=[]))
-        return ours == placed._replace(name="", wiring=placed.wiring._replace(reasons=[]))
+        return _essence_of(self.placed) == _essence_of(placed)
+
+    def adopt(self, placed: Placed) -> None:
+        """A later guess has come to the same chip, perhaps under another name."""
+        self.placed = placed
+
+
+def _essence_of(placed: Placed) -> Placed:
+    """Without its name and the reasons for its pins, which change nothing in a pass."""
+    return placed._replace(name="", wiring=placed.wiring._replace(reasons=[]))

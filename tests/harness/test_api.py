@@ -130,20 +130,23 @@ def test_every_public_name_loads_and_is_documented():
     assert all(getattr(ledwire.harness, name) for name in ledwire.harness.__all__)
 
 
+@pytest.mark.parametrize("expected", ["20.9mA+-5%", "20.5mA ± 0.5mA@11ms"])
+def test_a_value_inside_an_expectations_tolerance(expected):
+    assert W5636().lit()(5000).check(expect=[f"LEDA1={expected}"]).findings == []
+
+
 @pytest.mark.parametrize(
     ("expected", "miss"),
     [
-        ("20.9mA+-5%", ""),
-        ("20.5mA ± 0.5mA@11ms", ""),
         ("19mA+/-5%", "LEDA1 is 20 mA at the end; expected 19 mA ±5%"),
         ("20.1mA+-0%", "expected 20.1 mA ±0%"),
         ("20.5mA+-0.4mA", "expected 20.5 mA ±0.4 mA"),
         ("20.3mA", "expected 20.3 mA ±1%"),
     ],
 )
-def test_an_expectations_tolerance(expected, miss):
-    findings = W5636().lit()(5000).check(expect=[f"LEDA1={expected}"]).findings
-    assert [miss in finding.text for finding in findings] == [True] * bool(miss)
+def test_a_value_outside_an_expectations_tolerance(expected, miss):
+    (finding,) = W5636().lit()(5000).check(expect=[f"LEDA1={expected}"]).findings
+    assert miss in finding.text
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Judging and showing a part of a capture."""
+"""Judging and showing a range of a capture."""
 
 import random
 
@@ -48,7 +48,7 @@ def test_the_state_at_the_end_of_a_range_is_that_of_the_whole_capture(seed):
     assert bench.check(from_time=first, to_time=last).final == bench.check(at=[last]).probes[0][1]
 
 
-def test_a_bus_of_two_speeds_is_summed_up_by_the_part_asked_for():
+def test_a_bus_of_two_speeds_is_summed_up_by_the_range_asked_for():
     bench = Bus()
     bench.scale = 4
     change = bench.send(0x50, 1, 2, 3, 4).now
@@ -84,8 +84,10 @@ def test_a_record_lends_a_range_only_its_options(tmp_path):
 
 
 @pytest.mark.parametrize("length_us", [0.5, 2, 5, 20])
-def test_no_short_part_of_a_legal_bus_has_a_finding(length_us):
+def test_no_short_range_of_a_legal_bus_has_a_finding(length_us):
     bench = Bus().send(0x50, 1).start().bytes(0xA0).restart().bytes(0xA1).bytes(7, ack=False).stop()
-    for start in range(95 * US, bench.now, 1_700_000):
+    starts = range(95 * US, bench.now, 1_700_000)
+    assert len(starts) > 20
+    for start in starts:
         result = bench.check(from_time=start, to_time=start + round(length_us * US))
         assert (found(result), [said for said in result.assumptions if "did not hold" in said]) == ([], [])

@@ -35,7 +35,7 @@ def test_the_pull_up_gives_the_capacitance_and_the_value_that_passes(tmp_path):
 
 def test_edges_that_the_samples_cannot_resolve_are_undecided(tmp_path):
     result = check(scoped(traffic(), tmp_path / "a.csv", step_ns=400))
-    assert [text for text in found(result) if text.endswith(" t_r")] in (["undecided t_r"], ["undecided t_r"] * 2)
+    assert {finding.severity for finding in result.findings if finding.rule == "t_r"} == {"undecided"}
 
 
 @pytest.mark.parametrize(
@@ -205,13 +205,19 @@ def test_what_the_pull_up_says_of_the_current_and_the_load(tmp_path, pullup, ris
 
 
 @pytest.mark.parametrize(
-    ("high", "settings", "is_over"),
-    [(33, {}, True), (7, {}, True), (5, {}, False), (5, {"vin": "3.6V"}, True), (4.2, {"vin": "3.6V"}, False)],
+    ("high", "settings", "findings"),
+    [
+        (33, {}, ["error V_MAX"]),
+        (7, {}, ["error V_MAX"]),
+        (5, {}, []),
+        (5, {"vin": "3.6V"}, ["error V_MAX"]),
+        (4.2, {"vin": "3.6V"}, []),
+    ],
 )
-def test_a_level_over_the_absolute_maximum(tmp_path, high, settings, is_over):
+def test_a_level_over_the_absolute_maximum(tmp_path, high, settings, findings):
     """The W-5636's EN takes VIN + 0.7 V."""
     result = check(scoped(W5636().lit(), tmp_path / "a.csv", step_ns=500, high=high), "w5636", settings=settings)
-    assert (found(result), result.final.led_ma["LEDA1"]) == (["error V_MAX"] * is_over, 20)
+    assert (found(result), result.final.led_ma["LEDA1"]) == (findings, 20)
 
 
 def test_a_steady_level_over_the_absolute_maximum(tmp_path):
