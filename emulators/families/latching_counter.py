@@ -6,6 +6,7 @@ The edge that wakes the chip counts too. A burst that cannot be trusted leaves S
 """
 
 from ..core.context import OFF
+from ..core.facts import Rule
 from ..core.link import Trust
 from ..core.units import plural
 from ..links.bursts.burst import Burst
@@ -20,29 +21,40 @@ class LatchingCounter(StepCounter):
             self.show(burst.end, None)
 
     def _judge_start(self, burst: Burst) -> None:
-        if self.link.may_continue(burst, self.part.bursts.pause_ps):
-            burst.trust = Trust.CUT
+        if self.link.may_continue(burst, self.bursts.pause_ps):
+            burst.distrust(Trust.CUT)
         elif self._follows_waking(burst):
-            rules = [rule for rule in (self.part.setup, self.part.bursts.high) if rule is not None]
-            broken = next((rule for rule in rules if not self.link.judge_pause(burst, rule)), None)
-            if broken is not None or self.count is None:  # or the low before it may have been a pulse
+            broken = self._judge_first_high(burst)
+            if broken is not None:
                 burst.damage(broken)
+            elif self.count is None:  # the low before it may have been a pulse, and no shutdown
+                burst.damage(None)
 
     def _follows_waking(self, burst: Burst) -> bool:
-        return burst.idle_since == self.woke and burst.pause() < self.judge.over(self.part.bursts.pause_ps)
+        """So soon that the waking edge is the first of its rising edges."""
+        return burst.idle_since == self.woke and burst.pause() < self.judge.over(self.bursts.pause_ps)
+
+    def _judge_first_high(self, burst: Burst) -> Rule | None:
+        """It is both the set-up time and a high inside the burst. Returns the first rule that it breaks."""
+        for rule in (self.part.setup, self.bursts.high):
+            if not self.link.judge_pause(burst, rule):
+                return rule
+        return None
 
     def on_burst(self, time: int, burst: Burst) -> None:
-        register, edges = self.part.register, burst.count + int(self._follows_waking(burst))
         if self.power == OFF:  # the low came before the latch
             return
         if burst.trust is not Trust.WHOLE or burst.is_pwm:
             self.link.give_up(burst, "STEP", " until the next burst")
-            self.count = None
-            self.show(time, None)
+            self.lose_count(time)
             return
-        self.count = (edges - 1) % (register.highest + 1)
-        if 1 < burst.count <= register.highest + 1:
-            self.link.pwm.command()
+        edges = burst.count
+        if self._follows_waking(burst):
+            edges += 1
+        step = (edges - 1) % self.steps
+        self.count = step
+        if 1 < burst.count <= self.steps:  # slow PWM gives lone pulses, and fast PWM more than the table has
+            self.link.see_command()
         self.recognise(burst.start, burst.end, str(edges), burst.is_even, is_slight=burst.count == 1)
-        meaning = f"{plural(edges, 'rising edge')}: {self.table.meaning(self.count)}"
-        self.write(burst.start, time, register, self.count, meaning)
+        meaning = f"{plural(edges, 'rising edge')}: {self.table.meaning(step)}"
+        self.write(burst.start, time, self.part.register, step, meaning)

@@ -45,6 +45,10 @@ class LongLow(Link):
         """Whether the low may have acted by now, on some chip."""
         return time - self.fell > self.longest_other
 
+    def is_too_short(self, length: int) -> bool:
+        """Whether some chip certainly does not act on such a low."""
+        return length <= self.longest_miss
+
     def next_time_out(self) -> int:
         return self.timer.at
 
@@ -53,7 +57,7 @@ class LongLow(Link):
         is_legal = True
         if self.is_long(time):
             is_legal = self.stats.check(self.fell, time)
-            is_undecided = self.timer.running() and time - self.fell > self.longest_miss
+            is_undecided = self.timer.running() and not self.is_too_short(time - self.fell)
             if is_undecided and not self.facts.must_be_exceeded:  # so it is taken as long enough
                 self.action(time)
         self.cancel()

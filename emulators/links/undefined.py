@@ -4,17 +4,21 @@ from collections import deque
 from collections.abc import Callable
 
 from ..core.clock import Clock, Timer
-from ..core.units import NEVER
+from ..core.units import NOT_YET
 
 
 class UndefinedPin:
-    """A file tells of x ahead of the edges. This passes it on in step with them, before an edge of the same time."""
+    """A file tells of x ahead of the edges. This passes it on in step with them, before an edge of the same time.
+
+    Its owner calls `change` whenever it is told, `finish` at the end and before a gap, and `resume` after a gap.
+    For each time at x it hears `on_begin(start)`, and then `on_end(start, end)`.
+    """
 
     def __init__(self, clock: Clock, on_begin: Callable[[int], None], on_end: Callable[[int, int], None]) -> None:
         self.on_begin = on_begin
         self.on_end = on_end
-        self.since = NEVER  # while the pin is x
-        self.coming: deque[tuple[int, bool]] = deque()
+        self.since = NOT_YET  # when the pin became x, while it is
+        self.coming: deque[tuple[int, bool]] = deque()  # when, and whether it becomes x
         self.timer = Timer(clock, self._on_change)
 
     def change(self, time: int, is_undefined: bool) -> None:
@@ -25,13 +29,17 @@ class UndefinedPin:
         self.resume()
 
     def resume(self) -> None:
-        """Also after a gap in the capture, which cancels every timer."""
-        self.timer.set(self.coming[0][0] if self.coming else NEVER)
+        """Wait for the next change. A gap in the capture cancels every timer."""
+        if self.coming:
+            time, _ = self.coming[0]
+            self.timer.set(time)
+        else:
+            self.timer.cancel()
 
     def finish(self, time: int) -> None:
         since = self.since
-        self.since = NEVER
-        if since != NEVER:
+        self.since = NOT_YET
+        if since != NOT_YET:
             self.on_end(since, max(since, time))
 
     def _on_change(self, time: int) -> None:
@@ -39,6 +47,6 @@ class UndefinedPin:
         self.resume()
         if not is_undefined:
             self.finish(time)
-        elif self.since == NEVER:
+        elif self.since == NOT_YET:
             self.since = time
             self.on_begin(time)

@@ -1,6 +1,6 @@
 """The FAN5775's datasheet, as data."""
 
-from typing import Final
+from typing import Final, NamedTuple
 
 from ...core.facts import WARNING, Accuracy, Chip, Pin, PinMaximum, Register, Setting, Spread, exactly, within
 from ...core.judging.rules import frequency_rule, logic_rule, time_rule
@@ -21,16 +21,16 @@ SEL: Final = 2
 _TABLE: Final = "Electrical Specifications"
 STARTUP: Final = 1200 * US  # t_STARTUP
 SHUTDOWN: Final = Spread(30 * MS, 33 * MS, 36 * MS)  # t_SHUTDOWN
-INIT: Final = 120 * US
-WINDOW: Final = 500 * US
-LONGEST_PULSE: Final = 25 * US
+INIT: Final = 120 * US  # t_INIT
+WINDOW: Final = 500 * US  # t_WINDOW
+LONGEST_PULSE: Final = 25 * US  # t_LOW and t_HIGH
 SHORTEST_COUNTED: Final = 1 * US  # FULL Mode: "1 µs to 25 µs"
 MODE_SWITCH: Final = 100 * US  # FULL Mode: "longer than 0.1 ms"
 MOST_PULSES: Final = 4  # that mean something
 RSET_VOLTS: Final = 500  # Equation 1
 RSET_RANGE: Final = (18e3, 200e3)  # Table 1
 OVER_CURRENT_OHMS: Final = Spread(15.6e3, 15.6e3, RSET_VOLTS / 39e-3)  # the text's 15.6 kΩ; I_LED_OCP is at most 39 mA
-LEAST_DUTY_PER_MILLE: Final = 4
+LEAST_DUTY_PER_MILLE: Final = 4  # PWM Dimming
 LONGEST_PWM_LOW: Final = 10 * MS  # at 100 Hz
 NO_SUPPLY_V: Final = 0.1  # the text's 0 V, as a probe shows it
 
@@ -77,6 +77,7 @@ STRAY_PWM: Final = StrayFacts(
     effect="SEL settles too slowly to dim, and takes short lows as programming; use EN.",
     longest_low_ps=LONGEST_PULSE,
     longest_high_ps=LONGEST_PULSE,
+    # More than four pulses are legal too, so it takes twice as many, and they must also outlast two windows.
     certain_above=PulseCounts(legal=2 * MOST_PULSES, slow=MOST_PULSES),
     shortest_train_ps=2 * WINDOW,
     slow_ps=MODE_SWITCH,
@@ -103,14 +104,32 @@ FULL_MA: Final = Register("FULL_MA", meaning="current while SEL is high, in mA",
 LEDS: Final = ("LED1", "LED2", "LED3", "LED4", "LED5")
 
 
-def _accuracy(*rows: tuple[float, float, float]) -> tuple[Accuracy, ...]:
-    """I_LED_ACC, and under PWM I_LINEARITY on top of it."""
-    linearity = ((0.0, 1.0), (0.02, 0.098), (0.10, 0.0078))  # from 25/255 and from 2/255
-    return tuple([within(share + more, least, most, duty) for more, duty in linearity for share, least, most in rows])
+class _AccuracyRow(NamedTuple):
+    """Of I_LED_ACC."""
+
+    share: float
+    least_ma: float
+    most_ma: float
 
 
-FULL_ACCURACY: Final = _accuracy((0.07, 25, 28))
-RSET_ACCURACY: Final = _accuracy((0.075, 8, 20), (0.09, 2.5, 8), (0.07, 20, 28))
+# I_LINEARITY: from which duty PWM adds how much. The duties are 1, 25/255 and 2/255.
+_LINEARITY: Final = ((1.0, 0.0), (0.098, 0.02), (0.0078, 0.10))
+
+
+def _accuracy(*rows: _AccuracyRow) -> tuple[Accuracy, ...]:
+    bounds = []
+    for least_duty, added_share in _LINEARITY:
+        for row in rows:
+            bounds.append(within(row.share + added_share, row.least_ma, row.most_ma, least_duty))
+    return tuple(bounds)
+
+
+FULL_ACCURACY: Final = _accuracy(_AccuracyRow(0.07, least_ma=25, most_ma=28))
+RSET_ACCURACY: Final = _accuracy(
+    _AccuracyRow(0.075, least_ma=8, most_ma=20),
+    _AccuracyRow(0.09, least_ma=2.5, most_ma=8),
+    _AccuracyRow(0.07, least_ma=20, most_ma=28),
+)
 RSET_ACCURACY_VIN: Final = (2.7, 4.35)
 
 # Electrical Specifications, and the protection sections of Circuit Description.

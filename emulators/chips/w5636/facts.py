@@ -18,12 +18,12 @@ from ...links.start import LowFacts
 EN: Final = 1
 
 _TIMING: Final = "Recommended EN/SET Timing"
-SHORTEST_PULSE: Final = 200 * NS
+SHORTEST_PULSE: Final = 200 * NS  # T_LO and T_HI
 LONGEST_PULSE: Final = 100 * US
-EARLIEST_DATA: Final = 500 * US
+EARLIEST_DATA: Final = 500 * US  # T_DATADELAY
 LATEST_DATA: Final = 1000 * US
-SHORTEST_WAIT: Final = 1500 * US  # the text's figure
-FULL_WAIT: Final = 2 * MS  # the table's
+SHORTEST_WAIT: Final = 1500 * US  # between commands, by the text of LED Current Setting
+FULL_WAIT: Final = 2 * MS  # and by the table's T_RESETDELAY
 MOST_DATA_PULSES: Final = 16  # Tables 2 and 3
 STILL_LATE_DATA: Final = 5 * MS  # not in the datasheet: as late as an interrupt is likely to make it
 POWER_DOWN: Final = Spread(1 * MS, 1 * MS, 1500 * US)  # "about 1ms"; T_OFF bounds the slowest part
@@ -71,6 +71,7 @@ STRAY_PWM: Final = StrayFacts(
     effect="This chip does not dim by PWM: it counts short lows as commands, and a long one clears every register.",
     longest_low_ps=LONGEST_PULSE,
     longest_high_ps=LONGEST_PULSE,
+    # Judgements: twice the longest data, so that a miscount is no PWM; or the longest, if it is too slow for data.
     certain_above=PulseCounts(legal=2 * MOST_DATA_PULSES, slow=MOST_DATA_PULSES),
     likely_above=PulseCounts(slow=6),  # the longest address
     slow_ps=SHORTEST_WAIT,

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 from ...core.facts import Rule
 from ...core.link import Trust
-from ...core.units import NEVER
 from ..long_low import LongLowFacts
-from ..pwm.detector import StrayFacts
+from ..pwm.detector import StrayFacts, is_alike
 
 
 class BurstFacts(NamedTuple):
@@ -21,7 +20,7 @@ class BurstFacts(NamedTuple):
     pause_ps: int = 0  # a longer high ends a burst
     window_ps: int = 0  # or it ends this long after its first falling edge
     longest_pause_ps: int = 0  # between two bursts, that a rule is about
-    is_lenient: bool = False  # only a low that is too long, or a spike, puts the count in doubt
+    is_lenient: bool = False  # only a low that is too long, or a spike, makes the count unknown
     is_cumulative: bool = False  # the chip adds up the pulses of all bursts, so nothing shows a wrong count
 
 
@@ -35,14 +34,30 @@ class Burst:
         self.trust = Trust.WHOLE
         self.broken: Rule | None = None  # the rule that damaged it
         self.first_low = first_low
-        self.is_even = True
-        self.is_pwm = False
-        self.idle_since = idle_since  # -NEVER if that edge was not captured
-        self.unseen_until = unseen_until  # other pulses may have come up to then; -NEVER if all were captured
+        self.is_even = True  # its pulses are alike, and break no limit that matters
+        self.is_pwm = False  # as of its last pulse
+        self.idle_since = idle_since  # the rise before it; LONG_AGO if that was not captured
+        self.unseen_until = unseen_until  # other pulses may have come up to then; LONG_AGO if all were captured
+
+    def add_pulse(self, fall: int, rise: int, is_pwm: bool, slack: int) -> None:
+        self.count += 1
+        self.end = rise
+        self.is_pwm = is_pwm
+        if self.is_even:
+            self.is_even = is_alike(rise - fall, self.first_low, slack)
+
+    def see_uneven_high(self) -> None:
+        self.is_even = False
+
+    def distrust(self, trust: Trust) -> None:
+        """For a reason other than the timing of its pulses."""
+        self.trust = trust
 
     def damage(self, rule: Rule | None) -> None:
-        self.trust, self.broken, self.is_even = Trust.DAMAGED, rule, False
+        self.trust = Trust.DAMAGED
+        self.broken = rule
+        self.is_even = False
 
     def pause(self) -> int:
         """The high before it, as far as it was captured."""
-        return self.start - max(self.idle_since, self.unseen_until, -NEVER // 2)
+        return self.start - max(self.idle_since, self.unseen_until)

@@ -1,7 +1,12 @@
 """Edges in, bursts of low pulses out.
 
-    no burst --a pulse--> BURST --a pause, or the window's end--> no burst
-                          BURST --the chip says `ignore`--> IGNORING --a long enough high--> no burst
+    idle --a pulse--> in a burst --a pause, the window's end, or the capture's--> idle
+    any state --`drop_burst`, or a shutdown--> idle
+    any state --`ignore_until_high`--> ignoring
+    ignoring --a pulse after a long enough high--> in a burst
+    ignoring --a long low ends--> idle
+
+It is in a burst while `burst` is set, and ignoring while `ignores_until_high` is.
 
 A low is judged when it ends, because only then is it known whether it was a pulse or a long low. A rising edge is held
 for a moment, since a spike does not end the low.
@@ -13,26 +18,34 @@ from typing import NamedTuple
 from ...core.capture import CaptureFacts
 from ...core.clock import Timer
 from ...core.context import OFF, Context
-from ...core.facts import SPIKE, Rule
+from ...core.facts import Rule
 from ...core.judging.sampling import SAMPLING
 from ...core.link import Link, Start, Trust
-from ...core.units import NEVER
+from ...core.units import LONG_AGO, NOT_YET
 from ..long_low import LongLow
 from ..pwm.detector import PwmDetector, is_alike
 from .burst import Burst, BurstFacts
+from .pulses import BurstJudge
 from .spikes import HighSpikes
-from .undersampling import Undersampling
+from .undersampling import BurstUndersampling
 
 
-class Handlers(NamedTuple):
-    on_pulse: Callable[[Burst], None]  # at each pulse's rising edge
-    on_burst: Callable[[int, Burst], None]  # when it is over
-    on_long_low: Callable[[int], None]  # when that has lasted long enough
-    on_rise: Callable[[int, Trust], None]  # after a low that was no pulse
+class BurstHandlers(NamedTuple):
+    """What the chip hears.
+
+    For a burst: `on_pulse` for each pulse, and then `on_burst`, unless the burst has been dropped by then.
+    For a low that is no pulse: `on_long_low` if it lasts long enough, and then `on_rise`.
+    `on_rise` also comes at the start, if an earlier pass has shown that no count can be trusted.
+    """
+
+    on_pulse: Callable[[Burst], None]  # at its rising edge
+    on_burst: Callable[[int, Burst], None]
+    on_long_low: Callable[[int], None]
+    on_rise: Callable[[int, Trust], None]  # WHOLE if the low was certainly a long one, and legal
 
 
 class HighTimer:
-    """Acts whenever the pin has been high for so long."""
+    """Acts whenever the pin has certainly been high for longer than `length`. The action is dated at that length."""
 
     def __init__(self, owner: Context, length: int, action: Callable[[int], None]) -> None:
         self.wait = owner.judge.over(length)
@@ -40,56 +53,59 @@ class HighTimer:
         self.action = action
         self.timer = Timer(owner.clock, self._act)
 
+    def rise(self, time: int) -> None:
+        self.timer.set(time + self.wait)
+
+    def fall(self) -> None:
+        self.timer.cancel()
+
     def _act(self, time: int) -> None:
         self.action(time - self.lateness)
 
 
 class BurstLink(Link):
-    def __init__(self, owner: Context, facts: BurstFacts, handlers: Handlers) -> None:
+    def __init__(self, owner: Context, facts: BurstFacts, handlers: BurstHandlers) -> None:
         self.owner = owner
         self.judge = owner.judge
         self.facts = facts
         self.handlers = handlers
         self.pins = facts.long_low.pins
-        self.enables = facts.long_low.shuts_down
-        self.too_long = self.judge.over(facts.longest_ps)
+        self.enables = facts.long_low.shuts_down  # it is the chip's enable pin too
+        self.undersampling = BurstUndersampling(owner.capture, facts)
+        self.detector = PwmDetector(facts.stray_pwm, self.judge)
+        # Of timers that are due at once, the first that was made fires first. So the order of these matters.
         self.long_low = LongLow(owner, facts.long_low, handlers.on_long_low)
-        self.undersampling = Undersampling(owner.capture, facts.shortest_ps)
-        self.pwm = PwmDetector(facts.stray_pwm, self.judge)
         self.window = Timer(owner.clock, self._close_window)
         self.high_timers: list[HighTimer] = []
         if facts.pause_ps:
             self.after_high(facts.pause_ps, self._end_burst)
         self.after_high(facts.idle_ps, self._on_idle)
-        self.burst: Burst | None = None
-        self.ignores_for = 0  # until a high of this length
-        self.rose = -NEVER  # stays so for a high whose start was not captured
-        self.is_first_high = False  # after a long low
-        self.unseen_until = -NEVER
-        self.spike_ended = -NEVER
         self.high_spikes = HighSpikes(owner, facts, self._rise)
-        self.finished_at = NEVER
+        self.pulses = BurstJudge(owner, facts, self.high_spikes)
+        self.burst: Burst | None = None
+        self.ignores_until_high = 0  # of this length
+        self.rose = LONG_AGO  # stays so for a high whose start was not captured
+        self.follows_a_long_low = False  # the high since then
+        self.unseen_until = LONG_AGO  # as in a `Burst`
+        self.finished_at = NOT_YET
         owner.links.append(self)
 
-    # What the chip calls.
+    # What the chip asks.
 
-    def edge(self, time: int, levels: int) -> None:
-        if levels & self.pins:
-            self.high_spikes.rise(time, min(self.long_low.timer.at, self.window.at))
-        elif not self.high_spikes.absorb_fall(time):
-            self._fall(time)
+    def long_low_ps(self) -> int:
+        """How long a low takes to act."""
+        return self.long_low.after
 
-    def after_high(self, length: int, action: Callable[[int], None]) -> None:
-        self.high_timers.append(HighTimer(self.owner, length, action))
+    def low_began(self) -> int:
+        """In `on_long_low`."""
+        return self.long_low.fell
 
-    def ignore(self, until_high_ps: int = 0) -> None:
-        """Drop the burst, and the pulses that follow until the pin has been high for so long."""
-        self.burst, self.ignores_for = None, until_high_ps
-        self.window.cancel()
+    def low_has_spikes(self) -> bool:
+        return self.high_spikes.any_in_this_low()
 
-    def judge_pause(self, burst: Burst, rule: Rule | None, effect: str = "") -> bool:
-        """False if the high before the burst certainly breaks the rule."""
-        return burst.idle_since == -NEVER or self.judge.check(rule, burst.idle_since, burst.start, effect)
+    def has_finished(self) -> bool:
+        """In `on_burst`: whether it is the end of the capture, or a gap, that ends the burst."""
+        return self.finished_at != NOT_YET
 
     def may_continue(self, burst: Burst, pause_ps: int) -> bool:
         """Whether it may follow, within this time, pulses that came before the capture."""
@@ -97,10 +113,42 @@ class BurstLink(Link):
 
     def is_count_sure(self, burst: Burst) -> bool:
         """Of an earlier burst, now that the samples have proved too coarse for a later one."""
-        return not self.undersampling.highs.holds and self.undersampling.is_wide(burst.first_low)
+        return not self.undersampling.may_miss_highs() and self.undersampling.is_wide(burst.first_low)
 
     def are_alike(self, one: Burst, other: Burst) -> bool:
         return one.is_even and other.is_even and is_alike(other.first_low, one.first_low, self.judge.slack)
+
+    # What the chip calls.
+
+    def after_high(self, length: int, action: Callable[[int], None]) -> None:
+        """Only from its `__init__`."""
+        self.high_timers.append(HighTimer(self.owner, length, action))
+
+    def edge(self, time: int, levels: int) -> None:
+        if levels & self.pins:
+            self.high_spikes.rise(time, min(self.long_low.next_time_out(), self.window.at))
+        elif not self.high_spikes.absorb_fall(time):
+            self._fall(time)
+
+    def drop_burst(self) -> None:
+        """The next pulse begins a new one."""
+        self.ignore_until_high(0)
+
+    def ignore_until_high(self, length: int) -> None:
+        """Drop the burst, and the pulses that follow until the pin has been high for so long."""
+        self.burst = None
+        self.ignores_until_high = length
+        self.window.cancel()
+
+    def see_command(self) -> None:
+        """The pulses so far have made sense, so they do not count towards PWM."""
+        self.detector.command()
+
+    def judge_pause(self, burst: Burst, rule: Rule | None, effect: str = "") -> bool:
+        """False if the high before the burst certainly breaks the rule."""
+        if burst.idle_since == LONG_AGO:
+            return True
+        return self.judge.check(rule, burst.idle_since, burst.start, effect)
 
     def give_up(self, burst: Burst, what: str, until: str = "") -> None:
         """Say why the burst leaves `what` unknown. One that is whole may belong to a command that is not."""
@@ -110,30 +158,31 @@ class BurstLink(Link):
             self.judge.fail(SAMPLING, burst.start, burst.end, cause, effect)
         elif burst.broken is not None:
             self.judge.explain(burst.broken, f"The count may be off, so {what} is unknown{until}.")
-        elif self.finished_at != NEVER:
+        elif self.has_finished():
             self.owner.assume_cut(self.finished_at, what)
-        elif burst.unseen_until != -NEVER and not burst.is_pwm:
+        elif burst.unseen_until != LONG_AGO and not burst.is_pwm:
             self.owner.assume("The first pulses may belong to a command that began before the capture.")
 
     # What the emulator calls.
 
     def begin(self, start: Start) -> None:
-        self.ignore()
-        self.pwm.restart()
-        self.rose, self.is_first_high, self.finished_at = -NEVER, False, NEVER
-        is_idle_low = not self.enables and not (start.levels | start.cut_lows) & self.pins
-        self.unseen_until = -NEVER if start.is_reset or is_idle_low else start.time
+        self.drop_burst()
+        self.detector.restart()
+        self.rose = LONG_AGO
+        self.follows_a_long_low = False
+        self.finished_at = NOT_YET
+        self.unseen_until = start.time if self._may_start_in_a_command(start) else LONG_AGO
         if self.facts.is_cumulative and self.undersampling.can_hide_a_pulse:
             self.owner.assume(
                 "A legal pulse can be shorter than a sample here. If some left no trace, the count is wrong."
             )
-        if self.owner.power != OFF and self._doubts_every_count():
+        if self.owner.power != OFF and self.undersampling.spoils_every_count():
             self.handlers.on_rise(start.time, Trust.UNDERSAMPLED)
 
     def on_shutdown(self, time: int) -> None:
-        self.ignore()
-        self.unseen_until = -NEVER
-        self.pwm.end_run()
+        self.drop_burst()
+        self.unseen_until = LONG_AGO
+        self.detector.end_run()
 
     def on_last_change(self, time: int) -> None:
         self.high_spikes.release(time)
@@ -142,137 +191,133 @@ class BurstLink(Link):
         self.high_spikes.release(time)
         self.high_spikes.report_as_glitches()
         self.finished_at = time
-        self.pwm.end_run()
+        self.detector.end_run()
         burst = self.burst
         if burst is not None and burst.trust is Trust.WHOLE:
-            burst.trust = Trust.CUT
+            burst.distrust(Trust.CUT)
         self._end_burst(time)
 
     def learned(self, known: CaptureFacts) -> CaptureFacts:
         return self.undersampling.learned(known)
 
-    # Edges.
+    def _may_start_in_a_command(self, start: Start) -> bool:
+        if start.is_reset:
+            return False
+        starts_in_a_long_low = not (start.levels | start.cut_lows) & self.pins
+        return self.enables or not starts_in_a_long_low
+
+    # Clean edges.
+
+    def _is_shut_down(self) -> bool:
+        """So the pin's next rise wakes the chip, however short the low."""
+        return self.enables and self.owner.power == OFF
 
     def _fall(self, time: int) -> None:
         for high_timer in self.high_timers:
-            high_timer.timer.cancel()
-        self.pwm.fall(time)
-        if self.owner.power != OFF or not self.enables:
+            high_timer.fall()
+        self.detector.fall(time)
+        if not self._is_shut_down():
             self.long_low.fall(time)
 
     def _rise(self, time: int) -> None:
-        is_pwm = self.pwm.rise(time)
-        fall, is_off = self.long_low.fell, self.enables and self.owner.power == OFF
-        if is_off or fall == NEVER or self.long_low.is_long(time):
-            self._end_long_low(time, fall == NEVER and not is_off)
+        is_pwm = self.detector.rise(time)
+        fall = self.long_low.fell
+        if self._is_shut_down() or self.long_low.is_long(time):
+            self._end_long_low(time, is_captured=True)
+        elif fall == NOT_YET:
+            self._end_long_low(time, is_captured=False)
         else:
             self.long_low.cancel()
-            self._pulse(fall, time, is_pwm)
+            self._end_pulse(fall, time, is_pwm)
         self.high_spikes.report_as_glitches()
         for high_timer in self.high_timers:
-            high_timer.timer.set(time + high_timer.wait)
+            high_timer.rise(time)
 
-    def _end_long_low(self, rise: int, is_uncaptured: bool) -> None:
-        long_low = self.long_low
-        may_be_pulses = self.undersampling.highs.holds and 0 < rise - long_low.fell <= long_low.longest_miss
+    # A low that is no pulse.
+
+    def _end_long_low(self, rise: int, is_captured: bool) -> None:
+        may_be_pulses = self._may_be_merged_pulses(rise)
         if may_be_pulses:
             cause = f"a low on {self.facts.pin} may be several pulses, whose highs fell between the samples"
-            self.judge.fail(SAMPLING, long_low.fell, rise, cause)
-            long_low.cancel()
-        trust = Trust.WHOLE if long_low.rise(rise) else Trust.DAMAGED
-        may_have_counted = rise - self.high_spikes.last_end() <= long_low.longest_miss
+            self.judge.fail(SAMPLING, self.long_low.fell, rise, cause)
+            self.long_low.cancel()
+        is_legal = self.long_low.rise(rise)
+        # A spike may have woken the chip, which then took the rest of the low as a pulse.
+        may_have_counted = self.long_low.is_too_short(rise - self.high_spikes.last_end())
         self.high_spikes.report_as_glitches()
-        if is_uncaptured and self.unseen_until != -NEVER:
-            trust, self.unseen_until = Trust.CUT, rise
-        elif self.undersampling.lows.holds or may_be_pulses or may_have_counted or self._doubts_every_count():
-            trust = Trust.UNDERSAMPLED  # a whole burst may pass unseen
-        self.rose, self.is_first_high, self.ignores_for = rise, trust is not Trust.CUT, 0
+        if not is_captured and self.unseen_until != LONG_AGO:  # it may be a pulse of a command that began earlier
+            trust = Trust.CUT
+            self.unseen_until = rise
+        elif may_be_pulses or may_have_counted or self._may_miss_a_burst():
+            trust = Trust.UNDERSAMPLED
+        elif is_legal:
+            trust = Trust.WHOLE
+        else:
+            trust = Trust.DAMAGED
+        self.rose = rise
+        self.follows_a_long_low = trust is not Trust.CUT
+        self.ignores_until_high = 0
         self.handlers.on_rise(rise, trust)
 
-    def _doubts_every_count(self) -> bool:
-        return self.facts.is_cumulative and self.undersampling.is_suspected()
+    def _may_be_merged_pulses(self, rise: int) -> bool:
+        """A low of full length is taken as meant, but one that would be a fault may only seem so."""
+        length = rise - self.long_low.fell  # negative if its fall was not seen
+        return self.undersampling.may_miss_highs() and length > 0 and self.long_low.is_too_short(length)
 
-    def _pulse(self, fall: int, rise: int, is_pwm: bool) -> None:
-        facts, rose = self.facts, self.rose
-        is_undersampled = self._is_undersampled(fall - rose, rise - fall)
-        self.is_first_high = False
-        if self.ignores_for and fall - rose <= self.judge.under(self.ignores_for):
+    def _may_miss_a_burst(self) -> bool:
+        return self.undersampling.may_miss_lows() or self.undersampling.spoils_every_count()
+
+    # A pulse.
+
+    def _end_pulse(self, fall: int, rise: int, is_pwm: bool) -> None:
+        rose = self.rose
+        high = fall - rose
+        low = rise - fall
+        is_undersampled = self.undersampling.see_pulse(high, low, self.follows_a_long_low)
+        self.follows_a_long_low = False
+        if self.ignores_until_high and high <= self.judge.under(self.ignores_until_high):
             self.rose = rise
             self.high_spikes.forget()
             return
-        if facts.is_lenient and rise - fall <= self.judge.under(facts.shortest_ps) and not self.high_spikes.in_this_low:
-            self._skip_runt(fall, rise)
+        if self.pulses.is_runt(low):  # the chip does not see it, so the high goes on
+            self.pulses.judge_runt(self.burst, fall, rise)
             return
-        self.rose, self.ignores_for = rise, 0
-        burst = self.burst or self._begin_burst(rose, fall, rise - fall)
-        burst.count, burst.end, burst.is_pwm = burst.count + 1, rise, is_pwm
-        burst.is_even = burst.is_even and is_alike(rise - fall, burst.first_low, self.judge.slack)
-        self._judge_pulse(burst, rose, fall, is_undersampled)
+        self.rose = rise
+        self.ignores_until_high = 0
+        burst = self.burst
+        if burst is None:
+            burst = self._begin_burst(rose, fall, low)
+        burst.add_pulse(fall, rise, is_pwm, self.judge.slack)
+        self.pulses.judge_pulse(burst, rose, fall, is_undersampled)
         self.handlers.on_pulse(burst)
-        if self.owner.detail and self.burst is burst:
+        if self.owner.detail and self.burst is burst:  # the chip may have dropped it
             self.owner.note("bit", fall, rise, f"pulse {burst.count}", str(burst.count))
 
-    def _is_undersampled(self, high: int, low: int) -> bool:
-        facts, undersampling = self.facts, self.undersampling
-        has_short_high = not self.is_first_high and high <= facts.longest_ps and undersampling.see_high(high)
-        if undersampling.see_low(low) or has_short_high:
-            return True
-        if facts.is_cumulative:  # legal pulses that nearly keep step with the samples look like fewer and longer ones
-            may_beat = undersampling.can_hide_a_pulse and not undersampling.is_wide(max(high, low))
-            return may_beat or undersampling.is_suspected()
-        may_hide_a_low = undersampling.lows.holds and facts.longest_ps < high < facts.longest_pause_ps
-        return may_hide_a_low or (undersampling.is_suspected() and low > facts.longest_ps)
-
     def _begin_burst(self, rose: int, fall: int, low: int) -> Burst:
-        burst = self.burst = Burst(fall, low, rose, self.unseen_until)
+        burst = Burst(fall, low, rose, self.unseen_until)
+        self.burst = burst
+        # A chip that adds up its pulses does not mind where a burst began.
         if self.may_continue(burst, self.facts.longest_ps) and not self.facts.is_cumulative:
-            burst.trust = Trust.CUT
+            burst.distrust(Trust.CUT)
         if self.facts.window_ps:
             self.window.set(fall + self.judge.over(self.facts.window_ps))
         return burst
 
-    def _judge_pulse(self, burst: Burst, rose: int, fall: int, is_undersampled: bool) -> None:
-        facts, judge, low = self.facts, self.judge, burst.end - fall
-        if self.high_spikes.in_this_low:
-            burst.damage(self.high_spikes.report_as_highs())
-            return
-        if is_undersampled:
-            burst.trust = Trust.UNDERSAMPLED
-            if facts.low is not None and low <= judge.under(facts.low.min_ps or 0):  # merging makes none shorter
-                judge.check(facts.low, fall, burst.end)
-            return
-        follows_spike = fall - self.spike_ended < SPIKE  # so the short high is the same fault
-        if not judge.check(facts.low, fall, burst.end, "The pulse is taken to count even so."):
-            if low >= self.too_long or not facts.is_lenient:
-                burst.damage(facts.low)
-            if low < SPIKE:
-                self.spike_ended = burst.end
-                return
-        if follows_spike:
-            burst.damage(facts.low)
-        elif burst.count > 1 and not judge.check(facts.high, rose, fall, "The pulse is taken to count even so."):
-            burst.is_even = False
-            if fall - rose < SPIKE or not facts.is_lenient:
-                burst.damage(facts.high)
-
-    def _skip_runt(self, fall: int, rise: int) -> None:
-        self.judge.check(self.facts.low, fall, rise, "The pulse is taken not to count.")
-        if rise - fall < SPIKE:
-            self.spike_ended = rise
-            if self.burst is not None:
-                self.burst.damage(self.facts.low)
+    # Time-outs.
 
     def _close_window(self, time: int) -> None:
         if self.burst is not None:
             self._end_burst(self.burst.start + self.facts.window_ps)
 
     def _end_burst(self, time: int) -> None:
-        burst, self.burst = self.burst, None
-        if burst is not None:
-            if burst.trust is Trust.WHOLE and self.undersampling.is_suspected():
-                burst.trust = Trust.UNDERSAMPLED
-            self.handlers.on_burst(time, burst)
+        burst = self.burst
+        if burst is None:
+            return
+        self.burst = None
+        if burst.trust is Trust.WHOLE and self.undersampling.is_suspected():
+            burst.distrust(Trust.UNDERSAMPLED)
+        self.handlers.on_burst(time, burst)
 
     def _on_idle(self, time: int) -> None:
-        self.pwm.end_run()
+        self.detector.end_run()
         self.judge.flush()
