@@ -14,7 +14,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from ...emulators.core.errors import UsageError
-from ...traces.model import CaptureError, Channel, Trace
+from ...traces.model import CaptureError, Channel, Signal, Trace
 from ...traces.shared_read import SharedRead
 from ...traces.survey import Surveyor, countable
 from ..common.choices import Choice
@@ -93,8 +93,13 @@ class Board:
         return self._surveyed_apart_from(used) + analog + unreadable
 
     def period_on(self, channel: Channel) -> float | None:
-        """After a run: its usual period, as the survey has found it. None if there was no survey."""
-        return None if self.trials is None else self.trials.activity(channel).period
+        """After a run: its usual period, as the survey has found it. None if the survey has left it out.
+
+        Where every pin is settled, only the channels that no chip has may be surveyed.
+        """
+        if self.trials is None or channel.signal not in self._surveyed_signals():
+            return None
+        return self.trials.activity(channel).period
 
     def channels_of_other_chips(self) -> list[str]:
         """After a run: those on which a guess would find a chip that this board lacks."""
@@ -106,9 +111,13 @@ class Board:
         wirings = [*guess.seen.buses, *guess.seen.chips, *guess.pwm_pins()]
         return [channel.name for wiring in wirings for channel in wiring.command_channels()]
 
+    def _surveyed_signals(self) -> set[Signal]:
+        if self.trials is None:
+            return set()
+        return {channel.signal for channel in self.trials.survey.edges}
+
     def _unread_analog_channels(self, used: list[Channel]) -> list[Channel]:
-        surveyed = self.trials.survey.edges if self.trials else {}
-        read = {channel.signal for channel in (*used, *surveyed)}
+        read = self._surveyed_signals() | {channel.signal for channel in used}
         return [channel for channel in countable(self.trace) if channel.analog and channel.signal not in read]
 
     def _surveyed_apart_from(self, used: list[Channel]) -> list[Unchecked]:

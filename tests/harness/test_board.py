@@ -240,3 +240,9 @@ def test_a_chip_that_is_called_after_an_address_is_there(tmp_path):
 def test_a_broken_board_file(tmp_path, old, new, words):
     with pytest.raises(UsageError, match=words):
         check(two_strips(), board=write(tmp_path / "board.toml", BOARD.replace(old, new)))
+
+
+def test_diff_of_a_board_with_measured_pwm_and_a_channel_that_no_chip_has(cli, tmp_path):
+    """In the second capture every pin is settled, so the serial line is surveyed and the PWM is not."""
+    together(strip("A"), dimmer("B"), uart("C")).save(tmp_path / "a.sr", sample_rate="20MHz")
+    assert cli("diff", "a.sr", "a.sr").stdout.startswith("SAME")
