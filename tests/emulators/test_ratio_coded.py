@@ -52,14 +52,18 @@ def test_each_limit_on_both_sides(chip, findings, bench):
         assert bench(chip, NS).shows(CODE=9).check().passed
 
 
-@pytest.mark.parametrize(
-    ("period", "is_legal"), [(10, True), (9.99, False), (200, True), (200.1, False), (9000, False)]
-)
-def test_the_pwm_range(period, is_legal):
-    bench = Bench("tps61165", EN=0)(5000).pwm("EN", period, period / 2, max(int(9000 / period), 9))
-    assert bench.found() == ([] if is_legal else ["error f_PWM"])
-    if is_legal:
-        bench.shows(13_000, TEN_OHMS, LED=10)
+def half_duty(period):
+    return Bench("tps61165", EN=0)(5000).pwm("EN", period, period / 2, max(int(9000 / period), 9))
+
+
+@pytest.mark.parametrize("period", [10, 200])
+def test_pwm_at_the_ends_of_its_range_dims(period):
+    assert half_duty(period).shows(13_000, TEN_OHMS, LED=10).found() == []
+
+
+@pytest.mark.parametrize("period", [9.99, 200.1, 9000])
+def test_pwm_outside_its_range(period):
+    assert half_duty(period).found() == ["error f_PWM"]
 
 
 def test_pwm_whose_lows_may_select_frames_leaves_the_mode_unknown():

@@ -109,9 +109,8 @@ def test_the_supply_and_the_ratings():
 
 
 def test_a_latching_chip_counts_each_burst_afresh():
-    bench = (
-        Counter(LATCHING, setup=5).lows("EN", 3)(510).shows(60_545, STEP=0).shows(STEP=3, LED1=13)
-    )  # with the waking edge
+    bench = Counter(LATCHING, setup=5).lows("EN", 3)(510)
+    bench.shows(60_545, STEP=0).shows(STEP=3, LED1=13)  # with the waking edge
     bench.lows("EN", 2)(500).lows("EN", 16)(510).shows(STEP=15, LED1=1).lows("EN", 1)(510).shows(STEP=0)
     assert [write.value for write in bench.events("write")] == [3, 1, 15, 0]
     assert bench.found() == []

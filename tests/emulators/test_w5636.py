@@ -74,13 +74,15 @@ def test_a_runt_may_or_may_not_count():
     assert bench.shows(REG3=None, REG4=9).found() == ["error T_LO"]
 
 
-@pytest.mark.parametrize(
-    ("delay", "findings"), [(1700, ["warning T_RESETDELAY"]), (2100, ["warning T_DATADELAY"]), (5001, [])]
-)
-def test_data_so_late_that_it_is_a_legal_command(delay, findings):
-    bench = W5636().lit().send(3, 1, delay=delay).shows(REG3=0, LEDB1=0)
-    assert bench.found() == findings
-    assert all("turned every LED off" in finding.message for finding in bench.check().findings)
+@pytest.mark.parametrize(("delay", "rule"), [(1700, "T_RESETDELAY"), (2100, "T_DATADELAY")])
+def test_data_so_late_that_it_is_a_legal_command(delay, rule):
+    (finding,) = W5636().lit().send(3, 1, delay=delay).shows(REG3=0, LEDB1=0).check().findings
+    assert (finding.severity, finding.rule) == ("warning", rule)
+    assert "turned every LED off" in finding.message
+
+
+def test_two_commands_with_no_data_more_than_5_ms_apart_are_taken_as_meant():
+    assert W5636().lit().send(3, 1, delay=5001).shows(REG3=0, LEDB1=0).found() == []
 
 
 @pytest.mark.parametrize("rest", [0, 5000])
