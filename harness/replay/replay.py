@@ -26,7 +26,7 @@ from .supply import Steps, SupplyReader, captured_supply, is_supply_given, steps
 from .window import Window
 
 if TYPE_CHECKING:
-    from ...emulators.links.i2c.traffic import Device
+    from ...emulators.links.i2c.traffic import DeviceTraffic
     from .scope.scope import Scope
 
 _FEED_EDGES = 1 << 13  # in a batch; it bounds the events that are in memory at once
@@ -167,11 +167,11 @@ class Replay:
     @property
     def has_automatic_mode(self) -> bool:
         """It is on an I2C bus whose mode follows from the clock, since the user has named none."""
-        return self.bus is not None and self.bus.timing.lenient
+        return self.bus is not None and self.bus.is_auto()
 
-    def i2c_devices(self) -> list[Device]:
+    def i2c_devices(self) -> list[DeviceTraffic]:
         """All that were addressed on its bus."""
-        return self.bus.traffic.devices() if self.bus else []
+        return self.bus.devices() if self.bus else []
 
     def new_capture_facts(self) -> CaptureFacts | None:
         """What is known now, if that is more than the pass began with."""
@@ -194,7 +194,7 @@ class Replay:
         from .scope.scope import Scope  # only a scope's capture pays for loading it
 
         has_samples = self.trace.sample_rate is not None and self.trace.format not in _FORMATS_OF_STEPS
-        spans = self.bus.timing.intervals.spans if self.bus and times_at_levels else None
+        spans = self.bus.edge_spans() if self.bus and times_at_levels else None
         supply = self._supply_steps if is_supply_given(self.setup) else None
         return Scope(self.wiring, self.emulator, has_samples, spans, supply)
 
@@ -256,12 +256,12 @@ class Replay:
             if self._are_limits_known():
                 self.scope.judge_waiting()
             if is_last:
-                events += self.scope.finish(self.bus.timing.mode if self.bus else "")
+                events += self.scope.finish(self.bus.mode() if self.bus else "")
         return self.window.events(events, is_last)
 
     def _are_limits_known(self) -> bool:
         """Those of a bus follow from its mode, which may take some bytes to show."""
-        return self.bus is None or self.bus.timing.backlog is None
+        return self.bus is None or self.bus.is_mode_known()
 
 
 def with_setting(setup: Setup, name: str, value: float | str) -> Setup:

@@ -37,27 +37,27 @@ class BusSummary(NamedTuple):
 
 
 def summarise_bus(replay: Replay, is_miswired: bool) -> BusSummary | None:
-    if replay.bus is None:
+    bus = replay.bus
+    if bus is None:
         return None
-    timing = replay.bus.timing
     if is_miswired:
-        return BusSummary(timing.mode, None, None, None, [], replay.has_automatic_mode)
+        return BusSummary(bus.mode(), meets=None, clock_hz=None, capacitance_f=None, devices=[], is_auto=bus.is_auto())
     meets = None
     clock_hz = None
-    if period := timing.period():
+    if period := bus.clock_period():
         meets = _slowest_mode_met(replay)
         clock_hz = _hertz(period)
     devices = [
         DeviceSummary(one.address, one.transfers, one.nacks, one.longest_stretch, one.is_ten_bit, one.data_nacks)
-        for one in replay.i2c_devices()
+        for one in bus.devices()
     ]
     return BusSummary(
-        mode=timing.mode,
+        mode=bus.mode(),
         meets=meets,
         clock_hz=clock_hz,
         capacitance_f=replay.scope.capacitance_f() if replay.scope else None,
         devices=devices,
-        is_auto=replay.has_automatic_mode,
+        is_auto=bus.is_auto(),
     )
 
 

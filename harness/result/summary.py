@@ -12,6 +12,7 @@ from ..replay.assumptions import Weight
 from ..replay.state import State
 from .bus import BusSummary, bus_lines, mode_verdict
 from .data import CheckData, details
+from .margins import RuleCells as RuleCells
 from .margins import margin_text as margin_text
 from .margins import rule_cells as rule_cells
 from .rules import RuleSummary

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from ...emulators.core.units import SECOND, format_frequency
-from ...emulators.links.i2c.bus import Bus
 from ..common.options import Options, threshold_of
 from ..common.text import printable
 from ..replay.connections import BUS_LINES
@@ -24,9 +23,9 @@ def reasons_for(replay: Replay, options: Options) -> Reasons:
         return _why_nothing_decodes(replay)
     if idle := _idle_lines(replay):
         return Reasons(idle)
-    if _is_garbled(bus) and (lines := _miswiring(replay, options)):
+    if bus.is_garbled() and (lines := _miswiring(replay, options)):
         return Reasons(lines, is_miswired=True)
-    if (period := bus.timing.period()) > _ABSURD_PERIOD:
+    if (period := bus.clock_period()) > _ABSURD_PERIOD:
         clock = format_frequency(SECOND / period, 3)
         return Reasons([f"A clock of {clock} suggests a wrong time base. {replay.trace.time_base_remedy()}"])
     return Reasons([])
@@ -54,12 +53,6 @@ def _idle_lines(replay: Replay) -> list[str]:
             level = "high" if replay.initial_levels & mask else "low"
             texts.append(f"{name} never changes: it is {level}.")
     return texts
-
-
-def _is_garbled(bus: Bus) -> bool:
-    """A working bus has mostly well-formed transfers. With half or fewer, other ways to wire it are worth a trial."""
-    transfers = bus.transfers
-    return 2 * transfers.well_formed <= transfers.count
 
 
 def _miswiring(replay: Replay, options: Options) -> list[str]:

@@ -9,6 +9,7 @@ from ....emulators.core.emulator import Emulator
 from ....emulators.core.events import Event, Finding
 from ....emulators.core.facts import LOGIC, WARNING
 from ....emulators.links.i2c.rules import C_B, I_OL, SCL, SDA
+from ....emulators.links.i2c.timing.intervals import EdgeSpans
 from ....traces.analog import Comparator, Tap
 from ....traces.model import Channel, Series
 from ..connections import BUS_LINES, Wiring
@@ -21,9 +22,6 @@ from .transfers import PendingTransfers
 from .wording import pull_up_remedy, too_much_capacitance, too_much_current, with_worst_level
 
 _RC_PER_RISE = 0.8473  # ln(0.7 / 0.3): the time constants that a rise takes from 30% to 70%
-
-# By an edge's pin and time: when it left one level, and when it reached the other.
-Spans = dict[tuple[int, int], tuple[int, int]]
 
 
 class Scope:
@@ -39,7 +37,7 @@ class Scope:
         wiring: Wiring,
         emulator: Emulator,
         has_samples: bool,
-        spans: Spans | None,
+        spans: EdgeSpans | None,
         supply: Callable[[], Steps] | None,
     ) -> None:
         """`spans` gets where each edge of a bus crosses 0.3 and 0.7 vdd. `supply` is vin, if the user has given it."""
@@ -182,7 +180,7 @@ class Scope:
         return finding
 
 
-def _hand_over_spans(probe: Probe, spans: Spans) -> None:
+def _hand_over_spans(probe: Probe, spans: EdgeSpans) -> None:
     pin = SCL if probe.pin == "SCL" else SDA
     spans.update({(pin, time): (leaves, arrives) for time, leaves, arrives in probe.latest_spans()})
     if len(spans) > MOST_WAITING:  # those outside transfers are never asked for

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....emulators.core.events import Event, Transfer
-from ....emulators.links.i2c.frame import Frame
+from ....emulators.links.i2c.frame import I2cFrame
 from ....emulators.links.i2c.places import BusPlace, transfer_name
 from ....emulators.links.i2c.pulses import CLOCKS_IN_A_BYTE
 from ....traces.model import HIGH, NOTHING, Series, joined, without_repeats
@@ -69,9 +69,9 @@ class PendingTransfers:
         return inside
 
 
-def _frame_of(transfer: Transfer, number: int) -> Frame:
+def _frame_of(transfer: Transfer, number: int) -> I2cFrame:
     """With as much as it takes to name the transfer."""
-    frame = Frame(transfer.start_ps)
+    frame = I2cFrame(transfer.start_ps)
     frame.number = number
     frame.address = transfer.address
     frame.is_read = transfer.read
