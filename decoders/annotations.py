@@ -9,42 +9,45 @@ from ..emulators.core.units import format_time
 from ..emulators.links.i2c.framer import HELD_LOW
 
 
-class Row(NamedTuple):
+class AnnotationRow(NamedTuple):
     id: str
     title: str
     classes: tuple[str, ...]
 
 
-FINDING_LANES: Final = ("", "-2", "-3", "-4")  # added to a severity; findings that overlap take a row each
+FINDING_ROW_SUFFIXES: Final = ("", "-2", "-3", "-4")  # added to a severity; findings that overlap take a row each
 DUTY_CLASSES: Final = ("duty", "second-duty")  # by dimming pin
 SOFT_START_CLASS: Final = "start-up"  # on a screen, where a mode would cover it
 STRETCH_CLASS: Final = "stretch"
 # On a screen, these bits and fields of a bus have colours of their own. By their shortest text.
 BUS_CLASSES: Final = {"A": "bus-ack", "N": "nack", HELD_LOW: STRETCH_CLASS}
-_OUTPUTS_IN_ROWS: Final = sorted(
-    [one for one in OUTPUTS if one.title and one.kind not in DUTY_CLASSES], key=lambda one: one.in_report != PLOT
-)
 
 
-def _findings_row(title: str, lane: str) -> Row:
-    return Row("warnings" + lane, title, (ERROR + lane, WARNING + lane))
+def _outputs_in_rows() -> list[Output]:
+    """Those that get a row of their own, with the numbers first. Duties share theirs with a dimming pin's PWM."""
+    outputs = [output for output in OUTPUTS if output.title and output.kind not in DUTY_CLASSES]
+    return sorted(outputs, key=lambda output: output.in_report != PLOT)
+
+
+def _findings_row(suffix: str) -> AnnotationRow:
+    return AnnotationRow("warnings" + suffix, "Findings" + suffix.replace("-", " "), (ERROR + suffix, WARNING + suffix))
 
 
 # Every decoder has the same rows and classes, and so the same colours. A host hides the rows that stay empty.
 ROWS: Final = (
-    Row("bits", "Bits", ("bit", "bus-ack", "nack")),
-    Row("fields", "Fields", ("field", "ack", STRETCH_CLASS)),
-    *[_findings_row("Findings" + lane.replace("-", " "), lane) for lane in FINDING_LANES],
-    Row("doubts", "Undecided", (UNDECIDED,)),
-    Row("transfers", "Transfers", ("transfer",)),
-    Row("commands", "Commands", ("write", "read")),
-    Row("modes", "Modes", ("mode", "pwm", "soft-start")),
-    Row("start-ups", "Soft start", (SOFT_START_CLASS,)),
-    Row("duties", "PWM", ("duty",)),
-    Row("second-duties", "PWM 2", ("second-duty",)),
-    *[Row(output.kind + "s", output.title, (output.kind,)) for output in _OUTPUTS_IN_ROWS],
-    Row("flickers", "Flicker", ("flicker",)),
-    Row("frames", "Frames", ("pixels",)),
+    AnnotationRow("bits", "Bits", ("bit", "bus-ack", "nack")),
+    AnnotationRow("fields", "Fields", ("field", "ack", STRETCH_CLASS)),
+    *[_findings_row(suffix) for suffix in FINDING_ROW_SUFFIXES],
+    AnnotationRow("doubts", "Undecided", (UNDECIDED,)),
+    AnnotationRow("transfers", "Transfers", ("transfer",)),
+    AnnotationRow("commands", "Commands", ("write", "read")),
+    AnnotationRow("modes", "Modes", ("mode", "pwm", "soft-start")),
+    AnnotationRow("start-ups", "Soft start", (SOFT_START_CLASS,)),
+    AnnotationRow("duties", "PWM", ("duty",)),
+    AnnotationRow("second-duties", "PWM 2", ("second-duty",)),
+    *[AnnotationRow(output.kind + "s", output.title, (output.kind,)) for output in _outputs_in_rows()],
+    AnnotationRow("flickers", "Flicker", ("flicker",)),
+    AnnotationRow("frames", "Frames", ("pixels",)),
 )
 # PulseView's hue is 120° for the first decoder, plus 20° a row and 55° a class. In this order errors come out red,
 # warnings amber, undecided findings and a NACK violet, and traffic and an ACK green. Nothing else is red or amber.
@@ -80,7 +83,8 @@ _BY_HUE: Final = (
     ("duty", "PWM on the first dimming pin, or on the outputs"),
     ("error-3", "Error, third row"),
 )
-CLASSES: Final = (*_BY_HUE, *[(one.kind, one.title) for one in _OUTPUTS_IN_ROWS if one.kind not in dict(_BY_HUE)])
+_WITH_ANY_HUE: Final = [output for output in _outputs_in_rows() if output.kind not in dict(_BY_HUE)]
+CLASSES: Final = (*_BY_HUE, *[(output.kind, output.title) for output in _WITH_ANY_HUE])
 CLASS_INDEX: Final = {name: index for index, (name, _) in enumerate(CLASSES)}
 
 # Of DSView's 16 colours: red, amber, blue and purple; and greens for the rest.
@@ -88,19 +92,39 @@ _DSVIEW_COLOURS: Final = {ERROR: 0, WARNING: 2, UNDECIDED: 10, "nack": 13}
 _OTHER_DSVIEW_COLOURS: Final = (5, 6, 7, 8)
 
 
+def sigrok_rows() -> tuple[tuple[str, str, tuple[int, ...]], ...]:
+    """sigrok knows a class by its index."""
+    rows = []
+    for row in ROWS:
+        indexes = tuple(CLASS_INDEX[name] for name in row.classes)
+        rows.append((row.id, row.title, indexes))
+    return tuple(rows)
+
+
 def dsview_classes() -> tuple[tuple[str, str, str], ...]:
     """DSView takes a class's colour as a first item, which other hosts refuse."""
     classes = []
     for index, (name, title) in enumerate(CLASSES):
         other = _OTHER_DSVIEW_COLOURS[index % len(_OTHER_DSVIEW_COLOURS)]
-        classes.append((str(_DSVIEW_COLOURS.get(name.partition("-")[0], other)), name, title))
+        without_its_suffix, _, _ = name.partition("-")
+        colour = _DSVIEW_COLOURS.get(without_its_suffix, other)
+        classes.append((str(colour), name, title))
     return tuple(classes)
 
 
 def texts(event: Event, output: Output | None = None) -> list[str]:
     """The shortest still carries the value, since that is what shows when zoomed out."""
-    found = [event.text, *(_shorter(event) if output is None else output.briefly(event))]
-    return [text for index, text in enumerate(found) if not index or len(text) < min(map(len, found[:index]))]
+    shorter = _shorter(event) if output is None else output.briefly(event)
+    kept = [event.text]
+    for text in shorter:
+        if len(text) < len(kept[-1]):
+            kept.append(text)
+    return kept
+
+
+def counted(finding: Finding) -> str:
+    """Like "t_LOW ×3"."""
+    return f"{finding.rule} ×{finding.count}" if finding.count > 1 else finding.rule
 
 
 def _shorter(event: Event) -> list[str]:
@@ -109,28 +133,43 @@ def _shorter(event: Event) -> list[str]:
     if isinstance(event, Finding):
         return _shorter_of_a_finding(event)
     if isinstance(event, (Write, Read)):
-        assignment = event.text.partition(" (")[0].replace(" = ", "=")
-        return [assignment, assignment.partition("=")[2]]
+        return _shorter_of_a_command(event.text)
     if isinstance(event, Transfer):
-        head = ("R" if event.read else "W") + f" {event.address:02X}"
-        head += " NACK" if event.ack is False else ""
-        return [f"{head}: {event.data_text}" if event.data else head, head]
+        return _shorter_of_a_transfer(event)
     if isinstance(event, Pixels):
-        return [event.text.partition(":")[0], f"frame {event.number}", str(event.number)]
+        without_the_colours, _, _ = event.text.partition(":")
+        return [without_the_colours, f"frame {event.number}", str(event.number)]
     if isinstance(event, Pwm):
-        return [f"{event.pin} {event.duty * 100:.3g}%", f"{event.duty * 100:.3g}%"]
+        percent = f"{event.duty * 100:.3g}%"
+        return [f"{event.pin} {percent}", percent]
     if isinstance(event, Flicker):
         length = format_time(event.end_ps - event.start_ps, 3)
         return ["dark for " + length, length]
     return []
 
 
+def _shorter_of_a_command(text: str) -> list[str]:
+    """From "REG2 = 9 (every bank 20 mA)" come "REG2=9" and "9"."""
+    without_the_meaning, _, _ = text.partition(" (")
+    assignment = without_the_meaning.replace(" = ", "=")
+    _, _, value = assignment.partition("=")
+    return [assignment, value]
+
+
+def _shorter_of_a_transfer(transfer: Transfer) -> list[str]:
+    direction = "R" if transfer.read else "W"
+    head = f"{direction} {transfer.address:02X}"
+    if transfer.ack is False:
+        head += " NACK"
+    return [f"{head}: {transfer.data_text}", head] if transfer.data else [head]
+
+
 def _shorter_of_a_finding(finding: Finding) -> list[str]:
     """Each begins with the severity, since the colours shift when another decoder is added first."""
-    rule = f"{finding.severity} {finding.rule}"
-    counted = rule + (f" ×{finding.count}" if finding.count > 1 else "")
-    first = finding.measurement
-    longer = [f"{counted}: {finding.cause}"]
-    if first is not None:
-        longer = [f"{counted}: {first.value}, allowed {first.allowed}", f"{counted}: {first.value}"]
-    return [*longer, counted, rule, finding.severity]
+    head = f"{finding.severity} {counted(finding)}"
+    measured = finding.measurement
+    if measured is None:
+        longer = [f"{head}: {finding.cause}"]
+    else:
+        longer = [f"{head}: {measured.value}, allowed {measured.allowed}", f"{head}: {measured.value}"]
+    return [*longer, head, f"{finding.severity} {finding.rule}", finding.severity]

@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 from ..emulators.core.errors import UsageError
 from ..emulators.core.facts import Chip
-from .catalog import Entry, entries_of
+from .catalog import DecoderEntry, entries_of
 from .lowering import lower
 
 Bundle: TypeAlias = dict[str, dict[str, str]]  # by decoder id, the text of each file by its path
@@ -28,15 +28,16 @@ if {shared_name!a} not in sys.modules:
 
     sys.modules[{shared_name!a}] = host
 
-Decoder = sys.modules[{shared_name!a}].decoder_class({id!a}, {description!a})
+Decoder = sys.modules[{shared_name!a}].decoder_class({id!a}, {chip_file!a})
 """
-_HOST_MODULES = ("annotations", "catalog", "display", "findings", "host", "hosts", "options")
+_RUN_IN_SIGROK = ("annotations", "catalog", "display", "findings", "growth", "host", "hosts", "options")
+_TAKEN_IDS = (*sys.stdlib_module_names, "common", "sigrokdecode")  # a decoder is imported by its id
 
 
 def bundle_of(chips: Iterable[Chip]) -> Bundle:
     entries = {entry.id: entry for chip in chips for entry in entries_of(chip)}.values()  # the last of an id
     for entry in entries:
-        if entry.id in (*sys.stdlib_module_names, "common", "sigrokdecode"):
+        if entry.id in _TAKEN_IDS:
             raise UsageError(
                 f"{entry.chip.file}: `id`: a decoder called {entry.id} would break others. Choose another."
             )
@@ -55,27 +56,27 @@ def _version_and_licence() -> tuple[str, str]:
 
 
 def _lowered_core() -> dict[str, str]:
-    here = Path(__file__).parent
-    emulators = sorted((here.parent / "emulators").rglob("*.py"))
-    emulators.remove(here.parent / "emulators" / "circuit.py")  # a decoder drives no wires
-    sources = [*emulators, *(here / f"{name}.py" for name in _HOST_MODULES)]
-    core = {
-        f"core/{path.relative_to(here.parent).as_posix()}": lower(path.read_text("utf-8"), path.name)
-        for path in sources
-    }
+    package = Path(__file__).parent.parent
+    sources = sorted((package / "emulators").rglob("*.py"))
+    sources.remove(package / "emulators" / "circuit.py")  # a decoder drives no wires
+    sources += [package / "decoders" / f"{name}.py" for name in _RUN_IN_SIGROK]
+    core = {}
+    for path in sources:
+        place = path.relative_to(package).as_posix()
+        core[f"core/{place}"] = lower(path.read_text("utf-8"), path.name)
     return core | {"core/__init__.py": "", "core/decoders/__init__.py": ""}
 
 
-def _own_files(entry: Entry, shared_name: str, version: str) -> dict[str, str]:
+def _own_files(entry: DecoderEntry, shared_name: str, version: str) -> dict[str, str]:
     about = f"{entry.name}: {entry.desc}\n\nRuns the model of ledwire {version}"
     about += "." if entry.chip.evidence == "measured" else ", which is untried against silicon."
     about += f" Evidence: {entry.chip.evidence}."
-    if entry.stacked:
+    if entry.is_stacked:
         about += (
             " It sees neither timing nor an enable pin; set 'initial' to 'reset' if the chip has just been powered on."
         )
     return {
-        # As literals, so that a description's text cannot become code.
+        # As literals, so that a chip file's text cannot become code.
         "__init__.py": f"{about!a}\n\nfrom .pd import Decoder\n",
-        "pd.py": _DECODER.format(shared_name=shared_name, id=entry.id, description=entry.chip.description),
+        "pd.py": _DECODER.format(shared_name=shared_name, id=entry.id, chip_file=entry.chip.description),
     }

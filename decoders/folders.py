@@ -14,17 +14,19 @@ _HOW_TO_NAME_IT = "Name the folder that holds DSView's program or its decoders: 
 
 def sigrok_folder() -> Path:
     """Under GLib's user data directory, which on macOS is XDG's too."""
-    variable, fallback = (
-        ("LOCALAPPDATA", "AppData/Local") if sys.platform == "win32" else ("XDG_DATA_HOME", ".local/share")
-    )
-    return Path(os.environ.get(variable) or Path.home() / fallback) / "libsigrokdecode" / "decoders"
+    if sys.platform == "win32":
+        user_data = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData/Local"
+    else:
+        user_data = os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share"
+    return Path(user_data, "libsigrokdecode", "decoders")
 
 
 def dsview_folder(named: Path | None) -> Path:
     """Always one that exists: a new one could hide every decoder of DSView's own."""
-    if named is not None and named.is_dir() and (named.name == "decoders" or (named / "1-i2c").is_dir()):
+    if named is not None and _holds_decoders(named):
         return named
-    for place in _usual_places() if named is None else [named]:
+    places = _usual_places() if named is None else [named]
+    for place in places:
         program_folder = place.resolve().parent if place.is_file() else place
         for relative in (*_DSVIEW_ON_LINUX, "decoders", "Contents/MacOS/decoders"):
             if (program_folder / relative).is_dir():
@@ -38,10 +40,16 @@ def is_dsviews(folder: Path) -> bool:
     return folder.name == "decoders" and folder.parent.name in ("DSView", "libsigrokdecode4DSL")
 
 
+def _holds_decoders(folder: Path) -> bool:
+    """1-i2c is one of DSView's own."""
+    return folder.is_dir() and (folder.name == "decoders" or (folder / "1-i2c").is_dir())
+
+
 def _usual_places() -> list[Path]:
     places = [Path(found) for name in ("DSView", "dsview") if (found := shutil.which(name))]
     if sys.platform == "darwin":
         places += [Path("/Applications/DSView.app"), Path.home() / "Applications/DSView.app"]
-    return places + [
-        Path(os.environ[name], "DSView") for name in ("ProgramFiles", "ProgramFiles(x86)") if name in os.environ
-    ]
+    for variable in ("ProgramFiles", "ProgramFiles(x86)"):
+        if variable in os.environ:
+            places.append(Path(os.environ[variable], "DSView"))
+    return places

@@ -14,7 +14,8 @@ from ..emulators.core.errors import UsageError
 from ..emulators.core.facts import Chip
 from .bundle import MARKER, Bundle, bundle_of
 
-_SCRATCH = ".ledwire-"
+_SCRATCH = ".ledwire-"  # and eight hex digits
+_PLAIN_FILE = (stat.S_IFREG | 0o644) << 16  # a zip keeps the Unix mode in the upper half of its attributes
 
 
 def install(directory: Path, chips: Iterable[Chip]) -> list[str]:
@@ -45,7 +46,7 @@ def pack(file: BinaryIO, chips: Iterable[Chip]) -> list[str]:
         for folder, files in bundle.items():
             for name, text in files.items():
                 member = zipfile.ZipInfo(f"{folder}/{name}", now)
-                member.external_attr = (stat.S_IFREG | 0o644) << 16
+                member.external_attr = _PLAIN_FILE
                 archive.writestr(member, text, zipfile.ZIP_DEFLATED)
     return list(bundle)
 
@@ -81,7 +82,9 @@ def _move_into_place(scratch: Path, directory: Path, names: list[str]) -> None:
     """All or none: Windows refuses to move a folder that a program has open."""
     with ExitStack() as undo:
         for name in names:
-            new, target, old = scratch / name, directory / name, scratch / f"{name}.old"
+            new = scratch / name
+            old = scratch / f"{name}.old"
+            target = directory / name
             if target.exists():
                 target.rename(old)
                 undo.callback(old.rename, target)
