@@ -1,20 +1,26 @@
 """Runs one driver on the virtual board. It prints the board's seconds, and the real ones up to the findings."""
 
+import json
 import sys
 import time
 from collections.abc import Callable
 
 from ledwire import VirtualBoard
 
+PCA9685 = 0x40
+MODE1 = 0x00
+AWAKE = 0x21  # with auto-increment
+LED0 = 0x06
+
 
 def servo_writes(board: VirtualBoard, is_watched: bool = False) -> None:
     """A 100 kHz bus that is never idle."""
     chip = board.add("pca9685")
     bus = board.smbus()
-    bus.write_byte_data(0x40, 0x00, 0x21)
+    bus.write_byte_data(PCA9685, MODE1, AWAKE)
     board.sleep(0.001)
     for count in range(4096):
-        bus.write_i2c_block_data(0x40, 0x06, [0, 0, count & 0xFF, count >> 8])
+        bus.write_i2c_block_data(PCA9685, LED0, [0, 0, count & 0xFF, count >> 8])
         if is_watched and (board.findings or chip.state.duty["LED0"] != count / 4096):
             sys.exit(f"write {count} went wrong")
 
@@ -28,7 +34,7 @@ def four_chips(board: VirtualBoard) -> None:
 def idle_hour(board: VirtualBoard) -> None:
     board.add("pca9685")
     board.add("fan5775").machine_pin("EN").on()
-    board.smbus().write_byte_data(0x40, 0x00, 0x21)
+    board.smbus().write_byte_data(PCA9685, MODE1, AWAKE)
     board.sleep(3600)
 
 
@@ -51,4 +57,4 @@ if __name__ == "__main__":
     DRIVERS[sys.argv[1]](board)
     if board.findings:
         sys.exit(f"a healthy driver has findings: {board.findings}")
-    print(board.now, time.perf_counter() - began)
+    print(json.dumps({"board_s": board.now, "real_s": time.perf_counter() - began}))
