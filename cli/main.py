@@ -52,7 +52,7 @@ def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        from ..harness.frontend import is_compiled
+        from ..emulators.registry import is_compiled
 
         core = "compiled" if is_compiled() else "interpreted"
         click.echo(f"ledwire {version('ledwire')} ({core} core)")

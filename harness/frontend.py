@@ -6,7 +6,6 @@ Each name loads on first use, so that a command imports only what it runs.
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..emulators.registry import is_compiled
     from .behaviour.overall import is_finding
     from .behaviour.steps import Line
     from .common.chips import all_chips, description_text, evidence_sentence, find_chip
@@ -31,48 +30,54 @@ if TYPE_CHECKING:
     from .run.overview import Overview, overview
     from .run.selection import asked_for
 
-# The imports above, for run time.
+# The imports above, for run time, by the reason why each is here.
 _MODULE_OF = {
-    "is_compiled": "..emulators.registry",
-    "is_finding": ".behaviour.overall",
-    "Line": ".behaviour.steps",
-    "all_chips": ".common.chips",
-    "description_text": ".common.chips",
-    "evidence_sentence": ".common.chips",
-    "find_chip": ".common.chips",
-    "replacing": ".common.files",
-    "two_channels": ".common.routing",
-    "printable": ".common.text",
-    "printable_lines": ".common.text",
-    "shell_word": ".common.text",
-    "check_one": ".records.batch",
-    "expand": ".records.batch",
+    # The steps of `check`, `events` and `record`. The command takes them one by one, to show progress between them, to
+    # spread them over processes, and to refuse a mistake before the first capture is read.
+    "asked_for": ".run.selection",
     "names_chips": ".records.batch",
-    "Job": ".records.job",
+    "expand": ".records.batch",
+    "check_one": ".records.batch",
     "is_record": ".records.places",
+    "two_channels": ".common.routing",
+    "Job": ".records.job",
+    "Listing": ".run.listing",
+    "in_order": ".run.listing",
     "MOVED": ".records.recording",
+    # `info` and `diff`, which the API lacks. To export them would be to promise the shape of their answers.
+    "overview": ".run.overview",
+    "Overview": ".run.overview",
+    "Wiring": ".replay.connections",
+    "compare": ".records.two_captures",
     "BoardComparison": ".records.two_captures",
     "Comparison": ".records.two_captures",
-    "compare": ".records.two_captures",
-    "Weight": ".replay.assumptions",
-    "Wiring": ".replay.connections",
-    "Observer": ".replay.observer",
-    "Replay": ".replay.replay",
-    "HIGH_SHARE": ".replay.scope_probe",
-    "LOW_SHARE": ".replay.scope_probe",
-    "Picture": ".replay.scope_probe",
-    "Sketch": ".replay.sketch",
-    "board": ".result",
+    "Line": ".behaviour.steps",
+    "is_finding": ".behaviour.overall",
+    # All of a chip's facts, for `chips` and the decoders. `ChipInfo` promises only a few.
+    "all_chips": ".common.chips",
+    "find_chip": ".common.chips",
+    "description_text": ".common.chips",
+    "evidence_sentence": ".common.chips",
+    # A result in words and in JSON. The API gives the same through `Result`, and the command must agree with it.
     "summary": ".result",
+    "board": ".result",
+    "Weight": ".replay.assumptions",
     "SCHEMA": ".result.as_json",
     "event_json": ".result.as_json",
     "seconds": ".result.as_json",
+    # What only a drawing needs: the report's own pass, the VCD's pins, and the edges around a finding.
     "details": ".result.data",
-    "Listing": ".run.listing",
-    "in_order": ".run.listing",
-    "Overview": ".run.overview",
-    "overview": ".run.overview",
-    "asked_for": ".run.selection",
+    "Observer": ".replay.observer",
+    "Replay": ".replay.replay",
+    "Sketch": ".replay.sketch",
+    "Picture": ".replay.scope_probe",
+    "LOW_SHARE": ".replay.scope_probe",
+    "HIGH_SHARE": ".replay.scope_probe",
+    # Safe text and files, which the harness needs for its own messages and records.
+    "printable": ".common.text",
+    "printable_lines": ".common.text",
+    "shell_word": ".common.text",
+    "replacing": ".common.files",
 }
 
 if not TYPE_CHECKING:

@@ -46,6 +46,7 @@ VOCABULARY = {
     "emulators.core.outputs",
     "emulators.core.text",
     "emulators.core.units",
+    "emulators.registry.is_compiled",
     "traces.edges.Edges",
     "traces.files.is_pipe",
     "traces.formats.detect.CAPTURE_SUFFIXES",
