@@ -307,7 +307,10 @@ def _idle_level(pin: Pin) -> int:
 def decoder_class(decoder_id: str, chip_file: dict[str, object] | None = None) -> type:
     """`chip_file` is the content of the chip's file, if it has one."""
     entry = find_entry(decoder_id, chip_file)
+    base = StackedDecoder if entry.is_stacked else LogicDecoder
     pins = () if entry.is_stacked else entry.chip.pins
+    tags = ["Display", "IC"] if entry.chip.outputs else ["Embedded/industrial", "Clock/timing"]
+    classes = dsview_classes() if hosts.is_dsview() else CLASSES
     attributes = {
         "entry": entry,
         "id": entry.id,
@@ -316,14 +319,13 @@ def decoder_class(decoder_id: str, chip_file: dict[str, object] | None = None) -
         "desc": entry.desc,
         "inputs": ["i2c" if entry.is_stacked else "logic"],
         "outputs": ["ledwire"],
-        "tags": ["Display", "IC"] if entry.chip.outputs else ["Embedded/industrial", "Clock/timing"],
+        "tags": tags,
         "channels": tuple(_channel(pin) for pin in pins if pin.tied is None),
         "optional_channels": tuple(_channel(pin) for pin in pins if pin.tied is not None),
         "options": options.listed(entry),
-        "annotations": dsview_classes() if hosts.is_dsview() else CLASSES,
+        "annotations": classes,
         "annotation_rows": sigrok_rows(),
     }
-    base = StackedDecoder if entry.is_stacked else LogicDecoder
     return type("Decoder", (base,), attributes)
 
 

@@ -35,13 +35,16 @@ def command(capture: Path, output_format: str, **given: Any) -> None:
 def _json(seen: Overview) -> dict[str, Any]:
     survey = seen.survey
     trace = survey.trace
-    is_timed = not trace.missing_time_base
+    start_ps = duration_ps = None
+    if not trace.missing_time_base:
+        start_ps = survey.start_ps
+        duration_ps = survey.end_ps - survey.start_ps
     return {
         "schema": SCHEMA,
         "format": trace.format,
         "sample_rate_hz": _json_number(trace.sample_rate),
-        "start_s": seconds(survey.start_ps) if is_timed else None,
-        "duration_s": seconds(survey.end_ps - survey.start_ps) if is_timed else None,
+        "start_s": seconds(start_ps),
+        "duration_s": seconds(duration_ps),
         "channels": _channels_json(seen),
         "guess": _guess_json(seen.chips),
         "notes": seen.notes,

@@ -34,6 +34,9 @@ _LONGEST_UNIT = 5  # a word this short that follows a number stays on its line
 _UNBREAKABLE = re.compile(rf" *\S*\d \S{{1,{_LONGEST_UNIT}}}(?= |$)| *\S+")  # a number with its unit, or a word
 
 
+# The streams.
+
+
 def prepare() -> None:
     """Call it before anything is written."""
     codecs.register_error("ledwire", _spell_out)
@@ -124,6 +127,9 @@ def complain(message: str) -> None:
     note("ledwire: " + message)
 
 
+# Colour.
+
+
 def styled(text: str, colour: str | None = None, bold: bool = False, dim: bool = False) -> str:
     if not has_colour():
         return text
@@ -167,6 +173,9 @@ def _is_dumb() -> bool:
 
 def _is_windows_terminal() -> bool:
     return "WT_SESSION" in os.environ
+
+
+# Layout.
 
 
 def known_width() -> int:
@@ -242,6 +251,9 @@ def _as_a_sentence(titles: Sequence[str], row: Sequence[str]) -> str:
     name, *cells = row
     sentence = "; ".join(f"{title}: {cell}" for title, cell in zip(titles[1:], cells) if cell)
     return f"  {styled(name, bold=True)}  {sentence}"
+
+
+# Progress.
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from browsers import data_of
 from files import SAMPLES, table, vcd, write
 from ledwire import generate
 from ledwire.cli.main import main
-from ledwire.cli.views.html import tracks
+from ledwire.cli.views.html.lanes import tracks
 from tools import EXAMPLES
 
 

@@ -10,8 +10,8 @@ from typing import Any
 from ....emulators.core.units import NS
 from ....harness.frontend import board
 from . import rulers
+from .lanes.tracks import Lane, Track
 from .timeline import Timeline
-from .tracks import Lane, Track
 
 _LEAST_LENGTH_PS = 1 * NS  # an axis needs some length, even for a capture of one instant
 _ROOM_PARTS = 12  # a file that stops at its last change gets one part in this more, for that change to show

@@ -94,6 +94,7 @@ def _article(environment: Environment, timeline: Timeline, number: int) -> Marku
     result = timeline.result
     edge = details(result).worst_edge
     highs = details(result).summary.high_times
+    histogram = plot_high_times(highs) if highs and highs.counts else None
     rows = _rule_rows(result)
     html = environment.get_template("chip.html").render(
         result=result,
@@ -103,7 +104,7 @@ def _article(environment: Environment, timeline: Timeline, number: int) -> Marku
         idle_rules=[row for row in rows if not _has_applied(row.rule)],
         edge=plot_edge(edge) if edge else None,
         worst_edge=edge,
-        spread=plot_high_times(highs) if highs and highs.counts else None,
+        spread=histogram,
         history=timeline.history,
         settings=_setting_rows(timeline.replay),
     )

@@ -11,11 +11,11 @@ from ....harness import Current, Event, Finding, Result
 from ....harness.frontend import Observer, Replay, details
 from ....traces.edges import Edges
 from .history import RegisterHistory
-from .lights import LevelLanes, lanes_for
-from .misses import FindingLanes
-from .pins import MOST_EDGES, PinLane
-from .tracks import Budget, Focus, Lane
-from .traffic import BUS_KINDS, DetailSwitch, TrafficLanes
+from .lanes.findings import FindingLanes
+from .lanes.outputs import LevelLanes, lanes_for
+from .lanes.pins import MOST_EDGES, PinLane
+from .lanes.tracks import Budget, Focus, Lane
+from .lanes.traffic import BUS_KINDS, DetailSwitch, TrafficLanes
 
 _MOST_FAULTS = 100  # errors and warnings around which detail is kept, besides those that the result lists
 _MOST_GAPS = 1000  # that are drawn

@@ -3,11 +3,11 @@
 import re
 from functools import partial
 
-from ....emulators.core.facts import UNDECIDED
-from ....emulators.core.judging.statistics import RuleStatistics
-from ....harness import Finding, Result
-from ....harness.frontend import Replay
-from .rulers import Ruler, is_of_a_mean, of_a_finding
+from .....emulators.core.facts import UNDECIDED
+from .....emulators.core.judging.statistics import RuleStatistics
+from .....harness import Finding, Result
+from .....harness.frontend import Replay
+from ..rulers import Ruler, is_of_a_mean, of_a_finding
 from .tracks import Budget, Focus, Lane, Track
 
 _MOST_REPEATS = 10_000  # of one rule and severity

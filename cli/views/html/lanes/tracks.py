@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ....emulators.core.units import MS
-from ....harness import Finding, Result
+from .....emulators.core.units import MS
+from .....harness import Finding, Result
 
 Lane: TypeAlias = dict[str, Any]
 

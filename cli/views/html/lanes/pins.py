@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....emulators.core.units import LONG_AGO, NO_LIMIT
-from ....traces.model import Times
+from .....emulators.core.units import LONG_AGO, NO_LIMIT
+from .....traces.model import Times
 from .tracks import Focus, Lane
 
 MOST_EDGES = 300_000  # kept exactly, of all pins together; as many again around findings

@@ -5,11 +5,11 @@ from itertools import compress
 from operator import ne
 from typing import Any
 
-from ....emulators.core.facts import Chip
-from ....emulators.core.outputs import PICTURE, PLOT, Output
-from ....emulators.core.text.duties import PinDuty, duty_lines
-from ....emulators.core.text.names import name_ranges
-from ....harness import Current, Duty, Event, Pixels, Strip
+from .....emulators.core.facts import Chip
+from .....emulators.core.outputs import PICTURE, PLOT, Output
+from .....emulators.core.text.duties import PinDuty, duty_lines
+from .....emulators.core.text.names import name_ranges
+from .....harness import Current, Duty, Event, Pixels, Strip
 from .tracks import Budget, Lane, Track
 
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ....decoders.annotations import texts
-from ....harness import Event, Pixels, Transfer
-from ....harness.frontend import Replay
+from .....decoders.annotations import texts
+from .....harness import Event, Pixels, Transfer
+from .....harness.frontend import Replay
 from .tracks import Budget, Focus, Lane, Track
 
 BUS_KINDS = ("bit", "field", "transfer")
