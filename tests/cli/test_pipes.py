@@ -57,7 +57,7 @@ def test_a_named_pipe(cli, tmp_path):
     assert "REG1 = 15" in cli("decode", "live", "--chip", "w5636").stdout
 
 
-def test_a_record_of_bare_samples_is_of_the_latest_version(cli, tmp_path):
+def test_a_record_of_bare_samples_needs_version_3(cli, tmp_path):
     write(tmp_path / "a.bin", bytes(SAMPLES))
     cli("record", "a.bin", "--chip", "w5636", *RAW)
     assert "version = 3" in (tmp_path / "a.ledwire.toml").read_text()

@@ -75,8 +75,10 @@ def test_diff_of_a_few_periods_of_pwm_keeps_their_current(cli):
 
 
 def test_a_supply_in_lockout_is_not_said_to_be_in_range(cli):
-    assert "VIN" not in cli("check", "good.vcd", "--set=vin=1.8V@10ms", status=1).stdout.partition("Also held")[2]
+    _, passed = cli("check", "good.vcd", "--set=vin=1.8V@10ms", status=1).stdout.split("Also held")
+    assert "VIN" not in passed
 
 
 def test_no_help_is_cut_off(cli):
-    assert "...\n" not in cli("--help").stdout.partition("Commands:")[2]
+    _, commands = cli("--help").stdout.split("Commands:")
+    assert "...\n" not in commands

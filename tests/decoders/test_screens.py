@@ -17,12 +17,13 @@ from sigrok_hosts import DsView, NewPulseView, OldPulseView
 
 RATE = 100_000_000
 SAMPLE = 10**12 // RATE
-HELD = ("current", "power", "pump")
+STATES = ("current", "power", "pump")
+MAY_BECOME_PWM = 21 * MS // SAMPLE  # for about this long, a steady level might still turn into PWM
 SEEDS = range(6)
 
 
 def drawn(host, bench, first=0, **options):
-    name = bench.chip + "_timing" * (bench.chip in ("i2c", "pwm"))
+    name = f"{bench.chip}_timing" if bench.chip in ("i2c", "pwm") else bench.chip
     decoder = decoder_class(name, find_chip(bench.chip).description)
     return host(decoder, bench, RATE, first, **options).run()
 
@@ -35,15 +36,15 @@ def decoded(bench, first=0):
     return found
 
 
-def held(final):
-    return (*HELD, "duty") if "duty" in final else HELD
+def state_kinds(final):
+    return (*STATES, "duty") if "duty" in final else STATES
 
 
-def spans(bench, held):
+def spans(bench, states):
     """Each of these holds until the next."""
-    starts = [round(event.start_ps / SAMPLE) for event in held]
+    starts = [round(event.start_ps / SAMPLE) for event in states]
     ends = [*starts[1:], -(-bench.now // SAMPLE) + 1]
-    return [(start, end, whole_text(bench, event)) for start, end, event in zip(starts, ends, held) if start < end]
+    return [(start, end, whole_text(bench, event)) for start, end, event in zip(starts, ends, states) if start < end]
 
 
 def whole_text(bench, event):
@@ -78,18 +79,20 @@ def test_a_host_that_drops_late_output_shows_all_that_is_settled_and_nothing_els
         assert set(of(shown, kind)) == places(final.get(kind, []))
     if "duty" not in final:
         assert {text for _, _, text in of(shown, "duty", "second-duty")} == {one.text for one in final.get("pwm", [])}
-    for kind in held(final):
+    for kind in state_kinds(final):
         true_spans = spans(bench, final.get(kind, []))
+        overshoot = MAY_BECOME_PWM if kind in ("current", "duty") else 0  # a train claims the high before it
         for start, end, text in of(shown, kind):
             (true,) = [span for span in true_spans if span[0] == start]
-            assert agrees(text, true[2]) if kind == "current" else text == true[2]
-            assert end <= true[1] + (
-                21 * MS // SAMPLE if kind in ("current", "duty") else 0
-            )  # a train claims the high before it
+            if kind == "current":
+                assert agrees(text, true[2])
+            else:
+                assert text == true[2]
+            assert end <= true[1] + overshoot
         assert set(true_spans[:-1]) <= set(of(shown, kind))
         for start, end, text in true_spans[-1:]:
             reach = max(stop for first, stop, said in of(shown, kind) if (first, said) == (start, text))
-            assert reach - start > 0.8 * (end - start) - 21 * MS // SAMPLE
+            assert reach - start > 0.8 * (end - start) - MAY_BECOME_PWM
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -101,7 +104,7 @@ def test_a_host_that_tells_the_end_gets_each_span_once_and_to_the_last_sample(ho
     shown, final = drawn(host, bench, first), decoded(bench, first)
     for kind in ("write", "read", "transfer"):
         assert sorted(of(shown, kind)) == sorted(places(final.get(kind, [])))
-    for kind in held(final):
+    for kind in state_kinds(final):
         assert of(shown, kind) == spans(bench, final.get(kind, []))
     assert min(one.start for one in shown) >= first
 
@@ -214,11 +217,13 @@ def test_a_bad_option_is_shown_once(host):
     assert "rset: cannot read 'big'" in banner.texts[0]
 
 
-@pytest.mark.parametrize(("host", "choice"), [(OldPulseView, "at-end"), (NewPulseView, "grow")])
-def test_open_spans_overrides_what_the_host_suggests(host, choice):
-    shown = of(drawn(host, W5636().lit()(50_000), open_spans=choice), "current")
-    drawings = [text for _, _, text in shown].count("all LEDs 20 mA")
-    assert drawings == 0 if choice == "at-end" else drawings > 1
+def test_open_spans_overrides_what_the_host_suggests():
+    def drawings(host, choice):
+        shown = of(drawn(host, W5636().lit()(50_000), open_spans=choice), "current")
+        return [text for _, _, text in shown].count("all LEDs 20 mA")
+
+    assert drawings(OldPulseView, "at-end") == 0
+    assert drawings(NewPulseView, "grow") > 1
 
 
 def test_only_errors_are_red_and_only_warnings_amber():
@@ -252,7 +257,7 @@ def test_a_legal_stretch_is_named_and_no_finding_covers_it(host):
     assert "SCL held low for 65 ms" in " ".join(one.texts[0] for one in over_it)
 
 
-def test_scl_that_never_rises_is_in_doubt_after_a_second():
+def test_scl_that_never_rises_is_undecided_after_a_second():
     shown = drawn(OldPulseView, Bus().start().bytes(0x81)(1_500_000, SCL=0))
     assert any("undecided stuck" in one.texts for one in shown)
 

@@ -28,4 +28,5 @@ def report(driver, tmp_path, monkeypatch):
         return pages[-1]
 
     yield open_it
-    assert not pages or pages[-1].ask("window.errors") == []
+    if pages:  # a test that was skipped has opened none
+        assert pages[-1].ask("window.errors") == []

@@ -125,7 +125,7 @@ def test_every_byte_lies_under_its_clocks_and_has_its_ack(report):
     page.go_to("data 0x27")
     assert page.ask("timeline.time") == rises[9 * 40]
     assert page.point("bits", rises[9 * 40 + 8] + US // 4).startswith("bits: ACK")
-    assert "A" in dict(page.labels()) or "ACK" in dict(page.labels())
+    assert {"A", "ACK"} & dict(page.labels()).keys()  # whichever fits in the browser's font
     assert " 25 26 27" in page.point("transfers", rises[9 * 40])
 
 
