@@ -13,17 +13,24 @@ from ...links.long_low import LongLowFacts
 from ...links.ringing import GLITCH
 from ...links.start import LowFacts
 
+# Table 2. Each pin's bit is also its weight in the DAC, so the pins' levels are the DAC's code.
 EN1: Final = 1
 EN2: Final = 2
+FULL_CODE: Final = 3
 
 # Electrical Characteristics; Smart Soft-Start.
 SHUTDOWN: Final = 5 * MS
 SOFT_START: Final = Spread(200 * US, 250 * US, 500 * US)  # the table's range around the text's 250 µs
 RATIO: Final = Spread(230, 260, 280)  # I_LED / I_SET
 REFERENCE_V: Final = Spread(0.588, 0.6, 0.612)
-MAXIMUM_RANGE_MA: Final = (2.0, 40.0)  # Recommended Operating Conditions
 _NOMINAL: Final = RATIO.typ * REFERENCE_V.typ
-ACCURACY: Final = (Accuracy(RATIO.min * REFERENCE_V.min / _NOMINAL, RATIO.max * REFERENCE_V.max / _NOMINAL, 2, 20),)
+_LEAST_SHARE: Final = RATIO.min * REFERENCE_V.min / _NOMINAL
+_MOST_SHARE: Final = RATIO.max * REFERENCE_V.max / _NOMINAL
+ACCURACY: Final = (Accuracy(_LEAST_SHARE, _MOST_SHARE, 2, 20),)  # the ratio is specified from 2 to 20 mA
+
+# Recommended Operating Conditions: the current through each LED.
+LEAST_MA: Final = 2.0
+MOST_MA: Final = 40.0
 
 F_PWM: Final = frequency_rule("f_PWM", "PWM frequency", "Recommended Operating Conditions", min_hz=200, max_hz=50_000)
 T_OFF: Final = timeout_rule("shutdown", what="EN1 and EN2 were", source="Smart Soft-Start", after_ps=SHUTDOWN)
@@ -38,8 +45,11 @@ LEDS: Final = ("LED1", "LED2", "LED3")
 
 # The datasheet gives no output resistance, so these put the transitions where its table has them:
 # 3.9 V and 2.9 V for 3 × 20 mA at 3.5 V, with the typical 170 mV at the cathode.
-_OHMS_1X: Final = (3.9 - 3.5 - 0.17) / 0.06
-_OHMS_PUMPING: Final = (1.5 * 2.9 - 3.5 - 0.17) / 0.06
+_CATHODE_V: Final = Spread(0.17, 0.17, 0.25)  # the table gives no minimum
+_TEST_VF: Final = 3.5
+_TEST_LOAD_A: Final = 0.06
+_OHMS_1X: Final = (3.9 - _TEST_VF - _CATHODE_V.typ) / _TEST_LOAD_A
+_OHMS_PUMPING: Final = (1.5 * 2.9 - _TEST_VF - _CATHODE_V.typ) / _TEST_LOAD_A
 PROTECTION: Final = Protection(
     vin_range_v=(2.5, 5.5),
     ratings=(
@@ -59,7 +69,7 @@ PROTECTION: Final = Protection(
             Stage("1.5x", gain=1.5, ohms=_OHMS_PUMPING),
             Stage("2x", gain=2.0, ohms=_OHMS_PUMPING),
         ),
-        step_up_v=Spread(0.17, 0.17, 0.25),
+        step_up_v=_CATHODE_V,
         clamp_v=6.0,
         step_down_hysteresis_v=0.1,  # the text names a hysteresis but no figure
     ),

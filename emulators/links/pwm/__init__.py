@@ -1,1 +1,10 @@
-"""The PWM link: a dimming pin's limits and mean duty, and what counts as PWM on any pin."""
+"""The PWM link. `input` takes a dimming pin's edges, and hands its periods to:
+
+    train           which gives the mean duty, with the help of `mean/`
+    period_judge    which picks those that are measured against the chip's `rules`
+    faults/watch    which looks for flicker, on a chip that asks for it
+
+`detector` says what counts as PWM, also on a pin that does not dim.
+
+No datasheet gives the thresholds here. Each is a judgement, with what it has to tell apart written beside it.
+"""

@@ -1,7 +1,10 @@
 """A dimming pin, turned into a level between 0 and 1.
 
-Three periods in a row of at most 20 ms begin a train, in which the level is the mean duty. Elsewhere it is the pin's
-own level. A period runs from rising edge to rising edge, and edges are held back until it is known which applies.
+    NO TRAIN --three periods in a row, of at most 20 ms each--> TRAIN
+    TRAIN --no rise for 20 ms, a shutdown, or the end of the capture--> NO TRAIN
+
+In a train the level is the mean duty. Outside one it is the pin's own level, but its edges are held back for as long
+as they may turn out to begin a train. A period runs from rising edge to rising edge.
 """
 
 from collections import deque
@@ -11,13 +14,15 @@ from ...core.clock import Timer
 from ...core.context import Context
 from ...core.facts import ERROR, WARNING
 from ...core.link import Link, Start
-from ...core.units import NEVER, US, format_time
+from ...core.units import NEVER, NOT_YET, US, format_time
 from ..ringing import GLITCH, Ringing, if_only_the_probe
 from .detector import LEAST_PERIODS, LONGEST_GAP, PwmDetector
-from .duty import Run, fits_low, fits_period, pulse_after_idle
-from .rules import PwmJudge, PwmRules
+from .faults.watch import PwmWatch
+from .mean.idle_times import pulse_after_idle
+from .mean.runs import PeriodRun
+from .period_judge import PeriodJudge
+from .rules import PwmRules
 from .train import DutyChange, Outlook, Train
-from .watch import PwmWatch
 
 _SHORTEST_RESET: Final = 1 * US  # no firmware means a shorter one
 _UNLESS_RESET: Final = (
@@ -26,66 +31,88 @@ _UNLESS_RESET: Final = (
 
 
 class PwmInput(Link):
-    """One dimming pin. Its levels queue up in `steps`, and are final before `held_from()`."""
+    """One dimming pin. Its levels queue up in `steps`, and are final before `held_from()`.
+
+    The chip calls `edge` for each change of the pin. `wake` is set when there may be new levels to collect.
+    """
 
     def __init__(self, owner: Context, pin: str, wake: Timer, rules: PwmRules) -> None:
         self.owner = owner
+        self.judge = owner.judge
         self.pin = pin
         self.mask = 1 << [own.name for own in owner.chip.pins].index(pin)
         self.wake = wake
         self.events = owner.events
-        self.resolution = rules.judge.resolution
+        self.resolution = self.judge.resolution
         self.longest_period = rules.longest_period
-        self.patience = rules.judge.over(self.longest_period)
-        self.longest_gap = rules.judge.over(LONGEST_GAP)
-        self.limits = PwmJudge(pin, rules)
-        self.ringing = Ringing(pin, rules.judge.stats(GLITCH))
-        self.rang_out = Timer(owner.clock, self._end_ringing)
-        self.expiry = Timer(owner.clock, self._expire)
-        self.stretch_end = Timer(owner.clock, self._look_for_stretch_end)
+        self.train_timeout = self.judge.over(rules.longest_period)
+        self.pwm_timeout = self.judge.over(LONGEST_GAP)
+
+        self.rules = rules
+        self.limits = PeriodJudge(pin, rules)
+        self.ringing = Ringing(pin, self.judge.stats(GLITCH))
         self.as_reset: PwmDetector | None = None  # while the pin resets the chip instead
         self.watch: PwmWatch | None = None  # on a pin that is judged for outliers and dropouts
+
+        self.ringing_ends = Timer(owner.clock, self._end_ringing)
+        self.train_ends = Timer(owner.clock, self._on_train_timeout)  # or the chance that the held steps begin one
+        self.pwm_ends = Timer(owner.clock, self._on_pwm_timeout)
+
+        self.began = NOT_YET  # the capture
+        self.is_high = False  # with ringing taken out
+        self.rose = NOT_YET
+        self.fell = NOT_YET
+        self.train: Train | None = None
+        self.held: list[DutyChange] = []  # outside a train: the pin's own levels, which may yet begin one
+        self.high_since = NOT_YET  # if the pin was high before the first held step
         self.steps: list[DutyChange] = []
         self.each_level: deque[DutyChange] | None = None  # for whoever wants them with no mean taken
-        self.high = False
-        self.rose = NEVER
-        self.fell = NEVER
-        self.train: Train | None = None
-        # Outside a train: what may yet turn out to begin one.
-        self.held: list[DutyChange] = []
-        self.began = NEVER  # the capture
-        self.high_since = NEVER  # of the high before the first held step
         owner.links.append(self)
 
-    def begin(self, start: Start) -> None:
-        self.high, self.rose, self.fell, self.began = bool(start.levels & self.mask), NEVER, NEVER, start.time
-        self._hold(start.time)
-        self._tell_level(start.time)
-        if self.watch is not None:
-            self.watch.begin(start.time, self.high)
-        if self.as_reset is not None:
-            self.as_reset.restart()
-        if self.pin in self.owner.setup.tied:
-            self._release(len(self.held))
+    # What the chip calls.
+
+    def look_for_flicker(self) -> None:
+        """Before `begin`, on a chip that has the rules `outlier` and `dropout`."""
+        self.watch = PwmWatch(self.pin, self.judge, self.owner.clock)
 
     def set_role(self, dims: bool | None, detector: PwmDetector) -> None:
         """For a pin that either dims or resets the chip. None: it is unknown which."""
         self.as_reset = detector if dims is False else None
-        self.limits.rules.set_proviso("" if dims else _UNLESS_RESET, ERROR if dims else WARNING)
+        if dims:
+            self.rules.set_proviso("", ERROR)
+        else:
+            self.rules.set_proviso(_UNLESS_RESET, WARNING)
 
     def is_high_on_the_wire(self) -> bool:
-        return self.high != (len(self.ringing.held) % 2 == 1)
+        has_flipped = len(self.ringing.held) % 2 == 1
+        return self.is_high != has_flipped
 
     def edge(self, time: int) -> None:
         ringing = self.ringing
-        if self.rang_out.at <= time:  # a chip may pass on edges that it has held
+        if self.ringing_ends.at <= time:  # a chip may pass on edges that it has held
             self._end_ringing(time)
         if not ringing.holds(time):
             self._toggle(time)
         elif ringing.is_over(time):
             self._end_ringing(time)
         else:
-            self.rang_out.set(time + ringing.limit)
+            self.ringing_ends.set(time + ringing.limit)
+
+    # What the emulator calls.
+
+    def begin(self, start: Start) -> None:
+        self.began = start.time
+        self.is_high = bool(start.levels & self.mask)
+        self.rose = NOT_YET
+        self.fell = NOT_YET
+        self._hold(start.time)
+        self._tell_level(start.time)
+        if self.watch is not None:
+            self.watch.begin(start.time, self.is_high)
+        if self.as_reset is not None:
+            self.as_reset.restart()
+        if self.pin in self.owner.setup.tied:
+            self._release(len(self.held))
 
     def on_shutdown(self, time: int) -> None:
         """No mean reaches across it."""
@@ -94,175 +121,236 @@ class PwmInput(Link):
         self.wake.set(time + 1)
 
     def on_last_change(self, time: int) -> None:
-        if self.still_in_train(time):
+        if self._may_train_go_on(time):
             self.owner.assume(f"The PWM on {self.pin} runs up to the last change, and is taken to go on.")
         self.finish(time)
 
     def finish(self, time: int) -> None:
         self._end_ringing(time)
         train = self.train
-        if train is not None and self.still_in_train(time):
+        if train is not None and self._may_train_go_on(time):
             train.cut(time)
             self.train = None
         self.on_shutdown(time)
         if self.watch is not None:
             self.watch.finish(time)
-        self._end_stretch()
+        self._end_pwm()
 
     def is_at_rest(self) -> bool:
-        has_open_stretch = self.rose != NEVER and (self.expiry.running() or self.stretch_end.running())
-        return not (has_open_stretch or self.rang_out.running() or self.watch)
+        if self.watch is not None or self.ringing_ends.running():
+            return False
+        return self.rose == NOT_YET or not (self.train_ends.running() or self.pwm_ends.running())
+
+    # What the reader of `steps` asks.
 
     def held_from(self) -> int:
+        """The earliest time that a later step can have; NEVER if nothing is held back."""
         train = self.train
         if train is not None:
             return train.held_from()
         if not self.held:
             return NEVER
         first = self.held[0]
-        if first.level == 0 and self.high_since != NEVER:  # a train may claim the end of the high before it
+        if first.level == 0 and self.high_since != NOT_YET:  # a train may claim the end of the high before it
             return max(self.high_since, first.time - self.longest_period)
         return first.time
 
     def outlook(self) -> Outlook:
         train = self.train
-        return Outlook(self.held_from(), [], []) if train is None else train.outlook(self.rose)
+        if train is None:
+            return Outlook(self.held_from(), [], [])
+        return train.outlook(self.rose)
 
     def preview(self, time: int) -> list[DutyChange]:
         """The steps that `finish` would add."""
         steps = list(self.held)
         train = self.train
-        if train is not None and self.still_in_train(time):
-            train.twin(steps).cut(time)
-        elif train is not None:
-            train.twin(steps).end(self.rose, NEVER if self.high else self.fell, time)
+        if train is None:
+            return steps
+        twin = train.twin(steps)
+        if self._may_train_go_on(time):
+            twin.cut(time)
+        else:
+            twin.end(self.rose, self._end_of_last_high(), time)
         return steps
 
-    def still_in_train(self, time: int) -> bool:
-        train = self.train
-        return train is not None and train.may_go_on((time if self.high else self.fell) - self.rose, time - self.rose)
+    # Edges.
 
     def _end_ringing(self, time: int) -> None:
-        self.rang_out.cancel()
-        if len(self.ringing.held) == 1 and self.as_reset is None:
-            self.limits.see_spike([self.ringing.first_edge, self.ringing.held[0]])
-        for edge in self.ringing.release():
+        ringing = self.ringing
+        self.ringing_ends.cancel()
+        is_one_spike = len(ringing.held) == 1
+        if is_one_spike and self.as_reset is None:
+            self.limits.see_spike(ringing.first_edge, ringing.held[0])
+        for edge in ringing.release():
             self._toggle(edge)
 
     def _toggle(self, time: int) -> None:
-        self.high = not self.high
+        self.is_high = not self.is_high
         self._tell_level(time)
-        train, rose, fell = self.train, self.rose, self.fell
         if self.watch is not None:
-            self.watch.edge(time, self.high)
-        if not self.high:
-            self.fell = time
-            if train is None:
-                self._hold(time)
+            self.watch.edge(time, self.is_high)
+        if self.is_high:
+            self._rise(time)
             return
+        self.fell = time
+        if self.train is None:
+            self._hold(time)
+
+    def _rise(self, time: int) -> None:
+        start = self.rose
         self.rose = time
         if self.as_reset is not None:
-            self._judge_reset(self.as_reset, fell, time)
-        elif rose != NEVER and time - rose < self.longest_gap:
-            self.limits.period(rose, fell, time)
+            self._judge_reset(self.as_reset, self.fell, time)
+        elif start != NOT_YET and time - start < self.pwm_timeout:
+            self.limits.see_period(start, self.fell, time)
+        train = self.train
         if train is None:
             self._hold(time)
             self._look_for_train()
-        else:
-            train.add(rose, fell - rose, time - rose)
-            self.expiry.set(time + self.patience)
-            if len(self.steps) and not self.wake.running():
-                self.wake.set(time + 1)
+            return
+        train.add(start, self.fell - start, time - start)
+        self.train_ends.set(time + self.train_timeout)
+        if len(self.steps) and not self.wake.running():
+            self.wake.set(time + 1)
+
+    def _own_level(self, time: int) -> DutyChange:
+        return DutyChange(time, 1.0 if self.is_high else 0.0)
 
     def _tell_level(self, time: int) -> None:
         if self.each_level is not None:
-            self.each_level.append(DutyChange(time, 1.0 if self.high else 0.0))
+            self.each_level.append(self._own_level(time))
 
     def _judge_reset(self, detector: PwmDetector, fall: int, rise: int) -> None:
         self.limits.restart()
         detector.fall(fall)
         detector.rise(rise)
-        if 0 <= rise - fall <= self.owner.judge.under(_SHORTEST_RESET):
-            effect = f"It lasted {format_time(rise - fall)}, and is taken to reset the chip. "
+        if 0 <= rise - fall <= self.judge.under(_SHORTEST_RESET):
             cause = f"{self.pin} had a low of under 1 µs"
-            self.owner.judge.fail(GLITCH, fall, rise, cause, effect + if_only_the_probe([fall, rise]))
+            effect = f"It lasted {format_time(rise - fall)}, and is taken to reset the chip. "
+            self.judge.fail(GLITCH, fall, rise, cause, effect + if_only_the_probe([fall, rise]))
+
+    # Outside a train.
 
     def _hold(self, time: int) -> None:
-        self.held.append(DutyChange(time, 1.0 if self.high else 0.0))
-        if self.high or len(self.held) == 1:
-            self.expiry.set(time + self.patience)
+        self.held.append(self._own_level(time))
+        if self.is_high or len(self.held) == 1:
+            self.train_ends.set(time + self.train_timeout)
+
+    def _release(self, count: int) -> None:
+        """This many of the held steps begin no train, so they stand as they are."""
+        released = self.held[:count]
+        self.held = self.held[count:]
+        self.steps.extend(released)
+        if released:
+            last = released[-1]
+            self.high_since = last.time if last.level else NOT_YET
 
     def _look_for_train(self) -> None:
+        # A high at the start of the capture has no rising edge.
         rises = [index for index, step in enumerate(self.held) if step.level and step.time != self.began]
         if len(rises) <= LEAST_PERIODS:
             return
-        times = [step.time for step in self.held[rises[0] :]]
-        runs = [
-            Run(times[at], times[at + 1] - times[at], times[at + 2] - times[at], self.resolution)
-            for at in range(0, len(times) - 1, 2)
-        ]
-        self.held = self.held[: rises[0]]
-        train = self.train = self._lead_in(runs)
+        first_rise = rises[0]
+        edges = [step.time for step in self.held[first_rise:]]
+        self.held = self.held[:first_rise]
+        runs = []
+        for at in range(0, len(edges) - 1, 2):
+            rise, fall, end = edges[at : at + 3]
+            runs.append(PeriodRun(rise, fall - rise, end - rise, self.resolution))
+        train = self._begin_train(runs)
+        self.train = train
         for run in runs[1:]:
             train.add(run.start, run.high, run.length)
         self._release(len(self.held))
-        self.wake.set(times[-1] + 1)
+        self.wake.set(edges[-1] + 1)
 
-    def _lead_in(self, runs: list[Run]) -> Train:
-        """Begin a train, which takes the low before its first rise if that is like the lows that follow."""
-        first, held = runs[0], self.held
-        train = Train(self.pin, self.resolution, first, self.steps, self.events)
-        usual = sorted(runs, key=Run.period)[1]
-        if not held or not fits_period(first.length, usual):
-            return train
-        low = first.start - held[-1].time
-        if not any(fits_low(low, run) for run in runs):
-            return train
+    def _begin_train(self, runs: list[PeriodRun]) -> Train:
+        """With the first of these periods, and with the low before it if that is like the lows that follow."""
+        first = runs[0]
+        usual = sorted(runs, key=PeriodRun.period)[1]  # the median of the three
+        if not self._is_last_low_like(runs, usual):
+            return self._train_from(first)
+        fall = self.held[-1].time
+
+        # If no more than a pulse comes before that low, the capture has started inside the train.
         longest_high = max([run.high for run in runs]) + first.high_jitter
-        if held[0].time == self.began and held[-1].time - self.began <= longest_high:
-            train.reaches_back_to, self.held = self.began, []
+        if self.held[0].time == self.began and fall - self.began <= longest_high:
+            self.held = []
+            train = self._train_from(first)
+            train.reach_back_to(self.began)
             return train
-        high_since = held[-2].time if len(held) > 1 else self.high_since
-        if high_since != NEVER:
-            fall = self.held.pop().time
-            train.open = pulse_after_idle(fall, low, usual, fall - high_since, self.resolution)
-            train.add(first.start, first.high, first.length)
+
+        # Otherwise the train comes out of a time at 100%, and its first period begins before that ends.
+        high_since = self.held[-2].time if len(self.held) > 1 else self.high_since
+        if high_since == NOT_YET:
+            return self._train_from(first)
+        self.held.pop()
+        lead_in = pulse_after_idle(fall, first.start - fall, usual, fall - high_since, self.resolution)
+        train = self._train_from(lead_in)
+        train.add(first.start, first.high, first.length)
         return train
 
-    def _expire(self, time: int) -> None:
-        """No rise for 20 ms. A recent fall may still lead into a new train."""
-        self._end_train(time)
-        if self.rose != NEVER:
-            self.stretch_end.set(max(self.rose + self.longest_gap, time))
-        steps, held = self.steps, self.held
-        ends_in_a_fall = not self.high and self.fell != NEVER and time < self.fell + self.patience
-        if ends_in_a_fall and not held and len(steps) > 1 and steps[-2].level == 1:
-            self.high_since = steps[-2].time
-            held.append(steps.pop())
-        self._release(len(held) - 1 if ends_in_a_fall and held else len(held))
-        if self.held:
-            self.expiry.set(self.fell + self.patience)
-        self.wake.set(time + 1)
+    def _is_last_low_like(self, runs: list[PeriodRun], usual: PeriodRun) -> bool:
+        """Whether a low is held before these periods, and belongs to the same PWM."""
+        first = runs[0]
+        if not self.held or not usual.admits_period(first.length):
+            return False
+        low = first.start - self.held[-1].time
+        return any(run.admits_low(low) for run in runs)
+
+    def _train_from(self, first: PeriodRun) -> Train:
+        return Train(self.pin, self.resolution, first, self.steps, self.events)
+
+    # The end of a train, and of the PWM.
+
+    def _end_of_last_high(self) -> int:
+        return NOT_YET if self.is_high else self.fell
+
+    def _may_train_go_on(self, time: int) -> bool:
+        train = self.train
+        if train is None:
+            return False
+        high_until = time if self.is_high else self.fell
+        return train.may_go_on(high_until - self.rose, time - self.rose)
 
     def _end_train(self, time: int) -> None:
-        train, self.train = self.train, None
-        if train is not None:
-            train.end(self.rose, NEVER if self.high else self.fell, time)
-            self.high_since = self.rose if self.high else NEVER
+        train = self.train
+        if train is None:
+            return
+        self.train = None
+        train.end(self.rose, self._end_of_last_high(), time)
+        self.high_since = self.rose if self.is_high else NOT_YET
 
-    def _release(self, count: int) -> None:
-        """The first held steps are the pin's own levels."""
-        released, self.held = self.held[:count], self.held[count:]
-        self.steps.extend(released)
-        if released:
-            self.high_since = released[-1].time if released[-1].level else NEVER
+    def _on_train_timeout(self, time: int) -> None:
+        """No rise has come for 20 ms."""
+        self._end_train(time)
+        if self.rose != NOT_YET:
+            self.pwm_ends.set(max(self.rose + self.pwm_timeout, time))
+        is_in_a_recent_low = not self.is_high and self.fell != NOT_YET and time < self.fell + self.train_timeout
+        if is_in_a_recent_low:
+            self._hold_only_the_last_fall()
+        else:
+            self._release(len(self.held))
+        self.wake.set(time + 1)
 
-    def _look_for_stretch_end(self, time: int) -> None:
-        if time - self.rose >= self.longest_gap:
-            self._end_stretch()
-            if self.watch is not None:
-                self.watch.expect_quiet()
+    def _hold_only_the_last_fall(self) -> None:
+        """It may still be the first low of a new train."""
+        steps = self.steps
+        if not self.held and len(steps) > 1 and steps[-2].level == 1:  # the train's end has just made a step of it
+            self.high_since = steps[-2].time
+            self.held.append(steps.pop())
+        if self.held:
+            self._release(len(self.held) - 1)
+            self.train_ends.set(self.fell + self.train_timeout)
 
-    def _end_stretch(self) -> None:
+    def _on_pwm_timeout(self, time: int) -> None:
+        if time - self.rose < self.pwm_timeout:  # the pin has risen again
+            return
+        self._end_pwm()
+        if self.watch is not None:
+            self.watch.expect_quiet()
+
+    def _end_pwm(self) -> None:
         self.limits.restart()
-        self.limits.rules.flush()
+        self.rules.flush()

@@ -1,16 +1,18 @@
-"""Why PWM falters. The place tells: a timer does it where it is given new values, and software anywhere."""
+"""Why PWM has a fault. A timer makes one where it is given new values, and software makes one anywhere."""
 
 from enum import Enum
 from typing import Final
 
-from .duty import JITTER_PARTS
+from ..mean.runs import JITTER_PARTS
 from .periods import Side
 
-_FINEST_STEP: Final = 256  # parts of a period, with an 8-bit duty
+_DUTY_STEPS: Final = 256  # of an 8-bit timer; coarser samples can hide a change by one step
+_SPREADS: Final = 3  # a change must be this many times what the periods on one side differ by
+_PERIOD_PARTS: Final = 50  # a period that moves by under 2% is no new frequency
 
 
 class Occasion(Enum):
-    """Each value goes into a finding's text."""
+    """What the PWM was doing at a fault. Each value goes into a finding's text."""
 
     STEADY = "in steady PWM"
     UNCLEAR = "with no change that the samples can show"
@@ -35,13 +37,13 @@ _IF_INTERRUPTED: Final = (
     "If software makes this PWM, an interrupt or a long task delayed it: use a hardware timer. "
     "If a timer makes it, look for code that stops or restarts the timer."
 )
-_EITHER: Final = (
+_IF_UNCLEAR: Final = (
     "If the duty was being changed, turn on the preload of the timer's compare register. "
     "If software makes this PWM, an interrupt delayed it: use a hardware timer."
 )
 REMEDIES: Final = {
     Occasion.STEADY: _IF_INTERRUPTED,
-    Occasion.UNCLEAR: _EITHER,
+    Occasion.UNCLEAR: _IF_UNCLEAR,
     Occasion.NEW_DUTY: PRELOAD_THE_COMPARE,
     Occasion.NEW_FREQUENCY: PRELOAD_THE_PERIOD,
 }
@@ -49,11 +51,13 @@ REMEDIES: Final = {
 
 def occasion_between(before: Side, after: Side, resolution: int, jitter: int = 0) -> Occasion:
     """A change must stand out from the jitter on both sides. In a fade it does, since it adds up over four periods."""
-    doubt = max(3 * jitter // 2, resolution)
-    period_jitter = 3 * max(before.period_spread, after.period_spread) + doubt + before.period // 50
-    high_jitter = 3 * max(before.high_spread, after.high_spread) + doubt + before.high // JITTER_PARTS
-    if abs(after.period - before.period) > period_jitter:
+    noise = max(3 * jitter // 2, resolution)  # the jitter nearby with half as much to spare, or else one sample
+    period_spread = max(before.period_spread, after.period_spread)
+    if abs(after.period - before.period) > _SPREADS * period_spread + noise + before.period // _PERIOD_PARTS:
         return Occasion.NEW_FREQUENCY
-    if abs(after.high - before.high) > high_jitter:
+    high_spread = max(before.high_spread, after.high_spread)
+    if abs(after.high - before.high) > _SPREADS * high_spread + noise + before.high // JITTER_PARTS:
         return Occasion.NEW_DUTY
-    return Occasion.UNCLEAR if _FINEST_STEP * resolution > before.period else Occasion.STEADY
+    if _DUTY_STEPS * resolution > before.period:
+        return Occasion.UNCLEAR
+    return Occasion.STEADY
