@@ -1,1 +1,11 @@
-"""Which channel is which pin, and which chip it is."""
+"""Which chips there are, and which channel is which pin.
+
+    placing       the way in: from the options to a board, by way of `named_chip` or `guess_board`
+    names         the pins that the user or the channels' names settle
+    recognition   which chips' commands the traffic shows; `guess_pins` finds one chip's pins
+    trials        runs an emulator on a candidate wiring
+    unchecked     a description of each channel that is left
+    questions     what to ask if that is not enough, with `no_answer` and `miswiring`
+
+A threshold here that cites no datasheet or standard is a judgement. Its comment says what it has to tell apart.
+"""

@@ -11,13 +11,13 @@ from ...traces.edges import Wire
 from ...traces.model import Channel
 from ..common.text import printable
 from ..replay.connections import Wiring
-from .guess_pins import CLEAR_LEAD, namesakes
+from .guess_pins import CLEAR_LEAD, free_channels, namesakes, with_pins_on
 from .questions import check_command
 from .trials import Trials
 
-_MOST_TRIED = 8
-_LEAST_EDGES = 18
-_ABSURD_PULSE = 50 * NS
+_MOST_TRIED = 8  # pairs of channels; each takes five trials
+_LEAST_EDGES = 18  # of one byte
+_ABSURD_PULSE = 50 * NS  # a device drops shorter ones as spikes
 
 
 class Hint(NamedTuple):
@@ -30,7 +30,8 @@ class Hint(NamedTuple):
 
 def miswiring(trials: Trials, wiring: Wiring) -> Hint | None:
     """Another way to wire the same two channels, under which the traffic decodes."""
-    scl, sda = wiring.wires["SCL"], wiring.wires["SDA"]
+    scl = wiring.wires["SCL"]
+    sda = wiring.wires["SDA"]
     if scl.channel is None or sda.channel is None:
         return None
     swapped = {"SCL": sda, "SDA": scl}
@@ -41,12 +42,15 @@ def miswiring(trials: Trials, wiring: Wiring) -> Hint | None:
         ({"SCL": _flipped(scl), "SDA": _flipped(sda)}, "The traffic decodes with both lines inverted"),
     ):
         other = wiring._replace(wires=wiring.wires | wires)
-        evidence = trials.evidence(other)
-        even = [command for command in evidence.commands if command.is_even]
-        explains_nearly_all = evidence.explained_edges >= CLEAR_LEAD * evidence.other_edges
-        if explains_nearly_all and len(even) > CLEAR_LEAD * len(trials.evidence(wiring).commands):
+        if _decodes_far_better(trials, other, wiring):
             return Hint(cause + ".", _command(trials, other))
     return _absurd_time_base(trials, scl.channel)
+
+
+def _decodes_far_better(trials: Trials, other: Wiring, wiring: Wiring) -> bool:
+    evidence = trials.evidence(other)
+    explains_nearly_all = evidence.explained_edges >= CLEAR_LEAD * evidence.other_edges
+    return explains_nearly_all and len(evidence.even) > CLEAR_LEAD * len(trials.evidence(wiring).commands)
 
 
 def hint_for(trials: Trials, by_name: Wiring) -> Hint | None:
@@ -56,13 +60,14 @@ def hint_for(trials: Trials, by_name: Wiring) -> Hint | None:
     if idle := [printable(channel.name) for channel in channels if not trials.is_active(channel)]:
         return Hint(" and ".join(idle) + (" never changes." if len(idle) == 1 else " never change."))
     pins = [pin for pin in BUS_PINS if pin.name not in named]
-    free = [channel for channel in trials.active if not by_name.uses(channel)]
-    choices = [namesakes(trials, by_name, pin) or (free if len(free) == len(pins) else []) for pin in pins]
+    free = free_channels(trials, by_name)
+    if_unnamed = free if len(free) == len(pins) else []  # only where there is nothing else that they could be
+    choices = [namesakes(trials, by_name, pin) or if_unnamed for pin in pins]
     for chosen in islice(product(*choices), _MOST_TRIED):
-        trial = by_name
-        for pin, channel in zip(pins, chosen):
-            trial = trial.connected(pin, channel, "")
-        if len(set(chosen)) == len(chosen) and (hint := miswiring(trials, trial)) and (hint.command or named):
+        if len(set(chosen)) < len(chosen):
+            continue
+        hint = miswiring(trials, with_pins_on(by_name, pins, chosen))
+        if hint and (hint.command or named):  # with no name, fast edges alone do not suggest a bus
             return hint
     return None
 
@@ -86,6 +91,9 @@ def _command(trials: Trials, wiring: Wiring) -> str:
 
 def _absurd_time_base(trials: Trials, clock: Channel) -> Hint | None:
     times = trials.beginning_of(clock).times[1:]
-    if len(times) < _LEAST_EDGES or (usual := float(np.median(np.diff(times)))) >= _ABSURD_PULSE:
+    if len(times) < _LEAST_EDGES:
+        return None
+    usual = float(np.median(np.diff(times)))
+    if usual >= _ABSURD_PULSE:
         return None
     return Hint(f"SCL changes every {format_time(usual, 3)}, too fast for I2C. {trials.trace.time_base_remedy()}")

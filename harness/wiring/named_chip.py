@@ -9,7 +9,7 @@ from ..common.text import printable
 from ..replay.connections import Wiring
 from .clues.devices import certain_devices
 from .guess_board import Guess, without_known_protocols
-from .guess_pins import free_channels, is_named, tie_the_rest, wire_command_pins, wire_the_rest
+from .guess_pins import free_channels, has_its_required_pins, tie_the_rest, wire_command_pins, wire_the_rest
 from .names import with_named_pins
 from .questions import Unclear
 from .trials import Trials
@@ -17,7 +17,10 @@ from .trials import Trials
 
 class NamedChip:
     def __init__(self, trials: Trials, given: Wiring, may_be_several: bool, finds_outputs: bool) -> None:
-        """`trials` lack the channels that other named chips have. `given` has the pins that the user gave."""
+        """`trials` lack the channels that other named chips have. `given` has the pins that the user gave.
+
+        With `may_be_several`, the name stands for each such chip that a guess finds.
+        """
         self.trials = trials
         self.given = given
         self.chip = given.chip
@@ -32,7 +35,8 @@ class NamedChip:
                 return [self._with_the_rest(wiring, names_tell=False) for wiring in found]
             raise
         try:
-            return [self._with_the_rest(wiring, is_named(by_name)) for wiring in self._with_commands(by_name)]
+            names_tell = has_its_required_pins(by_name)
+            return [self._with_the_rest(wiring, names_tell) for wiring in self._with_commands(by_name)]
         except Unclear as question:
             raise self._with_causes(question, by_name) from None
 
@@ -69,11 +73,14 @@ class NamedChip:
             return guess.pwm_pins()
         if not self.chip.speaks_i2c:
             return [wiring for wiring in guess.seen.chips if wiring.chip.id in (self.chip.id, self.chip.model)]
-        address = self.given.i2c_address
-        buses = guess.seen.buses
-        return [bus for bus in buses if address in (None, *(one.address for one in self.trials.devices(bus)))]
+        return [bus for bus in guess.seen.buses if self._may_be_on(bus)]
+
+    def _may_be_on(self, bus: Wiring) -> bool:
+        addresses = [device.address for device in self.trials.devices(bus)]
+        return self.given.i2c_address is None or self.given.i2c_address in addresses
 
     def _with_the_rest(self, wiring: Wiring, names_tell: bool) -> Wiring:
+        """Before it asks, it tries again without the channels that a guess would explain otherwise."""
         if self.finds_outputs and self.chip.output_pins:
             from .clues.outputs import with_outputs
 
@@ -89,10 +96,11 @@ class NamedChip:
         return wire_the_rest(rest, wiring, names_tell)
 
     def _is_detected(self, wiring: Wiring) -> bool:
+        """As a register chip is, by its writes."""
         if self.chip.i2c_address is None or self.chip.is_guessed:
             return False
         found = certain_devices(self.trials.devices(wiring))
-        return (self.chip.id, wiring.i2c_address) in [(chip.id, address) for chip, address in found]
+        return any(chip.id == self.chip.id and address == wiring.i2c_address for chip, address in found)
 
     def _of_other_chips(self, wiring: Wiring) -> list[Channel]:
         seen = self._guess.seen
@@ -106,4 +114,7 @@ class NamedChip:
         hint = hint_for(self.trials, by_name) if self.chip.speaks_i2c else None
         if hint and hint.command:
             return Unclear(f"{trace.name}: " + "\n".join(hint.lines()))
-        return Unclear("\n".join([str(question), *map(printable, trace.warnings), *(hint.lines() if hint else [])]))
+        lines = [str(question), *map(printable, trace.warnings)]
+        if hint:
+            lines += hint.lines()
+        return Unclear("\n".join(lines))

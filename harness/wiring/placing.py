@@ -10,6 +10,7 @@ from ...emulators.chips import pwm
 from ...emulators.chips.fan5702 import facts as fan5702_facts
 from ...emulators.chips.pca9685 import facts as pca9685_facts
 from ...emulators.core.errors import UsageError
+from ...emulators.core.facts import Chip
 from ...traces.model import Channel, Trace
 from ..common.choices import Choice, is_an_address, unused_name
 from ..common.options import Options, address_of, merged, only, setup_of
@@ -44,17 +45,20 @@ def settled(trace: Trace, choices: list[Choice], options: Options) -> list[Place
     if not choices:
         return None
     givens = _as_given(trace, choices, options)
-    if not any(choice.is_bare for choice in choices) or not names_a_chip(options):
+    # A bare kind may turn out to be several chips, whose names the options may use.
+    may_name_a_detected_chip = any(choice.is_bare for choice in choices) and names_a_chip(options)
+    if not may_name_a_detected_chip:
         for choice, share in zip(choices, share_out(options, [member_of(choice) for choice in choices])):
-            setup_of(choice.chip, with_share(choice, share))
+            _require_valid_options(choice.chip, with_share(choice, share))
     wired: list[_Wired] = []
     for choice, given in zip(choices, givens):
-        taken = _of_others(given, [*givens, *(one.wiring for one in wired)])
+        taken = _channels_of_others(given, givens, wired)
         try:
             wiring = with_named_pins(trace, given, partial(_is_among, taken))
         except UsageError:
             return None
-        if wiring.open_pins() or (choice.chip.output_pins and not choice.has_every_pin):
+        has_outputs_to_find = bool(choice.chip.output_pins) and not choice.has_every_pin
+        if wiring.open_pins() or has_outputs_to_find:
             return None
         wired.append(_Wired(choice.name, wiring, choice))
     return _with_options(trace, wired, options)
@@ -73,38 +77,52 @@ def place(trials: Trials, choices: list[Choice], options: Options) -> list[Place
     return _with_options(trials.trace, wired, options)
 
 
+def _require_valid_options(chip: Chip, options: Options) -> None:
+    setup_of(chip, options)
+
+
+# Chips that are named.
+
+
 def _chosen(trials: Trials, choices: list[Choice], options: Options) -> list[_Wired]:
     from .named_chip import NamedChip
 
     givens = _as_given(trials.trace, choices, options)
     wired: list[_Wired] = []
     for choice, given in zip(choices, givens):
-        free = trials.without(_of_others(given, [*givens, *(one.wiring for one in wired)]))
+        free = trials.without(_channels_of_others(given, givens, wired))
         own = free.with_options(merged(options, choice.options) | {"invert": sorted(given.inverted)})
-        wirings = NamedChip(own, given, choice.is_bare, not choice.has_every_pin).wirings()
-        wired += [_Wired(choice.name if len(wirings) == 1 else "", wiring, choice) for wiring in wirings]
+        wirings = NamedChip(own, given, may_be_several=choice.is_bare, finds_outputs=not choice.has_every_pin).wirings()
+        name = choice.name if len(wirings) == 1 else ""
+        wired += [_Wired(name, wiring, choice) for wiring in wirings]
     return wired
 
 
 def _as_given(trace: Trace, choices: list[Choice], options: Options) -> list[Wiring]:
     """Each chip with the pins and the address that the user gave it."""
     settings = options.get("settings", {})
-    addresses = {key: value for key, value in settings.items() if split_name(key)[1].strip().lower() == "address"}
+    addresses = {key: value for key, value in settings.items() if _is_the_address(key)}
     placing = only(options, ["pins", "invert"]) | {"settings": addresses}
     givens = []
     for choice, share in zip(choices, share_out(placing, [member_of(choice) for choice in choices])):
         own = with_share(choice, share)
-        setup_of(choice.chip, own)
+        _require_valid_options(choice.chip, own)
         givens.append(wire_as_given(trace, choice.chip, own)._replace(address=address_of(own)))
     return givens
 
 
-def _of_others(wiring: Wiring, board: list[Wiring]) -> list[Channel]:
+def _is_the_address(setting: str) -> bool:
+    _, name = split_name(setting)
+    return name.strip().lower() == "address"
+
+
+def _channels_of_others(wiring: Wiring, givens: list[Wiring], wired: list[_Wired]) -> list[Channel]:
     """The channels that other chips take commands on or drive. Chips on a bus share its lines."""
     channels = []
-    for other in board:
-        shares_a_bus = wiring.chip.speaks_i2c and other.chip.speaks_i2c
-        channels += other.output_channels() + ([] if shares_a_bus else other.command_channels())
+    for other in givens + [one.wiring for one in wired]:
+        channels += other.output_channels()
+        if not (wiring.chip.speaks_i2c and other.chip.speaks_i2c):
+            channels += other.command_channels()
     return [channel for channel in channels if not wiring.uses(channel)]
 
 
@@ -112,19 +130,29 @@ def _is_among(channels: list[Channel], channel: Channel) -> bool:
     return any(channel.signal == other.signal for other in channels)
 
 
+# Chips of which only pins are given.
+
+
 def _named_by_pins(trials: Trials, options: Options) -> list[_Wired]:
     """With no --chip, the pins that share a name are one chip's, and the traffic tells which kind it is."""
-    pins = options.get("pins", {})
-    inverted = options.get("invert", ())
-    names = list(dict.fromkeys(split_name(entry)[0] for entry in [*pins, *inverted]))
+    entries = [*options.get("pins", {}), *options.get("invert", ())]
+    names = [name for name, _ in map(split_name, entries) if name] or [""]
     wired = []
-    for name in [name for name in names if name] or [""]:
-        own: Options = {
-            "pins": {split_name(key)[1]: value for key, value in pins.items() if split_name(key)[0] in ("", name)},
-            "invert": [split_name(entry)[1] for entry in inverted if split_name(entry)[0] in ("", name)],
-        }
-        wired.append(_Wired(name, _with_these_pins(trials.with_options(options | own), name), None))
+    for name in dict.fromkeys(names):
+        own = trials.with_options(options | _pins_of(name, options))
+        wired.append(_Wired(name, _with_these_pins(own, name), None))
     return wired
+
+
+def _pins_of(name: str, options: Options) -> Options:
+    """Those with this chip's name, which they lose, and those with none."""
+    pins = {}
+    for entry, target in options.get("pins", {}).items():
+        owner, pin = split_name(entry)
+        if owner in ("", name):
+            pins[pin] = target
+    inverted = [pin for owner, pin in map(split_name, options.get("invert", ())) if owner in ("", name)]
+    return {"pins": pins, "invert": inverted}
 
 
 def _with_these_pins(trials: Trials, name: str) -> Wiring:
@@ -137,9 +165,10 @@ def _with_these_pins(trials: Trials, name: str) -> Wiring:
     guess = Guess(trials)
     found = guess.one_chip()
     called = [wiring for wiring in found if name.lower() in map(str.lower, _places_of(trials.trace, wiring))]
-    if len(called or found) > 1:
+    first, *others = called or found
+    if others:
         raise NoAnswer(trials, guess.seen, found)
-    return (called or found)[0]
+    return first
 
 
 def _register_chip_at(trials: Trials, address: int) -> Wiring:
@@ -147,48 +176,59 @@ def _register_chip_at(trials: Trials, address: int) -> Wiring:
     from .clues.devices import certain_devices
     from .guess_board import Guess
 
-    devices = [device for bus in Guess(trials.unwired()).seen.buses for device in trials.devices(bus)]
+    guess = Guess(trials.unwired())
+    devices = [device for bus in guess.seen.buses for device in trials.devices(bus)]
     found = [chip for chip, at in certain_devices(devices) if at == address]
-    return wire_as_given(trials.trace, found[0] if found else pca9685_facts.CHIP, trials.options)._replace(
-        address=address
-    )
+    chip = found[0] if found else pca9685_facts.CHIP
+    return wire_as_given(trials.trace, chip, trials.options)._replace(address=address)
+
+
+# Names and options.
 
 
 def _with_options(trace: Trace, wired: list[_Wired], options: Options) -> list[Placed]:
     _require_own_places(wired)
     names = _names(trace, wired)
-    members = [
-        Member(name, one.wiring.chip, _places_of(trace, one.wiring), one.choice is not None or bool(one.name))
-        for name, one in zip(names, wired)
-    ]
+    members = []
+    for name, one in zip(names, wired):
+        is_named = one.choice is not None or bool(one.name)
+        members.append(Member(name, one.wiring.chip, _places_of(trace, one.wiring), is_named))
     is_guessed = not (options.get("pins") or options.get("invert") or wired[0].choice)
     # The pins have gone into the wiring.
     unwired = options | {"pins": {}, "invert": ()}
     board = []
-    for member, one, share in zip(members, wired, share_out(unwired, members)):
-        wiring = one.wiring
+    for name, one, share in zip(names, wired, share_out(unwired, members)):
         own = with_share(one.choice, share) if one.choice else share
-        if wiring.address is None:
-            wiring = wiring._replace(address=address_of(own))
-        elif address_of(own) not in (None, wiring.address):
-            raise UsageError(f"--set: {member.name} is at another address. Name the chip, like --chip pca9685@0x41.")
-        setup_of(wiring.chip, own)
-        if tied := [pin for pin in sorted(wiring.inverted) if wiring.wires[pin].channel is None]:
-            raise UsageError(f"--invert: {tied[0]} has no channel. Give one with --pin {tied[0]}=CHANNEL.")
+        wiring = _at_its_address(name, one.wiring, address_of(own))
+        _require_valid_options(wiring.chip, own)
+        _require_channels_to_invert(wiring)
         is_unnamed = one.choice.is_only_measured if one.choice else is_guessed
-        board.append(Placed(member.name, wiring, own, one.choice, is_unnamed and wiring.chip.id == pwm.CHIP.id))
+        is_only_measured = is_unnamed and wiring.chip.id == pwm.CHIP.id
+        board.append(Placed(name, wiring, own, one.choice, is_only_measured))
     return board
 
 
+def _at_its_address(name: str, wiring: Wiring, given: int | None) -> Wiring:
+    if wiring.address is None:
+        return wiring._replace(address=given)
+    if given not in (None, wiring.address):
+        raise UsageError(f"--set: {name} is at another address. Name the chip, like --chip pca9685@0x41.")
+    return wiring
+
+
+def _require_channels_to_invert(wiring: Wiring) -> None:
+    if tied := [pin for pin in sorted(wiring.inverted) if wiring.wires[pin].channel is None]:
+        raise UsageError(f"--invert: {tied[0]} has no channel. Give one with --pin {tied[0]}=CHANNEL.")
+
+
 def _require_own_places(wired: list[_Wired]) -> None:
-    """Two records may be of one chip, say with two sets of settings."""
     seen: dict[tuple[object, ...], _Wired] = {}
     for one in wired:
         wiring = one.wiring
         channels = wiring.command_channels()
-        first = seen.setdefault((wiring.chip.id, wiring.i2c_address, *(channel.signal for channel in channels)), one)
-        files = {chip.choice.stored.path for chip in (first, one) if chip.choice and chip.choice.stored}
-        if first is not one and channels and len(files) < 2:
+        signals = tuple(channel.signal for channel in channels)
+        first = seen.setdefault((wiring.chip.id, wiring.i2c_address, signals), one)
+        if first is not one and channels and not _are_from_two_files(first.choice, one.choice):
             where = channels[0].name if wiring.i2c_address is None else f"0x{wiring.i2c_address:02X}"
             raise UsageError(
                 f"{first.name} and {one.name} are both the {wiring.chip.name} at {where}. "
@@ -196,27 +236,34 @@ def _require_own_places(wired: list[_Wired]) -> None:
             )
 
 
+def _are_from_two_files(one: Choice | None, other: Choice | None) -> bool:
+    """Two records may be of one chip, say with two sets of settings."""
+    files = {choice.stored.path for choice in (one, other) if choice and choice.stored}
+    return len(files) == 2
+
+
 def _names(trace: Trace, wired: list[_Wired]) -> list[str]:
     """A chip with no name of its own is called after its address or its channel."""
     given = [one.choice.given_name.lower() for one in wired if one.choice and one.choice.given_name]
     if repeated := [name for name, count in Counter(given).items() if count > 1]:
         raise UsageError(f"two chips are called {repeated[0]}. Give each its own name, like --chip NAME=CHIP@WHERE.")
-    short = Counter(_places_of(trace, one.wiring)[0] for one in wired)
+    usual_names = Counter(_places_of(trace, one.wiring)[0] for one in wired)
     names: list[str] = []
     for one in wired:
-        places = _places_of(trace, one.wiring)
-        is_a_shared_leaf = short[places[0]] > 1 and not one.wiring.chip.speaks_i2c
-        wanted = one.name or places[int(is_a_shared_leaf)].replace("=", "_")
-        names.append(unused_name(wanted, names))
+        usual, fuller, *_ = _places_of(trace, one.wiring)
+        is_a_shared_leaf = usual_names[usual] > 1 and not one.wiring.chip.speaks_i2c
+        place = fuller if is_a_shared_leaf else usual
+        names.append(unused_name(one.name or place.replace("=", "_"), names))
     return names
 
 
 def _places_of(trace: Trace, wiring: Wiring) -> tuple[str, ...]:
-    """The ways to call a chip that has no name, with the usual one first."""
+    """The ways to call a chip that has no name, with the usual one first. There are at least two."""
     chip = wiring.chip
     channels = wiring.command_channels()
     if wiring.i2c_address is not None:
         return f"0x{wiring.i2c_address:02X}", chip.id
     if chip.speaks_i2c or not channels:
         return chip.id, chip.id
-    return trace.scope_and_leaf(channels[0])[1], channels[0].name, chip.id
+    _, leaf = trace.scope_and_leaf(channels[0])
+    return leaf, channels[0].name, chip.id

@@ -6,34 +6,43 @@ from itertools import islice, product
 from ...emulators.core.errors import UsageError
 from ...emulators.core.facts import Chip, Pin
 from ...traces.files import STANDARD_INPUT_NAME
-from ...traces.model import Channel
+from ...traces.model import LOW, Channel
 from ..common.text import listing, shell_word
-from ..replay.connections import Wiring
-from .carried import Leftovers
+from ..replay.connections import TIES, Wiring
+from .channels.carried import Leftovers
 from .trials import Trials
 
-MOST_OFFERED = 8
+MOST_OFFERED = 8  # commands, or channels that are described
 _READING_OPTIONS = ("sample_rate", "timescale", "raw", "threshold", "deglitch")
+_TO_FILL_IN = "CHANNEL"
 
 
 class Unclear(UsageError):
     """Names and behaviour do not settle it."""
 
-    wiring: Wiring | None = None  # as far as it is settled, where the chip is
+    def __init__(self, message: str, wiring: Wiring | None = None) -> None:
+        super().__init__(message)
+        self.wiring = wiring  # as far as it is settled, where the chip is
 
 
 def check_command(
     trials: Trials, chip: Chip, pins: dict[str, str], inverted: Iterable[str] | None = None, address: int | None = None
 ) -> str:
-    flags = "".join(f" --pin {shell_word(f'{pin}={target}')}" for pin, target in pins.items())
-    inverted = trials.options.get("invert", ()) if inverted is None else inverted
-    flags += "".join(f" --invert {shell_word(pin)}" for pin in inverted)
-    for name in _READING_OPTIONS:
-        if value := trials.options.get(name):
-            flags += f" --{name.replace('_', '-')} {shell_word(str(value))}"
-    capture = "-" if trials.trace.name == STANDARD_INPUT_NAME else trials.trace.name
+    """Ready to paste, so with the user's options for reading the capture."""
+    name = trials.trace.name
+    capture = "-" if name == STANDARD_INPUT_NAME else name
     place = "" if address is None else f"@0x{address:02X}"
-    return f"ledwire check {shell_word(capture)} --chip {shell_word((chip.file or chip.id) + place)}{flags}"
+    words = ["ledwire", "check", capture, "--chip", (chip.file or chip.id) + place]
+    for pin, target in pins.items():
+        words += ["--pin", f"{pin}={target}"]
+    if inverted is None:
+        inverted = trials.options.get("invert", ())
+    for pin in inverted:
+        words += ["--invert", pin]
+    for option in _READING_OPTIONS:
+        if value := trials.options.get(option):
+            words += ["--" + option.replace("_", "-"), str(value)]
+    return " ".join(map(shell_word, words))
 
 
 def what_was_seen(trials: Trials, channels: list[Channel], decoding: Sequence[Wiring] = ()) -> list[str]:
@@ -44,8 +53,10 @@ def what_was_seen(trials: Trials, channels: list[Channel], decoding: Sequence[Wi
 
 
 def _seen_on(leftovers: Leftovers, channel: Channel, decoding: Sequence[Wiring]) -> str:
-    strip = next((wiring.chip for wiring in decoding if "strip" in wiring.chip.outputs and wiring.uses(channel)), None)
-    return f"{strip.name} pixels" if strip else leftovers.carried_by(channel).text
+    for wiring in decoding:
+        if "strip" in wiring.chip.outputs and wiring.uses(channel):
+            return f"{wiring.chip.name} pixels"
+    return leftovers.carried_by(channel).text
 
 
 def commands_to_choose_from(trials: Trials, wiring: Wiring, likeliest_first: list[Channel]) -> list[str]:
@@ -57,65 +68,78 @@ def commands_to_choose_from(trials: Trials, wiring: Wiring, likeliest_first: lis
     for way in islice(filter(_is_possible, ways), MOST_OFFERED):
         names = wiring.names() | {pin.name: target for pin, target in way.items()}
         in_order = {pin.name: names[pin.name] for pin in wiring.chip.pins}
-        commands.append(check_command(trials, wiring.chip, in_order | names, address=wiring.address))
+        with_supplies = in_order | names
+        commands.append(check_command(trials, wiring.chip, with_supplies, address=wiring.address))
     return commands
 
 
 def _targets(trials: Trials, chip: Chip, pin: Pin, channels: list[Channel]) -> list[str]:
-    if pin.takes_commands and len(chip.pins) > 1:
-        channels = [channel for channel in channels if not trials.activity(channel).is_pwm or chip.speaks_i2c]
+    """What --pin may give for it, with the likeliest first."""
     if pin.takes_commands and chip.speaks_i2c:
-        return [channel.name for channel in channels] + ["CHANNEL"] * (len(channels) < 2)
-    if pin.tied == 0:  # as on most boards, so it comes first
-        return ["low"] + [channel.name for channel in channels[: MOST_OFFERED - 1]]
-    ties = ["high"] if pin.tied is not None or pin.enables else ["high", "low"]
-    ties = [] if pin.name in chip.duty_pins and channels else ties
-    return [channel.name for channel in channels[: MOST_OFFERED - len(ties)]] + ties
+        names = [channel.name for channel in channels]
+        return names if len(names) >= 2 else [*names, _TO_FILL_IN]
+    if pin.takes_commands and len(chip.pins) > 1:  # PWM is for its other pin
+        channels = [channel for channel in channels if not trials.activity(channel).is_pwm]
+    names = [channel.name for channel in channels]
+    if pin.tied == LOW:  # as on most boards, so it comes first
+        return ["low", *names[: MOST_OFFERED - 1]]
+    if pin.name in chip.duty_pins and names:
+        ties = []
+    elif pin.tied is not None or pin.enables:
+        ties = ["high"]
+    else:
+        ties = ["high", "low"]
+    return names[: MOST_OFFERED - len(ties)] + ties
 
 
 def _is_possible(way: dict[Pin, str]) -> bool:
     """Only dimming pins can share a channel."""
-    targets = [target for target in way.values() if target not in ("high", "low", "CHANNEL")]
-    return all(targets.count(target) < 2 for pin, target in way.items() if pin.takes_commands)
+    channels = [target for target in way.values() if target not in (*TIES, _TO_FILL_IN)]
+    return all(channels.count(target) < 2 for pin, target in way.items() if pin.takes_commands)
+
+
+def uncaptured_outputs(chip: Chip) -> list[Pin]:
+    """An output is among a chip's pins only once it has a channel."""
+    return [pin for pin in chip.output_pins if pin not in chip.pins]
 
 
 def which_channel(
     trials: Trials, wiring: Wiring, likeliest_first: list[Channel], decoding: Sequence[Wiring] = ()
 ) -> Unclear:
     """`decoding` are the ways to wire the command pins under which commands are recognised."""
+    chip = wiring.chip
     pins = [pin for pin in wiring.open_pins() if pin.tied is None] or wiring.open_pins()
+    asked = " and which is ".join(pin.name for pin in pins)
     names = listing([channel.name for channel in trials.trace.channels])
     commands = [one for trial in decoding for one in commands_to_choose_from(trials, trial, [])]
-    if not (decoding and wiring.chip.speaks_i2c):  # two lines seldom make a bus by chance
+    if not (decoding and chip.speaks_i2c):  # two lines seldom make a bus by chance
         commands += commands_to_choose_from(trials, wiring, likeliest_first)
-    outputs = [pin for pin in wiring.chip.output_pins if pin not in wiring.chip.pins][:1]
-    question = Unclear(
-        "\n".join(
-            [
-                f"{trials.trace.name}: cannot tell which channel is {' and which is '.join(pin.name for pin in pins)} "
-                f"of the {wiring.chip.name}. It has: {names}.",
-                *what_was_seen(trials, likeliest_first, decoding),
-                "Name a channel for each pin, or tie it high or low:",
-                *[f"  {command}" for command in list(dict.fromkeys(commands))[:MOST_OFFERED]],
-                *[f"If a channel is one of its outputs, name it, like --pin {pin.name}=CHANNEL." for pin in outputs],
-            ]
-        )
-    )
-    question.wiring = wiring
-    return question
+    lines = [f"{trials.trace.name}: cannot tell which channel is {asked} of the {chip.name}. It has: {names}."]
+    lines += what_was_seen(trials, likeliest_first, decoding)
+    lines.append("Name a channel for each pin, or tie it high or low:")
+    lines += as_offers(commands)
+    if outputs := uncaptured_outputs(chip):
+        lines.append(f"If a channel is one of its outputs, name it, like --pin {outputs[0].name}=CHANNEL.")
+    return Unclear("\n".join(lines), wiring)
+
+
+def as_offers(commands: list[str]) -> list[str]:
+    """The first few that differ, as lines of a message."""
+    different = list(dict.fromkeys(commands))
+    return [f"  {command}" for command in different[:MOST_OFFERED]]
 
 
 def with_the_other_chips(question: Unclear, board: list[Wiring]) -> Unclear:
     """Its commands name one chip, and would leave the rest of the board unchecked."""
     asked = question.wiring
+    if asked is None:
+        return question
     flags = []
     for wiring in board:
         channels = wiring.command_channels()
-        if asked and (wiring.chip.id, channels) != (asked.chip.id, asked.command_channels()):
+        if wiring.chip.id != asked.chip.id or channels != asked.command_channels():
             place = channels[0].name if wiring.address is None else f"0x{wiring.address:02X}"
-            flags.append(f"--chip {shell_word(f'{wiring.chip.id}@{place}')}")
+            flags.append("--chip " + shell_word(f"{wiring.chip.id}@{place}"))
     if not flags:
         return question
-    fuller = Unclear(f"{question}\nThe capture also shows other chips. To check them too, add: {' '.join(flags)}")
-    fuller.wiring = asked
-    return fuller
+    return Unclear(f"{question}\nThe capture also shows other chips. To check them too, add: {' '.join(flags)}", asked)

@@ -3,8 +3,8 @@
 from ...emulators.links.i2c.pins import BUS_PINS
 from ...traces.model import Channel
 from ..replay.connections import Wiring
-from .carried import Kind, Leftovers
-from .names import is_named_for_a_family
+from .channels.carried import Carried, Leftovers, SignalKind
+from .channels.words import is_named_for_a_family
 from .recognition import Recognition
 from .trials import Trials
 
@@ -21,25 +21,33 @@ def carried_on(trials: Trials) -> dict[Channel, str]:
     for wiring in (*seen.buses, *seen.chips):
         texts.update(_commands_on(wiring))
     by_signal = {channel.signal: text for channel, text in texts.items()}
-    leftovers = Leftovers(seen.trials)
-    return {one: by_signal.get(one.signal) or _text(leftovers, one) for one in trials.active}
+    leftovers = Leftovers(seen.unclaimed)
+    carried = {}
+    for channel in trials.active:
+        if channel.signal in by_signal:
+            carried[channel] = by_signal[channel.signal]
+        else:
+            carried[channel] = _text(seen.unclaimed, channel, leftovers.carried_by(channel))
+    return carried
 
 
 def _commands_on(wiring: Wiring) -> dict[Channel, str]:
     chip = wiring.chip
     if chip.speaks_i2c:
-        return {one: f"{pin.name} of an I2C bus" for pin, one in zip(BUS_PINS, wiring.command_channels())}
+        return {line: f"{pin.name} of an I2C bus" for pin, line in zip(BUS_PINS, wiring.command_channels())}
     text = f"{chip.name} pixels" if "strip" in chip.outputs else f"{chip.name} commands"
     return dict.fromkeys(wiring.command_channels(), text)
 
 
-def _text(leftovers: Leftovers, channel: Channel) -> str:
-    carried = leftovers.carried_by(channel)
-    # Trying every part takes a tenth of a second, which only a telling name is worth.
-    is_worth_trying = carried.kind in (Kind.SWITCHING, Kind.OTHER) and is_named_for_a_family(channel)
-    if is_worth_trying and not leftovers.trials.trace.is_a_dump and leftovers.trials.activity(channel).edges > 2:
-        from .guess_family import family_on
+def _text(trials: Trials, channel: Channel, carried: Carried) -> str:
+    if carried.kind in (SignalKind.SWITCHING, SignalKind.OTHER) and _is_worth_trying_the_families(trials, channel):
+        from .clues.family import family_on
 
-        if fitting := family_on(leftovers.trials, channel, is_alone=False):
+        if fitting := family_on(trials, channel, is_alone=False):
             return f"commands for a chip of the {fitting[0].family} family"
     return carried.text
+
+
+def _is_worth_trying_the_families(trials: Trials, channel: Channel) -> bool:
+    """Trying every part takes a tenth of a second, which only a telling name on more than one pulse is worth."""
+    return is_named_for_a_family(channel) and not trials.trace.is_a_dump and trials.activity(channel).edges > 2

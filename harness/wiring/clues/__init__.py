@@ -1,1 +1,1 @@
-"""What speaks for and against each protocol on a channel of which nothing else is known."""
+"""What speaks for and against each chip, on channels or at an address of which nothing else is known."""

@@ -4,11 +4,16 @@ import numpy as np
 
 from ....emulators.core.units import NS
 from ....traces.model import HIGH, Times
-from ..signals import Activity, median, without_spikes
+from ..channels.activity import Activity, median, without_spikes
 
 _SPIKE = 50 * NS  # a device drops shorter pulses
 _SHORTEST_PERIOD = 200 * NS  # well past high-speed mode's
 _CLOCKS_IN_A_BYTE = 9
+_MOST_EXTRA_CLOCKS = 2  # a START or a STOP takes one more pulse, and a faulty host may add one
+_LEAST_ADDRESS_MOVES = 2  # of SDA, that are no START or STOP
+_IN_TRANSFERS_SHARE = 0.4  # of the clock's pulses; low enough for a faulty bus, since a trial follows
+_ALIKE_LOWS_SHARE = 0.75  # it leaves room for a longer low or two in each byte
+_PAUSE = 1.5  # times the usual high; a divider's highs are all the same
 
 
 def may_be_a_clock(line: Activity) -> bool:
@@ -25,12 +30,14 @@ def may_be_a_clock(line: Activity) -> bool:
 def has_a_clocks_rhythm(line: Activity) -> bool:
     """For a design's many signals: most lows are alike, and it pauses, as a divider's output never does."""
     lows = line.lows
-    alike = line.count_near(lows, median(lows))
-    longest_high = max(int(line.highs.max()), int(line.times[0]) - line.start_ps if line.first_level == HIGH else 0)
-    return 4 * alike >= 3 * len(lows) and 2 * longest_high > 3 * median(line.highs)
+    if line.count_near(lows, median(lows)) < _ALIKE_LOWS_SHARE * len(lows):
+        return False
+    first_high = int(line.times[0]) - line.start_ps if line.first_level == HIGH else 0
+    longest_high = max(int(line.highs.max()), first_high)
+    return longest_high > _PAUSE * median(line.highs)
 
 
-class Clock:
+class AsScl:
     """A channel, taken as SCL."""
 
     def __init__(self, line: Activity) -> None:
@@ -42,18 +49,18 @@ class Clock:
         """About how many. 0 unless a good share of the clock's pulses come as whole bytes, each run after a START."""
         until = min(self.line.shown_until, data.shown_until)
         moves = without_spikes(data.times[: data.times.searchsorted(until, "right")], _SPIKE)
-        is_a_condition = self._is_high_around(moves)
+        is_a_condition = self._is_high_around(moves)  # a START or a STOP
         is_a_fall = np.arange(len(moves)) % 2 != data.first_level
-        has_an_address = np.count_nonzero(~is_a_condition & (moves > self.times[0])) >= 2
-        if not (has_an_address and (is_a_condition & is_a_fall).any()):
+        is_a_start = is_a_fall[is_a_condition]
+        is_a_bit = ~is_a_condition & (moves > self.times[0])
+        if np.count_nonzero(is_a_bit) < _LEAST_ADDRESS_MOVES or not is_a_start.any():
             return 0
-        places = self.rises.searchsorted(np.append(moves[is_a_condition], until))
-        pulses = np.diff(places)
-        is_last = np.arange(len(pulses)) == len(pulses) - 1
-        # A START or a STOP takes one more pulse. A faulty host may be one pulse off, and the capture cuts the last run.
-        is_whole = (pulses % _CLOCKS_IN_A_BYTE <= 2) | is_last
-        transfers = pulses[is_a_fall[is_a_condition] & is_whole & (pulses >= _CLOCKS_IN_A_BYTE)]
-        return len(transfers) if 5 * transfers.sum() >= 2 * places[-1] else 0
+        pulses_before = self.rises.searchsorted(np.append(moves[is_a_condition], until))
+        pulses = np.diff(pulses_before)  # after each condition
+        is_whole = pulses % _CLOCKS_IN_A_BYTE <= _MOST_EXTRA_CLOCKS
+        is_whole[-1] = True  # the capture cuts the last run
+        transfers = pulses[is_a_start & is_whole & (pulses >= _CLOCKS_IN_A_BYTE)]
+        return len(transfers) if transfers.sum() >= _IN_TRANSFERS_SHARE * pulses_before[-1] else 0
 
     def _is_high_around(self, moves: Times) -> np.ndarray:
         """Data that changes with an edge of the clock, or just before it falls, is no START or STOP."""

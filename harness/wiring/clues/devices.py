@@ -15,8 +15,12 @@ def certain_devices(devices: list[Device]) -> list[tuple[Chip, int]]:
     answering = [device for device in devices if device.nacks < device.transfers]
     certain = [(chip, device.address) for chip, device, fit in _fits(answering) if fit is Fit.CERTAIN]
     # Writes to All Call are meant for the others of its kind.
-    has_its_own = [chip for chip, address in certain if address != _all_call(chip)]
-    return [(chip.facts, address) for chip, address in certain if address != _all_call(chip) or chip not in has_its_own]
+    at_own_addresses = [chip for chip, address in certain if address != _all_call(chip)]
+    found = []
+    for chip, address in certain:
+        if address != _all_call(chip) or chip not in at_own_addresses:
+            found.append((chip.facts, address))
+    return found
 
 
 def suggestions(devices: list[Device], emulated: Collection[int | None]) -> list[str]:
@@ -38,24 +42,30 @@ def with_article(name: str) -> str:
 def _fits(devices: list[Device]) -> Iterator[tuple[RegisterChip, Device, Fit]]:
     """For each device, the chips that suit it best. Of several that are certain, none is."""
     for device in devices:
-        fits = []
-        for entry in ENTRIES:
-            chip = entry.register_chip
-            if (
-                chip is not None
-                and not device.is_ten_bit
-                and chip.address.lowest <= device.address <= chip.address.highest
-            ):
-                fits.append((chip, named_in(__package__, entry.clue)(chip, device)))
+        fits = list(_fit_of_each_chip(device))
         best = max([fit for _, fit in fits], default=Fit.NONE)
         chips = [chip for chip, fit in fits if fit is best and fit is not Fit.NONE]
         for chip in chips:
             yield chip, device, best if len(chips) == 1 else Fit.POSSIBLE
 
 
+def _fit_of_each_chip(device: Device) -> Iterator[tuple[RegisterChip, Fit]]:
+    """A register chip's clue is a function of the chip and the device. It is asked only at the chip's own addresses."""
+    if device.is_ten_bit:
+        return
+    for entry in ENTRIES:
+        chip = entry.register_chip
+        if chip is not None and chip.address.lowest <= device.address <= chip.address.highest:
+            fit_of = named_in(__package__, entry.clue)
+            yield chip, fit_of(chip, device)
+
+
 def _all_call(chip: RegisterChip) -> int | None:
-    for group in chip.table.groups:
-        enable = chip.table.field(group.enable)
+    """The group address that it answers to from power-on."""
+    table = chip.table
+    for group in table.groups:
+        enable = table.field(group.enable)
         if enable.of(enable.register.default or 0):
-            return (chip.table.register(group.register).default or 0) >> 1
+            address_byte = table.register(group.register).default or 0
+            return address_byte >> 1
     return None

@@ -2,6 +2,8 @@
 
 from enum import IntEnum
 
+FITTING_SHARE = 0.8  # of the writes; it is not all, since a driver's own bugs must not hide the chip
+
 
 class Fit(IntEnum):
     NONE = 0

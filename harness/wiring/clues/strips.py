@@ -1,51 +1,62 @@
 """What speaks against a channel that decodes as pixels, and which channels need a longer look."""
 
 from ....emulators.core.units import NS
-from ....traces.model import LOW, Channel
+from ....traces.model import LOW, Channel, Trace
 from ...replay.connections import Wiring
-from ..evidence import Evidence
-from ..names import is_a_clock
-from ..signals import Activity
+from ..channels import clocks, pwm
+from ..channels.activity import Activity, has_a_strips_rate
+from ..channels.words import is_named_for_a_clock
 from ..trials import Trials
-from . import clocks, pwm
-from .one_wire import has_a_strips_rate
+from .evidence import Evidence
 
 LONGER_LOOKS = (1 << 15, 1 << 18)  # changes, which hold a frame of 680 pixels, and of 5,400
-_MOST_LOOKED_AT = 8
-_COARSE_SAMPLES = 200 * NS
+_MOST_LOOKED_AT = 8  # channels; it bounds the time and the memory that a dump takes
 _LATCH_PERIODS = 16  # a low of so many bits is no gap between bytes
+_MOST_CLOCKS_IN_A_BIT = 12  # SPI that drives a strip takes up to 8. SPI that fills a display repeats after 16.
+_COARSE_SAMPLES = 200 * NS  # half of a 0's high, and half of what a 1 has more
+_PIXEL_BITS = 24
+_SHORTEST_USUAL_BIT = 1100 * NS  # around the 1.25 µs of 800 kHz, as the link has it
+_LONGEST_USUAL_BIT = 1450 * NS
 
 
 def is_something_else(trials: Trials, strip: Wiring, evidence: Evidence) -> bool:
-    """Unless most frames are whole pixels in a strip's code, the other channels and the name have a say."""
-    frames = len(evidence.commands)
-    if 2 * sum(command.is_slight for command in evidence.commands) <= frames:
+    """Unless half of the frames are whole pixels in a strip's code, the other channels and the name have a say."""
+    half = len(evidence.commands) / 2
+    clear_frames = [frame for frame in evidence.commands if not frame.is_slight]
+    if len(clear_frames) >= half:
         return False
     (channel,) = strip.command_channels()
-    is_coded = 2 * len(evidence.even) >= frames
-    trace = trials.trace
-    if is_a_clock(channel):
+    if is_named_for_a_clock(channel):
         return True
-    if trace.is_a_dump:  # a bit of the counter that times the pixels looks like a black frame
-        is_a_port = channel in trace.channels and trace.depth_of(channel) == min(map(trace.depth_of, trace.channels))
-        return not is_coded and not is_a_port
+    is_coded = len(evidence.even) >= half  # it has two widths
+    if trials.trace.is_a_dump:  # a bit of the counter that times the pixels looks like a black frame
+        return not is_coded and not _is_a_port(trials.trace, channel)
     line = trials.activity(channel)
     others = [trials.activity(other) for other in trials.active if other.signal != channel.signal]
     if any(clocks.is_in_step(line, other) for other in others):
         return True
-    # SPI that drives a strip takes up to 8 clocks for a bit. SPI that fills a display repeats after 16.
-    faster = [other for other in others if clocks.has_a_rhythm(other) and line.period > 12 * other.period]
-    return not is_coded and any(clocks.is_in_step(other, line) for other in faster)
+    return not is_coded and any(_is_a_word_clocked_by(line, other) for other in others)
+
+
+def _is_a_port(trace: Trace, channel: Channel) -> bool:
+    """It is a whole signal, at the top of the hierarchy."""
+    return channel in trace.channels and trace.depth_of(channel) == min(map(trace.depth_of, trace.channels))
+
+
+def _is_a_word_clocked_by(line: Activity, clock: Activity) -> bool:
+    if not clocks.has_a_rhythm(clock) or line.period <= _MOST_CLOCKS_IN_A_BIT * clock.period:
+        return False
+    return clocks.is_in_step(clock, line)
 
 
 def may_be_undersampled(line: Activity) -> bool:
     """Pulses at 800 kHz between long lows, with samples too coarse to show their widths."""
     profile = line.profile
-    if line.resolution_ps < _COARSE_SAMPLES or 2 * profile.steady.count < max(profile.periods, 24):
+    if line.resolution_ps < _COARSE_SAMPLES or profile.steady.count < max(profile.periods, _PIXEL_BITS) / 2:
         return False
     period = profile.steady.mean
     rests_low = profile.highs.most < 2 * period and profile.lows.most > _LATCH_PERIODS * period
-    return rests_low and 1100 * NS <= period <= 1450 * NS
+    return rests_low and _SHORTEST_USUAL_BIT <= period <= _LONGEST_USUAL_BIT
 
 
 def worth_a_longer_look(trials: Trials, channels: list[Channel]) -> list[Channel]:
@@ -56,15 +67,24 @@ def worth_a_longer_look(trials: Trials, channels: list[Channel]) -> list[Channel
 
 def _may_have_frames(trials: Trials, channel: Channel) -> bool:
     """Its usual period is a strip's, it rests low somewhere, and it is no plain clock."""
-    if not trials.is_active(channel) or trials.is_hidden(channel) or is_a_clock(channel):
+    if not trials.is_active(channel) or trials.is_hidden(channel) or is_named_for_a_clock(channel):
         return False
     if trials.was_seen_at_length(channel):
         return True
     line = trials.activity(channel)
-    if not line.is_cut or 2 * line.profile.steady.count <= line.profile.periods or pwm.is_a_square_wave(line):
+    if not line.is_cut:
         return False
     profile = line.profile
-    period = profile.usual_periods()[0][0]
-    first_low = profile.first_edge_ps - line.start_ps if profile.first_level == LOW else 0
-    last_low = line.end_ps - profile.last_edge_ps if profile.last_level == LOW else 0
-    return has_a_strips_rate(period) and max(profile.lows.most, first_low, last_low) > _LATCH_PERIODS * period
+    is_mostly_steady = profile.steady.count > profile.periods / 2
+    if not is_mostly_steady or pwm.is_a_square_wave(line):
+        return False
+    period = line.commonest_period
+    return has_a_strips_rate(period) and _longest_low(line) > _LATCH_PERIODS * period
+
+
+def _longest_low(line: Activity) -> float:
+    """Those that the capture cuts count too."""
+    profile = line.profile
+    first = profile.first_edge_ps - line.start_ps if profile.first_level == LOW else 0
+    last = line.end_ps - profile.last_edge_ps if profile.last_level == LOW else 0
+    return max(profile.lows.most, first, last)

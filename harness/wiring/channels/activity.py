@@ -5,16 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from ...emulators.links.pwm.detector import is_steady_pwm
-from ...traces.model import Series, Times
-from ...traces.profile import Profile
-from ...traces.survey import Survey, edges_of, first_level_of
+from ....emulators.core.units import NS
+from ....emulators.links.pwm.detector import is_steady_pwm
+from ....traces.model import HIGH, LOW, Series, Times
+from ....traces.profile import Profile
+from ....traces.survey import Survey, edges_of, first_level_of
 
 LONGEST_BURST = 72  # pulses; the longest step counter has 64 steps
+_SHORTEST_STRIP_BIT = 500 * NS  # a little wider than the link's own test
+_LONGEST_STRIP_BIT = 3200 * NS
 
 
 class Activity:
-    """Everything here is of the channel's first edges, except `edges` and `profile`."""
+    """All is of the channel's first edges, except `edges`, `ends_high`, `profile` and `commonest_period`."""
 
     def __init__(self, survey: Survey, beginning: Series, edges: int, profile: Callable[[], Profile]) -> None:
         self.first_level = first_level_of(beginning)
@@ -23,12 +26,23 @@ class Activity:
         self.is_cut = len(self.times) < edges
         self.start_ps = survey.start_ps
         self.end_ps = survey.end_ps
+        self.capture_ps = survey.end_ps - survey.start_ps
         self.resolution_ps = survey.trace.resolution_ps
         self._profile = profile
 
     @cached_property
     def profile(self) -> Profile:
         return self._profile()
+
+    @property
+    def commonest_period(self) -> float:
+        """Of a channel that has steady periods."""
+        period, _ = self.profile.usual_periods()[0]
+        return period
+
+    @property
+    def ends_high(self) -> bool:
+        return self._level_after(self.edges) == HIGH
 
     @property
     def rises(self) -> Times:
@@ -51,6 +65,10 @@ class Activity:
         return self.widths[1 - self.first_level :: 2]
 
     @property
+    def periods(self) -> Times:
+        return np.diff(self.rises)
+
+    @property
     def shown_until(self) -> int:
         return int(self.times[-1]) if self.is_cut and len(self.times) else self.end_ps
 
@@ -62,12 +80,12 @@ class Activity:
     @cached_property
     def period(self) -> int:
         """The median; 0 if it has none."""
-        return median(np.diff(self.rises))
+        return median(self.periods)
 
     @cached_property
     def is_pwm(self) -> bool:
         """As a dimming pin would take it. A clock passes too."""
-        return is_steady_pwm(np.diff(self.rises).tolist())
+        return is_steady_pwm(self.periods.tolist())
 
     @property
     def is_plain_pwm(self) -> bool:
@@ -75,12 +93,20 @@ class Activity:
         if not self.is_pwm:
             return False
         rests = int(np.count_nonzero(self.highs > 2 * self.period))
-        ends_low = self.first_level == len(self.times) % 2
-        return len(self.highs) > LONGEST_BURST * (rests + 1) or (ends_low and not rests)
+        if len(self.highs) > LONGEST_BURST * (rests + 1):
+            return True
+        return not rests and self._level_after(len(self.times)) == LOW
 
     def count_near(self, lengths: Times, usual: int) -> int:
         """How many are within a quarter of the usual length, as far as the samples can tell."""
         return int(np.count_nonzero(np.abs(lengths - usual) <= usual // 4 + self.resolution_ps))
+
+    def _level_after(self, edges: int) -> int:
+        return self.first_level ^ (edges % 2)
+
+
+def has_a_strips_rate(period: float) -> bool:
+    return _SHORTEST_STRIP_BIT <= period <= _LONGEST_STRIP_BIT
 
 
 def median(lengths: Times) -> int:
