@@ -19,19 +19,19 @@ from ..common.options import Options
 from ..replay.observer import Observer
 from ..replay.replay import Replay
 from ..run.session import Session
-from .commands import Commands
 from .comparing import Differences, Leeway, Sides, TrackComparison
-from .frame_lines import CONTINUED, OUTPUTS, STRIP, is_a_whole_strip_on_one_line
-from .frames import OutputFrames, StripFrames
 from .ignored import DITHER, ENDS, Ignored, durations_of
-from .level_lines import PREFIXES as LEVELS
-from .levels import Reading, reading_of, spans_of, without_cut_periods
-from .light import FADES_SINCE, Light
-from .older import DecodedAnew
+from .older import LAST_OLDER_VERSION, DecodedAnew
 from .overall import PREFIXES as OVERALL
 from .overall import Overall
 from .steps import UNTIMED, Line, Steps
-from .transfers import Patterns, without_ignored
+from .tracks.commands import Commands
+from .tracks.frame_lines import CONTINUED, OUTPUTS, STRIP, is_a_whole_strip_on_one_line
+from .tracks.frames import OutputFrames, StripFrames
+from .tracks.level_lines import PREFIXES as LEVELS
+from .tracks.levels import Reading, reading_of, spans_of, without_cut_periods
+from .tracks.light import FADES_SINCE, LightTrack
+from .tracks.transfers import Patterns, without_ignored
 
 _MOST_CHANGES_AS_LEVELS = 64  # version 3 lists every output in every line, which serves a short run
 
@@ -66,9 +66,11 @@ class Behaviour(Observer):
 
     def begin(self, replay: Replay) -> None:
         self.replay = replay
-        self.resolution_ps = replay.emulator.judge.resolution
+        emulator = replay.emulator
+        self.resolution_ps = emulator.judge.resolution
         chip: Chip = replay.wiring.chip
-        if (address := replay.emulator.chip.i2c_address) in self.ignored.addresses:
+        address = emulator.chip.i2c_address
+        if address in self.ignored.addresses:
             raise UsageError(f"--ignore: 0x{address:02X} is the {chip.name} itself. Try read-data.")
         self.overall = Overall(replay, self.options, self.version, self.keeps_warnings)
         self.commands = Commands(chip, self.version, self.ignored)
@@ -77,7 +79,7 @@ class Behaviour(Observer):
         self.frames = OutputFrames() if is_a_table and not self.keeps_levels else None
         self.readings: list[Reading] = []  # beside `frames`, only from the first PWM on a dimming pin on
         self.command_times = array("q")
-        self.decoded_anew = DecodedAnew() if self.version < 3 else None
+        self.decoded_anew = DecodedAnew() if self.version <= LAST_OLDER_VERSION else None
 
     def events(self, events: list[Event]) -> None:
         for event in events:
@@ -139,15 +141,16 @@ class Behaviour(Observer):
     def has_a_fade_beyond_its_version(self) -> bool:
         return self.version < FADES_SINCE and self.light().has_a_fade()
 
-    def light(self) -> Light:
+    def light(self) -> LightTrack:
         readings = self.readings
         if self.frames is not None:
             self.frames.flush()
-            readings = [*self.frames.readings(readings[0].start_ps if readings else NEVER), *readings]
+            pwm_from = readings[0].start_ps if readings else NEVER
+            readings = [*self.frames.readings(until=pwm_from), *readings]
         spans = spans_of(readings, self.replay.end_ps, allows_for_sampling=self.version >= FADES_SINCE)
         if self.ignored.ends:
             spans = without_cut_periods(spans)
-        return Light(spans, sorted(self.command_times) if spans else [], self.replay.end_ps, self.version)
+        return LightTrack(spans, sorted(self.command_times) if spans else [], self.replay.end_ps, self.version)
 
     # Its differences.
 
@@ -172,16 +175,18 @@ class Behaviour(Observer):
         found = self.overall.differences(recorded.overall, has_open_ends)
         commands = self.commands.sides(recorded.commands, has_open_ends)
         outputs = self._output_sides(recorded.outputs, has_open_ends, allows_dither)
-        outputs.slack_ps += 2 * self.resolution_ps
-        for sides in (commands, outputs):
-            found.join(TrackComparison(sides, Leeway(has_open_ends, self.durations), self.replay.end_ps).differences())
+        leeway = Leeway(has_open_ends, self.durations)
+        found.join(TrackComparison(commands, leeway, self.replay.end_ps).differences())
+        leeway = leeway._replace(sampling_ps=2 * self.resolution_ps)  # a sample at either end of a state
+        found.join(TrackComparison(outputs, leeway, self.replay.end_ps).differences())
         return found
 
     def shortfall(self) -> str:
         """If the capture lacks most of a range, that it shows no change there says little."""
         replay = self.replay
         to_ps = replay.judged.to_ps
-        if to_ps == NEVER or replay.is_open_ended or 2 * (replay.end_ps - replay.start_ps) >= to_ps - replay.start_ps:
+        has_half = 2 * (replay.end_ps - replay.start_ps) >= to_ps - replay.start_ps
+        if to_ps == NEVER or replay.is_open_ended or has_half:
             return ""
         return f"the capture ends before half of the range up to {format_instant(to_ps)} has passed"
 
@@ -205,7 +210,7 @@ class Behaviour(Observer):
 def behaviour_of(session: Session, version: int, keeps_levels: bool = False) -> Behaviour:
     """The warnings of PWM that nobody named fail nothing, so they are no part of it."""
     keeps_warnings = not session.placed.is_only_measured
-    return Behaviour(session.judged_options, version, keeps_warnings, keeps_levels or version < 3)
+    return Behaviour(session.judged_options, version, keeps_warnings, keeps_levels or version <= LAST_OLDER_VERSION)
 
 
 def lists_changes(lines: list[str]) -> bool:

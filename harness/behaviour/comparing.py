@@ -20,6 +20,7 @@ _EDITS = [edit for size in range(1, 33) for edit in ((size, size), (0, size), (s
 class Leeway(NamedTuple):
     has_open_ends: bool = False
     durations: float | None = None  # the share by which they may differ; None: they are not compared
+    sampling_ps: int = 0  # by which a duration may be off besides
 
 
 class StepDifference(NamedTuple):
@@ -51,6 +52,11 @@ class Differences:
         """One that is of no step."""
         self.join(Differences([StepDifference(time, text, None, Line(time, text))]))
 
+    def extend(self, shown: list[StepDifference], count: int) -> None:
+        """With `count` more, of which those are `shown` that there is `room` for."""
+        self.first += shown
+        self.count += count
+
     def join(self, other: Differences) -> None:
         self.first = sorted(self.first + other.first, key=lambda one: one.time_ps)[:MOST_SHOWN]
         self.count += other.count
@@ -70,13 +76,16 @@ class Differences:
 
 
 class Sides:
-    """A track's steps as they were and as they are. A kind of track says when two are alike, and how they differ."""
+    """A track's steps as they were and as they are. A kind of track says when two are alike, and how they differ.
 
-    slack_ps = 0  # by which a duration may be off, although the firmware is the same
+    `alike` and `durations` are asked of any pair, in any order and many times, so they must change nothing.
+    `changes` is asked once for each mismatch, from the first to the last.
+    """
 
-    def __init__(self, was: Steps, now: Steps) -> None:
+    def __init__(self, was: Steps, now: Steps, slack_ps: int = 0) -> None:
         self.was = was
         self.now = now
+        self.slack_ps = slack_ps  # by which a duration may be off, although the firmware is the same
 
     def alike(self, old: int, new: int) -> bool:
         raise NotImplementedError
@@ -103,6 +112,10 @@ class Sides:
 def shortened(text: str) -> str:
     text = text.replace("\n", " ")
     return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT].rpartition(" ")[0] + " …"
+
+
+def _text_of(line: Line | None) -> str:
+    return "" if line is None else line.text
 
 
 def are_alike(sides: Sides) -> bool:
@@ -162,7 +175,7 @@ class TrackComparison:
             lost = 1
             gained = 1
             if sides.alike(old, new):
-                self._hold_duration(old, new)
+                self._compare_duration(old, new)
             else:
                 mismatches += 1
                 if mismatches <= _MOST_REALIGNED:
@@ -179,7 +192,8 @@ class TrackComparison:
             was_left = len(self.sides.was) - old - lost
             now_left = len(self.sides.now) - new - gained
             common = min(was_left, now_left, _AGREEMENT)
-            is_enough = common == _AGREEMENT or (common >= 0 and (was_left == now_left or is_open_ended))
+            reaches_the_end = common >= 0 and (was_left == now_left or is_open_ended)
+            is_enough = common == _AGREEMENT or reaches_the_end
             if is_enough and all(self.sides.alike(old + lost + k, new + gained + k) for k in range(common)):
                 return lost, gained
         return 1, 1
@@ -197,22 +211,20 @@ class TrackComparison:
     def _report_changes(self, old: int, new: int) -> None:
         room = self.found.room()
         sentences, count = self.sides.changes(old, new, room)
-        self.found.count += count
-        for sentence in sentences[:room]:
-            self.found.first.append(
-                StepDifference(self._time_of(new), sentence, self._was(old), self._now(new), old + 1)
-            )
+        time = self._time_of(new)
+        shown = [StepDifference(time, text, self._was(old), self._now(new), old + 1) for text in sentences[:room]]
+        self.found.extend(shown, count)
 
     def _report(self, at: int | None, old: int | None, new: int | None, form: str, step: int = 0) -> None:
-        """`at` is the present step at whose time it is."""
-        self.found.count += 1
-        if self.found.room():
-            was = None if old is None else self._was(old)
-            now = None if new is None else self._now(new)
-            text = form.format(was=was and was.text, now=now and now.text)
-            self.found.first.append(
-                StepDifference(self._time_of(at), text, was, now, 1 + (step if old is None else old))
-            )
+        """`at` is the present step at whose time it is. With no `old` step, it comes before the recorded `step`."""
+        if not self.found.room():
+            self.found.extend([], count=1)
+            return
+        was = None if old is None else self._was(old)
+        now = None if new is None else self._now(new)
+        text = form.format(was=_text_of(was), now=_text_of(now))
+        place = step if old is None else old
+        self.found.extend([StepDifference(self._time_of(at), text, was, now, place + 1)], count=1)
 
     def _was(self, old: int) -> Line:
         return Line(self.sides.was.times[old], self.sides.was_text(old))
@@ -233,9 +245,12 @@ class TrackComparison:
         if self.leeway.durations is None:
             return True
         was, now = self.sides.durations(old, new)
-        return was is None or now is None or abs(now - was) <= was * self.leeway.durations + self.sides.slack_ps
+        if was is None or now is None:
+            return True
+        slack_ps = self.sides.slack_ps + self.leeway.sampling_ps
+        return abs(now - was) <= was * self.leeway.durations + slack_ps
 
-    def _hold_duration(self, old: int, new: int) -> None:
+    def _compare_duration(self, old: int, new: int) -> None:
         if not self._lasts_as_it_did(old, new):
             was, now = [format_time(length or 0, 4) for length in self.sides.durations(old, new)]
             self._report(new, old, new, f"{{now}} lasts {now}, was {was}")

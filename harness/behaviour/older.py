@@ -6,8 +6,9 @@ from ...emulators.core.events import Event, Finding, Transfer
 from ...emulators.core.facts import ANALOG, ERROR, UNDECIDED, WARNING, Chip
 from ...emulators.links.i2c.stalls import BUS_CLEAR
 from .steps import Line
-from .transfers import matches
+from .tracks.transfers import matches
 
+LAST_OLDER_VERSION = 2
 # Since version 2.
 _NEW_RULES = ("data_nack", "no_stop", "idle_glitch", "noise", "undefined", "V_OL", "C_b", "I_OL", "V_MAX")
 # The rules that have begun to warn of more after each version of the format.
@@ -23,17 +24,17 @@ _NEW_SINCE_0_2 = {"pwm": ("outlier", "dropout"), "pca9685": ("wrap", "full_off",
 
 def unjudged_rules(chip: Chip, version: int, is_of_a_scope: bool) -> list[str]:
     """Their findings are shown, and fail nothing."""
-    return [
-        rule.symbol
-        for rule in chip.rules
-        if rule.symbol in _NEW_RULES
-        or (rule.symbol in _NEW_WARNINGS[2] and rule.severity == WARNING and rule.symbol != "ratings")
-        or (version == 1 and is_of_a_scope and rule.about == ANALOG)
-    ]
+    unjudged = []
+    for rule in chip.rules:
+        warns_of_more = rule.symbol in _NEW_WARNINGS[2] and rule.severity == WARNING and rule.symbol != "ratings"
+        is_newly_measured = version == 1 and is_of_a_scope and rule.about == ANALOG
+        if rule.symbol in _NEW_RULES or warns_of_more or is_newly_measured:
+            unjudged.append(rule.symbol)
+    return unjudged
 
 
 def later_warnings(version: int, chip: Chip, is_of_0_2: bool) -> list[str]:
-    rules = [rule for after, rules in _NEW_WARNINGS.items() if after >= version for rule in rules]
+    rules = [rule for after, new in _NEW_WARNINGS.items() if after >= version for rule in new]
     if is_of_0_2:
         rules += new_since_0_2(chip)
     return [f"{WARNING} {rule}" for rule in rules]
@@ -64,7 +65,9 @@ class DecodedAnew:
 
     def applied(self, recorded: list[str], now: list[Line], findings: list[str]) -> list[str]:
         """The record, with its lines at those places as they would be written today."""
-        retired = (*self.retired, f"{ERROR} t_") if f"{WARNING} noise" in findings else tuple(self.retired)
+        retired = tuple(self.retired)
+        if f"{WARNING} noise" in findings:  # chatter that passed for pulses may have broken any timing rule
+            retired += (f"{ERROR} t_",)
         times = [line.time_ps for line in now]
         gaps = {bisect_left(times, time + 1) for time in self.dropped_at}
         kept = []
@@ -73,7 +76,10 @@ class DecodedAnew:
             if place < len(now) and self._stands_for(line, now[place]):
                 kept.append(line if matches(line, now[place].text) else now[place].text)
                 place += 1
-            elif not (place in gaps and ":" in line) and (line in findings or not line.startswith(retired)):
+                continue
+            is_a_dropped_transfer = place in gaps and ":" in line
+            is_retired = line.startswith(retired) and line not in findings
+            if not (is_a_dropped_transfer or is_retired):
                 kept.append(line)
         return kept
 

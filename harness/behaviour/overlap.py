@@ -6,7 +6,8 @@ from typing import NamedTuple
 Alike = Callable[[int, int], bool]
 
 _LONG_RUN = 16  # steps that agree; chance seldom gives so many, so the mismatch after them is worth remembering
-_PROBES = 16
+_PROBES = 16  # steps of an overlap, from which to estimate how much of it agrees
+_HOPELESS_LEAD = 2  # of the probes that disagree over those that agree; most overlaps are given up early so
 _LONGEST_STRAY = 8  # steps, after which a loop that goes on is taken to have been interrupted, and not left
 _LEAST_RETURN = 4  # steps; of the four bytes that set an output, three may be as before
 
@@ -26,12 +27,11 @@ def overlap_of(was_count: int, now_count: int, alike: Alike) -> Overlap | None:
     for overlap in _candidates(was_count, now_count):
         if suspects is not None and _fails_at(overlap, suspects, alike):
             continue
-        was_start, now_start, length = overlap[:3]
-        run = _run_length(length, alike, was_start, now_start)
-        if run == length:
+        run = _run_length(overlap.length, alike, overlap.was_start, overlap.now_start)
+        if run == overlap.length:
             return _with_strays(overlap, was_count, now_count, alike)
         if run >= _LONG_RUN:
-            suspects = (was_start + run, now_start + run)
+            suspects = (overlap.was_start + run, overlap.now_start + run)
     return None
 
 
@@ -69,7 +69,8 @@ def _run_length(length: int, alike: Alike, first: int, second: int) -> int:
 
 
 def _fails_at(overlap: Overlap, suspects: tuple[int, int], alike: Alike) -> bool:
-    offsets = (suspects[0] - overlap.was_start, suspects[1] - overlap.now_start)
+    old, new = suspects
+    offsets = (old - overlap.was_start, new - overlap.now_start)
     inside = [offset for offset in offsets if 0 <= offset < overlap.length]
     return not all(alike(overlap.was_start + offset, overlap.now_start + offset) for offset in inside)
 
@@ -77,31 +78,38 @@ def _fails_at(overlap: Overlap, suspects: tuple[int, int], alike: Alike) -> bool
 def _share_alike(overlap: Overlap, alike: Alike) -> float:
     offsets = range(0, overlap.length, max(overlap.length // _PROBES, 1) | 1)  # odd, so that no short loop aliases
     agreeing = 0
-    for probes, offset in enumerate(offsets, 1):
-        agreeing += alike(overlap.was_start + offset, overlap.now_start + offset)
-        if probes - agreeing > agreeing + 2:
+    disagreeing = 0
+    for offset in offsets:
+        if alike(overlap.was_start + offset, overlap.now_start + offset):
+            agreeing += 1
+        else:
+            disagreeing += 1
+        if disagreeing > agreeing + _HOPELESS_LEAD:
             return 0.0
     return agreeing / len(offsets)
 
 
 def _with_strays(overlap: Overlap, was_count: int, now_count: int, alike: Alike) -> Overlap:
     """Each end is turned so that the steps which only one side has come after the overlap."""
-    was_start, now_start, length = overlap[:3]
-    was_last = was_start + length - 1
-    now_last = now_start + length - 1
-    was_inside = range(was_start, was_start + length)
-    now_inside = range(now_start, now_start + length)
+    was_inside = range(overlap.was_start, overlap.was_start + overlap.length)
+    now_inside = range(overlap.now_start, overlap.now_start + overlap.length)
 
     def alike_if_swapped(new: int, old: int) -> bool:
         return alike(old, new)
 
-    for inside, onwards in ((was_inside, range(now_start, now_count)), (was_inside[::-1], range(now_last, -1, -1))):
+    for inside, onwards in _both_ways(was_inside, now_inside, now_count):
         if (stray := _stray(inside, onwards, was_count, alike)) is not None:
             return overlap._replace(stray_now=stray)
-    for inside, onwards in ((now_inside, range(was_start, was_count)), (now_inside[::-1], range(was_last, -1, -1))):
+    for inside, onwards in _both_ways(now_inside, was_inside, was_count):
         if (stray := _stray(inside, onwards, now_count, alike_if_swapped)) is not None:
             return overlap._replace(stray_was=stray)
     return overlap
+
+
+def _both_ways(other: range, own: range, own_count: int) -> Iterator[tuple[range, range]]:
+    """Forwards and then backwards: the other side's places in the overlap, and one's own through it and beyond."""
+    yield other, range(own.start, own_count)
+    yield other[::-1], range(own.stop)[::-1]
 
 
 def _stray(inside: range, onwards: range, count: int, alike: Alike) -> int | None:

@@ -19,8 +19,8 @@ Path: TypeAlias = "tuple[int, Path] | None"
 def times_along(path: Path) -> list[int]:
     times = []
     while path is not None:
-        times.append(path[0])
-        path = path[1]
+        time, path = path
+        times.append(time)
     return times[::-1]
 
 
@@ -75,6 +75,9 @@ class Steps:
         stated = recorded.stated if len(recorded) == len(self) else {}
         for place, line in enumerate(self):
             duration = self.duration(place)
-            if duration is not None and place in stated and abs(duration - stated[place]) <= tolerance * stated[place]:
+            if duration is None:
+                yield line
+                continue
+            if place in stated and abs(duration - stated[place]) <= tolerance * stated[place]:
                 duration = stated[place]
-            yield line if duration is None else line._replace(text=f"{line.text} for {format_time(duration, 4)}")
+            yield line._replace(text=f"{line.text} for {format_time(duration, 4)}")

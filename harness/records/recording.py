@@ -8,7 +8,7 @@ from typing import NamedTuple, Unpack
 from ...emulators.core.errors import UsageError
 from ...traces.files import is_pipe
 from ..behaviour.behaviour import Behaviour, behaviour_of
-from ..behaviour.light import FADES_SINCE
+from ..behaviour.tracks.light import FADES_SINCE
 from ..common.board_file import TABLES_SINCE
 from ..common.choices import ChipNames, Choice, StoredChip, unused_name
 from ..common.options import Options

@@ -8,7 +8,7 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from ...emulators.core.units import MS
+from ....emulators.core.units import MS
 from .level_lines import END_STEPS, STEP_LEEWAY, FadeLine, distance
 from .levels import JITTER, Span
 
@@ -18,7 +18,9 @@ _LEAST_STEPS = 6  # between its ends
 _LEAST_FINE_STEPS = 3  # where each is as small as jitter, or passes in a period or two
 _JUMP = 3  # times the steps beside it
 _LEEWAY = 2  # by which a rerun may be slower, or have its pauses shorter
-_MOSTLY = 0.8
+_MOSTLY = 0.8  # of all its movement is in one direction; the rest may be jitter
+_ODD_PERIODS = 2.5  # the most that one odd period may seem to last, in usual ones
+_STEPS_BESIDE = 3  # on either side, that a jump is compared with
 
 
 class Fade(NamedTuple):
@@ -58,7 +60,7 @@ def has_an_unmistakable_fade(spans: list[Span]) -> bool:
 
 
 def _fade(spans: list[Span], part: list[int], line: FadeLine) -> Fade:
-    return Fade(part[0], part[-1], line, int(median(spans[index].held for index in part[1:-1])))
+    return Fade(part[0], part[-1], line, int(median(spans[index].length for index in part[1:-1])))
 
 
 def _shown(span: Span) -> str:
@@ -114,9 +116,9 @@ def _is_a_pause(spans: list[Span], index: int, leeway: int) -> bool:
     span = spans[index]
     if span.reading.mean is None:
         return True
-    if span.held <= leeway * _BRIEF:
+    if span.length <= leeway * _BRIEF:
         return False
-    return span.held > leeway * _PAUSE * min(near.held for near in spans[max(index - 1, 0) : index + 2])
+    return span.length > leeway * _PAUSE * min(near.length for near in spans[max(index - 1, 0) : index + 2])
 
 
 def _is_an_odd_period(spans: list[Span], index: int) -> bool:
@@ -124,10 +126,11 @@ def _is_an_odd_period(spans: list[Span], index: int) -> bool:
     if not 0 < index < len(spans) - 1:
         return False
     before, span, after = spans[index - 1 : index + 2]
-    if before.reading.mean is None or not after.reading.pwm or span.held > 2.5 * before.reading.mean.period_ps:
+    mean = before.reading.mean
+    if mean is None or not after.reading.pwm or span.length > _ODD_PERIODS * mean.period_ps:
         return False
     stands_out = min(span.distance_to(before), span.distance_to(after))
-    return stands_out > max(_JUMP * before.distance_to(after), before.noise / 2 + before.doubt)
+    return stands_out > max(_JUMP * before.distance_to(after), before.noise / 2 + before.uncertainty)
 
 
 def _steps(spans: list[Span], part: list[int]) -> list[float]:
@@ -139,7 +142,7 @@ def _jumps(steps: list[float], times: float) -> list[int]:
     for place, step in enumerate(steps):
         if place and step <= times * steps[place - 1]:  # as nearly all are
             continue
-        beside = steps[max(place - 3, 0) : place] + steps[place + 1 : place + 4]
+        beside = steps[max(place - _STEPS_BESIDE, 0) : place] + steps[place + 1 : place + 1 + _STEPS_BESIDE]
         if step > times * max(beside, default=0.0):
             jumps.append(place)
     return jumps
@@ -151,16 +154,15 @@ def _between_jumps(spans: list[Span], run: list[int]) -> Iterator[list[int]]:
 
 
 def _is_clear(spans: list[Span]) -> bool:
-    if len(spans) - 2 < _LEAST_FINE_STEPS or min(span.held for span in spans[1:-1]) > _BRIEF:
+    if len(spans) - 2 < _LEAST_FINE_STEPS or min(span.length for span in spans[1:-1]) > _BRIEF:
         return False
     moves = [(later.total or 0.0) - (earlier.total or 0.0) for earlier, later in pairwise(spans)]
     is_fine = all(
         span.is_passing or span.distance_to(after) <= JITTER * span.highest for span, after in pairwise(spans[1:])
     )
     goes_one_way = abs(sum(moves)) >= _MOSTLY * sum(map(abs, moves))
-    goes_far = (
-        spans[0].distance_to(spans[-1]) > JITTER / 2 * max(spans[0].highest, spans[-1].highest) + 2 * spans[1].doubt
-    )
+    by_chance = JITTER / 2 * max(spans[0].highest, spans[-1].highest) + 2 * spans[1].uncertainty
+    goes_far = spans[0].distance_to(spans[-1]) > by_chance
     return goes_one_way and goes_far and (is_fine or len(spans) - 2 >= _LEAST_STEPS)
 
 
@@ -169,19 +171,20 @@ def _part_like(line: FadeLine, spans: list[Span], run: list[int]) -> list[int]:
     if len(run) < 3:
         return []
     jumps = _jumps(_steps(spans, run), _JUMP / _LEEWAY)
-    pauses = [place for place, index in enumerate(run) if spans[index].held >= _BRIEF // _LEEWAY]
+    pauses = [place for place, index in enumerate(run) if spans[index].length >= _BRIEF // _LEEWAY]
     ends = sorted({0, len(run) - 1, *jumps, *(place + 1 for place in jumps), *pauses})
     texts = {place: _shown(spans[run[place]]) for place in ends}
-    first, last = (min(ends, key=lambda place: distance(end, texts[place])) for end in (line.start, line.end))
+    first = min(ends, key=lambda place: distance(line.start, texts[place]))
+    last = min(ends, key=lambda place: distance(line.end, texts[place]))
     part = run[first : last + 1]
     if len(part) < 3:
         return []
-    doubt = max(spans[index].doubt for index in part)
+    uncertainty = max(spans[index].uncertainty for index in part)
     found = FadeLine(line.form, texts[first], texts[last], max(_steps(spans, part)))
-    is_as_smooth = found.step <= STEP_LEEWAY * line.step + 2 * doubt
+    is_as_smooth = found.step <= STEP_LEEWAY * line.step + 2 * uncertainty
     shows_every_step = all(_is_steady(spans[index]) for index in part[1:-1])
     end_steps = 0.5 if shows_every_step else END_STEPS
-    is_that_fade = is_as_smooth and line.has_the_ends_of(found, doubt, end_steps)
+    is_that_fade = is_as_smooth and line.has_the_ends_of(found, uncertainty, end_steps)
     return part if is_that_fade else []
 
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 
-from ...emulators.core.events import Transfer, format_address
-from .ignored import Ignored
-from .steps import Steps
+from ....emulators.core.events import Transfer, format_address
+from ..ignored import Ignored
+from ..steps import Steps
 
 ANY = "??"
 END_NOT_SEEN = ", end not seen"
 _TRANSFER = re.compile(r"(?:read|write) 0x([0-9A-F]+)(?: \(10-bit\))?( NACK)?:")
 _ENDS = {"stop": "", "restart": ", repeated START", None: END_NOT_SEEN}
-_LONGEST_POLL = 4  # transfers
+_LONGEST_POLL = 4  # transfers; enough to set the pointer and read, for two registers
 
 
 def transfer_line(transfer: Transfer, version: int) -> str:
@@ -78,7 +78,15 @@ def _parted(line: str) -> tuple[str, str]:
 def _without_data(read: str) -> str:
     body, end = _parted(read)
     head, is_transfer, data = body.partition(":")
-    return f"{head}:" + f" {ANY}" * len(data.split()) + end if is_transfer else f"{read.partition('=')[0]}={ANY}"
+    if is_transfer:
+        return f"{head}:" + f" {ANY}" * len(data.split()) + end
+    register, _, _ = read.partition("=")
+    return f"{register}={ANY}"
+
+
+def _asks_something(line: str) -> bool:
+    """A read, or an address with no data, which asks whether the device answers."""
+    return line.startswith("read ") or line.endswith(":")
 
 
 def _without_repeats(steps: Steps, patterns: Patterns) -> Steps:
@@ -90,7 +98,7 @@ def _without_repeats(steps: Steps, patterns: Patterns) -> Steps:
         texts.append(patterns.widest(text))
         for count in range(1, _LONGEST_POLL + 1):
             last = texts[-count:]
-            if last == texts[-2 * count : -count] and any(t.startswith("read ") or t.endswith(":") for t in last):
+            if last == texts[-2 * count : -count] and any(map(_asks_something, last)):
                 del kept[-count:], texts[-count:]
                 break
     return steps.only(kept)

@@ -4,16 +4,17 @@ import re
 import sys
 from collections.abc import Iterator
 
-from ...emulators.core.events import Event, Read, Transfer, Write
-from ...emulators.core.facts import Chip
-from ...emulators.core.outputs import EACH_CHANGE, Outputs
-from .comparing import Sides
-from .ignored import Ignored
-from .steps import Line, Steps
+from ....emulators.core.events import Event, Read, Transfer, Write
+from ....emulators.core.facts import Chip
+from ....emulators.core.outputs import EACH_CHANGE, Outputs
+from ..comparing import Sides
+from ..ignored import Ignored
+from ..steps import Line, Steps
 from .transfers import END_NOT_SEEN, Patterns, matches, transfer_line, without_ignored
 
 _LONGEST_BURST = 16  # bytes on one line
 _ACCESS = re.compile(r"(write|read) (\w+)=(.+)")
+_ENDING_INITIALS = ("r", "e")  # of "repeated START" and "end not seen"; a byte is in capitals
 
 
 class Commands:
@@ -89,10 +90,11 @@ class Commands:
 
     def sides(self, recorded: Steps, has_open_ends: bool) -> Sides:
         patterns = Patterns(recorded.texts)
-        both = [_with_power_known(without_ignored(steps, self.ignored, patterns)) for steps in (recorded, self.steps)]
+        was = _with_power_known(without_ignored(recorded, self.ignored, patterns))
+        now = _with_power_known(without_ignored(self.steps, self.ignored, patterns))
         if has_open_ends:
-            both = [self._without_its_ends(steps) for steps in both]
-        return CommandSides(*both)
+            return CommandSides(self._without_its_ends(was), self._without_its_ends(now))
+        return CommandSides(was, now)
 
     def _without_its_ends(self, steps: Steps) -> Steps:
         """The state at the start is no command, and a command at either end may be cut."""
@@ -145,7 +147,8 @@ def _changed_byte(was: str, now: str) -> str:
         return ""
     pairs = zip(old.replace(",", " ").split(), now[len(head) + 1 :].replace(",", " ").split())
     for number, (old_byte, new_byte) in enumerate(pairs, 1):
-        if not matches(old_byte, new_byte) and old_byte[0] not in "re" and new_byte[0] not in "re":  # as the ends begin
+        is_an_ending = old_byte.startswith(_ENDING_INITIALS) or new_byte.startswith(_ENDING_INITIALS)
+        if not is_an_ending and not matches(old_byte, new_byte):
             return f"{head}, byte {number}: {new_byte}, was {old_byte}"
     return ""
 

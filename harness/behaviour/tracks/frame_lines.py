@@ -10,8 +10,8 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeAlias
 
-from ...emulators.core.errors import UsageError
-from .comparing import shortened
+from ....emulators.core.errors import UsageError
+from ..comparing import shortened
 
 Frame: TypeAlias = tuple[str, ...]
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from itertools import groupby
 from typing import NamedTuple
 
-from ...emulators.core.events import Current, Duty, Mean
-from ...emulators.core.outputs import CURRENT_TOLERANCE
-from ...emulators.core.units import MS, NEVER
-from ...emulators.links.pwm.detector import LEAST_PERIODS, LONGEST_PERIOD
+from ....emulators.core.events import Current, Duty, Mean
+from ....emulators.core.outputs import CURRENT_TOLERANCE
+from ....emulators.core.units import MS, NEVER, NO_LIMIT
+from ....emulators.links.pwm.detector import LEAST_PERIODS, LONGEST_PERIOD
 from .level_lines import CURRENT, DUTY, Form, alike, shown
 
 STEADY_PS = 1 * MS  # a level that holds this long is recorded
@@ -27,7 +27,7 @@ class Reading(NamedTuple):
     names: tuple[str, ...]
     values: tuple[float | None, ...]
     dimmed: tuple[bool, ...]
-    doubt: float  # how far the sampling can have put it off
+    uncertainty: float  # how far the sampling can have put it off
     mean: Mean | None  # under PWM
 
     @property
@@ -37,11 +37,11 @@ class Reading(NamedTuple):
     def shown(self) -> str:
         return shown(self.form, self.names, self.values)
 
-    def line(self, is_averaged: bool = False, doubt: float = 0.0) -> str:
-        """The doubt is written only where it matters."""
+    def line(self, is_averaged: bool = False, uncertainty: float = 0.0) -> str:
+        """The uncertainty is written only where it matters."""
         line = self.form.prefix + shown(self.form, self.names, self.values, is_averaged)
-        if any(value and doubt > value * CURRENT_TOLERANCE / 2 for value in self.values):
-            return f"{line} +-{doubt:.3g}{self.form.unit}"
+        if any(value and uncertainty > value * CURRENT_TOLERANCE / 2 for value in self.values):
+            return f"{line} +-{uncertainty:.3g}{self.form.unit}"
         return line
 
     def times(self, share: float) -> Reading:
@@ -54,26 +54,25 @@ class Reading(NamedTuple):
 
 def reading_of(event: Current | Duty) -> Reading:
     if isinstance(event, Current):
-        doubt = max(event.doubt_ma, default=0.0)
-        return Reading(event.start_ps, CURRENT, event.leds, event.milliamps, event.dimmed, doubt, event.mean)
-    percents = tuple([duty and 100 * duty for duty in event.duties])
-    return Reading(
-        event.start_ps, DUTY, event.pins, percents, (True,) * len(percents), 100 * max(event.doubts), event.mean
-    )
+        uncertainty = max(event.doubt_ma, default=0.0)
+        return Reading(event.start_ps, CURRENT, event.leds, event.milliamps, event.dimmed, uncertainty, event.mean)
+    percents = tuple([None if duty is None else 100 * duty for duty in event.duties])
+    dimmed = (True,) * len(percents)
+    return Reading(event.start_ps, DUTY, event.pins, percents, dimmed, 100 * max(event.doubts), event.mean)
 
 
 class Span:
     """One reading. A fade has very many, so what is asked of each again and again is worked out once."""
 
-    __slots__ = ("doubt", "end", "held", "highest", "is_passing", "noise", "reading", "start", "total")
+    __slots__ = ("end", "highest", "is_passing", "length", "noise", "reading", "start", "total", "uncertainty")
 
-    def __init__(self, reading: Reading, end: int, held: int, doubt: float) -> None:
+    def __init__(self, reading: Reading, end: int, length: int, uncertainty: float) -> None:
         self.reading = reading
         self.start = reading.start_ps
         self.end = end  # NEVER for the last
-        self.held = held  # as far as it was captured
-        self.doubt = doubt
-        self.is_passing = _is_passing(reading, held)
+        self.length = length  # as far as it was captured
+        self.uncertainty = uncertainty
+        self.is_passing = _is_passing(reading, length)
         self.total: float | None = None  # of the outputs that are known
         self.highest = 0.0  # of those that are dimmed
         for value, is_dimmed in zip(reading.values, reading.dimmed):
@@ -81,7 +80,7 @@ class Span:
                 self.total = value + (self.total or 0.0)
                 if is_dimmed and value > self.highest:
                     self.highest = value
-        self.noise = JITTER * self.highest + doubt
+        self.noise = JITTER * self.highest + uncertainty
 
     def distance_to(self, other: Span) -> float:
         furthest = 0.0
@@ -94,10 +93,11 @@ class Span:
 
 def spans_of(readings: list[Reading], capture_end: int, allows_for_sampling: bool) -> list[Span]:
     ends = [reading.start_ps for reading in readings[1:]] + [NEVER]
-    return [
-        Span(one, end, min(end, capture_end) - one.start_ps, one.doubt * allows_for_sampling)
-        for one, end in zip(readings, ends)
-    ]
+    spans = []
+    for reading, end in zip(readings, ends):
+        uncertainty = reading.uncertainty if allows_for_sampling else 0.0
+        spans.append(Span(reading, end, min(end, capture_end) - reading.start_ps, uncertainty))
+    return spans
 
 
 def without_cut_periods(spans: list[Span]) -> list[Span]:
@@ -107,9 +107,9 @@ def without_cut_periods(spans: list[Span]) -> list[Span]:
         return spans
     first, opening = means[0]
     last, closing = means[-1]
-    if sum(span.held for span in spans[:first]) > _CUT_PERIODS * opening.period_ps:
+    if sum(span.length for span in spans[:first]) > _CUT_PERIODS * opening.period_ps:
         first = 0
-    if sum(span.held for span in spans[last + 1 :]) > _CUT_PERIODS * closing.period_ps:
+    if sum(span.length for span in spans[last + 1 :]) > _CUT_PERIODS * closing.period_ps:
         last = len(spans)
     return spans[first : last + 1]
 
@@ -129,45 +129,50 @@ def _end_of_wobble(spans: list[Span], first: int) -> int:
     """After `first`, if none begins there. A fade has small steps too, but does not go back and forth."""
     opening = spans[first]
     mean = opening.reading.mean
-    if mean is None or not 0 < opening.highest <= 2 * opening.doubt:
+    if mean is None or not 0 < opening.highest <= 2 * opening.uncertainty:
         return first + 1
     end = first + 1
     turns = 0
     while end < len(spans) and _is_within_a_sample(spans[end], opening, mean.period_ps):
         if end > first + 1:
-            totals = [span.total or 0.0 for span in spans[end - 2 : end + 1]]
-            turns += (totals[1] - totals[0]) * (totals[2] - totals[1]) < 0
+            before, middle, after = [span.total or 0.0 for span in spans[end - 2 : end + 1]]
+            if (middle - before) * (after - middle) < 0:
+                turns += 1
         end += 1
-    return end if turns > 1 and opening.held <= _LONGEST_WOBBLE * mean.period_ps else first + 1
+    return end if turns > 1 and opening.length <= _LONGEST_WOBBLE * mean.period_ps else first + 1
 
 
 def _is_within_a_sample(span: Span, opening: Span, period_ps: int) -> bool:
-    is_brief = span.end != NEVER and span.held <= _LONGEST_WOBBLE * period_ps
-    return is_brief and span.total is not None and span.highest <= _SAMPLE_SLACK * opening.doubt
+    is_brief = span.end != NEVER and span.length <= _LONGEST_WOBBLE * period_ps
+    return is_brief and span.total is not None and span.highest <= _SAMPLE_SLACK * opening.uncertainty
 
 
 def _mean_of(spans: list[Span]) -> Span:
     first = spans[0].reading
-    held = max(sum(span.held for span in spans), 1)
+    length = max(sum(span.length for span in spans), 1)
     values = []
     for place, value in enumerate(first.values):
-        charge = sum((span.reading.values[place] or 0.0) * span.held for span in spans)
-        values.append(None if value is None else charge / held)
+        charge = sum((span.reading.values[place] or 0.0) * span.length for span in spans)
+        values.append(None if value is None else charge / length)
     period = min(span.reading.mean.period_ps for span in spans if span.reading.mean)
-    mean = first.mean and first.mean._replace(periods=held // period, period_ps=period, is_even=False)
-    return Span(first._replace(values=tuple(values), mean=mean), spans[-1].end, held, spans[0].doubt)
+    mean = first.mean
+    if mean is not None:
+        mean = mean._replace(periods=length // period, period_ps=period, is_even=False)
+    return Span(first._replace(values=tuple(values), mean=mean), spans[-1].end, length, spans[0].uncertainty)
 
 
-class Level:
+class OutputLevel:
     """One level, or the mean of PWM periods that differ only by jitter."""
 
     def __init__(self, span: Span) -> None:
-        first = self.first = span.reading
+        first = span.reading
+        self.first = first
         self.start = first.start_ps
-        self.held = self.last_held = span.end - first.start_ps
-        self.captured = span.held
+        self.length = span.end - first.start_ps  # beyond any limit for the last level
+        self.last_length = self.length  # of its latest span
+        self.captured = span.length
         self.mean = first.values
-        self.doubt = span.doubt
+        self.uncertainty = span.uncertainty
         self.is_passing = span.is_passing  # no period of it repeats, as in a fade or at a change of duty
         self.is_even = first.mean is None or first.mean.is_even
         self.averaged = not self.is_even
@@ -178,14 +183,24 @@ class Level:
 
     def is_optional(self) -> bool:
         """Whether a record of the same firmware may lack it."""
-        is_brief = self.held < STEADY_PS * BORDERLINE or self.is_passing
+        is_brief = self.length < STEADY_PS * BORDERLINE or self.is_passing
         return is_brief or self.may_be_missing or self.is_between_commands
+
+    def open_the_capture(self, span: Span, following: Span | None) -> None:
+        """How long the first level shows depends only on when the recording began. Before PWM, it may be a pulse."""
+        self.length = NO_LIMIT
+        mean = None if following is None else following.reading.mean
+        if mean is not None and not self.first.pwm:
+            is_like_a_pulse = span.length <= 2 * mean.period_ps
+            is_dark = not span.highest
+            self.may_be_missing = is_like_a_pulse or is_dark
+            self.is_kept = is_dark or not is_like_a_pulse
 
     def must_last(self, least_ps: int) -> None:
         """A level that the capture cuts lasts on, unless it is PWM, which may have been about to change."""
-        held = self.captured if self.first.pwm else self.held
-        self.is_kept = self.is_kept and held >= least_ps
-        self.may_be_missing = self.may_be_missing or held < BORDERLINE * least_ps
+        length = self.captured if self.first.pwm else self.length
+        self.is_kept = self.is_kept and length >= least_ps
+        self.may_be_missing = self.may_be_missing or length < BORDERLINE * least_ps
 
     def must_repeat(self) -> None:
         """With another phase of the timer, a duty lasts one period more or less."""
@@ -194,30 +209,31 @@ class Level:
             self.is_kept = self.is_kept and periods > LEAST_PERIODS
             self.may_be_missing = self.may_be_missing or periods <= LEAST_PERIODS + 1
 
-    def absorbs(self, span: Span, capture_end: int) -> bool:
+    def may_absorb(self, span: Span) -> bool:
+        """Two duties that both last are two levels, however close they are."""
         reading = span.reading
-        end = span.end
-        held = end - reading.start_ps
-        pairs = list(zip(self.mean, reading.values))
-        close = all(old == new or (old and new and abs(new - old) <= JITTER * old) for old, new in pairs)
-        if not (self.first.pwm and reading.pwm and close and min(held, self.last_held) <= LONGEST_PERIOD):
+        if not (self.first.pwm and reading.pwm) or min(span.end - span.start, self.last_length) > LONGEST_PERIOD:
             return False
-        weight = held
-        if end == NEVER:
-            weight = self.last_held if self.is_even else max(capture_end - reading.start_ps, 0)
+        return all(map(_differ_by_jitter, self.mean, reading.values))
+
+    def absorb(self, span: Span, capture_end: int) -> None:
+        reading = span.reading
+        length = span.end - span.start
+        weight = length
+        if span.end == NEVER:
+            weight = self.last_length if self.is_even else max(capture_end - reading.start_ps, 0)
             self.tolerance = CURRENT_TOLERANCE if self.is_even else JITTER / 2  # it depends on where the capture stops
-        total = max(self.held + weight, 1)
-        self.mean = tuple(old and new and old + (new - old) * weight / total for old, new in pairs)
-        self.held = min(self.held + held, NEVER)
-        self.last_held = held
+        total = max(self.length + weight, 1)
+        self.mean = tuple(_moved(old, new, weight, total) for old, new in zip(self.mean, reading.values))
+        self.length = min(self.length + length, NO_LIMIT)
+        self.last_length = length
         self.averaged = True
-        self.captured += span.held
+        self.captured += span.length
         self.is_passing = self.is_passing and span.is_passing
         self.is_even = self.is_even and (reading.mean is None or reading.mean.is_even)
-        return True
 
     def text(self) -> str:
-        return self.first._replace(values=self.mean).line(self.averaged, self.doubt)
+        return self.first._replace(values=self.mean).line(self.averaged, self.uncertainty)
 
     def has_long_periods(self) -> bool:
         """Whether one pulse, such as the last, lasts long enough to be recorded by itself."""
@@ -233,27 +249,42 @@ class Level:
         return alike(recorded, self.text(), 2 * JITTER)
 
 
-def _is_passing(reading: Reading, held: int) -> bool:
+def _differ_by_jitter(old: float | None, new: float | None) -> bool:
+    if not old or not new:
+        return old == new
+    return old == new or abs(new - old) <= JITTER * old
+
+
+def _moved(mean: float | None, new: float | None, weight: int, total: int) -> float | None:
+    """A dark or unknown output is so in every period of a level."""
+    if not mean or not new:
+        return mean
+    return mean + (new - mean) * weight / total
+
+
+def _is_passing(reading: Reading, length: int) -> bool:
     """A reading of one period also holds for the periods after it, if they give the same value."""
     mean = reading.mean
-    return mean is not None and mean.periods < LEAST_PERIODS and held < BORDERLINE * LEAST_PERIODS * mean.period_ps
+    return mean is not None and mean.periods < LEAST_PERIODS and length < BORDERLINE * LEAST_PERIODS * mean.period_ps
 
 
-def levels_of(spans: list[Span], capture_end: int) -> list[Level]:
-    levels: list[Level] = []
+def levels_of(spans: list[Span], capture_end: int) -> list[OutputLevel]:
+    levels: list[OutputLevel] = []
     for span in spans:
-        if not (levels and levels[-1].absorbs(span, capture_end)):
-            levels.append(Level(span))
+        if levels and levels[-1].may_absorb(span):
+            levels[-1].absorb(span, capture_end)
+        else:
+            levels.append(OutputLevel(span))
     return levels
 
 
-def steady(levels: list[Level], least_ps: int = STEADY_PS) -> list[Level]:
+def steady(levels: list[OutputLevel], least_ps: int = STEADY_PS) -> list[OutputLevel]:
     """Those that last, or that commands settle. Of several alike in a row, the longest stands for all."""
-    lasting = [level for level in levels if level.held >= least_ps or level.is_between_commands]
+    lasting = [level for level in levels if level.length >= least_ps or level.is_between_commands]
     merged = []
-    for _, group in groupby(lasting, key=Level.text):
+    for _, group in groupby(lasting, key=OutputLevel.text):
         same = list(group)
-        longest = max(same, key=lambda level: (not level.is_between_commands, level.held))
+        longest = max(same, key=lambda level: (not level.is_between_commands, level.length))
         longest.start = same[0].start
         merged.append(longest)
     return merged

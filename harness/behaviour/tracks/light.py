@@ -11,12 +11,11 @@ from collections.abc import Sequence
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from ...emulators.core.units import NEVER
-from .comparing import Sides, are_alike
+from ..comparing import Sides, are_alike
+from ..steps import Path, Steps, times_along
 from .fades import Fade, clear_fades, fades_like, has_an_unmistakable_fade
 from .level_lines import FadeLine, alike, changed_outputs, distance, level_part
-from .levels import BORDERLINE, STEADY_PS, Level, Span, levels_of, steady, without_wobble
-from .steps import Path, Steps, times_along
+from .levels import BORDERLINE, STEADY_PS, OutputLevel, Span, levels_of, steady, without_wobble
 
 FADES_SINCE = 3  # the version of the record format
 _MOST_TRIED = 8  # of the fades that look like a recorded one
@@ -31,7 +30,7 @@ class Followed(NamedTuple):
     is_whole: bool
 
 
-class Light:
+class LightTrack:
     def __init__(self, spans: list[Span], command_times: Sequence[int], capture_end: int, version: int) -> None:
         self.has_fades = version >= FADES_SINCE
         self.each_span = spans
@@ -55,21 +54,24 @@ class Light:
 
     def renewed(self, recorded: Steps) -> Steps:
         """Lines that still hold stay as they are, so that recording again does not churn them."""
-        sides = self.sides(recorded, False)
+        sides = self.sides(recorded, has_open_ends=False)
         return Steps(zip(sides.now.times, recorded.texts)) if are_alike(sides) else self.steps()
 
     def sides(self, recorded: Steps, has_open_ends: bool) -> Sides:
         own = self.steps()
-        sides: Sides = LevelSides(recorded, own)
-        if not are_alike(sides):
-            followed = self._follow_in_any_way(recorded.texts)
-            if followed.is_whole or not has_open_ends:
-                sides = LevelSides(recorded, _in_recorded_words(recorded, followed, own))
-            else:
-                sides = _without_their_ends(recorded, own)
-        periods = [span.reading.mean.period_ps for span in self.spans if span.reading.mean] if recorded.stated else []
-        sides.slack_ps = 2 * max(periods, default=0)  # a timer takes a new duty at its next period, at either end
-        return sides
+        # A timer takes a new duty at its next period, at either end of a level.
+        slack_ps = 2 * self._longest_period() if recorded.stated else 0
+        sides = LevelSides(recorded, own, slack_ps)
+        if are_alike(sides):
+            return sides
+        followed = self._follow_in_any_way(recorded.texts)
+        if followed.is_whole or not has_open_ends:
+            return LevelSides(recorded, _in_recorded_words(recorded, followed, own), slack_ps)
+        return _without_their_ends(recorded, own, slack_ps)
+
+    def _longest_period(self) -> int:
+        means = [span.reading.mean for span in self.spans]
+        return max((mean.period_ps for mean in means if mean), default=0)
 
     def _follow_in_any_way(self, recorded: list[str]) -> Followed:
         followed = self._follow(self.spans, recorded)
@@ -117,38 +119,30 @@ class Light:
             paths = {place: following[place] for place in sorted(following)[-_MOST_PLACES:]}
         return Followed(times_along(paths[max(paths)]), len(recorded) in paths)
 
-    def _levels_between(self, spans: list[Span], before: Fade | None, after: Fade | None) -> list[Level]:
+    def _levels_between(self, spans: list[Span], before: Fade | None, after: Fade | None) -> list[OutputLevel]:
         levels = levels_of(_between(spans, before, after), self.capture_end)
         if before:
             levels[0].must_last(_REST * before.pace_ps)
         elif levels:
-            self._open_with(levels[0], spans)
+            levels[0].open_the_capture(spans[0], spans[1] if len(spans) > 1 else None)
         if after:
             levels[-1].must_last(_REST * after.pace_ps)
-        for level in levels if self.has_fades and len(spans) > 1 else []:
-            level.must_repeat()
+        if self.has_fades and len(spans) > 1:
+            for level in levels:
+                level.must_repeat()
         return levels
-
-    def _open_with(self, level: Level, spans: list[Span]) -> None:
-        """How long the first level shows depends only on when the recording began."""
-        level.held = NEVER
-        following = spans[1].reading.mean if len(spans) > 1 else None
-        if following is not None and not level.first.pwm:
-            is_like_a_pulse = spans[0].held <= 2 * following.period_ps
-            level.may_be_missing = is_like_a_pulse or not spans[0].highest
-            level.is_kept = not (is_like_a_pulse and spans[0].highest)
 
     def _may_lack_its_lead_in(self, spans: list[Span], recorded: str) -> bool:
         """A capture that begins within a period of the first pulse shows no darkness before the PWM."""
         return bool(spans) and spans[0].reading.pwm and alike(recorded, spans[0].reading.while_low().line())
 
-    def _mark_what_commands_settle(self, levels: list[Level]) -> None:
+    def _mark_what_commands_settle(self, levels: list[OutputLevel]) -> None:
         """How long a level between two commands lasts is the firmware's pace, which is not compared."""
         follows_a_command = False
         for level, following in pairwise(levels):
             follows_a_command = follows_a_command or self._is_at_a_command(level.start)
             level.is_between_commands = follows_a_command and self._is_at_a_command(following.start)
-            follows_a_command = follows_a_command and level.held < STEADY_PS // BORDERLINE  # a quick ramp goes on
+            follows_a_command = follows_a_command and level.length < STEADY_PS // BORDERLINE  # a quick ramp goes on
 
     def _is_at_a_command(self, time: int) -> bool:
         place = bisect_left(self.command_times, time)
@@ -167,7 +161,7 @@ def _extended(path: Path, lines: int, time: int) -> Path:
     return path
 
 
-def _places_after(recorded: list[str], place: int, level: Level) -> list[int]:
+def _places_after(recorded: list[str], place: int, level: OutputLevel) -> list[int]:
     """How many recorded lines can have been found after this level, if `place` were before it."""
     text = level.text()
     places = []
@@ -216,16 +210,19 @@ class OpenLevelSides(LevelSides):
             return super().alike(old, new)
         is_first = old == 0 or new == 0
         is_last = old == len(self.was) - 1 or new == len(self.now) - 1
-        return was.may_be_a_rerun_of(now, not is_first, not is_last, len(self.was) == len(self.now) == 1)
+        is_alone = len(self.was) == len(self.now) == 1
+        return was.may_be_a_rerun_of(now, has_its_start=not is_first, has_its_end=not is_last, is_alone=is_alone)
 
 
-def _without_their_ends(recorded: Steps, own: Steps) -> Sides:
+def _without_their_ends(recorded: Steps, own: Steps, slack_ps: int) -> Sides:
     was = _from_known_on(recorded)
     now = _from_known_on(own)
     # Where most of a capture passes before its levels are known, the rest may lie outside the overlap.
     if 2 * len(was) < len(recorded) or 2 * len(now) < len(own):
         return LevelSides(Steps(), Steps())
-    return OpenLevelSides(*[_without_parts_of_fades(_with_means_joined(steps)) for steps in (was, now)])
+    was = _without_parts_of_fades(_with_means_joined(was))
+    now = _without_parts_of_fades(_with_means_joined(now))
+    return OpenLevelSides(was, now, slack_ps)
 
 
 def _with_means_joined(steps: Steps) -> Steps:
@@ -241,7 +238,9 @@ def _with_means_joined(steps: Steps) -> Steps:
 
 def _from_known_on(steps: Steps) -> Steps:
     first = next((place for place, text in enumerate(steps.texts) if "unknown" not in text), len(steps))
-    end = len(steps) - (first < len(steps) and "unknown" in steps.texts[-1])  # after a command that is cut
+    end = len(steps)
+    if first < end and "unknown" in steps.texts[-1]:  # after a command that is cut
+        end -= 1
     return steps.only(range(first, end))
 
 

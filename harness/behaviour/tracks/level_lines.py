@@ -9,8 +9,8 @@ from itertools import groupby
 from math import inf
 from typing import NamedTuple
 
-from ...emulators.core.outputs import CURRENT_TOLERANCE
-from ..common.text import listing
+from ....emulators.core.outputs import CURRENT_TOLERANCE
+from ...common.text import listing
 
 
 class Form(NamedTuple):
@@ -36,10 +36,10 @@ PREFIXES = tuple(form.prefix for form in FORMS)
 _UNIT = "(?:" + "|".join(form.unit for form in FORMS) + ")"
 STEP_LEEWAY = 2.5  # a timer's period may span one more pass of the main loop
 END_STEPS = 1.5  # by which a fade's end may be off, where not every step shows
-_AVERAGED_TOLERANCE = 0.03
+_AVERAGED_TOLERANCE = 0.03  # of a mean marked ~, which jitter moves from run to run
 _NUMBER = r"\d+(?:\.\d+)?(?:e[-+]\d+)?"
 _GROUP = re.compile(rf"(?:^|, )([\w ]+?) (unknown|~?{_NUMBER}{_UNIT})(?=, |$)")
-_DOUBT = re.compile(rf" \+-({_NUMBER}){_UNIT}$")
+_UNCERTAINTY = re.compile(rf" \+-({_NUMBER}){_UNIT}$")
 _FADE = re.compile(rf"fades from (.+) to (.+), in steps of up to ({_NUMBER}){_UNIT}")
 
 
@@ -57,7 +57,7 @@ def shown(form: Form, names: Sequence[str], values: Sequence[float | None], is_a
 
 def level_part(line: str) -> str:
     """Of a level's line, what `shown` gave."""
-    return _DOUBT.sub("", line.partition(" ")[2])
+    return _UNCERTAINTY.sub("", line.partition(" ")[2])
 
 
 @lru_cache(maxsize=256)
@@ -93,15 +93,18 @@ class FadeLine(NamedTuple):
     @lru_cache(maxsize=256)
     def read(line: str) -> FadeLine | None:
         form = _form_of(line)
-        parts = form and _FADE.fullmatch(line.removeprefix(form.prefix))
-        return FadeLine(form, parts[1], parts[2], float(parts[3])) if form and parts else None
+        if form is None:
+            return None
+        parts = _FADE.fullmatch(line.removeprefix(form.prefix))
+        return FadeLine(form, parts[1], parts[2], float(parts[3])) if parts else None
 
     def text(self) -> str:
         prefix, unit = self.form
         return f"{prefix}fades from {self.start} to {self.end}, in steps of up to {self.step:.2g}{unit}"
 
-    def has_the_ends_of(self, other: FadeLine, doubt: float = 0.0, steps: float = 0.5) -> bool:
-        allowed = min(steps * self.step + doubt, distance(self.start, self.end) / 3)
+    def has_the_ends_of(self, other: FadeLine, uncertainty: float = 0.0, steps: float = 0.5) -> bool:
+        """To within so many steps, but never a third of its way, or a coarse fade would match any other."""
+        allowed = min(steps * self.step + uncertainty, distance(self.start, self.end) / 3)
         return max(distance(self.start, other.start), distance(self.end, other.end)) <= allowed
 
     def may_be_a_rerun_of(self, other: FadeLine, has_its_start: bool, has_its_end: bool, is_alone: bool) -> bool:
@@ -147,21 +150,25 @@ def changed_outputs(recorded: str, now: str) -> list[str]:
     by_change: dict[tuple[str, str], list[str]] = {}
     for led, pair in _unlike(recorded, now, CURRENT_TOLERANCE).items():
         by_change.setdefault(pair, []).append(led)
-    every = now.partition(" ")[0]
-    return [
-        f"{every if leds == ['all'] else listing(leds, 6)}: {new}, was {old}" for (old, new), leds in by_change.items()
-    ]
+    kind, _, _ = now.partition(" ")
+    sentences = []
+    for (old, new), leds in by_change.items():
+        subject = kind if leds == ["all"] else listing(leds, most=6)
+        sentences.append(f"{subject}: {new}, was {old}")
+    return sentences
 
 
 def _unlike(recorded: str, now: str, tolerance: float) -> dict[str, tuple[str, str]]:
-    doubt = max(map(float, _DOUBT.findall(recorded) + _DOUBT.findall(now)), default=0.0)
+    uncertainty = max(map(float, _UNCERTAINTY.findall(recorded) + _UNCERTAINTY.findall(now)), default=0.0)
     pairs = _pairs(level_part(recorded), level_part(now))
-    return {led: (old, new) for led, (old, new) in pairs.items() if not _is_within(old, new, tolerance, doubt)}
+    return {led: (old, new) for led, (old, new) in pairs.items() if not _is_within(old, new, tolerance, uncertainty)}
 
 
-def _is_within(recorded: str, now: str, tolerance: float, doubt: float) -> bool:
+def _is_within(recorded: str, now: str, tolerance: float, uncertainty: float) -> bool:
     old = _number(recorded)
     new = _number(now)
     if not old or not new:
         return old == new and bool(recorded and now)
-    return abs(new - old) <= old * (max(tolerance, _AVERAGED_TOLERANCE) if "~" in recorded + now else tolerance) + doubt
+    if "~" in recorded + now:
+        tolerance = max(tolerance, _AVERAGED_TOLERANCE)
+    return abs(new - old) <= old * tolerance + uncertainty

@@ -5,32 +5,42 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...emulators.core.events import Current, Duty, Event, Pixels, Strip, Transfer, Write
-from ...emulators.core.text.colours import Grid, pixel_name
-from .comparing import Sides, are_alike
+from ....emulators.core.events import Current, Duty, Event, Pixels, Strip, Transfer, Write
+from ....emulators.core.text.colours import Grid, pixel_name
+from ..comparing import Sides, are_alike
+from ..steps import Path, Steps, times_along
 from .frame_lines import UNKNOWN_COLOUR, Frame, outputs_frames, outputs_line, strip_frames, strip_line
 from .levels import Reading, reading_of
-from .steps import Path, Steps, times_along
 
 DITHER_STEPS = 2  # of a colour's 255
+_LENGTH = -1  # in place of an output, where a strip's length differs
 _MOST_WAITING_WRITES = 4096  # an output's event lags its write by 20 ms at most
+
+
+class _Framed(NamedTuple):
+    """One side's steps, with the frame that each leads to."""
+
+    steps: Steps
+    frames: list[Frame]
 
 
 class FrameSides(Sides):
     """The steps' lines say what changed, so they are compared by the frames that they add up to."""
 
-    def __init__(self, was: Steps, now: Steps, was_frames: list[Frame], now_frames: list[Frame]) -> None:
-        super().__init__(was, now)
-        self.was_frames = was_frames
-        self.now_frames = now_frames
-        self.name_of: Callable[[int], str] = str
-        self.numbers: dict[int, int] = {}  # of a strip's frames, by their times
-        self.allows_dither = False
+    def __init__(
+        self, was: _Framed, now: _Framed, name_of: Callable[[int], str], numbers: dict[int, int], allows_dither: bool
+    ) -> None:
+        super().__init__(was.steps, now.steps)
+        self.was_frames = was.frames
+        self.now_frames = now.frames
+        self.name_of = name_of  # an output, by its place
+        self.numbers = numbers  # of a strip's frames, by their times
+        self.allows_dither = allows_dither
         self._reported: dict[int, tuple[str, str]] = {}
         self._last_reported = -1
 
@@ -47,7 +57,7 @@ class FrameSides(Sides):
         if self.allows_dither:
             wrong = {place: pair for place, pair in wrong.items() if not differ_by_dither(pair[:1], pair[1:])}
         if len(was) != len(now):
-            wrong = {-1: (f"{len(was)}", f"{len(now)} pixels")} | wrong
+            wrong = {_LENGTH: (f"{len(was)}", f"{len(now)} pixels")} | wrong
         known = self._reported if self._last_reported == new - 1 else {}
         news = [place for place, pair in wrong.items() if known.get(place) != pair]
         self._reported = wrong
@@ -62,7 +72,7 @@ class FrameSides(Sides):
     def _sentence(self, new: int, place: int, was: str, now: str) -> str:
         number = self.numbers.get(self.now.times[new])
         subject = [] if number is None else [f"frame {number}"]
-        if place >= 0:
+        if place != _LENGTH:
             subject.append(self.name_of(place))
         return f"{', '.join(subject) or 'the strip'}: {now}, was {was}".replace(UNKNOWN_COLOUR, "unknown")
 
@@ -89,11 +99,11 @@ def differ_by_dither(one: Frame, other: Frame) -> bool:
         return False
 
 
-def _known_part(steps: Steps, frames: list[Frame], places: Sequence[int]) -> tuple[Steps, list[Frame]]:
+def _known_part(side: _Framed, places: Sequence[int]) -> _Framed:
     """These outputs alone, from when they are all known."""
     kept: list[int] = []
     parts: list[Frame] = []
-    for number, frame in enumerate(frames):
+    for number, frame in enumerate(side.frames):
         part = tuple([frame[place] for place in places])
         if "unknown" in part:
             kept.clear()
@@ -101,7 +111,7 @@ def _known_part(steps: Steps, frames: list[Frame], places: Sequence[int]) -> tup
         elif not parts or part != parts[-1]:
             kept.append(number)
             parts.append(part)
-    return steps.only(kept), parts
+    return _Framed(side.steps.only(kept), parts)
 
 
 class StripFrames:
@@ -137,20 +147,22 @@ class StripFrames:
         return steps
 
     def sides(self, recorded: Steps, has_open_ends: bool, allows_dither: bool) -> Sides:
-        now = self.states(allows_dither)
-        if recorded.texts == now.texts and not recorded.stated:
-            return SameLines(recorded, now)
-        was_frames = list(strip_frames(recorded.texts))
-        sides = FrameSides(recorded, now, was_frames, list(strip_frames(now.texts)))
-        sides.allows_dither = allows_dither
-        if allows_dither and not are_alike(sides) and (times := self._follow(was_frames)):
-            sides = FrameSides(recorded, Steps(zip(times, recorded.texts)), was_frames, was_frames)
-        elif has_open_ends:
-            sides.was, sides.was_frames = _after_the_unknown(sides.was, sides.was_frames)
-            sides.now, sides.now_frames = _after_the_unknown(sides.now, sides.now_frames)
-        sides.name_of = lambda place: pixel_name(place, self.grid)
-        sides.numbers = self.numbers
-        return sides
+        states = self.states(allows_dither)
+        if recorded.texts == states.texts and not recorded.stated:
+            return SameLines(recorded, states)
+        was = _Framed(recorded, list(strip_frames(recorded.texts)))
+        now = _Framed(states, list(strip_frames(states.texts)))
+        has_other_states = allows_dither and not are_alike(self._sides_of(was, now, allows_dither))
+        if has_other_states and (times := self._follow(was.frames)):
+            as_recorded = _Framed(Steps(zip(times, recorded.texts)), was.frames)
+            return self._sides_of(was, as_recorded, allows_dither=False)
+        if has_open_ends:
+            was = _after_the_unknown(was)
+            now = _after_the_unknown(now)
+        return self._sides_of(was, now, allows_dither)
+
+    def _sides_of(self, was: _Framed, now: _Framed, allows_dither: bool) -> FrameSides:
+        return FrameSides(was, now, lambda place: pixel_name(place, self.grid), self.numbers, allows_dither)
 
     def _follow(self, recorded: list[Frame]) -> list[int]:
         """When each recorded state begins now, if every frame is near one of them, in order. Otherwise nothing.
@@ -165,9 +177,10 @@ class StripFrames:
         return times_along(paths.get(len(recorded) - 1))
 
 
-def _after_the_unknown(steps: Steps, frames: list[Frame]) -> tuple[Steps, list[Frame]]:
+def _after_the_unknown(side: _Framed) -> _Framed:
+    steps, frames = side
     first = next((place for place, frame in enumerate(frames) if set(frame) - {UNKNOWN_COLOUR}), len(frames))
-    return steps.only(range(first, len(steps))), frames[first:]
+    return _Framed(steps.only(range(first, len(steps))), frames[first:])
 
 
 class OutputFrames:
@@ -223,26 +236,26 @@ class OutputFrames:
         for time, frame in zip(self.steps.times, self._frames(self.steps.texts)):
             if time < until:
                 values = tuple([form.value_of(text) for text in frame])
-                yield self.shown._replace(start_ps=time, values=values, doubt=0.0, mean=None)
+                yield self.shown._replace(start_ps=time, values=values, uncertainty=0.0, mean=None)
 
     def sides(self, recorded: Steps, has_open_ends: bool) -> Sides:
         if recorded.texts == self.steps.texts:
             return SameLines(recorded, self.steps)
-        sides = FrameSides(recorded, self.steps, *(list(self._frames(one.texts)) for one in (recorded, self.steps)))
+        was = _Framed(recorded, list(self._frames(recorded.texts)))
+        now = _Framed(self.steps, list(self._frames(self.steps.texts)))
         names = list(self._names())
-        if has_open_ends and sides.was_frames and sides.now_frames:
+        if has_open_ends and was.frames and now.frames:
             # What is known only later may lie outside the overlap. The commands that set it are compared anyway.
-            probes = [frames[at] for frames in (sides.was_frames, sides.now_frames) for at in (len(frames) // 4, -1)]
+            # So an output counts if, on both sides, it is known after a quarter of the steps and at the end.
+            probes = [frames[at] for frames in (was.frames, now.frames) for at in (len(frames) // 4, -1)]
             known = [place for place, values in enumerate(zip(*probes)) if "unknown" not in values]
-            was, was_frames = _known_part(sides.was, sides.was_frames, known)
-            now, now_frames = _known_part(sides.now, sides.now_frames, known)
-            is_mostly_left_out = 2 * len(was) < len(sides.was) or 2 * len(now) < len(sides.now)
+            was = _known_part(was, known)
+            now = _known_part(now, known)
+            is_mostly_left_out = 2 * len(was.steps) < len(recorded) or 2 * len(now.steps) < len(self.steps)
             if is_mostly_left_out and not recorded.stated:
                 return SameLines(Steps(), Steps())
-            sides = FrameSides(was, now, was_frames, now_frames)
             names = [names[place] for place in known]
-        sides.name_of = names.__getitem__
-        return sides
+        return FrameSides(was, now, names.__getitem__, numbers={}, allows_dither=False)
 
     def _names(self) -> tuple[str, ...]:
         return () if self.shown is None else self.shown.names
