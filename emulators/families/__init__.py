@@ -1,1 +1,1 @@
-"""Two protocols that many chips share. Each part is a description, which `description.py` turns into facts."""
+"""Two protocols that many chips share. Each part is a chip file, which `description.py` turns into facts."""

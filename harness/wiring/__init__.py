@@ -4,7 +4,7 @@
     names         the pins that the user or the channels' names settle
     recognition   which chips' commands the traffic shows; `guess_pins` finds one chip's pins
     trials        runs an emulator on a candidate wiring
-    unchecked     a description of each channel that is left
+    unchecked     what each channel that is left carries
     questions     what to ask if that is not enough, with `no_answer` and `miswiring`
 
 A threshold here that cites no datasheet or standard is a judgement. Its comment says what it has to tell apart.
