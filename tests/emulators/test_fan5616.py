@@ -26,9 +26,8 @@ def test_table_2(en2, en1, percent):
 def test_table_3(toggled, steady, percents):
     for high, percent in zip((10, 90), percents):
         ma = Fan5616()(**steady).pwm(toggled, 100, high, 20).state()["LED2"]
-        assert ma * 5 == pytest.approx(
-            percent, abs=1.01
-        )  # the table rounds to whole per cent, not always to the nearest
+        # The table rounds to whole per cent, not always to the nearest.
+        assert ma * 5 == pytest.approx(percent, abs=1.01)
 
 
 @pytest.mark.parametrize(("vext", "ma"), [("0V", 22), ("0.6V", 2)])

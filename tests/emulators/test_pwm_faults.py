@@ -138,7 +138,7 @@ def test_pulses_that_the_samples_miss_give_no_frequency():
     bench = pwm_pin(held(0.988, 200), 51.2)
     result = bench.check(500_000)
     assert (result.final.frequency_hz, result.final.duty["PWM"]) == (None, pytest.approx(0.988, abs=0.01))
-    assert all(event.text.endswith("or more") for event in bench.events("pwm", 500_000))
+    assert {event.text.endswith("or more") for event in bench.events("pwm", 500_000)} == {True}
     assert bench.check(5 * 10**6).final.frequency_hz == pytest.approx(19_531, rel=1e-3)
 
 

@@ -51,28 +51,58 @@ def test_each_parts_thresholds_are_the_measured_ones():
         assert one.never_latches_up_to < latch * US // 48 <= one.latches_from, one.name
 
 
+def findings_for(name, **timing):
+    """Of one frame with this timing, and a good one after it."""
+    return Strip().send(COLOURS, **timing).send(COLOURS).found(**part(name))
+
+
 @pytest.mark.parametrize(
-    ("name", "zero", "one", "never", "surely"),
+    ("name", "zero", "one"),
     [
-        ("any", 400, 646, 6, 280),
-        ("ws2812b", 479, 625, 6, 280),
-        ("ws2812b-original", 562, 625, 6, 10),
-        ("ws2812b-v5", 479, 542, 200, 280),
-        ("sk6812", 458, 521, 30, 80),
-        ("ws2811", 380, 580, 6, 280),
+        ("any", 400, 646),
+        ("ws2812b", 479, 625),
+        ("ws2812b-original", 562, 625),
+        ("ws2812b-v5", 479, 542),
+        ("sk6812", 458, 521),
+        ("ws2811", 380, 580),
     ],
 )
-def test_each_limit_on_both_sides(name, zero, one, never, surely):
-    def findings(pause=1, **timing):
-        return Strip().send(COLOURS, pause=pause, **timing).send(COLOURS).found(**part(name))
+def test_each_limit_of_a_high_on_both_sides(name, zero, one):
+    assert findings_for(name, zero=zero, one=900) == []
+    assert findings_for(name, zero=zero + 1, one=900) == ["warning T0H"]
+    assert findings_for(name, zero=one, one=1000) == ["error T0H"]
+    assert findings_for(name, one=one) == []
+    assert findings_for(name, one=one - 1) == ["warning T1H"]
+    assert findings_for(name, zero=150, one=min(zero, 449)) == ["error T1H"]  # the RGBW datasheet allows 450 ns
 
-    assert findings(zero=zero, one=900) == findings(one=one) == findings(reset=max(surely, 40)) == []
-    assert (findings(zero=zero + 1, one=900), findings(one=one - 1)) == (["warning T0H"], ["warning T1H"])
-    assert findings(zero=one, one=1000) == ["error T0H"]
-    assert findings(zero=150, one=min(zero, 449)) == ["error T1H"]  # the RGBW datasheet allows 450 ns
-    assert findings(pause=min(never, 39)) == []
-    assert findings(pause=never + 1) == ["warning pause"] or never > 40
-    assert findings(reset=surely - 1) == ["warning reset"] or surely < 40
+
+@pytest.mark.parametrize(
+    ("name", "never"), [("any", 6), ("ws2812b", 6), ("ws2812b-original", 6), ("sk6812", 30), ("ws2811", 6)]
+)
+def test_the_longest_pause_on_both_sides(name, never):
+    assert findings_for(name, pause=never) == []
+    assert findings_for(name, pause=never + 1) == ["warning pause"]
+
+
+@pytest.mark.parametrize(
+    ("name", "surely"), [("any", 280), ("ws2812b", 280), ("ws2812b-v5", 280), ("sk6812", 80), ("ws2811", 280)]
+)
+def test_the_shortest_reset_on_both_sides(name, surely):
+    assert findings_for(name, reset=surely) == []
+    assert findings_for(name, reset=surely - 1) == ["warning reset"]
+
+
+def test_a_v5_takes_any_pause_and_its_band_begins_among_the_resets():
+    """A low of 40 µs or more is meant to latch."""
+    assert findings_for("ws2812b-v5", pause=39) == []
+    assert findings_for("ws2812b-v5", reset=200) == ["error reset"]
+    assert findings_for("ws2812b-v5", reset=201) == ["warning reset"]
+
+
+def test_an_original_takes_any_reset_and_its_band_ends_among_the_pauses():
+    assert findings_for("ws2812b-original", reset=40) == []
+    assert findings_for("ws2812b-original", pause=9) == ["warning pause"]
+    assert findings_for("ws2812b-original", pause=10) == ["error pause"]
 
 
 @pytest.mark.parametrize(("zero", "one"), [(250, 875), (312, 812), (300, 900), (350, 900), (375, 750), (300, 700)])
@@ -137,7 +167,9 @@ def test_short_or_uneven_highs_give_no_other_colour_and_no_alarm(rate, zeros, on
         for byte in bytes.fromhex(colour[3:5] + colour[1:3] + colour[5:]) * 6:
             bench.bits(f"{byte:08b}"[:7], zeros[0], ones[0], 1257).bits(f"{byte:08b}"[7], zeros[1], ones[1], 1257)
         bench(400)
-    assert {pixel for frame in bench.events("pixels", rate) for pixel in frame.pixels} <= {colour, None}
+    frames = bench.events("pixels", rate)
+    assert frames
+    assert {pixel for frame in frames for pixel in frame.pixels} <= {colour, None}
     assert {finding.severity for finding in bench.check(rate).findings} <= {"undecided"}
 
 

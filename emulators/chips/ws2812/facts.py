@@ -9,36 +9,62 @@ from ...core.facts import WARNING, Chip, Pin, Rule, Setting
 from ...core.judging.rules import logic_rule, scope_rule, time_rule
 from ...core.judging.sampling import SAMPLING
 from ...core.units import NS, US, format_limits
-from ...links.width.facts import Thresholds, WidthFacts
+from ...links.width.facts import MOST_BITS, Thresholds, WidthFacts
+from ...links.width.frame import RGB_BITS
 
 _MEASURED: Final = "WS2812Tester"
-_ORIGINAL: Final = Thresholds("original WS2812B", 562 * NS, 625 * NS, 6 * US, 10 * US, shortest_period=1060 * NS)
-_V5: Final = Thresholds("WS2812B-V5", 479 * NS, 542 * NS, 200 * US, 280 * US)
-_SK6812: Final = Thresholds("SK6812", 458 * NS, 521 * NS, 30 * US, 80 * US, shortest_period=730 * NS)
-_WS2811: Final = Thresholds("WS2811", 380 * NS, 580 * NS, 6 * US, 280 * US)  # its datasheet; the 6 µs is assumed
-_WS2811_400K: Final = Thresholds("400 kHz WS2811", 650 * NS, 1050 * NS, 6 * US, 50 * US)  # its datasheet of 2011
+# The reset times of the V5 and the SK6812 are widened to their datasheets'.
+_ORIGINAL: Final = Thresholds(
+    "original WS2812B",
+    zero_up_to=562 * NS, one_from=625 * NS, never_latches_up_to=6 * US, latches_from=10 * US, shortest_period=1060 * NS,
+)  # fmt: skip
+_V5: Final = Thresholds(
+    "WS2812B-V5",
+    zero_up_to=479 * NS, one_from=542 * NS, never_latches_up_to=200 * US, latches_from=280 * US,
+)  # fmt: skip
+_SK6812: Final = Thresholds(
+    "SK6812",
+    zero_up_to=458 * NS, one_from=521 * NS, never_latches_up_to=30 * US, latches_from=80 * US, shortest_period=730 * NS,
+)  # fmt: skip
+
+# These were not measured. The figures are from their datasheets, the slower one's of 2011, and the 6 µs is assumed.
+_WS2811: Final = Thresholds(
+    "WS2811",
+    zero_up_to=380 * NS, one_from=580 * NS, never_latches_up_to=6 * US, latches_from=280 * US,
+)  # fmt: skip
+_WS2811_400K: Final = Thresholds(
+    "400 kHz WS2811",
+    zero_up_to=650 * NS, one_from=1050 * NS, never_latches_up_to=6 * US, latches_from=50 * US,
+)  # fmt: skip
 
 
 def _measured(name: str, zero_ns: int, one_ns: int, latch_us: int) -> Thresholds:
-    return Thresholds(name, zero_ns * NS, one_ns * NS, (latch_us - 1) * US, latch_us * US)
+    """From the last high that came out as a 0, the first that came out as a 1, and the first low that latched."""
+    return Thresholds(
+        name,
+        zero_up_to=zero_ns * NS,
+        one_from=one_ns * NS,
+        never_latches_up_to=(latch_us - 1) * US,
+        latches_from=latch_us * US,
+    )
 
 
 ELEVEN: Final = (
     _ORIGINAL,
     _V5,
     _SK6812,
-    _measured("WS2812D-F5", 400, 479, 122),
-    _measured("WS2812E", 458, 500, 244),
-    _measured("WS2812E-V5", 521, 562, 230),
-    _measured("SK6112", 458, 625, 204),
-    _measured("DY-S505016", 458, 500, 64),
-    _measured("TX1812CXA", 437, 500, 60),
-    _measured("TX1812CXD", 604, 646, 70),
-    _measured("TX1818CXJ", 479, 521, 60),
+    _measured("WS2812D-F5", zero_ns=400, one_ns=479, latch_us=122),
+    _measured("WS2812E", zero_ns=458, one_ns=500, latch_us=244),
+    _measured("WS2812E-V5", zero_ns=521, one_ns=562, latch_us=230),
+    _measured("SK6112", zero_ns=458, one_ns=625, latch_us=204),
+    _measured("DY-S505016", zero_ns=458, one_ns=500, latch_us=64),
+    _measured("TX1812CXA", zero_ns=437, one_ns=500, latch_us=60),
+    _measured("TX1812CXD", zero_ns=604, one_ns=646, latch_us=70),
+    _measured("TX1818CXJ", zero_ns=479, one_ns=521, latch_us=60),
 )
 
 
-class Datasheet(NamedTuple):
+class DatasheetTimes(NamedTuple):
     """Shown beside what was measured. It fails nothing."""
 
     zero_ns: tuple[int, int]
@@ -46,7 +72,7 @@ class Datasheet(NamedTuple):
     reset_us: int
 
 
-class Levels(NamedTuple):
+class InputLevels(NamedTuple):
     """V_IL and V_IH, as shares of the supply."""
 
     low: float = 0.3
@@ -54,36 +80,58 @@ class Levels(NamedTuple):
     low_v: float | None = None  # where the datasheet gives V_IL in volts
 
     def at(self, vdd: float) -> tuple[float, float]:
-        return self.low_v or self.low * vdd, self.high * vdd
+        low_v = self.low * vdd if self.low_v is None else self.low_v
+        return low_v, self.high * vdd
 
 
-class Part(NamedTuple):
+class LedPart(NamedTuple):
+    """A choice of the setting `part`: one part, or a kind that stands for several."""
+
     id: str
     name: str
     measured: tuple[Thresholds, ...]
-    full_ma: tuple[float, float]  # of each colour
-    datasheet: Datasheet | None = None
-    levels: Levels = Levels()
+    full_ma: tuple[float, float]  # of each colour: the least and the most
+    datasheet: DatasheetTimes | None = None
+    levels: InputLevels = InputLevels()
     period_ps: int = 1250 * NS
     least_one_ps: int | None = None  # that a datasheet allows, where the measured part needed more
     evidence: str = "measured"
 
 
-_NEWER_WORLDSEMI: Final = Datasheet((220, 380), (580, 1000), 280)
-HALF_RATE: Final = Part(
-    "ws2811-400k", "400 kHz WS2811", (_WS2811_400K,), (18.5, 18.5), Datasheet((350, 650), (1050, 1350), 50),
-    period_ps=2500 * NS, evidence="datasheet",
+_NEWER_WORLDSEMI: Final = DatasheetTimes(zero_ns=(220, 380), one_ns=(580, 1000), reset_us=280)
+ANY: Final = LedPart("any", "WS2812", ELEVEN, full_ma=(5, 19))
+HALF_RATE: Final = LedPart(
+    "ws2811-400k", "400 kHz WS2811", (_WS2811_400K,), full_ma=(18.5, 18.5),
+    datasheet=DatasheetTimes(zero_ns=(350, 650), one_ns=(1050, 1350), reset_us=50),
+    period_ps=2500 * NS,
+    evidence="datasheet",
 )  # fmt: skip
 MAY_BE_HALF_RATE: Final = ("any", "ws2811")
 PARTS: Final = (
-    Part("any", "WS2812", ELEVEN, (5, 19)),
-    Part("ws2812b", "WS2812B", (_ORIGINAL, _V5), (16, 19)),
-    Part("ws2812b-original", "original WS2812B", (_ORIGINAL,), (16, 19), Datasheet((250, 550), (650, 950), 50)),
-    Part("ws2812b-v5", "WS2812B-V5", (_V5,), (16, 16), _NEWER_WORLDSEMI, Levels(high=0.63, low_v=0.7)),
-    Part("sk6812", "SK6812", (_SK6812,), (11, 12), Datasheet((200, 400), (600, 1000), 80), least_one_ps=450 * NS),
-    Part("ws2811", "WS2811", (_WS2811,), (15.5, 17.5), _NEWER_WORLDSEMI, Levels(high=0.55), evidence="datasheet"),
+    ANY,
+    LedPart("ws2812b", "WS2812B", (_ORIGINAL, _V5), full_ma=(16, 19)),
+    LedPart(
+        "ws2812b-original", "original WS2812B", (_ORIGINAL,), full_ma=(16, 19),
+        datasheet=DatasheetTimes(zero_ns=(250, 550), one_ns=(650, 950), reset_us=50),
+    ),
+    LedPart(
+        "ws2812b-v5", "WS2812B-V5", (_V5,), full_ma=(16, 16),
+        datasheet=_NEWER_WORLDSEMI,
+        levels=InputLevels(high=0.63, low_v=0.7),
+    ),
+    LedPart(
+        "sk6812", "SK6812", (_SK6812,), full_ma=(11, 12),
+        datasheet=DatasheetTimes(zero_ns=(200, 400), one_ns=(600, 1000), reset_us=80),
+        least_one_ps=450 * NS,  # the SK6812RGBW's 0.6 µs ± 0.15 µs
+    ),
+    LedPart(
+        "ws2811", "WS2811", (_WS2811,), full_ma=(15.5, 17.5),
+        datasheet=_NEWER_WORLDSEMI,
+        levels=InputLevels(high=0.55),
+        evidence="datasheet",
+    ),
     HALF_RATE,
-)
+)  # fmt: skip
 
 _TIMING: Final = "in the library's timing or chipset setting; over SPI, with another clock or bit pattern"
 _SHORTEN_TO: Final = "Shorten it to about {}: " + _TIMING + "."
@@ -120,7 +168,7 @@ UNDEFINED: Final = logic_rule(
 )
 
 
-def _level_rules(part: Part) -> tuple[Rule, Rule]:
+def _level_rules(part: LedPart) -> tuple[Rule, Rule]:
     levels = part.levels
     low = f"{levels.low:g} vdd" if levels.low_v is None else f"{levels.low_v:g} V"
     if_high = (
@@ -138,40 +186,63 @@ def _beside(rule: Rule, least_ps: int, most_ps: int | None) -> Rule:
     return rule._replace(limit_text=f"{rule.limits} (datasheet: {format_limits(least_ps, most_ps)})")
 
 
-def width_facts(part: Part) -> WidthFacts:
+def _beside_range(rule: Rule, range_ns: tuple[int, int]) -> Rule:
+    least_ns, most_ns = range_ns
+    return _beside(rule, least_ns * NS, most_ns * NS)
+
+
+def _common_thresholds(name: str, parts: tuple[Thresholds, ...]) -> Thresholds:
     """A kind of part is sure only of what all of its parts do."""
-    own, sheet = part.measured, part.datasheet
-    kind = Thresholds(
-        part.name,
-        zero_up_to=min([one.zero_up_to for one in own]),
-        one_from=max([one.one_from for one in own]),
-        never_latches_up_to=min([one.never_latches_up_to for one in own]),
-        latches_from=max([one.latches_from for one in own]),
-        shortest_period=max([one.shortest_period or 0 for one in own]) or None,
+    periods = [part.shortest_period for part in parts if part.shortest_period is not None]
+    return Thresholds(
+        name,
+        zero_up_to=min([part.zero_up_to for part in parts]),
+        one_from=max([part.one_from for part in parts]),
+        never_latches_up_to=min([part.never_latches_up_to for part in parts]),
+        latches_from=max([part.latches_from for part in parts]),
+        shortest_period=max(periods) if periods else None,
     )
+
+
+def width_facts(part: LedPart) -> WidthFacts:
+    kind = _common_thresholds(part.name, part.measured)
     zero = T0H._replace(max_ps=kind.zero_up_to)
     one = T1H._replace(min_ps=kind.one_from, error_below_ps=part.least_one_ps)
+    reset = RESET._replace(min_ps=kind.latches_from)
     if part.id == HALF_RATE.id:
         zero = zero._replace(remedy=_SHORTEN_TO.format("500 ns") + _IF_NOT_HALF_RATE)
         one = one._replace(remedy=_LENGTHEN_TO.format("1.2 µs") + _IF_NOT_HALF_RATE)
-    reset, pause = RESET._replace(min_ps=kind.latches_from), PAUSE._replace(max_ps=kind.never_latches_up_to)
-    if sheet is not None:
-        zero = _beside(zero, sheet.zero_ns[0] * NS, sheet.zero_ns[1] * NS)
-        one = _beside(one, sheet.one_ns[0] * NS, sheet.one_ns[1] * NS)
-        reset = _beside(reset, sheet.reset_us * US, None)
-    period = PERIOD._replace(min_ps=kind.shortest_period)
-    return WidthFacts(kind, own, part.period_ps, zero, one, period, reset, pause, OUTLIER, IDLE, LENGTH, UNDEFINED)
+    if part.datasheet is not None:
+        zero = _beside_range(zero, part.datasheet.zero_ns)
+        one = _beside_range(one, part.datasheet.one_ns)
+        reset = _beside(reset, part.datasheet.reset_us * US, None)
+    return WidthFacts(
+        kind,
+        parts=part.measured,
+        nominal_period=part.period_ps,
+        zero=zero,
+        one=one,
+        period=PERIOD._replace(min_ps=kind.shortest_period),
+        reset=reset,
+        pause=PAUSE._replace(max_ps=kind.never_latches_up_to),
+        outlier=OUTLIER,
+        idle=IDLE,
+        length=LENGTH,
+        undefined=UNDEFINED,
+    )
 
 
+_MOST_PIXELS: Final = MOST_BITS // RGB_BITS
 _RGB_ORDERS: Final = ("GRB", "RGB", "BRG", "RBG", "GBR", "BGR")
 _ORDERS: Final = ("auto", *_RGB_ORDERS, *[order + "W" for order in _RGB_ORDERS], "WRGB", "WGRB")
 
 
-def chip_of(part: Part) -> Chip:
-    facts, is_any = width_facts(part), part.id == "any"
+def chip_of(part: LedPart) -> Chip:
+    """Under the part's own id, which `--chip` also takes."""
+    facts = width_facts(part)
     timing = (facts.zero, facts.one, facts.period, facts.reset, facts.pause, IDLE)
     return Chip(
-        id="ws2812" if is_any else part.id,
+        id=part.id,
         name=part.name,
         summary="addressable LEDs: WS2812, WS2811, SK6812 and their kin",
         pins=(Pin("DIN", "data into the first LED", aliases=("DI", "DATA_IN", "NEOPIXEL"), takes_commands=True),),
@@ -179,13 +250,12 @@ def chip_of(part: Part) -> Chip:
         settings=(
             Setting("part", "whose thresholds apply", default=part.id, choices=tuple([one.id for one in PARTS])),
             Setting("order", "the colours' order on the wire", default="auto", choices=_ORDERS),
-            Setting("pixels", "how many the strip has", default="", lowest=1, highest=10_922),
-            Setting("width", "of a matrix: how many pixels a row has", default="", lowest=1, highest=10_922),
+            Setting("pixels", "how many the strip has", default="", lowest=1, highest=_MOST_PIXELS),
+            Setting("width", "of a matrix: how many pixels a row has", default="", lowest=1, highest=_MOST_PIXELS),
             Setting("layout", "of a matrix: how its rows are wired", default="rows", choices=("rows", "serpentine")),
             Setting("vdd", "for a scope's capture: the strip's supply", default="5V", unit="V", lowest=0.5, highest=30),
         ),
         outputs=("strip",),
-        aliases=("NeoPixel", "WS281x") if is_any else (),
         advised_rate_hz=12_000_000,
         address_bits=24,
         evidence=part.evidence,
@@ -194,4 +264,4 @@ def chip_of(part: Part) -> Chip:
     )
 
 
-CHIP: Final = chip_of(PARTS[0])
+CHIP: Final = chip_of(ANY)._replace(id="ws2812", aliases=("NeoPixel", "WS281x"))

@@ -5,43 +5,79 @@ from typing import Final
 from ...core.context import Context
 from ...core.events import Pixels, Strip
 from ...core.text.colours import Grid
-from ...core.units import NEVER
+from ...core.units import NOT_YET, SECOND
+from ...links.width.frame import UNKNOWN_BIT, StripFrame
 
 _COLOUR_ORDER: Final = "RGBW"  # of a colour's text
 
 
 def colours_of(bits: str, letters: str) -> list[str | None]:
     """Of the whole pixels. `letters` say what each byte of a pixel is, in the order on the wire."""
-    size = 8 * len(letters)
-    count = len(bits) // size
+    pixel_bits = 8 * len(letters)
+    pixel_digits = 2 * len(letters)
+    count = len(bits) // pixel_bits
     if not count:
         return []
-    digits = format(int(bits[: count * size].replace("?", "0"), 2), f"0{count * size // 4}x")
-    places = [2 * letters.index(letter) for letter in _COLOUR_ORDER if letter in letters]
+    # One number for the whole frame is far faster than one for each byte.
+    number = int(bits[: count * pixel_bits].replace(UNKNOWN_BIT, "0"), 2)
+    digits = format(number, f"0{count * pixel_digits}x")
+    offsets = [2 * letters.index(letter) for letter in _COLOUR_ORDER if letter in letters]
     colours: list[str | None] = []
     for pixel in range(count):
-        first = pixel * size // 4
-        is_known = bits.find("?", pixel * size, (pixel + 1) * size) < 0
-        colours.append("#" + "".join([digits[first + at : first + at + 2] for at in places]) if is_known else None)
+        if bits.find(UNKNOWN_BIT, pixel * pixel_bits, (pixel + 1) * pixel_bits) >= 0:
+            colours.append(None)
+        else:
+            first = pixel * pixel_digits
+            colours.append("#" + "".join([digits[first + offset : first + offset + 2] for offset in offsets]))
     return colours
 
 
+class ShownFrames:
+    """Figures for the summary, of the frames that were latched in the judged range."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.first_start = NOT_YET
+        self.last_start = NOT_YET
+        self.most_light = 0  # the sum of every colour's value
+        self.brightest = 0  # the number of the frame that gave it
+
+    def add(self, frame: StripFrame, pixels: tuple[str | None, ...]) -> None:
+        self.count += 1
+        self.first_start = min(self.first_start, frame.start)
+        self.last_start = frame.start
+        digits = "".join([colour or "" for colour in pixels]).replace("#", "")
+        light = sum(bytes.fromhex(digits))
+        if light > self.most_light:
+            self.most_light = light
+            self.brightest = frame.number
+
+    def rate_hz(self) -> float | None:
+        if self.count < 2:
+            return None
+        return (self.count - 1) * SECOND / (self.last_start - self.first_start)
+
+    def highest_ma(self, full_ma: float) -> float:
+        """If each colour of a pixel draws `full_ma` at its full value."""
+        return round(full_ma * self.most_light / 255, 1)
+
+
 class PixelChain:
-    def __init__(self, owner: Context, length: int | None, grid: Grid | None) -> None:
+    """For each frame, call `read_as` and then `take`."""
+
+    def __init__(self, owner: Context, length: int | None, grid: Grid | None, figures: ShownFrames) -> None:
         """`length` is None if the user has not said, and the chain is then as long as its longest frame."""
-        self.owner = owner
+        self.events = owner.events
+        self.judged = owner.capture.judged
         self.length = length
         self.grid = grid
+        self.figures = figures
         self.shown: tuple[str | None, ...] | None = None
         self.letters = ""  # of the frames that are shown
-        self.frames = 0  # from here on, only of the judged range
-        self.first_start = NEVER
-        self.last_start = NEVER
-        self.brightest = 0  # the sum of every colour's value
-        self.brightest_frame = 0
 
     def forget(self, time: int) -> None:
-        self._show(time, (None,) * (self.length or len(self.shown or ())))
+        length = self.length or len(self._shown_pixels())
+        self._show(time, (None,) * length)
 
     def read_as(self, letters: str) -> None:
         """Pixels that were read in another order say nothing about these."""
@@ -49,21 +85,22 @@ class PixelChain:
             self.shown = None
         self.letters = letters
 
-    def take(self, number: int, start: int, end: int, latched_at: int, colours: list[str | None]) -> None:
+    def take(self, frame: StripFrame, colours: list[str | None]) -> None:
         """A shorter frame leaves the later pixels as they were."""
-        is_judged = self.owner.judge.judged.touches(start, end)
-        self.owner.events.append(Pixels(start, end, tuple(colours), latched_at != NEVER, number))
-        if latched_at == NEVER:
+        sent = tuple(colours)
+        self.events.append(Pixels(frame.start, frame.end, sent, frame.is_latched(), frame.number))
+        if not frame.is_latched():
             return
-        pixels = (tuple(colours) + (self.shown or ())[len(colours) :])[: self.length]
-        if is_judged:
-            self.frames, self.first_start, self.last_start = self.frames + 1, min(self.first_start, start), start
-            total = sum(bytes.fromhex("".join([colour or "" for colour in pixels]).replace("#", "")))
-            if total > self.brightest:
-                self.brightest, self.brightest_frame = total, number
-        self._show(latched_at, pixels)
+        not_reached = self._shown_pixels()[len(sent) :]
+        pixels = (sent + not_reached)[: self.length]
+        if self.judged.touches(frame.start, frame.end):
+            self.figures.add(frame, pixels)
+        self._show(frame.latched_at, pixels)
+
+    def _shown_pixels(self) -> tuple[str | None, ...]:
+        return self.shown or ()
 
     def _show(self, time: int, pixels: tuple[str | None, ...]) -> None:
         if pixels != self.shown:
             self.shown = pixels
-            self.owner.events.append(Strip(time, time, pixels, grid=self.grid))
+            self.events.append(Strip(time, time, pixels, grid=self.grid))

@@ -4,7 +4,7 @@ from typing import Final
 
 from ...core.judging.repeats import Place
 from ...core.link import Trust
-from ...core.units import NEVER
+from ...core.units import NOT_YET
 from .facts import MOST_BITS
 from .pace import Pace
 
@@ -15,11 +15,20 @@ RGBW_BITS: Final = 32
 _NO_PACE: Final = Pace([], 0)
 
 
-class Frame:
+def are_whole_pixels(bits: int) -> bool:
+    """With white or without."""
+    return bits % RGB_BITS == 0 or bits % RGBW_BITS == 0
+
+
+class StripFrame:
+    """A record that the link, its reader and the device fill in, in that order."""
+
     def __init__(self, number: int, start: int, has_its_start: bool) -> None:
+        # The link, while the bits come:
         self.number = number  # from 1
         self.start = start
         self.has_its_start = has_its_start
+        self.trust = Trust.WHOLE
         self.rises: list[int] = []
         self.highs: list[int] = []  # in the link's units, such as samples
         self.dropped_bits = 0  # past the most that are kept
@@ -29,21 +38,44 @@ class Frame:
         self.undefined_bits: list[int] = []  # their places
         self.known_bits = MOST_BITS  # before an x that may hide any number of them
         self.may_lack_its_end = False  # the file stops at its last edge
-        # Once it is over:
+        # The link, once it is over:
         self.end = start  # its last falling edge
-        self.latched_at = NEVER
+        self.latched_at = NOT_YET
+        # The reader:
         self.pace = _NO_PACE
+        self.bits = ""  # "0", "1" or unknown, as the part reads them
         self.split_bits: list[int] = []  # the places of those that a gap between SPI bytes has made two of
         self.spike: int | None = None  # the place of a high far shorter than the rest
+        # The device:
+        self.letters = "GRB"  # the meanings of a pixel's bytes
         self.has_wrong_length = False
         self.may_be_a_piece = False  # of a frame that the gap after it has split
-        self.bits = ""  # "0", "1" or unknown, as the part reads them
-        self.trust = Trust.WHOLE
-        self.letters = "GRB"  # its bytes' meanings, which the device sets
 
     def is_whole_pixels(self) -> bool:
-        """Of either kind."""
-        return len(self.highs) % RGB_BITS == 0 or len(self.highs) % RGBW_BITS == 0
+        return are_whole_pixels(len(self.highs))
+
+    def is_latched(self) -> bool:
+        return self.latched_at != NOT_YET
+
+    def bits_per_pixel(self) -> int:
+        return 8 * len(self.letters)
+
+    def take_as_cut(self) -> None:
+        """The low after it is only the end of the file."""
+        self.trust = Trust.CUT
+        self.latched_at = NOT_YET
+
+    def lose_the_next_bit(self) -> None:
+        """An x hides the end of the high that has begun."""
+        self.undefined_bits.append(len(self.highs))
+        self.has_an_x = True
+
+    def lose_the_rest(self) -> None:
+        """An x may hide any number of bits here."""
+        self.known_bits = min(self.known_bits, len(self.highs))
+        self.has_an_x = True
+        self.is_disturbed = True
+        self.trust = Trust.DAMAGED
 
     def forget_undefined_bits(self) -> None:
         bits = list(self.bits[: self.known_bits].ljust(len(self.bits), UNKNOWN_BIT))
@@ -54,17 +86,20 @@ class Frame:
 
 
 class BitPlace(Place):
-    def __init__(self, frame: Frame, index: int, is_after: bool = False) -> None:
+    def __init__(self, frame: StripFrame, index: int, is_after: bool = False) -> None:
         self.frame = frame
-        self.is_after = is_after
         self.index = index
+        self.is_after = is_after
 
     def locate(self, rule: str, time: int) -> Place | None:
+        """To be a rule's `locate`, which puts its next finding here."""
         return self
 
     def describe(self) -> str:
-        frame, letters = self.frame, self.frame.letters
+        frame = self.frame
         if not frame.has_its_start:
             return "In the frame that began before the capture."
-        pixel, bit = divmod(self.index, 8 * len(letters))
-        return f"Frame {frame.number}, {'after ' * self.is_after}pixel {pixel}, bit {letters[bit // 8]}{7 - bit % 8}."
+        pixel, bit = divmod(self.index, frame.bits_per_pixel())
+        after = "after " if self.is_after else ""
+        colour = frame.letters[bit // 8]
+        return f"Frame {frame.number}, {after}pixel {pixel}, bit {colour}{7 - bit % 8}."

@@ -2,11 +2,16 @@
 
 from typing import Final
 
-from ...core.context import Context
 from ...core.facts import ERROR, UNDECIDED, WARNING, Severity
-from .facts import MEANT_TO_LATCH, WidthFacts, named
-from .frame import RGB_BITS, RGBW_BITS, BitPlace, Frame
+from ...core.judging.judge import Judge
+from ...core.judging.statistics import RuleStatistics
+from .facts import MEANT_TO_LATCH, WidthFacts, parts_at_risk
+from .frame import BitPlace, StripFrame, are_whole_pixels
 
+_DOES_NOT_LATCH: Final = (
+    "The LEDs do not latch, so they are not updated, and pass the next frame on to pixels further along."
+)
+_LATCHES: Final = "The LEDs latch there, and the rest of the frame starts again at pixel 0."
 _IF_ONLY_SOME_ARE_EARLY: Final = (
     "The usual bit rate is right, and only some bits come early. "
     "Pad the shortest path through the loop; over SPI, give each bit the same number of clocks."
@@ -17,66 +22,98 @@ _IF_BETWEEN_PIXELS: Final = (
 )
 
 
+def is_meant_to_latch(low: int, judge: Judge) -> bool:
+    return low > judge.under(MEANT_TO_LATCH)
+
+
 class LowJudge:
-    def __init__(self, owner: Context, facts: WidthFacts) -> None:
-        self.judge = owner.judge
+    def __init__(self, judge: Judge, facts: WidthFacts) -> None:
+        self.judge = judge
+        self.resolution = judge.resolution
         self.facts = facts
         self.kind = facts.kind
+        self.resets = judge.stats(facts.reset)
+        self.pauses = judge.stats(facts.pause)
+        self.periods = judge.stats(facts.period)
 
-    def judge_gap(self, frame: Frame, fall: int, rise: int, has_latched: bool) -> bool:
-        """A low after this frame's latest bit. Whether the part does other than was meant."""
-        is_reset = rise - fall > self.judge.under(MEANT_TO_LATCH)
-        stats = self.judge.stats(self.facts.reset if is_reset else self.facts.pause)
-        stats.measure(fall, rise, rise - fall, stats.minimum)
-        severity, effect = self._reset(rise - fall) if is_reset else self._pause(rise - fall)
-        if severity:
-            bits = len(frame.highs) + frame.dropped_bits
-            is_between_pixels = frame.has_its_start and (bits % RGB_BITS == 0 or bits % RGBW_BITS == 0)
-            remedy = _IF_BETWEEN_PIXELS if is_between_pixels and not is_reset and severity != UNDECIDED else ""
-            stats.locate = BitPlace(frame, bits - 1, is_after=True).locate
-            stats.miss(fall, rise, rise - fall, severity, effect, remedy)
-        return is_reset != has_latched
+    def judge_gap(self, frame: StripFrame, fall: int, rise: int) -> None:
+        """A low after this frame's latest bit."""
+        if is_meant_to_latch(rise - fall, self.judge):
+            self._judge_reset(frame, fall, rise)
+        else:
+            self._judge_pause(frame, fall, rise)
 
-    def _reset(self, low: int) -> tuple[Severity | None, str]:
-        kind, judge = self.kind, self.judge
-        if low < judge.over(kind.never_latches_up_to):
-            is_certain = low + judge.resolution <= kind.never_latches_up_to
-            effect = (
-                "The LEDs do not latch, so they are not updated, and pass the next frame on to pixels further along."
-            )
-            return ERROR if is_certain else WARNING, effect
-        if low <= judge.under(kind.latches_from):
-            parts = named(self.facts, [part for part in self.facts.parts if part.latches_from > low])
-            return WARNING, f"{parts} may not latch, and then ignore the next frame."
-        return UNDECIDED if low < kind.latches_from + judge.resolution else None, ""
+    def _judge_reset(self, frame: StripFrame, fall: int, rise: int) -> None:
+        kind = self.kind
+        stats = self.resets
+        low = rise - fall
+        stats.measure(fall, rise, low, stats.minimum)
+        if low < self.judge.over(kind.never_latches_up_to):
+            is_certain = low + self.resolution <= kind.never_latches_up_to
+            _report_gap(stats, frame, fall, rise, ERROR if is_certain else WARNING, _DOES_NOT_LATCH)
+        elif low <= self.judge.under(kind.latches_from):
+            parts = parts_at_risk(self.facts, [part for part in self.facts.parts if part.latches_from > low])
+            _report_gap(stats, frame, fall, rise, WARNING, f"{parts} may not latch, and then ignore the next frame.")
+        elif low - self.resolution < kind.latches_from:
+            _report_gap(stats, frame, fall, rise, UNDECIDED)
 
-    def _pause(self, low: int) -> tuple[Severity | None, str]:
-        kind, judge = self.kind, self.judge
-        if low - judge.resolution >= kind.latches_from:
-            return ERROR, "The LEDs latch there, and the rest of the frame starts again at pixel 0."
-        if low >= judge.over(kind.never_latches_up_to):
-            parts = named(self.facts, [part for part in self.facts.parts if part.never_latches_up_to < low])
-            return WARNING, f"{parts} may latch there, and flicker: the rest of the frame then starts again at pixel 0."
-        return UNDECIDED if low + judge.resolution > kind.never_latches_up_to else None, ""
+    def _judge_pause(self, frame: StripFrame, fall: int, rise: int) -> None:
+        kind = self.kind
+        stats = self.pauses
+        low = rise - fall
+        stats.measure(fall, rise, low, stats.minimum)
+        if low - self.resolution >= kind.latches_from:
+            _report_gap(stats, frame, fall, rise, ERROR, _LATCHES, _remedy_of_a_pause(frame))
+        elif low >= self.judge.over(kind.never_latches_up_to):
+            parts = parts_at_risk(self.facts, [part for part in self.facts.parts if part.never_latches_up_to < low])
+            effect = f"{parts} may latch there, and flicker: the rest of the frame then starts again at pixel 0."
+            _report_gap(stats, frame, fall, rise, WARNING, effect, _remedy_of_a_pause(frame))
+        elif low + self.resolution > kind.never_latches_up_to:
+            _report_gap(stats, frame, fall, rise, UNDECIDED)
 
-    def judge_period(self, frame: Frame) -> None:
+    def judge_period(self, frame: StripFrame) -> None:
         """The shortest, if the samples resolve it; otherwise the mean of the frame."""
         pace = frame.pace
+        stats = self.periods
         if not pace.periods:
             return
-        stats = self.judge.stats(self.facts.period)
-        period = pace.shortest
-        doubt = self.judge.resolution
-        if pace.mean - pace.shortest <= doubt:
+        if pace.mean - pace.shortest <= self.resolution:
             period = pace.mean
-            doubt //= pace.periods
-        elif period < stats.minimum <= period + doubt:
-            return
+            error = self.resolution // pace.periods
+        else:
+            period = pace.shortest
+            error = self.resolution
+            if period < stats.minimum <= period + error:  # the margin table would show a miss that is not certain
+                return
         start = frame.rises[pace.shortest_ends_at - 1]
         end = frame.rises[pace.shortest_ends_at]
         stats.measure(start, end, period, stats.minimum)
-        if period + doubt < stats.minimum:
-            parts = named(self.facts, [part for part in self.facts.parts if (part.shortest_period or 0) > period])
-            remedy = _IF_ONLY_SOME_ARE_EARLY if pace.usual >= stats.minimum + doubt else ""
-            stats.locate = BitPlace(frame, pace.shortest_ends_at).locate
-            stats.miss(start, end, period, WARNING, f"{parts} may drop bits, which shifts the colours.", remedy)
+        if period + error >= stats.minimum:
+            return
+        parts = parts_at_risk(self.facts, [part for part in self.facts.parts if (part.shortest_period or 0) > period])
+        remedy = _IF_ONLY_SOME_ARE_EARLY if pace.usual >= stats.minimum + error else ""
+        stats.locate = BitPlace(frame, pace.shortest_ends_at).locate
+        stats.miss(start, end, period, WARNING, f"{parts} may drop bits, which shifts the colours.", remedy)
+
+
+def _bits_so_far(frame: StripFrame) -> int:
+    return len(frame.highs) + frame.dropped_bits
+
+
+def _remedy_of_a_pause(frame: StripFrame) -> str:
+    """Empty where the rule's own fits."""
+    is_between_pixels = frame.has_its_start and are_whole_pixels(_bits_so_far(frame))
+    return _IF_BETWEEN_PIXELS if is_between_pixels else ""
+
+
+def _report_gap(
+    stats: RuleStatistics,
+    frame: StripFrame,
+    fall: int,
+    rise: int,
+    severity: Severity,
+    effect: str = "",
+    remedy: str = "",
+) -> None:
+    stats.locate = BitPlace(frame, _bits_so_far(frame) - 1, is_after=True).locate
+    stats.miss(fall, rise, rise - fall, severity, effect, remedy)

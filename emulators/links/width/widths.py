@@ -1,248 +1,276 @@
-"""Which highs of a frame were meant as 0 and which as 1, and how long each kind truly is.
+"""Which highs of a frame were meant as 0, and which as 1.
 
-A transmitter has two usual widths. A steady one is sampled as n or n + 1 samples, so where a 0 and a 1 can give the
-same count, only the other counts can tell which it is. All lengths here are in the link's units.
+A sender has two usual widths. A steady one is sampled as n or n + 1 samples, so where a 0 and a 1 can give the same
+count, only the other counts can tell which it is. Rare lengths are set apart, and then the first of these decides:
+
+1. Two widths that are well apart, in this frame or with the help of earlier ones.
+2. Two that are close, if the whole capture has a valley between them.
+3. One that takes too little of its bit for a 1.
+4. The part's threshold, which says nothing of what was meant.
+
+A length is in the link's units, which are samples if there are any.
 """
 
-from collections import Counter
 from typing import Final, NamedTuple
 
 from ...core.capture import CaptureFacts
 from ...core.units import NS
 from .facts import Thresholds, reads_one_from
-from .frame import Frame
-from .pace import has_jitter
-from .tally import HighTally
+from .frame import StripFrame
+from .groups import Basis, SortedHighs
+from .tally import HighTally, most_strays_among
 
-_GAP: Final = 130 * NS  # between two widths that are not one with jitter
 _FINE: Final = 100 * NS  # with such samples, a 0 and a 1 never give the same count
-_LEAST_RATIO: Final = 1.35  # of a 1 to a 0
-_LIKELY_PS: Final = (120 * NS, 1350 * NS)
-_RARE: Final = 2  # highs of a frame, or one in a hundred
-_MIXED: Final = 12  # changes between n and n + 1, for their mean to be the width
+
+# Two widths that are well apart. In the datasheets, a typical 1 is twice a 0 or more, and at least 300 ns longer.
+_GAP: Final = 130 * NS  # a loop may take 125 ns longer over a byte's last bit, which is no second width
+_LEAST_RATIO: Final = 1.35
+_ALIKE_PARTS: Final = 5  # a high within a fifth of a usual width is that width
+
+# One width alone.
 _MOST_OF_A_ZERO: Final = 0.4  # of its bit; the datasheets' 1s take more
-_LONGEST_BIT: Final = 2800 * NS
-_BITS_TO_SHOW_JITTER: Final = 20_000
+_LONGEST_BIT: Final = 2800 * NS  # just over a bit at 400 kHz; in a slower one, a 1 takes little of it too
+_LEAST_END_PARTS: Final = 8  # jitter puts under an eighth of the highs at one end of their range
+
+# What any sender may mean. The datasheets allow 150 ns (SK6812RGBW) to 1350 ns (400 kHz WS2811).
+_SHORTEST_LIKELY: Final = 120 * NS
+_LONGEST_LIKELY: Final = 1350 * NS
+
 _MOST_COUNTS_OF_A_CLOSE_CODE: Final = 4  # from the shortest 0 to the longest 1; with more, no count can be either
 _MOST_COUNTS_OF_CLOSE_WIDTHS: Final = 20  # with finer samples, widths that differ by a tenth leave a count empty
 
 
-class _Sides(NamedTuple):
+class HighRange(NamedTuple):
+    shortest: int
+    longest: int
+
+
+class _Meanings(NamedTuple):
+    """A length that may be either is in both lists, or in neither."""
+
     zeros: list[int]
     ones: list[int]
+    basis: Basis
 
 
-class Kind:
-    """The highs of one frame that were meant alike."""
-
-    def __init__(self, lengths: list[int], counts: dict[int, int], unit: int, resolution: int) -> None:
-        self.lengths = lengths
-        self.shortest, self.longest = lengths[0], lengths[-1]
-        self.count = sum([counts[length] for length in lengths])
-        self.mean_ps = sum([length * counts[length] for length in lengths]) * unit // self.count
-        self.is_steady = resolution > 0 and self.longest - self.shortest <= 1
-        # The longest true width is over the first of these and under the second, and likewise the shortest.
-        self.longest_ps = (self.longest * unit - resolution, self.longest * unit + resolution)
-        self.shortest_ps = (self.shortest * unit - resolution, self.shortest * unit + resolution)
-        if self.is_steady:
-            self.longest_ps = self.shortest_ps = (self.longest_ps[0], self.shortest_ps[1])
-
-    def narrow_by_mean(self, highs: list[int], resolution: int) -> None:
-        """Where the bits drift through the samples' phases often enough."""
-        if not self.is_steady or self.shortest == self.longest:
-            return
-        changes, last = 0, self.shortest
-        for high in highs:
-            if high != last and self.shortest <= high <= self.longest:
-                changes, last = changes + 1, high
-        if changes >= _MIXED:
-            least, most = self.longest_ps
-            doubt = resolution // 3
-            self.longest_ps = self.shortest_ps = (max(least, self.mean_ps - doubt), min(most, self.mean_ps + doubt))
-
-
-class Sorted:
-    def __init__(self, counts: dict[int, int]) -> None:
-        self.counts = counts
-        self.zeros: Kind | None = None
-        self.ones: Kind | None = None
-        self.are_distinct = False  # the sender is known to have two widths
-        self.is_meaning_known = False  # and not only how the part reads them
-        self.may_hide_long_zeros = False  # among the ones
-        self.either: list[int] = []  # lengths that a 0 and a 1 may both have
-        self.outliers: list[int] = []
-
-
-class Widths:
-    """The transmitter's shortest and longest usual high, as far as its frames have shown them."""
+class WidthSorter:
+    """Call `sort` for each frame in turn. It learns the sender's widths from them."""
 
     def __init__(self, unit: int, capture: CaptureFacts) -> None:
         self.unit = unit
         self.resolution = capture.resolution_ps
         self.is_coarse = self.resolution > _FINE
         self.is_as_in_0_2 = capture.as_in_0_2
-        self.usual = capture.usual_highs  # (0, 0) until a frame has had both
-        self.usual_when_in_doubt: tuple[int, int] | None = None
+        self.count_spread = 1 if self.resolution else 0  # between the two counts that one width gives
+        # Lengths further apart than this are different widths. A coarse sample is itself about as long as the gap.
+        gap_ps = _GAP if self.is_coarse else _GAP + self.resolution
+        self.gap = max(gap_ps // unit, 1)
         self.tally = HighTally(capture)
-        self.gap = max((_GAP + (0 if self.is_coarse else self.resolution)) // unit, 1)
+        shortest, longest = capture.usual_highs
+        self.usual = HighRange(shortest, longest)  # from the shortest 0 to the longest 1; both 0 until they are known
+        self.usual_at_first_guess: HighRange | None = None
 
-    def sort(self, frame: Frame, first: int, part: Thresholds) -> Sorted:
+    def sort(self, frame: StripFrame, first: int, kind: Thresholds) -> SortedHighs:
         """The highs from `first` on."""
         highs = frame.highs[first:]
-        found = Sorted(dict(Counter(highs)))
-        lengths = self._without_outliers(found, len(highs))
+        found = SortedHighs(highs, self.unit, self.resolution)
+        lengths = self._set_outliers_apart(found, len(highs))
         if not lengths:
             return found
         if self.is_coarse:
-            self._add_to_the_tally(frame, found, lengths)
-        zeros, ones = self._zeros_and_ones(frame, found, lengths, part)
-        found.either = [length for length in lengths if (length in zeros) == (length in ones)]
-        if found.either:
-            self._doubt()
-        found.zeros = self._kind([length for length in zeros if length not in found.either], found)
-        found.ones = self._kind([length for length in ones if length not in found.either], found)
+            self.tally.look_for_jitter(frame)
+            self.tally.add(lengths, found.counts)
+        meanings = self._meanings(frame, found, lengths, kind)
+        zeros = [length for length in meanings.zeros if length not in meanings.ones]
+        ones = [length for length in meanings.ones if length not in meanings.zeros]
+        if len(zeros) + len(ones) < len(lengths):
+            self._note_a_guess()
+        found.zeros = found.group_of(zeros)
+        found.ones = found.group_of(ones)
+        found.basis = meanings.basis
         return found
 
-    def are_zeros_longer_than_a_sample(self) -> bool:
+    def decide_if_zeros_outlast_a_sample(self) -> bool:
         """Given that some are two samples long."""
-        return self.is_as_in_0_2 or self.tally.is_common(2, 1)
+        return self.is_as_in_0_2 or self.tally.decide_if_common(2, beside=1)
 
     def learned(self, known: CaptureFacts) -> CaptureFacts:
-        if self.usual_when_in_doubt not in (None, self.usual) and not known.usual_highs[1]:
-            known = known._replace(usual_highs=self.usual)
+        guessed_with = self.usual_at_first_guess
+        _, known_longest = known.usual_highs
+        if guessed_with is not None and guessed_with != self.usual and not known_longest:
+            known = known._replace(usual_highs=(self.usual.shortest, self.usual.longest))
         return self.tally.learned(known)
 
-    def _doubt(self) -> None:
+    def _knows_the_widths(self) -> bool:
+        return self.usual.longest != 0
+
+    def _note_a_guess(self) -> None:
         """This frame might be sorted otherwise if a later one shows the sender's widths."""
-        if self.usual_when_in_doubt is None:
-            self.usual_when_in_doubt = self.usual
+        if self.usual_at_first_guess is None:
+            self.usual_at_first_guess = self.usual
 
-    def _add_to_the_tally(self, frame: Frame, found: Sorted, lengths: list[int]) -> None:
-        tally = self.tally
-        if self.is_coarse and not (tally.has_jitter or tally.is_complete) and tally.total < _BITS_TO_SHOW_JITTER:
-            tally.has_jitter = has_jitter(frame.rises, frame.pace.usual, self.resolution)
-        for length in lengths:
-            tally.add(length, found.counts[length])
-
-    def _zeros_and_ones(self, frame: Frame, found: Sorted, lengths: list[int], part: Thresholds) -> _Sides:
-        threshold = reads_one_from(part)
-        shortest, longest = self._without_jitter(*self._ends(lengths[0], lengths[-1]))
-        ends = sorted({shortest, longest, *lengths})
-        has_valley = any(later - earlier > self.gap for earlier, later in zip(ends, ends[1:]))
-        is_across = shortest * self.unit < threshold <= longest * self.unit
-        if self._are_two(shortest, longest) and (has_valley or is_across):
-            found.are_distinct = True
-            found.is_meaning_known = True
-            self.usual = (shortest, longest)
-            return self._by_the_usual_widths(lengths, threshold, has_valley)
-        if not self.usual[1] and not self.is_as_in_0_2:
-            meant = self._with_no_clear_code(frame, found, lengths, part)
-            if meant is not None:
-                found.is_meaning_known = True
-                return meant
+    def _meanings(self, frame: StripFrame, found: SortedHighs, lengths: list[int], kind: Thresholds) -> _Meanings:
+        threshold = reads_one_from(kind)
+        meanings = self._by_two_clear_widths(lengths, threshold)
+        if meanings is not None:
+            return meanings
+        if not self._knows_the_widths() and not self.is_as_in_0_2:
+            meanings = self._by_two_close_widths(frame, found, lengths)
+            if meanings is None:
+                meanings = self._by_one_width(frame, found, lengths, kind)
+            if meanings is not None:
+                return meanings
         return self._by_the_threshold(found, lengths, threshold)
 
-    def _by_the_usual_widths(self, lengths: list[int], threshold: int, has_valley: bool) -> _Sides:
-        shortest, longest = self.usual
-        apart = 1 if self.resolution else 0  # a width's two counts are this far apart
-        zeros = [one for one in lengths if 2 * one < shortest + longest and longest - one > apart]
-        ones = [one for one in lengths if 2 * one >= shortest + longest and one - shortest > apart]
-        if self.is_coarse or not has_valley:  # a kind may have a second width, as at a byte's end
-            zeros = [one for one in zeros if one * self.unit < threshold or one <= shortest]
-            ones = [one for one in ones if one * self.unit >= threshold or (one >= longest and has_valley)]
-        return _Sides(zeros, ones)
+    # Rare lengths.
 
-    def _by_the_threshold(self, found: Sorted, lengths: list[int], threshold: int) -> _Sides:
-        if self.is_coarse:  # two widths may look like one
-            zeros = [length for length in lengths if (length + 1) * self.unit <= threshold]
-            ones = [length for length in lengths if (length - 1) * self.unit >= threshold]
-            return _Sides(zeros, ones)
-        if self._mean_ps(lengths, found) < threshold:
-            return _Sides(lengths, [])
-        return _Sides([], lengths)
+    def _set_outliers_apart(self, found: SortedHighs, bits: int) -> list[int]:
+        """Returns the other lengths, in rising order."""
+        clusters = self._clusters(sorted(found.counts))
+        commonest_first = sorted([(found.count_of(cluster), cluster) for cluster in clusters], reverse=True)
+        others: list[int] = []
+        for rank, (count, cluster) in enumerate(commonest_first):
+            if count > most_strays_among(bits) or self._is_expected(cluster, rank):
+                others += cluster
+            else:
+                found.outliers += cluster
+        return sorted(others)
 
-    def _with_no_clear_code(self, frame: Frame, found: Sorted, lengths: list[int], part: Thresholds) -> _Sides | None:
-        """What was meant, while no frame has had two widths that are well apart. None if nothing shows it."""
-        if not self.is_coarse:
-            self._add_to_the_tally(frame, found, lengths)
-            valley = self.tally.valley()
-            if valley and not _differs_only_at_byte_ends(frame.highs, valley):
-                self._doubt()
-                found.are_distinct = True
-                zeros = [length for length in lengths if length <= valley]
-                return _Sides(zeros, lengths[len(zeros) :])
-        mean = self._mean_ps(lengths, found)
-        is_short = mean < _MOST_OF_A_ZERO * frame.pace.usual and frame.pace.usual <= _LONGEST_BIT
-        may_hold_ones = self.is_coarse and (lengths[0] - 1) * self.unit < part.zero_up_to
-        if is_short and not may_hold_ones:
-            if mean > part.zero_up_to:
-                self._doubt()
-            return _Sides(lengths, [])
-        if mean >= part.one_from and self._may_be_two_close_widths(lengths, found):
-            self._doubt()
+    def _clusters(self, lengths: list[int]) -> list[list[int]]:
+        """Lengths in rising order, split at each gap."""
+        clusters: list[list[int]] = []
+        for length in lengths:
+            if not clusters or length - clusters[-1][-1] > self.gap:
+                clusters.append([])
+            clusters[-1].append(length)
+        return clusters
+
+    def _is_expected(self, cluster: list[int], rank: int) -> bool:
+        """Of a few highs that are alike. A frame may have only one 1."""
+        if self._knows_the_widths():
+            return self._has_a_usual_end(HighRange(cluster[0], cluster[-1]))
+        is_likely = cluster[-1] * self.unit >= _SHORTEST_LIKELY and cluster[0] * self.unit <= _LONGEST_LIKELY
+        return rank < 2 and is_likely
+
+    def _has_a_usual_end(self, ends: HighRange) -> bool:
+        return self._is_like(ends.shortest, self.usual.shortest) or self._is_like(ends.longest, self.usual.longest)
+
+    def _is_like(self, length: int, usual: int) -> bool:
+        return abs(length - usual) <= max(self.gap, usual // _ALIKE_PARTS)
+
+    # 1. Two widths that are well apart.
+
+    def _by_two_clear_widths(self, lengths: list[int], threshold: int) -> _Meanings | None:
+        ends = self._without_jitter(self._with_earlier_frames(HighRange(lengths[0], lengths[-1])))
+        if not self._are_two_widths(ends):
+            return None
+        # With no valley it may be one width with much jitter, unless the part reads its two ends differently.
+        has_valley = len(self._clusters(sorted({ends.shortest, ends.longest, *lengths}))) > 1
+        is_across = ends.shortest * self.unit < threshold <= ends.longest * self.unit
+        if not (has_valley or is_across):
+            return None
+        self.usual = ends
+        zeros = [length for length in lengths if self._is_a_zero(length, threshold, has_valley)]
+        ones = [length for length in lengths if self._is_a_one(length, threshold, has_valley)]
+        return _Meanings(zeros, ones, Basis.TWO_WIDTHS)
+
+    def _is_a_zero(self, length: int, threshold: int, has_valley: bool) -> bool:
+        """It is nearer to the usual 0, and the usual 1 cannot give it."""
+        usual = self.usual
+        if 2 * length >= usual.shortest + usual.longest or usual.longest - length <= self.count_spread:
+            return False
+        if has_valley and not self.is_coarse:
+            return True
+        # The 1s may have a second, shorter width, as at a byte's end.
+        return length * self.unit < threshold or length <= usual.shortest
+
+    def _is_a_one(self, length: int, threshold: int, has_valley: bool) -> bool:
+        usual = self.usual
+        if 2 * length < usual.shortest + usual.longest or length - usual.shortest <= self.count_spread:
+            return False
+        if has_valley and not self.is_coarse:
+            return True
+        return length * self.unit >= threshold or (has_valley and length >= usual.longest)
+
+    def _are_two_widths(self, ends: HighRange) -> bool:
+        are_apart = (ends.longest - ends.shortest) * self.unit > max(_GAP, self.unit)
+        return are_apart and ends.longest - self.count_spread >= _LEAST_RATIO * ends.shortest
+
+    def _with_earlier_frames(self, ends: HighRange) -> HighRange:
+        """They supply a width that this frame lacks, or the other count of one that it has."""
+        usual = self.usual
+        if not self._knows_the_widths():
+            return ends
+        if self._are_two_widths(ends):
+            shortest = usual.shortest if usual.shortest == ends.shortest - 1 else ends.shortest
+            longest = usual.longest if usual.longest == ends.longest + 1 else ends.longest
+            return HighRange(shortest, longest)
+        if self._has_a_usual_end(ends):
+            return HighRange(min(ends.shortest, usual.shortest), max(ends.longest, usual.longest))
+        return ends
+
+    def _without_jitter(self, ends: HighRange) -> HighRange:
+        """A width of three samples sometimes gives four, and then it can give two as well."""
+        shortest = ends.shortest
+        longest = ends.longest
+        if not self.is_coarse or self.is_as_in_0_2 or not 2 <= longest - shortest <= _MOST_COUNTS_OF_A_CLOSE_CODE:
+            return ends
+        if not self.tally.decide_if_common(shortest, beside=shortest + 1):
+            shortest += 1
+        if not self.tally.decide_if_common(longest, beside=longest - 1):
+            longest -= 1
+        return HighRange(shortest, longest)
+
+    # 2 and 3. While no frame has had two widths that are well apart.
+
+    def _by_two_close_widths(self, frame: StripFrame, found: SortedHighs, lengths: list[int]) -> _Meanings | None:
+        if self.is_coarse:
+            return None
+        self.tally.add(lengths, found.counts)
+        valley = self.tally.decide_on_a_valley()
+        if not valley or _differs_only_at_byte_ends(frame.highs, valley):
+            return None
+        self._note_a_guess()
+        zeros = [length for length in lengths if length <= valley]
+        ones = [length for length in lengths if length > valley]
+        return _Meanings(zeros, ones, Basis.TWO_WIDTHS)
+
+    def _by_one_width(
+        self, frame: StripFrame, found: SortedHighs, lengths: list[int], kind: Thresholds
+    ) -> _Meanings | None:
+        mean = found.mean_ps(lengths)
+        period = frame.pace.usual
+        is_short = mean < _MOST_OF_A_ZERO * period and period <= _LONGEST_BIT
+        # If coarse samples allow good 0s at the short end, the longer highs may be the 1s.
+        may_include_ones = self.is_coarse and (lengths[0] - 1) * self.unit < kind.zero_up_to
+        if is_short and not may_include_ones:
+            if mean > kind.zero_up_to:  # it gives a finding
+                self._note_a_guess()
+            return _Meanings(lengths, [], Basis.SHORT_DUTY)
+        if mean >= kind.one_from and self._may_be_two_close_widths(found, lengths):
+            self._note_a_guess()
             found.may_hide_long_zeros = True
         return None
 
-    def _may_be_two_close_widths(self, lengths: list[int], found: Sorted) -> bool:
+    def _may_be_two_close_widths(self, found: SortedHighs, lengths: list[int]) -> bool:
         """One width gives two counts, and a third only now and then. Two that are a sample apart give three."""
-        if not self.resolution or lengths[-1] - lengths[0] < 2 or lengths[0] > _MOST_COUNTS_OF_CLOSE_WIDTHS:
+        shortest = lengths[0]
+        longest = lengths[-1]
+        if not self.resolution or longest - shortest < 2 or shortest > _MOST_COUNTS_OF_CLOSE_WIDTHS:
             return False
-        total = sum([found.counts[length] for length in lengths])
-        return 8 * min(found.counts[lengths[0]], found.counts[lengths[-1]]) >= total
+        at_the_rarer_end = min(found.counts[shortest], found.counts[longest])
+        return _LEAST_END_PARTS * at_the_rarer_end >= found.count_of(lengths)
 
-    def _without_jitter(self, shortest: int, longest: int) -> tuple[int, int]:
-        """A width of three samples sometimes gives four, and then it can give two as well."""
-        if not self.is_coarse or self.is_as_in_0_2 or not 2 <= longest - shortest <= _MOST_COUNTS_OF_A_CLOSE_CODE:
-            return shortest, longest
-        if not self.tally.is_common(shortest, shortest + 1):
-            shortest += 1
-        if not self.tally.is_common(longest, longest - 1):
-            longest -= 1
-        return shortest, longest
+    # 4. The threshold.
 
-    def _mean_ps(self, lengths: list[int], found: Sorted) -> int:
-        return Kind(lengths, found.counts, self.unit, self.resolution).mean_ps
-
-    def _kind(self, lengths: list[int], found: Sorted) -> Kind | None:
-        return Kind(lengths, found.counts, self.unit, self.resolution) if lengths else None
-
-    def _are_two(self, shortest: int, longest: int) -> bool:
-        doubt = int(self.resolution > 0)
-        return (longest - shortest) * self.unit > max(_GAP, self.unit) and longest - doubt >= _LEAST_RATIO * shortest
-
-    def _ends(self, shortest: int, longest: int) -> tuple[int, int]:
-        """Earlier frames supply a width that this one lacks, or the other count of one that it has."""
-        known_shortest, known_longest = self.usual
-        if not known_longest:
-            return shortest, longest
-        if not self._are_two(shortest, longest):
-            is_known = self._is_like(shortest, known_shortest) or self._is_like(longest, known_longest)
-            return (min(shortest, known_shortest), max(longest, known_longest)) if is_known else (shortest, longest)
-        return shortest - int(shortest - 1 == known_shortest), longest + int(longest + 1 == known_longest)
-
-    def _is_like(self, length: int, usual: int) -> bool:
-        return abs(length - usual) <= max(self.gap, usual // 5)
-
-    def _without_outliers(self, found: Sorted, bits: int) -> list[int]:
-        groups: list[list[int]] = []
-        for length in sorted(found.counts):
-            if not groups or length - groups[-1][-1] > self.gap:
-                groups.append([])
-            groups[-1].append(length)
-        weighed = sorted([(sum([found.counts[one] for one in group]), group) for group in groups], reverse=True)
-        usual: list[int] = []
-        for rank, (count, group) in enumerate(weighed):
-            if count > max(_RARE, bits // 100) or self._is_expected(group, rank):
-                usual += group
-            else:
-                found.outliers += group
-        return sorted(usual)
-
-    def _is_expected(self, group: list[int], rank: int) -> bool:
-        """Of a few highs that are alike. A frame may have only one 1."""
-        if self.usual[1]:
-            return self._is_like(group[0], self.usual[0]) or self._is_like(group[-1], self.usual[1])
-        return rank < 2 and _LIKELY_PS[0] <= group[-1] * self.unit and group[0] * self.unit <= _LIKELY_PS[1]
+    def _by_the_threshold(self, found: SortedHighs, lengths: list[int], threshold: int) -> _Meanings:
+        if self.is_coarse:  # two widths may look like one, so each length must be a sample clear of it
+            zeros = [length for length in lengths if (length + 1) * self.unit <= threshold]
+            ones = [length for length in lengths if (length - 1) * self.unit >= threshold]
+            return _Meanings(zeros, ones, Basis.THRESHOLD)
+        if found.mean_ps(lengths) < threshold:
+            return _Meanings(lengths, [], Basis.THRESHOLD)
+        return _Meanings([], lengths, Basis.THRESHOLD)
 
 
 def _differs_only_at_byte_ends(highs: list[int], valley: int) -> bool:
@@ -251,4 +279,8 @@ def _differs_only_at_byte_ends(highs: list[int], valley: int) -> bool:
     if not places or len(places) < len(highs) // 8:
         return False
     # The frame's end is a byte's, and so is its start, unless the capture has cut it.
-    return any(all((place - edge) % 8 == 7 for place in places) for edge in (0, len(highs)))
+    return _all_end_a_byte(places, 0) or _all_end_a_byte(places, len(highs))
+
+
+def _all_end_a_byte(places: list[int], start_of_a_byte: int) -> bool:
+    return all((place - start_of_a_byte) % 8 == 7 for place in places)
