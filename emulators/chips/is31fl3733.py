@@ -22,25 +22,29 @@ from ..devices.register_chip.table import Pages, Sleep, Table
 
 LEDS: Final = tuple([f"SW{row}CS{column}" for row in range(1, 13) for column in range(1, 17)])
 SCAN: Final = with_the_scan(1400 * US)  # Figure 12
+ISET_GAIN_V: Final = 840  # Formula 3: the peak current at full scale, times R_ISET
+ROW_TIMES_IN_A_SCAN: Final = 12.75  # Formula 2: twelve rows, and the blanking between them
 
 
-def _faults(r: Fields, number: int, state: str) -> int | None:
+def _faults(r: Fields, number: int, states: tuple[str, ...]) -> int | None:
     """Only LEDs that are on are tested, once, when OSD is set. What an earlier test found is not kept here."""
-    faulty = [place for place in range(8) if r.led_state(8 * number + place) in state.split()]
+    first_led = 8 * number
+    faulty = [place for place in range(8) if r.led_state(first_led + place) in states]
     if faulty and not r.OSD:
         return None
-    return sum([r.ON[8 * number + place] << place for place in faulty])
+    return sum([r.ON[first_led + place] << place for place in faulty])
 
 
 def _open(r: Fields, number: int) -> int | None:
-    return _faults(r, number, "open unused")
+    return _faults(r, number, ("open", "unused"))
 
 
 def _short(r: Fields, number: int) -> int | None:
-    return _faults(r, number, "short")
+    return _faults(r, number, ("short",))
 
 
 def _status(r: Fields, number: int) -> int | None:
+    """Table 5. It is known only where nothing can raise an interrupt."""
     has_no_fault = all(r.led_state(led) == "ok" for led in range(len(LEDS)))
     return 0 if has_no_fault and not r.B_EN else None
 
@@ -80,20 +84,21 @@ TABLE: Final = Table(
 
 def peak_ma(r: Fields, led: int) -> float:
     """Formula 3."""
-    return 1000 * 840 / r.rset * r.GCC / 256
+    return 1000 * ISET_GAIN_V / r.rset * r.GCC / 256
 
 
 def milliamps(r: Fields, led: int) -> float | None:
     """Formulas 1 and 2."""
     if not r.SDB or not r.SSD or not r.ON[led]:
         return 0
-    if r.B_EN and r.ABMS[led]:
+    if r.B_EN and r.ABMS[led]:  # auto-breath is not emulated
         return None
     if r.PWM[led] == 0:
         return 0
-    return r.PWM[led] / 256 * peak_ma(r, led) / 12.75
+    return r.PWM[led] / 256 * peak_ma(r, led) / ROW_TIMES_IN_A_SCAN
 
 
+# The accuracy is that of I_LED: 2.98 to 3.61 mA, at the 3.29 mA of full scale with 20 kΩ.
 IS31FL3733: Final = RegisterChip(
     "IS31FL3733B",
     "a matrix of 192 LEDs, over I2C",

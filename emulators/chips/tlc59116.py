@@ -10,9 +10,14 @@ from ..devices.register_chip.rows import READ_ONLY, array, bit, bits, each, grou
 from ..devices.register_chip.table import STAYS, Call, Pointer, Sleep, Table
 from .pca9633 import FULLY_ON, GROUPS, LATCH, OFF, blink, on_time
 
+REFERENCE_V: Final = 1.26  # on REXT, before the voltage gain
+
 
 def error_flags(r: Fields, number: int) -> int | None:
-    """Tables 1 and 2: a 1 is an output that is on and works. Under PWM the detection is not valid."""
+    """Tables 1 and 2: a 1 is an output that is on and works. Table 13 says the opposite.
+
+    Under PWM the detection is not valid (9.3.1).
+    """
     flags = 0
     for place in range(8):
         led = 8 * number + place
@@ -60,15 +65,18 @@ TABLE: Final = Table(
 def peak_ma(r: Fields, led: int) -> float:
     """9.5.9."""
     voltage_gain = (1 + r.HC) * (1 + r.CC / 64) / 4
-    reference_ma = 1000 * 1.26 * voltage_gain / r.rset
-    return reference_ma * (15 if r.CM else 5)
+    reference_ma = 1000 * REFERENCE_V * voltage_gain / r.rset
+    multiplier = 15 if r.CM else 5
+    return reference_ma * multiplier
 
 
 def milliamps(r: Fields, led: int) -> float:
+    """A dark output does not read IREF, so it is known even where that is not."""
     share = on_time(r, led)
     return share * peak_ma(r, led) if share else 0
 
 
+# The supply is from 7.1 and 7.3. V_POR, T_SD and the accuracy at I_O(1) and I_O(2) are from 7.5.
 TLC59116: Final = RegisterChip(
     "TLC59116",
     "16 current sinks with group dimming and blinking, over I2C",

@@ -17,7 +17,7 @@ from ...links.pwm.detector import LONGEST_PERIOD, StrayFacts
 from ...links.ringing import GLITCH
 from ...links.start import LowFacts
 
-EN: Final = 4
+EN: Final = 4  # as a bit mask, after SCL and SDA
 
 DEVICE_ADDRESS: Final = 0x36  # Table 3; the text's 6CH is its 8-bit form
 STARTUP: Final = 250 * US  # t_START
@@ -53,6 +53,7 @@ STRAY_PWM: Final = StrayFacts(
     cause="EN carries PWM while the PWM bit of GENERAL is clear",
     effect="Every low resets the chip, so the LEDs stay dark.",
 )
+# One low and one high on EN are a restart, so it takes two periods to be PWM.
 LOWS: Final = (LowFacts(EN, longest_pwm_low_ps=LONGEST_PERIOD, least_pwm_periods=2),)
 
 # Table 4 and Register Descriptions. The fields that are lists go by channel, from D3 on, and TIE by pair.
@@ -82,8 +83,8 @@ HIGHEST_CODE: Final = 63
 FULL_SCALE_MA: Final[tuple[float | None, ...]] = (None, 30.0, 15.0, 8.0)  # by FS; None is the ordered I_SET
 FULL_SCALE_ACCURACY: Final = 0.1  # I_LED
 LEDS: Final = ("D1A", "D2A", "D3", "D4", "D5", "D6")
-
-CHANNELS: Final = LEDS[2:]
+ALWAYS_IN_A: Final = 2  # the first LEDs
+CHANNELS: Final = LEDS[ALWAYS_IN_A:]  # the others
 
 # Table 1: per cent of full scale, by code.
 PERCENT: Final[tuple[float, ...]] = (
@@ -97,23 +98,26 @@ RAMP_STEPS: Final = (100 * US, 25 * MS, 50 * MS, 100 * MS)  # Table 2, by RS
 
 
 def full_scale_ma(fs: int, iset_a: float) -> float:
-    return FULL_SCALE_MA[fs] or 1000 * iset_a
+    chosen = FULL_SCALE_MA[fs]
+    return 1000 * iset_a if chosen is None else chosen
 
 
 def is_in_group_a(r: Fields, led: int) -> bool:
-    return led < 2 or bool(r.IN_A[led - 2])
+    return led < ALWAYS_IN_A or bool(r.IN_A[led - ALWAYS_IN_A])
 
 
 def milliamps(r: Fields, led: int) -> float:
     """With EN high."""
-    channel = led - 2
     if is_in_group_a(r, led):
-        return _lit(r, r.RAMP) if r.ENA else 0
+        return _at_code(r, r.RAMP) if r.ENA else 0
+    channel = led - ALWAYS_IN_A
     if not r.EN[channel]:
         return 0
     pair = channel // 2
-    is_tied = r.TIE[pair] and not r.IN_A[channel ^ 1]
-    return _lit(r, r.CODE[2 * pair if is_tied else channel])
+    partner = channel ^ 1
+    if r.TIE[pair] and not r.IN_A[partner]:  # the first channel of the pair sets both
+        return _at_code(r, r.CODE[2 * pair])
+    return _at_code(r, r.CODE[channel])
 
 
 def is_pulsed(r: Fields, led: int) -> bool:
@@ -121,7 +125,7 @@ def is_pulsed(r: Fields, led: int) -> bool:
     return bool(r.PWM and r.ENA) and is_in_group_a(r, led)
 
 
-def _lit(r: Fields, code: int) -> float:
+def _at_code(r: Fields, code: int) -> float:
     return full_scale_ma(r.FS, r.iset) * PERCENT[code] / 100
 
 
@@ -140,7 +144,9 @@ PROTECTION: Final = Protection(
     tsd_hysteresis_c=20,
     restart_ps=STARTUP,
     pump=PumpFacts(
-        (Stage("1x", gain=1.0, ohms=0.9), Stage("1.5x", gain=1.5, ohms=2.4)), exactly(0.1), to_1x_above_cathode_v=1.8
+        stages=(Stage("1x", gain=1.0, ohms=0.9), Stage("1.5x", gain=1.5, ohms=2.4)),
+        step_up_v=exactly(0.1),  # V_DTH
+        to_1x_above_cathode_v=1.8,
     ),
     open_effect="It is dark, and the pump stays at 1.5x.",
     short_effect="It is dark; its current sink takes the current instead.",

@@ -11,9 +11,11 @@ from ...devices.register_chip.fields import Fields
 from ...devices.register_chip.rows import Usual, at_stop, bit, bits, group_address, register, repeated
 from ...devices.register_chip.table import Call, Group, Pointer, Sleep, Table
 
-OE: Final = 4
+OE: Final = 4  # as a bit mask, after SCL and SDA
+OSCILLATOR_HZ: Final = 25e6
 COUNTS: Final = 4096  # in a period
 LEAST_PRE_SCALE: Final = 3  # 7.3.5
+MOST_PRE_SCALE: Final = 0xFF
 FULL: Final = 0x10  # in ON_H and OFF_H
 LEDS: Final = tuple([f"LED{number}" for number in range(16)])
 
@@ -45,12 +47,10 @@ FULL_OFF: Final = logic_rule(
 
 
 def _mode1_meaning(value: int) -> str:
-    parts = [
-        "asleep" if SLEEP.of(value) else "awake",
-        "auto-increment " + ("on" if AI.of(value) else "off"),
-    ]
-    flags = [TABLE.field(name) for name in ("RESTART", "EXTCLK", "ALLCALL", "SUB1", "SUB2", "SUB3")]
-    return ", ".join(parts + [flag.name for flag in flags if flag.of(value)])
+    sleep = "asleep" if SLEEP.of(value) else "awake"
+    increment = "auto-increment on" if AI.of(value) else "auto-increment off"
+    flags = [name for name in ("RESTART", "EXTCLK", "ALLCALL", "SUB1", "SUB2", "SUB3") if TABLE.field(name).of(value)]
+    return ", ".join([sleep, increment, *flags])
 
 
 def _mode2_meaning(value: int) -> str:
@@ -104,7 +104,7 @@ TABLE: Final = Table(
     groups=(Group("ALLCALL", "ALLCALLADR"), *[Group(f"SUB{n}", f"SUBADR{n}") for n in (1, 2, 3)]),
     sleep=Sleep({"SLEEP": 0}, wait=RESTART),
     timeout_ps=25 * MS,  # Table 15, note 1
-    state={"HALTED": bit(0, "not restarted since the sleep")},
+    state={"HALTED": bit(0, "not restarted since the sleep")},  # see the model
 )  # fmt: skip
 
 MODE1: Final = TABLE.register("MODE1")
@@ -126,14 +126,17 @@ def high_time(r: Fields, led: int) -> float:
         return 1
     rises = r.ON_H[led] << 8 | r.ON_L[led]
     falls = r.OFF_H[led] << 8 | r.OFF_L[led]
-    return (falls - rises) % COUNTS / COUNTS
+    high_counts = (falls - rises) % COUNTS  # a pulse may run on into the next period
+    return high_counts / COUNTS
 
 
 def _while_disabled(r: Fields, led: int) -> float | None:
     """Table 11. None is high impedance."""
     if r.OUTNE == 0:
         return 0
-    return 1 if r.OUTNE == 1 and r.OUTDRV else None
+    if r.OUTNE == 1 and r.OUTDRV:
+        return 1
+    return None
 
 
 OUTPUTS: Final = DutyPins(LEDS, high_time, means="high", while_disabled=_while_disabled)

@@ -85,6 +85,9 @@ class OutputWatch:
             self._take_edges(pin, self.link.command_began())
             pin.edges.clear()
 
+    def has_pins(self) -> bool:
+        return len(self.pins) > 0
+
     def measured_hz(self) -> float | None:
         """The frequency on the pins, where the registers do not give it."""
         return self.meter.pwm_hz

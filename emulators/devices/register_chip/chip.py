@@ -27,7 +27,10 @@ class Address(NamedTuple):
 
 
 class DutyPins(NamedTuple):
-    """Outputs that switch a voltage. Each formula takes the fields and an output's number."""
+    """Outputs that switch a voltage. Each formula takes the fields and an output's number.
+
+    A formula is called at any time and any number of times, also with made-up values, so it must change nothing.
+    """
 
     names: tuple[str, ...]
     duty: Callable[[Any, int], float | None]
@@ -39,7 +42,7 @@ class DutyPins(NamedTuple):
 
 
 class CurrentSinks(NamedTuple):
-    """Outputs that drive a current, in mA and as a mean over the chip's own PWM."""
+    """Outputs that drive a current, in mA and as a mean over the chip's own PWM. The formulas are as in `DutyPins`."""
 
     names: tuple[str, ...]
     milliamps: Callable[[Any, int], float | None]
@@ -48,11 +51,11 @@ class CurrentSinks(NamedTuple):
     reset_below_v: float = 0.2  # where the datasheet has no figure, only a supply that is off resets the chip
     thermal_shutdown_c: tuple[float, float] = (_NO_THERMAL_SHUTDOWN, 0.0)  # and its hysteresis
     peak_ma: Callable[[Any, int], float] | None = None  # while an output conducts
-    most_ma: float = float("inf")  # of that
+    most_ma: float = float("inf")  # of that peak
     accuracy: tuple[Accuracy, ...] = ()
     accuracy_text: str = "not specified"
     columns: int = 0  # of a matrix, whose names go row by row
-    blink: Callable[[Any, int], tuple[float, float] | bool] | None = None
+    blink: Callable[[Any, int], tuple[float, float] | bool] | None = None  # as in `DutyPins`
 
 
 class RegisterChip:
@@ -70,24 +73,18 @@ class RegisterChip:
         **facts: Any,
     ) -> None:
         """`facts` are further fields of `Chip`."""
-        for pin in filter(None, (table.reset_pin, *table.inputs)):
-            if pin not in [own.name for own in pins]:
-                raise ValueError(f"{name}: its table names the pin {pin}, which is not among its pins")
-        if i2c_mode not in MODES:
-            raise ValueError(f"{name}: i2c_mode must be one of " + ", ".join(MODES))
+        _require_sense(name, table, pins, i2c_mode)
         self.address = address
         self.table = table
         self.outputs = outputs
-        own_symbols = [rule.symbol for rule in rules]
-        usual = rules_of(table, has_a_supply=isinstance(outputs, CurrentSinks))
-        rules += tuple([rule for rule in usual if rule.symbol not in own_symbols])
+        table_rules = _rules_not_among(rules, rules_of(table, has_a_supply=isinstance(outputs, CurrentSinks)))
         pin_rules = (*level_rules("0.3 vdd", "0.7 vdd", "UM10204, table 10"), V_OL)
         chip = Chip(
             id=name.lower(),
             name=name,
             summary=summary,
             pins=(*BUS_PINS, *pins),
-            rules=(*bus_rules(i2c_mode), *rules, *pin_rules),
+            rules=(*bus_rules(i2c_mode), *rules, *table_rules, *pin_rules),
             settings=(_address_setting(address), *settings, _mode_setting(i2c_mode), *BUS_SETTINGS),
             registers=table.facts(),
             implied_kinds=("registers", "frequency"),
@@ -105,10 +102,12 @@ class RegisterChip:
 
 
 def at_its_address(chip: RegisterChip, setup: Setup) -> Chip:
-    return chip.facts._replace(i2c_address=int(Settings(chip.facts, setup).number("address")))
+    address = Settings(chip.facts, setup).number("address")
+    return chip.facts._replace(i2c_address=int(address))
 
 
 def protection_of(sinks: CurrentSinks) -> Protection:
+    """Such a chip has no converter. Its die is taken to have the usual absolute ratings, which the TLC59116 has."""
     trips_c, hysteresis_c = sinks.thermal_shutdown_c
     return Protection(
         vin_range_v=sinks.vin_range_v,
@@ -127,14 +126,31 @@ def protection_of(sinks: CurrentSinks) -> Protection:
     )
 
 
+def _require_sense(name: str, table: Table, pins: tuple[Pin, ...], i2c_mode: str) -> None:
+    pin_names = [pin.name for pin in pins]
+    for named in (table.reset_pin, *table.inputs):
+        if named and named not in pin_names:
+            raise ValueError(f"{name}: its table names the pin {named}, which is not among its pins")
+    if i2c_mode not in MODES:
+        raise ValueError(f"{name}: i2c_mode must be one of " + ", ".join(MODES))
+
+
+def _rules_not_among(own: tuple[Rule, ...], usual: list[Rule]) -> list[Rule]:
+    own_symbols = [rule.symbol for rule in own]
+    return [rule for rule in usual if rule.symbol not in own_symbols]
+
+
 def _with_duties(chip: Chip, pins: DutyPins) -> Chip:
-    rules = chip.rules + ((GLITCH,) if any(pin.dims for pin in chip.pins) else ())
+    rules = chip.rules
+    if any(pin.dims for pin in chip.pins):
+        rules += (GLITCH,)
     return chip._replace(outputs=("registers", *DUTY_OUTPUTS), duty_pins=pins.names, duty_means=pins.means, rules=rules)
 
 
 def _with_currents(chip: Chip, sinks: CurrentSinks) -> Chip:
     """The LEDs have a supply of their own, so their forward voltage is no setting."""
-    settings = [one for one in protection_settings(sinks.names, protection_of(sinks)) if one.name != "vf"]
+    usual_settings = protection_settings(sinks.names, protection_of(sinks))
+    settings = [setting for setting in usual_settings if setting.name != "vf"]
     return chip._replace(
         outputs=("power", "registers", "current"),
         leds=sinks.names,

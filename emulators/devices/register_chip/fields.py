@@ -8,6 +8,8 @@ from .table import Slot, Table
 
 
 class _Elements:
+    """A field that is a list. An element is read only when the formula asks for it."""
+
     def __init__(self, slots: list[Slot], read: Callable[[Slot], int]) -> None:
         self.slots = slots
         self.read = read
@@ -21,7 +23,7 @@ class _Elements:
 
 
 class Fields:
-    """The board's fixed settings are there too, such as r.rset."""
+    """The board's fixed settings are there too, such as r.rset. Each use of a field goes through `read`."""
 
     def __init__(self, table: Table, settings: Settings, leds: tuple[str, ...], read: Callable[[Slot], int]) -> None:
         self._slots = table.slots

@@ -12,6 +12,8 @@ ANY_VALUE: Final = -1  # for `resets`
 
 
 class Bits(NamedTuple):
+    """Where a field lies in its register."""
+
     lowest: int
     width: int
     elements: int  # side by side; 0 for a single field
@@ -19,23 +21,23 @@ class Bits(NamedTuple):
 
 
 def bit(number: int, because: str = "") -> Bits:
-    return Bits(number, 1, 0, because)
+    return Bits(lowest=number, width=1, elements=0, because=because)
 
 
 def bits(highest: int, lowest: int, because: str = "") -> Bits:
-    return Bits(lowest, highest - lowest + 1, 0, because)
+    return Bits(lowest=lowest, width=highest - lowest + 1, elements=0, because=because)
 
 
 def each(width: int, count: int, lowest: int = 0, because: str = "") -> Bits:
     """So many fields side by side, with the first in the lowest bits."""
-    return Bits(lowest, width, count, because)
+    return Bits(lowest=lowest, width=width, elements=count, because=because)
 
 
 class Latch(NamedTuple):
-    """When a write reaches the outputs, if not at its ACK."""
+    """When a write reaches the outputs, if not at its ACK. With neither `by` nor `within_ps`, at the STOP."""
 
-    unless: str = ""
-    by: str = ""
+    unless: str = ""  # a field
+    by: str = ""  # a register
     within_ps: int = 0
 
 
@@ -77,7 +79,7 @@ class Traits(NamedTuple):
     is_bulk: bool = False  # as in `Register`
 
 
-class Row(NamedTuple):
+class RegisterRow(NamedTuple):
     register: Register
     traits: Traits
     fields: dict[str, Bits]
@@ -85,49 +87,63 @@ class Row(NamedTuple):
     mates: tuple[str, ...] = ()  # the registers of one output, its own among them
 
 
-def register(name: str, address: int, meaning: str, **keywords: Any) -> list[Row]:
+def register(name: str, address: int, meaning: str, **keywords: Any) -> list[RegisterRow]:
     """A keyword is one of `Traits`, or names a field. A register with no fields is one itself."""
     fields = {key: value for key, value in keywords.items() if isinstance(value, Bits)}
     traits = Traits(**{key: value for key, value in keywords.items() if key not in fields})
     _require_sense(name, traits, fields)
-    if traits.access == READ_ONLY or traits.resets is not None or traits.sets:
+    keeps_no_value = traits.access == READ_ONLY or traits.resets is not None or traits.sets
+    if keeps_no_value:
         traits = traits._replace(reset=None, is_bulk=True)
-    highest = 0xFF & ~traits.zeros
-    facts = Register(name, meaning, traits.reset, traits.ones, highest, address, True, traits.is_bulk)
-    return [Row(facts, traits, fields or {name.replace("{}", ""): bits(7, 0)})]
+    if not fields:
+        fields = {name.replace("{}", ""): bits(7, 0)}
+    facts = Register(
+        name,
+        meaning,
+        default=traits.reset,
+        lowest=traits.ones,
+        highest=0xFF & ~traits.zeros,
+        address=address,
+        hexadecimal=True,
+        is_bulk=traits.is_bulk,
+    )
+    return [RegisterRow(facts, traits, fields)]
 
 
-def group_address(name: str, address: int, reset: int) -> list[Row]:
+def group_address(name: str, address: int, reset: int) -> list[RegisterRow]:
     """A register that holds a further I2C address, times 2."""
     return register(name, address, "a group address, times 2", reset=reset, zeros=1, explain=_as_address, is_bulk=True)
 
 
-def array(name: str, address: int, count: int, meaning: str, first: int = 0, **keywords: Any) -> list[Row]:
+def array(name: str, address: int, count: int, meaning: str, first: int = 0, **keywords: Any) -> list[RegisterRow]:
     """Registers in a row, called NAME0, NAME1 and so on, from `first`. Each of their fields is a list."""
     keywords.setdefault("is_bulk", True)
     return repeated(count, 1, register(name + "{}", address, meaning, **keywords), first=first)
 
 
-def repeated(count: int, every: int, *block: list[Row], first: int = 0) -> list[Row]:
+def repeated(count: int, every: int, *block: list[RegisterRow], first: int = 0) -> list[RegisterRow]:
     """The registers of one output, again every so many addresses. Their names hold {} for its number."""
     templates = flat(block)
     rows = []
     for number in range(count):
         names = tuple([row.register.name.format(first + number) for row in templates])
         for name, row in zip(names, templates):
-            address = (row.register.address or 0) + number * every
-            meaning = row.register.meaning.format(first + number)
-            array = row.register.name if meaning == row.register.meaning else ""  # a table lists those in one row
-            facts = row.register._replace(name=name, meaning=meaning, address=address, array=array)
-            rows.append(Row(facts, row.traits, row.fields, number, names))
+            template = row.register
+            address = (template.address or 0) + number * every
+            meaning = template.meaning.format(first + number)
+            # Registers that all have the same meaning are an array, which a listing shows as one row.
+            array_name = template.name if meaning == template.meaning else ""
+            facts = template._replace(name=name, meaning=meaning, address=address, array=array_name)
+            rows.append(RegisterRow(facts, row.traits, row.fields, number=number, mates=names))
     return rows
 
 
-def page(number: int, *rows: list[Row]) -> list[Row]:
+def page(number: int, *rows: list[RegisterRow]) -> list[RegisterRow]:
+    """The registers of one page. Those outside any page are on all of them."""
     return [row._replace(register=row.register._replace(page=number)) for row in flat(rows)]
 
 
-def flat(groups: Iterable[list[Row]]) -> list[Row]:
+def flat(groups: Iterable[list[RegisterRow]]) -> list[RegisterRow]:
     return [row for group in groups for row in group]
 
 

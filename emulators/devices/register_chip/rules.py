@@ -58,15 +58,16 @@ def rules_of(table: Table, has_a_supply: bool) -> list[Rule]:
 
 
 def wake_remedy(table: Table, awake: dict[str, int]) -> str:
-    sentences = []
-    for name in sorted(awake):
-        if name in table.inputs:
-            sentences.append(f"Drive {name} {'high' if awake[name] else 'low'}.")
-            continue
-        field = table.field(name)
-        place = f"the {name} bit (0x{field.mask:02X}) of {field.register.name}"
-        sentences.append(f"Set {place}; a reset clears it." if awake[name] else f"Clear {place}; a reset sets it.")
-    return " ".join(sentences)
+    """How to give these fields and pins these values."""
+    return " ".join([_how_to_set(table, name, awake[name]) for name in sorted(awake)])
+
+
+def _how_to_set(table: Table, name: str, value: int) -> str:
+    if name in table.inputs:
+        return f"Drive {name} high." if value else f"Drive {name} low."
+    field = table.field(name)
+    place = f"the {name} bit (0x{field.mask:02X}) of {field.register.name}"
+    return f"Set {place}; a reset clears it." if value else f"Clear {place}; a reset sets it."
 
 
 def _increment_rule(table: Table) -> Rule:
