@@ -10,7 +10,10 @@ TABLE_1_MA = [
     5.475, 6.075, 6.725, 7.425, 8.175, 8.975, 9.825, 10.725, 11.675, 12.675, 13.725, 14.825, 15.975, 17.175, 18.475,
     20.000,
 ]  # fmt: skip
-GENERAL, CONFIG, CHA, CH3, CH4, CH5, CH6 = 0x10, 0x20, 0xA0, 0x30, 0x40, 0x50, 0x60
+GENERAL = 0x10
+CONFIG = 0x20
+CHA = 0xA0
+CH3, CH4, CH5, CH6 = range(0x30, 0x70, 0x10)
 
 
 def test_table_1():

@@ -331,7 +331,8 @@ def test_a_record_fails_on_one_count(tmp_path):
 
 def test_live_it_acks_only_what_the_datasheet_says():
     def acks(*values):
-        chip, given = Emulator("pca9685"), []
+        chip = Emulator("pca9685")
+        given = []
         chip.set(0, SCL=1, SDA=1)
         chip.set(now := MS, SDA=0)
         for value in values:

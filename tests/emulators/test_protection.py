@@ -101,7 +101,8 @@ def test_thermal_shutdown_keeps_the_registers(chip, cool):
 def test_a_failed_led_is_dark_and_only_the_fan5775_latches_it(chip, fault):
     led = LIT[chip][1]
     settings = {led: [f"{fault}@50ms", "ok@60ms"]}
-    assert [round(at(lit(chip), ms, led, **settings)) for ms in (45, 55, 100)] == [20, 0, 20 * (chip != "fan5775")]
+    once_healed = 0 if chip == "fan5775" else 20
+    assert [round(at(lit(chip), ms, led, **settings)) for ms in (45, 55, 100)] == [20, 0, once_healed]
     assert lit(chip).found(settings=settings) == ["error LED"]
 
 
@@ -192,7 +193,11 @@ def test_too_little_headroom_makes_the_current_unknown():
 
 
 def test_vin_can_follow_an_analog_channel(tmp_path):
-    rows = [f"{us}e-6,{3.3 * (us > 100)},{1.5 if 2000 <= us < 3000 else 3.6}" for us in range(0, 5000, 10)]
+    rows = []
+    for us in range(0, 5000, 10):
+        enable_v = 3.3 if us > 100 else 0
+        vin = 1.5 if 2000 <= us < 3000 else 3.6
+        rows.append(f"{us}e-6,{enable_v},{vin}")
     (path := tmp_path / "scope.csv").write_text("\n".join(["Time (s),CH1 (V),CH2 (V)", *rows, ""]))
 
     result = check(path, "fan5616", pins={"EN1": "CH1", "EN2": "CH1", "VIN": "CH2"}, at=["1.9ms", "2.5ms", "3.3ms"])

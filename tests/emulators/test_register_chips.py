@@ -155,9 +155,12 @@ def test_no_group_can_take_the_address_of_the_reset():
     assert pca9633("08 01", "0C 06").write("A5 5A", address=0x03).outputs("LED0") == [0]
 
 
-@pytest.mark.parametrize(("chip", "all_call", "sub1"), [("pca9633", 0x70, 0x71), ("tlc59116", 0x68, 0x69)])
-def test_live_acks(chip, all_call, sub1):
-    host, (own, reset, beyond) = LiveHost(chip), (0x62, 0x03, 0x0D) if chip == "pca9633" else (0x60, 0x6B, 0x1F)
+@pytest.mark.parametrize(
+    ("chip", "own", "all_call", "sub1", "reset", "beyond"),
+    [("pca9633", 0x62, 0x70, 0x71, 0x03, 0x0D), ("tlc59116", 0x60, 0x68, 0x69, 0x6B, 0x1F)],
+)
+def test_live_acks(chip, own, all_call, sub1, reset, beyond):
+    host = LiveHost(chip)
     assert [host.write(all_call), host.write(sub1), host.write(own, beyond)] == [[True], [False], [True, False]]
     assert host.write(own, 0x00, 0x08) == [True] * 3
     assert [host.write(all_call), host.write(sub1)] == [[False], [True]]

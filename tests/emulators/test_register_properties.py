@@ -18,7 +18,8 @@ TABLES["fan5702"] = (fan5702_facts.CHIP, fan5702_facts.TABLE)
 def random_run(name, chance):
     """The host, and times at which the bus is idle."""
     chip, table = TABLES[name]
-    host, probes = LiveHost(name, initial="reset"), []
+    host = LiveHost(name, initial="reset")
+    probes = []
     # Only the first outputs, so that writes meet.
     entries = [entry for entry in table.entries if entry.number < 2 and entry.name != "TESTMODE"]
     for _ in range(chance.randint(8, 20)):
