@@ -8,13 +8,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .analog import Comparator, Tap, comparators, logic_blocks
-from .model import FLOATING, NOT_RECORDED, NOTHING, UNKNOWN, Block, Channel, Series, Times, Trace, joined, split
-from .model import without_repeats as changes_of
+from .model import (
+    FLOATING,
+    NOT_RECORDED,
+    NOTHING,
+    UNKNOWN,
+    Block,
+    Channel,
+    Series,
+    Times,
+    Trace,
+    joined,
+    split,
+    without_repeats,
+)
 from .shared_read import SharedRead
 
-MOST_PINS = 32
+MOST_PINS = 32  # each takes two bits of a 64-bit word
+_MOST_PINS_IN_A_BYTE = 4
 
 Levels = NDArray[np.unsignedinteger[Any]]  # a bit for each pin, and above those a bit for each that was not recorded
+_Word = type[np.unsignedinteger[Any]]
 
 
 class Wire(NamedTuple):
@@ -24,7 +38,7 @@ class Wire(NamedTuple):
     input_v: tuple[float, ...] = ()  # the pin's V_IL and V_IH, between which an analog channel's edges are timed
 
 
-class Undefined(NamedTuple):
+class UndefinedChange(NamedTuple):
     """A pin becomes x, or has a level again. The stream's edges go on as if it had kept its last one."""
 
     time: int
@@ -37,7 +51,102 @@ class Edges(NamedTuple):
     levels: Levels
     until_ps: int
     progress: float
-    undefined: Sequence[Undefined] = ()  # they may reach beyond these edges
+    undefined: Sequence[UndefinedChange] = ()  # they may reach beyond these edges
+
+
+class _CapturedPin:
+    """A pin that a channel drives, and its place in the mask."""
+
+    def __init__(self, bit: int, channel: Channel, wire: Wire) -> None:
+        self.bit = bit
+        self.channel = channel
+        self.pull = wire.level
+        self.is_inverted = wire.is_inverted
+        self._state = 0  # the last that `toggles` has seen
+        self._is_undefined = False
+
+    def start_at(self, level: int) -> None:
+        self._state = level
+
+    def toggles(self, changes: Series, word: _Word, gap: int) -> Series:
+        """The bits of the mask that flip at each change."""
+        if not len(changes.times):
+            return changes
+        states = np.concatenate([np.array([self._state], word), changes.values])
+        self._state = int(states[-1])
+        if states.max() == NOT_RECORDED:
+            states[states == NOT_RECORDED] = gap
+        toggles = (states[1:] ^ states[:-1]) << word(self.bit)
+        first = 1 if toggles[0] == 0 else 0  # only the first can repeat the level before it
+        return Series(changes.times[first:], toggles[first:])
+
+    def follow_undefined(self, series: Series, had_level: bool) -> list[UndefinedChange]:
+        """Takes each block's states as they are read. An x before the first level does not count."""
+        times, states = series
+        if not len(states):
+            return []
+        if not self._is_undefined and states.max() < UNKNOWN:
+            return []
+        is_undefined = (states == UNKNOWN) & _has_begun(states, had_level)
+        was_undefined = np.append(self._is_undefined, is_undefined[:-1])
+        self._is_undefined = bool(is_undefined[-1])
+        changes = np.flatnonzero(is_undefined != was_undefined)
+        return [UndefinedChange(int(times[at]), 1 << self.bit, bool(is_undefined[at])) for at in changes]
+
+
+class _Cleaner:
+    """One pass over a pin's states, which become changes between LOW, HIGH and NOT_RECORDED with no glitches.
+
+    Call `add` for each block, and `rest` after the last.
+    """
+
+    def __init__(
+        self, pin: _CapturedPin, trims_gaps: bool, shortest_ps: int, on_lost: Callable[[str, int], object]
+    ) -> None:
+        """`on_lost` gets the channel's name, and the time of each block's first x after a level."""
+        self.pin = pin
+        self.trims_gaps = trims_gaps or pin.channel.analog
+        self.shortest_ps = shortest_ps
+        self.on_lost = on_lost
+        self.has_level = False
+        self.pending = NOTHING  # changes so recent that they may yet prove to be glitches
+
+    def add(self, series: Series, until_ps: int) -> Series:
+        """Returns the changes before `until_ps`."""
+        changes = without_repeats(joined(self.pending, self._resolved(series)))
+        if len(changes.times):
+            self.has_level = True
+        ready, self.pending = split(self._without_glitches(changes), until_ps)
+        return without_repeats(ready)
+
+    def rest(self) -> Series:
+        return without_repeats(self.pending)
+
+    def _resolved(self, series: Series) -> Series:
+        """Inverted if need be, with the pull for each z, and without each x."""
+        times, states = series
+        if self.pin.is_inverted:
+            is_a_level = states < FLOATING
+            states = states ^ is_a_level  # swaps LOW and HIGH, and leaves the rest
+        if not len(states) or states.max() < FLOATING:
+            return Series(times, states)
+        has_begun = _has_begun(states, self.has_level)
+        is_unknown = states == UNKNOWN
+        if self.trims_gaps:
+            is_unknown |= (states == NOT_RECORDED) & ~has_begun
+        is_lost = is_unknown & has_begun
+        if is_lost.any():
+            self.on_lost(self.pin.channel.name, int(times[is_lost][0]))
+        pulled = np.where(states == FLOATING, np.uint8(self.pin.pull), states)
+        is_kept = ~is_unknown
+        return Series(times[is_kept], pulled[is_kept])
+
+    def _without_glitches(self, changes: Series) -> Series:
+        is_long_enough = changes.times[1:] - changes.times[:-1] >= self.shortest_ps
+        if is_long_enough.all():
+            return changes
+        is_kept = np.append(is_long_enough, True)  # the last has not ended
+        return Series(changes.times[is_kept], changes.values[is_kept])
 
 
 class EdgeStream:
@@ -54,129 +163,102 @@ class EdgeStream:
     ) -> None:
         if len(wires) > MOST_PINS:
             raise ValueError(f"a chip can have {MOST_PINS} pins, not {len(wires)}")
-        self.word: type[np.unsignedinteger[Any]] = np.uint8 if len(wires) <= 4 else np.uint64
-        self.gap = 1 << 4 * self.word().itemsize  # levels from here up mean that nothing was recorded
+        self.word: _Word = np.uint8 if len(wires) <= _MOST_PINS_IN_A_BYTE else np.uint64
+        bits_in_word = 8 * self.word().itemsize
+        self.gap = 1 << (bits_in_word // 2)  # levels from here up mean that nothing was recorded
         self.trace = trace
-        self.captured = [(bit, wire.channel, wire.level) for bit, wire in enumerate(wires) if wire.channel]
-        self.inverted = [wire.is_inverted for wire in wires if wire.channel]
-        self.channels = [channel for _, channel, _ in self.captured]
+        self._pins = [_CapturedPin(bit, wire.channel, wire) for bit, wire in enumerate(wires) if wire.channel]
+        self.channels = [pin.channel for pin in self._pins]
         inputs = {wire.channel: wire.input_v for wire in wires if wire.channel and wire.input_v}
         self.comparators = comparators(trace, self.channels, threshold_v, inputs)
         self.assumptions = [comparator.assumption for comparator in self.comparators.values()]
         self.shortest_ps = max(deglitch_ps, 1)  # of several values at one time, the last one counts
-        self.first_unknown: dict[str, int] = {}
-        self._undefined: list[Undefined] = []  # read, and not yet handed over
-        self._is_undefined = [False] * len(self.channels)
+        self.first_unknown: dict[str, int] = {}  # by channel: when it first lost its level
+        self._undefined: list[UndefinedChange] = []  # read, and not yet handed over
+
         as_stored = (shared or trace).blocks(self.channels)
-        read = logic_blocks(as_stored, self.channels, self.comparators, tap(self.comparators) if tap else None)
-        blocks = self._clean_blocks(read, notes_undefined=True)
+        as_logic = logic_blocks(as_stored, self.channels, self.comparators, tap(self.comparators) if tap else None)
+        blocks = self._clean_blocks(as_logic, notes_undefined=True)
         first = next(blocks)
         self._blocks = chain([first], blocks)
-        self.start_ps = self.end_ps = first.start_ps
+        self.start_ps = first.start_ps
+        self.end_ps = first.start_ps
         self.open_ended = False
         self.progress = 0.0
-        self._states = self._first_levels(first)
+
         self.initial = sum(wire.level << bit for bit, wire in enumerate(wires) if wire.channel is None)
-        self.initial += sum(state << bit for (bit, _, _), state in zip(self.captured, self._states))
+        for pin, level in zip(self._pins, self._first_levels(first)):
+            pin.start_at(level)
+            self.initial += level << pin.bit
 
     def __iter__(self) -> Iterator[Edges]:
-        levels = self.initial
+        last_levels = self.initial
         for block in self._blocks:
-            parts = [self._toggles(index, series) for index, series in enumerate(block.series)]
-            times, toggles = _merged([part for part in parts if len(part.times)])
-            words = np.bitwise_xor.accumulate(toggles) ^ self.word(levels)
+            by_pin = [pin.toggles(changes, self.word, self.gap) for pin, changes in zip(self._pins, block.series)]
+            times, toggles = _merged([series for series in by_pin if len(series.times)])
+            levels = np.bitwise_xor.accumulate(toggles) ^ self.word(last_levels)
             if len(times):
-                levels = int(words[-1])
-                last_at_its_time = np.append(times[1:] != times[:-1], True)
-                if not last_at_its_time.all():
-                    times, words = times[last_at_its_time], words[last_at_its_time]
-            self.end_ps, self.open_ended = block.end_ps, block.open_ended
+                last_levels = int(levels[-1])
+                is_last_at_its_time = np.append(times[1:] != times[:-1], True)  # pins that change together are one edge
+                if not is_last_at_its_time.all():
+                    times = times[is_last_at_its_time]
+                    levels = levels[is_last_at_its_time]
+            self.end_ps = block.end_ps
+            self.open_ended = block.open_ended
             self.progress = block.progress
-            undefined, self._undefined = self._undefined, []
-            yield Edges(times, words, block.end_ps, block.progress, undefined)
-
-    def _toggles(self, index: int, series: Series) -> Series:
-        """The bits of the mask that change with each value of one channel."""
-        if not len(series.times):
-            return series
-        states = np.concatenate([np.array([self._states[index]], self.word), series.values])
-        self._states[index] = int(states[-1])
-        if states.max() == NOT_RECORDED:
-            states[states == NOT_RECORDED] = self.gap
-        toggles = (states[1:] ^ states[:-1]) << self.word(self.captured[index][0])
-        first = int(toggles[0] == 0)  # only the first can repeat the level before it
-        return Series(series.times[first:], toggles[first:])
+            undefined = self._undefined
+            self._undefined = []
+            yield Edges(times, levels, block.end_ps, block.progress, undefined)
 
     def _first_levels(self, first: Block) -> list[int]:
         """The first known level is no edge, however late it comes."""
         found: dict[int, int] = {}
         for block in chain([first], self._read_again()):
             for index, series in enumerate(block.series):
-                if index not in found and len(known := series.values[series.values != NOT_RECORDED]):
-                    found[index] = int(known[0])
+                if index in found:
+                    continue
+                levels = series.values[series.values != NOT_RECORDED]
+                if len(levels):
+                    found[index] = int(levels[0])
             if len(found) == len(self.channels):
                 return [found[index] for index in range(len(found))]
         blank = next(channel for index, channel in enumerate(self.channels) if index not in found)
         raise self.trace.error(f"{blank.name} never has a level. Choose another channel, or tie the pin with --pin.")
 
     def _read_again(self) -> Iterator[Block]:
+        """A generator, so that it reads nothing if the first block has every level."""
         yield from self._clean_blocks(logic_blocks(self.trace.blocks(self.channels), self.channels, self.comparators))
 
     def _clean_blocks(self, blocks: Iterator[Block], notes_undefined: bool = False) -> Iterator[Block]:
         """Each channel as changes between known levels, with too short pulses dropped."""
-        held = [NOTHING] * len(self.channels)
-        known = [False] * len(self.channels)
+        note_first_loss = self.first_unknown.setdefault
+        cleaners = [_Cleaner(pin, self.trace.trims_gaps, self.shortest_ps, note_first_loss) for pin in self._pins]
         for block in blocks:
-            cut = max(block.end_ps - self.shortest_ps + 1, block.start_ps)
+            # The next block cannot turn a change before this time into a glitch.
+            certain_until = max(block.end_ps - self.shortest_ps + 1, block.start_ps)
             ready = []
-            for index, series in enumerate(block.series):
+            for pin, cleaner, series in zip(self._pins, cleaners, block.series):
                 if notes_undefined:
-                    self._note_undefined(index, series, known[index])
-                series = changes_of(joined(held[index], self._resolved(index, series, known[index])))
-                known[index] |= len(series.times) > 0
-                done, held[index] = split(self._without_glitches(series), cut)
-                ready.append(changes_of(done))
-            yield block._replace(series=ready, end_ps=min(cut, block.end_ps))
-        yield block._replace(series=[changes_of(series) for series in held])
-
-    def _note_undefined(self, index: int, series: Series, had_level: bool) -> None:
-        times, states = series
-        if not len(states) or not (self._is_undefined[index] or states.max() >= UNKNOWN):
-            return
-        is_undefined = (states == UNKNOWN) & (had_level | np.logical_or.accumulate(states < UNKNOWN))
-        changes = np.flatnonzero(is_undefined != np.append(self._is_undefined[index], is_undefined[:-1]))
-        pin, self._is_undefined[index] = 1 << self.captured[index][0], bool(is_undefined[-1])
-        self._undefined += [Undefined(int(times[at]), pin, bool(is_undefined[at])) for at in changes]
-
-    def _resolved(self, index: int, series: Series, had_level: bool) -> Series:
-        times, states = series
-        if self.inverted[index]:
-            states = states ^ (states < FLOATING)
-        if not len(states) or states.max() < FLOATING:
-            return Series(times, states)
-        _, channel, pull = self.captured[index]
-        unknown = states == UNKNOWN
-        has_begun = had_level | np.logical_or.accumulate(states < UNKNOWN)
-        if self.trace.trims_gaps or channel.analog:
-            unknown |= (states == NOT_RECORDED) & ~has_begun
-        lost = unknown & has_begun
-        if lost.any():
-            self.first_unknown.setdefault(channel.name, int(times[lost][0]))
-        return Series(times[~unknown], np.where(states == FLOATING, np.uint8(pull), states)[~unknown])
-
-    def _without_glitches(self, series: Series) -> Series:
-        lasts = series.times[1:] - series.times[:-1] >= self.shortest_ps
-        if lasts.all():
-            return series
-        lasts = np.append(lasts, True)
-        return Series(series.times[lasts], series.values[lasts])
+                    self._undefined += pin.follow_undefined(series, cleaner.has_level)
+                ready.append(cleaner.add(series, certain_until))
+            yield block._replace(series=ready, end_ps=min(certain_until, block.end_ps))
+        yield block._replace(series=[cleaner.rest() for cleaner in cleaners])
 
 
-def _merged(parts: list[Series]) -> Series:
-    if len(parts) < 2:
-        return parts[0] if parts else NOTHING
-    if len(parts) == 2 and np.array_equal(parts[0].times, parts[1].times):  # two pins on one wire
-        return Series(parts[0].times, parts[0].values | parts[1].values)
-    times = np.concatenate([part.times for part in parts])
+def _has_begun(states: NDArray[np.uint8], had_level: bool) -> NDArray[np.bool_]:
+    """For each state: whether the pin has had a level by then."""
+    return had_level | np.logical_or.accumulate(states < UNKNOWN)
+
+
+def _merged(toggles: list[Series]) -> Series:
+    """Those of several pins, in the order of time."""
+    if not toggles:
+        return NOTHING
+    if len(toggles) == 1:
+        return toggles[0]
+    if len(toggles) == 2 and np.array_equal(toggles[0].times, toggles[1].times):  # two pins on one wire
+        return Series(toggles[0].times, toggles[0].values | toggles[1].values)
+    times = np.concatenate([series.times for series in toggles])
+    values = np.concatenate([series.values for series in toggles])
     order = np.argsort(times, kind="stable")
-    return Series(times.take(order), np.concatenate([part.values for part in parts]).take(order))
+    return Series(times.take(order), values.take(order))

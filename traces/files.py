@@ -88,28 +88,33 @@ def rereadable(path: Path) -> File:
 def why_unreadable(path: Path, error: OSError) -> str:
     import glob
 
-    if any(wildcard in str(path) for wildcard in "*?") and not os.path.lexists(path) and not glob.glob(str(path)):
+    is_a_pattern = any(wildcard in str(path) for wildcard in "*?") and not os.path.lexists(path)
+    if is_a_pattern and not glob.glob(str(path)):
         return f"{path}: no file matches this pattern. Check it, and the folder that you are in."
-    return f"{path}: {(error.strerror or 'cannot read it').lower()}. Check the path."
+    cause = error.strerror or "cannot read it"
+    return f"{path}: {cause.lower()}. Check the path."
 
 
 class ByteReader:
     """Fields of a fixed size from a stream of pieces."""
 
     def __init__(self, pieces: Iterator[bytes], cut_off: Callable[[int], CaptureError]) -> None:
+        """`cut_off` makes the error for a stream that ends too early, from the position of its end."""
         self.pieces = pieces
         self.cut_off = cut_off
         self.position = 0
-        self.rest = memoryview(b"")
+        self.rest = memoryview(b"")  # of the latest piece
 
     def read(self, size: int) -> bytes:
         parts = []
         while size > 0:
             if self.is_at_end():
                 raise self.cut_off(self.position)
-            part, self.rest = self.rest[:size], self.rest[size:]
+            part = self.rest[:size]
             parts.append(part)
-            size, self.position = size - len(part), self.position + len(part)
+            self.rest = self.rest[size:]
+            self.position += len(part)
+            size -= len(part)
         return b"".join(parts)
 
     def peek(self, most: int) -> bytes:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from .model import Block, Channel, Series, Trace, split
+from .model import Block, Channel, Series, Trace, split_each
 
-_BLOCK_VALUES = 1 << 16
+_BLOCK_VALUES = 1 << 16  # of the busiest channel
 
 
 class MemoryTrace(Trace):
@@ -22,13 +22,13 @@ class MemoryTrace(Trace):
         self.series.append(series)
 
     def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:
-        return in_blocks([self.series[c.key] for c in channels], self.start_ps, self.end_ps, self.open_ended)
+        series = [self.series[channel.key] for channel in channels]
+        return in_blocks(series, self.start_ps, self.end_ps, self.open_ended)
 
 
 def in_blocks(series: list[Series], start_ps: int, end_ps: int, open_ended: bool) -> Iterator[Block]:
     cuts = sorted({int(time) for one in series for time in one.times[_BLOCK_VALUES::_BLOCK_VALUES]})
     for count, cut in enumerate(cuts, 1):
-        parts = [split(one, cut) for one in series]
-        yield Block([done for done, _ in parts], start_ps, cut, count / (len(cuts) + 1))
-        series = [rest for _, rest in parts]
+        before, series = split_each(series, cut)
+        yield Block(before, start_ps, cut, count / (len(cuts) + 1))
     yield Block(series, start_ps, end_ps, 1.0, open_ended)

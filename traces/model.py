@@ -14,15 +14,22 @@ from numpy.typing import NDArray
 
 Times = NDArray[np.int64]
 
-# The states of a logic channel.
-LOW, HIGH, FLOATING, UNKNOWN, NOT_RECORDED = range(5)
+# The states of a logic channel. The code relies on their order: up to HIGH is a level, and under UNKNOWN gives one.
+LOW = 0
+HIGH = 1
+FLOATING = 2  # a simulator's z; the pin's pull gives the level
+UNKNOWN = 3  # a simulator's x; the pin keeps its last level
+NOT_RECORDED = 4  # a gap in the capture
 
 PS_PER_SECOND = 10**12
-LATEST_PS = 2**61 - 1
+LATEST_PS = 2**61 - 1  # 26 days, so that the sum of two times still fits 64 bits
 NOMINAL_TICK_PS = Fraction(10**6)  # lets `info` count edges in a file with no time base
-# No example value: one that is copied gives a verdict on the wrong time base.
 POWER_ON_REMARK = "At time 0, every chip has just been powered on."  # in a VCD that a virtual board saves
+# No example value: one that is copied gives a verdict on the wrong time base.
 ASK_FOR_TICK = "Give what one unit of its times is, as its writer had it, with --timescale."
+
+_SLOWEST_RATE = Fraction(1, 1000)  # Hz; a judgement, far under any analyzer's
+_LARGEST_DENOMINATOR = 2**31  # the product of two numbers under it fits 64 bits
 
 
 class CaptureError(ValueError):
@@ -64,10 +71,13 @@ class Channel(NamedTuple):
         """One bit of a vector, by the number that the file gives it."""
         if not min(self.numbering) <= number <= max(self.numbering):
             return None
-        return Channel(f"{self.name}[{number}]", self.key, bit=abs(number - self.numbering[1]))
+        return self._bit(number)
 
     def bits(self) -> list[Channel]:
-        return [bit for n in range(min(self.numbering), max(self.numbering) + 1) if (bit := self.select(n))]
+        return [self._bit(number) for number in range(min(self.numbering), max(self.numbering) + 1)]
+
+    def _bit(self, number: int) -> Channel:
+        return Channel(f"{self.name}[{number}]", self.key, bit=abs(number - self.numbering[1]))
 
 
 class Series(NamedTuple):
@@ -84,14 +94,23 @@ class Block(NamedTuple):
     series: list[Series]  # one for each channel asked for
     start_ps: int  # of the whole capture
     end_ps: int  # nothing earlier is still to come; in the last block, the end of the capture
-    progress: float
+    progress: float  # the share of the file that has been read
     open_ended: bool = False  # the writer stopped at the last change, not at the end of its recording
 
 
 class Trace:
-    """A capture's description. Its samples stay in the file, and `blocks` reads them anew on each call."""
+    """What is known of a capture. Its samples stay in the file, and `blocks` reads them anew on each call.
+
+    Each format has a subclass, which is used in this order:
+
+    1. Its `__init__` reads enough of the file to set `channels` and the time base. It raises `error` to refuse it.
+    2. `open_trace` calls `give_distinct_names`, unless the format `has_scopes`.
+    3. `blocks` is called any number of times. Several of its iterators may be open at once, and some never finish.
+       They too may refuse the file or `warn`, so `warnings` is complete only after a whole pass.
+    """
 
     format = ""
+    has_scopes = False  # a simulator's formats do; elsewhere a dot is part of the name, as in P1.3
     trims_gaps = True  # a gap at either end only says that a channel began late or stopped early
     stores_channels_apart = False  # so reading one of them costs nothing of the others
 
@@ -114,23 +133,23 @@ class Trace:
         counts = Counter(channel.name for channel in self.channels)
         for index, channel in enumerate(self.channels):
             if not channel.name or counts[channel.name] > 1:
-                names = (f"{channel.name}#{number}" for number in itertools.count(1))
-                name = next(name for name in names if name not in counts)
-                self.channels[index], counts[name] = channel._replace(name=name), 1
+                numbered = (f"{channel.name}#{number}" for number in itertools.count(1))
+                free_name = next(name for name in numbered if name not in counts)
+                self.channels[index] = channel._replace(name=free_name)
+                counts[free_name] = 1
 
     def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:
         """At least one block, for single bits and analog channels."""
         raise NotImplementedError
 
     def scope_and_leaf(self, channel: Channel) -> tuple[str, str]:
-        """Only a simulator's formats have scopes. Elsewhere a dot is part of the name, as in P1.3."""
-        if self.format not in ("vcd", "fst"):
+        if not self.has_scopes:
             return "", channel.name
         scope, _, leaf = channel.name.rpartition(".")
         return scope, leaf
 
     def depth_of(self, channel: Channel) -> int:
-        return channel.name.count(".") if self.format in ("vcd", "fst") else 0
+        return channel.name.count(".") if self.has_scopes else 0
 
     @cached_property
     def is_a_dump(self) -> bool:
@@ -148,6 +167,9 @@ class Trace:
     def error(self, cause: str, line: int | None = None) -> CaptureError:
         return CaptureError(f"{self.name}: {cause}" if line is None else f"{self.name}, line {line}: {cause}")
 
+    def assume(self, assumption: str) -> None:
+        self.assumptions.append(assumption)
+
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
@@ -157,44 +179,60 @@ class Trace:
             self.cuts.append(warning)
         self.warn(warning)
 
+    def use_nominal_tick(self, remedy: str) -> Fraction:
+        """For a file with no time base: note what the user must give, and return a tick to go on with."""
+        self.missing_time_base = remedy
+        return NOMINAL_TICK_PS
+
     def use_sample_rate(self, stated: Fraction | None, overrides: Overrides) -> Fraction:
         """For a file of samples: adopt the rate, and return the sample period in picoseconds."""
-        self.sample_rate, self.counts_samples = overrides.sample_rate or stated, True
+        self.sample_rate = overrides.sample_rate or stated
+        self.counts_samples = True
         if self.sample_rate is None:
-            self.missing_time_base = (
+            return self.use_nominal_tick(
                 "it states no sample rate. Give the one that it was captured at, with --sample-rate."
             )
-            return NOMINAL_TICK_PS
-        if not Fraction(1, 1000) <= self.sample_rate <= PS_PER_SECOND:
+        if not _SLOWEST_RATE <= self.sample_rate <= PS_PER_SECOND:
             raise self.error("its sample rate is impossible. Give the real one with --sample-rate.")
         return PS_PER_SECOND / self.sample_rate
+
+    def allow_for_rounding(self, rounding_ps: int) -> None:
+        self.rounding_ps = rounding_ps
 
     def to_picoseconds(self, ticks: Times, tick_ps: Fraction) -> Times:
         """Round each time exactly, without the overflow of `ticks * 10**12`."""
         if len(ticks):
-            self.check_span(max(abs(int(ticks.min())), abs(int(ticks.max()))) * tick_ps)
-        whole, part = divmod(tick_ps.numerator, tick_ps.denominator)
-        over = tick_ps.denominator
-        if over > 2**31 or whole > LATEST_PS:
-            return np.array([(2 * int(t) * tick_ps + 1) // 2 for t in ticks], np.int64)
-        if not part:
+            farthest = max(abs(int(ticks.min())), abs(int(ticks.max())))
+            self.check_span(farthest * tick_ps)
+        # A tick is whole + numerator / denominator picoseconds.
+        denominator = tick_ps.denominator
+        whole, numerator = divmod(tick_ps.numerator, denominator)
+        if denominator > _LARGEST_DENOMINATOR or whole > LATEST_PS:
+            return np.array([_nearest(int(tick) * tick_ps) for tick in ticks], np.int64)
+        if not numerator:
             return ticks * whole
-        quotient, remainder = np.divmod(ticks, over)
-        rounded: Times = ticks * whole + quotient * part + (remainder * part + over // 2) // over
+        # The fractions of each `denominator` ticks add up to whole picoseconds, so only the rest needs rounding.
+        groups, rest = np.divmod(ticks, denominator)
+        rounded: Times = ticks * whole + groups * numerator + (rest * numerator + denominator // 2) // denominator
         return rounded
 
     def picosecond(self, tick: int, tick_ps: Fraction) -> int:
         self.check_span(abs(tick) * tick_ps)
-        return int((2 * tick * tick_ps + 1) // 2)
+        return _nearest(tick * tick_ps)
 
     def check_span(self, ps: Fraction | float) -> None:
-        if not ps < LATEST_PS:
+        if not ps < LATEST_PS:  # NaN too
             raise self.error(f"it has a time beyond 26 days. {self.time_base_remedy()}")
 
     def time_base_remedy(self) -> str:
         if not self.counts_samples or self.sample_rate is None:
             return "Check its time unit, or give one with --timescale."
         return f"Its sample rate is taken as {float(self.sample_rate):g} Hz; give the real one with --sample-rate."
+
+
+def _nearest(ps: Fraction) -> int:
+    """A half goes up, where `round` would go to the even number."""
+    return (2 * ps + 1) // 2
 
 
 def without_repeats(series: Series) -> Series:
@@ -212,8 +250,10 @@ def without_repeats(series: Series) -> Series:
 
 
 def joined(first: Series, second: Series) -> Series:
-    if not len(first.times) or not len(second.times):
-        return first if len(first.times) else second
+    if not len(first.times):
+        return second
+    if not len(second.times):
+        return first
     return Series(np.concatenate([first.times, second.times]), np.concatenate([first.values, second.values]))
 
 
@@ -225,28 +265,40 @@ def split(series: Series, time: int) -> tuple[Series, Series]:
     return Series(series.times[:cut], series.values[:cut]), Series(series.times[cut:], series.values[cut:])
 
 
+def split_each(series: list[Series], time: int) -> tuple[list[Series], list[Series]]:
+    halves = [split(one, time) for one in series]
+    return [before for before, _ in halves], [rest for _, rest in halves]
+
+
 def side_by_side(streams: Sequence[Iterator[Block]]) -> Iterator[Block]:
-    """Join streams that are stored apart into blocks that cover the same time."""
+    """Join streams that are stored apart into blocks that cover the same time.
+
+    Each round hands over all that comes before the end of the stream that is furthest behind, and reads on in that one.
+    """
     if len(streams) == 1:
         yield from streams[0]
         return
-    held = [next(stream) for stream in streams]
-    start = min(block.start_ps for block in held)
+    pending = [next(stream) for stream in streams]  # of each stream, what is read and not yet handed over
+    start = min(block.start_ps for block in pending)
     running = set(range(len(streams)))
     while running:
-        slowest = min(running, key=lambda index: held[index].end_ps)
-        until = held[slowest].end_ps
-        parts = [[split(series, until) for series in block.series] for block in held]
-        if any(len(done.times) for part in parts for done, _ in part):
-            yield Block([done for part in parts for done, _ in part], start, until, held[slowest].progress)
-        held = [block._replace(series=[rest for _, rest in part]) for block, part in zip(held, parts)]
+        slowest = min(running, key=lambda index: pending[index].end_ps)
+        until = pending[slowest].end_ps
+        ready: list[Series] = []
+        for index, block in enumerate(pending):
+            before, rest = split_each(block.series, until)
+            ready += before
+            pending[index] = block._replace(series=rest)
+        if any(len(series.times) for series in ready):
+            yield Block(ready, start, until, pending[slowest].progress)
         following = next(streams[slowest], None)
         if following is None:
             running.remove(slowest)
         else:
-            series = [joined(old, new) for old, new in zip(held[slowest].series, following.series)]
-            held[slowest] = following._replace(series=series)
-    yield Block([series for block in held for series in block.series], start, max(b.end_ps for b in held), 1.0)
+            longer = [joined(old, new) for old, new in zip(pending[slowest].series, following.series)]
+            pending[slowest] = following._replace(series=longer)
+    left_over = [series for block in pending for series in block.series]
+    yield Block(left_over, start, max(block.end_ps for block in pending), 1.0)
 
 
 def reordered(blocks: Iterator[Block], given: Sequence[Channel], wanted: Sequence[Channel]) -> Iterator[Block]:

@@ -10,10 +10,11 @@ from .model import HIGH, LATEST_PS, Times
 
 _BRIEF_PS = 20 * 10**9  # a finger on a button makes longer pulses, and a protocol shorter ones
 _JUMP = 0.2  # of duty; a fade moves less in one period, and a code of two pulse widths more
+_ALIKE_PARTS = 4  # a judgement: jitter changes a period by less than one part in this, and a pause by more
 _EXACT_PARTS = 50  # a timer's periods agree to one part in this, even with an interrupt's jitter
 _BIN_SHIFT = 20  # keeps the exponent and three bits of a float32, for eight bins in each octave
 _BATCH_EDGES = 4096  # numpy's cost for each call is small beside so many
-_ENDING_EDGES = 512
+_ENDING_EDGES = 512  # a judgement: some dozens of a serial line's bytes, by which the guess can tell one
 
 
 class Extent:
@@ -52,7 +53,7 @@ class Profile:
         self.ending: Times = np.empty(0, np.int64)  # the last edges
         self.highs = Extent()
         self.lows = Extent()
-        self.brief_levels = 0
+        self.brief_levels = 0  # highs and lows that are shorter than a finger makes them
         self.breaks = 0  # periods that are unlike the one before
         self.exact = 0  # periods that equal the one before
         self.jumps = 0  # steady periods whose duty is far from the one before
@@ -69,11 +70,11 @@ class Profile:
 
     @property
     def last_level(self) -> int:
-        return self.first_level ^ self.edges % 2
+        return self.first_level ^ (self.edges % 2)
 
     @property
     def periods(self) -> int:
-        rises = (self.edges + int(self.first_level != HIGH)) // 2
+        rises = self.edges // 2 if self.first_level == HIGH else (self.edges + 1) // 2
         return max(rises - 1, 0)
 
     @property
@@ -86,10 +87,13 @@ class Profile:
         counts = Counter(self._count_by_bin)
         groups = []
         while counts:
-            top = max(counts, key=counts.__getitem__)
-            near = [key for key in (top - 1, top, top + 1) if key in counts]
-            count = sum(counts.pop(key) for key in near)
-            groups.append((sum(self._time_by_bin[key] for key in near) / count, count))
+            fullest = max(counts, key=counts.__getitem__)
+            bins = [key for key in (fullest - 1, fullest, fullest + 1) if key in counts]  # one period may straddle two
+            count = sum(counts[key] for key in bins)
+            time = sum(self._time_by_bin[key] for key in bins)
+            groups.append((time / count, count))
+            for key in bins:
+                del counts[key]
         return sorted(groups, key=lambda group: -group[1])
 
     def add(self, edges: Times) -> None:
@@ -102,10 +106,10 @@ class Profile:
         """Count the edges that wait."""
         if not self._waiting_edges:
             return
-        known = len(self.ending)
-        level_before = self.last_level ^ known % 2
         times = np.concatenate([self.ending, *self._waiting])
-        first_rise = int(level_before == HIGH)
+        known = len(self.ending)  # so many of these edges have been counted
+        level_before = self.last_level ^ (known % 2)
+        first_rise = 1 if level_before == HIGH else 0  # as an index
         if not known:
             self.first_edge_ps = int(times[0])
         self._add_levels(times, known, first_rise)
@@ -116,7 +120,7 @@ class Profile:
         self._waiting_edges = 0
 
     def _add_levels(self, times: Times, known: int, first_rise: int) -> None:
-        first = max(known - 1, 0)
+        first = max(known - 1, 0)  # the edge that begins the first level which has not been counted
         widths = np.diff(times[first:])
         first_high = (first + first_rise) % 2
         self.highs.add(widths[first_high::2])
@@ -131,16 +135,19 @@ class Profile:
         periods = np.diff(times[::2])
         if len(periods) < 2:
             return
+        # For each period and the next.
         change = np.abs(np.diff(periods))
         shorter = np.minimum(periods[1:], periods[:-1])
-        is_alike = change <= shorter // 4 + self.resolution_ps
+        is_alike = change <= shorter // _ALIKE_PARTS + self.resolution_ps
         is_exact = change <= shorter // _EXACT_PARTS + self.resolution_ps
-        new = max(overlap - 1, 0)
-        self.breaks += int(np.count_nonzero(~is_alike[new:]))
-        self.exact += int(np.count_nonzero(is_exact[new:]))
-        highs = times[1::2][: len(periods)] - times[::2][:-1]
-        duties = highs / np.maximum(periods, 1)
-        is_steady = is_alike[1:] & is_alike[:-1]
+        first_new = max(overlap - 1, 0)
+        self.breaks += int(np.count_nonzero(~is_alike[first_new:]))
+        self.exact += int(np.count_nonzero(is_exact[first_new:]))
+
+        rises = times[::2][:-1]
+        falls = times[1::2][: len(periods)]
+        duties = (falls - rises) / np.maximum(periods, 1)
+        is_steady = is_alike[1:] & is_alike[:-1]  # for each period but the first and the last
         self._add_steady(periods[1:-1][is_steady], duties[1:-1][is_steady], duties[:-2][is_steady])
 
     def _add_steady(self, periods: Times, duties: NDArray[np.float64], duties_before: NDArray[np.float64]) -> None:

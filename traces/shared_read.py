@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from .model import Block, Channel, Signal, Trace
 
 
-class _Reader:
+class _SharingReader:
     def __init__(self, places: list[int]) -> None:
         self.places = places  # of its channels, among those that are read
         self.waiting: deque[Block] = deque()
@@ -30,14 +30,14 @@ class SharedRead:
         self.places = {signal: place for place, signal in enumerate(distinct)}
         self.source = trace.blocks(list(distinct.values()))
         self.watch = watch
-        self.for_newcomers: list[Block] | None = []
-        self.readers: list[_Reader] = []
+        self.for_newcomers: list[Block] | None = []  # every block so far; None once no reader can join
+        self.readers: list[_SharingReader] = []
 
     def blocks(self, channels: Sequence[Channel]) -> Iterator[Block]:
         """From the start of the capture. A reader that comes too late, or wants another channel, reads by itself."""
         if self.for_newcomers is None or any(channel.signal not in self.places for channel in channels):
             return self.trace.blocks(channels)
-        reader = _Reader([self.places[channel.signal] for channel in channels])
+        reader = _SharingReader([self.places[channel.signal] for channel in channels])
         for block in self.for_newcomers:
             reader.offer(block)
         self.readers.append(reader)
@@ -67,6 +67,6 @@ class SharedRead:
             if progress:
                 progress(block.progress)
 
-    def _blocks_for(self, reader: _Reader) -> Iterator[Block]:
+    def _blocks_for(self, reader: _SharingReader) -> Iterator[Block]:
         while reader.waiting or self.read_block():
             yield reader.waiting.popleft()

@@ -7,21 +7,25 @@ from typing import NamedTuple
 
 from .analog import as_logic, comparators
 from .memory import MemoryTrace
-from .model import HIGH, NOTHING, Block, Channel, Series, Signal, Times, Trace, joined, split, without_repeats
+from .model import HIGH, LOW, NOTHING, Block, Channel, Series, Signal, Times, Trace, joined, split, without_repeats
 from .profile import Profile
 from .shared_read import SharedRead
 
-_WIDEST_VECTOR = 32
+# These numbers are judgements. They bound the time and the memory that a simulator's dump of a large design takes.
+_WIDEST_VECTOR = 32  # a port of pins is no wider
 _MOST_VECTOR_BITS = 1024
-_MOST_ANALOG = 64
-_KEPT_EACH = 4000  # changes
+_MOST_ANALOG = 64  # the census of each takes a megabyte
+_KEPT_EACH = 4000  # changes, on which the guess tries its emulators
 _KEPT_IN_ALL = 1 << 20
+_LEAST_CHANNELS_KEPT = 8  # in full, where a caller asks for so much of each that they would not fit in that
 # Once those are used up, a channel that starts late still keeps a few commands, until four times as many are.
 _KEPT_LATE = 600
 _KEPT_LATE_IN_ALL = 4 * _KEPT_IN_ALL
 _KEPT_AT_LEAST = 16
-_MOST_READ_AHEAD = 1 << 17  # values
+_MOST_READ_AHEAD = 1 << 17  # values; the blocks of the beginning stay in memory for the readers that join
 _VALUES_FOR_A_SERIES = 32  # the memory that an empty one takes
+
+_NO_LEVEL = -1  # before a channel's first
 
 
 class Survey(NamedTuple):
@@ -40,11 +44,14 @@ class Survey(NamedTuple):
     def excerpt(self, channels: list[Channel]) -> MemoryTrace:
         """These channels, for as long as all of their changes were kept."""
         end = min(self.beginnings[channel][1] for channel in channels)
-        excerpt = MemoryTrace(self.trace.name, self.start_ps, end, self.open_ended and end == self.end_ps)
-        excerpt.sample_rate, excerpt.rounding_ps = self.trace.sample_rate, self.trace.rounding_ps
+        excerpt = MemoryTrace(self.trace.name, self.start_ps, end, open_ended=self.open_ended and end == self.end_ps)
+        excerpt.sample_rate = self.trace.sample_rate
+        excerpt.rounding_ps = self.trace.rounding_ps
         excerpt.rate_is_a_bound = self.trace.rate_is_a_bound
         for channel in channels:
-            excerpt.add(channel.name, split(self.beginnings[channel][0], end + 1)[0])
+            changes, _ = self.beginnings[channel]
+            up_to_the_end, _ = split(changes, end + 1)
+            excerpt.add(channel.name, up_to_the_end)
         return excerpt
 
     def edge_counts(self) -> list[int | None]:
@@ -55,7 +62,7 @@ class Survey(NamedTuple):
         return [totals.get(channel.signal) for channel in self.trace.channels]
 
 
-def edges_of(series: Series, level_before: int = -1) -> Times:
+def edges_of(series: Series, level_before: int = _NO_LEVEL) -> Times:
     """The times at which it changes between high and low, whatever it was in between."""
     times, states = series
     if len(states) and states.max() > HIGH:
@@ -65,13 +72,14 @@ def edges_of(series: Series, level_before: int = -1) -> Times:
     if not len(states):
         return times
     changes = without_repeats(Series(times, states)).times
-    return changes if level_before == 1 - int(states[0]) else changes[1:]
+    begins_with_an_edge = level_before not in (_NO_LEVEL, int(states[0]))
+    return changes if begins_with_an_edge else changes[1:]
 
 
 def first_level_of(series: Series) -> int:
     """Low, if it never has one."""
     levels = series.values[series.values <= HIGH]
-    return int(levels[0]) if len(levels) else 0
+    return int(levels[0]) if len(levels) else LOW
 
 
 def profile_of(series: Series, resolution_ps: int) -> Profile:
@@ -81,24 +89,28 @@ def profile_of(series: Series, resolution_ps: int) -> Profile:
     return profile
 
 
-class _Tally:
-    """Of one channel."""
+class _ChannelTally:
+    """For each block that `is_news`, call `count`, and then `keep` unless it is cut."""
 
     def __init__(self) -> None:
         self.edges = 0
-        self.level = -1
+        self.level = _NO_LEVEL
         self.checksum = 0
         self.kept = NOTHING
         self.is_cut = False  # it has more changes than are kept
         self.profile: Profile | None = None  # while it is not cut, `kept` can give one
         self.is_spared = False  # so it needs none
 
+    def spare(self) -> None:
+        self.is_spared = True
+        self.profile = None
+
     def count(self, series: Series, with_checksum: bool) -> None:
         edges = edges_of(series, self.level)
         self.edges += len(edges)
-        if self.level < 0:
+        if self.level == _NO_LEVEL:
             levels = series.values[series.values <= HIGH]
-            self.level = int(levels[-1]) if len(levels) else -1
+            self.level = int(levels[-1]) if len(levels) else _NO_LEVEL
         else:
             self.level ^= len(edges) % 2
         if with_checksum:
@@ -116,9 +128,15 @@ class _Tally:
 
     def is_news(self, series: Series) -> bool:
         """Most blocks of most channels are empty, or only restate the level."""
-        if len(series.times) != 1 or self.is_cut or not len(self.kept.times):
-            return len(series.times) > 0
+        if not len(series.times):
+            return False
+        if len(series.times) > 1 or self.is_cut or not len(self.kept.times):
+            return True
         return bool(series.values[0] != self.kept.values[-1])
+
+    def beginning(self, read_until_ps: int) -> tuple[Series, int]:
+        """The changes that are kept, and the time up to which they are all."""
+        return self.kept, int(self.kept.times[-1]) if self.is_cut else read_until_ps
 
 
 class Surveyor:
@@ -136,18 +154,18 @@ class Surveyor:
         self.trace = trace
         self.channels = list(countable(trace) if channels is None else channels)
         self.comparators = comparators(trace, self.channels, threshold_v)
-        self.tallies = {channel: _Tally() for channel in self.channels}
+        self.tallies = {channel: _ChannelTally() for channel in self.channels}
         self.kept_each = kept_each
         self.kept_in_all = 0
         self.latest: Block | None = None
         self.read = SharedRead(trace, [*self.channels, *also_read], self._count)
 
     def beginning(self) -> Survey:
-        """Up to where two channels have shown enough."""
+        """Up to where two channels, as of a bus, have shown enough."""
         values = 0
         while block := self.read.read_block():
             values += sum(len(series.times) + _VALUES_FOR_A_SERIES for series in block.series)
-            if values > _MOST_READ_AHEAD or sum(tally.is_cut for tally in self.tallies.values()) > 1:
+            if values > _MOST_READ_AHEAD or len(self._cut_channels()) >= 2:
                 return self._so_far(is_whole=False)
         return self._so_far(is_whole=True)
 
@@ -164,8 +182,7 @@ class Surveyor:
         signals = {channel.signal for channel in channels}
         for channel, tally in self.tallies.items():
             if channel.signal in signals:
-                tally.is_spared = True
-                tally.profile = None
+                tally.spare()
 
     def whole(self, progress: Callable[[float], None] | None = None) -> Survey:
         self.read.finish(progress)
@@ -176,18 +193,26 @@ class Surveyor:
         logic = as_logic(own, self.channels, self.comparators, is_first=self.latest is None)
         for tally, series in zip(self.tallies.values(), logic.series):
             if tally.is_news(series):
-                tally.count(series, self.trace.is_a_dump)
+                tally.count(series, with_checksum=self.trace.is_a_dump)
                 self._keep(tally, series)
         self.latest = block._replace(series=[])
 
-    def _keep(self, tally: _Tally, series: Series) -> None:
+    def _keep(self, tally: _ChannelTally, series: Series) -> None:
         if tally.is_cut:
             return
         before = len(tally.kept.times)
-        least = _KEPT_LATE if self.kept_in_all < _KEPT_LATE_IN_ALL else _KEPT_AT_LEAST
-        room = min(self.kept_each, before + max(_KEPT_IN_ALL, 8 * self.kept_each) - self.kept_in_all)
-        tally.keep(series, max(room, least, before), self.trace.resolution_ps)
+        tally.keep(series, self._room(before), self.trace.resolution_ps)
         self.kept_in_all += len(tally.kept.times) - before
+
+    def _room(self, kept: int) -> int:
+        """How many changes a channel may keep, if it has so many already."""
+        unused = max(_KEPT_IN_ALL, _LEAST_CHANNELS_KEPT * self.kept_each) - self.kept_in_all
+        affordable = min(self.kept_each, kept + unused)
+        guaranteed = _KEPT_LATE if self.kept_in_all < _KEPT_LATE_IN_ALL else _KEPT_AT_LEAST
+        return max(affordable, guaranteed, kept)
+
+    def _cut_channels(self) -> set[Channel]:
+        return {channel for channel, tally in self.tallies.items() if tally.is_cut}
 
     def _so_far(self, is_whole: bool) -> Survey:
         latest = self.latest
@@ -196,20 +221,16 @@ class Surveyor:
         profiles = {channel: tally.profile for channel, tally in tallies.items() if tally.profile}
         for profile in profiles.values():
             profile.settle()
-        beginnings = {
-            channel: (tally.kept, int(tally.kept.times[-1]) if tally.is_cut else latest.end_ps)
-            for channel, tally in tallies.items()
-        }
         return Survey(
             trace=self.trace,
             edges={channel: tally.edges for channel, tally in tallies.items()},
             start_ps=latest.start_ps,
             end_ps=latest.end_ps,
             open_ended=latest.open_ended,
-            beginnings=beginnings,
+            beginnings={channel: tally.beginning(latest.end_ps) for channel, tally in tallies.items()},
             assumptions=[comparator.assumption for comparator in self.comparators.values()],
             is_whole=is_whole,
-            cut={channel for channel, tally in tallies.items() if tally.is_cut},
+            cut=self._cut_channels(),
             profiles=profiles,
             checksums={channel: tally.checksum for channel, tally in tallies.items()},
         )
@@ -227,7 +248,8 @@ def countable(trace: Trace) -> list[Channel]:
         if trace.depth_of(channel) < trace.depth_of(known):
             distinct[channel.signal] = channel
     channels: list[Channel] = []
-    bits = analog = 0
+    vector_bits = 0
+    analog = 0
     for channel in distinct.values():
         if channel.analog:
             analog += 1
@@ -235,6 +257,8 @@ def countable(trace: Trace) -> list[Channel]:
                 channels.append(channel)
         elif channel.width == 1:
             channels.append(channel)
-        elif channel.width <= _WIDEST_VECTOR and (bits := bits + channel.width) <= _MOST_VECTOR_BITS:
-            channels += channel.bits()
+        elif channel.width <= _WIDEST_VECTOR:
+            vector_bits += channel.width
+            if vector_bits <= _MOST_VECTOR_BITS:
+                channels += channel.bits()
     return channels

@@ -11,7 +11,10 @@ from .files import File
 from .model import CaptureError
 
 GZIP_MAGIC = b"\x1f\x8b"
-_MARKS = (
+GZIP_WINDOW = 31  # zlib's `wbits` for a stream with a gzip header
+_QUOTED_CHARACTERS = 40
+_RATE_PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
+_MARKS = (  # UTF-32 comes first, since its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -25,8 +28,8 @@ def parse_rate(text: str) -> Fraction | None:
     match = _RATE.fullmatch(text.replace(" ", "").replace(",", ".").lower())
     if match is None:
         return None
-    scale: int = 1000 ** " kmgt".index(match[2] or " ")
-    return Fraction(match[1]) * scale or None
+    rate = Fraction(match[1]) * _RATE_PREFIXES[match[2]]
+    return rate or None
 
 
 def decode_name(raw: bytes) -> str:
@@ -39,8 +42,10 @@ def decode_name(raw: bytes) -> str:
 
 def quoted(raw: bytes | str) -> str:
     """A short piece of a file, for a message."""
-    text = decode_name(raw[:41]) if isinstance(raw, bytes) else raw
-    return "'" + (text[:40] + "…" if len(text) > 40 else text) + "'"
+    text = decode_name(raw[: _QUOTED_CHARACTERS + 1]) if isinstance(raw, bytes) else raw
+    if len(text) > _QUOTED_CHARACTERS:
+        text = text[:_QUOTED_CHARACTERS] + "…"
+    return f"'{text}'"
 
 
 class TextFile:
@@ -66,27 +71,29 @@ class TextFile:
                 encoding = _wide_encoding(piece)
                 decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
                 while piece.startswith(codecs.BOM_UTF8):
-                    piece = piece[3:]
+                    piece = piece.removeprefix(codecs.BOM_UTF8)
             yield decoder.decode(piece).encode() if decoder else piece
 
     def unzipped(self, size: int) -> Iterator[bytes]:
         total = max(self.path.stat().st_size, 1)
         with self.path.open("rb") as file:
-            zipped = file.read(2) == GZIP_MAGIC
+            is_zipped = file.read(len(GZIP_MAGIC)) == GZIP_MAGIC
             file.seek(0)
-            for piece in self._inflated(file, size) if zipped else iter(lambda: file.read(size), b""):
+            pieces = self._inflated(file, size) if is_zipped else iter(lambda: file.read(size), b"")
+            for piece in pieces:
                 self.progress = file.tell() / total
                 yield piece
 
     def _inflated(self, file: BinaryIO, size: int) -> Iterator[bytes]:
-        stream = zlib.decompressobj(31)
-        data = b""
+        """Unlike the gzip module, this gives all that comes before a cut."""
+        stream = zlib.decompressobj(GZIP_WINDOW)
+        data = b""  # read, and not yet inflated
         try:
             while data := data or file.read(1 << 16):
-                if stream.eof:
+                if stream.eof:  # another gzip stream may follow; anything else is padding
                     if not data.startswith(GZIP_MAGIC[:1]):
                         return
-                    stream = zlib.decompressobj(31)
+                    stream = zlib.decompressobj(GZIP_WINDOW)
                 if piece := stream.decompress(data, size):
                     yield piece
                 data = stream.unused_data if stream.eof else stream.unconsumed_tail
@@ -99,11 +106,15 @@ class TextFile:
 
 
 def _wide_encoding(start: bytes) -> str:
+    """Empty for one that is compatible with ASCII."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
+    # ASCII in UTF-16 with no mark has zeros in half of its bytes, all at even places or all at odd ones.
+    # A third and a sixteenth are judgements, which leave room for some other characters.
     sample = start[:256]
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) // 3 and min(even, odd) < len(sample) // 16:
-        return "utf-16-le" if odd > even else "utf-16-be"
+    even_zeros = sample[0::2].count(0)
+    odd_zeros = sample[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(sample) // 3 and min(even_zeros, odd_zeros) < len(sample) // 16:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     return ""

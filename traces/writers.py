@@ -4,6 +4,7 @@ import io
 import zipfile
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import BinaryIO
 
 import numpy as np
@@ -13,7 +14,8 @@ from .memory import MemoryTrace
 from .model import POWER_ON_REMARK, PS_PER_SECOND, Times
 
 _MEMBER_SAMPLES = 1 << 22
-_MOST_SAMPLES = 1 << 34
+_MOST_SAMPLES = 1 << 34  # 17 GB to deflate; a judgement of where the rate must be a mistake
+_PS_PER_NS = 1000
 
 
 def write_vcd(trace: MemoryTrace, file: BinaryIO, comment: str) -> None:
@@ -24,7 +26,8 @@ def write_vcd(trace: MemoryTrace, file: BinaryIO, comment: str) -> None:
         for index, series in enumerate(trace.series)
         for time, level in zip(series.times.tolist(), series.values.tolist())
     )
-    tick = 1 if trace.start_ps % 1000 or trace.end_ps % 1000 or any(time % 1000 for time, _, _ in changes) else 1000
+    times = chain([trace.start_ps, trace.end_ps], (time for time, _, _ in changes))
+    tick = 1 if any(time % _PS_PER_NS for time in times) else _PS_PER_NS
     if trace.start_ps < 0:
         raise trace.error("a VCD cannot hold negative times. Start the edges at 0 or later.")
     if trace.starts_at_power_on:
@@ -45,10 +48,7 @@ def write_sr(trace: MemoryTrace, file: BinaryIO, rate: Fraction) -> None:
     total = _first_sample_from(trace.end_ps - trace.start_ps, rate)
     if total > _MOST_SAMPLES:
         raise trace.error(f"that would be {total:,} samples. Lower the sample rate, or write a VCD.")
-    starts = [
-        np.array([_first_sample_from(time - trace.start_ps, rate) for time in series.times.tolist()], np.int64)
-        for series in trace.series
-    ]
+    starts = [_first_samples(series.times, trace.start_ps, rate) for series in trace.series]
     for channel, places in zip(trace.channels, starts):
         if np.any(np.diff(places) == 0):
             raise trace.error(f"a pulse on {channel.name} would fall between two samples. Raise the sample rate.")
@@ -68,15 +68,21 @@ def write_sr(trace: MemoryTrace, file: BinaryIO, rate: Fraction) -> None:
             add(f"logic-1-{number}", samples.tobytes())
 
 
+def _first_samples(times: Times, start_ps: int, rate: Fraction) -> Times:
+    """The sample that first shows each change."""
+    return np.array([_first_sample_from(time - start_ps, rate) for time in times.tolist()], np.int64)
+
+
 def _first_sample_from(time_ps: int, rate: Fraction) -> int:
-    return -(-time_ps * rate.numerator // PS_PER_SECOND)
+    return -(-time_ps * rate.numerator // PS_PER_SECOND)  # rounded up
 
 
 def _samples(trace: MemoryTrace, starts: list[Times], total: int) -> Iterator[NDArray[np.uint8]]:
     for first in range(0, total, _MEMBER_SAMPLES):
-        last = min(first + _MEMBER_SAMPLES, total)
-        samples = np.zeros(last - first, np.uint8)
+        end = min(first + _MEMBER_SAMPLES, total)
+        samples = np.zeros(end - first, np.uint8)
         for bit, (series, places) in enumerate(zip(trace.series, starts)):
-            lengths = np.diff(np.concatenate([[first], places[1:].clip(first, last), [last]]))
-            samples |= np.repeat(series.values << bit, lengths)
+            # Each value lasts from one border to the next. Those outside this member get no samples.
+            borders = np.concatenate([[first], places[1:].clip(first, end), [end]])
+            samples |= np.repeat(series.values << bit, np.diff(borders))
         yield samples

@@ -13,9 +13,9 @@ import atheris
 
 with atheris.instrument_imports(include=["ledwire"]):
     from ledwire.traces.edges import EdgeStream, Wire
-    from ledwire.traces.formats import sal as sal_reader  # noqa: F401
     from ledwire.traces.formats.csv import reader as csv_reader  # noqa: F401
     from ledwire.traces.formats.detect import open_trace
+    from ledwire.traces.formats.sal import reader as sal_reader  # noqa: F401
     from ledwire.traces.formats.vcd import reader  # noqa: F401
     from ledwire.traces.model import CaptureError, Overrides
     from ledwire.traces.survey import survey

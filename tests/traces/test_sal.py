@@ -9,7 +9,7 @@ from itertools import pairwise
 import pytest
 from files import CHANGES, END, changes, write
 from ledwire.harness import CaptureError, check, load
-from ledwire.traces.formats.run_lengths import decode_runs
+from ledwire.traces.formats.sal.run_lengths import decode_runs
 
 NAMES = [{"name": "EN", "channel": {"type": "Digital", "deviceChannel": 2}}]
 NAMES += [{"name": "Supply", "channel": {"type": "Analog", "deviceChannel": 2}}]

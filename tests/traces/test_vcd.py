@@ -10,8 +10,8 @@ from files import CHANGES, changes, vcd, write
 from hypothesis import given
 from hypothesis import strategies as st
 from ledwire.harness import CaptureError, check, load
-from ledwire.traces.formats import fst
-from ledwire.traces.formats.vcd import reader
+from ledwire.traces.formats.fst import reader as fst
+from ledwire.traces.formats.vcd import body as vcd_body
 from tools import module, program
 
 IDENTIFIERS = ["!", "#", "$", "0", "b", "1!", "r#", "$end2", "long_identifier"]
@@ -33,7 +33,7 @@ def test_against_vcdvcd_at_any_piece_size(tmp_path_factory, steps, piece):
     path = write(tmp_path_factory.getbasetemp() / "random.vcd", vcd(body, declarations, "1ps"))
     reference = vcdvcd.VCDVCD(str(path))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(reader, "_PIECE_BYTES", piece)
+        patch.setattr(vcd_body, "_PIECE_BYTES", piece)
         for number, name in enumerate(IDENTIFIERS):
             bit = WIDTHS[name] - 1
             values = [(time / 10**6, int(value, 2) >> bit & 1) for time, value in reference[f"top.s{number}"].tv]

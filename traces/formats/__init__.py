@@ -1,1 +1,4 @@
-"""One module, or one folder, for each format. `detect` chooses among them."""
+"""One module, or one folder, for each format. `detect` chooses among them.
+
+Several formats share `archive`, `grid`, `read_ahead` and `samples`.
+"""

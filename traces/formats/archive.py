@@ -1,5 +1,7 @@
 """Zip members as streams of bytes, and the key files that describe them."""
 
+import codecs
+import os
 import struct
 import zipfile
 import zlib
@@ -19,6 +21,15 @@ except ImportError:
 _PIECE_BYTES = 1 << 19  # fits the cache, so finding the edges does not go back to memory
 _LEAST_PIECE_BYTES = 1 << 17  # smaller ones are joined, since each costs its reader several numpy calls
 _READ_BYTES = 1 << 14
+
+# Of the zip format.
+_ENCRYPTED = 1  # among a member's flags
+_NAME_LENGTH_AT = 26  # in a member's local header; the length of its extra field follows
+_BARE_DEFLATE = -15  # zlib's `wbits` for a stream with no header
+_END_RECORDS_BYTES = (1 << 16) + 100  # they end the file, but for a comment of up to 64 kB
+_END_RECORD = b"PK\x05\x06"
+_END_RECORD_64 = b"PK\x06\x06"
+
 _UNPACK_ERRORS: tuple[Any, ...] = (inflater.error, zlib.error, struct.error, OSError, ValueError, OverflowError)
 
 
@@ -41,7 +52,7 @@ class Archive:
         """Sections of key=value lines. configparser would fold indented lines and expand % signs."""
         sections: dict[str, dict[str, str]] = {}
         section: dict[str, str] = {}
-        for raw in self.small_member(name).removeprefix(b"\xef\xbb\xbf").splitlines():
+        for raw in self.small_member(name).removeprefix(codecs.BOM_UTF8).splitlines():
             line = decode_name(raw).strip()
             if line.startswith("["):
                 section = sections.setdefault(line.strip("[]").lower(), {})
@@ -53,7 +64,7 @@ class Archive:
     def numbered(self, prefix: str, first: int) -> list[str]:
         """The members `prefix` + number, in order. A missing one would shift every later time."""
         tails = (name.removeprefix(prefix) for name in self.members if name.startswith(prefix))
-        count = sum(tail.isdecimal() for tail in tails)
+        count = len([tail for tail in tails if tail.isdecimal()])
         names = [f"{prefix}{number}" for number in range(first, first + count)]
         for name in names:
             if name not in self.members:
@@ -73,19 +84,23 @@ class Archive:
                     parts.append(piece)
                     size += len(piece)
                     if size >= _LEAST_PIECE_BYTES:
-                        whole, size = b"".join(parts), size % unit
-                        parts = [whole[-size:]] if size else []
-                        yield whole[:-size] if size else whole
+                        units, rest = _whole_units(b"".join(parts), unit)
+                        parts = [rest] if rest else []  # joining a single part copies nothing
+                        size = len(rest)
+                        yield units
         if size >= unit:
-            yield b"".join(parts)[: size - size % unit]
+            units, _ = _whole_units(b"".join(parts), unit)
+            yield units
 
     def _member(self, file: BinaryIO, member: zipfile.ZipInfo) -> Iterator[bytes]:
-        if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        if member.flag_bits & _ENCRYPTED or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise self._damaged(f"{member.filename} is encrypted or packed in an unusual way")
-        size = checksum = 0
+        size = 0
+        checksum = 0
         try:
-            file.seek(member.header_offset + 26)
-            file.seek(sum(struct.unpack("<HH", file.read(4))), 1)  # past the name and the extra field
+            file.seek(member.header_offset + _NAME_LENGTH_AT)
+            name_length, extra_length = struct.unpack("<HH", file.read(4))
+            file.seek(name_length + extra_length, os.SEEK_CUR)
             for piece in _unpacked(file, member):
                 size += len(piece)
                 if size > member.file_size:
@@ -100,29 +115,41 @@ class Archive:
     def _check_index_size(self) -> None:
         """zipfile reads the whole index into memory, so look at its size first."""
         with self.path.open("rb") as file:
-            file.seek(max(0, self.path.stat().st_size - (1 << 16) - 100))
+            file.seek(max(0, self.path.stat().st_size - _END_RECORDS_BYTES))
             tail = file.read()
-        at, at64 = tail.rfind(b"PK\x05\x06"), tail.rfind(b"PK\x06\x06")
-        size = b""
-        if at64 >= 0:
-            size = tail[at64 + 40 : at64 + 48]
-        elif at >= 0:
-            size = tail[at + 12 : at + 16]
-        if int.from_bytes(size, "little") > limits.ARCHIVE_INDEX_BYTES:
+        if _index_size(tail) > limits.ARCHIVE_INDEX_BYTES:
             raise CaptureError(f"{self.path}: its zip index is over the limit of 16 MB. Save a shorter capture.")
 
     def _damaged(self, cause: str) -> CaptureError:
         return CaptureError(f"{self.path}: the zip archive is damaged or cut off ({cause}). Save or copy it again.")
 
 
+def _index_size(tail: bytes) -> int:
+    """As the end record states it, or 0 if there is none."""
+    if (at := tail.rfind(_END_RECORD_64)) >= 0:
+        return int.from_bytes(tail[at + 40 : at + 48], "little")
+    if (at := tail.rfind(_END_RECORD)) >= 0:
+        return int.from_bytes(tail[at + 12 : at + 16], "little")
+    return 0
+
+
+def _whole_units(data: bytes, unit: int) -> tuple[bytes, bytes]:
+    """And the bytes that are left over. With none, nothing is copied."""
+    size = len(data) - len(data) % unit
+    return data[:size], data[size:]
+
+
 def _unpacked(file: BinaryIO, member: zipfile.ZipInfo) -> Iterator[bytes]:
-    stream = inflater.decompressobj(-15)
+    stream = inflater.decompressobj(_BARE_DEFLATE)
     left = member.compress_size
     while left and (data := file.read(min(left, _READ_BYTES))):
         left -= len(data)
         if member.compress_type == zipfile.ZIP_STORED:
             yield data
             continue
-        while not stream.eof and ((piece := stream.decompress(data, _PIECE_BYTES)) or stream.unconsumed_tail):
+        while not stream.eof:
+            piece = stream.decompress(data, _PIECE_BYTES)
             data = stream.unconsumed_tail
+            if not piece and not data:
+                break
             yield piece

@@ -8,8 +8,12 @@ from ..model import CaptureError, Overrides, Trace
 from ..text import GZIP_MAGIC, TextFile
 
 _KNOWN = "ledwire reads .sr, VCD, FST, CSV, .dsl, .sal and Saleae binary exports, and bare samples with --raw."
-_VCD = re.compile(rb"(?:^|[\r\n])\s*\$(?:timescale|var|scope|date|version|comment|enddefinitions)\s")
-_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_SALEAE_MAGIC = b"<SALEAE>"
+_FST_MAGIC = b"\0" + (329).to_bytes(8, "big")  # the type and the length of its first block
+_WRAPPED_FST_MAGIC = b"\xfe\0"  # two lengths and a gzip stream follow
+_LOGIC_1_MARK = b"Data save2"
+_VCD_KEYWORD = re.compile(rb"(?:^|[\r\n])\s*\$(?:timescale|var|scope|date|version|comment|enddefinitions)\s")
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")  # characters that no text holds; DOS ends a text with 0x1A
 
 CAPTURE_SUFFIXES = (".sr", ".vcd", ".fst", ".csv", ".dsl", ".sal", ".vcd.gz", ".csv.gz")
 
@@ -21,15 +25,17 @@ def open_trace(path: Path, overrides: Overrides) -> Trace:
         trace = _open_folder(path, overrides) if is_folder else _open_file(rereadable(path), overrides)
     except OSError as error:
         raise CaptureError(why_unreadable(path, error)) from None
-    if trace.format not in ("vcd", "fst"):  # there a name that repeats is an alias
+    if not trace.has_scopes:  # where it has, a name that repeats is an alias
         trace.give_distinct_names()
     return trace
 
 
 def saleae_files(folder: Path) -> list[Path]:
-    names = {file.name.partition(".")[0]: file for file in [*folder.glob("*.bin.gz"), *folder.glob("*.bin")]}
-    exported = [name for name in names if re.fullmatch(r"(digital|analog)_\d+", name)]
-    return [names[name] for name in sorted(exported, key=lambda name: (name[0] == "a", len(name), name))]
+    """Those of a binary export: the digital ones first, by their numbers. A plain file wins over its gzipped copy."""
+    files = {file.name.partition(".")[0]: file for file in [*folder.glob("*.bin.gz"), *folder.glob("*.bin")]}
+    exported = [name for name in files if re.fullmatch(r"(digital|analog)_\d+", name)]
+    exported.sort(key=lambda name: (name.startswith("analog"), len(name), name))
+    return [files[name] for name in exported]
 
 
 def _open_folder(path: Path, overrides: Overrides) -> Trace:
@@ -50,19 +56,25 @@ def _open_file(path: File, overrides: Overrides) -> Trace:
         return RawTrace(path, overrides)
     with path.open("rb") as file:
         start = file.read(32)
-    if start.startswith(b"PK") and start[2:3] < b" ":
+    if start.startswith(b"PK") and start[2:3] < b" ":  # a text may begin with these letters too
         return _open_archive(path, overrides)
-    if start.startswith(b"<SALEAE>") or (start.startswith(GZIP_MAGIC) and TextFile(path).head(8) == b"<SALEAE>"):
+    if _is_a_saleae_export(path, start):
         from .saleae import SaleaeTrace
 
         return SaleaeTrace(path, [path], overrides)
-    if start.startswith(b"\0" + (329).to_bytes(8, "big")) or (start.startswith(b"\xfe\0") and b"\x1f\x8b" in start):
-        from .fst import FstTrace
+    if start.startswith(_FST_MAGIC) or (start.startswith(_WRAPPED_FST_MAGIC) and GZIP_MAGIC in start):
+        from .fst.reader import FstTrace
 
         return FstTrace(path, overrides)
-    if b"Data save2" in start:
+    if _LOGIC_1_MARK in start:
         raise CaptureError(f"{path}: it is a Logic 1.x project, whose format is private. Export its data as CSV.")
     return _open_text(path, overrides)
+
+
+def _is_a_saleae_export(path: File, start: bytes) -> bool:
+    if start.startswith(GZIP_MAGIC):  # they are often kept so
+        start = TextFile(path).head(len(_SALEAE_MAGIC))
+    return start.startswith(_SALEAE_MAGIC)
 
 
 def _open_archive(path: File, overrides: Overrides) -> Trace:
@@ -78,7 +90,7 @@ def _open_archive(path: File, overrides: Overrides) -> Trace:
 
         return DsviewTrace(archive, overrides)
     if "meta.json" in archive.members:
-        from .sal import SalTrace
+        from .sal.reader import SalTrace
 
         return SalTrace(archive, overrides)
     if "channel.ini" in archive.members and "set.ini" in archive.members:
@@ -92,6 +104,7 @@ def _open_archive(path: File, overrides: Overrides) -> Trace:
 
 
 def _foreign_format(name: str, head: bytes) -> str:
+    """What to call a file that is certainly no VCD and no table, or else nothing."""
     if head.startswith(b"<?xml") and (name.endswith(".kvdat") or b"<settings" in head[:200]):
         return "a Kingst VIS session (.kvdat)"
     if re.match(rb'\{\s*"', head):
@@ -99,7 +112,19 @@ def _foreign_format(name: str, head: bytes) -> str:
         return "a LogicAnalyzer session (.lac)" if is_lac else "JSON"
     if head.lower().startswith((b"<?xml", b"<!doctype", b"<html")):
         return "XML or a web page"
-    return "a logic analyzer's own session (.lac)" if name.endswith(".lac") and _CONTROL.search(head) else ""
+    if name.endswith(".lac") and _CONTROL.search(head):
+        return "a logic analyzer's own session (.lac)"
+    return ""
+
+
+def _is_a_vcd(head: bytes) -> bool:
+    """One of its lines begins with a keyword of the header. Other text may come before that."""
+
+    def shortened(blanks: re.Match[bytes]) -> bytes:
+        return b"\n" if blanks[0].strip(b" \t") else b" "
+
+    # In a long run of empty lines, the search would take quadratic time.
+    return _VCD_KEYWORD.search(re.sub(rb"\s+", shortened, head)) is not None
 
 
 def _open_text(path: File, overrides: Overrides) -> Trace:
@@ -108,11 +133,11 @@ def _open_text(path: File, overrides: Overrides) -> Trace:
         raise CaptureError(f"{path}: the file is empty. Save the capture again, or look at what was to write it.")
     if foreign := _foreign_format(str(path).lower(), head.lstrip()):
         raise CaptureError(f"{path}: it is {foreign}, which ledwire cannot read. Export the data as CSV or VCD.")
-    if _VCD.search(re.sub(rb"\s+", lambda blank: b"\n" if blank[0].strip(b" \t") else b" ", head)):
+    if _is_a_vcd(head):
         from .vcd.reader import VcdTrace
 
         return VcdTrace(path, overrides)
-    if _CONTROL.search(head[:1024]):
+    if _CONTROL.search(head[:1024]):  # a judgement: binary data shows one early, and a table may hold zeros later
         raise CaptureError(f"{path}: it is not a capture in a known format. {_KNOWN} Export it as one of those.")
     from .csv.reader import CsvTrace
 

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import limits
-from ...grid import printed_step
 from ...model import LATEST_PS, CaptureError, Channel, Times, Trace
 from ...text import TextFile, decode_name, quoted
+from ..grid import printed_step
 from . import cells
 from .head import SPACES, is_remark, refuse_known_kinds
 from .layout import Layout

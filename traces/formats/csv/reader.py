@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from ... import limits
 from ...files import File
-from ...grid import adopt_grid, printed_step
 from ...model import (
     HIGH,
     NOT_RECORDED,
@@ -26,6 +25,7 @@ from ...model import (
     without_repeats,
 )
 from ...text import TextFile
+from ..grid import adopt_grid, printed_step
 from .few_digits import EvenRows, find_even_rows
 from .layout import Layout
 from .parser import MISSING_WORD, Parser, pieces

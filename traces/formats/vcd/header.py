@@ -9,14 +9,26 @@ from ...model import POWER_ON_REMARK, Channel, Trace
 from ...text import TextFile, decode_name, parse_rate, quoted
 
 _TOKEN = re.compile(rb"[^\x00-\x20]+")
-_TIMESCALE = re.compile(r"(\d{1,20}(?:\.\d{0,20})?)?([munpf]?)s", re.ASCII)
+_TIMESCALE = re.compile(r"(\d{1,20}(?:\.\d{0,20})?)?([munpf]?)s", re.ASCII)  # real files have 244 ns and 0.001fs too
+_PREFIXES_PS: dict[str, Fraction | int] = {
+    "f": Fraction(1, 1000),
+    "p": 1,
+    "n": 10**3,
+    "u": 10**6,
+    "m": 10**9,
+    "": 10**12,
+}
 _RANGE = re.compile(r"\s*\[(-?\d{1,9}):(-?\d{1,9})\]$", re.ASCII)
+_RANGE_CHARACTERS = 30  # enough for any that the pattern takes, so that a long name is not searched
+_ESCAPE = "\\"  # Verilog's, before a name that holds odd characters
+_BLANK_BEFORE_INDEX = re.compile(r" (?=\[[-\d:]+\]$)")
 _SIGROK_RATE = re.compile(rb"Acquisition with \S+ channels at ([\d.,]+ ?[kMG]?Hz)")
 _REAL_TYPES = (b"real", b"realtime", b"shortreal", b"real_parameter")
 _BODY_KEYWORDS = (b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff")
+_MOST_WORDS = 1000  # of one declaration; only a comment has more, and the rest of it is dropped
 
 
-class Header:
+class VcdHeader:
     def __init__(self, trace: Trace, file: TextFile) -> None:
         self.trace = trace
         self.file = file
@@ -26,6 +38,7 @@ class Header:
         self.keys: dict[bytes, int] = {}  # every identifier, including those of strings
         self.time_zero = 0  # in ticks; added to every time
         self.has_only_ports = True
+        self.starts_at_power_on = False
         self.body_offset = 0
         self.line = 1
         self._scopes: list[str] = []
@@ -33,28 +46,37 @@ class Header:
         self._read()
 
     def _read(self) -> None:
-        keyword, words = b"", list[bytes]()
+        keyword = b""  # of the declaration that is open
+        words: list[bytes] = []
         for token, start in self._tokens():
-            if keyword and (token != b"$end" or (keyword == b"$var" and len(words) == 2)):
-                words += [token] if len(words) < 1000 else []
+            is_an_identifier = keyword == b"$var" and len(words) == 2  # it can be anything, even $end
+            if not keyword:
+                if token in _BODY_KEYWORDS or (self.keys and token.startswith(b"#")):  # no $enddefinitions
+                    self.body_offset = start
+                    return
+                if token.startswith(b"$") and token != b"$end":
+                    keyword = token
+            elif token != b"$end" or is_an_identifier:
+                if len(words) < _MOST_WORDS:
+                    words.append(token)
             elif keyword == b"$enddefinitions":
                 self.body_offset = start + len(token)
                 return
-            elif keyword:
+            else:
                 self._declare(keyword, words)
-                keyword, words = b"", []
-            elif token in _BODY_KEYWORDS or (self.keys and token.startswith(b"#")):  # no $enddefinitions
-                self.body_offset = start
-                return
-            elif token.startswith(b"$") and token != b"$end":
-                keyword = token
+                keyword = b""
+                words = []
         raise self.trace.error("it ends inside its header, so it is empty or cut off. Record it again.", self.line)
 
     def _tokens(self) -> Iterator[tuple[bytes, int]]:
-        rest, offset = b"", 0
+        """Each with its offset in the text. `line` follows them."""
+        rest = b""  # a token that the next piece may continue
+        offset = 0  # of `data`
         pieces = self.file.pieces(1 << 16)
         while (piece := next(pieces, None)) is not None or rest:
-            data, counted, rest = rest + (b" " if piece is None else piece), 0, b""
+            data = rest + (b" " if piece is None else piece)  # a blank ends the file's last token
+            rest = b""
+            counted = 0  # the lines up to here
             for match in _TOKEN.finditer(data):
                 if match.end() == len(data):
                     rest = match[0]
@@ -73,34 +95,54 @@ class Header:
         if keyword == b"$var":
             self._variable(words)
         elif keyword == b"$scope":
-            self._scopes.append(decode_name(b" ".join(words[1:])).removeprefix("\\"))
-            if len(self._scopes) > limits.SCOPE_DEPTH:
-                cause = f"its scopes nest deeper than the limit of {limits.SCOPE_DEPTH}. Dump a part of the design."
-                raise self.trace.error(cause, self.line)
+            self._scope(words)
         elif keyword == b"$upscope":
             del self._scopes[-1:]
         elif keyword == b"$timescale":
-            text = decode_name(b"".join(words)).lower().replace("µ", "u").replace("μ", "u")
-            if match := _TIMESCALE.fullmatch(text):
-                self.tick_ps = Fraction(match[1] or 1) * Fraction(1000) ** ("fpnum ".index(match[2] or " ") - 1) or None
+            self._timescale(words)
         elif keyword == b"$timezero":
-            if not re.fullmatch(rb"[-+]?\d{1,25}", offset := b"".join(words)):
-                raise self.trace.error(f"the $timezero {quoted(offset)} is no whole number. Mend it.", self.line)
-            self.time_zero = int(offset)
-        elif keyword == b"$comment" and (stated := _SIGROK_RATE.match(b" ".join(words[:10]))):
+            self._timezero(b"".join(words))
+        elif keyword == b"$comment":
+            self._comment(words)
+
+    def _scope(self, words: list[bytes]) -> None:
+        name = decode_name(b" ".join(words[1:]))
+        self._scopes.append(name.removeprefix(_ESCAPE))
+        if len(self._scopes) > limits.SCOPE_DEPTH:
+            cause = f"its scopes nest deeper than the limit of {limits.SCOPE_DEPTH}. Dump a part of the design."
+            raise self.trace.error(cause, self.line)
+
+    def _timescale(self, words: list[bytes]) -> None:
+        text = decode_name(b"".join(words)).lower()
+        text = text.replace("\N{MICRO SIGN}", "u").replace("\N{GREEK SMALL LETTER MU}", "u")
+        if match := _TIMESCALE.fullmatch(text):
+            tick_ps = Fraction(match[1] or 1) * _PREFIXES_PS[match[2]]
+            self.tick_ps = tick_ps or None
+
+    def _timezero(self, offset: bytes) -> None:
+        if not re.fullmatch(rb"[-+]?\d{1,25}", offset):
+            raise self.trace.error(f"the $timezero {quoted(offset)} is no whole number. Mend it.", self.line)
+        self.time_zero = int(offset)
+
+    def _comment(self, words: list[bytes]) -> None:
+        if stated := _SIGROK_RATE.match(b" ".join(words[:10])):
             self.sample_rate = parse_rate(stated[1].decode())
-        elif keyword == b"$comment" and b" ".join(words).endswith(POWER_ON_REMARK.encode()):
-            self.trace.starts_at_power_on = True
+        elif b" ".join(words).endswith(POWER_ON_REMARK.encode()):
+            self.starts_at_power_on = True
 
     def _variable(self, words: list[bytes]) -> None:
+        """The words are its type, its width, its identifier and its name."""
         if len(words) < 4 or not words[1].isdigit() or len(words[1]) > 9:
             cause = f"cannot read the declaration {quoted(b' '.join(words))}. Record the file again."
             raise self.trace.error(cause, self.line)
-        kind, width = words[0], int(words[1])
-        self.has_only_ports &= kind == b"port"
+        kind = words[0]
+        width = int(words[1])
         key = self.keys.setdefault(words[2], len(self.keys))
-        name = re.sub(r" (?=\[[-\d:]+\]$)", "", decode_name(b" ".join(words[3:]))).removeprefix("\\")
-        name = ".".join([*filter(None, self._scopes), name])
+        as_written = decode_name(b" ".join(words[3:]))
+        leaf = _BLANK_BEFORE_INDEX.sub("", as_written).removeprefix(_ESCAPE)
+        name = ".".join([*filter(None, self._scopes), leaf])  # Verilator has a scope with no name
+        if kind != b"port":
+            self.has_only_ports = False
         self._name_bytes += len(name)
         if max(len(self.channels), len(self.keys)) > limits.VCD_CHANNELS or self._name_bytes > limits.HEADER_BYTES:
             cause = f"its signals are over the limit of {limits.VCD_CHANNELS:,} or 32 MB of names. Dump fewer."
@@ -112,8 +154,10 @@ class Header:
 
 
 def vector_channel(name: str, key: int, width: int) -> Channel:
-    """A logic channel whose name may end in its range, like PORTB[7:0]."""
-    match = _RANGE.search(name[-30:])
-    if match and width > 1 and abs(int(match[1]) - int(match[2])) + 1 == width:
-        return Channel(name[: -len(match[0])], key, numbering=(int(match[1]), int(match[2])))
+    """A logic channel whose name may end in its range, like PORTB[7:0]. A range of another width stays in the name."""
+    match = _RANGE.search(name[-_RANGE_CHARACTERS:])
+    if match and width > 1:
+        ranged = Channel(name.removesuffix(match[0]), key, numbering=(int(match[1]), int(match[2])))
+        if ranged.width == width:
+            return ranged
     return Channel(name, key, numbering=(width - 1, 0))

@@ -19,13 +19,15 @@ def _answers(path: str, keys: list[int] | None) -> Iterator[object]:
         for key in keys:
             yield list(variables[key].signal)
         return
+    # The fields of the reader's `_Variable`, as plain tuples.
     yield [(one.full_name, str(one.signal_ref), one.is_real, one.bitwidth or 1) for one in variables]
     scale = waveform.timescale
     yield (scale.factor, str(scale.unit)) if scale else None
 
 
 def _serve() -> None:
-    path, keys, sys.path[:] = pickle.load(sys.stdin.buffer)
+    path, keys, search_path = pickle.load(sys.stdin.buffer)
+    sys.path[:] = search_path  # to find the pywellen that the parent has found
     try:
         for answer in _answers(path, keys):
             pickle.dump(answer, sys.stdout.buffer)

@@ -7,13 +7,14 @@ from threading import Thread
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
+# Judgements: together they bound the items in memory, and a larger batch means fewer switches of thread.
 _BATCH = 4
 _BATCHES_AHEAD = 3
 
 
 def read_ahead(items: Iterator[_Item]) -> Iterator[_Item]:
-    orders: SimpleQueue[bool] = SimpleQueue()
-    deliveries: SimpleQueue[list[_Item] | Exception] = SimpleQueue()
+    orders: SimpleQueue[bool] = SimpleQueue()  # True asks for a batch, and False ends the thread
+    deliveries: SimpleQueue[list[_Item] | Exception] = SimpleQueue()  # an empty batch is the end
 
     def produce() -> None:
         while orders.get():

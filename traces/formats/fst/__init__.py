@@ -1,0 +1,1 @@
+"""FST dumps, as simulators and GTKWave write them."""
