@@ -23,13 +23,13 @@ INTERPRETED = {
     "*": "__init__ registry facts recognition",
     "fan5702": "ramp",
     "pca9685": "updates",
-    "core": "errors events outputs settings units",
+    "core": "errors events outputs settings toml_table units",
     "text": "*",
-    "devices": "start",
+    "devices": "schedule start",
     "outputs": "flicker",
-    "power": "protection pump ratings",
+    "power": "alarms protection pump ratings strings supply",
     "register_chip": "chip fields rows rules",
-    "families": "board current_table description limits section",
+    "families": "board current_table description limits section supply",
     "ratio": "layout unfinished",
 }
 # Each of these folders becomes one C file, together with those below it that are not listed.
@@ -64,7 +64,9 @@ UNOPTIMISED = """\
 
 def build(extensions: list[Extension], kind: type[build_ext], library: str, scratch: str) -> None:
     command = kind(Distribution({"ext_modules": extensions}))
-    command.build_lib, command.build_temp, command.parallel = library, scratch, JOBS
+    command.build_lib = library
+    command.build_temp = scratch
+    command.parallel = JOBS
     command.ensure_finalized()
     command.run()
 

@@ -24,13 +24,13 @@ _DECODER = """\
 import sys
 
 if {shared_name!a} not in sys.modules:
-    from .core.decoders import host
+    from .core.decoders import decoder
 
-    sys.modules[{shared_name!a}] = host
+    sys.modules[{shared_name!a}] = decoder
 
 Decoder = sys.modules[{shared_name!a}].decoder_class({id!a}, {chip_file!a})
 """
-_RUN_IN_SIGROK = ("annotations", "catalog", "display", "findings", "growth", "host", "hosts", "options")
+_RUN_IN_SIGROK = ("annotations", "catalog", "decoder", "display", "findings", "growth", "hosts", "options")
 _TAKEN_IDS = (*sys.stdlib_module_names, "common", "sigrokdecode")  # a decoder is imported by its id
 
 

@@ -91,7 +91,8 @@ class _Lowerer(ast.NodeTransformer):
         return [self.generic_visit(node), *set_defaults]
 
     def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.AST:
-        template, values = "", []
+        template = ""
+        values = []
         for part in node.values:
             if isinstance(part, ast.FormattedValue):
                 values.append(self.visit(part.value))

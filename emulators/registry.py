@@ -60,7 +60,7 @@ ENTRIES: Final = (
     of_table(pca9633.PCA9633),
     of_table(tlc59116.TLC59116),
     of_table(is31fl3733.IS31FL3733),
-    Entry(pwm.CHIP, pwm.Pwm, "firmware_duty.PwmFirmware"),
+    Entry(pwm.CHIP, pwm.PwmChip, "firmware_duty.PwmFirmware"),
     Entry(i2c.CHIP, i2c.I2c, "firmware_i2c.I2cFirmware"),
 )
 CHIPS: Final = tuple(entry.chip for entry in ENTRIES)

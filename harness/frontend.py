@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .replay.connections import Wiring
     from .replay.observer import Observer
     from .replay.replay import Replay
-    from .replay.scope_probe import HIGH_SHARE, LOW_SHARE, Picture
+    from .replay.scope.probe import HIGH_SHARE, LOW_SHARE, Picture
     from .replay.sketch import Sketch
     from .result import board, summary
     from .result.as_json import SCHEMA, event_json, seconds
@@ -70,9 +70,9 @@ _MODULE_OF = {
     "Observer": ".replay.observer",
     "Replay": ".replay.replay",
     "Sketch": ".replay.sketch",
-    "Picture": ".replay.scope_probe",
-    "LOW_SHARE": ".replay.scope_probe",
-    "HIGH_SHARE": ".replay.scope_probe",
+    "Picture": ".replay.scope.probe",
+    "LOW_SHARE": ".replay.scope.probe",
+    "HIGH_SHARE": ".replay.scope.probe",
     # Safe text and files, which the harness needs for its own messages and records.
     "printable": ".common.text",
     "printable_lines": ".common.text",

@@ -44,7 +44,7 @@ class I2c(Model):
 
     def on_finish(self, time: int) -> None:
         traffic = self.bus.traffic
-        self.reached = not traffic.is_empty()
+        self.is_addressed = not traffic.is_empty()
         if not self.is_at_a_gap:
             traffic.judge_acks(self.judge)
         if self.bus.is_auto():

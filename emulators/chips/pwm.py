@@ -91,7 +91,7 @@ class _DutyRange:
         return [f"Where it pulses, its duty ranges from {least} to {most}{mostly}."]
 
 
-class Pwm(Model):
+class PwmChip(Model):
     def __init__(self, setup: Setup) -> None:
         settings = Settings(CHIP, setup)
         f_min = _given(settings, "f_min")
@@ -122,7 +122,7 @@ class Pwm(Model):
 
     def on_edge(self, time: int, changed: int) -> None:
         if self.first_rise == NOT_YET:
-            self.reached = True
+            self.is_addressed = True
             if self.levels:
                 self.first_rise = time
         self.input.edge(time)
@@ -133,9 +133,9 @@ class Pwm(Model):
         self.start(end, levels)
 
     def on_finish(self, time: int) -> None:
-        if self.first_rise < self.undefined.since < time:
-            self._report_x(self.undefined.since, time)
-        self.undefined.since = NOT_YET
+        undefined_since = self.undefined.take_start()
+        if self.first_rise < undefined_since < time:
+            self._report_x(undefined_since, time)
         self.light.finish()
         if self.light.has_lacked_a_frequency:
             self.assume("Pulses of a single sample may hide others, so the frequency is unknown there. Sample faster.")
@@ -154,7 +154,7 @@ class Pwm(Model):
 
     def _add_to_the_range(self, event: Duty) -> None:
         mean = event.mean
-        if mean is None or not self.judge.judged.touches(event.start_ps, event.start_ps):
+        if mean is None or not self.judge.is_in_range(event.start_ps, event.start_ps):
             return
         self.duty_range.see_duty(event.duties[0] or 0.0)
         if self.is_frequency_known:
@@ -163,7 +163,7 @@ class Pwm(Model):
     def summary(self) -> Summary:
         if self.rules.has_measured_a_period():
             return Summary(self.duty_range.lines(), {})
-        if self.reached:
+        if self.is_addressed:
             return Summary(["The pin carries no PWM of 20 Hz or more."], {})
         return Summary([], {})
 

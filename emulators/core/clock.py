@@ -50,5 +50,5 @@ class Timer:
     def cancel(self) -> None:
         self.at = NEVER
 
-    def running(self) -> bool:
+    def is_running(self) -> bool:
         return self.at != NEVER

@@ -43,7 +43,7 @@ class Context:
         self.pulls_low = 0  # the pins that its open drains pull, as a bit mask
         self.sends_unknown = 0  # the pins on which it is sending a bit whose value is not known
         self.why_unknown = ""  # why the latest such bit is not known
-        self.reached = False  # whether anything in the capture was meant for this chip
+        self.is_addressed = False  # whether anything in the capture was meant for this chip
         self.commands: list[Command] = []
 
     def assume(self, assumption: str) -> None:

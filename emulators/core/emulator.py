@@ -142,7 +142,7 @@ class Emulator(Context):
         return Summary([], {})
 
     def silence(self) -> Silence | None:
-        """After `finish`, where nothing has `reached` the chip."""
+        """After `finish`, where the chip was never addressed."""
         return None
 
     def on_edge(self, time: int, changed: int) -> None:

@@ -158,7 +158,7 @@ class Chip(NamedTuple):
     outputs: tuple[str, ...] = ()  # their kinds, from the table in `outputs.py`
     aliases: tuple[str, ...] = ()
     advised_rate_hz: int = 1_000_000  # decides the rules for firmware with mid-range timing
-    samples_of_doubt: int = 1  # how many samples from a limit its least certain rule is undecided
+    undecided_samples: int = 1  # how many samples from a limit its least certain rule is undecided
     speaks_i2c: bool = False  # on its first two pins
     i2c_address: int | None = None
     address_bits: int = 0  # the fixed bits in a command; the more there are, the less likely chance is to give one

@@ -132,8 +132,12 @@ class LedDriver(Model):
             time = self._keep_in_order(time)
             self.events.append(Power(time, time, power, cause))
 
-    def power_up(self, time: int, cause: str) -> None:
+    def clear_trip(self) -> None:
+        """The host has restarted the chip, so a protection that shut it down no longer keeps it off."""
         self.tripped = False
+
+    def power_up(self, time: int, cause: str) -> None:
+        self.clear_trip()
         self.powered_at = time
         self.set_power(time, ON, cause)
         self.startup.set(time + self.startup_ps)
@@ -153,7 +157,7 @@ class LedDriver(Model):
         self.judge.flush()
         self.refresh(time, SHUTDOWN)
 
-    def doubt_startup(self, time: int) -> None:
+    def may_have_just_started(self, time: int) -> None:
         """The chip may have only just been powered up, so it is not known whether the LEDs are lit yet."""
         if self.startup_ps:
             self.may_be_starting.set(time + self.startup_ps)
@@ -194,7 +198,7 @@ class LedDriver(Model):
                 self.shut_down(time, "over-voltage protection")  # which refreshes again
                 self.tripped = True
                 return
-            if self.may_be_starting.running():
+            if self.may_be_starting.is_running():
                 flowing = unknown_where_lit(flowing)
         self.registers.publish(time)
         why_dark = self.why_dark(flowing)
@@ -266,7 +270,7 @@ class LedDriver(Model):
         return known
 
     def on_finish(self, time: int) -> None:
-        if self.startup.running() and not self.is_at_a_gap:
+        if self.startup.is_running() and not self.is_at_a_gap:
             length = format_time(self.startup_ps)
             self.assume(f"The LEDs are still dark at the end: the {self.startup_name} takes {length}.")
 
@@ -342,7 +346,7 @@ class LedDriver(Model):
         if all(self.levels & facts.pins for facts in self.lows if facts.enables):
             self.awaits_enable = False
             self.set_power(time, ON, "it is enabled")
-            self.doubt_startup(time)
+            self.may_have_just_started(time)
 
     # The supply, and other settings that change.
 
@@ -370,9 +374,9 @@ class LedDriver(Model):
     def _sense_only(self, time: int, pins: int) -> None:
         """An edge that comes of this is not the host's, so it does not count as addressing the chip."""
         self.sensed_pins = pins
-        was_addressed = self.reached
+        was_addressed = self.is_addressed
         self._sense(time)
-        self.reached = was_addressed
+        self.is_addressed = was_addressed
 
     def _sense(self, time: int) -> None:
         levels = self.wire & self.sensed_pins

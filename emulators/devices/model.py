@@ -24,5 +24,5 @@ class Model(Emulator):
         """Put bits and fields among the events from now on, or leave them out."""
         bus = self.i2c_bus()
         if bus is not None and is_wanted != self.detail:
-            bus.framer.show_detail(is_wanted)
+            bus.show_detail(is_wanted)
         self.detail = is_wanted

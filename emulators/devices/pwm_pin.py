@@ -36,7 +36,7 @@ class PwmPin:
         """While the chip is off."""
         if self.driver.levels & PWM:
             self._start(time, link, why_late="")
-        self.driver.tripped = False
+        self.driver.clear_trip()
 
     def _rise(self, time: int, link: RatioLink) -> None:
         driver = self.driver

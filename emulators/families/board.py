@@ -26,7 +26,7 @@ _TABLE_UNITS: Final = {_RSET: "V", _FULL_SCALE: "%", "": "A"}  # by the setting 
 _USUAL_LEDS_IN_SERIES: Final = 3  # the default, unless so many would trip the over-voltage protection
 
 
-class Board(NamedTuple):
+class LedCircuit(NamedTuple):
     table: tuple[float, ...]  # by code or step; empty if not known
     scale: str  # the setting that turns the table into currents; empty if it holds currents
     most_ma: float | None
@@ -44,7 +44,7 @@ class Board(NamedTuple):
         return 1000 * entry
 
 
-def read_board(chip_file: Section, leds: tuple[str, ...], entries: int) -> Board:
+def read_board(chip_file: Section, leds: tuple[str, ...], entries: int) -> LedCircuit:
     current = chip_file.section("current", _CURRENT_KEYS)
     scaling = _scaling_setting(current)
     scale = "" if scaling is None else scaling.name
@@ -59,11 +59,14 @@ def read_board(chip_file: Section, leds: tuple[str, ...], entries: int) -> Board
     else:
         settings += [CORNER, *led_settings(leds)]
         rules = [LED] if most_amps is None else [LED, RATINGS]
-    return Board(
-        table=_table(current, _TABLE_UNITS[scale], entries) if chip_file.has("current") else (),
+    table = _table(current, _TABLE_UNITS[scale], entries) if chip_file.has("current") else ()
+    most_ma = None if most_amps is None else 1000 * most_amps
+    accuracy = None if accuracy_percent is None else accuracy_percent / 100
+    return LedCircuit(
+        table=table,
         scale=scale,
-        most_ma=None if most_amps is None else 1000 * most_amps,
-        accuracy=None if accuracy_percent is None else accuracy_percent / 100,
+        most_ma=most_ma,
+        accuracy=accuracy,
         soft_start_ps=picoseconds(current.optional_quantity("soft_start", "s")) or 0,
         protection=protection,
         settings=tuple(settings),

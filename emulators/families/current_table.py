@@ -4,11 +4,11 @@ from ..core.facts import Accuracy, within
 from ..core.units import format_current
 from ..devices.driver import LedDriver
 from ..devices.power.ratings import RATINGS
-from .board import Board
+from .board import LedCircuit
 
 
 class CurrentTable:
-    def __init__(self, driver: LedDriver, board: Board) -> None:
+    def __init__(self, driver: LedDriver, board: LedCircuit) -> None:
         self.judge = driver.judge
         self.led_count = len(driver.chip.leds)
         self.table_ma = [board.milliamps(entry, driver.settings) for entry in board.table]

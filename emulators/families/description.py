@@ -8,7 +8,7 @@ from ..core.facts import LED_OUTPUTS, Chip, Pin, PinMaximum, Rule
 from ..core.judging.rules import pin_level_rules
 from ..core.units import SECOND, US
 from . import ratio_facts, step_facts
-from .board import Board, read_board
+from .board import LedCircuit, read_board
 from .limits import GRADES
 from .section import Section
 
@@ -29,7 +29,7 @@ _RATIO_SAMPLES: Final = 3  # by which a ratio is uncertain: one in the longer ph
 
 class FamilyChip(NamedTuple):
     chip: Chip
-    board: Board
+    board: LedCircuit
     protocol: ratio_facts.RatioPart | step_facts.StepPart
 
 
@@ -76,7 +76,7 @@ def _with_frames(chip: Chip, protocol: ratio_facts.RatioPart) -> Chip:
     if protocol.pwm_pin_low is not None:
         chip = chip._replace(pins=(*chip.pins, Pin("PWM", "PWM dimming", tied=1, dims=True)))
     return chip._replace(
-        samples_of_doubt=_RATIO_SAMPLES,
+        undecided_samples=_RATIO_SAMPLES,
         address_bits=0 if frames.layout.address is None else 8,
         gives_acks=frames.ack is not None,
     )

@@ -15,7 +15,7 @@ from ..links.ratio.handlers import RatioHandlers
 from ..links.ratio.link import RatioLink
 from ..links.ratio.mode import DimmingMode
 from ..links.start import LowFacts
-from .board import Board
+from .board import LedCircuit
 from .current_table import CurrentTable
 from .ratio_facts import RatioPart
 
@@ -28,7 +28,7 @@ def _lows(part: RatioPart) -> tuple[LowFacts, ...]:
 
 
 class RatioCoded(LedDriver):
-    def __init__(self, chip: Chip, board: Board, part: RatioPart, setup: Setup) -> None:
+    def __init__(self, chip: Chip, board: LedCircuit, part: RatioPart, setup: Setup) -> None:
         super().__init__(chip, setup, board.protection, _lows(part), board.soft_start_ps)
         self.startup_name = "soft start"
         self.part = part
@@ -45,7 +45,7 @@ class RatioCoded(LedDriver):
             on_mode=self.on_mode,
             on_frame=self.on_frame,
             on_long_low=self.on_long_low,
-            on_possible_start=self.doubt_startup,
+            on_possible_start=self.may_have_just_started,
             on_possible_restart=self.on_possible_restart,
         )
         self.link = RatioLink(self, part.frames, handlers, pwm_on_en)
@@ -76,7 +76,7 @@ class RatioCoded(LedDriver):
         self.is_at_zero = self.registers.get(self.part.register) == 0 and not start.is_reset
 
     def on_edge(self, time: int, changed: int) -> None:
-        self.reached = True
+        self.is_addressed = True
         if changed & PWM and self.pwm_pin is not None:
             self.pwm_pin.edge(time, self.link)
         if changed & EN:
@@ -105,7 +105,7 @@ class RatioCoded(LedDriver):
     def on_possible_restart(self, time: int) -> None:
         if self.part.code_after_shutdown != "kept":
             self.registers.forget()
-        self.doubt_startup(time)
+        self.may_have_just_started(time)
 
     def on_frame(self, frame: RatioFrame) -> None:
         if frame.trust is not Trust.WHOLE:

@@ -9,7 +9,7 @@ from ..core.units import format_time
 from ..devices.pwm_pin import PWM
 from ..links.long_low import LongLowFacts
 from ..links.ratio.facts import AckFacts, BitRules, Detection, RatioFacts
-from ..links.ratio.layout import Layout
+from ..links.ratio.layout import FrameLayout
 from ..links.ratio.unfinished import USUAL_LONGEST_PULSE
 from ..links.ringing import GLITCH
 from .limits import FAMILY_SOURCE, Limit, Limits
@@ -83,6 +83,9 @@ def read_ratio_part(chip_file: Section) -> RatioPart:
     has_a_pwm_pin = pwm_pin_low is not None
     detection = _detection(limits, has_a_pwm_pin)
     limits.require_below(_DETECT, detection.low.min_ps, _OFF, off.min_ps or 0)
+    address_rule = _address_rule(limits) if layout.fixed else None
+    stray_pwm = _STRAY_BESIDE_PWM if has_a_pwm_pin else STRAY
+    reserved = _RESERVED if layout.reserved else None
     frames = RatioFacts(
         layout=layout,
         detection=detection,
@@ -92,11 +95,11 @@ def read_ratio_part(chip_file: Section) -> RatioPart:
         ack=ack,
         off=off,
         frame=limits.logic("frame", f"a frame has {layout.bits} bits", MASK_FRAME),
-        address=_address_rule(limits) if layout.fixed else None,
+        address=address_rule,
         mode=_mode_rule(limits),
-        stray_pwm=_STRAY_BESIDE_PWM if has_a_pwm_pin else STRAY,
+        stray_pwm=stray_pwm,
         is_lenient=limits.is_lenient,
-        reserved=_RESERVED if layout.reserved else None,
+        reserved=reserved,
     )
     return RatioPart(
         register=register,
@@ -127,7 +130,7 @@ def _listed_rules(
     return tuple(rule for rule in rules if rule is not None)
 
 
-def _layout(frame: Section) -> Layout:
+def _layout(frame: Section) -> FrameLayout:
     data = frame.word("data", _DATA_PATTERN, example="A00CCCCC", rule=_DATA_IN_WORDS)
     address = frame.integer("address", 0, 255, example=0x72) if frame.has("address") else None
     is_lsb_first = frame.choice("order", ("msb-first", "lsb-first"), default="msb-first") == "lsb-first"
@@ -135,10 +138,10 @@ def _layout(frame: Section) -> Layout:
     has_several_bytes = address is not None or len(data) > 8
     if is_lsb_first and has_gaps and has_several_bytes:
         raise frame.refusal("order", "several bytes can be sent LSB first only as one group. Add gaps = false.")
-    return Layout(address, data, is_lsb_first, has_gaps)
+    return FrameLayout(address, data, is_lsb_first, has_gaps)
 
 
-def _register(code: Section, layout: Layout) -> Register:
+def _register(code: Section, layout: FrameLayout) -> Register:
     highest = layout.code_of(layout.code)
     default = code.integer("at_power_on", 0, highest, example=highest) if code.has("at_power_on") else None
     return Register("CODE", "brightness code", default=default, lowest=0, highest=highest)
@@ -200,7 +203,7 @@ def _detection(limits: Limits, has_a_pwm_pin: bool) -> Detection:
         accepted_ps=exactly(window_ps),
         latest_ps=2 * window_ps + low_ps,  # a low that begins up to a window late is still meant as the detection
         takes_first_low_only=has_a_pwm_pin,  # as on the LV52207, where no PWM on EN comes before it
-        doubtful_from_ps=doubtful_from,
+        may_select_from_ps=doubtful_from,
     )
 
 
@@ -219,7 +222,7 @@ def _off(limits: Limits) -> Rule:
     )
 
 
-def _ack(limits: Limits, layout: Layout) -> AckFacts | None:
+def _ack(limits: Limits, layout: FrameLayout) -> AckFacts | None:
     rule = limits.rule(_ACK)
     longest_delay = picoseconds(limits.bounds(_ACK_DELAY).max) or 0
     if rule is None:

@@ -18,7 +18,7 @@ from ..devices.driver import LedDriver
 from ..links.bursts.burst import Burst, BurstFacts
 from ..links.bursts.link import BurstHandlers, BurstLink
 from ..links.start import LowFacts
-from .board import Board
+from .board import LedCircuit
 from .current_table import CurrentTable
 from .step_facts import IDLE, StepPart
 
@@ -35,7 +35,7 @@ def _bursts_of(part: StepPart, judge: Judge) -> BurstFacts:
 
 
 class StepCounter(LedDriver):
-    def __init__(self, chip: Chip, board: Board, part: StepPart, setup: Setup) -> None:
+    def __init__(self, chip: Chip, board: LedCircuit, part: StepPart, setup: Setup) -> None:
         first_low = LowFacts(_EN, longest_pulse_ps=part.bursts.longest_ps)
         super().__init__(chip, setup, board.protection, (first_low,), board.soft_start_ps)
         self.startup_name = "soft start"
@@ -63,7 +63,7 @@ class StepCounter(LedDriver):
         self.count = self.registers.get(self.part.register)
 
     def on_edge(self, time: int, changed: int) -> None:
-        self.reached = True
+        self.is_addressed = True
         self.link.edge(time, self.levels)
 
     def on_long_low(self, time: int) -> None:

@@ -57,7 +57,7 @@ class LongLow(Link):
         is_legal = True
         if self.is_long(time):
             is_legal = self.stats.check(self.fell, time)
-            is_undecided = self.timer.running() and not self.is_too_short(time - self.fell)
+            is_undecided = self.timer.is_running() and not self.is_too_short(time - self.fell)
             if is_undecided and not self.facts.must_be_exceeded:  # so it is taken as long enough
                 self.action(time)
         self.cancel()
@@ -89,7 +89,7 @@ class LongLow(Link):
             self.cancel()
 
     def command_began(self) -> int:
-        if self.timer.running() and not self.facts.shuts_down:
+        if self.timer.is_running() and not self.facts.shuts_down:
             return self.fell
         return NEVER
 

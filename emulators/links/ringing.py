@@ -36,7 +36,7 @@ def if_only_the_probe(edges: list[int]) -> str:
 class Ringing:
     """On a dimming pin. The first edge of a cluster always stands, so only those that closely follow it are held.
 
-    Its owner calls `holds` for each edge. Once one is held, it calls `release` when `is_over`, or `limit` after it.
+    Its owner calls `edge` for each edge. Once one is held, it calls `release` when `is_over`, or `limit` after it.
     """
 
     def __init__(self, pin: str, stats: RuleStatistics) -> None:
@@ -48,18 +48,18 @@ class Ringing:
         self.held: list[int] = []
         self.is_signal = False  # the cluster has too many edges for ringing, so they all stand
 
-    def holds(self, time: int) -> bool:
-        """Take an edge. False if it stands as it is."""
+    def edge(self, time: int) -> None:
         follows_closely = time - self.last_edge < self.limit
         self.last_edge = time
         if not follows_closely:
             self.first_edge = time
             self.is_signal = False
-            return False
-        if self.is_signal:
-            return False
-        self.held.append(time)
-        return True
+        elif not self.is_signal:
+            self.held.append(time)
+
+    def is_holding(self) -> bool:
+        """After `edge`: if it is not, that edge stands as it is."""
+        return len(self.held) > 0
 
     def is_over(self, time: int) -> bool:
         return time - self.last_edge >= self.limit or len(self.held) > MOST_BOUNCES

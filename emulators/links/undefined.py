@@ -36,9 +36,17 @@ class UndefinedPin:
         else:
             self.timer.cancel()
 
-    def finish(self, time: int) -> None:
+    def is_undefined(self) -> bool:
+        return self.since != NOT_YET
+
+    def take_start(self) -> int:
+        """End a time at x with no call of `on_end`. Returns when it began, or NOT_YET."""
         since = self.since
         self.since = NOT_YET
+        return since
+
+    def finish(self, time: int) -> None:
+        since = self.take_start()
         if since != NOT_YET:
             self.on_end(since, max(since, time))
 

@@ -4,7 +4,7 @@ from bisect import bisect_left
 
 from ...emulators.core.events import Event, Finding, Transfer
 from ...emulators.core.facts import ANALOG, ERROR, UNDECIDED, WARNING, Chip
-from ...emulators.links.i2c.stalls import BUS_CLEAR
+from ...emulators.links.i2c.transfers.stalls import BUS_CLEAR
 from .steps import Line
 from .tracks.transfers import matches
 

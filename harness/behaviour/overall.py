@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ...emulators.core.events import Event, Finding
 from ...emulators.core.facts import ERROR, WARNING
 from ...emulators.core.outputs import USUAL_VALUE, Output, Outputs
-from ...emulators.links.i2c.clock_rate import mode_of
+from ...emulators.links.i2c.timing.clock_rate import mode_of
 from ..common.options import Options
 from ..replay.replay import Replay
 from ..result.allowance import Allowance
@@ -74,10 +74,10 @@ class Overall:
         return Differences(found)
 
     def _clock(self) -> list[str]:
-        if self.replay.bus is None or self.version == 1:
+        bus = self.replay.bus
+        if bus is None or self.version == 1:
             return []
-        timing = self.replay.bus.timing
-        period = timing.periods_with_ack.median(0) if self.version == 2 else timing.period()
+        period = bus.clock_period_with_acks() if self.version == 2 else bus.clock_period()
         return [f"{_CLOCK}{mode_of(period)} mode"] if period else []
 
 

@@ -164,16 +164,16 @@ def judge_as_version(session: Session, version: int) -> None:
         from ..behaviour.older import unjudged_rules
 
         is_of_a_scope = any(channel.analog for channel in session.trace.channels)
-        session.unjudged = unjudged_rules(session.chip, version, is_of_a_scope)
-        session.times_at_levels = False
+        session.excuse(unjudged_rules(session.chip, version, is_of_a_scope))
+        session.time_edges_midway()
 
 
 def _judge_as_in_0_2(session: Session) -> None:
     from ..behaviour.older import new_since_0_2
 
-    session.as_in_0_2 = True
+    session.read_as_in_0_2()
     if fail_on(session.options) != ERROR:  # where a warning fails, so would one that the record cannot know of
-        session.unjudged += new_since_0_2(session.chip)
+        session.excuse(new_since_0_2(session.chip))
 
 
 def _notes_on_unused(records: list[Record], used: list[Record], is_a_chip_named: bool) -> list[str]:

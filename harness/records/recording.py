@@ -113,7 +113,8 @@ def _checked(job: Job, lowest_version: int) -> list[Checked[Behaviour]]:
             version = version_for(_kept_options(session), stored.version, session.chip.speaks_i2c)
             version = max(version, lowest_version)
         judge_as_version(session, version)
-        session.as_in_0_2 = version < ONE_CHIP_VERSION
+        if version < ONE_CHIP_VERSION:
+            session.read_as_in_0_2()
         return behaviour_of(session, version)
 
     with job.blaming_the_record():

@@ -94,7 +94,7 @@ def _require_something_to_compare(capture: Path, checked: list[Checked[Behaviour
 
 
 def _follow(session: Session, keeps_levels: bool = False) -> Behaviour:
-    session.options |= {"expect": [], "corners": False}
+    session.only_follow()
     return behaviour_of(session, ONE_CHIP_VERSION, keeps_levels)
 
 

@@ -26,7 +26,7 @@ from .supply import Steps, SupplyReader, captured_supply, is_supply_given, steps
 from .window import Window
 
 if TYPE_CHECKING:
-    from ...emulators.links.i2c.traffic import DeviceTraffic
+    from ...emulators.links.i2c.transfers.traffic import DeviceTraffic
     from .scope.scope import Scope
 
 _FEED_EDGES = 1 << 13  # in a batch; it bounds the events that are in memory at once
@@ -162,7 +162,7 @@ class Replay:
     @property
     def is_addressed(self) -> bool:
         """Whether anything in the capture was meant for this chip."""
-        return self.emulator.reached
+        return self.emulator.is_addressed
 
     @property
     def has_automatic_mode(self) -> bool:

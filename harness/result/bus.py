@@ -5,8 +5,8 @@ from typing import NamedTuple
 from ...emulators.core.events import address_kind, format_address
 from ...emulators.core.facts import Rule
 from ...emulators.core.units import MS, SECOND, format_frequency, format_time, plural
-from ...emulators.links.i2c.clock_rate import tolerated_period
 from ...emulators.links.i2c.rules import MODES, bus_rules
+from ...emulators.links.i2c.timing.clock_rate import tolerated_period
 from ..replay.replay import Replay
 
 _MOST_LISTED = 8  # devices; a scan of the bus addresses over a hundred

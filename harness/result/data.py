@@ -18,7 +18,7 @@ from .bus import BusSummary
 from .rules import RuleSummary
 
 if TYPE_CHECKING:
-    from ..replay.scope_probe import Picture
+    from ..replay.scope.probe import Picture
 
 Verdict: TypeAlias = Literal["pass", "fail", "empty"]
 

@@ -192,7 +192,7 @@ class Board:
         try:
             return place(trials, self.choices, self.options)
         except NoAnswer as nothing:
-            from ..wiring.no_answer import question
+            from ..wiring.asking.no_answer import question
 
             raise question(nothing) from None
 

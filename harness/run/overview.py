@@ -8,8 +8,8 @@ from ..common.capture import Source, trace_of
 from ..common.options import Options, threshold_of
 from ..replay.connections import Wiring
 from ..replay.observer import Progress
+from ..wiring.asking.questions import Unclear
 from ..wiring.placing import place
-from ..wiring.questions import Unclear
 from ..wiring.trials import Trials
 from ..wiring.unchecked import carried_on
 

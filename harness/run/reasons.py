@@ -57,7 +57,7 @@ def _idle_lines(replay: Replay) -> list[str]:
 
 def _miswiring(replay: Replay, options: Options) -> list[str]:
     from ...traces.survey import Surveyor
-    from ..wiring.miswiring import miswiring
+    from ..wiring.asking.miswiring import miswiring
     from ..wiring.trials import Trials
 
     channels = [channel for channel in map(replay.wiring.channel_of, BUS_LINES) if channel]

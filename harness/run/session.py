@@ -25,10 +25,9 @@ class Session:
             self.options.pop("fail_on", None)
             self.options.pop("strict", None)
         self.from_power_on = placed.choice is not None and placed.choice.from_power_on
-        # A record of an earlier release changes these three before the first pass.
-        self.times_at_levels = True
-        self.as_in_0_2 = False  # for a record of that release
-        self.unjudged: list[str] = []  # the rules that an old record knows nothing of
+        self._times_at_levels = True
+        self._as_in_0_2 = False
+        self._unjudged: list[str] = []
         self._known: CaptureFacts | None = None  # once a pass has shown more than the options say
 
     @property
@@ -55,7 +54,7 @@ class Session:
 
     @property
     def judged_options(self) -> Options:
-        return self.options | {"allow": [*self.options.get("allow", ()), *self.unjudged]}
+        return self.options | {"allow": [*self.options.get("allow", ()), *self._unjudged]}
 
     @property
     def stored_expectations(self) -> Sequence[str]:
@@ -67,8 +66,27 @@ class Session:
     def setup(self) -> Setup:
         stated: Options = {"initial": "reset"} if self.trace.starts_at_power_on else {}
         setup = setup_of(self.chip, stated | self.options)
-        setup = setup.knowing(from_power_on=self.from_power_on, as_in_0_2=self.as_in_0_2)
+        setup = setup.knowing(from_power_on=self.from_power_on, as_in_0_2=self._as_in_0_2)
         return setup._replace(capture=self._known or setup.capture)
+
+    # For a record, before the first pass.
+
+    def excuse(self, rules: Sequence[str]) -> None:
+        """An old record knows nothing of these rules, so they do not fail it."""
+        self._unjudged += rules
+
+    def time_edges_midway(self) -> None:
+        """Between a scope's own levels, and not at the pin's logic levels, as records before version 3 did."""
+        self._times_at_levels = False
+
+    def read_as_in_0_2(self) -> None:
+        self._as_in_0_2 = True
+
+    def only_follow(self) -> None:
+        """For `diff`, which judges neither expectations nor corners."""
+        self.options |= {"expect": [], "corners": False}
+
+    # The passes.
 
     def replay(self, shared: SharedRead | None = None, corner: str = "") -> Replay:
         """A pass that has not begun."""
@@ -77,7 +95,7 @@ class Session:
             setup = with_setting(setup, "corner", corner)
         threshold = threshold_of(self.options)
         deglitch = deglitch_of(self.options)
-        replay = Replay(self.trace, self.wiring, setup, threshold, deglitch, self.times_at_levels, shared)
+        replay = Replay(self.trace, self.wiring, setup, threshold, deglitch, self._times_at_levels, shared)
         if self.options.get("instant") and not corner:
             replay.follow_the_instant()
         return replay

@@ -5,7 +5,7 @@
     recognition   which chips' commands the traffic shows; `guess_pins` finds one chip's pins
     trials        runs an emulator on a candidate wiring
     unchecked     what each channel that is left carries
-    questions     what to ask if that is not enough, with `no_answer` and `miswiring`
+    asking/       what to ask if that is not enough
 
 A threshold here that cites no datasheet or standard is a judgement. Its comment says what it has to tell apart.
 """

@@ -9,12 +9,12 @@ from ...emulators.registry import CHIPS
 from ...traces.model import Channel
 from ..common.options import ignored_addresses
 from ..replay.connections import Wiring
+from .asking.questions import Unclear, with_the_other_chips
 from .channels.carried import Leftovers, SignalKind
 from .channels.words import is_named_for_light
 from .clues.devices import certain_devices, with_article
 from .guess_pins import has_its_required_pins, tie_the_rest, wire_the_rest
 from .names import with_named_pins
-from .questions import Unclear, with_the_other_chips
 from .recognition import Recognition
 from .trials import Trials, bus_lines
 

@@ -15,11 +15,11 @@ from ...traces.model import HIGH, LOW, Channel
 from ..common.options import deglitch_of
 from ..common.text import listing
 from ..replay.connections import Wiring
+from .asking.questions import uncaptured_outputs, which_channel
 from .channels.words import is_named_for_a_clock, may_be_any_pin
 from .clues import bus
 from .clues.one_wire import clue_for
 from .names import leaf_of
-from .questions import uncaptured_outputs, which_channel
 from .trials import Trials
 
 _ANALYZER_CHANNELS = 16  # a capture with more is likely a simulator's

@@ -7,11 +7,11 @@ from ...emulators.core.errors import UsageError
 from ...traces.model import Channel
 from ..common.text import printable
 from ..replay.connections import Wiring
+from .asking.questions import Unclear
 from .clues.devices import certain_devices
 from .guess_board import Guess, without_known_protocols
 from .guess_pins import free_channels, has_its_required_pins, tie_the_rest, wire_command_pins, wire_the_rest
 from .names import with_named_pins
-from .questions import Unclear
 from .trials import Trials
 
 
@@ -108,7 +108,7 @@ class NamedChip:
         return [channel for channel in channels if not wiring.uses(channel)]
 
     def _with_causes(self, question: Unclear, by_name: Wiring) -> Unclear:
-        from .miswiring import hint_for
+        from .asking.miswiring import hint_for
 
         trace = self.trials.trace
         hint = hint_for(self.trials, by_name) if self.chip.speaks_i2c else None

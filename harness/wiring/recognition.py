@@ -8,12 +8,12 @@ from ...emulators.registry import CHIPS
 from ..common.options import Options
 from ..common.text import listing
 from ..replay.connections import Wiring
+from .asking.questions import Unclear
 from .channels.carried import Leftovers, SignalKind
 from .clues import strips
 from .clues.one_wire import Circumstances, clue_for, names_are_evidence, shows_only_alone
 from .guess_pins import assignments, has_its_required_pins, wire_the_rest
 from .names import NoSuchPin, wire_as_given, with_named_pins
-from .questions import Unclear
 from .trials import Trials
 
 _MOST_SERIAL_LINES = 2  # TX and RX

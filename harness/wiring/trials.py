@@ -13,7 +13,7 @@ from ...emulators.core.facts import UNDECIDED, Chip
 from ...emulators.core.settings import Setup
 from ...emulators.core.units import LONG_AGO
 from ...emulators.links.i2c.pins import BUS_PINS
-from ...emulators.links.i2c.traffic import Device
+from ...emulators.links.i2c.transfers.traffic import DeviceTraffic
 from ...traces.edges import EdgeStream, Wire
 from ...traces.memory import MemoryTrace
 from ...traces.model import HIGH, CaptureError, Channel, Series, Signal, Times, Trace
@@ -44,7 +44,7 @@ class _Learned:
         self.originals = _originals(survey)
         self.activities: dict[Signal, Activity] = {}
         self.evidence: dict[tuple[object, ...], Evidence] = {}
-        self.devices: dict[tuple[Signal, ...], list[Device]] = {}  # on each bus
+        self.devices: dict[tuple[Signal, ...], list[DeviceTraffic]] = {}  # on each bus
         self.longer: dict[tuple[int, Channel], Trials] = {}  # by the changes that they keep
 
     def for_the_whole(self, survey: Survey) -> _Learned:
@@ -194,7 +194,7 @@ class Trials:
         kinds = (Current, Duty, Registers, Finding)
         return sorted((event.start_ps, event.text) for event in trial.events() if isinstance(event, kinds))
 
-    def devices(self, wiring: Wiring) -> list[Device]:
+    def devices(self, wiring: Wiring) -> list[DeviceTraffic]:
         """Those on its bus. One device among many may be spoken to late, so this is of all that the trials read."""
         known = self._learned.devices
         if wiring.bus() not in known:
@@ -220,7 +220,7 @@ class Trials:
             return [], LONG_AGO
         return trial.replay.batches(), trial.excerpt.end_ps
 
-    def _find_devices(self, bus: Wiring) -> list[Device]:
+    def _find_devices(self, bus: Wiring) -> list[DeviceTraffic]:
         if not self._needs_the_file(bus):
             return list(self.evidence(bus).devices)
         replay = self._replay_of(self.trace, bus, _ANY_BUS)
@@ -276,9 +276,9 @@ def _bare_bus(wiring: Wiring) -> Wiring:
     return Wiring(i2c.CHIP, bus_lines(wiring), {}, [])
 
 
-def _devices_seen_by(replay: Replay) -> list[Device]:
+def _devices_seen_by(replay: Replay) -> list[DeviceTraffic]:
     bus = replay.bus
-    return bus.traffic.devices() if bus else []
+    return bus.devices() if bus else []
 
 
 def _originals(survey: Survey) -> dict[Signal, Signal]:

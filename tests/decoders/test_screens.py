@@ -8,7 +8,7 @@ import pytest
 import sigrok_hosts  # noqa: F401  (it provides `sigrokdecode`)
 from bench import MS, US, W5636, Bench, Bus, EasyScale, Fan5775, Lv52207
 from ledwire.decoders.annotations import CLASSES, ROWS, dsview_classes
-from ledwire.decoders.host import decoder_class
+from ledwire.decoders.decoder import decoder_class
 from ledwire.emulators.core.outputs import Outputs
 from ledwire.harness import events
 from ledwire.harness.common.chips import find_chip

@@ -161,10 +161,13 @@ def test_the_one_advised_rate_decides(bench, rate):
     assert bench.found(rate=int(advised) * 10**6) == []
 
 
-@pytest.mark.parametrize("chip", all_chips(), ids=lambda chip: chip.id)
+WITH_OWN_LIMITS = [chip for chip in all_chips() if chip.id != "pwm"]  # whose limits are the user's
+
+
+@pytest.mark.parametrize("chip", WITH_OWN_LIMITS, ids=lambda chip: chip.id)
 def test_every_limit_that_firmware_can_break_has_a_remedy(chip):
     limits = [rule for rule in chip.rules if (rule.min_ps or rule.max_ps) and rule.severity != "undecided"]
-    assert limits or chip.id == "pwm"  # whose limits are the user's
+    assert limits
     assert [rule.symbol for rule in limits if not rule.remedy] == []
 
 

@@ -40,7 +40,7 @@ class Lamp(Model):
         super().__init__(CHIP, setup)
 
     def on_edge(self, time, changed):
-        colour, self.reached = "red" if self.levels >> 9 else "blue", True
+        colour, self.is_addressed = "red" if self.levels >> 9 else "blue", True
         self.events.append(Colour(time, time, colour, colour))
 
 

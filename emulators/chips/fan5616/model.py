@@ -52,7 +52,7 @@ class Fan5616(LedDriver):
         self.load_code = start.levels
 
     def on_edge(self, time: int, changed: int) -> None:
-        self.reached = True
+        self.is_addressed = True
         levels = self.levels
         if changed & sheet.EN1:
             self.en1.edge(time)
@@ -62,7 +62,7 @@ class Fan5616(LedDriver):
         were_both_low = levels == changed
         if not levels:
             self.shutdown.fall(time)
-            if self.startup.running():
+            if self.startup.is_running():
                 self._pause_soft_start(time)
         elif were_both_low:
             self.shutdown.rise(time)
@@ -77,7 +77,7 @@ class Fan5616(LedDriver):
         if self.power != ON or self.started:
             return
         elapsed = time - self.powered_at
-        left = self.startup.at - time if self.startup.running() else self.soft_start_left
+        left = self.startup.at - time if self.startup.is_running() else self.soft_start_left
         enabled = self.startup_ps - left
         if 0 < 2 * enabled < elapsed:  # a duty under 50% has more than doubled it
             whole = format_time(elapsed / enabled * self.startup_ps, 3)
@@ -98,7 +98,7 @@ class Fan5616(LedDriver):
         ma = self._maximum_ma()
         if ma != self.judged_ma:
             self._judge_maximum(time, ma)
-        self.guard.converter.load_share = self.load_code / sheet.FULL_CODE
+        self.guard.set_load_share(self.load_code / sheet.FULL_CODE)
 
     def _maximum_ma(self) -> float:
         """The chip holds R_SET at its reference voltage, and each LED gets a multiple of that pin's current."""
@@ -143,7 +143,7 @@ class Fan5616(LedDriver):
             if code > self.load_code:
                 self.load_code = code
                 self.refresh(time, "an enable pin rose")
-        elif self.load_falls.running():
+        elif self.load_falls.is_running():
             self.next_load_code = max(self.next_load_code, code)
         else:
             self.next_load_code = code

@@ -206,7 +206,7 @@ class Fan5702(LedDriver):
         if self.power == OFF:
             self.power_up(time, "EN rose")
         elif self.power is None:
-            if self.pwm.train is None:
+            if not self.pwm.is_in_a_train():
                 self._take_as_on(time)
             else:  # under PWM, do not flip between on and unknown in every cycle
                 self.en_stayed_high.set(time + LONGEST_PERIOD)

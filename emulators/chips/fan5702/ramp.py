@@ -44,7 +44,7 @@ class Ramp:
         if ena is None:  # if the group is dark, it is at the target already
             self._widen_to(target)
         # Writing the same code and rate again does not hold the ramp back.
-        if self.planned != (target, self._step_ps()) or not self.timer.running():
+        if self.planned != (target, self._step_ps()) or not self.timer.is_running():
             self._plan(time, target)
 
     def _widen_to(self, target: int) -> None:

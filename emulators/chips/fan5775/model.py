@@ -86,7 +86,7 @@ class Fan5775(LedDriver):
         self.is_surely_off = start.first_low_ps > sheet.LONGEST_PWM_LOW
 
     def on_edge(self, time: int, changed: int) -> None:
-        self.reached = True
+        self.is_addressed = True
         if changed & sheet.EN:
             self._en_edge(time, bool(self.levels & sheet.EN))
         if changed & sheet.SEL:
@@ -209,10 +209,8 @@ class Fan5775(LedDriver):
         stats = self.judge.stats(sheet.T_INIT)
         stats.flush()  # a finding that blames one pin is no repeat of one that blames the other
         if self.powered_at > burst.idle_since:
-            stats.phrase = "EN had turned the chip on only {} before a pulse on SEL"
-            is_legal = stats.check(min(self.powered_at, burst.start), burst.start, _BURST_IS_IGNORED)
-            stats.phrase = sheet.T_INIT.phrase
-            return is_legal
+            phrase = "EN had turned the chip on only {} before a pulse on SEL"
+            return stats.check_worded(min(self.powered_at, burst.start), burst.start, _BURST_IS_IGNORED, phrase)
         if burst.idle_since == LONG_AGO and burst.pause() < sheet.INIT:
             self.assume("SEL is taken to have been high for t_INIT before the capture began.")
         return self.sel.judge_pause(burst, sheet.T_INIT, _BURST_IS_IGNORED)
@@ -274,7 +272,7 @@ class Fan5775(LedDriver):
 
     def _judge_unused_rset(self, time: int, ohms: float) -> None:
         is_wrong = ohms > 0 and not _is_in_range(ohms)
-        if self.guard.newly(RATINGS, "ISET", is_wrong):
+        if self.guard.update_alarm(RATINGS, "ISET", is_wrong):
             cause = f"rset is {format_resistance(ohms)}; in FULL mode ISET needs 18 kΩ to 200 kΩ, or ground"
             self.judge.report(RATINGS, time, cause, NOT_GUARANTEED)
 

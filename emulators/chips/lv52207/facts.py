@@ -11,7 +11,7 @@ from ...devices.power.pump import PumpFacts
 from ...devices.power.ratings import Range
 from ...links.long_low import LongLowFacts
 from ...links.ratio.facts import AckFacts, BitRules, Detection, RatioFacts
-from ...links.ratio.layout import Layout
+from ...links.ratio.layout import FrameLayout
 from ...links.ringing import GLITCH
 from ...links.start import LowFacts
 
@@ -82,7 +82,7 @@ CODE_ZERO: Final = logic_rule(
 STRAY: Final = logic_rule("pwm", "EN carries no PWM", "PWM Mode", remedy="Move the PWM to the PWM pin.")
 
 CODE: Final = Register("CODE", meaning="brightness code", default=255, lowest=0, highest=255)
-LAYOUT: Final = Layout(address=0x8F, data="rrrrrArCCCCCCCCx", is_lsb_first=True, has_gaps=False)  # Table 1
+LAYOUT: Final = FrameLayout(address=0x8F, data="rrrrrArCCCCCCCCx", is_lsb_first=True, has_gaps=False)  # Table 1
 FRAMES: Final = RatioFacts(
     layout=LAYOUT,
     detection=Detection(TW0, TW1, TSEL, SELECT_WINDOW, latest_ps=int(SELECT_WINDOW.max), takes_first_low_only=True),
@@ -149,7 +149,7 @@ _CHIP: Final = Chip(
     leds=LEDS,
     aliases=("LV52207AXA",),
     advised_rate_hz=10_000_000,
-    samples_of_doubt=3,  # in a bit's ratio: a sample in the longer part, and one in the shorter, doubled
+    undecided_samples=3,  # in a bit's ratio: a sample in the longer part, and one in the shorter, doubled
     address_bits=8,
     gives_acks=True,
     logic_levels_v=(0.4, 1.2),

@@ -47,7 +47,7 @@ class Lv52207(LedDriver):
             on_mode=self.on_mode,
             on_frame=self.on_frame,
             on_long_low=self.on_long_en_low,
-            on_possible_start=self.doubt_startup,
+            on_possible_start=self.may_have_just_started,
             on_possible_restart=self.on_possible_restart,
         )
         self.link = RatioLink(self, sheet.FRAMES, handlers)
@@ -81,7 +81,7 @@ class Lv52207(LedDriver):
             self.judge.report(RATINGS, time, cause, "Any current above that is unknown.")
 
     def on_edge(self, time: int, changed: int) -> None:
-        self.reached = True
+        self.is_addressed = True
         if changed & sheet.PWM:
             self.pwm_pin.edge(time, self.link)
         if changed & sheet.EN:
@@ -100,7 +100,7 @@ class Lv52207(LedDriver):
 
     def on_possible_restart(self, time: int) -> None:
         self.registers.forget()
-        self.doubt_startup(time)
+        self.may_have_just_started(time)
 
     def on_mode(self, time: int) -> None:
         """The current is the same in both modes."""

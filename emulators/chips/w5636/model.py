@@ -129,10 +129,10 @@ class W5636(LedDriver):
 
     def on_drive(self, time: int) -> None:
         lockout = self.registers.field(sheet.RTLKO)
-        self.guard.converter.may_return = None if lockout is None else not lockout
+        self.guard.let_pump_return(None if lockout is None else not lockout)
 
     def on_edge(self, time: int, changed: int) -> None:
-        self.reached = True
+        self.is_addressed = True
         self.link.edge(time, self.levels)
 
     def on_begin(self, start: Start) -> None:
@@ -271,7 +271,7 @@ class W5636(LedDriver):
             self._store(register, 0)
             self.refresh(time, f"{register.name} was cleared when it was selected")
         if register == sheet.REG6:
-            self.guard.converter.restart()
+            self.guard.restart_pump()
             self.refresh(time, "REG6 was addressed")
 
     def _refuse_address(self, burst: Burst) -> None:

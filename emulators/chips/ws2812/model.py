@@ -88,7 +88,7 @@ class Ws2812(Model):
         self.lengths.report_pieces()
         if self.is_at_a_gap:
             return
-        if self.order.is_auto and self.link.frames and self.reached:
+        if self.order.is_auto and self.link.frames and self.is_addressed:
             self.assume(self.order.assumption(self.lengths.usual()))
         if self.reader.is_at_half_rate():
             self.assume("Bits of 2.5 µs are taken as meant for the 400 kHz WS2811. For another part, give --set part.")
@@ -111,7 +111,7 @@ class Ws2812(Model):
         if frame.may_lack_its_end and frame.trust is Trust.WHOLE and self.lengths.is_cut_short(frame):
             frame.take_as_cut()
         if self._is_understood(frame) or self.capture.as_in_0_2:
-            self.reached = True
+            self.is_addressed = True
         self._judge_length(frame)
         if frame.has_its_start:
             self._take_colours(frame)

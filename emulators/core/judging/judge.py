@@ -30,6 +30,13 @@ class Judge:
         """The longest measured length that is certainly under the limit."""
         return limit - self.slack - clock_error(limit, self.resolution, is_period)
 
+    def is_in_range(self, start: int, end: int) -> bool:
+        """Whether this time is judged, by `--from` and `--to`."""
+        return self.judged.touches(start, end)
+
+    def has(self, symbol: str) -> bool:
+        return symbol in self.by_symbol
+
     def stats(self, rule: Rule) -> RuleStatistics:
         return self.by_symbol[rule.symbol]
 
@@ -39,12 +46,7 @@ class Judge:
 
     def count(self, rule: Rule) -> None:
         """The capture has put this rule to the test once more. The caller reports a miss."""
-        self.stats(rule).measured += 1
-
-    def holds(self, rule: Rule, condition: bool) -> bool:
-        """Count the rule as exercised; the caller reports it if the condition is false."""
-        self.stats(rule).measured += 1
-        return condition
+        self.stats(rule).count(1)
 
     def fail(
         self,

@@ -39,10 +39,10 @@ def advice(chip: Chip, resolution_ps: int) -> str:
         return ""
     if chip.is_steady and SECOND // resolution_ps < chip.advised_rate_hz * _SAME_RATE:
         return f"Sample at {format_frequency(chip.advised_rate_hz)} or more."
-    needed_hz = max(chip.advised_rate_hz, _FINER * chip.samples_of_doubt * SECOND / resolution_ps)
+    needed_hz = max(chip.advised_rate_hz, _FINER * chip.undecided_samples * SECOND / resolution_ps)
     rate = next(rate for rate in _ROUND_RATES_HZ if rate >= needed_hz * _SAME_RATE)
     # An interval is off by up to a sample, and is then judged with a sample to spare.
-    still_open = format_time(2 * chip.samples_of_doubt * SECOND / rate, 3)
+    still_open = format_time(2 * chip.undecided_samples * SECOND / rate, 3)
     return (
         f"Samples {format_time(resolution_ps, 3)} apart cannot decide this; "
         f"{format_frequency(rate)} would, for anything more than {still_open} from its limit."

@@ -10,9 +10,8 @@ from ..units import NO_LIMIT, format_time
 from .repeats import AT_MAXIMUM, AT_MINIMUM, UNMEASURED, Place, Repeats
 from .sampling import clock_error
 
-_MOST_OPEN: Final = (
-    32  # findings with different causes; more are handed over, so that the search among them stays short
-)
+# Findings with different causes. More are handed over, so that the search among them stays short.
+_MOST_OPEN: Final = 32
 
 
 class RuleStatistics:
@@ -33,8 +32,8 @@ class RuleStatistics:
         self.judged = judged
         self.judges_all = judged.is_whole  # spares the usual run a call for each interval
         self.open: list[Repeats] = []
-        self.locate: Callable[[str, int], Place | None] | None = None  # from a rule's symbol and a time
-        self.on_each_miss: Callable[[Finding], None] | None = None  # repeats too, of which the events give only a count
+        self.locate: Callable[[str, int], Place | None] | None = None
+        self.on_each_miss: Callable[[Finding], None] | None = None
         self.measured = 0
         self.errors = 0
         self.warnings = 0
@@ -53,7 +52,7 @@ class RuleStatistics:
         self.rule = rule
         self.phrase = rule.phrase
         self.is_period = rule.about == FREQUENCY  # so it is shown as a frequency
-        self.is_periodic = self.is_period  # measured in every period, as the highs of PWM also are
+        self.is_periodic = self.is_period
         self.severity = rule.severity
         self.minimum = -NO_LIMIT if rule.min_ps is None else rule.min_ps
         self.maximum = NO_LIMIT if rule.max_ps is None else rule.max_ps
@@ -62,6 +61,37 @@ class RuleStatistics:
         self.applies_below = NO_LIMIT if rule.applies_below_ps is None else rule.applies_below_ps
         self.safe_from = NO_LIMIT  # lengths between two that were clearly legal need only be counted
         self.safe_to = -NO_LIMIT
+
+    def measure_in_every_period(self) -> None:
+        """As the highs of PWM are, so that the error of the analyzer's clock always applies."""
+        self.is_periodic = True
+
+    def grade_misses_as(self, severity: Severity) -> None:
+        self.severity = severity
+
+    def place_with(self, locate: Callable[[str, int], Place | None] | None) -> None:
+        """From now on, this says where in a command a finding is, from the rule's symbol and a time."""
+        self.locate = locate
+
+    def tell_each_miss_to(self, listener: Callable[[Finding], None] | None) -> None:
+        """Repeats too, of which the events give only a count."""
+        self.on_each_miss = listener
+
+    def count(self, times: int) -> None:
+        """The capture has put the rule to the test so many times more. The caller reports any miss."""
+        self.measured += times
+
+    def count_as(self, about: str, times: int) -> None:
+        """A rule is listed as needing a scope until this says what it is `about`: a level or a time."""
+        self.rule = self.rule._replace(about=about)
+        self.measured += times
+
+    def check_worded(self, start: int, end: int, effect: str, phrase: str) -> bool:
+        """As `check`, with another phrase than the rule's."""
+        self.phrase = phrase
+        is_legal = self.check(start, end, effect)
+        self.phrase = self.rule.phrase
+        return is_legal
 
     def check(self, start: int, end: int, effect: str = "") -> bool:
         """False if the interval certainly misses a limit."""
@@ -132,6 +162,15 @@ class RuleStatistics:
             self.margin_start = start
             self.margin_end = end
             self.margin_minimum = minimum
+
+    def measure_extremes(self, shortest: int, longest: int, longest_start: int, longest_end: int) -> None:
+        """Enter many lengths at once, for a rule that has only a maximum. The caller counts them."""
+        self.shortest = min(self.shortest, shortest)
+        if longest > self.longest:
+            self.longest = longest
+            self.margin = self.maximum - longest
+            self.margin_start = longest_start
+            self.margin_end = longest_end
 
     def miss(self, start: int, end: int, length: int, severity: Severity, effect: str = "", remedy: str = "") -> None:
         """Report a measured length, for a rule that takes more than its limits to judge."""

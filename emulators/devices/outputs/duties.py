@@ -7,7 +7,7 @@ from ...core.events import Duty, Event, Frequency
 from ...core.facts import DUTY_OUTPUTS
 from ...core.text.duties import PinDuty, duty_lines
 from ...core.units import SECOND, format_percent
-from ...links.pwm.train import DutyChange
+from ...links.pwm.mean.train import DutyChange
 from .mixer import ALWAYS_LOW, Mixer
 
 # Frequencies that differ by no more than this share are one. It is a round figure between an analyzer's clock error
@@ -87,7 +87,7 @@ class Duties(Mixer):
             duties=tuple([pin.duty for pin in pins]),
             text="; ".join(duty_lines(changed, pulse_hz, self.means)),
             causes=tuple([pin.cause for pin in pins]),
-            doubts=tuple([step.doubt * _swing(own, drive.while_high) for own in drive.while_low]),
+            doubts=tuple([step.error * _swing(own, drive.while_high) for own in drive.while_low]),
             mean=self.mean(step.level),
             remarks=remarks,
             frequency_hz=pulse_hz,

@@ -46,7 +46,7 @@ class LedLight(Mixer):
         instant.ignore_flicker()
         for pwm, dimmer in zip(self.inputs, self.dimmers):
             switch = dimmer.fork()
-            pwm.each_level = switch.steps
+            pwm.tell_levels_to(switch.steps)
             instant.dimmers.append(switch)
         self.instant = instant
         return instant
@@ -65,7 +65,7 @@ class LedLight(Mixer):
         drive: CurrentDrive = self.driven
         dimmers = self.dimmers
         level = sum([dimmer.share * dimmer.step.level for dimmer in dimmers]) if dimmers else 1.0
-        level_error = sum([dimmer.share * dimmer.step.doubt for dimmer in dimmers])
+        level_error = sum([dimmer.share * dimmer.step.error for dimmer in dimmers])
         self._work_out(drive, level, level_error)
         milliamps = tuple(self.milliamps)
         tolerances = tuple(self.tolerances)

@@ -15,8 +15,8 @@ from ...core.events import Event, Mean
 from ...core.link import Start
 from ...core.units import LONG_AGO, MS, NEVER
 from ...links.pwm.input import PwmInput
+from ...links.pwm.mean.train import DutyChange
 from ...links.pwm.rules import PwmRules
-from ...links.pwm.train import DutyChange
 from .flicker import INSIDE_PWM, SHUTDOWN
 
 ALWAYS_LOW: Final = DutyChange(LONG_AGO, 0.0)  # a dimming pin before its first level
@@ -114,7 +114,7 @@ class Mixer:
 
     def backlog(self) -> int:
         """How many runs of PWM `open_spans` has to group."""
-        return sum([len(pwm.train.waiting) + 1 for pwm in self.inputs if pwm.train is not None])
+        return sum([pwm.backlog() for pwm in self.inputs])
 
     def _events_ahead(self, further_steps: list[list[DutyChange]], until: int) -> list[Event]:
         """The events that these steps of each PWM input would give, worked out on a copy."""

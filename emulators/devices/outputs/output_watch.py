@@ -218,12 +218,12 @@ class OutputWatch:
     # Verdicts.
 
     def _pass(self, start: int, end: int) -> None:
-        if self.judge.judged.touches(start, end):
+        if self.judge.is_in_range(start, end):
             self.judge.count(OUTPUT)
             self.passed += 1
 
     def _fail(self, pin: WatchedPin, expected: Expected, start: int, end: int, seen: str, remedy: str = "") -> None:
-        if self.judge.judged.touches(start, end):
+        if self.judge.is_in_range(start, end):
             self.judge.count(OUTPUT)
         effect = f"The pin shows {seen}, and the model {_in_words(expected)}."
         self.judge.fail(OUTPUT, start, end, f"{pin.name} does not do what its registers say", effect, remedy=remedy)

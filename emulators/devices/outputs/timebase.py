@@ -55,7 +55,7 @@ class PeriodMeter:
         jitter = self.judge.resolution + period // _PERIOD_PARTS
         if abs(period - period_before) > jitter:
             return
-        if timebase.clocks is not None and self.judge.judged.touches(start, end):
+        if timebase.clocks is not None and self.judge.is_in_range(start, end):
             self.timed_clocks += timebase.clocks
             self.timed_ps += period
         if self.timebase.clocks is not None or not self.measures_pwm:

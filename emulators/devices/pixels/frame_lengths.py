@@ -77,7 +77,7 @@ class FrameLengths:
         if not wanted or len(frame.bits) < 2 * wanted:
             return
         cause = f"at least {len(frame.bits) // wanted} frames' worth of bits came with no latch"
-        self.stats.locate = None
+        self.stats.place_with(None)
         self.stats.fail(frame.start, frame.end, cause, "The LEDs are not updated until one comes.", WARNING, NO_LATCH)
 
     def report_pieces(self, following: StripFrame | None = None) -> None:
@@ -113,7 +113,7 @@ class FrameLengths:
         seen = self._what_was_seen(frame, wanted)
         cause = cause_of(frame, wanted, is_usual=bits == self.usual(), following=following)
         severity: Severity = ERROR if frame.has_wrong_length else WARNING
-        self.stats.locate = _place_of_the_fault(frame).locate
+        self.stats.place_with(_place_of_the_fault(frame).locate)
         self.stats.fail(frame.start, frame.end, seen, cause.effect, severity, cause.remedy)
 
     def _what_was_seen(self, frame: StripFrame, wanted: int) -> str:
@@ -131,7 +131,7 @@ class FrameLengths:
         severity: Severity = ERROR if splits_a_pixel else WARNING
         gap = format_time(second.start - first.end, 3)
         effect = f"It lasted {gap}, so the rest starts again at pixel 0, and flickers."
-        self.stats.locate = _after_the_last_bit(first).locate
+        self.stats.place_with(_after_the_last_bit(first).locate)
         self.stats.fail(first.end, second.start, "a gap split a frame", effect, severity, UNINTERRUPTED)
         self.pieces = []
 

@@ -81,6 +81,17 @@ class Guard:
         """In place of `limit`, for a chip that has not started, or may not have."""
         self.converter.stop(time, is_certain)
 
+    def restart_pump(self) -> None:
+        self.converter.restart()
+
+    def let_pump_return(self, may_return: bool | None) -> None:
+        """Whether it may step back to its lowest gain; None if that is not known."""
+        self.converter.let_return(may_return)
+
+    def set_load_share(self, share: float) -> None:
+        """The share of the set currents by which the pump chooses its gain."""
+        self.converter.set_load_share(share)
+
     def clear_latches(self) -> None:
         """As a shutdown does."""
         self.strings.clear_latches()
@@ -92,7 +103,7 @@ class Guard:
         """For a chip that retries after a fault. Returns whether it does so at this edge, and so needs a refresh."""
         return self.restarts.follow_enable(time, is_high)
 
-    def newly(self, rule: Rule, key: str, is_wrong: bool) -> bool:
+    def update_alarm(self, rule: Rule, key: str, is_wrong: bool) -> bool:
         """`Alarms.update`, for a condition that only the chip knows of."""
         return self.alarms.update(rule, key, is_wrong)
 

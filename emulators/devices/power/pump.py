@@ -62,6 +62,12 @@ class Converter:
         self.restart()
         self._publish(time, "off" if is_certain else None)
 
+    def let_return(self, may_return: bool | None) -> None:
+        self.may_return = may_return
+
+    def set_load_share(self, share: float) -> None:
+        self.load_share = share
+
     def restart(self) -> None:
         self.stage = 0
         self.delay.cancel()
@@ -129,7 +135,7 @@ class Converter:
         is_unknown = wanted < self.stage and self.may_return is None
         if wanted == self.stage or is_unknown:
             self.delay.cancel()
-        elif not self.delay.running():
+        elif not self.delay.is_running():
             self.delay.set(time + self.facts.delay_ps)
         self._publish(time, None if is_unknown else self.facts.stages[self.stage].name)
 

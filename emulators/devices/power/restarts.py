@@ -29,7 +29,7 @@ class Restarts:
         self.is_enable_high = True
 
     def is_running(self) -> bool:
-        return self.stopped_at == NOT_YET and not self.timer.running()
+        return self.stopped_at == NOT_YET and not self.timer.is_running()
 
     def follow(self, time: int, fault: str) -> None:
         """`fault` is the reason to stop now, and empty if there is none."""
@@ -50,7 +50,7 @@ class Restarts:
     def follow_enable(self, time: int, is_high: bool) -> bool:
         """Returns whether the chip tries again at this edge."""
         self.is_enable_high = is_high
-        has_retried = self.timer.running() and self.timer.at - self.restart_ps <= time
+        has_retried = self.timer.is_running() and self.timer.at - self.restart_ps <= time
         if has_retried or not self._needs_a_retry():
             return False
         self.timer.cancel()

@@ -72,7 +72,7 @@ class CurrentChip(LedDriver):
         self.peak_ma.update()
         peak = self.peak_ma.values[0] or 0.0
         most = self.sinks.most_ma
-        if self.guard.newly(RATINGS, "current", peak > most and any(self.milliamps.values)):
+        if self.guard.update_alarm(RATINGS, "current", peak > most and any(self.milliamps.values)):
             cause = f"the outputs' peak current is {format_current(peak)}, over the maximum of {format_current(most)}"
             self.judge.report(RATINGS, time, cause, NOT_GUARANTEED)
 

@@ -9,7 +9,7 @@ class TableJudge:
         self.judge = judge
 
     def has(self, symbol: str) -> bool:
-        return symbol in self.judge.by_symbol
+        return self.judge.has(symbol)
 
     def count(self, symbol: str) -> None:
         """As `Judge.count`. It does nothing for a rule that this chip lacks."""

@@ -21,9 +21,9 @@ from .rules import SCL, SDA
 from .timing.gate import TimingGate
 from .timing.intervals import EdgeSpans
 from .timing.mode import BusTiming
-from .traffic import DeviceTraffic
 from .transfers.publishing import Transfers
 from .transfers.runts import BusRunts
+from .transfers.traffic import DeviceTraffic
 from .transfers.triage import Triage
 from .undersampling import BusUndersampling
 from .wires.lines import Lines
@@ -128,6 +128,10 @@ class Bus(Link):
     def clock_period(self) -> int:
         """The usual one; 0 with no whole byte."""
         return self.timing.period()
+
+    def clock_period_with_acks(self) -> int:
+        """As a record of version 2 measured it."""
+        return self.timing.periods_with_ack.median(0)
 
     def devices(self) -> list[DeviceTraffic]:
         return self.traffic.devices()

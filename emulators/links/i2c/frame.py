@@ -116,6 +116,3 @@ class I2cFrame:
         if self.is_read or not self.address_ack:
             return 0
         return self.acks.count(False)
-
-
-Frame = I2cFrame  # the name by which the harness imports it

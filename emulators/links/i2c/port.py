@@ -190,7 +190,7 @@ class Port:
         self.target.on_transfer_end(frame.ended, frame.end == STOP_END or may_be_a_stop)
 
     def on_lost_pulses(self, since: int) -> None:
-        self.owner.reached = True  # the transfer may have been for this device
+        self.owner.is_addressed = True  # the transfer may have been for this device
         self._miss(since, "clock pulses may be missing")
 
     def on_noise(self, until: int) -> None:

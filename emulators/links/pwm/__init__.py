@@ -1,6 +1,6 @@
 """The PWM link. `input` takes a dimming pin's edges, and hands its periods to:
 
-    train           which gives the mean duty, with the help of `mean/`
+    mean/train      which gives the mean duty
     period_judge    which picks those that are measured against the chip's `rules`
     faults/watch    which looks for flicker, on a chip that asks for it
 

@@ -114,7 +114,7 @@ class PwmDetector:
         self.periods = self.periods + 1 if period <= LONGEST_GAP else 0
         if not is_stray:
             return False
-        self.stats.measured += 1
+        self.stats.count(1)
         # With no fall in the capture, or a level of one sample beside which others may be missing, it proves nothing.
         if low < 0 or min(low, period - low) < self.one_sample:
             self._forget_pulses()

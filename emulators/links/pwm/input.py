@@ -20,9 +20,9 @@ from .detector import LEAST_PERIODS, LONGEST_GAP, PwmDetector
 from .faults.watch import PwmWatch
 from .mean.idle_times import pulse_after_idle
 from .mean.runs import PeriodRun
+from .mean.train import DutyChange, Outlook, Train
 from .period_judge import PeriodJudge
 from .rules import PwmRules
-from .train import DutyChange, Outlook, Train
 
 _SHORTEST_RESET: Final = 1 * US  # no firmware means a shorter one
 _UNLESS_RESET: Final = (
@@ -66,7 +66,7 @@ class PwmInput(Link):
         self.held: list[DutyChange] = []  # outside a train: the pin's own levels, which may yet begin one
         self.high_since = NOT_YET  # if the pin was high before the first held step
         self.steps: list[DutyChange] = []
-        self.each_level: deque[DutyChange] | None = None  # for whoever wants them with no mean taken
+        self.each_level: deque[DutyChange] | None = None
         owner.links.append(self)
 
     # What the chip calls.
@@ -91,7 +91,8 @@ class PwmInput(Link):
         ringing = self.ringing
         if self.ringing_ends.at <= time:  # a chip may pass on edges that it has held
             self._end_ringing(time)
-        if not ringing.holds(time):
+        ringing.edge(time)
+        if not ringing.is_holding():
             self._toggle(time)
         elif ringing.is_over(time):
             self._end_ringing(time)
@@ -137,11 +138,26 @@ class PwmInput(Link):
         self._end_pwm()
 
     def is_at_rest(self) -> bool:
-        if self.watch is not None or self.ringing_ends.running():
+        if self.watch is not None or self.ringing_ends.is_running():
             return False
-        return self.rose == NOT_YET or not (self.train_ends.running() or self.pwm_ends.running())
+        return self.rose == NOT_YET or not (self.train_ends.is_running() or self.pwm_ends.is_running())
+
+    def restart_limits(self) -> None:
+        """The pulses so far are not compared with those that follow."""
+        self.limits.restart()
+
+    def tell_levels_to(self, steps: deque[DutyChange]) -> None:
+        """Every level of the pin goes there too, with no mean taken."""
+        self.each_level = steps
 
     # What the reader of `steps` asks.
+
+    def is_in_a_train(self) -> bool:
+        return self.train is not None
+
+    def backlog(self) -> int:
+        """How many runs of periods `outlook` has to group."""
+        return 0 if self.train is None else len(self.train.waiting) + 1
 
     def held_from(self) -> int:
         """The earliest time that a later step can have; NEVER if nothing is held back."""
@@ -211,7 +227,7 @@ class PwmInput(Link):
             return
         train.add(start, self.fell - start, time - start)
         self.train_ends.set(time + self.train_timeout)
-        if len(self.steps) and not self.wake.running():
+        if len(self.steps) and not self.wake.is_running():
             self.wake.set(time + 1)
 
     def _own_level(self, time: int) -> DutyChange:

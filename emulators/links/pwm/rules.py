@@ -40,7 +40,7 @@ class PwmRules:
         self.on_time: RuleStatistics | None = None
         if on_time is not None:
             self.on_time = judge.stats(on_time)
-            self.on_time.is_periodic = True
+            self.on_time.measure_in_every_period()
         self.least_per_mille = least_per_mille
         self.longest_period = longest_period
         self.set_proviso("")
@@ -51,9 +51,9 @@ class PwmRules:
         """Where it is unknown whether the pin dims at all, a miss says so."""
         self.frequency_effect = proviso or "The mean current may not follow the duty."
         self.on_time_effect = proviso or "The LEDs may be dimmer than the duty says, or dark."
-        self.frequency.severity = severity
+        self.frequency.grade_misses_as(severity)
         if self.on_time is not None:
-            self.on_time.severity = severity
+            self.on_time.grade_misses_as(severity)
 
     def standing_of(self, period: int) -> int:
         if period <= self.too_short_up_to:

@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 from ...core.units import US
 from .facts import RatioFacts
 from .frame import RatioFrame
-from .layout import BYTE, Layout, reversed_bits
+from .layout import BYTE, FrameLayout, reversed_bits
 
 SHUTDOWN: Final = "a shutdown"
 
@@ -20,7 +20,7 @@ class Misaddressing(NamedTuple):
     remedy: str = ""
 
 
-def if_broken_off(frame: RatioFrame, layout: Layout, ended_by: str) -> str:
+def if_broken_off(frame: RatioFrame, layout: FrameLayout, ended_by: str) -> str:
     """Of a frame that has too few lows."""
     lows = frame.lows()
     if ended_by == SHUTDOWN:
@@ -49,7 +49,7 @@ def _are_whole_bytes(lows: int) -> bool:
     return lows % BYTE == 0 or lows % (BYTE + 1) == 0 or lows == 2 * BYTE + 1
 
 
-def if_too_many(frame: RatioFrame, layout: Layout) -> str:
+def if_too_many(frame: RatioFrame, layout: FrameLayout) -> str:
     if frame.lows() <= layout.lows:
         return ""
     return f"Send {layout.bits} bits and one closing low, and then keep EN high. Look for a loop that runs too long."
@@ -62,7 +62,7 @@ def if_lone(frame: RatioFrame, facts: RatioFacts) -> str:
     return "Look for code that sets up the pin again, or that writes to its whole port."
 
 
-def is_reversed(word: int, layout: Layout) -> bool:
+def is_reversed(word: int, layout: FrameLayout) -> bool:
     """The address, or the whole frame, was sent in the other bit order."""
     if layout.address is None:
         return False
@@ -71,7 +71,7 @@ def is_reversed(word: int, layout: Layout) -> bool:
     return layout.is_lsb_first and layout.address_of(reversed_bits(word, layout.bits)) == layout.address
 
 
-def if_misaddressed(word: int, wanted: int, layout: Layout) -> Misaddressing:
+def if_misaddressed(word: int, wanted: int, layout: FrameLayout) -> Misaddressing:
     address = layout.address_of(word)
     if is_reversed(word, layout):
         if layout.is_lsb_first:

@@ -47,14 +47,14 @@ class EnDimming:
     def see_frame(self) -> None:
         """No period reaches across it."""
         if self.pwm is not None:
-            self.pwm.limits.restart()
+            self.pwm.restart_limits()
 
     def see_detection(self, rise: int) -> None:
         """No mean and no period reach across it."""
         if self.pwm is not None:
             self.pass_edge(rise, True)
             self.pwm.on_shutdown(rise)
-            self.pwm.limits.restart()
+            self.pwm.restart_limits()
 
     def _shows_pwm_mode(self, frame: RatioFrame) -> bool:
         if frame.lows() == 1:  # slow PWM comes a pulse at a time, since each of its highs ends a frame

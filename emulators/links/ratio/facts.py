@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...core.facts import Rule, Spread
-from .layout import Layout
+from .layout import FrameLayout
 
 
 class Detection(NamedTuple):
@@ -15,7 +15,7 @@ class Detection(NamedTuple):
     accepted_ps: Spread  # the window that a chip really has
     latest_ps: int  # a low that is done any later is not meant as the detection
     takes_first_low_only: bool = False  # otherwise any low in the window may be the one
-    doubtful_from_ps: int | None = None  # a low between this and the minimum of `low` selects frames on some chips
+    may_select_from_ps: int | None = None  # a low between this and the minimum of `low` selects frames on some chips
 
 
 class BitRules(NamedTuple):
@@ -33,7 +33,7 @@ class AckFacts(NamedTuple):
 
 
 class RatioFacts(NamedTuple):
-    layout: Layout
+    layout: FrameLayout
     detection: Detection
     bits: BitRules
     start: Rule | None  # the high before a group of bits

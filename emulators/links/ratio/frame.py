@@ -7,7 +7,7 @@ from typing import Final
 
 from ...core.link import Trust
 from ...core.units import LONG_AGO, NO_LIMIT, NOT_YET, NS
-from .layout import BYTE, GAP, Layout
+from .layout import BYTE, GAP, FrameLayout
 
 _LONGEST_BOUNCE: Final = 250 * NS  # a little over a spike's 200 ns, and far under a legal 2 µs
 
@@ -48,7 +48,7 @@ class Alignment(Enum):
 class RatioFrame:
     """It grows with each edge, and may turn out to be several frames, a part of one, or PWM."""
 
-    def __init__(self, layout: Layout, start: int, rose: int, alignment: Alignment) -> None:
+    def __init__(self, layout: FrameLayout, start: int, rose: int, alignment: Alignment) -> None:
         self.layout = layout
         self.start = start
         self.edges = [start]  # a fall, then a rise, and so on

@@ -161,7 +161,7 @@ class RatioFramer:
 
     def see_glitch_in_high(self, time: int) -> None:
         """It has no edge that stands, yet a long high must come to report it."""
-        if not self.long_high.running():
+        if not self.long_high.is_running():
             self._await_long_high(time)
 
     def drop_as_stray_pwm(self) -> None:

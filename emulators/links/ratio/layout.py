@@ -10,7 +10,7 @@ def reversed_bits(value: int, width: int) -> int:
     return int(format(value, f"0{width}b")[::-1], 2)
 
 
-class Layout:
+class FrameLayout:
     """The word is the address, then the data.
 
     `data` has a letter for each bit, the most significant first: C for the code, A for the ACK request, 0 or 1 for a

@@ -170,7 +170,7 @@ class ModeSelection:
             self.forget()
             return False
         is_a_try = self._judge_only_low(fall, rise) if is_only_chance else self._judge_any_low(fall, rise)
-        if self.mode is DimmingMode.DETECTING and (is_only_chance or not self.window_ends.running()):
+        if self.mode is DimmingMode.DETECTING and (is_only_chance or not self.window_ends.is_running()):
             self._close_window(rise)
         return is_a_try
 
@@ -230,7 +230,7 @@ class ModeSelection:
 
     def _judge_short_low(self, fall: int, rise: int, is_near: bool) -> None:
         low = rise - fall
-        may_select_from = self.facts.doubtful_from_ps
+        may_select_from = self.facts.may_select_from_ps
         if may_select_from is None:
             if is_near and self.mode is DimmingMode.DETECTING:
                 self._check(self.facts.low, fall, rise)

@@ -66,7 +66,7 @@ class HighJudge:
         end = start + worst * self.unit
         stats.measure(start, end, length_ps, stats.minimum)
         if miss is not None:
-            stats.locate = BitPlace(frame, index).locate
+            stats.place_with(BitPlace(frame, index).locate)
             stats.miss(start, end, length_ps, miss.severity, miss.effect, miss.remedy)
 
     def _miss_of_zeros(self, frame: StripFrame, zeros: HighGroup, length_ps: int, is_meant: bool) -> _HighMiss | None:
@@ -183,5 +183,5 @@ class OddHighJudge:
 
     def _report(self, frame: StripFrame, index: int, cause: str, effect: str, remedy: str) -> None:
         start = frame.rises[index]
-        self.stats.locate = BitPlace(frame, index).locate
+        self.stats.place_with(BitPlace(frame, index).locate)
         self.stats.fail(start, start + frame.highs[index] * self.unit, cause, effect, remedy=remedy)

@@ -26,7 +26,7 @@ class IdleJudge:
 
     def report(self, frame: StripFrame, rise: int, until: int) -> None:
         stats = self.judge.stats(self.rule)
-        stats.locate = BitPlace(frame, len(frame.highs)).locate
+        stats.place_with(BitPlace(frame, len(frame.highs)).locate)
         stats.check(rise, until, _EFFECT)
 
     def name_the_cause(self, frame: StripFrame) -> None:

@@ -228,7 +228,7 @@ class WidthLink(Link):
         if not frame.dropped_bits and not frame.has_idle_high:  # which is reported, and explains it
             cause = f"over {MOST_BITS:,} bits came with no low that latches"
             stats = self.judge.stats(self.facts.length)
-            stats.locate = None
+            stats.place_with(None)
             stats.fail(frame.start, time, cause, "The LEDs show nothing new until one comes.", remedy=NO_LATCH)
             self.judge.flush()
         frame.dropped_bits += 1
@@ -237,7 +237,7 @@ class WidthLink(Link):
     # A simulator's x.
 
     def _is_x(self) -> bool:
-        return self.undefined.since != NOT_YET
+        return self.undefined.is_undefined()
 
     def _on_x_begin(self, time: int) -> None:
         if self.frame is None and self.first_rises:

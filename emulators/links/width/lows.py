@@ -92,7 +92,7 @@ class LowJudge:
             return
         parts = parts_at_risk(self.facts, [part for part in self.facts.parts if (part.shortest_period or 0) > period])
         remedy = _IF_ONLY_SOME_ARE_EARLY if pace.usual >= stats.minimum + error else ""
-        stats.locate = BitPlace(frame, pace.shortest_ends_at).locate
+        stats.place_with(BitPlace(frame, pace.shortest_ends_at).locate)
         stats.miss(start, end, period, WARNING, f"{parts} may drop bits, which shifts the colours.", remedy)
 
 
@@ -115,5 +115,5 @@ def _report_gap(
     effect: str = "",
     remedy: str = "",
 ) -> None:
-    stats.locate = BitPlace(frame, _bits_so_far(frame) - 1, is_after=True).locate
+    stats.place_with(BitPlace(frame, _bits_so_far(frame) - 1, is_after=True).locate)
     stats.miss(fall, rise, rise - fall, severity, effect, remedy)

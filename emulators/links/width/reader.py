@@ -131,7 +131,7 @@ class FrameReader:
             found.narrow_by_means(frame.highs, kind)
         frame.bits = found.bits_of(frame.highs, kind)
         frame.spike = self._place_of_a_spike(frame, found)
-        if self.judge.judged.touches(frame.start, frame.end):
+        if self.judge.is_in_range(frame.start, frame.end):
             self._add_to_the_spread(found)
         return found
 

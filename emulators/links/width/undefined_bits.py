@@ -53,5 +53,5 @@ class UndefinedBits:
     def _report(self, place: BitPlace | None, start: int, end: int, cause: str, effect: str, remedy: str) -> None:
         self.judge.count(self.rule)
         stats = self.judge.stats(self.rule)
-        stats.locate = None if place is None else place.locate
+        stats.place_with(None if place is None else place.locate)
         stats.fail(start, end, cause, effect, remedy=remedy)

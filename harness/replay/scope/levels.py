@@ -10,9 +10,9 @@ from ....emulators.devices.power.ratings import RATINGS
 from ....emulators.links.i2c.rules import HIGHEST_LOW_V, V_OL
 from ....traces.model import HIGH, LOW
 from ....traces.shapes import Rows
-from ..scope_probe import Probe
 from ..supply import Steps, SupplyReader
 from .misses import ScopeMisses
+from .probe import Probe
 from .wording import over_the_supply
 
 _GAIN_ERROR = 0.02  # of a scope; a level that is over a maximum by less may be legal
@@ -31,7 +31,7 @@ class LevelJudge:
         self.settings = emulator.settings
         self.misses = misses
         self.assumptions = assumptions
-        self.judges_v_ol = V_OL.symbol in emulator.judge.by_symbol
+        self.judges_v_ol = emulator.judge.has(V_OL.symbol)
         self.judges_maximum = chip.pin_maximum is not None
         self.follows_vin = chip.inputs_follow_vin and not emulator.capture.as_in_0_2
         highest_vin = max(volts for _, volts in supply()) if supply else None

@@ -8,7 +8,7 @@ from ....emulators.core.judging.judge import Judge
 from ....emulators.core.judging.repeats import Repeats
 from ....emulators.core.judging.statistics import RuleStatistics
 from ....traces.shapes import Rows
-from ..scope_probe import Probe
+from .probe import Probe
 from .transfers import PendingTransfers
 from .wording import finding_of
 
@@ -36,10 +36,7 @@ class ScopeMisses:
         return inside
 
     def count_measured(self, symbol: str, about: str, count: int) -> None:
-        """A rule is listed as needing a scope until this says what it is `about`: a level or a time."""
-        stats = self.judge.by_symbol[symbol]
-        stats.rule = stats.rule._replace(about=about)
-        stats.measured += count
+        self.judge.by_symbol[symbol].count_as(about, count)
 
     def report_certain(self, symbol: str, probe: Probe, rows: Rows, excess: Rows, mask: Rows) -> None:
         stats = self.judge.by_symbol[symbol]

@@ -13,10 +13,10 @@ from ....emulators.links.i2c.timing.intervals import EdgeSpans
 from ....traces.analog import Comparator, Tap
 from ....traces.model import Channel, Series
 from ..connections import BUS_LINES, Wiring
-from ..scope_probe import HIGH_SHARE, LOW_SHARE, MOST_WAITING, Picture, Probe
 from ..supply import Steps
 from .levels import LevelJudge
 from .misses import ScopeMisses
+from .probe import HIGH_SHARE, LOW_SHARE, MOST_WAITING, Picture, Probe
 from .slopes import SlopeJudge
 from .transfers import PendingTransfers
 from .wording import pull_up_remedy, too_much_capacitance, too_much_current, with_worst_level

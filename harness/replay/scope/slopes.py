@@ -7,8 +7,8 @@ from ....emulators.core.judging.judge import Judge
 from ....emulators.core.judging.statistics import RuleStatistics
 from ....traces.model import HIGH, LOW
 from ....traces.shapes import Rows
-from ..scope_probe import HIGH_SHARE, LOW_SHARE, Picture, Probe
 from .misses import ScopeMisses
+from .probe import HIGH_SHARE, LOW_SHARE, Picture, Probe
 
 # The median of this many edges has a third of one edge's noise.
 _MANY_EDGES = 15
@@ -76,14 +76,8 @@ def _noise_share(probe: Probe, lengths: Rows, limit: int) -> float:
 
 
 def _enter_margin(stats: RuleStatistics, slopes: Rows, lengths: Rows) -> None:
-    stats.shortest = min(stats.shortest, int(lengths.min()))
-    longest = int(lengths.max())
-    if longest > stats.longest:
-        slowest = slopes[int(lengths.argmax())]
-        stats.longest = longest
-        stats.margin = stats.maximum - longest
-        stats.margin_start = int(slowest["start"])
-        stats.margin_end = int(slowest["end"])
+    slowest = slopes[int(lengths.argmax())]
+    stats.measure_extremes(int(lengths.min()), int(lengths.max()), int(slowest["start"]), int(slowest["end"]))
 
 
 def _apart_from(slopes: Rows, pulses: Rows) -> Rows:

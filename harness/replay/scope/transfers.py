@@ -4,11 +4,11 @@ import numpy as np
 
 from ....emulators.core.events import Event, Transfer
 from ....emulators.links.i2c.frame import I2cFrame
-from ....emulators.links.i2c.places import BusPlace, transfer_name
 from ....emulators.links.i2c.pulses import CLOCKS_IN_A_BYTE
+from ....emulators.links.i2c.transfers.places import BusPlace, transfer_name
 from ....traces.model import HIGH, NOTHING, Series, joined, without_repeats
 from ....traces.shapes import Rows
-from ..scope_probe import MOST_WAITING
+from .probe import MOST_WAITING
 
 _AT_THE_START = -1  # in place of a clock's number
 

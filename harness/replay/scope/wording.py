@@ -7,7 +7,7 @@ from ....emulators.devices.power.ratings import NOT_GUARANTEED, RATINGS
 from ....emulators.links.i2c.rules import HIGHEST_LOW_V, LARGEST_LOADS_F, MODES, SINKS_A, V_OL
 from ....traces.model import HIGH, LOW
 from ....traces.shapes import Rows
-from ..scope_probe import Probe
+from .probe import Probe
 
 
 def finding_of(rule: Rule, severity: Severity, probe: Probe, misses: Rows, worst: int) -> Finding:

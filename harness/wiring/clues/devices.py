@@ -4,13 +4,13 @@ from collections.abc import Collection, Iterator
 
 from ....emulators.core.facts import Chip
 from ....emulators.devices.register_chip.chip import RegisterChip
-from ....emulators.links.i2c.traffic import Device
+from ....emulators.links.i2c.transfers.traffic import DeviceTraffic
 from ....emulators.registry import ENTRIES
 from ...common.lazy import named_in
 from .fit import Fit
 
 
-def certain_devices(devices: list[Device]) -> list[tuple[Chip, int]]:
+def certain_devices(devices: list[DeviceTraffic]) -> list[tuple[Chip, int]]:
     """With their addresses. A device that never answers is the bus's finding."""
     answering = [device for device in devices if device.nacks < device.transfers]
     certain = [(chip, device.address) for chip, device, fit in _fits(answering) if fit is Fit.CERTAIN]
@@ -23,7 +23,7 @@ def certain_devices(devices: list[Device]) -> list[tuple[Chip, int]]:
     return found
 
 
-def suggestions(devices: list[Device], emulated: Collection[int | None]) -> list[str]:
+def suggestions(devices: list[DeviceTraffic], emulated: Collection[int | None]) -> list[str]:
     """For the devices that may be such chips, and are not checked as such."""
     said = []
     for chip, device, _ in _fits(devices):
@@ -39,7 +39,7 @@ def with_article(name: str) -> str:
     return ("an " if name.startswith("I") else "a ") + name
 
 
-def _fits(devices: list[Device]) -> Iterator[tuple[RegisterChip, Device, Fit]]:
+def _fits(devices: list[DeviceTraffic]) -> Iterator[tuple[RegisterChip, DeviceTraffic, Fit]]:
     """For each device, the chips that suit it best. Of several that are certain, none is."""
     for device in devices:
         fits = list(_fit_of_each_chip(device))
@@ -49,7 +49,7 @@ def _fits(devices: list[Device]) -> Iterator[tuple[RegisterChip, Device, Fit]]:
             yield chip, device, best if len(chips) == 1 else Fit.POSSIBLE
 
 
-def _fit_of_each_chip(device: Device) -> Iterator[tuple[RegisterChip, Fit]]:
+def _fit_of_each_chip(device: DeviceTraffic) -> Iterator[tuple[RegisterChip, Fit]]:
     """A register chip's clue is a function of the chip and the device. It is asked only at the chip's own addresses."""
     if device.is_ten_bit:
         return

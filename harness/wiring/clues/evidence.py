@@ -8,7 +8,7 @@ import numpy as np
 from ....emulators.core.context import Command
 from ....emulators.core.events import Event, Transfer
 from ....emulators.core.facts import Chip
-from ....emulators.links.i2c.traffic import Device
+from ....emulators.links.i2c.transfers.traffic import DeviceTraffic
 from ....traces.model import Series
 
 _EDGES_AROUND_COMMANDS = 6  # power-up, mode selection and shutdown
@@ -21,7 +21,7 @@ class Evidence(NamedTuple):
     explained_edges: int = 0
     other_edges: int = 0
     lights_an_led: bool = False
-    devices: tuple[Device, ...] = ()  # on a bus
+    devices: tuple[DeviceTraffic, ...] = ()  # on a bus
 
     @property
     def even(self) -> list[Command]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ....emulators.chips.pca9685 import facts as sheet
 from ....emulators.devices.register_chip.chip import RegisterChip
-from ....emulators.links.i2c.traffic import Device
+from ....emulators.links.i2c.transfers.traffic import DeviceTraffic
 from .fit import FITTING_SHARE, Fit
 
 _USUAL_ADDRESSES = range(0x40, 0x48)  # nearly every board has one of these
@@ -63,7 +63,7 @@ class _FrequencyStep(Enum):
 class _AsPca9685:
     """What the first writes to one address would mean to a PCA9685."""
 
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: DeviceTraffic) -> None:
         self.to_its_registers = 0
         self.to_others = 0
         self.outputs: list[_OutputBytes] = []  # each that was written whole and in order
@@ -130,7 +130,7 @@ class _AsPca9685:
         self._step = _FrequencyStep.AWAKE
 
 
-def fit_of(chip: RegisterChip, device: Device) -> Fit:
+def fit_of(chip: RegisterChip, device: DeviceTraffic) -> Fit:
     if _selects_pages(device):
         return Fit.NONE
     writes = _AsPca9685(device)
@@ -147,11 +147,11 @@ def fit_of(chip: RegisterChip, device: Device) -> Fit:
     return Fit.POSSIBLE if is_set_up and writes.valid else Fit.NONE
 
 
-def _selects_pages(device: Device) -> bool:
+def _selects_pages(device: DeviceTraffic) -> bool:
     return any(first == _LUMISSIL_KEY and then in _LUMISSIL_PAGES for first, then in pairwise(device.first_writes))
 
 
-def _has_enough_outputs(device: Device, writes: _AsPca9685) -> bool:
+def _has_enough_outputs(device: DeviceTraffic, writes: _AsPca9685) -> bool:
     if device.address in _EEPROM_ADDRESSES:
         return False
     has_many_own_transfers = writes.in_own_transfers >= _MANY_OUTPUTS

@@ -5,13 +5,13 @@ from typing import cast
 
 from ....emulators.devices.register_chip.chip import RegisterChip
 from ....emulators.devices.register_chip.table import STAYS, Table
-from ....emulators.links.i2c.traffic import Device
+from ....emulators.links.i2c.transfers.traffic import DeviceTraffic
 from .fit import FITTING_SHARE, Fit
 
 _LEAST_REGISTERS = 3  # the mode, an enable and a brightness; any chip's set-up may hit fewer
 
 
-def fit_of(chip: RegisterChip, device: Device) -> Fit:
+def fit_of(chip: RegisterChip, device: DeviceTraffic) -> Fit:
     table = chip.table
     writes = [cast(list[int], write) for write in device.first_writes if None not in write]
     fitting = [write for write in writes if _is_legal(table, write)]

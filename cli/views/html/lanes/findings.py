@@ -22,9 +22,9 @@ class FindingLanes:
         # By rule and severity.
         self.seen: dict[tuple[str, str], list[Finding]] = {(one.rule, one.severity): [] for one in result.findings}
         broken_rules = {finding.rule for finding in result.findings}
-        for stats in replay.emulator.judge.statistics:
+        for stats in replay.judge.statistics:
             if stats.rule.symbol in broken_rules:
-                stats.on_each_miss = partial(self._see, stats)
+                stats.tell_each_miss_to(partial(self._see, stats))
 
     def lanes(self) -> list[Lane]:
         tracks = {name: Track(self.budget, self._described) for name in (UNDECIDED, "findings")}
@@ -41,7 +41,7 @@ class FindingLanes:
             return
         own.append(miss)
         if all(len(misses) == _MOST_REPEATS for (rule, _), misses in self.seen.items() if rule == miss.rule):
-            stats.on_each_miss = None  # which spares the rest of the pass a finding for each miss
+            stats.tell_each_miss_to(None)  # which spares the rest of the pass a finding for each miss
 
     def _by_row(self) -> list[list[Finding]]:
         """The misses of each finding in the result, which is a row in the page's table.

@@ -182,7 +182,7 @@ class Addresses:
             options = f"--initial reset, --preset {mode}=…"
             self.owner.assume(f"{writes} may reach the chip as its All Call, so what they set is unknown ({options}).")
         elif self._is_known_to_be_on(group):
-            self.owner.reached = True
+            self.owner.is_addressed = True
             remedy = f"If they are meant for another device, clear {group.enable} in {mode}."
             self.owner.assume(f"{writes} reach this chip too. {remedy}")
         else:
@@ -199,7 +199,7 @@ class Addresses:
     def write(self, start: int, end: int, address: int, entry: TableEntry, value: int) -> None:
         """Pass a write on to the device, and look at what it does to a group that it came through."""
         group = self._group_at(address)
-        self.owner.reached = True
+        self.owner.is_addressed = True
         if group is None:
             self.device.write(start, end, entry, value)
             return

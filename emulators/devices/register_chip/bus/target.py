@@ -180,7 +180,7 @@ class RegisterTarget(Target):
         """A low before the address waits here until it is known whom the transfer is for."""
         if self.long_low is None or self.trusted.listens not in (Listens.OWN, Listens.SHARED):
             return
-        self.owner.reached = True
+        self.owner.is_addressed = True
         self.trusted.may_have_left()
         start, end = self.long_low
         cause = f"a line was low for over {format_time(self.timeout_ps())} inside a transfer"
@@ -188,7 +188,7 @@ class RegisterTarget(Target):
         self.rules.fail(TIMEOUT, start, end, cause, effect)
 
     def _on_own_address(self, start: int, end: int, ack: bool) -> None:
-        self.owner.reached = True
+        self.owner.is_addressed = True
         self.addressed_at = NOT_YET
         self.rules.count(DISABLED)
         self.rules.count(TIMEOUT)

@@ -248,7 +248,7 @@ class RegisterDevice:
     def finish(self, time: int) -> None:
         self.registers.publish(time)
         self.sleep.finish(time)
-        if self.table.updates and self.owner.reached:
+        if self.table.updates and self.owner.is_addressed:
             self._judge_last_update(time)
 
     # From the registers to the outputs.
@@ -294,7 +294,7 @@ class RegisterDevice:
 
     def _may_have_set_a_mode(self, lost: TableEntry | None) -> bool:
         if lost is None:  # what is missed before the chip is first addressed is like what came before the capture
-            return self.owner.reached
+            return self.owner.is_addressed
         return lost.traits.usual is not None
 
     def _judge_last_update(self, time: int) -> None:

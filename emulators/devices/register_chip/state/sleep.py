@@ -71,7 +71,7 @@ class SleepWatch:
         return self.waits_since == NOT_YET
 
     def finish(self, time: int) -> None:
-        if not self.awake or not self.owner.reached:
+        if not self.awake or not self.owner.is_addressed:
             return
         self.rules.count(ASLEEP)
         since = self.waits_since

@@ -6,10 +6,10 @@ from ....core.facts import UNDECIDED, WARNING
 from ....core.judging.judge import Judge
 from ....core.judging.sampling import one_sample_limit
 from ....core.units import NOT_YET
-from ..clock_rate import RateRule
 from ..pulses import ByteClock
 from ..rules import SCL, SDA, bus_rules
 from ..undersampling import may_hide_a_stop
+from .clock_rate import RateRule
 
 # The kinds of moment. They are plain numbers, since an enum's members are slow to look up.
 START: Final = 0
@@ -177,7 +177,7 @@ class DataHold:
 
     def see_last_change(self, fell: int, change: int, rose: int) -> None:
         if change == rose and may_hide_a_stop(self.resolution):  # so it may be no data at all
-            self.stats.measured += 1
+            self.stats.count(1)
         elif change - fell + self.resolution <= self.stats.maximum:
             self.stats.check(fell, max(change, fell))  # on a scope, SDA may be there before SCL is all the way down
         else:

@@ -10,9 +10,9 @@ from typing import Final
 from ....core.capture import CaptureFacts
 from ....core.judging.judge import Judge
 from ....core.units import SECOND
-from ..clock_rate import BytePeriods, mode_of
 from ..pulses import CLOCKS_IN_A_BYTE, ByteClock
 from ..rules import AUTO, FAST_PLUS, MODES, STANDARD, TOP_RATES_HZ
+from .clock_rate import BytePeriods, mode_of
 from .intervals import BYTE, SCL_RISE, STOP, EdgeSpans, Intervals, Moment
 
 _BYTES_TO_CHOOSE: Final = 4  # so that one odd byte is not the median; a transfer that ends sooner needs only one

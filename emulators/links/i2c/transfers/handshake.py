@@ -40,8 +40,8 @@ class Handshake:
         self.no_stop = judge.stats(NO_STOP)
 
     def judge_bits(self, frame: I2cFrame) -> None:
-        self.framing.measured += frame.pulses.count // CLOCKS_IN_A_BYTE
-        self.undefined.measured += 1
+        self.framing.count(frame.pulses.count // CLOCKS_IN_A_BYTE)
+        self.undefined.count(1)
         if frame.is_broken_off():
             self._report_framing(frame)
         if frame.undefined_at != NOT_YET:
@@ -49,7 +49,7 @@ class Handshake:
             self.undefined.fail(at, at, "a bit was clocked in while a line was undefined (x)", "Its byte is unknown.")
 
     def judge_transfer(self, frame: I2cFrame) -> None:
-        self.high_speed.measured += 1
+        self.high_speed.count(1)
         if frame.begins_high_speed():
             self._report_high_speed(frame)
         elif frame.runts and frame.is_miscounted():
@@ -90,7 +90,7 @@ class Handshake:
     def _judge_last_ack(self, frame: I2cFrame) -> None:
         if not frame.is_complete() or frame.trust is Trust.UNDERSAMPLED:  # its last byte may not be the read's last
             return
-        self.last_ack.measured += 1
+        self.last_ack.count(1)
         if frame.acks[-1]:
             cause = "the host ACKed the last byte that it read"
             effect = "The device goes on to send, and with a 0 as its next bit it would block the STOP."
@@ -98,7 +98,7 @@ class Handshake:
             self.last_ack.fail(frame.began, frame.ended, cause, effect, severity)
 
     def _judge_data_nack(self, frame: I2cFrame) -> None:
-        self.data_nack.measured += 1
+        self.data_nack.count(1)
         if not frame.data_nacks():
             return
         if frame.address == self.emulated_address and not frame.is_ten_bit:
@@ -120,7 +120,7 @@ class Handshake:
             return
         if not (self.shows_device_acks or frame.is_last_ack_the_hosts()):  # a missing device always seems to NACK
             return
-        self.no_stop.measured += 1
+        self.no_stop.count(1)
         wait = frame.ended - frame.nacked_at
         if wait - self.slack < NO_STOP_AFTER or wait < _PERIODS_TO_STOP * frame.pulses.shortest_period:
             return

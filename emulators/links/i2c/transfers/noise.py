@@ -92,7 +92,7 @@ class Noise:
         self.waiting_frames.append(frame)
 
     def see_transfer(self) -> None:
-        self.stats.measured += 1
+        self.stats.count(1)
         self.runts.see_transfer()
 
     def explain_runts_of_sda(self, since: int) -> None:

@@ -5,13 +5,13 @@ from ....core.events import Transfer
 from ....core.judging.sampling import SAMPLING
 from ....core.link import Trust
 from ..frame import NO_VALUE, RESTART_END, I2cFrame
-from ..places import Places
 from ..pulses import ByteClock
-from ..traffic import BusTraffic
 from ..undersampling import BusUndersampling
 from .handshake import Handshake
+from .places import Places
 from .recognition import recognise
 from .runts import BusRunts
+from .traffic import BusTraffic
 
 
 class Transfers:
@@ -61,7 +61,7 @@ class Transfers:
         self.handshake.judge_transfer(frame)
         if latest_clock is not None and latest_clock.start > frame.began and frame.trust is Trust.WHOLE:
             self.runts.follow_clock(latest_clock.period - latest_clock.low, latest_clock.low)
-        if self.judge.judged.touches(frame.began, frame.ended) and not frame.begins_high_speed():
+        if self.judge.is_in_range(frame.began, frame.ended) and not frame.begins_high_speed():
             self.traffic.add(frame)
         if self.is_recognising:
             recognise(self.owner, frame)

@@ -70,7 +70,7 @@ class BusRunts:
             self.judge.fail(T_SP, runt.start, runt.end, cause, "It is taken as a spike, and dropped.", UNDECIDED)
 
     def see_transfer(self) -> None:
-        self.stats.measured += 1
+        self.stats.count(1)
         if self.glitches:
             self._report_glitches()
 

@@ -18,13 +18,13 @@ from ..frame import NO_VALUE, I2cFrame
 from ..framer import BusState, FrameListener
 from ..port import Port
 from ..pulses import ByteClock
-from ..stalls import Stalls
 from ..timing.gate import TimingGate
 from ..timing.intervals import MASTER_CODE
 from ..undersampling import BusUndersampling
 from .noise import Noise
 from .publishing import Transfers
 from .runts import BusRunt, BusRunts
+from .stalls import Stalls
 from .unclocked import UnclockedData
 
 _TELLING_CLOCKS: Final = 4  # with no runt among them; a round figure between the tail of chatter and a whole byte

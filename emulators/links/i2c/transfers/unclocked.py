@@ -71,7 +71,7 @@ class UnclockedData:
             remedy = _IF_SCL_LOW
         effect = f"It went low {self.pulses:,} times. If that is data, no device can read it."
         severity: Severity | None = UNDECIDED if self._may_hide_a_clock() else None
-        self.stats.measured += 1
+        self.stats.count(1)
         self.stats.fail(self.first_fall_at, self.last_rise_at, cause, effect, severity, remedy)
 
     def _may_hide_a_clock(self) -> bool:

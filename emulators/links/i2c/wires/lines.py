@@ -11,10 +11,10 @@ from ....core.units import LONG_AGO, NO_LIMIT, NOT_YET
 from ..frame import I2cFrame
 from ..framer import FREE, UNKNOWN_BIT, I2cFramer
 from ..rules import LONGEST_HIGH, SCL, SDA, STUCK_AFTER
-from ..stalls import scl_stuck_so_far, sda_stuck_so_far
 from ..timing.gate import TimingGate
 from ..timing.intervals import BREAK, DATA_CHANGE, SCL_FALL, SCL_RISE, START, STOP
 from ..transfers.runts import BusRunt
+from ..transfers.stalls import scl_stuck_so_far, sda_stuck_so_far
 from ..transfers.triage import Triage
 from ..undersampling import HiddenStart, may_hide_a_pulse, may_hide_a_stop
 from .undefined import UndefinedLines

@@ -54,7 +54,7 @@ class InputFilter(SpikeFilter):
 
     def edge(self, time: int, changed: int) -> None:
         """This runs for every edge, so its usual path makes no call but the one to `lines`."""
-        self.stats.measured += 1
+        self.stats.count(1)
         held_at = self.held_at
         if held_at == NOT_YET:
             if self.queue:

@@ -32,7 +32,7 @@ class RuntJudge:
         self.stats = judge.stats(GLITCH)
         self.resolution = judge.resolution
         self.long_pulse = long_pulse_limit(judge.resolution)
-        self.has_outlier_rule = OUTLIER.symbol in judge.by_symbol
+        self.has_outlier_rule = judge.has(OUTLIER.symbol)
 
     def judge(self, runt: PwmRunt, following: Period | None) -> None:
         """`following` is the period after a brief high, or the rest of the one that a brief low has split."""

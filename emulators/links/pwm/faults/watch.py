@@ -100,8 +100,8 @@ class PwmWatch:
                 self.dropouts.see_period(periods.rises[at], periods.highs[at], periods.lengths[at])
             at += 1
         if periods.count() > 2 * NEIGHBOURS:  # fewer have no period with neighbours on both sides
-            self.outlier_stats.measured += at - self.judged
-            self.dropout_stats.measured += at - self.judged
+            self.outlier_stats.count(at - self.judged)
+            self.dropout_stats.count(at - self.judged)
         self.judged = at
         self.dropouts.decide(periods.rises[end - 1])
 

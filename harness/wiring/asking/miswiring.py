@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...emulators.core.units import NS, format_time
-from ...emulators.links.i2c.pins import BUS_PINS
-from ...traces.edges import Wire
-from ...traces.model import Channel
-from ..common.text import printable
-from ..replay.connections import Wiring
-from .guess_pins import CLEAR_LEAD, free_channels, namesakes, with_pins_on
+from ....emulators.core.units import NS, format_time
+from ....emulators.links.i2c.pins import BUS_PINS
+from ....traces.edges import Wire
+from ....traces.model import Channel
+from ...common.text import printable
+from ...replay.connections import Wiring
+from ..guess_pins import CLEAR_LEAD, free_channels, namesakes, with_pins_on
+from ..trials import Trials
 from .questions import check_command
-from .trials import Trials
 
 _MOST_TRIED = 8  # pairs of channels; each takes five trials
 _LEAST_EDGES = 18  # of one byte

@@ -3,10 +3,10 @@
 from bisect import bisect_left, bisect_right
 from typing import Final
 
-from ...core.judging.judge import Judge
-from ...core.judging.repeats import Place
-from .frame import NO_VALUE, RESTART_END, I2cFrame
-from .pulses import BITS_IN_A_BYTE, CLOCKS_IN_A_BYTE
+from ....core.judging.judge import Judge
+from ....core.judging.repeats import Place
+from ..frame import NO_VALUE, RESTART_END, I2cFrame
+from ..pulses import BITS_IN_A_BYTE, CLOCKS_IN_A_BYTE
 
 _AT_THE_START: Final = -1  # in place of a clock pulse's number
 _KEPT_FRAMES: Final = 40  # the timing may be judged some frames late
@@ -77,7 +77,7 @@ class Places:
     def __init__(self, judge: Judge) -> None:
         self.recent: list[I2cFrame] = []
         for symbol in _PLACED_RULES:
-            judge.by_symbol[symbol].locate = self.locate
+            judge.by_symbol[symbol].place_with(self.locate)
 
     def add(self, frame: I2cFrame) -> None:
         self.recent.append(frame)

@@ -1,20 +1,20 @@
 """What ledwire says where it finds no chip to check: a question, or that it does not know the protocol."""
 
-from ...emulators.chips import i2c, pwm
-from ...emulators.chips.ws2812 import facts as ws2812_facts
-from ...emulators.core.errors import UsageError
-from ...emulators.core.units import plural
-from ...emulators.families.description import STEP_COUNTER
-from ..common.chips import parts, takes_pwm_at
-from ..common.text import listing, printable
-from ..replay.connections import Wiring
-from .channels.carried import Leftovers, SignalKind
-from .channels.words import is_named_for_a_family
-from .clues.family import family_on
-from .clues.one_wire import names_are_evidence
-from .clues.strips import may_be_undersampled
-from .guess_board import NoAnswer
-from .guess_pins import free_channels, has_its_required_pins, likeliest_first, with_pins_on
+from ....emulators.chips import i2c, pwm
+from ....emulators.chips.ws2812 import facts as ws2812_facts
+from ....emulators.core.errors import UsageError
+from ....emulators.core.units import plural
+from ....emulators.families.description import STEP_COUNTER
+from ...common.chips import parts, takes_pwm_at
+from ...common.text import listing, printable
+from ...replay.connections import Wiring
+from ..channels.carried import Leftovers, SignalKind
+from ..channels.words import is_named_for_a_family
+from ..clues.family import family_on
+from ..clues.one_wire import names_are_evidence
+from ..clues.strips import may_be_undersampled
+from ..guess_board import NoAnswer
+from ..guess_pins import free_channels, has_its_required_pins, likeliest_first, with_pins_on
 from .miswiring import hint_for
 from .questions import MOST_OFFERED, Unclear, as_offers, check_command, commands_to_choose_from, what_was_seen
 

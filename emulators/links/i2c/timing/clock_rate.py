@@ -2,12 +2,12 @@
 
 from typing import Final
 
-from ...core.facts import UNDECIDED, WARNING
-from ...core.judging.sampling import clock_error
-from ...core.judging.statistics import RuleStatistics
-from ...core.units import SECOND
-from .pulses import PERIODS_IN_A_BYTE, ByteClock
-from .rules import FAST, FAST_PLUS, MODES, STANDARD, TOP_RATES_HZ
+from ....core.facts import UNDECIDED, WARNING
+from ....core.judging.sampling import clock_error
+from ....core.judging.statistics import RuleStatistics
+from ....core.units import SECOND
+from ..pulses import PERIODS_IN_A_BYTE, ByteClock
+from ..rules import FAST, FAST_PLUS, MODES, STANDARD, TOP_RATES_HZ
 
 _PERIOD_BITS: Final = 9  # periods that agree in so many leading bits, or to 0.4%, share a bin
 _LONGEST_RUN: Final = 32  # bytes in one measurement, so that a long transfer is judged as it goes

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...emulators.core.facts import Rule
-from ...traces.analog import without_repeated_samples
-from ...traces.model import HIGH, LOW, NOTHING, Series, joined, split, without_repeats
-from ...traces.shapes import PULSE, SLOPE, PulseFinder, Rows, SlopeFinder
+from ....emulators.core.facts import Rule
+from ....traces.analog import without_repeated_samples
+from ....traces.model import HIGH, LOW, NOTHING, Series, joined, split, without_repeats
+from ....traces.shapes import PULSE, SLOPE, PulseFinder, Rows, SlopeFinder
 
 # I2C's input levels, as shares of vdd.
 LOW_SHARE = 0.3

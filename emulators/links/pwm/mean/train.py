@@ -9,12 +9,12 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
-from ...core.events import Event, Pwm
-from ...core.judging.sampling import one_sample_limit
-from ...core.units import NO_LIMIT, NOT_YET, SECOND
-from .mean.idle_times import has_idle_time, pulse_before_idle
-from .mean.runs import JITTER_PARTS, ROUNDING, PeriodRun
-from .mean.stretches import SAMPLING_PARTS, Stretch, stretches
+from ....core.events import Event, Pwm
+from ....core.judging.sampling import one_sample_limit
+from ....core.units import NO_LIMIT, NOT_YET, SECOND
+from .idle_times import has_idle_time, pulse_before_idle
+from .runs import JITTER_PARTS, ROUNDING, PeriodRun
+from .stretches import SAMPLING_PARTS, Stretch, stretches
 
 _PERIODS_TO_AVERAGE: Final = 256  # averaging resolves a fraction of a sample, but events must wait for it
 _CONTEXT_RUNS: Final = 2  # that `stretches` looks back at
@@ -29,7 +29,7 @@ class DutyChange(NamedTuple):
 
     time: int
     level: float
-    doubt: float = 0.0  # how far the sampling can have put the level off
+    error: float = 0.0  # how far the sampling can have put the level off
     inside_pwm: bool = False
     periods: int = 0  # that the mean is of
     period: int = 0

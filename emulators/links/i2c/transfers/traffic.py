@@ -2,12 +2,12 @@
 
 from typing import Final
 
-from ...core.facts import UNDECIDED, Severity
-from ...core.judging.judge import Judge
-from ...core.link import Trust
-from ...core.units import plural
-from .frame import I2cFrame
-from .rules import NACK
+from ....core.facts import UNDECIDED, Severity
+from ....core.judging.judge import Judge
+from ....core.link import Trust
+from ....core.units import plural
+from ..frame import I2cFrame
+from ..rules import NACK
 
 _MOST_NAMED: Final = 4  # addresses in a finding; a scan tries over a hundred
 _MOST_WRITES: Final = 256  # a driver's set-up, which shows what chip it is for, comes first
@@ -44,9 +44,6 @@ class DeviceTraffic:
         """What a loop writes again and again would crowd out the rest. Single values are kept, for their order."""
         if len(data) == _SINGLE_VALUE or data not in self.first_writes:
             self.first_writes.append(data)
-
-
-Device = DeviceTraffic  # the name by which the harness imports it
 
 
 class BusTraffic:

@@ -2,13 +2,13 @@
 
 from typing import Final
 
-from ...core.context import Context
-from ...core.events import Finding
-from ...core.facts import UNDECIDED, WARNING
-from ...core.units import NO_LIMIT, NOT_YET, format_instant, format_time
-from .frame import NO_VALUE, I2cFrame
-from .pulses import CLOCKS_IN_A_BYTE
-from .rules import STUCK, STUCK_AFTER
+from ....core.context import Context
+from ....core.events import Finding
+from ....core.facts import UNDECIDED, WARNING
+from ....core.units import NO_LIMIT, NOT_YET, format_instant, format_time
+from ..frame import NO_VALUE, I2cFrame
+from ..pulses import CLOCKS_IN_A_BYTE
+from ..rules import STUCK, STUCK_AFTER
 
 _MOST_CLEARING_CLOCKS: Final = 2 * CLOCKS_IN_A_BYTE + 1  # nine are due, some hosts send twice that, and one is a STOP's
 
@@ -101,7 +101,7 @@ class Stalls:
 
     def end_frame(self, frame: I2cFrame) -> None:
         """Report its stall, and take the pulses that cleared the bus out of it."""
-        self.stats.measured += 1
+        self.stats.count(1)
         stall = self.stall
         self.stall = None
         if stall is None or not stall.is_stuck():
@@ -120,7 +120,7 @@ class Stalls:
         stall = self.stall
         if stall is None:
             return
-        self.stats.measured += 1
+        self.stats.count(1)
         self.stall = None
         if stall.is_stuck():
             self._report(stall, _BLOCKED)

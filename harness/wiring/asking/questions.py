@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Sequence
 from itertools import islice, product
 
-from ...emulators.core.errors import UsageError
-from ...emulators.core.facts import Chip, Pin
-from ...traces.files import STANDARD_INPUT_NAME
-from ...traces.model import LOW, Channel
-from ..common.text import listing, shell_word
-from ..replay.connections import TIES, Wiring
-from .channels.carried import Leftovers
-from .trials import Trials
+from ....emulators.core.errors import UsageError
+from ....emulators.core.facts import Chip, Pin
+from ....traces.files import STANDARD_INPUT_NAME
+from ....traces.model import LOW, Channel
+from ...common.text import listing, shell_word
+from ...replay.connections import TIES, Wiring
+from ..channels.carried import Leftovers
+from ..trials import Trials
 
 MOST_OFFERED = 8  # commands, or channels that are described
 _READING_OPTIONS = ("sample_rate", "timescale", "raw", "threshold", "deglitch")
