@@ -2,124 +2,104 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import limits
-from ...model import LATEST_PS, CaptureError, Channel, Times, Trace
-from ...text import TextFile, decode_name, quoted
-from ..grid import printed_step
+from ...model import CaptureError, Channel, Trace
+from ...text import TextFile, quoted
 from . import cells
 from .head import SPACES, is_remark, refuse_known_kinds
-from .layout import Layout
-from .spool import Batch
-from .time_axis import TimeSource
+from .layout import TableLayout
+from .lines import Piece, count_of, parse_each, pieces
+from .spool import RowBatch
+from .time_parser import TimeParser
 
 MISSING_WORD = -1
-_PIECE_BYTES = 1 << 19
-_EXACT_IN_FLOAT_PS = 2**51
-_LEAST_PRECISION = 1e-4  # of a printed time or interval
-_Value = TypeVar("_Value")
+_ODD_STARTS = ("", "#", ";", "M")  # of the time cell, in an empty row or a remark (M is for META)
 
 
-class Piece(NamedTuple):
-    data: bytes  # whole lines, each with a plain line feed
-    is_whole: bool  # false for a last line that has no line end
+class TableParser:
+    """One pass over the rows. Throughout, `lines` holds the line number of each row."""
 
-    def lines(self) -> list[str]:
-        return decode_name(self.data).split("\n")[:-1]
-
-
-def pieces(trace: Trace, file: TextFile) -> Iterator[Piece]:
-    rest, count = b"", 0
-    for piece in file.pieces(_PIECE_BYTES):
-        data = rest + piece
-        cut = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
-        data, rest = data[:cut], data[cut:]
-        if b"\r" in data:
-            data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        count += _count(data, "\n")
-        if len(rest) > limits.LINE_BYTES:
-            raise trace.error("a line is over the limit of 1 MB. Is this really a table?", count + 1)
-        yield Piece(data.replace(b"\0", b""), True)
-    if last := rest.strip(b"\0\x1a\r"):
-        yield Piece(last + b"\n", rest.endswith(b"\r"))
-
-
-class Parser:
-    def __init__(self, trace: Trace, layout: Layout) -> None:
+    def __init__(self, trace: Trace, layout: TableLayout) -> None:
         self.trace = trace
         self.layout = layout
-        self.time = time = layout.time
-        self.separator = layout.head.separator
-        self.channels = [*layout.channels, *filter(None, [layout.window])]
-        self.used = sorted({time.column or 0, *(channel.key for channel in self.channels)})
-        self.rows_before = 0
-        self.first_ps: int | None = None
-        self.last_ps = -LATEST_PS
-        self.first_rounding_ps = 0
-        self.zero_ps = 0  # dates and epoch times are counted from the first row
-        if time.column is not None and (first := "".join(layout.head.column(time.column)[:1])):
-            first_ps = self._exact_time(first) or 0
-            self.zero_ps = first_ps if cells.is_date(first) or abs(first_ps) > LATEST_PS // 2 else 0
+        self.head = layout.head
+        self.separator = self.head.separator
+        self.times = TimeParser(trace, layout.time)
+        self.time_column = layout.time.column
+        self.channels = [*layout.channels, layout.window] if layout.window else layout.channels
+        self.telling_column = self.time_column or 0  # whether a line is a row at all
+        self.used_columns = sorted({self.telling_column, *(channel.key for channel in self.channels)})
+        self.last_used = self.used_columns[-1]
 
-    def batches(self, file: TextFile) -> Iterator[Batch]:
-        line = 1
+    def batches(self, file: TextFile) -> Iterator[RowBatch]:
+        first_line_of_values = self.head.first_row + 1
+        end = 1  # the number of the line after the piece
         for piece in pieces(self.trace, file):
-            count = _count(piece.data, "\n")
-            skip = min(max(self.layout.head.first_row + 1 - line, 0), count)
-            piece = piece._replace(data=piece.data.split(b"\n", skip)[-1])
-            numbers, line = range(line + skip, line + count), line + count
-            if not numbers:
+            start = end
+            end += count_of("\n", piece.data)
+            lines = range(max(start, first_line_of_values), end)
+            if not lines:
                 continue
-            if batch := self._parse_numbers(piece, numbers) or self._parse_cells(piece, numbers):
-                self.rows_before, self.last_ps = self.rows_before + len(batch.times), int(batch.times[-1])
+            values = piece.without_first(lines.start - start)
+            batch = self._parse_numbers(values, lines) or self._parse_cells(values, lines)
+            if batch:
                 yield batch._replace(progress=file.progress)
 
-    def _parse_numbers(self, piece: Piece, lines: Sequence[int]) -> Batch | None:
+    # The quick way. Whatever it cannot take is left to the other, which reads it or says what is wrong.
+
+    def _parse_numbers(self, piece: Piece, lines: Sequence[int]) -> RowBatch | None:
         """None unless every line is a row of plain numbers."""
-        data, separator = piece.data, self.separator
-        if not piece.is_whole or self.layout.radix or self.zero_ps or self.time.source == TimeSource.SPELLED:
+        if not piece.is_whole or self.layout.radix or self.times.needs_cells:
             return None
-        first = data[: data.index(b"\n")]
-        if separator != "," and b"," in data:
-            if b"." in data:
-                return None
-            data = data.replace(b",", b".")
-        if separator != SPACES:
-            cells_in_first = first.rstrip(separator.encode() + b" ").count(separator.encode()) + 1
-            is_even = _count(data, separator) == _count(first, separator) * len(lines)
-            if cells_in_first > self.layout.head.width or not is_even or not first.strip():
-                return None
-        elif not first.strip():
+        numbers = self._numbers_by_column(piece.data, len(lines))
+        if numbers is None:
             return None
-        try:
-            table = np.loadtxt(
-                io.BytesIO(data),
-                delimiter=None if separator == SPACES else separator,
-                usecols=None if separator == SPACES else self.used,
-                comments=None,
-                quotechar='"',
-                ndmin=2,
-                encoding="latin-1",
-            )
-        except ValueError:
+        if self.time_column is None:
+            times = self.times.of_rows(len(lines))
+        elif (rounded := self.times.from_numbers(numbers[self.time_column])) is not None:
+            times = rounded
+        else:
             return None
-        if len(table) != len(lines) or (separator == SPACES and table.shape[1] != self.layout.head.width):
-            return None
-        numbers = dict(enumerate(table.T) if separator == SPACES else zip(self.used, table.T))
-        times = self._row_times(len(table)) if self.time.column is None else self._rounded(numbers[self.time.column])
         columns: dict[int, NDArray[Any] | CaptureError] = {}
         for channel in self.channels:
-            if (values := self._from_numbers(channel, numbers[channel.key])) is None:
+            values = self._from_numbers(channel, numbers[channel.key])
+            if values is None:
                 return None
             columns[channel.key] = values
-        return None if times is None else Batch(self._checked(times, lines), columns, 0.0)
+        return RowBatch(self.times.accept(times, lines), columns, 0.0)
+
+    def _numbers_by_column(self, data: bytes, rows: int) -> dict[int, NDArray[Any]] | None:
+        first_line = data[: data.index(b"\n")]
+        if not first_line.strip():  # numpy would warn of a piece that has only empty lines
+            return None
+        if self.separator != "," and b"," in data:
+            if b"." in data:  # mixed decimal marks
+                return None
+            data = data.replace(b",", b".")
+        if self.separator == SPACES:
+            table = _load(data, None, None)
+            if table is None or table.shape != (rows, self.head.width):
+                return None
+            return dict(enumerate(table.T))
+        if not self._has_no_surplus_cells(data, first_line, rows):
+            return None
+        table = _load(data, self.separator, self.used_columns)
+        if table is None or len(table) != rows:  # numpy skips empty lines
+            return None
+        return dict(zip(self.used_columns, table.T))
+
+    def _has_no_surplus_cells(self, data: bytes, first_line: bytes, rows: int) -> bool:
+        """numpy looks only at the columns that are used. So the first row must fit, and the rest be like it."""
+        separator = self.separator.encode()
+        cells_in_first = first_line.rstrip(separator + b" ").count(separator) + 1
+        are_alike = count_of(self.separator, data) == rows * first_line.count(separator)
+        return cells_in_first <= self.head.width and are_alike
 
     def _from_numbers(self, channel: Channel, numbers: NDArray[Any]) -> NDArray[Any] | None:
         if not channel.analog and np.all((numbers == 0) | (numbers == 1)):
@@ -132,162 +112,120 @@ class Parser:
         with np.errstate(over="ignore", invalid="ignore"):
             return np.asarray(numbers * self.layout.volts_per_unit.get(channel.key, 1.0), np.float32)
 
-    def _parse_cells(self, piece: Piece, lines: Sequence[int]) -> Batch | None:
-        rows, lines = self._split(piece.lines(), lines, piece.is_whole)
+    # Cell by cell.
+
+    def _parse_cells(self, piece: Piece, lines: Sequence[int]) -> RowBatch | None:
+        """None if no line is a row of values."""
+        texts = piece.lines()
+        rows = self._split(texts, lines)
+        if not piece.is_whole or not self._are_all_values(rows):
+            rows, lines = self._only_values(rows, texts, lines, piece.is_whole)
         if not rows:
             return None
-        texts = list(zip(*rows))
-        times = self._checked(self._times(texts, lines), lines)
+        cells_by_column = list(zip(*rows))
+        if self.time_column is None:
+            times = self.times.of_rows(len(rows))
+        else:
+            times = self.times.from_cells(cells_by_column[self.time_column], lines)
+        times = self.times.accept(times, lines)
         columns: dict[int, NDArray[Any] | CaptureError] = {}
         for channel in self.channels:
             try:
-                columns[channel.key] = self._values(channel, texts[channel.key], lines)
+                columns[channel.key] = self._from_cells(channel, cells_by_column[channel.key], lines)
             except CaptureError as refusal:
-                columns[channel.key] = refusal.with_traceback(None)
-        return Batch(times, columns, 0.0)
+                columns[channel.key] = refusal.with_traceback(None)  # which would keep the rows in memory
+        return RowBatch(times, columns, 0.0)
 
-    # Lines into rows.
-
-    def _split(self, lines: list[str], numbers: Sequence[int], whole: bool) -> tuple[list[list[str]], Sequence[int]]:
-        width, first_used, last_used = self.layout.head.width, self.time.column or 0, self.used[-1]
-        rows = self._rows(lines, numbers)
-        lengths = set(map(len, rows))
-        plain = not any(row[first_used][:1] in ("", "#", ";", "M") for row in rows if len(row) > first_used)
-        if whole and plain and len(lengths) == 1 and last_used < min(lengths) <= width:
-            return rows, numbers
-        kept = []
-        for row, text, number in zip(rows, lines, numbers):
-            if not "".join(row).strip() or (is_remark(text) and not any(map(cells.number, row[first_used:][:1]))):
-                continue
-            if text.strip() in self.layout.head.heading_lines:
-                continue
-            refuse_known_kinds(self.trace, text, number)
-            if not whole and not self._is_complete(row, last_used):
-                self.trace.warn_of_cut(f"The last line ({number}) is cut off; what came before it is used.")
-            elif len(row) <= last_used or "".join(row[width:]).strip():
-                hint = " Save it with decimal points." if self.separator == "," and len(row) > width else ""
-                cause = f"{quoted(text)} has {len(row)} cells, not {width}. Mend or remove that line.{hint}"
-                raise self.trace.error(cause, number)
-            else:
-                kept.append((row, number))
-        return [row for row, _ in kept], [number for _, number in kept]
-
-    def _rows(self, lines: list[str], numbers: Sequence[int]) -> list[list[str]]:
+    def _split(self, texts: list[str], lines: Sequence[int]) -> list[list[str]]:
         if self.separator == SPACES:
-            return [line.split() for line in lines]
+            return [text.split() for text in texts]
         try:
-            rows = list(csv.reader(lines, delimiter=self.separator, skipinitialspace=True))
+            rows = list(csv.reader(texts, delimiter=self.separator, skipinitialspace=True))
         except csv.Error:
             rows = []
-        if len(rows) != len(lines):
+        if len(rows) != len(texts):  # an open quote joins lines
             cause = "from about here a quote is left open or a cell is over the limit of 128 kB. Mend that line."
-            raise self.trace.error(
-                cause, next((n for n, text in zip(numbers, lines) if text.count('"') % 2), numbers[0])
-            )
+            with_odd_quotes = (line for line, text in zip(lines, texts) if text.count('"') % 2)
+            raise self.trace.error(cause, next(with_odd_quotes, lines[0]))
         return rows
 
-    def _is_complete(self, row: list[str], last_used: int) -> bool:
-        """Whether a last line with no line end can be trusted. A number could have lost digits."""
-        if len(row) <= last_used or not row[last_used].strip():
+    def _are_all_values(self, rows: list[list[str]]) -> bool:
+        """A quick look, which spares most pieces `_only_values`."""
+        widths = set(map(len, rows))
+        if len(widths) != 1 or not self.last_used < min(widths) <= self.head.width:
             return False
-        ends_in_level = any(c.key == last_used and not c.analog and c.width == 1 for c in self.channels)
-        return (ends_in_level and cells.level(row[last_used]) is not None) or len(row) > last_used + 1
+        column = self.telling_column
+        return not any(row[column][:1] in _ODD_STARTS for row in rows)
 
-    # Cells into values.
+    def _only_values(
+        self, rows: list[list[str]], texts: list[str], lines: Sequence[int], is_whole: bool
+    ) -> tuple[list[list[str]], list[int]]:
+        """The rows of values, and their lines. One with too few or too many cells is refused."""
+        width = self.head.width
+        kept_rows = []
+        kept_lines = []
+        for row, text, line in zip(rows, texts, lines):
+            if _is_blank(row) or self._is_a_remark(row, text) or self.head.is_heading(text):
+                continue
+            refuse_known_kinds(self.trace, text, line)
+            if not is_whole and not self._is_complete(row):
+                self.trace.warn_of_cut(f"The last line ({line}) is cut off; what came before it is used.")
+            elif len(row) <= self.last_used or not _is_blank(row[width:]):
+                hint = " Save it with decimal points." if self.separator == "," and len(row) > width else ""
+                cause = f"{quoted(text)} has {len(row)} cells, not {width}. Mend or remove that line.{hint}"
+                raise self.trace.error(cause, line)
+            else:
+                kept_rows.append(row)
+                kept_lines.append(line)
+        return kept_rows, kept_lines
 
-    def _parsed(
-        self, column: tuple[str, ...], lines: Sequence[int], parse: Callable[[str], _Value | None], what: str
-    ) -> list[_Value]:
-        known = {}
-        for cell in dict.fromkeys(column):
-            value = parse(cell)
-            if value is None:
-                raise self.trace.error(
-                    f"{quoted(cell)} is not {what}. Mend or remove that line.", lines[column.index(cell)]
-                )
-            known[cell] = value
-        return [known[cell] for cell in column]
+    def _is_a_remark(self, row: list[str], text: str) -> bool:
+        """Where semicolons part the cells, a row whose first cell is empty begins like one. But it has a time."""
+        if not is_remark(text):
+            return False
+        return len(row) <= self.telling_column or not cells.number(row[self.telling_column])
 
-    def _values(self, channel: Channel, column: tuple[str, ...], lines: Sequence[int]) -> NDArray[Any]:
+    def _is_complete(self, row: list[str]) -> bool:
+        """Whether a last line with no line end can be trusted. A number could have lost digits."""
+        last = self.last_used
+        if len(row) <= last or not row[last].strip():
+            return False
+        if len(row) > last + 1:  # a separator follows it
+            return True
+        is_one_bit = any(channel.key == last and not channel.analog and channel.width == 1 for channel in self.channels)
+        return is_one_bit and cells.level(row[last]) is not None
+
+    def _from_cells(self, channel: Channel, column: Sequence[str], lines: Sequence[int]) -> NDArray[Any]:
         if radix := self.layout.radix.get(channel.key):
-            return np.array(self._parsed(column, lines, partial(_word, radix), "a whole number"), np.int64)
-        may_be_volts = channel.key in self.layout.may_be_volts
-        if not channel.analog and not (
-            may_be_volts and any(cells.number(cell) not in (None, 0, 1) for cell in set(column))
-        ):
-            return np.array(self._parsed(column, lines, cells.level, "a level (0, 1 or X)"), np.uint8)
-        return self._volts(channel, np.array(self._parsed(column, lines, cells.volts, "a voltage")))
+            return np.array(parse_each(self.trace, column, lines, partial(_word, radix), "a whole number"), np.int64)
+        if channel.analog or self._turns_out_to_be_volts(channel, column):
+            return self._volts(channel, np.array(parse_each(self.trace, column, lines, cells.volts, "a voltage")))
+        return np.array(parse_each(self.trace, column, lines, cells.level, "a level (0, 1 or X)"), np.uint8)
 
-    # Times.
-
-    def _exact_time(self, cell: str) -> int | None:
-        if self.time.source == TimeSource.SPELLED:
-            return cells.spelled_time(cell)
-        value = cells.number(cell)
-        return None if value is None else round((value + self.time.origin) * self.time.tick_ps)
-
-    def _row_times(self, count: int) -> Times:
-        return self.trace.to_picoseconds(np.arange(self.rows_before, self.rows_before + count), self.time.tick_ps)
-
-    def _rounded(self, values: NDArray[Any]) -> Times | None:
-        """None where a float cannot hold them to the picosecond."""
-        origin, tick = self.time.origin, self.time.tick_ps
-        self.trace.check_span(abs(origin * tick) + abs(tick) / 10**6)
-        with np.errstate(over="ignore", invalid="ignore"):
-            ps = (values + float(origin)) * float(tick)
-        return np.rint(ps).astype(np.int64) if np.abs(ps).max() < _EXACT_IN_FLOAT_PS else None
-
-    def _times(self, columns: list[tuple[str, ...]], lines: Sequence[int]) -> Times:
-        if self.time.column is None:
-            return self._row_times(len(lines))
-        column = columns[self.time.column]
-        self._check_decimal_marks(column, lines)
-        values = _floats(column) if self.time.source == TimeSource.NUMBER and not self.zero_ps else None
-        if values is not None and (rounded := self._rounded(values)) is not None:
-            return rounded
-        times = [time - self.zero_ps for time in self._parsed(column, lines, self._exact_time, "a time")]
-        self.trace.check_span(Fraction(max(map(abs, times))))
-        return np.array(times, np.int64)
-
-    def _checked(self, times: Times, lines: Sequence[int]) -> Times:
-        first = self.first_ps = int(times[0]) if self.first_ps is None else self.first_ps
-        if self.time.interval_ps:
-            times = self._evenly_spaced(times, lines, first, self.time.interval_ps)
-        if len(backwards := np.flatnonzero(np.diff(times, prepend=self.last_ps) < 0)):
-            cause = "time goes backwards. Sort the rows by time, or split joined recordings there."
-            if times[backwards[0]] == first:
-                cause = "time goes backwards to its start, as in a stepped simulation or joined runs. Export one run."
-            raise self.trace.error(cause, lines[backwards[0]])
-        return times
-
-    def _check_decimal_marks(self, column: tuple[str, ...], lines: Sequence[int]) -> None:
-        text = "".join(column)
-        if "," in text and "." in text:
-            at = next(n for n, cell in enumerate(column) if ("." if "," in column[0] else ",") in cell)
-            cause = f"{quoted(column[at])} mixes decimal marks or groups thousands. Save it with plain numbers."
-            raise self.trace.error(cause, lines[at])
-
-    def _evenly_spaced(self, printed: Times, lines: Sequence[int], first: int, step: Fraction) -> Times:
-        times = first + self.trace.to_picoseconds(np.arange(self.rows_before, self.rows_before + len(printed)), step)
-        rounding = printed_step(printed[np.abs(printed) * 2 >= np.abs(printed).max()])
-        self.first_rounding_ps = self.first_rounding_ps or rounding
-        as_printed = rounding + self.first_rounding_ps + (times - first) * _LEAST_PRECISION
-        allowed = float(step) + np.minimum(as_printed, (np.abs(printed) + abs(first)) * _LEAST_PRECISION)
-        if len(off := np.flatnonzero(np.abs(times - printed) > allowed)):
-            raise self.trace.error("the time does not fit the stated sample interval. Are rows missing?", lines[off[0]])
-        return times
+    def _turns_out_to_be_volts(self, channel: Channel, column: Sequence[str]) -> bool:
+        if channel.key not in self.layout.may_be_volts:
+            return False
+        return any(cells.number(cell) not in (None, 0, 1) for cell in set(column))
 
 
-def _count(data: bytes, character: str) -> int:
-    """Several times faster than `bytes.count`."""
-    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(character)))
-
-
-def _floats(column: tuple[str, ...]) -> NDArray[Any] | None:
+def _load(data: bytes, separator: str | None, columns: list[int] | None) -> NDArray[Any] | None:
+    """None for the separator is any run of blanks, and for the columns all of them."""
     try:
-        return np.array([float(cell.replace(",", ".")) for cell in column])
+        return np.loadtxt(
+            io.BytesIO(data),
+            delimiter=separator,
+            usecols=columns,
+            comments=None,
+            quotechar='"',
+            ndmin=2,
+            encoding="latin-1",
+        )
     except ValueError:
         return None
+
+
+def _is_blank(row: list[str]) -> bool:
+    return not "".join(row).strip()
 
 
 def _word(radix: int, cell: str) -> int | None:

@@ -1,5 +1,6 @@
 """Parsed rows, kept so that a table is parsed once however often it is read."""
 
+import os
 import tempfile
 import weakref
 from collections.abc import Iterator, Sequence
@@ -13,57 +14,49 @@ from ...model import CaptureError, Times
 _MOST_BYTES_IN_MEMORY = 16 << 20
 
 
-class Batch(NamedTuple):
+class RowBatch(NamedTuple):
     times: Times
     columns: dict[int, NDArray[Any] | CaptureError]  # a bad cell matters only to one who asks for its column
     progress: float
 
 
-class Stored(NamedTuple):
+class _StoredArray(NamedTuple):
     offset: int
     size: int
     kind: np.dtype[Any]
 
 
-class StoredBatch(NamedTuple):
-    times: Stored
-    columns: dict[int, Stored | CaptureError]
+class _StoredBatch(NamedTuple):
+    times: _StoredArray
+    columns: dict[int, _StoredArray | CaptureError]
     progress: float
 
 
-class Spool:
+class RowSpool:
     """It parses only as far as it is asked. What outgrows memory goes to a temporary file that has no name."""
 
-    def __init__(self, name: str, parsed: Iterator[Batch]) -> None:
+    def __init__(self, name: str, parsed: Iterator[RowBatch]) -> None:
         self.name = name
         self.parsed = parsed
         self.refusal: CaptureError | None = None
-        self.stored: list[StoredBatch] = []
+        self.stored: list[_StoredBatch] = []
         self.file = tempfile.SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY)  # noqa: SIM115
         weakref.finalize(self, self.file.close)
 
-    def batches(self, keys: Sequence[int]) -> Iterator[Batch]:
+    def batches(self, keys: Sequence[int]) -> Iterator[RowBatch]:
         count = 0
         while count < len(self.stored) or self._parse_more():
-            stored = self.stored[count]
-            columns = {key: stored.columns[key] for key in keys}
-            yield Batch(
-                self._read(stored.times),
-                {key: one if isinstance(one, CaptureError) else self._read(one) for key, one in columns.items()},
-                stored.progress,
-            )
+            yield self._load(self.stored[count], keys)
             count += 1
 
     def _parse_more(self) -> bool:
         if self.refusal is not None:
             raise self.refusal
         try:
-            if (batch := next(self.parsed, None)) is None:
+            batch = next(self.parsed, None)
+            if batch is None:
                 return False
-            columns = {
-                key: one if isinstance(one, CaptureError) else self._write(one) for key, one in batch.columns.items()
-            }
-            self.stored.append(StoredBatch(self._write(batch.times), columns, batch.progress))
+            self.stored.append(self._store(batch))
         except OSError as error:
             cause = f"cannot read it, or keep its parsed rows ({error.strerror}). Check it, and that TMPDIR has room."
             self.refusal = CaptureError(f"{self.name}: {cause}")
@@ -73,10 +66,24 @@ class Spool:
             raise
         return True
 
-    def _write(self, values: NDArray[Any]) -> Stored:
-        offset = self.file.seek(0, 2)
-        return Stored(offset, self.file.write(values.tobytes()), values.dtype)
+    def _store(self, batch: RowBatch) -> _StoredBatch:
+        columns: dict[int, _StoredArray | CaptureError] = {}
+        for key, column in batch.columns.items():
+            columns[key] = column if isinstance(column, CaptureError) else self._write(column)
+        return _StoredBatch(self._write(batch.times), columns, batch.progress)
 
-    def _read(self, stored: Stored) -> NDArray[Any]:
+    def _load(self, stored: _StoredBatch, keys: Sequence[int]) -> RowBatch:
+        columns: dict[int, NDArray[Any] | CaptureError] = {}
+        for key in keys:
+            column = stored.columns[key]
+            columns[key] = column if isinstance(column, CaptureError) else self._read(column)
+        return RowBatch(self._read(stored.times), columns, stored.progress)
+
+    def _write(self, values: NDArray[Any]) -> _StoredArray:
+        offset = self.file.seek(0, os.SEEK_END)
+        size = self.file.write(values.tobytes())
+        return _StoredArray(offset, size, values.dtype)
+
+    def _read(self, stored: _StoredArray) -> NDArray[Any]:
         self.file.seek(stored.offset)
         return np.frombuffer(self.file.read(stored.size), stored.kind)

@@ -5,13 +5,20 @@ from enum import Enum
 from fractions import Fraction
 from itertools import pairwise
 
-from ...model import ASK_FOR_TICK, NOMINAL_TICK_PS, PS_PER_SECOND, Overrides
+from ...model import ASK_FOR_TICK, PS_PER_SECOND, Overrides
 from ...text import parse_rate, quoted
 from . import cells
 from .head import Head
-from .labels import COUNT_NAMES, TIME_NAMES, Heading
+from .labels import COUNT_NAMES, TIME_NAMES, Heading, Label
 
-_INTERVALS = ("sample interval", "sampling period", "sample period", "time interval")
+_INTERVALS = ("sample interval", "sampling period", "sample period", "time interval")  # as scopes call it
+_INTERVAL_TOLERANCE = 0.2  # of the stated interval: rounded times miss it by less, and a thinned export by more
+_FEW_ROWS = 4  # fewer cannot show that a column rises
+_MOST_COLUMNS_SEARCHED = 32  # for a time that is not in the first
+_STEPS_FOR_A_RISE = 4  # times with few digits repeat, but still rise once in so many steps
+_STEPS_FOR_A_FALL = 50  # a damaged row may fall, and is reported later; a voltage falls far more often
+_SIGROK_UNITS = (10**3, 10**6, 10**9)  # in a second; it takes the first that is no slower than its rate, or else ps
+_LEAST_DEDUP_ROWS = 9  # fewer may each change by chance
 
 
 class TimeSource(Enum):
@@ -21,6 +28,8 @@ class TimeSource(Enum):
 
 
 class TimeAxis:
+    """Call `find`, or `use_seconds_in` where the column is known. Either may give the trace its sample rate."""
+
     def __init__(self, head: Head, overrides: Overrides) -> None:
         self.head = head
         self.trace = head.trace
@@ -38,136 +47,212 @@ class TimeAxis:
         """The last row is the last sample, rather than the last change or a mark for the end."""
         return self.source == TimeSource.ROW or self.by_sigrok
 
+    @property
+    def sample_rate(self) -> Fraction | None:
+        """The sample rate that the file gives, as an interval or in so many words."""
+        return PS_PER_SECOND / self.interval_ps if self.interval_ps else self.stated_rate
+
     def find(self, heading: Heading) -> None:
         labels = heading.labels[: self.head.width]
-        self.by_sigrok |= any(label.text == "logic" for label in labels)
-        timed = [n for n, label in enumerate(labels) if label.is_time and label.name.lower() != "trigger"]
-        timed = [n for n in timed if labels[n].name.lower().startswith("time") or not self.head.holds_levels(n)]
-        clocks = [n for n in timed if labels[n].name.lower() not in COUNT_NAMES]
-        named = [n for n in clocks if labels[n].name.lower() in TIME_NAMES and labels[n].unit]
-        self.column = next(iter(named + clocks + timed)) if timed else self._unlabelled_column(heading)
+        if any(label.text == "logic" for label in labels):  # sigrok's label for every channel, even with no remarks
+            self.by_sigrok = True
+        self.column = self._labelled_column(labels)
+        if self.column is None:
+            self.column = self._unlabelled_column(heading)
         if self.column is None:
             self.source = TimeSource.ROW
-            self.tick_ps = self.trace.use_sample_rate(self._rate_of_rows(), self.overrides)
+            self._count_in_samples(self._rate_of_rows())
         else:
             self._find_unit(heading, self.column)
             self._follow_an_index(self.column)
 
-    def read_interval(self) -> None:
-        """Scopes print too few digits of time, so their stated interval is better where the rows agree with it."""
-        stated = self._stated_interval()
-        times = [cells.number(row[self.column or 0]) for row in self.head.values if len(row) >= self.head.width]
-        if stated and len(times) > 1 and times[0] is not None and times[-1] is not None:
-            mean = (times[-1] - times[0]) * self.tick_ps / (len(times) - 1)
-            if abs(mean / (stated * PS_PER_SECOND) - 1) < 0.2:
-                self.interval_ps = stated * PS_PER_SECOND
+    def use_seconds_in(self, column: int) -> None:
+        self.column = column
+        self._read_interval(column)
+
+    def first_cell(self) -> str:
+        """Of the time column; empty if there is none."""
+        texts = [] if self.column is None else self.head.column(self.column)
+        return texts[0] if texts else ""
 
     def is_index(self, column: int) -> bool:
         numbers = self._numbers(column)
-        return len(numbers) > 2 and numbers[0] in (0, 1) and all(b - a == 1 for a, b in pairwise(numbers))
+        return len(numbers) > 2 and numbers[0] in (0, 1) and all(step == 1 for step in _steps(numbers))
 
-    def _rate_of_rows(self) -> Fraction | None:
-        interval, stated = self._stated_interval(), parse_rate(self.head.setting("sample rate", "sampling rate")[0])
-        return self.stated_rate or (interval and 1 / interval) or stated
+    # Which column.
 
-    def _stated_interval(self) -> Fraction | None:
-        """In seconds."""
-        above = " ".join(self.head.lines[: self.head.first_row])[:20000]
-        increment = re.search(r"\btinc *= *([^\s,;]+)", above, re.IGNORECASE)
-        text = increment[1] if increment else self.head.setting(*_INTERVALS)[0].rpartition(":")[2]
-        stated = cells.number(text) or Fraction(cells.spelled_time(text) or 0, PS_PER_SECOND)
-        return stated if stated > 0 else None
+    def _labelled_column(self, labels: list[Label]) -> int | None:
+        """Best is a time with a unit, then any time, and last a count of samples."""
+        candidates = [column for column, label in enumerate(labels) if self._may_be_time(column, label)]
+        times = [column for column in candidates if labels[column].name.lower() not in COUNT_NAMES]
+        with_units = [column for column in times if labels[column].name.lower() in TIME_NAMES and labels[column].unit]
+        by_preference = with_units + times + candidates
+        return by_preference[0] if by_preference else None
+
+    def _may_be_time(self, column: int, label: Label) -> bool:
+        name = label.name.lower()
+        if not label.is_time or name == "trigger":  # Logic 2's analog export has "Trigger [s]" before its time
+            return False
+        return name.startswith("time") or not self.head.holds_levels(column)  # a channel may be called X or T
+
+    def _unlabelled_column(self, heading: Heading) -> int | None:
+        """The first, if it can be time at all."""
+        head = self.head
+        if head.width == 1 or heading.labels[0].unit in cells.VOLTS:
+            return None
+        first = head.column(0)
+        could_be = self._rises(0) or len(first) < _FEW_ROWS or cells.spelled_time(first[0]) is not None
+        if not could_be or self.is_index(0):
+            self._refuse_a_later_time(heading)
+        are_levels = all(cells.level(cell) is not None for cell in first)
+        return 0 if could_be and not are_levels else None
+
+    def _refuse_a_later_time(self, heading: Heading) -> None:
+        for column in range(1, min(self.head.width, _MOST_COLUMNS_SEARCHED)):
+            if self._rises(column) and not self.is_index(column):
+                text = heading.labels[column].text
+                name = quoted(text) if text else "which has no label"
+                raise self.trace.error(
+                    f"its time seems to be in column {column + 1}, {name}, and not in the first. "
+                    "Label that column Time, with its unit in brackets."
+                )
 
     def _numbers(self, column: int) -> list[Fraction]:
         return [value for cell in self.head.column(column) if (value := cells.number(cell)) is not None]
 
     def _rises(self, column: int) -> bool:
         numbers = self._numbers(column)
-        steps = [b - a for a, b in pairwise(numbers)]
-        ups, downs = len([step for step in steps if step > 0]), len([step for step in steps if step < 0])
-        return len(set(numbers)) > 2 and 4 * ups > len(steps) and downs <= 1 + len(steps) // 50
+        if len(set(numbers)) <= 2:  # levels
+            return False
+        steps = _steps(numbers)
+        rises = len([step for step in steps if step > 0])
+        falls = len([step for step in steps if step < 0])
+        return _STEPS_FOR_A_RISE * rises > len(steps) and falls <= 1 + len(steps) // _STEPS_FOR_A_FALL
 
-    def _unlabelled_column(self, heading: Heading) -> int | None:
-        """The first, if it can be time at all."""
-        head = self.head
-        first = head.column(0)
-        if head.width == 1 or heading.labels[0].unit in cells.VOLTS:
-            return None
-        could_be = self._rises(0) or len(first) < 4 or cells.spelled_time(first[0]) is not None
-        others = [n for n in range(1, min(head.width, 32)) if self._rises(n) and not self.is_index(n)]
-        if others and (not could_be or self.is_index(0)):
-            name = quoted(heading.labels[others[0]].text) if heading.labels[others[0]].text else "which has no label"
-            raise self.trace.error(
-                f"its time seems to be in column {others[0] + 1}, {name}, and not in the first. "
-                "Label that column Time, with its unit in brackets."
-            )
-        return 0 if could_be and not all(cells.level(cell) is not None for cell in first) else None
+    # Which unit.
 
     def _find_unit(self, heading: Heading, column: int) -> None:
-        label, samples, overrides = heading.labels[column], self.head.column(column), self.overrides
-        name, unit = label.name.lower(), label.unit
-        whole = all(re.fullmatch(r"[-+]?\d*", cell) for cell in samples)
-        counts_clocks = "time unit" in label.text.lower() and unit == "ns" and self.is_index(column)
-        if samples and cells.spelled_time(samples[0]) is not None:
+        overrides = self.overrides
+        label = heading.labels[column]
+        name = label.name.lower()
+        texts = self.head.column(column)
+        if texts and cells.spelled_time(texts[0]) is not None:
             self.source = TimeSource.SPELLED
-        elif self._read_start_and_increment(heading):
             return
-        elif self.by_sigrok and not any(cell.count(".") for cell in samples):
-            self._read_sigrok_ticks(samples)
+        if self._read_start_and_increment(heading):
+            return
+        unit_ps = cells.UNITS_PS.get(label.unit) or cells.UNITS_PS.get(name, 0)
+        are_whole = all(re.fullmatch(r"[-+]?\d*", text) for text in texts)
+        counts_clocks = "time unit" in label.text.lower() and label.unit == "ns" and self.is_index(column)  # SignalTap
+        if self.by_sigrok and not any("." in text for text in texts):
+            self._read_sigrok_ticks(texts)
         elif overrides.sample_rate and counts_clocks:
-            self.tick_ps = self.trace.use_sample_rate(None, overrides)
-        elif overrides.tick_ps or unit in cells.UNITS_PS or name in cells.UNITS_PS:
-            self.tick_ps = overrides.tick_ps or Fraction(cells.UNITS_PS.get(unit) or cells.UNITS_PS[name])
-            self.read_interval()
+            self._count_in_samples(None)
+        elif overrides.tick_ps or unit_ps:
+            self.tick_ps = overrides.tick_ps or Fraction(unit_ps)
+            self._read_interval(column)
             if counts_clocks and not overrides.tick_ps:
                 self.trace.warn(
                     "Its rows are 1 ns apart, as when SignalTap is not told its clock. If so, give --sample-rate."
                 )
-        elif name in COUNT_NAMES or (not name and whole and overrides.sample_rate):
-            self.tick_ps = self.trace.use_sample_rate(self._rate_of_rows(), overrides)
-        elif unit or whole:
-            self.tick_ps = NOMINAL_TICK_PS
-            self.trace.missing_time_base = f"its time column has no known unit. {ASK_FOR_TICK}"
+        elif name in COUNT_NAMES or (not name and are_whole and overrides.sample_rate):
+            self._count_in_samples(self._rate_of_rows())
+        elif label.unit or are_whole:  # whole numbers could be in any unit, but fractions are nearly always seconds
+            self.tick_ps = self.trace.use_nominal_tick(f"its time column has no known unit. {ASK_FOR_TICK}")
         else:
-            self.read_interval()
-            if not (self.interval_ps or self.head.remark("(WaveForms)")):
-                self.trace.assumptions.append("The time column has no unit, and is taken as seconds (--timescale).")
+            self._read_interval(column)
+            if not (self.interval_ps or self.head.remark("(WaveForms)")):  # either shows that they are seconds
+                self.trace.assume("The time column has no unit, and is taken as seconds (--timescale).")
+
+    def _count_in_samples(self, stated_rate: Fraction | None) -> None:
+        self.tick_ps = self.trace.use_sample_rate(stated_rate, self.overrides)
 
     def _follow_an_index(self, column: int) -> None:
+        """OWON's times may run downwards."""
         numbers = self._numbers(column)
-        falls = len(numbers) > 2 and numbers[0] > numbers[-1] and all(a >= b for a, b in pairwise(numbers))
+        falls = len(numbers) > 2 and numbers[0] > numbers[-1] and all(step <= 0 for step in _steps(numbers))
         if column > 0 and falls and self.is_index(0):
             self.tick_ps = -self.tick_ps
-            self.trace.assumptions.append("Its times run down as its index runs up, so their sign is turned round.")
+            self.trace.assume("Its times run down as its index runs up, so their sign is turned round.")
 
     def _read_start_and_increment(self, heading: Heading) -> bool:
-        """Rigol's first column is an index, with the real axis in the heading."""
+        """Rigol's first column is an index, with the real axis in the heading. Returns whether this one is.
+
+        Its other models have real times, and labels like `tInc = 1e-09` that give only the interval.
+        """
         stated = {label.name.lower(): cells.number(cell) for label, cell in zip(heading.labels, heading.below)}
-        start, step = stated.get("start"), stated.get("increment")
         for label in heading.labels:
-            if match := re.fullmatch(r"(t0|tinc) *= *(\S+?)s?", label.name.lower()):
-                stated[match[1]] = cells.number(match[2])
-        if (interval := stated.get("tinc")) and interval > 0:
+            if match := re.fullmatch(r"tinc *= *(\S+?)s?", label.name.lower()):
+                stated["tinc"] = cells.number(match[1])
+        interval = stated.get("tinc")
+        if interval and interval > 0:
             self.interval_ps = interval * PS_PER_SECOND
-        if start is None or not step or step < 0:
+        start = stated.get("start")
+        step = stated.get("increment")
+        if start is None or step is None or step <= 0:
             return False
-        self.tick_ps, self.origin, self.stated_rate = step * PS_PER_SECOND, start / step, 1 / step
+        self.tick_ps = step * PS_PER_SECOND
+        self.origin = start / step
+        self.stated_rate = 1 / step
         return True
 
-    def _read_sigrok_ticks(self, samples: list[str]) -> None:
+    def _read_sigrok_ticks(self, texts: list[str]) -> None:
+        """sigrok's label may be only "Time", so the unit comes from the rate."""
         rate = self.stated_rate or self.overrides.sample_rate
-        self.tick_ps = self.trace.use_sample_rate(rate, self.overrides)
-        if rate is None or rate <= 1:
+        self._count_in_samples(rate)
+        if rate is None or rate <= 1:  # at 1 Hz it does count samples
             return
-        unit_rate = next((per_second for per_second in (10**3, 10**6, 10**9) if rate <= per_second), 10**12)
-        step = unit_rate // rate
-        if step and cells.number(samples[0]) == step:  # 0.5.2 counts from one step, and truncates the step
-            self.tick_ps, self.origin = self.tick_ps / step, Fraction(-step)
+        unit_rate = next((per_second for per_second in _SIGROK_UNITS if rate <= per_second), PS_PER_SECOND)
+        step = unit_rate // rate  # from one sample to the next, in that unit
+        if step and cells.number(texts[0]) == step:  # 0.5.2 counts from one step, and truncates the step
+            self.tick_ps /= step
+            self.origin = Fraction(-step)
             return
+        # Later versions count from 0, and truncate each time by itself.
         self.tick_ps *= rate / unit_rate
-        self.trace.rounding_ps = int(self.tick_ps) if unit_rate % rate else 0
-        values = [row[1:] for row in self.head.values[:-1]]
-        ticks = [cells.number(cell) or 0 for cell in samples[:-1]]
-        gapless = len(ticks) > 8 and all(later - earlier <= step + 1 for earlier, later in zip(ticks, ticks[1:]))
-        if gapless and all(one != other for one, other in zip(values, values[1:])):
+        if unit_rate % rate:
+            self.trace.allow_for_rounding(int(self.tick_ps))
+        if self._has_lost_its_times(texts, step):
             raise self.trace.error("this libsigrok loses the real times with dedup. Export without it, or save a .sr.")
+
+    def _has_lost_its_times(self, texts: list[str], step: int) -> bool:
+        """With dedup, their clock advances only on printed rows. Each row is then a change, one sample later."""
+        # The last row may only mark the end.
+        ticks = [cells.number(text) or Fraction(0) for text in texts[:-1]]
+        levels = [row[1:] for row in self.head.values[:-1]]
+        is_gapless = len(ticks) >= _LEAST_DEDUP_ROWS and all(one <= step + 1 for one in _steps(ticks))
+        return is_gapless and all(before != after for before, after in pairwise(levels))
+
+    # What the settings state.
+
+    def _read_interval(self, column: int) -> None:
+        """Scopes print too few digits of time, so their stated interval is better where the rows agree with it."""
+        stated = self._stated_interval()
+        times = [cells.number(row[column]) for row in self.head.values if len(row) >= self.head.width]
+        if stated is None or len(times) < 2 or times[0] is None or times[-1] is None:
+            return
+        stated_ps = stated * PS_PER_SECOND
+        mean_ps = (times[-1] - times[0]) * self.tick_ps / (len(times) - 1)
+        if abs(mean_ps / stated_ps - 1) < _INTERVAL_TOLERANCE:
+            self.interval_ps = stated_ps
+
+    def _rate_of_rows(self) -> Fraction | None:
+        if self.stated_rate:
+            return self.stated_rate
+        if interval := self._stated_interval():
+            return 1 / interval
+        return parse_rate(self.head.setting("sample rate", "sampling rate")[0])
+
+    def _stated_interval(self) -> Fraction | None:
+        """In seconds."""
+        if increment := re.search(r"\btinc *= *([^\s,;]+)", self.head.text_above_values(), re.IGNORECASE):
+            text = increment[1]
+        else:
+            setting = self.head.setting(*_INTERVALS)[0]
+            _channel, _, text = setting.rpartition(":")  # Siglent writes CH1:0.000001
+        stated = cells.number(text) or Fraction(cells.spelled_time(text) or 0, PS_PER_SECOND)
+        return stated if stated > 0 else None
+
+
+def _steps(numbers: list[Fraction]) -> list[Fraction]:
+    return [later - earlier for earlier, later in pairwise(numbers)]
