@@ -10,7 +10,9 @@ from ..common.options import quantity
 from .firmware import Firmware, PwmSymbols
 from .firmware_table import TableFirmware
 
-_AWAKE = sheet.AI.mask | sheet.TABLE.field("ALLCALL").mask
+_AWAKE = sheet.AI.mask | sheet.TABLE.field("ALLCALL").mask  # MODE1 with SLEEP clear
+_FULL = sheet.FULL << 8  # in an on or off count: always on, or always off
+_MOST_PRE_SCALE = 0xFF
 
 
 class PwmFirmware(Firmware):
@@ -39,19 +41,28 @@ class Pca9685Firmware(TableFirmware):
 
     def wake(self) -> None:
         self.write(sheet.MODE1, _AWAKE)
-        self.wait(self.span("restart"))
+        self.wait(self.lengths.draw("restart"))
 
     def duty_step(self, led: str, text: str) -> None:
         counts = round(DutyOutput().parse(self.chip, led, text) / 100 * sheet.COUNTS)
-        full = sheet.FULL << 8
-        on, off = (full, 0) if counts == sheet.COUNTS else (0, counts or full)
+        if counts == sheet.COUNTS:
+            on = _FULL
+            off = 0
+        else:
+            on = 0
+            off = _FULL if counts == 0 else counts
         first = sheet.TABLE.register(f"{led}_ON_L")
         self.write_from(first, [on & 0xFF, on >> 8, off & 0xFF, off >> 8])
 
     def _frequency_step(self, text: str) -> None:
-        hz, top = float(quantity(text, "Hz", "frequency")), self.settings.number("osc") / sheet.COUNTS
-        if hz <= 0 or not sheet.LEAST_PRE_SCALE <= (pre_scale := round(top / hz) - 1) <= 0xFF:
-            span = f"{format_frequency(top / 256, 2)} to {format_frequency(top / 4, 4)}"
+        """PRE_SCALE can be written only while the chip sleeps."""
+        hz = float(quantity(text, "Hz", "frequency"))
+        undivided_hz = self.settings.number("osc") / sheet.COUNTS
+        pre_scale = round(undivided_hz / hz) - 1 if hz > 0 else None
+        if pre_scale is None or not sheet.LEAST_PRE_SCALE <= pre_scale <= _MOST_PRE_SCALE:
+            lowest_hz = undivided_hz / (_MOST_PRE_SCALE + 1)
+            highest_hz = undivided_hz / (sheet.LEAST_PRE_SCALE + 1)
+            span = f"{format_frequency(lowest_hz, 2)} to {format_frequency(highest_hz, 4)}"
             raise UsageError(f"frequency: the PCA9685 cannot give {text}. Give {span}.")
         self.power_down()
         self.write(sheet.PRE_SCALE, pre_scale)

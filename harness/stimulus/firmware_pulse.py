@@ -7,7 +7,7 @@ from ...emulators.chips.fan5775 import facts as fan5775_facts
 from ...emulators.chips.w5636 import facts as w5636_facts
 from ...emulators.chips.w5636.model import bank_ma
 from ...emulators.core.facts import Register
-from ...emulators.core.units import MS, US
+from ...emulators.core.units import MS, NOT_YET, US
 from .firmware import Firmware, PwmSymbols, Writes, level_of
 
 
@@ -22,38 +22,47 @@ class W5636Firmware(Firmware):
         "T_OFF": 3 * MS,
     }
     ready_at = 0  # for the next address
-    setup_from = -1
+    woke_at = NOT_YET
 
     def power_up(self) -> None:
         self.set("EN", 1)
-        self.setup_from, self.ready_at = self.now, self.now + self.timing["T_RESETDELAY"]
+        self.woke_at = self.now
+        self.ready_at = self.now + self.timing["T_RESETDELAY"]
 
     def power_down(self) -> None:
-        self.now = max(self.now, self.ready_at)
-        self.hold("EN", 0, self.span("T_OFF"))
-        if "T_OFF" in self.overrides:  # only a low that ends can be too short
+        self.wait_until(self.ready_at)
+        self.hold("EN", 0, self.lengths.draw("T_OFF"))
+        if self.lengths.is_overridden("T_OFF"):  # only a low that ends can be too short
             self.run("on")
 
     def write(self, register: Register, value: int) -> None:
-        self.now = self.now + self.span("T_SETUP") if self.now == self.setup_from else max(self.now, self.ready_at)
+        if self.now == self.woke_at:  # an address comes either right after waking, or after a rest
+            self.wait(self.lengths.draw("T_SETUP"))
+        else:
+            self.wait_until(self.ready_at)
         self.pulses("EN", register.address or 0, "T_LO", "T_HI")
-        self.wait(self.span("T_DATADELAY"))
+        self.wait(self.lengths.draw("T_DATADELAY"))
         self.pulses("EN", register.highest + 1 - value, "T_LO", "T_HI")
-        self.wait(self.span("T_RESETDELAY"))
+        self.wait(self.lengths.draw("T_RESETDELAY"))
         self.ready_at = self.now
-        if register == w5636_facts.REG2:
+        if register == w5636_facts.REG2:  # the current of every bank
             self.written |= {bank.current: value for bank in w5636_facts.BANKS}
 
     def ways_to_light(self, led: str) -> dict[float, Writes]:
         """IMODE is for all banks, so it stays while another is on."""
-        bank, enables = w5636_facts.BANKS[w5636_facts.LEDS.index(led) // 2], self.written.get(w5636_facts.REG1, 0)
-        imode, others = w5636_facts.IMODE, enables & ~bank.enable.mask & ~w5636_facts.IMODE.mask
+        sheet = w5636_facts
+        bank = sheet.BANKS[sheet.LEDS.index(led) // 2]  # each has two LEDs
+        reg1 = self.written.get(sheet.REG1, 0)
+        other_banks = reg1 & ~bank.enable.mask & ~sheet.IMODE.mask
+        modes = [sheet.IMODE.of(reg1)] if other_banks else [0, 1]
         ways: dict[float, Writes] = {}
-        for mode in [imode.of(enables)] if others else [0, 1]:
-            wanted = others | bank.enable.mask | mode * imode.mask
-            last = [] if wanted == enables else [(w5636_facts.REG1, wanted)]
-            ways |= {bank_ma(value, mode): [(bank.current, value), *last] for value in range(16)}
-        return ways | {0.0: [(w5636_facts.REG1, enables & ~bank.enable.mask)]}
+        for mode in modes:
+            wanted = other_banks | bank.enable.mask | (sheet.IMODE.mask if mode else 0)
+            enabling = [] if wanted == reg1 else [(sheet.REG1, wanted)]
+            for code in range(bank.current.highest + 1):
+                ways[bank_ma(code, mode)] = [(bank.current, code), *enabling]
+        ways[0.0] = [(sheet.REG1, reg1 & ~bank.enable.mask)]
+        return ways
 
 
 class Fan5775Firmware(Firmware):
@@ -76,15 +85,16 @@ class Fan5775Firmware(Firmware):
 
     def power_down(self) -> None:
         self.set("EN", 0)
-        self.now = self.edges["EN"][-1][0] + self.span("t_SHUTDOWN")
-        if "t_SHUTDOWN" in self.overrides:
+        self.now = self.last_edge_at("EN") + self.lengths.draw("t_SHUTDOWN")
+        if self.lengths.is_overridden("t_SHUTDOWN"):  # only a low that ends can be too short
             self.set("EN", 1)
 
     def write(self, register: Register, value: int) -> None:
         count = value - register.lowest + 1
-        if "t_WINDOW" in self.overrides:
-            count = self.span("t_WINDOW") // (self.timing["t_LOW"] + self.timing["t_HIGH"]) + 1
-        self.hold("SEL", 1, self.span("t_INIT"))
+        if self.lengths.is_overridden("t_WINDOW"):  # as many pulses as last that long, whatever the value
+            period = self.timing["t_LOW"] + self.timing["t_HIGH"]
+            count = self.lengths.draw("t_WINDOW") // period + 1
+        self.hold("SEL", 1, self.lengths.draw("t_INIT"))
         self.pulses("SEL", count, "t_LOW", "t_HIGH")
         self.wait(fan5775_facts.WINDOW + 2 * MS)
 

@@ -11,16 +11,17 @@ from ...emulators.devices.register_chip.chip import DutyPins
 from ...emulators.devices.register_chip.rows import ANY_VALUE, READ_ONLY
 from ...emulators.devices.register_chip.table import Slot
 from ...emulators.registry import entry_of
-from .firmware import Plan, Writes, level_of
+from .firmware import FirmwarePlan, Writes, level_of
 from .firmware_i2c import RegisterFirmware
+from .i2c_waveform import address_byte
 from .lighting import Lighting
 
-_TIME_TO_WAKE = 1 * MS
+_TIME_TO_WAKE = 1 * MS  # a judgement; the PCA9633 and the PCA9685 need 500 µs
 _FURTHEST_DUTY = 1 / 64  # a step of the coarsest PWM
 
 
 class TableFirmware(RegisterFirmware):
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: FirmwarePlan) -> None:
         chip = entry_of(plan.chip).register_chip
         assert chip is not None
         self.idle = {pin.name: pin.pull if pin.tied is None else pin.tied for pin in plan.chip.pins}
@@ -41,12 +42,12 @@ class TableFirmware(RegisterFirmware):
         return int(self.settings.number("address"))
 
     def power_up(self) -> None:
-        super().power_up()
         self._reset()
         self.wake()
 
     def power_down(self) -> None:
-        self.send(self._writes_for({slot: awake ^ 1 for slot, awake in self._awake().items()}))
+        asleep = {slot: awake ^ 1 for slot, awake in self._awake().items()}
+        self.send(self._writes_for(asleep))
 
     def wake(self) -> None:
         self.send(self._writes_for(self._awake()))
@@ -63,7 +64,7 @@ class TableFirmware(RegisterFirmware):
         super().write(register, value)
 
     def ways_to_light(self, led: str) -> dict[float, Writes]:
-        ways = self.lighting.ways(self.names.index(led), self._held)
+        ways = self.lighting.ways(self.names.index(led), self._present)
         return {value: self._writes_for(fields) for value, fields in ways.items()}
 
     def duty_step(self, led: str, text: str) -> None:
@@ -75,8 +76,9 @@ class TableFirmware(RegisterFirmware):
         self.send(ways[nearest])
 
     def point(self, register: Register) -> None:
-        if self.table.pages is not None and register.page not in (None, self.page):
-            self.write(self.table.register(self.table.pages.select), register.page or 0)
+        pages = self.table.pages
+        if pages is not None and register.page is not None and register.page != self.page:
+            self.write(self.table.register(pages.select), register.page)
         super().point(register)
 
     def read(self, register: Register) -> None:
@@ -90,18 +92,19 @@ class TableFirmware(RegisterFirmware):
             self.write(self.table.register(pages.lock), pages.key)
 
     def _reset(self) -> None:
+        """By the first means that the chip has: a software reset call, a register, or a pin."""
         call = self.table.software_reset
-        triggers = [entry for entry in self.table.entries if entry.traits.resets is not None]
+        trigger = next((entry for entry in self.table.entries if entry.traits.resets is not None), None)
         if call is not None:
             self.start()
-            for byte in (call.address << 1, *call.data):
-                self.byte(byte, 1)
+            for byte in (address_byte(call.address, is_read=False), *call.data):
+                self.byte(byte)
             self.stop()
-        elif triggers and triggers[0].traits.access == READ_ONLY:
-            self.read(triggers[0].register)
-        elif triggers:
-            value = triggers[0].traits.resets or 0
-            self.write(triggers[0].register, 0 if value == ANY_VALUE else value)
+        elif trigger is not None and trigger.traits.access == READ_ONLY:
+            self.read(trigger.register)
+        elif trigger is not None:
+            value = trigger.traits.resets or 0
+            self.write(trigger.register, 0 if value == ANY_VALUE else value)
         elif self.table.reset_pin:
             self.hold(self.table.reset_pin, 0, MS)
             self.hold(self.table.reset_pin, 1, MS)
@@ -115,24 +118,27 @@ class TableFirmware(RegisterFirmware):
         awake = {} if self.table.sleep is None else self.table.sleep.awake
         return {self.table.slot(name): value for name, value in awake.items() if name not in self.table.inputs}
 
-    def _held(self, slot: Slot) -> int:
+    def _present(self, slot: Slot) -> int:
         if slot.name in self.table.inputs:
-            return self.edges[slot.name][-1][1]
-        register = self.table.entries[slot.cell].register
-        return slot.of(self.written.get(register, register.default or 0))
+            return self.last_level(slot.name)
+        return slot.of(self._content(self.table.entries[slot.cell].register))
+
+    def _content(self, register: Register) -> int:
+        return self.written.get(register, register.default or 0)
 
     def _writes_for(self, fields: dict[Slot, int]) -> Writes:
         """Brightness comes before the enables, so that an LED does not flash. A latch's own register comes last."""
         values: dict[Register, int] = {}
         triggers: dict[Register, int] = {}
-        for slot in sorted(fields, key=lambda slot: -slot.width):
+        for slot in sorted(fields, key=lambda slot: -slot.width):  # a brightness is wider than an enable
             if slot.name in self.table.inputs:
                 continue
             entry = self.table.entries[slot.cell]
-            held = values.get(entry.register, self.written.get(entry.register, entry.register.default or 0))
-            if entry.name == self.table.pointer.shown_in:
-                held &= ~self.table.option_bits
-            values[entry.register] = held & ~(slot.most << slot.shift) | fields[slot] << slot.shift
+            before = values.get(entry.register, self._content(entry.register))
+            if entry.name == self.table.pointer.shown_in:  # those bits only show the pointer's options
+                before &= ~self.table.option_bits
+            other_fields = before & ~(slot.most << slot.shift)
+            values[entry.register] = other_fields | (fields[slot] << slot.shift)
             if entry.latch is not None and entry.latch.by:
                 triggers[self.table.register(entry.latch.by)] = 0x00
         return [*values.items(), *triggers.items()]

@@ -11,7 +11,7 @@ from ..common.capture import Capture
 from ..common.chips import find_chip
 from ..common.lazy import named_in
 from ..common.options import Settings, quantity, setup_of
-from .firmware import Firmware, Plan
+from .firmware import Firmware, FirmwarePlan
 from .firmware_family import part_firmware
 from .recorded import trace_of_wires
 
@@ -32,17 +32,13 @@ def generate(
     `timing` sets the named rules' intervals, legal or not. `jitter` varies the rest at random.
     """
     facts = find_chip(chip)
-    percent = quantity(jitter, "%", "--jitter")
-    if not 0 <= percent <= _MOST_JITTER_PERCENT or (percent and not str(jitter).strip().endswith("%")):
-        raise UsageError(
-            f"--jitter: {jitter} is not 0% to {_MOST_JITTER_PERCENT}%. For more, override a timing with --timing."
-        )
+    jitter_share = _share_of(jitter)
     setup = setup_of(facts, {"settings": settings or {}})
     if facts.speaks_i2c:  # a chip with no enable pin could not otherwise answer a read
         setup = setup.knowing(initial="reset")
     emulator = build(facts, setup)
     make_firmware = part_firmware if facts.family else named_in(__package__, entry_of(facts).firmware)
-    firmware = make_firmware(Plan(facts, emulator.settings, timing or {}, float(percent) / 100, seed))
+    firmware = make_firmware(FirmwarePlan(facts, emulator.settings, timing or {}, jitter_share, seed))
     steps = steps.split() if isinstance(steps, str) else list(steps)
     if not steps:
         raise UsageError("there are no steps. Give some, like on wait=5ms off; `ledwire generate --help` lists them.")
@@ -54,17 +50,27 @@ def generate(
     return Capture(trace_of_wires("generated", _with_answers(firmware, emulator), firmware.now))
 
 
+def _share_of(jitter: str) -> float:
+    percent = quantity(jitter, "%", "--jitter")
+    is_ambiguous = percent != 0 and not str(jitter).strip().endswith("%")  # 0.1 could mean 10%
+    if is_ambiguous or not 0 <= percent <= _MOST_JITTER_PERCENT:
+        raise UsageError(
+            f"--jitter: {jitter} is not 0% to {_MOST_JITTER_PERCENT}%. For more, override a timing with --timing."
+        )
+    return float(percent) / 100
+
+
 def _with_answers(firmware: Firmware, emulator: Model) -> dict[str, Wire]:
     """Each wire is low while the host or the chip pulls it."""
     circuit = Circuit()
-    wires = {pin.name: circuit.new_wire(firmware.edges[pin.name][0][1]) for pin in firmware.chip.pins}
+    wires = {pin.name: circuit.new_wire(firmware.idle[pin.name]) for pin in firmware.chip.pins}
     emulator.start(0, sum(wire.level << bit for bit, wire in enumerate(wires.values())))
     circuit.connect(emulator, list(wires.values()))
     changes = [(time, pin, level) for pin in wires for time, level in firmware.edges[pin][1:]]
     for time, pin, level in sorted(changes):
         circuit.wait(time - circuit.now)
         wires[pin].rests_at = level  # so the chip can always pull it
-        emulator.take()
+        emulator.take()  # its events are not wanted, and would pile up
     circuit.wait(firmware.now - circuit.now)
     circuit.settle()
     return wires

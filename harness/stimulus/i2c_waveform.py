@@ -2,6 +2,11 @@
 
 from typing import NamedTuple, Protocol
 
+ACK = 0
+NACK = 1
+RELEASED_BIT = 1  # as the ninth, so that the device can ACK
+RELEASED_BYTE = 0xFF  # so that the device can send one
+
 
 class Hold(NamedTuple):
     """A line gets a level, and then time passes."""
@@ -23,6 +28,10 @@ class I2cTiming(Protocol):
     def clock_high(self) -> int: ...
 
 
+def address_byte(address: int, is_read: bool) -> int:
+    return (address << 1) | (1 if is_read else 0)
+
+
 def start(timing: I2cTiming) -> list[Hold]:
     return [Hold("SDA", 0, timing.interval("t_HD;STA"))]
 
@@ -36,9 +45,9 @@ def stop(timing: I2cTiming) -> list[Hold]:
 
 
 def byte(timing: I2cTiming, value: int, ninth: int) -> list[Hold]:
-    """To read, the value is 0xFF. To get an ACK, the ninth bit is 1."""
+    bits = [(value >> bit) & 1 for bit in reversed(range(8))]
     holds = []
-    for level in [value >> bit & 1 for bit in range(7, -1, -1)] + [ninth]:
+    for level in [*bits, ninth]:
         holds += _low(timing, level)
         holds.append(Hold("SCL", 1, timing.clock_high()))
     return holds
