@@ -9,8 +9,8 @@ Readable: TypeAlias = "bytes | str | Writable"
 
 def bytes_of(buffer: Readable, start: int = 0, end: int | None = None) -> bytes:
     """There, text is a buffer too."""
-    part = (buffer.encode() if isinstance(buffer, str) else buffer)[start:end]
-    return bytes(part)
+    data = buffer.encode() if isinstance(buffer, str) else buffer
+    return bytes(data[start:end])
 
 
 def room_in(buffer: Writable, start: int = 0, end: int | None = None) -> memoryview:

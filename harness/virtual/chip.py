@@ -54,7 +54,7 @@ class VirtualChip:
         idle: int | None = None,
     ) -> micropython.Pin:
         made = micropython.Pin(self._gpio(pin, idle))
-        if (mode, pull, value) != (UNCHANGED, UNCHANGED, None):
+        if mode != UNCHANGED or pull != UNCHANGED or value is not None:
             made.init(mode, pull, value=value)
         return made
 

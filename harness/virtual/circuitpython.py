@@ -126,7 +126,8 @@ class _Constant:
         self.name = name
 
     def __eq__(self, other: object) -> bool:
-        return str(getattr(other, "name", other)).rpartition(".")[2].upper() == self.name
+        text = str(getattr(other, "name", other))  # like OUTPUT, or digitalio.Direction.OUTPUT
+        return text.rpartition(".")[2].upper() == self.name
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -141,6 +142,7 @@ _PUSH_PULL = _Constant("PUSH_PULL")
 _OPEN_DRAIN = _Constant("OPEN_DRAIN")
 _UP = _Constant("UP")
 _DOWN = _Constant("DOWN")
+_PULLED_TO = {None: None, _UP: 1, _DOWN: 0}
 
 
 def _one_of(given: object, kind: str, *constants: _Constant) -> _Constant:
@@ -173,7 +175,7 @@ class DigitalInOut(_Peripheral):
         self._require_alive()
         self._pull = None if pull is None else _one_of(pull, "Pull", _UP, _DOWN)
         self._drive_mode = None
-        self._gpio.release(None if self._pull is None else int(self._pull is _UP))
+        self._gpio.release(_PULLED_TO[self._pull])
 
     @property
     def direction(self) -> object:

@@ -19,7 +19,8 @@ def led_board(request: Any, tmp_path_factory: Any) -> Iterator[VirtualBoard]:
     """A `ledwire.VirtualBoard`. An error on it fails the test."""
     from .judged_test import JudgedTest
 
-    test = _running[request.node.nodeid] = JudgedTest(lambda: tmp_path_factory.mktemp("led_board"))
+    test = JudgedTest(lambda: tmp_path_factory.mktemp("led_board"))
+    _running[request.node.nodeid] = test
     yield test.board
     del _running[request.node.nodeid]
     if test.has_gone_on_since_passing():  # in another fixture's teardown
@@ -38,7 +39,9 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     """Where the test fails by itself, the findings often say why."""
     report = (yield).get_result()
     test = _running.get(item.nodeid)
-    if test is not None and report.failed and not test.is_judged and (said := test.describe()):
+    if test is None or test.is_judged or not report.failed:
+        return
+    if said := test.describe():
         report.sections.append(("led_board", said))
 
 

@@ -11,10 +11,10 @@ from ...emulators.circuit import LOW, RELEASED, UNKNOWN, Step
 from ...emulators.core.units import NS, SECOND
 from ...emulators.links.i2c.rules import MODES, TOP_RATES_HZ, bus_rules
 from ..stimulus import i2c_waveform
-from ..stimulus.i2c_waveform import Hold
+from ..stimulus.i2c_waveform import ACK, NACK, RELEASED_BIT, RELEASED_BYTE, Hold, address_byte
 from .mcu import Mcu
 
-SCANNED = range(0x08, 0x78)
+SCANNED = range(0x08, 0x78)  # the other addresses are reserved
 
 
 class SteadyTiming:
@@ -26,9 +26,11 @@ class SteadyTiming:
         least_low = rules["t_LOW"].min_ps or 0
         least_high = rules["t_HIGH"].min_ps or 0
         period_ns = math.ceil(SECOND / NS / frequency_hz)
-        self.low = period_ns * least_low // (least_low + least_high) * NS
-        self.high = period_ns * NS - self.low
-        self.hold = min(rules["t_HD;DAT"].max_ps or 0, self.low) // (2 * NS) * NS
+        low_ns = period_ns * least_low // (least_low + least_high)
+        longest_hold_ns = min((rules["t_HD;DAT"].max_ps or 0) // NS, low_ns)
+        self.low = low_ns * NS
+        self.high = (period_ns - low_ns) * NS
+        self.hold = longest_hold_ns // 2 * NS
 
     def interval(self, rule: str) -> int:
         return self.low  # in every mode, no other minimum is longer than the low's
@@ -41,7 +43,11 @@ class SteadyTiming:
 
 
 class I2cHost:
-    """`address_errno` and `data_errno` are what the library that it stands behind raises for a NACK."""
+    """`address_errno` and `data_errno` are what the library that it stands behind raises for a NACK.
+
+    Inside `transfer`, call `write` or `read` for each message, or `address` and then `send` or `receive`. Each message
+    after the first begins with a repeated START. `probe` and `scan` make their own transfers.
+    """
 
     def __init__(self, mcu: Mcu, frequency_hz: float, address_errno: int, data_errno: int) -> None:
         self.mcu = mcu
@@ -51,7 +57,8 @@ class I2cHost:
         self.set_frequency(frequency_hz)
 
     def set_frequency(self, frequency_hz: float) -> None:
-        timing = self._timing = SteadyTiming(frequency_hz)
+        timing = SteadyTiming(frequency_hz)
+        self._timing = timing
         self._start = self._steps(i2c_waveform.start(timing))
         self._restart = self._steps(i2c_waveform.restart(timing))
         self._stop = self._steps(i2c_waveform.stop(timing))
@@ -61,34 +68,38 @@ class I2cHost:
 
     def start(self) -> None:
         if self.is_in_a_transfer:
-            self.mcu.circuit.play(self._restart)
+            self.mcu.play(self._restart)
             return
         for name, line in (("SCL", self.mcu.scl), ("SDA", self.mcu.sda)):
-            if not line.wire.present_level():
+            if not line.level():
                 raise OSError(errno.EBUSY, f"{name} is held low, so no transfer can start")
         self.is_in_a_transfer = True
-        self.mcu.circuit.play(self._start)
+        self.mcu.play(self._start)
 
     def stop(self) -> None:
         self.is_in_a_transfer = False
-        self.mcu.circuit.play(self._stop)
+        self.mcu.play(self._stop)
         self.mcu.on_progress()
 
     def pause(self) -> None:
         """Inside a transfer, a host waits with SCL low."""
-        self.mcu.scl.wire.drive = LOW
+        self.mcu.scl.pull_low_at_once()
         self.mcu.wait(self._timing.hold)
 
     def send(self, data: bytes) -> int:
         """How many bytes are ACKed. It stops at a NACK."""
         for count, value in enumerate(data):
-            if self._clock_byte(value, 1) & 1:
+            ninth = self._clock_byte(value, RELEASED_BIT) & 1
+            if ninth == NACK:
                 return count
         return len(data)
 
     def receive(self, count: int, nacks_last: bool = True) -> bytes:
-        ninths = [int(nacks_last and number == count) for number in range(1, count + 1)]
-        return bytes([self._clock_byte(0xFF, ninth) >> 1 for ninth in ninths])
+        received = bytearray()
+        for number in range(1, count + 1):
+            ninth = NACK if nacks_last and number == count else ACK
+            received.append(self._clock_byte(RELEASED_BYTE, ninth) >> 1)
+        return bytes(received)
 
     # Transfers.
 
@@ -130,19 +141,19 @@ class I2cHost:
         if not 0 <= operator.index(address) <= 0x7F:
             raise OSError(errno.EINVAL, f"{address:#04x} is no I2C address. Give the 7-bit form, without the R/W bit")
         self.start()
-        return self.send(bytes([address << 1 | is_read])) == 1
+        return self.send(bytes([address_byte(address, is_read)])) == 1
 
     def _clock_byte(self, value: int, ninth: int) -> int:
         """The nine bits on SDA."""
-        bits = self.mcu.circuit.play(self._byte(value, ninth))
+        bits = self.mcu.play(self._byte(value, ninth))
         if bits != UNKNOWN:
             return bits
         chosen = self.mcu.unknown_byte
         if chosen is None:
             raise self.mcu.refuse_to_read()
         # It goes on the wire as if from the chip, so the emulator learns it as it would from a capture.
-        self.mcu.circuit.play(self._steps(i2c_waveform.byte(self._timing, chosen, ninth)))
-        return chosen << 1 | ninth
+        self.mcu.play(self._steps(i2c_waveform.byte(self._timing, chosen, ninth)))
+        return (chosen << 1) | ninth
 
     def _steps(self, holds: list[Hold], reads: bool = False) -> list[Step]:
         wires = {"SCL": self.mcu.scl.wire, "SDA": self.mcu.sda.wire}

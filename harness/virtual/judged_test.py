@@ -11,9 +11,12 @@ from ..result.result import Result
 from .board import VirtualBoard, parts_of, refusals_of
 
 _SETTLING_S = 0.1  # longer than any chip waits for the rest of a command
+_MARGIN_S = 1e-6
 
 
 class JudgedTest:
+    """Call `judge` after a test that passes, and again if it `has_gone_on_since_passing`; or else `describe`."""
+
     def __init__(self, make_folder: Callable[[], Path]) -> None:
         self.board = VirtualBoard()
         self.make_folder = make_folder
@@ -28,7 +31,7 @@ class JudgedTest:
             return f"An error was raised and caught: {refusals[0]}\n{self.describe()}"
         self._let_it_settle()
         try:
-            if parts_of(self.board) and self._is_broken(self.board.check()):
+            if parts_of(self.board) and _is_broken(self.board.check()):
                 return self.describe()
         except UsageError as error:  # such as a misspelt rule in `allow`
             return str(error)
@@ -52,14 +55,20 @@ class JudgedTest:
     def _let_it_settle(self) -> None:
         """Most drivers return at their last edge, and a short command shows only when no more of it comes."""
         now = self.board.now
-        changes = [change.time_ps / SECOND for part in parts_of(self.board) for change in part.setup.changes]
-        unreached = [time - now - 1e-6 for time in changes if time > now]  # the test has not asked for these yet
-        self.board.sleep(max(min([_SETTLING_S, *unreached]), 0))
+        settling = _SETTLING_S
+        for part in parts_of(self.board):
+            for time_ps in part.times_of_changes():
+                if time_ps / SECOND > now:  # the test has not waited for this change of a setting, so stop before it
+                    settling = min(settling, time_ps / SECOND - now - _MARGIN_S)
+        self.board.sleep(max(settling, 0))
 
-    def _is_broken(self, result: Result) -> bool:
-        """A chip that the test leaves alone is no fault, but one that is driven with something else is."""
-        for chip in result.chips.values():
-            is_garbled = chip.verdict == "empty" and details(chip).reasons and not details(chip).chip.speaks_i2c
-            if is_garbled or chip.failing:
-                return True
-        return False
+
+def _is_broken(result: Result) -> bool:
+    """A chip that the test leaves alone is no fault, but one that is driven with something else is."""
+    for chip in result.chips.values():
+        checked = details(chip)
+        # On I2C, the traffic may be for another chip.
+        is_garbled = chip.verdict == "empty" and checked.reasons and not checked.chip.speaks_i2c
+        if is_garbled or chip.failing:
+            return True
+    return False

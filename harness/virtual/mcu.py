@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable
 from numbers import Real
 
-from ...emulators.circuit import HIGH, LOW, RELEASED, Circuit, PwmTimer, Wire
+from ...emulators.circuit import HIGH, LOW, RELEASED, Circuit, PwmTimer, Step, Wire
 from ...emulators.core.errors import UsageError
 from ...emulators.core.units import NEVER, NS, SECOND, US
+from ...emulators.devices.model import Model
 
 _LATEST = NEVER - 3600 * SECOND  # leaves room for any time-out that is added to it
 FASTEST_HZ = 100_000_000  # every time is whole nanoseconds, so that a viewer can open the saved file
@@ -26,13 +27,18 @@ def hertz_of(frequency: float, what: str) -> float:
 
 class Mcu:
     def __init__(self, pin_time_ps: int, on_progress: Callable[[], None]) -> None:
+        """`on_progress` is called after time has passed, so that the chips' events do not pile up."""
         self.circuit = Circuit()
         self.pin_time_ps = pin_time_ps
         self.on_progress = on_progress
-        self.scl = Gpio(self, 1)
-        self.sda = Gpio(self, 1)
+        self.scl = Gpio(self, idle=1)
+        self.sda = Gpio(self, idle=1)
         self.unknown_byte: int | None = None  # what the test has chosen for a read whose value is unknown
         self.refusals: list[str] = []  # kept, since a driver or ctypes may swallow the exception
+
+    @property
+    def now(self) -> int:
+        return self.circuit.now
 
     def wait(self, length: int) -> None:
         if self.circuit.now + length >= _LATEST:
@@ -40,10 +46,13 @@ class Mcu:
         self.circuit.wait(length)
         self.on_progress()
 
+    def play(self, steps: list[Step]) -> int:
+        """As `Circuit.play`. The caller calls `on_progress` when its transfer is over."""
+        return self.circuit.play(steps)
+
     def refuse_to_read(self) -> UsageError:
         """For a bit on SDA that a chip is sending, and whose value is unknown."""
-        chips = [tap.chip.emulator for tap in self.sda.wire.taps]
-        sender = next(chip for chip in chips if chip.sends_unknown)
+        sender = next(emulator for emulator in self.sda.emulators() if emulator.sends_unknown)
         self.refusals.append(
             f"the driver reads a byte from the {sender.chip.name} whose value ledwire cannot know: "
             f"{sender.why_unknown}. Do without that read, or choose the answer with the board's unknown_byte."
@@ -52,7 +61,7 @@ class Mcu:
 
 
 class Gpio:
-    """Each call takes the board's time for a pin, after it has had its effect."""
+    """Each call of a driver's takes the board's time for a pin, after it has had its effect."""
 
     def __init__(self, mcu: Mcu, idle: int) -> None:
         self.mcu = mcu
@@ -62,6 +71,18 @@ class Gpio:
 
     def is_a_bus_line(self) -> bool:
         return self in (self.mcu.scl, self.mcu.sda)
+
+    def emulators(self) -> list[Model]:
+        """Of the chips on its wire."""
+        return [tap.emulator for tap in self.wire.taps]
+
+    def level(self) -> int:
+        """Unlike `read`, it takes no time."""
+        return self.wire.present_level()
+
+    def pull_low_at_once(self) -> None:
+        """As a peripheral does, so it takes no time."""
+        self.wire.drive = LOW
 
     def fit_resistor(self, idle: int) -> None:
         self.idle = idle
@@ -81,14 +102,14 @@ class Gpio:
     def read(self) -> int:
         if self.mcu.circuit.is_unknown(self.wire):
             raise self.mcu.refuse_to_read()
-        level = self.wire.present_level()
+        level = self.level()
         self.mcu.wait(self.mcu.pin_time_ps)
         return level
 
     def run_pwm(self, period: int, high: int) -> None:
         if self._timer is None:
             self._timer = self.mcu.circuit.new_timer(self.wire)
-        self._timer.load(self.mcu.circuit.now, period, high)
+        self._timer.load(self.mcu.now, period, high)
         self.mcu.wait(self.mcu.pin_time_ps)
 
     def shift_out(self, data: bytes, rate_hz: float) -> None:

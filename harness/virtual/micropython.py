@@ -10,7 +10,7 @@ from .mcu import Gpio, hertz_of
 
 _FULL_U16 = 65535
 _FULL_U10 = 1023  # of `duty`, on the ESP8266 and the ESP32
-UNCHANGED = -1
+UNCHANGED = -1  # MicroPython's default for a mode or a pull
 _NOT_GIVEN: Any = object()
 
 
@@ -102,7 +102,7 @@ class Pin:
         self._gpio = gpio
         self._mode = self.OPEN_DRAIN if gpio.is_a_bus_line() else self.OUT
         self._pull: int | None = None
-        self._level = gpio.wire.present_level()
+        self._level = gpio.level()
 
     def init(
         self,
@@ -164,13 +164,15 @@ class Pin:
         return None
 
     def _set(self, level: object) -> None:
-        self._level = int(bool(level))
+        self._level = 1 if level else 0
         if self._mode == self.OUT:
             self._gpio.push(self._level)
         elif self._mode == self.OPEN_DRAIN:
             self._gpio.drain(self._level)
+        elif self._pull is None:
+            self._gpio.release(None)
         else:
-            self._gpio.release(None if self._pull is None else int(self._pull == self.PULL_UP))
+            self._gpio.release(1 if self._pull == self.PULL_UP else 0)
 
 
 class PWM:
@@ -203,10 +205,13 @@ class PWM:
             self._share = None
         if invert is not None:
             self._is_inverted = invert
-        if self._frequency_hz and (self._share is not None or self._high_ns is not None):
+        has_a_duty = self._share is not None or self._high_ns is not None
+        if self._frequency_hz and has_a_duty:
             period = self._period_ns()
             high = self._present_high_ns()
-            self._gpio.run_pwm(period * NS, (period - high if self._is_inverted else high) * NS)
+            if self._is_inverted:
+                high = period - high
+            self._gpio.run_pwm(period * NS, high * NS)
 
     def deinit(self) -> None:
         self._gpio.push(0)

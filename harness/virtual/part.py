@@ -39,7 +39,7 @@ class Part:
         self.chip = chip
         self.mcu = mcu
         self.setup = setup_of(chip, {"settings": settings, "initial": "reset"})
-        self.given = [(name, text) for name, text in setting_pairs(settings) if "@" not in text]
+        self.given = [(name, text) for name, text in setting_pairs(settings) if "@" not in text]  # from time 0
         self.emulator = build(chip, self.setup)
         self.tracker = StateTracker(chip)
         self.closed_findings = 0
@@ -73,16 +73,16 @@ class Part:
 
     def state(self) -> State:
         self.take_events()
-        held_back = self.emulator.preview(self.mcu.circuit.now)
-        return self.tracker.state(self.tracker.latest | {event.kind: event for event in held_back})
+        pending = self.emulator.preview(self.mcu.now)
+        return self.tracker.state(self.tracker.latest | {event.kind: event for event in pending})
 
     def mark(self) -> Mark:
         self.take_events()
-        now = self.mcu.circuit.now
+        now = self.mcu.now
         return Mark(
             closed_findings=self.closed_findings,
             open_findings=tuple(self.emulator.judge.open_findings()),
-            changes=sum(change.time_ps <= now for change in self.setup.changes),
+            changes=len(self._changes_so_far()),
             restless_at=None if self.emulator.is_at_rest() else now,
         )
 
@@ -95,7 +95,7 @@ class Part:
                 raise UsageError(
                     f"{name} cannot change while the {self.chip.name} runs. Give it when you add the chip."
                 )
-        time = self.mcu.circuit.now + US
+        time = self.mcu.now + US
         timed = {name: f"{value}@{time}ps" for name, value in settings.items()}
         changes = setup_of(self.chip, {"settings": timed}).changes
         self.setup = self._with(changes)
@@ -109,11 +109,18 @@ class Part:
         for name, text in self.given:
             settings.setdefault(name, []).append(text)
         units = {setting.name: setting.unit for setting in self.chip.settings}
-        for time, name, value in self.setup.changes:
-            if time <= self.mcu.circuit.now:
-                when = f"{time}ps" if time % NS else f"{time // NS}ns"
-                settings.setdefault(name, []).append(f"{value}{_PLAIN_UNITS.get(units[name], units[name])}@{when}")
+        for time, name, value in self._changes_so_far():
+            unit = _PLAIN_UNITS.get(units[name], units[name])
+            when = f"{time}ps" if time % NS else f"{time // NS}ns"
+            settings.setdefault(name, []).append(f"{value}{unit}@{when}")
         return settings
+
+    def times_of_changes(self) -> list[int]:
+        """Of its settings, with those that are still to come."""
+        return [change.time_ps for change in self.setup.changes]
+
+    def _changes_so_far(self) -> list[Change]:
+        return [change for change in self.setup.changes if change.time_ps <= self.mcu.now]
 
     def _is_timed(self, typed: str) -> bool:
         settings = {setting.name: setting for setting in self.chip.settings}
@@ -126,14 +133,15 @@ class Part:
         return setup
 
     def _catch_up(self, bus: list[Gpio]) -> None:
-        """It has been on the board since power-on, so it has heard the bus."""
+        """It has been on the board since power-on, so it gets the bus's edges so far."""
         emulator = self.emulator
-        for time, bit in merge(*(zip(line.wire.toggles, repeat(bit)) for bit, line in enumerate(bus))):
+        edges_by_line = [zip(line.wire.toggles, repeat(bit)) for bit, line in enumerate(bus)]  # they are its first pins
+        for time, bit in merge(*edges_by_line):
             emulator.advance(time)
             if emulator.pulls_low:
                 raise UsageError(
                     f"the {self.chip.name} would have answered a transfer that the bus has carried already. "
                     "Add every chip before the driver scans the bus, or uses that address."
                 )
-            emulator.edge(time, emulator.wire ^ 1 << bit)
-        emulator.advance(self.mcu.circuit.now)
+            emulator.edge(time, emulator.wire ^ (1 << bit))
+        emulator.advance(self.mcu.now)

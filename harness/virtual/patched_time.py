@@ -12,30 +12,31 @@ from contextlib import ExitStack, contextmanager
 from types import FunctionType, ModuleType
 from typing import Any
 
-from ...emulators.core.units import MS, NS, SECOND, US
+from ...emulators.core.units import LONG_AGO, MS, NS, SECOND, US
 from .mcu import Mcu, picoseconds_of
 
 # These keep the real clock, for their time-outs, durations and time stamps.
 _TEST_TOOLS = {"_pytest", "pytest", "pluggy", "xdist", "execnet", "hypothesis", "coverage", "debugpy", "ledwire"}
 _TICKS_PERIOD = 1 << 30  # MicroPython's, on 32-bit ports
-_SPIN_PARTS = 10_000  # a busy wait overshoots by at most this part of its length, or 1 µs
+_SPIN_PARTS = 10_000  # a busy wait overshoots by at most this part of its length, or 1 µs; a judgement
 
 
 class VirtualTime:
     def __init__(self, mcu: Mcu) -> None:
         self.mcu = mcu
         self.epoch_ps = _REAL["time_ns"]() * NS
-        self.read_at = -1
+        self.read_at = LONG_AGO
         self.spinning_since = 0
 
     def read(self) -> int:
         """Reading it again with no time between takes time, or a loop that waits for the clock would never end."""
-        now = self.mcu.circuit.now
+        now = self.mcu.now
         if now == self.read_at:
-            self.mcu.wait(max((now - self.spinning_since) // _SPIN_PARTS // US, 1) * US)
+            spun_us = (now - self.spinning_since) // US
+            self.mcu.wait(max(spun_us // _SPIN_PARTS, 1) * US)
         else:
             self.spinning_since = now
-        self.read_at = self.mcu.circuit.now
+        self.read_at = self.mcu.now
         return self.read_at
 
     def sleep(self, seconds: float) -> None:
@@ -105,7 +106,7 @@ _STAND_INS: dict[str, Callable[..., Any]] = {
     "ticks_add": lambda ticks, delta: (ticks + delta) % _TICKS_PERIOD,
     "ticks_diff": _ticks_diff,
 }
-_BY_REAL = {id(real): _STAND_INS[name] for name, real in _REAL.items()}
+_BY_REAL = {id(real): _STAND_INS[name] for name, real in _REAL.items()}  # by id, since not every value has a hash
 
 
 @contextmanager
@@ -132,7 +133,9 @@ def _put(names: dict[str, Any], name: str, value: Any, undo: ExitStack) -> None:
 
 
 def _set(holder: Any, name: str, value: Any, undo: ExitStack) -> None:
-    undo.callback(setattr, holder, name, vars(holder)[name] if isinstance(holder, type) else getattr(holder, name))
+    # `getattr` on a class would unwrap a staticmethod.
+    original = vars(holder)[name] if isinstance(holder, type) else getattr(holder, name)
+    undo.callback(setattr, holder, name, original)
     setattr(holder, name, value)
 
 
@@ -160,7 +163,7 @@ def _patch_class(kind: type, undo: ExitStack) -> None:
 def _patch_defaults(function: FunctionType, undo: ExitStack) -> None:
     """As in `def __init__(self, bus, sleep=time.sleep)`."""
     defaults = function.__defaults__
-    if defaults and not _BY_REAL.keys().isdisjoint(map(id, defaults)):
+    if defaults and any(id(value) in _BY_REAL for value in defaults):
         _set(function, "__defaults__", tuple(_BY_REAL.get(id(value), value) for value in defaults), undo)
     keywords = function.__kwdefaults__ or {}
     for name, value in keywords.items():

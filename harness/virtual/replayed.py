@@ -41,15 +41,7 @@ def check_arguments(parts: Sequence[Part], path: str | os.PathLike[str], allowed
     """With which `ledwire check` or `ledwire report` judges the saved file as the board does."""
     words = [os.fspath(path)]
     for part, channels in zip(parts, _channels(parts)):
-        kind = part.chip.file or part.chip.id
-        prefix = f"{part.name}." if len(parts) > 1 else ""
-        words += ["--chip", kind if part.name == kind and not prefix else f"{part.name}={kind}"]
-        for pin, channel in channels.items():
-            if prefix and pin not in _BUS_LINES:
-                words += ["--pin", f"{prefix}{pin}={channel}"]
-        for name, values in part.settings_so_far().items():
-            for value in values:
-                words += ["--set", f"{prefix}{name}={value}"]
+        words += _arguments_of(part, channels, is_alone=len(parts) == 1)
     for rule in allowed:
         words += ["--allow", rule]
     if not words[0].lower().endswith(".vcd"):  # which says so itself
@@ -57,10 +49,26 @@ def check_arguments(parts: Sequence[Part], path: str | os.PathLike[str], allowed
     return " ".join(map(shell_word, words))
 
 
+def _arguments_of(part: Part, channels: dict[str, str], is_alone: bool) -> list[str]:
+    """A chip that is alone needs no prefix, and finds its pins by their names."""
+    kind = part.chip.file or part.chip.id
+    prefix = "" if is_alone else f"{part.name}."
+    words = ["--chip", kind if is_alone and part.name == kind else f"{part.name}={kind}"]
+    if not is_alone:
+        for pin, channel in channels.items():
+            if pin not in _BUS_LINES:
+                words += ["--pin", f"{prefix}{pin}={channel}"]
+    for name, values in part.settings_so_far().items():
+        for value in values:
+            words += ["--set", f"{prefix}{name}={value}"]
+    return words
+
+
 def _channels(parts: Sequence[Part]) -> list[dict[str, str]]:
     """For each chip, its pins' channels. One is named for its pin, and also for its chip if two have such a pin."""
     counts = Counter(pin for part in parts for pin in part.pins)
-    named = []
-    for part in parts:
-        named.append({pin: pin if counts[pin] == 1 or pin in _BUS_LINES else f"{part.name}_{pin}" for pin in part.pins})
-    return named
+
+    def channel_of(part: Part, pin: str) -> str:
+        return pin if counts[pin] == 1 or pin in _BUS_LINES else f"{part.name}_{pin}"
+
+    return [{pin: channel_of(part, pin) for pin in part.pins} for part in parts]

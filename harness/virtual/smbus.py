@@ -7,8 +7,8 @@ from typing import Any, Self
 from .i2c_host import I2cHost
 
 NACK_ERRNO = 121  # Linux's EREMOTEIO, which a Raspberry Pi gives; other systems' `errno` lacks it
-_EPROTO = 71
-_LONGEST_BLOCK = 32
+_EPROTO = 71  # Linux's, likewise
+_LONGEST_BLOCK = 32  # by the SMBus 2.0 specification, as in smbus2
 _READ_FLAG = 0x0001  # of an i2c_msg
 _FUNCTIONS = 0x0FFF_8001  # I2C, and every SMBus transaction; no PEC and no 10-bit addresses
 
@@ -94,11 +94,11 @@ class SMBus:
         """Takes smbus2's own `i2c_msg`."""
         with self._host.transfer():
             for message in i2c_msgs:
-                if not message.flags & _READ_FLAG:
+                if message.flags & _READ_FLAG:
+                    for place, byte in enumerate(self._host.read(message.addr, message.len)):
+                        message.buf[place] = bytes([byte])
+                else:
                     self._host.write(message.addr, bytes(message))
-                    continue
-                for place, byte in enumerate(self._host.read(message.addr, message.len)):
-                    message.buf[place] = bytes([byte])
 
     @property
     def _host(self) -> I2cHost:

@@ -32,21 +32,26 @@ def replay_on(board, chip, capture):
     board.sleep(capture._trace.end_ps / 1e12 - board.now)
 
 
-def first_steps(info):
-    if info.id in ("i2c", "pwm", "fan5616", "fan5775", "lv52207", "tps61163a"):
-        return {"i2c": ["write=0x50:1"], "pwm": ["pwm=25%"]}.get(info.id, ["pwm=50%"])
-    if info.id == "ws2812":
-        return ["frame=#102030*3"]
-    if info.registers and "SCL" not in info.pins:
-        return [f"{info.registers[0]}=3"]
-    return {"fan5702": ["GENERAL=1"], "tlc59116": ["OUT1=10mA"], "is31fl3733": ["SW1CS1=2mA"]}.get(
-        info.id, ["LED1=25%"]
-    )
+FIRST_STEPS = {
+    **dict.fromkeys(("fan5616", "fan5775", "lv52207", "tps61163a"), "pwm=50%"),
+    "i2c": "write=0x50:1",
+    "pwm": "pwm=25%",
+    "ws2812": "frame=#102030*3",
+    "fan5702": "GENERAL=1",
+    "tlc59116": "OUT1=10mA",
+    "is31fl3733": "SW1CS1=2mA",
+}
+
+
+def first_step(info):
+    if info.id in FIRST_STEPS:
+        return FIRST_STEPS[info.id]
+    return "LED1=25%" if "SCL" in info.pins else f"{info.registers[0]}=3"
 
 
 @pytest.mark.parametrize("info", chips().values(), ids=chips())
 def test_every_chip_does_on_the_board_what_it_does_in_a_capture(board, info):
-    capture = generate(info.id, [*first_steps(info), "wait=60ms"])
+    capture = generate(info.id, [first_step(info), "wait=60ms"])
     chip = board.add(info.id)
     replay_on(board, chip, capture)
     expected = check(capture, info.id, initial="reset").final
@@ -82,10 +87,16 @@ def test_a_finding_about_the_bus_is_listed_once(board):
     assert "f_SCL" in rules(slow)
 
 
-@pytest.mark.parametrize("frequency", [1_000, 99_999, 100_000, 100_001, 333_333, 400_000, 700_000, 1_000_000])
-def test_the_bus_is_legal_at_any_rate_of_a_mode(frequency):
+@pytest.mark.parametrize(
+    ("mode", "frequency"),
+    [
+        *(("standard", hz) for hz in (1_000, 99_999, 100_000)),
+        *(("fast", hz) for hz in (100_001, 333_333, 400_000)),
+        *(("fast-plus", hz) for hz in (700_000, 1_000_000)),
+    ],
+)
+def test_the_bus_is_legal_at_any_rate_of_a_mode(mode, frequency):
     board = VirtualBoard(i2c_frequency=frequency)
-    mode = "standard" if frequency <= 100_000 else "fast" if frequency <= 400_000 else "fast-plus"
     board.add("pca9633", i2c_mode=mode)
     assert [board.smbus().read_byte_data(0x62, 0x0C) for _ in range(2)] == [0xE0, 0xE0]
     result = board.check()

@@ -36,8 +36,14 @@ class RandomDriver:
     def act(self):
         kind = self.random.choice(list(self.chips))
         actions = [self.sleep]
-        actions += [self.transfer] * 6 * (kind in ADDRESSES) + [self.pulses] * 4 * (kind in PULSED)
-        actions += [self.dim] * (kind in DIMMED) + [self.frame] * 4 * (kind == "ws2812")
+        if kind in ADDRESSES:
+            actions += [self.transfer] * 6
+        if kind in PULSED:
+            actions += [self.pulses] * 4
+        if kind in DIMMED:
+            actions += [self.dim]
+        if kind == "ws2812":
+            actions += [self.frame] * 4
         if self.chips[kind].state.led_ma and self.random.random() < 0.05:
             actions = [self.fault]
         self.random.choice(actions)(kind)
