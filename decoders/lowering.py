@@ -7,7 +7,18 @@ import ast
 from typing import Any
 
 _TYPING_NAMES = {"Any", "Callable", "Final", "Iterable", "Iterator", "Literal", "NamedTuple", "Sequence", "TypeAlias"}
-_MODULES_IN_34 = {"bisect", "collections", "difflib", "enum", "fractions", "os", "re", "sigrokdecode", "sys"}
+_MODULES_IN_34 = {
+    "bisect",
+    "collections",
+    "difflib",
+    "enum",
+    "fractions",
+    "importlib",
+    "os",
+    "re",
+    "sigrokdecode",
+    "sys",
+}
 _TOO_NEW = (
     ast.NamedExpr, ast.Match, ast.AsyncFunctionDef, ast.AsyncFor, ast.AsyncWith, ast.Await, ast.MatMult, ast.TryStar,
 )  # fmt: skip

@@ -1,29 +1,21 @@
 """The chips that have a module of their own, and the emulator for any chip."""
 
 from collections.abc import Callable
+from importlib import import_module
 from typing import Final, NamedTuple
 
 from .chips import i2c, is31fl3733, pca9633, pwm, tlc59116
-from .chips.fan5616 import facts as fan5616_facts
-from .chips.fan5616 import model as fan5616
-from .chips.fan5702 import facts as fan5702_facts
-from .chips.fan5702 import model as fan5702
-from .chips.fan5775 import facts as fan5775_facts
-from .chips.fan5775 import model as fan5775
-from .chips.lv52207 import facts as lv52207_facts
-from .chips.lv52207 import model as lv52207
-from .chips.pca9685 import facts as pca9685_facts
-from .chips.pca9685 import model as pca9685
-from .chips.w5636 import facts as w5636_facts
-from .chips.w5636 import model as w5636
-from .chips.ws2812 import facts as ws2812_facts
-from .chips.ws2812 import model as ws2812
+from .chips.fan5616 import facts as fan5616
+from .chips.fan5702 import facts as fan5702
+from .chips.fan5775 import facts as fan5775
+from .chips.lv52207 import facts as lv52207
+from .chips.pca9685 import facts as pca9685
+from .chips.w5636 import facts as w5636
+from .chips.ws2812 import facts as ws2812
 from .core.facts import Chip
 from .core.settings import Setup
 from .devices.model import Model
 from .devices.register_chip.chip import DutyPins, RegisterChip
-from .devices.register_chip.current_chip import CurrentChip
-from .devices.register_chip.duty_chip import DutyChip
 
 
 class Entry(NamedTuple):
@@ -36,10 +28,24 @@ class Entry(NamedTuple):
     register_chip: RegisterChip | None = None
 
 
+def model_in(folder: str, name: str) -> Callable[[Setup], Model]:
+    """The class of that name in a chip's `model.py`. It loads on first use, since start-up is most of a short run."""
+
+    def model(setup: Setup) -> Model:
+        module = import_module(f".chips.{folder}.model", __package__)
+        built: Model = getattr(module, name)(setup)
+        return built
+
+    return model
+
+
 def of_table(chip: RegisterChip) -> Entry:
     """For a chip that is only a table and its formulas."""
 
     def model(setup: Setup) -> Model:
+        from .devices.register_chip.current_chip import CurrentChip
+        from .devices.register_chip.duty_chip import DutyChip
+
         if isinstance(chip.outputs, DutyPins):
             return DutyChip(chip, chip.outputs, setup)
         return CurrentChip(chip, chip.outputs, setup)
@@ -48,14 +54,14 @@ def of_table(chip: RegisterChip) -> Entry:
 
 
 ENTRIES: Final = (
-    Entry(fan5775_facts.CHIP, fan5775.Fan5775, "firmware_pulse.Fan5775Firmware", "one_wire.FAN5775"),
-    Entry(fan5702_facts.CHIP, fan5702.Fan5702, "firmware_i2c.Fan5702Firmware"),
-    Entry(fan5616_facts.CHIP, fan5616.Fan5616, "firmware_pulse.Fan5616Firmware"),
-    Entry(w5636_facts.CHIP, w5636.W5636, "firmware_pulse.W5636Firmware", "one_wire.W5636"),
-    Entry(lv52207_facts.CHIP, lv52207.Lv52207, "firmware_family.Lv52207Firmware", "one_wire.LV52207"),
-    Entry(ws2812_facts.CHIP, ws2812.Ws2812, "firmware_pixels.PixelFirmware", "one_wire.WS2812"),
+    Entry(fan5775.CHIP, model_in("fan5775", "Fan5775"), "firmware_pulse.Fan5775Firmware", "one_wire.FAN5775"),
+    Entry(fan5702.CHIP, model_in("fan5702", "Fan5702"), "firmware_i2c.Fan5702Firmware"),
+    Entry(fan5616.CHIP, model_in("fan5616", "Fan5616"), "firmware_pulse.Fan5616Firmware"),
+    Entry(w5636.CHIP, model_in("w5636", "W5636"), "firmware_pulse.W5636Firmware", "one_wire.W5636"),
+    Entry(lv52207.CHIP, model_in("lv52207", "Lv52207"), "firmware_family.Lv52207Firmware", "one_wire.LV52207"),
+    Entry(ws2812.CHIP, model_in("ws2812", "Ws2812"), "firmware_pixels.PixelFirmware", "one_wire.WS2812"),
     Entry(
-        pca9685_facts.CHIP, pca9685.Pca9685, "firmware_duty.Pca9685Firmware", "pca9685.fit_of", pca9685_facts.PCA9685
+        pca9685.CHIP, model_in("pca9685", "Pca9685"), "firmware_duty.Pca9685Firmware", "pca9685.fit_of", pca9685.PCA9685
     ),
     of_table(pca9633.PCA9633),
     of_table(tlc59116.TLC59116),
@@ -67,13 +73,13 @@ CHIPS: Final = tuple(entry.chip for entry in ENTRIES)
 
 
 def entry_of(chip: Chip) -> Entry:
-    """Of a chip that has no description."""
+    """Of a chip that has no chip file."""
     return next(entry for entry in ENTRIES if entry.chip.id in (chip.id, chip.model))
 
 
 def named_parts() -> tuple[Chip, ...]:
     """Those that stand for one of `CHIPS` with its setting `part`."""
-    return tuple([ws2812_facts.chip_of(part) for part in ws2812_facts.PARTS[1:]])
+    return tuple([ws2812.chip_of(part) for part in ws2812.PARTS[1:]])
 
 
 def is_compiled() -> bool:
@@ -83,16 +89,23 @@ def is_compiled() -> bool:
 def build(chip: Chip, setup: Setup) -> Model:
     if chip.model not in ("", chip.id):
         setup = setup._replace(given=(("part", chip.id), *setup.given))
-    setup = setup._replace(captured_outputs=tuple([pin.name for pin in chip.pins if pin in chip.output_pins]))
+    captured_outputs = [pin.name for pin in chip.pins if pin in chip.output_pins]
+    setup = setup._replace(captured_outputs=tuple(captured_outputs))
     if chip.description is None:
         return entry_of(chip).model(setup)
+    return _family_model(chip, chip.description, setup)
+
+
+def _family_model(chip: Chip, chip_file: dict[str, object], setup: Setup) -> Model:
     from .families.description import read_part
     from .families.latching_counter import LatchingCounter
     from .families.ratio_coded import RatioCoded
     from .families.step_counter import StepCounter
     from .families.step_facts import StepPart
 
-    _, board, protocol = read_part(chip.description)
-    if isinstance(protocol, StepPart):
-        return (LatchingCounter if protocol.latch_ps else StepCounter)(chip, board, protocol, setup)
-    return RatioCoded(chip, board, protocol, setup)
+    _, circuit, protocol = read_part(chip_file)
+    if not isinstance(protocol, StepPart):
+        return RatioCoded(chip, circuit, protocol, setup)
+    if protocol.latch_ps:
+        return LatchingCounter(chip, circuit, protocol, setup)
+    return StepCounter(chip, circuit, protocol, setup)
