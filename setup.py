@@ -29,7 +29,7 @@ INTERPRETED = {
     "outputs": "flicker",
     "power": "alarms protection pump ratings strings supply",
     "register_chip": "chip fields rows rules",
-    "families": "board current_table description limits section supply",
+    "families": "chip_file current_table led_circuit limits section supply",
     "ratio": "layout unfinished",
 }
 # Each of these folders becomes one C file, together with those below it that are not listed.

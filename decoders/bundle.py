@@ -78,5 +78,5 @@ def _own_files(entry: DecoderEntry, shared_name: str, version: str) -> dict[str,
     return {
         # As literals, so that a chip file's text cannot become code.
         "__init__.py": f"{about!a}\n\nfrom .pd import Decoder\n",
-        "pd.py": _DECODER.format(shared_name=shared_name, id=entry.id, chip_file=entry.chip.description),
+        "pd.py": _DECODER.format(shared_name=shared_name, id=entry.id, chip_file=entry.chip.file_content),
     }

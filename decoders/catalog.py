@@ -31,6 +31,6 @@ def entries_of(chip: Chip) -> list[DecoderEntry]:
 def find_entry(decoder_id: str, chip_file: dict[str, object] | None) -> DecoderEntry:
     if chip_file is None:
         return next(entry for chip in CHIPS for entry in entries_of(chip) if entry.id == decoder_id)
-    from ..emulators.families.description import read_part
+    from ..emulators.families.chip_file import read_part
 
     return entries_of(read_part(chip_file).chip)[0]

@@ -91,13 +91,13 @@ def build(chip: Chip, setup: Setup) -> Model:
         setup = setup._replace(given=(("part", chip.id), *setup.given))
     captured_outputs = [pin.name for pin in chip.pins if pin in chip.output_pins]
     setup = setup._replace(captured_outputs=tuple(captured_outputs))
-    if chip.description is None:
+    if chip.file_content is None:
         return entry_of(chip).model(setup)
-    return _family_model(chip, chip.description, setup)
+    return _family_model(chip, chip.file_content, setup)
 
 
 def _family_model(chip: Chip, chip_file: dict[str, object], setup: Setup) -> Model:
-    from .families.description import read_part
+    from .families.chip_file import read_part
     from .families.latching_counter import LatchingCounter
     from .families.ratio_coded import RatioCoded
     from .families.step_counter import StepCounter

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .behaviour.overall import is_finding
     from .behaviour.steps import Line
-    from .common.chips import all_chips, description_text, evidence_sentence, find_chip
+    from .common.chips import all_chips, chip_file_text, evidence_sentence, find_chip
     from .common.files import replacing
     from .common.routing import two_channels
     from .common.text import printable, printable_lines, shell_word
@@ -56,7 +56,7 @@ _MODULE_OF = {
     # All of a chip's facts, for `chips` and the decoders. `ChipInfo` promises only a few.
     "all_chips": ".common.chips",
     "find_chip": ".common.chips",
-    "description_text": ".common.chips",
+    "chip_file_text": ".common.chips",
     "evidence_sentence": ".common.chips",
     # A result in words and in JSON. The API gives the same through `Result`, and the command must agree with it.
     "summary": ".result",

@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -136,3 +137,15 @@ def test_the_emulators_need_only_the_standard_library():
                 outside.add(node.module.partition(".")[0])
     assert "enum" in outside
     assert outside <= sys.stdlib_module_names
+
+
+def test_a_class_name_has_one_meaning():
+    counts = Counter(
+        node.name
+        for path in MODULES
+        for node in ast.parse((ROOT / path).read_text("utf-8")).body
+        if isinstance(node, ast.ClassDef)
+    )
+    repeated = {name for name, count in counts.items() if count > 1}
+    # The virtual board imitates other libraries' classes, and the public `Emulator` wraps the core's.
+    assert repeated == {"I2C", "Pin", "Emulator"}

@@ -31,7 +31,7 @@ Levels = NDArray[np.unsignedinteger[Any]]  # a bit for each pin, and above those
 _Word = type[np.unsignedinteger[Any]]
 
 
-class Wire(NamedTuple):
+class PinSource(NamedTuple):
     channel: Channel | None  # None for a pin that is tied
     level: int  # what it is tied to, or pulled to when it floats
     is_inverted: bool = False
@@ -57,7 +57,7 @@ class Edges(NamedTuple):
 class _CapturedPin:
     """A pin that a channel drives, and its place in the mask."""
 
-    def __init__(self, bit: int, channel: Channel, wire: Wire) -> None:
+    def __init__(self, bit: int, channel: Channel, wire: PinSource) -> None:
         self.bit = bit
         self.channel = channel
         self.pull = wire.level
@@ -155,7 +155,7 @@ class EdgeStream:
     def __init__(
         self,
         trace: Trace,
-        wires: Sequence[Wire],
+        wires: Sequence[PinSource],
         threshold_v: float | None = None,
         deglitch_ps: int = 0,
         tap: Callable[[dict[Channel, Comparator]], Tap] | None = None,
@@ -190,6 +190,11 @@ class EdgeStream:
         for pin, level in zip(self._pins, self._first_levels(first)):
             pin.start_at(level)
             self.initial += level << pin.bit
+
+    def end_at(self, time_ps: int) -> None:
+        """Afterwards: take the capture to end there, before its file does."""
+        self.end_ps = time_ps
+        self.open_ended = False
 
     def __iter__(self) -> Iterator[Edges]:
         last_levels = self.initial

@@ -13,7 +13,7 @@ SLOPE = np.dtype(
         ("start", "i8"),  # where it leaves one level
         ("end", "i8"),  # where it reaches the other
         ("rises", "?"),
-        ("doubt", "i8"),  # how far its length may be wrong, in picoseconds
+        ("uncertainty", "i8"),  # how far its length may be wrong, in picoseconds
         ("is_resolved", "?"),  # two or more samples lie inside it
     ]
 )
@@ -70,7 +70,7 @@ class SlopeFinder:
         slopes["end"] = _crossing(times, volts, after - 1, np.where(rises, self.high_v, self.low_v))
         slopes["is_resolved"] = after - before > 2
         one_sample = np.maximum(times[before + 1] - times[before], times[after] - times[after - 1])
-        slopes["doubt"] = one_sample * np.where(slopes["is_resolved"], _RESOLVED_DOUBT, 1)
+        slopes["uncertainty"] = one_sample * np.where(slopes["is_resolved"], _RESOLVED_DOUBT, 1)
         return slopes
 
     def _zones(self, volts: NDArray[Any]) -> NDArray[np.int8]:

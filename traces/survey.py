@@ -37,8 +37,8 @@ class Survey(NamedTuple):
     beginnings: dict[Channel, tuple[Series, int]]  # the first changes, and the time up to which they are all
     assumptions: list[str]
     is_whole: bool  # or else it is of the capture's beginning
-    cut: set[Channel]  # those with more changes than are kept
-    profiles: dict[Channel, Profile]  # of the channels that are cut, except those that the surveyor was spared
+    with_more: set[Channel]  # changes than are kept
+    profiles: dict[Channel, Profile]  # of the channels with more, except those that the surveyor was spared
     checksums: dict[Channel, int]  # of each channel's edges, in a simulator's dump
 
     def excerpt(self, channels: list[Channel]) -> MemoryTrace:
@@ -90,15 +90,15 @@ def profile_of(series: Series, resolution_ps: int) -> Profile:
 
 
 class _ChannelTally:
-    """For each block that `is_news`, call `count`, and then `keep` unless it is cut."""
+    """For each block that `is_news`, call `count`, and then `keep` unless it `has_more`."""
 
     def __init__(self) -> None:
         self.edges = 0
         self.level = _NO_LEVEL
         self.checksum = 0
         self.kept = NOTHING
-        self.is_cut = False  # it has more changes than are kept
-        self.profile: Profile | None = None  # while it is not cut, `kept` can give one
+        self.has_more = False  # changes than are kept
+        self.profile: Profile | None = None  # until it has more, `kept` can give one
         self.is_spared = False  # so it needs none
 
     def spare(self) -> None:
@@ -122,21 +122,21 @@ class _ChannelTally:
         so_far = without_repeats(joined(self.kept, series))
         self.kept = Series(so_far.times[:room].copy(), so_far.values[:room].copy())
         if len(so_far.times) > room:
-            self.is_cut = True
-        if self.is_cut and self.edges and not self.is_spared:
+            self.has_more = True
+        if self.has_more and self.edges and not self.is_spared:
             self.profile = profile_of(so_far, resolution_ps)
 
     def is_news(self, series: Series) -> bool:
         """Most blocks of most channels are empty, or only restate the level."""
         if not len(series.times):
             return False
-        if len(series.times) > 1 or self.is_cut or not len(self.kept.times):
+        if len(series.times) > 1 or self.has_more or not len(self.kept.times):
             return True
         return bool(series.values[0] != self.kept.values[-1])
 
     def beginning(self, read_until_ps: int) -> tuple[Series, int]:
         """The changes that are kept, and the time up to which they are all."""
-        return self.kept, int(self.kept.times[-1]) if self.is_cut else read_until_ps
+        return self.kept, int(self.kept.times[-1]) if self.has_more else read_until_ps
 
 
 class Surveyor:
@@ -165,7 +165,7 @@ class Surveyor:
         values = 0
         while block := self.read.read_block():
             values += sum(len(series.times) + _VALUES_FOR_A_SERIES for series in block.series)
-            if values > _MOST_READ_AHEAD or len(self._cut_channels()) >= 2:
+            if values > _MOST_READ_AHEAD or len(self._channels_with_more()) >= 2:
                 return self._so_far(is_whole=False)
         return self._so_far(is_whole=True)
 
@@ -173,7 +173,7 @@ class Surveyor:
         """Up to where every channel has shown enough."""
         self.read.close_to_newcomers()
         while self.read.read_block():
-            if all(tally.is_cut for tally in self.tallies.values()):
+            if all(tally.has_more for tally in self.tallies.values()):
                 return self._so_far(is_whole=False)
         return self._so_far(is_whole=True)
 
@@ -198,7 +198,7 @@ class Surveyor:
         self.latest = block._replace(series=[])
 
     def _keep(self, tally: _ChannelTally, series: Series) -> None:
-        if tally.is_cut:
+        if tally.has_more:
             return
         before = len(tally.kept.times)
         tally.keep(series, self._room(before), self.trace.resolution_ps)
@@ -211,8 +211,8 @@ class Surveyor:
         guaranteed = _KEPT_LATE if self.kept_in_all < _KEPT_LATE_IN_ALL else _KEPT_AT_LEAST
         return max(affordable, guaranteed, kept)
 
-    def _cut_channels(self) -> set[Channel]:
-        return {channel for channel, tally in self.tallies.items() if tally.is_cut}
+    def _channels_with_more(self) -> set[Channel]:
+        return {channel for channel, tally in self.tallies.items() if tally.has_more}
 
     def _so_far(self, is_whole: bool) -> Survey:
         latest = self.latest
@@ -230,7 +230,7 @@ class Surveyor:
             beginnings={channel: tally.beginning(latest.end_ps) for channel, tally in tallies.items()},
             assumptions=[comparator.assumption for comparator in self.comparators.values()],
             is_whole=is_whole,
-            cut=self._cut_channels(),
+            with_more=self._channels_with_more(),
             profiles=profiles,
             checksums={channel: tally.checksum for channel, tally in tallies.items()},
         )

@@ -7,7 +7,7 @@ import click
 from ...emulators.core.facts import ANALOG, Chip, Register, Rule, Setting
 from ...emulators.core.units import format_frequency
 from ...harness import UsageError
-from ...harness.frontend import SCHEMA, all_chips, description_text, evidence_sentence, find_chip, printable, seconds
+from ...harness.frontend import SCHEMA, all_chips, chip_file_text, evidence_sentence, find_chip, printable, seconds
 from .. import options, paths
 from ..views import terminal
 
@@ -29,7 +29,7 @@ def command(name: str | None, output_format: str) -> None:
     if output_format == "toml":
         if name is None:
             raise UsageError("--format toml prints one description. Name a chip, like aw9364 or tps61165.")
-        lines = description_text(chosen[0]).expandtabs().splitlines()
+        lines = chip_file_text(chosen[0]).expandtabs().splitlines()
         terminal.write("".join(printable(line).rstrip() + "\n" for line in lines))  # wrapped, it would be no TOML
     elif output_format == "json":
         terminal.write_json({"schema": SCHEMA, "chips": [_json(chip) for chip in chosen]})

@@ -106,7 +106,7 @@ class PwmChip(Model):
         self.input = self.light.dim_by(self, "PWM", self.rules)
         self.input.look_for_flicker()
         self.undefined = UndefinedPin(self.clock, self._on_x_begin, self._on_x_end)
-        trusts_every_period = setup.capture.as_in_0_2 or setup.capture.rate_is_a_bound
+        trusts_every_period = setup.capture.as_in_release_0_2 or setup.capture.rate_is_a_bound
         self.drive = _FOLLOWS_THE_PIN._replace(minds_missed_pulses=not trusts_every_period)
         self.first_rise = NOT_YET
         self.is_frequency_known = False  # by the latest event
@@ -170,7 +170,7 @@ class PwmChip(Model):
     # A simulator's x. Before the first pulse, it is only a design that waits for its reset.
 
     def change_undefined(self, time: int, pin: int, is_undefined: bool) -> None:
-        if not self.capture.as_in_0_2:
+        if not self.capture.as_in_release_0_2:
             self.undefined.change(time, is_undefined)
 
     def _on_x_begin(self, time: int) -> None:

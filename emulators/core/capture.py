@@ -29,7 +29,7 @@ class CaptureFacts(NamedTuple):
     judged: TimeRange = WHOLE_CAPTURE
     initial: str = "auto"  # the chip's state at the start, as the user gives it
     from_power_on: bool = False  # a low enable pin at the start is a chip that is off, even with a sample rate
-    as_in_0_2: bool = False  # read as that release did, since its record holds what it read
+    as_in_release_0_2: bool = False  # read as that release did, since its record holds what it read
 
     # What a pass can show:
     was_running: bool = False  # the chip was on, although the capture starts with the enable pin low

@@ -168,7 +168,7 @@ class Chip(NamedTuple):
     evidence: str = "datasheet"
     source: str = ""  # the datasheet that a chip file cites
     family: str = ""
-    description: dict[str, object] | None = None  # the content of its chip file, as TOML gives it
+    file_content: dict[str, object] | None = None  # of its chip file, as TOML gives it
     file: str = ""  # the path of a chip file that is the user's own
     pin_maximum: PinMaximum | None = None
     model: str = ""  # the id of the emulator, where this chip is one of its parts

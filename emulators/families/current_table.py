@@ -4,19 +4,19 @@ from ..core.facts import Accuracy, within
 from ..core.units import format_current
 from ..devices.driver import LedDriver
 from ..devices.power.ratings import RATINGS
-from .board import LedCircuit
+from .led_circuit import LedCircuit
 
 
 class CurrentTable:
-    def __init__(self, driver: LedDriver, board: LedCircuit) -> None:
+    def __init__(self, driver: LedDriver, led_circuit: LedCircuit) -> None:
         self.judge = driver.judge
         self.led_count = len(driver.chip.leds)
-        self.table_ma = [board.milliamps(entry, driver.settings) for entry in board.table]
-        self.most_ma = board.most_ma
+        self.table_ma = [led_circuit.milliamps(entry, driver.settings) for entry in led_circuit.table]
+        self.most_ma = led_circuit.most_ma
         self.accuracy: tuple[Accuracy, ...] = ()
-        if board.accuracy is not None:  # a chip file gives it for the full scale only
+        if led_circuit.accuracy is not None:  # a chip file gives it for the full scale only
             full_scale = round(self.full_scale() or 0.0, 6)
-            self.accuracy = (within(board.accuracy, full_scale, full_scale),)
+            self.accuracy = (within(led_circuit.accuracy, full_scale, full_scale),)
         self.is_judged = False
 
     def milliamps(self, entry: int | None) -> float | None:

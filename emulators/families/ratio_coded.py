@@ -15,8 +15,8 @@ from ..links.ratio.handlers import RatioHandlers
 from ..links.ratio.link import RatioLink
 from ..links.ratio.mode import DimmingMode
 from ..links.start import LowFacts
-from .board import LedCircuit
 from .current_table import CurrentTable
+from .led_circuit import LedCircuit
 from .ratio_facts import RatioPart
 
 
@@ -28,11 +28,11 @@ def _lows(part: RatioPart) -> tuple[LowFacts, ...]:
 
 
 class RatioCoded(LedDriver):
-    def __init__(self, chip: Chip, board: LedCircuit, part: RatioPart, setup: Setup) -> None:
-        super().__init__(chip, setup, board.protection, _lows(part), board.soft_start_ps)
+    def __init__(self, chip: Chip, led_circuit: LedCircuit, part: RatioPart, setup: Setup) -> None:
+        super().__init__(chip, setup, led_circuit.protection, _lows(part), led_circuit.soft_start_ps)
         self.startup_name = "soft start"
         self.part = part
-        self.table = CurrentTable(self, board)
+        self.table = CurrentTable(self, led_circuit)
         rules = PwmRules(self.judge, part.frequency)
         self.pwm_pin: PwmPin | None = None
         pwm_on_en = None

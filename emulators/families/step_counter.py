@@ -18,8 +18,8 @@ from ..devices.driver import LedDriver
 from ..links.bursts.burst import Burst, BurstFacts
 from ..links.bursts.link import BurstHandlers, BurstLink
 from ..links.start import LowFacts
-from .board import LedCircuit
 from .current_table import CurrentTable
+from .led_circuit import LedCircuit
 from .step_facts import IDLE, StepPart
 
 _EN: Final = 1
@@ -35,14 +35,14 @@ def _bursts_of(part: StepPart, judge: Judge) -> BurstFacts:
 
 
 class StepCounter(LedDriver):
-    def __init__(self, chip: Chip, board: LedCircuit, part: StepPart, setup: Setup) -> None:
+    def __init__(self, chip: Chip, led_circuit: LedCircuit, part: StepPart, setup: Setup) -> None:
         first_low = LowFacts(_EN, longest_pulse_ps=part.bursts.longest_ps)
-        super().__init__(chip, setup, board.protection, (first_low,), board.soft_start_ps)
+        super().__init__(chip, setup, led_circuit.protection, (first_low,), led_circuit.soft_start_ps)
         self.startup_name = "soft start"
         self.part = part
         self.bursts = _bursts_of(part, self.judge)
         self.steps = part.register.highest + 1
-        self.table = CurrentTable(self, board)
+        self.table = CurrentTable(self, led_circuit)
         handlers = BurstHandlers(self.on_pulse, self.on_burst, self.on_long_low, self.on_rise)
         self.link = BurstLink(self, self.bursts, handlers)
         self.link.after_high(IDLE, self.on_idle)

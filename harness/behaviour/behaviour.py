@@ -75,7 +75,7 @@ class Behaviour(Observer):
         self.overall = Overall(replay, self.options, self.version, self.keeps_warnings)
         self.commands = Commands(chip, self.version, self.ignored)
         self.strip = StripFrames() if "strip" in chip.outputs else None
-        is_a_table = chip.description is None and entry_of(chip).register_chip is not None
+        is_a_table = chip.file_content is None and entry_of(chip).register_chip is not None
         self.frames = OutputFrames() if is_a_table and not self.keeps_levels else None
         self.readings: list[Reading] = []  # beside `frames`, only from the first PWM on a dimming pin on
         self.command_times = array("q")

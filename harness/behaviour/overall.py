@@ -51,7 +51,7 @@ class Overall:
 
     def forgive(self, recorded: dict[str, int]) -> None:
         """A record does not mind a warning that has gone, a finding that is allowed, or one that it cannot know of."""
-        unheeded = later_warnings(self.version, self.chip, self.capture.as_in_0_2)
+        unheeded = later_warnings(self.version, self.chip, self.capture.as_in_release_0_2)
         unheeded += [kind + rule for rule in (*self.allowance.whole, *self.allowance.bounds) for kind in _FINDINGS]
         self.findings = {text: time for text, time in self.findings.items() if text in recorded or text not in unheeded}
         for text in [text for text in recorded if text.startswith(f"{WARNING} ") and text not in self.findings]:

@@ -90,7 +90,7 @@ def takes_pwm_at(chip: Chip, period_ps: float, slack: float = 2) -> bool:
     return True
 
 
-def description_text(chip: Chip) -> str:
+def chip_file_text(chip: Chip) -> str:
     if not chip.family:
         raise UsageError(f"the {chip.name} has no description. These have: {', '.join(_part_ids())}.")
     return read_text(Path(chip.file) if chip.file else _PARTS / f"{chip.id}.toml", _MOST_BYTES)
@@ -127,7 +127,7 @@ def _users_chip(path: Path) -> Chip:
 def _read(path: Path) -> Chip:
     import tomllib
 
-    from ...emulators.families.description import read_part
+    from ...emulators.families.chip_file import read_part
 
     try:
         values = tomllib.loads(read_text(path, _MOST_BYTES))

@@ -154,7 +154,7 @@ def _prepare_for_its_record(session: Session) -> "Behaviour | None":
     from ..behaviour.behaviour import behaviour_of, lists_changes
 
     if stored.is_of_0_2:
-        _judge_as_in_0_2(session)
+        _judge_as_in_release_0_2(session)
     return behaviour_of(session, stored.version, keeps_levels=not lists_changes(stored.behaviour))
 
 
@@ -168,10 +168,10 @@ def judge_as_version(session: Session, version: int) -> None:
         session.time_edges_midway()
 
 
-def _judge_as_in_0_2(session: Session) -> None:
+def _judge_as_in_release_0_2(session: Session) -> None:
     from ..behaviour.older import new_since_0_2
 
-    session.read_as_in_0_2()
+    session.read_as_in_release_0_2()
     if fail_on(session.options) != ERROR:  # where a warning fails, so would one that the record cannot know of
         session.excuse(new_since_0_2(session.chip))
 

@@ -114,7 +114,7 @@ def _checked(job: Job, lowest_version: int) -> list[Checked[Behaviour]]:
             version = max(version, lowest_version)
         judge_as_version(session, version)
         if version < ONE_CHIP_VERSION:
-            session.read_as_in_0_2()
+            session.read_as_in_release_0_2()
         return behaviour_of(session, version)
 
     with job.blaming_the_record():

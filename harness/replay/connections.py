@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...emulators.core.facts import Chip, Pin
-from ...traces.edges import Wire
+from ...traces.edges import PinSource
 from ...traces.model import Channel, Signal
 from ..common.chips import SUPPLY_PINS, command_pins
 
@@ -16,7 +16,7 @@ BUS_LINES = ("SCL", "SDA")  # the names of the first pins of every chip on I2C
 
 class Wiring(NamedTuple):
     chip: Chip
-    wires: dict[str, Wire]  # by pin; a pin that is still open is missing
+    wires: dict[str, PinSource]  # by pin; a pin that is still open is missing
     supplies: dict[str, Channel]  # by setting
     reasons: list[str]  # what was chosen for the user, and why
     inverted: frozenset[str] = frozenset()  # the pins that the user has said are inverted
@@ -54,22 +54,22 @@ class Wiring(NamedTuple):
         return [pin for pin in self.chip.pins if pin.name not in self.wires]
 
     def connected(self, pin: Pin, channel: Channel, why: str) -> Wiring:
-        wire = Wire(channel, pin.pull, pin.name in self.inverted)
+        wire = PinSource(channel, pin.pull, pin.name in self.inverted)
         wiring = self._replace(wires={**self.wires, pin.name: wire})
         return wiring.noting(f"{pin.name} is taken to be {channel.name}: {why}.") if why else wiring
 
     def with_default_ties(self) -> Wiring:
-        ties = {pin.name: Wire(None, pin.tied) for pin in self.open_pins() if pin.tied is not None}
+        ties = {pin.name: PinSource(None, pin.tied) for pin in self.open_pins() if pin.tied is not None}
         reasons = [
             f"{name} is not captured, and is taken as tied {_source_of(wire)} (--pin {name}=CHANNEL)."
             for name, wire in ties.items()
         ]
         return self._replace(wires={**self.wires, **ties}, reasons=self.reasons + reasons)
 
-    def in_pin_order(self) -> list[Wire]:
+    def in_pin_order(self) -> list[PinSource]:
         return [self.wires[pin.name] for pin in self.chip.pins]
 
-    def with_input_levels(self) -> list[Wire]:
+    def with_input_levels(self) -> list[PinSource]:
         """In pin order. A bus has levels of its own, and an inverted channel does not show the pin's volts."""
         wires = self.in_pin_order()
         bus_lines = len(BUS_LINES) if self.chip.speaks_i2c else 0
@@ -103,7 +103,7 @@ def idle_level(pin: Pin) -> int:
     return pin.pull if pin.tied is None else pin.tied
 
 
-def _source_of(wire: Wire) -> str:
+def _source_of(wire: PinSource) -> str:
     """The name of its channel, or of the level that it is tied to."""
     if wire.channel:
         return wire.channel.name

@@ -240,8 +240,7 @@ class Replay:
         gap_start = self._feeder.gap_start
         if self.trace.trims_gaps:  # one channel's data ends before the others', so the capture ends there
             self.trimmed_ps = stream.end_ps - gap_start
-            stream.end_ps = gap_start
-            stream.open_ended = False
+            stream.end_at(gap_start)
         else:
             self._feeder.end_gap(stream.end_ps, self.emulator.wire)
 

@@ -26,7 +26,7 @@ class Session:
             self.options.pop("strict", None)
         self.from_power_on = placed.choice is not None and placed.choice.from_power_on
         self._times_at_levels = True
-        self._as_in_0_2 = False
+        self._as_in_release_0_2 = False
         self._unjudged: list[str] = []
         self._known: CaptureFacts | None = None  # once a pass has shown more than the options say
 
@@ -66,7 +66,7 @@ class Session:
     def setup(self) -> Setup:
         stated: Options = {"initial": "reset"} if self.trace.starts_at_power_on else {}
         setup = setup_of(self.chip, stated | self.options)
-        setup = setup.knowing(from_power_on=self.from_power_on, as_in_0_2=self._as_in_0_2)
+        setup = setup.knowing(from_power_on=self.from_power_on, as_in_release_0_2=self._as_in_release_0_2)
         return setup._replace(capture=self._known or setup.capture)
 
     # For a record, before the first pass.
@@ -79,8 +79,8 @@ class Session:
         """Between a scope's own levels, and not at the pin's logic levels, as records before version 3 did."""
         self._times_at_levels = False
 
-    def read_as_in_0_2(self) -> None:
-        self._as_in_0_2 = True
+    def read_as_in_release_0_2(self) -> None:
+        self._as_in_release_0_2 = True
 
     def only_follow(self) -> None:
         """For `diff`, which judges neither expectations nor corners."""

@@ -6,7 +6,7 @@ from ...emulators.chips.lv52207 import facts as lv52207_facts
 from ...emulators.chips.lv52207.model import code_ma
 from ...emulators.core.facts import Register, Rule
 from ...emulators.core.units import MS, NS, SECOND, US
-from ...emulators.families.description import read_part
+from ...emulators.families.chip_file import read_part
 from ...emulators.families.ratio_facts import RatioPart
 from ...emulators.families.step_facts import IDLE, StepPart
 from ...emulators.links.ratio.facts import RatioFacts
@@ -23,11 +23,11 @@ _FAR_LIMIT = 100 * SECOND  # in place of a maximum that a rule lacks
 
 
 def part_firmware(plan: FirmwarePlan) -> Firmware:
-    _, board, facts = read_part(plan.chip.description or {})
-    table_ma = [board.milliamps(entry, plan.settings) for entry in board.table]
+    _, led_circuit, facts = read_part(plan.chip.file_content or {})
+    table_ma = [led_circuit.milliamps(entry, plan.settings) for entry in led_circuit.table]
     if isinstance(facts, StepPart):
         return StepFirmware(plan, table_ma, facts)
-    return RatioFirmware(plan, table_ma, facts, board.soft_start_ps)
+    return RatioFirmware(plan, table_ma, facts, led_circuit.soft_start_ps)
 
 
 def _within(rule: Rule | None, usual: int) -> int:

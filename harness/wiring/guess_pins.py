@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, permutations
 
 from ...emulators.core.facts import Pin
-from ...traces.edges import Wire
+from ...traces.edges import PinSource
 from ...traces.model import HIGH, LOW, Channel
 from ..common.options import deglitch_of
 from ..common.text import listing
@@ -54,7 +54,7 @@ def _resembles(channel: Channel, pins: Iterable[Pin]) -> bool:
 
 def _tied_to_enable(wiring: Wiring) -> Wiring:
     """Each open pin is high, even one that must be given, unless it is usually tied low."""
-    ties = {pin.name: Wire(None, LOW if pin.tied == LOW else HIGH) for pin in wiring.open_pins()}
+    ties = {pin.name: PinSource(None, LOW if pin.tied == LOW else HIGH) for pin in wiring.open_pins()}
     return wiring._replace(wires=wiring.wires | ties)
 
 

@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from ...emulators.core.errors import UsageError, nearest, pick
 from ...emulators.core.facts import Chip, Pin
-from ...traces.edges import Wire
+from ...traces.edges import PinSource
 from ...traces.model import Channel, Trace
 from ..common.chips import SUPPLY_PINS, supply_pins
 from ..common.options import Options
@@ -81,7 +81,7 @@ def _with_given_pin(trace: Trace, wiring: Wiring, name: str, target: str) -> Wir
         return wiring.connected(pin, find_channel(trace, target), "")
     if pin in wiring.chip.output_pins:
         raise UsageError(f"{name} is an output, and cannot be tied. Give its channel, or leave it out.")
-    return wiring._replace(wires=wiring.wires | {name: Wire(None, level)})
+    return wiring._replace(wires=wiring.wires | {name: PinSource(None, level)})
 
 
 def _pin_name(chip: Chip, typed: str, others: list[str]) -> str:

@@ -139,7 +139,7 @@ class Recognition:
                 if longer.evidence(wiring).explains_most and self._convinces(longer, start, wiring):
                     found.append(wiring)
                     self._claim(wiring)
-                elif longer.activity(channel).is_cut:
+                elif longer.activity(channel).has_more:
                     still_cut.append(channel)
             channels = still_cut
         return found

@@ -14,7 +14,7 @@ from ...emulators.core.settings import Setup
 from ...emulators.core.units import LONG_AGO
 from ...emulators.links.i2c.pins import BUS_PINS
 from ...emulators.links.i2c.transfers.traffic import DeviceTraffic
-from ...traces.edges import EdgeStream, Wire
+from ...traces.edges import EdgeStream, PinSource
 from ...traces.memory import MemoryTrace
 from ...traces.model import HIGH, CaptureError, Channel, Series, Signal, Times, Trace
 from ...traces.profile import Profile
@@ -138,10 +138,10 @@ class Trials:
     def edges_from_first_rise(self, channel: Channel) -> Iterator[Times]:
         """Piece by piece, as far as these trials read. On a line that starts high, the first edge is left out."""
         activity = self.activity(channel)
-        if not (activity.is_cut and self.reads_on):
+        if not (activity.has_more and self.reads_on):
             yield activity.times[activity.first_level :]
             return
-        stream = EdgeStream(self.trace, [Wire(channel, 0)], threshold_of(self.options))
+        stream = EdgeStream(self.trace, [PinSource(channel, 0)], threshold_of(self.options))
         level = stream.initial
         has_risen = False
         for edges in stream:
@@ -159,7 +159,7 @@ class Trials:
 
     def _profile(self, channel: Channel) -> Profile:
         survey = self.survey
-        was_spared = channel in survey.cut and channel not in survey.profiles
+        was_spared = channel in survey.with_more and channel not in survey.profiles
         if was_spared and self.reads_on:
             survey = Surveyor(self.trace, threshold_of(self.options), [channel]).whole()
         return survey.profiles.get(channel) or profile_of(self.beginning_of(channel), self.trace.resolution_ps)
@@ -169,7 +169,7 @@ class Trials:
     def evidence(self, wiring: Wiring) -> Evidence:
         """From the pins that take commands alone, so that a fault on another cannot count against the chip."""
         chip = i2c.CHIP if wiring.chip.speaks_i2c else wiring.chip  # a bus shows even where it is silent
-        wires = {pin.name: wiring.wires[pin.name] if pin.takes_commands else Wire(None, HIGH) for pin in chip.pins}
+        wires = {pin.name: wiring.wires[pin.name] if pin.takes_commands else PinSource(None, HIGH) for pin in chip.pins}
         bare = Wiring(chip, wires, {}, [])
         # The key holds the excerpt's end, so that the result can serve a later survey with the same excerpt.
         until = self._end_of_excerpt(bare.channels())
@@ -234,7 +234,7 @@ class Trials:
 
     def _needs_the_file(self, wiring: Wiring) -> bool:
         surveyed = map(self._as_surveyed, wiring.channels())
-        return self.reads_on and any(channel is None or channel in self.survey.cut for channel in surveyed)
+        return self.reads_on and any(channel is None or channel in self.survey.with_more for channel in surveyed)
 
     def _weigh(self, wiring: Wiring) -> Evidence:
         trial = self._trial(wiring)
@@ -268,7 +268,7 @@ class Trials:
         return Replay(trace, wiring, setup, threshold_of(self.options), deglitch_of(self.options))
 
 
-def bus_lines(wiring: Wiring) -> dict[str, Wire]:
+def bus_lines(wiring: Wiring) -> dict[str, PinSource]:
     return {pin.name: wiring.wires[pin.name] for pin in BUS_PINS}
 
 

@@ -229,7 +229,7 @@ def test_the_oldest_python_3_here_gives_the_same_events(folder):
         masks, mask = {}, 0
         for time, bit, level in changes:
             masks[time] = mask = mask & ~(1 << bit) | level << bit
-        runs.append((chip.replace("i2c", "i2c_timing"), find_chip(chip).description, list(masks.items())))
+        runs.append((chip.replace("i2c", "i2c_timing"), find_chip(chip).file_content, list(masks.items())))
 
     def replay(python, *place):
         command = [python, "-c", REPLAY, *place]

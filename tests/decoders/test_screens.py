@@ -24,7 +24,7 @@ SEEDS = range(6)
 
 def drawn(host, bench, first=0, **options):
     name = f"{bench.chip}_timing" if bench.chip in ("i2c", "pwm") else bench.chip
-    decoder = decoder_class(name, find_chip(bench.chip).description)
+    decoder = decoder_class(name, find_chip(bench.chip).file_content)
     return host(decoder, bench, RATE, first, **options).run()
 
 

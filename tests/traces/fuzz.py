@@ -12,7 +12,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["ledwire"]):
-    from ledwire.traces.edges import EdgeStream, Wire
+    from ledwire.traces.edges import EdgeStream, PinSource
     from ledwire.traces.formats.csv import reader as csv_reader  # noqa: F401
     from ledwire.traces.formats.detect import open_trace
     from ledwire.traces.formats.sal import reader as sal_reader  # noqa: F401
@@ -37,7 +37,7 @@ def read(data):
     path = files.write(SCRATCH / "capture", others | {member: data[1:]} if member else data[1:])
     with contextlib.suppress(CaptureError):
         trace = open_trace(path, Overrides())
-        wires = [Wire(channel, 0) for channel in list(survey(trace, None).edges)[:2]]
+        wires = [PinSource(channel, 0) for channel in list(survey(trace, None).edges)[:2]]
 
         times = [time for edges in EdgeStream(trace, wires) for time in edges.times.tolist()]
         assert times == sorted(set(times))

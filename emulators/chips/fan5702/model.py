@@ -96,7 +96,7 @@ class Fan5702(LedDriver):
     # What the bus does to the registers. `Fan5702Device` calls these.
 
     def before_write(self, time: int, entry: TableEntry, value: int) -> None:
-        self.stray_pwm.command()
+        self.stray_pwm.see_command()
         self._set_and_plan_ramp(time, entry, value)
 
     def after_write(self, time: int, entry: TableEntry) -> None:

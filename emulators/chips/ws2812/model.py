@@ -26,7 +26,7 @@ _LONGEST_PLAUSIBLE_PERIOD: Final = 1 * MS
 
 def _part_of(settings: Settings, capture: CaptureFacts) -> sheet.LedPart:
     part = next(part for part in sheet.PARTS if part.id == settings.word("part"))
-    if capture.as_in_0_2:
+    if capture.as_in_release_0_2:
         return part._replace(levels=sheet.InputLevels(), least_one_ps=None)
     return part
 
@@ -59,7 +59,7 @@ class Ws2812(Model):
 
         facts = sheet.width_facts(part)
         half_rate = None
-        if part.id in sheet.MAY_BE_HALF_RATE and not setup.capture.as_in_0_2:
+        if part.id in sheet.MAY_BE_HALF_RATE and not setup.capture.as_in_release_0_2:
             half_rate = sheet.width_facts(sheet.HALF_RATE)
         self.reader = FrameReader(self, facts, half_rate)
         self.link = WidthLink(self, facts, self.reader, self._on_frame, self.chain.forget)
@@ -110,7 +110,7 @@ class Ws2812(Model):
     def _on_frame(self, frame: StripFrame) -> None:
         if frame.may_lack_its_end and frame.trust is Trust.WHOLE and self.lengths.is_cut_short(frame):
             frame.take_as_cut()
-        if self._is_understood(frame) or self.capture.as_in_0_2:
+        if self._is_understood(frame) or self.capture.as_in_release_0_2:
             self.is_addressed = True
         self._judge_length(frame)
         if frame.has_its_start:
@@ -142,7 +142,7 @@ class Ws2812(Model):
     def _take_colours(self, frame: StripFrame) -> None:
         colours = colours_of(frame.bits, frame.letters)
         self.chain.read_as(frame.letters)
-        is_shown = frame.is_latched() or self.capture.as_in_0_2
+        is_shown = frame.is_latched() or self.capture.as_in_release_0_2
         if is_shown and frame.trust in (Trust.UNDERSAMPLED, Trust.DAMAGED):  # it may reach further than it seems to
             self.chain.forget(min(frame.latched_at, frame.end))
         self.chain.take(frame, colours)

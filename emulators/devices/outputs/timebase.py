@@ -29,7 +29,7 @@ class PeriodMeter:
         """`on_frequency` is called when `pwm_hz` has a new value."""
         self.judge = owner.judge
         self.on_frequency = on_frequency
-        self.measures_pwm = not owner.capture.as_in_0_2
+        self.measures_pwm = not owner.capture.as_in_release_0_2
         self.timebase = Timebase(None, None, 0)  # as the registers give it now
         self.pwm_hz: float | None = None  # where they do not give it
         self.timed_clocks = 0

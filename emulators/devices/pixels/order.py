@@ -24,8 +24,8 @@ class PixelOrder:
         self.setting = setting
         self.is_auto = setting == _AUTO
         self.pixels = pixels
-        self.is_as_in_0_2 = capture.as_in_0_2
-        self.known_size = RGB_BITS if capture.as_in_0_2 else capture.pixel_bits  # from an earlier pass
+        self.is_as_in_release_0_2 = capture.as_in_release_0_2
+        self.known_size = RGB_BITS if capture.as_in_release_0_2 else capture.pixel_bits  # from an earlier pass
         # How far the colours of neighbouring pixels differ, in sum, in either reading.
         self.unlike_as_rgb = 0
         self.unlike_as_rgbw = 0
@@ -111,7 +111,7 @@ class PixelOrder:
             return False
         # With the strip's length given, RGB that is a byte off is likelier than RGBW of another length.
         is_a_byte_off = abs(frame_bits - RGB_BITS * self.pixels) == 8
-        return self.is_as_in_0_2 or not is_a_byte_off
+        return self.is_as_in_release_0_2 or not is_a_byte_off
 
     def _size_by_the_colours(self) -> int:
         if self.known_size:

@@ -142,7 +142,7 @@ class BurstLink(Link):
 
     def see_command(self) -> None:
         """The pulses so far have made sense, so they do not count towards PWM."""
-        self.detector.command()
+        self.detector.see_command()
 
     def judge_pause(self, burst: Burst, rule: Rule | None, effect: str = "") -> bool:
         """False if the high before the burst certainly breaks the rule."""

@@ -51,7 +51,7 @@ class Bus(Link):
         self.filter = InputFilter(owner, self.lines, self.framer, has_a_device=target is not None)
 
         self.timeout: BusTimeout | None = None
-        if self.port is not None and self.port.timeout_ps() and not owner.capture.as_in_0_2:
+        if self.port is not None and self.port.timeout_ps() and not owner.capture.as_in_release_0_2:
             self.timeout = BusTimeout(owner, self.lines, self.filter, self.port)
         owner.links.append(self)
 

@@ -53,7 +53,7 @@ class BusUndersampling:
             self.low_began = low_began
             self.data_changes = 0
         self.data_changes += 1
-        if self.data_changes > _MOST_DATA_CHANGES and self.is_coarse and not self.capture.as_in_0_2:
+        if self.data_changes > _MOST_DATA_CHANGES and self.is_coarse and not self.capture.as_in_release_0_2:
             frame.may_lack_a_pulse = True
             self.has_lost_pulses = True
 
@@ -63,7 +63,7 @@ class BusUndersampling:
             frame.possible_restart = len(frame.data)
 
     def see_hidden_start(self) -> None:
-        if self.suspect_clocks and not self.capture.as_in_0_2:
+        if self.suspect_clocks and not self.capture.as_in_release_0_2:
             self.has_lost_pulses = True
 
     def see_end(self, frame: I2cFrame) -> None:
@@ -80,7 +80,7 @@ class BusUndersampling:
 
     def learned(self, known: CaptureFacts) -> CaptureFacts:
         """Samples that lose pulses later in a capture could lose them earlier too."""
-        if self.has_lost_pulses and not known.as_in_0_2:
+        if self.has_lost_pulses and not known.as_in_release_0_2:
             return known._replace(misses_clocks=True)
         return known
 
@@ -106,7 +106,7 @@ class BusUndersampling:
 
     def _has_misplaced_acks(self, frame: I2cFrame) -> bool:
         """Lost pulses can add up to whole bytes. Data bits then land on the ACKs, and bytes seem to follow a NACK."""
-        if not frame.may_lack_a_pulse or self.capture.host_only or self.capture.as_in_0_2:
+        if not frame.may_lack_a_pulse or self.capture.host_only or self.capture.as_in_release_0_2:
             return False
         if not self.is_coarse or frame.pulses.shortest_period >= _FEWEST_SAMPLES * self.resolution:
             return False

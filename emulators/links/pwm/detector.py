@@ -53,7 +53,7 @@ class StrayFacts(NamedTuple):
 class PwmDetector:
     """Finds PWM on a pin that does not dim, which is the commonest mistake with one-wire chips.
 
-    Call `fall` and `rise` in turn, `command` whenever the chip understands one, and `end_run` when the pulses stop.
+    Call `fall` and `rise` in turn, `see_command` whenever the chip understands one, and `end_run` when the pulses stop.
     Call `restart` at the start of the capture and after a gap in it. There are three grades of evidence:
 
     - Certain: more fast pulses in a row than any command has. This is reported at once, with the rule's severity.
@@ -88,9 +88,9 @@ class PwmDetector:
         """What came before was not captured."""
         self.fell = NOT_YET
         self.rose = LONG_AGO
-        self.command()
+        self.see_command()
 
-    def command(self) -> None:
+    def see_command(self) -> None:
         """The chip has understood something, so what came before was no PWM."""
         self.periods = 0
         self._forget_pulses()

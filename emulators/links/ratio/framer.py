@@ -1,15 +1,21 @@
-"""Clean edges to frames.
+"""Groups the edges of EN, once spikes are filtered out, into frames.
+
+A bit is a low and then a high. A group is the bits that are sent in one go, with their closing low; a frame has one
+group or several. A detection is the low that selects digital mode.
 
     IDLE --EN falls, where a frame must begin--> COUNTING
     IDLE --EN falls, perhaps inside a frame--> SEARCHING
 
-    COUNTING --a frame's last fall--> LAST_LOW
-    COUNTING --the count proves nothing, or passes a frame's--> SEARCHING
+    COUNTING --a frame's last fall, unless it may be PWM or misaligned--> LAST_LOW
+    COUNTING --too many lows, a count that proves nothing, or a possible detection--> SEARCHING
+    COUNTING --the address comes again--> COUNTING, without the first
     SEARCHING --the latest bits are a frame, by their address--> LAST_LOW
+    SEARCHING --far more pulses than a frame has, and no PWM--> SEARCHING, with only the latest
     LAST_LOW --EN rises--> IDLE
 
-    COUNTING, SEARCHING --a long high after a whole group--> PAUSED --EN falls, after any time--> COUNTING
-    COUNTING, SEARCHING --any other long high--> IDLE, and `_judge_pulses` says what they were
+    COUNTING, SEARCHING --a long high after an address, or after a group that is surely bits--> PAUSED
+    PAUSED --EN falls, after any time--> COUNTING
+    COUNTING, SEARCHING --any other long high--> IDLE; `_judge_pulses` says what they were, perhaps a frame
     COUNTING, SEARCHING --their first low was a shutdown--> IDLE, and the edges after it are read again
 
     SEARCHING --far more pulses than a frame has, where EN may dim--> PWM --a long high--> IDLE
@@ -38,8 +44,8 @@ from .shapes import Shapes
 from .spikes import Glitches, spike_window
 from .unfinished import LONGEST_STALL, USUAL_LONGEST_PULSE, Unfinished
 
-# A search keeps two frames and a few lows more, and never less than it does for frames of two bytes. Both numbers are
-# a judgement: a broken frame and the good one after it must fit, and the edges of PWM wait here until they do not.
+# A search keeps the lows of two frames plus _SPARE_LOWS, and at least _LEAST_KEPT_LOWS. Both numbers are a judgement.
+# A broken frame and the good one after it must fit, but the more are kept, the longer the edges of PWM wait here.
 _SPARE_LOWS: Final = 4
 _LEAST_KEPT_LOWS: Final = 40
 _MOST_CHANGES_OF_PWM: Final = 2  # of the value from bit to bit, as when the duty goes through 50% and back
@@ -74,7 +80,7 @@ class RatioFramer:
         self.shapes = shapes
         self.glitches = glitches
         self.dimming = dimming
-        self.detector = dimming.detector
+        self.pwm_detector = dimming.detector
         self.handlers = handlers
         self.unfinished = Unfinished(owner, receiver, shapes, glitches)
         self.spike_window = spike_window(owner, facts)
@@ -103,7 +109,7 @@ class RatioFramer:
         return self.frame.start
 
     def may_be_pwm(self) -> bool:
-        """Whether a lone pulse of under 200 ns may be a very low or very high duty. It is not among longer pulses."""
+        """Whether a lone pulse of under 200 ns may be PWM of an extreme duty. Among longer pulses it is a spike."""
         if not self.selection.may_dim():
             return False
         frame = self.frame
@@ -240,7 +246,7 @@ class RatioFramer:
             self._drop_first_address(frame)
         elif self.layout.address is None:
             self._take_by_count_alone(frame)
-        elif has_address or (frame.changes_of_value(0) > 0 and not self.selection.may_dim()):
+        elif has_address or (frame.changes_of_value(resolution=0) > 0 and not self.selection.may_dim()):
             self._complete(frame)
 
     def _take_by_count_alone(self, frame: RatioFrame) -> None:
@@ -255,7 +261,9 @@ class RatioFramer:
     def _cannot_be_pwm(self, frame: RatioFrame) -> bool:
         if not self.selection.may_dim():
             return True
-        return self.selection.mode is DimmingMode.UNKNOWN and frame.changes_of_value(0) > _MOST_CHANGES_OF_PWM
+        return (
+            self.selection.mode is DimmingMode.UNKNOWN and frame.changes_of_value(resolution=0) > _MOST_CHANGES_OF_PWM
+        )
 
     def _drop_first_address(self, frame: RatioFrame) -> None:
         group = self.layout.lows_a_group
@@ -279,7 +287,7 @@ class RatioFramer:
         """One low before the frame may be a detection or a closing low. More are a frame that was not read."""
         lows_before = frame.lows() - tail.lows()
         if lows_before > 1 and not self.unfinished.is_rest_of_broken_frame(frame.start, lows_before):
-            self.unfinished.pass_over(frame)
+            self.unfinished.report_undecoded(frame)
         self._complete(tail)
 
     def _overflow(self, frame: RatioFrame) -> None:
@@ -292,7 +300,7 @@ class RatioFramer:
         if would_be_found and self.selection.mode is not DimmingMode.AMBIGUOUS:
             self.unfinished.judge_broken(frame, "")
         else:
-            self.unfinished.pass_over(frame)
+            self.unfinished.report_undecoded(frame)
         self._stop_counting(frame.tail(self.layout.lows), Alignment.LOST)  # a frame may have begun in these
 
     def _may_be_dimming(self, frame: RatioFrame) -> bool:
@@ -316,15 +324,16 @@ class RatioFramer:
         self.next_alignment = Alignment.KNOWN if ends_here else Alignment.LOST
         self.dimming.see_frame()
         if has_address or (is_whole and not frame.has_one_value()):
-            self.detector.command()
+            self.pwm_detector.see_command()
 
     def _end_frame(self, frame: RatioFrame, rise: int) -> None:
         self._enter(FramingState.IDLE, None)
         self.receiver.end_last_low(frame, rise)
-        if not frame.has_one_value():  # otherwise it may be PWM, whose frames are all one fault
+        # A frame of all 0s or all 1s may be PWM. Its findings stay open, to be merged with those of the next.
+        if not frame.has_one_value():
             self.judge.flush()
         elif frame.trust is Trust.WHOLE and not self.shapes.continues_evenly(frame, rise, self.longest_high):
-            self.detector.command()
+            self.pwm_detector.see_command()
 
     # A long high.
 
@@ -340,7 +349,7 @@ class RatioFramer:
     def _on_long_high(self, time: int) -> None:
         frame = self.frame
         if frame is not None and self.shapes.ends_in_a_lone_address(frame):
-            self.unfinished.pass_over(frame)
+            self.unfinished.report_undecoded(frame)
             frame = frame.tail(self.layout.lows_a_group)
             self._enter(FramingState.COUNTING, frame)
         if frame is not None and self._awaits_next_group(frame):
@@ -350,7 +359,7 @@ class RatioFramer:
         limit = self.facts.off_ps if time - self.rose >= self.facts.off_ps else self.longest_high
         self._end_pulses(f"a high of over {format_time(limit)}")
         self.glitches.report()
-        if not (self.selection.surely_dims() or self.detector.is_train()):  # the periods of PWM are one fault
+        if not (self.selection.surely_dims() or self.pwm_detector.is_train()):  # the periods of PWM are one fault
             self.judge.flush()
 
     def _awaits_next_group(self, frame: RatioFrame) -> bool:
@@ -372,7 +381,7 @@ class RatioFramer:
         may_be_a_frame_in_pwm = self.selection.may_dim() and 1 < frame.lows() <= self.layout.lows
         self._judge_pulses(frame, ended_by)
         if may_be_a_frame_in_pwm:  # so its pulses do not count towards a train
-            self.detector.command()
+            self.pwm_detector.see_command()
 
     def _judge_pulses(self, frame: RatioFrame, ended_by: str) -> None:
         """The first reading that fits counts."""
@@ -383,7 +392,7 @@ class RatioFramer:
         is_mode_unknown = self.selection.mode is DimmingMode.UNKNOWN
         if not surely_dims and shapes.is_undersampled(frame):
             # The samples may have missed pulses, so their count shows nothing.
-            self.unfinished.pass_over(frame)
+            self.unfinished.report_undecoded(frame)
         elif shapes.ends_in_a_frame(frame, may_dim, surely_dims):
             # While they came they might have been PWM, or the start of more. Their end shows the frame.
             tail = frame.tail(self.layout.lows)
@@ -400,7 +409,7 @@ class RatioFramer:
             self.unfinished.judge_broken(frame, ended_by)
         elif is_mode_unknown and 1 < count <= self.layout.lows:
             # Too few to tell PWM from the end of a frame whose bits are all alike.
-            self.unfinished.pass_over(frame)
+            self.unfinished.report_undecoded(frame)
         elif count > self.layout.lows or not shapes.is_like_bits(frame):
             # EN may dim, and they are too many or too even for a frame.
             self.dimming.pass_pulses(frame)

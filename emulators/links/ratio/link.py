@@ -152,7 +152,7 @@ class RatioLink(Link):
     def _end_detection(self, time: int) -> None:
         self.glitches.report()
         self.framer.restart(time, Alignment.KNOWN)
-        self.detector.command()
+        self.detector.see_command()
         self.dimming.see_detection(time)
         self.handlers.on_mode(time)
         self.judge.flush()

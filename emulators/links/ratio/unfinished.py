@@ -106,7 +106,7 @@ class Unfinished:
             self.receiver.lose(frame, Trust.DAMAGED, frame.last_edge())
         elif self._may_lack_its_start(frame):
             self._judge_bits_of_tail(frame)
-            self.pass_over(frame)
+            self.report_undecoded(frame)
         elif frame.alignment is Alignment.KNOWN and frame.lows() < self.layout.lows:
             self._report_broken_off(frame, ended_by)
         else:
@@ -124,7 +124,7 @@ class Unfinished:
             self.owner.assume_cut(time, "CODE")
             self.receiver.lose(frame, Trust.CUT, time)
 
-    def pass_over(self, frame: RatioFrame) -> None:
+    def report_undecoded(self, frame: RatioFrame) -> None:
         """The capture does not show these frames whole, which is no fault of the host's."""
         if self.shapes.is_undersampled(frame):
             cause = "EN has pulses too short for the samples to count"

@@ -102,7 +102,7 @@ class WidthLink(Link):
 
     def begin(self, start: Start) -> None:
         capture = self.owner.capture
-        is_a_simulated_boot = self.began == NOT_YET and not capture.resolution_ps and not capture.as_in_0_2
+        is_a_simulated_boot = self.began == NOT_YET and not capture.resolution_ps and not capture.as_in_release_0_2
         self.lead_in = _SIMULATED_LEAD_IN if is_a_simulated_boot else NO_LIMIT
         self.began = start.time
         self.began_with_a_reset = start.is_reset
@@ -114,11 +114,11 @@ class WidthLink(Link):
             self.rise(start.time)
 
     def change_undefined(self, time: int, pin: int, is_undefined: bool) -> None:
-        if not self.owner.capture.as_in_0_2:
+        if not self.owner.capture.as_in_release_0_2:
             self.undefined.change(time, is_undefined)
 
     def on_last_change(self, time: int) -> None:
-        if self.frame is not None and not self.owner.capture.as_in_0_2:
+        if self.frame is not None and not self.owner.capture.as_in_release_0_2:
             self.frame.may_lack_its_end = True
 
     def finish(self, time: int) -> None:

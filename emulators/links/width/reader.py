@@ -44,7 +44,7 @@ class FrameReader:
         self.owner = owner
         self.judge = owner.judge
         self.resolution = self.judge.resolution
-        self.is_as_in_0_2 = owner.capture.as_in_0_2
+        self.is_as_in_release_0_2 = owner.capture.as_in_release_0_2
         self.unit = max(self.resolution, NS)  # of a frame's highs
         self.is_undersampled = self.resolution > COARSEST_SAMPLES
         self.chosen = facts
@@ -117,7 +117,7 @@ class FrameReader:
             return None
         if frame.has_an_x:
             frame.forget_undefined_bits()
-        elif not self.is_as_in_0_2:
+        elif not self.is_as_in_release_0_2:
             frame.split_bits = bits_split_by_spi(frame.rises, frame.bits, frame.pace, self.resolution)
         return found
 
@@ -127,7 +127,7 @@ class FrameReader:
         first = 1 if is_first_high_cut and len(frame.highs) > 1 else 0
         found = self.sorter.sort(frame, first, kind)
         found.admit(frame.highs[0])
-        if self.is_as_in_0_2 or frame.pace.drifts_through_the_samples(self.resolution):
+        if self.is_as_in_release_0_2 or frame.pace.drifts_through_the_samples(self.resolution):
             found.narrow_by_means(frame.highs, kind)
         frame.bits = found.bits_of(frame.highs, kind)
         frame.spike = self._place_of_a_spike(frame, found)
@@ -192,7 +192,7 @@ class _MissedZeros:
 
     def __init__(self, capture: CaptureFacts, sorter: WidthSorter) -> None:
         self.resolution = capture.resolution_ps
-        self.is_as_in_0_2 = capture.as_in_0_2
+        self.is_as_in_release_0_2 = capture.as_in_release_0_2
         self.sorter = sorter
         self.are_ruled_out = self.resolution <= _SHORTEST_ZERO
         self.may_be_under_a_sample = not self.are_ruled_out  # until this sender's are seen to be longer
@@ -213,13 +213,13 @@ class _MissedZeros:
 
     def _has_an_odd_length(self, frame: StripFrame) -> bool:
         """A missed first bit leaves no gap, and only the length shows it."""
-        if self.is_as_in_0_2 and frame.trust is Trust.CUT:
+        if self.is_as_in_release_0_2 and frame.trust is Trust.CUT:
             return False
         return frame.has_its_start and not frame.is_whole_pixels()
 
     def _has_holes(self, frame: StripFrame, found: SortedHighs) -> bool:
         """Jitter can hide even a high that is usually longer than a sample. The frame then lacks just those bits."""
-        if frame.is_whole_pixels() or 1 not in found.counts or self.is_as_in_0_2:
+        if frame.is_whole_pixels() or 1 not in found.counts or self.is_as_in_release_0_2:
             return False
         missed = room_for_missed_bits(frame.rises, frame.pace.usual, self.resolution)
         return missed > 0 and (len(frame.highs) + missed) % 8 == 0

@@ -1,14 +1,15 @@
 """Which highs of a frame were meant as 0, and which as 1.
 
-A sender has two usual widths. A steady one is sampled as n or n + 1 samples, so where a 0 and a 1 can give the same
-count, only the other counts can tell which it is. Rare lengths are set apart, and then the first of these decides:
+A sender has two usual widths. Each measures n or n + 1 samples, so a 0 and a 1 may give the same length. Only the other
+lengths can then tell which it is. Rare lengths are set apart, and then the first of these decides:
 
 1. Two widths that are well apart, in this frame or with the help of earlier ones.
 2. Two that are close, if the whole capture has a valley between them.
 3. One that takes too little of its bit for a 1.
 4. The part's threshold, which says nothing of what was meant.
 
-A length is in the link's units, which are samples if there are any.
+Steps 2 and 3 are skipped once the widths are known, and step 2 also with coarse samples.
+A length is in samples, or in ns if the capture is not sampled. Times `unit`, it is in ps.
 """
 
 from typing import Final, NamedTuple
@@ -20,24 +21,24 @@ from .frame import StripFrame
 from .groups import Basis, SortedHighs
 from .tally import HighTally, most_strays_among
 
-_FINE: Final = 100 * NS  # with such samples, a 0 and a 1 never give the same count
+_FINE: Final = 100 * NS  # with such samples, a 0 and a 1 never give the same length
 
 # Two widths that are well apart. In the datasheets, a typical 1 is twice a 0 or more, and at least 300 ns longer.
 _GAP: Final = 130 * NS  # a loop may take 125 ns longer over a byte's last bit, which is no second width
 _LEAST_RATIO: Final = 1.35
-_ALIKE_PARTS: Final = 5  # a high within a fifth of a usual width is that width
+_TOLERANCE_DIVISOR: Final = 5  # a high within a fifth of a usual width is that width
 
 # One width alone.
 _MOST_OF_A_ZERO: Final = 0.4  # of its bit; the datasheets' 1s take more
 _LONGEST_BIT: Final = 2800 * NS  # just over a bit at 400 kHz; in a slower one, a 1 takes little of it too
-_LEAST_END_PARTS: Final = 8  # jitter puts under an eighth of the highs at one end of their range
+_JITTER_DIVISOR: Final = 8  # jitter puts under an eighth of the highs at one end of their range
 
 # What any sender may mean. The datasheets allow 150 ns (SK6812RGBW) to 1350 ns (400 kHz WS2811).
 _SHORTEST_LIKELY: Final = 120 * NS
 _LONGEST_LIKELY: Final = 1350 * NS
 
-_MOST_COUNTS_OF_A_CLOSE_CODE: Final = 4  # from the shortest 0 to the longest 1; with more, no count can be either
-_MOST_COUNTS_OF_CLOSE_WIDTHS: Final = 20  # with finer samples, widths that differ by a tenth leave a count empty
+_WIDEST_AMBIGUOUS_SPAN: Final = 4  # from the shortest 0 to the longest 1; with more, no length can be either
+_LONGEST_UNRESOLVED_LENGTH: Final = 20  # with finer samples, widths that differ by a tenth leave a length unused
 
 
 class HighRange(NamedTuple):
@@ -46,7 +47,7 @@ class HighRange(NamedTuple):
 
 
 class _Meanings(NamedTuple):
-    """A length that may be either is in both lists, or in neither."""
+    """A length that may be either is in neither list."""
 
     zeros: list[int]
     ones: list[int]
@@ -60,8 +61,8 @@ class WidthSorter:
         self.unit = unit
         self.resolution = capture.resolution_ps
         self.is_coarse = self.resolution > _FINE
-        self.is_as_in_0_2 = capture.as_in_0_2
-        self.count_spread = 1 if self.resolution else 0  # between the two counts that one width gives
+        self.is_as_in_release_0_2 = capture.as_in_release_0_2
+        self.sampling_spread = 1 if self.resolution else 0  # between the two lengths that one width gives
         # Lengths further apart than this are different widths. A coarse sample is itself about as long as the gap.
         gap_ps = _GAP if self.is_coarse else _GAP + self.resolution
         self.gap = max(gap_ps // unit, 1)
@@ -81,20 +82,19 @@ class WidthSorter:
             self.tally.look_for_jitter(frame)
             self.tally.add(lengths, found.counts)
         meanings = self._meanings(frame, found, lengths, kind)
-        zeros = [length for length in meanings.zeros if length not in meanings.ones]
-        ones = [length for length in meanings.ones if length not in meanings.zeros]
-        if len(zeros) + len(ones) < len(lengths):
+        if len(meanings.zeros) + len(meanings.ones) < len(lengths):
             self._note_a_guess()
-        found.zeros = found.group_of(zeros)
-        found.ones = found.group_of(ones)
+        found.zeros = found.group_of(meanings.zeros)
+        found.ones = found.group_of(meanings.ones)
         found.basis = meanings.basis
         return found
 
     def decide_if_zeros_outlast_a_sample(self) -> bool:
-        """Given that some are two samples long."""
-        return self.is_as_in_0_2 or self.tally.decide_if_common(2, beside=1)
+        """Whether 0s of two samples are too common for jitter. The answer is kept, and may force a second pass."""
+        return self.is_as_in_release_0_2 or self.tally.decide_if_common(2, beside=1)
 
     def learned(self, known: CaptureFacts) -> CaptureFacts:
+        """The same, unless later frames have overturned a guess."""
         guessed_with = self.usual_at_first_guess
         _, known_longest = known.usual_highs
         if guessed_with is not None and guessed_with != self.usual and not known_longest:
@@ -114,7 +114,7 @@ class WidthSorter:
         meanings = self._by_two_clear_widths(lengths, threshold)
         if meanings is not None:
             return meanings
-        if not self._knows_the_widths() and not self.is_as_in_0_2:
+        if not self._knows_the_widths() and not self.is_as_in_release_0_2:
             meanings = self._by_two_close_widths(frame, found, lengths)
             if meanings is None:
                 meanings = self._by_one_width(frame, found, lengths, kind)
@@ -156,7 +156,7 @@ class WidthSorter:
         return self._is_like(ends.shortest, self.usual.shortest) or self._is_like(ends.longest, self.usual.longest)
 
     def _is_like(self, length: int, usual: int) -> bool:
-        return abs(length - usual) <= max(self.gap, usual // _ALIKE_PARTS)
+        return abs(length - usual) <= max(self.gap, usual // _TOLERANCE_DIVISOR)
 
     # 1. Two widths that are well apart.
 
@@ -177,7 +177,7 @@ class WidthSorter:
     def _is_a_zero(self, length: int, threshold: int, has_valley: bool) -> bool:
         """It is nearer to the usual 0, and the usual 1 cannot give it."""
         usual = self.usual
-        if 2 * length >= usual.shortest + usual.longest or usual.longest - length <= self.count_spread:
+        if 2 * length >= usual.shortest + usual.longest or usual.longest - length <= self.sampling_spread:
             return False
         if has_valley and not self.is_coarse:
             return True
@@ -186,7 +186,7 @@ class WidthSorter:
 
     def _is_a_one(self, length: int, threshold: int, has_valley: bool) -> bool:
         usual = self.usual
-        if 2 * length < usual.shortest + usual.longest or length - usual.shortest <= self.count_spread:
+        if 2 * length < usual.shortest + usual.longest or length - usual.shortest <= self.sampling_spread:
             return False
         if has_valley and not self.is_coarse:
             return True
@@ -194,10 +194,10 @@ class WidthSorter:
 
     def _are_two_widths(self, ends: HighRange) -> bool:
         are_apart = (ends.longest - ends.shortest) * self.unit > max(_GAP, self.unit)
-        return are_apart and ends.longest - self.count_spread >= _LEAST_RATIO * ends.shortest
+        return are_apart and ends.longest - self.sampling_spread >= _LEAST_RATIO * ends.shortest
 
     def _with_earlier_frames(self, ends: HighRange) -> HighRange:
-        """They supply a width that this frame lacks, or the other count of one that it has."""
+        """They supply a width that this frame lacks, or the other length of one that it has."""
         usual = self.usual
         if not self._knows_the_widths():
             return ends
@@ -213,7 +213,7 @@ class WidthSorter:
         """A width of three samples sometimes gives four, and then it can give two as well."""
         shortest = ends.shortest
         longest = ends.longest
-        if not self.is_coarse or self.is_as_in_0_2 or not 2 <= longest - shortest <= _MOST_COUNTS_OF_A_CLOSE_CODE:
+        if not self.is_coarse or self.is_as_in_release_0_2 or not 2 <= longest - shortest <= _WIDEST_AMBIGUOUS_SPAN:
             return ends
         if not self.tally.decide_if_common(shortest, beside=shortest + 1):
             shortest += 1
@@ -253,13 +253,13 @@ class WidthSorter:
         return None
 
     def _may_be_two_close_widths(self, found: SortedHighs, lengths: list[int]) -> bool:
-        """One width gives two counts, and a third only now and then. Two that are a sample apart give three."""
+        """One width gives two lengths, and a third only now and then. Two that are a sample apart give three."""
         shortest = lengths[0]
         longest = lengths[-1]
-        if not self.resolution or longest - shortest < 2 or shortest > _MOST_COUNTS_OF_CLOSE_WIDTHS:
+        if not self.resolution or longest - shortest < 2 or shortest > _LONGEST_UNRESOLVED_LENGTH:
             return False
         at_the_rarer_end = min(found.counts[shortest], found.counts[longest])
-        return _LEAST_END_PARTS * at_the_rarer_end >= found.count_of(lengths)
+        return _JITTER_DIVISOR * at_the_rarer_end >= found.count_of(lengths)
 
     # 4. The threshold.
 

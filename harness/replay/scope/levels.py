@@ -33,7 +33,7 @@ class LevelJudge:
         self.assumptions = assumptions
         self.judges_v_ol = emulator.judge.has(V_OL.symbol)
         self.judges_maximum = chip.pin_maximum is not None
-        self.follows_vin = chip.inputs_follow_vin and not emulator.capture.as_in_0_2
+        self.follows_vin = chip.inputs_follow_vin and not emulator.capture.as_in_release_0_2
         highest_vin = max(volts for _, volts in supply()) if supply else None
         self.most_v = 0.0 if chip.pin_maximum is None else chip.pin_maximum.at(highest_vin)
         self.supply_by_pin: dict[str, SupplyReader] = {}  # each pin goes through the time at its own pace

@@ -197,7 +197,7 @@ def _spans_of(edges: Rows, slopes: Rows) -> list[tuple[int, int, int]]:
     slopes = slopes[slopes["is_resolved"] & (lengths <= _RESTING_EDGE * np.median(lengths))]
     next_edge = edges[np.minimum(np.searchsorted(edges, slopes["start"]), len(edges) - 1)]
     # The comparator may show an edge up to a sample after the slope has ended.
-    latest = slopes["end"] + _UNCERTAINTIES_IN_A_SAMPLE * slopes["doubt"]
+    latest = slopes["end"] + _UNCERTAINTIES_IN_A_SAMPLE * slopes["uncertainty"]
     is_its_own = (next_edge >= slopes["start"]) & (next_edge <= latest)
     paired = slopes[is_its_own]
     return list(zip(next_edge[is_its_own].tolist(), paired["start"].tolist(), paired["end"].tolist()))

@@ -40,8 +40,10 @@ class SlopeJudge:
         stats = self.judge.by_symbol[symbol]
         lengths = slopes["end"] - slopes["start"]
         from_noise = lengths * _noise_share(probe, lengths, stats.maximum)
-        slopes["doubt"] = np.hypot(slopes["doubt"], from_noise)  # the sampling and the noise are independent
-        uncertainty = slopes["doubt"]
+        slopes["uncertainty"] = np.hypot(
+            slopes["uncertainty"], from_noise
+        )  # the sampling and the noise are independent
+        uncertainty = slopes["uncertainty"]
         excess = lengths - stats.maximum
         self.misses.count_measured(symbol, TIME, len(slopes))
         self.misses.report_certain(symbol, probe, slopes, excess, excess > uncertainty)

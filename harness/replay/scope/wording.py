@@ -83,7 +83,7 @@ def _level_in_words(symbol: str, probe: Probe, reach: float) -> tuple[str, str]:
 
 def _measurement(slope: Rows, limit: int) -> Measurement:
     length = int(slope["end"] - slope["start"])
-    return Measurement(length, None, limit, int(slope["doubt"]), False, limit - length, near_minimum=False)
+    return Measurement(length, None, limit, int(slope["uncertainty"]), False, limit - length, near_minimum=False)
 
 
 def _sink_current_a(pullup: float, vdd: float) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....emulators.core.units import NS, format_time
 from ....emulators.links.i2c.pins import BUS_PINS
-from ....traces.edges import Wire
+from ....traces.edges import PinSource
 from ....traces.model import Channel
 from ...common.text import printable
 from ...replay.connections import Wiring
@@ -72,11 +72,11 @@ def hint_for(trials: Trials, by_name: Wiring) -> Hint | None:
     return None
 
 
-def _flipped(wire: Wire) -> Wire:
+def _flipped(wire: PinSource) -> PinSource:
     return wire._replace(is_inverted=not wire.is_inverted)
 
 
-def _inverted_cause(pin: str, wire: Wire) -> str:
+def _inverted_cause(pin: str, wire: PinSource) -> str:
     name = printable(wire.channel.name) if wire.channel else pin
     if wire.is_inverted:
         return f"{name} decodes as {pin} only if it is not inverted"

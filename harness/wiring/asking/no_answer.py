@@ -4,7 +4,7 @@ from ....emulators.chips import i2c, pwm
 from ....emulators.chips.ws2812 import facts as ws2812_facts
 from ....emulators.core.errors import UsageError
 from ....emulators.core.units import plural
-from ....emulators.families.description import STEP_COUNTER
+from ....emulators.families.chip_file import STEP_COUNTER
 from ...common.chips import parts, takes_pwm_at
 from ...common.text import listing, printable
 from ...replay.connections import Wiring

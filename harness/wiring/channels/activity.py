@@ -23,7 +23,7 @@ class Activity:
         self.first_level = first_level_of(beginning)
         self.times = edges_of(beginning)
         self.edges = edges
-        self.is_cut = len(self.times) < edges
+        self.has_more = len(self.times) < edges
         self.start_ps = survey.start_ps
         self.end_ps = survey.end_ps
         self.capture_ps = survey.end_ps - survey.start_ps
@@ -70,7 +70,7 @@ class Activity:
 
     @property
     def shown_until(self) -> int:
-        return int(self.times[-1]) if self.is_cut and len(self.times) else self.end_ps
+        return int(self.times[-1]) if self.has_more and len(self.times) else self.end_ps
 
     @property
     def rises_only_at(self) -> int | None:

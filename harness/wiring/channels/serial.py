@@ -122,7 +122,7 @@ def _are_bytes(frames: list[_Frame]) -> bool:
 def _stretches(line: Activity, idle_level: int) -> list[_Stretch]:
     """Its beginning; and its ending, if the beginning is not all of it."""
     beginning = _Stretch(line.times, line.first_level, idle_level)
-    return [beginning, _ending(line, idle_level)] if line.is_cut else [beginning]
+    return [beginning, _ending(line, idle_level)] if line.has_more else [beginning]
 
 
 def _ending(line: Activity, idle_level: int) -> _Stretch:

@@ -72,7 +72,7 @@ def _may_have_frames(trials: Trials, channel: Channel) -> bool:
     if trials.was_seen_at_length(channel):
         return True
     line = trials.activity(channel)
-    if not line.is_cut:
+    if not line.has_more:
         return False
     profile = line.profile
     is_mostly_steady = profile.steady.count > profile.periods / 2

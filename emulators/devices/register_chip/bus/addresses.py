@@ -111,7 +111,7 @@ class Addresses:
         self.is_own_used = False
         self.previous = 0  # the address of the transfer before, to any device
         self.all_call = AllCallAssumption.POSSIBLE
-        if owner.capture.shares_all_call or owner.capture.as_in_0_2:
+        if owner.capture.shares_all_call or owner.capture.as_in_release_0_2:
             self.all_call = AllCallAssumption.RULED_OUT
 
     # Whether it listens.

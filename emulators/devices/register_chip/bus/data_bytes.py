@@ -101,7 +101,7 @@ class DataBytes:
             self.rules.fail(INCREMENT, start, end, cause, f"Each byte went to {entry.name}.")
 
     def _assume_increment(self, mode: TableEntry) -> None:
-        if not self.owner.capture.as_in_0_2:  # that release let no read take the assumption back
+        if not self.owner.capture.as_in_release_0_2:  # that release let no read take the assumption back
             self.device.assume_increment()
         self.owner.assume(
             f"{mode.name} is not in the capture, and the chip gets bursts, so auto-increment is taken as on."

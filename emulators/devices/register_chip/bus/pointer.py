@@ -12,7 +12,7 @@ class RegisterPointer:
         self.table = table
         self.facts = table.pointer
         self.mask = table.pointer.mask
-        self.byte_after_reset = None if owner.capture.as_in_0_2 else table.pointer.reset
+        self.byte_after_reset = None if owner.capture.as_in_release_0_2 else table.pointer.reset
         self.increment_slot = table.slot(table.pointer.steps_if) if table.pointer.steps_if else None
         self.page_slot = None if table.pages is None else table.slot(table.pages.select)
         self.address: int | None = None

@@ -77,7 +77,7 @@ class Readback:
         if entry.keeps_a_value:
             if value != self.registers.get(entry.register):
                 self.device.learn(time, entry, value)
-        elif self.owner.capture.as_in_0_2:
+        elif self.owner.capture.as_in_release_0_2:
             self.device.refresh(time, entry.name + " was read", [])
 
     # Auto-increment that was taken as on.
@@ -101,7 +101,7 @@ class Readback:
     def _rules_out_the_start(self, entry: TableEntry, byte: int, judged_bits: int) -> bool:
         if not self.registers.is_assumed(entry.name):
             return False
-        if not entry.keeps_a_value and not self.owner.capture.as_in_0_2:
+        if not entry.keeps_a_value and not self.owner.capture.as_in_release_0_2:
             return False
         stored = self.registers.get(entry.register)
         return stored is None or ((entry.fitted(byte) ^ stored) & judged_bits) != 0

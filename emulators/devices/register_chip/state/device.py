@@ -177,7 +177,7 @@ class RegisterDevice:
     def answer(self, entry: TableEntry) -> int | None:
         """What a read of this register gives. None if that is unknown."""
         formula = entry.traits.reads
-        if formula is None or self.owner.capture.as_in_0_2:
+        if formula is None or self.owner.capture.as_in_release_0_2:
             return self.registers.values[entry.cell]
         self._follow_registers()
         self.worksheet.forget_reads()

@@ -1,11 +1,15 @@
 """Whether a frame is a transfer or noise, and how far it can be trusted.
 
-    CLOSED --START--> UNPROVEN --a byte, unless noise speaks against it--> TRANSFER
-    UNPROVEN --the runts since its START prove to be noise--> NOISE
+A runt is a pulse that is too short for this bus. A spike is a runt that a device's 50 ns filter certainly drops.
+Chatter is many runts close together. While runts may yet prove to be chatter, the gate holds the edges back untimed.
+
+    CLOSED --START--> UNPROVEN
+    UNPROVEN --a byte's ninth clock, or the end after an address, unless noise speaks against it--> TRANSFER
+    UNPROVEN --the runts that wait, even from before its START, prove to be chatter--> NOISE
     any state --the frame ends--> CLOSED
 
-A frame that ends as NOISE is dropped. One that ends UNPROVEN waits for as long as noise is suspected. Any other is
-published at once.
+A frame that ends as NOISE is dropped. One that ends UNPROVEN while noise is suspected waits: it is dropped if that
+proves to be chatter, and published otherwise. Any other is published at once.
 """
 
 from enum import Enum
@@ -14,7 +18,7 @@ from typing import Final
 from ....core.context import Context
 from ....core.link import Trust
 from ....core.units import NEVER, NOT_YET
-from ..frame import NO_VALUE, I2cFrame
+from ..frame import NO_END, NO_VALUE, I2cFrame
 from ..framer import BusState, FrameListener
 from ..port import Port
 from ..pulses import ByteClock
@@ -49,7 +53,7 @@ class Triage(FrameListener):
         self.noise = Noise(owner.judge, runts)
         self.stalls = Stalls(owner)
         self.unclocked = UnclockedData(owner.judge)
-        self.judges_unclocked_data = not owner.capture.as_in_0_2
+        self.judges_unclocked_data = not owner.capture.as_in_release_0_2
         self.frame = I2cFrame(NOT_YET)  # the latest
         self.status = FrameStatus.CLOSED  # of that frame
         self.latest_clock: ByteClock | None = None  # of the latest byte
@@ -59,15 +63,17 @@ class Triage(FrameListener):
         self.port = port
 
     def has_unreported_faults(self) -> bool:
-        """Or what may turn out to be such."""
+        """Suspected ones count too."""
         return self.noise.is_suspected() or self.unclocked.is_a_fault() or self.stalls.has_a_stall()
 
     def is_in_noise(self) -> bool:
         """Of the frame that is open at the capture's end."""
         if self.status is not FrameStatus.UNPROVEN:
             return self.status is FrameStatus.NOISE
-        has_outlasted_it = self.noise.last_runt_at <= self.frame.began and self.frame.pulses.count >= _TELLING_CLOCKS
-        return self.noise.is_chatter(NEVER) and not has_outlasted_it
+        has_no_runts = self.noise.last_runt_at <= self.frame.began
+        if has_no_runts and self.frame.pulses.count >= _TELLING_CLOCKS:
+            return False
+        return self.noise.is_chatter(NEVER)  # by all the runts so far
 
     # From the framer.
 
@@ -93,7 +99,7 @@ class Triage(FrameListener):
         if frame.undefined_at >= frame.pulses.rose_at and frame.spare_clocks == 1:
             frame.undefined_at = NOT_YET  # the pulse of a START or a STOP carries no bit
         self.stalls.end_frame(frame)
-        if frame.trust is not Trust.DAMAGED:  # by a stall
+        if frame.trust is not Trust.DAMAGED:  # which it is here only if it has stalled
             self._assess_trust(frame)
         if self.status is FrameStatus.UNPROVEN and frame.address_ack is not None:
             self._try_to_confirm(frame)
@@ -155,7 +161,7 @@ class Triage(FrameListener):
             frame.trust = Trust.UNDERSAMPLED
         elif frame.undefined_at != NOT_YET or frame.is_broken_off():
             frame.trust = Trust.DAMAGED
-        elif not frame.end:
+        elif frame.end == NO_END:  # neither a STOP nor a repeated START
             frame.trust = Trust.CUT
 
     def _try_to_confirm(self, frame: I2cFrame) -> None:
@@ -163,7 +169,7 @@ class Triage(FrameListener):
             if not self.noise.is_transfer(frame):
                 return
             self._end_suspicion(frame.began, transfer_began=frame.began)
-            self.transfers.number(frame)  # the frames that waited have just been counted
+            self.transfers.number(frame)  # again, since frames that waited may just have gone ahead of it
         self.status = FrameStatus.TRANSFER
         self.noise.see_transfer()
 

@@ -8,7 +8,7 @@ from ..core.facts import LED_OUTPUTS, Chip, Pin, PinMaximum, Rule
 from ..core.judging.rules import pin_level_rules
 from ..core.units import SECOND, US
 from . import ratio_facts, step_facts
-from .board import LedCircuit, read_board
+from .led_circuit import LedCircuit, read_led_circuit
 from .limits import GRADES
 from .section import Section
 
@@ -29,7 +29,7 @@ _RATIO_SAMPLES: Final = 3  # by which a ratio is uncertain: one in the longer ph
 
 class FamilyChip(NamedTuple):
     chip: Chip
-    board: LedCircuit
+    led_circuit: LedCircuit
     protocol: ratio_facts.RatioPart | step_facts.StepPart
 
 
@@ -39,10 +39,10 @@ def read_part(values: dict[str, object]) -> FamilyChip:
     is_counter = family == STEP_COUNTER
     protocol = step_facts.read_step_part(chip_file) if is_counter else ratio_facts.read_ratio_part(chip_file)
     leds = _led_names(chip_file, family)
-    board = read_board(chip_file, leds, entries=protocol.register.highest + 1)
+    led_circuit = read_led_circuit(chip_file, leds, entries=protocol.register.highest + 1)
     levels, pin_maximum = _levels(chip_file)
     source = chip_file.text("source", example="")
-    rules = protocol.rules + pin_level_rules(levels, pin_maximum, source) + board.rules
+    rules = protocol.rules + pin_level_rules(levels, pin_maximum, source) + led_circuit.rules
     _require_distinct(chip_file, rules)
     pin_names = tuple(name.upper() for name in chip_file.names("pin_names", example="CTRL"))
     chip_id = chip_file.word("id", "[a-z][a-z0-9_]{0,31}", example="tps61160", rule="small letters, digits and _")
@@ -52,23 +52,23 @@ def read_part(values: dict[str, object]) -> FamilyChip:
         summary=chip_file.text("summary", example="1-string boost driver", default=_SUMMARIES[family]),
         pins=(Pin("EN", "enable and 1-wire input", aliases=pin_names, takes_commands=True),),
         rules=rules,
-        settings=board.settings,
+        settings=led_circuit.settings,
         registers=(protocol.register,),
         leds=leds,
         outputs=LED_OUTPUTS,
         aliases=chip_file.names("aliases", example="TPS61160A"),
         advised_rate_hz=_advised_rate(rules),
-        accuracy="not known" if board.accuracy is None else f"±{100 * board.accuracy:g}% at full scale",
+        accuracy="not known" if led_circuit.accuracy is None else f"±{100 * led_circuit.accuracy:g}% at full scale",
         logic_levels_v=levels,
         evidence=chip_file.choice("evidence", GRADES),
         source=source,
         family=family,
-        description=values,
+        file_content=values,
         pin_maximum=pin_maximum,
     )
     if isinstance(protocol, ratio_facts.RatioPart):
         chip = _with_frames(chip, protocol)
-    return FamilyChip(chip, board, protocol)
+    return FamilyChip(chip, led_circuit, protocol)
 
 
 def _with_frames(chip: Chip, protocol: ratio_facts.RatioPart) -> Chip:

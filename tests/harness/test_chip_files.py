@@ -7,7 +7,7 @@ import re
 import pytest
 from bench import Counter, EasyScale
 from ledwire.harness import Emulator, UsageError, check, generate, record
-from ledwire.harness.common.chips import description_text, find_chip, parts
+from ledwire.harness.common.chips import chip_file_text, find_chip, parts
 
 # Version 1 of the stored format. It must keep opening as it is.
 VERSION_1 = """
@@ -29,7 +29,7 @@ t_off = { max = "2.5 ms" }
 
 
 def own(tmp_path, chip="aw9364", old="", new=""):
-    text = description_text(find_chip(chip))
+    text = chip_file_text(find_chip(chip))
     assert old in text
     (tmp_path / "mine.toml").write_text(text.replace(old, new, 1).replace(chip, "mine"), "utf-8")
     return str(tmp_path / "mine.toml")
@@ -50,7 +50,7 @@ def test_each_member_generates_a_legal_capture_that_records(chip, jitter, tmp_pa
     assert (result.findings, result.final.registers) == ([], {name: 3})
     assert result.as_dict()["evidence"] == chip.evidence
     assert any(chip.evidence in line for line in result.assumptions)
-    assert len(description_text(chip).splitlines()) <= 45
+    assert len(chip_file_text(chip).splitlines()) <= 45
 
 
 def test_a_record_finds_the_description_from_its_own_folder(cli, tmp_path):
@@ -110,7 +110,7 @@ def test_a_bad_description_names_the_file_the_key_and_the_remedy(tmp_path, chip,
 
 @pytest.mark.parametrize("chip", ["tps61165", "cat4004a"])
 def test_no_value_and_no_missing_line_gives_a_crash(tmp_path, chip):
-    text, capture = description_text(find_chip(chip)), generate(chip, ["on", "off", "on"])
+    text, capture = chip_file_text(find_chip(chip)), generate(chip, ["on", "off", "on"])
     values = [match.span(1) for match in re.finditer(r'= ("[^"]*"|\w+|\{.*\}|\[.*\])', text)]
     variants = [text[:start] + odd + text[end:] for start, end in values for odd in ("[]", "0", '"0 V"', "{}", "nan")]
     variants += [text.replace(line, "") for line in text.splitlines()]

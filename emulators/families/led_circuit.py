@@ -44,7 +44,7 @@ class LedCircuit(NamedTuple):
         return 1000 * entry
 
 
-def read_board(chip_file: Section, leds: tuple[str, ...], entries: int) -> LedCircuit:
+def read_led_circuit(chip_file: Section, leds: tuple[str, ...], entries: int) -> LedCircuit:
     current = chip_file.section("current", _CURRENT_KEYS)
     scaling = _scaling_setting(current)
     scale = "" if scaling is None else scaling.name
