@@ -250,3 +250,12 @@ def test_hanteks_values_are_millivolts(tmp_path):
     path = write(tmp_path / "a.csv", table(head, lambda s, v: f"{s:.5E},{40 + 3280 * v:.3f}", EVERY_SAMPLE))
     assert changes(path, threshold=1.65) == CHANGES
     assert check(path, "w5636").passed
+
+
+def test_a_row_at_time_zero_is_no_remark_though_it_begins_with_a_semicolon(tmp_path):
+    """The blank line makes the reader go cell by cell."""
+    path = tmp_path / "a.csv"
+    path.write_text(";Time [s];EN\n;0;0\n;0.001;1\n\n;0.002;0\n;0.003;0\n")
+    trace = load(path)._trace
+    blocks = list(trace.blocks(trace.channels))
+    assert blocks[0].series[0].times[0] == 0

@@ -183,7 +183,7 @@ class TableParser:
         """Where semicolons part the cells, a row whose first cell is empty begins like one. But it has a time."""
         if not is_remark(text):
             return False
-        return len(row) <= self.telling_column or not cells.number(row[self.telling_column])
+        return len(row) <= self.telling_column or cells.number(row[self.telling_column]) is None
 
     def _is_complete(self, row: list[str]) -> bool:
         """Whether a last line with no line end can be trusted. A number could have lost digits."""
