@@ -41,10 +41,11 @@ def _commands_on(wiring: Wiring) -> dict[Channel, str]:
 
 def _text(trials: Trials, channel: Channel, carried: Carried) -> str:
     if carried.kind in (SignalKind.SWITCHING, SignalKind.OTHER) and _is_worth_trying_the_families(trials, channel):
-        from .clues.family import family_on
+        from .clues.family import families_on
 
-        if fitting := family_on(trials, channel, is_alone=False):
-            return f"commands for a chip of the {fitting[0].family} family"
+        if families := families_on(trials, channel, is_alone=False):
+            names = " or ".join(fitting[0].family for fitting in families)
+            return f"commands for a chip of the {names} family"
     return carried.text
 
 

@@ -6,6 +6,7 @@ import random
 import pytest
 from bench import LATCHING, MS, US, W5636, Bench, Bus, Fan5775, Lv52207, Strip, bits_of, found, pwm_pin
 from ledwire.harness import Emulator, UsageError, check, events, generate
+from ledwire.harness.common.chips import all_chips
 from sessions import OTHERS, PARTS, SESSIONS, changes_between, edge_times, seen, somewhere, vcd_with_gap, with_a_bounce
 
 SEEDS = range(int(os.environ.get("LEDWIRE_SEEDS", 12)))
@@ -57,6 +58,11 @@ def is_misleading_low(bench, start):
         return bench.chip == "tps61165" and changes_between(bench.edges["EN"], start, start + 899 * US) == [(start, 0)]
     following = [changes_between(bench.edges[pin], start, start + 30 * MS) for pin in pins]
     return all(changes[0][1] == 0 for changes in following) and max(map(len, following)) < 7
+
+
+def test_every_chip_has_a_session():
+    """A new chip gets the tests below by adding one to tests/support/sessions.py."""
+    assert [chip.id for chip in all_chips() if chip.id not in SESSIONS] == []
 
 
 @every_chip
@@ -149,7 +155,10 @@ def test_no_names_and_no_chip(chip, is_named):
             continue
         guessed += 1
         assert (result.chip, result.final) == (chip, check(seen(session.bench), chip).final)
-    assert guessed == 0 if chip in ("fan5616", *PARTS) else guessed >= 0.7 * len(SEEDS)  # others look like these
+    if chip in ("fan5616", *PARTS):  # others look like these
+        assert guessed == 0
+    else:
+        assert guessed >= 0.7 * len(SEEDS)
 
 
 FAULTS = [

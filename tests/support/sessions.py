@@ -9,6 +9,7 @@ from ledwire.harness import Capture
 
 FINE_RATE = 10**9
 LEAD_US = 60_000  # of low enable pin, before a session's power-up
+COUNTER_STEPS = {"aw9364": 16, "cat4002a": 32, "cat4004": 6, "cat4004a": 32, "ktd253": 32, "rt9365": 16}
 
 
 class Session(NamedTuple):
@@ -119,10 +120,10 @@ def counter(chip, chance):
     low, high = chance.choice([1.3, 6, 90]), chance.choice([1.15, 6, 90])
     count = 0
     for _ in range(chance.randint(3, 6)):
-        pulses = chance.randint(2, 20)
+        pulses = chance.randint(2, min(20, 2 * COUNTER_STEPS[chip]))  # more turns of the table look like PWM
         count += pulses
         session.bench.step(pulses, low, high)
-        session.probe(STEP=count % (16 if chip == "aw9364" else 32))
+        session.probe(STEP=count % COUNTER_STEPS[chip])
         if chance.random() < 0.3:
             session.bench.restart()
             count = 0
@@ -238,7 +239,7 @@ def ratio_coded(chip, chance):
 
 
 SESSIONS = {session.__name__: session for session in (w5636, fan5775, fan5616, lv52207, fan5702, i2c, ws2812)}
-PARTS = {chip: partial(counter, chip) for chip in ("aw9364", "cat4004a", "ktd253")}
+PARTS = {chip: partial(counter, chip) for chip in COUNTER_STEPS}
 PARTS |= {chip: partial(ratio_coded, chip) for chip in ("tps61165", "ocp8178", "ktd2801")}
 SESSIONS |= PARTS
 OTHERS = {"tps61163a": partial(lv52207, chip="tps61163a"), "latching": latching}  # no guess names these

@@ -3,18 +3,21 @@
 from ....emulators.chips import i2c, pwm
 from ....emulators.chips.ws2812 import facts as ws2812_facts
 from ....emulators.core.errors import UsageError
+from ....emulators.core.facts import Chip
 from ....emulators.core.units import plural
 from ....emulators.families.chip_file import STEP_COUNTER
+from ....traces.model import Channel
 from ...common.chips import parts, takes_pwm_at
 from ...common.text import listing, printable
 from ...replay.connections import Wiring
 from ..channels.carried import Leftovers, SignalKind
 from ..channels.words import is_named_for_a_family
-from ..clues.family import family_on
+from ..clues.family import families_on
 from ..clues.one_wire import names_are_evidence
 from ..clues.strips import may_be_undersampled
 from ..guess_board import NoAnswer
 from ..guess_pins import free_channels, has_its_required_pins, likeliest_first, with_pins_on
+from ..trials import Trials
 from .miswiring import hint_for
 from .questions import MOST_OFFERED, Unclear, as_offers, check_command, commands_to_choose_from, what_was_seen
 
@@ -135,15 +138,8 @@ class _Explanation:
         if len(channels) > _MOST_TRIED_FOR_A_FAMILY:
             channels = [channel for channel in channels if is_named_for_a_family(channel)]
         for channel in channels[:_MOST_TRIED_FOR_A_FAMILY]:
-            if fitting := family_on(unexplained, channel, is_alone=len(self.trials.active) == 1):
-                family = fitting[0].family
-                kin = [chip for chip in parts() if chip.family == family]
-                offered = kin if family == STEP_COUNTER else fitting  # a frame's shape tells some apart
-                return (
-                    f"{channel.name} looks like the {family} family, whose parts cannot be told apart on the "
-                    f"wire: {', '.join(chip.id for chip in offered)}, or a description of your own. Name yours:\n"
-                    f"  {check_command(unexplained, fitting[0], {'EN': channel.name})}"
-                )
+            if families := families_on(unexplained, channel, is_alone=len(self.trials.active) == 1):
+                return _offer_of(families, unexplained, channel)
         return ""
 
     def _sampling_advice(self) -> str:
@@ -159,3 +155,20 @@ def _example_pins(wiring: Wiring) -> dict[str, str]:
     """Those that are wired, and high for any other that must be given."""
     names = wiring.names()
     return {pin.name: names.get(pin.name, "high") for pin in wiring.chip.pins if pin.name in names or pin.tied is None}
+
+
+def _offer_of(families: list[list[Chip]], trials: Trials, channel: Channel) -> str:
+    names = " or ".join(fitting[0].family for fitting in families)
+    offered = []
+    commands = []
+    for fitting in families:
+        if fitting[0].family == STEP_COUNTER:  # a burst says nothing of the part, as a frame's shape does
+            offered += [chip.id for chip in parts() if chip.family == STEP_COUNTER]
+        else:
+            offered += [chip.id for chip in fitting]
+        commands.append("  " + check_command(trials, fitting[0], {"EN": channel.name}))
+    question = (
+        f"{channel.name} looks like the {names} family, whose parts cannot be told apart on the wire: "
+        f"{', '.join(offered)}, or a description of your own. Name yours:"
+    )
+    return "\n".join([question, *commands])

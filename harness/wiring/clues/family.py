@@ -12,14 +12,22 @@ from ..trials import Trials
 _LEAST_KINDS = 2  # of command, where none has an address; one burst over and over is on many a wire
 
 
-def family_on(trials: Trials, channel: Channel, is_alone: bool) -> list[Chip]:
-    """The parts of one family that fit the channel. If some have an address that fits, only those."""
+def families_on(trials: Trials, channel: Channel, is_alone: bool) -> list[list[Chip]]:
+    """For each family that fits the channel, its parts that do. If some have an address that fits, only those.
+
+    With no address, both families can fit: a burst of nine even pulses is also a frame of eight equal bits.
+    """
     if trials.activity(channel).is_plain_pwm:
         return []
+    families = []
     for _, kin in groupby(parts(), key=lambda chip: chip.family):
-        if fitting := [chip for chip in kin if _fits(trials, chip, channel, is_alone)]:
-            return [chip for chip in fitting if chip.address_bits] or fitting
-    return []
+        fitting = [chip for chip in kin if _fits(trials, chip, channel, is_alone)]
+        addressed = [chip for chip in fitting if chip.address_bits]
+        if addressed:
+            return [addressed]
+        if fitting:
+            families.append(fitting)
+    return families
 
 
 def _fits(trials: Trials, chip: Chip, channel: Channel, is_alone: bool) -> bool:
