@@ -4,7 +4,7 @@ import zipfile
 
 from ledwire.harness.common.capture import trace_of
 from ledwire.harness.wiring.names import find_channel
-from ledwire.traces.edges import EdgeStream, Wire
+from ledwire.traces.edges import EdgeStream, PinSource
 
 # In microseconds: the W-5636 is powered up and REG1 is set to 15, which lights every LED at 2 mA.
 CHANGES = [(0, 0), (1000, 1), (1050, 0), (1061, 1), (1811, 0), (1823, 1)]
@@ -26,7 +26,7 @@ def changes(path, channel=None, pull=0, deglitch_ps=0, **options):
     """A channel's (microseconds from the start, level) pairs."""
     trace = trace_of(path, options)
     assert not trace.missing_time_base
-    wire = Wire(find_channel(trace, channel) if channel else trace.channels[0], pull)
+    wire = PinSource(find_channel(trace, channel) if channel else trace.channels[0], pull)
     stream = EdgeStream(trace, [wire], options.get("threshold"), deglitch_ps)
     edges = [pair for block in stream for pair in zip(block.times.tolist(), block.levels.tolist())]
     return [(0, stream.initial)] + [((time - stream.start_ps) / 10**6, level) for time, level in edges]
