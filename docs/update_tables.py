@@ -12,7 +12,7 @@ _GENERATED = re.compile(r"(<!-- make docs -->\n).*(<!-- end -->)", re.DOTALL)
 
 
 def page_of(chip: Chip) -> Path:
-    return Path(__file__).parent / "chips" / f"{chip.family or chip.id}.md"
+    return Path(__file__).parent / "reference" / "chips" / f"{chip.family or chip.id}.md"
 
 
 def family_tables(family: str) -> dict[str, list[tuple[str, ...]]]:

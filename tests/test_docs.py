@@ -43,14 +43,16 @@ def test_the_api_examples_run(tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "traces" / "examples")
     shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
     monkeypatch.chdir(tmp_path)
-    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text("utf-8"), re.DOTALL)
+    examples = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / "reference" / "api.md").read_text("utf-8"), re.DOTALL
+    )
     assert len(examples) > 2
     for example in examples:
         exec(example, {})
 
 
 def test_the_guides_description_is_the_chip_that_it_describes(tmp_path):
-    (text,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/chips/own.md").read_text("utf-8"), re.DOTALL)
+    (text,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/how-to/chip-file.md").read_text("utf-8"), re.DOTALL)
     (tmp_path / "a.toml").write_text(text)
     assert Counter(str(tmp_path / "a.toml")).step(7).shows(LED2=4).found() == []
     assert Counter(str(tmp_path / "a.toml"), setup=49).step(1).found() == ["error t_INIT"]
@@ -84,7 +86,7 @@ def lay_out_users_files(folder):
 @pytest.mark.parametrize("page", [page for page in PAGES if any(shell_examples(page))], ids=lambda page: page.name)
 def test_the_shell_examples_run_and_print_what_is_shown(page, tmp_path, request):
     lay_out_users_files(tmp_path)
-    if page.name == "bus-walkthrough.md":
+    if page.name == "i2c-bus.md":
         (capture,) = request.getfixturevalue("dumps").rglob("i2c-sht21-100khz-read-serial-hold.sr")
         shutil.copy(capture, tmp_path / "sht21.sr")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
@@ -100,6 +102,6 @@ def test_the_shell_examples_run_and_print_what_is_shown(page, tmp_path, request)
 
 
 def test_the_guides_register_chip_is_the_real_one():
-    assert (ROOT / "emulators/chips/pca9633.py").read_text("utf-8") in (ROOT / "docs/adding-a-chip.md").read_text(
-        "utf-8"
-    )
+    assert (ROOT / "emulators/chips/pca9633.py").read_text("utf-8") in (
+        ROOT / "docs/how-to/adding-a-chip.md"
+    ).read_text("utf-8")

@@ -126,7 +126,7 @@ CAUSES = {
 
 
 def rows():
-    for page in sorted(ROOT.glob("docs/chips/*.md")):
+    for page in sorted(ROOT.glob("docs/reference/chips/*.md")):
         for table in re.findall(r"## Start from the symptom\n\n((?:\|.*\n)+)", page.read_text("utf-8")):
             for row in table.splitlines()[2:]:
                 _, rule, words, _ = [cell.strip(' `"') for cell in row[1:-1].split("|")]

@@ -125,7 +125,7 @@ def test_a_result_pickles_and_shows_in_a_notebook():
 
 
 def test_every_public_name_loads_and_is_documented():
-    manual = Path(ROOT, "docs", "api.md").read_text("utf-8")
+    manual = Path(ROOT, "docs", "reference", "api.md").read_text("utf-8")
     assert [name for name in ledwire.harness.__all__ if f"`{name}" not in manual] == []
     assert all(getattr(ledwire.harness, name) for name in ledwire.harness.__all__)
 

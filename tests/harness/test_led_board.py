@@ -7,7 +7,7 @@ import sys
 import pytest
 from tools import ROOT, program
 
-PAGE = (ROOT / "docs" / "virtual-board.md").read_text("utf-8")
+PAGE = (ROOT / "docs" / "how-to" / "virtual-board.md").read_text("utf-8")
 TESTS = """
 import pytest
 

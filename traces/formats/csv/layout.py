@@ -1,4 +1,4 @@
-"""What each column of a table is. docs/formats.md has a table of the rules, and the instruments that each serves."""
+"""What each column of a table is. docs/reference/formats.md has a table of the rules, and the instruments that each serves."""
 
 import re
 from typing import NamedTuple
