@@ -27,10 +27,17 @@ def in_brief(verdict: str, outcomes: list[Result | Unusable]) -> list[str]:
     lines = [f"{_verdict(verdict)}  {plural(len(outcomes), 'capture')}: {tally}", ""]
     for outcome in outcomes:
         if isinstance(outcome, Unusable):
-            lines.append(f"{_verdict('error')}  {printable(outcome.capture)} could not be checked")
+            lines.append(in_one_line(outcome))
         else:
             lines += _capture_in_brief(outcome)
     return [*lines, "", styled("Check one capture alone for its margins, state and assumptions.", dim=True)]
+
+
+def in_one_line(outcome: Result | Unusable) -> str:
+    """For `--quiet`. It is never wrapped, so that a script can count on one line for each capture."""
+    if isinstance(outcome, Unusable):
+        return f"{_verdict('error')}  {printable(outcome.capture)} could not be checked"
+    return headline(outcome)
 
 
 def headline(result: Result) -> str:
