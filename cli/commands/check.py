@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 import click
 
-from ...harness import Options, Result, Unusable
+from ...harness import Options, Result, Unusable, UsageError
 from ...harness.frontend import asked_for, check_one, expand, names_chips
 from ...traces.files import is_pipe
 from .. import FAILED, PASSED, UNUSABLE, options
@@ -28,6 +28,7 @@ _EXIT_STATUS = {"error": UNUSABLE, "fail": FAILED, "empty": FAILED, "pass": PASS
 @options.checking
 @click.option("--jobs", "-j", metavar="N", type=click.IntRange(1), default=1, help="Check N captures at a time.")
 @click.option("--junit", metavar="FILE", type=options.PATH, help="Also write the outcomes there, as JUnit XML.")
+@click.option("--quiet", "-q", is_flag=True, help="Print only one line for each capture.")
 @options.verbose
 @options.formats("json", "junit")
 def command(
@@ -36,6 +37,7 @@ def command(
     no_record: bool,
     jobs: int,
     junit: Path | None,
+    quiet: bool,
     verbose: bool,
     output_format: str,
     **given: Any,
@@ -44,6 +46,8 @@ def command(
 
     CAPTURES are files, .ledwire.toml records, or folders of them. - is standard input.
     """
+    if quiet:
+        _refuse_other_forms(verbose, output_format, junit)
     chosen = options.api_options(given)
     asked_for(chip, chosen)  # a mistake in these is said once, and not for every capture
     if junit == STANDARD_OUTPUT:
@@ -64,6 +68,8 @@ def command(
         terminal.write(_junit(timed, passed_over))
     elif output_format == "json":
         _write_json(verdict, outcomes)
+    elif quiet:
+        terminal.write("".join(check_text.in_one_line(outcome) + "\n" for outcome in outcomes))
     else:
         _write_text(verdict, outcomes, verbose)
     terminal.flush()
@@ -72,6 +78,19 @@ def command(
         with writing(junit) as file:
             file.write(_junit(timed, passed_over).encode())
     sys.exit(_EXIT_STATUS[verdict])
+
+
+def _refuse_other_forms(verbose: bool, output_format: str, junit: Path | None) -> None:
+    """For --quiet."""
+    if verbose:
+        other = "--verbose"
+    elif output_format != "text":
+        other = f"--format {output_format}"
+    elif junit == STANDARD_OUTPUT:
+        other = "--junit -"
+    else:
+        return
+    raise UsageError(f"--quiet prints one line of text for each capture, so it cannot go with {other}. Leave one out.")
 
 
 def _check_all(paths: list[Path], check: Callable[..., Timed], jobs: int) -> list[Timed]:
