@@ -1,4 +1,4 @@
-"""Rewrites the tables in each chip's page from the chip's own data. `make docs` runs it."""
+"""Rewrites the tables and timing diagrams of each chip's page from the chip's own data. `make docs` runs it."""
 
 import re
 from pathlib import Path
@@ -42,5 +42,8 @@ def updated(chip: Chip) -> str:
 
 
 if __name__ == "__main__":
+    from timing_diagrams import write_pictures  # found only when this file runs as a script
+
+    write_pictures()
     for chip in all_chips():
         page_of(chip).write_text(updated(chip), "utf-8")
