@@ -2,46 +2,53 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from pathlib import PurePath
 
-from ...emulators.core.facts import UNDECIDED
+from ...emulators.core.facts import UNDECIDED, WARNING
 from ...emulators.core.units import format_instant, format_time, plural
-from ...harness import Finding, Result, State, Unusable
+from ...harness import Finding, Result, Unusable
 from ...harness.frontend import Weight, board, printable, summary
 from . import rule_table
-from .terminal import COLOURS, aligned, styled, width, with_swatches, wrapped
+from .terminal import COLOURS, aligned, rows_of, styled, width, with_swatches, wrapped
 from .waveform import draw
 
 _MOST_FLICKERS = 5  # `ledwire decode` lists the rest
+_MOST_ROWS_IN_VIEW = 20  # on a terminal of 24, between the command and the next prompt
 _LEAST_TEXT_COLUMNS = 56  # beside a finding's label; with less room the text goes below it
 _COUNTED_AS = {"pass": "passed", "fail": "failed", "empty": "empty", "error": "unusable"}  # by verdict
 
 
 def in_full(result: Result, is_verbose: bool = False) -> list[str]:
-    return _of_a_board(result, is_verbose) if result.others else _of_one_chip(result, is_verbose)
+    lines = _of_a_board(result, is_verbose) if result.others else _of_one_chip(result, is_verbose)
+    return _ending_in(_closing_line(result), lines)
 
 
 def in_brief(verdict: str, outcomes: list[Result | Unusable]) -> list[str]:
     """Of several captures: only their verdicts and findings."""
     counts: Counter[str] = Counter(outcome.verdict for outcome in outcomes)
     tally = ", ".join(f"{counts[kind]} {word}" for kind, word in _COUNTED_AS.items() if counts[kind])
-    lines = [f"{_verdict(verdict)}  {plural(len(outcomes), 'capture')}: {tally}", ""]
+    styles = {summary.verdict_style(outcome) for outcome in outcomes if isinstance(outcome, Result)}
+    style = WARNING if verdict == "pass" and WARNING in styles else verdict
+    overall = f"{_verdict(verdict, style)}  {plural(len(outcomes), 'capture')}: {tally}"
+    lines = [overall, ""]
     for outcome in outcomes:
         if isinstance(outcome, Unusable):
             lines.append(in_one_line(outcome))
         else:
             lines += _capture_in_brief(outcome)
-    return [*lines, "", styled("Check one capture alone for its margins, state and assumptions.", dim=True)]
+    lines += ["", styled("Check one capture alone for its margins, state and assumptions.", dim=True)]
+    return _ending_in(overall, lines)
 
 
 def in_one_line(outcome: Result | Unusable) -> str:
     """For `--quiet`. It is never wrapped, so that a script can count on one line for each capture."""
     if isinstance(outcome, Unusable):
-        return f"{_verdict('error')}  {printable(outcome.capture)} could not be checked"
+        return f"{_verdict('error', 'error')}  {printable(outcome.capture)} could not be checked"
     return headline(outcome)
 
 
 def headline(result: Result) -> str:
-    return f"{_verdict(result.verdict)}  {board.headline(result)}"
+    return f"{_verdict_of(result)}  {board.headline(result)}"
 
 
 def section(title: str, lines: list[str]) -> list[str]:
@@ -69,6 +76,23 @@ def difference_lines(sentences: list[str]) -> list[str]:
     return _indented(map(printable, sentences))
 
 
+def _ending_in(verdict_line: str, lines: list[str]) -> list[str]:
+    """The verdict comes again where the first line would scroll away."""
+    return [*lines, "", verdict_line] if rows_of(lines) > _MOST_ROWS_IN_VIEW else lines
+
+
+def _closing_line(result: Result) -> str:
+    """It stays on one row, so it names the file without its folder, or not at all."""
+    counts = summary.counted(list(result.chips.values()))
+    if result.verdict == "empty":
+        counts = "nothing reaches a chip"
+    elif any(chip.diff for chip in result.chips.values()) and not result.failing:
+        counts = "it differs from its record"
+    named = f"{printable(PurePath(result.capture).name)}: {counts}"
+    fits = len(f"{result.verdict}  {named}") <= width()
+    return f"{_verdict_of(result)}  {named if fits else counts}"
+
+
 def _of_one_chip(result: Result, is_verbose: bool) -> list[str]:
     lines = [headline(result), *_leds_and_traffic(result), *_unchecked(result)]
     lines += _prominent(summary.assumptions(result, Weight.SCOPE))
@@ -77,7 +101,8 @@ def _of_one_chip(result: Result, is_verbose: bool) -> list[str]:
     if is_verbose:
         lines += ["", *rule_table.every_rule(result)]
     elif result.verdict != "empty":
-        lines += ["", *rule_table.margins(result)]
+        lines += _paragraph(rule_table.margins(result))
+    lines += _paragraph(_undecided(summary.footnote(result)))
     return lines + _assumptions_section(_assumed(result, is_verbose))
 
 
@@ -93,6 +118,7 @@ def _of_a_board(result: Result, is_verbose: bool) -> list[str]:
         lines += _findings_and_sections(chip)
         if is_verbose:
             lines += ["", *rule_table.every_rule(chip)]
+        lines += _paragraph(_undecided(summary.footnote(chip)))
     lines += _assumptions_section(board.by_chip({name: _assumed(chip, is_verbose) for name, chip in chips.items()}))
     if not is_verbose:
         lines += ["", styled("--verbose adds each chip's margins.", dim=True)]
@@ -114,7 +140,8 @@ def _capture_in_brief(result: Result) -> list[str]:
 
 def _chip_in_brief(result: Result) -> list[str]:
     lines = [line for one in summary.decided_findings(result) for line in finding_lines(result, one, "  ")]
-    lines += _undecided(result, "  ")
+    lines += _undecided(summary.undecided_paragraph(result), "  ")
+    lines += _undecided(summary.footnote(result), "  ")
     lines += difference_lines(result.differences)
     for time, state in result.probes:
         lines.append(f"  at {format_instant(time)}: " + "; ".join(summary.state_lines(result, state)))
@@ -135,7 +162,7 @@ def _unchecked(result: Result) -> list[str]:
 
 
 def _leds_and_traffic(result: Result) -> list[str]:
-    lines = _state(result, result.final) if result.verdict != "empty" else []
+    lines = _state(summary.final_lines(result)) if result.verdict != "empty" else []
     for text in summary.traffic_lines(result):
         if text.startswith(" "):  # a command to paste, which must stay one line
             lines.append("  " + text)
@@ -167,13 +194,12 @@ def _findings_and_sections(result: Result) -> list[str]:
         if sketch and finding.rule not in drawn_rules:
             drawn_rules.add(finding.rule)
             lines += draw(sketch, finding, result)
-    if undecided := _undecided(result):
-        lines += ["", *undecided]
+    lines += _paragraph(_undecided(summary.undecided_paragraph(result)))
     lines += section("Against the record", difference_lines(result.differences))
     lines += section("Flicker", _flicker(result))
     lines += section("Corners", _corners(result))
     for time, state in result.probes:
-        lines += section(f"State at {format_instant(time)}", _state(result, state))
+        lines += section(f"State at {format_instant(time)}", _state(summary.state_lines(result, state)))
     return lines
 
 
@@ -187,8 +213,7 @@ def _paragraphs_of(finding: Finding) -> list[str]:
     return [text.strip() for text in texts if text.strip()]
 
 
-def _undecided(result: Result, margin: str = "") -> list[str]:
-    paragraph = summary.undecided_paragraph(result)
+def _undecided(paragraph: str, margin: str = "") -> list[str]:
     if not paragraph:
         return []
     lead = f"{margin}{styled(UNDECIDED, COLOURS[UNDECIDED], bold=True)}  "
@@ -216,8 +241,8 @@ def _corners(result: Result) -> list[str]:
     return _bullets(texts)
 
 
-def _state(result: Result, state: State) -> list[str]:
-    return ["  " + with_swatches(line) for line in summary.state_lines(result, state)]
+def _state(lines: list[str]) -> list[str]:
+    return ["  " + with_swatches(line) for line in lines]
 
 
 def _assumed(result: Result, is_verbose: bool) -> list[str]:
@@ -229,8 +254,17 @@ def _assumptions_section(texts: list[str]) -> list[str]:
     return section("Assumptions", _bullets(map(printable, texts)))
 
 
-def _verdict(verdict: str) -> str:
-    return styled(verdict.upper(), COLOURS[verdict], bold=True)
+def _verdict_of(result: Result) -> str:
+    return _verdict(result.verdict, summary.verdict_style(result))
+
+
+def _verdict(verdict: str, style: str) -> str:
+    return styled(verdict.upper(), COLOURS[style], bold=True)
+
+
+def _paragraph(lines: list[str]) -> list[str]:
+    """After an empty line; nothing if it has no lines."""
+    return ["", *lines] if lines else []
 
 
 def _prominent(paragraphs: list[str]) -> list[str]:

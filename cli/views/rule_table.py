@@ -1,22 +1,26 @@
 """The rules as text: a table of the margins that were measured, or of every rule."""
 
-from ...emulators.core.facts import ANALOG
+from ...emulators.core.facts import ANALOG, UNDECIDED
 from ...harness import Result, RuleSummary
 from ...harness.frontend import summary
 from .terminal import COLOURS, aligned, styled, width, wrapped
 
 _REPORTED_AS = {"VIN": "UVLO", "ratings": "TSD"}  # the protection whose finding stands for a rule's own
-_MOST_NAMED = 12  # in a line that stands for several rules
 
 
 def margins(result: Result) -> list[str]:
-    """One line each stands for the other rules that passed, and for those that did not apply."""
+    """Of the rules that have a time or a frequency to measure. The others are left to `every_rule`."""
     timed = [rule for rule in result.rules if rule.shortest_ps is not None and not _needs_a_scope(rule)]
-    others = [rule for rule in _listed(result) if rule not in timed and not rule.worst]
-    lines = _table(result, timed) if timed else []
-    lines += _named("Also held" if timed else "Held", [rule for rule in others if rule.measured])
-    lines += _named("Did not apply, or needs a scope", [rule for rule in others if not rule.measured])
-    return lines
+    if not summary.fails_on_undecided(result):
+        timed = [_with_undecided_as_a_footnote(rule) for rule in timed]
+    return _table(result, timed) if timed else []
+
+
+def _with_undecided_as_a_footnote(rule: RuleSummary) -> RuleSummary:
+    """They get no count. Where they are the worst, the margin goes too: it is smaller than its own error."""
+    if rule.worst == UNDECIDED:
+        return rule._replace(undecided=1, margin_ps=None)
+    return rule._replace(undecided=0)
 
 
 def every_rule(result: Result) -> list[str]:
@@ -34,15 +38,6 @@ def _listed(result: Result) -> list[RuleSummary]:
     """Without a rule that only seems to pass, because its miss is reported under a protection's name."""
     broken = {rule.rule for rule in result.rules if rule.worst}
     return [rule for rule in result.rules if rule.worst or _REPORTED_AS.get(rule.rule) not in broken]
-
-
-def _named(label: str, rules: list[RuleSummary]) -> list[str]:
-    if not rules:
-        return []
-    names = ", ".join(rule.rule for rule in rules[:_MOST_NAMED])
-    if len(rules) > _MOST_NAMED:
-        names += f", and {len(rules) - _MOST_NAMED} more (--verbose)"
-    return [styled(line, dim=True) for line in wrapped("  ", f"{label}: {names}", indent=4)]
 
 
 def _table(result: Result, rules: list[RuleSummary]) -> list[str]:
@@ -81,7 +76,7 @@ def _narrow_layout(rules: list[RuleSummary]) -> tuple[str, list[list[str]]]:
     name_width = max(len(rule.rule) for rule in rules)
     rows = []
     for rule, cells, line in zip(rules, all_cells, lines):
-        if cells.margin:
+        if cells.least:
             rows.append([line, f"    {rule.facts.limits}: {cells.outcome}"])
         else:
             rows.append([f"  {rule.rule:{name_width}}  {cells.outcome}"])

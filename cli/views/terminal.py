@@ -31,6 +31,7 @@ _WIDEST = 120
 _RIGHT_MARGIN = 5
 _MOST_INDENT = _NARROWEST // 4  # of a line's continuation
 _LONGEST_UNIT = 5  # a word this short that follows a number stays on its line
+_ENDS_IN_A_NUMBER = re.compile(r"(?<!\w)\d[\d.,]*(?<=\d)$")  # and not in a name like LED2
 _UNBREAKABLE = re.compile(rf" *\S*\d \S{{1,{_LONGEST_UNIT}}}(?= |$)| *\S+")  # a number with its unit, or a word
 
 
@@ -86,6 +87,12 @@ def _is_closed_pipe(error: OSError) -> bool:
 def write_lines(lines: Sequence[str]) -> None:
     columns = known_width()
     write("".join(part + "\n" for line in lines for part in fitted(line.rstrip(), columns)))
+
+
+def rows_of(lines: Sequence[str]) -> int:
+    """How many `write_lines` would write."""
+    columns = known_width()
+    return sum(len(fitted(line.rstrip(), columns)) for line in lines)
 
 
 def write_json(content: Any) -> None:
@@ -203,7 +210,9 @@ def fitted(line: str, columns: int) -> list[str]:
     indent = " " * min(own_indent + 2, _MOST_INDENT)
     parts = [""]
     for word in _UNBREAKABLE.findall(line):
-        if parts[-1].strip() and len(click.unstyle(parts[-1] + word)) > columns:
+        fits_here = len(click.unstyle(parts[-1] + word)) <= columns
+        fits_nowhere = len(indent + click.unstyle(word).lstrip()) > columns  # a long path, which stays by its label
+        if parts[-1].strip() and not fits_here and not fits_nowhere:
             parts.append(indent + word.lstrip())
         else:
             parts[-1] += word
@@ -216,7 +225,7 @@ def wrapped(lead: str, text: str, indent: int) -> list[str]:
     lines = [""]
     for word in text.split(" "):
         line = lines[-1]
-        is_a_unit = line[-1:].isdigit() and len(word) <= _LONGEST_UNIT
+        is_a_unit = _ENDS_IN_A_NUMBER.search(line) is not None and len(word) <= _LONGEST_UNIT
         if not line:
             lines[-1] = word
         elif is_a_unit or len(line) + len(word) < room:

@@ -92,7 +92,7 @@ def takes_pwm_at(chip: Chip, period_ps: float, slack: float = 2) -> bool:
 
 def chip_file_text(chip: Chip) -> str:
     if not chip.family:
-        raise UsageError(f"the {chip.name} has no description. These have: {', '.join(_part_ids())}.")
+        raise UsageError(f"the {chip.name} has no chip file. These have: {', '.join(_part_ids())}.")
     return read_text(Path(chip.file) if chip.file else _PARTS / f"{chip.id}.toml", _MOST_BYTES)
 
 

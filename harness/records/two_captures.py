@@ -86,7 +86,7 @@ def compare(good: Path, bad: Path, chips: ChipNames, options: Options, use_recor
 def _require_something_to_compare(capture: Path, checked: list[Checked[Behaviour]], options: Options) -> None:
     for one in checked:
         if one.result.verdict == "empty":
-            where, remedy = ("that part", "--from and --to") if has_range(options) else ("it", "--pin")
+            where, remedy = ("that range", "--from and --to") if has_range(options) else ("it", "--pin")
             subject = one.session.name if len(checked) > 1 else "the chip"
             raise UsageError(
                 f"{capture}: nothing in {where} reaches {subject}, so there is nothing to compare. Check {remedy}."

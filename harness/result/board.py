@@ -1,6 +1,5 @@
 """A board in a few words: a line for each chip, and the channels that were not checked."""
 
-from collections import Counter
 from typing import NamedTuple
 
 from ...emulators.core.events import format_address
@@ -41,15 +40,14 @@ def tally(result: CheckData) -> str:
     chips = list(result.chips.values())
     if len(chips) == 1:
         return summary.tally(result)
-    styles = Counter(summary.finding_style(chip, finding) for chip in chips for finding in chip.findings)
-    affected = [chip for chip in chips if chip.findings]
+    affected = [chip for chip in chips if summary.headline_findings(chip)]
     empty = [chip.name for chip in chips if chip.verdict == "empty"]
     clauses = []
     if affected:
-        clauses.append(f"{summary.counted(styles)}, in {len(affected)} of {len(chips)} chips")
+        clauses.append(f"{summary.counted(chips)}, in {len(affected)} of {len(chips)} chips")
     if empty:
         clauses.append(f"nothing reaches {listing(empty, _MOST_NAMES)}")
-    return "; ".join(clauses) or f"no findings, in {len(chips)} chips"
+    return "; ".join(clauses) or f"{summary.counted(chips)}, in {len(chips)} chips"
 
 
 def rows(result: CheckData) -> list[BoardRow]:
@@ -94,7 +92,7 @@ def summary_text(result: CheckData) -> str:
         for chip in result.chips.values():
             findings += _under_its_name(chip, summary.finding_lines(chip))
     else:
-        lines = summary.state_lines(result, result.final) + summary.traffic_lines(result)
+        lines = summary.final_lines(result) + summary.traffic_lines(result)
         findings = summary.finding_lines(result)
     lines += unchecked_lines(result.unchecked) + findings
     return "\n  ".join([f"{result.verdict.upper()}  {headline(result)}", *lines])
@@ -178,15 +176,24 @@ def _strip_gist(pixels: int | None, frames: int, rate_hz: float | None) -> str:
 
 
 def _light_gist(chip: CheckData) -> str:
-    """The LEDs that are lit, if any are."""
+    """The LEDs that end lit, or else those that were."""
     groups = [_first_figure(line) for line in summary.light_lines(chip, chip.final)]
     lit = [group for group in groups if not group.endswith(_NOT_LIT)]
+    earlier = details(chip).earlier.gist
+    if earlier and not lit:
+        return f"{earlier}, then {_unlit_ending(groups)}"
     shown = lit or groups
     if chip.chip == "pwm":  # its one pin needs no name
         _, _, duty = shown[0].partition(": ")
         return duty
     gist = ", ".join(group.replace(": ", " ") for group in shown[:_MOST_IN_A_GIST])
     return f"{gist}, and more" if len(shown) > _MOST_IN_A_GIST else gist
+
+
+def _unlit_ending(groups: list[str]) -> str:
+    if any(group.endswith(" unknown") for group in groups):
+        return "dark or unknown" if len(groups) > 1 else "unknown"
+    return "0%" if groups[0].endswith("%") else "dark"  # a pin that is low may light its LED
 
 
 def _first_figure(line: str) -> str:

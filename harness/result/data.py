@@ -15,6 +15,7 @@ from ..replay.sketch import Sketch
 from ..replay.state import State
 from .allowance import Allowance
 from .bus import BusSummary
+from .earlier import Earlier
 from .rules import RuleSummary
 
 if TYPE_CHECKING:
@@ -56,6 +57,8 @@ class Details(NamedTuple):
     worst_edge: Picture | None
     summary: Summary
     weights: dict[str, Weight]  # of the assumptions
+    resolution_ps: int
+    earlier: Earlier
     own_verdict: Verdict = "pass"  # where the result's is that of a board
 
 

@@ -16,6 +16,9 @@ from .margins import RuleCells as RuleCells
 from .margins import margin_text as margin_text
 from .margins import rule_cells as rule_cells
 from .rules import RuleSummary
+from .undecided import fails_on_undecided as fails_on_undecided
+from .undecided import footnote as footnote
+from .undecided import is_a_footnote
 
 ACCEPTED = "accepted"
 _TELLING_RULES = ("sampling", "expect")  # of the undecided findings, these say why a value is unknown or unsure
@@ -25,15 +28,29 @@ def tally(result: CheckData) -> str:
     """Like "1 error, 2 warnings"."""
     if result.verdict == "empty":
         return "nothing reaches the chip: " + _why_empty(result)
-    counts = counted(Counter(finding_style(result, finding) for finding in result.findings))
+    counts = counted([result])
     bus = _own_bus(result)
-    broken = mode_verdict(bus) if bus else ""
+    broken = mode_verdict(bus) if bus and not result.passed else ""
     return f"{counts}; the bus {broken}" if broken else counts
 
 
-def counted(styles: Counter[str]) -> str:
+def counted(chips: list[CheckData]) -> str:
+    styles = Counter(finding_style(chip, finding) for chip in chips for finding in headline_findings(chip))
     counts = [_count_of(style, styles[style]) for style in (*SEVERITIES, ACCEPTED) if styles[style]]
-    return ", ".join(counts) or "no findings"
+    if counts:
+        return ", ".join(counts)
+    has_a_footnote = any(chip.findings for chip in chips)
+    return "no errors or warnings" if has_a_footnote else "no findings"
+
+
+def headline_findings(result: CheckData) -> list[Finding]:
+    return [finding for finding in result.findings if not is_a_footnote(result, finding)]
+
+
+def verdict_style(result: CheckData) -> str:
+    """The verdict, except that a pass with warnings does not get a clean pass's colour."""
+    styles = {finding_style(chip, finding) for chip in result.chips.values() for finding in chip.findings}
+    return WARNING if result.passed and WARNING in styles else result.verdict
 
 
 def _count_of(style: str, count: int) -> str:
@@ -60,16 +77,21 @@ def traffic_lines(result: CheckData) -> list[str]:
     lines = bus_lines(result.bus)
     if lines and is_undersampled(result):
         lines.insert(0, "Sampled too slowly: the clock, addresses and counts below may be wrong.")
-    if _passes_with_a_broken_mode(result, result.bus):
-        lines.append(f"To fail on that, give --set i2c_mode={result.bus.mode}, or --fail-on warning.")
+    if result.passed and mode_verdict(result.bus):
+        lines.append(_why_it_passes(result, result.bus))
     return reasons(result) + lines + of_the_chip
 
 
-def _passes_with_a_broken_mode(result: CheckData, bus: BusSummary) -> bool:
-    """Some misses are only warnings while the user has named no mode."""
-    if not result.passed or not bus.is_auto or not mode_verdict(bus):
-        return False
-    return any(finding_style(result, finding) == WARNING for finding in result.findings)
+def _why_it_passes(result: CheckData, bus: BusSummary) -> str:
+    """Of a bus that misses its mode's limits. That is only a warning while the user has named no mode."""
+    if bus.meets is None:
+        text = f"The timing is outside {bus.mode} mode."
+    else:
+        text = f"The timing suits {bus.meets} mode, but not {bus.mode} mode."
+    has_warnings = any(finding_style(result, finding) == WARNING for finding in result.findings)
+    if bus.is_auto and has_warnings:
+        text += f" To fail on that, give --set i2c_mode={bus.mode}, or --fail-on warning."
+    return text
 
 
 def reasons(result: CheckData) -> list[str]:
@@ -82,7 +104,7 @@ def _why_empty(result: CheckData) -> str:
         return "no frame decodes" if reasons(result) else "none of its pins ever changes"
     if chip.i2c_address is not None:
         return "no I2C transfer addresses it"
-    return "that part holds no I2C transfer" if details(result).is_a_range else "it holds no I2C transfer"
+    return "that range holds no I2C transfer" if details(result).is_a_range else "it holds no I2C transfer"
 
 
 def wiring(result: CheckData) -> str:
@@ -160,12 +182,11 @@ def decided_findings(result: CheckData) -> list[Finding]:
 
 
 def undecided_paragraph(result: CheckData) -> str:
-    """Every undecided finding in a few sentences, with the sample rate said once."""
-    undecided = [finding for finding in result.findings if finding.severity == UNDECIDED]
+    """The undecided findings that fail the check, in a few sentences, with the sample rate said once."""
+    undecided = [finding for finding in headline_findings(result) if finding.severity == UNDECIDED]
     if not undecided:
         return ""
-    labels = [f"{one.rule} (accepted)" if result.accepts(one) else one.rule for one in undecided]
-    rules = ", ".join(dict.fromkeys(labels))
+    rules = ", ".join(dict.fromkeys(finding.rule for finding in undecided))
     telling = [finding for finding in undecided if finding.rule in _TELLING_RULES]
     example = min(telling or undecided, key=lambda finding: finding.start_ps)
     times = sum(finding.count for finding in undecided)
@@ -189,6 +210,15 @@ def light_lines(result: CheckData, state: State) -> list[str]:
     return [line for output in lights for line in output.lines(chip, state)]
 
 
+def final_lines(result: CheckData) -> list[str]:
+    """The state at the end. What the LEDs did earlier follows their own lines, unless those say it all."""
+    lines = state_lines(result, result.final)
+    earlier = details(result).earlier.lines
+    if earlier:
+        lines.insert(len(light_lines(result, result.final)), "Before that: " + "; ".join(earlier))
+    return lines
+
+
 def state_lines(result: CheckData, state: State) -> list[str]:
     chip = details(result).chip
     declared = Outputs(chip).declared
@@ -202,6 +232,5 @@ def state_lines(result: CheckData, state: State) -> list[str]:
 def finding_lines(result: CheckData) -> list[str]:
     """Each finding on one line, and then the difference from the record."""
     lines = [finding_line(result, finding) for finding in decided_findings(result)]
-    if paragraph := undecided_paragraph(result):
-        lines.append(f"{UNDECIDED}  {paragraph}")
+    lines += [f"{UNDECIDED}  {text}" for text in (undecided_paragraph(result), footnote(result)) if text]
     return lines + diff_lines(result)

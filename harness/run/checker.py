@@ -18,6 +18,7 @@ from ..replay.sketch import Sketcher
 from ..result.allowance import Allowance
 from ..result.bus import summarise_bus
 from ..result.data import Details, Verdict
+from ..result.earlier import NOTHING_EARLIER, Earlier, histories_of
 from ..result.findings import FindingList
 from ..result.result import Result, with_findings
 from ..result.rules import RuleSummary, summarise
@@ -43,6 +44,7 @@ class Checker(Observer):
         self.findings = FindingList(self.allowance)
         self.flicker: list[Flicker] = []
         self.flicker_count = 0
+        self.histories = histories_of(replay.chip)
 
         texts = self.options.get("expect", ())
         expectations = [parse_expectation(replay.chip, text) for text in texts]
@@ -69,6 +71,8 @@ class Checker(Observer):
                     self.flicker.append(event)
             else:
                 means.see(event)
+                if event.kind in self.histories:
+                    self.histories[event.kind].see(event)
         shown = self.replay.as_shown(events)
         self.states.see_as_shown(shown)
         for watch in self.watches:
@@ -137,4 +141,10 @@ class Checker(Observer):
             worst_edge=replay.scope.worst_edge if replay.scope else None,
             weights=dict(assumptions),
             summary=replay.emulator.summary(),
+            resolution_ps=replay.judge.resolution,
+            earlier=self._earlier(),
         )
+
+    def _earlier(self) -> Earlier:
+        """A chip has one kind of light at most."""
+        return next((history.earlier() for history in self.histories.values()), NOTHING_EARLIER)

@@ -33,14 +33,25 @@ def one_sample_limit(resolution_ps: int) -> int:
     return resolution_ps * 3 // 2
 
 
+def advised_rate(chip: Chip, resolution_ps: int) -> int:
+    """The one sample rate that every undecided finding of a sampled capture asks for."""
+    if _needs_only_its_own_rate(chip, resolution_ps):
+        return chip.advised_rate_hz
+    needed_hz = max(chip.advised_rate_hz, _FINER * chip.undecided_samples * SECOND / resolution_ps)
+    round_rate: int = next(rate for rate in _ROUND_RATES_HZ if rate >= needed_hz * _SAME_RATE)
+    return round_rate
+
+
+def _needs_only_its_own_rate(chip: Chip, resolution_ps: int) -> bool:
+    return chip.is_steady and SECOND // resolution_ps < chip.advised_rate_hz * _SAME_RATE
+
+
 def advice(chip: Chip, resolution_ps: int) -> str:
-    """The one sample rate that every undecided finding of a capture asks for."""
     if not resolution_ps:
         return ""
-    if chip.is_steady and SECOND // resolution_ps < chip.advised_rate_hz * _SAME_RATE:
-        return f"Sample at {format_frequency(chip.advised_rate_hz)} or more."
-    needed_hz = max(chip.advised_rate_hz, _FINER * chip.undecided_samples * SECOND / resolution_ps)
-    rate = next(rate for rate in _ROUND_RATES_HZ if rate >= needed_hz * _SAME_RATE)
+    rate = advised_rate(chip, resolution_ps)
+    if _needs_only_its_own_rate(chip, resolution_ps):
+        return f"Sample at {format_frequency(rate)} or more."
     # An interval is off by up to a sample, and is then judged with a sample to spare.
     still_open = format_time(2 * chip.undecided_samples * SECOND / rate, 3)
     return (

@@ -169,6 +169,6 @@ def _offer_of(families: list[list[Chip]], trials: Trials, channel: Channel) -> s
         commands.append("  " + check_command(trials, fitting[0], {"EN": channel.name}))
     question = (
         f"{channel.name} looks like the {names} family, whose parts cannot be told apart on the wire: "
-        f"{', '.join(offered)}, or a description of your own. Name yours:"
+        f"{', '.join(offered)}, or a chip file of your own. Name yours:"
     )
     return "\n".join([question, *commands])
