@@ -36,6 +36,7 @@ bench:
 
 docs: $(VENV)/.demo
 	$(BIN)/python docs/update_tables.py
+	$(BIN)/python docs/update_rules.py
 
 dist: $(VENV)/.demo
 	rm -f $(DIST)/ledwire-*

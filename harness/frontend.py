@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .common.files import replacing
     from .common.routing import two_channels
     from .common.text import printable, printable_lines, shell_word
+    from .explain.explanations import Explanation, Statement, explanations, explanations_of
     from .records.batch import check_one, expand, names_chips
     from .records.job import Job
     from .records.places import is_record
@@ -58,6 +59,11 @@ _MODULE_OF = {
     "find_chip": ".common.chips",
     "chip_file_text": ".common.chips",
     "evidence_sentence": ".common.chips",
+    # The rules in words, for `explain`.
+    "explanations": ".explain.explanations",
+    "explanations_of": ".explain.explanations",
+    "Explanation": ".explain.explanations",
+    "Statement": ".explain.explanations",
     # A result in words and in JSON. The API gives the same through `Result`, and the command must agree with it.
     "summary": ".result",
     "board": ".result",

@@ -16,6 +16,7 @@ LAYERS = {
     "emulators": ["core", "links", "devices", "chips", "families", "registry", "circuit"],
     "harness": [
         "common",
+        "explain",
         "replay",
         "wiring",
         "result",
