@@ -1,9 +1,12 @@
 """Live emulation under Icarus Verilog."""
 
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from tools import module, program
+from tools import ROOT, module, program
 
 SIMULATION = Path(__file__).parent / "simulation"
 
@@ -22,3 +25,15 @@ def test_the_chip_answers_a_simulated_host(tmp_path, monkeypatch, bench):
     runner.build(sources=[SIMULATION / "board.v"], hdl_toplevel=board, build_dir=tmp_path)
     results = runner.test("benches", board, testcase=bench, build_dir=tmp_path)
     assert get_results(results) == (1, 0)  # tests, failures
+
+
+@pytest.mark.parametrize(("enable_bits", "outcome"), [("0x02", "1 passed"), ("0x01", "1 failed")])
+def test_the_guides_example_passes_only_if_it_lights_its_led(tmp_path, enable_bits, outcome):
+    program("iverilog")
+    module("cocotb", "the cocotb extra")
+    module("cocotbext", "cocotbext-i2c")
+    page = (ROOT / "docs" / "how-to" / "cocotb.md").read_text("utf-8")
+    for name, text in re.findall(r"```(?:python|verilog)\n(?:#|//) (\S+)\n(.*?)```", page, re.DOTALL):
+        (tmp_path / name).write_text(text.replace("0x02", enable_bits), "utf-8")
+    done = subprocess.run([sys.executable, "-m", "pytest", "-q"], cwd=tmp_path, capture_output=True, text=True)
+    assert outcome in done.stdout, done.stdout
