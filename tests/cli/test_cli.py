@@ -22,7 +22,7 @@ def captures(tmp_path):
 
 def test_check_text_leads_with_the_verdict_and_draws_the_finding(cli):
     text = cli("check", "late.vcd", "--chip", "W-5636", "--at", "7ms", status=1).stdout
-    marks = ["FAIL", "ends dark", ": 0 mA", "error  T_DATADELAY", "├─", "State at 7 ms", "-210 µs", "Did not apply"]
+    marks = ["FAIL", "ends dark", ": 0 mA", "error  T_DATADELAY", "├─", "State at 7 ms", "-210 µs"]
     assert text.startswith("FAIL")
     assert [text.index(mark) for mark in marks] == sorted(text.index(mark) for mark in marks)
     assert "\x1b" not in text

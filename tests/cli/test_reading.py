@@ -75,8 +75,10 @@ def test_diff_of_a_few_periods_of_pwm_keeps_their_current(cli):
 
 
 def test_a_supply_in_lockout_is_not_said_to_be_in_range(cli):
-    _, passed = cli("check", "good.vcd", "--set=vin=1.8V@10ms", status=1).stdout.split("Also held")
-    assert "VIN" not in passed
+    _, table = cli("check", "good.vcd", "--set=vin=1.8V@10ms", "--verbose", status=1).stdout.split("\n  rule ")
+    rules = [line.split()[0] for line in table.splitlines() if line]
+    assert "UVLO" in rules
+    assert "VIN" not in rules
 
 
 def test_no_help_is_cut_off(cli):
