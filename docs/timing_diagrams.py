@@ -1,4 +1,4 @@
-"""Draws the timing diagrams of the chips' pages. Only their shapes are written here: symbols and limits are the rules'."""
+"""Draws the chips' timing diagrams. Only the shapes are written here: symbols and limits come from the rules."""
 
 from collections.abc import Iterator
 from html import escape
@@ -28,7 +28,8 @@ LOW = 0
 HIGH = 1
 
 STYLE = """
-text { font: 12px sans-serif; fill: #1f2328; stroke: white; stroke-width: 5; stroke-linejoin: round; paint-order: stroke }
+text { font: 12px sans-serif; fill: #1f2328 }
+text { stroke: white; stroke-width: 5; stroke-linejoin: round; paint-order: stroke }
 .bold { font-weight: bold }
 .note, .symbol, .limit { text-anchor: middle }
 .note { font-style: italic; fill: #59636e }

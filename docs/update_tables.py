@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ledwire.cli.commands.chips import tables
 from ledwire.emulators.core.facts import Chip
-from ledwire.emulators.links.i2c.rules import bus_rules
+from ledwire.emulators.links.i2c.rules import MODES, bus_rules
 from ledwire.harness.common.chips import all_chips, parts
 
 _GENERATED = re.compile(r"(<!-- make docs -->\n).*(<!-- end -->)", re.DOTALL)
@@ -27,9 +27,18 @@ def family_tables(family: str) -> dict[str, list[tuple[str, ...]]]:
     }
 
 
+def bus_limits() -> list[tuple[str, ...]]:
+    modes = [[rule for rule in bus_rules(mode) if rule.limits] for mode in MODES]
+    rows = [(same[0].symbol, same[0].meaning, *(rule.limits for rule in same)) for same in zip(*modes)]
+    return [("rule", "meaning", *MODES), *rows]
+
+
 def chip_tables(chip: Chip) -> dict[str, list[tuple[str, ...]]]:
-    """The bus's rules stand once, on its own page, and its limits in that page's table of modes."""
-    bus = [rule.symbol for rule in bus_rules("fast") if rule.limits or chip.outputs] if chip.speaks_i2c else []
+    """The bus's rules stand once, on its own page: the limits in a table of modes, and the others in its text."""
+    if chip.id == "i2c":
+        own = tables(chip)
+        return {"Limits": bus_limits(), "Pins": own["Pins"], "Settings": own["Settings"]}
+    bus = [rule.symbol for rule in bus_rules("fast")] if chip.speaks_i2c else []
     return tables(chip._replace(rules=tuple(rule for rule in chip.rules if rule.symbol not in bus)))
 
 
