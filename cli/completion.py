@@ -24,6 +24,12 @@ def complete_rule(context: click.Context, parameter: click.Parameter, typed: str
     return _that_fit(typed, [(rule.symbol, rule.meaning) for rule in rules])
 
 
+def complete_rule_and_value(context: click.Context, parameter: click.Parameter, typed: str) -> list[CompletionItem]:
+    """Of the rules that limit a time, up to the equals sign."""
+    rules = [rule for chip in _chips_in(context) for rule in chip.rules if rule.min_ps or rule.max_ps]
+    return [] if "=" in typed else _that_fit(typed, [(f"{rule.symbol}=", rule.meaning) for rule in rules])
+
+
 def complete_pin(context: click.Context, parameter: click.Parameter, typed: str) -> list[CompletionItem]:
     return _that_fit(typed, _pins(context))
 
@@ -49,7 +55,8 @@ def _pins(context: click.Context) -> list[tuple[str, str]]:
 
 def _chips_in(context: click.Context) -> list[Chip]:
     """Those that --chip has named so far, or else all."""
-    given = context.params.get("chip")
+    names = [parameter.name for parameter in context.command.params if "--chip" in parameter.opts]
+    given = next((value for name, value in context.params.items() if name in names), None)
     words = given if isinstance(given, tuple) else (given,)
     chips = []
     for word in words:

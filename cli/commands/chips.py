@@ -17,18 +17,18 @@ _MOST_LEDS_LISTED = 12  # a few LEDs are named one by one, and the many of a mat
 _IF_NOT_CAPTURED = {None: "must be given", 0: "tied low", 1: "tied high"}  # by a pin's `tied`
 
 
-@click.command("chips")
-@click.argument("name", metavar="[CHIP]", required=False, type=paths.in_full)
+@options.command("chips", "ledwire chips w5636", "ledwire chips aw9364 --format toml > mine.toml")
+@click.argument("name", metavar="[CHIP]", required=False, type=paths.in_full, shell_complete=options.completing("chip"))
 @options.formats("json", "toml")
 def command(name: str | None, output_format: str) -> None:
     """List the chips, or one chip's pins, settings, registers and limits.
 
-    CHIP may be a description's file. `--format toml` prints a part's description, to start your own from.
+    CHIP may be a chip file. `--format toml` prints a built-in chip file, to start your own from.
     """
     chosen = all_chips() if name is None else (find_chip(name),)
     if output_format == "toml":
         if name is None:
-            raise UsageError("--format toml prints one description. Name a chip, like aw9364 or tps61165.")
+            raise UsageError("--format toml prints one chip file. Name a chip, like aw9364 or tps61165.")
         lines = chip_file_text(chosen[0]).expandtabs().splitlines()
         terminal.write("".join(printable(line).rstrip() + "\n" for line in lines))  # wrapped, it would be no TOML
     elif output_format == "json":

@@ -1,5 +1,6 @@
 """ledwire decode"""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,16 +15,38 @@ from ...harness.frontend import Job, Listing, board, in_order
 from .. import options
 from ..views import event_list, terminal
 from ..views.abridging import Abridger
+from ..views.by_address import AddressFilter
 
 _KINDS = (*listed_kinds(), *SEVERITIES)
 _FORMS = {"text": event_list.as_text, "jsonl": event_list.as_jsonl, "csv": event_list.as_csv}
+_HIGHEST_ADDRESS = 0x3FF  # of ten bits
 
 
-@click.command("decode")
+def _read_addresses(context: click.Context, parameter: click.Parameter, typed: tuple[str, ...]) -> set[int]:
+    """The 0x is required, since 40 could mean either 0x40 or 0x28."""
+    addresses = set()
+    for word in (part.strip() for text in typed for part in text.split(",")):
+        if not re.fullmatch(r"0x[0-9a-f]+", word.lower()) or int(word, 16) > _HIGHEST_ADDRESS:
+            raise UsageError(f"--address: cannot read '{word}'. Give an I2C address in hex, like 0x40.")
+        addresses.add(int(word, 16))
+    return addresses
+
+
+@options.command(
+    "decode", "ledwire decode capture.sr --only write,finding", "ledwire decode i2c.sr --address 0x40 --format csv"
+)
 @options.capture
 @options.emulating
 @options.ranging
 @options.instant
+@click.option(
+    "--address",
+    "addresses",
+    metavar="ADDRESS",
+    multiple=True,
+    callback=_read_addresses,
+    help="Only this I2C device, like 0x40: its transfers, the findings in them, and what its chip did. Repeatable.",
+)
 @click.option("--only", metavar="KINDS", multiple=True, help="Kinds of event or severities, like write,finding.")
 @options.no_record
 @options.verbose
@@ -31,6 +54,7 @@ _FORMS = {"text": event_list.as_text, "jsonl": event_list.as_jsonl, "csv": event
 def command(
     capture: Path,
     chip: tuple[str, ...],
+    addresses: set[int],
     only: tuple[str, ...],
     no_record: bool,
     verbose: bool,
@@ -42,17 +66,21 @@ def command(
     `--format vcd` gives the pins with the LED currents and registers beside them, for GTKWave.
     """
     kinds = {pick("kind", kind.strip(), _KINDS, "--only") for text in only for kind in text.split(",")}
-    if kinds and output_format == "vcd":
-        raise UsageError("a VCD holds every signal, and the viewer picks among them. Leave out --only.")
+    if output_format == "vcd" and (kinds or addresses):
+        flag = "--only" if kinds else "--address"
+        raise UsageError(f"a VCD holds every signal, and the viewer picks among them. Leave out {flag}.")
     job = Job(capture, chip, options.api_options(given), not no_record)
     with terminal.progress_bar(capture.name) as show, job.blaming_the_record():
         listing = Listing(job.board, show)
 
+    devices = AddressFilter(listing, addresses) if addresses else None
     abridgers = {run.session.name: Abridger() for run in listing.runs}
     streams = {}
     for run in listing.runs:
         name = run.session.name
         events = listing.events_of(run)
+        if devices:
+            events = devices.events(run.session.wiring, events)
         if kinds:
             events = _of_kinds(events, kinds)
         elif output_format == "text" and not verbose:
@@ -66,9 +94,11 @@ def command(
     notes = {}
     for run in listing.runs:
         name = run.session.name
-        assumed = listing.notes_on(run, is_verbose=verbose or output_format != "text")
-        notes[name] = abridgers[name].notes() + assumed
-    for note in board.by_chip(notes) + job.notes + board.unchecked_lines(job.board.unchecked()):
+        notes[name] = abridgers[name].notes()
+        if devices is None or devices.is_about(run.session.wiring):
+            notes[name] += listing.notes_on(run, is_verbose=verbose or output_format != "text")
+    left_out = devices.notes() if devices else board.unchecked_lines(job.board.unchecked())
+    for note in board.by_chip(notes) + job.notes + left_out:
         terminal.note(f"note: {note}")
 
 

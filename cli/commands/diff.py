@@ -11,7 +11,7 @@ from .. import FAILED, PASSED, options, paths
 from ..views import diff_text, terminal
 
 
-@click.command("diff")
+@options.command("diff", "ledwire diff good.sr bad.sr", "ledwire diff good.sr bad.sr --durations 10%")
 @click.argument(
     "captures", metavar="GOOD BAD", nargs=-1, required=True, type=paths.PATTERN, callback=paths.all_captures
 )

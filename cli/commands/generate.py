@@ -12,13 +12,28 @@ from ..output import STANDARD_OUTPUT
 from ..views import terminal
 
 
-@click.command("generate")
+@options.command(
+    "generate",
+    "ledwire generate --chip w5636 LEDA1=20mA wait=5ms -o lit.vcd",
+    "ledwire generate --chip pca9685 LED3=25% -o dim.sr --sample-rate 24MHz",
+)
 @click.argument("steps", nargs=-1, required=True)
-@click.option("--chip", metavar="CHIP", type=paths.in_full, required=True, help="See `ledwire chips`.")
+@click.option(
+    "--chip",
+    metavar="CHIP",
+    type=paths.in_full,
+    required=True,
+    shell_complete=options.completing("chip"),
+    help="See `ledwire chips`.",
+)
 @click.option("--output", "-o", required=True, type=options.PATH, help="The .vcd or .sr to write; - prints a VCD.")
 @click.option("--sample-rate", metavar="RATE", help="For a .sr, like 24MHz.")
 @click.option(
-    "--timing", metavar="RULE=VALUE", multiple=True, help="Override a timing, like T_DATADELAY=1.2ms. Repeatable."
+    "--timing",
+    metavar="RULE=VALUE",
+    multiple=True,
+    shell_complete=options.completing("rule_and_value"),
+    help="Override a timing, like T_DATADELAY=1.2ms. Repeatable.",
 )
 @click.option("--jitter", metavar="PERCENT", default="0%", help="Vary the other intervals by up to this, like 5%.")
 @click.option("--seed", type=int, default=0, help="For the jitter.")

@@ -4,8 +4,6 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-import click
-
 from ...emulators.core.units import format_frequency, format_instant, format_time
 from ...harness.frontend import SCHEMA, Overview, Wiring, overview, printable, seconds
 from .. import options
@@ -14,7 +12,7 @@ from ..views import terminal
 _MOST_NAME_CHARACTERS = 100  # a simulator's path can be longer, and its end is what tells it apart
 
 
-@click.command("info")
+@options.command("info", "ledwire info capture.sr")
 @options.capture
 @options.reading
 @options.formats("json")

@@ -14,7 +14,7 @@ from ..output import STANDARD_OUTPUT, writing
 from ..views import terminal
 
 
-@click.command("install-decoders")
+@options.command("install-decoders", "ledwire install-decoders", "ledwire install-decoders --zip decoders.zip")
 @click.argument("directory", metavar="[DIR]", required=False, type=options.PATH)
 @click.option("--dsview", is_flag=True, help="For DSView. DIR, if needed, holds its program or its decoders.")
 @click.option(
@@ -22,8 +22,8 @@ from ..views import terminal
     "chip_files",
     metavar="FILE.toml",
     multiple=True,
-    type=paths.in_full,
-    help="Also a decoder for this description. Repeatable.",
+    type=paths.PATTERN,
+    help="Also a decoder for this chip file. Repeatable.",
 )
 @click.option("--remove", "--uninstall", is_flag=True, help="Remove ledwire's decoders from DIR instead.")
 @click.option(

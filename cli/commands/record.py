@@ -4,15 +4,13 @@ import sys
 from pathlib import Path
 from typing import Any
 
-import click
-
 from ...harness import CaptureError, Result, UsageError, record
 from ...harness.frontend import MOVED, board, expand, printable, shell_word, summary
 from .. import PASSED, UNUSABLE, options
 from ..views import terminal
 
 
-@click.command("record")
+@options.command("record", "ledwire record good.sr", "ledwire record good.sr --chip w5636 --expect LEDA1=20mA")
 @options.captures
 @options.emulating
 @options.ranging

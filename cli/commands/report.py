@@ -13,7 +13,7 @@ from ..output import STANDARD_OUTPUT, refuse_to_overwrite, writing
 from ..views import check_text, terminal
 
 
-@click.command("report")
+@options.command("report", "ledwire report capture.sr -o report.html")
 @options.capture
 @click.option("--output", "-o", required=True, type=options.PATH, help="The HTML file to write, or -.")
 @options.checking
