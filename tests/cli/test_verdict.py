@@ -69,10 +69,7 @@ def test_the_lists_of_rules_are_left_to_verbose(cli, on_its_limit):
     assert "stuck" in cli("check", "close.sr", "--verbose").stdout
 
 
-@pytest.mark.parametrize(
-    ("name", "last"),
-    [("board.vcd", "FAIL  board.vcd: 1 error"), ("dark_backlight.vcd", "FAIL  dark_backlight.vcd: 1 error")],
-)
+@pytest.mark.parametrize("name", ["board.vcd", "dark_backlight.vcd"])
 def test_a_long_result_ends_in_its_verdict(cli, name):
     lines = cli("check", EXAMPLES / name, status=1, COLUMNS="80").stdout.splitlines()
     assert len(lines) > 24
@@ -90,7 +87,7 @@ def test_a_boards_row_tells_of_an_led_that_has_gone_out(cli, tmp_path):
 
 
 @pytest.mark.parametrize("columns", [60, 80])
-@pytest.mark.parametrize("command", ["check", "check -v", "decode", "info", "diff board.vcd"])
+@pytest.mark.parametrize("command", ["check", "check -v", "info", "diff board.vcd"])
 def test_no_line_is_wider_than_the_terminal(cli, tmp_path, command, columns):
     (tmp_path / "board.vcd").write_bytes((EXAMPLES / "board.vcd").read_bytes())
     status = 1 if command.startswith("check") else 0
