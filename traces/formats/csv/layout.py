@@ -1,4 +1,4 @@
-"""What each column of a table is. docs/reference/formats.md has a table of the rules, and the instruments that each serves."""
+"""What each column of a table is: the time, a channel, a bus, or something to pass over."""
 
 import re
 from typing import NamedTuple
