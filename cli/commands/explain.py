@@ -8,15 +8,18 @@ import click
 from ...emulators.core.facts import Chip
 from ...harness.frontend import Explanation, Statement, explanations, explanations_of, find_chip, printable
 from .. import paths
+from ..completion import complete_chip, complete_rule
 from ..views import terminal
 
 _TITLE_COLUMNS = len("Severity  ")
 
 
 @click.command("explain")
-@click.argument("rule", required=False)
-@click.option("--chip", "chip_name", metavar="CHIP", type=paths.in_full, help="Only this chip, or chip file.")
-def command(rule: str | None, chip_name: str | None) -> None:
+@click.argument("rule", required=False, shell_complete=complete_rule)
+@click.option(
+    "--chip", metavar="CHIP", type=paths.in_full, shell_complete=complete_chip, help="Only this chip, or chip file."
+)
+def command(rule: str | None, chip: str | None) -> None:
     """Explain a rule: its limits, what happens when it is broken, and the usual causes.
 
     RULE is the name that a finding has, in any letter case. With no RULE, the rules are listed.
@@ -26,11 +29,11 @@ def command(rule: str | None, chip_name: str | None) -> None:
       ledwire explain T_DATADELAY
       ledwire explain t_LOW --chip i2c
     """
-    chip = None if chip_name is None else find_chip(chip_name)
+    chosen = None if chip is None else find_chip(chip)
     if rule is not None:
-        lines = _all_meanings(explanations_of(rule, chip))
-    elif chip is not None:
-        lines = _rules_of(chip)
+        lines = _all_meanings(explanations_of(rule, chosen))
+    elif chosen is not None:
+        lines = _rules_of(chosen)
     else:
         lines = _all_rules()
     terminal.write_lines(lines)
