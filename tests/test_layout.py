@@ -29,7 +29,18 @@ LAYERS = {
         "virtual",
         "frontend",
     ],
-    "cli": [*EXIT_STATUSES, "views", "paths", "workers", "options", "output", "commands", "main", "__main__"],
+    "cli": [
+        *EXIT_STATUSES,
+        "views",
+        "paths",
+        "workers",
+        "completion",
+        "options",
+        "output",
+        "commands",
+        "main",
+        "__main__",
+    ],
 }
 MAY_IMPORT = {
     "emulators": set(),

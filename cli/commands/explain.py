@@ -12,6 +12,7 @@ from ..completion import complete_chip, complete_rule
 from ..views import terminal
 
 _TITLE_COLUMNS = len("Severity  ")
+_HOW_TO_ASK = "`ledwire explain RULE` explains a rule."
 
 
 @click.command("explain")
@@ -43,7 +44,7 @@ def _all_rules() -> list[str]:
     lines = []
     for title, group in groupby(explanations(), key=lambda one: one.text.group):
         lines += [_bold(title), *_paragraph(", ".join(one.symbol for one in group))]
-    return [*lines, "", "`ledwire explain RULE` explains one. `ledwire explain --chip CHIP` lists a chip's."]
+    return [*lines, "", _HOW_TO_ASK, "`ledwire explain --chip CHIP` lists the rules of one chip."]
 
 
 def _rules_of(chip: Chip) -> list[str]:
@@ -54,7 +55,7 @@ def _rules_of(chip: Chip) -> list[str]:
         lines.append(_bold(f"Rules of --chip {chip.id}" if is_the_chips else "Other findings"))
         for one in group:
             lines += _paragraph(one.meaning, lead=one.symbol.ljust(columns))
-    return [*lines, "", "`ledwire explain RULE` explains one."]
+    return [*lines, "", _HOW_TO_ASK]
 
 
 def _all_meanings(found: list[Explanation]) -> list[str]:

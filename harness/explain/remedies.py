@@ -20,7 +20,7 @@ def general_remedies(rule: Rule, names_the_limit: bool) -> list[str]:
         is_for_a_short_one = "{" in rule.remedy
         return [if_long] if is_for_a_short_one else [if_short, if_long]
     if rule.about == FREQUENCY:
-        return [f"Too fast: {if_short}", f"Too slow: {if_long}"]
+        return [if_short, if_long]
     return [f"Too short: {if_short}", f"Too long: {if_long}"]
 
 

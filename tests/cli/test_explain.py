@@ -85,8 +85,8 @@ def test_a_shared_rule_is_told_once_with_each_chips_limit(cli):
 
 def test_a_remedy_names_the_limit_of_its_own_side(cli):
     said = cli("explain", "f_PWM", "--chip=fan5775").stdout
-    assert "Too fast: Lower the PWM frequency to 1.6 kHz or less." in said
-    assert "Too slow: Raise the PWM frequency to 100 Hz or more." in said
+    assert "Lower the PWM frequency to 1.6 kHz or less." in said
+    assert "Raise the PWM frequency to 100 Hz or more." in said
     assert "Lengthen" not in cli("explain", "Tl0").stdout
     assert "Shorten" not in cli("explain", "Tw0").stdout
 
@@ -115,11 +115,11 @@ def test_a_chip_file_has_its_own_symbols_and_limits(cli, tmp_path):
     (tmp_path / "mine.toml").write_text(
         cli("chips", "aw9364", "--format=toml")
         .stdout.replace('"aw9364"', '"pca9633"')  # another chip's id must not bring that chip's texts
-        .replace('T_HI = { min = "', 'T_HI = { symbol = "t_gap", min = "1'),
+        .replace('{ min = "0.5 us" }', '{ min = "7 us", symbol = "t_gap" }'),
         "utf-8",
     )
     said = flowing(cli("explain", "t_gap", "--chip=mine.toml").stdout)
-    assert "Chip pca9633 Limit at least 1" in said
+    assert "Chip pca9633 Limit at least 7 µs" in said
     assert "STEP becomes unknown" in said
 
 
