@@ -116,8 +116,8 @@ emulating = _together(
         multiple=True,
         callback=_with_the_last_kind_first,
         shell_complete=completing("chip"),
-        help="One of `ledwire chips`, or a chip file (FILE.toml). WHERE is its I2C address or its channel, like ws2812@D4. "
-        "Repeatable. Default: every chip that the traffic shows.",
+        help="One of `ledwire chips`, or a chip file (FILE.toml). WHERE is its I2C address or its channel, "
+        "like ws2812@D4. Repeatable. Default: every chip that the traffic shows.",
     ),
     click.option("--board", metavar="FILE", type=PATH, help="A TOML file with a [chips.NAME] table for each chip."),
     _repeatable(
@@ -145,7 +145,7 @@ ignoring = _repeatable(
     "--ignore",
     "ignore",
     "WHAT",
-    "Do not compare what varies from run to run: ends, dither, read-data, polling, or an I2C address like 0x48.",
+    "Do not compare what varies between runs: ends, dither, read-data, polling, or an I2C address like 0x48.",
 )
 durations = click.option("--durations", metavar="TOLERANCE", help="Also compare how long each state lasts, like 10%.")
 

@@ -23,9 +23,7 @@ Timed: TypeAlias = tuple[Result | Unusable, float]  # and the seconds that it to
 _EXIT_STATUS = {"error": UNUSABLE, "fail": FAILED, "empty": FAILED, "pass": PASSED}  # worst first
 
 
-@options.command(
-    "check", "ledwire check capture.sr", "ledwire check capture.sr --chip w5636 --pin EN=D0 --expect LEDA1=20mA"
-)
+@options.command("check", "ledwire check capture.sr", "ledwire check capture.sr --chip w5636 --expect LEDA1=20mA")
 @options.captures
 @options.checking
 @click.option("--jobs", "-j", metavar="N", type=click.IntRange(1), default=1, help="Check N captures at a time.")

@@ -94,9 +94,7 @@ class AddressFilter:
         notes = [self._lack_of(address) for address in sorted(self.addresses - self.present.keys())]
         if self.shared_rules:
             rules = ", ".join(sorted(self.shared_rules))
-            notes.append(
-                f"Repeats are counted for the whole bus, so these may be in other devices' transfers: {rules}."
-            )
+            notes.append(f"Repeats are counted up to a STOP, so these may be in other devices' transfers: {rules}.")
         return notes
 
     def _lack_of(self, address: int) -> str:
