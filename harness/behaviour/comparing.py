@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...emulators.core.units import format_instant, format_time
+from .loops import Departure, departure
 from .overlap import Overlap, likeliest_overlap, overlap_of
 from .steps import Line, Steps
 
@@ -137,7 +138,8 @@ class TrackComparison:
         if not (self.leeway.has_open_ends and was_count and now_count):
             self._walk(0, 0, is_open_ended=False)
             return self.found
-        overlap = overlap_of(was_count, now_count, self._agree)
+        is_timed = self.leeway.durations is not None and bool(self.sides.was.stated)
+        overlap = overlap_of(was_count, now_count, self._agree, is_timed=is_timed)
         if overlap is None:
             self._explain(likeliest_overlap(was_count, now_count, self.sides.alike))
         elif self._stands_still_on_one_side():
@@ -145,11 +147,24 @@ class TrackComparison:
             self._report(0, 0, 0, form)
         elif self.leeway.durations is not None and self.sides.was.stated and now_count <= 2:
             self._report(0, 0, 0, "{now}, and no state both begins and ends, so none lasts as it did")
+        elif departed := self._departure(overlap):
+            self._report_departure(departed)
         elif overlap.stray_was is not None:
             self._report(None, overlap.stray_was, None, "missing from the loop: {was}")
         elif overlap.stray_now is not None:
             self._report(overlap.stray_now, None, overlap.stray_now, "new in the loop: {now}")
         return self.found
+
+    def _departure(self, overlap: Overlap) -> Departure | None:
+        sides = self.sides
+        are_states = sides.is_a_state(sides.was.texts[overlap.was_start])
+        return departure(overlap, len(sides.was), len(sides.now), sides.alike, self._agree, are_states)
+
+    def _report_departure(self, departed: Departure) -> None:
+        if self.sides.alike(departed.old, departed.new):
+            self._compare_duration(departed.old, departed.new)
+        else:
+            self._report(departed.new, None, departed.new, "new in the loop: {now}")
 
     def _stands_still_on_one_side(self) -> bool:
         """One state overlaps all that passes through it. It is the same run only if the other comes to rest there."""

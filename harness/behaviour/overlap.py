@@ -8,8 +8,8 @@ Alike = Callable[[int, int], bool]
 _LONG_RUN = 16  # steps that agree; chance seldom gives so many, so the mismatch after them is worth remembering
 _PROBES = 16  # steps of an overlap, from which to estimate how much of it agrees
 _HOPELESS_LEAD = 2  # of the probes that disagree over those that agree; most overlaps are given up early so
-_LONGEST_STRAY = 8  # steps, after which a loop that goes on is taken to have been interrupted, and not left
-_LEAST_RETURN = 4  # steps; of the four bytes that set an output, three may be as before
+LONGEST_STRAY = 8  # steps, after which a loop that goes on is taken to have been interrupted, and not left
+LEAST_RETURN = 4  # steps; of the four bytes that set an output, three may be as before
 
 
 class Overlap(NamedTuple):
@@ -21,15 +21,15 @@ class Overlap(NamedTuple):
     stray_now: int | None = None
 
 
-def overlap_of(was_count: int, now_count: int, alike: Alike) -> Overlap | None:
-    """The longest in which every step agrees."""
+def overlap_of(was_count: int, now_count: int, alike: Alike, is_timed: bool) -> Overlap | None:
+    """The longest in which every step agrees. If `is_timed`, `alike` compares durations too."""
     suspects: tuple[int, int] | None = None  # in a loop, the same odd step spoils one overlap after another
     for overlap in _candidates(was_count, now_count):
         if suspects is not None and _fails_at(overlap, suspects, alike):
             continue
         run = _run_length(overlap.length, alike, overlap.was_start, overlap.now_start)
         if run == overlap.length:
-            return _with_strays(overlap, was_count, now_count, alike)
+            return _with_strays(overlap, was_count, now_count, alike, is_timed)
         if run >= _LONG_RUN:
             suspects = (overlap.was_start + run, overlap.now_start + run)
     return None
@@ -89,10 +89,13 @@ def _share_alike(overlap: Overlap, alike: Alike) -> float:
     return agreeing / len(offsets)
 
 
-def _with_strays(overlap: Overlap, was_count: int, now_count: int, alike: Alike) -> Overlap:
+def _with_strays(overlap: Overlap, was_count: int, now_count: int, alike: Alike, is_timed: bool) -> Overlap:
     """Each end is turned so that the steps which only one side has come after the overlap."""
     was_inside = range(overlap.was_start, overlap.was_start + overlap.length)
     now_inside = range(overlap.now_start, overlap.now_start + overlap.length)
+    if is_timed and overlap.length > 2:  # a step that is cut agrees with any duration, and so can feign a loop
+        was_inside = was_inside[1:-1]
+        now_inside = now_inside[1:-1]
 
     def alike_if_swapped(new: int, old: int) -> bool:
         return alike(old, new)
@@ -129,8 +132,8 @@ def _stray(inside: range, onwards: range, count: int, alike: Alike) -> int | Non
         return alike(loop[phase % period], onwards[place])
 
     leaves_at = length + _run_length(longer - length, in_the_loop, 0, length)
-    for place in range(leaves_at, min(leaves_at + _LONGEST_STRAY, longer - _LEAST_RETURN + 1)):
-        needed = min(max(period, _LEAST_RETURN), longer - place)
+    for place in range(leaves_at, min(leaves_at + LONGEST_STRAY, longer - LEAST_RETURN + 1)):
+        needed = min(max(period, LEAST_RETURN), longer - place)
         if any(_run_length(needed, in_the_loop, phase, place) == needed for phase in range(period)):
             stray = onwards[leaves_at]
             is_foreign_to_the_loop = not any(alike(own, stray) for own in loop)

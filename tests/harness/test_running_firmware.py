@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+from itertools import product
 
 import pytest
 from ledwire import UsageError, check, check_all, generate, record
@@ -221,3 +222,45 @@ def test_recording_again_keeps_durations_that_still_hold(rerun, stored):
     before = stored()["behaviour"]
     rerun("ws2812", chase(0, 5, wait="5.2ms"), chase(0, 5))
     assert stored()["behaviour"] == before
+
+
+STATES = {
+    "ws2812": ("frame=#000000", "frame=#ff0000", "frame=#00ff00", "frame=#0000ff", "frame=#ffffff"),
+    "w5636": ("REG1=1", "REG1=15", "REG1=3", "REG1=7", "REG1=5"),
+    "pca9685": ("LED0=10%", "LED0=90%", "LED0=30%", "LED0=70%", "LED0=50%"),
+    "pwm": tuple(f"pwm={duty}%@1kHz" for duty in (10, 90, 30, 70, 50)),
+}
+BLINK = [(1, 60), (0, 60)]  # each state, and its milliseconds
+COLOURS = [(1, 60), (2, 60), (3, 60), (0, 60)]
+HEARTBEAT = [(1, 30), (0, 30), (1, 30), (0, 30), (1, 30), (0, 120)]
+TIMED = {"durations": "10%", "ignore": ["ends"]}
+
+
+def shown(chip, states):
+    return [step for state, length in states for step in (STATES[chip][state], f"wait={length}ms")]
+
+
+def changed(states, place, state):
+    return [*states[:place], state, *states[place + 1 :]]
+
+
+@pytest.mark.parametrize("chip", STATES)
+@pytest.mark.parametrize(("was", "now", "place"), [(5, 5, 5), (5, 5, 2), (5, 5, 8), (3, 3, 3), (3, 9, 13)])
+def test_one_wrong_duration_in_a_loop_fails(rerun, chip, was, now, place):
+    faulty = changed(BLINK * now, place, (BLINK[place % 2][0], 30))
+    result = rerun(chip, shown(chip, BLINK * was), shown(chip, faulty), **TIMED)
+    assert re.search(r" lasts [34]\d[\d.]* ms, was [67]", " ".join(result.differences))
+
+
+@pytest.mark.parametrize("chip", STATES)
+@pytest.mark.parametrize(("states", "place"), [(BLINK * 5, 6), (BLINK * 5, 3), (COLOURS * 2, 5), (COLOURS * 3, 7)])
+def test_one_wrong_value_in_a_loop_fails(rerun, chip, states, place):
+    assert not rerun(chip, shown(chip, states), shown(chip, changed(states, place, (4, 60))), ignore=["ends"]).passed
+
+
+@pytest.mark.parametrize("loop", [BLINK, COLOURS, HEARTBEAT])
+def test_a_healthy_loop_may_start_and_stop_anywhere(rerun, loop):
+    states = loop * 20
+    for first, start, length in product(range(0, len(loop), 2), range(len(loop)), (9, 14, 25)):
+        recorded = shown("ws2812", states[first : first + 14])
+        assert rerun("ws2812", recorded, shown("ws2812", states[start : start + length]), **TIMED).passed
