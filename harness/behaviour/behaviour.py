@@ -19,7 +19,7 @@ from ..common.options import Options
 from ..replay.observer import Observer
 from ..replay.replay import Replay
 from ..run.session import Session
-from .comparing import Differences, Leeway, Sides, TrackComparison
+from .comparing import Differences, Leeway, Sides, TrackComparison, are_alike
 from .ignored import DITHER, ENDS, Ignored, durations_of
 from .older import LAST_OLDER_VERSION, DecodedAnew
 from .overall import PREFIXES as OVERALL
@@ -194,9 +194,18 @@ class Behaviour(Observer):
         """Of one that differs: how to make it pass, if it is only a matter of what is compared."""
         if self.strip is not None and not self.ignored.dither and not self.differences(recorded, DITHER):
             return "No colour is off by more than 2. If the firmware dithers, give --ignore dither."
-        if not self.ignored.ends and not self.differences(recorded, ENDS):
+        if self.ignored.ends or self._differs_only_in_durations(recorded):
+            return ""
+        if not self.differences(recorded, ENDS):
             return "They agree where they overlap. If the firmware keeps running, give --ignore ends."
         return ""
+
+    def _differs_only_in_durations(self, recorded: Recorded) -> bool:
+        """The same states from end to end leave the ends nothing to explain, though some overlap may agree."""
+        if self.durations is None:
+            return False
+        outputs = self._output_sides(recorded.outputs, has_open_ends=False, allows_dither=self.ignored.dither)
+        return are_alike(outputs) and are_alike(self.commands.sides(recorded.commands, has_open_ends=False))
 
     def _output_sides(self, recorded: Steps, has_open_ends: bool, allows_dither: bool) -> Sides:
         if self.strip is not None:

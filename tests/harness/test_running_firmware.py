@@ -264,3 +264,12 @@ def test_a_healthy_loop_may_start_and_stop_anywhere(rerun, loop):
     for first, start, length in product(range(0, len(loop), 2), range(len(loop)), (9, 14, 25)):
         recorded = shown("ws2812", states[first : first + 14])
         assert rerun("ws2812", recorded, shown("ws2812", states[start : start + length]), **TIMED).passed
+
+
+@pytest.mark.parametrize("loop", [BLINK * 5, HEARTBEAT + HEARTBEAT[:4]])
+def test_a_wrong_duration_does_not_suggest_ignoring_the_ends(rerun, loop):
+    for place in range(1, len(loop) - 1):
+        faulty = changed(loop, place, (loop[place][0], 15))
+        result = rerun("ws2812", shown("ws2812", loop), shown("ws2812", faulty), durations="10%")
+        assert not result.passed
+        assert "--ignore ends" not in str(result)
