@@ -15,6 +15,7 @@ from .older import later_warnings
 from .steps import Line
 
 _FINDINGS = (f"{ERROR} ", f"{WARNING} ")
+_TOO_FAR = ", further than allowed"
 _CLOCK = "clock in "
 _USUAL = "usual "
 PREFIXES = (*_FINDINGS, _CLOCK, _USUAL)
@@ -38,7 +39,7 @@ class Overall:
             self.usual[event.kind].see(event)
         elif event.severity in self.severities:
             is_too_far = event.rule in self.allowance.bounds and not self.allowance.accepts(event)
-            text = f"{event.severity} {event.rule}" + (", further than allowed" if is_too_far else "")
+            text = f"{event.severity} {event.rule}" + (_TOO_FAR if is_too_far else "")
             self.findings.setdefault(text, event.end_ps)
 
     def lines(self, recorded: Iterable[str]) -> list[Line]:
@@ -63,7 +64,8 @@ class Overall:
             if now.text not in recorded:
                 found.append(StepDifference(now.time_ps, f"new: {now.text}", None, now))
         for text, time in recorded.items():
-            if is_finding(text) and text not in self.findings and not has_open_ends:
+            still_occurs = text in self.findings or text + _TOO_FAR in self.findings
+            if is_finding(text) and not still_occurs and not has_open_ends:
                 found.append(StepDifference(self.replay.end_ps, f"missing: {text}", Line(time, text), None))
         for now in self.lines(recorded):
             kind = _CLOCK if now.text.startswith(_CLOCK) else _USUAL

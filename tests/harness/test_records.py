@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from bench import W5636, Bench, Fan5702, Fan5775
+from bench import W5636, Bench, Bus, Fan5702, Fan5775
 from ledwire.harness import check_all, generate, record
 from tools import EXAMPLES, missing, program
 
@@ -212,3 +212,18 @@ def test_fail_on_wins_over_a_records_strict(cli, tmp_path):
     cli("check", "a.vcd", "--fail-on=error")
     cli("record", "a.vcd", "--fail-on=error")
     cli("check", "a.vcd")
+
+
+def test_a_finding_that_goes_further_than_allowed_is_not_also_missing(tmp_path):
+    def save(low):
+        bench = Bus().start()
+        for bit in (1, 0, 1, 0, 0, 0, 0, 0, 0):
+            bench(0.4, SCL=0)(low - 0.4, SDA=bit)(3 - low, SCL=1)
+        bench.stop().capture().save(path)
+
+    path = tmp_path / "a.vcd"
+    save(1.25)
+    record(path, settings={"i2c_mode": "fast"}, allow=["t_LOW=1.2us"])
+    save(1.1)
+    (difference,) = verdict(path).differences
+    assert difference.endswith("t_LOW, further than allowed")
