@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...emulators.core.units import format_instant, format_time
-from .loops import Departure, departure
+from .loops import Departure, avoided_duration, departure
 from .overlap import Overlap, likeliest_overlap, overlap_of
 from .steps import Line, Steps
 
@@ -158,7 +158,18 @@ class TrackComparison:
     def _departure(self, overlap: Overlap) -> Departure | None:
         sides = self.sides
         are_states = sides.is_a_state(sides.was.texts[overlap.was_start])
-        return departure(overlap, len(sides.was), len(sides.now), sides.alike, self._agree, are_states)
+        found = departure(overlap, len(sides.was), len(sides.now), sides.alike, self._agree, are_states)
+        if found or self.leeway.durations is None or not sides.was.stated:
+            return found
+        found = avoided_duration(overlap, len(sides.was), len(sides.now), sides.alike, self._agree)
+        if found is None or any(map(self._is_recorded_once, sides.durations(found.old, found.new))):
+            return None
+        return found
+
+    def _is_recorded_once(self, duration: int | None) -> bool:
+        """Then the record does not show how often it comes round, and a healthy run may have it anywhere."""
+        recorded = self.sides.was.stated.values()
+        return duration is not None and sum(self._is_near(was, duration) for was in recorded) == 1
 
     def _report_departure(self, departed: Departure) -> None:
         if self.sides.alike(departed.old, departed.new):
@@ -262,8 +273,11 @@ class TrackComparison:
         was, now = self.sides.durations(old, new)
         if was is None or now is None:
             return True
+        return self._is_near(was, now)
+
+    def _is_near(self, was: int, now: int) -> bool:
         slack_ps = self.sides.slack_ps + self.leeway.sampling_ps
-        return abs(now - was) <= was * self.leeway.durations + slack_ps
+        return abs(now - was) <= was * (self.leeway.durations or 0.0) + slack_ps
 
     def _compare_duration(self, old: int, new: int) -> None:
         if not self._lasts_as_it_did(old, new):

@@ -4,12 +4,14 @@ A loop lines up anywhere, also so that a fault falls outside the overlap, or on 
 Those two are cut by the capture, and so agree with a step of any length.
 """
 
+from itertools import islice
 from typing import NamedTuple
 
-from .overlap import LEAST_RETURN, LONGEST_STRAY, Alike, Overlap
+from .overlap import LEAST_RETURN, LONGEST_STRAY, Alike, Overlap, candidates
 
 _CONTEXT = 2  # steps before one, with which the record must show it
 _LEAST_REPEAT = 8  # steps of a long loop that must come round again
+_MOST_RIVALS = 256  # overlaps, since each may have to be followed to its end
 _LEAST_STATES_AFTER = 2  # one is no return: a start-up or an ending is dark at its far end, as a blink is
 
 
@@ -36,14 +38,26 @@ def departure(
     return None
 
 
+def avoided_duration(overlap: Overlap, was_count: int, now_count: int, alike: Alike, agree: Alike) -> Departure | None:
+    """The one wrong duration of a longer overlap, which this one avoids. It may be right elsewhere in the loop."""
+    for rival in islice(candidates(was_count, now_count), _MOST_RIVALS):
+        if rival.length <= overlap.length + 1:  # no more of it would agree
+            break
+        pairs = ((rival.was_start + k, rival.now_start + k) for k in range(rival.length))
+        wrong = list(islice((pair for pair in pairs if not agree(*pair)), 2))
+        if len(wrong) == 1 and alike(*wrong[0]):
+            return Departure(*wrong[0])
+    return None
+
+
 class _Onwards:
     """The places of both sides, turned so that the overlap ends `was` and begins `now`."""
 
     def __init__(self, was: range, now: range, alike: Alike, agree: Alike) -> None:
         self.was = was
         self.now = now
-        self.alike = lambda old, new: alike(was[old], now[new])
-        self.agree = lambda old, new: agree(was[old], now[new])
+        self.alike: Alike = lambda old, new: alike(was[old], now[new])
+        self.agree: Alike = lambda old, new: agree(was[old], now[new])
         self.last = len(was) - 1
         self.uncut = range(1, self.last)
 

@@ -24,7 +24,7 @@ class Overlap(NamedTuple):
 def overlap_of(was_count: int, now_count: int, alike: Alike, is_timed: bool) -> Overlap | None:
     """The longest in which every step agrees. If `is_timed`, `alike` compares durations too."""
     suspects: tuple[int, int] | None = None  # in a loop, the same odd step spoils one overlap after another
-    for overlap in _candidates(was_count, now_count):
+    for overlap in candidates(was_count, now_count):
         if suspects is not None and _fails_at(overlap, suspects, alike):
             continue
         run = _run_length(overlap.length, alike, overlap.was_start, overlap.now_start)
@@ -39,7 +39,7 @@ def likeliest_overlap(was_count: int, now_count: int, alike: Alike) -> Overlap |
     """Where none agrees throughout: the one in which the most seems to, if that is most of it."""
     best = None
     most = 0.0
-    for overlap in _candidates(was_count, now_count):
+    for overlap in candidates(was_count, now_count):
         if overlap.length <= most:
             break
         agreeing = _share_alike(overlap, alike) * overlap.length
@@ -49,7 +49,7 @@ def likeliest_overlap(was_count: int, now_count: int, alike: Alike) -> Overlap |
     return best
 
 
-def _candidates(was_count: int, now_count: int) -> Iterator[Overlap]:
+def candidates(was_count: int, now_count: int) -> Iterator[Overlap]:
     """Longest first, down to half of the shorter side."""
     shorter = min(was_count, now_count)
     for start in range(was_count - shorter + 1):

@@ -266,10 +266,17 @@ def test_a_healthy_loop_may_start_and_stop_anywhere(rerun, loop):
         assert rerun("ws2812", recorded, shown("ws2812", states[start : start + length]), **TIMED).passed
 
 
-@pytest.mark.parametrize("loop", [BLINK * 5, HEARTBEAT + HEARTBEAT[:4]])
+@pytest.mark.parametrize("loop", [BLINK * 5, HEARTBEAT + BLINK[:1], HEARTBEAT * 2])
 def test_a_wrong_duration_does_not_suggest_ignoring_the_ends(rerun, loop):
     for place in range(1, len(loop) - 1):
-        faulty = changed(loop, place, (loop[place][0], 15))
+        faulty = changed(loop, place, (loop[place][0], 30 if loop[place][1] > 30 else 120))
         result = rerun("ws2812", shown("ws2812", loop), shown("ws2812", faulty), durations="10%")
         assert not result.passed
         assert "--ignore ends" not in str(result)
+
+
+@pytest.mark.parametrize(("place", "length"), [(5, 30), (1, 120), (3, 120), (11, 30)])
+def test_a_duration_from_elsewhere_in_the_loop_fails(rerun, place, length):
+    states = HEARTBEAT * 2 + HEARTBEAT[:2]
+    faulty = changed(states, place, (0, length))
+    assert not rerun("ws2812", shown("ws2812", states), shown("ws2812", faulty), **TIMED).passed
