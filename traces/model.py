@@ -227,7 +227,7 @@ class Trace:
     def time_base_remedy(self) -> str:
         if not self.counts_samples or self.sample_rate is None:
             return "Check its time unit, or give one with --timescale."
-        return f"Its sample rate is taken as {float(self.sample_rate):g} Hz; give the real one with --sample-rate."
+        return f"Its sample rate is taken as {float(self.sample_rate):,.10g} Hz; give the real one with --sample-rate."
 
 
 def _nearest(ps: Fraction) -> int:

@@ -74,7 +74,7 @@ def command(
         listing = Listing(job.board, show)
 
     devices = AddressFilter(listing, addresses) if addresses else None
-    abridgers = {run.session.name: Abridger() for run in listing.runs}
+    abridgers = {run.session.name: Abridger(run.session.chip, run.replay.judge.resolution) for run in listing.runs}
     streams = {}
     for run in listing.runs:
         name = run.session.name

@@ -86,5 +86,5 @@ def _advice(folder: Path, is_for_dsview: bool) -> list[str]:
     return [
         *lines,
         "Next, restart PulseView and pick the chip under 'Add protocol decoder', or run:",
-        "  sigrok-cli -i capture.sr -P w5636:en=D0",
+        "  sigrok-cli -i capture.sr -P w5636:en=CHANNEL",
     ]

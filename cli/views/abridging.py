@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from ...emulators.core.events import repeat_key
-from ...emulators.core.facts import UNDECIDED, WARNING
+from ...emulators.core.facts import UNDECIDED, WARNING, Chip
+from ...emulators.core.judging.sampling import advice_in_short
 from ...emulators.core.units import plural
 from ...harness import Event, Finding
 
@@ -14,7 +15,9 @@ _MOST_KEPT = 10_000  # kinds of finding, so that memory does not grow with the c
 class Abridger:
     """Read `abridge` to its end, and then ask for the `notes` on what it left out."""
 
-    def __init__(self) -> None:
+    def __init__(self, chip: Chip, resolution_ps: int) -> None:
+        self.chip = chip
+        self.resolution_ps = resolution_ps
         self.seen: set[tuple[str, ...]] = set()
         self.repeats: Counter[str] = Counter()  # of warnings, by rule
         self.undecided: Counter[str] = Counter()
@@ -40,7 +43,8 @@ class Abridger:
         if self.repeats:
             notes.append(f"Repeats of warnings are left out: {_counts(self.repeats)}. --verbose lists them.")
         if self.undecided:
-            notes.append(f"Undecided findings are left out: {_counts(self.undecided)}. {self.advice}".strip())
+            advice = advice_in_short(self.advice, self.chip, self.resolution_ps)
+            notes.append(f"Undecided findings are left out: {_counts(self.undecided)}. {advice}".strip())
         return notes
 
     def _remember(self, key: tuple[str, ...]) -> None:

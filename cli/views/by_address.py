@@ -38,6 +38,7 @@ class AddressFilter:
 
     def __init__(self, listing: Listing, addresses: set[int]) -> None:
         self.addresses = addresses
+        self.subject = "range" if any(run.replay.is_a_range for run in listing.runs) else "capture"
         self.bus_rules = {rule.symbol for rule in find_chip("i2c").rules}
         self.wanted: dict[_Bus, _Spans] = {}  # by bus
         self.others: dict[_Bus, _Spans] = {}
@@ -98,7 +99,7 @@ class AddressFilter:
         return notes
 
     def _lack_of(self, address: int) -> str:
-        lack = f"The capture has no transfer to 0x{address:02X}."
+        lack = f"The {self.subject} has no transfer to 0x{address:02X}."
         if not self.present:
             return f"{lack} It has none to any other address either."
         names = [self.present[present] for present in sorted(self.present)]

@@ -83,11 +83,7 @@ def _ending_in(verdict_line: str, lines: list[str]) -> list[str]:
 
 def _closing_line(result: Result) -> str:
     """It stays on one row, so it names the file without its folder, or not at all."""
-    counts = summary.counted(list(result.chips.values()))
-    if result.verdict == "empty":
-        counts = "nothing reaches a chip"
-    elif any(chip.diff for chip in result.chips.values()) and not result.failing:
-        counts = "it differs from its record"
+    counts = board.closing_words(result)
     named = f"{printable(PurePath(result.capture).name)}: {counts}"
     fits = len(f"{result.verdict}  {named}") <= width()
     return f"{_verdict_of(result)}  {named if fits else counts}"

@@ -47,7 +47,20 @@ def tally(result: CheckData) -> str:
         clauses.append(f"{summary.counted(chips)}, in {len(affected)} of {len(chips)} chips")
     if empty:
         clauses.append(f"nothing reaches {listing(empty, _MOST_NAMES)}")
-    return "; ".join(clauses) or f"{summary.counted(chips)}, in {len(chips)} chips"
+    if not clauses:
+        clauses.append(f"{summary.counted(chips)}, in {len(chips)} chips")
+    return "; ".join(clauses) + summary.caveat(chips)
+
+
+def closing_words(result: CheckData) -> str:
+    """Fewer than the headline's."""
+    chips = list(result.chips.values())
+    if result.verdict == "empty":
+        empty = [chip.name for chip in chips if chip.verdict == "empty"]
+        return "nothing reaches " + (listing(empty, _MOST_NAMES) if result.others else "the chip")
+    if any(chip.diff for chip in chips) and not result.failing:
+        return "it differs from its record"
+    return summary.counted(chips) + summary.caveat(chips)
 
 
 def rows(result: CheckData) -> list[BoardRow]:

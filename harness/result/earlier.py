@@ -9,14 +9,17 @@ from ...emulators.core.events import Event, Strip
 from ...emulators.core.facts import Chip
 from ...emulators.core.outputs import Output, Outputs
 from ...emulators.core.text.names import name_ranges
-from ...emulators.core.units import NO_LIMIT, format_time, plural
+from ...emulators.core.units import MS, NO_LIMIT, US, format_time, plural
 
 _BATCH = 512  # events that are worked on at once; a judgement between numpy's cost for each call and memory
 _SAME_SHARE = 0.03  # the mean of jittery PWM wanders by this much, as in a record, and is still one level
-_UNBROKEN_SHARE = 0.99  # of the time since an LED lit; with less, it has also been dark
-# Of an LED's lit time, for its steadiest level. Both are judgements.
-_MOSTLY = 0.67
-_NEARLY_ALL = 0.95  # the rest is the steps on the way there, as when a value is written byte by byte
+_LEAST_PAUSE = 500 * US  # of dark or unknown time that is told; flicker begins there too
+_MOSTLY = 0.67  # of an LED's lit time, for its steadiest level; a judgement
+# Other levels are only the steps on the way, as when a value is written byte by byte, if they take under a twentieth
+# of the lit time, and less than the eye can follow.
+_NEARLY_ALL = 0.95
+_LONGEST_STEPS = 20 * MS
+_UNKNOWN = -1.0
 _MOST_GROUPS = 3  # of LEDs that did the same; more are summed up in one line
 _BLACK = ("#000000", "#00000000", None)
 
@@ -27,16 +30,6 @@ class Earlier(NamedTuple):
 
 
 NOTHING_EARLIER = Earlier([], "")
-
-
-class _LitTime(NamedTuple):
-    """Of one LED, or of several together."""
-
-    least: float
-    most: float
-    length_ps: int
-    steadiest: float  # the level that lasted longest without a change
-    steadiest_ps: int
 
 
 class LevelHistory:
@@ -50,12 +43,15 @@ class LevelHistory:
         self.output = output
         self.names = output.names(chip)
         self.waiting: list[Any] = []
+        self.has_means = False  # of measured PWM
         count = len(self.names)
         # For each LED:
-        self.level = np.zeros(count)  # its present one; 0 also stands for unknown
+        self.level = np.zeros(count)  # its present one
         self.since = np.zeros(count, np.int64)
         self.first_lit = np.full(count, NO_LIMIT, np.int64)
         self.lit_ps = np.zeros(count, np.int64)
+        self.dark_ps = np.zeros(count, np.int64)
+        self.unknown_ps = np.zeros(count, np.int64)
         self.least = np.full(count, np.inf)
         self.most = np.zeros(count)
         self.steadiest = np.zeros(count)
@@ -73,18 +69,20 @@ class LevelHistory:
             return NOTHING_EARLIER
         groups: dict[str, list[int]] = {}
         for led in leds:
-            groups.setdefault(self._text(self._lit_time(led)), []).append(led)
+            text = ", ".join([self._lit_text(led), *self._pauses(led)])
+            groups.setdefault(text, []).append(led)
         if len(groups) > _MOST_GROUPS:
             lines = [f"{self._called(leds)} {self._range(self.least[leds].min(), self.most[leds].max())}"]
         else:
             lines = [f"{self._called(alike)} {text}" for text, alike in groups.items()]
-        return Earlier(lines, f"{self._called(leds)} up to {self._show(self.most[leds].max())}")
+        return Earlier(lines, self._gist(leds))
 
     def _work_off(self) -> None:
         if not self.waiting:
             return
         times = np.array([event.start_ps for event in self.waiting], np.int64)
-        levels = np.nan_to_num(self._levels_of(self.waiting))  # a row for each event
+        levels = np.nan_to_num(self._levels_of(self.waiting), nan=_UNKNOWN)  # a row for each event
+        self.has_means |= any(event.mean is not None for event in self.waiting)
         self.waiting = []
         before = np.vstack([self.level, levels[:-1]])
         has_changed = levels != before
@@ -101,45 +99,66 @@ class LevelHistory:
 
     def _end_levels(self, led: int, levels: NDArray[np.float64], ends: NDArray[np.int64]) -> None:
         starts = np.append(self.since[led], ends[:-1])
+        lengths = ends - starts
         self.since[led] = ends[-1]
-        is_lit = (levels > 0) & (ends > starts)
-        if not is_lit.any():
-            return
-        lit = levels[is_lit]
-        lengths = (ends - starts)[is_lit]
-        self.first_lit[led] = min(self.first_lit[led], starts[is_lit][0])
+        is_lit = (levels > 0) & (lengths > 0)
+        if is_lit.any():
+            self.first_lit[led] = min(self.first_lit[led], starts[is_lit][0])
+            self._add_lit(led, levels[is_lit], lengths[is_lit])
+        has_been_lit = starts > self.first_lit[led]  # before that, dark or unknown is only how a capture begins
+        self.dark_ps[led] += lengths[has_been_lit & (levels == 0)].sum()
+        self.unknown_ps[led] += lengths[has_been_lit & (levels == _UNKNOWN)].sum()
+
+    def _add_lit(self, led: int, levels: NDArray[np.float64], lengths: NDArray[np.int64]) -> None:
         self.lit_ps[led] += lengths.sum()
-        self.least[led] = min(self.least[led], lit.min())
-        self.most[led] = max(self.most[led], lit.max())
+        self.least[led] = min(self.least[led], levels.min())
+        self.most[led] = max(self.most[led], levels.max())
         longest = lengths.argmax()
         if lengths[longest] > self.steadiest_ps[led]:
-            self.steadiest[led] = lit[longest]
+            self.steadiest[led] = levels[longest]
             self.steadiest_ps[led] = lengths[longest]
 
     def _did_more_than_its_end(self, led: int) -> bool:
         if not self.lit_ps[led]:
             return False
         last = self.level[led]
-        has_one_level = _are_alike(self.least[led], last) and _are_alike(self.most[led], last)
-        is_unbroken = self.lit_ps[led] >= _UNBROKEN_SHARE * (self.since[led] - self.first_lit[led])
-        return not (has_one_level and is_unbroken)
+        has_one_level = self._are_alike(self.least[led], last) and self._are_alike(self.most[led], last)
+        return not has_one_level or bool(self._pauses(led))
 
-    def _lit_time(self, led: int) -> _LitTime:
-        length_ps = int(self.lit_ps[led])
-        return _LitTime(self.least[led], self.most[led], length_ps, self.steadiest[led], int(self.steadiest_ps[led]))
-
-    def _text(self, lit: _LitTime) -> str:
-        length = format_time(lit.length_ps, 3)
-        if _are_alike(lit.least, lit.most):
-            in_all = "" if lit.steadiest_ps == lit.length_ps else " in all"
-            return f"{self._show(lit.steadiest)} for {length}{in_all}"
-        if lit.steadiest_ps >= _NEARLY_ALL * lit.length_ps:
-            peak = "" if _are_alike(lit.steadiest, lit.most) else f", and briefly {self._show(lit.most)}"
-            return f"{self._show(lit.steadiest)} for {format_time(lit.steadiest_ps, 3)}{peak}"
-        text = f"{self._range(lit.least, lit.most)} for {length}"
-        if lit.steadiest_ps >= _MOSTLY * lit.length_ps:
-            text += f", mostly {self._show(lit.steadiest)}"
+    def _lit_text(self, led: int) -> str:
+        lit_ps = int(self.lit_ps[led])
+        steadiest_ps = int(self.steadiest_ps[led])
+        steadiest = self._show(self.steadiest[led])
+        if self._are_alike(self.least[led], self.most[led]):
+            in_all = "" if steadiest_ps == lit_ps else " in all"
+            return f"{steadiest} for {format_time(lit_ps, 3)}{in_all}"
+        if steadiest_ps >= _NEARLY_ALL * lit_ps and lit_ps - steadiest_ps <= _LONGEST_STEPS:
+            text = f"{steadiest} for {format_time(steadiest_ps, 3)}"
+            if not self._are_alike(self.steadiest[led], self.most[led]):
+                text += f", briefly {self._show(self.most[led])}"
+            return text
+        text = f"{self._range(self.least[led], self.most[led])} for {format_time(lit_ps, 3)}"
+        if steadiest_ps >= _MOSTLY * lit_ps:
+            text += f", mostly {steadiest}"
         return text
+
+    def _pauses(self, led: int) -> list[str]:
+        lengths = {self._show(0): int(self.dark_ps[led]), "unknown": int(self.unknown_ps[led])}
+        return [f"{what} for {format_time(length, 3)}" for what, length in lengths.items() if length >= _LEAST_PAUSE]
+
+    def _gist(self, leds: list[int]) -> str:
+        by_peak: dict[str, list[int]] = {}
+        for led in leds:
+            by_peak.setdefault(self._show(self.most[led]), []).append(led)
+        if len(by_peak) == 1:
+            return f"{self._called(leds)} up to {self._show(self.most[leds[0]])}"
+        brightest = max(leds, key=lambda led: self.most[led])
+        return f"{self.names[brightest]} up to {self._show(self.most[brightest])} and others lower"
+
+    def _are_alike(self, one: float, other: float) -> bool:
+        """A level that a register sets is exact."""
+        share = _SAME_SHARE if self.has_means else 0
+        return bool(abs(one - other) <= share * max(one, other))
 
     def _called(self, leds: list[int]) -> str:
         if len(leds) == len(self.names) > 1:
@@ -149,7 +168,7 @@ class LevelHistory:
         return names if is_short else plural(len(leds), "LED")
 
     def _range(self, least: float, most: float) -> str:
-        if _are_alike(least, most):
+        if self._are_alike(least, most):
             return self._show(most)
         return f"{self._show(least)} to {self._show(most)}"
 
@@ -194,7 +213,3 @@ def histories_of(chip: Chip) -> dict[str, LevelHistory | StripHistory]:
         elif output.kind == "strip":
             histories[output.kind] = StripHistory()
     return histories
-
-
-def _are_alike(one: float, other: float) -> bool:
-    return bool(abs(one - other) <= _SAME_SHARE * max(one, other))

@@ -31,7 +31,9 @@ def tally(result: CheckData) -> str:
     counts = counted([result])
     bus = _own_bus(result)
     broken = mode_verdict(bus) if bus and not result.passed else ""
-    return f"{counts}; the bus {broken}" if broken else counts
+    if broken:
+        counts += f"; the bus {broken}"
+    return counts + caveat([result])
 
 
 def counted(chips: list[CheckData]) -> str:
@@ -41,6 +43,11 @@ def counted(chips: list[CheckData]) -> str:
         return ", ".join(counts)
     has_a_footnote = any(chip.findings for chip in chips)
     return "no errors or warnings" if has_a_footnote else "no findings"
+
+
+def caveat(chips: list[CheckData]) -> str:
+    """To follow a count of findings. Unlike a close limit, lost pulses make that count mean little."""
+    return "; pulses may have been missed" if any(map(is_undersampled, chips)) else ""
 
 
 def headline_findings(result: CheckData) -> list[Finding]:

@@ -2,12 +2,14 @@
 
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import UNDECIDED
-from ...emulators.core.judging.sampling import SAMPLING, advice, advised_rate
+from ...emulators.core.judging.sampling import SAMPLING, advice_in_short
 from ...emulators.core.units import SECOND, format_frequency, format_instant, format_time
 from ..common.text import printable
 from .data import CheckData, details
 
 _EXPECT = "expect"
+_MOST_SAMPLES = 3  # from its limit; so far is a ratio of two pulses undecided
+_CLOCK_SHARE = 0.001  # of a length: more than the error of an analyzer's clock
 
 
 def fails_on_undecided(result: CheckData) -> bool:
@@ -41,7 +43,7 @@ def _at_this_rate(result: CheckData) -> str:
 
 def _clauses(findings: list[Finding]) -> list[str]:
     rules = list(dict.fromkeys(finding.rule for finding in findings))
-    measured = {finding.rule for finding in findings if finding.measurement is not None}
+    measured = {finding.rule for finding in findings if _is_close(finding)}
     close = [rule for rule in rules if rule in measured]
     others = [rule for rule in rules if rule not in measured and rule != SAMPLING.symbol]
     clauses = []
@@ -57,13 +59,17 @@ def _clauses(findings: list[Finding]) -> list[str]:
     return clauses
 
 
+def _is_close(finding: Finding) -> bool:
+    """A long data hold is far from its limit, and undecided only because its low may have been stretched."""
+    measurement = finding.measurement
+    if measurement is None:
+        return False
+    error = _MOST_SAMPLES * measurement.resolution_ps + _CLOCK_SHARE * measurement.length_ps
+    return abs(measurement.margin_ps) <= error
+
+
 def _short_advice(result: CheckData, finding: Finding) -> str:
-    """A scope's finding may have advice of its own, such as to reduce the noise."""
-    chip = details(result).chip
-    resolution_ps = details(result).resolution_ps
-    if finding.advice != advice(chip, resolution_ps):
-        return finding.advice
-    return f"Sample at {format_frequency(advised_rate(chip, resolution_ps))}."
+    return advice_in_short(finding.advice, details(result).chip, details(result).resolution_ps)
 
 
 def _with_and(names: list[str]) -> str:

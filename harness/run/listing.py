@@ -35,7 +35,7 @@ class KeptEvents(Together):
 
 
 class Listing:
-    """Each chip's events can be read once."""
+    """A chip's events can be read again, but only one reader at a time."""
 
     def __init__(self, board: Board, progress: Progress | None = None) -> None:
         self.board = board

@@ -111,7 +111,7 @@ def find_channel(trace: Trace, name: str) -> Channel:
     if not matches:
         hint = nearest(name, map(leaf_of, trace.channels[:_MOST_SUGGESTED_FROM]))
         names = listing([channel.name for channel in trace.channels])
-        raise UsageError(f"{trace.name}: no channel '{name}'.{hint} It has: {names}.")
+        raise UsageError(f"{trace.name}: no channel '{name}'.{hint} It has: {names}. Name one with --pin.")
     if not _are_one_signal(matches):
         found = listing([channel.name for channel in matches])
         raise UsageError(

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from bench import Pca9685
+from bench import W5636, Pca9685
 from ledwire import check, generate
 from ledwire.cli.views import check_text, terminal
 from tools import ROOT
@@ -78,6 +78,17 @@ def test_a_long_result_ends_in_its_verdict(cli, name):
 
 def test_a_short_result_gives_its_verdict_once(cli, on_its_limit):
     assert cli("check", "close.sr").stdout.count("PASS") == 1
+
+
+def test_the_headline_warns_of_missed_pulses(cli, tmp_path):
+    """Pulses of 10 µs, sampled every 10 µs."""
+    W5636().lit().capture().save(tmp_path / "a.sr", sample_rate="100kHz")
+    assert cli("check", "a.sr", "--chip=w5636", "-q").stdout.endswith("; pulses may have been missed\n")
+
+
+def test_the_last_line_names_the_chip_that_nothing_reaches(cli):
+    chips = ["--chip=a=pca9685@0x40", "--chip=b=pca9685@0x47"]
+    assert cli("check", EXAMPLES / "board.vcd", *chips, "-v", status=1).stdout.endswith("nothing reaches b\n")
 
 
 def test_a_boards_row_tells_of_an_led_that_has_gone_out(cli, tmp_path):

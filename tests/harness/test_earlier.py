@@ -26,7 +26,7 @@ def test_a_blink_gives_its_lit_time_though_it_ends_lit():
     bench = Pca9685().wake()
     for _ in range(3):
         bench.channel(1, 0, 2048, wait=SECOND_US).channel(1, 0, 0x1000, wait=SECOND_US)
-    assert before_that(bench.channel(1, 0, 2048)) == "LED1 50% for 3 s in all"
+    assert before_that(bench.channel(1, 0, 2048)) == "LED1 50% for 3 s in all, 0% for 3 s"
 
 
 @pytest.mark.parametrize(
@@ -34,8 +34,9 @@ def test_a_blink_gives_its_lit_time_though_it_ends_lit():
     [
         ((2, 2), "LED0 25% to 75% for 4 s"),
         ((8, 2), "LED0 25% to 75% for 10 s, mostly 25%"),
-        ((20, 0.1), "LED0 25% for 20 s, and briefly 75%"),
-        ((0.1, 20), "LED0 75% for 20 s"),
+        ((20, 0.01), "LED0 25% for 20 s, briefly 75%"),
+        ((0.01, 20), "LED0 75% for 20 s"),
+        ((0.1, 20), "LED0 25% to 75% for 20.1 s, mostly 75%"),
     ],
 )
 def test_two_levels(seconds, said):
@@ -43,6 +44,16 @@ def test_two_levels(seconds, said):
     for off, length in zip((1024, 3072), seconds):
         bench.channel(0, 0, off, wait=length * SECOND_US)
     assert before_that(bench.channel(0, 0, 0x1000)) == said
+
+
+def test_a_short_blackout_in_a_long_run_is_told():
+    bench = Pca9685().wake().channel(3, 0, 2048, wait=3 * SECOND_US).channel(3, 0, 0x1000, wait=25_000)
+    assert re.fullmatch(r"LED3 50% for 3 s, 0% for 25\.\d ms", before_that(bench.channel(3, 0, 2048, wait=SECOND_US)))
+
+
+def test_close_levels_that_registers_set_stay_apart():
+    bench = Pca9685().wake().channel(0, 0, 2048, wait=SECOND_US).channel(0, 0, 2068, wait=SECOND_US)
+    assert before_that(bench.channel(0, 0, 0x1000)) == "LED0 50% to 50.49% for 2 s"
 
 
 def test_many_leds_that_each_did_something_else_share_a_range():

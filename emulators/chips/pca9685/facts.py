@@ -152,7 +152,7 @@ PCA9685: Final = RegisterChip(
         Setting("extclk", "the clock on the EXTCLK pin", "", "Hz", lowest=1000, highest=50e6),
     ),
     rules=(PRESCALE, REGISTER, RESTART, EXTCLK, WRAP, FULL_OFF, OUTPUT),
-    output_pins=tuple([Pin(led, "an output, to hold against the model") for led in LEDS]),
+    output_pins=tuple([Pin(led, "an output, to compare with the emulator's") for led in LEDS]),
     evidence="measured",
 )
 CHIP: Final = PCA9685.facts

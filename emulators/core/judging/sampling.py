@@ -58,3 +58,10 @@ def advice(chip: Chip, resolution_ps: int) -> str:
         f"Samples {format_time(resolution_ps, 3)} apart cannot decide this; "
         f"{format_frequency(rate)} would, for anything more than {still_open} from its limit."
     )
+
+
+def advice_in_short(text: str, chip: Chip, resolution_ps: int) -> str:
+    """Of a finding's advice. A scope's finding may have its own, such as to reduce the noise, and that stays."""
+    if not text or text != advice(chip, resolution_ps):
+        return text
+    return f"Sample at {format_frequency(advised_rate(chip, resolution_ps))}."
