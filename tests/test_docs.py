@@ -30,6 +30,22 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def anchors_of(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_links_to_a_heading_find_it():
+    links = [
+        (page.parent / target if target else page, anchor)
+        for page in PAGES
+        for target, anchor in re.findall(r"\]\(([^)#:]*)#([^)]+)\)", page.read_text("utf-8"))
+    ]
+    assert len(links) > 5
+    assert [(target.name, anchor) for target, anchor in links if anchor not in anchors_of(target)] == []
+
+
 def test_the_readmes_capture_is_the_one_that_simavr_recorded():
     assert (ROOT / "docs/examples/dark_backlight.vcd").read_bytes() == (EXAMPLES / "w5636_late_data.vcd").read_bytes()
 

@@ -99,6 +99,9 @@ class Sides:
         """Of two steps that are not alike, asked in order: up to `most` sentences, and how many there would be."""
         return [f"{self.now_text(new)}, was {self.was_text(old)}"], 1
 
+    def recorded_durations(self) -> list[int]:
+        return list(self.was.stated.values())
+
     def durations(self, old: int, new: int) -> tuple[int | None, int | None]:
         """As recorded, and now."""
         return self.was.stated.get(old), self.now.duration(new)
@@ -168,7 +171,7 @@ class TrackComparison:
 
     def _is_recorded_once(self, duration: int | None) -> bool:
         """Then the record does not show how often it comes round, and a healthy run may have it anywhere."""
-        recorded = self.sides.was.stated.values()
+        recorded = self.sides.recorded_durations()
         return duration is not None and sum(self._is_near(was, duration) for was in recorded) == 1
 
     def _report_departure(self, departed: Departure) -> None:
