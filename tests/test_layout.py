@@ -55,6 +55,7 @@ VOCABULARY = {
     "emulators.core.errors",
     "emulators.core.events",
     "emulators.core.facts",
+    "emulators.core.judging.sampling.advice_in_short",
     "emulators.core.judging.statistics.RuleStatistics",
     "emulators.core.outputs",
     "emulators.core.text",

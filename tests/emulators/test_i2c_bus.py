@@ -39,12 +39,13 @@ def test_a_scan_is_folded_to_the_addresses_that_answer():
     ]
 
 
-def test_short_lows_pass_under_auto_but_the_first_line_says_what_they_break():
+def test_short_lows_pass_under_auto_but_the_summary_says_which_mode_they_miss():
     bench = Bus().start()
     for bit in (1, 0, 1, 0, 0, 0, 0, 0, 0):
         short_low(bench, bit)
     result = bench.stop().check()
-    assert str(result).splitlines()[0].endswith("1 warning; the bus breaks fast mode, and meets only fast-plus timing")
+    assert str(result).splitlines()[0].endswith(": 1 warning")
+    assert "The timing suits fast-plus mode, but not fast mode." in str(result)
     assert (result.verdict, bench.check(fail_on="warning").verdict) == ("pass", "fail")
     assert result.findings[0].remedy == "Lengthen SCL low by 300 ns: at 400 kHz it needs 52% of the period."
 

@@ -157,7 +157,7 @@ def test_undecided_names_a_sample_rate_and_fails_only_when_strict():
 def test_the_one_advised_rate_decides(bench, rate):
     result = bench.check(rate)
     (advised,) = {re.search(r"(\d+) MHz would", finding.message)[1] for finding in result.findings}
-    assert str(result).count("MHz would") == 1
+    assert re.findall(r"Sample at (\d+) MHz", str(result)) == [advised]
     assert bench.found(rate=int(advised) * 10**6) == []
 
 
