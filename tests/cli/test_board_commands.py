@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 from boards import BLUE, dimmer, example_board, strip, together
+from in_process import cli_in_process  # noqa: F401
 from ledwire.harness import check
 
 

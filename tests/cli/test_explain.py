@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import pytest
+from in_process import cli_in_process  # noqa: F401
 from ledwire.emulators.registry import named_parts
 from ledwire.harness.common.chips import all_chips
 from ledwire.harness.explain.explanations import explanations

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from bench import W5636, Bus
+from in_process import cli_in_process  # noqa: F401
 from tools import ROOT, program
 
 BOARD = ROOT / "docs" / "examples" / "board.vcd"

@@ -4,6 +4,7 @@ import re
 import shutil
 
 import pytest
+from in_process import cli_in_process  # noqa: F401
 from ledwire.harness import generate
 from tools import EXAMPLES
 

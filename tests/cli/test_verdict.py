@@ -4,6 +4,7 @@ import json
 
 import pytest
 from bench import W5636, Pca9685
+from in_process import cli_in_process  # noqa: F401
 from ledwire import check, generate
 from ledwire.cli.views import check_text, terminal
 from tools import ROOT
