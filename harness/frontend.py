@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .common.chips import all_chips, chip_file_text, evidence_sentence, find_chip
     from .common.files import replacing
     from .common.routing import two_channels
-    from .common.text import printable, printable_lines, shell_word
+    from .common.text import listing, printable, printable_lines, shell_word
     from .explain.explanations import Explanation, Statement, explanations, explanations_of
     from .records.batch import check_one, expand, names_chips
     from .records.job import Job
@@ -80,6 +80,7 @@ _MODULE_OF = {
     "LOW_SHARE": ".replay.scope.probe",
     "HIGH_SHARE": ".replay.scope.probe",
     # Safe text and files, which the harness needs for its own messages and records.
+    "listing": ".common.text",
     "printable": ".common.text",
     "printable_lines": ".common.text",
     "shell_word": ".common.text",

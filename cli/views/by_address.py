@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from ...emulators.core.events import format_address
 from ...harness import Event, Finding, Transfer, UsageError
-from ...harness.frontend import Listing, Wiring, find_chip
+from ...harness.frontend import Listing, Wiring, find_chip, listing
 
 _Bus: TypeAlias = tuple[object, ...]  # as `Wiring.bus` gives it
 
@@ -36,19 +36,19 @@ class _Spans:
 class AddressFilter:
     """Read each chip's `events` through it, and then ask for the `notes`."""
 
-    def __init__(self, listing: Listing, addresses: set[int]) -> None:
+    def __init__(self, decoded: Listing, addresses: set[int]) -> None:
         self.addresses = addresses
-        self.subject = "range" if any(run.replay.is_a_range for run in listing.runs) else "capture"
+        self.subject = "range" if any(run.replay.is_a_range for run in decoded.runs) else "capture"
         self.bus_rules = {rule.symbol for rule in find_chip("i2c").rules}
         self.wanted: dict[_Bus, _Spans] = {}  # by bus
         self.others: dict[_Bus, _Spans] = {}
         self.present: dict[int, str] = {}  # each address, and how it is written
         self.shared_rules: set[str] = set()  # with a finding whose repeats span other devices' transfers too
 
-        for run in listing.runs:
+        for run in decoded.runs:
             bus = run.session.wiring.bus()
             if bus and bus not in self.wanted:  # the first chip on a bus lists its transfers
-                self._find_transfers(bus, listing.events_of(run))
+                self._find_transfers(bus, decoded.events_of(run))
             for device in run.replay.i2c_devices():
                 self.present[device.address] = format_address(device.address, device.is_ten_bit)
         if not self.wanted:
@@ -103,10 +103,7 @@ class AddressFilter:
         if not self.present:
             return f"{lack} It has none to any other address either."
         names = [self.present[present] for present in sorted(self.present)]
-        listed = ", ".join(names[:_MOST_NAMED])
-        if len(names) > _MOST_NAMED:
-            listed += f" and {len(names) - _MOST_NAMED} more"
-        note = f"{lack} It has {listed}."
+        note = f"{lack} It has {listing(names, _MOST_NAMED)}."
         if address >> 1 in self.present:
             note += f" If 0x{address:02X} includes the read/write bit, give {self.present[address >> 1]}."
         return note

@@ -9,11 +9,11 @@ from ...emulators.core.events import Event, Strip
 from ...emulators.core.facts import Chip
 from ...emulators.core.outputs import Output, Outputs
 from ...emulators.core.text.names import name_ranges
-from ...emulators.core.units import MS, NO_LIMIT, US, format_time, plural
+from ...emulators.core.units import MS, NO_LIMIT, format_time, plural
+from ...emulators.devices.outputs.flicker import SHORTEST_GAP
 
 _BATCH = 512  # events that are worked on at once; a judgement between numpy's cost for each call and memory
 _SAME_SHARE = 0.03  # the mean of jittery PWM wanders by this much, as in a record, and is still one level
-_LEAST_PAUSE = 500 * US  # of dark or unknown time that is told; flicker begins there too
 _MOSTLY = 0.67  # of an LED's lit time, for its steadiest level; a judgement
 # Other levels are only the steps on the way, as when a value is written byte by byte, if they take under a twentieth
 # of the lit time, and less than the eye can follow.
@@ -21,7 +21,7 @@ _NEARLY_ALL = 0.95
 _LONGEST_STEPS = 20 * MS
 _UNKNOWN = -1.0
 _MOST_GROUPS = 3  # of LEDs that did the same; more are summed up in one line
-_BLACK = ("#000000", "#00000000", None)
+_BLACK_OR_UNKNOWN = ("#000000", "#00000000", None)
 
 
 class Earlier(NamedTuple):
@@ -143,14 +143,13 @@ class LevelHistory:
         return text
 
     def _pauses(self, led: int) -> list[str]:
+        """Dark or unknown time is told from the length at which a gap counts as flicker."""
         lengths = {self._show(0): int(self.dark_ps[led]), "unknown": int(self.unknown_ps[led])}
-        return [f"{what} for {format_time(length, 3)}" for what, length in lengths.items() if length >= _LEAST_PAUSE]
+        return [f"{what} for {format_time(length, 3)}" for what, length in lengths.items() if length >= SHORTEST_GAP]
 
     def _gist(self, leds: list[int]) -> str:
-        by_peak: dict[str, list[int]] = {}
-        for led in leds:
-            by_peak.setdefault(self._show(self.most[led]), []).append(led)
-        if len(by_peak) == 1:
+        peaks = {self._show(self.most[led]) for led in leds}
+        if len(peaks) == 1:
             return f"{self._called(leds)} up to {self._show(self.most[leds[0]])}"
         brightest = max(leds, key=lambda led: self.most[led])
         return f"{self.names[brightest]} up to {self._show(self.most[brightest])} and others lower"
@@ -190,7 +189,7 @@ class StripHistory:
         self.latest = event
         if ended is None:
             return
-        lit = len(ended.pixels) - sum(map(ended.pixels.count, _BLACK))
+        lit = len(ended.pixels) - sum(map(ended.pixels.count, _BLACK_OR_UNKNOWN))
         if lit:
             self.lit_frames += 1
             self.most_lit = max(self.most_lit, lit)

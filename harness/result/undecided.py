@@ -3,6 +3,7 @@
 from ...emulators.core.events import Finding
 from ...emulators.core.facts import UNDECIDED
 from ...emulators.core.judging.sampling import SAMPLING, advice_in_short
+from ...emulators.core.text.names import with_and
 from ...emulators.core.units import SECOND, format_frequency, format_instant, format_time
 from ..common.text import printable
 from .data import CheckData, details
@@ -53,9 +54,9 @@ def _clauses(findings: list[Finding]) -> list[str]:
     if len(close) == 1:
         clauses.append(f"{close[0]} is too close to its limit to judge")
     elif close:
-        clauses.append(f"{_with_and(close)} are too close to their limits to judge")
+        clauses.append(f"{with_and(close)} are too close to their limits to judge")
     if others:
-        clauses.append(f"{_with_and(others)} cannot be judged")
+        clauses.append(f"{with_and(others)} cannot be judged")
     return clauses
 
 
@@ -70,8 +71,3 @@ def _is_close(finding: Finding) -> bool:
 
 def _short_advice(result: CheckData, finding: Finding) -> str:
     return advice_in_short(finding.advice, details(result).chip, details(result).resolution_ps)
-
-
-def _with_and(names: list[str]) -> str:
-    *first, last = names
-    return f"{', '.join(first)} and {last}" if first else last

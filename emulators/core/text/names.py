@@ -1,4 +1,4 @@
-"""Numbered outputs that do the same, named together."""
+"""Several names in few words."""
 
 from collections.abc import Iterable
 
@@ -12,6 +12,13 @@ def shared_lines(texts: Iterable[tuple[str, str]]) -> list[str]:
             order.append(text)
         groups.setdefault(text, []).append(name)
     return [f"{name_ranges(groups[text])}: {text}" for text in order]
+
+
+def with_and(names: list[str]) -> str:
+    """Like "A, B and C"."""
+    if len(names) == 1:
+        return names[0]
+    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def name_ranges(names: list[str]) -> str:

@@ -3,6 +3,7 @@
 from typing import Final, NamedTuple
 
 from ...core.facts import Rule
+from ...core.text.names import with_and
 from ...core.units import NS, US
 
 MEANT_TO_LATCH: Final = 40 * US  # a little under the shortest reset that a datasheet asks for, which is 50 µs
@@ -57,6 +58,4 @@ def parts_at_risk(facts: WidthFacts, affected: list[Thresholds]) -> str:
     names = [part.name for part in affected[:_MOST_NAMED]]
     if len(affected) > _MOST_NAMED:
         names.append(f"{len(affected) - _MOST_NAMED} more of the {len(facts.parts)} measured parts")
-    if len(names) == 1:
-        return f"The {names[0]}"
-    return f"The {', '.join(names[:-1])} and {names[-1]}"
+    return f"The {with_and(names)}"
